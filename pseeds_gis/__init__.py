@@ -1,0 +1,1 @@
+"""Least-cost planning of low-voltage networks from GIS layers."""

@@ -1,0 +1,1 @@
+"""Layers to the candidate graph."""

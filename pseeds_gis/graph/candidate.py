@@ -1,0 +1,91 @@
+"""The candidate graph: all that stands and all that could be built, in the working CRS.
+
+Tables have every column of their schema and a range index. A column named `node`, `from_idx`, `to_idx` or
+`customer` holds a row number of another table. Ids are unique text.
+"""
+
+from dataclasses import dataclass
+from math import nan
+
+import geopandas as gpd
+from pyproj import CRS
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.read.layers import Layers
+from pseeds_gis.tables import Schema, make_table
+
+#: Points. Circuits that share an existing pole have a node each, with the same `pole_id`.
+NODES: Schema = {
+    "node_id": "",
+    "pole_id": "",
+    "existing": False,  # the pole stands, so it costs nothing
+    "max_drops": 0,  # existing drops included
+    "required": False,  # must be energised even without load
+    "site": False,  # true wherever a transformer stands
+    "site_id": "",
+    "site_cost": 0.0,
+    "forced": False,
+    "mv_source": False,  # on the existing MV, as every existing transformer is
+}
+#: LineStrings from `from_idx` to `to_idx`.
+SPANS: Schema = {
+    "line_id": "",
+    "from_idx": -1,
+    "to_idx": -1,
+    "kind": "street",  # street, spur, link, section, existing, jumper (joins two nodes of a pole) or tap (to MV)
+    "length_m": 0.0,  # on the ground or as given, without sag
+    "cost_factor": 1.0,
+    "extra_cost": 0.0,  # of crossing obstacles; LV and MV each pay it
+    "lv": True,  # may carry an LV line
+    "mv": True,  # may carry a new primary line
+    # The rest describes the existing conductor, with no blanks, where `kind` is "existing".
+    "conductor": "",
+    "phases": "ABC",
+    "r_ohm_km": nan,
+    "x_ohm_km": nan,
+    "rn_ohm_km": nan,
+    "xn_ohm_km": nan,
+    "ampacity_a": nan,
+    "live": False,  # in service today. The live spans form trees with one transformer each
+    "locked": False,
+}
+#: LineStrings from the node to the customer, sorted by customer.
+DROPS: Schema = {
+    "customer": -1,
+    "node": -1,
+    "length_m": 0.0,
+    "extra_cost": 0.0,
+    "existing": False,  # today's connection, which costs nothing; at most one per customer
+    "live": False,  # existing, and it supplies the customer today
+}
+#: Points: the existing transformers, with no blanks, at most one per node.
+TRANSFORMERS: Schema = {
+    "trafo_id": "",
+    "node": -1,
+    "kva": nan,
+    "no_load_w": nan,
+    "load_loss_w": nan,
+    "r_pct": nan,
+    "x_pct": nan,
+    "source_pu": nan,
+    "locked": False,
+}
+
+
+@dataclass(frozen=True)
+class CandidateGraph:
+    """A customer without any drop cannot be served, and a finding says why."""
+
+    crs: CRS
+    nodes: gpd.GeoDataFrame
+    spans: gpd.GeoDataFrame
+    customers: gpd.GeoDataFrame  #: the rows of Layers.customers, in their order
+    drops: gpd.GeoDataFrame
+    transformers: gpd.GeoDataFrame
+    findings: tuple[Finding, ...] = ()  #: of building the graph; those of reading stay in Layers
+
+
+def empty_graph(layers: Layers) -> CandidateGraph:
+    """The customers, and nothing to connect them to yet."""
+    nodes, spans, drops, units = (make_table(s, crs=layers.crs) for s in (NODES, SPANS, DROPS, TRANSFORMERS))
+    return CandidateGraph(layers.crs, nodes, spans, layers.customers, drops, units)

@@ -1,0 +1,112 @@
+"""The input after reading: checked layers with our own column names, in one metric CRS.
+
+Every table has all the columns of its schema and a range index. An absent layer is an empty table. Geometry is
+valid, two-dimensional and rounded to a millimetre, and the order of rows does not depend on their order in the
+file. Ids are unique text within a table. "" and NaN mean "not given". Phases are text: "A", "BC", "ABC".
+"""
+
+from dataclasses import dataclass
+from math import nan
+
+import geopandas as gpd
+import pandas as pd
+from pyproj import CRS
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.tables import Schema
+
+#: LineStrings. A `level` other than 0 is a bridge or a tunnel, which joins other streets only at its ends.
+STREETS: Schema = {"street_id": "", "street_class": "", "cost_factor": 1.0, "level": 0}
+#: Points. A pole that is not `existing` is a proposed position, paid for if used.
+POLES: Schema = {"pole_id": "", "existing": True, "max_drops": nan}
+#: Points or (multi)polygons, from all customer layers together.
+CUSTOMERS: Schema = {
+    "cust_id": "",
+    "source": "",  # name of the layer that it came from
+    "kva_a": 0.0,  # peak demand after diversity, before growth
+    "kva_b": 0.0,
+    "kva_c": 0.0,
+    "phases": "A",  # never empty; covers the phases with load
+    "phases_given": False,  # the file named the phases, rather than a count or nothing
+    "locked": False,  # its phases may not change
+    "status": "",  # "existing", "new" or not given
+    "node_id": "",  # electrical node that it is connected to
+    "pole_id": "",
+    "trafo_id": "",
+}
+#: Points. `rule` is "", "force" or "forbid".
+SITES: Schema = {"site_id": "", "node_id": "", "rule": "", "cost": 0.0}
+#: LineStrings: ready candidate sections.
+SECTIONS: Schema = {"line_id": "", "from_node": "", "to_node": "", "length_m": nan, "cost_factor": 1.0}
+#: LineStrings. Sequence impedances are already turned into phase and neutral values.
+EXISTING_LINES: Schema = {
+    "line_id": "",
+    "from_node": "",
+    "to_node": "",
+    "from_pole": "",
+    "to_pole": "",
+    "trafo_id": "",
+    "length_m": nan,
+    "phases": "ABC",  # "" for a line that is only a neutral
+    "conductor": "",
+    "r_ohm_km": nan,
+    "x_ohm_km": nan,
+    "rn_ohm_km": nan,
+    "xn_ohm_km": nan,
+    "ampacity_a": nan,
+    "open": False,
+    "locked": False,
+}
+#: Points. A total loss is already turned into a load loss.
+EXISTING_TRANSFORMERS: Schema = {
+    "trafo_id": "",
+    "node_id": "",
+    "pole_id": "",
+    "kva": nan,
+    "no_load_w": nan,
+    "load_loss_w": nan,
+    "uk_pct": nan,
+    "r_pct": nan,
+    "x_pct": nan,
+    "source_pu": nan,
+    "locked": False,
+}
+#: LineStrings, or Points where only the supply point is known.
+MV: Schema = {"mv_id": "", "from_pole": "", "to_pole": "", "node_id": ""}
+#: Lines or polygons. An infinite `crossing_cost` forbids crossing.
+OBSTACLES: Schema = {"obstacle_id": "", "crossing_cost": float("inf")}
+
+CONDUCTOR_COLUMNS = (
+    "name", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a", "neutral_ampacity_a", "cost_m",
+)  # fmt: skip
+#: `cost` is purchase plus installation; `install_cost` is the part of it that a unit from stock still pays.
+TRANSFORMER_COLUMNS = ("kva", "no_load_w", "load_loss_w", "uk_pct", "cost", "install_cost")
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The equipment for sale, smallest first, with no blanks."""
+
+    conductors: pd.DataFrame
+    transformers: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Layers:
+    """Everything that was read."""
+
+    crs: CRS  #: the working CRS: metres, true to scale at the centre of the customers
+    output_crs: CRS
+    customers: gpd.GeoDataFrame
+    streets: gpd.GeoDataFrame
+    poles: gpd.GeoDataFrame
+    sites: gpd.GeoDataFrame
+    sections: gpd.GeoDataFrame
+    existing_lines: gpd.GeoDataFrame
+    existing_transformers: gpd.GeoDataFrame
+    mv: gpd.GeoDataFrame
+    obstacles: gpd.GeoDataFrame
+    buildings: gpd.GeoDataFrame  #: geometry only: every footprint, those that a filter left out too
+    catalogue: Catalogue
+    sources: tuple[tuple[str, str, int], ...] = ()  #: (role, "file:layer", rows) of what was taken for what
+    findings: tuple[Finding, ...] = ()

@@ -1,0 +1,1 @@
+"""A design back onto the ground."""

@@ -1,0 +1,50 @@
+"""The result of planning, evaluating or checking."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import folium
+import geopandas as gpd
+
+from pseeds_gis.result.schema import LAYERS
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Plan:
+    """One GeoDataFrame per layer of plan.gpkg, all in the output CRS, and the content of summary.json."""
+
+    nodes: gpd.GeoDataFrame
+    lv_lines: gpd.GeoDataFrame
+    transformers: gpd.GeoDataFrame
+    customers: gpd.GeoDataFrame
+    service_drops: gpd.GeoDataFrame
+    mv_lines: gpd.GeoDataFrame
+    service_areas: gpd.GeoDataFrame
+    findings: gpd.GeoDataFrame
+    works: gpd.GeoDataFrame
+    streets: gpd.GeoDataFrame
+    buildings: gpd.GeoDataFrame
+    obstacles: gpd.GeoDataFrame
+    candidate_nodes: gpd.GeoDataFrame
+    candidate_spans: gpd.GeoDataFrame
+    candidate_drops: gpd.GeoDataFrame
+    summary: dict[str, Any]
+
+    @property
+    def layers(self) -> dict[str, gpd.GeoDataFrame]:
+        """Every layer by name, the empty ones too."""
+        return {name: getattr(self, name) for name in LAYERS}
+
+    def write(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write plan.gpkg, map.html and summary.json into `folder`: all of them, or none."""
+        from pseeds_gis.write.folder import write_folder
+
+        return write_folder(self, Path(folder), overwrite=overwrite)
+
+    def map(self) -> folium.Map:
+        """The interactive map, as map.html shows it."""
+        from pseeds_gis.webmap.page import build_map
+
+        return build_map(self)

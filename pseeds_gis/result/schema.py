@@ -1,0 +1,137 @@
+"""The layers of a plan. Field names have at most 10 characters, so that they survive a shapefile.
+
+`action` is new, keep, replace, relocate, from_stock, open or remove. `cost` is a row's whole share of the
+investment, so the costs of all layers add up to it. Electrical values are at peak, and NaN where dead.
+"""
+
+from math import nan
+
+from pseeds_gis.tables import Schema
+
+FORMAT_VERSION = 1
+
+#: Points: every node that an LV line, a new MV line, a drop or a transformer uses.
+NODES: Schema = {
+    "node_id": "",
+    "pole_id": "",  # nodes of one pole share it, and only one of them bears its cost
+    "action": "",
+    "kind": "",  # of the pole: tangent, angle, dead_end or junction
+    "trafo_id": "",
+    "v_min_pu": nan,
+    "v_a_pu": nan,
+    "v_b_pu": nan,
+    "v_c_pu": nan,
+    "dist_m": nan,  # along the lines from its transformer
+    "cost": 0.0,
+}
+#: LineStrings. In service, `from_node` is the end nearer the transformer. A jumper has no length.
+LV_LINES: Schema = {
+    "line_id": "",
+    "from_node": "",
+    "to_node": "",
+    "trafo_id": "",
+    "action": "",
+    "conductor": "",
+    "old_cond": "",  # the existing conductor, if any
+    "phases": "ABC",
+    "length_m": 0.0,  # on the ground
+    "wire_m": 0.0,  # with sag; sets impedance and price
+    "r_ohm_km": nan,
+    "x_ohm_km": nan,
+    "rn_ohm_km": nan,
+    "xn_ohm_km": nan,
+    "ampacity_a": nan,
+    "current_a": nan,
+    "load_pct": nan,
+    "loss_kwh": nan,  # a year
+    "cost": 0.0,
+    "remove_cst": 0.0,  # the part of `cost` that replaces, removes or opens the existing conductor
+}
+#: Points. A row that is not `remove` is a unit in service; a unit that leaves its node has a `remove` row there.
+TRANSFORMERS: Schema = {
+    "trafo_id": "",
+    "node_id": "",
+    "action": "",
+    "moved_from": "",  # node_id
+    "kva": nan,
+    "old_kva": nan,
+    "source_pu": nan,
+    "r_ohm": nan,
+    "x_ohm": nan,
+    "no_load_w": nan,
+    "load_w": nan,  # load loss at its rating
+    "load_pct": nan,
+    "unbal_pct": nan,
+    "loss_kwh": nan,
+    "customers": 0,
+    "cost": 0.0,
+    "remove_cst": 0.0,  # the part of `cost` that takes the old unit down
+}
+#: Points (inside the footprint, where there is one): one row per customer, served or not.
+CUSTOMERS: Schema = {
+    "cust_id": "",
+    "node_id": "",
+    "trafo_id": "",
+    "served": False,
+    "phases": "",
+    "old_phases": "",  # "" for a new customer
+    "kva_a": 0.0,
+    "kva_b": 0.0,
+    "kva_c": 0.0,
+    "drop_pct": nan,
+    "cost": 0.0,  # of changing its phases
+}
+#: LineStrings from the node to the customer.
+SERVICE_DROPS: Schema = {
+    "drop_id": "",
+    "cust_id": "",
+    "node_id": "",
+    "trafo_id": "",
+    "action": "",
+    "length_m": 0.0,
+    "cost": 0.0,
+}
+#: LineStrings: the new primary, and the existing one as `keep`.
+MV_LINES: Schema = {"line_id": "", "from_node": "", "to_node": "", "action": "", "length_m": 0.0, "cost": 0.0}
+#: MultiPolygons, one per transformer with customers.
+SERVICE_AREAS: Schema = {"trafo_id": ""}
+#: Points, with no geometry for a finding that has no place.
+FINDINGS: Schema = {"severity": "", "code": "", "layer": "", "feature": "", "message": ""}
+#: Points: one row per job. Their costs add up to the investment.
+WORKS: Schema = {
+    "work_id": 0,
+    "work": "",  # install, move, replace, reconductor, open, close, remove, rephase or connect
+    "layer": "",
+    "feature": "",
+    "trafo_id": "",
+    "detail": "",
+    "quantity": 0.0,
+    "unit": "",
+    "cost": 0.0,
+}
+#: The input as background for the map: LineStrings, MultiPolygons, and lines or polygons.
+STREETS: Schema = {"street_id": ""}
+BUILDINGS: Schema = {}
+OBSTACLES: Schema = {"obst_id": ""}
+#: Only `check` fills these: Points, LineStrings and LineStrings.
+CANDIDATE_NODES: Schema = {"node_id": "", "existing": False, "site": False}
+CANDIDATE_SPANS: Schema = {"line_id": "", "from_node": "", "to_node": "", "kind": "", "length_m": 0.0}
+CANDIDATE_DROPS: Schema = {"cust_id": "", "node_id": "", "length_m": 0.0}
+
+LAYERS: dict[str, Schema] = {
+    "nodes": NODES,
+    "lv_lines": LV_LINES,
+    "transformers": TRANSFORMERS,
+    "customers": CUSTOMERS,
+    "service_drops": SERVICE_DROPS,
+    "mv_lines": MV_LINES,
+    "service_areas": SERVICE_AREAS,
+    "findings": FINDINGS,
+    "works": WORKS,
+    "streets": STREETS,
+    "buildings": BUILDINGS,
+    "obstacles": OBSTACLES,
+    "candidate_nodes": CANDIDATE_NODES,
+    "candidate_spans": CANDIDATE_SPANS,
+    "candidate_drops": CANDIDATE_DROPS,
+}

@@ -1,0 +1,30 @@
+"""All the settings of a run."""
+
+from typing import Literal
+
+from pseeds_gis.settings.base import Section
+from pseeds_gis.settings.existing import ExistingSettings
+from pseeds_gis.settings.graph import GraphSettings
+from pseeds_gis.settings.inputs import CatalogueSettings, DemandSettings, IoSettings, LayersSettings
+from pseeds_gis.settings.output import OutputSettings
+from pseeds_gis.settings.planning import CostSettings, EconomicsSettings, NetworkSettings, SearchSettings
+from pseeds_gis.settings.webmap import MapSettings
+
+
+class Settings(Section):
+    """The content of project.toml."""
+
+    preset: Literal["iec-400", "colombia-208"] = "iec-400"
+    """Supplies the catalogues and the defaults of the other settings."""
+    layers: LayersSettings = LayersSettings()
+    io: IoSettings = IoSettings()
+    demand: DemandSettings = DemandSettings()
+    catalogue: CatalogueSettings = CatalogueSettings()
+    network: NetworkSettings = NetworkSettings()
+    economics: EconomicsSettings = EconomicsSettings()
+    costs: CostSettings = CostSettings()
+    graph: GraphSettings = GraphSettings()
+    existing: ExistingSettings = ExistingSettings()
+    search: SearchSettings = SearchSettings()
+    output: OutputSettings = OutputSettings()
+    map: MapSettings = MapSettings()

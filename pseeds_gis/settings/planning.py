@@ -1,0 +1,93 @@
+"""Settings of the electrical model, the prices and the search. The defaults are the iec-400 preset."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from pseeds_gis.settings.base import Section
+
+
+class NetworkSettings(Section):
+    volts_ln: float = Field(230.0, gt=0)
+    """Nominal phase-to-neutral voltage, V."""
+    power_factor: float = Field(0.95, gt=0, le=1)
+    """Of every load, lagging."""
+    z_share: float = Field(0.5, ge=0, le=1)
+    """Share of each load that is constant impedance; the rest is constant power."""
+    max_drop_pct: float = Field(5.0, gt=0, lt=50)
+    """Lowest voltage allowed, in per cent below nominal, service cable included."""
+    max_rise_pct: float = Field(10.0, ge=0)
+    """Highest voltage allowed, in per cent above nominal."""
+    source_pu: float = Field(1.025, gt=0.5, lt=1.5)
+    """No-load voltage of a transformer, with its tap, unless its layer gives one."""
+    ideal_source: bool = False
+    """Hold `source_pu` at the transformer's terminals, ignoring its impedance."""
+    max_loading_pct: float = Field(100.0, gt=0)
+    """Highest transformer loading."""
+    telescopic: bool = True
+    """No new section is larger than the one that feeds it."""
+    connect_all_nodes: bool = False
+    """Energise every node of a `sections` layer, those without load too."""
+    service_r_ohm_km: float = Field(1.91, ge=0)
+    """Resistance of each wire of a service cable (16 mm² aluminium)."""
+    sag_pct: float = Field(0.0, ge=0, le=50)
+    """Conductor length over ground length, for new LV and MV lines."""
+
+
+class EconomicsSettings(Section):
+    currency: str = "USD"
+    """A label; prices are not converted."""
+    energy_price_kwh: float = Field(0.12, ge=0)
+    """Value of a lost kWh."""
+    years: int = Field(20, ge=1, le=200)
+    """Planning horizon."""
+    discount_rate: float = Field(0.10, ge=0, lt=1)
+    """Per year, as a fraction."""
+    energy_growth: float = Field(0.0, gt=-1, lt=1)
+    """Yearly growth of the energy price, as a fraction."""
+    load_levels: tuple[float, ...] = (1.0, 0.6, 0.3)
+    """The load duration curve, per unit of peak."""
+    level_hours: tuple[float, ...] = (1000.0, 3760.0, 4000.0)
+    """Hours a year at each load level."""
+    budget: float | None = Field(None, ge=0)
+    """Highest investment allowed."""
+
+
+class CostSettings(Section):
+    pole: float = Field(300.0, ge=0)
+    """A new pole, set."""
+    drop_m: float = Field(2.5, ge=0)
+    """A metre of new service cable."""
+    drop: float = Field(40.0, ge=0)
+    """Making a new service connection, whatever its length."""
+    primary_m: float = Field(20.0, ge=0)
+    """A metre of new primary line, without its poles."""
+    line_removal_m: float = Field(2.0, ge=0)
+    """Taking down a metre of existing LV line."""
+    open_section: float = Field(50.0, ge=0)
+    """Opening an existing section that stays up."""
+    jumper: float = Field(50.0, ge=0)
+    """Joining two circuits on a pole that they share."""
+    transformer_removal: float = Field(300.0, ge=0)
+    """Taking down a transformer."""
+    phase_change: float = Field(30.0, ge=0)
+    """Changing the phases of an existing connection."""
+
+
+class SearchSettings(Section):
+    method: Literal["tabu", "paper-tabu", "chu-beasley"] = "tabu"
+    """The algorithm."""
+    seed: int = Field(0, ge=0)
+    """The same seed gives the same plan, unless there is a time limit."""
+    effort: float = Field(1.0, gt=0)
+    """Multiplies the work of `tabu`."""
+    time_limit_s: float | None = Field(None, gt=0)
+    """Search for this long, instead of for a counted amount of work."""
+    workers: int | None = Field(None, ge=1)
+    """Districts searched at once; every core by default."""
+    scheduler: str | None = None
+    """Address of a Dask scheduler to search districts on."""
+    checkpoint: str | None = None
+    """File that keeps the search's state, from which the same run resumes."""
+    start_from: str | None = None
+    """Folder of an earlier plan to start from."""

@@ -1,0 +1,117 @@
+"""A design, which is every decision of a plan, and what its evaluation says about it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solver.problem import Bools, Floats, Ints
+
+#: Under permutation k, network phase p carries what the customer had on phase PERMUTATIONS[k, p].
+PERMUTATIONS: Ints = np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0], [1, 0, 2], [2, 1, 0], [0, 2, 1]])
+
+INVESTMENT_TERMS = (
+    "line_removal",  # existing sections replaced, removed or opened
+    "lines",
+    "transformer_removal",
+    "transformers",  # purchase, installation and site of every unit put up
+    "stock_credit",  # negative: the purchase price of units from stock or relocated
+    "phase_changes",
+    "primary",
+    "poles",
+    "service_drops",
+)
+OPERATION_TERMS = ("line_losses", "transformer_no_load_losses", "transformer_load_losses")
+
+
+@dataclass(frozen=True)
+class Design:
+    """The decisions. The sections in service form trees with one transformer each."""
+
+    conductor: Ints  #: per section: the type in service, or -1. Its existing type means "keep"
+    transformer: Ints  #: per node: the type in service, or -1. Its existing type means "keep"
+    drop: Ints  #: per customer: its row in Drops, or -1 if unserved
+    permutation: Ints  #: per customer: its row in PERMUTATIONS; 0 leaves its phases as they are
+    primary: Bools  #: per section: carries a new primary line
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken limit. `index` is a row of the table that `kind` concerns, or -1."""
+
+    kind: Literal[
+        "undervoltage",  # node; pu
+        "overvoltage",  # node; pu
+        "customer_voltage",  # customer whose service cable takes it under the limit; pu
+        "line_overload",  # section; per cent of ampacity
+        "missing_phase",  # section that would carry current on a phase it lacks; A
+        "not_telescopic",  # section; ampacity of it and of its feeder
+        "transformer_overload",  # node; per cent of rating
+        "diverged",  # node of a transformer whose load flow has no solution
+        "too_many_drops",  # node
+        "node_not_connected",  # required node
+        "lock_broken",  # section
+        "site_rule",  # node: a forced site is empty, a locked unit changed, or a unit is off-site
+        "no_primary",  # node of a transformer that the primary does not reach
+        "stock",  # transformer type: more units in service than owned, and none for sale
+        "budget",
+    ]
+    index: int
+    value: float
+    limit: float
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The exact load flow and price of a design. Electrical values are at peak; NaN where dead."""
+
+    terms: dict[str, float]  #: INVESTMENT_TERMS and OPERATION_TERMS, as present values
+    violations: tuple[Violation, ...]
+    # Per node.
+    root: Ints  #: node of the transformer that feeds it, or -1
+    parent: Ints  #: next node towards the transformer, or -1
+    feeder: Ints  #: section that leads to its parent, or -1
+    v_pu: Floats  #: shape (n, 3), phase to neutral; NaN on a phase that does not reach the node
+    pole_cost: Floats
+    unit_load_pct: Floats
+    unit_unbalance_pct: Floats  #: largest deviation of a phase current from their mean
+    unit_loss_kwh: Floats  #: a year
+    unit_cost: Floats  #: purchase, installation and site of a unit put up here, before any credit
+    unit_credit: Floats  #: the purchase price saved if that unit is already owned, else 0
+    unit_reused: Bools  #: that unit is already owned: from stock, or removed elsewhere
+    unit_removal_cost: Floats
+    # Per section.
+    current_a: Floats  #: shape (m, 4): A, B, C and neutral
+    line_load_pct: Floats
+    line_loss_kw: Floats
+    line_loss_kwh: Floats  #: a year
+    line_cost: Floats  #: of a new conductor
+    line_removal_cost: Floats  #: of replacing, removing or opening the existing one
+    # Per customer.
+    served: Bools
+    kva: Floats  #: shape (c, 3), as connected
+    phases: Ints  #: mask, as connected
+    drop_pct: Floats  #: below nominal on its worst phase, service cable included; negative above nominal
+    phase_change_cost: Floats
+    annuity: float
+
+    @property
+    def investment(self) -> float:
+        return sum(self.terms[name] for name in INVESTMENT_TERMS)
+
+    @property
+    def operation(self) -> float:
+        return sum(self.terms[name] for name in OPERATION_TERMS)
+
+    @property
+    def total(self) -> float:
+        return self.investment + self.operation
+
+    @property
+    def annual(self) -> float:
+        return self.total * self.annuity
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every limit holds. Unserved customers are counted apart, in `served`."""
+        return not self.violations

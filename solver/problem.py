@@ -1,0 +1,155 @@
+"""The planning problem as plain arrays. Rows refer to one another by position, and -1 means none."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+#: What a plan may do with a customer's phases: change them at no cost, at a price, or not at all.
+PHASES_FREE, PHASES_PRICED, PHASES_LOCKED = 0, 1, 2
+#: Sets of phases are bit masks: A = 1, B = 2, C = 4.
+ALL_PHASES = 7
+
+
+@dataclass(frozen=True)
+class Conductors:
+    """Line types. Those for sale come first, smallest first; the rest only describe existing lines."""
+
+    r_ohm_km: Floats
+    x_ohm_km: Floats
+    rn_ohm_km: Floats
+    xn_ohm_km: Floats
+    ampacity_a: Floats
+    neutral_ampacity_a: Floats
+    cost_m: Floats
+    phases: Ints  #: mask of the phases strung; ALL_PHASES for every type on sale
+    for_sale: Bools
+
+
+@dataclass(frozen=True)
+class Transformers:
+    """Transformer types. A type that is not for sale is limited to the units already owned."""
+
+    kva: Floats
+    no_load_w: Floats
+    load_loss_w: Floats
+    r_ohm: Floats  #: per phase, LV side; 0 for an ideal source
+    x_ohm: Floats
+    source_pu: Floats
+    purchase_cost: Floats
+    install_cost: Floats
+    removal_cost: Floats
+    stock: Ints  #: units in the warehouse
+    for_sale: Bools
+
+
+@dataclass(frozen=True)
+class Nodes:
+    """Electrical nodes. Only a pole that already stands, and so costs nothing, may hold several."""
+
+    x_m: Floats
+    y_m: Floats
+    pole_cost: Floats  #: paid once if a circuit or the primary uses the node
+    max_drops: Ints  #: customers that it may serve, existing ones included
+    required: Bools  #: must be energised even without load
+    site: Bools  #: may hold a transformer
+    site_cost: Floats  #: paid for a unit on a site that had none
+    forced: Bools  #: must hold a transformer
+    existing: Ints  #: transformer type that stands here
+    locked: Bools  #: the existing unit stays as it is
+    mv_source: Bools  #: the existing primary reaches here. With none, the primary only joins the units
+
+
+@dataclass(frozen=True)
+class Sections:
+    """Candidate and existing sections. Two may join the same pair of nodes, and a length may be zero."""
+
+    from_node: Ints
+    to_node: Ints
+    length_m: Floats  #: conductor length, which sets impedance and price
+    cost_factor: Floats  #: multiplies the price of a new conductor
+    extra_cost: Floats  #: added to the price of a new conductor
+    secondary: Bools  #: may carry an LV line
+    primary_cost: Floats  #: price of a primary line along it; inf where there may be none
+    existing: Ints  #: conductor type that hangs here
+    removal_cost: Floats  #: paid when the existing conductor is replaced
+    idle_cost: Floats  #: paid when the existing conductor is left out of every circuit (opened or removed)
+    locked: Bools  #: the existing conductor stays as it is, in service
+
+
+@dataclass(frozen=True)
+class Customers:
+    """Loads at peak, on the phases that they have before planning."""
+
+    kva: Floats  #: shape (n, 3)
+    phases: Ints  #: mask; covers at least the phases with load
+    phase_rule: Ints
+
+
+@dataclass(frozen=True)
+class Drops:
+    """The ways to connect each customer, sorted by customer. One without any cannot be served."""
+
+    customer: Ints
+    node: Ints
+    cost: Floats
+    r_ohm: Floats  #: of each wire of the service cable
+
+
+@dataclass(frozen=True)
+class Electrical:
+    """The load model and the limits at peak."""
+
+    volts_ln: float
+    power_factor: float
+    z_share: float  #: share of each load that is constant impedance; the rest is constant power
+    v_min_pu: float
+    v_max_pu: float
+    max_loading: float = 1.0  #: of a transformer, per unit
+    telescopic: bool = True
+
+
+@dataclass(frozen=True)
+class Economics:
+    """What losses and changes cost."""
+
+    energy_price_kwh: float
+    years: int
+    discount_rate: float
+    energy_growth: float
+    load_levels: tuple[float, ...]  #: per unit of peak
+    level_hours: tuple[float, ...]  #: hours a year at each level
+    phase_change_cost: float = 0.0
+    budget: float = float("inf")
+
+    @property
+    def kwh_value(self) -> float:
+        """Present value of one kWh lost in every year of the horizon."""
+        ratio = (1 + self.energy_growth) / (1 + self.discount_rate)
+        return self.energy_price_kwh * sum(ratio**year for year in range(1, self.years + 1))
+
+    @property
+    def annuity(self) -> float:
+        """The factor that turns a present value into equal yearly payments."""
+        if self.discount_rate == 0:
+            return 1 / self.years
+        growth = (1 + self.discount_rate) ** self.years
+        return self.discount_rate * growth / (growth - 1)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that a search or an evaluation needs."""
+
+    nodes: Nodes
+    sections: Sections
+    customers: Customers
+    drops: Drops
+    conductors: Conductors
+    transformers: Transformers
+    electrical: Electrical
+    economics: Economics
