@@ -1,26 +1,138 @@
 """Settings that say where the input is and what it means."""
 
-from typing import Literal
+import codecs
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator
 
 from pseeds_gis.settings.base import Section
 
+Value = str | bool | int | float
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _layer_list(value: Any) -> Any:
+    return [{"file": item} if isinstance(item, str) else item for item in _listed(value)]
+
+
+def _known_encoding(name: str | None) -> str | None:
+    try:
+        if name is not None:
+            "".encode(codecs.lookup(name).name)
+    except LookupError:
+        raise ValueError(f"{name!r} is not a text encoding; try utf-8, cp1252 or cp850") from None
+    return name
+
+
+class LayerSettings(Section):
+    """One input layer."""
+
+    file: str | None = None
+    """The file, from the project's folder. Without it, the layer is recognised by name."""
+    layer: str | None = None
+    """The layer or worksheet, where the file has several."""
+    use: bool = True
+    """False leaves the layer out, even if it is recognised."""
+    crs: str | None = None
+    """CRS of this layer, whatever its file says."""
+    swap_xy: bool = False
+    """The file has latitude, or northing, where x belongs."""
+    encoding: str | None = None
+    """Text encoding of this CSV or shapefile, whatever its .cpg says."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """Our column name = the file's. "" ignores a column that would be recognised."""
+    values: dict[str, dict[str, Value]] = Field(default_factory=dict)
+    """Our column name = {the file's value = ours}. The key "*" stands for every other value."""
+    defaults: dict[str, Value] = Field(default_factory=dict)
+    """Our column name = its value wherever the file gives none."""
+    scale: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """Our column name = the factor from the file's unit to ours: 0.001 for watts read as `kw`."""
+    keep: dict[str, Annotated[tuple[Value, ...], BeforeValidator(_listed)]] = Field(default_factory=dict)
+    """The file's column = the values of the rows to keep. "" matches a blank and "*" any value."""
+    drop: dict[str, Annotated[tuple[Value, ...], BeforeValidator(_listed)]] = Field(default_factory=dict)
+    """The file's column = the values of the rows to leave out."""
+
+    _encoding = field_validator("encoding")(_known_encoding)
+
+
+class CustomerLayerSettings(LayerSettings):
+    group_by: str | None = None
+    """The file's column whose equal values make one customer of several footprints."""
+    load_factor: float | None = Field(None, gt=0, le=1)
+    """Replaces `demand.load_factor` for this layer."""
+
+
+class StreetLayerSettings(LayerSettings):
+    cost_factors: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """Street class = the factor on the price of a line along it."""
+
+
+class ObstacleLayerSettings(LayerSettings):
+    crossing_cost: float | None = Field(None, ge=0)
+    """Price of a span that crosses an obstacle with no price of its own. Without it, crossing is forbidden."""
+
+
+_SEVERAL = BeforeValidator(_layer_list)
+
 
 class LayersSettings(Section):
-    """Per role: file, layer, column names, values and row filters."""
+    """Each role takes one table, `[layers.streets]`, or several, `[[layers.customers]]`."""
+
+    customers: Annotated[tuple[CustomerLayerSettings, ...], _SEVERAL] = ()
+    """Points or footprints to supply."""
+    streets: Annotated[tuple[StreetLayerSettings, ...], _SEVERAL] = ()
+    """Centre lines along which lines may be built."""
+    poles: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """Poles that stand, or proposed positions."""
+    sites: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """Candidate transformer sites."""
+    sections: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """Ready candidate sections."""
+    existing_lines: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """The LV lines that stand."""
+    existing_transformers: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """The transformers that stand."""
+    mv: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """The existing primary network, as lines or supply points."""
+    obstacles: Annotated[tuple[ObstacleLayerSettings, ...], _SEVERAL] = ()
+    """Lines or areas that are forbidden or costly to cross."""
+    buildings: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """Footprints that new lines avoid, where the customers are points."""
 
 
 class IoSettings(Section):
     engine: Literal["pyogrio", "fiona"] = "pyogrio"
     """The library that reads and writes GIS files."""
     crs: str | None = None
-    """CRS of the layers that have none."""
+    """CRS of the layers that have none: "EPSG:32618", or "local" or "local-ft" for an engineering grid."""
+    encoding: str | None = None
+    """Text encoding of the CSV files and shapefiles that declare none and are not UTF-8."""
+    decimal: Literal[".", ","] | None = None
+    """Decimal mark of numbers stored as text, where the file leaves it in doubt."""
+    phase_numbers: Literal["count", "phase"] | None = None
+    """Whether 3 in a phases column means three phases or phase C."""
+    max_features: int = Field(2_000_000, ge=1)
+    """Most features in one layer."""
+    max_extent_km: float = Field(200.0, gt=0, le=1000)
+    """Width of the square, centred on the customers, that a project must fit in."""
+    max_unzipped_mb: float = Field(4000.0, gt=0)
+    """Most that a zip, KMZ or workbook may unpack to."""
+
+    _encoding = field_validator("encoding")(_known_encoding)
 
 
 class DemandSettings(Section):
     kva: float | None = Field(None, ge=0)
     """Peak demand after diversity of a customer that has none in its layer."""
+    by_class: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    """Customer class = its kVA, for customers that have no demand in their layer."""
+    load_factor: float | None = Field(None, gt=0, le=1)
+    """Mean demand over peak after diversity, which turns kWh into kW. Unset, 0.3 is used with a warning."""
+    three_phase_above_kva: float = Field(10.0, ge=0)
+    """A customer whose phases are not given is three-phase above this demand, and single-phase up to it."""
     growth_pct: float = Field(0.0, gt=-100)
     """Added to every demand before planning or evaluating: 100 doubles it."""
 
