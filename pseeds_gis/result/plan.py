@@ -30,6 +30,7 @@ class Plan:
     candidate_nodes: gpd.GeoDataFrame
     candidate_spans: gpd.GeoDataFrame
     candidate_drops: gpd.GeoDataFrame
+    as_written: gpd.GeoDataFrame
     summary: dict[str, Any]
 
     @property

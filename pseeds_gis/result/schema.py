@@ -47,7 +47,7 @@ LV_LINES: Schema = {
     "cost": 0.0,
     "remove_cst": 0.0,  # the part of `cost` that replaces, removes or opens the existing conductor
 }
-#: Points. A row that is not `remove` is a unit in service; a unit that leaves its node has a `remove` row there.
+#: Points. A row that is not `remove` is a unit in service; a node that is left empty has a `remove` row.
 TRANSFORMERS: Schema = {
     "trafo_id": "",
     "node_id": "",
@@ -87,8 +87,9 @@ SERVICE_DROPS: Schema = {
     "cust_id": "",
     "node_id": "",
     "trafo_id": "",
-    "action": "",
+    "action": "",  # `replace` moves an existing connection to another pole
     "length_m": 0.0,
+    "r_ohm": 0.0,  # of each wire
     "cost": 0.0,
 }
 #: LineStrings: the new primary, and the existing one as `keep`.
@@ -117,6 +118,8 @@ OBSTACLES: Schema = {"obst_id": ""}
 CANDIDATE_NODES: Schema = {"node_id": "", "existing": False, "site": False}
 CANDIDATE_SPANS: Schema = {"line_id": "", "from_node": "", "to_node": "", "kind": "", "length_m": 0.0}
 CANDIDATE_DROPS: Schema = {"cust_id": "", "node_id": "", "length_m": 0.0}
+#: No geometry, and in plan.gpkg only: the packed record against which a planner's edits are found.
+AS_WRITTEN: Schema = {"part": 0, "data": ""}
 
 LAYERS: dict[str, Schema] = {
     "nodes": NODES,
@@ -134,4 +137,5 @@ LAYERS: dict[str, Schema] = {
     "candidate_nodes": CANDIDATE_NODES,
     "candidate_spans": CANDIDATE_SPANS,
     "candidate_drops": CANDIDATE_DROPS,
+    "as_written": AS_WRITTEN,
 }
