@@ -1,1 +1,25 @@
 """Least-cost planning of low-voltage networks from GIS layers."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pseeds_gis.api import check, evaluate, plan
+    from pseeds_gis.findings import Finding, InputError
+    from pseeds_gis.result.plan import Plan
+
+__version__ = "0.1.0"
+__all__ = ["Finding", "InputError", "Plan", "check", "evaluate", "plan"]
+
+_MODULES = {"Finding": "findings", "InputError": "findings", "Plan": "result.plan"}
+
+
+def __getattr__(name: str) -> object:
+    # Imported on first use, so that `pseeds --help` does not wait for geopandas.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

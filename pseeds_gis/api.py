@@ -1,0 +1,95 @@
+"""Planning, evaluating and checking from Python."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeAlias, TypedDict, Unpack
+
+import geopandas as gpd
+
+from pseeds_gis.job import ROLES, Command, prepare
+from pseeds_gis.result.plan import Plan
+from pseeds_gis.settings.faults import closest
+
+#: "FILE", "FILE:LAYER", a path or a table.
+Layer: TypeAlias = "str | PathLike[str] | gpd.GeoDataFrame"
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `plan`, `evaluate` and `check`. None means not given."""
+
+    customers: "Layer | Sequence[Layer] | None"
+    streets: "Layer | None"
+    poles: "Layer | None"
+    sites: "Layer | None"
+    sections: "Layer | None"
+    existing_lines: "Layer | None"
+    existing_transformers: "Layer | None"
+    mv: "Layer | None"
+    obstacles: "Layer | None"
+    preset: str | None
+    kva: float | None
+    crs: object
+    seed: int | None
+    method: str | None
+    settings: Mapping[str, object] | None
+
+
+def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
+    """Find the least-cost plan. If it breaks a limit or leaves a customer out, its `findings` say so.
+
+    `source` is a project.toml, a GeoPackage, a folder, a zip or a table of customers. The keywords
+    `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv` and
+    `obstacles` each give one layer as "FILE", "FILE:LAYER" or a GeoDataFrame. `preset`, `kva`, `crs`, `seed`
+    and `method` are the command's options, and `settings` sets anything by dotted key:
+    `{"network.max_drop_pct": 6}`.
+
+    Raises InputError, with every fault that was found, for input that cannot be planned.
+    """
+    return _run("plan", source, dict(options))
+
+
+def evaluate(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
+    """The load flow and price of a network as it stands, or of a plan's folder after editing.
+
+    Takes the same arguments as `plan`.
+    """
+    return _run("evaluate", source, dict(options))
+
+
+def check(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
+    """The candidate graph and the findings, without solving.
+
+    Takes the same arguments as `plan`.
+    """
+    return _run("check", source, dict(options))
+
+
+def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
+    if unknown := sorted(options.keys() - Options.__optional_keys__):
+        near = closest(unknown[0], Options.__optional_keys__)
+        hint = f"Did you mean {near!r}?" if near else "Other settings go in settings={'section.key': value}."
+        raise TypeError(f"{command}() got an unexpected keyword argument {unknown[0]!r}. {hint}")
+    given = {role: _layer(options[role]) for role in ROLES if options.get(role) is not None}
+    if isinstance(source, gpd.GeoDataFrame):
+        if "customers" in given:
+            raise TypeError(f"{command}() got customers twice: a table given first is the customers.")
+        source, given["customers"] = None, source
+    crs = options.get("crs")
+    shortcuts = {
+        "preset": options.get("preset"),
+        "demand.kva": options.get("kva"),
+        "io.crs": None if crs is None else str(crs),
+        "search.seed": options.get("seed"),
+        "search.method": options.get("method"),
+    }
+    overrides = dict(options.get("settings") or {})
+    overrides.update({key: value for key, value in shortcuts.items() if value is not None})
+    job = prepare(command, None if source is None else Path(source), given, overrides)
+    return job.run(job.read())
+
+
+def _layer(layer: object) -> object:
+    if isinstance(layer, list | tuple):
+        return [_layer(item) for item in layer]
+    return Path(layer) if isinstance(layer, PathLike) else layer

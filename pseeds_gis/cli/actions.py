@@ -1,0 +1,183 @@
+"""What each command does."""
+
+import dataclasses
+import shutil
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+import typer
+
+from pseeds_gis.cli import report
+from pseeds_gis.cli.terminal import LIMIT_BROKEN, Terminal
+from pseeds_gis.findings import refusal
+from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
+from pseeds_gis.settings.load import load_settings
+from pseeds_gis.settings.overrides import parse_assignments
+
+if TYPE_CHECKING:
+    from pseeds_gis.result.plan import Plan
+
+_PACKAGE = Path(__file__).parent.parent
+#: The sample is inside the package in a wheel, and beside it in a checkout.
+_SAMPLES = (_PACKAGE / "samples" / "barrio", _PACKAGE.parent / "sample_layers" / "barrio")
+
+
+def solve(job: Job, folder: Path, terminal: Terminal) -> None:
+    """Plan, evaluate or check."""
+    _conclude(_produce(job, folder, terminal), folder, terminal)
+
+
+def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal) -> None:
+    """Plan the sample, and leave a copy of its layers beside the plan."""
+    sample, copy = next(filter(Path.is_dir, _SAMPLES), _SAMPLES[0]), folder / "barrio"
+    _check_free(copy, terminal)
+    if copy.resolve() == sample.resolve():
+        raise refusal(
+            "bad_option", "The copy would replace the sample. Choose another folder.", file=str(copy)
+        )
+    plan = _produce(prepare("plan", sample, {}, overrides), folder, terminal)
+    copy.mkdir(exist_ok=True)
+    for file in filter(Path.is_file, sample.iterdir()):
+        # Content only: an installed package may be read-only, and the copy is for editing.
+        shutil.copyfile(file, copy / file.name)
+    _conclude(plan, folder, terminal, [f"  {copy} (the sample's layers and project file)"])
+
+
+def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "Plan":
+    """A stored plan, with its output settings replaced by those given."""
+    from pseeds_gis.result.stored import read_plan
+
+    folder = existing_input(folder)
+    folder = folder.parent if folder.is_file() else folder
+    overrides = parse_assignments(assignments)
+    stored = stored_settings(folder)
+    if project:
+        stored["output"] = load_settings(project).output.model_dump(mode="json")
+    settings = load_settings(stored=stored, overrides=overrides)
+    if other := [key for key in overrides if key.partition(".")[0] != "output"]:
+        message = (
+            f"An export takes only output settings. Plan or evaluate again to change {', '.join(other)}."
+        )
+        raise refusal("bad_option", message)
+    plan = read_plan(folder)
+    return dataclasses.replace(plan, summary={**plan.summary, "settings": settings.model_dump(mode="json")})
+
+
+def export_formats(plan: "Plan", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
+    """Write each format."""
+    from pseeds_gis.write.export import export_plan
+
+    names = dict.fromkeys(name.strip().lower() for text in formats for name in text.split(","))
+    for name in names:
+        terminal.progress("writing")
+        paths = export_plan(plan, name, folder, overwrite=terminal.options.overwrite)
+        terminal.say(f"Wrote {path}" for path in paths)
+
+
+def write_project(
+    source: Path | None,
+    given: Mapping[str, object],
+    overrides: Mapping[str, object],
+    file: Path,
+    terminal: Terminal,
+) -> None:
+    """Write a project file for the layers in `source`."""
+    from pseeds_gis.read.project import project_text
+
+    if file.is_dir() or file.suffix.lower() != ".toml":
+        file = file / PROJECT_NAME
+    _check_free(file, terminal)
+    if source is not None:
+        source = existing_input(source)
+        if source.suffix.lower() == ".toml":
+            message = "INPUT is the data to describe. Name the project file to write with -o."
+            raise refusal("bad_option", message, file=str(source))
+    elif "customers" not in given:
+        source = Path()
+    terminal.progress("reading")
+    settings = load_settings(overrides=overrides)
+    text = project_text(settings, source=source, given=given, folder=file.parent.absolute())
+    _write_whole(file, text.encode("utf-8"))
+    quoted = f'"{file}"' if " " in str(file) else file
+    terminal.say([f"Wrote {file}. Read it through, then run: pseeds plan {quoted} -o out"])
+
+
+def write_plugin(file: Path, terminal: Terminal) -> None:
+    """Write the QGIS plugin's zip."""
+    from pseeds_gis.qgis_plugin.archive import plugin_zip
+
+    if file.is_dir():
+        file = file / "pseeds_qgis.zip"
+    if file.suffix.lower() != ".zip":
+        raise refusal(
+            "bad_option", "QGIS installs a plugin from a zip. End the name in .zip.", file=str(file)
+        )
+    _check_free(file, terminal)
+    _write_whole(file, plugin_zip())
+    terminal.say([f"Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."])
+
+
+def _produce(job: Job, folder: Path, terminal: Terminal) -> "Plan":
+    from pseeds_gis.write.folder import check_folder
+
+    check_folder(folder, overwrite=terminal.options.overwrite, inputs=list(job.inputs()))
+    terminal.say(_introduce(job))
+    terminal.progress("reading")
+    layers = job.read()
+    if layers is not None:
+        terminal.say(report.source_lines(layers.sources))
+    plan = job.run(layers, terminal.progress)
+    terminal.progress("writing")
+    plan.write(folder, overwrite=terminal.options.overwrite)
+    return plan
+
+
+def _introduce(job: Job) -> Iterator[str]:
+    if job.plan_folder:
+        yield f"Plan {job.plan_folder}, with the settings that it was made with"
+    if job.project:
+        yield f"Project {job.project}"
+    if job.source and job.source.is_file():
+        if job.source.with_name(PROJECT_NAME).is_file():
+            yield f"The {PROJECT_NAME} beside {job.source.name} is not used: name it as INPUT to use it."
+        elif _holds_project(job.source):
+            yield f"The {PROJECT_NAME} inside {job.source.name} is not used: unpack the zip to use it."
+    yield report.preset_line(job.settings, chosen="preset" in job.settings.model_fields_set)
+
+
+def _holds_project(file: Path) -> bool:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return any(name.rpartition("/")[2] == PROJECT_NAME for name in archive.namelist())
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False
+
+
+def _conclude(plan: "Plan", folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
+    if len(plan.findings):
+        terminal.say(["", "Findings (each is on the map and in the findings layer):"])
+        for severity, style in (("error", "red"), ("warning", "yellow"), ("info", None)):
+            terminal.say(report.finding_lines(plan, severity), style)
+    files = [f"  {folder / name}" for name in ("map.html", "plan.gpkg", "summary.json")]
+    terminal.say(["", *report.result_lines(plan), "", "Wrote", *files, *extra_files])
+    if (plan.summary.get("search") or {}).get("interrupted"):
+        terminal.complain(["The search was interrupted. This is the best plan that it had found."])
+    if reasons := report.shortfalls(plan):
+        terminal.complain([" ".join([*reasons, "The findings say where and why."])])
+        raise typer.Exit(LIMIT_BROKEN)
+
+
+def _check_free(path: Path, terminal: Terminal) -> None:
+    if path.exists() and not terminal.options.overwrite:
+        raise refusal("output_exists", "This exists already. Add --overwrite to replace it.", file=str(path))
+
+
+def _write_whole(file: Path, content: bytes) -> None:
+    """Write aside and move into place, so that a failure leaves the earlier file whole."""
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory(dir=file.parent, prefix=".pseeds-") as aside:
+        (Path(aside) / file.name).write_bytes(content)
+        (Path(aside) / file.name).replace(file)

@@ -1,0 +1,139 @@
+"""The commands' names, arguments and help. Their work is imported only when one runs, so help is quick."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from pseeds_gis import __version__
+from pseeds_gis.cli.options import (
+    Assignments,
+    Folder,
+    LayerOptions,
+    RunOptions,
+    SettingOptions,
+    Source,
+    spread_groups,
+)
+from pseeds_gis.cli.terminal import Terminal
+
+app = typer.Typer(
+    help="Plan a low-voltage network at least cost from GIS layers. Try: pseeds demo -o out",
+    epilog="Exit status: 0 written; 2 bad input; 3 written, but a limit is broken or a customer is unserved.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"pseeds {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _add_solving_command(name: Literal["plan", "evaluate", "check"], summary: str) -> None:
+    @app.command(name, help=summary)
+    @spread_groups
+    def command(
+        *, source: Source = None, output: Folder, layers: LayerOptions, given: SettingOptions, run: RunOptions
+    ) -> None:
+        with Terminal(run) as terminal:
+            from pseeds_gis.cli.actions import solve
+            from pseeds_gis.job import prepare
+
+            solve(prepare(name, source, layers.given(), given.overrides()), output, terminal)
+
+
+_add_solving_command("plan", "Find the least-cost plan.")
+_add_solving_command(
+    "evaluate", "Measure and price a network as it stands, or a plan's folder after editing."
+)
+_add_solving_command("check", "Read and check the layers, and map the candidate graph without solving.")
+
+
+@app.command()
+@spread_groups
+def export(
+    *,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a plan.")],
+    formats: Annotated[
+        list[str],
+        typer.Option(
+            "--format",
+            "-f",
+            metavar="NAME",
+            help="shp, geojson, kml, dxf, xlsx, opendss or pandapower. Repeatable.",
+        ),
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; DIR by default.")
+    ] = None,
+    project: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take the output settings from this project file.")
+    ] = None,
+    assignments: Assignments = None,
+    run: RunOptions,
+) -> None:
+    """Write a plan in other formats."""
+    with Terminal(run) as terminal:
+        from pseeds_gis.cli.actions import export_formats, plan_for_export
+
+        plan = plan_for_export(folder, project, assignments or [])
+        export_formats(plan, formats, output or (folder.parent if folder.is_file() else folder), terminal)
+
+
+@app.command()
+@spread_groups
+def init(
+    *,
+    source: Annotated[
+        Path | None,
+        typer.Argument(metavar="INPUT", help="A GeoPackage, a folder or a zip. By default, this folder."),
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write, or its folder.")
+    ] = Path("project.toml"),
+    layers: LayerOptions,
+    given: SettingOptions,
+    run: RunOptions,
+) -> None:
+    """Write a commented project.toml for the layers found."""
+    with Terminal(run) as terminal:
+        from pseeds_gis.cli.actions import write_project
+
+        write_project(source, layers.given(), given.overrides(), output, terminal)
+
+
+@app.command()
+@spread_groups
+def demo(*, output: Folder, given: SettingOptions, run: RunOptions) -> None:
+    """Copy the bundled sample, a synthetic barrio, and plan it."""
+    with Terminal(run) as terminal:
+        from pseeds_gis.cli.actions import plan_demo
+
+        plan_demo(given.overrides(), output, terminal)
+
+
+@app.command("qgis-plugin")
+@spread_groups
+def qgis_plugin(
+    *,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.zip", help="The zip to write.")],
+    run: RunOptions,
+) -> None:
+    """Write the installable QGIS plugin."""
+    with Terminal(run) as terminal:
+        from pseeds_gis.cli.actions import write_plugin
+
+        write_plugin(output, terminal)

@@ -1,0 +1,133 @@
+"""The options that several commands share, in groups."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def _layer(text: str) -> Any:
+    return typer.Option(help=text, metavar="FILE[:LAYER]", rich_help_panel="Layers")
+
+
+def _setting(text: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Settings")
+
+
+def _search(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="Search (used when planning)")
+
+
+Source = Annotated[
+    Path | None,
+    typer.Argument(
+        metavar="INPUT",
+        help="A project.toml, a GeoPackage, a folder or a zip. By default, the project.toml here.",
+        readable=False,
+    ),
+]
+Folder = Annotated[
+    Path,
+    typer.Option("--output", "-o", metavar="DIR", help="Folder for plan.gpkg, map.html and summary.json."),
+]
+Assignments = Annotated[
+    list[str] | None,
+    _setting("Any setting, such as network.max_drop_pct=6. Repeatable.", "KEY=VALUE", "--set"),
+]
+
+
+@dataclass(frozen=True)
+class LayerOptions:
+    customers: Annotated[list[str] | None, _layer("Points or footprints. Repeatable.")] = None
+    streets: Annotated[str | None, _layer("Centre lines that new spans follow.")] = None
+    poles: Annotated[str | None, _layer("Poles that stand or are proposed.")] = None
+    sites: Annotated[str | None, _layer("Candidate transformer sites.")] = None
+    sections: Annotated[str | None, _layer("Ready candidate sections.")] = None
+    existing_lines: Annotated[str | None, _layer("The LV lines that stand.")] = None
+    existing_transformers: Annotated[str | None, _layer("The transformers that stand.")] = None
+    mv: Annotated[str | None, _layer("The primary network, or its supply points.")] = None
+    obstacles: Annotated[str | None, _layer("What may not be crossed, or only at a price.")] = None
+
+    def given(self) -> dict[str, object]:
+        """The layers that were named, by role."""
+        named = {role: layer for role, layer in dataclasses.asdict(self).items() if layer}
+        if self.customers and len(self.customers) == 1:
+            named["customers"] = self.customers[0]
+        return named
+
+
+@dataclass(frozen=True)
+class SettingOptions:
+    preset: Annotated[str | None, _setting("iec-400 (the default) or colombia-208.", "NAME")] = None
+    kva: Annotated[
+        float | None, _setting("Peak demand after diversity, for customers that have none.", "KVA", "--kva")
+    ] = None
+    crs: Annotated[
+        str | None, _setting("CRS of the layers that have none, such as EPSG:4326.", "CRS", "--crs")
+    ] = None
+    assignments: Assignments = None
+    method: Annotated[str | None, _search("tabu (the default), paper-tabu or chu-beasley.", "NAME")] = None
+    seed: Annotated[int | None, _search("The same seed gives the same plan.", "N")] = None
+    time_limit: Annotated[float | None, _search("Search for this long.", "SECONDS")] = None
+    workers: Annotated[int | None, _search("Districts searched at once; all cores by default.", "N")] = None
+    scheduler: Annotated[str | None, _search("Search on this Dask cluster.", "ADDRESS")] = None
+    checkpoint: Annotated[str | None, _search("Keep the search's state here, and resume it.", "FILE")] = None
+    start_from: Annotated[str | None, _search("Start from this earlier plan.", "DIR")] = None
+
+    def overrides(self) -> dict[str, object]:
+        """The settings that were given, by dotted key. A named option wins over `--set`."""
+        from pseeds_gis.settings.overrides import parse_assignments
+
+        named = {
+            "preset": self.preset,
+            "demand.kva": self.kva,
+            "io.crs": self.crs,
+            "search.method": self.method,
+            "search.seed": self.seed,
+            "search.time_limit_s": self.time_limit,
+            "search.workers": self.workers,
+            "search.scheduler": self.scheduler,
+            "search.checkpoint": self.checkpoint,
+            "search.start_from": self.start_from,
+        }
+        given = {key: value for key, value in named.items() if value is not None}
+        return {**parse_assignments(self.assignments or ()), **given}
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace earlier output.")] = False
+    quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print nothing but errors.")] = False
+    json_progress: Annotated[
+        bool, typer.Option("--json-progress", help="Print progress as lines of JSON, for other programs.")
+    ] = False
+
+
+def spread_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer each dataclass parameter of `command` as that class's fields."""
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            parameters += inspect.signature(groups[name]).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @functools.wraps(command)
+    def gather(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(
+                **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}
+            )
+        command(**values)
+
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    gather.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    gather.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return gather

@@ -1,0 +1,121 @@
+"""What a run says: its input, its findings and its result, as plain lines."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pseeds_gis.findings import Finding
+
+if TYPE_CHECKING:
+    from pseeds_gis.result.plan import Plan
+    from pseeds_gis.settings.model import Settings
+
+_ERRORS_PER_CODE = 10
+_LABEL_WIDTH = 23
+
+#: The rows of the table that compares two states of the network.
+_COMPARED: dict[str, Callable[[Mapping[str, Any]], str]] = {
+    "Total cost": lambda state: _number(state["cost"]["total"], 2),
+    "Losses, kWh a year": lambda state: _number(state["loss_kwh"]),
+    "Worst drop, %": lambda state: _number(state["max_drop_pct"], 2),
+    "Customers served": lambda state: _number(state["served"]),
+    "Low-voltage customers": lambda state: _number(state["low_voltage_customers"]),
+    "Overloaded lines": lambda state: _number(state["overloaded_lines"]),
+    "Overloaded transformers": lambda state: _number(state["overloaded_transformers"]),
+    "Every limit holds": lambda state: "yes" if state["feasible"] else "no",
+}
+
+
+def error_lines(findings: Iterable[Finding]) -> list[str]:
+    """Every kind of fault, with the first few of each."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in findings:
+        by_code.setdefault(finding.code, []).append(finding)
+    lines = []
+    for code, group in by_code.items():
+        lines += [f"{finding.severity} [{code}] {finding}" for finding in group[:_ERRORS_PER_CODE]]
+        if len(group) > _ERRORS_PER_CODE:
+            lines.append(f"... and {len(group) - _ERRORS_PER_CODE:,} more of {code}")
+    return lines
+
+
+def preset_line(settings: "Settings", *, chosen: bool) -> str:
+    """The preset, and the two values that most often show it to be the wrong one."""
+    network = settings.network
+    note = "" if chosen else " (the default; --preset chooses another)"
+    return (
+        f"Preset {settings.preset}{note}: {network.volts_ln:g} V to neutral, {network.max_drop_pct:g}% drop"
+    )
+
+
+def source_lines(sources: Sequence[tuple[str, str, int]]) -> Iterator[str]:
+    """What was taken for what."""
+    width = max((len(role) for role, _, _ in sources), default=0)
+    for role, source, rows in sources:
+        yield f"  {role:<{width}}  {rows:>7,}  {source}"
+
+
+def finding_lines(plan: "Plan", severity: str) -> Iterator[str]:
+    """One line per code: how many there are, and the first as an example."""
+    for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
+        first = group.iloc[0]
+        example = Finding("info", code, first["message"], first["layer"] or "", first["feature"] or "")
+        count = f" x{len(group):,}, such as" if len(group) > 1 else ""
+        yield f"  {severity} [{code}]{count} {example}"
+
+
+def result_lines(plan: "Plan") -> Iterator[str]:
+    """The headline figures."""
+    rows = _candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)
+    for label, text in rows.items():
+        yield f"{label:<13} {text}"
+    if plan.summary.get("before"):
+        yield ""
+        yield f"{'':<{_LABEL_WIDTH}} {'Before':>15} {'After':>15}"
+        for label, show in _COMPARED.items():
+            before, after = show(plan.summary["before"]), show(plan.summary["after"])
+            yield f"{label:<{_LABEL_WIDTH}} {before:>15} {after:>15}"
+
+
+def shortfalls(plan: "Plan") -> list[str]:
+    """Why a run that wrote its output exits 3; nothing if all is well."""
+    summary = plan.summary
+    if summary["command"] == "check":
+        errors = int((plan.findings["severity"] == "error").sum())
+        return [f"{errors:,} finding(s) would keep a plan from being complete."] if errors else []
+    reasons = [] if summary["feasible"] else ["The network breaks a limit."]
+    if unserved := summary["customers"]["total"] - summary["customers"]["served"]:
+        reasons.append(f"{unserved:,} customer(s) are not served.")
+    return reasons
+
+
+def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
+    cost, totals, customers = summary["cost"], summary["totals"], summary["customers"]
+    currency = summary["settings"]["economics"]["currency"]
+    rows = {
+        "Cost": f"{_number(cost['total'], 2)} {currency} (investment {_number(cost['investment'], 2)}, "
+        f"losses {_number(cost['operation'], 2)}), or {_number(cost['annual'], 2)} a year",
+        "Customers": f"{customers['served']:,} of {customers['total']:,} served",
+        "Transformers": f"{totals['transformers']:,} ({totals['kva']:,.6g} kVA)",
+        "Lines": f"{totals['lv_km']:,.2f} km of LV ({totals['new_lv_km']:,.2f} new), "
+        f"{totals['new_mv_km']:,.2f} km of new MV, {totals['new_poles']:,} new poles",
+        "Worst drop": f"{_number(summary['max_drop_pct'], 2)}% "
+        f"(limit {summary['network']['max_drop_pct']:g}%)",
+    }
+    if summary["command"] == "plan":
+        search = summary["search"]
+        rows["Search"] = f"{search['method']}, seed {search['seed']}, {search['seconds']:,.1f} s"
+    return rows
+
+
+def _candidates(plan: "Plan") -> dict[str, str]:
+    nodes, spans = plan.candidate_nodes, plan.candidate_spans
+    reached = plan.candidate_drops["cust_id"].nunique()
+    return {
+        "Customers": f"{plan.summary['customers']['total']:,}, of which {reached:,} have a candidate drop",
+        "Nodes": f"{len(nodes):,}, of which {int(nodes['site'].sum()):,} are transformer sites",
+        "Spans": f"{len(spans):,} ({spans['length_m'].sum() / 1000:,.2f} km)",
+    }
+
+
+def _number(value: float | None, decimals: int = 0) -> str:
+    return "-" if value is None else f"{value:,.{decimals}f}"

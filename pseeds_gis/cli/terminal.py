@@ -1,0 +1,147 @@
+"""Progress, text and errors on the terminal. Nothing printed here is read as markup or as a control code."""
+
+import errno
+import json
+import math
+import os
+import re
+import time
+from collections.abc import Iterable
+from types import TracebackType
+from typing import Self
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from pseeds_gis.cli.options import RunOptions
+
+BAD_INPUT, LIMIT_BROKEN, INTERRUPTED = 2, 3, 130
+
+_STAGES = {
+    "reading": "Reading",
+    "building": "Building the graph",
+    "compiling": "Compiling the solver (about a minute, on the first run only)",
+    "searching": "Searching",
+    "finishing": "Finishing",
+    "evaluating": "Evaluating (the first run also compiles the load flow)",
+    "writing": "Writing",
+}
+_CONTROL_CODES = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
+_LOG_INTERVAL_S, _JSON_INTERVAL_S = 5.0, 0.25
+
+
+class _Console(Console):
+    def __init__(self, *, stderr: bool = False) -> None:
+        super().__init__(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+    def on_broken_pipe(self) -> None:
+        # `pseeds plan ... | head` should still write its plan.
+        self.quiet = True
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+class Terminal:
+    """The output of one command. As a context, it turns expected failures into a message and a status."""
+
+    def __init__(self, options: RunOptions) -> None:
+        self.options = options
+        self._out, self._err = _Console(), _Console(stderr=True)
+        self._bar: Progress | None = None
+        self._stage = ""
+        self._shown_at_s = 0.0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
+        self._close_bar()
+        if isinstance(error, KeyboardInterrupt):
+            self.complain(["Interrupted."])
+            raise typer.Exit(INTERRUPTED)
+        if lines := _explain(error):
+            self.complain(lines)
+            raise typer.Exit(BAD_INPUT)
+
+    def say(self, lines: Iterable[str], style: str | None = None) -> None:
+        """Print results, unless the run is quiet."""
+        self._close_bar()
+        if not self.options.quiet:
+            _print(self._out, lines, style)
+
+    def complain(self, lines: Iterable[str]) -> None:
+        """Print what must be seen even in a quiet run."""
+        self._close_bar()
+        _print(self._err, lines, "red")
+
+    def progress(self, stage: str, done: float = 0.0, cost: float | None = None) -> None:
+        """Show how far a stage has come: as a bar on a terminal, and as occasional lines in a log."""
+        cost = cost if cost is not None and math.isfinite(cost) else None
+        label = _STAGES.get(stage, stage)
+        detail = " ".join([f"{done:.0%}"] * (done > 0) + ([f"best {cost:,.0f}"] if cost else []))
+        if self.options.json_progress:
+            if self._is_due(stage, _JSON_INTERVAL_S):
+                report = {"stage": stage, "done": round(float(done), 4), "cost": cost and float(cost)}
+                _print(self._out, [json.dumps(report)])
+        elif self.options.quiet:
+            return
+        elif self._err.is_interactive:
+            self._draw_bar(label, done, detail)
+        elif self._is_due(stage, _LOG_INTERVAL_S):
+            _print(self._err, [f"{label}... {detail}".rstrip()])
+
+    def _is_due(self, stage: str, interval_s: float) -> bool:
+        if stage == self._stage and time.monotonic() - self._shown_at_s < interval_s:
+            return False
+        self._stage, self._shown_at_s = stage, time.monotonic()
+        return True
+
+    def _draw_bar(self, label: str, done: float, detail: str) -> None:
+        if self._bar is None:
+            self._bar = Progress(
+                SpinnerColumn("line"),
+                TextColumn("{task.description}"),
+                BarColumn(20),
+                TextColumn("{task.fields[detail]}"),
+                TimeElapsedColumn(),
+                console=self._err,
+                transient=True,
+                refresh_per_second=4,
+                redirect_stdout=False,
+            )
+            self._bar.add_task(label, total=1, detail=detail)
+            self._bar.start()
+        # A task that reaches its total stops its clock, and more stages may follow.
+        self._bar.update(self._bar.task_ids[0], description=label, completed=min(done, 0.999), detail=detail)
+
+    def _close_bar(self) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None
+
+
+def _print(console: Console, lines: Iterable[str], style: str | None = None) -> None:
+    for line in lines:
+        console.print(_CONTROL_CODES.sub(lambda code: repr(code[0])[1:-1], line), style=style)
+
+
+def _explain(error: BaseException | None) -> list[str]:
+    """What to say about a failure that is no fault of the program; nothing for any other."""
+    from pseeds_gis.cli.report import error_lines
+    from pseeds_gis.findings import Finding, InputError
+
+    if isinstance(error, InputError):
+        return error_lines(error.findings)
+    if isinstance(error, MemoryError):
+        message = "There is not enough memory. Close other programs, or plan a smaller area."
+    elif isinstance(error, OSError):
+        remedy = "Check the path and its permissions, and close any program that has the file open."
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            remedy = "Free some space, or write to another disk."
+        elif isinstance(error, ConnectionError | TimeoutError) or error.errno is None:
+            remedy = "Check the disk, and the scheduler if you use one, then run again."
+        where = f"{error.filename}: " if error.filename else ""
+        message = f"{where}{error.strerror or error}. {remedy}"
+    else:
+        return []
+    return error_lines([Finding("error", "system_error", message)])

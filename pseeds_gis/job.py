@@ -1,0 +1,227 @@
+"""One run, from what the user named to a Plan. The command and the Python functions both go through here."""
+
+import json
+import os
+import socket
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+from urllib.parse import urlsplit
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.result.schema import FORMAT_VERSION
+from pseeds_gis.settings.load import load_settings, resolve_path
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.settings.planning import SearchSettings
+
+if TYPE_CHECKING:
+    from pseeds_gis.read.layers import Layers
+    from pseeds_gis.result.plan import Plan
+
+Command = Literal["plan", "evaluate", "check"]
+#: Told the stage, the share of it that is done and the best cost so far.
+Report = Callable[[str, float, float | None], None]
+
+ROLES = (
+    "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
+    "obstacles",
+)  # fmt: skip
+PROJECT_NAME = "project.toml"
+_DASK_PORT = 8786
+_CONNECT_S = 10
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to read and how to treat it. At most one of `project`, `source` and `plan_folder` is set."""
+
+    command: Command
+    settings: Settings
+    given: Mapping[str, object]
+    project: Path | None = None
+    source: Path | None = None
+    plan_folder: Path | None = None
+
+    @property
+    def base(self) -> Path:
+        """The folder that relative paths in the settings start from."""
+        return self.project.parent if self.project else Path()
+
+    def inputs(self) -> Iterator[Path]:
+        """The files and folders that were named as input."""
+        yield from (path for path in (self.project, self.source) if path)
+        if self.plan_folder:
+            yield self.plan_folder / "plan.gpkg"
+        for name in _files_in(self.settings.layers.model_dump()):
+            yield resolve_path(name, self.base)
+        for layers in self.given.values():
+            for layer in layers if isinstance(layers, list) else [layers]:
+                if isinstance(layer, str | Path):
+                    yield Path(layer if os.path.exists(layer) else str(layer).rsplit(":", 1)[0])  # noqa: PTH110
+
+    def read(self) -> "Layers | None":
+        """The checked layers; None for a plan's folder, which holds all that it needs."""
+        if self.plan_folder:
+            return None
+        from pseeds_gis.read.load import read_layers
+
+        return read_layers(self.settings, source=self.source, base=self.base, given=self.given)
+
+    def run(self, layers: "Layers | None", report: Report = lambda *_: None) -> "Plan":
+        """Carry out the command on what `read` returned."""
+        if layers is None:
+            from pseeds_gis.result.edited import reassess_plan
+
+            assert self.plan_folder
+            report("evaluating", 0, None)
+            return reassess_plan(self.plan_folder, self.settings)
+
+        report("building", 0, None)
+        from pseeds_gis.graph.build import build_graph
+        from pseeds_gis.graph.existing import build_existing
+        from pseeds_gis.result.run import assess_network, plan_network, show_candidates
+
+        if self.command == "evaluate":
+            graph = build_existing(layers, self.settings)
+            report("evaluating", 0, None)
+            return assess_network(layers, graph, self.settings)
+        graph = build_graph(layers, self.settings)
+        if self.command == "check":
+            return show_candidates(layers, graph, self.settings)
+        return plan_network(
+            layers, graph, self.settings, progress=lambda step: report(step.stage, step.done, step.cost)
+        )
+
+
+def prepare(
+    command: Command, path: Path | None, given: Mapping[str, object], overrides: Mapping[str, object]
+) -> Job:
+    """Work out what INPUT is and load its settings, without reading any layer."""
+    if path is not None:
+        path = existing_input(path)
+    elif "customers" not in given and not any(key.startswith("layers") for key in overrides):
+        path = _project_here()
+    if path and (folder := _plan_folder(path, command)):
+        return _edited_plan_job(folder, given, overrides)
+    if path and (path / PROJECT_NAME).is_file():
+        path = path / PROJECT_NAME
+    project = path if path and path.suffix.lower() == ".toml" and not path.is_dir() else None
+    settings = load_settings(project, overrides=overrides)
+    if command == "plan":
+        _check_search(settings.search)
+    return Job(command, settings, given, project=project, source=None if project else path)
+
+
+def existing_input(path: Path) -> Path:
+    """INPUT as a path that exists."""
+    for candidate in (path, resolve_path(str(path), Path())):
+        if os.path.exists(candidate):  # noqa: PTH110 - Path.exists raises for a name that is too long
+            return candidate
+    message = "There is no such file or folder. Check the path, and put it in quotes if it has spaces."
+    if os.path.exists(str(path).rpartition(":")[0]):  # noqa: PTH110
+        message = (
+            "INPUT is a whole file. Name one of its layers with an option, such as --customers FILE:LAYER."
+        )
+    raise refusal("input_missing", message, file=str(path))
+
+
+def stored_settings(folder: Path) -> dict[str, Any]:
+    """The settings that the plan in `folder` was made with."""
+    path = folder / "summary.json"
+    try:
+        summary = json.loads(path.read_bytes())
+        version, settings = int(summary["format_version"]), dict(summary["settings"])
+    except (OSError, ValueError, LookupError, TypeError):
+        message = "This is missing, or is not a plan's summary. Name a folder that `pseeds plan` wrote."
+        raise refusal("not_a_plan", message, file=str(path)) from None
+    if version > FORMAT_VERSION:
+        message = (
+            f"The plan has format_version {version}, newer than this release. Install a newer pseeds-gis."
+        )
+        raise refusal("not_a_plan", message, file=str(path))
+    return settings
+
+
+def _project_here() -> Path:
+    if Path(PROJECT_NAME).is_file():
+        return Path(PROJECT_NAME)
+    message = (
+        f"No input was named, and the working directory has no {PROJECT_NAME}. "
+        "Name a project file, a GeoPackage, a folder or a zip, or give --customers FILE."
+    )
+    raise refusal("input_missing", message)
+
+
+def _plan_folder(path: Path, command: Command) -> Path | None:
+    """The folder of the stored plan that `path` stands for, if it stands for one."""
+    folder = path.parent if path.name in ("plan.gpkg", "summary.json") else path
+    if not ((folder / "plan.gpkg").is_file() and (folder / "summary.json").is_file()):
+        return None
+    if command == "evaluate":
+        return folder
+    if path == folder and (folder / PROJECT_NAME).is_file():
+        return None
+    message = (
+        f"This holds a finished plan, and `{command}` takes input layers. Use `pseeds evaluate` to measure "
+        "it again, or name the original layers, with --start-from to improve on it."
+    )
+    raise refusal("plan_as_input", message, file=str(path))
+
+
+def _edited_plan_job(folder: Path, given: Mapping[str, object], overrides: Mapping[str, object]) -> Job:
+    stored = stored_settings(folder)
+    if given:
+        message = (
+            f"A plan's folder holds its own layers, so {', '.join(given)} would be ignored. "
+            "Edit plan.gpkg instead, or evaluate the layers without the folder."
+        )
+        raise refusal("bad_option", message, file=str(folder))
+    if overrides.get("preset", stored.get("preset")) != stored.get("preset"):
+        message = (
+            f"The plan was made with the preset {stored.get('preset')} and keeps its catalogues. "
+            "Change single values with --set, or plan again."
+        )
+        raise refusal("bad_option", message, file=str(folder))
+    return Job("evaluate", load_settings(stored=stored, overrides=overrides), {}, plan_folder=folder)
+
+
+def _files_in(content: object) -> Iterator[str]:
+    if isinstance(content, dict) and isinstance(content.get("file"), str):
+        yield content["file"]
+    elif isinstance(content, dict | list | tuple):
+        for inner in content.values() if isinstance(content, dict) else content:
+            yield from _files_in(inner)
+
+
+def _check_search(search: SearchSettings) -> None:
+    """Refuse now what would otherwise stop the search after the layers have been read."""
+    if search.checkpoint:
+        file = Path(search.checkpoint)
+        if file.is_dir() or not (file.parent.is_dir() and os.access(file.parent, os.W_OK)):
+            message = "search.checkpoint cannot be written. Name a file in a folder that exists."
+            raise refusal("bad_setting", message, file=str(file))
+    if search.start_from:
+        start = Path(search.start_from)
+        stored_settings(start.parent if start.is_file() else start)
+    if search.scheduler:
+        _check_scheduler(search.scheduler)
+
+
+def _check_scheduler(address: str) -> None:
+    if find_spec("distributed") is None:
+        message = 'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
+        raise refusal("scheduler_unreachable", message)
+    try:
+        url = urlsplit(address if "://" in address else f"tcp://{address}")
+        if url.scheme in ("tcp", "tls"):
+            if not url.hostname:
+                raise ValueError("it names no host")
+            socket.create_connection((url.hostname, url.port or _DASK_PORT), _CONNECT_S).close()
+    except (OSError, ValueError) as error:
+        message = (
+            f"The Dask scheduler {address} cannot be reached: {error}. Check its address (tcp://HOST:PORT) "
+            "and that it is running, or leave out --scheduler to search on this machine."
+        )
+        raise refusal("scheduler_unreachable", message) from None

@@ -1,0 +1,100 @@
+"""Reading project.toml as editors on any system save it."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pseeds_gis.findings import InputError, refusal
+
+FORMAT_VERSION = 1
+#: The last part of every key whose value is a path.
+PATH_KEYS = ("file", "conductors", "transformers", "checkpoint", "start_from")
+_MAX_BYTES = 10_000_000
+
+# Comments and the other kinds of string are matched only so that a quote inside them starts nothing.
+_STRINGS = re.compile(
+    r"""\#[^\n]*|'''[\s\S]*?'''|"{3}[\s\S]*?"{3}|'[^'\n]*'"""
+    rf"""|(?P<key>\b(?:{"|".join(PATH_KEYS)})[ \t]*=[ \t]*)"(?P<path>[^"\n]*)\""""
+    r"""|"(?:[^"\\\n]|\\.)*\""""
+)
+_PROPER_ESCAPE = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}")
+
+
+def read_project(path: Path) -> dict[str, Any]:
+    """The tables of a project file."""
+    text = _STRINGS.sub(_keep_backslashes, _read_text(path))
+    try:
+        content = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _syntax_fault(path, text, str(error)) from None
+    _check_version(path, content.pop("format_version", FORMAT_VERSION))
+    return content
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            raw = stream.read(_MAX_BYTES + 1)
+    except OSError as error:
+        message = f"The project file cannot be read: {error.strerror}. Check its path, or run `pseeds init`."
+        raise refusal("project_unreadable", message, file=str(path)) from None
+    text = raw.decode(_encoding(raw), errors="replace")
+    if len(raw) > _MAX_BYTES or "\0" in text:
+        message = "This is not a project file, which is short plain text. `pseeds init` writes one."
+        raise refusal("project_unreadable", message, file=str(path))
+    # Old Macs end lines with CR, DOS ends a file with Ctrl-Z, and joined files hold several byte-order marks.
+    return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
+
+
+def _encoding(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if 0 in raw[:2]:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    try:
+        raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def _keep_backslashes(match: re.Match[str]) -> str:
+    r"""Take a pasted Windows path as typed: TOML would read the \n of "data\new.shp" as a line break."""
+    path = match["path"]
+    if path is None or "\\" not in _PROPER_ESCAPE.sub("", path):
+        return match[0]
+    return match["key"] + '"' + path.replace("\\", "\\\\") + '"'
+
+
+def _syntax_fault(path: Path, text: str, cause: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    number = re.search(r"line (\d+)", cause)
+    line = lines[min(int(number[1]), len(lines)) - 1 if number else -1].strip()
+    if re.search("[\u2018\u2019\u201c\u201d]", line):
+        remedy = 'Use straight quotes ("), not typographic ones.'
+    elif "\u00a0" in line:
+        remedy = "Replace the no-break space with an ordinary one."
+    elif re.search(r"=\s*-?\d+,\d", line):
+        remedy = "Write decimals with a point, thousands with no separator, and lists in [brackets]."
+    elif "twice" in cause or "overwrite" in cause:
+        remedy = "Give each table and each key once."
+    else:
+        remedy = 'Write each setting as key = value, with text in "quotes" and true or false in lower case.'
+    message = f"Not valid TOML: {cause}, in `{line[:100]}`. {remedy}"
+    return refusal("project_syntax", message, file=str(path))
+
+
+def _check_version(path: Path, version: object) -> None:
+    if type(version) is not int or version < 1:
+        message = f"format_version is {version!r}. Write format_version = {FORMAT_VERSION}, or leave it out."
+        raise refusal("project_version", message, file=str(path))
+    if version > FORMAT_VERSION:
+        message = (
+            f"The file has format_version {version}, and this release reads up to {FORMAT_VERSION}. "
+            "Install a newer pseeds-gis."
+        )
+        raise refusal("project_version", message, file=str(path))
