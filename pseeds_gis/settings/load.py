@@ -91,6 +91,8 @@ def _tidy(value: Any, path: list[str], base: Path, *, pin: bool) -> Any:
         if values and not is_table(values):
             return _flatten(value)
         return {key: _tidy(item, [*path, key], base, pin=pin) for key, item in value.items()}
+    if isinstance(value, str) and path[0] == "layers" and path[1:] and section_of(kinds_at(path)):
+        return _tidy({"file": value}, path, base, pin=pin)
     if not (isinstance(value, str) and value and _holds_path(path)):
         return value
     # A project written on Windows should open anywhere.
@@ -101,8 +103,6 @@ def _tidy(value: Any, path: list[str], base: Path, *, pin: bool) -> Any:
 
 
 def _holds_path(path: list[str]) -> bool:
-    if path[0] == "layers" and section_of(kinds_at(path)):  # a layer named by its file alone
-        return True
     return path[-1] in PATH_KEYS and section_of(kinds_at(path[:-1])) is not None
 
 

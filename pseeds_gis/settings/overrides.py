@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from types import NoneType
-from typing import Any, Literal, get_origin
+from typing import Any
 
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.settings.shape import Kinds, is_table, items_of, kinds_at, section_of, values_of
@@ -45,9 +45,8 @@ def _parse(text: str, kinds: Kinds) -> object:
     if only_text and not text.startswith(('"', "'")):
         return text
     items = items_of(kinds)
-    allows_text = any(kind is str or get_origin(kind) is Literal for kind in kinds)
-    if items and not section_of(kinds) and not text.startswith("[") and ("," in text or not allows_text):
-        return [_parse(item.strip(), items) for item in text.split(",") if item.strip()]
+    if items and not section_of(kinds) and not text.startswith(("[", '"', "'")):
+        return [_parse(item.strip(), items) for item in text.split(",")] if text else []
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
@@ -83,7 +82,7 @@ def assign(table: dict[str, Any], path: list[str], value: Any, above: tuple[str,
         for name, item in value.items():
             assign(inner, [name], item, here)
     else:
-        inner["file"] = value
+        raise refusal("bad_setting", f"The setting {'.'.join(path)} takes a file or a table of settings.")
 
 
 def _choose(tables: list[dict[str, Any]], rest: list[str], key: str) -> tuple[dict[str, Any], list[str]]:
