@@ -1,1 +1,3 @@
 """One module per output format."""
+
+__all__: list[str] = []

@@ -1,0 +1,31 @@
+"""The output folder: plan.gpkg, map.html and summary.json."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from pseeds_gis.result.plan import Plan
+from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.staging import staged
+from pseeds_gis.write.target import check_target, recorded_inputs
+
+_OUTPUTS = ("plan.gpkg", "map.html", "summary.json")
+#: SQLite would replay these into the new plan.gpkg, so they leave with the file that they belong to.
+_SQLITE_SIDECARS = ("plan.gpkg-wal", "plan.gpkg-shm", "plan.gpkg-journal")
+
+
+def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
+    """Raise InputError now if a plan could not be written into `folder` later."""
+    check_target(folder, _OUTPUTS, overwrite=overwrite, inputs=inputs)
+
+
+def write_folder(plan: Plan, folder: Path, *, overwrite: bool) -> Path:
+    """Write all three files or none, leave the folder's other files alone, and return the folder."""
+    from pseeds_gis.webmap.page import map_html
+
+    check_folder(folder, overwrite=overwrite, inputs=recorded_inputs(plan.summary))
+    with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS)) as aside:
+        write_geopackage(plan, aside / "plan.gpkg")
+        (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))
+        write_json(plan.summary, aside / "summary.json")
+    return folder

@@ -1,0 +1,41 @@
+"""plan.gpkg: every layer under our own names, with its QGIS style."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from pseeds_gis.result.plan import Plan
+from pseeds_gis.write.layers import GEOMETRY_TYPES, layers_to_write, setting, write_layer
+
+#: QGIS 3.22 warns about 1.4, which is the default of recent GDAL.
+_VERSION = "1.2"
+
+
+def write_geopackage(plan: Plan, path: Path) -> None:
+    """Write a new file at `path`."""
+    layers, engine = layers_to_write(plan), setting(plan, "io", "engine", "pyogrio")
+    for name, table in layers.items():
+        options = {} if path.exists() else {"VERSION": _VERSION}
+        write_layer(
+            table,
+            path,
+            layer=name,
+            geometry_type=GEOMETRY_TYPES[name],
+            engine=engine,
+            driver="GPKG",
+            **options,
+        )
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            _check_complete(database, {name: len(table) for name, table in layers.items()})
+    except sqlite3.Error as error:
+        raise OSError(f"{path.name}: {error}") from error
+
+
+def _check_complete(database: sqlite3.Connection, rows: dict[str, int]) -> None:
+    """GDAL does part of its writing as it closes a file, where the engines let a failure pass."""
+    for name, expected in rows.items():
+        for table in (name, f"rtree_{name}_geom_node"):
+            (found,) = database.execute(f'SELECT count(*) FROM "{table}"').fetchone()
+            if table == name and found != expected:
+                raise sqlite3.DatabaseError(f"layer {name} has {found} of its {expected} rows")

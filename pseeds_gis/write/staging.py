@@ -1,0 +1,111 @@
+"""Replacing a set of files all together or not at all.
+
+New files are written into a hidden folder beside their place. The earlier files then move into it, and the
+new ones move out. A journal of the moves lets them be undone, by the next run if this one is killed.
+"""
+
+import json
+import os
+import shutil
+import time
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pseeds_gis.findings import InputError, refusal
+
+_PREFIX = ".pseeds-writing-"
+_JOURNAL = "moves.json"
+#: A hidden folder younger than this may belong to a run that is still writing.
+_ABANDONED_AFTER_S = 24 * 3600
+
+
+@contextmanager
+def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
+    """Yield an empty folder to write in. On success, its files replace those of `folder` listed in `names`.
+
+    A listed file that was not written is removed. The last name is the first to go and the last to arrive, so
+    where it is present, the others belong with it.
+    """
+    created = [path for path in (folder, *folder.parents) if not path.exists()]
+    aside = folder / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
+    try:
+        (aside / "new").mkdir(parents=True)
+        (aside / "old").mkdir()
+        yield aside / "new"
+        _swap(aside, names)
+    except BaseException as error:
+        _undo(aside)
+        shutil.rmtree(aside, ignore_errors=True)
+        for path in created:
+            with suppress(OSError):
+                path.rmdir()
+        if isinstance(error, OSError):
+            raise _write_failed(folder, error) from error
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def recover(folder: Path) -> None:
+    """Put back the files that a killed run had moved aside, and clear away what it left."""
+    for aside in folder.glob(f"{_PREFIX}*"):
+        with suppress(FileNotFoundError):
+            if (aside / _JOURNAL).exists() or time.time() - aside.stat().st_mtime > _ABANDONED_AFTER_S:
+                _undo(aside)
+                shutil.rmtree(aside, ignore_errors=True)
+
+
+def _swap(aside: Path, names: Sequence[str]) -> None:
+    folder = aside.parent
+    leaving = [name for name in reversed(names) if os.path.lexists(folder / name)]
+    arriving = [name for name in names if (aside / "new" / name).exists()]
+    draft = aside / "draft.json"
+    draft.write_text(json.dumps({"leaving": leaving, "arriving": arriving}), encoding="utf-8")
+    for path in (draft, *(aside / "new" / name for name in arriving)):
+        _flush(path)
+    draft.replace(aside / _JOURNAL)
+    for name in leaving:
+        (folder / name).replace(aside / "old" / name)
+    for name in arriving:
+        (aside / "new" / name).replace(folder / name)
+    (aside / _JOURNAL).unlink()
+
+
+def _flush(path: Path) -> None:
+    """Force the file onto the disk: a network drive may not say that it is full until then."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _undo(aside: Path) -> None:
+    """Reverse the moves that were made. It can itself be cut short and run again."""
+    folder, journal = aside.parent, aside / _JOURNAL
+    if not os.path.lexists(journal):
+        return
+    try:
+        moves = json.loads(journal.read_text(encoding="utf-8"))
+        for name in (Path(entry).name for entry in reversed(moves["arriving"])):
+            if not (aside / "new" / name).exists() and (folder / name).exists():
+                (folder / name).replace(aside / "new" / name)
+        for name in (Path(entry).name for entry in reversed(moves["leaving"])):
+            if os.path.lexists(aside / "old" / name):
+                (aside / "old" / name).replace(folder / name)
+        journal.unlink()
+    except OSError as error:
+        raise refusal(
+            "output_not_restored",
+            f"Writing was cut short, and the earlier files could not be put back ({error.strerror}). They "
+            f"are safe in {aside / 'old'}. Close the programs that use this folder, and run again.",
+            file=str(folder),
+        ) from error
+
+
+def _write_failed(folder: Path, error: OSError) -> InputError:
+    return refusal(
+        "write_failed",
+        f"The output could not be written ({error.strerror or error}), and the earlier files are unchanged. "
+        "Check that the disk has room, that you may write here, and that QGIS or another program does not "
+        "have the files open.",
+        file=str(folder),
+    )

@@ -1,0 +1,93 @@
+"""Checks of the place to write to, made before any work is spent on what goes there."""
+
+import errno
+import os
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.write.staging import recover
+
+
+def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
+    """Raise InputError unless the files called `names` may be written into `folder`."""
+    try:
+        _check_writable(folder)
+        recover(folder)
+        present = [folder / name for name in names if os.path.lexists(folder / name)]
+        sources = [path for path in inputs if os.path.isfile(path)]  # noqa: PTH113 (never raises)
+        faults = [fault for path in present for fault in _faults(path, sources, overwrite=overwrite)]
+    except OSError as error:
+        raise _unwritable(folder, f"It cannot be reached ({error.strerror})") from error
+    if faults:
+        raise InputError(faults)
+    if present and not overwrite:
+        listed = ", ".join(path.name for path in present[:3]) + (" and more" if len(present) > 3 else "")
+        raise refusal(
+            "output_exists",
+            f"The folder already holds {listed}. Choose another folder, or replace the earlier output with "
+            "--overwrite (overwrite=True in Python).",
+            file=str(folder),
+        )
+
+
+def recorded_inputs(summary: Mapping[str, Any]) -> list[Path]:
+    """The files that a plan may have been read from: each source is FILE or FILE:LAYER."""
+    sources = [str(entry["source"]) for entry in summary.get("inputs") or ()]
+    return [Path(text) for source in sources for text in (source, source.rpartition(":")[0]) if text]
+
+
+def _check_writable(folder: Path) -> None:
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise _unwritable(folder, f"{nearest} is a file, and the output needs a folder")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise _unwritable(folder, f"You may not write in {nearest}")
+
+
+def _unwritable(folder: Path, cause: str) -> InputError:
+    return refusal("output_not_writable", f"{cause}. Choose another output folder.", file=str(folder))
+
+
+def _faults(path: Path, inputs: Sequence[Path], *, overwrite: bool) -> Iterator[Finding]:
+    if path.is_dir():
+        message = "A folder has the name of a file to be written. Rename it, or choose another output folder."
+        yield Finding("error", "output_not_writable", message, file=str(path))
+    elif path.exists() and any(path.samefile(source) for source in inputs):
+        message = "This file is an input, and inputs are never written to. Choose another output folder."
+        yield Finding("error", "output_is_input", message, file=str(path))
+    elif overwrite and _in_use(path):
+        message = (
+            "Another program has this file open. Close it there (in QGIS, remove its layers), or choose "
+            "another output folder."
+        )
+        yield Finding("error", "output_locked", message, file=str(path))
+
+
+if sys.platform == "win32":
+
+    def _in_use(path: Path) -> bool:
+        """Windows refuses to rename an open file, even to its own name."""
+        try:
+            path.rename(path)
+        except OSError as error:
+            return error.errno == errno.EACCES
+        return False
+
+else:
+
+    def _in_use(path: Path) -> bool:
+        """Whether a program holds a lock, as SQLite does for QGIS, which would go on editing a lost file."""
+        import fcntl
+
+        try:
+            with path.open("rb+") as file:
+                try:
+                    fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except OSError as error:
+                    return error.errno in (errno.EACCES, errno.EAGAIN)
+        except OSError:
+            pass  # A read-only file cannot be asked, but it can be replaced.
+        return False
