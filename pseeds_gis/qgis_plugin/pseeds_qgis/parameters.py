@@ -1,0 +1,152 @@
+"""The algorithms' parameters, and the command-line options that they become."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Iterator, NamedTuple
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingFeatureSource,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsVectorFileWriter,
+)
+
+_TYPES = QgsProcessing.SourceType
+_POINT, _LINE, _AREA = _TYPES.TypeVectorPoint, _TYPES.TypeVectorLine, _TYPES.TypeVectorPolygon
+
+#: Role to label and geometry types.
+LAYERS = {
+    "customers": ("Customers (points or footprints)", [_POINT, _AREA]),
+    "streets": ("Streets", [_LINE]),
+    "poles": ("Poles", [_POINT]),
+    "sites": ("Candidate transformer sites", [_POINT]),
+    "existing_lines": ("Existing LV lines", [_LINE]),
+    "existing_transformers": ("Existing transformers", [_POINT]),
+    "mv": ("Existing MV lines or supply points", [_LINE, _POINT]),
+    "obstacles": ("Obstacles", [_LINE, _AREA]),
+    "sections": ("Ready candidate sections", [_LINE]),
+}
+
+
+class Field(NamedTuple):
+    """The choice of a layer's field for the setting `layers.<role>.<key>`."""
+
+    name: str
+    label: str
+    role: str
+    key: str
+    advanced: bool = True
+
+
+class Value(NamedTuple):
+    """A setting: one of `choices`, or else a number. Left blank, the project's or the preset's stands."""
+
+    name: str
+    label: str
+    key: str
+    choices: tuple[str, ...] = ()
+    whole: bool = False
+    advanced: bool = False
+
+
+FIELDS = (
+    Field("ID_FIELD", "Customer id", "customers", "columns.cust_id", advanced=False),
+    Field("KVA_FIELD", "Customer peak demand, kVA", "customers", "columns.kva", advanced=False),
+    Field("KW_FIELD", "Customer peak demand, kW", "customers", "columns.kw"),
+    Field("KWH_FIELD", "Customer energy, kWh a year", "customers", "columns.kwh_year"),
+    Field("PHASES_FIELD", "Customer phases", "customers", "columns.phases"),
+    Field("GROUP_FIELD", "Group footprints by", "customers", "group_by"),
+    Field("CONDUCTOR_FIELD", "Conductor of existing lines", "existing_lines", "columns.conductor"),
+    Field("RATING_FIELD", "Rating of existing transformers, kVA", "existing_transformers", "columns.kva"),
+)
+VALUES = (
+    Value("PRESET", "Preset", "preset", choices=("iec-400", "colombia-208")),
+    Value("KVA", "Peak demand of customers that have none, kVA", "demand.kva"),
+    Value("MAX_DROP", "Greatest voltage drop, %", "network.max_drop_pct"),
+    Value("GROWTH", "Demand growth, %", "demand.growth_pct"),
+    Value("MAX_SPAN", "Longest span, m", "graph.max_span_m", advanced=True),
+)
+SEARCH_VALUES = (
+    Value("TIME_LIMIT", "Time limit, s", "search.time_limit_s"),
+    Value("METHOD", "Method", "search.method", choices=("tabu", "paper-tabu", "chu-beasley"), advanced=True),
+    Value("EFFORT", "Search effort (1 is usual)", "search.effort", advanced=True),
+    Value("SEED", "Seed", "search.seed", whole=True, advanced=True),
+)
+
+
+def definitions(values: tuple[Value, ...]) -> Iterator[Any]:
+    """The parameters for the layers, their fields and the settings."""
+    for role, (label, types) in LAYERS.items():
+        source = QgsProcessingParameterFeatureSource(role.upper(), label, types, optional=True)
+        yield _placed(source, advanced=role == "sections")
+        for field in (field for field in FIELDS if field.role == role):
+            choice = QgsProcessingParameterField(
+                field.name, field.label, parentLayerParameterName=role.upper(), optional=True
+            )
+            yield _placed(choice, advanced=field.advanced)
+    for value in values:
+        if value.choices:
+            entry = QgsProcessingParameterEnum(value.name, value.label, list(value.choices), optional=True)
+        else:
+            kinds = QgsProcessingParameterNumber.Type
+            kind = kinds.Integer if value.whole else kinds.Double
+            entry = QgsProcessingParameterNumber(value.name, value.label, kind, optional=True)
+        yield _placed(entry, advanced=value.advanced)
+    label = "Other settings, one section.key=value a line"
+    yield _placed(
+        QgsProcessingParameterString("SETTINGS", label, multiLine=True, optional=True), advanced=True
+    )
+
+
+def setting_options(algorithm: Any, parameters: dict[str, Any], context: Any) -> Iterator[str]:
+    """The options for the fields and settings that were filled in."""
+    for field in FIELDS:
+        if name := algorithm.parameterAsString(parameters, field.name, context):
+            # In quotes, so that no field's name is read as anything but text.
+            escaped = name.replace("\\", "\\\\").replace('"', '\\"')
+            yield f'--set=layers.{field.role}.{field.key}="{escaped}"'
+    for value in algorithm.values:
+        if not algorithm.parameterAsString(parameters, value.name, context):
+            continue
+        if value.choices:
+            entry = value.choices[algorithm.parameterAsEnum(parameters, value.name, context)]
+        else:
+            read = algorithm.parameterAsInt if value.whole else algorithm.parameterAsDouble
+            entry = read(parameters, value.name, context)
+        yield f"--set={value.key}={entry}"
+    for line in algorithm.parameterAsString(parameters, "SETTINGS", context).splitlines():
+        if line.strip() and not line.lstrip().startswith("#"):
+            yield f"--set={line.strip()}"
+
+
+def save_source(source: Any, file: Path, context: Any, feedback: Any) -> None:
+    """Write what QGIS shows, be it a memory layer, a selection or unsaved edits, for pseeds to read."""
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", file.stem, "UTF-8"
+    # The layer's own `fid` may hold text or repeats, which GeoPackage's key may not.
+    options.layerOptions = ["FID=pseeds_row", "GEOMETRY_NAME=pseeds_shape", "SPATIAL_INDEX=NO"]
+    writer = QgsVectorFileWriter.create(
+        str(file), source.fields(), source.wkbType(), source.sourceCrs(), context.transformContext(), options
+    )
+    # pseeds repairs and reports invalid geometry, where QGIS would stop or drop the feature.
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+        if feedback.isCanceled():
+            break
+        if writer.hasError() or not writer.addFeature(feature):
+            raise QgsProcessingException(f"{source.sourceName()} could not be saved: {writer.errorMessage()}")
+    del writer  # closes the file
+
+
+def _placed(parameter: Any, *, advanced: bool) -> Any:
+    if advanced:
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+    return parameter
