@@ -1,1 +1,3 @@
 """The interactive map."""
+
+__all__: list[str] = []

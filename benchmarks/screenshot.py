@@ -1,0 +1,32 @@
+"""Take a picture of a map, with the network off."""
+
+import argparse
+from pathlib import Path
+
+from map_open import DESKTOP, PHONE, chromium, open_map, wait_for_paint
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("map", type=Path, metavar="MAP.html")
+    parser.add_argument("image", type=Path, metavar="OUT.png")
+    parser.add_argument("--phone", action="store_true", help="at a phone's width")
+    parser.add_argument(
+        "--colour-by", metavar="NAME", help="circuit, voltage, loading, conductor, phase or action"
+    )
+    parser.add_argument("--select", metavar="ID", help="go to this transformer, customer, node or line")
+    options = parser.parse_args()
+    with chromium() as browser:
+        page = browser.new_page(offline=True, **(PHONE if options.phone else DESKTOP))
+        open_map(page, options.map)
+        if options.colour_by:
+            page.select_option("#colour-by", options.colour_by)
+        if options.select:
+            page.fill("#search", options.select)
+            page.press("#search", "Enter")
+        wait_for_paint(page)
+        page.screenshot(path=options.image, animations="disabled")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+"""All that the page's scripts are given about a plan."""
+
+from pseeds_gis.result.plan import Plan
+from pseeds_gis.settings.webmap import MapSettings
+from pseeds_gis.webmap import palettes
+from pseeds_gis.webmap.colourings import make_colourings
+from pseeds_gis.webmap.frame import STEP_M, make_frame
+from pseeds_gis.webmap.layers import describe_fields, pack_layer, split_layers
+from pseeds_gis.webmap.limits import read_limits
+from pseeds_gis.webmap.overview import currency_of, make_overview
+from pseeds_gis.webmap.packing import Json
+
+
+def make_content(plan: Plan) -> Json:
+    summary = plan.summary
+    settings = MapSettings.model_validate((summary.get("settings") or {}).get("map") or {})
+    frame, tables, limits = make_frame(plan), split_layers(plan), read_limits(summary)
+    overview = make_overview(summary, tables, limits)
+    colourings = make_colourings(tables, limits, frame)
+    colour_by: str = settings.colour_by
+    if colour_by == "auto" and summary.get("command") == "plan" and summary.get("before") and len(plan.works):
+        colour_by = "action"
+    return {
+        **overview,
+        "title": settings.title or overview["title"],
+        "command": summary.get("command", "plan"),
+        "attribution": settings.attribution,
+        # Tiles would put a local grid in the Gulf of Guinea.
+        "baseMaps": [base.model_dump() for base in settings.base_maps] if frame.on_earth else [],
+        "frame": {"origin": frame.origin.tolist(), "step": STEP_M},
+        "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct},
+        "phaseColours": palettes.PHASES,
+        "fields": describe_fields(currency_of(summary)),
+        "colourBy": colour_by if colour_by in colourings else next(iter(colourings)),
+        "colourings": colourings,
+        "layers": {name: pack_layer(table, frame) for name, table in tables.items()},
+    }

@@ -1,0 +1,75 @@
+// What is said about the selected feature: a short pop-up, and all of it in the panel.
+
+const CODED_FIELDS = ["action", "kind"];
+const UNSAID_IF_ZERO = ["kva_a", "kva_b", "kva_c", "cost"];
+
+/** A field as text with its unit, or "" where there is nothing to say. */
+function fieldText(viewer, feature, field) {
+  const value = fieldOf(feature, field);
+  if (value === null || (value === 0 && UNSAID_IF_ZERO.includes(field))) return "";
+  if (typeof value === "string") return CODED_FIELDS.includes(field) ? inWords(value) : value;
+  const { unit } = viewer.content.fields[field];
+  return formatNumber(value, feature.layer.columns[field].decimals) + (unit === "%" ? unit : ` ${unit}`.trimEnd());
+}
+
+function fieldTable(viewer, feature, fields) {
+  const rows = fields.map((field) => {
+    const text = fieldText(viewer, feature, field);
+    if (!text) return null;
+    if (field === "message") return el("tr", {}, el("td", { colspan: 2, class: "prose" }, text));
+    const target = followLink(viewer.layers, field, text);
+    const value = target ? linkButton(text, () => viewer.goTo(target)) : text;
+    return el("tr", {}, el("th", { scope: "row" }, viewer.content.fields[field].label), el("td", {}, value));
+  });
+  return el("table", { class: "fields" }, el("tbody", {}, rows));
+}
+
+/** A phone has no room for more than the name; its panel says the rest. */
+function popupContent(viewer, feature) {
+  const fields = isPhone() ? [] : feature.layer.symbol.brief;
+  return el("div", {}, el("b", {}, nameOf(feature)), fieldTable(viewer, feature, fields));
+}
+
+function traceSentence({ layers }, { parts, trafoId }) {
+  const metres = (name) => parts[name].reduce((sum, row) => sum + layers[name].get("length_m", row), 0);
+  const drop = metres("drops") > 0 ? `, and a drop of ${formatNumber(metres("drops"))} m` : "";
+  const spans = `${parts.lines.length} ${parts.lines.length === 1 ? "span" : "spans"}`;
+  const route = parts.lines.length ? `through ${formatNumber(metres("lines"))} m of line in ${spans}` : "at its pole";
+  return el("p", { id: "trace" }, `Fed by transformer ${trafoId} ${route}${drop}.`);
+}
+
+/** The findings that name a feature at its place, such as why a customer is unserved. */
+function findingsAbout({ layers }, { layer, row }) {
+  const id = idOf({ layer, row });
+  const near = growBox(emptyBox(), layer.boxes, row).map((edge, side) => edge + (side < 2 ? -20 : 20));
+  return findingLayers(layers).flatMap((findings) =>
+    findings
+      .where("feature", id)
+      .filter((found) => meets(near, findings.boxes, found))
+      .map((found) => el("p", { class: `remark ${findings.name}` }, findings.get("message", found))),
+  );
+}
+
+function alsoHere(viewer, feature, others) {
+  const rest = others.filter(({ layer, row }) => layer !== feature.layer || row !== feature.row);
+  if (!rest.length) return null;
+  const list = el("ul", { id: "also-here" });
+  const item = (other) => el("li", {}, linkButton(nameOf(other), () => viewer.select(other, others)));
+  return [el("h3", {}, "Also here"), list, paged(list, rest, item, 8)];
+}
+
+function detailsPage(viewer, selection, others) {
+  const { feature } = selection;
+  const fields = Object.keys(feature.layer.columns).filter((field) => field !== feature.layer.symbol.id);
+  const clear = el("button", { type: "button", class: "plain", click: () => viewer.select(null) }, "Clear");
+  return el(
+    "div",
+    { id: "details" },
+    el("div", { class: "titled" }, el("h2", { tabindex: -1 }, nameOf(feature)), clear),
+    findingsAbout(viewer, feature),
+    selection.traced && traceSentence(viewer, selection),
+    selection.parts && voltageProfile(viewer, selection),
+    fieldTable(viewer, feature, fields),
+    alsoHere(viewer, feature, others),
+  );
+}

@@ -1,0 +1,189 @@
+// Draws layers on a canvas, for one view.
+
+/** Browsers fill and stroke many short paths much faster than one long one. */
+const FEATURES_PER_PATH = 128;
+/** Pixels a metre from which customers at one point are drawn side by side, and transformers named. */
+const FAN_FROM = 1.2;
+const LABELS_FROM = 0.25;
+
+/** Pixels right and down from a marker's place to where it is drawn. */
+function markerShift(layers, layer, row, scale) {
+  if (!layer.symbol.fanned || scale < FAN_FROM) return [0, 0];
+  layer.fan ??= fanPlaces(layers, layer);
+  const place = layer.fan[row];
+  if (!place) return [0, 0];
+  // A sunflower spiral packs any number evenly.
+  const reach = 1.35 * symbolSize(layer.symbol, scale) * Math.sqrt(place + 2);
+  return [reach * Math.cos(2.4 * place), reach * Math.sin(2.4 * place)];
+}
+
+/** Each customer's place in the spiral at its point; a pole that stands there has the middle. */
+function fanPlaces(layers, customers) {
+  const taken = new Map();
+  const take = (layer, row) => {
+    const key = `${Math.round(layer.boxes[4 * row] * 25)} ${Math.round(layer.boxes[4 * row + 1] * 25)}`;
+    const place = taken.get(key) ?? 0;
+    taken.set(key, layer.symbol.fanned ? place + 1 : 1);
+    return place;
+  };
+  for (const name of ["nodes", "candidate_nodes", "candidate_sites", "customers", "unserved"]) {
+    const places = layers[name].rows.map((row) => take(layers[name], row));
+    if (layers[name] === customers) return places;
+  }
+}
+
+class Painter {
+  /** `box` is what the canvas shows, at `scale` pixels a metre. */
+  constructor(context, box, scale, { layers, colouring, baseMap }) {
+    Object.assign(this, { context, box, scale, layers, colouring, baseMap });
+  }
+
+  toPixels(x, y) {
+    return [(x - this.box[0]) * this.scale, (this.box[3] - y) * this.scale];
+  }
+
+  paint(selection) {
+    const drawn = Object.values(this.layers).filter((layer) => isDrawn(layer, this.scale));
+    for (const layer of drawn) this.drawRows(layer, layer.search(this.box));
+    const units = this.layers.transformers;
+    if (selection?.parts) this.drawParts(selection);
+    else if (units.visible && this.scale >= LABELS_FROM) this.drawLabels(units.search(this.box));
+    if (selection?.feature.layer.hasPlace(selection.feature.row)) this.drawSelected(selection.feature);
+  }
+
+  /** Veils the map, and draws a circuit or a path again on top. */
+  drawParts({ parts, traced }) {
+    const { context } = this;
+    Object.assign(context, { fillStyle: PAPER, globalAlpha: 0.7 });
+    context.fillRect(0, 0, ...this.toPixels(this.box[2], this.box[1]));
+    context.globalAlpha = 1;
+    for (const [name, rows] of Object.entries(parts)) {
+      const layer = this.layers[name];
+      if (traced || name === "lines" || isDrawn(layer, this.scale)) {
+        this.drawRows(layer, rows, isMarker(layer.symbol) ? 1 : traced ? 1.7 : 1.2);
+      }
+    }
+    if (traced) this.drawLabels(parts.transformers);
+  }
+
+  drawSelected({ layer, row }) {
+    const { context } = this;
+    const size = symbolSize(layer.symbol, this.scale);
+    context.beginPath();
+    if (isMarker(layer.symbol)) {
+      context.arc(...this.markerPixels(layer, row), size + 5, 0, 2 * Math.PI);
+      setStroke(context, INK, 2);
+    } else {
+      this.tracePaths(layer, row);
+      setStroke(context, INK, size + 5);
+    }
+    context.stroke();
+    this.drawRows(layer, [row]);
+  }
+
+  /** Draws `rows` in the order of the legend, so that what is over a limit lies on top. */
+  drawRows(layer, rows, emphasis = 1) {
+    const classes = this.colouring.classes[layer.name];
+    const groups = [];
+    for (const row of rows) (groups[classes ? classes.charCodeAt(row) - 47 : 0] ??= []).push(row);
+    groups.forEach((members, group) => {
+      const { colour, weight = 1 } = this.colouring.entries[group - 1] ?? layer.symbol;
+      const size = symbolSize(layer.symbol, this.scale) * emphasis;
+      if (colour === null) return;
+      if (isMarker(layer.symbol)) this.drawMarkers(layer, members, colour, size);
+      else if (layer.symbol.shape === "line") this.drawLines(layer, members, colour, size * weight);
+      else this.drawAreas(layer, members, colour, size);
+    });
+  }
+
+  markerPixels(layer, row) {
+    const [x, y] = this.toPixels(layer.boxes[4 * row], layer.boxes[4 * row + 1]);
+    const [right, down] = markerShift(this.layers, layer, row, this.scale);
+    return [x + right, y + down];
+  }
+
+  drawMarkers(layer, rows, colour, radius) {
+    const { shape, glyph } = layer.symbol;
+    setStroke(this.context, colour, 1);
+    for (const row of rows) {
+      this.context.beginPath();
+      MARKERS[shape](this.context, ...this.markerPixels(layer, row), radius, colour, glyph);
+    }
+  }
+
+  drawLines(layer, rows, colour, width) {
+    const { casing, dash } = layer.symbol;
+    const stroke = () => this.context.stroke();
+    if (casing) {
+      setStroke(this.context, casing, width + 1.5);
+      this.inBatches(layer, rows, stroke);
+    }
+    setStroke(this.context, colour, width, dash);
+    this.inBatches(layer, rows, stroke);
+  }
+
+  drawAreas(layer, rows, colour, outlineWidth) {
+    const { context } = this;
+    const { outline, opacity = this.baseMap ? 0.5 : 1 } = layer.symbol;
+    Object.assign(context, { fillStyle: colour, globalAlpha: opacity });
+    setStroke(context, outline, outlineWidth);
+    for (const row of rows) {
+      const [west, south, east, north] = layer.boxes.subarray(4 * row, 4 * row + 4);
+      const [width, height] = [(east - west) * this.scale, (north - south) * this.scale];
+      if (width < 3 && height < 3) {
+        context.fillRect(...this.toPixels(west, north), width, height);
+        continue;
+      }
+      context.beginPath();
+      this.tracePaths(layer, row);
+      context.fill("evenodd");
+      if (outline && outlineWidth >= 0.4) context.stroke();
+    }
+    context.globalAlpha = 1;
+  }
+
+  inBatches(layer, rows, finish) {
+    for (let start = 0; start < rows.length; start += FEATURES_PER_PATH) {
+      this.context.beginPath();
+      for (const row of rows.slice(start, start + FEATURES_PER_PATH)) this.tracePaths(layer, row);
+      finish();
+    }
+  }
+
+  tracePaths(layer, row) {
+    const { context, scale, box } = this;
+    const { xy, firstPath, firstPoint } = layer;
+    const shift = asideShift(layer.symbol, scale);
+    const [left, top] = [box[0] - shift / scale, box[3] - shift / scale / 2];
+    for (let path = firstPath[row]; path < firstPath[row + 1]; path++) {
+      const start = 2 * firstPoint[path];
+      context.moveTo((xy[start] - left) * scale, (top - xy[start + 1]) * scale);
+      for (let at = start + 2; at < 2 * firstPoint[path + 1]; at += 2) {
+        context.lineTo((xy[at] - left) * scale, (top - xy[at + 1]) * scale);
+      }
+    }
+  }
+
+  /** Names the transformers, leaving out a name that would cover another. */
+  drawLabels(rows) {
+    const { context } = this;
+    const units = this.layers.transformers;
+    const gap = symbolSize(units.symbol, this.scale) + 3;
+    const placed = [];
+    Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "left", textBaseline: "middle" });
+    context.fillStyle = INK;
+    setStroke(context, "#ffffffe6", 3.5);
+    for (const row of rows) {
+      const text = `${units.get("trafo_id", row)} · ${units.get("kva", row) ?? "?"} kVA`;
+      const [x, y] = this.markerPixels(units, row);
+      const box = [x, y - 14, x + gap + context.measureText(text).width, y + 4];
+      if (placed.some((other) => meets(box, other))) continue;
+      placed.push(box);
+      context.strokeText(text, x + gap, y - 6);
+      context.fillText(text, x + gap, y - 6);
+    }
+  }
+}
+
+/** Pixels by which MV is drawn to the right of its route, and half as many up, to show beside LV on its poles. */
+const asideShift = (symbol, scale) => (symbol.aside ? 1.5 * symbolSize(SYMBOLS.lines, scale) : 0);

@@ -1,0 +1,173 @@
+// How each layer is drawn and named, from the bottom up.
+//
+// `size` is a line's width or a marker's radius: [metres, least pixels, most pixels], so symbols grow with the
+// zoom between bounds. A layer is left out below `from` pixels a metre, where it would only be clutter.
+// `brief` lists the fields of its pop-up; layers with the same `label` share a switch.
+
+const INK = "#1c242c";
+const PAPER = "#f6f5f1";
+
+const LINE_FIELDS = { id: "line_id", brief: ["conductor", "length_m", "load_pct"] };
+const MV_FIELDS = { id: "line_id", brief: ["length_m", "cost"] };
+const OBSTACLE_FIELDS = { label: "Obstacles", noun: "Obstacle", id: "obst_id", brief: [] };
+const FINDING_FIELDS = { shape: "pin", size: [7, 4, 8], brief: ["message"], finding: true };
+
+const SYMBOLS = {
+  areas: { label: "Service areas", shape: "area", opacity: 0.1, colour: null, size: [0, 0, 0] },
+  obstacle_areas: { ...OBSTACLE_FIELDS, shape: "area", colour: "#cfdfe6", outline: "#a3bfcc", size: [1, 1, 1] },
+  obstacle_lines: { ...OBSTACLE_FIELDS, shape: "line", colour: "#a3bfcc", size: [4, 1.5, 8] },
+  streets: { label: "Streets", shape: "line", colour: "#ffffff", casing: "#d9d6cd", size: [8, 1.2, 120] },
+  buildings: { label: "Buildings", shape: "area", colour: "#dedbd3", outline: "#c4c0b5", size: [0.4, 0, 1] },
+  candidate_drops: {
+    label: "Candidate drops", noun: "Candidate drop", brief: ["cust_id", "node_id", "length_m"],
+    shape: "line", colour: "#8d969e", size: [0.3, 0.5, 1.2], from: 0.9,
+  },
+  candidate_spans: {
+    label: "Candidate spans", noun: "Span", id: "line_id", brief: ["kind", "length_m"],
+    shape: "line", colour: "#0072b2", size: [1.6, 1, 3],
+  },
+  old_mv: {
+    label: "Existing MV", noun: "Existing MV line", ...MV_FIELDS, keyed: true,
+    shape: "line", colour: "#8f8a9b", size: [0.9, 0.8, 1.8], dash: [7, 2.5], aside: true,
+  },
+  new_mv: {
+    label: "New MV", noun: "New MV line", ...MV_FIELDS, keyed: true,
+    shape: "line", colour: INK, size: [1.1, 0.9, 2], dash: [5, 2.5], aside: true,
+  },
+  drops: {
+    label: "Service drops", noun: "Service drop", id: "drop_id", brief: ["cust_id", "length_m"],
+    shape: "line", colour: "#a9b0b6", size: [0.6, 0.6, 1.6], from: 0.45,
+  },
+  removed_lines: {
+    label: "Removed lines", noun: "Removed line", ...LINE_FIELDS, keyed: true,
+    shape: "line", colour: "#6b747c", size: [2.4, 1.6, 4], dash: [0.01, 1.8],
+  },
+  open_lines: {
+    label: "Open lines", noun: "Open line", ...LINE_FIELDS, keyed: true,
+    shape: "line", colour: "#6b747c", size: [2.4, 1.6, 4], dash: [1.2, 2.2],
+  },
+  lines: { label: "LV lines", noun: "Line", ...LINE_FIELDS, shape: "line", colour: "#6b747c", size: [2.8, 1.4, 4.5] },
+  candidate_nodes: {
+    label: "Candidate poles", noun: "Node", id: "node_id", brief: ["action"], keyed: true,
+    shape: "ring", colour: "#4a5560", size: [1.8, 1.6, 4.5], from: 0.45,
+  },
+  candidate_sites: {
+    label: "Transformer sites", noun: "Site", id: "node_id", brief: ["action"], keyed: true,
+    shape: "triangle", colour: "#ffffff", size: [3.5, 3, 8], from: 0.2,
+  },
+  nodes: {
+    label: "Poles", noun: "Node", id: "node_id", brief: ["kind", "v_min_pu"], keyed: true,
+    shape: "ring", colour: "#4a5560", size: [1.9, 1.8, 5], from: 0.6,
+  },
+  customers: {
+    label: "Customers", noun: "Customer", id: "cust_id", brief: ["phases", "drop_pct"], keyed: true,
+    shape: "dot", colour: "#8d969e", size: [1.7, 0.6, 4.5], fanned: true,
+  },
+  unserved: {
+    label: "Unserved customers", noun: "Unserved customer", id: "cust_id", brief: ["phases"], keyed: true,
+    shape: "cross", colour: "#a50026", size: [3, 2.5, 6], fanned: true,
+  },
+  removed_transformers: {
+    label: "Removed transformers", noun: "Removed transformer", id: "trafo_id", brief: ["kva"], keyed: true,
+    shape: "struck", colour: "#6b747c", size: [14, 4, 10],
+  },
+  transformers: {
+    label: "Transformers", noun: "Transformer", id: "trafo_id", brief: ["kva", "load_pct"], keyed: true,
+    shape: "triangle", colour: "#4a5560", size: [16, 3.5, 11],
+  },
+  notes: { label: "Notes", noun: "Note", ...FINDING_FIELDS, colour: "#0072b2", glyph: "i" },
+  warnings: { label: "Warnings", noun: "Warning", ...FINDING_FIELDS, colour: "#e69f00", glyph: "?", keyed: true },
+  errors: { label: "Errors", noun: "Error", ...FINDING_FIELDS, colour: "#a50026", glyph: "!", keyed: true },
+};
+
+const symbolSize = ({ size: [metres, least, most] }, scale) => Math.min(Math.max(metres * scale, least), most);
+const isMarker = (symbol) => symbol.shape !== "line" && symbol.shape !== "area";
+const isDrawn = (layer, scale) => layer.visible && layer.size > 0 && scale >= (layer.symbol.from ?? 0);
+
+function paintShape(context, fill, stroke, width) {
+  Object.assign(context, { fillStyle: fill, strokeStyle: stroke, lineWidth: width });
+  context.fill();
+  if (width) context.stroke();
+}
+
+function traceTriangle(context, x, y, radius) {
+  context.moveTo(x, y - 1.1 * radius);
+  context.lineTo(x + radius, y + 0.65 * radius);
+  context.lineTo(x - radius, y + 0.65 * radius);
+  context.closePath();
+}
+
+/** How far above its place a pin's head is, in radii. That leaves what it is about in sight. */
+const PIN_RISE = 2;
+
+const MARKERS = {
+  dot(context, x, y, radius, colour) {
+    context.fillStyle = colour;
+    if (radius < 1.3) return context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    paintShape(context, colour, "#ffffff", radius > 2.5 ? 0.8 : 0);
+  },
+  ring(context, x, y, radius, colour) {
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    paintShape(context, "#ffffff", colour, Math.max(1, radius / 2.4));
+  },
+  cross(context, x, y, radius, colour) {
+    for (const side of [-radius, radius]) {
+      context.moveTo(x - radius, y - side);
+      context.lineTo(x + radius, y + side);
+    }
+    paintShape(context, colour, "#ffffff", radius / 2 + 2);
+    paintShape(context, colour, colour, radius / 2);
+  },
+  triangle(context, x, y, radius, colour) {
+    traceTriangle(context, x, y, radius);
+    paintShape(context, colour, "#ffffff", radius / 2.2);
+    paintShape(context, colour, INK, Math.max(0.8, radius / 7));
+  },
+  struck(context, x, y, radius, colour) {
+    traceTriangle(context, x, y, radius);
+    context.moveTo(x - radius, y - 0.8 * radius);
+    context.lineTo(x + radius, y + 1.1 * radius);
+    paintShape(context, "#ffffff", colour, Math.max(1, radius / 5));
+  },
+  pin(context, x, y, radius, colour, glyph) {
+    const head = y - PIN_RISE * radius;
+    context.moveTo(x, y);
+    context.arc(x, head, radius, (5 * Math.PI) / 6, Math.PI / 6);
+    context.closePath();
+    paintShape(context, colour, "#ffffff", 1);
+    if (radius < 5) return;
+    Object.assign(context, { fillStyle: "#ffffff", font: `bold ${1.5 * radius}px sans-serif` });
+    Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+    context.fillText(glyph, x, head + 0.5);
+  },
+};
+
+function setStroke(context, colour, width, dash = []) {
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
+  context.setLineDash(dash.map((length) => length * width));
+}
+
+/** A layer's symbol as a small picture, for the legend and the switches. */
+function symbolSwatch(symbol, colour = symbol.colour ?? "#b9d4e4", weight = 1) {
+  const canvas = el("canvas", { class: "swatch", width: 56, height: 40, "aria-hidden": "true" });
+  const context = canvas.getContext("2d");
+  context.scale(2, 2);
+  setStroke(context, colour, 1);
+  if (symbol.shape === "area") {
+    context.rect(4, 4, 20, 12);
+    paintShape(context, colour, symbol.outline ?? colour, 1);
+  } else if (symbol.shape === "line") {
+    const width = Math.min(symbol.size[2], 4) * weight;
+    context.moveTo(4, 10);
+    context.lineTo(24, 10);
+    setStroke(context, symbol.casing ?? "transparent", width + 2);
+    context.stroke();
+    setStroke(context, colour, width, symbol.dash);
+    context.stroke();
+  } else {
+    const radius = Math.min(symbol.size[2], symbol.finding ? 6 : 7.5);
+    MARKERS[symbol.shape](context, 14, symbol.finding ? 19 : 11, radius, colour, symbol.glyph);
+  }
+  return canvas;
+}

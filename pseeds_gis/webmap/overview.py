@@ -1,0 +1,206 @@
+"""The words and figures of the summary panel, ready to show."""
+
+import re
+from collections.abc import Iterator
+from math import isfinite
+from typing import Any
+
+from pseeds_gis.webmap.layers import Tables
+from pseeds_gis.webmap.limits import TOLERANCE_PCT, Limits
+from pseeds_gis.webmap.packing import Json
+
+_TITLES = {"plan": "Low-voltage network plan", "evaluate": "Network assessment", "check": "Input check"}
+_INVESTMENT_TERMS = {
+    "lines": "LV lines",
+    "poles": "Poles",
+    "service_drops": "Service drops",
+    "transformers": "Transformers",
+    "stock_credit": "Credit for units owned",
+    "primary": "MV lines",
+    "line_removal": "Removing or opening lines",
+    "transformer_removal": "Removing transformers",
+    "phase_changes": "Phase changes",
+}
+_OPERATION_TERMS = {
+    "line_losses": "Lines",
+    "transformer_no_load_losses": "Transformers, no load",
+    "transformer_load_losses": "Transformers, under load",
+}
+#: Label, path in `before` and `after`, and decimals.
+_COMPARED = (
+    ("Total cost", "cost.total", 0),
+    ("Investment", "cost.investment", 0),
+    ("Cost of losses", "cost.operation", 0),
+    ("Losses, kWh a year", "loss_kwh", 0),
+    ("Peak line loss, kW", "peak_line_loss_kw", 2),
+    ("Worst drop, %", "max_drop_pct", 2),
+    ("Customers served", "served", 0),
+    ("With low voltage", "low_voltage_customers", 0),
+    ("Overloaded lines", "overloaded_lines", 0),
+    ("Overloaded transformers", "overloaded_transformers", 0),
+)
+
+
+def make_overview(summary: Json, tables: Tables, limits: Limits) -> Json:
+    """Title, verdict, headline figures and tables. No path of the planner's computer is among them."""
+    command = summary.get("command", "plan")
+    if command == "check":
+        status, figures = _check_status(tables), _check_figures(tables)
+        sections = [_candidates(tables), _inputs(summary)]
+    else:
+        status, figures = _status(summary, tables), _figures(summary, tables)
+        sections = [_limits(summary, tables, limits), _comparison(summary), _costs(summary)]
+        sections += [_network(summary, tables), _inputs(summary)]
+    return {
+        "title": _TITLES.get(command, _TITLES["plan"]),
+        "status": status,
+        "figures": figures,
+        "sections": [section for section in sections if section["rows"]],
+    }
+
+
+def currency_of(summary: Json) -> str:
+    return str(_get(summary, "settings.economics.currency") or "")
+
+
+def _get(values: Any, path: str) -> Any:
+    for key in path.split("."):
+        values = values.get(key) if isinstance(values, dict) else None
+    return values
+
+
+def _number(value: Any, decimals: int = 0, unit: str = "") -> str:
+    return f"{value:z,.{decimals}f}{unit}" if value is not None and isfinite(value) else "n/a"
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _row(*cells: str, **marks: Any) -> Json:
+    return {"cells": cells, **marks}
+
+
+def _status(summary: Json, tables: Tables) -> Json:
+    faults = [] if summary.get("feasible") else ["Limits are broken"]
+    if unserved := len(tables["unserved"]):
+        faults.append(f"{_count(unserved, 'customer')} unserved")
+    return {"ok": not faults, "text": "; ".join(faults) or "All limits hold; every customer is served"}
+
+
+def _check_status(tables: Tables) -> Json:
+    faults = [
+        _count(len(tables[f"{noun}s"]), noun) for noun in ("error", "warning") if len(tables[f"{noun}s"])
+    ]
+    if unreached := len(tables["unserved"]):
+        faults.append(f"{_count(unreached, 'customer')} out of reach")
+    return {"ok": not faults, "text": "; ".join(faults) or "Ready to plan"}
+
+
+def _figures(summary: Json, tables: Tables) -> list[tuple[str, str]]:
+    currency, units = currency_of(summary), tables["transformers"]
+    return [
+        (_number(_get(summary, "cost.total")), f"Total cost {currency}"),
+        (_number(_get(summary, "cost.investment")), f"Investment {currency}"),
+        (_number(len(tables["customers"])), "Customers served"),
+        (_number(len(units)), f"Transformers, {_number(units['kva'].sum())} kVA"),
+    ]
+
+
+def _check_figures(tables: Tables) -> list[tuple[str, str]]:
+    return [
+        (_number(len(tables["customers"]) + len(tables["unserved"])), "Customers"),
+        (_number(tables["candidate_spans"]["length_m"].sum() / 1000, 2), "km of candidate spans"),
+    ]
+
+
+def _limits(summary: Json, tables: Tables, limits: Limits) -> Json:
+    highest_pu = tables["nodes"][["v_a_pu", "v_b_pu", "v_c_pu"]].max().max()
+    checks = (
+        ("Voltage drop", summary.get("max_drop_pct"), limits.max_drop_pct, 2, "%"),
+        ("Voltage rise", max(100 * (highest_pu - 1), 0), limits.max_rise_pct, 2, "%"),
+        ("Line loading", tables["lines"]["load_pct"].max(), 100, 1, "%"),
+        ("Transformer loading", tables["transformers"]["load_pct"].max(), limits.max_loading_pct, 1, "%"),
+        ("Investment", _get(summary, "cost.investment"), _get(summary, "settings.economics.budget"), 0, ""),
+    )
+    rows = [
+        _row(
+            label,
+            _number(worst, decimals, unit),
+            f"{limit:g}{unit}" if unit else _number(limit),
+            ok=bool(worst <= limit + TOLERANCE_PCT),
+        )
+        for label, worst, limit, decimals, unit in checks
+        if limit is not None and worst is not None and isfinite(worst)
+    ]
+    return {"title": "Limits at peak", "columns": ["Worst", "Limit"], "rows": rows}
+
+
+def _comparison(summary: Json) -> Json:
+    states = [summary.get("before"), summary.get("after")]
+    rows = [
+        _row(label, *(_number(_get(state, path), decimals) for state in states))
+        for label, path, decimals in _COMPARED
+    ]
+    rows.append(_row("Limits hold", *("yes" if _get(state, "feasible") else "no" for state in states)))
+    columns = ["Stored", "Edited"] if summary.get("command") == "evaluate" else ["Before", "After"]
+    return {"title": "Before and after", "columns": columns, "rows": rows if all(states) else []}
+
+
+def _costs(summary: Json) -> Json:
+    cost = summary.get("cost") or {}
+    terms = {name: value for name, value in (cost.get("terms") or {}).items() if value}
+    largest = max(map(abs, terms.values()), default=1)
+
+    def term_rows(labels: dict[str, str]) -> Iterator[Json]:
+        for name in filter(terms.__contains__, labels):
+            share = terms[name] / largest
+            yield _row(labels[name], _number(terms[name]), share=round(share, 3) if share > 0 else 0)
+
+    years = _get(summary, "settings.economics.years")
+    rows = [
+        _row("Investment", _number(cost.get("investment")), strong=True),
+        *term_rows(_INVESTMENT_TERMS),
+        _row(
+            f"Losses over {_count(years, 'year')}" if years else "Losses",
+            _number(cost.get("operation")),
+            strong=True,
+        ),
+        *term_rows(_OPERATION_TERMS),
+        _row("Total, present value", _number(cost.get("total")), strong=True),
+        _row("Equivalent each year", _number(cost.get("annual"))),
+    ]
+    return {"title": "Cost by term", "columns": [currency_of(summary)], "rows": rows if cost else []}
+
+
+def _network(summary: Json, tables: Tables) -> Json:
+    sizes = tables["transformers"]["kva"].value_counts().sort_index()
+    rows = [
+        _row("LV lines in service", _number(_get(summary, "totals.lv_km"), 2, " km")),
+        _row("New LV lines", _number(_get(summary, "totals.new_lv_km"), 2, " km")),
+        _row("New MV lines", _number(_get(summary, "totals.new_mv_km"), 2, " km")),
+        _row("New poles", _number(_get(summary, "totals.new_poles"))),
+        *(_row(f"Transformers of {kva:g} kVA", _number(count)) for kva, count in sizes.items()),
+        _row("Peak line loss", _number(summary.get("peak_line_loss_kw"), 2, " kW")),
+        _row("Phase-to-neutral voltage", _number(_get(summary, "network.volts_ln"), 0, " V")),
+    ]
+    return {"title": "Network", "columns": [""], "rows": rows}
+
+
+def _candidates(tables: Tables) -> Json:
+    rows = [
+        _row("Nodes", _number(len(tables["candidate_nodes"]) + len(tables["candidate_sites"]))),
+        _row("Transformer sites", _number(len(tables["candidate_sites"]))),
+        _row("Spans", _number(len(tables["candidate_spans"]))),
+        _row("Service drops", _number(len(tables["candidate_drops"]))),
+    ]
+    return {"title": "Candidates", "columns": [""], "rows": rows}
+
+
+def _inputs(summary: Json) -> Json:
+    def label(entry: Json) -> str:
+        file_name = re.split(r"[/\\]", entry["source"])[-1]
+        return f"{entry['role'].replace('_', ' ').capitalize().replace('Mv', 'MV')}: {file_name}"
+
+    rows = [_row(label(entry), _number(entry["rows"])) for entry in summary.get("inputs") or ()]
+    return {"title": "Inputs", "columns": ["Rows"], "rows": rows}
