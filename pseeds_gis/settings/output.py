@@ -1,8 +1,78 @@
 """Settings of the files that are written."""
 
+import re
+from collections.abc import Iterator, Mapping
+from typing import Self
+
+from pydantic import Field, model_validator
+
 from pseeds_gis.settings.base import Section
+
+#: In `fields` and `values`, stands for every layer that has the field.
+ALL_LAYERS = "all"
+_NAME = re.compile(r"[^\W\d]\w{0,62}")
 
 
 class OutputSettings(Section):
     crs: str | None = None
     """CRS of the plan's layers; the customers' by default."""
+    dxf_crs: str | None = None
+    """CRS of the DXF export, in metres; by default one that is true to the ground within 0.1%."""
+    mv_kv: float = Field(11.0, gt=1)
+    """Primary voltage in the OpenDSS and pandapower models, kV between phases. It changes no LV result."""
+    layers: dict[str, str] = Field(default_factory=dict)
+    """Names of the layers in exports: our name to yours."""
+    fields: dict[str, dict[str, str]] = Field(default_factory=dict)
+    """Names of the fields in exports. Per layer, or for `all`: our name to yours."""
+    values: dict[str, dict[str, dict[str, str | int | float]]] = Field(default_factory=dict)
+    """Values in exports. Per layer, or for `all`, and per field: our value to yours."""
+
+    @model_validator(mode="after")
+    def _check_renaming(self) -> Self:
+        """Refuse a faulty schema before the search, and not when the plan is exported."""
+        if self.layers or self.fields or self.values:
+            from pseeds_gis.result.schema import LAYERS
+
+            if faults := [*self._unknown_names(LAYERS), *self._bad_names(LAYERS)]:
+                raise ValueError(" ".join(faults))
+        return self
+
+    def field_names(self, layer: str) -> dict[str, str]:
+        """Our name to the user's, for the fields that are renamed in `layer`."""
+        return self.fields.get(ALL_LAYERS, {}) | self.fields.get(layer, {})
+
+    def field_values(self, layer: str, field: str) -> dict[str, str | int | float]:
+        """Our value to the user's, for one field of `layer`."""
+        return self.values.get(ALL_LAYERS, {}).get(field, {}) | self.values.get(layer, {}).get(field, {})
+
+    def _unknown_names(self, schemas: Mapping[str, Mapping[str, object]]) -> Iterator[str]:
+        known = {**schemas, ALL_LAYERS: dict.fromkeys(name for schema in schemas.values() for name in schema)}
+        for layer in self.layers.keys() - schemas.keys():
+            yield f"output.layers has no layer {layer!r}: choose from {', '.join(schemas)}."
+        for key, renamed in (("fields", self.fields), ("values", self.values)):
+            for layer, fields in renamed.items():
+                if layer not in known:
+                    yield f"output.{key} has no layer {layer!r}: choose from {', '.join(known)}."
+                    continue
+                for name in sorted(fields.keys() - known[layer].keys()):
+                    choices = ", ".join(known[layer])
+                    yield f"output.{key}.{layer} has no field {name!r}: choose from {choices}."
+
+    def _bad_names(self, schemas: Mapping[str, Mapping[str, object]]) -> Iterator[str]:
+        yield from _name_faults("output.layers", {name: self.layers.get(name, name) for name in schemas})
+        for layer, schema in schemas.items():
+            renamed = self.field_names(layer)
+            names = {"the geometry": "geometry"} | {name: renamed.get(name, name) for name in schema}
+            yield from _name_faults(f"output.fields.{layer}", names)
+
+
+def _name_faults(where: str, names: Mapping[str, str]) -> Iterator[str]:
+    owners: dict[str, str] = {}
+    for ours, theirs in names.items():
+        if not _NAME.fullmatch(theirs):
+            yield (
+                f"In {where}, {theirs!r} cannot be a name: use up to 63 letters, digits and underscores, and "
+                "do not start with a digit."
+            )
+        elif (first := owners.setdefault(theirs.casefold(), ours)) != ours:
+            yield f"In {where}, {first} and {ours} would both be called {theirs!r}: rename one of them."

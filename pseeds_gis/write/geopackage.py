@@ -4,8 +4,12 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import geopandas as gpd
+import numpy as np
+
 from pseeds_gis.result.plan import Plan
-from pseeds_gis.write.layers import GEOMETRY_TYPES, layers_to_write, setting, write_layer
+from pseeds_gis.write.layers import GEOMETRY_TYPES, RECORD_LAYER, layers_to_write, setting, write_layer
+from pseeds_gis.write.qgis_style import store_styles
 
 #: QGIS 3.22 warns about 1.4, which is the default of recent GDAL.
 _VERSION = "1.2"
@@ -27,15 +31,16 @@ def write_geopackage(plan: Plan, path: Path) -> None:
         )
     try:
         with closing(sqlite3.connect(path)) as database, database:
-            _check_complete(database, {name: len(table) for name, table in layers.items()})
+            _check_complete(database, layers)
+            store_styles(database, plan, [name for name in layers if name != RECORD_LAYER])
     except sqlite3.Error as error:
         raise OSError(f"{path.name}: {error}") from error
 
 
-def _check_complete(database: sqlite3.Connection, rows: dict[str, int]) -> None:
+def _check_complete(database: sqlite3.Connection, layers: dict[str, gpd.GeoDataFrame]) -> None:
     """GDAL does part of its writing as it closes a file, where the engines let a failure pass."""
-    for name, expected in rows.items():
-        for table in (name, f"rtree_{name}_geom_node"):
-            (found,) = database.execute(f'SELECT count(*) FROM "{table}"').fetchone()
-            if table == name and found != expected:
-                raise sqlite3.DatabaseError(f"layer {name} has {found} of its {expected} rows")
+    for name, table in layers.items():
+        (found,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
+        (indexed,) = database.execute(f'SELECT count(*) FROM "rtree_{name}_geom_rowid"').fetchone()
+        if (found, indexed) != (len(table), np.count_nonzero(~(table.is_empty | table.geometry.isna()))):
+            raise sqlite3.DatabaseError(f"layer {name} was written only in part")

@@ -25,6 +25,7 @@ GEOMETRY_TYPES = {
     "candidate_nodes": "Point",
     "candidate_spans": "LineString",
     "candidate_drops": "LineString",
+    "as_written": "Point",
 }
 #: Written even when empty, so that users' scripts and projects always find them.
 CORE_LAYERS = (
@@ -33,6 +34,23 @@ CORE_LAYERS = (
 )  # fmt: skip
 #: The user's own input, kept in plan.gpkg to draw the plan on.
 BACKGROUND_LAYERS = ("streets", "buildings", "obstacles")
+#: What `evaluate` compares a planner's edits with. It has no style, and is never exported.
+RECORD_LAYER = "as_written"
+#: The field that names a feature.
+ID_FIELDS = {
+    "nodes": "node_id",
+    "lv_lines": "line_id",
+    "transformers": "trafo_id",
+    "customers": "cust_id",
+    "service_drops": "drop_id",
+    "mv_lines": "line_id",
+    "service_areas": "trafo_id",
+    "findings": "code",
+    "works": "work",
+    "candidate_nodes": "node_id",
+    "candidate_spans": "line_id",
+    "candidate_drops": "cust_id",
+}
 OUT_OF_SERVICE = ("open", "remove")
 
 _FIONA_TYPES = {"b": "bool", "i": "int", "u": "int", "f": "float"}

@@ -1,0 +1,158 @@
+"""The symbols and labels of a QGIS style, as the XML that QGIS 3.22 and later read."""
+
+from collections.abc import Mapping
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement
+
+from pseeds_gis.write.symbology import CIRCUIT_COLOURS, INK, WHITE, Look, rgb
+from pseeds_gis.write.text import printable
+
+#: Small things are hidden beyond these map scales, where they would bury the network.
+_SHOWN_WITHIN = {
+    "nodes": 6000, "customers": 6000, "service_drops": 6000, "candidate_drops": 6000, "works": 600,
+}  # fmt: skip
+#: The look of these, though, matters at every scale.
+_ALWAYS_SHOWN = ("Not served",)
+#: Layer to expression, size in points, and the smallest map scale that shows the label.
+_LABELS = {
+    "transformers": (
+        "concat(\"trafo_id\", '\\n', \"kva\", ' kVA', "
+        "if(\"action\" = 'remove', ', removed', ', ' || round(\"load_pct\") || '%'))",
+        8.5,
+        15000,
+    ),
+    "lv_lines": ('"conductor"', 7, 1200),
+    "nodes": ('"node_id"', 6.5, 800),
+    "customers": ('"cust_id"', 6.5, 500),
+    "findings": ('"code"', 7, 1200),
+    "candidate_nodes": ('"node_id"', 6.5, 800),
+}
+#: QGIS's numbers for "around the point, in the cartographers' order" and "along the line".
+_AROUND_POINT, _ALONG_LINE = 6, 2
+
+
+def add(parent: Element, tag: str, **attributes: object) -> Element:
+    """Append a child element."""
+    return SubElement(parent, tag, {name: printable(str(value)) for name, value in attributes.items()})
+
+
+def add_options(parent: Element, value: Any, **name: str) -> None:
+    """Append nested dictionaries, lists and text as QGIS's Option elements."""
+    if isinstance(value, Mapping):
+        element = add(parent, "Option", type="Map", **name)
+        for key, item in value.items():
+            add_options(element, item, name=key)
+    elif isinstance(value, list):
+        element = add(parent, "Option", type="List", **name)
+        for item in value:
+            add_options(element, item)
+    else:
+        add(parent, "Option", type="QString", value=value, **name)
+
+
+def add_renderer(style: Element, layer: str, geometry_type: str, looks: list[Look]) -> None:
+    """Append one rule per look. The last takes all the rest, so that a feature drawn by hand shows too."""
+    renderer = add(style, "renderer-v2", type="RuleRenderer", symbollevels=0)
+    rules, symbols = add(renderer, "rules", key="all"), add(renderer, "symbols")
+    for i, look in enumerate(looks):
+        # QGIS draws a feature with every rule that it meets, so each rule leaves out the earlier ones.
+        terms = [_condition(look), *(f"NOT {_condition(earlier)}" for earlier in looks[:i])]
+        expression = " AND ".join(terms if look.where else terms[1:])
+        rule = add(rules, "rule", key=f"rule{i}", symbol=i, label=look.label, filter=expression)
+        if layer in _SHOWN_WITHIN and look.label not in _ALWAYS_SHOWN:
+            rule.set("scalemaxdenom", str(_SHOWN_WITHIN[layer]))
+        _add_symbol(symbols, str(i), layer, geometry_type, look)
+
+
+def add_labels(style: Element, layer: str, geometry_type: str) -> None:
+    """Append the layer's labels, if it has any."""
+    if layer not in _LABELS:
+        return
+    expression, size_pt, scale = _LABELS[layer]
+    main = layer == "transformers"
+    style.set("labelsEnabled", "1")
+    settings = add(add(style, "labeling", type="simple"), "settings")
+    text = add(
+        settings, "text-style", fieldName=expression, isExpression=1, fontSize=size_pt, fontSizeUnit="Point",
+        fontWeight=75 if main else 50, textColor=_rgba(INK), textOpacity=1, multilineHeight=1,
+    )  # fmt: skip
+    add(
+        text, "text-buffer", bufferDraw=1, bufferSize=0.8, bufferSizeUnits="MM", bufferColor=_rgba(WHITE),
+        bufferOpacity=0.9, bufferJoinStyle=128,
+    )  # fmt: skip
+    add(settings, "text-format", multilineAlign=3)
+    add(
+        settings, "placement", placement=_ALONG_LINE if geometry_type == "LineString" else _AROUND_POINT,
+        placementFlags=10, dist=2.4 if main else 1, distUnits="MM", priority=10 if main else 4,
+        predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR",
+    )  # fmt: skip
+    add(
+        settings, "rendering", drawLabels=1, scaleVisibility=1, scaleMin=0, scaleMax=scale, obstacle=int(main)
+    )
+
+
+def _condition(look: Look) -> str:
+    tests = [f'"{name}" IN ({", ".join(map(_literal, values))})' for name, values in look.where.items()]
+    return f"coalesce({' AND '.join(tests)}, false)"
+
+
+def _literal(value: str | bool) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "'" + value.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(map(str, (*rgb(colour), alpha)))
+
+
+def _add_symbol(symbols: Element, name: str, layer: str, geometry_type: str, look: Look) -> None:
+    if geometry_type == "Point":
+        kind, painter, options = "marker", "SimpleMarker", _marker(look)
+    elif geometry_type == "LineString":
+        kind, painter, options = "line", "SimpleLine", _line(look, beside=layer == "mv_lines")
+    else:
+        kind, painter, options = "fill", "SimpleFill", _fill(look)
+    symbol = add(symbols, "symbol", name=name, type=kind, alpha=1, clip_to_extent=1)
+    part = add(symbol, "layer", enabled=1, **{"class": painter})
+    add_options(part, options)
+    if layer == "service_areas":
+        colours = {"fillColor": _circuit_colour(38), "outlineColor": _circuit_colour(150)}
+        add_options(add(part, "data_defined_properties"), {"properties": colours, "type": "collection"})
+
+
+def _marker(look: Look) -> dict[str, object]:
+    stroked = look.hollow or look.shape == "cross2"
+    return {
+        "name": look.shape,
+        "size": look.size_mm,
+        "color": _rgba(WHITE if look.hollow else look.colour),
+        "outline_color": _rgba(look.colour if stroked else INK if look.size_mm > 2 else WHITE),
+        "outline_width": 0.6 if look.shape == "cross2" else 0.25 if stroked or look.size_mm > 2 else 0.1,
+    }
+
+
+def _line(look: Look, *, beside: bool) -> dict[str, object]:
+    return {
+        "line_color": _rgba(look.colour),
+        "line_width": look.size_mm,
+        "line_style": look.dash,
+        "capstyle": "round" if look.dash == "solid" else "flat",
+        "joinstyle": "round",
+        # The primary shares its poles with the LV line, which would hide it.
+        "offset": 1.1 if beside else 0,
+    }
+
+
+def _fill(look: Look) -> dict[str, object]:
+    return {
+        "color": _rgba(look.colour, 90),
+        "outline_color": _rgba(look.colour),
+        "outline_width": look.size_mm,
+    }
+
+
+def _circuit_colour(alpha: int) -> dict[str, str]:
+    colours = ", ".join(f"'{_rgba(colour, alpha)}'" for colour in CIRCUIT_COLOURS)
+    expression = f"array_get(array({colours}), abs($id) % {len(CIRCUIT_COLOURS)})"
+    return {"active": "true", "type": "3", "expression": expression}

@@ -1,0 +1,91 @@
+"""The layers as they are exported: under the names and with the values of the user's schema."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import geopandas as gpd
+import pandas as pd
+from pydantic import ValidationError
+
+from pseeds_gis.findings import Finding, InputError
+from pseeds_gis.result.plan import Plan
+from pseeds_gis.settings.output import OutputSettings
+from pseeds_gis.write.layers import BACKGROUND_LAYERS, RECORD_LAYER, layers_to_write
+from pseeds_gis.write.text import number_text
+
+
+@dataclass(frozen=True)
+class ExportLayer:
+    """One layer in both schemas. The two tables have the same rows and geometry."""
+
+    layer: str  #: our name
+    ours: gpd.GeoDataFrame
+    name: str  #: the user's name
+    table: gpd.GeoDataFrame
+
+
+def output_settings(plan: Plan) -> OutputSettings:
+    """The `output` settings of a plan, checked again because summary.json can be edited."""
+    try:
+        return OutputSettings.model_validate(plan.summary.get("settings", {}).get("output", {}))
+    except ValidationError as error:
+        faults = [f"{'.'.join(map(str, ('output', *e['loc'])))}: {e['msg']}" for e in error.errors()]
+        raise InputError(Finding("error", "export_schema", fault) for fault in faults) from error
+
+
+def export_layers(plan: Plan, *, background: bool = False) -> list[ExportLayer]:
+    """The layers to export. Streets, buildings and obstacles are the user's own, and left out by default."""
+    settings = output_settings(plan)
+    return [
+        ExportLayer(layer, table, settings.layers.get(layer, layer), _renamed(table, layer, settings))
+        for layer, table in layers_to_write(plan).items()
+        if layer != RECORD_LAYER and (background or layer not in BACKGROUND_LAYERS)
+    ]
+
+
+def exported_names(plan: Plan) -> list[str]:
+    """The user's name for every layer that `export_layers` gives for some plan."""
+    names = output_settings(plan).layers
+    return [
+        names.get(layer, layer) for layer in plan.layers if layer not in (*BACKGROUND_LAYERS, RECORD_LAYER)
+    ]
+
+
+def translated(column: pd.Series, values: Mapping[str, str | int | float]) -> pd.Series:
+    """Replace the listed values. The field is numeric if only numbers are left in it, and otherwise text."""
+    if not values:
+        return column
+    numeric = column.dtype.kind in "iuf"
+    if numeric:
+        values = {_as_number(ours): theirs for ours, theirs in values.items()}
+    new = {old: values.get(_as_text(old), old) for old in column.dropna().unique().tolist() if old != ""}
+    if "" in values:
+        new[""] = values[""]
+    if all(type(value) in (int, float) for value in (*new.values(), *values.values())):
+        return column.map(new).astype(
+            float if numeric or not column.isin(new).all() else type(sum(new.values()))
+        )
+    return column.map({old: _as_text(value) for old, value in new.items()}).fillna("").astype(object)
+
+
+def _renamed(table: gpd.GeoDataFrame, layer: str, settings: OutputSettings) -> gpd.GeoDataFrame:
+    changed = {
+        name: translated(table[name], values)
+        for name in table.columns
+        if (values := settings.field_values(layer, name))
+    }
+    return table.assign(**changed).rename(columns=settings.field_names(layer))
+
+
+def _as_text(value: str | float) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else number_text(value)
+
+
+def _as_number(key: str) -> str:
+    """One spelling for 75 and 75.0."""
+    try:
+        return number_text(float(key))
+    except ValueError:
+        return key

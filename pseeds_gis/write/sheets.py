@@ -1,0 +1,88 @@
+"""Writing a table as a worksheet in which text is always text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.write.text import printable
+
+MONEY, TENTHS, HUNDREDTHS, WHOLE = "#,##0.00", "#,##0.0", "0.00", "#,##0"
+_MAX_ROWS, _MAX_CHARACTERS = 1_048_575, 32_767
+#: Excel reads _x0041_ as the letter A.
+_LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    number_format: str = ""
+    width: int = 12
+
+
+def add_sheet(
+    book: Any, title: str, columns: Sequence[Column], rows: Sequence[Sequence[Any]], total: Sequence[Any] = ()
+) -> None:
+    """Add a sheet with a frozen heading and filters, and perhaps a last row in bold."""
+    if len(rows) >= _MAX_ROWS:
+        raise refusal(
+            "export_too_large",
+            f"The {title} sheet would have {len(rows):,} rows, more than a workbook holds. Export geojson or "
+            "shp, or plan the area in parts.",
+        )
+    sheet = book.create_sheet(title)
+    for i, column in enumerate(columns, 1):
+        sheet.column_dimensions[get_column_letter(i)].width = column.width
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    sheet.row_dimensions[1].height = 32
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
+    sheet.append(_heading(sheet, column.heading) for column in columns)
+    for row in rows:
+        sheet.append(_cells(sheet, columns, row))
+    if total:
+        cells = [_cell(sheet, value, c.number_format) for value, c in zip(total, columns, strict=True)]
+        for cell in cells:
+            cell.font = Font(name="Calibri", size=11, bold=True)
+        sheet.append(cells)
+
+
+def _heading(sheet: Any, text: str) -> Any:
+    cell = _cell(sheet, text, "")
+    cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+    cell.fill = PatternFill("solid", fgColor="1D2430")
+    cell.alignment = Alignment(wrap_text=True, vertical="center")
+    return cell
+
+
+def _cells(sheet: Any, columns: Sequence[Column], row: Iterable[Any]) -> list[Any]:
+    return [
+        None if _is_blank(value) else _cell(sheet, value, column.number_format)
+        for column, value in zip(columns, row, strict=True)
+    ]
+
+
+def _is_blank(value: Any) -> bool:
+    return value in ("", None) or (isinstance(value, float) and not math.isfinite(value))
+
+
+def _cell(sheet: Any, value: Any, number_format: str) -> Any:
+    if not isinstance(value, str):
+        cell = WriteOnlyCell(sheet, value)
+        if number_format:
+            cell.number_format = number_format
+        return cell
+    text = _LOOKS_ESCAPED.sub("_x005F_", printable(value))
+    cell = WriteOnlyCell(sheet, text if len(text) <= _MAX_CHARACTERS else text[: _MAX_CHARACTERS - 3] + "...")
+    # openpyxl would take "=1+1" for a formula and "#N/A" for an error.
+    cell.data_type = "s"
+    if text.lstrip().startswith(("=", "+", "-", "@")):
+        cell.quotePrefix = True  # It stays text even after someone edits the cell.
+    return cell

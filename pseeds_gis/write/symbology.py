@@ -1,0 +1,135 @@
+"""How a plan is drawn in QGIS, KML and CAD: per layer, an ordered list of classes of features.
+
+Colours are Okabe and Ito's, which colour-blind readers can tell apart.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pseeds_gis.result.plan import Plan
+
+SKY, GREEN, ORANGE, BLUE, PINK, RED, YELLOW = (
+    "#56b4e9", "#009e73", "#e69f00", "#0072b2", "#cc79a7", "#d55e00", "#f0e442",
+)  # fmt: skip
+INK, SLATE, GREY, WHITE = "#1d2430", "#55606e", "#9aa3ad", "#ffffff"
+PLUM = "#7b3294"
+CIRCUIT_COLOURS = (SKY, ORANGE, GREEN, PINK, YELLOW, BLUE, RED)
+_CONDUCTOR_COLOURS = (SKY, GREEN, ORANGE, BLUE, PINK, "#8c510a")
+
+
+@dataclass(frozen=True)
+class Look:
+    """One class of features. A feature takes the first look that it matches, and the last matches all."""
+
+    label: str
+    colour: str
+    size_mm: float  #: width of a line or of a marker
+    #: Field to the values that it may have.
+    where: Mapping[str, tuple[str | bool, ...]] = field(default_factory=dict)
+    dash: Literal["solid", "dash", "dot", "dash dot"] = "solid"
+    shape: Literal["circle", "square", "triangle", "diamond", "cross2"] = "circle"
+    hollow: bool = False
+
+
+def _action(*actions: str) -> dict[str, tuple[str | bool, ...]]:
+    return {"action": actions}
+
+
+_LOOKS = {
+    "nodes": [
+        Look("New pole", INK, 1.5, _action("new"), hollow=True),
+        Look("Existing pole", SLATE, 1.1),
+    ],
+    "transformers": [
+        Look("New", RED, 5, _action("new"), shape="triangle"),
+        Look("Replaced", ORANGE, 5, _action("replace"), shape="triangle"),
+        Look("Relocated or from stock", GREEN, 5, _action("relocate", "from_stock"), shape="triangle"),
+        Look("Removed", GREY, 5, _action("remove"), shape="triangle", hollow=True),
+        Look("Kept", INK, 5, shape="triangle"),
+    ],
+    "customers": [
+        Look("Not served", RED, 2.4, {"served": (False,)}, shape="cross2"),
+        Look("Phase A", ORANGE, 1.2, {"phases": ("A",)}, shape="square"),
+        Look("Phase B", BLUE, 1.2, {"phases": ("B",)}, shape="square"),
+        Look("Phase C", GREEN, 1.2, {"phases": ("C",)}, shape="square"),
+        Look("Two or three phases", PLUM, 1.7, shape="diamond"),
+    ],
+    "service_drops": [
+        Look("New drop", SLATE, 0.15, _action("new")),
+        Look("Existing drop", GREY, 0.12),
+    ],
+    "mv_lines": [
+        Look("Existing MV", PINK, 0.5, _action("keep"), dash="dash dot"),
+        Look("New MV", PLUM, 0.6, dash="dash dot"),
+    ],
+    "service_areas": [Look("Service area", SKY, 0.2)],
+    "findings": [
+        Look("Error", RED, 3.4, {"severity": ("error",)}, shape="diamond"),
+        Look("Warning", YELLOW, 2.6, {"severity": ("warning",)}, shape="diamond"),
+        Look("Note", SKY, 1.8, shape="diamond", hollow=True),
+    ],
+    "works": [Look("Job", GREY, 0.7)],
+    "streets": [Look("Street", "#d9d6cf", 1.8)],
+    "buildings": [Look("Building", "#c9c5bc", 0.1)],
+    "obstacles": [Look("Obstacle", BLUE, 0.5)],
+    "candidate_nodes": [
+        Look("Transformer site", RED, 2.4, {"site": (True,)}, shape="triangle", hollow=True),
+        Look("Existing pole", SLATE, 1.1, {"existing": (True,)}),
+        Look("Candidate pole", INK, 1.4, hollow=True),
+    ],
+    "candidate_spans": [
+        Look("Existing line", SLATE, 0.5, {"kind": ("existing",)}),
+        Look("Candidate span", BLUE, 0.3),
+    ],
+    "candidate_drops": [Look("Candidate drop", GREY, 0.1)],
+}
+
+
+def conductors_for_sale(plan: Plan) -> list[str]:
+    """The catalogue's conductors, smallest first."""
+    return [str(row["name"]) for row in plan.summary.get("catalogue", {}).get("conductors", ())]
+
+
+def looks_of(plan: Plan, layer: str) -> list[Look]:
+    """The classes of one layer. New LV lines have one per conductor, wider as it gets larger."""
+    if layer != "lv_lines":
+        return _LOOKS[layer]
+    names = conductors_for_sale(plan)
+    strung = [
+        Look(
+            f"New {name}",
+            _CONDUCTOR_COLOURS[i % len(_CONDUCTOR_COLOURS)],
+            round(0.55 + 0.75 * i / max(len(names) - 1, 1), 2),
+            {"conductor": (name,)},
+        )
+        for i, name in enumerate(names)
+    ]
+    return [
+        Look("Opened", INK, 0.4, _action("open"), dash="dash"),
+        Look("Removed", RED, 0.45, _action("remove"), dash="dot"),
+        Look("Kept", SLATE, 0.45, _action("keep")),
+        *strung,
+        Look("Other", INK, 0.6),
+    ]
+
+
+def classify(table: pd.DataFrame, looks: list[Look]) -> NDArray[np.int64]:
+    """The position in `looks` of each row's class."""
+    classes = np.zeros(len(table), dtype=np.int64)
+    for i, look in reversed(list(enumerate(looks))):
+        matches = np.ones(len(table), dtype=bool)
+        for name, values in look.where.items():
+            matches &= table[name].isin(values).to_numpy()
+        classes[matches] = i
+    return classes
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    """The components of "#rrggbb"."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return red, green, blue
