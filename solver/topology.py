@@ -1,0 +1,52 @@
+"""The trees of a design, and the parts of a graph."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, csgraph
+
+from solver.design import Design
+from solver.grid import Grid
+from solver.problem import Ints
+
+
+class Forest(NamedTuple):
+    """The energised nodes. Arrays are per node, with -1 for none."""
+
+    order: Ints  #: circuit by circuit, each node after its parent
+    root: Ints
+    parent: Ints
+    feeder: Ints
+
+
+def matrix(count: int, first: Any, second: Any, weight: Any = 1.0) -> Any:
+    """A graph as scipy reads it."""
+    ends = np.asarray(first, dtype=np.int32), np.asarray(second, dtype=np.int32)
+    return coo_array((np.broadcast_to(weight, len(first)), ends), shape=(count, count)).tocsr()
+
+
+def components(count: int, first: Any, second: Any) -> Ints:
+    """A label for each node, equal where the given edges join two."""
+    labels: Ints = csgraph.connected_components(matrix(count, first, second), directed=False)[1]
+    return labels.astype(np.int64)
+
+
+def trace(grid: Grid, design: Design) -> Forest:
+    """Follow the sections in service from each transformer. Raises ValueError if they are not radial."""
+    count = len(grid.nodes)
+    used, roots = np.flatnonzero(design.conductor >= 0), np.flatnonzero(design.transformer >= 0)
+    first, second = grid.sections["from_node"][used], grid.sections["to_node"][used]
+    part = components(count, first, second)
+    root_of_part = np.full(count, -1)
+    root_of_part[part[roots]] = roots
+    root = root_of_part[part]
+    fed = root[first] >= 0
+    if fed.sum() != (root >= 0).sum() - len(roots) or (root[roots] != roots).any():
+        raise ValueError("The design is not radial: its sections form a loop or join two transformers")
+    graph = matrix(count + 1, np.r_[first, np.full(len(roots), count)], np.r_[second, roots])
+    order, before = csgraph.breadth_first_order(graph, count, directed=False)
+    parent = np.where((before[:count] >= 0) & (before[:count] < count), before[:count], -1).astype(np.int64)
+    feeder = np.full(count, -1)
+    feeder[np.where(parent[second] == first, second, first)[fed]] = used[fed]
+    order = order[1:].astype(np.int64)
+    return Forest(order[np.argsort(root[order], kind="stable")], root, parent, feeder)
