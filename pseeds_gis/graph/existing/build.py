@@ -1,12 +1,96 @@
 """From the existing network's layers to the base of the candidate graph."""
 
-from pseeds_gis.graph.candidate import CandidateGraph, empty_graph
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.candidate import NODES, TRANSFORMERS, CandidateGraph, empty_graph
+from pseeds_gis.graph.existing.arrays import objects
+from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
+from pseeds_gis.graph.existing.connections import connect_customers
+from pseeds_gis.graph.existing.cuts import cut_lines
+from pseeds_gis.graph.existing.equipment import complete_lines, complete_transformers
+from pseeds_gis.graph.existing.idle import guard_idle
+from pseeds_gis.graph.existing.junctions import join_certain, join_near
+from pseeds_gis.graph.existing.lines import gather_lines
+from pseeds_gis.graph.existing.locks import apply_locks
+from pseeds_gis.graph.existing.mounting import mount_transformers
+from pseeds_gis.graph.existing.nodes import make_nodes
+from pseeds_gis.graph.existing.services import (
+    KVA,
+    make_drops,
+    room_for_drops,
+    service_findings,
+    settle_customers,
+)
+from pseeds_gis.graph.existing.spans import hang_lines, make_spans
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.tables import make_table
+
+
+@dataclass(frozen=True)
+class _Wiring:
+    """What is connected to what, before anything is known of supply."""
+
+    nodes: gpd.GeoDataFrame
+    lines: gpd.GeoDataFrame  #: with `from_idx` and `to_idx`
+    units: gpd.GeoDataFrame  #: with `node`
+    findings: list[Finding]
 
 
 def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
-    """The existing network and the ready sections; the empty graph when there are none."""
+    """The existing network and the ready sections; the empty graph when there are none.
+
+    A transformer that is left alone is locked, and its node has `max_drops` 0 and no span.
+    """
+    layers = apply_locks(layers, settings.existing)
     if layers.existing_lines.empty and layers.existing_transformers.empty and layers.sections.empty:
         return empty_graph(layers)
-    raise NotImplementedError("Existing networks and sections are not read yet.")
+    wiring = _wire(layers, settings)
+    nodes, lines, units = wiring.nodes, wiring.lines, wiring.units
+    circuits = trace_circuits(lines, units, len(nodes))
+    links = connect_customers(layers.customers, nodes, units, circuits, settings.existing)
+    customers = settle_customers(layers.customers, links, circuits)
+
+    feeder = np.append(circuits.unit, -1)[links.node]
+    demand_kva = np.bincount(feeder + 1, customers[KVA].sum(axis=1), len(units) + 1)[1:]
+    catalogue, source_pu = layers.catalogue.transformers, settings.network.source_pu
+    units, estimates = complete_transformers(units, catalogue, demand_kva, source_pu)
+    units, barred, idle = guard_idle(
+        units, nodes, links.node, release=settings.existing.release_idle_transformers
+    )
+    nodes["max_drops"] = room_for_drops(nodes, links, layers.poles, barred, settings.graph.max_drops_per_pole)
+    findings = (
+        *wiring.findings,
+        *circuit_findings(lines, units, circuits),
+        *estimates,
+        *idle,
+        *service_findings(customers, links, circuits, units, wired=not layers.existing_lines.empty),
+    )
+    places = objects(nodes.geometry)[units["node"]]
+    return CandidateGraph(
+        layers.crs,
+        nodes[[*NODES, "geometry"]],
+        make_spans(lines, circuits.live, nodes, barred),
+        customers,
+        make_drops(customers, links, circuits, nodes, barred),
+        make_table(TRANSFORMERS, places, layers.crs, **units[list(TRANSFORMERS)]),
+        findings,
+    )
+
+
+def _wire(layers: Layers, settings: Settings) -> _Wiring:
+    options, units = settings.existing, layers.existing_transformers
+    existing, estimates = complete_lines(
+        layers.existing_lines, layers.catalogue.conductors, options.conductor
+    )
+    lines = cut_lines(gather_lines(existing, layers), layers, options)
+    certain = join_certain(lines)
+    unit_node, mounting = mount_transformers(units, lines, certain, options.transformer_reach_m)
+    joined, became, gaps = join_near(lines, certain, unit_node[unit_node >= 0], options.snap_m)
+    nodes, unit_node, doubled = make_nodes(lines, joined, np.append(became, -1)[unit_node], layers, settings)
+    lines, shapes = hang_lines(lines, joined.of_end, nodes)
+    return _Wiring(nodes, lines, units.assign(node=unit_node), estimates + mounting + gaps + doubled + shapes)

@@ -1,0 +1,120 @@
+"""Today's circuits: trees with one transformer each, grown along the closed lines."""
+
+import heapq
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+from shapely import LineString, Point
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.existing.arrays import Bools, Floats, Ints, components, objects, phase_masks, rows_of
+from pseeds_gis.graph.existing.lines import closed
+
+
+@dataclass(frozen=True)
+class Circuits:
+    """What is in service today."""
+
+    unit: Ints  #: per node: the row of the transformer that feeds it, or -1
+    phases: Ints  #: per node: mask of the phases that reach it
+    ohm: Floats  #: per node: resistance of the path from its transformer
+    live: Bools  #: per line
+
+
+def trace_circuits(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, node_count: int) -> Circuits:
+    """Feed each node by its best path, so that a loop opens near the point where its current would divide.
+
+    The best path agrees with the lines' `trafo_id`, then brings the most phases, then has least resistance.
+    """
+    owner = rows_of(lines["trafo_id"], units["trafo_id"]).tolist()
+    strung = phase_masks(lines["phases"]).tolist()
+    line_ohm = (lines["r_ohm_km"] * lines["length_m"] / 1000).tolist()
+    starts, finishes = lines["from_idx"].tolist(), lines["to_idx"].tolist()
+    links: list[list[tuple[int, int]]] = [[] for _ in range(node_count)]
+    for line in np.flatnonzero(closed(lines)).tolist():
+        links[starts[line]].append((line, finishes[line]))
+        links[finishes[line]].append((line, starts[line]))
+
+    found = Circuits(
+        np.full(node_count, -1),
+        np.zeros(node_count, dtype=int),
+        np.zeros(node_count),
+        np.zeros(len(lines), bool),
+    )
+    # Entries sort by: lines of other units crossed, phases lost, ohms, then the line, which is -1 at a unit.
+    heap = sorted((0, 0, 0.0, -1, node, unit, 7) for unit, node in enumerate(units["node"].tolist()))
+    while heap:
+        strays, _, ohm, feeder, node, unit, mask = heapq.heappop(heap)
+        if found.unit[node] >= 0:
+            continue
+        found.unit[node], found.phases[node], found.ohm[node] = unit, mask, ohm
+        if feeder >= 0:
+            found.live[feeder] = True
+        for line, onward in links[node]:
+            if found.unit[onward] < 0:
+                left = mask & strung[line]
+                rank = (strays + (owner[line] not in (-1, unit)), 3 - left.bit_count(), ohm + line_ohm[line])
+                heapq.heappush(heap, (*rank, line, onward, unit, left))
+    return found
+
+
+def circuit_findings(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, circuits: Circuits) -> list[Finding]:
+    """Where the lines as given are not trees with one transformer each, or contradict their own columns."""
+    names = np.append(objects(units["trafo_id"]), "")
+    at_start, at_finish = circuits.unit[lines["from_idx"]], circuits.unit[lines["to_idx"]]
+    table = lines.assign(feeder=names[at_start], other=names[at_finish])
+    neutral = (lines["phases"] == "").to_numpy()
+    opened = closed(lines) & ~circuits.live & (at_start >= 0) & ~neutral
+    owner = rows_of(lines["trafo_id"], units["trafo_id"])
+    reaching = circuits.phases[lines["from_idx"]] & circuits.phases[lines["to_idx"]]
+    mark = "Mark the true open point in the lines' `open` column."
+    cases = (
+        (opened & (at_start == at_finish), "loop_opened", "It closes a loop, and is taken as open. " + mark),
+        (
+            opened & (at_start != at_finish),
+            "transformers_joined",
+            "It joins transformers {0.feeder} and {0.other}, and is taken as open. " + mark,
+        ),
+        (
+            circuits.live & (owner >= 0) & (owner != at_start),
+            "line_transformer_differs",
+            "It names transformer {0.trafo_id}, but is connected to {0.feeder}. Check its ids.",
+        ),
+        (
+            circuits.live & ~neutral & (reaching == 0),
+            "line_without_phase",
+            "None of its phases ({0.phases}) reaches it. Check its phases and its feeders'.",
+        ),
+        (
+            neutral,
+            "neutral_only_line",
+            "It has a neutral and no phase, so it supplies nobody. Check its phases.",
+        ),
+    )
+    findings = [
+        Finding("warning", code, text.format(line), "existing_lines", line.line_id, _middle(line.geometry))
+        for chosen, code, text in cases
+        for line in table[chosen].itertuples()
+    ]
+    return findings + _island_findings(lines[closed(lines) & (at_start < 0)], len(circuits.unit))
+
+
+def _middle(line: LineString) -> Point:
+    return line.interpolate(0.5, normalized=True)
+
+
+def _island_findings(dead: gpd.GeoDataFrame, node_count: int) -> list[Finding]:
+    start = dead["from_idx"].to_numpy()
+    island = components(node_count, start, dead["to_idx"].to_numpy())[start]
+    _, first, counts = np.unique(island, return_index=True, return_counts=True)
+    length_m = np.bincount(island, dead["length_m"])[island[first]]
+    findings = []
+    for line, count, metres in zip(dead.iloc[first].itertuples(), counts, length_m, strict=True):
+        message = (
+            f"An island of {count} line(s), {metres:.0f} m in all, reaches no transformer and is dead. "
+            "Check its ids, raise existing.snap_m or existing.transformer_reach_m, or add its transformer."
+        )
+        place = _middle(line.geometry)
+        findings.append(Finding("warning", "no_transformer", message, "existing_lines", line.line_id, place))
+    return findings

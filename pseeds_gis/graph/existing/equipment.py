@@ -1,0 +1,158 @@
+"""Blanks in the data of existing lines and transformers, filled from the catalogue."""
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.findings import Finding, refusal
+from pseeds_gis.graph.existing.arrays import Floats, objects, rows_of
+
+ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
+#: Scaling laws that carry a catalogue beyond its ends: ampacity with resistance, and losses with rating.
+_AMPACITY_POWER = -0.625
+_LOSS_POWER = 0.75
+
+
+def complete_lines(
+    lines: gpd.GeoDataFrame, catalogue: pd.DataFrame, default: str | None
+) -> tuple[gpd.GeoDataFrame, list[Finding]]:
+    """Lines with a conductor name and every electrical value. A line's own values come first."""
+    names = objects(catalogue["name"])
+    fallback = _catalogue_rows([default], names)[0] if default else 0
+    if fallback < 0:
+        message = f"existing.conductor is {default!r}, which is not one of: {', '.join(names)}."
+        raise refusal("default_conductor_unknown", message)
+    row = _catalogue_rows(lines["conductor"], names)
+    own = _with_namesakes(lines, (row < 0) & (lines["conductor"] != ""))
+    unknown = (row < 0) & own["r_ohm_km"].isna().to_numpy() & own["ampacity_a"].isna().to_numpy()
+    row[unknown] = fallback
+    own = own.fillna({"rn_ohm_km": own["r_ohm_km"], "xn_ohm_km": own["x_ohm_km"]})
+    own = own.fillna(catalogue[ELECTRICAL].reset_index(drop=True).reindex(row).set_axis(own.index))
+    blank = own[["r_ohm_km", "x_ohm_km", "ampacity_a"]].isna().any(axis=1).to_numpy()
+    own = _estimated(own, catalogue)
+
+    described = own["r_ohm_km"].map("{:.4g} ohm/km".format)
+    given = lines["conductor"].where(lines["conductor"] != "", described)
+    done = lines.assign(conductor=np.where(row >= 0, names[row], given), **own)
+    assumed = unknown & ((lines["conductor"] != "").to_numpy() | (default is None))
+    return done, _assumed_findings(lines[assumed], names[fallback]) + _estimate_findings(done[blank])
+
+
+def _catalogue_rows(wanted: Any, names: Any) -> Any:
+    return rows_of(*([" ".join(name.casefold().split()) for name in side] for side in (wanted, names)))
+
+
+def _with_namesakes(lines: gpd.GeoDataFrame, named: Any) -> pd.DataFrame:
+    """A line without a resistance is like the other lines of its conductor."""
+    own = pd.DataFrame(lines[ELECTRICAL])
+    usual = own[named].groupby(lines["conductor"][named]).transform("median")
+    return own.fillna(usual[own["r_ohm_km"][named].isna()])
+
+
+def _estimated(own: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:
+    r_ohm_km, ampacity_a = catalogue["r_ohm_km"], catalogue["ampacity_a"]
+    own = own.fillna({"r_ohm_km": _scaled(own["ampacity_a"], ampacity_a, r_ohm_km, 1 / _AMPACITY_POWER)})
+    own = own.fillna({"ampacity_a": _scaled(own["r_ohm_km"], r_ohm_km, ampacity_a, _AMPACITY_POWER)})
+    own = own.fillna({"x_ohm_km": _scaled(own["r_ohm_km"], r_ohm_km, catalogue["x_ohm_km"], 0)})
+    return own.fillna({"rn_ohm_km": own["r_ohm_km"], "xn_ohm_km": own["x_ohm_km"]})
+
+
+def _scaled(at: pd.Series, known_at: pd.Series, known: pd.Series, power: float) -> pd.Series:
+    """Linear between the catalogue's rows, and a power law beyond its first and last."""
+    order = np.argsort(known_at.to_numpy())
+    xs, ys = np.maximum(known_at.to_numpy(dtype=float)[order], 1e-6), known.to_numpy(dtype=float)[order]
+    x = np.maximum(at.to_numpy(dtype=float), 1e-6)
+    return pd.Series(np.interp(x, xs, ys) * (x / np.clip(x, xs[0], xs[-1])) ** power, index=at.index)
+
+
+def _per_conductor(lines: gpd.GeoDataFrame) -> list[tuple[Any, int]]:
+    counts = lines["conductor"].value_counts()
+    return [(line, counts[line.conductor]) for line in lines.drop_duplicates("conductor").itertuples()]
+
+
+def _assumed_findings(lines: gpd.GeoDataFrame, assumed: str) -> list[Finding]:
+    findings = []
+    for line, count in _per_conductor(lines):
+        what = f"conductor {line.conductor!r}, which is not in the catalogue," if line.conductor else ""
+        message = (
+            f"{count} line(s) have {what or 'no conductor'} and no resistance or ampacity, and are taken as "
+            f"{assumed}. Map the name to the catalogue's, give `r_ohm_km`, or set existing.conductor."
+        )
+        place = line.geometry.centroid
+        findings.append(
+            Finding("warning", "conductor_assumed", message, "existing_lines", line.line_id, place)
+        )
+    return findings
+
+
+def _estimate_findings(lines: gpd.GeoDataFrame) -> list[Finding]:
+    findings = []
+    for line, count in _per_conductor(lines):
+        message = (
+            f"{count} line(s) of conductor {line.conductor!r} lack a resistance, reactance or ampacity. With "
+            f"the catalogue's help this one has {line.r_ohm_km:.3g} + j{line.x_ohm_km:.3g} ohm/km and "
+            f"{line.ampacity_a:.0f} A. Give `r_ohm_km`, `x_ohm_km` and `ampacity_a` if you know them."
+        )
+        place = line.geometry.centroid
+        findings.append(
+            Finding("info", "conductor_estimated", message, "existing_lines", line.line_id, place)
+        )
+    return findings
+
+
+def complete_transformers(
+    units: gpd.GeoDataFrame, catalogue: pd.DataFrame, demand_kva: Floats, source_pu: float
+) -> tuple[gpd.GeoDataFrame, list[Finding]]:
+    """Transformers with a rating, losses, impedance and tap. `demand_kva` is what each feeds today."""
+    sizes = catalogue["kva"].to_numpy(dtype=float)
+    enough = sizes[np.minimum(np.searchsorted(sizes, demand_kva), len(sizes) - 1)]
+    unrated = ~(units["kva"] > 0)
+    kva = units["kva"].mask(unrated, enough)
+
+    def usual(column: str, power: float) -> pd.Series:
+        return _scaled(kva, catalogue["kva"], catalogue[column], power)
+
+    load_loss_w = units["load_loss_w"].fillna(units["r_pct"] * kva * 10)
+    blanks = {
+        "no-load loss": units["no_load_w"].isna(),
+        "load loss": load_loss_w.isna(),
+        "impedance": units["uk_pct"].isna() & units["x_pct"].isna(),
+    }
+    load_loss_w = load_loss_w.fillna(usual("load_loss_w", _LOSS_POWER))
+    r_pct = units["r_pct"].fillna(load_loss_w / kva / 10)
+    uk_pct = units["uk_pct"].fillna(usual("uk_pct", 0))
+    done = units.assign(
+        kva=kva,
+        no_load_w=units["no_load_w"].fillna(usual("no_load_w", _LOSS_POWER)),
+        load_loss_w=load_loss_w,
+        r_pct=r_pct,
+        x_pct=units["x_pct"].fillna(np.sqrt(np.maximum(uk_pct**2 - r_pct**2, 0))),
+        source_pu=units["source_pu"].fillna(source_pu),
+    )
+    findings = [_unrated_finding(unit) for unit in done[unrated].itertuples()]
+    for what, blank in blanks.items():
+        if len(guessed := done[blank & ~kva.isin(sizes)]):
+            findings.append(_interpolated_finding(guessed, what))
+    return done, findings
+
+
+def _unrated_finding(unit: Any) -> Finding:
+    message = (
+        f"It has no rating, and is taken as {unit.kva:g} kVA, the smallest size that carries its customers. "
+        "Give its `kva`."
+    )
+    layer = "existing_transformers"
+    return Finding("warning", "transformer_rating_assumed", message, layer, unit.trafo_id, unit.geometry)
+
+
+def _interpolated_finding(units: gpd.GeoDataFrame, what: str) -> Finding:
+    sizes = ", ".join(f"{kva:g}" for kva in sorted(set(units["kva"])))
+    message = (
+        f"{len(units)} transformer(s) of sizes outside the catalogue ({sizes} kVA) give no {what}, which is "
+        "estimated from the nearest sizes. Map its column if the layer has one."
+    )
+    first = units.iloc[0]
+    layer = "existing_transformers"
+    return Finding("info", "transformer_estimated", message, layer, first["trafo_id"], first.geometry)

@@ -1,0 +1,31 @@
+"""Transformers that feed nothing in the layers, and so may feed something that the layers do not show."""
+
+import geopandas as gpd
+import numpy as np
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.existing.arrays import Bools, Ints
+
+
+def guard_idle(
+    units: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, customer_node: Ints, *, release: bool
+) -> tuple[gpd.GeoDataFrame, Bools, list[Finding]]:
+    """The units with the idle ones locked, and the nodes that are barred from new LV lines and drops."""
+    node = units["node"].to_numpy()
+    idle = ~(nodes["wired"] | nodes["on_section"]).to_numpy()[node] & ~np.isin(node, customer_node)
+    barred = np.zeros(len(nodes), dtype=bool)
+    remedy = "Set existing.release_idle_transformers = true to let a plan load, move or remove it."
+    if release:
+        fate = "It is released: a plan may load, move or remove it."
+    elif nodes["wired"].any():
+        fate = f"It may serve loads that the layers do not show, so it is left alone. {remedy}"
+        barred[node[idle]] = True
+    else:
+        # With no LV layer at all, being on no line says nothing against a unit, and it was given to be used.
+        fate = f"It stays where it is, and a plan may load it as if it were empty. {remedy}"
+    message = f"It feeds no LV line. {fate}"
+    findings = [
+        Finding("info", "idle_transformer", message, "existing_transformers", unit.trafo_id, unit.geometry)
+        for unit in units[idle].itertuples()
+    ]
+    return units.assign(locked=units["locked"] | (idle & (not release))), barred, findings

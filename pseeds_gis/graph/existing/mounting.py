@@ -1,0 +1,59 @@
+"""The node that each existing transformer feeds."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.existing.arrays import Ints, matches, objects, rows_of
+from pseeds_gis.graph.existing.cuts import TOUCH_M
+from pseeds_gis.graph.existing.junctions import Junctions
+
+
+def mount_transformers(
+    units: gpd.GeoDataFrame, lines: gpd.GeoDataFrame, nodes: Junctions, reach_m: float
+) -> tuple[Ints, list[Finding]]:
+    """Each unit's node, by node id, else by pole id, else by distance; -1 where it is on no line."""
+    node = rows_of(units["node_id"], nodes.node_id)
+    fed = set(nodes.network[node[node >= 0]].tolist())
+    # Where the lines name their nodes, an id that none of them has says that the unit feeds none.
+    elsewhere = (node < 0) & (objects(units["node_id"]) != "")
+    options = _options(units, np.flatnonzero(node < 0), lines, nodes, reach_m)
+    for unit, option, _ in options:
+        if node[unit] < 0 and nodes.network[option] not in fed:
+            node[unit] = option
+            fed.add(nodes.network[option])
+    for unit, option, foreign in options:
+        if node[unit] < 0 and not foreign and not (elsewhere[unit] and nodes.node_id[option]):
+            node[unit] = option
+    doubtful = np.flatnonzero(elsewhere & (node >= 0))
+    findings = []
+    for row in doubtful[nodes.node_id[node[doubtful]] != ""]:
+        unit = units.iloc[row]
+        message = (
+            f"No line has its node {unit['node_id']!r}. It is taken to feed the node beside it, "
+            f"{nodes.node_id[node[row]]!r}, whose lines have no other transformer. Correct its `node_id`."
+        )
+        layer, name = "existing_transformers", unit["trafo_id"]
+        findings.append(Finding("warning", "transformer_node_unknown", message, layer, name, unit.geometry))
+    return node, findings
+
+
+def _options(
+    units: gpd.GeoDataFrame, waiting: Ints, lines: gpd.GeoDataFrame, nodes: Junctions, reach_m: float
+) -> list[tuple[int, int, bool]]:
+    """(unit, node, whether the node's lines name another unit), the likeliest first."""
+    points = objects(units.geometry)
+    on_pole = np.array(matches(objects(units["pole_id"])[waiting], nodes.pole_id))
+    near = shapely.STRtree(nodes.point).query(points[waiting], "dwithin", max(reach_m, TOUCH_M))
+    near = near[:, ~np.isin(near[0], on_pole[0])]
+    unit, node = np.concatenate([on_pole, near], axis=1)
+    unit = waiting[unit]
+
+    owner = np.tile(rows_of(lines["trafo_id"], units["trafo_id"]), 2)
+    named = owner >= 0
+    own = np.isin(node * len(units) + unit, nodes.of_end[named] * len(units) + owner[named])
+    foreign = ~own & np.isin(node, nodes.of_end[named])
+    wired = np.isin(node, nodes.of_end[~np.tile(lines["section"].to_numpy(), 2)])
+    order = np.lexsort((~wired, shapely.distance(points[unit], nodes.point[node]).round(2), foreign, ~own))
+    return list(zip(unit[order].tolist(), node[order].tolist(), foreign[order].tolist(), strict=True))

@@ -1,0 +1,124 @@
+"""The table of nodes: their ids, their poles and their places."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.candidate import NODES
+from pseeds_gis.graph.existing.arrays import (
+    Bools,
+    Ints,
+    Objects,
+    best_of,
+    components,
+    objects,
+    rows_of,
+    unique_ids,
+)
+from pseeds_gis.graph.existing.cuts import TOUCH_M
+from pseeds_gis.graph.existing.junctions import Junctions
+from pseeds_gis.read.layers import Layers
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.tables import make_table
+
+
+def make_nodes(
+    lines: gpd.GeoDataFrame, joined: Junctions, unit_node: Ints, layers: Layers, settings: Settings
+) -> tuple[gpd.GeoDataFrame, Ints, list[Finding]]:
+    """The nodes, and each transformer's. A unit on no line, or on another unit's node, gets one of its own.
+
+    Beside the graph's columns: `given_id` is the user's node id, `wired` marks the ends of existing lines,
+    and `on_section` those of sections.
+    """
+    units, poles = layers.existing_transformers, layers.poles
+    doubled = (unit_node >= 0) & pd.Series(unit_node).duplicated().to_numpy()
+    apart = np.flatnonzero((unit_node < 0) | doubled)
+    count = len(joined.point) + len(apart)
+    node = unit_node.copy()
+    node[apart] = len(joined.point) + np.arange(len(apart))
+    given = np.concatenate([joined.node_id, objects(units["node_id"])[apart]])
+    pole_id = np.concatenate([joined.pole_id, objects(units["pole_id"])[apart]])
+    point = np.concatenate([joined.point, objects(units.geometry)[apart]])
+    network = np.concatenate([joined.network, node[apart]])
+    given[node] = np.where(given[node] == "", objects(units["node_id"]), given[node])
+    pole_id[node] = np.where(pole_id[node] == "", objects(units["pole_id"]), pole_id[node])
+
+    section_end = np.tile(lines["section"].to_numpy(dtype=bool), 2)
+    wired, on_section, has_unit = (
+        np.bincount(rows, minlength=count) > 0
+        for rows in (joined.of_end[~section_end], joined.of_end[section_end], node)
+    )
+    snap_m = max(settings.existing.snap_m, TOUCH_M)
+    pole_id = _drawn_poles(pole_id, point, poles, snap_m)
+    pole = _shared_poles(pole_id, point, network, wired | has_unit, snap_m)
+    first = best_of(pole, pole_id == "")[pole]
+    pole_id, point = pole_id[first], point[first]
+    drawn = rows_of(pole_id, poles["pole_id"])
+    point[drawn >= 0] = objects(poles.geometry)[drawn[drawn >= 0]]
+    stands = wired | has_unit | np.append(poles["existing"].to_numpy(dtype=bool), False)[drawn]
+
+    node_id = _node_ids(given, pole_id)
+    nameless = np.unique(first[pole_id == ""])
+    pole_id[nameless] = unique_ids(node_id[nameless], [*poles["pole_id"], *pole_id])
+    table = make_table(
+        {**NODES, "given_id": "", "wired": False, "on_section": False},
+        point,
+        layers.crs,
+        node_id=node_id,
+        pole_id=pole_id[first],
+        existing=np.bincount(pole, stands)[pole] > 0,
+        required=on_section & settings.network.connect_all_nodes,
+        site=has_unit,
+        mv_source=has_unit,
+        given_id=given,
+        wired=wired,
+        on_section=on_section,
+    )
+    return (
+        table,
+        node,
+        [_doubled_finding(unit.trafo_id, unit.geometry) for unit in units[doubled].itertuples()],
+    )
+
+
+def _drawn_poles(pole_id: Objects, point: Objects, poles: gpd.GeoDataFrame, snap_m: float) -> Objects:
+    """A node that names no pole is on the pole that is drawn at it."""
+    blank = np.flatnonzero(pole_id == "")
+    node, pole = shapely.STRtree(objects(poles.geometry)).query_nearest(
+        point[blank], snap_m, all_matches=False
+    )
+    pole_id = pole_id.copy()
+    pole_id[blank[node]] = objects(poles["pole_id"])[pole]
+    return pole_id
+
+
+def _shared_poles(pole_id: Objects, point: Objects, network: Ints, stands: Bools, snap_m: float) -> Ints:
+    """A pole number for each node. Without ids, nodes of two networks at one place share a pole."""
+    namesake = rows_of(pole_id, pole_id)
+    named = np.flatnonzero(namesake >= 0)
+    blank, standing = np.flatnonzero((namesake < 0) & stands), np.flatnonzero(stands)
+    a, b = shapely.STRtree(point[standing]).query(point[blank], "dwithin", snap_m)
+    a, b = blank[a], standing[b]
+    a, b = a[network[a] != network[b]], b[network[a] != network[b]]
+    nearest = best_of(a, shapely.distance(point[a], point[b]))
+    return components(len(point), np.append(named, a[nearest]), np.append(namesake[named], b[nearest]))
+
+
+def _node_ids(given: Objects, pole_id: Objects) -> Objects:
+    """The user's id, else the pole's, else a number."""
+    wished = np.where(given != "", given, pole_id)
+    blank = np.flatnonzero(wished == "")
+    wished[blank] = [f"E{number}" for number in range(1, len(blank) + 1)]
+    order = np.argsort(given == "", kind="stable")
+    wished[order] = unique_ids(wished[order])
+    return wished
+
+
+def _doubled_finding(trafo_id: str, place: shapely.Point) -> Finding:
+    message = (
+        "Another transformer is on the same node, and is taken to feed its lines alone. If they run in "
+        "parallel, give them as one unit with their ratings added."
+    )
+    return Finding("warning", "transformers_share_node", message, "existing_transformers", trafo_id, place)
