@@ -1,1 +1,3 @@
 """Files to checked, projected layers."""
+
+__all__: list[str] = []

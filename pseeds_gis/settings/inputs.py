@@ -72,7 +72,7 @@ class StreetLayerSettings(LayerSettings):
 
 class ObstacleLayerSettings(LayerSettings):
     crossing_cost: float | None = Field(None, ge=0)
-    """Price of a span that crosses an obstacle with no price of its own. Without it, crossing is forbidden."""
+    """Price of crossing an obstacle that has no price of its own. Without it, crossing is forbidden."""
 
 
 _SEVERAL = BeforeValidator(_layer_list)

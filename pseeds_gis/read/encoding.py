@@ -1,0 +1,42 @@
+"""Which encoding a file's text is in."""
+
+import codecs
+
+from pseeds_gis.findings import Finding
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+WESTERN = "cp1252"
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark gives away, or the zero bytes of UTF-16 without one."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    start = content[:400]
+    for offset, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4:
+            return name
+    return None
+
+
+def is_utf8(content: bytes) -> bool:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def western_assumed(shown: str) -> Finding:
+    message = (
+        "Its text is not UTF-8 and names no other encoding, so it is read as Windows-1252. "
+        "If names or ids look wrong, set io.encoding."
+    )
+    return Finding("warning", "encoding_assumed", message, file=shown)

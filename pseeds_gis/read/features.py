@@ -1,0 +1,188 @@
+"""Reads one layer, in whatever format, as it is in its file."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.read import spreadsheet
+from pseeds_gis.read.encoding import WESTERN, is_utf8, western_assumed
+from pseeds_gis.read.files import OSM, OSM_LAYERS, TEXT_TABLES, Entry, Files, gdal_options, unreadable
+
+Shapes = NDArray[np.object_]
+#: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
+_ROW_NUMBERS = ("", "fid", "ogc_fid", "objectid")
+_KML_FIELDS = (
+    "timestamp",
+    "begin",
+    "end",
+    "altitudeMode",
+    "tessellate",
+    "extrude",
+    "visibility",
+    "drawOrder",
+)
+#: The language bytes of a .dbf that say nothing: none, and "whatever Windows uses".
+_NO_LANGUAGE = (b"\x00", b"\x57")
+_OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+
+
+@dataclass(frozen=True)
+class Features:
+    table: pd.DataFrame  #: its index is the row that a message names
+    shapes: Shapes | None = None  #: None where the format has no geometry
+    crs: CRS | None = None
+
+
+def read_features(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | None) -> Features:
+    most = files.io.max_features
+    try:
+        features = _read(entry, files, known, encoding, most + 1)
+    except InputError:
+        raise
+    except Exception as error:  # each library has errors of its own for a damaged file
+        raise unreadable(entry.label, error) from None
+    if len(features.table) > most:
+        raise _too_many(entry, most)
+    return features
+
+
+def geometry_type(entry: Entry, files: Files) -> str:
+    """As the file declares it, in GDAL's words. "" where only reading the features would tell."""
+    if entry.is_table or entry.suffix in OSM:
+        return ""
+    try:
+        with gdal_options(SHAPE_RESTORE_SHX="YES"):
+            layers = dict(pyogrio.list_layers(files.openable(entry.path)).tolist())
+    except Exception:  # reading the layer will say what is wrong with it
+        return ""
+    declared = str(layers[entry.layer] if entry.layer else next(iter(layers.values()), ""))
+    return "" if declared.startswith(("Unknown", "Geometry")) else declared
+
+
+def _too_many(entry: Entry, most: int) -> InputError:
+    message = f"It has more than {most:,} features. Clip it to the project's area, or raise io.max_features."
+    return refusal("too_many_features", message, layer=entry.name, file=entry.shown)
+
+
+def _read(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | None, most: int) -> Features:
+    if entry.frame is not None:
+        return _split(entry.frame)
+    if entry.suffix in TEXT_TABLES:
+        content = entry.path.read_bytes()
+        text = spreadsheet.decode(content, entry.label, encoding, files.io.encoding, files.report)
+        return Features(spreadsheet.read_csv(text, entry.label, known, most))
+    if entry.is_table:
+        return Features(spreadsheet.read_worksheet(entry.path, entry.name, entry.label, known, most))
+    path = files.openable(entry.path)
+    if entry.suffix == ".shp":
+        _complete_shapefile(path, entry, files, encoding)
+    with gdal_options(CPL_TMPDIR=str(files.scratch)):
+        if entry.suffix in OSM:
+            return _split(_read_osm(path, entry.name, known, most))
+        return _split(_read_layer(path, entry, files.io.engine, most))
+
+
+def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFrame:
+    info = pyogrio.read_info(path, layer=entry.layer)
+    if info["features"] >= most:
+        raise _too_many(entry, most - 1)
+    if entry.suffix in (".kml", ".kmz"):
+        # fiona's wheels lack the driver that reads KMZ and KML's attributes.
+        return _own_kml_fields(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
+    options = {"on_invalid": "fix"} if engine == "pyogrio" else {}
+    rows = most if info["features"] < 0 else None
+    frame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
+    if 0 <= len(frame) < info["features"] and entry.suffix != ".shp":  # a .dbf also counts deleted rows
+        raise ValueError(f"only {len(frame)} of its {info['features']} features can be read")
+    key = info["fid_column"]
+    if key.lower() not in _ROW_NUMBERS and key not in frame:
+        keys = pyogrio.read_dataframe(path, entry.layer, columns=[], read_geometry=False, fid_as_index=True)
+        frame[key] = keys.index.to_numpy()
+    return frame
+
+
+def _own_kml_fields(frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.drop(columns=[name for name in _KML_FIELDS if name in frame])
+    # `id` is the placemark's, which writers number themselves. A user's column of that name follows as id2.
+    if "id2" in frame or (
+        "id" in frame and frame["id"].fillna(".0").astype(str).str.contains(r"\.\d+$").all()
+    ):
+        frame = frame.drop(columns="id", errors="ignore").rename(columns={"id2": "id"})
+    return frame
+
+
+def _read_osm(path: Path, name: str, known: spreadsheet.Known, most: int) -> pd.DataFrame:
+    where = {
+        "buildings": "building IS NOT NULL AND building <> 'no'",
+        "streets": "highway IS NOT NULL",
+        "poles": """other_tags LIKE '%"power"=>"pole"%'""",
+    }[name]
+    frame = pyogrio.read_dataframe(path, OSM_LAYERS[name], where=where, max_features=most, on_invalid="fix")
+    if "osm_way_id" in frame:
+        frame["osm_id"] = frame.pop("osm_way_id").fillna("r" + frame["osm_id"].fillna(""))
+    tags = [
+        {key: value for key, value in _OSM_TAG.findall(text) if known(key) and key not in frame}
+        for text in frame.pop("other_tags").fillna("")
+    ]
+    return frame.drop(columns="type", errors="ignore").join(pd.DataFrame(tags, index=frame.index))
+
+
+def _complete_shapefile(copy: Path, entry: Entry, files: Files, forced: str | None) -> None:
+    """Give the scratch copy the index and the encoding that the original lacks."""
+    if not copy.with_suffix(".shx").exists():
+        with gdal_options(SHAPE_RESTORE_SHX="YES"):
+            pyogrio.list_layers(copy)
+        message = "Its .shx is missing, so the shapes were indexed afresh. Nothing needs doing."
+        files.report.add(Finding("info", "shx_missing", message, file=entry.label))
+    if not copy.with_suffix(".dbf").exists():
+        message = "Its .dbf is missing, so it has no ids or other columns. Put the .dbf beside the .shp."
+        files.report.add(Finding("warning", "dbf_missing", message, file=entry.label))
+        return
+    encoding = forced or _dbf_encoding(copy, entry, files)
+    if encoding:
+        name = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859").replace("_", "-")
+        copy.with_suffix(".cpg").write_text(name.removesuffix("-SIG"), encoding="ascii")
+
+
+def _dbf_encoding(copy: Path, entry: Entry, files: Files) -> str | None:
+    """None where the file declares an encoding that can be believed."""
+    content = copy.with_suffix(".dbf").read_bytes()
+    header_bytes = int.from_bytes(content[8:10], "little")
+    names = [content[start : start + 11].split(b"\0")[0] for start in range(32, header_bytes - 31, 32)]
+    text = b" ".join([*names, content[header_bytes:]])
+    cpg = copy.with_suffix(".cpg")
+    declared = cpg.read_bytes().strip().upper() if cpg.exists() else b""
+    if declared and not re.search(rb"UTF-?8|65001", declared):
+        return None
+    if is_utf8(text):
+        return "utf-8"
+    if not declared and content[29:30] not in _NO_LANGUAGE:
+        return files.io.encoding
+    if files.io.encoding is None:
+        files.report.add(western_assumed(entry.label))
+    return files.io.encoding or WESTERN
+
+
+def _split(frame: Any) -> Features:
+    if isinstance(frame, gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=frame)
+    table = pd.DataFrame(frame)
+    if table.index.name and table.index.name not in table:
+        table = table.reset_index()
+    table = table.set_axis(pd.RangeIndex(1, len(table) + 1))
+    active = getattr(frame, "active_geometry_name", None)
+    if not isinstance(frame, gpd.GeoDataFrame) or active not in frame:
+        return Features(table.rename(columns=str))
+    shapes = shapely.force_2d(np.asarray(frame.geometry.array, dtype=object))
+    return Features(table.drop(columns=active).rename(columns=str), shapes, frame.crs)

@@ -1,0 +1,192 @@
+"""From files to Layers, reporting every fault in one run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.read import layers
+from pseeds_gis.read.assets import asset_table
+from pseeds_gis.read.catalogue import read_catalogue_files
+from pseeds_gis.read.columns import id_column
+from pseeds_gis.read.coordinates import Frame, georeference, output_crs, project, swapped, working_frame
+from pseeds_gis.read.customers import customer_table
+from pseeds_gis.read.extent import place_layers
+from pseeds_gis.read.features import Shapes
+from pseeds_gis.read.files import Entry, Files, open_files
+from pseeds_gis.read.filters import wanted_rows
+from pseeds_gis.read.find import Choice, choose_layers
+from pseeds_gis.read.geometry import clean_geometry, footprints
+from pseeds_gis.read.locate import LOCATING_ORDER, Gazetteer
+from pseeds_gis.read.names import role_of
+from pseeds_gis.read.order import canonical_order, unique_ids
+from pseeds_gis.read.report import Report, listing
+from pseeds_gis.read.sheet import Sheet, open_sheet
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.tables import Schema, make_table
+
+#: Each role's columns, and the start of the ids that are made up for it.
+_TABLES: dict[str, tuple[Schema, str]] = {
+    "customers": (layers.CUSTOMERS, "C"),
+    "streets": (layers.STREETS, "ST"),
+    "poles": (layers.POLES, "P"),
+    "sites": (layers.SITES, "S"),
+    "sections": (layers.SECTIONS, "SEC"),
+    "existing_lines": (layers.EXISTING_LINES, "EL"),
+    "existing_transformers": (layers.EXISTING_TRANSFORMERS, "ET"),
+    "mv": (layers.MV, "EMV"),
+    "obstacles": (layers.OBSTACLES, "O"),
+}
+#: The roles whose ids appear in a plan, so that a change of id has to be reported.
+_IDS_KEPT = ("customers", "poles", "sites", "sections", "existing_lines", "existing_transformers")
+_MOST_RENAMED = 500
+
+
+def read_layers(
+    settings: Settings, *, source: Path | None, base: Path, given: Mapping[str, object]
+) -> layers.Layers:
+    """Read, check and project the input. Raises InputError with every fault that was found.
+
+    `source` is a file, folder or zip whose layers are recognised by name, and `given` names layers by role.
+    Paths in the settings start from `base`.
+    """
+    report = Report()
+    with open_files(settings.io, report) as files:
+        choices, unused = choose_layers(settings, files, source=source, base=base, given=given)
+        sheets, broken, left_out = _open_sheets(choices, files)
+        with report.collecting():
+            catalogue = read_catalogue_files(settings, base, files)
+    frame = working_frame(sheets)
+    _place_and_clean(sheets, frame, complete=not report.errors)
+    tables: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
+    for sheet in (*sheets, *broken):
+        with report.collecting():
+            table = customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet)
+            tables[sheet.role].append(table)
+    if not report.errors and not any(len(table) for table in tables["customers"]):
+        report.add(_no_customers([sheet for sheet in sheets if sheet.role == "customers"]))
+    if frame is not None:
+        with report.collecting():
+            written_in = output_crs(settings.output.crs, frame)
+    report.raise_errors()
+    assert frame is not None
+    finished = {role: _finish(role, tables[role], frame.crs, report) for role in _TABLES}
+    _note_unused(unused, report)
+    return layers.Layers(
+        crs=frame.crs,
+        output_crs=written_in,
+        **finished,
+        buildings=_buildings(sheets, left_out, frame),
+        catalogue=catalogue,
+        sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
+        findings=tuple(dict.fromkeys(report.findings)),
+    )
+
+
+def _open_sheets(
+    choices: list[Choice], files: Files
+) -> tuple[list[Sheet], list[Sheet], list[tuple[Sheet, Shapes]]]:
+    """The layers that have a place, those that cannot be given one, and the customers filtered out."""
+    sheets, broken, left_out = [], [], []
+    for choice in choices:
+        with files.report.collecting():
+            sheet = open_sheet(choice.role, choice.entry, choice.spec, files)
+            wanted = wanted_rows(sheet)
+            if sheet.role == "customers":
+                left_out.append((sheet, sheet.shapes[~wanted]))
+            sheet.take(wanted)
+            if not len(sheet) and sheet.role != "buildings":
+                sheet.say(
+                    "warning", "layer_empty", "It has no features to use. Check the file and its filters."
+                )
+            broken.append(sheet)
+            georeference(sheet)
+            sheets.append(broken.pop())
+    return sheets, broken, left_out
+
+
+def _place_and_clean(sheets: list[Sheet], frame: Frame | None, *, complete: bool) -> None:
+    if frame is not None:
+        place_layers(sheets, frame)
+    gazetteer = Gazetteer(complete=complete)
+    for sheet in sorted(sheets, key=lambda sheet: LOCATING_ORDER.index(sheet.role)):
+        if sheet.placed or frame is None:
+            with sheet.report.collecting():
+                gazetteer.locate(sheet)
+                clean_geometry(sheet)
+                gazetteer.learn(sheet)
+        gazetteer.complete = gazetteer.complete and not sheet.report.errors
+
+
+def _no_customers(sheets: list[Sheet]) -> Finding:
+    message = "There are no customers. Name a layer of points or footprints, and check its keep and drop."
+    entry = sheets[0].entry if sheets else None
+    return Finding(
+        "error", "no_customers", message, entry.name if entry else "", file=entry.shown if entry else ""
+    )
+
+
+def _finish(role: str, tables: list[pd.DataFrame], crs: CRS, report: Report) -> gpd.GeoDataFrame:
+    """The layers of one role as one table, in canonical order and with unique ids."""
+    schema, prefix = _TABLES[role]
+    tables = [table for table in tables if len(table)]
+    if not tables:
+        return make_table(schema, crs=crs)
+    table, key = pd.concat(tables, ignore_index=True), id_column(role)
+    table = table.iloc[canonical_order(table, key)]
+    own = table[key].to_numpy(dtype=object)
+    ids, shapes = unique_ids(own, prefix), table["geometry"].to_numpy()
+    if role in _IDS_KEPT and (own != "").any():
+        renamed = np.flatnonzero(ids != own)
+        for row in renamed[:_MOST_RENAMED]:
+            place = shapes[row].representative_point()
+            if own[row]:
+                message = f"The id {own[row]!r} is used more than once, so this one is called {ids[row]!r}."
+                report.add(Finding("warning", "id_duplicate", message, role, ids[row], place))
+            else:
+                report.add(
+                    Finding(
+                        "info",
+                        "id_missing",
+                        f"It has no id, and is called {ids[row]!r}.",
+                        role,
+                        ids[row],
+                        place,
+                    )
+                )
+        if len(renamed) > _MOST_RENAMED:
+            message = (
+                f"{len(renamed) - _MOST_RENAMED:,} more ids are repeated or blank. Is columns.{key} right?"
+            )
+            report.add(Finding("warning", "id_duplicate", message, role))
+    columns = {name: table[name].to_numpy() for name in schema} | {key: ids}
+    return make_table(schema, shapes, crs, **columns)
+
+
+def _buildings(sheets: list[Sheet], left_out: list[tuple[Sheet, Shapes]], frame: Frame) -> gpd.GeoDataFrame:
+    found = [sheet.shapes for sheet in sheets if sheet.role in ("customers", "buildings")]
+    for sheet, shapes in left_out:
+        if sheet.crs is not None and len(shapes):
+            shapes = project(swapped(shapes) if sheet.spec.swap_xy else shapes, sheet.crs, frame.crs)
+            found.append(footprints(shapes, frame.centre_m, sheet.io.max_extent_km * 500))
+    shapes = np.concatenate(found)
+    shapes = shapes[shapely.get_dimensions(shapes) == 2]
+    if len(found) > 1:
+        shapes = shapes[~pd.Series(shapely.to_wkb(shapes)).duplicated().to_numpy()]
+    return make_table({}, shapes[canonical_order(pd.DataFrame({"geometry": shapes}), None)], frame.crs)
+
+
+def _note_unused(unused: list[Entry], report: Report) -> None:
+    """A layer whose name suggests a role was passed over for a better name, which may be a surprise."""
+    remedy = "To use one, name it with an option such as --obstacles FILE:LAYER, or in project.toml."
+    if likely := [entry.label for entry in unused if role_of(entry.name)]:
+        report.add(
+            Finding("warning", "layers_unused", f"Not used, despite its name: {listing(likely)}. {remedy}")
+        )
+    if others := [entry.label for entry in unused if not role_of(entry.name)]:
+        report.add(Finding("info", "layers_unused", f"Not used: {listing(others)}. {remedy}"))

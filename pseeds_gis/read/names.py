@@ -1,0 +1,218 @@
+"""The names by which layers and columns are recognised, in English, Spanish and Portuguese."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+
+ROLE_NAMES = {
+    "customers": "customers customer consumers loads load meters households clientes cliente usuarios usuario "
+    "consumidores cargas abonados suscriptores medidores unidades_consumidoras",
+    "streets": "streets street roads road highways calles calle vias vialidad caminos ruas rua estradas "
+    "logradouros arruamento",
+    "poles": "poles pole postes poste apoyos apoios",
+    "sites": "sites site candidate_sites transformer_sites trafo_sites sitios sitios_candidatos "
+    "sitios_transformadores emplazamientos locais locais_candidatos",
+    "sections": "sections candidate_sections tramos tramos_candidatos trechos trechos_candidatos",
+    "existing_lines": "existing_lines lv_lines lv lv_network lines red_bt redes_bt lineas_bt lineas "
+    "lineas_existentes red_secundaria rede_bt linhas_bt linhas linhas_existentes rede_secundaria",
+    "existing_transformers": "existing_transformers transformers transformer trafos transformadores "
+    "transformador transformadores_existentes",
+    "mv": "mv mv_lines mv_network existing_mv primary mt red_mt lineas_mt media_tension red_primaria rede_mt "
+    "linhas_mt media_tensao rede_primaria",
+    "obstacles": "obstacles obstacle barriers obstaculos obstaculo barreras barreiras",
+    "buildings": "buildings building footprints houses edificios edificaciones construcciones viviendas casas "
+    "predios edificacoes construcoes",
+}
+#: These name a layer only on their own: street_lights are no streets, and power_lines may be any voltage.
+_WHOLE_NAMES = "street road calle rua site load meters lines lineas linhas lv mv mt primary building"
+
+_ID = "id cod_id codigo code cod identificador"
+#: Ids only where every row has a different one.
+WEAK_IDS = "osm_id full_id name nombre nome ref objectid fid"
+_PHASES = "phases phase fases fase phasing fas_con"
+_LOCKED = "locked lock bloqueado fijo fixo"
+_NODE = "node_id node bus nodo id_nodo nudo barra pac"
+_POLE = "pole_id pole poste id_poste cod_poste apoyo pn_con"
+_TRAFO = "trafo_id transformer_id transformer trafo transformador id_trafo uni_tr_mt"
+_LENGTH = "length_m longitud_m comprimento_m comp_m"
+_ENDS = {
+    "from_node": "from_node from bus1 node1 from_bus nodo1 nodo_ini nodo_inicial desde no_inicial pac_1",
+    "to_node": "to_node to bus2 node2 to_bus nodo2 nodo_fin nodo_final hasta no_final pac_2",
+}
+_END_POLES = {
+    "from_pole": "from_pole pole1 poste1 poste_ini poste_inicial pn_con_1",
+    "to_pole": "to_pole pole2 poste2 poste_fin poste_final pn_con_2",
+}
+_FACTOR = "cost_factor factor_costo fator_custo"
+_WIRE = {
+    "r_ohm_km": "r_ohm_km resistance_ohm_km resistencia_ohm_km",
+    "x_ohm_km": "x_ohm_km reactance_ohm_km reactancia_ohm_km reatancia_ohm_km",
+    "rn_ohm_km": "rn_ohm_km",
+    "xn_ohm_km": "xn_ohm_km",
+    "r1_ohm_km": "r1_ohm_km r1",
+    "x1_ohm_km": "x1_ohm_km x1",
+    "r0_ohm_km": "r0_ohm_km r0",
+    "x0_ohm_km": "x0_ohm_km x0",
+    "ampacity_a": "ampacity_a ampacity ampacidad ampacidade imax_a imax cnom",
+}
+_UNIT = {
+    "kva": "kva rating_kva rated_kva potencia_kva capacidad_kva pot_nom",
+    "no_load_w": "no_load_w no_load_loss_w p0_w perdidas_vacio_w perdas_vazio_w per_fer",
+    "load_loss_w": "load_loss_w pk_w perdidas_carga_w perdas_carga_w",
+    "total_loss_w": "total_loss_w perdidas_totales_w perdas_totais_w per_tot",
+    "uk_pct": "uk_pct uk z_pct impedance_pct ucc_pct",
+}
+#: Taken as kVA with a warning, since the name has no unit.
+UNITLESS_DEMAND = "demand demanda load carga"
+#: Where a table without geometry keeps it.
+PLACE_COLUMNS = {
+    "x": "x lon longitude long lng longitud easting east este leste coord_x x_coord point_x utm_x x_m",
+    "y": "y lat latitude latitud northing north norte coord_y y_coord point_y utm_y y_m",
+    "wkt": "wkt geometry geom the_geom wkt_geom geometria",
+}
+
+
+def _per_phase(unit: str) -> dict[str, str]:
+    letter = "s" if unit == "kva" else "p"
+    return {
+        f"{unit}_{p}": f"{unit}_{p} {letter}{p}_{unit} {unit}_l{n} {unit}_{r} {unit}_fase_{p} {unit}_phase_{p}"
+        for p, n, r in zip("abc", "123", "rst", strict=True)
+    }
+
+
+#: Table to our column to its names, best first. A role's first column is its id.
+COLUMNS: dict[str, dict[str, str]] = {
+    "customers": {
+        "cust_id": "cust_id customer_id id_cliente cod_cliente id_usuario cod_usuario load_id "
+        f"{_ID} customer cliente usuario account cuenta {WEAK_IDS}",
+        **_per_phase("kva"),
+        **_per_phase("kw"),
+        "kva": f"kva demand_kva load_kva peak_kva s_kva admd_kva demanda_kva carga_kva potencia_kva "
+        f"{UNITLESS_DEMAND}",
+        "kw": "kw demand_kw load_kw peak_kw p_kw admd_kw demanda_kw carga_kw potencia_kw",
+        "kwh_month": "kwh_month monthly_kwh kwh_per_month kwh_mes kwh_mensual kwh_mensal consumo_kwh_mes",
+        "kwh_year": "kwh_year yearly_kwh annual_kwh kwh_per_year kwh_ano kwh_anual consumo_kwh_ano",
+        "power_factor": "power_factor pf fp cos_phi factor_potencia fator_potencia",
+        "load_factor": "load_factor factor_carga fator_carga",
+        "class": "class customer_class clase classe category categoria tariff tarifa estrato type tipo building",
+        "phases": _PHASES,
+        "phase_count": "phase_count n_phases num_phases n_fases num_fases nro_fases numero_fases",
+        "locked": _LOCKED,
+        "status": "status estado situacao",
+        "node_id": _NODE,
+        "pole_id": _POLE,
+        "trafo_id": _TRAFO,
+    },
+    "streets": {
+        "street_id": f"street_id id_calle id_rua {_ID} osm_id full_id objectid fid",
+        "street_class": "street_class highway fclass class clase classe tipo_via type tipo",
+        "cost_factor": _FACTOR,
+        "level": "level layer nivel",
+        "bridge": "bridge puente ponte",
+        "tunnel": "tunnel tunel",
+    },
+    "poles": {
+        "pole_id": f"pole_id id_poste cod_poste node_id {_ID} pole poste apoyo node nodo bus {WEAK_IDS}",
+        "existing": "existing exists existente existe",
+        "status": "status estado situacao",
+        "max_drops": "max_drops max_acometidas max_ramais",
+    },
+    "sites": {
+        "site_id": f"site_id id_sitio {_ID} site sitio {WEAK_IDS}",
+        "node_id": f"{_NODE} {_POLE}",
+        "rule": "rule regla regra",
+        "cost": "cost site_cost costo coste custo",
+    },
+    "sections": {
+        "line_id": f"line_id section_id id_tramo {_ID} section tramo trecho {WEAK_IDS}",
+        **_ENDS,
+        "length_m": _LENGTH,
+        "cost_factor": _FACTOR,
+    },
+    "existing_lines": {
+        "line_id": f"line_id id_linea id_tramo id_linha {_ID} {WEAK_IDS}",
+        **_ENDS,
+        **_END_POLES,
+        "trafo_id": _TRAFO,
+        "length_m": _LENGTH,
+        "phases": _PHASES,
+        "conductor": "conductor condutor cable cabo calibre linecode tip_cnd",
+        **_WIRE,
+        "open": "open is_open abierto aberto",
+        "locked": _LOCKED,
+    },
+    "existing_transformers": {
+        "trafo_id": f"trafo_id transformer_id id_trafo {_ID} transformer trafo transformador {WEAK_IDS}",
+        "node_id": f"{_NODE} pac_2",
+        "pole_id": _POLE,
+        **_UNIT,
+        "r_pct": "r_pct",
+        "x_pct": "x_pct",
+        "source_pu": "source_pu tap_pu",
+        "locked": _LOCKED,
+    },
+    "mv": {"mv_id": f"mv_id line_id {_ID} {WEAK_IDS}", **_END_POLES, "node_id": _NODE},
+    "obstacles": {
+        "obstacle_id": f"obstacle_id {_ID} {WEAK_IDS}",
+        "crossing_cost": "crossing_cost cross_cost costo_cruce custo_travessia",
+    },
+    "buildings": {"building_id": f"building_id {_ID} {WEAK_IDS}"},
+    "conductor catalogue": {
+        "name": "name conductor nombre nome condutor calibre type tipo",
+        **_WIRE,
+        "neutral_ampacity_a": "neutral_ampacity_a neutral_ampacity ampacidad_neutro ampacidade_neutro",
+        "cost_m": "cost_m cost_per_m price_m costo_m coste_m precio_m custo_m preco_m",
+    },
+    "transformer catalogue": {
+        **_UNIT,
+        "cost": "cost price costo coste precio custo preco",
+        "install_cost": "install_cost installation_cost costo_instalacion custo_instalacao",
+    },
+}
+_DBF_NAME_LENGTH = 10
+
+
+def words(name: str) -> list[str]:
+    """The words of a name, in lower case and without accents."""
+    spelled = name.casefold().replace("ω", "ohm").replace("%", " pct")
+    plain = "".join(c for c in unicodedata.normalize("NFKD", spelled) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", plain)
+
+
+@cache
+def squash(name: str) -> str:
+    """What is left of a name when case, accents and punctuation do not count."""
+    return "".join(words(name))
+
+
+def same_name(theirs: str, wanted: str) -> bool:
+    """Whether a file's name is the wanted one, perhaps cut to a shapefile's ten characters."""
+    if len(theirs) == _DBF_NAME_LENGTH < len(wanted):
+        wanted = wanted[:_DBF_NAME_LENGTH] if squash(theirs) != squash(wanted) else wanted
+    return squash(theirs) == squash(wanted) != ""
+
+
+def is_among(theirs: str, names: str) -> bool:
+    return any(same_name(theirs, name) for name in names.split())
+
+
+def matching_columns(wanted: str, columns: Iterable[str]) -> list[str]:
+    return [column for column in columns if column == wanted or same_name(column, wanted)]
+
+
+def role_of(name: str) -> tuple[str, bool] | None:
+    """The role that a layer's name suggests, and whether the whole name says so."""
+    for role, names in ROLE_NAMES.items():
+        if is_among(name, names):
+            return role, True
+    spaced = f" {' '.join(re.findall(r'[a-z]+', ' '.join(words(name))))} "
+    hits = [
+        (alias.count("_"), role)
+        for role, names in ROLE_NAMES.items()
+        for alias in names.split()
+        if alias not in _WHOLE_NAMES.split() and f" {alias.replace('_', ' ')} " in spaced
+    ]
+    # The longest phrase decides: old_transformer_sites holds sites.
+    best = {role for length, role in hits if length == max(hits)[0]}
+    return (best.pop(), False) if len(best) == 1 else None

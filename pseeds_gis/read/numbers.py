@@ -1,0 +1,87 @@
+"""Numbers stored as text, with either decimal mark."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+BLANKS = frozenset(
+    {"", "null", "<null>", "none", "nan", "na", "n/a", "n.a.", "nd", "n/d", "-", "--", "–", "—"}
+)
+_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+#: 1.234 is a little over one, or over a thousand.
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?"),
+    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
+_CURRENCY = r"(?:US|R)?\$|€|£|USD|EUR|COP|BRL"
+#: The unit that may stand beside a number, by the end of its column's name.
+_UNITS = {
+    "kva": "kva", "kva_a": "kva", "kva_b": "kva", "kva_c": "kva", "kw": "kw", "kw_a": "kw", "kw_b": "kw",
+    "kw_c": "kw", "kwh_month": "kwh", "kwh_year": "kwh", "cost": _CURRENCY, "cost_m": _CURRENCY,
+    "length_m": "m", "_w": "w", "ampacity_a": "a", "_pct": "%", "ohm_km": "(?:ohm|Ω)/km", "x": "°", "y": "°",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a cell may mean. It is not a number if both values are None."""
+
+    with_point: float | None
+    with_comma: float | None
+    grouped: bool = False  #: it shows beyond doubt that thousands are marked
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark that the cell proves."""
+        if (self.with_point is None) == (self.with_comma is None):
+            return None
+        return "," if self.with_point is None else "."
+
+
+def unit_of(column: str) -> str:
+    return next((unit for end, unit in _UNITS.items() if column.endswith(end)), "")
+
+
+def read_number(text: str, unit: str = "") -> Reading:
+    if not _PLAIN.fullmatch(text):
+        if text.casefold() in BLANKS:
+            return Reading(math.nan, math.nan)
+        text = _bare(text, unit)
+    if _EITHER.fullmatch(text):
+        small, large = float(text.replace(",", ".")), float(re.sub("[.,]", "", text))
+        return Reading(small, large) if "." in text else Reading(large, small)
+    if _PLAIN.fullmatch(text):
+        value = float(text.replace(",", "."))
+        return Reading(None if "," in text else value, None if "." in text else value)
+    if _GROUPED["."].fullmatch(text):
+        return Reading(float(text.replace(",", "")), None, grouped=True)
+    if _GROUPED[","].fullmatch(text):
+        return Reading(None, float(text.replace(".", "").replace(",", ".")), grouped=True)
+    return Reading(None, None)
+
+
+def _bare(text: str, unit: str) -> str:
+    text = text.replace("\u2212", "-").lstrip("'")
+    if unit:
+        text = re.sub(rf"^(?:{_CURRENCY})\s*|\s*(?:{unit})$", "", text, flags=re.IGNORECASE)
+    return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text
+
+
+def proved_marks(readings: Iterable[Reading]) -> set[str]:
+    return {mark for reading in readings if (mark := reading.mark)}
+
+
+def settle(reading: Reading, mark: str | None, *, thousands: bool) -> float | None:
+    """The cell's value, or None if it stays in doubt. Only `thousands` lets 1.234 be the larger reading."""
+    point, comma = reading.with_point, reading.with_comma
+    if point is None or comma is None:
+        return comma if point is None else point
+    if point == comma or math.isnan(point):
+        return point
+    if mark is None:
+        return None
+    value = point if mark == "." else comma
+    return value if thousands or abs(value) == min(abs(point), abs(comma)) else None

@@ -1,0 +1,47 @@
+"""Collects the faults of all layers, so that one run names them all."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from pseeds_gis.findings import Finding, InputError
+
+
+@dataclass
+class Report:
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, finding: Finding) -> None:
+        self.findings.append(finding)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Record a refusal and go on after the block."""
+        try:
+            yield
+        except InputError as error:
+            self.findings.extend(error.findings)
+
+    @property
+    def errors(self) -> list[Finding]:
+        return list(dict.fromkeys(finding for finding in self.findings if finding.severity == "error"))
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(self.errors)
+
+
+def listing(names: Iterable[object], most: int = 12) -> str:
+    """Names for a message, cut short where there are many."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest if texts else "none"
+
+
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """A sentence with the choice that was probably meant, or else all of them."""
+    by_case = {choice.casefold(): choice for choice in choices}
+    if close := get_close_matches(name.casefold(), by_case, n=1):
+        return f"Did you mean {by_case[close[0]]!r}?"
+    return f"Choose from: {listing(by_case.values(), 30)}."
