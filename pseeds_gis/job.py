@@ -1,6 +1,5 @@
 """One run, from what the user named to a Plan. The command and the Python functions both go through here."""
 
-import json
 import os
 import socket
 from collections.abc import Callable, Iterator, Mapping
@@ -11,7 +10,6 @@ from typing import TYPE_CHECKING, Any, Literal
 from urllib.parse import urlsplit
 
 from pseeds_gis.findings import refusal
-from pseeds_gis.result.schema import FORMAT_VERSION
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
@@ -129,18 +127,12 @@ def existing_input(path: Path) -> Path:
 
 def stored_settings(folder: Path) -> dict[str, Any]:
     """The settings that the plan in `folder` was made with."""
-    path = folder / "summary.json"
-    try:
-        summary = json.loads(path.read_bytes())
-        version, settings = int(summary["format_version"]), dict(summary["settings"])
-    except (OSError, ValueError, LookupError, TypeError):
-        message = "This is missing, or is not a plan's summary. Name a folder that `pseeds plan` wrote."
-        raise refusal("not_a_plan", message, file=str(path)) from None
-    if version > FORMAT_VERSION:
-        message = (
-            f"The plan has format_version {version}, newer than this release. Install a newer pseeds-gis."
-        )
-        raise refusal("not_a_plan", message, file=str(path))
+    from pseeds_gis.result.stored import read_summary
+
+    settings = read_summary(folder).get("settings")
+    if not isinstance(settings, dict):
+        message = "It has no settings. Restore it from the original plan."
+        raise refusal("plan_unreadable", message, file=str(folder / "summary.json"))
     return settings
 
 

@@ -68,11 +68,12 @@ def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[st
 
 def export_formats(plan: "Plan", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
     """Write each format."""
-    from pseeds_gis.write.export import export_plan
+    from pseeds_gis.write.export import FORMATS, export_plan
 
     names = dict.fromkeys(name.strip().lower() for text in formats for name in text.split(","))
+    if unknown := [name for name in names if name not in FORMATS]:
+        raise refusal("bad_option", f"There is no format {unknown[0]!r}. Choose from {', '.join(FORMATS)}.")
     for name in names:
-        terminal.progress("writing")
         paths = export_plan(plan, name, folder, overwrite=terminal.options.overwrite)
         terminal.say(f"Wrote {path}" for path in paths)
 

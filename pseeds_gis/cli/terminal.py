@@ -6,6 +6,7 @@ import math
 import os
 import re
 import time
+import warnings
 from collections.abc import Iterable
 from types import TracebackType
 from typing import Self
@@ -50,11 +51,15 @@ class Terminal:
         self._bar: Progress | None = None
         self._stage = ""
         self._shown_at_s = 0.0
+        self._warnings = warnings.catch_warnings()
 
     def __enter__(self) -> Self:
+        self._warnings.__enter__()
+        warnings.showwarning = self._show_warning
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: TracebackType | None) -> None:
+        self._warnings.__exit__(None, None, None)
         self._close_bar()
         if isinstance(error, KeyboardInterrupt):
             self.complain(["Interrupted."])
@@ -89,6 +94,10 @@ class Terminal:
             self._draw_bar(label, done, detail)
         elif self._is_due(stage, _LOG_INTERVAL_S):
             _print(self._err, [f"{label}... {detail}".rstrip()])
+
+    def _show_warning(self, message: Warning | str, *_: object, **__: object) -> None:
+        if not self.options.quiet:
+            _print(self._err, [f"warning: {message}"], "yellow")
 
     def _is_due(self, stage: str, interval_s: float) -> bool:
         if stage == self._stage and time.monotonic() - self._shown_at_s < interval_s:
