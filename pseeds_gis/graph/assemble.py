@@ -1,0 +1,131 @@
+"""The finished draft, appended to the base graph's tables."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import count, islice
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from pseeds_gis.graph.arrays import Bools, Ints, edge_keys, mask_of, segments, shapes_of
+from pseeds_gis.graph.candidate import DROPS, NODES, SPANS, CandidateGraph
+from pseeds_gis.graph.draft import Draft, Kind, Origin
+from pseeds_gis.ground import ground_lengths_m
+from pseeds_gis.read.layers import Layers
+from pseeds_gis.tables import make_table
+
+
+def fresh_ids(prefix: str, how_many: int, taken: Iterable[str]) -> list[str]:
+    """Numbered ids that the user's own do not use."""
+    used = set(taken)
+    return list(islice((name for k in count(1) if (name := f"{prefix}{k}") not in used), how_many))
+
+
+def appended(table: gpd.GeoDataFrame, more: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The rows of both tables."""
+    return pd.concat([part for part in (table, more) if len(part)] or [table], ignore_index=True)
+
+
+def sealed_nodes(base: CandidateGraph) -> Bools:
+    """Nodes of idle transformers that are left alone, which take no line and no drop."""
+    size = len(base.nodes)
+    locked = mask_of(base.transformers["node"][base.transformers["locked"]].to_numpy(dtype=np.int64), size)
+    strung = mask_of(base.spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64), size)
+    return np.asarray(locked & ~strung & (base.nodes["max_drops"].to_numpy() == 0))
+
+
+def with_open_nodes(base: CandidateGraph, max_drops: int) -> CandidateGraph:
+    """Give a pole that holds only a sealed node another, so that new lines can still use the pole."""
+    nodes, sealed = base.nodes, sealed_nodes(base)
+    lone = nodes[sealed & ~nodes["pole_id"].isin(nodes["pole_id"][~sealed]).to_numpy()]
+    lone = lone.drop_duplicates("pole_id")
+    twins = make_table(
+        NODES,
+        shapes_of(lone),
+        base.crs,
+        node_id=fresh_ids("N", len(lone), nodes["node_id"]),
+        pole_id=lone["pole_id"].to_numpy(),
+        existing=lone["existing"].to_numpy(),
+        max_drops=max_drops,
+    )
+    return replace(base, nodes=appended(nodes, twins))
+
+
+def node_table(base: CandidateGraph, layers: Layers, draft: Draft) -> tuple[gpd.GeoDataFrame, Ints]:
+    """All the nodes, and the pole of each."""
+    rows = np.flatnonzero(draft.up & (draft.origin != Origin.BASE))
+    poles = draft.poles[rows]
+    given = poles["origin"] == Origin.GIVEN
+    own = layers.poles.iloc[poles["row"][given]]
+    taken = {*base.nodes["node_id"], *base.nodes["pole_id"], *layers.poles["pole_id"]}
+    pole_id = np.empty(len(rows), dtype=object)
+    pole_id[given] = own["pole_id"].to_numpy()
+    pole_id[~given] = fresh_ids("N", np.count_nonzero(~given), taken)
+    node_id, clash = pole_id.copy(), pd.Index(pole_id).isin(base.nodes["node_id"])
+    node_id[clash] = fresh_ids("N", np.count_nonzero(clash), taken | set(pole_id))
+    existing = poles["origin"] == Origin.TAP
+    existing[given] = own["existing"].to_numpy()
+    new = make_table(
+        NODES,
+        shapely.points(poles["xy"]),
+        base.crs,
+        node_id=node_id,
+        pole_id=pole_id,
+        existing=existing,
+        max_drops=poles["room"],
+    )
+    return appended(base.nodes, new), np.r_[draft.pole_of_node, rows]
+
+
+def span_table(base: CandidateGraph, pole: Ints, sealed: Bools, draft: Draft) -> gpd.GeoDataFrame:
+    """All the spans. A new one ends on the first node of its pole, which jumpers join to the others."""
+    spans = draft.spans[draft.spans["kind"] != Kind.BASE]
+    node = np.full(len(draft.poles), -1)
+    for rows in (np.arange(len(pole)), np.flatnonzero(~sealed)):
+        node[pole[rows[::-1]]] = rows[::-1]
+    lines = segments(*draft.tips(spans["ends"]))
+    extra = draft.terrain.crossing_cost(*draft.tips(spans["ends"]))
+    if draft.settings.streets_cross_obstacles:
+        extra[spans["kind"] == Kind.STREET] = 0.0
+    new = make_table(
+        SPANS,
+        lines,
+        base.crs,
+        line_id=fresh_ids("L", len(spans), base.spans["line_id"]),
+        from_idx=node[spans["ends"][:, 0]],
+        to_idx=node[spans["ends"][:, 1]],
+        kind=np.array([kind.name.lower() for kind in Kind], dtype=object)[spans["kind"]],
+        length_m=ground_lengths_m(lines, base.crs),
+        cost_factor=spans["factor"],
+        extra_cost=np.where(np.isfinite(extra), extra, 0.0),
+        lv=spans["kind"] != Kind.TAP,
+    )
+    return appended(base.spans, new)
+
+
+def drop_table(
+    base: CandidateGraph, offered: NDArray[Any], pole: Ints, takes_drops: Bools, draft: Draft
+) -> gpd.GeoDataFrame:
+    """All the drops. One that is offered to a pole goes to each of its nodes that takes drops."""
+    nodes = pd.DataFrame({"pole": pole[takes_drops], "node": np.flatnonzero(takes_drops)})
+    pairs = pd.DataFrame({"pole": offered["pole"], "row": np.arange(len(offered))}).merge(nodes, on="pole")
+    offered, node = offered[pairs["row"].to_numpy()], pairs["node"].to_numpy()
+    have = base.drops[["customer", "node"]].to_numpy(dtype=np.int64)
+    offset = [len(pole), 0]
+    new = ~np.isin(edge_keys(np.column_stack([offered["customer"], node]) + offset), edge_keys(have + offset))
+    offered, node = offered[new], node[new]
+    lines = segments(draft.xy[offered["pole"]], offered["wall"])
+    table = make_table(
+        DROPS,
+        lines,
+        base.crs,
+        customer=offered["customer"],
+        node=node,
+        length_m=ground_lengths_m(lines, base.crs),
+        extra_cost=offered["extra"],
+    )
+    return appended(base.drops, table).sort_values("customer", kind="stable", ignore_index=True)

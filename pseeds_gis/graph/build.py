@@ -1,0 +1,123 @@
+"""Layers to the candidate graph, step by step."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from pseeds_gis.graph.arrays import Ints, components, mask_of, shapes_of
+from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.graph.draft import Draft, Origin
+from pseeds_gis.graph.drops import Reach, choose_drops
+from pseeds_gis.graph.existing import build_existing
+from pseeds_gis.graph.noding import node_streets
+from pseeds_gis.graph.primary import add_taps, source_poles
+from pseeds_gis.graph.remote import report_islands
+from pseeds_gis.graph.service import give_up_remote, reach_everyone, report_drops
+from pseeds_gis.graph.sites import Sites, apply_sites, place_sites
+from pseeds_gis.graph.street_poles import add_street_poles
+from pseeds_gis.graph.tidy import add_skips, prune
+from pseeds_gis.graph.useful import places_of, useful_streets
+from pseeds_gis.read.layers import STREETS, Layers
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.tables import make_table
+
+
+def build_graph(layers: Layers, settings: Settings) -> CandidateGraph:
+    """All that stands, and all that could be built."""
+    return extend(build_existing(layers, settings), layers, settings)
+
+
+def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> CandidateGraph:
+    """Add candidate poles, spans, drops and sites to a graph, whose own nodes and spans keep their rows."""
+    generate = layers.sections.empty
+    if generate:
+        base = with_open_nodes(base, settings.graph.max_drops_per_pole)
+    draft = Draft(base, layers, settings.graph)
+    ids = base.customers["cust_id"].to_numpy()
+    connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(ids))
+    reach = Reach(shapes_of(base.customers), connected, draft)
+    # A metre of the lightest line with its poles, to weigh metres against the price of obstacles.
+    conductor_m = float(layers.catalogue.conductors["cost_m"].min())
+    price_m = max(conductor_m + settings.costs.pole / settings.graph.max_span_m, 1e-6)
+    if generate:
+        _add_given_poles(base, layers, draft)
+    sites = place_sites(base, layers, draft)
+    if generate:
+        _add_streets(layers, reach, draft)
+        reach_everyone(reach, draft, price_m)
+        add_taps(base, layers, draft, price_m)
+        forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(draft.poles))
+        supplied = source_poles(base, layers, draft) | forced | (draft.origin == Origin.BASE)
+        give_up_remote(reach, supplied, ids, draft, price_m)
+    else:
+        reach.connected = np.zeros_like(connected)
+        reach.lengthen(reach.waiting(draft.poles["room"]))
+        add_taps(base, layers, draft, price_m)
+    offered, placed = choose_drops(reach, draft)
+    report_drops(reach, offered, ids, draft)
+    if generate:
+        _tidy(offered["pole"], sites, base, layers, draft)
+    source = source_poles(base, layers, draft)
+    report_islands(np.bincount(placed[placed >= 0], minlength=len(source)), source, draft)
+    nodes, pole = node_table(base, layers, draft)
+    sealed = np.r_[sealed_nodes(base), np.zeros(len(nodes) - len(base.nodes), dtype=bool)]
+    spans = span_table(base, pole, sealed, draft)
+    takes_drops = nodes["max_drops"].to_numpy() > 0
+    nodes["mv_source"] = source[pole]
+    apply_sites(nodes, pole, ~sealed & (takes_drops | draft.given[pole]), sites, draft)
+    graph = replace(base, nodes=nodes, spans=spans, drops=drop_table(base, offered, pole, takes_drops, draft))
+    graph = _without_siteless(graph, reach, draft)
+    return replace(graph, findings=(*base.findings, *draft.findings))
+
+
+def _add_given_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> None:
+    rows = np.flatnonzero(~layers.poles["pole_id"].isin(base.nodes["pole_id"]))
+    room = layers.poles["max_drops"].fillna(draft.settings.max_drops_per_pole).to_numpy()[rows]
+    draft.add_poles(shapely.get_coordinates(shapes_of(layers.poles)[rows]), Origin.GIVEN, row=rows, room=room)
+
+
+def _add_streets(layers: Layers, reach: Reach, draft: Draft) -> None:
+    streets, layer = layers.streets, "streets"
+    if streets.empty and draft.given.any():
+        streets, layer = _mv_routes(layers), "mv"
+    if not streets.empty:
+        places = places_of(reach.shapes, draft, shapes_of(layers.mv))
+        network = useful_streets(node_streets(streets, draft, layer), places, draft, layer)
+        add_street_poles(network, streets, draft, layer)
+
+
+def _mv_routes(layers: Layers) -> gpd.GeoDataFrame:
+    """The MV lines as streets: where there are no others, they are the known rights of way."""
+    lines = layers.mv[shapely.length(shapes_of(layers.mv)) > 0]
+    return make_table(STREETS, shapes_of(lines), layers.crs, street_id=lines["mv_id"].to_numpy())
+
+
+def _tidy(with_drops: Ints, sites: Sites, base: CandidateGraph, layers: Layers, draft: Draft) -> None:
+    count, source = len(draft.poles), source_poles(base, layers, draft)
+    fixed = mask_of(sites.pole[sites.pole >= 0], count) | (draft.origin == Origin.BASE)
+    purpose = mask_of(with_drops, count) | fixed | source
+    prune(purpose, draft)
+    # A pole that stands costs nothing, so passing it would gain nothing.
+    given = np.flatnonzero(draft.origin == Origin.GIVEN)
+    standing = mask_of(given[layers.poles["existing"].to_numpy()[draft.poles["row"][given]]], count)
+    add_skips(standing | (draft.origin == Origin.BASE), purpose, draft)
+
+
+def _without_siteless(graph: CandidateGraph, reach: Reach, draft: Draft) -> CandidateGraph:
+    """Take out the new drops to nodes that no site can feed, and explain whoever is left with none."""
+    ends = graph.spans.loc[graph.spans["lv"], ["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
+    label = components(len(graph.nodes), ends)
+    fed = np.isin(label, label[graph.nodes["site"].to_numpy(dtype=bool)])
+    customer = graph.drops["customer"].to_numpy()
+    kept = fed[graph.drops["node"].to_numpy()] | graph.drops["existing"].to_numpy()
+    for row in np.setdiff1d(customer, customer[kept]):
+        message = (
+            "The customer is not served: no line can lead to it from a transformer site. "
+            "Add a site near it, or set graph.generate_sites to always."
+        )
+        name = graph.customers["cust_id"].iat[row]
+        draft.report("warning", "no_site_in_reach", message, "customers", name, reach.xy[row])
+    return replace(graph, drops=graph.drops[kept].reset_index(drop=True))

@@ -1,0 +1,167 @@
+"""The graph while it is being built: one row per pole, however many circuits share it."""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from pseeds_gis.findings import Finding, Severity, refusal
+from pseeds_gis.graph.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Shapes,
+    components,
+    degrees,
+    distances,
+    distinct,
+    segments,
+    shapes_of,
+)
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.graph.terrain import Terrain
+from pseeds_gis.read.layers import Layers
+from pseeds_gis.settings.graph import GraphSettings
+
+
+class Origin(IntEnum):
+    """Why a pole is in the graph. Up to SITE, the user chose its position."""
+
+    BASE = 0  #: of the existing network or the sections
+    GIVEN = 1  #: of the poles layer
+    SITE = 2
+    STREET = 3
+    SERVICE = 4  #: off the street, placed to reach customers
+    ROUTE = 5  #: off the street, placed to carry a line
+    TAP = 6  #: a point on the existing MV
+
+
+class Kind(IntEnum):
+    """A span's kind; in lower case, the name that the candidate graph gives it."""
+
+    BASE = 0
+    STREET = 1
+    SPUR = 2
+    LINK = 3
+    TAP = 4
+
+
+#: `row` is the first node of the base graph, or the row of the poles layer. `room` is drops still free.
+POLE = np.dtype([("xy", float, 2), ("origin", np.int8), ("row", np.int64), ("room", np.int64), ("up", bool)])
+#: A `raised` span follows a bridge or a tunnel, so it may cross others.
+SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("raised", bool)])
+
+
+class Draft:
+    """Poles and spans so far. A withdrawn pole keeps its row, so row numbers never change."""
+
+    def __init__(self, base: CandidateGraph, layers: Layers, settings: GraphSettings) -> None:
+        self.settings = settings
+        self.terrain = Terrain(layers, settings.clearance_m)
+        self.poles: NDArray[Any] = np.empty(0, dtype=POLE)
+        self.spans: NDArray[Any] = np.empty(0, dtype=SPAN)
+        self.findings: list[Finding] = []
+        #: Millimetres over the limit are rounding.
+        self.max_span_m = settings.max_span_m + 0.004
+        #: A little under the even share, so that round lengths do not sit where the number of poles changes.
+        self.step_m = settings.max_span_m / settings.poles_per_span * 0.9993
+        self.spacing_m = min(settings.min_pole_spacing_m, 0.6 * self.step_m)
+        self.pole_of_node = self._take_base(base)
+
+    def _take_base(self, base: CandidateGraph) -> Ints:
+        nodes = base.nodes
+        names = np.where(nodes["pole_id"] == "", "node " + nodes["node_id"], "pole " + nodes["pole_id"])
+        pole: Ints = pd.factorize(names)[0].astype(np.int64)
+        first = np.unique(pole, return_index=True)[1]
+        used = np.bincount(base.drops["node"].to_numpy(dtype=np.int64), minlength=len(nodes))
+        room = np.bincount(pole, np.maximum(nodes["max_drops"].to_numpy() - used, 0))
+        self.add_poles(shapely.get_coordinates(shapes_of(nodes)[first]), Origin.BASE, row=first, room=room)
+        self.add_spans(pole[base.spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)], Kind.BASE)
+        return pole
+
+    @property
+    def xy(self) -> Floats:
+        return np.asarray(self.poles["xy"])
+
+    @property
+    def origin(self) -> Ints:
+        return np.asarray(self.poles["origin"])
+
+    @property
+    def up(self) -> Bools:
+        """Poles that have not been withdrawn."""
+        return np.asarray(self.poles["up"])
+
+    @property
+    def given(self) -> Bools:
+        """Poles whose position the user chose."""
+        return self.origin <= Origin.SITE
+
+    @property
+    def ends(self) -> Ints:
+        return np.asarray(self.spans["ends"])
+
+    def tips(self, ends: Ints) -> tuple[Floats, Floats]:
+        """Where the spans between these poles start and end."""
+        return self.xy[ends[:, 0]], self.xy[ends[:, 1]]
+
+    def lengths_m(self) -> Floats:
+        return distances(*self.tips(self.ends))
+
+    def lines(self) -> Shapes:
+        return segments(*self.tips(self.ends))
+
+    def degrees(self) -> Ints:
+        return degrees(len(self.poles), self.ends)
+
+    def components(self) -> Ints:
+        return components(len(self.poles), self.ends)
+
+    def span_cost(self, ends: Ints, kind: Any) -> Floats:
+        """What spans of these kinds pay for obstacles; infinite where they cannot be built."""
+        start, end = self.tips(ends)
+        crossing = self.terrain.crossing_cost(start, end)
+        if self.settings.streets_cross_obstacles:
+            crossing = np.where(kind == Kind.STREET, 0.0, crossing)
+        return np.where(self.terrain.over_roof(start, end), np.inf, crossing)
+
+    def add_poles(self, xy: Floats, origin: Any, *, row: Any = -1, room: Any = None) -> Ints:
+        """Append poles, and return their rows."""
+        new = np.empty(len(xy), dtype=POLE)
+        new["xy"], new["origin"], new["row"], new["up"] = xy, origin, row, True
+        new["room"] = self.settings.max_drops_per_pole if room is None else room
+        self.poles = np.concatenate([self.poles, new])
+        return np.arange(len(self.poles) - len(xy), len(self.poles))
+
+    def add_spans(self, ends: Ints, kind: Any, *, factor: Any = 1.0, raised: Any = False) -> None:
+        """Append spans between poles that no span joins yet."""
+        new = np.empty(len(ends), dtype=SPAN)
+        new["ends"], new["kind"], new["factor"], new["raised"] = ends, kind, factor, raised
+        spans = np.concatenate([self.spans, new])
+        self.spans = spans[np.sort(distinct(spans["ends"]))]
+
+    def withdraw(self, poles: Bools) -> None:
+        """Take out the generated poles among these, with their spans."""
+        self.poles["up"] &= ~poles | self.given
+        self.spans = self.spans[self.up[self.ends].all(axis=1)]
+
+    def allow(self, more: float, layer: str) -> None:
+        """Refuse, before making them, more poles than the limit."""
+        total = more + np.count_nonzero(~self.given)
+        if total > self.settings.max_poles:
+            raise refusal(
+                "too_many_poles",
+                f"The routes need about {total:,.0f} candidate poles, and the limit is "
+                f"{self.settings.max_poles:,}. Look for a stray coordinate or a wrong CRS, check "
+                "graph.max_span_m, or raise graph.max_poles.",
+                layer=layer,
+            )
+
+    def report(
+        self, severity: Severity, code: str, message: str, layer: str, feature: str, xy: Floats
+    ) -> None:
+        """Note a finding at a place."""
+        self.findings.append(Finding(severity, code, message, layer, feature, shapely.Point(xy)))

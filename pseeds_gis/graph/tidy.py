@@ -1,0 +1,115 @@
+"""The last steps on the draft: drop what leads nowhere, and let spans pass poles that a plan may not need."""
+
+from collections import defaultdict
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import STRtree
+
+from pseeds_gis.graph.arrays import Bools, Ints, chains, distances, mask_of, segments
+from pseeds_gis.graph.draft import SPAN, Draft, Kind
+
+
+def prune(purpose: Bools, draft: Draft) -> None:
+    """Withdraw the generated poles that lead to no pole with a purpose."""
+    label, degree, ends = draft.components(), draft.degrees(), draft.ends
+    idle = ~np.isin(label, label[purpose])
+    # With the sum of a pole's neighbours, the last one is known without a list.
+    neighbours = np.bincount(ends.ravel(), ends[:, ::-1].ravel(), len(degree)).astype(np.int64)
+    leaves = np.flatnonzero((degree == 1) & ~purpose & ~idle).tolist()
+    while leaves:
+        leaf = leaves.pop()
+        idle[leaf], parent = True, neighbours[leaf]
+        degree[parent] -= 1
+        neighbours[parent] -= leaf
+        if degree[parent] == 1 and not purpose[parent]:
+            leaves.append(parent)
+    draft.withdraw(idle)
+
+
+def add_skips(stop: Bools, purpose: Bools, draft: Draft) -> None:
+    """Add spans that pass candidates, and thin the candidates where no customer is near.
+
+    No span passes a `stop` pole or a junction, so a plan's lines cannot cross over a pole that is left out.
+    """
+    plain = draft.spans
+    stop = stop | mask_of(draft.ends[plain["kind"] == Kind.BASE], len(stop))
+    tap = plain["kind"] == Kind.TAP
+    stop |= mask_of(draft.ends[tap], len(stop)) & mask_of(draft.ends[~tap], len(stop))
+    found = [(path, edges) for path, edges in chains(draft.ends, stop) if len(edges) > 1]
+    if not found:
+        return
+    # All chains end to end: slot k holds a pole, and the span to the next one.
+    pole = np.concatenate([path for path, _ in found])
+    span = np.concatenate([[*edges, -1] for _, edges in found])
+    chain = np.cumsum(np.r_[0, span[:-1] < 0])
+    slots, skips = _skips(pole, span, chain, draft)
+    clear = _uncrossed(skips, chain[slots[:, 0]], span, chain, draft)
+    slots, skips = slots[clear], skips[clear]
+    draft.add_spans(skips["ends"], skips["kind"], factor=skips["factor"], raised=skips["raised"])
+    inner = (span >= 0) & (np.roll(span, 1) >= 0)
+    spare = _spare(inner & ~purpose[pole] & ~draft.given[pole], slots, draft.settings.poles_per_span - 1)
+    draft.withdraw(mask_of(pole[spare], len(stop)))
+
+
+def _skips(pole: Ints, span: Ints, chain: Ints, draft: Draft) -> tuple[Ints, NDArray[Any]]:
+    """The first and last slot of every span that could pass poles, and that span."""
+    xy, spans, length_m = draft.xy[pole], draft.spans[span], draft.lengths_m()[span]
+    all_slots, all_skips = [], []
+    for count in range(2, draft.settings.poles_per_span + 3):
+        first = np.flatnonzero(chain[count:] == chain[:-count])
+        first = first[distances(xy[first], xy[first + count]) <= draft.max_span_m]
+        passed = first[:, None] + np.arange(count)
+        skips = np.empty(len(first), dtype=SPAN)
+        skips["ends"] = np.column_stack([pole[first], pole[first + count]])
+        skips["kind"], skips["raised"] = (
+            spans["kind"][passed].max(axis=1),
+            spans["raised"][passed].any(axis=1),
+        )
+        factor = spans["factor"][passed]
+        mean = (factor * length_m[passed]).sum(axis=1) / np.maximum(length_m[passed].sum(axis=1), 1e-9)
+        skips["factor"] = np.where(np.ptp(factor, axis=1) == 0, factor[:, 0], mean)
+        lines = segments(xy[first], xy[first + count])
+        offset_m = shapely.distance(lines[:, None], shapely.points(xy[passed[:, 1:]])).max(axis=1)
+        good = (skips["kind"] != Kind.STREET) | (offset_m <= draft.settings.max_offset_m)
+        good &= skips["ends"][:, 0] != skips["ends"][:, 1]
+        good[good] = np.isfinite(draft.span_cost(skips["ends"][good], skips["kind"][good]))
+        all_slots.append(np.column_stack([first, first + count])[good])
+        all_skips.append(skips[good])
+    return np.vstack(all_slots), np.concatenate(all_skips)
+
+
+def _uncrossed(skips: NDArray[Any], skip_chain: Ints, span: Ints, chain: Ints, draft: Draft) -> Bools:
+    """Skips that cross no span or skip of another chain."""
+    span_chain = np.full(len(draft.spans), -1)
+    span_chain[span[span >= 0]] = chain[span >= 0]
+    lines = np.r_[segments(*draft.tips(skips["ends"])), draft.lines()]
+    owner, raised = np.r_[skip_chain, span_chain], np.r_[skips["raised"], draft.spans["raised"]]
+    skip, other = STRtree(lines).query(lines[: len(skips)])
+    rivals = (owner[skip] != owner[other]) & (other > skip) & ~raised[skip] & ~raised[other]
+    skip, other = skip[rivals], other[rivals]
+    return ~mask_of(skip[shapely.crosses(lines[skip], lines[other])], len(skips))
+
+
+def _spare(optional: Bools, skips: Ints, margin: int) -> Bools:
+    """Of each run of optional slots, those that the fewest spans across it pass by.
+
+    The `margin` slots at each end stay, because the plan may want to leave out the pole beyond them.
+    """
+    for _ in range(margin):
+        optional = optional & np.roll(optional, 1) & np.roll(optional, -1)
+    back = defaultdict(list)
+    for first, last in skips[optional[skips[:, 0] + 1]].tolist():
+        back[last].append(first)
+    spare, fixed = optional.copy(), np.flatnonzero(~optional)
+    for start, end in pairwise(fixed.tolist()):
+        if end - start > 1:
+            best = {start: (0, start)}
+            for slot in range(start + 1, end + 1):
+                best[slot] = min((best[k][0] + 1, k) for k in (slot - 1, *back[slot]) if k >= start)
+            while (end := best[end][1]) > start:
+                spare[end] = False
+    return spare
