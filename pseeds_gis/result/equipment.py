@@ -1,4 +1,4 @@
-"""The types of conductor and transformer in a problem: the catalogue's, then those that only stand already."""
+"""The types of conductor and transformer in a problem: the catalogue's, then those only in the field."""
 
 from dataclasses import dataclass
 

@@ -21,7 +21,7 @@ def phase_masks(names: Iterable[str]) -> Ints:
 
 
 def closest_permutation(mask: Ints, kva: Floats, wanted_mask: Ints, wanted_kva: Floats) -> Ints:
-    """Per customer, the first permutation onto the wanted phases that best matches the wanted loads, or -1."""
+    """Per customer, the first permutation onto the wanted phases that best fits the wanted loads, or -1."""
     misfit = np.abs(kva[:, PERMUTATIONS] - wanted_kva[:, None, :]).sum(axis=2).round(9)
-    misfit[PERMUTED[:, mask].T != wanted_mask[:, None]] = np.inf
+    misfit[wanted_mask[:, None] != PERMUTED[:, mask].T] = np.inf
     return np.where(np.isfinite(misfit.min(axis=1)), misfit.argmin(axis=1), -1)

@@ -103,9 +103,9 @@ def taken_down_if_idle(graph: CandidateGraph, settings: Settings) -> Bools:
 
 def connected_today(graph: CandidateGraph) -> Bools:
     """The customers that have a connection already, so that changing their phases is a job."""
-    connected = bools(graph.customers["status"] == "existing")
-    connected[ints(graph.drops["customer"])[bools(graph.drops["existing"])]] = True
-    return connected
+    status, drops = graph.customers["status"], graph.drops
+    has_drop = np.isin(np.arange(len(status)), ints(drops["customer"])[bools(drops["existing"])])
+    return bools((status == "existing") | ((status == "") & has_drop))
 
 
 def _nodes(graph: CandidateGraph, existing_units: Ints, settings: Settings) -> Nodes:

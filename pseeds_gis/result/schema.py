@@ -113,7 +113,7 @@ WORKS: Schema = {
 #: The input as background for the map: LineStrings, MultiPolygons, and lines or polygons.
 STREETS: Schema = {"street_id": ""}
 BUILDINGS: Schema = {}
-OBSTACLES: Schema = {"obst_id": ""}
+OBSTACLES: Schema = {"obst_id": "", "cross_cost": nan}  # NaN where no line may cross
 #: Only `check` fills these: Points, LineStrings and LineStrings.
 CANDIDATE_NODES: Schema = {"node_id": "", "existing": False, "site": False}
 CANDIDATE_SPANS: Schema = {"line_id": "", "from_node": "", "to_node": "", "kind": "", "length_m": 0.0}

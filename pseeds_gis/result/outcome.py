@@ -1,0 +1,121 @@
+"""An evaluated design together with the graph that gives its rows their names and places."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.settings.model import Settings
+from solver.design import Design, Evaluation
+from solver.problem import Bools, Ints, Problem
+
+#: An array of strings or of geometries.
+Objects = NDArray[np.object_]
+
+
+def objects(column: Any) -> Objects:
+    return np.array(column, dtype=object)
+
+
+def pick(values: NDArray[Any], rows: Ints, blank: object = "") -> NDArray[Any]:
+    """`values[rows]`, with `blank` where a row is -1."""
+    return np.append(values, np.array([blank], dtype=values.dtype))[rows]
+
+
+def unused_ids(prefix: str, taken: set[str]) -> Iterator[str]:
+    """Ids that are not in `taken`, each of which is added to it."""
+    for number in count(1):
+        if (name := f"{prefix}{number}") not in taken:
+            taken.add(name)
+            yield name
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The rows of the problem, the design and the evaluation are those of the graph."""
+
+    graph: CandidateGraph
+    catalogue: Catalogue
+    settings: Settings
+    problem: Problem
+    design: Design
+    evaluation: Evaluation
+    take_down: Bools  #: per span: removed, not opened, if idle
+    unit_names: Mapping[int, str] = field(default_factory=dict)  #: ids that a planner gave, by node
+    old_phases: Objects | None = None  #: per customer, where the graph no longer holds them
+
+    @cached_property
+    def node_ids(self) -> Objects:
+        return objects(self.graph.nodes["node_id"])
+
+    @cached_property
+    def node_points(self) -> Objects:
+        return objects(self.graph.nodes.geometry.values)
+
+    @cached_property
+    def poles(self) -> Ints:
+        """Per node, a number that the nodes of one pole share."""
+        pole_ids = objects(self.graph.nodes["pole_id"])
+        shared = pd.factorize(pole_ids)[0]
+        return pd.factorize(np.where(pole_ids == "", -1 - np.arange(len(shared)), shared))[0].astype(np.int64)  # type: ignore[no-any-return]
+
+    @cached_property
+    def customer_points(self) -> Objects:
+        return objects(self.graph.customers.geometry.representative_point().values)
+
+    @cached_property
+    def customer_nodes(self) -> Ints:
+        """Per customer, the node that its drop hangs from, or -1."""
+        return pick(self.problem.drops.node, self.design.drop, -1)
+
+    @cached_property
+    def old_unit_ids(self) -> Objects:
+        """Per node, the id of the transformer that stands there today."""
+        ids = np.full(len(self.node_ids), "", dtype=object)
+        ids[self.graph.transformers["node"].to_numpy()] = self.graph.transformers["trafo_id"].to_numpy()
+        return ids
+
+    @cached_property
+    def unit_ids(self) -> Objects:
+        """Per node, the id of its transformer: that of the unit it succeeds, of its site, or a new one."""
+        ids = np.where(self.design.transformer >= 0, self.old_unit_ids, "")
+        ids[pd.Index(ids).isin(self.unit_names.values())] = ""
+        for node, name in self.unit_names.items():
+            ids[node] = name
+        taken = {*ids, *self.old_unit_ids}
+        site_ids = objects(self.graph.nodes["site_id"])
+        unnamed = np.flatnonzero((self.design.transformer >= 0) & (ids == ""))
+        for node in unnamed:
+            if site_ids[node] not in taken:
+                ids[node] = site_ids[node]
+                taken.add(site_ids[node])
+        fresh = unused_ids("T", taken)
+        for node in unnamed[ids[unnamed] == ""]:
+            ids[node] = next(fresh)
+        return ids
+
+    @cached_property
+    def circuits(self) -> Objects:
+        """Per node, the id of the transformer that feeds it."""
+        return pick(self.unit_ids, self.evaluation.root)
+
+    @cached_property
+    def lv_spans(self) -> Bools:
+        """The spans that have an LV line, before the plan or after it."""
+        return (self.design.conductor >= 0) | (self.problem.sections.existing >= 0)
+
+    @cached_property
+    def used_nodes(self) -> Bools:
+        nodes, sections = self.problem.nodes, self.problem.sections
+        used = (self.design.transformer >= 0) | (nodes.existing >= 0)
+        spans = self.lv_spans | self.design.primary
+        used[sections.from_node[spans]] = used[sections.to_node[spans]] = True
+        used[self.customer_nodes[self.customer_nodes >= 0]] = True
+        return used
