@@ -32,7 +32,7 @@ SPANS: Schema = {
     "line_id": "",
     "from_idx": -1,
     "to_idx": -1,
-    "kind": "street",  # street, spur, link, section, existing, jumper (joins two nodes of a pole) or tap (to MV)
+    "kind": "street",  # street, spur, link, section, existing, jumper (within a pole) or tap (to MV)
     "length_m": 0.0,  # on the ground or as given, without sag
     "cost_factor": 1.0,
     "extra_cost": 0.0,  # of crossing obstacles; LV and MV each pay it

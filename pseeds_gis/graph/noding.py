@@ -156,7 +156,7 @@ def _merge_vertices(
 
 
 def _split_at_vertices(network: Network, aloft: Bools, tolerance_m: float) -> Network:
-    """Lead edges through the vertices beside them, which makes T-junctions and turns overlaps into repeats."""
+    """Lead edges through the vertices beside them, which makes T-junctions and merges overlaps."""
     vertex, edge = STRtree(network.lines()).query(shapely.points(network.xy), "dwithin", tolerance_m)
     beside = ~aloft[vertex] & ~network.raised[edge] & (network.edges[edge] != vertex[:, None]).all(axis=1)
     return network.split(edge[beside], vertex[beside])
