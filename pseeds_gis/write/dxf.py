@@ -1,6 +1,7 @@
 """A DXF drawing in metres, with a CAD layer per asset and each feature's fields as extended data."""
 
 import math
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -26,6 +27,7 @@ _LABEL_HEIGHTS_M = {"transformers": 2.5, "nodes": 0.8, "lv_lines": 0.8}
 _LINE_TYPES = {"dash": [3, 2, -1], "dot": [1, 0.2, -0.8], "dash dot": [6, 4, -0.9, 0.2, -0.9]}
 _FROZEN = ("service_areas", "findings", "candidate_drops")
 _XDATA_BYTES = 255
+_CHARACTER_CODE = re.compile(r"\\(?=[UM]\+)")
 #: The colour that CAD shows black on white and white on black.
 _FOREGROUND = 7
 
@@ -55,7 +57,8 @@ def write(plan: Plan, folder: Path) -> None:
 
 
 def _blank_drawing() -> Any:
-    drawing = ezdxf.new("R2010", units=ezdxf.units.M)
+    # The last version before DXF turned to UTF-8, which GDAL and so QGIS misread.
+    drawing = ezdxf.new("R2004", units=ezdxf.units.M)
     drawing.appids.add(_APPLICATION)
     drawing.header["$PDMODE"], drawing.header["$PDSIZE"] = 3, 1.0
     for name, pattern in _LINE_TYPES.items():
@@ -123,15 +126,13 @@ def _extended_data(layer: ExportLayer) -> Iterator[list[tuple[int, str]]]:
 
 
 def _pieces(text: str) -> list[str]:
-    if len(text.encode()) <= _XDATA_BYTES:
-        return [text]
-    step = _XDATA_BYTES // 4 - 1  # a character takes up to four bytes
+    step = _XDATA_BYTES // (1 if text.isascii() else len("\\U+0000")) - 1
     return [("+" if start else "") + text[start : start + step] for start in range(0, len(text), step)]
 
 
 def _plain(text: str) -> str:
-    """DXF reads ^J as a new line and \\U+00E9 as a letter, in any string."""
-    return one_line(text).replace("^", "^ ").replace("\\U+", "\\U+005CU+").replace("\\M+", "\\U+005CM+")
+    """DXF reads ^J as a new line and \\U+00E9 as a letter, in any string. A space disarms both."""
+    return _CHARACTER_CODE.sub(r"\\ ", one_line(text)).replace("^", "^ ")
 
 
 def _draw_labels(drawing: Any, layer: ExportLayer, shapes: Any) -> None:
@@ -140,8 +141,8 @@ def _draw_labels(drawing: Any, layer: ExportLayer, shapes: Any) -> None:
     space = drawing.modelspace()
     for text, shape in zip(_label_texts(layer), shapes, strict=True):
         if text and shape is not None and not shape.is_empty and (place := _label_place(shape, height)):
-            # In a TEXT entity, %%d is a degree sign and %%% a per cent sign.
-            shown = _plain(text[:100]).replace("%%", "%%%%%%")
+            # In a TEXT entity, %%d is a degree sign, and readers disagree on how to escape it.
+            shown = re.sub("%(?=%)", "% ", _plain(text[:100]))
             space.add_text(
                 shown, height=height, rotation=place[2], dxfattribs={"layer": name, "insert": place[:2]}
             )

@@ -79,7 +79,7 @@ def _check_complete(path: Path, rows: int) -> None:
     with shp.open("rb") as shapes, dbf.open("rb") as records:
         (words,) = struct.unpack_from(">i", shapes.read(28).ljust(28, b"\0"), 24)
         count, header, record = struct.unpack_from("<IHH", records.read(12).ljust(12, b"\0"), 4)
-    least = {shp: max(2 * words, 100), shx: 100 + 8 * rows, dbf: max(header + rows * record, 32)}
+    least = {shp: max(2 * words, 100), shx: 100 + 8 * rows, dbf: header + rows * record + 1}
     least |= {side: 1 for suffix in (".prj", ".cpg") if (side := path.with_suffix(suffix)).exists()}
-    if count != rows or any(file.stat().st_size < size for file, size in least.items()):
+    if count != rows or not record or any(file.stat().st_size < size for file, size in least.items()):
         raise OSError(f"{path.name} was written only in part")
