@@ -13,20 +13,22 @@ from pseeds_gis.settings.faults import closest
 
 #: "FILE", "FILE:LAYER", a path or a table.
 Layer: TypeAlias = "str | PathLike[str] | gpd.GeoDataFrame"
+Layers: TypeAlias = "Layer | Sequence[Layer] | None"
 
 
 class Options(TypedDict, total=False):
     """The keyword arguments of `plan`, `evaluate` and `check`. None means not given."""
 
-    customers: "Layer | Sequence[Layer] | None"
-    streets: "Layer | None"
-    poles: "Layer | None"
-    sites: "Layer | None"
-    sections: "Layer | None"
-    existing_lines: "Layer | None"
-    existing_transformers: "Layer | None"
-    mv: "Layer | None"
-    obstacles: "Layer | None"
+    customers: Layers
+    streets: Layers
+    poles: Layers
+    sites: Layers
+    sections: Layers
+    existing_lines: Layers
+    existing_transformers: Layers
+    mv: Layers
+    obstacles: Layers
+    buildings: Layers
     preset: str | None
     kva: float | None
     crs: object
@@ -39,10 +41,10 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     """Find the least-cost plan. If it breaks a limit or leaves a customer out, its `findings` say so.
 
     `source` is a project.toml, a GeoPackage, a folder, a zip or a table of customers. The keywords
-    `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv` and
-    `obstacles` each give one layer as "FILE", "FILE:LAYER" or a GeoDataFrame. `preset`, `kva`, `crs`, `seed`
-    and `method` are the command's options, and `settings` sets anything by dotted key:
-    `{"network.max_drop_pct": 6}`.
+    `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv`,
+    `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a GeoDataFrame, or a list of
+    them. `preset`, `kva`, `crs`, `seed` and `method` are the command's options, and `settings` sets anything
+    by dotted key: `{"network.max_drop_pct": 6}`.
 
     Raises InputError, with every fault that was found, for input that cannot be planned.
     """

@@ -24,7 +24,7 @@ Report = Callable[[str, float, float | None], None]
 
 ROLES = (
     "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
-    "obstacles",
+    "obstacles", "buildings",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _DASK_PORT = 8786
@@ -52,8 +52,8 @@ class Job:
         yield from (path for path in (self.project, self.source) if path)
         if self.plan_folder:
             yield self.plan_folder / "plan.gpkg"
-        for name in _files_in(self.settings.layers.model_dump()):
-            yield resolve_path(name, self.base)
+        for _, specs in self.settings.layers:
+            yield from (resolve_path(spec.file, self.base) for spec in specs if spec.file)
         for layers in self.given.values():
             for layer in layers if isinstance(layers, list) else [layers]:
                 if isinstance(layer, str | Path):
@@ -65,7 +65,13 @@ class Job:
             return None
         from pseeds_gis.read.load import read_layers
 
-        return read_layers(self.settings, source=self.source, base=self.base, given=self.given)
+        return read_layers(
+            self.settings,
+            source=self.source,
+            base=self.base,
+            given=self.given,
+            project=self.project is not None,
+        )
 
     def run(self, layers: "Layers | None", report: Report = lambda *_: None) -> "Plan":
         """Carry out the command on what `read` returned."""
@@ -177,14 +183,6 @@ def _edited_plan_job(folder: Path, given: Mapping[str, object], overrides: Mappi
         )
         raise refusal("bad_option", message, file=str(folder))
     return Job("evaluate", load_settings(stored=stored, overrides=overrides), {}, plan_folder=folder)
-
-
-def _files_in(content: object) -> Iterator[str]:
-    if isinstance(content, dict) and isinstance(content.get("file"), str):
-        yield content["file"]
-    elif isinstance(content, dict | list | tuple):
-        for inner in content.values() if isinstance(content, dict) else content:
-            yield from _files_in(inner)
 
 
 def _check_search(search: SearchSettings) -> None:

@@ -12,7 +12,7 @@ import typer
 
 
 def _layer(text: str) -> Any:
-    return typer.Option(help=text, metavar="FILE[:LAYER]", rich_help_panel="Layers")
+    return typer.Option(help=text, metavar="FILE[:LAYER]", rich_help_panel="Layers (each may be repeated)")
 
 
 def _setting(text: str, metavar: str, *names: str) -> Any:
@@ -23,6 +23,7 @@ def _search(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Search (used when planning)")
 
 
+_Files = list[str] | None
 Source = Annotated[
     Path | None,
     typer.Argument(
@@ -43,22 +44,20 @@ Assignments = Annotated[
 
 @dataclass(frozen=True)
 class LayerOptions:
-    customers: Annotated[list[str] | None, _layer("Points or footprints. Repeatable.")] = None
-    streets: Annotated[str | None, _layer("Centre lines that new spans follow.")] = None
-    poles: Annotated[str | None, _layer("Poles that stand or are proposed.")] = None
-    sites: Annotated[str | None, _layer("Candidate transformer sites.")] = None
-    sections: Annotated[str | None, _layer("Ready candidate sections.")] = None
-    existing_lines: Annotated[str | None, _layer("The LV lines that stand.")] = None
-    existing_transformers: Annotated[str | None, _layer("The transformers that stand.")] = None
-    mv: Annotated[str | None, _layer("The primary network, or its supply points.")] = None
-    obstacles: Annotated[str | None, _layer("What may not be crossed, or only at a price.")] = None
+    customers: Annotated[_Files, _layer("Points or footprints.")] = None
+    streets: Annotated[_Files, _layer("Centre lines that new spans follow.")] = None
+    poles: Annotated[_Files, _layer("Poles that stand or are proposed.")] = None
+    sites: Annotated[_Files, _layer("Candidate transformer sites.")] = None
+    sections: Annotated[_Files, _layer("Ready candidate sections.")] = None
+    existing_lines: Annotated[_Files, _layer("The LV lines that stand.")] = None
+    existing_transformers: Annotated[_Files, _layer("The transformers that stand.")] = None
+    mv: Annotated[_Files, _layer("The primary network, or its supply points.")] = None
+    obstacles: Annotated[_Files, _layer("What may not be crossed, or only at a price.")] = None
+    buildings: Annotated[_Files, _layer("Footprints to avoid, where the customers are points.")] = None
 
     def given(self) -> dict[str, object]:
         """The layers that were named, by role."""
-        named = {role: layer for role, layer in dataclasses.asdict(self).items() if layer}
-        if self.customers and len(self.customers) == 1:
-            named["customers"] = self.customers[0]
-        return named
+        return {role: layers for role, layers in dataclasses.asdict(self).items() if layers}
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def _read_text(path: Path) -> str:
     except OSError as error:
         message = f"The project file cannot be read: {error.strerror}. Check its path, or run `pseeds init`."
         raise refusal("project_unreadable", message, file=str(path)) from None
-    text = raw.decode(_encoding(raw), errors="replace")
+    text = _decode(raw)
     if len(raw) > _MAX_BYTES or "\0" in text:
         message = "This is not a project file, which is short plain text. `pseeds init` writes one."
         raise refusal("project_unreadable", message, file=str(path))
@@ -48,18 +48,16 @@ def _read_text(path: Path) -> str:
     return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
 
-def _encoding(raw: bytes) -> str:
+def _decode(raw: bytes) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
+        return raw.decode("utf-32", "replace")
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+        return raw.decode("utf-16", "replace")
     if 0 in raw[:2]:
-        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+        return raw.decode("utf-16-be" if raw[0] == 0 else "utf-16-le", "replace")
+    # Byte by byte, because a file that two editors have saved may hold both UTF-8 and Windows-1252.
+    legacy = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return raw.decode("utf-8", "surrogateescape").translate(legacy)
 
 
 def _keep_backslashes(match: re.Match[str]) -> str:
@@ -89,6 +87,8 @@ def _syntax_fault(path: Path, text: str, cause: str) -> InputError:
 
 
 def _check_version(path: Path, version: object) -> None:
+    if isinstance(version, str) and version.isdecimal():
+        version = int(version)
     if type(version) is not int or version < 1:
         message = f"format_version is {version!r}. Write format_version = {FORMAT_VERSION}, or leave it out."
         raise refusal("project_version", message, file=str(path))

@@ -40,6 +40,11 @@ def test_windows_paths_are_taken_as_typed(path, written, meant):
     assert read_project(path)["layers"]["streets"] == {"file": meant, "layer": "a\tb"}
 
 
+def test_one_legacy_byte_does_not_garble_the_rest(path):
+    path.write_bytes(b"# caf\xe9\n" + TEXT.encode())
+    assert read_project(path) == {"map": {"title": "Peñón €"}}
+
+
 def test_a_relative_windows_path_opens_on_any_system(path):
     (path.parent / "data").mkdir()
     (path.parent / "data" / "new.shp").touch()
