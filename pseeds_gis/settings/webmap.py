@@ -37,7 +37,7 @@ class MapSettings(Section):
     attribution: str = ""
     """Credit for the input data, shown on the map: "© OpenStreetMap contributors", for example."""
     colour_by: Literal["auto", "circuit", "voltage", "loading", "conductor", "phase", "action"] = "auto"
-    """The colouring that the map opens with; `auto` is by action where a plan changes a standing network."""
+    """The first colouring; `auto` is voltage for `evaluate`, action for a reinforcement, else circuit."""
     base_maps: tuple[BaseMap, ...] = ()
     """Tile services on offer, as tables or by name ("Esri.WorldImagery"); the map opens with the first."""
 

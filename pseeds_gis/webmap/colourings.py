@@ -29,7 +29,7 @@ _SPAN_KINDS = {
     "link": ("Link", palettes.GREEN),
     "section": ("Given section", palettes.SKY),
     "existing": ("Existing line", palettes.INDIGO),
-    "jumper": ("Jumper", palettes.PINK),
+    "jumper": ("Jumper", palettes.PLUM),
     "tap": ("Tap to the MV", palettes.VERMILION),
 }
 

@@ -17,9 +17,7 @@ def make_content(plan: Plan) -> Json:
     frame, tables, limits = make_frame(plan), split_layers(plan), read_limits(summary)
     overview = make_overview(summary, tables, limits)
     colourings = make_colourings(tables, limits, frame)
-    colour_by: str = settings.colour_by
-    if colour_by == "auto" and summary.get("command") == "plan" and summary.get("before") and len(plan.works):
-        colour_by = "action"
+    colour_by = _telling_colouring(plan) if settings.colour_by == "auto" else settings.colour_by
     return {
         **overview,
         "title": settings.title or overview["title"],
@@ -35,3 +33,9 @@ def make_content(plan: Plan) -> Json:
         "colourings": colourings,
         "layers": {name: pack_layer(table, frame) for name, table in tables.items()},
     }
+
+
+def _telling_colouring(plan: Plan) -> str:
+    if plan.summary.get("command") == "evaluate":
+        return "voltage"
+    return "action" if plan.summary.get("before") and len(plan.works) else "circuit"

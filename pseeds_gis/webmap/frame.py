@@ -43,6 +43,7 @@ class Frame:
         """Coordinates of the plan's CRS on the plane; not finite where they have no place on it."""
         if self.to_degrees is None:
             return (xy - self.middle) * self.unit_m
+        # pyproj would take an array of one for a scalar, which numpy warns about.
         lon, lat = self.to_degrees.transform(*xy.T.tolist() if len(xy) == 1 else xy.T)
         with np.errstate(invalid="ignore"):
             # The short way round, so that an island on the 180th meridian stays in one piece.
@@ -52,7 +53,7 @@ class Frame:
 
 def _mercator(lon: Any, lat: Any) -> Floats:
     northing = np.arcsinh(np.tan(np.radians(np.clip(lat, -MAX_LATITUDE, MAX_LATITUDE))))
-    return RADIUS_M * np.column_stack([np.radians(lon), northing])
+    return np.column_stack([RADIUS_M * np.radians(lon), RADIUS_M * northing])
 
 
 def make_frame(plan: Plan) -> Frame:

@@ -66,6 +66,8 @@ def split_layers(plan: Plan) -> Tables:
         reached = plan.customers["served"].astype(bool)
     is_area = shapely.get_dimensions(plan.obstacles.geometry.values) == 2
     is_site = plan.candidate_nodes["site"].astype(bool)
+    # Where every pole is a site, a symbol for sites would only hide the spans.
+    is_site &= not is_site.all()
     candidates = plan.candidate_nodes.assign(
         action=np.where(plan.candidate_nodes["existing"].astype(bool), "keep", "new")
     )

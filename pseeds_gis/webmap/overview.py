@@ -26,6 +26,13 @@ _OPERATION_TERMS = {
     "transformer_no_load_losses": "Transformers, no load",
     "transformer_load_losses": "Transformers, under load",
 }
+#: Key in `totals`, label, and decimals with unit.
+_TOTALS = (
+    ("lv_km", "LV lines in service", (2, " km")),
+    ("new_lv_km", "New LV lines", (2, " km")),
+    ("new_mv_km", "New MV lines", (2, " km")),
+    ("new_poles", "New poles", (0, "")),
+)
 #: Label, path in `before` and `after`, and decimals.
 _COMPARED = (
     ("Total cost", "cost.total", 0),
@@ -98,12 +105,12 @@ def _check_status(tables: Tables) -> Json:
 
 
 def _figures(summary: Json, tables: Tables) -> list[tuple[str, str]]:
-    currency, units = currency_of(summary), tables["transformers"]
+    currency, units = f", {currency_of(summary)}".rstrip(", "), tables["transformers"]
     return [
-        (_number(_get(summary, "cost.total")), f"Total cost {currency}"),
-        (_number(_get(summary, "cost.investment")), f"Investment {currency}"),
+        (_number(_get(summary, "cost.total")), f"Total cost{currency}"),
+        (_number(_get(summary, "cost.investment")), f"Investment{currency}"),
         (_number(len(tables["customers"])), "Customers served"),
-        (_number(len(units)), f"Transformers, {_number(units['kva'].sum())} kVA"),
+        (_number(units["kva"].sum(), 0, " kVA"), f"in {_count(len(units), 'transformer')}"),
     ]
 
 
@@ -175,11 +182,9 @@ def _costs(summary: Json) -> Json:
 
 def _network(summary: Json, tables: Tables) -> Json:
     sizes = tables["transformers"]["kva"].value_counts().sort_index()
+    totals = summary.get("totals") or {}
     rows = [
-        _row("LV lines in service", _number(_get(summary, "totals.lv_km"), 2, " km")),
-        _row("New LV lines", _number(_get(summary, "totals.new_lv_km"), 2, " km")),
-        _row("New MV lines", _number(_get(summary, "totals.new_mv_km"), 2, " km")),
-        _row("New poles", _number(_get(summary, "totals.new_poles"))),
+        *(_row(label, _number(totals[key], *style)) for key, label, style in _TOTALS if totals.get(key)),
         *(_row(f"Transformers of {kva:g} kVA", _number(count)) for kva, count in sizes.items()),
         _row("Peak line loss", _number(summary.get("peak_line_loss_kw"), 2, " kW")),
         _row("Phase-to-neutral voltage", _number(_get(summary, "network.volts_ln"), 0, " V")),
@@ -188,9 +193,10 @@ def _network(summary: Json, tables: Tables) -> Json:
 
 
 def _candidates(tables: Tables) -> Json:
+    both = tables["candidate_nodes"], tables["candidate_sites"]
     rows = [
-        _row("Nodes", _number(len(tables["candidate_nodes"]) + len(tables["candidate_sites"]))),
-        _row("Transformer sites", _number(len(tables["candidate_sites"]))),
+        _row("Nodes", _number(sum(map(len, both)))),
+        _row("Transformer sites", _number(sum(nodes["site"].sum() for nodes in both))),
         _row("Spans", _number(len(tables["candidate_spans"]))),
         _row("Service drops", _number(len(tables["candidate_drops"]))),
     ]

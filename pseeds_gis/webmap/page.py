@@ -43,7 +43,7 @@ class _Start(folium.MacroElement):  # type: ignore[misc]
 def build_map(plan: Plan) -> folium.Map:
     """A map to which more folium layers can be added."""
     content = make_content(plan)
-    leaflet = folium.Map(tiles=None, zoom_control=False, font_size="13px", zoom_snap=0.25, maxZoom=_MAX_ZOOM)
+    leaflet = folium.Map(tiles=None, zoom_control=False, font_size="13px", zoom_snap=0.125, maxZoom=_MAX_ZOOM)
     # No link to a CDN, and no random name, so that one plan always gives one page.
     leaflet.default_js, leaflet.default_css, leaflet.glyphicons_css = [], [], ""
     leaflet._id = "plan"
@@ -70,7 +70,8 @@ def _head(title: str) -> str:
         f"<title>{html.escape(title)}</title>\n"
         '<link rel="icon" href="data:,">\n'
         f"{_leaflet()}\n<style>\n{styles}</style>\n"
-        f'<script>\nconst showPlan = (() => {{\n"use strict";\n{scripts}\nreturn startViewer;\n}})();\n</script>'
+        '<script>\nconst showPlan = (() => {\n"use strict";\n'
+        f"{scripts}\nreturn startViewer;\n}})();\n</script>"
     )
 
 

@@ -166,8 +166,11 @@ def checked_plan():
     """What `check` makes: candidates and findings, and no network."""
     nodes = [(Point(xy), {"node_id": name, "site": name == "N0"}) for name, (xy, *_) in NODES.items()]
     spans = [
-        (_span(*values[:2]), {"line_id": name, "kind": "spur" if name == "L3" else "street", "length_m": 40})
-        for name, values in LINES.items()
+        (
+            _span(a, b),
+            {"line_id": name, "from_node": a, "to_node": b, "kind": "spur" if name == "L3" else "street"},
+        )
+        for name, (a, b, *_) in LINES.items()
     ]
     drops = [
         (shape, {key: fields[key] for key in ("cust_id", "node_id", "length_m")})

@@ -44,6 +44,13 @@ class Layer {
     return this.firstPath[row + 1] > this.firstPath[row];
   }
 
+  forEachSegment(row, visit) {
+    const point = (index) => L.point(this.xy[2 * index], this.xy[2 * index + 1]);
+    for (let path = this.firstPath[row]; path < this.firstPath[row + 1]; path++) {
+      for (let at = this.firstPoint[path] + 1; at < this.firstPoint[path + 1]; at++) visit(point(at - 1), point(at));
+    }
+  }
+
   /** A point's place, or the middle of a line's middle segment. */
   anchor(row) {
     const path = this.firstPath[row];
@@ -85,6 +92,7 @@ class Layer {
 }
 
 const fieldOf = (feature, field) => feature.layer.get(field, feature.row);
+const isSameFeature = (one, other) => one.layer === other.layer && one.row === other.row;
 const idOf = (feature) => fieldOf(feature, feature.layer.symbol.id) ?? "";
 const nameOf = (feature) => `${feature.layer.symbol.noun} ${idOf(feature)}`.trim();
 

@@ -24,10 +24,8 @@ function fieldTable(viewer, feature, fields) {
   return el("table", { class: "fields" }, el("tbody", {}, rows));
 }
 
-/** A phone has no room for more than the name; its panel says the rest. */
 function popupContent(viewer, feature) {
-  const fields = isPhone() ? [] : feature.layer.symbol.brief;
-  return el("div", {}, el("b", {}, nameOf(feature)), fieldTable(viewer, feature, fields));
+  return el("div", {}, el("b", {}, nameOf(feature)), fieldTable(viewer, feature, feature.layer.symbol.brief));
 }
 
 function traceSentence({ layers }, { parts, trafoId }) {
@@ -50,12 +48,18 @@ function findingsAbout({ layers }, { layer, row }) {
   );
 }
 
-function alsoHere(viewer, feature, others) {
-  const rest = others.filter(({ layer, row }) => layer !== feature.layer || row !== feature.row);
+/** Links to each of `features` but the selected one. */
+function linkList(viewer, id, title, features) {
+  const rest = features.filter((other) => !isSameFeature(other, viewer.selection.feature));
   if (!rest.length) return null;
-  const list = el("ul", { id: "also-here" });
-  const item = (other) => el("li", {}, linkButton(nameOf(other), () => viewer.select(other, others)));
-  return [el("h3", {}, "Also here"), list, paged(list, rest, item, 8)];
+  const list = el("ul", { id });
+  const item = (other) => el("li", {}, linkButton(nameOf(other), () => viewer.select(other, features)));
+  return [el("h3", {}, title), list, paged(list, rest, item, 8)];
+}
+
+function customersOfNode({ customers, nodes }, feature) {
+  const rows = feature.layer === nodes ? customers.where("node_id", idOf(feature)) : [];
+  return rows.map((row) => ({ layer: customers, row }));
 }
 
 function detailsPage(viewer, selection, others) {
@@ -70,6 +74,7 @@ function detailsPage(viewer, selection, others) {
     selection.traced && traceSentence(viewer, selection),
     selection.parts && voltageProfile(viewer, selection),
     fieldTable(viewer, feature, fields),
-    alsoHere(viewer, feature, others),
+    linkList(viewer, "connected", "Connected here", customersOfNode(viewer.layers, feature)),
+    linkList(viewer, "also-here", "Also here", others),
   );
 }

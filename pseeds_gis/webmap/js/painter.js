@@ -153,8 +153,8 @@ class Painter {
   tracePaths(layer, row) {
     const { context, scale, box } = this;
     const { xy, firstPath, firstPoint } = layer;
-    const shift = asideShift(layer.symbol, scale);
-    const [left, top] = [box[0] - shift / scale, box[3] - shift / scale / 2];
+    const [left, top] = [box[0], box[3]];
+    if (layer.symbol.aside) return layer.forEachSegment(row, (a, b) => this.traceAside(a, b, asideShift(layer.symbol, scale)));
     for (let path = firstPath[row]; path < firstPath[row + 1]; path++) {
       const start = 2 * firstPoint[path];
       context.moveTo((xy[start] - left) * scale, (top - xy[start + 1]) * scale);
@@ -162,6 +162,15 @@ class Painter {
         context.lineTo((xy[at] - left) * scale, (top - xy[at + 1]) * scale);
       }
     }
+  }
+
+  /** A segment moved sideways by `shift` pixels, to the same side whichever way it was digitised. */
+  traceAside(a, b, shift) {
+    const along = b.subtract(a);
+    const factor = (Math.sign(2 * along.x + along.y || along.y) * shift) / (a.distanceTo(b) * this.scale || 1);
+    const [east, north] = [-along.y * factor, along.x * factor];
+    this.context.moveTo(...this.toPixels(a.x + east, a.y + north));
+    this.context.lineTo(...this.toPixels(b.x + east, b.y + north));
   }
 
   /** Names the transformers, leaving out a name that would cover another. */
@@ -185,5 +194,5 @@ class Painter {
   }
 }
 
-/** Pixels by which MV is drawn to the right of its route, and half as many up, to show beside LV on its poles. */
-const asideShift = (symbol, scale) => (symbol.aside ? 1.5 * symbolSize(SYMBOLS.lines, scale) : 0);
+/** Pixels by which MV is drawn off its route, to show beside the LV on its poles. */
+const asideShift = (symbol, scale) => (symbol.aside ? 1.25 * symbolSize(SYMBOLS.lines, scale) : 0);

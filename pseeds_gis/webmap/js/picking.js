@@ -1,15 +1,8 @@
 // What lies under the pointer.
 
-function forEachSegment(layer, row, visit) {
-  const point = (index) => L.point(layer.xy[2 * index], layer.xy[2 * index + 1]);
-  for (let path = layer.firstPath[row]; path < layer.firstPath[row + 1]; path++) {
-    for (let at = layer.firstPoint[path] + 1; at < layer.firstPoint[path + 1]; at++) visit(point(at - 1), point(at));
-  }
-}
-
 function contains(layer, row, { x, y }) {
   let inside = false;
-  forEachSegment(layer, row, (a, b) => {
+  layer.forEachSegment(row, (a, b) => {
     if (a.y > y !== b.y > y && x < a.x + ((y - a.y) * (b.x - a.x)) / (b.y - a.y)) inside = !inside;
   });
   return inside;
@@ -24,13 +17,11 @@ function pixelsTo(layers, { layer, row }, point, scale) {
     const [right, down] = symbol.finding ? [0, -PIN_RISE * size] : markerShift(layers, layer, row, scale);
     return Math.hypot((x - point.x) * scale + right, (y - point.y) * scale - down) - size;
   }
-  const shift = asideShift(symbol, scale) / scale;
-  const onRoute = point.subtract([shift, shift / 2]);
   let metres = Infinity;
-  forEachSegment(layer, row, (a, b) => {
-    metres = Math.min(metres, L.LineUtil.pointToSegmentDistance(onRoute, a, b));
+  layer.forEachSegment(row, (a, b) => {
+    metres = Math.min(metres, L.LineUtil.pointToSegmentDistance(point, a, b));
   });
-  return metres * scale - size / 2;
+  return Math.abs(metres * scale - asideShift(symbol, scale)) - size / 2;
 }
 
 /** The features drawn at `point`, the likeliest first: a marker before a line, and then the nearest. */

@@ -25,7 +25,7 @@ function findMatches(lists, query) {
       if (tier?.length < 2 * MOST_MATCHES) tier.push({ layer, row, field });
     });
   }
-  const isFirst = (match, at, all) => all.findIndex(({ layer, row }) => layer === match.layer && row === match.row) === at;
+  const isFirst = (match, at, all) => all.findIndex((other) => isSameFeature(other, match)) === at;
   return tiers.flat().filter(isFirst).slice(0, MOST_MATCHES);
 }
 

@@ -17,7 +17,7 @@ const SYMBOLS = {
   obstacle_areas: { ...OBSTACLE_FIELDS, shape: "area", colour: "#cfdfe6", outline: "#a3bfcc", size: [1, 1, 1] },
   obstacle_lines: { ...OBSTACLE_FIELDS, shape: "line", colour: "#a3bfcc", size: [4, 1.5, 8] },
   streets: { label: "Streets", shape: "line", colour: "#ffffff", casing: "#d9d6cd", size: [8, 1.2, 120] },
-  buildings: { label: "Buildings", shape: "area", colour: "#dedbd3", outline: "#c4c0b5", size: [0.4, 0, 1] },
+  buildings: { label: "Buildings", shape: "area", colour: "#d9d5cb", outline: "#bdb8ab", size: [0.4, 0, 1] },
   candidate_drops: {
     label: "Candidate drops", noun: "Candidate drop", brief: ["cust_id", "node_id", "length_m"],
     shape: "line", colour: "#8d969e", size: [0.3, 0.5, 1.2], from: 0.9,

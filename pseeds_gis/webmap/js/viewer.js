@@ -2,6 +2,8 @@
 
 /** The closest that the map zooms to of its own accord. */
 const FIT_ZOOM = 19;
+/** The share of the customers, on each side, that the first view may leave out. */
+const OUTLYING_SHARE = 0.02;
 
 class Viewer {
   constructor(map, content) {
@@ -14,7 +16,7 @@ class Viewer {
     if (content.command === "check") {
       this.layers.unserved.symbol = { ...SYMBOLS.unserved, label: "Customers out of reach", noun: "Customer" };
     }
-    this.layers.notes.visible = false;
+    this.layers.notes.visible = content.command === "check";
     this.layers.streets.visible = !content.baseMaps.length;
     this.popup = L.popup({ closeButton: false, closeOnClick: false, autoPan: false, maxWidth: 260, offset: [0, -6] });
   }
@@ -28,7 +30,7 @@ class Viewer {
     this.updateLegend();
     this.addControls();
     startSearch(this);
-    this.showAll();
+    this.fit(this.openingBox());
     // Between the tiles and whatever is added to the folium map.
     map.createPane("plan").style.zIndex = 350;
     this.canvas = new PlanCanvas(this).addTo(map);
@@ -45,7 +47,7 @@ class Viewer {
     L.control.scale({ imperial: false }).addTo(map);
     const corners = svg("svg", { viewBox: "0 0 16 16" }, svg("path", { d: "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" }));
     const label = "Show the whole network";
-    const button = el("button", { type: "button", title: label, "aria-label": label, click: () => this.showAll() }, corners);
+    const button = el("button", { type: "button", title: label, "aria-label": label, click: () => this.fit(this.wholeBox()) }, corners);
     addControl(map, "topleft", el("div", { id: "show-all", class: "leaflet-bar" }, button));
     const notice = "The base map did not load. Its server may be out of reach, or refuse a page opened from disk.";
     addControl(map, "bottomleft", el("p", { id: "notice", role: "status", hidden: true }, notice));
@@ -79,21 +81,39 @@ class Viewer {
     this.refresh();
   }
 
-  fit(box) {
-    if (isEmptyBox(box)) return;
-    const { map } = this;
-    // Clear of the legend, unless that would leave little of the map.
-    const legendWidth = byId("legend").offsetWidth + 20;
-    const right = map.getSize().x > 4 * legendWidth ? legendWidth : 20;
-    const padding = { paddingTopLeft: [20, isPhone() ? 50 : 30], paddingBottomRight: [right, 30] };
-    map.fitBounds(this.plane.toBounds(box), { ...padding, maxZoom: FIT_ZOOM, animate: false });
+  /** Pixels to keep clear for the legend, unless that would leave little of the map. */
+  get legendMargin() {
+    const width = byId("legend").offsetWidth + 10;
+    return this.map.getSize().x > 3.5 * width ? width : 0;
   }
 
-  /** Fits the network, so that one stray customer or finding does not shrink it to a dot. */
-  showAll() {
+  fit(box) {
+    if (isEmptyBox(box)) return;
+    const padding = { paddingTopLeft: [20, isPhone() ? 55 : 30], paddingBottomRight: [20 + this.legendMargin, 25] };
+    this.map.fitBounds(this.plane.toBounds(box), { ...padding, maxZoom: FIT_ZOOM, animate: false });
+  }
+
+  /** The network, without a stray customer or finding that would shrink it to a dot. */
+  wholeBox() {
     const boxOf = (names) => partsBox(this.layers, Object.fromEntries(names.map((name) => [name, this.layers[name].rows])));
     const network = boxOf(["lines", "open_lines", "removed_lines", "transformers", "customers", "candidate_spans"]);
-    this.fit(isEmptyBox(network) ? boxOf(Object.keys(this.layers)) : network);
+    return isEmptyBox(network) ? boxOf(Object.keys(this.layers)) : network;
+  }
+
+  /** The whole network, unless a few outlying customers would leave the town too small to read. */
+  openingBox() {
+    const { customers } = this.layers;
+    const whole = this.wholeBox();
+    if (customers.size < 100) return whole;
+    const [west, east, south, north] = [0, 1].flatMap((axis) => {
+      const sorted = Float64Array.from(customers.rows, (row) => customers.boxes[4 * row + axis]).sort();
+      const outliers = Math.floor(OUTLYING_SHARE * sorted.length);
+      return [sorted[outliers], sorted.at(-1 - outliers)];
+    });
+    const extent = (box) => Math.max(box[2] - box[0], box[3] - box[1]);
+    const margin = extent([west, south, east, north]) / 10;
+    const core = [west - margin, south - margin, east + margin, north + margin];
+    return 1.7 * extent(core) < extent(whole) ? core : whole;
   }
 
   /** Selects `feature`, or nothing when it is null. `others` are the features at the same spot. */
@@ -107,8 +127,9 @@ class Viewer {
     this.popup.remove();
     if (feature?.layer.hasPlace(feature.row)) {
       this.placePopup();
-      this.popup.setContent(popupContent(this, feature)).addTo(this.map);
-      this.keepPopupInView();
+      // On a phone it would hide most of the map, and the sheet below says the same.
+      if (!isPhone()) this.popup.setContent(popupContent(this, feature)).addTo(this.map);
+      this.keepSelectedInView();
     }
     this.canvas.draw();
   }
@@ -122,10 +143,10 @@ class Viewer {
     this.popup.setLatLng(this.plane.toLatLng(x + right / scale, y - down / scale));
   }
 
-  keepPopupInView() {
-    const { offsetWidth, offsetHeight } = this.popup.getElement();
-    const side = offsetWidth / 2 + 8;
-    const padding = { paddingTopLeft: [side, offsetHeight + (isPhone() ? 75 : 35)], paddingBottomRight: [side, 30] };
+  keepSelectedInView() {
+    const { offsetWidth = 0, offsetHeight = 0 } = this.popup.isOpen() ? this.popup.getElement() : {};
+    const side = offsetWidth / 2 + 10;
+    const padding = { paddingTopLeft: [side, offsetHeight + 35], paddingBottomRight: [side + this.legendMargin, 20] };
     this.map.panInside(this.popup.getLatLng(), { ...padding, animate: false });
   }
 
@@ -134,7 +155,7 @@ class Viewer {
     this.select(feature, [], options);
     if (!feature.layer.hasPlace(feature.row)) return;
     this.fit(partsBox(this.layers, this.selection.parts ?? { [feature.layer.name]: [feature.row] }));
-    this.keepPopupInView();
+    this.keepSelectedInView();
   }
 }
 
