@@ -94,15 +94,15 @@ def _shapes_from_columns(sheet: Sheet) -> None:
     if sheet.has("x") and sheet.has("y"):
         before = len(sheet.report.findings)
         x, y = (sheet.number(name, -np.inf) for name in "xy")
-        sheet.shapes = np.where(np.isnan(x + y), None, shapely.points(x, y))
+        sheet.shapes = shapely.points(x, y)
         if len(sheet.report.findings) > before:
             sheet.take(~np.isnan(x + y))  # each has its error already
     elif sheet.entry.is_table and len(sheet):
         references = set(_REFERENCES) & sheet.columns.keys() if sheet.role != "poles" else set()
         if not references or sheet.has("x") or sheet.has("y"):
             message = (
-                f"It has no pair of coordinate columns among: {listing(sheet.table.columns)}. Head them x and y "
-                f"or lon and lat, or name them as columns.x and columns.y in [layers.{sheet.role}]."
+                f"It has no pair of coordinate columns among: {listing(sheet.table.columns)}. Head them "
+                f"x and y or lon and lat, or name them as columns.x and columns.y in [layers.{sheet.role}]."
             )
             raise refusal("coordinates_missing", message, **sheet.where)
 
@@ -112,7 +112,7 @@ def _blank_unusable(sheet: Sheet) -> None:
     unusable = shapely.is_empty(sheet.shapes)
     # Shapefiles mark "no data" with the lowest float.
     unusable[owner[~(np.abs(xy) < 1e30).all(axis=1)]] = True
-    sheet.shapes = np.where(unusable, None, sheet.shapes)
+    sheet.shapes[unusable] = None
 
 
 def _settle_crs(sheet: Sheet, middle: Floats) -> CRS:
@@ -152,7 +152,7 @@ def _blank_origin(sheet: Sheet, crs: CRS) -> None:
     far = np.hypot(*others.T).min() * unit_m > 10e3 if len(others) else crs.is_geographic
     if far:
         sheet.at_origin = set(sheet.table.index[at_origin])
-        sheet.shapes = np.where(at_origin, None, sheet.shapes)
+        sheet.shapes[at_origin] = None
 
 
 def _check_plausible(sheet: Sheet, crs: CRS) -> None:
@@ -178,8 +178,8 @@ def _check_plausible(sheet: Sheet, crs: CRS) -> None:
         across = (lon - area.west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG
         if not (across and area.south - _AREA_MARGIN_DEG <= lat <= area.north + _AREA_MARGIN_DEG):
             message = (
-                f"{near} lie at longitude {lon:.2f}, latitude {lat:.2f}, far outside the area that {crs.name} "
-                "is meant for. Check the CRS, and that x and y are not swapped."
+                f"{near} lie at longitude {lon:.2f}, latitude {lat:.2f}, far outside the area that "
+                f"{crs.name} is meant for. Check the CRS, and that x and y are not swapped."
             )
             sheet.say("warning", "crs_doubtful", message)
 
@@ -232,7 +232,7 @@ def working_frame(sheets: list[Sheet]) -> Frame | None:
     return Frame(anchor.crs if unit_m == 1 else CRS(_LOCAL["local"]), anchor, (x, y))
 
 
-def project(shapes: Shapes, source: CRS, target: CRS) -> Shapes:
+def reproject(shapes: Shapes, source: CRS, target: CRS) -> Shapes:
     """To the millimetre. What cannot be projected ends up very far away, to be reported as such."""
 
     def convert(xy: Floats) -> Floats:

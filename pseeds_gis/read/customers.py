@@ -70,7 +70,8 @@ def _stated_phases(sheet: Sheet, per_phase: np.ndarray) -> Texts:
 
 
 def _letters(used: np.ndarray) -> Texts:
-    return np.array(["", "A", "B", "AB", "C", "AC", "BC", "ABC"], dtype=object)[used @ np.array([1, 2, 4])]
+    by_bits = np.array(["", "A", "B", "AB", "C", "AC", "BC", "ABC"], dtype=object)
+    return np.asarray(by_bits[used @ np.array([1, 2, 4])], dtype=object)
 
 
 def _sorted_letters(text: str) -> str:
@@ -84,7 +85,7 @@ def _spread(table: pd.DataFrame, three_phase_above_kva: float) -> pd.DataFrame:
     phases = first_phases(
         np.where(stated != "", stated, np.where(total > three_phase_above_kva, "3", "1")).astype(object)
     )
-    used = np.column_stack([per_value(phases, lambda text, p=p: p in text).astype(bool) for p in "ABC"])  # type: ignore[misc]
+    used = np.column_stack([np.char.find(phases.astype(str), phase) >= 0 for phase in "ABC"])
     per_phase = np.nan_to_num(table[_PER_PHASE].to_numpy(dtype=float))
     rest = np.maximum(total - per_phase.sum(axis=1), 0)
     # Rounded, so that a format which stores fewer digits gives the same demand.

@@ -71,8 +71,8 @@ def _load_factor(sheet: Sheet, settings: Settings) -> Floats:
     factors = _fraction(sheet, "load_factor", setting or np.nan)
     if np.isnan(factors).any():
         message = (
-            f"Its kWh are turned into peak demand with a load factor of {_USUAL_LOAD_FACTOR}, which is only a "
-            "usual value. Set demand.load_factor to your own."
+            f"Its kWh are turned into peak demand with a load factor of {_USUAL_LOAD_FACTOR}, which is "
+            "only a usual value. Set demand.load_factor to your own."
         )
         sheet.say("warning", "load_factor_assumed", message)
     return _or(factors, _USUAL_LOAD_FACTOR)

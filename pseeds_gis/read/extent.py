@@ -11,7 +11,7 @@ from pseeds_gis.read.coordinates import (
     is_local,
     local_mercator,
     middle_degrees,
-    project,
+    reproject,
     swapped,
 )
 from pseeds_gis.read.features import Shapes
@@ -37,12 +37,12 @@ def _place(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> None:
         return
     if is_local(sheet.crs) != is_local(frame.crs):
         message = (
-            f"It is in {sheet.crs.name} and {frame.anchor.entry.name} is not. A local grid cannot be combined "
-            "with a CRS on the Earth: export all layers in one or the other."
+            f"It is in {sheet.crs.name} and {frame.anchor.entry.name} is not. A local grid cannot be "
+            "combined with a CRS on the Earth: export all layers in one or the other."
         )
         raise refusal("crs_incompatible", message, **sheet.where)
     unprojected = sheet.shapes
-    shapes = project(unprojected, sheet.crs, frame.crs)
+    shapes = reproject(unprojected, sheet.crs, frame.crs)
     if sheet is not frame.anchor:
         _check_overlap(sheet, shapes, frame, anchor_unprojected)
     sheet.shapes, sheet.placed = shapes, True
@@ -79,13 +79,13 @@ def _check_overlap(sheet: Sheet, shapes: Shapes, frame: Frame, anchor_unprojecte
 
 def _meet_if_swapped(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> bool:
     assert sheet.crs is not None and frame.anchor.crs is not None
-    if _gap_m(project(swapped(sheet.shapes), sheet.crs, frame.crs), frame.anchor.shapes) < _DOUBTFUL_GAP_M:
+    if _gap_m(reproject(swapped(sheet.shapes), sheet.crs, frame.crs), frame.anchor.shapes) < _DOUBTFUL_GAP_M:
         return True
     if is_local(frame.crs):
         return False
     there = local_mercator(*middle_degrees(sheet.shapes, sheet.crs))
-    anchor = project(swapped(anchor_unprojected), frame.anchor.crs, there)
-    return _gap_m(project(sheet.shapes, sheet.crs, there), anchor) < _DOUBTFUL_GAP_M
+    anchor = reproject(swapped(anchor_unprojected), frame.anchor.crs, there)
+    return _gap_m(reproject(sheet.shapes, sheet.crs, there), anchor) < _DOUBTFUL_GAP_M
 
 
 def _limit_extent(sheet: Sheet, frame: Frame, unprojected: Shapes) -> None:
@@ -115,11 +115,11 @@ def _limit_extent(sheet: Sheet, frame: Frame, unprojected: Shapes) -> None:
         assert sheet.crs is not None
         far = np.abs(shapely.get_coordinates(sheet.shapes[row]) - [x, y]).max(axis=1).argmax()
         at = shapely.get_coordinates(unprojected[row])[far]
-        fits = project(swapped(unprojected[[row]]), sheet.crs, frame.crs)[0].intersects(square)
+        fits = reproject(swapped(unprojected[[row]]), sheet.crs, frame.crs)[0].intersects(square)
         remedy = "Its x and y look swapped: exchange them." if fits else "Correct or remove it."
         return (
-            f"Its coordinate {at[0]:.10g}, {at[1]:.10g} is more than {reach_m / 1000:g} km from the middle of "
-            f"the customers. {remedy} If the project is that large, raise io.max_extent_km."
+            f"Its coordinate {at[0]:.10g}, {at[1]:.10g} is more than {reach_m / 1000:g} km from the middle "
+            f"of the customers. {remedy} If the project is that large, raise io.max_extent_km."
         )
 
     sheet.note("error", "beyond_extent", message_for, stray)

@@ -1,6 +1,5 @@
 """Reads one layer, in whatever format, as it is in its file."""
 
-import codecs
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +13,10 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read import spreadsheet
-from pseeds_gis.read.encoding import WESTERN, is_utf8, western_assumed
 from pseeds_gis.read.files import OSM, OSM_LAYERS, TEXT_TABLES, Entry, Files, gdal_options, unreadable
+from pseeds_gis.read.shapefile import complete_shapefile, restore_index
 
 Shapes = NDArray[np.object_]
 #: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
@@ -32,8 +31,6 @@ _KML_FIELDS = (
     "visibility",
     "drawOrder",
 )
-#: The language bytes of a .dbf that say nothing: none, and "whatever Windows uses".
-_NO_LANGUAGE = (b"\x00", b"\x57")
 _OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
@@ -62,8 +59,11 @@ def geometry_type(entry: Entry, files: Files) -> str:
     if entry.is_table or entry.suffix in OSM:
         return ""
     try:
-        with gdal_options(SHAPE_RESTORE_SHX="YES"):
-            layers = dict(pyogrio.list_layers(files.openable(entry.path)).tolist())
+        path = files.openable(entry.path)
+        if entry.suffix == ".shp":
+            restore_index(path)
+        with gdal_options():
+            layers = dict(pyogrio.list_layers(path).tolist())
     except Exception:  # reading the layer will say what is wrong with it
         return ""
     declared = str(layers[entry.layer] if entry.layer else next(iter(layers.values()), ""))
@@ -86,7 +86,7 @@ def _read(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | 
         return Features(spreadsheet.read_worksheet(entry.path, entry.name, entry.label, known, most))
     path = files.openable(entry.path)
     if entry.suffix == ".shp":
-        _complete_shapefile(path, entry, files, encoding)
+        complete_shapefile(path, entry.label, files, encoding)
     with gdal_options(CPL_TMPDIR=str(files.scratch)):
         if entry.suffix in OSM:
             return _split(_read_osm(path, entry.name, known, most))
@@ -136,42 +136,6 @@ def _read_osm(path: Path, name: str, known: spreadsheet.Known, most: int) -> pd.
         for text in frame.pop("other_tags").fillna("")
     ]
     return frame.drop(columns="type", errors="ignore").join(pd.DataFrame(tags, index=frame.index))
-
-
-def _complete_shapefile(copy: Path, entry: Entry, files: Files, forced: str | None) -> None:
-    """Give the scratch copy the index and the encoding that the original lacks."""
-    if not copy.with_suffix(".shx").exists():
-        with gdal_options(SHAPE_RESTORE_SHX="YES"):
-            pyogrio.list_layers(copy)
-        message = "Its .shx is missing, so the shapes were indexed afresh. Nothing needs doing."
-        files.report.add(Finding("info", "shx_missing", message, file=entry.label))
-    if not copy.with_suffix(".dbf").exists():
-        message = "Its .dbf is missing, so it has no ids or other columns. Put the .dbf beside the .shp."
-        files.report.add(Finding("warning", "dbf_missing", message, file=entry.label))
-        return
-    encoding = forced or _dbf_encoding(copy, entry, files)
-    if encoding:
-        name = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859").replace("_", "-")
-        copy.with_suffix(".cpg").write_text(name.removesuffix("-SIG"), encoding="ascii")
-
-
-def _dbf_encoding(copy: Path, entry: Entry, files: Files) -> str | None:
-    """None where the file declares an encoding that can be believed."""
-    content = copy.with_suffix(".dbf").read_bytes()
-    header_bytes = int.from_bytes(content[8:10], "little")
-    names = [content[start : start + 11].split(b"\0")[0] for start in range(32, header_bytes - 31, 32)]
-    text = b" ".join([*names, content[header_bytes:]])
-    cpg = copy.with_suffix(".cpg")
-    declared = cpg.read_bytes().strip().upper() if cpg.exists() else b""
-    if declared and not re.search(rb"UTF-?8|65001", declared):
-        return None
-    if is_utf8(text):
-        return "utf-8"
-    if not declared and content[29:30] not in _NO_LANGUAGE:
-        return files.io.encoding
-    if files.io.encoding is None:
-        files.report.add(western_assumed(entry.label))
-    return files.io.encoding or WESTERN
 
 
 def _split(frame: Any) -> Features:

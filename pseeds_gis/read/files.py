@@ -1,4 +1,4 @@
-"""Lists the layers of a file, folder or zip. Whatever GDAL might write beside a file goes to a scratch copy."""
+"""Lists the layers of a file, folder or zip. What GDAL might write beside a file goes to a scratch copy."""
 
 import os
 import re

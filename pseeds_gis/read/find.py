@@ -36,25 +36,14 @@ class Choice:
     spec: LayerSettings
 
 
-def input_paths(
-    settings: Settings, *, source: Path | None, base: Path, given: Mapping[str, object]
-) -> list[Path]:
-    """The files and folders that the user named, as far as they exist."""
-    texts = [spec.file for role in ROLE_NAMES for spec in getattr(settings.layers, role)]
-    texts += [settings.catalogue.conductors, settings.catalogue.transformers]
-    paths = [source] if source else []
-    for text in filter(None, texts):
-        try:
-            paths.append(_file_and_layer(text, base)[0])
-        except InputError:
-            continue
-    named = [item for items in given.values() for item in _items(items) if isinstance(item, str | PathLike)]
-    paths += [_file_and_layer(str(item), None)[0] for item in named]
-    return [path for path in paths if exists(path)]
-
-
 def choose_layers(
-    settings: Settings, files: Files, *, source: Path | None, base: Path, given: Mapping[str, object]
+    settings: Settings,
+    files: Files,
+    *,
+    source: Path | None,
+    base: Path,
+    given: Mapping[str, object],
+    project: bool = False,
 ) -> tuple[list[Choice], list[Entry]]:
     """The layers to read and those left over. Faults go to the report."""
     for role in given.keys() - ROLE_NAMES.keys():
@@ -62,8 +51,7 @@ def choose_layers(
     given = {role: _items(items) for role, items in given.items() if _items(items)}
     specs: dict[str, tuple[LayerSettings, ...]] = {r: getattr(settings.layers, r) for r in ROLE_NAMES}
     names_files = any(spec.file for group in specs.values() for spec in group)
-    in_project = "customers" not in given or any(specs.values())
-    search_all = source is not None or (not names_files and in_project)
+    search_all = source is not None or (not names_files and (project or "customers" not in given))
     chooser = _Chooser(settings, files, source or base, base)
     open_roles = {}
     for role in ROLE_NAMES:

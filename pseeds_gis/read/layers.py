@@ -1,8 +1,8 @@
 """The input after reading: checked layers with our own column names, in one metric CRS.
 
-Every table has all the columns of its schema and a range index. An absent layer is an empty table. Geometry is
-valid, two-dimensional and rounded to a millimetre, and the order of rows does not depend on their order in the
-file. Ids are unique text within a table. "" and NaN mean "not given". Phases are text: "A", "BC", "ABC".
+Every table has all the columns of its schema and a range index. An absent layer is an empty table. Geometry
+is valid, two-dimensional and rounded to a millimetre, and the order of rows does not depend on their order in
+the file. Ids are unique text in a table. "" and NaN mean "not given". Phases are text: "A", "BC", "ABC".
 """
 
 from dataclasses import dataclass

@@ -14,7 +14,7 @@ from pseeds_gis.read import layers
 from pseeds_gis.read.assets import asset_table
 from pseeds_gis.read.catalogue import read_catalogue_files
 from pseeds_gis.read.columns import id_column
-from pseeds_gis.read.coordinates import Frame, georeference, output_crs, project, swapped, working_frame
+from pseeds_gis.read.coordinates import Frame, georeference, output_crs, reproject, swapped, working_frame
 from pseeds_gis.read.customers import customer_table
 from pseeds_gis.read.extent import place_layers
 from pseeds_gis.read.features import Shapes
@@ -23,7 +23,7 @@ from pseeds_gis.read.filters import wanted_rows
 from pseeds_gis.read.find import Choice, choose_layers
 from pseeds_gis.read.geometry import clean_geometry, footprints
 from pseeds_gis.read.locate import LOCATING_ORDER, Gazetteer
-from pseeds_gis.read.names import role_of
+from pseeds_gis.read.names import role_of, same_name
 from pseeds_gis.read.order import canonical_order, unique_ids
 from pseeds_gis.read.report import Report, listing
 from pseeds_gis.read.sheet import Sheet, open_sheet
@@ -48,16 +48,19 @@ _MOST_RENAMED = 500
 
 
 def read_layers(
-    settings: Settings, *, source: Path | None, base: Path, given: Mapping[str, object]
+    settings: Settings, *, source: Path | None, base: Path, given: Mapping[str, object], project: bool = False
 ) -> layers.Layers:
     """Read, check and project the input. Raises InputError with every fault that was found.
 
     `source` is a file, folder or zip whose layers are recognised by name, and `given` names layers by role.
-    Paths in the settings start from `base`.
+    Paths in the settings start from `base`. With `project`, the settings come from a project file in `base`,
+    whose layers are recognised if it names none.
     """
     report = Report()
     with open_files(settings.io, report) as files:
-        choices, unused = choose_layers(settings, files, source=source, base=base, given=given)
+        choices, unused = choose_layers(
+            settings, files, source=source, base=base, given=given, project=project
+        )
         sheets, broken, left_out = _open_sheets(choices, files)
         with report.collecting():
             catalogue = read_catalogue_files(settings, base, files)
@@ -77,6 +80,8 @@ def read_layers(
     assert frame is not None
     finished = {role: _finish(role, tables[role], frame.crs, report) for role in _TABLES}
     _note_unused(unused, report)
+    for sheet in sheets:
+        _note_columns(sheet)
     return layers.Layers(
         crs=frame.crs,
         output_crs=written_in,
@@ -172,13 +177,23 @@ def _buildings(sheets: list[Sheet], left_out: list[tuple[Sheet, Shapes]], frame:
     found = [sheet.shapes for sheet in sheets if sheet.role in ("customers", "buildings")]
     for sheet, shapes in left_out:
         if sheet.crs is not None and len(shapes):
-            shapes = project(swapped(shapes) if sheet.spec.swap_xy else shapes, sheet.crs, frame.crs)
+            shapes = reproject(swapped(shapes) if sheet.spec.swap_xy else shapes, sheet.crs, frame.crs)
             found.append(footprints(shapes, frame.centre_m, sheet.io.max_extent_km * 500))
     shapes = np.concatenate(found)
     shapes = shapes[shapely.get_dimensions(shapes) == 2]
     if len(found) > 1:
         shapes = shapes[~pd.Series(shapely.to_wkb(shapes)).duplicated().to_numpy()]
     return make_table({}, shapes[canonical_order(pd.DataFrame({"geometry": shapes}), None)], frame.crs)
+
+
+def _note_columns(sheet: Sheet) -> None:
+    """Say which columns were taken for what, where neither the name nor the settings show it."""
+    plain = {id_column(sheet.role), "x", "y", "wkt", "street_class", "class", "level", *sheet.spec.columns}
+    pairs = [
+        f"{c} as {ours}" for ours, c in sheet.columns.items() if ours not in plain and not same_name(c, ours)
+    ]
+    if pairs:
+        sheet.say("info", "columns_recognised", f"Read {listing(pairs, 30)}. Correct any under `columns`.")
 
 
 def _note_unused(unused: list[Entry], report: Report) -> None:

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from functools import cache
 
 ROLE_NAMES = {
-    "customers": "customers customer consumers loads load meters households clientes cliente usuarios usuario "
-    "consumidores cargas abonados suscriptores medidores unidades_consumidoras",
+    "customers": "customers customer consumers loads load meters households clientes cliente usuarios "
+    "usuario consumidores cargas abonados suscriptores medidores unidades_consumidoras",
     "streets": "streets street roads road highways calles calle vias vialidad caminos ruas rua estradas "
     "logradouros arruamento",
     "poles": "poles pole postes poste apoyos apoios",
@@ -21,8 +21,8 @@ ROLE_NAMES = {
     "mv": "mv mv_lines mv_network existing_mv primary mt red_mt lineas_mt media_tension red_primaria rede_mt "
     "linhas_mt media_tensao rede_primaria",
     "obstacles": "obstacles obstacle barriers obstaculos obstaculo barreras barreiras",
-    "buildings": "buildings building footprints houses edificios edificaciones construcciones viviendas casas "
-    "predios edificacoes construcoes",
+    "buildings": "buildings building footprints houses edificios edificaciones construcciones viviendas "
+    "casas predios edificacoes construcoes",
 }
 #: These name a layer only on their own: street_lights are no streets, and power_lines may be any voltage.
 _WHOLE_NAMES = "street road calle rua site load meters lines lineas linhas lv mv mt primary building"
@@ -75,8 +75,9 @@ PLACE_COLUMNS = {
 
 def _per_phase(unit: str) -> dict[str, str]:
     letter = "s" if unit == "kva" else "p"
+    names = "{u}_{p} {s}{p}_{u} {u}_l{n} {u}_{r} {u}_fase_{p} {u}_phase_{p}"
     return {
-        f"{unit}_{p}": f"{unit}_{p} {letter}{p}_{unit} {unit}_l{n} {unit}_{r} {unit}_fase_{p} {unit}_phase_{p}"
+        f"{unit}_{p}": names.format(u=unit, s=letter, p=p, n=n, r=r)
         for p, n, r in zip("abc", "123", "rst", strict=True)
     }
 
@@ -95,7 +96,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "kwh_year": "kwh_year yearly_kwh annual_kwh kwh_per_year kwh_ano kwh_anual consumo_kwh_ano",
         "power_factor": "power_factor pf fp cos_phi factor_potencia fator_potencia",
         "load_factor": "load_factor factor_carga fator_carga",
-        "class": "class customer_class clase classe category categoria tariff tarifa estrato type tipo building",
+        "class": "class customer_class clase classe category categoria tariff tarifa estrato type tipo "
+        "building",
         "phases": _PHASES,
         "phase_count": "phase_count n_phases num_phases n_fases num_fases nro_fases numero_fases",
         "locked": _LOCKED,
@@ -149,7 +151,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         **_UNIT,
         "r_pct": "r_pct",
         "x_pct": "x_pct",
-        "source_pu": "source_pu tap_pu",
+        "source_pu": "source_pu tap_pu tap",
         "locked": _LOCKED,
     },
     "mv": {"mv_id": f"mv_id line_id {_ID} {WEAK_IDS}", **_END_POLES, "node_id": _NODE},

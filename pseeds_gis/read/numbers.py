@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 BLANKS = frozenset(
-    {"", "null", "<null>", "none", "nan", "na", "n/a", "n.a.", "nd", "n/d", "-", "--", "–", "—"}
+    {"", "null", "<null>", "none", "nan", "na", "n/a", "n.a.", "nd", "n/d", "-", "--", "\u2013", "\u2014"}
 )
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 #: 1.234 is a little over one, or over a thousand.
