@@ -72,6 +72,16 @@ class _Algorithm(QgsProcessingAlgorithm):
         """The command's INPUT, or "" for none."""
         return str(self.parameterAsFile(parameters, "PROJECT", context))
 
+    def fault(self, parameters: dict[str, Any], context: Any) -> str:
+        """Why the run should not start, or ""."""
+        if self.input_path(parameters, context) or parameters.get("CUSTOMERS"):
+            return ""
+        return "Choose a customers layer, or a project file that names one."
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+        fault = self.fault(parameters, context)
+        return (False, fault) if fault else super().checkParameterValues(parameters, context)
+
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         folder = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context)).absolute()
         command = [*find_command(), self.command, f"--output={folder}"]
@@ -106,8 +116,6 @@ class _Algorithm(QgsProcessingAlgorithm):
     def _inputs(self, parameters: dict[str, Any], context: Any, feedback: Any, scratch: Path) -> list[str]:
         path = self.input_path(parameters, context)
         arguments = [str(Path(path).absolute())] if path else []
-        if not path and not parameters.get("CUSTOMERS"):
-            raise QgsProcessingException("Choose a customers layer, or a project file that names one.")
         for role in (role for role in LAYERS if parameters.get(role.upper())):
             source = self.parameterAsSource(parameters, role.upper(), context)
             if source is None:
@@ -141,15 +149,15 @@ class Evaluate(_Algorithm):
         self.addParameter(QgsProcessingParameterFile("PLAN", "Folder of a plan", folder, optional=True))
         super().initAlgorithm(config)
 
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+    def fault(self, parameters: dict[str, Any], context: Any) -> str:
         folder = self.parameterAsFile(parameters, "PLAN", context)
         if folder and super().input_path(parameters, context):
-            raise QgsProcessingException("Choose the folder of a plan or a project file, not both.")
+            return "Choose the folder of a plan or a project file, not both."
         layers = context.project().mapLayers().values() if folder and context.project() else ()
         for layer in (layer for layer in layers if isinstance(layer, QgsVectorLayer) and layer.isModified()):
             if Path(layer.source().split("|")[0]).resolve() == Path(folder, "plan.gpkg").resolve():
-                raise QgsProcessingException(f"Save the edits to {layer.name()} first, so that they count.")
-        return True
+                return f"Save the edits to {layer.name()} first, so that they count."
+        return super().fault(parameters, context)
 
     def input_path(self, parameters: dict[str, Any], context: Any) -> str:
         return str(

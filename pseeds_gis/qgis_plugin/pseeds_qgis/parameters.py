@@ -54,6 +54,7 @@ class Value(NamedTuple):
     key: str
     choices: tuple[str, ...] = ()
     whole: bool = False
+    least: float = 0
     advanced: bool = False
 
 
@@ -71,7 +72,7 @@ VALUES = (
     Value("PRESET", "Preset", "preset", choices=("iec-400", "colombia-208")),
     Value("KVA", "Peak demand of customers that have none, kVA", "demand.kva"),
     Value("MAX_DROP", "Greatest voltage drop, %", "network.max_drop_pct"),
-    Value("GROWTH", "Demand growth, %", "demand.growth_pct"),
+    Value("GROWTH", "Demand growth, %", "demand.growth_pct", least=-99),
     Value("MAX_SPAN", "Longest span, m", "graph.max_span_m", advanced=True),
 )
 SEARCH_VALUES = (
@@ -98,7 +99,9 @@ def definitions(values: tuple[Value, ...]) -> Iterator[Any]:
         else:
             kinds = QgsProcessingParameterNumber.Type
             kind = kinds.Integer if value.whole else kinds.Double
-            entry = QgsProcessingParameterNumber(value.name, value.label, kind, optional=True)
+            entry = QgsProcessingParameterNumber(
+                value.name, value.label, kind, optional=True, minValue=value.least
+            )
         yield _placed(entry, advanced=value.advanced)
     label = "Other settings, one section.key=value a line"
     yield _placed(
