@@ -56,7 +56,7 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     customers = settle_customers(layers.customers, links, circuits)
 
     feeder = np.append(circuits.unit, -1)[links.node]
-    demand_kva = np.bincount(feeder + 1, customers[KVA].sum(axis=1), len(units) + 1)[1:]
+    demand_kva = np.bincount(feeder + 1, customers[KVA].sum(axis=1), len(units) + 1)[1:].astype(float)
     catalogue, source_pu = layers.catalogue.transformers, settings.network.source_pu
     units, estimates = complete_transformers(units, catalogue, demand_kva, source_pu)
     units, barred, idle = guard_idle(

@@ -8,7 +8,7 @@ import shapely
 
 from pseeds_gis.graph.existing.arrays import Bools, Ints, best_of, matches, objects, phase_masks, rows_of
 from pseeds_gis.graph.existing.circuits import Circuits
-from pseeds_gis.graph.existing.cuts import TOUCH_M
+from pseeds_gis.graph.existing.lines import TOUCH_M
 from pseeds_gis.settings.existing import ExistingSettings
 
 
@@ -20,6 +20,7 @@ class Connections:
     by_distance: Bools  #: neither its node id nor its pole id is on the network
     ambiguous: Bools  #: its pole has several circuits, and nothing says which feeds it
     on_section: Bools  #: it is a load at a node of the sections, with no service cable
+    far: Bools  #: the node that its ids name is beyond the usual reach
 
 
 def connect_customers(
@@ -58,7 +59,8 @@ def connect_customers(
     node = np.where(by_id >= 0, by_id, node)
     direct = at_node & np.append(on_section, False)[node]
     node[(customers["status"] == "new").to_numpy() & ~direct] = -1
-    return Connections(node, by_distance, ambiguous & (node >= 0), direct)
+    far = ~direct & (shapely.distance(shapes, np.append(points, np.array([None]))[node]) > reach_m)
+    return Connections(node, by_distance, ambiguous & (node >= 0), direct, far)
 
 
 def _nearest(shapes: np.ndarray, asking: Bools, points: np.ndarray, offered: Bools, reach_m: float) -> Ints:

@@ -8,12 +8,11 @@ import shapely
 from shapely.ops import substring
 
 from pseeds_gis.graph.existing.arrays import Bools, Floats, Ints, Objects, best_of, objects
-from pseeds_gis.graph.existing.lines import end_ids, end_points
+from pseeds_gis.graph.existing.junctions import join_certain, ring_closers
+from pseeds_gis.graph.existing.lines import TOUCH_M, end_ids, end_points
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.settings.existing import ExistingSettings
 
-#: Coordinates are rounded to a millimetre, so points this near are the same point.
-TOUCH_M = 0.005
 #: A longer line is taken to pass over poles of its own.
 _LONGEST_SPAN_M = 60.0
 #: Assumed poles stand no further apart than this, and about half as near.
@@ -49,6 +48,12 @@ def _at_junctions(
     points = end_points(lines)
     end, line = tree.query(points, "dwithin", snap_m)
     keep = (line != end % len(lines)) & ~(named[end] & _both(named)[line])
+    end, line = end[keep], line[keep]
+    # An end that is connected to the line already is only near it, unless it dead-ends there in a ring.
+    nodes = join_certain(lines)
+    apart = nodes.network[nodes.of_end[end]] != nodes.network[nodes.of_end[line]]
+    touches = shapely.dwithin(points[end], tree.geometries[line], TOUCH_M)
+    keep = apart | touches | (ring_closers(lines, nodes, snap_m)[nodes.of_end[end]] == 2)
     return line[keep], points[end[keep]]
 
 

@@ -19,8 +19,7 @@ from pseeds_gis.graph.existing.arrays import (
     objects,
     rows_of,
 )
-from pseeds_gis.graph.existing.cuts import TOUCH_M
-from pseeds_gis.graph.existing.lines import closed, end_ids, end_points
+from pseeds_gis.graph.existing.lines import TOUCH_M, closed, end_ids, end_points
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def join_near(
     count = len(nodes.point)
     row = np.tile(np.arange(len(lines)), 2)[best_of(nodes.of_end)]
     label = objects(lines["trafo_id"])[row]
-    closes_ring = _ring_closers(lines, nodes, snap_m)
+    closes_ring = ring_closers(lines, nodes, snap_m)
     merged, networks = DisjointSet(range(count)), DisjointSet(range(count))
     named = set(np.flatnonzero(nodes.node_id != "").tolist())
     live = set(nodes.network[fed].tolist())
@@ -115,7 +114,7 @@ def _merge(sets: DisjointSet, a: int, b: int, marked: set[int]) -> None:
         marked.add(sets[a])
 
 
-def _ring_closers(lines: gpd.GeoDataFrame, nodes: Junctions, snap_m: float) -> Ints:
+def ring_closers(lines: gpd.GeoDataFrame, nodes: Junctions, snap_m: float) -> Ints:
     """2 for a dead end, 1 for another node, and 0 amid detail finer than `snap_m`, which is not a gap."""
     count = len(nodes.point)
     short = np.tile(shapely.length(objects(lines.geometry)) <= 2 * snap_m, 2)

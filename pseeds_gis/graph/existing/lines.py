@@ -13,6 +13,8 @@ from pseeds_gis.ground import ground_lengths_m
 from pseeds_gis.read.layers import EXISTING_LINES, Layers
 from pseeds_gis.tables import Schema, make_table
 
+#: Coordinates are rounded to a millimetre, so points this near are the same point.
+TOUCH_M = 0.005
 LINES: Schema = {
     **EXISTING_LINES,
     "section": False,  # a candidate, with no conductor on it

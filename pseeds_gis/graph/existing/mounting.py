@@ -6,8 +6,8 @@ import shapely
 
 from pseeds_gis.findings import Finding
 from pseeds_gis.graph.existing.arrays import Ints, matches, objects, rows_of
-from pseeds_gis.graph.existing.cuts import TOUCH_M
 from pseeds_gis.graph.existing.junctions import Junctions
+from pseeds_gis.graph.existing.lines import TOUCH_M
 
 
 def mount_transformers(

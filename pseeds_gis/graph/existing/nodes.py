@@ -17,8 +17,8 @@ from pseeds_gis.graph.existing.arrays import (
     rows_of,
     unique_ids,
 )
-from pseeds_gis.graph.existing.cuts import TOUCH_M
 from pseeds_gis.graph.existing.junctions import Junctions
+from pseeds_gis.graph.existing.lines import TOUCH_M
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import make_table

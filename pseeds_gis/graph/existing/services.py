@@ -120,6 +120,12 @@ def service_findings(
             "No line has the node or pole that it names, so it is placed by distance. Check its ids.",
         ),
         (
+            links.far,
+            "customer_far_from_pole",
+            "The node or pole that it names is beyond existing.customer_reach_m. The id is followed, and the "
+            "whole distance counts as service cable. Check the id and the customer's position.",
+        ),
+        (
             ~connected & old & wired,
             "customer_without_network",
             "No existing line is within reach, so it counts as unserved today, and a plan connects it. "

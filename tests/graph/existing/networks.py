@@ -50,6 +50,41 @@ def pole(name, x, y, **columns):
     return {"pole_id": name, "geometry": shapely.Point(x, y), **columns}
 
 
+def tangle(seed):
+    """Lines, transformers, customers and poles at random, with ids that often contradict the drawing."""
+    rng = np.random.default_rng(seed)
+
+    def place():
+        return tuple(rng.integers(0, 5, 2) * 30 + rng.choice([0, 0, 0.4, 3], 2))
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    def ids(prefix):
+        return pick("", f"{prefix}{rng.integers(6)}") if seed % 3 else ""
+
+    lines = [
+        line(
+            f"L{i}",
+            *(place() for _ in range(pick(2, 2, 3))),
+            from_node=ids("n"),
+            to_node=ids("n"),
+            from_pole=ids("p"),
+            trafo_id=ids("T"),
+            phases=pick("ABC", "ABC", "A", "BC", ""),
+            open=pick(False, False, False, True),
+            locked=pick(False, True),
+        )
+        for i in range(rng.integers(1, 14))
+    ]
+    units = [unit(f"T{i}", *place(), node_id=ids("n"), pole_id=ids("p")) for i in range(rng.integers(4))]
+    customers = [
+        customer(f"c{i}", *place(), node_id=ids("n"), pole_id=ids("p"), trafo_id=ids("T")) for i in range(8)
+    ]
+    poles = [pole(f"p{i}", *place()) for i in range(rng.integers(6))]
+    return lines, units, customers, poles
+
+
 def _table(schema, rows):
     columns = {name: [row.get(name, default) for row in rows] for name, default in schema.items()}
     return make_table(schema, [row["geometry"] for row in rows], GRID, **columns)

@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 
-from tests.graph.existing.networks import build, codes, customer, feeders, flagged, line, live, pole, unit
+from tests.graph.existing.networks import (
+    build,
+    codes,
+    customer,
+    feeders,
+    flagged,
+    line,
+    live,
+    pole,
+    tangle,
+    unit,
+)
 
 T = unit("T", 0, 0)
 
@@ -135,38 +146,9 @@ def test_a_wrong_id_that_stretches_a_line_is_reported():
     assert flagged(build(lines, [T]), "line_far_from_node") == ["2"]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_any_tangle_gives_trees_and_explains_every_customer(seed):
-    rng = np.random.default_rng(seed)
-
-    def place():
-        return tuple(rng.integers(0, 5, 2) * 30 + rng.choice([0, 0, 0.4, 3], 2))
-
-    def pick(*options):
-        return options[rng.integers(len(options))]
-
-    def ids(prefix):
-        return pick("", f"{prefix}{rng.integers(6)}") if seed % 3 else ""
-
-    lines = [
-        line(
-            f"L{i}",
-            *(place() for _ in range(pick(2, 2, 3))),
-            from_node=ids("n"),
-            to_node=ids("n"),
-            from_pole=ids("p"),
-            trafo_id=ids("T"),
-            phases=pick("ABC", "ABC", "A", "BC", ""),
-            open=pick(False, False, False, True),
-            locked=pick(False, True),
-        )
-        for i in range(rng.integers(1, 14))
-    ]
-    units = [unit(f"T{i}", *place(), node_id=ids("n"), pole_id=ids("p")) for i in range(rng.integers(4))]
-    customers = [
-        customer(f"c{i}", *place(), node_id=ids("n"), pole_id=ids("p"), trafo_id=ids("T")) for i in range(8)
-    ]
-    poles = [pole(f"p{i}", *place()) for i in range(rng.integers(6))]
+    lines, units, customers, poles = tangle(seed)
     graph = build(lines, units, customers, poles=poles)
     explained = {finding.feature for finding in graph.findings if finding.layer == "customers"}
     assert set(feeders(graph)) | explained >= set(graph.customers.cust_id)

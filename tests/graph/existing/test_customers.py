@@ -41,6 +41,7 @@ def test_an_unknown_node_falls_back_on_the_pole_and_then_on_distance():
     customers = [customer("x", 0, 4, node_id="meter", pole_id="east"), customer("y", 0, 4, node_id="meter")]
     graph = build(LINES, UNITS, customers)
     assert feeders(graph) == {"x": "U", "y": "T"} and flagged(graph, "customer_node_unknown") == ["y"]
+    assert flagged(graph, "customer_far_from_pole") == ["x"]
 
 
 def test_new_and_remote_customers_are_left_for_the_plan():
