@@ -43,7 +43,15 @@ class _Start(folium.MacroElement):  # type: ignore[misc]
 def build_map(plan: Plan) -> folium.Map:
     """A map to which more folium layers can be added."""
     content = make_content(plan)
-    leaflet = folium.Map(tiles=None, zoom_control=False, font_size="13px", zoom_snap=0.125, maxZoom=_MAX_ZOOM)
+    # The viewer follows the map's size itself, since the phone's sheet changes it too.
+    leaflet = folium.Map(
+        tiles=None,
+        zoom_control=False,
+        font_size="13px",
+        zoom_snap=0.125,
+        maxZoom=_MAX_ZOOM,
+        track_resize=False,
+    )
     # No link to a CDN, and no random name, so that one plan always gives one page.
     leaflet.default_js, leaflet.default_css, leaflet.glyphicons_css = [], [], ""
     leaflet._id = "plan"

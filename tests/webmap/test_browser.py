@@ -296,6 +296,18 @@ def test_base_maps_are_fetched_only_when_chosen_and_a_failure_is_explained(show)
     assert view.texts(".leaflet-tile") == []
 
 
+def test_a_notebook_frame_that_starts_hidden_shows_the_whole_network(show):
+    frame = small_plan().map()._repr_html_()
+    view = show(f'<html data-drawn><div id="cell" hidden>{frame}</div></html>')
+    inside = view.page.frames[1]
+    inside.wait_for_selector("html[data-drawn]", state="attached")
+    view.page.evaluate("cell.hidden = false")
+    inside.wait_for_function("map_plan.getSize().y > 0")
+    west, east = inside.evaluate("[map_plan.getBounds().getWest(), map_plan.getBounds().getEast()]")
+    nodes = small_plan().nodes.to_crs(4326).geometry.x
+    assert west < nodes.min() < nodes.max() < east < west + 2 * (nodes.max() - nodes.min())
+
+
 def test_folium_layers_can_be_added(show):
     leaflet = small_plan().map()
     folium.Marker([-34.0425, 20.4372], tooltip="Depot").add_to(leaflet)

@@ -15,7 +15,8 @@ class Layer {
     this.firstPath = runStarts(packed.paths, this.size);
     this.firstPoint = runStarts(packed.points, this.firstPath[this.size]);
     this.xy = new Float64Array(packed.steps.length);
-    for (let at = 0; at < this.xy.length; at++) this.xy[at] = (at < 2 ? 0 : this.xy[at - 2]) + packed.steps[at] * step;
+    for (let at = 0; at < this.xy.length; at++)
+      this.xy[at] = (at < 2 ? 0 : this.xy[at - 2]) + packed.steps[at] * step;
     this.boxes = new Float64Array(4 * this.size);
     for (let row = 0; row < this.size; row++) this.boxes.set(this.measure(row), 4 * row);
     this.groups = new Map();
@@ -47,7 +48,8 @@ class Layer {
   forEachSegment(row, visit) {
     const point = (index) => L.point(this.xy[2 * index], this.xy[2 * index + 1]);
     for (let path = this.firstPath[row]; path < this.firstPath[row + 1]; path++) {
-      for (let at = this.firstPoint[path] + 1; at < this.firstPoint[path + 1]; at++) visit(point(at - 1), point(at));
+      for (let at = this.firstPoint[path] + 1; at < this.firstPoint[path + 1]; at++)
+        visit(point(at - 1), point(at));
     }
   }
 
@@ -55,7 +57,9 @@ class Layer {
   anchor(row) {
     const path = this.firstPath[row];
     const middle = (this.firstPoint[path] + this.firstPoint[path + 1] - 1) / 2;
-    return [0, 1].map((axis) => (this.xy[2 * Math.floor(middle) + axis] + this.xy[2 * Math.ceil(middle) + axis]) / 2);
+    return [0, 1].map(
+      (axis) => (this.xy[2 * Math.floor(middle) + axis] + this.xy[2 * Math.ceil(middle) + axis]) / 2,
+    );
   }
 
   /** Text, a number, or null where there is none. */
@@ -115,4 +119,5 @@ class Plane {
   }
 }
 
-const pixelsPerMetre = (zoom) => L.CRS.EPSG3857.scale(zoom) / (2 * Math.PI * L.Projection.SphericalMercator.R);
+const pixelsPerMetre = (zoom) =>
+  L.CRS.EPSG3857.scale(zoom) / (2 * Math.PI * L.Projection.SphericalMercator.R);

@@ -2,14 +2,18 @@
 
 const CODED_FIELDS = ["action", "kind"];
 const UNSAID_IF_ZERO = ["kva_a", "kva_b", "kva_c", "cost"];
+const UNSAID_IF_SAME = { old_kva: "kva", old_cond: "conductor", old_phases: "phases", pole_id: "node_id" };
 
 /** A field as text with its unit, or "" where there is nothing to say. */
 function fieldText(viewer, feature, field) {
   const value = fieldOf(feature, field);
   if (value === null || (value === 0 && UNSAID_IF_ZERO.includes(field))) return "";
+  if (value === fieldOf(feature, UNSAID_IF_SAME[field])) return "";
   if (typeof value === "string") return CODED_FIELDS.includes(field) ? inWords(value) : value;
   const { unit } = viewer.content.fields[field];
-  return formatNumber(value, feature.layer.columns[field].decimals) + (unit === "%" ? unit : ` ${unit}`.trimEnd());
+  return (
+    formatNumber(value, feature.layer.columns[field].decimals) + (unit === "%" ? unit : ` ${unit}`.trimEnd())
+  );
 }
 
 function fieldTable(viewer, feature, fields) {
@@ -32,14 +36,16 @@ function traceSentence({ layers }, { parts, trafoId }) {
   const metres = (name) => parts[name].reduce((sum, row) => sum + layers[name].get("length_m", row), 0);
   const drop = metres("drops") > 0 ? `, and a drop of ${formatNumber(metres("drops"))} m` : "";
   const spans = `${parts.lines.length} ${parts.lines.length === 1 ? "span" : "spans"}`;
-  const route = parts.lines.length ? `through ${formatNumber(metres("lines"))} m of line in ${spans}` : "at its pole";
+  const route = parts.lines.length
+    ? `through ${formatNumber(metres("lines"))} m of line in ${spans}`
+    : "at its pole";
   return el("p", { id: "trace" }, `Fed by transformer ${trafoId} ${route}${drop}.`);
 }
 
 /** The findings that name a feature at its place, such as why a customer is unserved. */
 function findingsAbout({ layers }, { layer, row }) {
   const id = idOf({ layer, row });
-  const near = growBox(emptyBox(), layer.boxes, row).map((edge, side) => edge + (side < 2 ? -20 : 20));
+  const near = widened(layer.measure(row), 20);
   return findingLayers(layers).flatMap((findings) =>
     findings
       .where("feature", id)
@@ -53,7 +59,12 @@ function linkList(viewer, id, title, features) {
   const rest = features.filter((other) => !isSameFeature(other, viewer.selection.feature));
   if (!rest.length) return null;
   const list = el("ul", { id });
-  const item = (other) => el("li", {}, linkButton(nameOf(other), () => viewer.select(other, features)));
+  const item = (other) =>
+    el(
+      "li",
+      {},
+      linkButton(nameOf(other), () => viewer.select(other, features)),
+    );
   return [el("h3", {}, title), list, paged(list, rest, item, 8)];
 }
 

@@ -15,11 +15,23 @@ function findingGroup(viewer, layer, code, rows, open) {
   const title = el("span", { title: `${layer.symbol.noun}: ${code}` }, inWords(code));
   const list = el("ul");
   const more = paged(list, rows, (row) => findingItem(viewer, { layer, row }), 25);
-  return el("details", { class: "group", open }, el("summary", {}, symbolSwatch(layer.symbol), title, count), list, more);
+  return el(
+    "details",
+    { class: "group", open },
+    el("summary", {}, symbolSwatch(layer.symbol), title, count),
+    list,
+    more,
+  );
 }
 
 function findingsPage(viewer) {
-  const groups = findingLayers(viewer.layers).flatMap((layer) => [...layer.groupBy("code")].map((group) => [layer, ...group]));
+  const groups = findingLayers(viewer.layers).flatMap((layer) =>
+    [...layer.groupBy("code")].map((group) => [layer, ...group]),
+  );
   if (!groups.length) return el("p", { class: "quiet" }, "There are no findings.");
-  return el("div", {}, groups.map((group) => findingGroup(viewer, ...group, groups.length === 1 || group[2].length <= 2)));
+  return el(
+    "div",
+    {},
+    groups.map((group) => findingGroup(viewer, ...group, groups.length === 1 || group[2].length <= 2)),
+  );
 }

@@ -41,7 +41,8 @@ function makeSelection(layers, feature) {
 /** The box of the features of `parts`. */
 function partsBox(layers, parts) {
   const box = emptyBox();
-  for (const [name, rows] of Object.entries(parts)) for (const row of rows) growBox(box, layers[name].boxes, row);
+  for (const [name, rows] of Object.entries(parts))
+    for (const row of rows) growBox(box, layers[name].boxes, row);
   return box;
 }
 

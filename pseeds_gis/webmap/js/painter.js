@@ -2,9 +2,10 @@
 
 /** Browsers fill and stroke many short paths much faster than one long one. */
 const FEATURES_PER_PATH = 128;
-/** Pixels a metre from which customers at one point are drawn side by side, and transformers named. */
+/** Pixels a metre from which customers at one point fan out, and transformers show their id and rating. */
 const FAN_FROM = 1.2;
 const LABELS_FROM = 0.25;
+const RATINGS_FROM = 0.55;
 
 /** Pixels right and down from a marker's place to where it is drawn. */
 function markerShift(layers, layer, row, scale) {
@@ -154,7 +155,8 @@ class Painter {
     const { context, scale, box } = this;
     const { xy, firstPath, firstPoint } = layer;
     const [left, top] = [box[0], box[3]];
-    if (layer.symbol.aside) return layer.forEachSegment(row, (a, b) => this.traceAside(a, b, asideShift(layer.symbol, scale)));
+    if (layer.symbol.aside)
+      return layer.forEachSegment(row, (a, b) => this.traceAside(a, b, asideShift(layer.symbol, scale)));
     for (let path = firstPath[row]; path < firstPath[row + 1]; path++) {
       const start = 2 * firstPoint[path];
       context.moveTo((xy[start] - left) * scale, (top - xy[start + 1]) * scale);
@@ -167,7 +169,8 @@ class Painter {
   /** A segment moved sideways by `shift` pixels, to the same side whichever way it was digitised. */
   traceAside(a, b, shift) {
     const along = b.subtract(a);
-    const factor = (Math.sign(2 * along.x + along.y || along.y) * shift) / (a.distanceTo(b) * this.scale || 1);
+    const factor =
+      (Math.sign(2 * along.x + along.y || along.y) * shift) / (a.distanceTo(b) * this.scale || 1);
     const [east, north] = [-along.y * factor, along.x * factor];
     this.context.moveTo(...this.toPixels(a.x + east, a.y + north));
     this.context.lineTo(...this.toPixels(b.x + east, b.y + north));
@@ -177,19 +180,24 @@ class Painter {
   drawLabels(rows) {
     const { context } = this;
     const units = this.layers.transformers;
-    const gap = symbolSize(units.symbol, this.scale) + 3;
+    const gap = symbolSize(units.symbol, this.scale);
     const placed = [];
-    Object.assign(context, { font: "600 11px system-ui, sans-serif", textAlign: "left", textBaseline: "middle" });
+    Object.assign(context, {
+      font: "600 11px system-ui, sans-serif",
+      textAlign: "left",
+      textBaseline: "middle",
+    });
     context.fillStyle = INK;
-    setStroke(context, "#ffffffe6", 3.5);
+    setStroke(context, "#ffffff", 4);
     for (const row of rows) {
-      const text = `${units.get("trafo_id", row)} · ${units.get("kva", row) ?? "?"} kVA`;
+      const kva = this.scale >= RATINGS_FROM && units.get("kva", row);
+      const text = units.get("trafo_id", row) + (kva ? ` · ${kva} kVA` : "");
       const [x, y] = this.markerPixels(units, row);
-      const box = [x, y - 14, x + gap + context.measureText(text).width, y + 4];
+      const box = [x, y - 18, x + gap + context.measureText(text).width, y];
       if (placed.some((other) => meets(box, other))) continue;
       placed.push(box);
-      context.strokeText(text, x + gap, y - 6);
-      context.fillText(text, x + gap, y - 6);
+      context.strokeText(text, x + gap, y - 10);
+      context.fillText(text, x + gap, y - 10);
     }
   }
 }

@@ -9,8 +9,17 @@ class Panel {
   /** Adds a tab, whose page `build` makes when it is first shown. */
   add(name, label, build) {
     const click = () => (this.current === name && this.isOpen ? this.setOpen(false) : this.show(name));
-    const button = el("button", { type: "button", role: "tab", id: `tab-${name}`, "aria-controls": `page-${name}`, click }, label);
-    const page = el("section", { role: "tabpanel", id: `page-${name}`, "aria-labelledby": button.id, tabindex: 0 });
+    const button = el(
+      "button",
+      { type: "button", role: "tab", id: `tab-${name}`, "aria-controls": `page-${name}`, click },
+      label,
+    );
+    const page = el("section", {
+      role: "tabpanel",
+      id: `page-${name}`,
+      "aria-labelledby": button.id,
+      tabindex: 0,
+    });
     this.tabs.set(name, { button, page, build });
     byId("tabs").append(button);
     byId("pages").append(page);

@@ -41,7 +41,9 @@ function pick(layers, point, scale) {
 }
 
 function customersInBuilding({ buildings, customers, unserved }, point) {
-  const building = buildings.search(boxAround(point.x, point.y, 0)).find((row) => contains(buildings, row, point));
+  const building = buildings
+    .search(boxAround(point.x, point.y, 0))
+    .find((row) => contains(buildings, row, point));
   if (building === undefined || !buildings.visible) return [];
   return [customers, unserved]
     .filter((layer) => layer.visible)

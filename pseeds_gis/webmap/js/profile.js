@@ -17,14 +17,17 @@ function profileSegments({ lines, nodes }, rows, field) {
     const node = nodes.find("node_id", lines.get(side, row));
     return node ? [fieldOf(node, "dist_m"), fieldOf(node, field)] : [null];
   };
-  return rows.map((row) => [end(row, "from_node"), end(row, "to_node")]).filter((ends) => !ends.flat().includes(null));
+  return rows
+    .map((row) => [end(row, "from_node"), end(row, "to_node")])
+    .filter((ends) => !ends.flat().includes(null));
 }
 
 function profileScales(points, limits) {
   const { width, height, left, right, top, bottom } = CHART;
   const far = points.reduce((most, [metres]) => Math.max(most, metres), 10) * 1.02;
-  const low = points.reduce((least, [, pu]) => Math.min(least, pu), 1 - limits.drop / 100) - 0.006;
-  const high = points.reduce((most, [, pu]) => Math.max(most, pu), 1) + 0.004;
+  const lowest = points.reduce((least, [, pu]) => Math.min(least, pu), 1 - limits.drop / 100);
+  const highest = points.reduce((most, [, pu]) => Math.max(most, pu), 1);
+  const [low, high] = [lowest - 0.1 * (highest - lowest), highest + 0.05 * (highest - lowest)];
   const x = (metres) => left + ((width - left - right) * metres) / far;
   const y = (pu) => top + ((height - top - bottom) * (high - pu)) / (high - low);
   return { far, low, high, x, y };
@@ -35,7 +38,12 @@ function profileAxes({ far, low, high, x, y }, limits) {
   const label = (text, attributes) => svg("text", { "text-anchor": "middle", ...attributes }, text);
   const limit = (pu) => [
     across(pu, "limit"),
-    label(`Limit ${formatNumber(pu, 3)}`, { class: "limit", x: x(0) + 4, y: y(pu) - 4, "text-anchor": "start" }),
+    label(`Limit ${formatNumber(pu, 3)}`, {
+      class: "limit",
+      x: x(0) + 4,
+      y: y(pu) + 12,
+      "text-anchor": "start",
+    }),
   ];
   return [
     ticks(low, high).map((pu) => [
@@ -62,15 +70,30 @@ function voltageProfile({ layers, content }, { trafoId, parts, traced }) {
   const scales = profileScales(points, content.limits);
   const toPixels = ([metres, pu]) => `${scales.x(metres).toFixed(1)} ${scales.y(pu).toFixed(1)}`;
   const curve = (segments, stroke, kind) =>
-    svg("path", { class: kind, stroke, d: segments.map((ends) => `M${ends.map(toPixels).join("L")}`).join("") });
+    svg("path", {
+      class: kind,
+      stroke,
+      d: segments.map((ends) => `M${ends.map(toPixels).join("L")}`).join(""),
+    });
   const lowest = points.reduce((least, [, pu]) => Math.min(least, pu), Infinity);
   const chart = svg(
     "svg",
-    { viewBox: `0 0 ${CHART.width} ${CHART.height}`, role: "img", "aria-label": `Voltage profile, lowest ${lowest} pu` },
+    {
+      viewBox: `0 0 ${CHART.width} ${CHART.height}`,
+      role: "img",
+      "aria-label": `Voltage profile, lowest ${lowest} pu`,
+    },
     profileAxes(scales, content.limits),
     phases.map(({ whole, colour }) => curve(whole, colour, traced ? "faint" : "phase")),
     traced && phases.map(({ path, colour }) => curve(path, colour, "traced")),
   );
-  const key = phases.map(({ phase, colour }) => el("span", {}, symbolSwatch(SYMBOLS.lines, colour, 0.7), phase));
-  return el("figure", { class: "profile" }, el("figcaption", {}, el("b", {}, "Voltage profile, pu"), key), chart);
+  const key = phases.map(({ phase, colour }) =>
+    el("span", {}, symbolSwatch(SYMBOLS.lines, colour, 0.7), phase),
+  );
+  return el(
+    "figure",
+    { class: "profile" },
+    el("figcaption", {}, el("b", {}, "Voltage profile, pu"), key),
+    chart,
+  );
 }

@@ -7,7 +7,9 @@ const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCas
 
 /** Every id on the map, a list for each field of each layer. A node is also found by its pole's id. */
 function searchLists(layers) {
-  const named = Object.values(layers).filter(({ symbol }) => symbol.id).reverse();
+  const named = Object.values(layers)
+    .filter(({ symbol }) => symbol.id)
+    .reverse();
   return named.flatMap((layer) =>
     [layer.symbol.id, "pole_id"]
       .filter((field) => layer.columns[field])
@@ -39,9 +41,16 @@ function startSearch(viewer) {
     const option = (match, index) => {
       const noun = match.field === "pole_id" ? "Pole" : match.layer.symbol.noun;
       const attributes = { id: `match-${index}`, role: "option", "aria-selected": String(index === active) };
-      return el("li", { ...attributes, click: () => choose(match) }, el("b", {}, fieldOf(match, match.field)), el("span", {}, noun));
+      return el(
+        "li",
+        { ...attributes, click: () => choose(match) },
+        el("b", {}, fieldOf(match, match.field)),
+        el("span", {}, noun),
+      );
     };
-    list.replaceChildren(...(matches.length ? matches.map(option) : [el("li", { class: "quiet" }, "No id matches.")]));
+    list.replaceChildren(
+      ...(matches.length ? matches.map(option) : [el("li", { class: "quiet" }, "No id matches.")]),
+    );
     list.hidden = !open;
     input.setAttribute("aria-expanded", open);
     input.setAttribute("aria-activedescendant", open && matches.length ? `match-${active}` : "");

@@ -2,7 +2,9 @@
 
 const emptyBox = () => [Infinity, Infinity, -Infinity, -Infinity];
 const isEmptyBox = (box) => box[0] > box[2];
-const boxAround = (x, y, reach) => [x - reach, y - reach, x + reach, y + reach];
+const extentOf = (box) => Math.max(box[2] - box[0], box[3] - box[1]);
+const widened = (box, margin) => box.map((edge, side) => edge + (side < 2 ? -margin : margin));
+const boxAround = (x, y, reach) => widened([x, y, x, y], reach);
 
 /** Grows `box` to hold box number `index` of the flat array `boxes`. */
 function growBox(box, boxes, index = 0) {
@@ -28,10 +30,15 @@ class SpatialIndex {
       .sort((a, b) => boxes[4 * a] - boxes[4 * b]);
     const stripSize = leafSize * Math.ceil(Math.sqrt(rows.length / leafSize));
     for (let start = 0; start < rows.length; start += stripSize) {
-      const strip = rows.subarray(start, start + stripSize).sort((a, b) => boxes[4 * a + 1] - boxes[4 * b + 1]);
+      const strip = rows
+        .subarray(start, start + stripSize)
+        .sort((a, b) => boxes[4 * a + 1] - boxes[4 * b + 1]);
       for (let first = 0; first < strip.length; first += leafSize) {
         const members = strip.subarray(first, first + leafSize);
-        this.leaves.push({ members, box: members.reduce((box, row) => growBox(box, boxes, row), emptyBox()) });
+        this.leaves.push({
+          members,
+          box: members.reduce((box, row) => growBox(box, boxes, row), emptyBox()),
+        });
       }
     }
   }

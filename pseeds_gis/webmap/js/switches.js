@@ -1,7 +1,9 @@
 // The layer switches and the base maps.
 
 function layerSwitches(viewer) {
-  const layers = Object.values(viewer.layers).filter((layer) => layer.size).reverse();
+  const layers = Object.values(viewer.layers)
+    .filter((layer) => layer.size)
+    .reverse();
   return [...new Set(layers.map(({ symbol }) => symbol.label))].map((label) => {
     const members = layers.filter(({ symbol }) => symbol.label === label);
     const change = ({ target }) => {
@@ -10,7 +12,14 @@ function layerSwitches(viewer) {
     };
     const count = formatNumber(members.reduce((sum, { size }) => sum + size, 0));
     const box = el("input", { type: "checkbox", checked: members[0].visible, "aria-label": label, change });
-    return el("label", { class: "switch" }, box, symbolSwatch(members[0].symbol), label, el("span", { class: "count" }, count));
+    return el(
+      "label",
+      { class: "switch" },
+      box,
+      symbolSwatch(members[0].symbol),
+      label,
+      el("span", { class: "count" }, count),
+    );
   });
 }
 
@@ -20,7 +29,11 @@ function showBaseMap(viewer, base) {
   viewer.baseMap = null;
   byId("notice").hidden = true;
   if (base) {
-    const options = { attribution: asHtml(base.attribution), maxNativeZoom: base.max_zoom, maxZoom: map.getMaxZoom() };
+    const options = {
+      attribution: asHtml(base.attribution),
+      maxNativeZoom: base.max_zoom,
+      maxZoom: map.getMaxZoom(),
+    };
     let arrived = false;
     viewer.baseMap = L.tileLayer(base.url, options)
       .on("tileload", () => (arrived = byId("notice").hidden = true))
@@ -37,10 +50,18 @@ function baseMapSwitches(viewer) {
     const radio = el("input", { type: "radio", name: "base-map", checked: base === baseMaps[0], change });
     return el("label", { class: "switch" }, radio, base ? base.name : "None");
   };
-  return baseMaps.length > 0 && el("fieldset", {}, el("legend", {}, "Base map"), [null, ...baseMaps].map(choice));
+  return (
+    baseMaps.length > 0 && el("fieldset", {}, el("legend", {}, "Base map"), [null, ...baseMaps].map(choice))
+  );
 }
 
 function layersPage(viewer) {
   const hint = el("p", { class: "quiet" }, "Poles and drops appear as you zoom in.");
-  return el("div", {}, el("fieldset", {}, el("legend", {}, "Layers"), layerSwitches(viewer)), hint, baseMapSwitches(viewer));
+  return el(
+    "div",
+    {},
+    el("fieldset", {}, el("legend", {}, "Layers"), layerSwitches(viewer)),
+    hint,
+    baseMapSwitches(viewer),
+  );
 }

@@ -7,18 +7,34 @@ const OUTLYING_SHARE = 0.02;
 
 class Viewer {
   constructor(map, content) {
-    Object.assign(this, { map, content, plane: new Plane(content.frame.origin), selection: null, baseMap: null });
+    Object.assign(this, {
+      map,
+      content,
+      plane: new Plane(content.frame.origin),
+      selection: null,
+      baseMap: null,
+    });
     this.colouring = content.colourings[content.colourBy];
     this.layers = {};
     for (const [name, symbol] of Object.entries(SYMBOLS)) {
       this.layers[name] = new Layer(name, content.layers[name], content.frame.step, symbol);
     }
     if (content.command === "check") {
-      this.layers.unserved.symbol = { ...SYMBOLS.unserved, label: "Customers out of reach", noun: "Customer" };
+      this.layers.unserved.symbol = {
+        ...SYMBOLS.unserved,
+        label: "Customers out of reach",
+        noun: "Customer",
+      };
     }
     this.layers.notes.visible = content.command === "check";
     this.layers.streets.visible = !content.baseMaps.length;
-    this.popup = L.popup({ closeButton: false, closeOnClick: false, autoPan: false, maxWidth: 260, offset: [0, -6] });
+    this.popup = L.popup({
+      closeButton: false,
+      closeOnClick: false,
+      autoPan: false,
+      maxWidth: 260,
+      offset: [0, -6],
+    });
   }
 
   start() {
@@ -45,17 +61,27 @@ class Viewer {
     if (content.attribution) map.attributionControl.addAttribution(asHtml(content.attribution));
     L.control.zoom().addTo(map);
     L.control.scale({ imperial: false }).addTo(map);
-    const corners = svg("svg", { viewBox: "0 0 16 16" }, svg("path", { d: "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" }));
+    const corners = svg(
+      "svg",
+      { viewBox: "0 0 16 16" },
+      svg("path", { d: "M2 6V2h4M10 2h4v4M14 10v4h-4M6 14H2v-4" }),
+    );
     const label = "Show the whole network";
-    const button = el("button", { type: "button", title: label, "aria-label": label, click: () => this.fit(this.wholeBox()) }, corners);
+    const button = el(
+      "button",
+      { type: "button", title: label, "aria-label": label, click: () => this.fit(this.wholeBox()) },
+      corners,
+    );
     addControl(map, "topleft", el("div", { id: "show-all", class: "leaflet-bar" }, button));
-    const notice = "The base map did not load. Its server may be out of reach, or refuse a page opened from disk.";
+    const notice =
+      "The base map did not load. Its server may be out of reach, or refuse a page opened from disk.";
     addControl(map, "bottomleft", el("p", { id: "notice", role: "status", hidden: true }, notice));
   }
 
   listen() {
     const { map } = this;
-    const under = ({ latlng }) => pick(this.layers, this.plane.fromLatLng(latlng), pixelsPerMetre(map.getZoom()));
+    const under = ({ latlng }) =>
+      pick(this.layers, this.plane.fromLatLng(latlng), pixelsPerMetre(map.getZoom()));
     const hover = (event) => map.getContainer().classList.toggle("pointing", under(event).length > 0);
     map.on("mousemove", L.Util.throttle(hover, 80));
     map.on("click", (event) => {
@@ -68,7 +94,10 @@ class Viewer {
   }
 
   fitContainer() {
+    // A notebook may load the page in a frame that has no size yet.
+    const wasHidden = this.map.getSize().y === 0;
     this.map.invalidateSize({ animate: false });
+    if (wasHidden) this.fit(this.openingBox());
   }
 
   refresh() {
@@ -89,31 +118,45 @@ class Viewer {
 
   fit(box) {
     if (isEmptyBox(box)) return;
-    const padding = { paddingTopLeft: [20, isPhone() ? 55 : 30], paddingBottomRight: [20 + this.legendMargin, 25] };
+    const padding = {
+      paddingTopLeft: [20, isPhone() ? 55 : 30],
+      paddingBottomRight: [20 + this.legendMargin, 25],
+    };
     this.map.fitBounds(this.plane.toBounds(box), { ...padding, maxZoom: FIT_ZOOM, animate: false });
   }
 
-  /** The network, without a stray customer or finding that would shrink it to a dot. */
+  /** The network and the unserved customers about it, but no stray one that would shrink it to a dot. */
   wholeBox() {
-    const boxOf = (names) => partsBox(this.layers, Object.fromEntries(names.map((name) => [name, this.layers[name].rows])));
-    const network = boxOf(["lines", "open_lines", "removed_lines", "transformers", "customers", "candidate_spans"]);
-    return isEmptyBox(network) ? boxOf(Object.keys(this.layers)) : network;
+    const boxOf = (names) =>
+      partsBox(this.layers, Object.fromEntries(names.map((name) => [name, this.layers[name].rows])));
+    const network = boxOf([
+      "lines",
+      "open_lines",
+      "removed_lines",
+      "transformers",
+      "customers",
+      "candidate_spans",
+    ]);
+    if (isEmptyBox(network)) return boxOf(Object.keys(this.layers));
+    const unserved = this.layers.unserved.search(widened(network, 2 * extentOf(network)));
+    return growBox(network, partsBox(this.layers, { unserved }));
   }
 
   /** The whole network, unless a few outlying customers would leave the town too small to read. */
   openingBox() {
-    const { customers } = this.layers;
+    const { customers, unserved } = this.layers;
     const whole = this.wholeBox();
-    if (customers.size < 100) return whole;
+    const outliers = Math.floor(OUTLYING_SHARE * (customers.size + unserved.size));
+    if (!outliers) return whole;
     const [west, east, south, north] = [0, 1].flatMap((axis) => {
-      const sorted = Float64Array.from(customers.rows, (row) => customers.boxes[4 * row + axis]).sort();
-      const outliers = Math.floor(OUTLYING_SHARE * sorted.length);
+      const places = [customers, unserved].flatMap(({ rows, boxes }) =>
+        rows.map((row) => boxes[4 * row + axis]),
+      );
+      const sorted = Float64Array.from(places).sort();
       return [sorted[outliers], sorted.at(-1 - outliers)];
     });
-    const extent = (box) => Math.max(box[2] - box[0], box[3] - box[1]);
-    const margin = extent([west, south, east, north]) / 10;
-    const core = [west - margin, south - margin, east + margin, north + margin];
-    return 1.7 * extent(core) < extent(whole) ? core : whole;
+    const core = widened([west, south, east, north], extentOf([west, south, east, north]) / 10);
+    return 1.7 * extentOf(core) < extentOf(whole) ? core : whole;
   }
 
   /** Selects `feature`, or nothing when it is null. `others` are the features at the same spot. */
@@ -146,7 +189,10 @@ class Viewer {
   keepSelectedInView() {
     const { offsetWidth = 0, offsetHeight = 0 } = this.popup.isOpen() ? this.popup.getElement() : {};
     const side = offsetWidth / 2 + 10;
-    const padding = { paddingTopLeft: [side, offsetHeight + 35], paddingBottomRight: [side + this.legendMargin, 20] };
+    const padding = {
+      paddingTopLeft: [side, offsetHeight + 35],
+      paddingBottomRight: [side + this.legendMargin, 20],
+    };
     this.map.panInside(this.popup.getLatLng(), { ...padding, animate: false });
   }
 
