@@ -1,6 +1,6 @@
 """The conductors and transformers for sale, from the preset or from the user's tables."""
 
-from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +9,13 @@ import pandas as pd
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.cells import Floats, among, folded
 from pseeds_gis.read.electrical import impedances, transformer_losses
-from pseeds_gis.read.files import Files, open_files
+from pseeds_gis.read.files import Entry, Files, open_files
 from pseeds_gis.read.find import named_table
 from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.report import Report, listing
 from pseeds_gis.read.sheet import Sheet, open_sheet
-from pseeds_gis.settings.inputs import LayerSettings
+from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 from pseeds_gis.settings.model import Settings
 
 _PRESETS = Path(__file__).parent.parent / "presets"
@@ -34,30 +34,31 @@ def read_catalogue(settings: Settings, base: Path) -> Catalogue:
 
 
 def read_catalogue_files(settings: Settings, base: Path, files: Files) -> Catalogue:
-    readers: dict[str, Callable[[Sheet], pd.DataFrame]] = {
-        "conductors": _conductors,
-        "transformers": _transformers,
-    }
     tables = {}
-    for kind, reader in readers.items():
+    for kind, sheet_names in _WORKSHEETS.items():
         with files.report.collecting():
-            tables[kind] = reader(_open(kind, settings, base, files)).reset_index(drop=True)
+            if own := getattr(settings.catalogue, kind):
+                tables[kind] = _read(kind, named_table(own, base, files, sheet_names), files)
+            else:
+                tables[kind] = _preset(settings.preset, kind).copy()
     files.report.raise_errors()
     return Catalogue(**tables)
 
 
-def _open(kind: str, settings: Settings, base: Path, files: Files) -> Sheet:
-    if own := getattr(settings.catalogue, kind):
-        entry = named_table(own, base, files, _WORKSHEETS[kind])
-    else:
-        entry = files.entries(_PRESETS / settings.preset / f"{kind}.csv")[0]
+@cache
+def _preset(preset: str, kind: str) -> pd.DataFrame:
+    """Read with the default settings: the user's decimal mark and encoding are about the user's files."""
+    with open_files(IoSettings(), Report()) as files:
+        table = _read(kind, files.entries(_PRESETS / preset / f"{kind}.csv")[0], files)
+        files.report.raise_errors()
+    return table
+
+
+def _read(kind: str, entry: Entry, files: Files) -> pd.DataFrame:
     sheet = open_sheet(f"{kind.removesuffix('s')} catalogue", entry, LayerSettings(), files)
-    if not own:
-        # The user's decimal mark is about the user's files.
-        sheet.io = sheet.io.model_copy(update={"decimal": "."})
     if not len(sheet):
         raise refusal("catalogue_empty", f"It lists no {kind}. Add a row for each.", **sheet.where)
-    return sheet
+    return (_conductors(sheet) if kind == "conductors" else _transformers(sheet)).reset_index(drop=True)
 
 
 def _require(sheet: Sheet, *needs: tuple[str, ...]) -> None:

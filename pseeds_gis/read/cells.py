@@ -49,4 +49,4 @@ def value_key(value: Any) -> str:
 
 
 def among(texts: Texts, values: Any) -> Mask:
-    return np.asarray(pd.Series(texts, dtype=object).isin(list(values)), dtype=bool)
+    return np.fromiter(map(set(values).__contains__, texts), dtype=bool, count=len(texts))

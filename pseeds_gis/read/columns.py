@@ -6,7 +6,15 @@ import pandas as pd
 
 from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.cells import texts_of
-from pseeds_gis.read.names import COLUMNS, PLACE_COLUMNS, WEAK_IDS, is_among, matching_columns
+from pseeds_gis.read.names import (
+    COLUMNS,
+    PLACE_COLUMNS,
+    WEAK_IDS,
+    is_among,
+    matching_columns,
+    same_name,
+    squash,
+)
 from pseeds_gis.read.report import Report, suggestion
 from pseeds_gis.settings.inputs import LayerSettings
 
@@ -24,15 +32,10 @@ def id_column(role: str) -> str:
 def known_names(role: str, spec: LayerSettings) -> Callable[[str], bool]:
     """The test for a column that means something in this layer."""
     named = [*spec.columns.values(), *spec.keep, *spec.drop, getattr(spec, "group_by", None) or ""]
-    names = [*" ".join(vocabulary(role).values()).split(), *filter(None, named)]
-    answers: dict[str, bool] = {}
-
-    def known(cell: str) -> bool:
-        if cell not in answers:
-            answers[cell] = len(cell) < 200 and any(matching_columns(name, [cell]) for name in names)
-        return answers[cell]
-
-    return known
+    aliases = " ".join(vocabulary(role).values())
+    return lambda cell: (
+        len(cell) < 200 and (is_among(cell, aliases) or any(same_name(cell, n) for n in named))
+    )
 
 
 def their_column(name: str, table: pd.DataFrame, where: dict[str, str]) -> str:
@@ -70,6 +73,7 @@ def match_columns(
                 is_id = name == id_column(role) and name.endswith("_id")
                 if recognised := _recognise(aliases, table, set(found.values()), where, is_id=is_id):
                     found[name] = recognised
+                    _check_cut_name(recognised, ours, where)
     return found
 
 
@@ -79,6 +83,8 @@ def _recognise(
     empty = None
     for alias in aliases.split():
         matches = matching_columns(alias, [column for column in table.columns if column not in taken])
+        if not matches:
+            continue
         # KML has a Name of its own beside the user's name.
         filled = [i for i, c in enumerate(table.columns) if c in matches and table.iloc[:, i].notna().any()]
         if len(filled) > 1 and not is_among(alias, WEAK_IDS):
@@ -92,6 +98,18 @@ def _recognise(
             return str(column)
         empty = empty or str(column)
     return empty
+
+
+def _check_cut_name(theirs: str, ours: dict[str, str], where: dict[str, str]) -> None:
+    """potencia_k may have been potencia_kva or potencia_kw."""
+    if any(squash(theirs) == squash(alias) for aliases in ours.values() for alias in aliases.split()):
+        return
+    if len(meanings := [name for name, aliases in ours.items() if is_among(theirs, aliases)]) > 1:
+        message = (
+            f"The name {theirs!r} looks cut short, and could mean {' or '.join(meanings)}. "
+            f'Say which, such as columns.{meanings[0]} = "{theirs}" in the layer\'s settings.'
+        )
+        raise refusal("column_ambiguous", message, **where)
 
 
 def _twins(names: list[str], where: dict[str, str]) -> InputError:

@@ -114,12 +114,12 @@ def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFram
 
 def _own_kml_fields(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.drop(columns=[name for name in _KML_FIELDS if name in frame])
-    # `id` is the placemark's, which writers number themselves. A user's column of that name follows as id2.
-    if "id2" in frame or (
-        "id" in frame and frame["id"].fillna(".0").astype(str).str.contains(r"\.\d+$").all()
-    ):
-        frame = frame.drop(columns="id", errors="ignore").rename(columns={"id2": "id"})
-    return frame
+    # Writers number the placemarks as layer.1, layer.2. A user's own column `id` arrives as id or as id2.
+    own = frame.pop("id2") if "id2" in frame else None
+    if own is not None and own.notna().any():
+        return frame.assign(id=own)
+    numbered = "id" in frame and frame["id"].astype(str).str.fullmatch(r".*\D.*\.\d+|ID_\d+").all()
+    return frame.drop(columns="id") if numbered else frame
 
 
 def _read_osm(path: Path, name: str, known: spreadsheet.Known, most: int) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 
 ROLE_NAMES = {
     "customers": "customers customer consumers loads load meters households clientes cliente usuarios "
@@ -182,19 +182,29 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", plain)
 
 
-@cache
+@lru_cache(maxsize=4096)
 def squash(name: str) -> str:
     """What is left of a name when case, accents and punctuation do not count."""
     return "".join(words(name))
 
 
+def is_cut(theirs: str, wanted: str) -> bool:
+    """Whether a name is what a shapefile, with its ten bytes or characters, leaves of a longer one."""
+    full = _DBF_NAME_LENGTH in (len(theirs), len(theirs.encode(errors="replace")))
+    start = squash(theirs)
+    return (
+        full
+        and len(start) > _DBF_NAME_LENGTH // 2
+        and squash(wanted).startswith(start)
+        and len(wanted) > _DBF_NAME_LENGTH
+    )
+
+
 def same_name(theirs: str, wanted: str) -> bool:
-    """Whether a file's name is the wanted one, perhaps cut to a shapefile's ten characters."""
-    if len(theirs) == _DBF_NAME_LENGTH < len(wanted):
-        wanted = wanted[:_DBF_NAME_LENGTH] if squash(theirs) != squash(wanted) else wanted
-    return squash(theirs) == squash(wanted) != ""
+    return squash(theirs) == squash(wanted) != "" or is_cut(theirs, wanted)
 
 
+@lru_cache(maxsize=4096)
 def is_among(theirs: str, names: str) -> bool:
     return any(same_name(theirs, name) for name in names.split())
 

@@ -19,7 +19,14 @@ _HEADER_BYTES = 100
 def complete_shapefile(copy: Path, shown: str, files: Files, encoding: str | None) -> None:
     dbf = copy.with_suffix(".dbf")
     content = dbf.read_bytes() if dbf.exists() else b""
-    _mend_index(copy, int.from_bytes(content[4:8], "little") if content else None, shown, files)
+    rows, header_bytes, row_bytes = (
+        int.from_bytes(content[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))
+    )
+    if len(content) < header_bytes + rows * row_bytes:
+        raise refusal(
+            "file_unreadable", "Its .dbf is cut short. Copy or export the shapefile again.", file=shown
+        )
+    _mend_index(copy, rows if content else None, shown, files)
     if not content:
         message = "Its .dbf is missing, so it has no ids or other columns. Put the .dbf beside the .shp."
         files.report.add(Finding("warning", "dbf_missing", message, file=shown))
