@@ -92,12 +92,12 @@ class Outcome:
         taken = {*ids, *self.old_unit_ids}
         site_ids = objects(self.graph.nodes["site_id"])
         unnamed = np.flatnonzero((self.design.transformer >= 0) & (ids == ""))
-        for node in unnamed:
+        for node in unnamed.tolist():
             if site_ids[node] not in taken:
                 ids[node] = site_ids[node]
                 taken.add(site_ids[node])
         fresh = unused_ids("T", taken)
-        for node in unnamed[ids[unnamed] == ""]:
+        for node in unnamed[ids[unnamed] == ""].tolist():
             ids[node] = next(fresh)
         return ids
 

@@ -17,7 +17,15 @@ from pseeds_gis.result.schema import FORMAT_VERSION, LAYERS
 from pseeds_gis.tables import Schema
 from pseeds_gis.write.staging import recover
 
-_REQUIRED = ("nodes", "lv_lines", "transformers", "customers", "service_drops", "mv_lines")
+#: The layers and fields that hold a plan's decisions.
+_REQUIRED = {
+    "nodes": "node_id",
+    "lv_lines": "line_id from_node to_node action conductor",
+    "transformers": "trafo_id node_id action kva",
+    "customers": "cust_id node_id phases kva_a kva_b kva_c",
+    "service_drops": "cust_id node_id",
+    "mv_lines": "line_id from_node to_node action",
+}
 _REMEDY = "Give the folder that pseeds wrote, with plan.gpkg and summary.json in it."
 
 
@@ -52,14 +60,10 @@ def read_plan(folder: Path) -> Plan:
     found = _read_layers(path)
     faults = [
         Finding(
-            "error",
-            "plan_layer_missing",
-            "The layer is missing or has no CRS. Restore it from the original plan.",
-            name,
-            file=str(path),
+            "error", "plan_layer_missing", f"{lack}. Restore it from the original plan.", name, file=str(path)
         )
         for name in _REQUIRED
-        if getattr(found.get(name), "crs", None) is None
+        if (lack := _lack(found.get(name), _REQUIRED[name]))
     ]
     if faults:
         raise InputError(faults)
@@ -68,6 +72,13 @@ def read_plan(folder: Path) -> Plan:
     if faults:
         raise InputError(faults)
     return make_plan(tables, content, crs)
+
+
+def _lack(table: pd.DataFrame | None, fields: str) -> str:
+    if table is None or getattr(table, "crs", None) is None:
+        return "The layer is missing or has no CRS"
+    missing = [name for name in fields.split() if name not in table]
+    return f"The layer lacks the field {', '.join(missing)}" if missing else ""
 
 
 def _read_layers(path: Path) -> dict[str, pd.DataFrame]:

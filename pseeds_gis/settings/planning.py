@@ -1,10 +1,12 @@
 """Settings of the electrical model, the prices and the search. The defaults are the iec-400 preset."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat, model_validator
 
 from pseeds_gis.settings.base import Section
+
+_LEAP_YEAR_HOURS = 8784
 
 
 class NetworkSettings(Section):
@@ -45,12 +47,22 @@ class EconomicsSettings(Section):
     """Per year, as a fraction."""
     energy_growth: float = Field(0.0, gt=-1, lt=1)
     """Yearly growth of the energy price, as a fraction."""
-    load_levels: tuple[float, ...] = (1.0, 0.6, 0.3)
+    load_levels: tuple[NonNegativeFloat, ...] = (1.0, 0.6, 0.3)
     """The load duration curve, per unit of peak."""
-    level_hours: tuple[float, ...] = (1000.0, 3760.0, 4000.0)
+    level_hours: tuple[NonNegativeFloat, ...] = (1000.0, 3760.0, 4000.0)
     """Hours a year at each load level."""
     budget: float | None = Field(None, ge=0)
     """Highest investment allowed."""
+
+    @model_validator(mode="after")
+    def _check_load_curve(self) -> Self:
+        if not self.load_levels or len(self.load_levels) != len(self.level_hours):
+            raise ValueError("load_levels and level_hours need the same number of values, one or more")
+        if max(self.load_levels) > 1:
+            raise ValueError("load_levels are per unit of peak, so none may be over 1")
+        if sum(self.level_hours) > _LEAP_YEAR_HOURS:
+            raise ValueError(f"level_hours add up to {sum(self.level_hours):g}, which is more than a year")
+        return self
 
 
 class CostSettings(Section):

@@ -198,10 +198,9 @@ class Rows:
 
 def same_shapes(shapes: Objects, others: Objects) -> Bools:
     """Whether two shapes have the same vertices, in either direction."""
-    return np.logical_or(
-        shapely.equals_exact(shapes, others, UNMOVED_M),
-        shapely.equals_exact(shapes, shapely.reverse(others), UNMOVED_M),
-    )  # type: ignore[no-any-return]
+    same: Bools = shapely.equals_exact(shapes, others, UNMOVED_M)
+    same[~same] = shapely.equals_exact(shapes[~same], shapely.reverse(others[~same]), UNMOVED_M)
+    return same
 
 
 def _place(shape: Any) -> Point | None:

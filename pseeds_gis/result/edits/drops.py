@@ -23,7 +23,7 @@ def apply_drops(draft: Draft, rows: Rows, who: Ints) -> None:
     )
     moved = rows.moved & ~shapely.is_missing(rows.shapes)
     edited = moved | renamed | recabled[who] | np.isin(who, list(drawn))
-    for row in np.flatnonzero(edited & (who >= 0)):
+    for row in np.flatnonzero(edited & (who >= 0)).tolist():
         customer, name = who[row], rows.now["node_id"].iat[row].strip()
         old = customers["drop"][customer]
         if moved[row]:
@@ -49,7 +49,7 @@ def _edited_drops(draft: Draft) -> dict[int, int]:
     unmoved = np.any([same_shapes(shapes, pick(column, drop, None)) for column in known], axis=0)
     renamed = (names != pick(draft.nodes.array("node_id"), at)) & (names != "")
     edits = dict.fromkeys(np.setdiff1d(np.flatnonzero(customers.array("drop") >= 0), owner).tolist(), -1)
-    for row in np.flatnonzero(~unmoved | renamed):
+    for row in np.flatnonzero(~unmoved | renamed).tolist():
         if owner[row] < 0:
             draft.fault(
                 "edit_bad_value",

@@ -22,11 +22,11 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
         name, shape = customers["cust_id"][customer], customers.shapes[customer]
         draft.note("edit_customer_changed", "customers", name, shape, "The customer was deleted.")
     rephased, reloaded = rows.changed("phases"), rows.changed(*KVA)
-    for row in np.flatnonzero(rephased | reloaded):
+    for row in np.flatnonzero(rephased | reloaded).tolist():
         _change(draft, rows, row, rephased[row], reloaded[row])
     who, taken = rows.was.copy(), set(customers["cust_id"])
     fresh = unused_ids("E", {*taken, *rows.ids})
-    for row in np.flatnonzero(rows.was < 0):
+    for row in np.flatnonzero(rows.was < 0).tolist():
         name = rows.ids[row] if rows.ids[row] and rows.ids[row] not in taken else next(fresh)
         taken.add(name)
         who[row] = _add(draft, rows, row, name)
@@ -54,19 +54,26 @@ def _onto(mask: int, kva: Floats) -> Floats:
     wanted = (mask & BITS) > 0
     if not kva[~wanted].any():
         return kva
-    moved = np.zeros(3)
-    moved[wanted] = kva[kva > 0] if (kva > 0).sum() == wanted.sum() else kva.sum() / wanted.sum()
+    moved = _spread(mask, kva.sum())
+    if (kva > 0).sum() == wanted.sum():
+        moved[wanted] = kva[kva > 0]
     return moved
+
+
+def _spread(mask: int, kva: float) -> Floats:
+    return np.where(mask & BITS, kva / mask.bit_count(), 0.0)
 
 
 def _change(draft: Draft, rows: Rows, row: int, rephased: bool, reloaded: bool) -> None:
     if (typed := _typed(draft, rows, row)) is None:
         return
     (mask, kva), customers, customer = typed, draft.customers, rows.was[row]
-    written_mask, own_mask = phase_masks([rows.before("phases", row), customers["phases"][customer]])
+    written_mask, own_mask = phase_masks([rows.before("phases", row), customers["phases"][customer]]).tolist()
     if not (rephased and mask):
         loaded = int((kva > 0) @ BITS)
         mask = loaded if loaded & ~written_mask else written_mask
+    elif not reloaded and mask.bit_count() != written_mask.bit_count():
+        kva = _spread(mask, kva.sum())
     own = np.array([customers[name][customer] for name in KVA])
     kva, order = _onto(mask, kva), customers["permutation"][customer]
     if mask != written_mask or np.allclose(np.sort(kva), np.sort(own)):
@@ -114,7 +121,7 @@ def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
                 "edit_bad_value", "customers", row, "It has no demand. Fill in kva_a, kva_b or kva_c."
             )
             return -1
-        kva = ((mask & BITS) > 0) * draft.settings.demand.kva / mask.bit_count()
+        kva = _spread(mask, draft.settings.demand.kva)
     draft.note("edit_customer_changed", "customers", name, shape, "The customer was added.")
     loads = dict(zip(KVA, _onto(mask, kva), strict=True))
     return draft.customers.append(

@@ -56,7 +56,7 @@ def apply_lv_lines(draft: Draft) -> None:
             spans["choice"][span], spans["take_down"][span] = choice, action == "remove"
             spans["lv"][span] = spans["lv"][span] or choice != NONE
     _report(draft, written)
-    for row in np.flatnonzero(rows.changed("phases", *LINE_VALUES) & ~rows.changed("conductor")):
+    for row in np.flatnonzero(rows.changed("phases", *LINE_VALUES) & ~rows.changed("conductor")).tolist():
         message = "Its phases, impedance and ampacity follow from its conductor. Change that field instead."
         draft.note("edit_ignored", "lv_lines", rows.ids[row], rows.shapes[row], message, "warning")
 

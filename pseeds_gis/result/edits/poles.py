@@ -14,7 +14,7 @@ def apply_poles(draft: Draft) -> Ints:
     written = draft.record.written["nodes"]["node"].to_numpy(int)
     rows = Rows(draft, "nodes", objects(draft.nodes.shapes)[written])
     moved: dict[int, np.ndarray] = {}
-    for row in np.flatnonzero(rows.moved & ~shapely.is_missing(rows.shapes)):
+    for row in np.flatnonzero(rows.moved & ~shapely.is_missing(rows.shapes)).tolist():
         xy = shapely.get_coordinates(rows.shapes[row])[0]
         if rows.was[row] >= 0:
             moved[written[rows.was[row]]] = xy
@@ -40,13 +40,13 @@ def _move(draft: Draft, targets: dict[int, np.ndarray]) -> None:
         draft.node_xy[on_pole], moved[on_pole] = xy, True
         draft.note("edit_pole_moved", "nodes", nodes["node_id"][node], nodes.shapes[node], message)
     ends = draft.span_ends()
-    for span in np.flatnonzero(moved[ends].any(axis=1)):
+    for span in np.flatnonzero(moved[ends].any(axis=1)).tolist():
         xy = shapely.get_coordinates(draft.spans.shapes[span])
         xy[[0, -1]] = draft.node_xy[ends[span]]
         strung = draft.spans["kind"][span] not in ("existing", "section", "jumper")
         _follow(draft, draft.spans, span, xy, ("lv_lines", draft.spans["line_id"][span]) if strung else None)
     at = draft.drops.array("node")
-    for drop in np.flatnonzero(moved[at]):
+    for drop in np.flatnonzero(moved[at]).tolist():
         xy = shapely.get_coordinates(draft.drops.shapes[drop])
         xy[0] = draft.node_xy[at[drop]]
         owner = draft.customers["cust_id"][draft.drops["customer"][drop]]

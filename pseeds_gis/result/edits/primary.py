@@ -95,7 +95,7 @@ def _shortest_route(
 def _cut_back(draft: Draft, tips: list[int], units: Collection[int]) -> None:
     ends, primary = draft.span_ends(), draft.spans["primary"]
     hanging: dict[int, list[int]] = {}
-    for span in np.flatnonzero(primary):
+    for span in np.flatnonzero(primary).tolist():
         for node in ends[span]:
             hanging.setdefault(node, []).append(span)
     for node in tips:

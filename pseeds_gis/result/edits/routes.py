@@ -24,9 +24,9 @@ class Routes:
         # A line that is drawn where one was deleted is that line again, with its cost factor and its past.
         freed = [*self.written[rows.deleted], *self.own[redrawn][self.own[redrawn] >= 0]]
         self._freed = {frozenset(self._ends(span)): span for span in freed}
-        for row in redrawn:
+        for row in redrawn.tolist():
             self.spans[row] = self._route(row)
-        for row in np.flatnonzero(rows.changed("length_m") & ~rows.moved):
+        for row in np.flatnonzero(rows.changed("length_m") & ~rows.moved).tolist():
             self._set_length(row)
 
     def _ends(self, span: int) -> tuple[int, int]:

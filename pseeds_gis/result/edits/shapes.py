@@ -20,7 +20,7 @@ def tidy_shapes(draft: Draft) -> None:
         table, kind = draft.layers[layer], "Point" if layer in _POINT_LAYERS else "LineString"
         shapes = objects(table.geometry.values)
         shapes[shapely.is_empty(shapes)] = None
-        for row in np.flatnonzero(table.geom_type == f"Multi{kind}"):
+        for row in np.flatnonzero(table.geom_type == f"Multi{kind}").tolist():
             merged = shapes[row] if kind == "Point" else shapely.line_merge(shapes[row])
             shapes[row] = (
                 shapely.get_geometry(merged, 0) if shapely.get_num_geometries(merged) == 1 else shapes[row]
@@ -28,10 +28,10 @@ def tidy_shapes(draft: Draft) -> None:
         draft.layers[layer] = table = table.set_geometry(list(shapes), crs=draft.crs)
         bounds, drawn = shapely.bounds(shapes).reshape(-1, 4), ~shapely.is_missing(shapes)
         inside = ((bounds[:, :2] >= region[:2]) & (bounds[:, 2:] <= region[2:])).all(axis=1)
-        for row in np.flatnonzero(drawn & (table.geom_type != kind)):
+        for row in np.flatnonzero(drawn & (table.geom_type != kind)).tolist():
             message = f"It is a {shapes[row].geom_type}. Draw it as a single {kind}."
             draft.fault("edit_bad_geometry", layer, row, message)
-        for row in np.flatnonzero(drawn & ~inside):
+        for row in np.flatnonzero(drawn & ~inside).tolist():
             message = (
                 f"It lies over {STRAY_M / 1000:.0f} km from the plan. Move it back, or check the layer's CRS."
             )

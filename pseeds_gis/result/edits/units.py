@@ -58,7 +58,7 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
             draft.note(
                 "edit_transformer_deleted", "transformers", name, shape, "The transformer was deleted."
             )
-    for row in np.flatnonzero(rows.changed(*UNIT_VALUES) & ~resized):
+    for row in np.flatnonzero(rows.changed(*UNIT_VALUES) & ~resized).tolist():
         message = "Its tap, impedance and losses follow from its size and the settings. Change those instead."
         draft.note("edit_ignored", "transformers", rows.ids[row], rows.shapes[row], message, "warning")
     return units
