@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.result.plan import Plan
+from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.symbology import conductors_for_sale
 from pseeds_gis.write.text import number_text
 
@@ -36,11 +36,8 @@ def bill_of_materials(plan: Plan) -> list[Item]:
     ]
     total, investment = sum(item.cost for item in items), plan.summary["cost"]["investment"]
     if not abs(total - investment) <= _HALF_A_CENT:
-        raise refusal(
-            "export_stale_plan",
-            f"The costs in the layers add up to {total:,.2f}, but the summary's investment is "
-            f"{investment:,.2f}. After editing plan.gpkg, run `pseeds evaluate` on its folder and export the "
-            "result.",
+        raise stale_plan(
+            f"The layers' costs add up to {total:,.2f}, and not to the investment of {investment:,.2f}"
         )
     return items
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.result.plan import Plan
+from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 
 PHASES = "ABC"
@@ -63,16 +64,11 @@ def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str)
     for column, field in fields.items():
         found = table[field].map(rows)
         if found.isna().any():
-            raise _stale(
+            raise stale_plan(
                 f"{field} {table.loc[found.isna(), field].iloc[0]!r} is not in the nodes layer", layer
             )
         table[column] = found.astype(np.int64)
     return table
-
-
-def _stale(cause: str, layer: str) -> Exception:
-    message = f"{cause}. After editing plan.gpkg, run `pseeds evaluate` on its folder and export the result."
-    return refusal("export_stale_plan", message, layer=layer)
 
 
 def _energise(lines: pd.DataFrame, roots: list[int]) -> tuple[dict[int, str], set[int]]:
@@ -99,7 +95,7 @@ def _add_impedances(lines: pd.DataFrame, units: pd.DataFrame, volts_ln: float) -
     ):
         blank = table.loc[table["in_service"], fields].isna().any()
         if blank.any():
-            raise _stale(f"A feature in service has no {blank.idxmax()}", layer)
+            raise stale_plan(f"A feature in service has no {blank.idxmax()}", layer)
     lines.fillna(dict.fromkeys([*IMPEDANCES, "wire_m"], 0.0), inplace=True)
     lines["jumper"] = lines[IMPEDANCES].abs().max(axis=1) * lines["wire_m"] / 1000 < TINY_OHM
     units["kva"] = units["kva"].fillna(units["old_kva"]).fillna(1.0)

@@ -1,5 +1,6 @@
 """Exporting a plan to the formats of other programs."""
 
+import warnings
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.write.staging import staged
-from pseeds_gis.write.target import check_target, recorded_inputs
+from pseeds_gis.write.target import check_target, named_as_inputs
 
 if TYPE_CHECKING:
     from pseeds_gis.result.plan import Plan
@@ -23,6 +24,10 @@ _WRITERS = {
     "pandapower": ("pandapower", ""),
 }
 FORMATS = tuple(_WRITERS)
+#: These would pair an edited conductor or size with the price or impedance of the one before it.
+_NEED_FRESH_FIGURES = ("xlsx", "opendss", "pandapower")
+#: Lists what an export put in its subfolder, which tells its customers.shp from an input of that name.
+_MANIFEST = ".pseeds-export"
 #: Files that belong to another, and are not worth listing.
 _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
@@ -41,7 +46,27 @@ def export_plan(plan: "Plan", format: str, folder: Path, *, overwrite: bool) -> 
     names: list[str] = writer.file_names(plan)
     write: Callable[[Plan, Path], None] = writer.write
     target = folder / subfolder
-    check_target(target, names, overwrite=overwrite, inputs=recorded_inputs(plan.summary))
-    with staged(target, names) as aside:
+    not_ours = set(names) - _exported_earlier(target)
+    check_target(target, names, overwrite=overwrite, inputs=named_as_inputs(plan.summary, target, not_ours))
+    _mind_edits(plan, format)
+    with staged(target, [_MANIFEST, *names] if subfolder else names) as aside:
         write(plan, aside)
+        (aside / _MANIFEST).write_text("\n".join(sorted(path.name for path in aside.iterdir())), "utf-8")
     return [path for name in names if (path := target / name).exists() and path.suffix not in _SIDECARS]
+
+
+def _exported_earlier(folder: Path) -> set[str]:
+    try:
+        return set((folder / _MANIFEST).read_text("utf-8", errors="replace").splitlines())
+    except OSError:
+        return set()
+
+
+def _mind_edits(plan: "Plan", format: str) -> None:
+    from pseeds_gis.write.edits import REMEDY, edited_layers, stale_plan
+
+    if layers := edited_layers(plan):
+        cause = f"The costs and voltages are those from before the edits to {', '.join(layers)}"
+        if format in _NEED_FRESH_FIGURES:
+            raise stale_plan(cause)
+        warnings.warn(f"{cause}. {REMEDY}", ExportWarning, stacklevel=3)

@@ -1,5 +1,6 @@
 """The output folder: plan.gpkg, map.html and summary.json."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,7 +8,7 @@ from pseeds_gis.result.plan import Plan
 from pseeds_gis.write.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.staging import staged
-from pseeds_gis.write.target import check_target, recorded_inputs
+from pseeds_gis.write.target import check_target, named_as_inputs
 
 _OUTPUTS = ("plan.gpkg", "map.html", "summary.json")
 #: SQLite would replay these into the new plan.gpkg, so they leave with the file that they belong to.
@@ -23,7 +24,9 @@ def write_folder(plan: Plan, folder: Path, *, overwrite: bool) -> Path:
     """Write all three files or none, leave the folder's other files alone, and return the folder."""
     from pseeds_gis.webmap.page import map_html
 
-    check_folder(folder, overwrite=overwrite, inputs=recorded_inputs(plan.summary))
+    earlier_plan = os.path.lexists(folder / "summary.json")
+    inputs = [] if earlier_plan else named_as_inputs(plan.summary, folder, _OUTPUTS)
+    check_folder(folder, overwrite=overwrite, inputs=inputs)
     with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS)) as aside:
         write_geopackage(plan, aside / "plan.gpkg")
         (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))

@@ -8,7 +8,7 @@ import geopandas as gpd
 import shapely
 
 from pseeds_gis.result.plan import Plan
-from pseeds_gis.write.circuits import IMPEDANCES, PHASES, TINY_OHM, Circuits, trace_circuits
+from pseeds_gis.write.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import output_settings
@@ -94,7 +94,7 @@ def _neutrals(circuits: Circuits) -> list[int]:
 
 def _lines(circuits: Circuits, names: Names) -> Iterator[str]:
     live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
-    codes: dict[tuple[float, ...], str] = {}
+    codes: dict[tuple[int, float, float, float, float, float], str] = {}
     for name, line in zip(names["line"], circuits.lines.itertuples(), strict=True):
         # A wire that nothing feeds would float, which OpenDSS cannot solve.
         fed = (live[line.start], live[line.end]) if line.in_service else ()
@@ -106,7 +106,8 @@ def _lines(circuits: Circuits, names: Names) -> Iterator[str]:
         if line.jumper:
             make = f"switch=yes r1={TINY_OHM} r0={TINY_OHM} x1=0 x0=0 c1=0 c0=0 length=1"
         else:
-            key = (len(wires), *(getattr(line, field) for field in IMPEDANCES), _ampacity(line.ampacity_a))
+            ohms_km = (line.r_ohm_km, line.x_ohm_km, line.rn_ohm_km, line.xn_ohm_km)
+            key = (len(wires), *ohms_km, _ampacity(line.ampacity_a))
             if key not in codes:
                 codes[key] = f"{safe_names([line.conductor])[0]}_{len(codes) + 1}"
                 yield _line_code(codes[key], *key)

@@ -18,11 +18,12 @@ _ACTIONS = {
     "transformers": ("new", "keep", "replace", "relocate", "from_stock", "remove"),
 }
 #: What a feature drawn by hand starts with.
-_DEFAULTS = {"lv_lines": {"action": "new", "phases": "ABC"}, "transformers": {"action": "new"}}
+_DEFAULTS = {"lv_lines": {"action": "new"}, "transformers": {"action": "new"}}
 #: Results, which evaluating an edited plan computes again. The forms show them greyed out.
 _RESULTS = frozenset(
     {"v_min_pu", "v_a_pu", "v_b_pu", "v_c_pu", "dist_m", "current_a", "load_pct", "loss_kwh", "unbal_pct"}
     | {"customers", "drop_pct", "cost", "remove_cst"}
+    | {"wire_m", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"}
 )
 _CREATE = """
 CREATE TABLE layer_styles (
@@ -79,8 +80,10 @@ def _add_form(style: Element, plan: Plan, layer: str) -> None:
 def _choices(plan: Plan, layer: str) -> dict[str, Iterable[str]]:
     """Per field, the catalogue's values and then any others that the plan has."""
     if layer == "lv_lines":
-        names = dict.fromkeys([*conductors_for_sale(plan), *sorted(set(plan.lv_lines["conductor"]) - {""})])
-        return {"conductor": names, "phases": _PHASES, "action": _ACTIONS[layer]}
+        names = dict.fromkeys(
+            [*conductors_for_sale(plan), *sorted(set(plan.lv_lines["conductor"].dropna()) - {""})]
+        )
+        return {"conductor": names, "action": _ACTIONS[layer]}
     if layer == "transformers":
         sizes = {float(row["kva"]) for row in plan.summary.get("catalogue", {}).get("transformers", ())}
         sizes.update(plan.transformers["kva"].dropna())

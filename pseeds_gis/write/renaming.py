@@ -61,10 +61,10 @@ def translated(column: pd.Series, values: Mapping[str, str | int | float]) -> pd
     new = {old: values.get(_as_text(old), old) for old in column.dropna().unique().tolist() if old != ""}
     if "" in values:
         new[""] = values[""]
-    if all(type(value) in (int, float) for value in (*new.values(), *values.values())):
-        return column.map(new).astype(
-            float if numeric or not column.isin(new).all() else type(sum(new.values()))
-        )
+    kinds = {type(value) for value in (*new.values(), *values.values())}
+    if kinds <= {int, float}:
+        whole = kinds == {int} and column.isin(new).all()
+        return column.map(new).astype(int if whole else float)
     return column.map({old: _as_text(value) for old, value in new.items()}).fillna("").astype(object)
 
 

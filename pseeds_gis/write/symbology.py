@@ -43,7 +43,7 @@ def _action(*actions: str) -> dict[str, tuple[str | bool, ...]]:
 _LOOKS = {
     "nodes": [
         Look("New pole", INK, 1.5, _action("new"), hollow=True),
-        Look("Existing pole", SLATE, 1.1),
+        Look("Existing pole", SLATE, 1.5),
     ],
     "transformers": [
         Look("New", RED, 5, _action("new"), shape="triangle"),
@@ -54,14 +54,14 @@ _LOOKS = {
     ],
     "customers": [
         Look("Not served", RED, 2.4, {"served": (False,)}, shape="cross2"),
-        Look("Phase A", ORANGE, 1.2, {"phases": ("A",)}, shape="square"),
-        Look("Phase B", BLUE, 1.2, {"phases": ("B",)}, shape="square"),
-        Look("Phase C", GREEN, 1.2, {"phases": ("C",)}, shape="square"),
-        Look("Two or three phases", PLUM, 1.7, shape="diamond"),
+        Look("Phase A", ORANGE, 1.5, {"phases": ("A",)}, shape="square"),
+        Look("Phase B", BLUE, 1.5, {"phases": ("B",)}, shape="square"),
+        Look("Phase C", GREEN, 1.5, {"phases": ("C",)}, shape="square"),
+        Look("Two or three phases", PLUM, 2, shape="diamond"),
     ],
     "service_drops": [
-        Look("New drop", SLATE, 0.15, _action("new")),
-        Look("Existing drop", GREY, 0.12),
+        Look("New drop", SLATE, 0.15, _action("new", "replace")),
+        Look("Existing drop", GREY, 0.15),
     ],
     "mv_lines": [
         Look("Existing MV", PINK, 0.5, _action("keep"), dash="dash dot"),
@@ -79,7 +79,7 @@ _LOOKS = {
     "obstacles": [Look("Obstacle", BLUE, 0.5)],
     "candidate_nodes": [
         Look("Transformer site", RED, 2.4, {"site": (True,)}, shape="triangle", hollow=True),
-        Look("Existing pole", SLATE, 1.1, {"existing": (True,)}),
+        Look("Existing pole", SLATE, 1.5, {"existing": (True,)}),
         Look("Candidate pole", INK, 1.4, hollow=True),
     ],
     "candidate_spans": [
@@ -97,6 +97,8 @@ def conductors_for_sale(plan: Plan) -> list[str]:
 
 def looks_of(plan: Plan, layer: str) -> list[Look]:
     """The classes of one layer. New LV lines have one per conductor, wider as it gets larger."""
+    if layer == "customers" and plan.summary.get("command") == "check":
+        return [Look("Customer", GREEN, 1.5, shape="square")]  # Nothing is planned yet, so nobody is served.
     if layer != "lv_lines":
         return _LOOKS[layer]
     names = conductors_for_sale(plan)

@@ -33,10 +33,11 @@ def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs:
         )
 
 
-def recorded_inputs(summary: Mapping[str, Any]) -> list[Path]:
-    """The files that a plan may have been read from: each source is FILE or FILE:LAYER."""
-    sources = [str(entry["source"]) for entry in summary.get("inputs") or ()]
-    return [Path(text) for source in sources for text in (source, source.rpartition(":")[0]) if text]
+def named_as_inputs(summary: Mapping[str, Any], folder: Path, names: Iterable[str]) -> list[Path]:
+    """The files that may be a plan's inputs. It records each as FILE or FILE:LAYER, without the folder."""
+    sources = [str(entry["source"]).casefold() for entry in summary.get("inputs") or ()]
+    files = {*sources, *(source.partition(":")[0] for source in sources)}
+    return [folder / name for name in names if name.casefold() in files]
 
 
 def _check_writable(folder: Path) -> None:
@@ -56,7 +57,7 @@ def _faults(path: Path, inputs: Sequence[Path], *, overwrite: bool) -> Iterator[
         message = "A folder has the name of a file to be written. Rename it, or choose another output folder."
         yield Finding("error", "output_not_writable", message, file=str(path))
     elif path.exists() and any(path.samefile(source) for source in inputs):
-        message = "This file is an input, and inputs are never written to. Choose another output folder."
+        message = "An input has this name, and inputs are never written to. Choose another output folder."
         yield Finding("error", "output_is_input", message, file=str(path))
     elif overwrite and _in_use(path):
         message = (

@@ -40,11 +40,15 @@ def test_no_engine_passes_off_a_cut_shapefile_as_written(tmp_path, engine, size)
     assert contents(tmp_path) == {}
 
 
-def test_an_export_never_replaces_an_input(plan, tmp_path):
-    export_plan(plan, "shp", tmp_path, overwrite=False)
-    before, inputs = contents(tmp_path), [{"source": str(tmp_path / "shp" / "customers.shp")}]
+def test_an_export_replaces_its_own_files_but_never_an_input(plan, tmp_path):
+    plan = replace(plan, summary=plan.summary | {"inputs": [{"source": "customers.shp"}]})
+    for overwrite in (False, True):
+        export_plan(plan, "shp", tmp_path / "out", overwrite=overwrite)
+    (tmp_path / "in" / "shp").mkdir(parents=True)
+    plan.customers.to_file(tmp_path / "in" / "shp" / "customers.shp")
+    before = contents(tmp_path)
     with refused("output_is_input", "customers.shp"):
-        export_plan(replace(plan, summary=plan.summary | {"inputs": inputs}), "shp", tmp_path, overwrite=True)
+        export_plan(plan, "shp", tmp_path / "in", overwrite=True)
     assert contents(tmp_path) == before
 
 

@@ -79,10 +79,15 @@ def test_an_input_is_never_replaced(plan, folder):
     before, roundabout = contents(folder), folder / ".." / folder.name / "plan.gpkg"
     with refused("output_is_input"):
         check_folder(folder, overwrite=True, inputs=[roundabout])
-    inputs = [{"role": "customers", "source": f"{roundabout}:customers", "rows": 6}]
-    with refused("output_is_input"):
-        write_folder(with_summary(plan, inputs=inputs), folder, overwrite=True)
     assert contents(folder) == before
+
+
+def test_a_geopackage_named_as_the_input_is_replaced_only_if_it_is_a_plan(plan, folder):
+    plan = with_summary(plan, inputs=[{"role": "customers", "source": "plan.gpkg:customers", "rows": 6}])
+    write_folder(plan, folder, overwrite=True)
+    (folder / "summary.json").unlink()
+    with refused("output_is_input"):
+        write_folder(plan, folder, overwrite=True)
 
 
 def test_a_crash_while_drawing_the_map_leaves_the_earlier_plan(plan, folder, monkeypatch):

@@ -51,7 +51,7 @@ def test_geojson_follows_rfc_7946(plan, tmp_path):
     export_plan(plan, "geojson", tmp_path, overwrite=False)
     files = {
         path.stem: json.loads(path.read_text("utf-8"), parse_constant=pytest.fail)
-        for path in (tmp_path / "geojson").iterdir()
+        for path in (tmp_path / "geojson").glob("*.geojson")
     }
     assert set(files) == set(EXPORTED)
     assert files["nodes"]["features"][0]["geometry"]["coordinates"] == pytest.approx([-74.46, 5.79], abs=0.01)
@@ -110,7 +110,7 @@ def test_dxf_is_sound_and_its_text_stays_text(tmp_path):
     plan.nodes.loc[:2, "node_id"] = ["50%%d ^J", "a\n0\nEOF", "\\U+00E9 ñ 東"]
     (path,) = export_plan(plan, "dxf", tmp_path, overwrite=False)
     labels = pyogrio.read_dataframe(path, where="Layer = 'NODES-LABELS'")["Text"]
-    assert list(labels[:3]) == ["50% %d ^J", "a␊0␊EOF", "\\ U+00E9 ñ 東"]
+    assert list(map(ezdxf.decode_dxf_unicode, labels[:3])) == ["50% %d ^J", "a␊0␊EOF", "\\ U+00E9 ñ 東"]
     drawing = ezdxf.readfile(path)
     assert not drawing.audit().has_errors
     assert drawing.units == ezdxf.units.M

@@ -1,0 +1,51 @@
+"""Whether plan.gpkg was edited after its costs and voltages were computed."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.result.assemble import reprojected
+from pseeds_gis.result.plan import Plan
+from pseeds_gis.result.record import Record, unpack
+
+REMEDY = "After editing plan.gpkg, run `pseeds evaluate` on its folder and export the result."
+#: Layer to the field of the record that points into the graph, and the table that it points into.
+_PLACES = {"nodes": ("node", "nodes"), "transformers": ("node", "nodes"), "lv_lines": ("span", "spans")}
+#: Well above the error of projecting there and back, and well below any move made with a mouse.
+_MOVED_M = 0.05
+
+
+def edited_layers(plan: Plan) -> list[str]:
+    """The layers that differ from the record that the plan carries, if it has one."""
+    if plan.as_written.empty:
+        return []
+    record = unpack(plan.as_written, "plan.gpkg")
+    return [layer for layer in record.written if _differs(plan, layer, record)]
+
+
+def stale_plan(cause: str, layer: str = "") -> InputError:
+    """The refusal of an export that would mix a planner's edits with figures from before them."""
+    return refusal("export_stale_plan", f"{cause}. {REMEDY}", layer=layer)
+
+
+def _differs(plan: Plan, layer: str, record: Record) -> bool:
+    now, then = plan.layers[layer], record.written[layer]
+    if layer == "mv_lines":
+        now = now[now["action"] != "keep"]
+    if len(now) != len(then):
+        return True
+    if not all(_same(now[field], then[field]) for field in then.columns.intersection(now.columns)):
+        return True
+    if layer not in _PLACES or now.empty:
+        return False
+    field, table = _PLACES[layer]
+    before = getattr(record.graph, table).geometry.to_numpy()[then[field].to_numpy()]
+    after = reprojected(now, record.graph.crs).geometry.to_numpy()
+    return not np.all(shapely.hausdorff_distance(before, after) <= _MOVED_M)
+
+
+def _same(now: pd.Series, then: pd.Series) -> bool:
+    if now.dtype.kind == "f":
+        return bool(np.allclose(now, then.to_numpy(float), rtol=1e-9, atol=0, equal_nan=True))
+    return bool(now.tolist() == then.tolist())

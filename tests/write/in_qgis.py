@@ -1,0 +1,65 @@
+"""Run by QGIS's own Python: opens a GeoPackage and prints what QGIS makes of its styles."""
+
+import json
+import sys
+
+from qgis import core
+from qgis.PyQt.QtCore import QSize
+
+
+def rules_met(layer):
+    """Per feature, the labels of the rules that draw it."""
+    context = core.QgsExpressionContext(core.QgsExpressionContextUtils.globalProjectLayerScopes(layer))
+    rules, met = layer.renderer().rootRule().children(), []
+    for feature in layer.getFeatures():
+        context.setFeature(feature)
+        met.append(
+            [r.label() for r in rules if core.QgsExpression(r.filterExpression() or "1").evaluate(context)]
+        )
+    return met
+
+
+def value_lists(layer):
+    widgets = {field.name(): field.editorWidgetSetup() for field in layer.fields()}
+    return {
+        name: [value for entry in widget.config()["map"] for value in entry.values()]
+        for name, widget in widgets.items()
+        if widget.type() == "ValueMap"
+    }
+
+
+def labels_drawn(layers):
+    settings, extent = core.QgsMapSettings(), layers["nodes"].extent()
+    extent.scale(1.3)
+    settings.setLayers([layers["transformers"], layers["lv_lines"]])
+    settings.setDestinationCrs(layers["nodes"].crs())
+    settings.setOutputSize(QSize(1200, 600))
+    settings.setExtent(extent)
+    job = core.QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    results = job.takeLabelingResults()
+    return [label.labelText for label in results.labelsWithinRect(settings.visibleExtent())]
+
+
+def report(path, names):
+    layers = {name: core.QgsVectorLayer(f"{path}|layername={name}", name) for name in names}
+    lines, units = layers["lv_lines"], layers["transformers"]
+    size = core.QgsValueMapFieldFormatter().representValue(
+        units, (index := units.fields().indexOf("kva")), units.editorWidgetSetup(index).config(), None, 100.0
+    )
+    return {
+        "rules": {name: rules_met(layer) for name, layer in layers.items()},
+        "lists": {name: value_lists(layer) for name, layer in layers.items()},
+        "labels": labels_drawn(layers),
+        "shown_size": size,
+        "drawn_action": core.QgsVectorLayerUtils.createFeature(lines)["action"],
+        "read_only": [f.name() for i, f in enumerate(lines.fields()) if lines.editFormConfig().readOnly(i)],
+    }
+
+
+if __name__ == "__main__":
+    application = core.QgsApplication([], False)
+    application.initQgis()
+    print(json.dumps(report(sys.argv[1], sys.argv[2:])))
+    application.exitQgis()
