@@ -13,6 +13,7 @@ from solver.problem import (
     Sections,
     Transformers,
 )
+from solver.search.driver import solve
 from solver.search.options import Options, Progress, Result
 
 __all__ = [
@@ -32,4 +33,5 @@ __all__ = [
     "Transformers",
     "Violation",
     "evaluate",
+    "solve",
 ]

@@ -30,7 +30,7 @@ class Reading(NamedTuple):
 def measure(grid: Grid, buses: Rows, count: int, unit_type: int, tolerance_pu: float) -> Reading:
     """Run the load flow at every level, and leave each bus's heat and peak values in it.
 
-    The caller gives each bus its `parent`, `load_a` and `service_pu`, and all but the first a `section` and `wire`.
+    Each bus comes with its `parent`, `load_a` and `service_pu`, all but the first with `section` and `wire`.
     """
     model, unit = grid.model, grid.units[unit_type]
     _set_impedances(grid, buses, count, unit)

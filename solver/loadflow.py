@@ -10,7 +10,7 @@ from solver.native.bundle import Row, Rows, record
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get, larger, put, quad
 
-#: A node of a circuit with the branch that feeds it. Parents come first; the branch of row 0 is the transformer.
+#: A node with the branch that feeds it. Parents come first, and the branch of row 0 is the transformer.
 BUS = record(
     # Results of the sweep: a quad of load levels for each phase.
     v_re=12, v_im=12, i_re=12, i_im=12,
@@ -34,7 +34,7 @@ _SIN_120 = sqrt(3) / 2
 
 @kernel
 def sweep(model: Row, buses: Rows, count: int, source_pu: float, level: Quad, tolerance_pu: float) -> bool:
-    """Solve the first `count` buses. Without a solution, leave the flows of nominal voltage and return False."""
+    """Solve the first `count` buses. If they have no solution, leave nominal flows and return False."""
     source = quad(source_pu, source_pu, source_pu, source_pu)
     _start_flat(buses, count, source)
     before, failed = 1e6, False

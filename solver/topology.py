@@ -31,6 +31,14 @@ def components(count: int, first: Any, second: Any) -> Ints:
     return labels.astype(np.int64)
 
 
+def spanning_parents(count: int, first: Any, second: Any, tops: Ints) -> tuple[Ints, Ints]:
+    """The nodes that the edges join to `tops`, breadth first, and each node's parent or -1."""
+    graph = matrix(count + 1, np.r_[first, np.full(len(tops), count)], np.r_[second, tops])
+    order, before = csgraph.breadth_first_order(graph, count, directed=False)
+    parent = np.where((before[:count] >= 0) & (before[:count] < count), before[:count], -1)
+    return order[1:].astype(np.int64), parent.astype(np.int64)
+
+
 def trace(grid: Grid, design: Design) -> Forest:
     """Follow the sections in service from each transformer. Raises ValueError if they are not radial."""
     count = len(grid.nodes)
@@ -43,10 +51,7 @@ def trace(grid: Grid, design: Design) -> Forest:
     fed = root[first] >= 0
     if fed.sum() != (root >= 0).sum() - len(roots) or (root[roots] != roots).any():
         raise ValueError("The design is not radial: its sections form a loop or join two transformers")
-    graph = matrix(count + 1, np.r_[first, np.full(len(roots), count)], np.r_[second, roots])
-    order, before = csgraph.breadth_first_order(graph, count, directed=False)
-    parent = np.where((before[:count] >= 0) & (before[:count] < count), before[:count], -1).astype(np.int64)
+    order, parent = spanning_parents(count, first, second, roots)
     feeder = np.full(count, -1)
     feeder[np.where(parent[second] == first, second, first)[fed]] = used[fed]
-    order = order[1:].astype(np.int64)
     return Forest(order[np.argsort(root[order], kind="stable")], root, parent, feeder)

@@ -3,6 +3,7 @@
 numba passes a tuple of arrays as seven words for each array, which slows both the calls and the compiler.
 """
 
+import hashlib
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
+from numba.extending import NativeValue, infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable, unbox
 
 #: A one-dimensional record array. Kernels read `rows[i].field`, and Python reads `rows["field"]`.
 Rows = Any
@@ -36,17 +37,20 @@ def rows(dtype: np.dtype[Any], shape: int | tuple[()], **columns: Any) -> Rows:
     return table
 
 
+def copy_rows(target: Rows, first: int, source: Rows, origin: int, count: int) -> None:
+    """In a kernel: `target[first : first + count] = source[origin : origin + count]`."""
+    raise TypeError("Only kernels copy rows this way")
+
+
 @dataclass(frozen=True, eq=False)
 class Bundle:
-    """Base of dataclasses whose fields are all contiguous arrays of at most one dimension."""
+    """Base of dataclasses whose fields are bundles, or contiguous arrays of at most one dimension."""
 
     def __post_init__(self) -> None:
-        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
-        if not all(array.flags.c_contiguous and array.ndim <= 1 for array in arrays.values()):
-            raise TypeError("A bundle holds contiguous arrays of at most one dimension")
-        table = np.array([(array.ctypes.data, array.size) for array in arrays.values()], dtype=np.uint64)
-        layout = tuple((name, array.dtype, array.ndim) for name, array in arrays.items())
-        kind = _bundle_type(type(self).__name__, layout)
+        names = [field.name for field in fields(self)]
+        addresses, sizes, kinds = zip(*(_describe(getattr(self, name)) for name in names), strict=True)
+        table = np.array([*zip(addresses, sizes, strict=True)], dtype=np.uint64)
+        kind = _bundle_type(type(self).__name__, tuple(zip(names, kinds, strict=True)))
         self.__dict__.update(_table=table, _address=table.ctypes.data, _numba_type_=kind)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -54,24 +58,32 @@ class Bundle:
         return _rebuild, (type(self), [getattr(self, field.name) for field in fields(self)])
 
 
-def _rebuild(kind: type[Bundle], arrays: list[Any]) -> Bundle:
-    return kind(*(array.copy() for array in arrays))
+def _describe(member: Any) -> tuple[int, int, Any]:
+    if isinstance(member, Bundle):
+        return vars(member)["_address"], 0, vars(member)["_numba_type_"]
+    if not member.flags.c_contiguous or member.ndim > 1:
+        raise TypeError("A bundle holds contiguous arrays of at most one dimension")
+    return member.ctypes.data, member.size, _array_type(member.dtype, member.ndim)
+
+
+@cache
+def _array_type(dtype: np.dtype[Any], ndim: int) -> Any:
+    return numba.from_dtype(dtype)[::1] if ndim else numba.from_dtype(dtype)
+
+
+def _rebuild(kind: type[Bundle], members: list[Any]) -> Bundle:
+    return kind(*(member if isinstance(member, Bundle) else member.copy() for member in members))
 
 
 class _BundleType(types.Type):  # type: ignore[misc]
     def __init__(self, name: str, members: dict[str, Any]) -> None:
         self.members = members
-        super().__init__(name)
-
-    @property
-    def key(self) -> Any:
-        return self.name, tuple(self.members.items())
+        super().__init__(f"{name}_{hashlib.sha256(repr(members).encode()).hexdigest()[:10]}")
 
 
 @cache
-def _bundle_type(name: str, layout: tuple[tuple[str, np.dtype[Any], int], ...]) -> _BundleType:
-    items = {member: (numba.from_dtype(dtype), ndim) for member, dtype, ndim in layout}
-    return _BundleType(name, {member: item[::1] if ndim else item for member, (item, ndim) in items.items()})
+def _bundle_type(name: str, members: tuple[tuple[str, Any], ...]) -> _BundleType:
+    return _BundleType(name, dict(members))
 
 
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
@@ -90,7 +102,11 @@ def _member(context: Any, builder: Any, kind: _BundleType, value: Any, name: str
     table = builder.inttoptr(value, _WORD.as_pointer())
     place = 2 * list(kind.members).index(name)
     address, size = (builder.load(builder.gep(table, [_WORD(place + k)])) for k in range(2))
+    for word in (address, size):
+        word.set_metadata("invariant.load", builder.module.add_metadata([]))
     member = kind.members[name]
+    if isinstance(member, _BundleType):
+        return address
     if not isinstance(member, types.Array):
         return builder.inttoptr(address, context.get_value_type(member))
     array = context.make_array(member)(context, builder)
@@ -107,6 +123,20 @@ def _unbox(kind: _BundleType, bundle: Any, c: Any) -> Any:
     return NativeValue(value, is_error=cgutils.is_not_null(c.builder, c.pyapi.err_occurred()))
 
 
+def _copy_rows(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind = signature.args[0]
+    target, source = (context.make_array(kind)(context, builder, args[k]).data for k in (0, 2))
+    step = context.get_abi_sizeof(context.get_data_type(kind.dtype))
+    cgutils.raw_memcpy(builder, builder.gep(target, [args[1]]), builder.gep(source, [args[3]]), args[4], step)
+    return context.get_dummy_value()
+
+
+def _type_copy(target: Any, first: Any, source: Any, origin: Any, count: Any) -> Any:
+    return types.none(target, types.int64, target, types.int64, types.int64) if target == source else None
+
+
+type_callable(copy_rows)(lambda context: _type_copy)
+lower_builtin(copy_rows, types.Array, types.int64, types.Array, types.int64, types.int64)(_copy_rows)
 register_model(_BundleType)(_Model)
 infer_getattr(_Members)
 lower_getattr_generic(_BundleType)(_member)
