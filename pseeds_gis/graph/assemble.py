@@ -113,11 +113,11 @@ def drop_table(
     """All the drops. One that is offered to a pole goes to each of its nodes that takes drops."""
     nodes = pd.DataFrame({"pole": pole[takes_drops], "node": np.flatnonzero(takes_drops)})
     pairs = pd.DataFrame({"pole": offered["pole"], "row": np.arange(len(offered))}).merge(nodes, on="pole")
-    offered, node = offered[pairs["row"].to_numpy()], pairs["node"].to_numpy()
+    offered, node = offered.take(pairs["row"].to_numpy()), pairs["node"].to_numpy()
     have = base.drops[["customer", "node"]].to_numpy(dtype=np.int64)
     offset = [len(pole), 0]
     new = ~np.isin(edge_keys(np.column_stack([offered["customer"], node]) + offset), edge_keys(have + offset))
-    offered, node = offered[new], node[new]
+    offered, node = offered.compress(new), node[new]
     lines = segments(draft.xy[offered["pole"]], offered["wall"])
     table = make_table(
         DROPS,

@@ -35,27 +35,24 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     generate = layers.sections.empty
     if generate:
         base = with_open_nodes(base, settings.graph.max_drops_per_pole)
-    draft = Draft(base, layers, settings.graph)
+    draft = Draft(base, layers, settings.graph, settings.costs.pole)
     ids = base.customers["cust_id"].to_numpy()
     connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(ids))
     reach = Reach(shapes_of(base.customers), connected, draft)
-    # A metre of the lightest line with its poles, to weigh metres against the price of obstacles.
-    conductor_m = float(layers.catalogue.conductors["cost_m"].min())
-    price_m = max(conductor_m + settings.costs.pole / settings.graph.max_span_m, 1e-6)
     if generate:
         _add_given_poles(base, layers, draft)
     sites = place_sites(base, layers, draft)
     if generate:
         _add_streets(layers, reach, draft)
-        reach_everyone(reach, draft, price_m)
-        add_taps(base, layers, draft, price_m)
+        reach_everyone(reach, draft)
+        add_taps(base, layers, draft)
         forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(draft.poles))
         supplied = source_poles(base, layers, draft) | forced | (draft.origin == Origin.BASE)
-        give_up_remote(reach, supplied, ids, draft, price_m)
+        give_up_remote(reach, supplied, ids, draft)
     else:
         reach.connected = np.zeros_like(connected)
         reach.lengthen(reach.waiting(draft.poles["room"]))
-        add_taps(base, layers, draft, price_m)
+        add_taps(base, layers, draft)
     offered, placed = choose_drops(reach, draft)
     report_drops(reach, offered, ids, draft)
     if generate:

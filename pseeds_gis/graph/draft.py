@@ -18,6 +18,8 @@ from pseeds_gis.graph.arrays import (
     degrees,
     distances,
     distinct,
+    mask_of,
+    nearest,
     segments,
     shapes_of,
 )
@@ -25,6 +27,8 @@ from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.terrain import Terrain
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.settings.graph import GraphSettings
+
+SPAN_GAP_M = 2.0
 
 
 class Origin(IntEnum):
@@ -58,7 +62,9 @@ SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("
 class Draft:
     """Poles and spans so far. A withdrawn pole keeps its row, so row numbers never change."""
 
-    def __init__(self, base: CandidateGraph, layers: Layers, settings: GraphSettings) -> None:
+    def __init__(
+        self, base: CandidateGraph, layers: Layers, settings: GraphSettings, pole_cost: float
+    ) -> None:
         self.settings = settings
         self.terrain = Terrain(layers, settings.clearance_m)
         self.poles: NDArray[Any] = np.empty(0, dtype=POLE)
@@ -69,6 +75,9 @@ class Draft:
         #: A little under the even share, so that round lengths do not sit where the number of poles changes.
         self.step_m = settings.max_span_m / settings.poles_per_span * 0.9993
         self.spacing_m = min(settings.min_pole_spacing_m, 0.6 * self.step_m)
+        conductor_m = float(layers.catalogue.conductors["cost_m"].min())
+        #: A metre of the lightest line with its poles, which weighs metres against the price of obstacles.
+        self.price_m = max(conductor_m + pole_cost / settings.max_span_m, 1e-6)
         self.pole_of_node = self._take_base(base)
 
     def _take_base(self, base: CandidateGraph) -> Ints:
@@ -127,6 +136,17 @@ class Draft:
         if self.settings.streets_cross_obstacles:
             crossing = np.where(kind == Kind.STREET, 0.0, crossing)
         return np.where(self.terrain.over_roof(start, end), np.inf, crossing)
+
+    def under_span(self, xy: Floats) -> Bools:
+        """Whether each point is too near a span for a pole that does not carry it."""
+        start, end = self.tips(self.ends)
+        near = nearest((start + end) / 2, xy)[0] <= distances(start, end) / 2 + SPAN_GAP_M
+        lines = segments(start[near], end[near])
+        return mask_of(shapely.STRtree(shapely.points(xy)).query(lines, "dwithin", SPAN_GAP_M)[1], len(xy))
+
+    def near(self, poles: Bools, reach_m: float) -> Bools:
+        """Poles within reach of any of these."""
+        return np.asarray(self.up & (nearest(self.xy, self.xy[poles])[0] <= reach_m))
 
     def add_poles(self, xy: Floats, origin: Any, *, row: Any = -1, room: Any = None) -> Ints:
         """Append poles, and return their rows."""

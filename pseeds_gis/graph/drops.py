@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, ranks
+from pseeds_gis.graph.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, nearest, ranks
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.matching import match, with_slack
 
@@ -20,18 +20,26 @@ BATCH = 100_000
 
 
 def drops_between(shapes: Shapes, xy: Floats, reach_m: float, draft: Draft) -> NDArray[Any]:
-    """Every drop from a point to a shape within reach, but those that an obstacle forbids."""
-    points = shapely.points(xy)
-    customer, pole = STRtree(points).query(shapes, "dwithin", reach_m)
-    drops = np.empty(len(pole), dtype=DROP)
-    drops["customer"], drops["pole"] = customer, pole
-    for first in range(0, len(drops), BATCH):
-        batch = drops[first : first + BATCH]
-        lines = shapely.shortest_line(points[batch["pole"]], shapes[batch["customer"]])
-        batch["wall"] = shapely.get_coordinates(lines)[1::2]
-        batch["extra"] = draft.terrain.crossing_cost(xy[batch["pole"]], batch["wall"])
-    drops["length_m"] = distances(xy[pole], drops["wall"])
-    return np.asarray(drops[np.isfinite(drops["extra"])])
+    """Every drop from a point to a shape within reach, by shape, but those that an obstacle forbids."""
+    points, bounds = shapely.points(xy), shapely.bounds(shapes)
+    tree, found = STRtree(points), [np.empty(0, dtype=DROP)]
+    near = np.flatnonzero(
+        nearest((bounds[:, :2] + bounds[:, 2:]) / 2, xy)[0]
+        <= reach_m + distances(bounds[:, :2], bounds[:, 2:])
+    )
+    for rows in np.array_split(near, 20 * len(near) // BATCH + 1):
+        customer, pole = tree.query(shapely.box(*(bounds[rows] + np.array([-1, -1, 1, 1]) * reach_m).T))
+        box = bounds[rows[customer]]
+        close = distances(xy[pole], np.clip(xy[pole], box[:, :2], box[:, 2:])) <= reach_m
+        drops = np.empty(np.count_nonzero(close), dtype=DROP)
+        drops["customer"], drops["pole"] = rows[customer[close]], pole[close]
+        lines = shapely.shortest_line(points[drops["pole"]], shapes[drops["customer"]])
+        drops["wall"] = shapely.get_coordinates(lines)[1::2]
+        drops["length_m"] = distances(xy[drops["pole"]], drops["wall"])
+        drops = drops.compress(drops["length_m"] <= reach_m)
+        drops["extra"] = draft.terrain.crossing_cost(xy[drops["pole"]], drops["wall"])
+        found.append(drops.compress(np.isfinite(drops["extra"])))
+    return np.concatenate(found)
 
 
 class Reach:
@@ -57,7 +65,7 @@ class Reach:
             self._add(self.long, new, self.long_drop_m)
         drops = self._drops
         usable = draft.up[drops["pole"]] & (self.wanted | self.connected)[drops["customer"]]
-        self._drops = drops if usable.all() else drops[usable]
+        self._drops = drops if usable.all() else drops.compress(usable)
         return self._drops
 
     @property
@@ -67,7 +75,7 @@ class Reach:
     def lengthen(self, customers: Bools) -> None:
         """Let these customers have long drops."""
         drops = self.drops()
-        self._drops = drops[~customers[drops["customer"]]]
+        self._drops = drops.compress(~customers[drops["customer"]])
         self.long |= customers
         self._add(customers, np.flatnonzero(self._draft.up), self.long_drop_m)
 
@@ -77,7 +85,8 @@ class Reach:
         if len(new):
             new["customer"], new["pole"] = rows[new["customer"]], poles[new["pole"]]
             drops = np.concatenate([self._drops, new])
-            self._drops = drops[np.lexsort((drops["pole"], coarse(drops["length_m"]), drops["customer"]))]
+            order = np.lexsort((drops["pole"], coarse(drops["length_m"]), drops["customer"]))
+            self._drops = drops.take(order)  # many times faster than indexing, on records
 
     def assign(self, room: Ints, first: Bools | None = None) -> Ints:
         """A pole for as many wanted customers as possible, the `first` before the others."""
@@ -114,7 +123,7 @@ def choose_drops(reach: Reach, draft: Draft) -> tuple[NDArray[Any], Ints]:
     used = placed[customer] == pole
     squeezed = mask_of(customer[used & ~offered], len(placed))[customer]
     offered |= used | (squeezed & near & usual)
-    return drops[offered & (~wanted | (placed[customer] >= 0))], placed
+    return drops.compress(offered & (~wanted | (placed[customer] >= 0))), placed
 
 
 def _first(customer: Ints, rows: Bools, count: int) -> Bools:

@@ -7,6 +7,7 @@ from math import dist, floor
 
 import numpy as np
 
+from pseeds_gis.graph.arrays import Bools
 from pseeds_gis.graph.draft import Draft
 
 Point = tuple[float, float]
@@ -15,17 +16,19 @@ POLE_GAP_M = 1.0
 
 
 class Layout:
-    """The draft's poles and spans on a grid. Poles added here take the next rows of the draft."""
+    """Some of the draft's poles, and their spans, on a grid. Poles added here take the next rows of the draft."""
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: Draft, poles: Bools) -> None:
         self._cell_m = max(draft.max_span_m, draft.spacing_m)
         self.xy: list[Point] = [(x, y) for x, y in draft.xy.tolist()]
         self._neighbours: defaultdict[int, list[tuple[int, float]]] = defaultdict(list)
         self._poles: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
         self._spans: defaultdict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
-        for pole in np.flatnonzero(draft.up).tolist():
+        for pole in np.flatnonzero(poles).tolist():
             self._poles[self._cell(self.xy[pole])].append(pole)
-        for one, other in draft.ends.tolist():
+        for one, other in draft.ends[
+            poles[draft.ends].any(axis=1) | (draft.lengths_m() > draft.max_span_m)
+        ].tolist():
             self.add_span(one, other)
 
     def add_pole(self, point: Point) -> int:

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from math import dist
 
 import numpy as np
+import shapely
 
 from pseeds_gis.graph.arrays import (
     Bools,
@@ -15,6 +17,7 @@ from pseeds_gis.graph.arrays import (
     distances,
     edge_keys,
     mask_of,
+    segments,
     triangulation,
 )
 from pseeds_gis.graph.draft import Draft, Kind, Origin
@@ -26,6 +29,8 @@ from pseeds_gis.graph.routing import detours, poles_along, route_weight_m, strai
 OFF_STREET_DETOUR, GIVEN_DETOUR, STREET_DETOUR = 1.7, 2.0, 4.0
 #: Longest link that only closes a loop, in spans.
 LOOP_SPANS = 4
+#: Once the graph is connected, a new pole's links are sought within this many spans.
+LOCAL_SPANS = 6
 
 
 @dataclass(frozen=True)
@@ -37,13 +42,13 @@ class Proposals:
     path: Callable[[int], Floats]
 
 
-def add_links(draft: Draft, price_m: float, since: int = 0) -> None:
+def add_links(draft: Draft, since: int = 0) -> None:
     """Join whatever is apart, and close loops worth closing at the poles from row `since` on."""
     label, degree, origin = draft.components(), draft.degrees(), draft.origin
-    poles = draft.up & (origin != Origin.TAP)
+    fresh = np.arange(len(label)) >= since
+    poles = draft.near(fresh, LOCAL_SPANS * draft.max_span_m) if since else draft.up
     if np.count_nonzero(poles) < 2:
         return
-    fresh = np.arange(len(poles)) >= since
 
     def detour_of(ends: Ints, weight_m: Floats) -> Floats:
         """How much longer the way round must be for each link to be offered; infinite for never."""
@@ -64,21 +69,21 @@ def add_links(draft: Draft, price_m: float, since: int = 0) -> None:
         apart = label[ends[:, 0]] != label[ends[:, 1]]
         return np.asarray(apart | np.isfinite(detour_of(ends, weight_m)))
 
-    proposals = _propose(poles, is_wanted, draft.settings.max_link_m, draft, price_m)
-    _build(proposals, detour_of(proposals.ends, proposals.weight_m), draft, price_m)
+    proposals = _propose(poles, is_wanted, draft.settings.max_link_m, draft)
+    _build(proposals, detour_of(proposals.ends, proposals.weight_m), draft)
 
 
-def add_tap_routes(draft: Draft, price_m: float) -> None:
+def add_tap_routes(draft: Draft) -> None:
     """Lead a primary line from each tap that has no span yet to the poles."""
     loose = draft.up & (draft.origin == Origin.TAP) & (draft.degrees() == 0)
     if loose.any():
         poles = loose | (draft.up & (draft.origin != Origin.TAP))
-        proposals = _propose(poles, lambda ends, _: loose[ends].sum(axis=1) == 1, np.inf, draft, price_m)
-        _build(proposals, np.full(len(proposals.ends), np.inf), draft, price_m)
+        proposals = _propose(poles, lambda ends, _: loose[ends].sum(axis=1) == 1, np.inf, draft)
+        _build(proposals, np.full(len(proposals.ends), np.inf), draft)
 
 
 def _propose(
-    poles: Bools, is_wanted: Callable[[Ints, Floats], Bools], longest_m: float, draft: Draft, price_m: float
+    poles: Bools, is_wanted: Callable[[Ints, Floats], Bools], longest_m: float, draft: Draft
 ) -> Proposals:
     """Straight links between neighbouring poles, and detours near those that are blocked or priced."""
     rows = np.flatnonzero(poles)
@@ -88,8 +93,8 @@ def _propose(
         is_wanted(ends, length_m) & (length_m <= longest_m) & ~np.isin(edge_keys(ends), edge_keys(draft.ends))
     )
     ends, length_m = ends[kept], length_m[kept]
-    weight_m = route_weight_m(*draft.tips(ends), draft, price_m)
-    routes, xy = detours(poles, _troubled(ends, length_m, weight_m, draft), draft, price_m)
+    weight_m = route_weight_m(*draft.tips(ends), draft)
+    routes, xy = detours(poles, _troubled(ends, length_m, weight_m, draft), draft)
     around = np.flatnonzero(is_wanted(routes.ends, routes.length) & np.isfinite(routes.length))
     straight = ends[np.isfinite(weight_m)]
     ends = np.vstack([straight, routes.ends[around]])
@@ -113,16 +118,29 @@ def _troubled(ends: Ints, length_m: Floats, weight_m: Floats, draft: Draft) -> F
         needed[row] = groups.join(label[ends[row, 0]], label[ends[row, 1]])
     gap = (draft.degrees()[ends] == 1).all(axis=1) & (length_m <= 2 * draft.max_span_m)
     start, end = draft.tips(ends[(needed | gap) & (weight_m > length_m)])
-    shares = np.linspace(0, 1, 9)[:, None, None]
-    return np.asarray((start + (end - start) * shares).reshape(-1, 2))
+    return np.asarray(shapely.get_coordinates(shapely.segmentize(segments(start, end), draft.step_m)))
 
 
-def _build(proposals: Proposals, detour: Floats, draft: Draft, price_m: float) -> None:
+def _surroundings(proposals: Proposals, draft: Draft) -> Bools:
+    """The poles that a proposal may come near, or that may be on a way round it."""
+    poles, reach_m = proposals.ends.ravel(), np.repeat(proposals.weight_m, 2)
+    near = np.zeros(len(draft.poles), dtype=bool)
+    size = np.ceil(np.log2(np.maximum(reach_m / draft.max_span_m, 1)))
+    for power in np.unique(size):
+        near |= draft.near(mask_of(poles[size == power], len(near)), (2 * 2**power + 1) * draft.max_span_m)
+    return near
+
+
+def _build(proposals: Proposals, detour: Floats, draft: Draft) -> None:
     """Kruskal's algorithm, which also takes links that cut a detour, and keeps the spans from crossing."""
     if not len(proposals.ends):
         return
-    layout, label, count = Layout(draft), draft.components().tolist(), len(draft.poles)
-    groups = Groups(count)
+    layout, label, count = (
+        Layout(draft, _surroundings(proposals, draft)),
+        draft.components().tolist(),
+        len(draft.poles),
+    )
+    groups, given = Groups(count), (draft.given | (draft.origin == Origin.TAP)).tolist()
     tap = (draft.origin == Origin.TAP)[proposals.ends].any(axis=1)
     spur = (draft.origin == Origin.SERVICE)[proposals.ends].any(axis=1)
     kinds = np.select([tap, spur], [Kind.TAP, Kind.SPUR], Kind.LINK).tolist()
@@ -137,10 +155,14 @@ def _build(proposals: Proposals, detour: Floats, draft: Draft, price_m: float) -
                 continue
             path = proposals.path(row)
             if len(path) > 2:
-                turns = straighten(path, layout, draft, spacing_m, price_m)
+                turns = straighten(path, layout, draft, spacing_m)
             else:
                 turns = path if layout.is_open(layout.xy[one], layout.xy[other]) else None
-            points = None if turns is None else poles_along(turns, layout, draft, spacing_m)
+            if turns is None:
+                continue
+            # Poles that the user gave need no candidates between them.
+            one_span = len(turns) == 2 and dist(*turns) <= draft.max_span_m and given[one] and given[other]
+            points = [] if one_span else poles_along(turns, layout, draft, spacing_m)
             if points is not None:
                 groups.join(label[one], label[other])
                 for span in pairwise([one, *map(layout.add_pole, points), other]):

@@ -40,7 +40,7 @@ def source_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> Bools:
     return np.asarray((source | (draft.origin == Origin.TAP)) & draft.up)
 
 
-def add_taps(base: CandidateGraph, layers: Layers, draft: Draft, price_m: float) -> None:
+def add_taps(base: CandidateGraph, layers: Layers, draft: Draft) -> None:
     """Offer primary lines from the MV layer to the poles near it."""
     if layers.mv.empty or not draft.up.any():
         return
@@ -48,7 +48,7 @@ def add_taps(base: CandidateGraph, layers: Layers, draft: Draft, price_m: float)
     if layers.sections.empty:
         xy, _ = _tap_points(draft.up, source, layers, draft)
         taps = draft.add_poles(xy, Origin.TAP, room=0)
-        add_tap_routes(draft, price_m)
+        add_tap_routes(draft)
         draft.withdraw(mask_of(taps, len(draft.poles)) & (draft.degrees() == 0))
     else:
         label = draft.components()

@@ -24,10 +24,8 @@ POCKET_POLES = 50
 def walled_in(draft: Draft) -> Bools:
     """Generated poles of small parts that only footprints keep from a larger part."""
     label = draft.components()
-    rows = np.flatnonzero(draft.up)
-    if len(np.unique(label[rows])) < 2:
-        return np.zeros(len(label), dtype=bool)
     size = np.bincount(label) + POCKET_POLES * np.bincount(label, draft.given)
+    rows = np.flatnonzero(draft.near(draft.up & (size[label] <= POCKET_POLES), 4 * draft.max_span_m))
     ends = rows[triangulation(draft.xy[rows])]
     ends = np.vstack([ends, ends[:, ::-1]])
     own, other = size[label[ends]].T

@@ -26,12 +26,12 @@ from pseeds_gis.graph.street_poles import steps_along
 LOOK_AHEAD = 12
 
 
-def route_weight_m(start: Floats, end: Floats, draft: Draft, price_m: float) -> Floats:
+def route_weight_m(start: Floats, end: Floats, draft: Draft) -> Floats:
     """Length of each line, plus as many metres as its crossings cost; infinite where it is blocked."""
-    return distances(start, end) + draft.terrain.span_cost(start, end) / price_m
+    return distances(start, end) + draft.terrain.span_cost(start, end) / draft.price_m
 
 
-def detours(poles: Bools, places: Floats, draft: Draft, price_m: float) -> tuple[Routes, Floats]:
+def detours(poles: Bools, places: Floats, draft: Draft) -> tuple[Routes, Floats]:
     """Ways between the poles by the corners of what stands near the places, and the points that they use.
 
     The first points are the draft's poles, row for row.
@@ -39,7 +39,7 @@ def detours(poles: Bools, places: Floats, draft: Draft, price_m: float) -> tuple
     terrain, count = draft.terrain, len(poles)
     corners = np.vstack(
         [
-            terrain.waypoints(places, 1.5 * draft.max_span_m),
+            terrain.waypoints(places, 0.7 * draft.max_span_m, whole=True),
             terrain.shore_points(places, draft.settings.max_connection_m),
         ]
     )
@@ -47,13 +47,13 @@ def detours(poles: Bools, places: Floats, draft: Draft, price_m: float) -> tuple
     rows = np.flatnonzero(np.r_[poles, np.ones(len(xy) - count, dtype=bool)])
     edges = rows[triangulation(xy[rows])] if len(corners) else np.empty((0, 2), dtype=np.int64)
     edges = edges[edges[:, 1] >= count]
-    weight = route_weight_m(xy[edges[:, 0]], xy[edges[:, 1]], draft, price_m)
+    weight = route_weight_m(xy[edges[:, 0]], xy[edges[:, 1]], draft)
     edges, weight = edges[np.isfinite(weight)], weight[np.isfinite(weight)]
     weight[STRtree(draft.lines()).query(segments(xy[edges[:, 0]], xy[edges[:, 1]]), "crosses")[0]] = np.inf
     return routes_between(mask_of(np.flatnonzero(poles), len(xy)), edges, weight), xy
 
 
-def straighten(path: Floats, layout: Layout, draft: Draft, spacing_m: float, price_m: float) -> Floats | None:
+def straighten(path: Floats, layout: Layout, draft: Draft, spacing_m: float) -> Floats | None:
     """The cheapest way by some of a path's points, counting a pole at each turn; None if there is none."""
     points: list[Point] = [(x, y) for x, y in path.tolist()]
     last = len(points) - 1
@@ -61,7 +61,7 @@ def straighten(path: Floats, layout: Layout, draft: Draft, spacing_m: float, pri
         row for row in range(last + 1) if row in (0, last) or not layout.is_crowded(points[row], spacing_m)
     ]
     legs: Ints = np.array([(a, b) for k, a in enumerate(rows) for b in rows[k + 1 : k + 1 + LOOK_AHEAD]])
-    weight = route_weight_m(path[legs[:, 0]], path[legs[:, 1]], draft, price_m) + draft.max_span_m / 2
+    weight = route_weight_m(path[legs[:, 0]], path[legs[:, 1]], draft) + draft.max_span_m / 2
     best: dict[int, tuple[float, list[int]]] = {0: (0.0, [0])}
     for (one, other), leg_m in zip(legs.tolist(), weight.tolist(), strict=True):
         if one not in best or best[one][0] + leg_m >= best.get(other, (np.inf,))[0]:

@@ -19,14 +19,14 @@ from pseeds_gis.graph.spurs import add_service_poles
 COVER_ROUNDS, LINK_ROUNDS = 4, 4
 
 
-def reach_everyone(reach: Reach, draft: Draft, price_m: float) -> None:
+def reach_everyone(reach: Reach, draft: Draft) -> None:
     """Add and connect poles until every customer has room on one, as far as the ground allows."""
     barred, since = np.empty((0, 2)), 0
     for _ in range(LINK_ROUNDS):
         _cover(reach, barred, draft)
         if since == len(draft.poles):
             return
-        add_links(draft, price_m, since)
+        add_links(draft, since)
         since, pocket = len(draft.poles), walled_in(draft)
         if not pocket.any():
             return
@@ -50,10 +50,10 @@ def _cover(reach: Reach, barred: Floats, draft: Draft) -> None:
         add_service_poles(needy, reach, reach.long_drop_m, barred, draft)
 
 
-def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draft, price_m: float) -> None:
+def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draft) -> None:
     """Stop wanting the customers whose connection passes the set distance or cost."""
     settings, drops = draft.settings, reach.drops()
-    drops = drops[reach.wanted[drops["customer"]]]
+    drops = drops.compress(reach.wanted[drops["customer"]])
     closest = drops[ranks(drops["customer"]) == 0]
     if not len(closest):
         return
@@ -77,7 +77,7 @@ def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draf
     )
     if (limit := settings.max_connection_cost) is not None:
         crossing = draft.terrain.crossing_cost(*draft.tips(draft.ends))
-        cost = length_m * price_m + np.where(np.isfinite(crossing), crossing, 0.0)
+        cost = length_m * draft.price_m + np.where(np.isfinite(crossing), crossing, 0.0)
         give_up(
             remote_poles(customers, supplied, cost, limit, draft, shared=True),
             lambda price: (

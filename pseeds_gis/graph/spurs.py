@@ -1,23 +1,24 @@
 """Poles off the streets, for customers that the poles so far cannot reach or have no room for."""
 
 import heapq
+from bisect import bisect_left, bisect_right
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
-from shapely import STRtree
 
 from pseeds_gis.graph.arrays import Bools, Floats, Ints, coarse, mask_of, nearest
 from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.graph.drops import Reach, drops_between
 from pseeds_gis.graph.matching import with_slack
+from pseeds_gis.graph.tauten import tauten
 
 #: The lattice of possible positions has this many steps to the longest drop.
 LATTICE_STEPS = 2.7
 #: Rough prices in metres of line, which only rank positions: a pole, a metre of drop, a drop over a roof.
 POLE_M, DROP_M, ROOF_M = 40.0, 0.3, 15.0
-#: No pole stands this near a span that it does not carry.
-SPAN_GAP_M = 2.0
 
 
 def add_service_poles(needy: Bools, reach: Reach, reach_m: float, barred: Floats, draft: Draft) -> Bools:
@@ -41,10 +42,23 @@ def add_service_poles(needy: Bools, reach: Reach, reach_m: float, barred: Floats
         offers[spot].append((customer, cost))
     # Further out than a couple of spans the line is shared, so distance stops counting.
     lead_in_m = np.minimum(nearest(spots, draft.xy[draft.up])[0], 2 * draft.max_span_m)
-    chosen, covered = _cover(spots, offers, coarse(POLE_M + lead_in_m / 2).tolist(), draft)
+    chosen = _cover(spots, offers, coarse(POLE_M + lead_in_m / 2).tolist(), draft)
     draft.allow(len(chosen), "customers")
-    draft.add_poles(spots[sorted(chosen)], Origin.SERVICE)
-    return mask_of(rows[sorted(covered)], len(needy))
+    if chosen:
+        options = [_alternatives(spot, chosen[spot], drops, price) for spot in sorted(chosen)]
+        draft.add_poles(tauten([(spots[at], price_m) for at, price_m in options], draft), Origin.SERVICE)
+    return mask_of(rows[[customer for taken in chosen.values() for customer in taken]], len(needy))
+
+
+def _alternatives(spot: int, customers: list[int], drops: NDArray[Any], price: Floats) -> tuple[Ints, Floats]:
+    """The spots that reach all these customers, this one first, and the price of their drops from each."""
+    rows = np.concatenate(
+        [np.arange(bisect_left(drops["customer"], k), bisect_right(drops["customer"], k)) for k in customers]
+    )
+    spots, which, count = np.unique(drops["pole"][rows], return_inverse=True, return_counts=True)
+    full = np.flatnonzero(count == len(customers))
+    full = full[np.argsort(spots[full] != spot, kind="stable")]
+    return spots[full], np.bincount(which, price[rows])[full]
 
 
 def _spots(reach: Reach, rows: Ints, reach_m: float, barred: Floats, draft: Draft) -> Floats:
@@ -55,8 +69,7 @@ def _spots(reach: Reach, rows: Ints, reach_m: float, barred: Floats, draft: Draf
     lattice = _lattice(outline, np.median(reach.xy, axis=0), step_m, reach_m)
     spots = np.vstack([lattice[terrain.is_free(lattice)], terrain.waypoints(outline, reach_m)])
     spots = spots[nearest(spots, np.vstack([draft.xy[draft.up], barred]))[0] > draft.spacing_m]
-    under_span = STRtree(shapely.points(spots)).query(draft.lines(), "dwithin", SPAN_GAP_M)[1]
-    spots = np.delete(spots, under_span, axis=0)
+    spots = spots[~draft.under_span(spots)]
     return np.asarray(spots[~terrain.in_courtyard(spots, reach_m)])
 
 
@@ -74,7 +87,7 @@ def _lattice(places: Floats, origin: Floats, step_m: float, reach_m: float) -> F
 
 def _cover(
     spots: Floats, offers: list[list[tuple[int, int]]], fixed: list[int], draft: Draft
-) -> tuple[list[int], set[int]]:
+) -> dict[int, list[int]]:
     """Greedy set cover: again and again, the spot with the lowest price per customer still waiting."""
     room = int(with_slack(np.array(draft.settings.max_drops_per_pole)))
     covered: set[int] = set()
@@ -84,7 +97,7 @@ def _cover(
         return (fixed[spot] + sum(cost for _, cost in taken)) / max(len(taken), 1), [who for who, _ in taken]
 
     queue = sorted((bid(spot)[0], spot) for spot in range(len(spots)) if offers[spot])
-    tree, crowded, chosen = KDTree(spots), set[int](), []
+    tree, crowded, chosen = KDTree(spots), set[int](), {}
     while queue:
         known, spot = heapq.heappop(queue)
         if spot in crowded:
@@ -93,7 +106,7 @@ def _cover(
         if taken and price > known:
             heapq.heappush(queue, (price, spot))
         elif taken:
-            chosen.append(spot)
+            chosen[spot] = taken
             covered.update(taken)
             crowded.update(tree.query_ball_point(spots[spot], draft.spacing_m))
-    return chosen, covered
+    return chosen

@@ -84,11 +84,13 @@ def _runs(network: Network) -> Runs:
     found = chains(network.edges, ramp)
     paths = [path for path, _ in found]
     owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
-    return Runs(
-        shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner),
-        np.array([(path[0], path[-1]) for path in paths]),
-        network.raised[[edges[0] for _, edges in found]],
-    )
+    lines = shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner)
+    ends = np.array([(path[0], path[-1]) for path in paths])
+    # Neither the direction of a loop nor the order of the runs may depend on how the streets were drawn.
+    lines = np.where(shapely.is_ccw(lines), shapely.reverse(lines), lines)
+    middle = coarse(shapely.get_coordinates(shapely.centroid(lines)))
+    order = np.lexsort((*middle.T, *ends.T[::-1]))
+    return Runs(lines[order], ends[order], network.raised[[edges[0] for _, edges in found]][order])
 
 
 def _points(runs: Runs, run: Ints, along_m: Floats) -> Floats:

@@ -12,6 +12,7 @@ from pseeds_gis.graph.arrays import (
     Ints,
     Shapes,
     components,
+    distances,
     mask_of,
     nearest,
     reading_order,
@@ -34,6 +35,7 @@ class Terrain:
     def __init__(self, layers: Layers, clearance_m: float) -> None:
         self.clearance_m = clearance_m
         self.buildings = shapes_of(layers.buildings)
+        self._bounds = shapely.bounds(self.buildings)
         self.obstacles = shapes_of(layers.obstacles)
         self._crossing_cost = layers.obstacles["crossing_cost"].to_numpy(dtype=float)
         self._building_tree = STRtree(self.buildings)
@@ -76,25 +78,28 @@ class Terrain:
         return np.bincount(line[hit], self._crossing_cost[obstacle[hit]], len(lines)).astype(float)
 
     def over_roof(self, start: Floats, end: Floats) -> Bools:
-        """Whether each line passes through a footprint, other than one in which it ends.
+        """Whether each line passes through a footprint, other than one inside which it ends.
 
-        A given pole that is mapped inside a footprint could otherwise never be reached.
+        A given pole or a customer's point that is mapped inside a footprint could otherwise never be reached.
         """
-        start, end = np.broadcast_arrays(start, end)
-        line, building = self._building_tree.query(segments(start, end), "intersects")
-        for tip in (start, end):
-            outside = ~shapely.dwithin(self.buildings[building], shapely.points(tip[line]), GRAZE_M)
-            line, building = line[outside], building[outside]
+        graze = (end - start) * (GRAZE_M / np.maximum(distances(start, end), 4 * GRAZE_M))[:, None]
+        line, building = self._building_tree.query(segments(start + graze, end - graze), "intersects")
+        for tip in (end + graze, start - graze):
+            # The bounds settle most cases, at a fraction of the cost.
+            xy, bounds = tip[line], self._bounds[building]
+            inside = ((xy >= bounds[:, :2]) & (xy <= bounds[:, 2:])).all(axis=1)
+            inside[inside] = shapely.contains_xy(self.buildings[building[inside]], xy[inside])
+            line, building = line[~inside], building[~inside]
         return mask_of(line, len(end))
 
     def span_cost(self, start: Floats, end: Floats) -> Floats:
         """What each span pays for obstacles; infinite where it cannot be built."""
         return np.where(self.over_roof(start, end), np.inf, self.crossing_cost(start, end))
 
-    def waypoints(self, places: Floats, reach_m: float) -> Floats:
-        """Free points round the blocks of footprints near the places."""
+    def waypoints(self, places: Floats, reach_m: float, *, whole: bool = False) -> Floats:
+        """Free points round the blocks of footprints near the places: those in reach, or `whole` outlines."""
         outlines = shapely.segmentize(self._outlines_near(places, reach_m), WAYPOINT_STEP_M)
-        return self._usable(shapely.get_coordinates(outlines), places, reach_m)
+        return self._usable(shapely.get_coordinates(outlines), places, np.inf if whole else reach_m)
 
     def shore_points(self, places: Floats, reach_m: float) -> Floats:
         """Free points round the obstacles near the places."""
@@ -121,14 +126,17 @@ class Terrain:
     @cached_property
     def _block(self) -> Ints:
         """A label for each footprint, shared by those with no room for a pole between them."""
-        pairs = self._building_tree.query(self.buildings, "dwithin", 2 * (self.clearance_m + MARGIN_M))
-        return components(len(self.buildings), pairs.T)
+        grown = self._bounds + np.array([-2, -2, 2, 2]) * (self.clearance_m + MARGIN_M)
+        pairs = self._building_tree.query(shapely.box(*grown.T)).T
+        pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+        close = shapely.dwithin(*self.buildings[pairs.T], 2 * (self.clearance_m + MARGIN_M))
+        return components(len(self.buildings), pairs[close])
 
     def _outlines_near(self, places: Floats, reach_m: float) -> Shapes:
         """The blocks near the places, grown by the clearance. Merging is slow, so it is done on demand."""
         if not len(places) or not len(self.buildings):
             return np.empty(0, dtype=object)
-        bounds = shapely.bounds(self.buildings)
+        bounds = self._bounds
         radius_m = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T) / 2
         near = nearest((bounds[:, :2] + bounds[:, 2:]) / 2, places)[0] <= reach_m + radius_m
         wanted = np.unique(self._block[near]).tolist()

@@ -11,23 +11,20 @@ from shapely import STRtree
 
 from pseeds_gis.graph.arrays import Bools, Ints, chains, distances, mask_of, segments
 from pseeds_gis.graph.draft import SPAN, Draft, Kind
+from pseeds_gis.graph.useful import on_routes
 
 
 def prune(purpose: Bools, draft: Draft) -> None:
-    """Withdraw the generated poles that lead to no pole with a purpose."""
-    label, degree, ends = draft.components(), draft.degrees(), draft.ends
-    idle = ~np.isin(label, label[purpose])
-    # With the sum of a pole's neighbours, the last one is known without a list.
-    neighbours = np.bincount(ends.ravel(), ends[:, ::-1].ravel(), len(degree)).astype(np.int64)
-    leaves = np.flatnonzero((degree == 1) & ~purpose & ~idle).tolist()
-    while leaves:
-        leaf = leaves.pop()
-        idle[leaf], parent = True, neighbours[leaf]
-        degree[parent] -= 1
-        neighbours[parent] -= leaf
-        if degree[parent] == 1 and not purpose[parent]:
-            leaves.append(parent)
-    draft.withdraw(idle)
+    """Withdraw the generated poles that are on no useful way between poles with a purpose."""
+    kept = np.zeros(len(purpose), dtype=bool)
+    length_m, kind = draft.lengths_m(), draft.spans["kind"]
+    # The shortest way may be dear, or for the primary only, so the cheapest for an LV line stays too.
+    crossing = draft.terrain.crossing_cost(*draft.tips(draft.ends))
+    price = length_m * draft.spans["factor"] + np.where(np.isfinite(crossing), crossing, 0) / draft.price_m
+    price[kind == Kind.TAP] = np.inf
+    for weight in (length_m, price)[: 1 + (price != length_m).any()]:
+        kept |= on_routes(purpose, draft.ends, weight, np.inf, draft)
+    draft.withdraw(~kept)
 
 
 def add_skips(stop: Bools, purpose: Bools, draft: Draft) -> None:

@@ -4,12 +4,12 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import Bools, Groups, Shapes, mask_of, routes_between
+from pseeds_gis.graph.arrays import Bools, Floats, Groups, Ints, Shapes, mask_of, nearest, routes_between
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.noding import Network
 
 #: An empty stretch of up to this many spans is kept even where it only closes a loop.
-LOOP_SPANS = 8
+LOOP_SPANS = 10
 
 
 def useful_streets(network: Network, places: Shapes, draft: Draft, layer: str) -> Network:
@@ -18,27 +18,28 @@ def useful_streets(network: Network, places: Shapes, draft: Draft, layer: str) -
     piece_m = 2.03 * settings.max_span_m
     draft.allow(network.lengths_m().sum() / piece_m, layer)
     network = network.in_pieces(piece_m)
-    tree = STRtree(network.lines())
-    place, edge = tree.query(places, "dwithin", settings.max_drop_m + settings.max_span_m / 2)
-    far = places[~mask_of(place, len(places))]
-    closest = tree.query_nearest(far, max_distance=settings.max_link_m)[1]
-    near = mask_of(np.r_[edge, closest], len(network.edges))
-    on_route = _joining_vertices(network, near, draft)
-    return network.only(on_route[network.edges].all(axis=1))
-
-
-def _joining_vertices(network: Network, near: Bools, draft: Draft) -> Bools:
-    """Vertices of the near edges and of the shortest ways between them."""
-    settings, weight = draft.settings, network.lengths_m()
+    middle = network.xy[network.edges].mean(axis=1)
+    reach_m = settings.max_drop_m + settings.max_span_m
+    centres = shapely.get_coordinates(shapely.centroid(places))
+    corners = shapely.get_coordinates(shapely.envelope(places[shapely.length(places) > reach_m]))
+    near = nearest(middle, np.vstack([centres, corners]))[0] <= reach_m
+    far = places[nearest(centres, middle)[0] > reach_m]
+    near[STRtree(network.lines()).query_nearest(far, max_distance=settings.max_link_m)[1]] = True
+    weight = network.lengths_m()
     if not settings.streets_cross_obstacles:
-        barred = np.isinf(draft.terrain.crossing_cost(*network.xy[network.edges.T]))
-        weight[barred] = np.inf
-    kept = mask_of(network.edges[near], len(network.xy))
-    routes = routes_between(kept, network.edges, weight)
-    groups = Groups(len(kept))
-    for row, ((one, other), length_m) in enumerate(zip(routes.ends.tolist(), routes.length, strict=True)):
-        joins = groups.join(one, other) and length_m <= settings.max_link_m
-        if joins or length_m <= LOOP_SPANS * settings.max_span_m:
+        weight[np.isinf(draft.terrain.crossing_cost(*network.xy[network.edges.T]))] = np.inf
+    terminal = mask_of(network.edges[near], len(network.xy))
+    kept = on_routes(terminal, network.edges, weight, settings.max_link_m, draft)
+    return network.only(kept[network.edges].all(axis=1))
+
+
+def on_routes(terminal: Bools, edges: Ints, weight: Floats, longest: float, draft: Draft) -> Bools:
+    """The terminals, and the vertices of the ways between them that connect them or close a short loop."""
+    routes, groups, kept = routes_between(terminal, edges, weight), Groups(len(terminal)), terminal.copy()
+    direct = terminal[routes.middle].all(axis=1).tolist()
+    for row, ((one, other), length) in enumerate(zip(routes.ends.tolist(), routes.length, strict=True)):
+        joins = groups.join(one, other) and length <= longest
+        if not direct[row] and (joins or length <= LOOP_SPANS * draft.max_span_m):
             kept[routes.path(row)] = True
     return kept
 

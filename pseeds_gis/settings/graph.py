@@ -34,7 +34,7 @@ class GraphSettings(Section):
     """Multiplies the price of a new line that follows no street."""
     streets_cross_obstacles: bool = False
     """Spans along a street cross obstacles freely, as the street does."""
-    max_connection_m: float = Field(1000.0, gt=0)
+    max_connection_m: float = Field(2000.0, gt=0)
     """A small group of customers further than this from the rest, along the routes, is left unserved."""
     max_connection_cost: float | None = Field(None, gt=0)
     """The same by price, for each customer of the group: poles, the cheapest conductor and crossings."""
