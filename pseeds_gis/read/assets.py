@@ -54,9 +54,11 @@ def _streets(sheet: Sheet) -> Columns:
 
 
 def _levels(sheet: Sheet) -> Any:
-    # In a CAD export or a merged layer, `layer` holds a name and not a level.
     stated = pd.to_numeric(pd.Series(sheet.text("level")), errors="coerce").to_numpy(dtype=float)
     stated = np.where(np.abs(stated) <= 9, stated, 0).astype(int)
+    tagged = sheet.has("bridge") or sheet.has("tunnel") or "level" in sheet.spec.columns
+    if sheet.columns.get("level", "").casefold() == "layer" and not tagged:
+        stated[:] = 0  # without OSM's other tags, it is the layer of a drawing
     bridge, tunnel = (~among(folded(sheet.text(name)), _AT_GRADE) for name in ("bridge", "tunnel"))
     return np.where(stated != 0, stated, np.where(bridge, 1, np.where(tunnel, -1, 0)))
 

@@ -1,5 +1,6 @@
 """Cells of any type as text."""
 
+import unicodedata
 from collections.abc import Callable
 from typing import Any
 
@@ -11,13 +12,15 @@ Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
-_PADDING = " \t\r\n\u00a0\u200b\u202f\u3000"
+_PADDING = "\0 \t\r\n\u00a0\u200b\u202f\u3000"
 
 
 def cell_text(cell: Any) -> str:
     """An id is the same whether the file stores 12, 12.0 or "12 "."""
     if isinstance(cell, str):
         text = cell.strip(_PADDING)
+        if not text.isascii():  # an accent or a space that looks the same must match
+            text = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
         # Exports write ="007" to keep a spreadsheet from dropping the zeros.
         return text[2:-1] if text.startswith('="') and text.endswith('"') else text
     if isinstance(cell, bool | np.bool_):

@@ -1,6 +1,7 @@
 """Which encoding a file's text is in."""
 
 import codecs
+import re
 
 from pseeds_gis.findings import Finding
 
@@ -32,6 +33,15 @@ def is_utf8(content: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def decode_western(content: bytes) -> str:
+    """Windows-1252; or, where an edit left a few such letters in UTF-8 text, each for what it is."""
+    text = content.decode(errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if 2 * len(strays.findall(text)) >= len(re.findall("[^\0-\x7f]", text)):
+        return content.decode(WESTERN)
+    return strays.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(WESTERN), text)
 
 
 def western_assumed(shown: str) -> Finding:

@@ -105,6 +105,14 @@ def _suggested_role(entry: Entry) -> tuple[str, bool] | None:
     return role_of(entry.name) or (role_of(entry.file.stem) if entry.alone else None)
 
 
+def _without_other_projects(entries: list[Entry]) -> list[Entry]:
+    """A folder further down with customers of its own is a backup or an export, and none of it is input."""
+    roles = {entry: (_suggested_role(entry) or ("",))[0] for entry in entries}
+    top = min((entry.depth for entry in entries if roles[entry] in ("customers", "buildings")), default=0)
+    others = {entry.file.parent for entry in entries if roles[entry] == "customers" and entry.depth > top}
+    return [entry for entry in entries if entry.file.parent not in others]
+
+
 class _Chooser:
     def __init__(self, settings: Settings, files: Files, searched: Path, base: Path) -> None:
         self.settings, self.files, self.searched, self.base = settings, files, searched, base
@@ -141,7 +149,7 @@ class _Chooser:
 
     def recognise(self, roles: dict[str, LayerSettings], wanted: set[str]) -> list[Entry]:
         """Fill `roles` by name, and return the layers that are left. Those in `wanted` must be found."""
-        everything = self.files.entries(self.searched)
+        everything = _without_other_projects(self.files.entries(self.searched))
         for role, spec in roles.items():
             matches = self._matches(role, self._free(everything))
             if role == "customers" and not matches:
@@ -215,6 +223,10 @@ class _Chooser:
         self.files.report.add(Finding("info", "customers_assumed", message, free[0].name, file=free[0].shown))
         return free
 
+    def _described(self, entry: Entry) -> str:
+        declared = geometry_type(entry, self.files)
+        return f"{entry.name} ({declared})" if declared else entry.name
+
     def _undecided(self, role: str, matches: list[Entry], entries: list[Entry], path: Path) -> InputError:
         option = f"--{role.replace('_', '-')} FILE:LAYER or " if role != "buildings" else ""
         remedy = f"Name the layer with {option}in [layers.{role}] of project.toml."
@@ -222,7 +234,7 @@ class _Chooser:
         if matches:
             message = f"Several layers could be the {role}: {listing(e.label for e in matches)}. {remedy}"
             return refusal("layer_ambiguous", message, file=shown)
-        found = listing(entry.name for entry in entries)
+        found = listing(self._described(entry) for entry in entries[:40])
         message = f"No layer is recognised as the {role}. Layers found: {found}. {remedy}"
         return refusal("layer_missing", message, file=shown)
 

@@ -192,12 +192,7 @@ def is_cut(theirs: str, wanted: str) -> bool:
     """Whether a name is what a shapefile, with its ten bytes or characters, leaves of a longer one."""
     full = _DBF_NAME_LENGTH in (len(theirs), len(theirs.encode(errors="replace")))
     start = squash(theirs)
-    return (
-        full
-        and len(start) > _DBF_NAME_LENGTH // 2
-        and squash(wanted).startswith(start)
-        and len(wanted) > _DBF_NAME_LENGTH
-    )
+    return full and len(start) > _DBF_NAME_LENGTH // 2 and squash(wanted).startswith(start)
 
 
 def same_name(theirs: str, wanted: str) -> bool:

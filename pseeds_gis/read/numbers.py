@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -64,7 +65,7 @@ def read_number(text: str, unit: str = "") -> Reading:
 
 
 def _bare(text: str, unit: str) -> str:
-    text = text.replace("\u2212", "-").lstrip("'")
+    text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").lstrip("'")
     if unit:
         text = re.sub(rf"^(?:{_CURRENCY})\s*|\s*(?:{unit})$", "", text, flags=re.IGNORECASE)
     return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text

@@ -32,7 +32,7 @@ def read_phases(sheet: Sheet) -> Texts:
     if numbers is None and different & {"1", "2", "3"}:
         message = (
             f"{sheet.columns.get('phases', 'phases')} holds numbers, and 3 may mean three phases or phase C. "
-            'Set io.phase_numbers to "count" or "phase".'
+            'Set io.phase_numbers to "count" or "phase", or ignore the column with columns.phases = "".'
         )
         sheet.say("error", "phases_ambiguous", message)
     unknown = np.asarray(phases == "?")

@@ -62,7 +62,8 @@ def _mend_index(copy: Path, rows: int | None, shown: str, files: Files) -> None:
 
 def _index_fits(copy: Path, rows: int | None) -> bool:
     """Whether the index lists a shape for each row, and each is where it says."""
-    content = copy.with_suffix(".shx").read_bytes()[_HEADER_BYTES:]
+    index = copy.with_suffix(".shx").read_bytes()
+    content = index[_HEADER_BYTES : 2 * int.from_bytes(index[24:28], "big")]
     # Offsets and lengths count 16-bit words, and each record starts with its number and its length.
     offsets, lengths = np.frombuffer(content[: len(content) // 8 * 8], ">u4").reshape(-1, 2).T.astype(int)
     stored = np.fromfile(copy, ">u2")

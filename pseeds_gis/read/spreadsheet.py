@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -13,13 +14,15 @@ from typing import Any
 import pandas as pd
 
 from pseeds_gis.findings import Finding, InputError, refusal
-from pseeds_gis.read.encoding import WESTERN, is_utf8, marked_encoding, western_assumed
+from pseeds_gis.read.encoding import decode_western, is_utf8, marked_encoding, western_assumed
+from pseeds_gis.read.numbers import read_number, settle
 from pseeds_gis.read.report import Report
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 _MOST_FAULTS = 10
+_TOTAL = r"(grand )?(total(s|es)?|totais|sum|suma|soma)( general| geral)?:?"
 
 Row = tuple[int, Sequence[Any]]
 #: Says whether a cell is a column name that we know.
@@ -29,7 +32,7 @@ Known = Callable[[str], bool]
 def decode(content: bytes, shown: str, forced: str | None, fallback: str | None, report: Report) -> str:
     encoding = marked_encoding(content) or forced or ("utf-8" if is_utf8(content) else fallback)
     try:
-        text = content.decode(encoding or WESTERN)
+        text = content.decode(encoding) if encoding else decode_western(content)
     except UnicodeError:
         message = f"Its text is not valid {encoding or 'UTF-8'}. Save it as CSV UTF-8, or set io.encoding."
         raise refusal("encoding_wrong", message, file=shown) from None
@@ -37,9 +40,9 @@ def decode(content: bytes, shown: str, forced: str | None, fallback: str | None,
         report.add(western_assumed(shown))
     # Joined files repeat the byte-order mark, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
+    if re.search("[\1-\7]", text[:1000]):
         raise refusal("file_unreadable", "It is not a text file. Save it as CSV UTF-8.", file=shown)
-    return text
+    return text.replace("\0", "")  # the padding of fixed-width exports
 
 
 def read_csv(text: str, shown: str, known: Known, most: int) -> pd.DataFrame:
@@ -145,6 +148,8 @@ def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: 
     names = [_text(cell) for cell in header]
     names[0] = names[0].lstrip("# ") or names[0]
     body = [row for row in kept[position + 1 :] if row[1] != header][:most]
+    if len(body) > 1 and _is_total(body):
+        body.pop()
     if strict:
         _check_widths(body, names, shown)
     width = len(names)
@@ -154,7 +159,33 @@ def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: 
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:
-    return _text(cells[0]).startswith("#") and _filled(cells) == 1
+    return _text(cells[0]).startswith(("#", "```")) and _filled(cells) == 1
+
+
+def _is_total(body: list[Row]) -> bool:
+    """Whether the last row is headed Total and sums the others, as no customer called Total does."""
+    last = body[-1][1]
+    if not any(re.fullmatch(_TOTAL, _text(cell), re.IGNORECASE) for cell in last[:3]):
+        return False
+    columns = [i for i, cell in enumerate(last) if _amount(cell, 0) or _amount(cell, 1)]
+    return bool(columns) and all(
+        any(
+            math.isclose(
+                sum(_amount(row[i], way) for _, row in body[:-1] if i < len(row)),
+                _amount(last[i], way),
+                rel_tol=1e-3,
+            )
+            for way in (0, 1)
+        )
+        for i in columns
+    )
+
+
+def _amount(cell: Any, way: int) -> float:
+    """The cell's number, read with a decimal point (0) or comma (1) where it could be either; else zero."""
+    reading = read_number(_text(cell))
+    value = settle(reading, ".,"[way], thousands=True)
+    return 0.0 if value is None or math.isnan(value) else value
 
 
 def _check_widths(body: list[Row], names: list[str], shown: str) -> None:

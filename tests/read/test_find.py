@@ -48,7 +48,7 @@ def test_a_lone_layer_is_the_customers_unless_it_cannot_be(tmp_path):
     town()["streets"].to_file(tmp_path / "Other.geojson")
     assert codes(faults(tmp_path / "Other.geojson")) == ["layer_missing"]
     (fault,) = faults(tmp_path)
-    assert "Other, Village" in fault.message and "--customers" in fault.message
+    assert "Other (LineString), Village (Point)" in fault.message and "--customers" in fault.message
 
 
 def test_buildings_are_the_customers_only_where_there_are_no_others(tmp_path):
@@ -68,9 +68,10 @@ def test_two_layers_for_one_role(tmp_path):
     assert len(read(tmp_path, customers=tmp_path / "customers_old.shp").customers) == 2
 
 
-def test_an_earlier_plan_and_a_price_list_are_no_input(tmp_path, clean, samples):
+def test_an_earlier_plan_its_export_and_a_price_list_are_no_input(tmp_path, clean, samples):
     (write_town(tmp_path) / "out").mkdir()
     write_container(tmp_path / "out/plan.gpkg", {"transformers": layer([at(0, 0)], kva=[50])})
+    write_town(tmp_path / "export", layers={"customers": customers(), "transformers": layer([at(0, 0)])})
     shutil.copy(samples.parent / "pseeds_gis/presets/iec-400/transformers.csv", tmp_path)
     assert_same(read(tmp_path), clean)
 

@@ -1,6 +1,8 @@
 import math
 
+import numpy as np
 import pandas as pd
+import pyogrio.raw
 import pytest
 import shapely
 from shapely import GeometryCollection, MultiLineString, MultiPoint, MultiPolygon, Polygon
@@ -42,9 +44,6 @@ def test_a_form_of_geometry_changes_nothing(tmp_path, clean, engine, form):
 
 def _write_wkb(path, wkb, kind):
     """Through GDAL alone, which keeps measures and curves."""
-    import numpy as np
-    import pyogrio.raw
-
     pyogrio.raw.write(path, np.array([wkb], dtype=object), [], [], crs=UTM, geometry_type=kind, driver="GPKG")
 
 
@@ -195,3 +194,8 @@ def test_cost_factors_and_levels_of_streets():
     )
     assert found.streets.cost_factor.tolist() == [1.4, 3, 1, 1, 1]
     assert found.streets.level.tolist() == [1, -1, 0, 2, 0]
+
+
+def test_the_layer_of_a_drawing_is_no_bridge():
+    streets = town()["streets"].assign(Layer=["1", "2"])
+    assert read(customers=customers(), streets=streets).streets.level.tolist() == [0, 0]

@@ -1,3 +1,5 @@
+import unicodedata
+
 import openpyxl
 import pytest
 from hypothesis import given, settings
@@ -29,6 +31,11 @@ FORMS = {
     "padded": lambda rows: rows.to_csv(index=False).replace(",", " , ").encode(),
     "upper-case header": lambda rows: rows.rename(columns=str.upper).to_csv(index=False).encode(),
     "reversed": lambda rows: rows.iloc[::-1, ::-1].to_csv(index=False, lineterminator="\r").encode(),
+    "accents apart": lambda rows: unicodedata.normalize("NFD", rows.to_csv(index=False)).encode(),
+    "totals": lambda rows: (
+        rows.to_csv(index=False)
+        + ",".join(["TOTAL", *(str(rows[c].sum()) * (c != "phases") for c in rows.columns[1:])])
+    ).encode(),
     "index column": lambda rows: rows.to_csv().encode(),
     "wkt": lambda rows: (
         rows.assign(WKT=[f"POINT ({x} {y})" for x, y in zip(rows.pop("x"), rows.pop("y"), strict=True)])
@@ -136,6 +143,17 @@ def test_an_unclosed_quote_does_not_swallow_customers(csv):
 def test_a_note_may_span_lines(csv):
     source = csv("x,y,kva,note", '718000,644000,2,"corner,', 'blue door"', "718010,644000,1,shop")
     assert len(read(source, settings=IN_UTM).customers) == 2
+
+
+def test_a_customer_called_total_is_a_customer(csv):
+    source = csv("id,x,y,kva", "a,718000,644000,2", "b,718010,644000,1", "Total,718020,644000,3")
+    assert len(read(source, settings=IN_UTM).customers) == 3
+
+
+def test_one_windows_letter_in_a_utf8_file(tmp_path):
+    rows = "id,x,y,kva\nNúñez,718000,644000,1\n".encode() + "Peña,718010,644000,1".encode("cp1252")
+    (tmp_path / "customers.csv").write_bytes(rows)
+    assert by_id(read(tmp_path, settings=IN_UTM)).index.tolist() == ["Núñez", "Peña"]
 
 
 def test_two_columns_of_one_name(csv):
