@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ MONEY, TENTHS, HUNDREDTHS, WHOLE = "#,##0.00", "#,##0.0", "0.00", "#,##0"
 _MAX_ROWS, _MAX_CHARACTERS = 1_048_575, 32_767
 #: Excel reads _x0041_ as the letter A.
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
+_HARMLESS = re.compile(r"(?!.*_x)\w[\w ,.()-]{0,999}")
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,9 @@ def add_sheet(
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
     sheet.append(_heading(sheet, column.heading) for column in columns)
+    formats = [_cell(sheet, 0, column.number_format) if column.number_format else None for column in columns]
     for row in rows:
-        sheet.append(_cells(sheet, columns, row))
+        sheet.append([_content(sheet, value, cell) for value, cell in zip(row, formats, strict=True)])
     if total:
         cells = [_cell(sheet, value, c.number_format) for value, c in zip(total, columns, strict=True)]
         for cell in cells:
@@ -62,11 +64,16 @@ def _heading(sheet: Any, text: str) -> Any:
     return cell
 
 
-def _cells(sheet: Any, columns: Sequence[Column], row: Iterable[Any]) -> list[Any]:
-    return [
-        None if _is_blank(value) else _cell(sheet, value, column.number_format)
-        for column, value in zip(columns, row, strict=True)
-    ]
+def _content(sheet: Any, value: Any, formatted: Any) -> Any:
+    """A bare value where that is enough, or the column's one formatted cell: making a cell is slow."""
+    if _is_blank(value):
+        return None
+    if isinstance(value, str):
+        return value if _HARMLESS.fullmatch(value) else _cell(sheet, value, "")
+    if formatted is None:
+        return value
+    formatted.value = value
+    return formatted
 
 
 def _is_blank(value: Any) -> bool:
