@@ -1,0 +1,158 @@
+"""Runs in QGIS's own Python: installs the plugin, uses it, and writes what happened to report.json.
+
+Arguments: the zip, the barrio's folder and a scratch folder.
+"""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import qgis.utils
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize
+
+ZIP, BARRIO, SCRATCH = map(Path, sys.argv[1:])
+PLUGINS = SCRATCH / "profile" / "python" / "plugins"
+
+
+class Feedback(QgsProcessingFeedback):
+    def __init__(self, cancel_at=None):
+        super().__init__()
+        self.cancel_at, self.lines, self.shares = cancel_at, [], []
+        self.progressChanged.connect(self.shares.append)
+
+    def setProgressText(self, text):
+        self.lines.append(text)
+        if text == self.cancel_at:
+            self.cancel()
+
+    def pushInfo(self, text):
+        self.lines.append(text)
+
+    def pushWarning(self, text):
+        self.lines.append(f"warning: {text}")
+
+
+def install():
+    bundled = Path(QgsApplication.pkgDataPath(), "python")
+    sys.path += [str(bundled), str(bundled / "plugins"), str(PLUGINS)]
+    from processing.core.Processing import Processing
+    from pyplugin_installer.unzip import unzip
+
+    Processing.initialize()
+    PLUGINS.mkdir(parents=True, exist_ok=True)
+    unzip(str(ZIP), str(PLUGINS))
+    qgis.utils.plugin_paths = [str(PLUGINS)]
+    qgis.utils.updateAvailablePlugins()
+    (name,) = qgis.utils.available_plugins
+    assert qgis.utils.loadPlugin(name) and qgis.utils.startPlugin(name)
+    return sorted(a.id() for a in QgsApplication.processingRegistry().providerById("pseeds").algorithms())
+
+
+def run(algorithm, folder, cancel_at=None, **parameters):
+    import processing
+
+    feedback, context = Feedback(cancel_at), QgsProcessingContext()
+    context.setProject(QgsProject.instance())
+    parameters = {"OUTPUT": str(SCRATCH / folder), "LOAD": False, **parameters}
+    try:
+        outcome = {"outputs": processing.run(algorithm, parameters, context=context, feedback=feedback)}
+    except QgsProcessingException as error:
+        outcome = {"error": str(error)}
+    return {**outcome, "log": feedback.lines, "progress": feedback.shares}
+
+
+def memory_layer(definition, rows):
+    layer = QgsVectorLayer(definition, "drawn by hand", "memory")
+    for wkt, *attributes in rows:
+        feature = QgsFeature(layer.fields())
+        feature.setGeometry(QgsGeometry.fromWkt(wkt))
+        feature.setAttributes(attributes)
+        layer.dataProvider().addFeatures([feature])
+    return QgsProject.instance().addMapLayer(layer, False)
+
+
+def village():
+    """Ten houses, of which six are selected. No field has a name that pseeds knows, and `fid` repeats."""
+    houses = memory_layer(
+        "Point?crs=EPSG:32618&field=fid:string&field=señal:string&field=qq 1:double",
+        [(f"POINT({500010 + 20 * n} 600010)", "same", f"casa {n}", 1.0 + n / 4) for n in range(10)],
+    )
+    houses.selectByExpression('"qq 1" < 2.5')
+    street = memory_layer("LineString?crs=EPSG:32618", [("LINESTRING(500000 600000, 500200 600000)",)])
+    selected = QgsProcessingFeatureSourceDefinition(houses.id(), True)
+    return {"CUSTOMERS": selected, "STREETS": street, "ID_FIELD": "señal", "KVA_FIELD": "qq 1"}
+
+
+def loaded_layers():
+    return [entry.layer() for entry in QgsProject.instance().layerTreeRoot().children()[0].findLayers()]
+
+
+def render(layers):
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setDestinationCrs(layers[0].crs())
+    settings.setExtent(next(layer for layer in layers if layer.name() == "nodes").extent().buffered(30))
+    settings.setOutputSize(QSize(1000, 800))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    job.renderedImage().save(str(SCRATCH / "plan.png"))
+    return {layer.name(): [layer.renderer().type(), layer.labelsEnabled()] for layer in layers}
+
+
+def without_pseeds(layers):
+    from processing.core.ProcessingConfig import ProcessingConfig
+
+    ProcessingConfig.setSettingValue("PSEEDS_COMMAND", str(ZIP))
+    misnamed = run("pseeds:check", "misnamed", **layers)
+    ProcessingConfig.setSettingValue("PSEEDS_COMMAND", "")
+    (PLUGINS / "pseeds_qgis" / "installation.json").unlink()
+    os.environ["PATH"] = str(SCRATCH)
+    return {"misnamed": misnamed, "missing": run("pseeds:check", "missing", **layers)}
+
+
+def main():
+    report = {"algorithms": install()}
+    layers, project = village(), str(BARRIO / "project.toml")
+    # As QGIS does on Windows and macOS. The first alone would stop any other Python from starting.
+    os.environ.update(PYTHONHOME=str(SCRATCH), PYTHONPATH=str(SCRATCH), GDAL_DRIVER_PATH=str(SCRATCH))
+    report["barrio"] = run("pseeds:plan", "barrio", PROJECT=project, EFFORT=0.05, LOAD=True)
+    report["styles"] = render(loaded_layers())
+    plan = str(SCRATCH / "barrio")
+    report["evaluate"] = run("pseeds:evaluate", "evaluate", PLAN=plan)
+    units = next(layer for layer in loaded_layers() if layer.name() == "transformers")
+    units.startEditing()
+    units.deleteFeature(next(units.getFeatures()).id())
+    report["unsaved"] = run("pseeds:evaluate", "unsaved", PLAN=plan)
+    units.rollBack()
+    settings = "# too little\neconomics.budget = 10\n"
+    report["village"] = run(
+        "pseeds:plan", "mi año", PRESET=1, SEED=3, EFFORT=0.05, SETTINGS=settings, **layers
+    )
+    report["check"] = run("pseeds:check", "check", **layers)
+    report["refused"] = run("pseeds:check", "refused", SETTINGS="graph.max_span=3", **layers)
+    report["cancelled"] = run("pseeds:plan", "cancelled", "Building the graph", TIME_LIMIT=300, **layers)
+    report.update(without_pseeds(layers))
+    (SCRATCH / "report.json").write_text(json.dumps(report), "utf-8")
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False, str(SCRATCH / "profile"))
+    application.initQgis()
+    main()
+    # QGIS may crash while Python tears its objects down, which says nothing about the plugin.
+    os._exit(0)
