@@ -1,0 +1,155 @@
+"""Cluster and span: how open planning tools lay out a network, done with care.
+
+k-means groups the loads, and each group's transformer goes to the site nearest its load centre. Each pole
+belongs to the transformer that is nearest along the routes, which keeps the circuits apart. A circuit is the
+cheaper of its shortest-path tree and its Steiner tree, with phases in rotation, economic telescopic
+conductors enlarged until the limits hold, and the cheapest adequate transformer. A group that still breaks a
+limit is split in two. A Steiner tree joins the transformers to the primary. The best k of a sweep wins.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csgraph
+from scipy.spatial import KDTree
+
+from solver import Design, Problem
+from solver.evaluation import evaluate_packed
+from solver.problem import PHASES_FREE, Floats, Ints
+from solver.search.paper.construction import build
+from solver.search.paper.drops import assign_drops, match_drops
+from solver.search.paper.run import adopt
+from solver.search.paper.space import design_of, make_space, reachable_nodes
+from solver.topology import matrix
+
+COARSE_STEPS, FINE_STEPS = 10, 12
+SPLITTING_ROUNDS = 10
+LLOYD_ROUNDS = 25
+#: The weight of the way already travelled, when a tree picks its next branch.
+SHORTEST_PATHS, STEINER = 1.0, 0.0
+
+
+def cluster_and_span(problem: Problem, *, seed: int = 0, share_poles: bool = True) -> Design:
+    """The best design of the sweep.
+
+    Candidate poles stand closer than a planner would set them. With `share_poles` a few are picked to cover
+    the customers first; without, each customer takes the nearest candidate that has room.
+    """
+    usable = reachable_nodes(problem)
+    rows = np.flatnonzero(usable[problem.drops.node])
+    drop = (
+        assign_drops(problem, usable) if share_poles else match_drops(problem, rows, problem.drops.cost[rows])
+    )
+    planner = _Planner(problem, drop, seed)
+    sizes_kva, demand_kva = problem.transformers.kva[problem.transformers.for_sale], planner.kva.sum()
+    fewest, most = np.clip(
+        [demand_kva / sizes_kva.max(), 1.5 * demand_kva / sizes_kva.min()], 1, len(planner.kva)
+    )
+    results = [(planner.plan(k), k) for k in np.unique(np.ceil(np.geomspace(fewest, most, COARSE_STEPS)))]
+    around = min(results)[1]
+    for k in np.linspace(0.7 * around, 1.3 * around, FINE_STEPS):
+        planner.plan(max(round(k), 1))
+    return design_of(planner.space, planner.space.best)
+
+
+def k_means(xy: Floats, weight: Floats, k: int, rng: np.random.Generator) -> Floats:
+    """Weighted centres, by Lloyd's algorithm from a k-means++ start. Fewer than k if the points are."""
+    centres, chance, squared = [], weight, np.full(len(xy), np.inf)
+    while len(centres) < k and chance.any():
+        centres.append(xy[rng.choice(len(xy), p=chance / chance.sum())])
+        squared = np.minimum(squared, ((xy - centres[-1]) ** 2).sum(axis=1))
+        chance = weight * squared
+    found = np.array(centres)
+    for _ in range(LLOYD_ROUNDS):
+        group = KDTree(found).query(xy)[1]
+        total = np.bincount(group, weight)
+        moments = np.column_stack([np.bincount(group, weight * axis) for axis in xy.T])
+        found = moments[total > 0] / total[total > 0, None]
+    return found
+
+
+class _Planner:
+    """Wires one choice of sites after another. Its space remembers the best design."""
+
+    def __init__(self, problem: Problem, drop: Ints, seed: int) -> None:
+        self.problem, self.rng = problem, np.random.default_rng(seed)
+        self.space = space = make_space(problem, drop, seed)
+        self.served = np.flatnonzero(drop >= 0)
+        self.pole = problem.drops.node[drop[self.served]]
+        self.xy = np.column_stack([problem.nodes.x_m, problem.nodes.y_m])
+        self.loads = np.flatnonzero(space.places["terminal"])
+        kva = np.bincount(self.pole, problem.customers.kva[self.served].sum(axis=1), len(self.xy))
+        self.kva = kva[self.loads] + 1e-6
+        self.sites = np.flatnonzero(space.places["buildable"])
+        self.site_tree = KDTree(self.xy[self.sites])
+        self.ends = problem.sections.from_node, problem.sections.to_node
+        strung = np.isfinite(space.lv_price)
+        self.routes = matrix(len(self.xy), self.ends[0][strung], self.ends[1][strung], space.lv_price[strung])
+
+    def plan(self, k: float) -> tuple[float, float]:
+        """The penalty and the cost of the design for k clusters."""
+        space, sites = self.space, self._sites_for(np.ones(len(self.loads), dtype=bool), int(k))
+        for _ in range(SPLITTING_ROUNDS):
+            self._wire(sites)
+            sites = np.flatnonzero(space.transformer >= 0)
+            failing = sites[space.places["penalty"][sites] > 0]
+            root = space.places["root"][self.loads]
+            halves = [self._sites_for(root == site, 2) for site in failing if (root == site).any()]
+            split = np.unique(np.concatenate([np.setdiff1d(sites, failing), *halves]))
+            if np.array_equal(split, sites):
+                break
+            sites = split
+        return float(space.state["penalty"]), float(space.state["investment"] + space.state["losses"])
+
+    def _sites_for(self, chosen: np.ndarray, k: int) -> Ints:
+        centres = k_means(self.xy[self.loads[chosen]], self.kva[chosen], k, self.rng)
+        return np.unique(self.sites[self.site_tree.query(centres)[1]])
+
+    def _wire(self, sites: Ints) -> None:
+        """Go to the design that has the better of the two trees in each circuit."""
+        owner = csgraph.dijkstra(self.routes, False, sites, return_predecessors=True, min_only=True)[2]
+        (paths, paths_cost), (steiner, steiner_cost) = (
+            self._span(sites, owner, kind) for kind in (SHORTEST_PATHS, STEINER)
+        )
+        better = np.where(owner >= 0, (steiner_cost < paths_cost)[np.maximum(owner, 0)], False)
+        lines = better[self.ends[0]]
+        customers = np.zeros(len(self.space.drop), dtype=bool)
+        customers[self.served] = better[self.pole]
+        adopt(self.space, np.where(np.r_[lines, lines, better, customers], steiner, paths))
+
+    def _span(self, sites: Ints, owner: Ints, depth_weight: float) -> tuple[Ints, Floats]:
+        """The genes of one kind of tree, and the penalised cost of each circuit by its site."""
+        space, lines = self.space, len(self.ends[0])
+        space.wish[:] = np.repeat([-1, 0], [2 * lines + len(self.xy), len(space.drop)])
+        space.wish[2 * lines + sites] = np.argmax(self.problem.transformers.kva * space.units["for_sale"])
+        space.weight[:] = space.lv_price + 1e9 * (owner[self.ends[0]] != owner[self.ends[1]])
+        space.state["depth_weight"], space.state["sites_wanted"] = depth_weight, 0
+        build(space)
+        space.wish[2 * lines + len(self.xy) :] = self._rotation()
+        build(space)
+        return space.genes.copy(), self._circuit_costs()
+
+    def _rotation(self) -> Ints:
+        """Phases A, B and C in turn for the new customers that lack one, along each circuit depth first."""
+        space, count, customers = self.space, len(self.xy), self.problem.customers
+        live = space.live[: space.state["live"]]
+        parent = space.places["parent"][live]
+        tree = matrix(count + 1, np.where(parent < 0, count, parent), live)
+        place = np.zeros(count + 1, dtype=np.int64)
+        place[csgraph.depth_first_order(tree, count, return_predecessors=False)] = np.arange(len(live) + 1)
+        order = self.served[np.argsort(place[self.pole], kind="stable")]
+        order = order[
+            (customers.phase_rule[order] == PHASES_FREE) & (np.ptp(customers.kva[order], axis=1) > 0)
+        ]
+        permutation = np.zeros(len(space.drop), dtype=np.int64)
+        permutation[order] = (np.arange(len(order)) - customers.kva[order].argmax(axis=1)) % 3
+        return permutation
+
+    def _circuit_costs(self) -> Floats:
+        space = self.space
+        design = design_of(space, space.genes)
+        result = evaluate_packed(self.problem, space, replace(design, primary=np.zeros_like(design.primary)))
+        at_node = result.pole_cost + result.unit_cost + np.r_[result.line_cost, 0.0][result.feeder]
+        live = result.root >= 0
+        investment = np.bincount(result.root[live], at_node[live], len(self.xy))
+        return investment + space.places["losses"] + 1e6 * space.places["penalty"]
