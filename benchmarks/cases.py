@@ -1,0 +1,44 @@
+"""The real data sets as problems, and how results are printed."""
+
+import os
+from collections.abc import Iterable, Sequence
+from functools import cache
+from pathlib import Path
+
+from pseeds_gis.graph.build import build_graph
+from pseeds_gis.job import prepare
+from pseeds_gis.result.problem import build_problem
+from solver import Problem
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("PSEEDS_DATA", ROOT.parent / "shared" / "data"))
+#: File and kVA per footprint. Every other setting is the default.
+CASES = {
+    "Township": ("swellendam/township.gpkg", 1.5),
+    "Duitama neighbourhood": ("duitama/neighbourhood.gpkg", 0.6),
+    "Swellendam": ("swellendam/training_data.gpkg", 1.5),
+    "Butiama": ("butiama/Butiama.geojson", 1.0),
+    "Duitama": ("duitama/duitama.gpkg", 0.6),
+}
+
+
+def arguments(case: str) -> list[str]:
+    """What follows `pseeds plan` for a case."""
+    file, kva = CASES[case]
+    return [str(DATA / file), "--kva", str(kva)]
+
+
+@cache
+def problem_of(case: str) -> Problem:
+    file, kva = CASES[case]
+    job = prepare("plan", DATA / file, {}, {"demand.kva": kva})
+    layers = job.read()
+    assert layers is not None
+    return build_problem(build_graph(layers, job.settings), layers.catalogue, job.settings)
+
+
+def print_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """As Markdown, each row as soon as it is known."""
+    print("\n| " + " | ".join(head) + " |\n|---|" + "---:|" * (len(head) - 1))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

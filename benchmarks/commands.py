@@ -1,0 +1,101 @@
+"""Time and peak memory of whole `pseeds plan` commands, from reading the layers to writing the map."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.cases import DATA, ROOT, arguments, print_table
+from benchmarks.map_open import open_seconds
+from benchmarks.towns import generate_town
+
+#: The same for each size. At the default effort the largest town takes about twenty minutes.
+_SCALE_EFFORT = 0.1
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    memory_mb: float
+    summary: dict
+    folder: Path
+
+    @property
+    def cells(self) -> list[str]:
+        customers = self.summary["customers"]
+        return [
+            f"{customers['served']:,} of {customers['total']:,}",
+            "yes" if self.summary["feasible"] else "no",
+            f"{self.seconds:.0f}",
+            f"{self.summary['search']['seconds']:.0f}",
+            f"{self.memory_mb:,.0f}",
+        ]
+
+
+_HEAD = ["Served", "Feasible", "Command, s", "Search, s", "Memory, MB"]
+
+
+def _plan(folder: Path, *options: str, **environment: str) -> Run:
+    command = [
+        sys.executable,
+        "-m",
+        "pseeds_gis",
+        "plan",
+        *options,
+        "-o",
+        str(folder),
+        "--overwrite",
+        "--quiet",
+    ]
+    began = time.perf_counter()
+    process = subprocess.Popen(command, env=os.environ | {"PSEEDS_DATA": str(DATA)} | environment)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
+    if process.returncode not in (0, 3):
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Run(seconds, usage.ru_maxrss / 1024, json.loads((folder / "summary.json").read_text()), folder)
+
+
+def real() -> None:
+    def rows(scratch: Path) -> Iterator[list[str]]:
+        mux, cache = str(ROOT / "benchmarks" / "projects" / "mux_small_town.toml"), str(scratch / "cache")
+        for name, options in {
+            "Township, first run": arguments("Township"),
+            "Township": arguments("Township"),
+            "Mux": [mux],
+            "Mux, double demand": [mux, "--set", "demand.growth_pct=100"],
+            "Duitama": arguments("Duitama"),
+        }.items():
+            run = _plan(scratch / "out", *options, NUMBA_CACHE_DIR=cache)
+            page = run.folder / "map.html"
+            yield [name, *run.cells, f"{page.stat().st_size / 1e6:.1f}", f"{open_seconds(page):.1f}"]
+
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(["Plan", *_HEAD, "Map, MB", "Map opens, s"], rows(Path(scratch)))
+
+
+def scale() -> None:
+    def rows(scratch: Path) -> Iterator[list[str]]:
+        _plan(scratch / "out", str(ROOT / "sample_layers" / "barrio"), "--set", "search.effort=0.01")
+        before = None
+        for customers in (2_000, 20_000, 200_000):
+            town = scratch / f"town{customers}.gpkg"
+            # In a process of its own: a child's peak memory starts from its parent's.
+            subprocess.run([sys.executable, "-m", __name__, str(customers), str(town)], check=True, cwd=ROOT)
+            run = _plan(scratch / "out", str(town), "--set", f"search.effort={_SCALE_EFFORT}")
+            growth = (run.seconds / before.seconds, run.memory_mb / before.memory_mb) if before else ()
+            yield [f"{customers:,}", *run.cells, *([f"{ratio:.1f}" for ratio in growth] or ["", ""])]
+            before = run
+
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(["Customers", *_HEAD, "Time ratio", "Memory ratio"], rows(Path(scratch)))
+
+
+if __name__ == "__main__":
+    for role, layer in generate_town(int(sys.argv[1]), seed=1).items():
+        layer.to_file(sys.argv[2], layer=role)

@@ -1,0 +1,66 @@
+"""On the township: the search against the paper's methods, against itself, and on more workers."""
+
+from functools import cache
+
+import numpy as np
+
+import solver
+from benchmarks.cases import print_table, problem_of
+
+
+@cache
+def _solve(**options) -> solver.Result:
+    return solver.solve(problem_of("Township"), solver.Options(**options))
+
+
+def _cost(result: solver.Result) -> str:
+    return f"{result.evaluation.total:,.0f}" + ("" if result.evaluation.feasible else " (infeasible)")
+
+
+def methods() -> None:
+    """Each of the paper's methods uses one thread, so `tabu` gets one too."""
+    ours = _solve(workers=1)
+
+    def row(method, limit_s):
+        theirs = _solve(method=method, time_limit_s=limit_s)
+        passed_s = next((s for s, cost in ours.history if cost < theirs.evaluation.total), np.inf)
+        stop = "equal time" if limit_s else "own rule"
+        share = f"1/{theirs.seconds / passed_s:.0f}"
+        return f"`{method}`, {stop}", _cost(theirs), f"{theirs.seconds:.1f}", f"{passed_s:.2f}", share
+
+    rows = [row(method, limit) for method in ("paper-tabu", "chu-beasley") for limit in (None, ours.seconds)]
+    head = ["Method", "Cost, US$", "Time, s", "`tabu` is cheaper after, s", "Share of its time"]
+    print_table(head, [("`tabu`", _cost(ours), f"{ours.seconds:.1f}", "", ""), *rows])
+
+
+def steadiness() -> None:
+    costs = np.array([_solve(seed=seed).evaluation.total for seed in range(10)])
+    long = _solve(effort=20.0)
+    print_table(
+        ["Run", "Cost, US$", "Over the best seed", "Over the long run"],
+        [
+            (name, f"{cost:,.0f}", f"{cost / costs.min() - 1:.2%}", f"{cost / long.evaluation.total - 1:.2%}")
+            for name, cost in [
+                ("Best of 10 seeds", costs.min()),
+                ("Seed 0, the default", costs[0]),
+                ("Worst of 10 seeds", costs.max()),
+                (f"20 times the effort, {long.seconds:.0f} s", long.evaluation.total),
+            ]
+        ],
+    )
+
+
+def workers() -> None:
+    from distributed import LocalCluster
+
+    runs = {"One worker": _solve(workers=1), "Two workers": _solve(workers=2)}
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+        runs["Dask, two processes"] = _solve(scheduler=cluster.scheduler_address)
+    one = runs["One worker"]
+
+    def row(name, result):
+        same = all(np.array_equal(vars(one.design)[key], value) for key, value in vars(result.design).items())
+        return name, f"{result.seconds:.1f}", f"{one.seconds / result.seconds:.2f}", "yes" if same else "no"
+
+    print_table(["Run", "Search, s", "Speed-up", "Same plan"], [row(*run) for run in runs.items()])
