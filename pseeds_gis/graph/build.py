@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Ints, components, mask_of, shapes_of
+from pseeds_gis.graph.arrays import Ints, mask_of, shapes_of
 from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
@@ -15,8 +15,8 @@ from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.graph.noding import node_streets
 from pseeds_gis.graph.primary import add_taps, source_poles
 from pseeds_gis.graph.remote import report_islands
-from pseeds_gis.graph.service import give_up_remote, reach_everyone, report_drops
-from pseeds_gis.graph.sites import Sites, apply_sites, place_sites
+from pseeds_gis.graph.service import give_up_remote, give_up_siteless, reach_everyone, report_drops
+from pseeds_gis.graph.sites import Sites, apply_sites, place_sites, site_poles
 from pseeds_gis.graph.street_poles import add_street_poles
 from pseeds_gis.graph.tidy import add_skips, prune
 from pseeds_gis.graph.useful import places_of, useful_streets
@@ -53,6 +53,7 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
         reach.connected = np.zeros_like(connected)
         reach.lengthen(reach.waiting(draft.poles["room"]))
         add_taps(base, layers, draft)
+    give_up_siteless(reach, site_poles(sites, base, draft), ids, draft)
     offered, placed = choose_drops(reach, draft)
     report_drops(reach, offered, ids, draft)
     if generate:
@@ -65,9 +66,8 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
     apply_sites(nodes, pole, ~sealed & (takes_drops | draft.given[pole]), sites, draft)
-    graph = replace(base, nodes=nodes, spans=spans, drops=drop_table(base, offered, pole, takes_drops, draft))
-    graph = _without_siteless(graph, reach, draft)
-    return replace(graph, findings=(*base.findings, *draft.findings))
+    drops = drop_table(base, offered, pole, takes_drops, draft)
+    return replace(base, nodes=nodes, spans=spans, drops=drops, findings=(*base.findings, *draft.findings))
 
 
 def _add_given_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> None:
@@ -101,20 +101,3 @@ def _tidy(with_drops: Ints, sites: Sites, base: CandidateGraph, layers: Layers, 
     given = np.flatnonzero(draft.origin == Origin.GIVEN)
     standing = mask_of(given[layers.poles["existing"].to_numpy()[draft.poles["row"][given]]], count)
     add_skips(standing | (draft.origin == Origin.BASE), purpose, draft)
-
-
-def _without_siteless(graph: CandidateGraph, reach: Reach, draft: Draft) -> CandidateGraph:
-    """Take out the new drops to nodes that no site can feed, and explain whoever is left with none."""
-    ends = graph.spans.loc[graph.spans["lv"], ["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
-    label = components(len(graph.nodes), ends)
-    fed = np.isin(label, label[graph.nodes["site"].to_numpy(dtype=bool)])
-    customer = graph.drops["customer"].to_numpy()
-    kept = fed[graph.drops["node"].to_numpy()] | graph.drops["existing"].to_numpy()
-    for row in np.setdiff1d(customer, customer[kept]):
-        message = (
-            "The customer is not served: no line can lead to it from a transformer site. "
-            "Add a site near it, or set graph.generate_sites to always."
-        )
-        name = graph.customers["cust_id"].iat[row]
-        draft.report("warning", "no_site_in_reach", message, "customers", name, reach.xy[row])
-    return replace(graph, drops=graph.drops[kept].reset_index(drop=True))

@@ -18,6 +18,7 @@ from pseeds_gis.graph.arrays import (
     degrees,
     distances,
     distinct,
+    leaders,
     mask_of,
     nearest,
     segments,
@@ -156,6 +157,15 @@ class Draft:
         self.poles = np.concatenate([self.poles, new])
         return np.arange(len(self.poles) - len(xy), len(self.poles))
 
+    def find_or_add_poles(self, xy: Floats, radius_m: float, origin: Origin) -> tuple[Ints, Bools]:
+        """A pole within the radius of each point, added where there is none yet, and whether it was."""
+        standing = len(self.poles)
+        leader = leaders(np.vstack([self.xy, xy]), radius_m, fixed=standing)[standing:]
+        is_new = leader == standing + np.arange(len(xy))
+        number = np.arange(standing + len(xy))
+        number[standing:][is_new] = self.add_poles(xy[is_new], origin)
+        return number[leader], is_new
+
     def add_spans(self, ends: Ints, kind: Any, *, factor: Any = 1.0, raised: Any = False) -> None:
         """Append spans between poles that no span joins yet."""
         new = np.empty(len(ends), dtype=SPAN)
@@ -167,6 +177,10 @@ class Draft:
         """Take out the generated poles among these, with their spans."""
         self.poles["up"] &= ~poles | self.given
         self.spans = self.spans[self.up[self.ends].all(axis=1)]
+
+    def close(self, poles: Bools) -> None:
+        """Let these poles take no more drops."""
+        self.poles["room"][poles] = 0
 
     def allow(self, more: float, layer: str) -> None:
         """Refuse, before making them, more poles than the limit."""

@@ -16,7 +16,7 @@ POLE_GAP_M = 1.0
 
 
 class Layout:
-    """Some of the draft's poles, and their spans, on a grid. Poles added here take the next rows of the draft."""
+    """Some of the draft's poles, and their spans, on a grid. Poles added here take its next rows."""
 
     def __init__(self, draft: Draft, poles: Bools) -> None:
         self._cell_m = max(draft.max_span_m, draft.spacing_m)

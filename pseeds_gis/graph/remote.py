@@ -15,24 +15,24 @@ from pseeds_gis.graph.arrays import (
     routes_between,
     triangulation,
 )
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.draft import Draft, Origin
 
 #: A walled-in part of up to this many poles is given up. A larger one is an island.
 POCKET_POLES = 50
 
 
 def walled_in(draft: Draft) -> Bools:
-    """Generated poles of small parts that only footprints keep from a larger part."""
+    """Poles of the small parts, with nothing existing, that only footprints keep from a larger part."""
     label = draft.components()
-    size = np.bincount(label) + POCKET_POLES * np.bincount(label, draft.given)
+    size = np.bincount(label) + POCKET_POLES * np.bincount(label, draft.origin == Origin.BASE)
     rows = np.flatnonzero(draft.near(draft.up & (size[label] <= POCKET_POLES), 4 * draft.max_span_m))
     ends = rows[triangulation(draft.xy[rows])]
     ends = np.vstack([ends, ends[:, ::-1]])
     own, other = size[label[ends]].T
     ends = ends[(own <= POCKET_POLES) & (own < other)]
     ends = ends[distances(*draft.tips(ends)) <= 4 * draft.max_span_m]
-    ends = ends[draft.terrain.crossing_cost(*draft.tips(ends)) == 0]
-    return np.isin(label, label[ends[:, 0]])
+    ends = ends[np.isfinite(draft.terrain.crossing_cost(*draft.tips(ends)))]
+    return np.isin(label, label[ends[:, 0]]) & (draft.poles["room"] > 0)
 
 
 def remote_poles(

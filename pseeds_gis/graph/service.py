@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pseeds_gis.graph.arrays import Bools, Floats, mask_of, ranks
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.arrays import Bools, Floats, components, mask_of, ranks
+from pseeds_gis.graph.draft import Draft, Kind
 from pseeds_gis.graph.drops import Reach
 from pseeds_gis.graph.links import add_links
 from pseeds_gis.graph.matching import with_slack
@@ -31,6 +31,7 @@ def reach_everyone(reach: Reach, draft: Draft) -> None:
         if not pocket.any():
             return
         barred = np.vstack([barred, draft.xy[pocket]])
+        draft.close(pocket)
         draft.withdraw(pocket)
 
 
@@ -53,7 +54,7 @@ def _cover(reach: Reach, barred: Floats, draft: Draft) -> None:
 def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draft) -> None:
     """Stop wanting the customers whose connection passes the set distance or cost."""
     settings, drops = draft.settings, reach.drops()
-    drops = drops.compress(reach.wanted[drops["customer"]])
+    drops = drops.compress(reach.wanted[drops["customer"]] & (draft.poles["room"][drops["pole"]] > 0))
     closest = drops[ranks(drops["customer"]) == 0]
     if not len(closest):
         return
@@ -91,6 +92,24 @@ _NO_ROUTE = (
     "The customer is not served: an obstacle cuts it off, or it is more than graph.max_link_m from the rest. "
     "Check its position, give the obstacle a crossing cost, or set graph.streets_cross_obstacles."
 )
+
+
+def give_up_siteless(reach: Reach, site: Bools, ids: NDArray[Any], draft: Draft) -> None:
+    """Close the poles that no site can feed, and stop wanting the customers who reach no others."""
+    label = components(len(site), draft.ends[draft.spans["kind"] != Kind.TAP])
+    fed, drops = np.isin(label, label[site]), reach.drops()
+    drops = drops.compress(draft.poles["room"][drops["pole"]] > 0)
+    draft.close(~fed)
+    message = (
+        "The customer is not served: no line can lead to it from a transformer site. "
+        "Add a site near it, or set graph.generate_sites to always."
+    )
+    for customer in np.setdiff1d(drops["customer"], drops["customer"][fed[drops["pole"]]]).tolist():
+        if reach.wanted[customer]:
+            reach.wanted[customer] = False
+            draft.report(
+                "warning", "no_site_in_reach", message, "customers", ids[customer], _at(reach, customer)
+            )
 
 
 def report_drops(reach: Reach, offered: NDArray[Any], ids: NDArray[Any], draft: Draft) -> None:

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from pseeds_gis.findings import Finding, InputError
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, leaders, mask_of, nearest, shapes_of
+from pseeds_gis.graph.arrays import Bools, Floats, Ints, mask_of, nearest, shapes_of
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.read.layers import Layers
@@ -44,13 +44,8 @@ def place_sites(base: CandidateGraph, layers: Layers, draft: Draft) -> Sites:
     pole[snapped] = closest[snapped]
     rows = np.flatnonzero(loose & ~snapped)
     spot, free = draft.terrain.nudge(xy[rows], settings.max_drop_m)
-    rows, spot = rows[free], spot[free]
-    standing = len(draft.poles)
-    leader = leaders(np.vstack([draft.xy, spot]), min(draft.spacing_m, settings.site_snap_m), standing)
-    leads = leader[standing:] == np.arange(standing, len(leader))
-    number = np.arange(len(leader))
-    number[standing:][leads] = draft.add_poles(spot[leads], Origin.SITE, row=rows[leads])
-    pole[rows] = number[leader[standing:]]
+    radius_m = min(draft.spacing_m, settings.site_snap_m)
+    pole[rows[free]] = draft.find_or_add_poles(spot[free], radius_m, Origin.SITE)[0]
     sites = Sites(table, xy, node, pole)
     _report_moves(sites, loose, draft)
     return sites
@@ -74,14 +69,29 @@ def _report_moves(sites: Sites, by_position: Bools, draft: Draft) -> None:
         raise InputError(faults)
 
 
+def _generates(sites: Sites, draft: Draft) -> bool:
+    mode = draft.settings.generate_sites
+    return mode == "always" or (mode == "auto" and not (sites.table["rule"] == "").any())
+
+
+def site_poles(sites: Sites, base: CandidateGraph, draft: Draft) -> Bools:
+    """Poles that hold a transformer, or may."""
+    count, rule = len(draft.poles), sites.table["rule"].to_numpy()
+    listed, forced = (
+        mask_of(sites.pole[(rule == name) & (sites.pole >= 0)], count) for name in ("", "force")
+    )
+    standing = mask_of(draft.pole_of_node[base.nodes["site"].to_numpy(dtype=bool)], count)
+    return np.asarray(
+        ((listed | _generates(sites, draft)) & ~_barred_poles(sites, draft)) | forced | standing
+    )
+
+
 def apply_sites(nodes: gpd.GeoDataFrame, pole: Ints, usable: Bools, sites: Sites, draft: Draft) -> None:
     """Fill the site columns of the nodes. `pole` is each node's, and only a `usable` node can feed a line."""
     table, count = sites.table, len(draft.poles)
     rule, standing = table["rule"].to_numpy(), nodes["site"].to_numpy(dtype=bool)
-    mode = draft.settings.generate_sites
-    generate = mode == "always" or (mode == "auto" and not (rule == "").any())
     # A pole takes one unit, so the other nodes of a pole that has one are no sites.
-    site = usable & generate & ~mask_of(pole[standing], count)[pole]
+    site = usable & _generates(sites, draft) & ~mask_of(pole[standing], count)[pole]
     barred = _barred_poles(sites, draft)[pole]
     best = np.full(count, -1)
     for rows in (np.flatnonzero(usable), np.flatnonzero(standing & usable)):

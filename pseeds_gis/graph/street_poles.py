@@ -17,7 +17,6 @@ from pseeds_gis.graph.arrays import (
     degrees,
     distances,
     edge_keys,
-    leaders,
     mask_of,
     ranks,
     shapes_of,
@@ -73,8 +72,13 @@ def add_street_poles(network: Network, streets: gpd.GeoDataFrame, draft: Draft, 
     draft.allow(shapely.length(runs.lines).sum() / draft.step_m, layer)
     stations = _with_ends(_given_stations(runs, draft), runs, network, draft)
     stations = _with_fillers(_with_bends(stations, runs, draft), runs, draft)
-    pole = _place(stations, runs, draft)
-    stations = Stations(stations.run, stations.along_m, pole, stations.rank).only(pole >= 0)
+    stations = _placed(stations, runs, draft)
+    # Sharing a pole, or stepping out of a footprint, can stretch a span past the limit.
+    gaps = stations.gaps()
+    gaps = gaps[distances(*draft.xy[stations.pole[[gaps, gaps + 1]]]) > draft.max_span_m]
+    gaps = np.intersect1d(gaps, _open_gaps(stations, draft))
+    middle_m = (stations.along_m[gaps] + stations.along_m[gaps + 1]) / 2
+    stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, FILLER), runs, draft)
     _span(stations, runs, streets, draft, layer)
 
 
@@ -87,7 +91,7 @@ def _runs(network: Network) -> Runs:
     lines = shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner)
     ends = np.array([(path[0], path[-1]) for path in paths])
     # Neither the direction of a loop nor the order of the runs may depend on how the streets were drawn.
-    lines = np.where(shapely.is_ccw(lines), shapely.reverse(lines), lines)
+    lines = np.where(shapely.is_closed(lines) & shapely.is_ccw(lines), shapely.reverse(lines), lines)
     middle = coarse(shapely.get_coordinates(shapely.centroid(lines)))
     order = np.lexsort((*middle.T, *ends.T[::-1]))
     return Runs(lines[order], ends[order], network.raised[[edges[0] for _, edges in found]][order])
@@ -184,7 +188,7 @@ def _with_fillers(stations: Stations, runs: Runs, draft: Draft) -> Stations:
     gap = np.repeat(np.arange(len(gaps)), steps - 1)
     along_m = stations.along_m[gaps[gap]] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
     run = stations.run[gaps[gap]]
-    return stations.plus(run, along_m, -1, np.where(runs.raised[run], RAISED, FILLER))
+    return stations.plus(run, along_m, -1, FILLER)
 
 
 def steps_along(length_m: Floats, draft: Draft) -> Ints:
@@ -193,22 +197,18 @@ def steps_along(length_m: Floats, draft: Draft) -> Ints:
     return np.asarray(np.maximum(steps, np.maximum(np.ceil(length_m / draft.max_span_m), 1)), dtype=np.int64)
 
 
-def _place(stations: Stations, runs: Runs, draft: Draft) -> Ints:
-    """The pole of each station, or -1 where none can stand. Stations that crowd share one."""
+def _placed(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+    """The stations where a pole can stand, each with its pole. Those that crowd share one."""
     rows = np.flatnonzero(stations.pole < 0)
-    rank = np.where(runs.raised[stations.run] & (stations.rank == BEND), RAISED, stations.rank)
+    rank = np.where(runs.raised[stations.run] & (stations.rank >= BEND), RAISED, stations.rank)
     rows = rows[np.argsort(rank[rows], kind="stable")]
     xy = _points(runs, stations.run[rows], np.maximum(stations.along_m[rows], 0))
     xy, free = draft.terrain.nudge(xy, draft.settings.max_span_m / 6)
-    rows, xy, standing = rows[free], xy[free], len(draft.poles)
-    leader = leaders(np.vstack([draft.xy, xy]), draft.spacing_m, fixed=standing)[standing:]
-    leads = leader == np.arange(len(xy)) + standing
-    number = np.arange(standing + len(xy))
-    number[standing:][leads] = draft.add_poles(xy[leads], Origin.STREET)
-    pole = stations.pole.copy()
+    rows, pole = rows[free], stations.pole.copy()
+    found, is_new = draft.find_or_add_poles(xy[free], draft.spacing_m, Origin.STREET)
     # Sharing a pole with the street below would join a bridge to it.
-    pole[rows] = np.where(leads | (rank[rows] != RAISED), number[leader], -1)
-    return pole
+    pole[rows] = np.where(is_new | (rank[rows] != RAISED), found, -1)
+    return Stations(stations.run, stations.along_m, pole, stations.rank).only(pole >= 0)
 
 
 def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:

@@ -114,7 +114,7 @@ def check_rules(graph, layers, settings):
     pairs = nodes.sindex.query(made.geometry[made["site_id"] == ""], "dwithin", distance=_spacing_m(settings))
     taps = nodes.index[nodes["max_drops"] == 0]
     assert np.count_nonzero(~np.isin(pairs[1], taps)) <= len(made), "poles crowd"
-    roofs = layers.buildings.iloc[np.setdiff1d(layers.buildings.index, layers.buildings.sindex.query(nodes.geometry, "intersects")[1])]  # fmt: skip
+    roofs = layers.buildings.drop(layers.buildings.sindex.query(nodes.geometry, "intersects")[1])
     assert not roofs.sindex.query(new.geometry, "intersects").size, "a span passes through a footprint"
     forbidden = layers.obstacles[np.isinf(layers.obstacles["crossing_cost"])]
     bound = new[new["kind"] != "street"] if settings.streets_cross_obstacles else new
