@@ -27,6 +27,7 @@ ROLES = (
     "obstacles", "buildings",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
+_PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
 _DASK_PORT = 8786
 _CONNECT_S = 10
 
@@ -88,6 +89,12 @@ class Job:
         from pseeds_gis.result.run import assess_network, plan_network, show_candidates
 
         if self.command == "evaluate":
+            if layers.existing_lines.empty and layers.existing_transformers.empty:
+                message = (
+                    "The input has no existing lines or transformers. Name them with --existing-lines and "
+                    "--existing-transformers, or use `pseeds plan` to design a network."
+                )
+                raise refusal("nothing_to_evaluate", message)
             graph = build_existing(layers, self.settings)
             report("evaluating", 0, None)
             return assess_network(layers, graph, self.settings)
@@ -159,7 +166,8 @@ def _plan_folder(path: Path, command: Command) -> Path | None:
         return None
     if command == "evaluate":
         return folder
-    if path == folder and (folder / PROJECT_NAME).is_file():
+    # A plan that was written beside its own layers.
+    if path == folder and any(file.stem not in _PLAN_STEMS for file in folder.glob("[!.]*.*")):
         return None
     message = (
         f"This holds a finished plan, and `{command}` takes input layers. Use `pseeds evaluate` to measure "
@@ -189,8 +197,9 @@ def _check_search(search: SearchSettings) -> None:
     """Refuse now what would otherwise stop the search after the layers have been read."""
     if search.checkpoint:
         file = Path(search.checkpoint)
-        if file.is_dir() or not (file.parent.is_dir() and os.access(file.parent, os.W_OK)):
-            message = "search.checkpoint cannot be written. Name a file in a folder that exists."
+        nearest = next(folder for folder in file.parents if folder.exists())
+        if file.is_dir() or not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+            message = "search.checkpoint cannot be written. Name a file in a folder that you may write in."
             raise refusal("bad_setting", message, file=str(file))
     if search.start_from:
         start = Path(search.start_from)

@@ -1,6 +1,5 @@
 """What each command does."""
 
-import dataclasses
 import shutil
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -48,6 +47,8 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
 
 def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "Plan":
     """A stored plan, with its output settings replaced by those given."""
+    from pseeds_gis.read.coordinates import is_local, parse_crs
+    from pseeds_gis.result.assemble import make_plan
     from pseeds_gis.result.stored import read_plan
 
     folder = existing_input(folder)
@@ -63,7 +64,15 @@ def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[st
         )
         raise refusal("bad_option", message)
     plan = read_plan(folder)
-    return dataclasses.replace(plan, summary={**plan.summary, "settings": settings.model_dump(mode="json")})
+    crs = plan.customers.crs
+    if settings.output.crs:
+        crs = parse_crs(settings.output.crs, "output.crs")
+        if is_local(crs) != is_local(plan.customers.crs):
+            message = (
+                "A plan on a local grid has no CRS on the Earth, nor the reverse. Leave output.crs unset."
+            )
+            raise refusal("bad_setting", message)
+    return make_plan(plan.layers, {**plan.summary, "settings": settings.model_dump(mode="json")}, crs)
 
 
 def export_formats(plan: "Plan", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:

@@ -143,14 +143,16 @@ def _explain(error: BaseException | None) -> list[str]:
         return error_lines(error.findings)
     if isinstance(error, MemoryError):
         message = "There is not enough memory. Close other programs, or plan a smaller area."
+    elif isinstance(error, OSError) and error.errno is None:
+        message = str(error)  # raised by a library in its own words, and not by the system
     elif isinstance(error, OSError):
         remedy = "Check the path and its permissions, and close any program that has the file open."
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             remedy = "Free some space, or write to another disk."
-        elif isinstance(error, ConnectionError | TimeoutError) or error.errno is None:
-            remedy = "Check the disk, and the scheduler if you use one, then run again."
+        elif isinstance(error, ConnectionError | TimeoutError):
+            remedy = "Check the network and the scheduler, then run again."
         where = f"{error.filename}: " if error.filename else ""
-        message = f"{where}{error.strerror or error}. {remedy}"
+        message = f"{where}{error.strerror}. {remedy}"
     else:
         return []
     return error_lines([Finding("error", "system_error", message)])

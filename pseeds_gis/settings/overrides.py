@@ -74,8 +74,11 @@ def assign(table: dict[str, Any], path: list[str], value: Any, above: tuple[str,
     inner = table.get(key)
     if isinstance(inner, list) and inner and all(isinstance(item, dict) for item in inner):
         inner, rest = _choose(inner, rest, ".".join(here))
-    elif not isinstance(inner, dict):
-        inner = table[key] = {}
+    else:
+        if not isinstance(inner, dict):
+            inner = table[key] = {}
+        if rest and rest[0].isdecimal() and here[0] == "layers" and len(here) == 2:
+            inner, rest = _choose([inner], rest, ".".join(here))
     if rest:
         assign(inner, rest, value, here)
     elif isinstance(value, dict):
@@ -86,7 +89,7 @@ def assign(table: dict[str, Any], path: list[str], value: Any, above: tuple[str,
 
 
 def _choose(tables: list[dict[str, Any]], rest: list[str], key: str) -> tuple[dict[str, Any], list[str]]:
-    """One of several customer layers, by its number."""
+    """One of a role's layers, by its number."""
     if rest and rest[0].isdecimal():
         if 1 <= int(rest[0]) <= len(tables):
             return tables[int(rest[0]) - 1], rest[1:]

@@ -53,6 +53,10 @@ def test_negative_demand_names_file_and_feature(refused, tmp_path):
     assert all(words in message for words in ("v.gpkg", "customers", "c11", "-3"))
 
 
+def test_nothing_to_evaluate(refused, village):
+    assert "--existing-lines" in refused("evaluate", village)
+
+
 def test_wrong_geometry(refused, village):
     message = refused("plan", "--customers", f"{village}:streets", "--kva", 1)
     assert "line" in message.lower()
@@ -77,7 +81,7 @@ def test_unreachable_scheduler(refused, village):
 
 
 def test_search_files_are_checked_before_the_search(refused, village, tmp_path):
-    assert "search.checkpoint" in refused("plan", village, "--checkpoint", tmp_path / "no" / "state")
+    assert "search.checkpoint" in refused("plan", village, "--checkpoint", village / "state")
     assert "summary.json" in refused("plan", village, "--start-from", tmp_path)
 
 

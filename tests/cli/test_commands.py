@@ -153,6 +153,19 @@ def test_export_writes_beside_the_plan_and_renames_on_request(pseeds, planned, t
         assert database.execute("SELECT count(cust_id) FROM customers").fetchone() == (12,)
 
 
+def test_export_reprojects_on_request(pseeds, planned, tmp_path):
+    pseeds("export", planned[0], "-f", "shp", "--set", "output.crs=EPSG:4326", "-o", tmp_path)
+    table = gpd.read_file(tmp_path / "shp" / "customers.shp").sort_values("cust_id")
+    assert list(table.geometry.x) == pytest.approx(list(customers().to_crs(4326).geometry.x), abs=1e-7)
+
+
+def test_a_plan_beside_its_layers_can_be_made_again(pseeds, village, planned, tmp_path):
+    folder = shutil.copytree(planned[0], tmp_path / "data")
+    shutil.copy(village, folder)
+    pseeds("plan", folder, "-o", folder, "--overwrite", "--checkpoint", folder / "new" / "state", *QUICK)
+    assert summary_of(folder)["cost"] == summary_of(planned[0])["cost"]
+
+
 def test_export_takes_the_schema_from_a_project(pseeds, planned, tmp_path):
     (tmp_path / "p.toml").write_text('[output.layers]\ncustomers = "usuarios"')
     pseeds("export", planned[0], "-f", "geojson", "--project", tmp_path / "p.toml", "-o", tmp_path)

@@ -119,6 +119,7 @@ def test_fault_in_one_of_several_layers_says_which(project):
             lambda s: s.layers.streets[0].drop["highway"],
             ("path", "007"),
         ),
+        ("layers.poles.1.use=false", lambda s: s.layers.poles[0].use, False),
         ("layers.streets=calles.shp", lambda s: s.layers.streets[0].file, "calles.shp"),
     ],
 )
