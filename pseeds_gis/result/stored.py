@@ -103,7 +103,7 @@ def _conformed(
     for name, default in columns.items():
         given = table[name] if name in table else pd.Series(None, index=table.index, dtype=object)
         if isinstance(default, str):
-            data[name] = given.astype(object).where(given.notna(), "").map(_text).astype(object)
+            data[name] = _texts(given)
             continue
         numbers = pd.to_numeric(given, errors="coerce").astype(float)
         for row in np.flatnonzero(numbers.isna() & given.notna() & (given != "")):
@@ -116,6 +116,11 @@ def _conformed(
     return gpd.GeoDataFrame(data, geometry=gpd.GeoSeries(shapes, crs=(has_shapes and table.crs) or crs))
 
 
-def _text(value: object) -> str:
+def _texts(column: pd.Series) -> pd.Series:
     """A tool that rewrites a layer may turn a column of ids into numbers."""
-    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+    filled = column.astype(object).where(column.notna(), "")
+    if pd.api.types.infer_dtype(filled) == "string":
+        return filled
+    return filled.map(lambda v: str(int(v)) if isinstance(v, float) and v.is_integer() else str(v)).astype(
+        object
+    )
