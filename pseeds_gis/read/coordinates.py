@@ -81,7 +81,7 @@ def swapped(shapes: Shapes) -> Shapes:
 
 
 def _shapes_from_columns(sheet: Sheet) -> None:
-    if sheet.has("wkt") and "x" not in sheet.spec.columns:
+    if "wkt" in sheet.columns and "x" not in sheet.spec.columns:
         cells = sheet.table[sheet.columns["wkt"]].to_numpy(dtype=object)
         texts = sheet.text("wkt")
         shapes = cells if shapely.is_geometry(cells).all() else shapely.from_wkt(texts, on_invalid="ignore")

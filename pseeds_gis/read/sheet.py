@@ -31,6 +31,8 @@ from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 
 #: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
 _MOST_ROWS = {"error": 10, "warning": 500, "info": 500}
+#: Beyond any price or coordinate, and far from overflowing.
+_LARGEST = 1e15
 FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "x", "si", "s", "sim", "verdadero", "verdadeiro"), True)
 FLAGS |= dict.fromkeys(("false", "f", "no", "n", "0", "nao", "falso"), False)
 
@@ -160,15 +162,15 @@ class Sheet:
         cells, own = self._cells(name)
         values = self._parse(name, cells)
         values[own] *= self.spec.scale.get(name, 1.0)
-        wrong = (values <= least if above else values < least) | (values > most) | np.isinf(values)
-        bounds = [f"{'above' if above else 'at least'} {least:g}"] * (least > -np.inf)
-        bounds += [f"at most {most:g}"] * (most < np.inf)
-        rule = " and ".join(bounds) or "finite"
+        least, most = max(least, -_LARGEST), min(most, _LARGEST)
+        low, high = (values <= least if above else values < least), values > most
+        wrong = low | high
 
         def message(row: int) -> str:
-            sign = "is negative" if values[row] < 0 <= least else "is out of range"
+            fault = "negative" if values[row] < 0 <= least else "out of range"
+            rule = f"at most {most:g}" if high[row] else f"{'above' if above else 'at least'} {least:g}"
             return (
-                f"{self.quote(name, row)}, which {sign}: {name} must be {rule}. Correct it or leave it blank."
+                f"{self.quote(name, row)}, which is {fault}: it must be {rule}. Correct it or leave it blank."
             )
 
         self.note("error", "value_out_of_range", message, wrong)

@@ -7,7 +7,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -195,7 +195,18 @@ def _check_widths(body: list[Row], names: list[str], shown: str) -> None:
         f"The row has more cells than the header's {width}. Put quotes round text or numbers that hold "
         "the separator, such as a decimal comma, or name the extra column."
     )
-    long = [number for number, cells in body if len(cells) > len(names) and _filled(cells[width:])]
+    usual = min((len(cells) for _, cells in body if len(cells) >= len(names)), default=0)
+    long = [
+        number
+        for number, cells in body
+        # A blank last cell hides the shift, unless the row is longer than the others and has a split number.
+        if len(cells) > len(names)
+        and (_filled(cells[width:]) or (len(cells) > usual and _has_split_number(cells)))
+    ]
     if long:
         rows = long[:_MOST_FAULTS]
         raise InputError(Finding("error", "row_malformed", message, "", f"row {n}", file=shown) for n in rows)
+
+
+def _has_split_number(cells: Sequence[str]) -> bool:
+    return any(whole.lstrip("-").isdigit() and fraction.isdigit() for whole, fraction in pairwise(cells))

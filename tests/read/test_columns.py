@@ -232,7 +232,7 @@ def test_poles_sites_and_obstacles():
 
 def test_all_faults_are_reported_in_one_run(tmp_path):
     found = faults(
-        customers=homes(id=["a", "b", "c"], kva=["-1", "x", "2"], phases=["A", "B", "Q"]),
+        customers=homes(id=["a", "b", "c"], kva=["-1", "x", "1e308"], phases=["A", "B", "Q"]),
         streets=town()["streets"].set_crs(None, allow_override=True).assign(cost_factor=-2),
         poles=tmp_path / "absent.shp",
         sites=homes(rule=["perhaps"]),
@@ -240,7 +240,8 @@ def test_all_faults_are_reported_in_one_run(tmp_path):
     )
     assert sorted((f.code, f.feature) for f in found) == [
         ("crs_missing", ""), ("file_missing", ""), ("file_missing", ""), ("not_a_number", "b"),
-        ("phases_unknown", "c"), ("value_out_of_range", "a"), ("value_out_of_range", "main"),
+        ("phases_unknown", "c"), ("value_out_of_range", "a"),
+        ("value_out_of_range", "c"), ("value_out_of_range", "main"),
         ("value_out_of_range", "side"), ("value_unknown", "row 1"),
     ]  # fmt: skip
 

@@ -4,6 +4,7 @@ import sqlite3
 import zipfile
 from contextlib import closing
 
+import pandas as pd
 import pytest
 from pyproj import Transformer
 
@@ -202,6 +203,19 @@ def test_a_geopackage_open_in_another_program_gives_its_latest_edits(tmp_path, e
 
 def test_a_geopackage_whose_key_is_the_users_id(tmp_path, engine):
     layer([at(0, 0), at(9, 0)], id=[40, 17], kva=[1.0, 2.0]).to_file(tmp_path / "customers.gpkg", FID="id")
+    assert by_id(read(tmp_path, settings=engine)).kva_a.to_dict() == {"40": 1, "17": 2}
+
+
+def test_long_integer_ids_keep_every_digit_beside_a_blank(tmp_path, engine):
+    ids = pd.array([None, 2**60 + 1], dtype="Int64")
+    layer([at(0, 0), at(9, 0)], id=ids, kva=[1.0, 2.0]).to_file(tmp_path / "customers.gpkg")
+    assert by_id(read(tmp_path, settings=engine)).kva_a[str(2**60 + 1)] == 2
+
+
+def test_the_numeric_ids_of_geojson_features(tmp_path, engine):
+    content = json.loads(layer([at(0, 0), at(9, 0)], kva=[1.0, 2.0]).to_json(to_wgs84=True))
+    content["features"][0]["id"], content["features"][1]["id"] = 40, 17
+    (tmp_path / "customers.geojson").write_text(json.dumps(content))
     assert by_id(read(tmp_path, settings=engine)).kva_a.to_dict() == {"40": 1, "17": 2}
 
 

@@ -135,6 +135,11 @@ def test_an_unquoted_decimal_comma_does_not_shift_the_columns(csv):
     assert (fault.code, fault.feature) == ("row_malformed", "row 3")
 
 
+def test_nor_does_it_where_the_last_column_is_blank(csv):
+    source = csv("x,y,kva,note", "718000,644000,2,", "718010,644000,1,5,")
+    assert codes(faults(source, settings=IN_UTM)) == ["row_malformed"]
+
+
 def test_an_unclosed_quote_does_not_swallow_customers(csv):
     source = csv("x,y,kva,note", '718000,644000,2,"corner', "718010,644000,1,shop")
     assert codes(faults(source, settings=IN_UTM)) == ["row_malformed"]
