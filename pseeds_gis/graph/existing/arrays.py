@@ -6,12 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
+from pseeds_gis.graph.arrays import Ints
+
 Objects = NDArray[Any]  #: text or shapely geometries
 
 #: Phases as text, by bit mask.
@@ -33,12 +30,6 @@ def rows_of(wanted: Any, ids: Any) -> Ints:
     rows = np.flatnonzero(~index.duplicated() & (index != ""))
     found = index[rows].get_indexer(pd.Index(wanted, dtype=object))
     return np.asarray(np.append(rows, -1)[found], dtype=np.int64)
-
-
-def components(count: int, first: Ints, second: Ints) -> Ints:
-    """The connected component of each of `count` items, given the pairs that are joined."""
-    joins = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(joins, directed=False)[1], dtype=np.int64)
 
 
 def best_of(group: Any, *keys: Any) -> Ints:

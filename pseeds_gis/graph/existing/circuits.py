@@ -8,7 +8,8 @@ import numpy as np
 from shapely import LineString, Point
 
 from pseeds_gis.findings import Finding
-from pseeds_gis.graph.existing.arrays import Bools, Floats, Ints, components, objects, phase_masks, rows_of
+from pseeds_gis.graph.arrays import Bools, Floats, Ints, components
+from pseeds_gis.graph.existing.arrays import objects, phase_masks, rows_of
 from pseeds_gis.graph.existing.lines import closed
 
 
@@ -105,8 +106,8 @@ def _middle(line: LineString) -> Point:
 
 
 def _island_findings(dead: gpd.GeoDataFrame, node_count: int) -> list[Finding]:
-    start = dead["from_idx"].to_numpy()
-    island = components(node_count, start, dead["to_idx"].to_numpy())[start]
+    edges = dead[["from_idx", "to_idx"]].to_numpy()
+    island = components(node_count, edges)[edges[:, 0]]
     _, first, counts = np.unique(island, return_index=True, return_counts=True)
     length_m = np.bincount(island, dead["length_m"])[island[first]]
     findings = []

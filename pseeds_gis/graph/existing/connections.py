@@ -6,7 +6,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.existing.arrays import Bools, Ints, best_of, matches, objects, phase_masks, rows_of
+from pseeds_gis.graph.arrays import Bools, Ints
+from pseeds_gis.graph.existing.arrays import best_of, matches, objects, phase_masks, rows_of
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.lines import TOUCH_M
 from pseeds_gis.settings.existing import ExistingSettings

@@ -6,13 +6,22 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import Finding, refusal
-from pseeds_gis.graph.existing.arrays import Floats, objects, rows_of
+from pseeds_gis.findings import Finding, Severity, refusal
+from pseeds_gis.graph.arrays import Floats
+from pseeds_gis.graph.existing.arrays import objects, rows_of
 
 ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
 #: Scaling laws that carry a catalogue beyond its ends: ampacity with resistance, and losses with rating.
 _AMPACITY_POWER = -0.625
 _LOSS_POWER = 0.75
+_ASSUMED = (
+    "are not in the catalogue and give no resistance or ampacity, so they are taken as {0.taken}. "
+    "Map the name to the catalogue's, give `r_ohm_km`, or set existing.conductor."
+)
+_ESTIMATED = (
+    "lack a resistance, reactance or ampacity. With the catalogue's help this one has {0.r_ohm_km:.3g} + "
+    "j{0.x_ohm_km:.3g} ohm/km and {0.ampacity_a:.0f} A. Give `r_ohm_km`, `x_ohm_km` and `ampacity_a`."
+)
 
 
 def complete_lines(
@@ -37,7 +46,10 @@ def complete_lines(
     given = lines["conductor"].where(lines["conductor"] != "", described)
     done = lines.assign(conductor=np.where(row >= 0, names[row], given), **own)
     assumed = unknown & ((lines["conductor"] != "").to_numpy() | (default is None))
-    return done, _assumed_findings(lines[assumed], names[fallback]) + _estimate_findings(done[blank])
+    findings = _per_conductor(
+        lines[assumed].assign(taken=names[fallback]), "warning", "conductor_assumed", _ASSUMED
+    )
+    return done, findings + _per_conductor(done[blank], "info", "conductor_estimated", _ESTIMATED)
 
 
 def _catalogue_rows(wanted: Any, names: Any) -> Any:
@@ -67,37 +79,15 @@ def _scaled(at: pd.Series, known_at: pd.Series, known: pd.Series, power: float) 
     return pd.Series(np.interp(x, xs, ys) * (x / np.clip(x, xs[0], xs[-1])) ** power, index=at.index)
 
 
-def _per_conductor(lines: gpd.GeoDataFrame) -> list[tuple[Any, int]]:
+def _per_conductor(lines: gpd.GeoDataFrame, severity: Severity, code: str, text: str) -> list[Finding]:
+    """One finding for each conductor name, at its first line."""
     counts = lines["conductor"].value_counts()
-    return [(line, counts[line.conductor]) for line in lines.drop_duplicates("conductor").itertuples()]
-
-
-def _assumed_findings(lines: gpd.GeoDataFrame, assumed: str) -> list[Finding]:
     findings = []
-    for line, count in _per_conductor(lines):
-        what = f"conductor {line.conductor!r}, which is not in the catalogue," if line.conductor else ""
-        message = (
-            f"{count} line(s) have {what or 'no conductor'} and no resistance or ampacity, and are taken as "
-            f"{assumed}. Map the name to the catalogue's, give `r_ohm_km`, or set existing.conductor."
-        )
-        place = line.geometry.centroid
+    for line in lines.drop_duplicates("conductor").itertuples():
+        name = f"conductor {line.conductor!r}" if line.conductor else "no conductor name"
+        message = f"{counts[line.conductor]} line(s) with {name} {text.format(line)}"
         findings.append(
-            Finding("warning", "conductor_assumed", message, "existing_lines", line.line_id, place)
-        )
-    return findings
-
-
-def _estimate_findings(lines: gpd.GeoDataFrame) -> list[Finding]:
-    findings = []
-    for line, count in _per_conductor(lines):
-        message = (
-            f"{count} line(s) of conductor {line.conductor!r} lack a resistance, reactance or ampacity. With "
-            f"the catalogue's help this one has {line.r_ohm_km:.3g} + j{line.x_ohm_km:.3g} ohm/km and "
-            f"{line.ampacity_a:.0f} A. Give `r_ohm_km`, `x_ohm_km` and `ampacity_a` if you know them."
-        )
-        place = line.geometry.centroid
-        findings.append(
-            Finding("info", "conductor_estimated", message, "existing_lines", line.line_id, place)
+            Finding(severity, code, message, "existing_lines", line.line_id, line.geometry.centroid)
         )
     return findings
 

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.findings import Finding
-from pseeds_gis.graph.existing.arrays import Bools, Ints
+from pseeds_gis.graph.arrays import Bools, Ints
 
 
 def guard_idle(

@@ -9,16 +9,8 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
 from pseeds_gis.findings import Finding
-from pseeds_gis.graph.existing.arrays import (
-    Bools,
-    Ints,
-    Objects,
-    best_of,
-    components,
-    matches,
-    objects,
-    rows_of,
-)
+from pseeds_gis.graph.arrays import Bools, Ints, components
+from pseeds_gis.graph.existing.arrays import Objects, best_of, matches, objects, rows_of
 from pseeds_gis.graph.existing.lines import TOUCH_M, closed, end_ids, end_points
 
 
@@ -61,11 +53,11 @@ def _junctions(lines: gpd.GeoDataFrame, group: Ints) -> Junctions:
     of_end = np.unique(group, return_inverse=True)[1].astype(np.int64)
     node, pole = end_ids(lines, "node"), end_ids(lines, "pole")
     row = np.tile(np.arange(len(lines)), 2)
-    start, finish = of_end.reshape(2, -1)[:, closed(lines)]
+    edges = of_end.reshape(2, -1).T[closed(lines)]
     # A line that runs through keeps its course, and the one that stops short is drawn to it.
     point = end_points(lines)[best_of(of_end, node == "", ~_cut_ends(lines), row)]
     node_id, pole_id = node[best_of(of_end, node == "")], pole[best_of(of_end, pole == "")]
-    return Junctions(of_end, node_id, pole_id, point, components(len(point), start, finish))
+    return Junctions(of_end, node_id, pole_id, point, components(len(point), edges))
 
 
 def _cut_ends(lines: gpd.GeoDataFrame) -> Bools:

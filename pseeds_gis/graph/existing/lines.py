@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.graph.existing.arrays import Bools, Floats, Objects, objects, rows_of
+from pseeds_gis.graph.arrays import Bools, Floats
+from pseeds_gis.graph.existing.arrays import Objects, objects, rows_of
 from pseeds_gis.ground import ground_lengths_m
 from pseeds_gis.read.layers import EXISTING_LINES, Layers
 from pseeds_gis.tables import Schema, make_table

@@ -5,7 +5,8 @@ import numpy as np
 import shapely
 
 from pseeds_gis.findings import Finding
-from pseeds_gis.graph.existing.arrays import Ints, matches, objects, rows_of
+from pseeds_gis.graph.arrays import Ints
+from pseeds_gis.graph.existing.arrays import matches, objects, rows_of
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
 

@@ -6,17 +6,9 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import Bools, Ints, components
 from pseeds_gis.graph.candidate import NODES
-from pseeds_gis.graph.existing.arrays import (
-    Bools,
-    Ints,
-    Objects,
-    best_of,
-    components,
-    objects,
-    rows_of,
-    unique_ids,
-)
+from pseeds_gis.graph.existing.arrays import Objects, best_of, objects, rows_of, unique_ids
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
 from pseeds_gis.read.layers import Layers
@@ -103,7 +95,7 @@ def _shared_poles(pole_id: Objects, point: Objects, network: Ints, stands: Bools
     a, b = blank[a], standing[b]
     a, b = a[network[a] != network[b]], b[network[a] != network[b]]
     nearest = best_of(a, shapely.distance(point[a], point[b]))
-    return components(len(point), np.append(named, a[nearest]), np.append(namesake[named], b[nearest]))
+    return components(len(point), np.hstack([[named, namesake[named]], [a[nearest], b[nearest]]]).T)
 
 
 def _node_ids(given: Objects, pole_id: Objects) -> Objects:

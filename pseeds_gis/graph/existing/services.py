@@ -6,8 +6,9 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import Bools, Ints
 from pseeds_gis.graph.candidate import DROPS
-from pseeds_gis.graph.existing.arrays import PHASE_NAMES, Bools, Ints, matches, objects, phase_masks, rows_of
+from pseeds_gis.graph.existing.arrays import PHASE_NAMES, matches, objects, phase_masks, rows_of
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.connections import Connections
 from pseeds_gis.ground import ground_lengths_m

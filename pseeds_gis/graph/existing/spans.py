@@ -6,8 +6,9 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import Bools, Ints, edge_keys
 from pseeds_gis.graph.candidate import SPANS
-from pseeds_gis.graph.existing.arrays import Bools, Ints, Objects, matches, objects, rows_of, unique_ids
+from pseeds_gis.graph.existing.arrays import Objects, matches, objects, rows_of, unique_ids
 from pseeds_gis.graph.existing.equipment import ELECTRICAL
 from pseeds_gis.graph.existing.lines import end_points
 from pseeds_gis.tables import make_table
@@ -83,15 +84,14 @@ def _shape_findings(lines: gpd.GeoDataFrame) -> list[Finding]:
     ]
 
 
-def _pairs(first: Ints, second: Ints) -> Ints:
-    """One number for each unordered pair of nodes."""
-    return np.asarray(np.minimum(first, second) << 32 | np.maximum(first, second))
+def _pairs(lines: gpd.GeoDataFrame) -> Ints:
+    return edge_keys(lines[["from_idx", "to_idx"]].to_numpy())
 
 
 def _absorb_sections(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """An existing line between a section's nodes is that section, and takes its length if it has none."""
     section = lines["section"].to_numpy()
-    pair = _pairs(lines["from_idx"].to_numpy(), lines["to_idx"].to_numpy())
+    pair = _pairs(lines)
     twin = rows_of(pair[~section], pair[section])
     line, twin = np.flatnonzero(~section)[twin >= 0], np.flatnonzero(section)[twin[twin >= 0]]
     length_m, factor = (lines[name].to_numpy(copy=True) for name in ("length_m", "cost_factor"))
@@ -118,7 +118,7 @@ def make_spans(
     )
     pole_id = objects(nodes["pole_id"])
     a, b = matches(np.where(barred, "", pole_id), np.where(barred, "", pole_id))
-    new = (a < b) & ~np.isin(_pairs(a, b), _pairs(lines["from_idx"].to_numpy(), lines["to_idx"].to_numpy()))
+    new = (a < b) & ~np.isin(edge_keys(np.column_stack([a, b])), _pairs(lines))
     a, b = a[new], b[new]
     points = objects(nodes.geometry)
     jumpers = make_table(
