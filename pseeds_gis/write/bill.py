@@ -99,7 +99,7 @@ def _connections(plan: Plan) -> Iterator[Item]:
 def _removals(lines: pd.DataFrame, units: pd.DataFrame) -> Iterator[Item]:
     down = lines["action"].isin(_IDLE_LINES)
     for (action, conductor), rows in lines[down].groupby(["action", "old_cond"]):
-        name = f"{conductor or 'Line'}, {_IDLE_LINES[action]}"
+        name = f"Conductor {conductor or 'of unknown type'}, {_IDLE_LINES[action]}"
         yield from _item("Removals", name, rows["remove_cst"], rows["length_m"])
     yield from _item("Removals", "Section opened", lines["remove_cst"][~down & (lines["remove_cst"] != 0)])
     stood = units["old_kva"].notna() | (units["action"] == "remove")

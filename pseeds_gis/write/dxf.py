@@ -15,7 +15,7 @@ from pseeds_gis.result.plan import Plan
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import ExportLayer, export_layers, output_settings
-from pseeds_gis.write.symbology import INK, Look, classify, looks_of, rgb
+from pseeds_gis.write.symbology import INK, SLATE, Look, classify, looks_of, rgb
 from pseeds_gis.write.text import number_text, one_line
 
 _APPLICATION = "PSEEDS"
@@ -30,6 +30,8 @@ _XDATA_BYTES = 255
 _CHARACTER_CODE = re.compile(r"\\(?=[UM]\+)")
 #: The colour that CAD shows black on white and white on black.
 _FOREGROUND = 7
+#: A grey that recedes on both.
+_BACKGROUND = 8
 
 
 def file_names(plan: Plan) -> list[str]:
@@ -75,10 +77,11 @@ def _line_type(dash: str) -> str:
 
 def _draw_layer(drawing: Any, layer: ExportLayer, shapes: Any, looks: list[Look]) -> None:
     name, space = layer.name.upper(), drawing.modelspace()
-    cad_layer = drawing.layers.add(name, color=_FOREGROUND)
+    faint = layer.layer in ("streets", "buildings")
+    cad_layer = drawing.layers.add(name, color=_BACKGROUND if faint else _FOREGROUND)
     if layer.layer in _FROZEN:
         cad_layer.freeze()
-    pens = [_pen(name, look) for look in looks]
+    pens = [{"layer": name} if faint else _pen(name, look) for look in looks]
     for shape, look, data in zip(shapes, classify(layer.ours, looks), _extended_data(layer), strict=True):
         for entity in _entities(space, shape, _BLOCKS.get(layer.layer), pens[look]):
             if data:
@@ -87,7 +90,7 @@ def _draw_layer(drawing: Any, layer: ExportLayer, shapes: Any, looks: list[Look]
 
 def _pen(layer: str, look: Look) -> dict[str, Any]:
     pen: dict[str, Any] = {"layer": layer}
-    if look.colour != INK:
+    if look.colour not in (INK, SLATE):
         pen["true_color"] = ezdxf.rgb2int(rgb(look.colour))
     if look.dash != "solid":
         pen["linetype"] = _line_type(look.dash)

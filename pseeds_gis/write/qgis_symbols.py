@@ -9,7 +9,7 @@ from pseeds_gis.write.text import printable
 
 #: Small things are hidden beyond these map scales, where they would bury the network.
 _SHOWN_WITHIN = {
-    "nodes": 6000, "customers": 6000, "service_drops": 6000, "candidate_drops": 6000, "works": 600,
+    "nodes": 6000, "customers": 3500, "service_drops": 3500, "candidate_drops": 3500, "works": 600,
 }  # fmt: skip
 #: The look of these, though, matters at every scale.
 _ALWAYS_SHOWN = ("Not served",)

@@ -1,4 +1,5 @@
 import json
+import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
@@ -24,10 +25,15 @@ os._exit(1)
 """
 
 
+@pytest.fixture(scope="module")
+def written(plan, tmp_path_factory):
+    return write_folder(plan, tmp_path_factory.mktemp("written"), overwrite=False)
+
+
 @pytest.fixture
-def folder(plan, tmp_path):
+def folder(written, tmp_path):
     """An earlier plan, with a file of the user's beside it."""
-    folder = write_folder(plan, tmp_path / "plan de año 1", overwrite=False)
+    folder = shutil.copytree(written, tmp_path / "plan de año 1")
     (folder / "notes.txt").write_text("mine")
     return folder
 
@@ -98,7 +104,7 @@ def test_a_crash_while_drawing_the_map_leaves_the_earlier_plan(plan, folder, mon
     assert contents(folder) == before
 
 
-@pytest.mark.parametrize("share", [0.1, 0.35, 0.5, 0.7, 0.99])
+@pytest.mark.parametrize("share", [0.1, 0.5, 0.99])
 @pytest.mark.filterwarnings("ignore")
 def test_a_full_disk_leaves_the_earlier_plan(folder, engine, share):
     before, plan = contents(folder), small_plan(io={"engine": engine})

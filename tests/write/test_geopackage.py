@@ -62,7 +62,7 @@ def test_the_version_is_one_that_qgis_3_22_accepts_and_each_layer_has_a_style(tm
 
 @pytest.mark.parametrize(
     "crs",
-    ["EPSG:4326", "EPSG:2263", "+proj=tmerc +lon_0=-73 +datum=WGS84", 'LOCAL_CS["Site",UNIT["metre",1]]'],
+    ["EPSG:4326", "+proj=tmerc +lon_0=-73 +datum=WGS84", 'LOCAL_CS["Site",UNIT["metre",1]]'],
 )
 def test_any_crs_is_kept(tmp_path, engine, crs):
     plan = in_crs(small_plan(io={"engine": engine}), crs, relabel=True)

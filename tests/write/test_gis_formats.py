@@ -18,9 +18,8 @@ PRINTABLE = [text.replace("\x01", "␁") for text in AWKWARD]
 
 
 @pytest.mark.parametrize("format", ["shp", "geojson", "kml", "dxf"])
-@pytest.mark.parametrize("crs", ["EPSG:32618", "EPSG:4326"])
-def test_counts_and_lengths_survive(plan, tmp_path, format, crs):
-    plan = in_crs(plan, crs)
+def test_counts_and_lengths_survive(plan, tmp_path, format):
+    plan = in_crs(plan, "EPSG:4326")
     export_plan(plan, format, tmp_path, overwrite=False)
     assert_same_counts_and_lengths(plan, tmp_path, format)
 

@@ -10,7 +10,10 @@ import pytest
 
 import pseeds_gis
 from pseeds_gis.result.stored import read_plan
+from pseeds_gis.write.edits import edited_layers
 from pseeds_gis.write.export import ExportWarning, export_plan
+from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.write.jsonfile import write_json
 from tests.write import referees
 from tests.write.outcomes import ROOT, refused
 from tests.write.readers import assert_same_counts_and_lengths
@@ -86,6 +89,15 @@ def test_the_bill_sums_to_the_investment_term_by_term(stored, tmp_path):
     for total in (groups.sum(), sheets["Works"]["Cost"].sum()):
         assert total == pytest.approx(cost["investment"], abs=0.005)
     assert bill.loc[bill["Group"] == "Poles", "Quantity"].sum() == stored.summary["totals"]["new_poles"]
+
+
+def test_a_stored_plan_is_not_taken_for_an_edited_one(stored, tmp_path, engine):
+    stored = replace(stored, summary=stored.summary | {"settings": {"io": {"engine": engine}}})
+    write_geopackage(stored, tmp_path / "plan.gpkg")
+    write_json(stored.summary, tmp_path / "summary.json")
+    again = read_plan(tmp_path)
+    assert list(again.as_written["data"]) == list(stored.as_written["data"]) != []
+    assert edited_layers(again) == []
 
 
 @pytest.mark.parametrize("edit", ["conductor", "moved", "deleted"])

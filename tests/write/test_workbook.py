@@ -23,8 +23,8 @@ def test_the_bill_is_the_one_worked_out_by_hand(plan, tmp_path):
         ["New drop (20 m of service cable in all)", 2, 130],
         ["New MV line, by route length", 50, 1000],
         ["Connection rephased", 1, 30],
-        ["O'Brien 2\\0, taken down", 40, 80],
-        ["O'Brien 2\\0, taken down to be replaced", 30, 60],
+        ["Conductor O'Brien 2\\0, taken down", 40, 80],
+        ["Conductor O'Brien 2\\0, taken down to be replaced", 30, 60],
         ["Section opened", 1, 50],
         ["50 kVA transformer, taken down", 1, 300],
     ]
