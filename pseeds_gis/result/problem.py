@@ -68,12 +68,7 @@ def build_problem(
             telescopic=network.telescopic,
         ),
         economics=Economics(
-            energy_price_kwh=economics.energy_price_kwh,
-            years=economics.years,
-            discount_rate=economics.discount_rate,
-            energy_growth=economics.energy_growth,
-            load_levels=economics.load_levels,
-            level_hours=economics.level_hours,
+            **economics.model_dump(exclude={"currency", "budget"}),
             phase_change_cost=settings.costs.phase_change,
             budget=np.inf if economics.budget is None else economics.budget,
         ),

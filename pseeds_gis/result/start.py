@@ -50,7 +50,7 @@ def design_from_plan(
         f"The search started from {matched} of the earlier plan's {len(lines)} lines, "
         f"{(transformer >= 0).sum()} transformers and {(drop >= 0).sum()} connections."
     )
-    if 2 * matched < len(lines):
+    if 2 * matched < len(lines) or not (drop >= 0).any():
         advice = " Check that search.start_from is a plan of this area, made with the same graph settings."
         return design, Finding("warning", "start_mismatch", message + advice)
     return design, Finding("info", "started_from_plan", message)

@@ -183,6 +183,14 @@ def test_a_split_line_gains_a_pole(greenfield):
     assert (dearer_by(plan), plan.customers["served"].all()) == (300, True)
 
 
+def test_an_old_line_that_is_split_is_rebuilt_with_cable_for_sale(reinforced):
+    reinforced.set("lv_lines", "A0-A1", geometry=LineString([(0, 0), (15, 0)]))
+    reinforced.draw(
+        "lv_lines", LineString([(15, 0), (40, 0)]), line_id="A0-A1", conductor="Cu 16", action="keep"
+    )
+    assert dearer_by(reinforced.evaluate()) == 80 + 42 * 6 + 300
+
+
 def test_a_drawn_loop_is_an_error_and_is_measured_open(greenfield):
     plan = greenfield.draw("lv_lines", LineString([(80, 0), (80, 40)])).evaluate()
     assert (found(plan, "edit_loop"), plan.summary["feasible"]) == (["E1"], False)

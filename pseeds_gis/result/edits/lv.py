@@ -37,13 +37,10 @@ def apply_lv_lines(draft: Draft) -> None:
             choice = (
                 NONE if action in _IDLE else _choice(draft, span, action, name, written.get(span), on_sale)
             )
-            if (
-                choice is None
-                and rows.was[row] >= 0
-                and name == rows.before("conductor", row)
-                and span not in written
-            ):
-                choice = AUTOMATIC  # an old line that was led elsewhere needs a cable that is for sale
+            if choice is None and span not in written and name in spans["conductor"]:
+                choice = (
+                    AUTOMATIC  # an old line that was split or led elsewhere needs a cable that is for sale
+                )
             if choice is None:
                 names = ", ".join(draft.catalogue.conductors["name"])
                 draft.fault(
