@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from map_open import DESKTOP, PHONE, chromium, open_map, wait_for_paint
+from PIL import Image
 
 
 def main() -> None:
@@ -15,6 +16,7 @@ def main() -> None:
         "--colour-by", metavar="NAME", help="circuit, voltage, loading, conductor, phase or action"
     )
     parser.add_argument("--select", metavar="ID", help="go to this transformer, customer, node or line")
+    parser.add_argument("--small", action="store_true", help="in 256 colours, for the docs")
     options = parser.parse_args()
     with chromium() as browser:
         page = browser.new_page(offline=True, **(PHONE if options.phone else DESKTOP))
@@ -26,6 +28,9 @@ def main() -> None:
             page.press("#search", "Enter")
         wait_for_paint(page)
         page.screenshot(path=options.image, animations="disabled")
+    if options.small:
+        picture = Image.open(options.image).convert("RGB")
+        picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=2).save(options.image, optimize=True)
 
 
 if __name__ == "__main__":

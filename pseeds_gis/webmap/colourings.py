@@ -4,7 +4,7 @@ Features are classed here, from unrounded values, so that a colour never contrad
 """
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -20,7 +20,7 @@ from pseeds_gis.webmap.layers import Tables
 from pseeds_gis.webmap.limits import TOLERANCE_PCT, Limits
 from pseeds_gis.webmap.packing import Json
 
-#: Per layer, each feature's entry in the legend; -1 for none, which is drawn in grey.
+#: Per layer, each feature's entry in the legend; -1 leaves it its layer's own colour.
 Classes = dict[str, NDArray[np.intp]]
 
 _SPAN_KINDS = {
@@ -103,7 +103,10 @@ def _by_circuit(tables: Tables, frame: Frame) -> tuple[list[Entry], Classes]:
     colours = colour_circuits(xy[live], owner[live], len(ids), len(palettes.CATEGORIES))
     entry = np.array([*colours, len(palettes.CATEGORIES)])
     entries = [*(Entry("", colour) for colour in palettes.CATEGORIES), Entry("Not energised", palettes.DEAD)]
-    return entries, _with_drops(tables, {name: entry[rows] for name, rows in circuit.items()})
+    classes = {name: entry[rows] for name, rows in circuit.items()}
+    # A pole without LV is not dead: it may carry the primary.
+    classes["nodes"][circuit["nodes"] < 0] = -1
+    return entries, _with_drops(tables, classes)
 
 
 def _graded(values: Any, breaks: list[float]) -> NDArray[np.intp]:
@@ -128,7 +131,7 @@ def _by_voltage(tables: Tables, limits: Limits) -> tuple[list[Entry], Classes]:
     rise_pct = 100 * (nodes[["v_a_pu", "v_b_pu", "v_c_pu"]].max(axis=1).to_numpy(dtype=float) - 1)
     at_node[rise_pct > limits.max_rise_pct + TOLERANCE_PCT] = too_high
     classes = {
-        "nodes": at_node,
+        "nodes": np.where(at_node == dead, -1, at_node),
         "lines": _look_up(tables["lines"]["to_node"], nodes["node_id"], at_node, dead),
         "transformers": _look_up(tables["transformers"]["node_id"], nodes["node_id"], at_node, dead),
         "customers": _graded(tables["customers"]["drop_pct"], breaks),
@@ -150,16 +153,26 @@ def _by_loading(tables: Tables, limits: Limits) -> tuple[list[Entry], Classes]:
 
 
 def _by_conductor(lines: pd.DataFrame) -> tuple[list[Entry], Classes]:
-    """Smallest first. Lines widen with their conductor, which also tells apart those that share a colour."""
+    """Smallest and thinnest first. More conductors than colours are banded by ampacity."""
+    colours = (palettes.SKY, *(colour for colour in palettes.CATEGORIES if colour != palettes.SKY))
     kinds = lines.groupby("conductor").agg(ampacity_a=("ampacity_a", "max"), length_m=("length_m", "sum"))
     kinds = kinds.sort_values("ampacity_a", kind="stable")
-    weights = np.linspace(0.75, 1.8, len(kinds)) if len(kinds) > 1 else np.ones(len(kinds))
-    colours = (palettes.SKY, *(colour for colour in palettes.CATEGORIES if colour != palettes.SKY))
-    entries = [
-        Entry(f"{name or 'Unnamed'} ({length_m / 1000:,.2f} km)", colours[rank % len(colours)], weights[rank])
-        for rank, (name, length_m) in enumerate(kinds["length_m"].items())
-    ]
-    return entries, {"lines": _look_up(lines["conductor"], kinds.index, range(len(kinds)), -1)}
+    band = np.arange(len(kinds))
+    if len(kinds) > len(colours):
+        ratings, rank = np.unique(kinds["ampacity_a"].to_numpy(dtype=float), return_inverse=True)
+        band = rank * min(len(colours), len(ratings)) // len(ratings)
+    bands = [members for _, members in kinds.groupby(band)]
+    weights = np.linspace(0.75, 1.6, len(bands)) if len(bands) > 1 else np.ones(len(bands))
+    entries = [Entry(_band_label(members), colours[at], weights[at]) for at, members in enumerate(bands)]
+    return entries, {"lines": _look_up(lines["conductor"], kinds.index, band, -1)}
+
+
+def _band_label(kinds: pd.DataFrame) -> str:
+    length = f"({kinds['length_m'].sum() / 1000:,.2f} km)"
+    if len(kinds) == 1:
+        return f"{kinds.index[0] or 'Unnamed'} {length}"
+    ends = dict.fromkeys(f"{ampacity_a:.0f}" for ampacity_a in kinds["ampacity_a"].iloc[[0, -1]])
+    return f"{' to '.join(ends)} A {length}"
 
 
 def _by_phase(tables: Tables) -> tuple[list[Entry], Classes]:
@@ -172,10 +185,12 @@ def _by_phase(tables: Tables) -> tuple[list[Entry], Classes]:
 
 
 def _by_action(tables: Tables) -> tuple[list[Entry], Classes]:
+    """Among lines that are kept, whatever changes is drawn bolder."""
     old, new = tables["customers"]["old_phases"], tables["customers"]["phases"]
     customers = pd.Series(np.select([old == "", old != new], ["new", "rephase"], "keep"), dtype=object)
     names = ("lines", "open_lines", "removed_lines", "drops", "nodes", "transformers", "removed_transformers")
     columns = {name: tables[name]["action"] for name in names} | {"customers": customers}
     entries, classes = _by_name(palettes.ACTIONS, columns)
-    entries[0] = Entry(*palettes.ACTIONS["keep"], weight=0.8)
+    if (tables["lines"]["action"] == "keep").any():
+        entries[1:] = [replace(entry, weight=1.6) for entry in entries[1:]]
     return entries, classes

@@ -7,8 +7,10 @@ from dataclasses import replace
 import folium
 import pytest
 from pyproj import CRS
+from shapely import LineString
 from shapely.affinity import translate
 
+from benchmarks.map_open import wait_for_paint
 from pseeds_gis.webmap import palettes
 from tests.webmap.plans import AWKWARD, changed, checked_plan, make_plan, small_plan
 
@@ -138,6 +140,13 @@ def test_every_kind_of_feature_answers_a_click(show):
     assert view.texts(".remark") == ["No pole is within reach."]
 
 
+def test_a_jumper_shows_around_its_pole(show):
+    plan = small_plan()
+    plan.lv_lines.loc[2, "geometry"] = LineString([plan.nodes.geometry[3]] * 2)
+    view = show(plan)
+    assert palettes.BLUE in [view.colour(80, 41 + step / 8) for step in range(10)]
+
+
 def test_customers_at_one_pole_can_each_be_reached(show):
     view = show(small_plan())
     view.click(120, 0)
@@ -229,6 +238,7 @@ def test_at_phone_width(show):
     assert page.is_visible(".headline")
     page.tap("#tab-summary")
     assert page.is_hidden(".headline")
+    wait_for_paint(page)  # the map takes its new size with the next frame
     page.touchscreen.tap(*view.screen(160, 0))
     assert view.selected == "Transformer T2"
     assert page.is_visible(".profile") and view.sees(160, 0)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -61,10 +62,17 @@ def test_a_value_just_past_its_limit_is_not_rounded_back_within_it():
     assert labels(plan, "voltage", "customers")[:3] == ["3.75 to 5%", "Over the 5% limit", "Up to 1.25%"]
 
 
-def test_a_rise_and_a_dead_node_have_their_own_colours():
+def test_a_rise_and_a_dead_line_have_their_own_colours():
     plan = small_plan()
-    plan.nodes.loc[5, "v_b_pu"] = 1.11
-    assert labels(plan, "voltage", "nodes")[5:7] == ["Rise over the 10% limit", "Not energised"]
+    plan.nodes.loc[3, ["v_a_pu", "v_min_pu"]] = np.nan
+    plan.nodes.loc[4, "v_b_pu"] = 1.11
+    assert labels(plan, "voltage", "lines")[2:] == ["Not energised", "Rise over the 10% limit"]
+
+
+@pytest.mark.parametrize("colouring", ["circuit", "voltage"])
+def test_a_pole_without_lv_is_not_called_dead(colouring):
+    entries = make_content(small_plan())["colourings"][colouring]["entries"]
+    assert [entry["used"] for entry in entries if entry["label"] == "Not energised"] == [False]
 
 
 @pytest.mark.parametrize(
@@ -76,6 +84,16 @@ def test_a_transformer_is_judged_by_its_own_limit(limit_pct, load_pct, label):
     plan.summary["network"]["max_loading_pct"] = limit_pct
     plan.transformers.loc[1, "load_pct"] = load_pct
     assert labels(plan, "loading", "transformers")[0] == label
+
+
+def test_more_conductors_than_colours_are_banded_by_ampacity():
+    plan = small_plan()
+    lines = plan.lv_lines.iloc[[0] * 14].assign(
+        conductor=list("nmlkjihgfedcba"), ampacity_a=range(100, 240, 10)
+    )
+    shown = labels(replace(plan, lv_lines=lines), "conductor", "lines")
+    assert shown[:3] == ["100 to 110 A (0.08 km)"] * 2 + ["120 to 130 A (0.08 km)"]
+    assert len(set(shown)) == len(palettes.CATEGORIES)
 
 
 def test_customers_are_new_rephased_or_kept():

@@ -17,6 +17,11 @@ const PlanCanvas = L.Renderer.extend({
     this._container.remove();
   },
 
+  // L.Renderer would also shift the canvas by a fraction of a pixel, which blurs it.
+  _reset() {
+    this._update();
+  },
+
   _update() {
     if (this._map._animatingZoom && this._bounds) return;
     L.Renderer.prototype._update.call(this);

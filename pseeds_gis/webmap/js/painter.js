@@ -91,7 +91,9 @@ class Painter {
       const { colour, weight = 1 } = this.colouring.entries[group - 1] ?? layer.symbol;
       const size = symbolSize(layer.symbol, this.scale) * emphasis;
       if (colour === null) return;
-      if (isMarker(layer.symbol)) this.drawMarkers(layer, members, colour, size);
+      // A customer's dot is too small to notice from afar, unless its weight makes up for that.
+      const radius = weight > 1 ? Math.max(size, 1.4 * weight) : size;
+      if (isMarker(layer.symbol)) this.drawMarkers(layer, members, colour, radius);
       else if (layer.symbol.shape === "line") this.drawLines(layer, members, colour, size * weight);
       else this.drawAreas(layer, members, colour, size);
     });
@@ -121,6 +123,18 @@ class Painter {
     }
     setStroke(this.context, colour, width, dash);
     this.inBatches(layer, rows, stroke);
+    if (layer.symbol.jumpers) this.drawJumpers(layer, rows, colour);
+  }
+
+  /** A line of no length would be lost under its pole. */
+  drawJumpers(layer, rows, colour) {
+    const radius = 1.8 * symbolSize(SYMBOLS.nodes, this.scale);
+    for (const row of rows) {
+      if (extentOf(layer.boxes.subarray(4 * row, 4 * row + 4)) > 0) continue;
+      this.context.beginPath();
+      this.context.arc(...this.markerPixels(layer, row), radius, 0, 2 * Math.PI);
+      paintShape(this.context, colour, colour, 0);
+    }
   }
 
   drawAreas(layer, rows, colour, outlineWidth) {
