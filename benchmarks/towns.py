@@ -1,5 +1,7 @@
 """Seeded synthetic towns of any size, all of the same density."""
 
+from collections.abc import Mapping
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -44,7 +46,7 @@ def generate_town(customers: int, seed: int) -> dict[str, gpd.GeoDataFrame]:
     return {"streets": _layer(street_ids, streets), "customers": _layer(columns, houses)}
 
 
-def _layer(columns: dict[str, object], shapes: Shapes) -> gpd.GeoDataFrame:
+def _layer(columns: Mapping[str, object], shapes: Shapes) -> gpd.GeoDataFrame:
     placed = shapely.transform(shapes, lambda xy: np.round(xy + CENTRE, 2))
     return gpd.GeoDataFrame(columns, geometry=placed, crs=CRS)
 

@@ -109,8 +109,10 @@ def triangulation(xy: Floats) -> Ints:
         return np.empty((0, 2), dtype=np.int64)
     centred = xy - xy.mean(axis=0)
     frame = np.array([[-1, -1.1], [1.2, -1], [1, 1.3], [-1.4, 1]]) * (4 * np.abs(centred).max() + 1)
-    triangles = Delaunay(np.vstack([centred, frame])).simplices.astype(np.int64)
-    edges = np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
+    mesh = Delaunay(np.vstack([centred, frame]))
+    # A point that repeats another is left out of the triangles, and listed with its twin.
+    edges = np.vstack([mesh.simplices[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), mesh.coplanar[:, [0, 2]]])
+    edges = np.sort(edges.astype(np.int64), axis=1)
     edges = edges[edges[:, 1] < len(xy)]
     return np.asarray(edges[distinct(edges)])
 

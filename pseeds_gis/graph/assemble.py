@@ -64,9 +64,9 @@ def node_table(base: CandidateGraph, layers: Layers, draft: Draft) -> tuple[gpd.
     taken = {*base.nodes["node_id"], *base.nodes["pole_id"], *layers.poles["pole_id"]}
     pole_id = np.empty(len(rows), dtype=object)
     pole_id[given] = own["pole_id"].to_numpy()
-    pole_id[~given] = fresh_ids("N", np.count_nonzero(~given), taken)
+    pole_id[~given] = fresh_ids("N", int((~given).sum()), taken)
     node_id, clash = pole_id.copy(), pd.Index(pole_id).isin(base.nodes["node_id"])
-    node_id[clash] = fresh_ids("N", np.count_nonzero(clash), taken | set(pole_id))
+    node_id[clash] = fresh_ids("N", int(clash.sum()), taken | set(pole_id))
     existing = poles["origin"] == Origin.TAP
     existing[given] = own["existing"].to_numpy()
     new = make_table(
@@ -113,6 +113,7 @@ def drop_table(
     """All the drops. One that is offered to a pole goes to each of its nodes that takes drops."""
     nodes = pd.DataFrame({"pole": pole[takes_drops], "node": np.flatnonzero(takes_drops)})
     pairs = pd.DataFrame({"pole": offered["pole"], "row": np.arange(len(offered))}).merge(nodes, on="pole")
+    pairs = pairs.sort_values("node", kind="stable")  # unlike the order of lengths, millimetres keep this one
     offered, node = offered.take(pairs["row"].to_numpy()), pairs["node"].to_numpy()
     have = base.drops[["customer", "node"]].to_numpy(dtype=np.int64)
     offset = [len(pole), 0]

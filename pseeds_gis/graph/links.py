@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from math import dist
 
 import numpy as np
 import shapely
@@ -22,11 +21,11 @@ from pseeds_gis.graph.arrays import (
 )
 from pseeds_gis.graph.draft import Draft, Kind, Origin
 from pseeds_gis.graph.layout import Layout
-from pseeds_gis.graph.routing import detours, poles_along, route_weight_m, straighten
+from pseeds_gis.graph.routing import detours, poles_of_route, route_weight_m
 
 #: A link that closes a loop is offered if the way round is this many times as long. Streets are the
 #: natural right of way, so a short cut between them has to save the most.
-OFF_STREET_DETOUR, GIVEN_DETOUR, STREET_DETOUR = 1.7, 2.0, 4.0
+OFF_STREET_DETOUR, GIVEN_DETOUR, DEAD_END_DETOUR, STREET_DETOUR = 1.7, 2.0, 4.0, 15.0
 #: Longest link that only closes a loop, in spans.
 LOOP_SPANS = 4
 #: Once the graph is connected, a new pole's links are sought within this many spans.
@@ -45,6 +44,7 @@ class Proposals:
 def add_links(draft: Draft, since: int = 0) -> None:
     """Join whatever is apart, and close loops worth closing at the poles from row `since` on."""
     label, degree, origin = draft.components(), draft.degrees(), draft.origin
+    aloft = mask_of(draft.ends[draft.spans["raised"]], len(label))
     fresh = np.arange(len(label)) >= since
     poles = draft.near(fresh, LOCAL_SPANS * draft.max_span_m) if since else draft.up
     if np.count_nonzero(poles) < 2:
@@ -59,8 +59,9 @@ def add_links(draft: Draft, since: int = 0) -> None:
                 draft.given[ends].all(axis=1) & (spans <= 1),
                 off_street.any(axis=1) & (spans <= LOOP_SPANS),
                 spans <= np.array([-1, 1, LOOP_SPANS])[dead_ends],
+                (spans <= 0.5) & ~aloft[ends].any(axis=1),
             ],
-            [GIVEN_DETOUR, OFF_STREET_DETOUR, STREET_DETOUR],
+            [GIVEN_DETOUR, OFF_STREET_DETOUR, DEAD_END_DETOUR, STREET_DETOUR],
             np.inf,
         )
         return np.where(fresh[ends].any(axis=1), detour, np.inf)
@@ -70,7 +71,19 @@ def add_links(draft: Draft, since: int = 0) -> None:
         return np.asarray(apart | np.isfinite(detour_of(ends, weight_m)))
 
     proposals = _propose(poles, is_wanted, draft.settings.max_link_m, draft)
-    _build(proposals, detour_of(proposals.ends, proposals.weight_m), draft)
+    joins = _build(proposals, detour_of(proposals.ends, proposals.weight_m), draft)
+    _report_street_links(proposals.ends[joins], draft)
+
+
+def _report_street_links(ends: Ints, draft: Draft) -> None:
+    on_street = mask_of(draft.ends[draft.spans["kind"] == Kind.STREET], len(draft.poles))
+    between_streets = on_street[ends].all(axis=1) & (draft.origin[ends] == Origin.STREET).any(axis=1)
+    for start, end in zip(*draft.tips(ends[between_streets]), strict=True):
+        message = (
+            f"The streets do not connect here, so a link over {distances(start, end):,.0f} m of open ground "
+            "is offered. Check that a line may pass, or draw the missing street."
+        )
+        draft.report("info", "streets_disconnected", message, "streets", "", (start + end) / 2)
 
 
 def add_tap_routes(draft: Draft) -> None:
@@ -131,46 +144,44 @@ def _surroundings(proposals: Proposals, draft: Draft) -> Bools:
     return near
 
 
-def _build(proposals: Proposals, detour: Floats, draft: Draft) -> None:
-    """Kruskal's algorithm, which also takes links that cut a detour, and keeps the spans from crossing."""
+def _build(proposals: Proposals, detour: Floats, draft: Draft) -> list[int]:
+    """Kruskal's algorithm, which also takes links that cut a detour. Returns the rows that joined two parts."""
     if not len(proposals.ends):
-        return
-    layout, label, count = (
-        Layout(draft, _surroundings(proposals, draft)),
-        draft.components().tolist(),
-        len(draft.poles),
-    )
-    groups, given = Groups(count), (draft.given | (draft.origin == Origin.TAP)).tolist()
-    tap = (draft.origin == Origin.TAP)[proposals.ends].any(axis=1)
-    spur = (draft.origin == Origin.SERVICE)[proposals.ends].any(axis=1)
-    kinds = np.select([tap, spur], [Kind.TAP, Kind.SPUR], Kind.LINK).tolist()
-    spans: list[tuple[int, int, int]] = []
+        return []
+    layout, label = Layout(draft, _surroundings(proposals, draft)), draft.components().tolist()
+    groups = Groups(len(label))
+    # Poles that the user gave need no candidates between them.
+    bare = (draft.given | (draft.origin == Origin.TAP))[proposals.ends].all(axis=1)
+    joins, spans = [], list[tuple[int, int, int]]()
     # What is still apart after the first pass may have its poles closer together.
-    for spacing_m, limits in ((draft.spacing_m, detour), (0.6 * draft.spacing_m, detour + np.inf)):
-        for row, ((one, other), limit_m) in enumerate(
-            zip(proposals.ends.tolist(), (limits * (proposals.weight_m + 1e-3)).tolist(), strict=True)
-        ):
+    for spacing_m, factor in ((draft.spacing_m, detour), (0.6 * draft.spacing_m, detour + np.inf)):
+        limits_m = (factor * (proposals.weight_m + 1e-3)).tolist()
+        for row, (one, other) in enumerate(proposals.ends.tolist()):
             joined = groups.find(label[one]) == groups.find(label[other])
-            if joined and (limit_m == np.inf or layout.is_within(one, other, limit_m)):
+            if joined and (limits_m[row] == np.inf or layout.is_within(one, other, limits_m[row])):
                 continue
-            path = proposals.path(row)
-            if len(path) > 2:
-                turns = straighten(path, layout, draft, spacing_m)
-            else:
-                turns = path if layout.is_open(layout.xy[one], layout.xy[other]) else None
-            if turns is None:
+            points = poles_of_route(proposals.path(row), layout, draft, spacing_m, bare=bare[row])
+            if points is None:
                 continue
-            # Poles that the user gave need no candidates between them.
-            one_span = len(turns) == 2 and dist(*turns) <= draft.max_span_m and given[one] and given[other]
-            points = [] if one_span else poles_along(turns, layout, draft, spacing_m)
-            if points is not None:
-                groups.join(label[one], label[other])
-                for span in pairwise([one, *map(layout.add_pole, points), other]):
-                    layout.add_span(*span)
-                    spans.append((*span, kinds[row]))
+            if groups.join(label[one], label[other]):
+                joins.append(row)
+            for span in pairwise([one, *map(layout.add_pole, points), other]):
+                layout.add_span(*span)
+                spans.append((*span, row))
     built = np.array(spans, dtype=np.int64).reshape(-1, 3)
-    draft.allow(len(layout.xy) - count, "")
-    on_tap = mask_of(built[built[:, 2] == Kind.TAP, :2], len(layout.xy))[count:]
-    room = np.where(on_tap, 0, draft.settings.max_drops_per_pole)
-    draft.add_poles(np.array(layout.xy[count:]).reshape(-1, 2), Origin.ROUTE, room=room)
-    draft.add_spans(built[:, :2], built[:, 2], factor=draft.settings.off_street_factor)
+    _add_routes(
+        np.array(layout.xy[len(label) :]).reshape(-1, 2), built[:, :2], proposals.ends[built[:, 2]], draft
+    )
+    return joins
+
+
+def _add_routes(xy: Floats, ends: Ints, route_ends: Ints, draft: Draft) -> None:
+    """Add poles and spans. What stands at the ends of a span's whole route decides its kind."""
+    tap, spur = ((draft.origin[route_ends] == origin).any(axis=1) for origin in (Origin.TAP, Origin.SERVICE))
+    draft.allow(len(xy), "")
+    draft.add_poles(xy, Origin.ROUTE)
+    draft.close(
+        mask_of(ends[tap], len(draft.poles)) & (np.arange(len(draft.poles)) >= len(draft.poles) - len(xy))
+    )
+    kind = np.select([tap, spur], [Kind.TAP, Kind.SPUR], Kind.LINK)
+    draft.add_spans(ends, kind, factor=draft.settings.off_street_factor)

@@ -124,7 +124,7 @@ def _mend_ends(xy: Floats, line: Ints, ends: Ints, lines: Shapes, raised: Bools,
     # Two loose ends that face each other would swap places, so ends that were close all go to one of them.
     order = np.argsort(loose, kind="stable")
     ends = ends[order]
-    mended[ends] = mended[ends[leaders(xy[ends], snap_m, fixed=np.count_nonzero(~loose))]]
+    mended[ends] = mended[ends[leaders(xy[ends], snap_m, fixed=int((~loose).sum()))]]
     return mended
 
 

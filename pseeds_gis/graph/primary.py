@@ -81,7 +81,7 @@ def _tap_points(poles: Bools, source: Bools, layers: Layers, draft: Draft) -> tu
     near = near[np.sort(distinct(np.column_stack([place, len(near) + label[rows[near]]])))]
     if not layers.sections.empty:
         return xy[near], rows[near]
-    fixed = np.count_nonzero(source)
+    fixed = int(source.sum())
     leader = leaders(np.vstack([draft.xy[source], xy[near]]), TAP_SPACING_SPANS * draft.max_span_m, fixed)
     near = near[leader[fixed:] == np.arange(fixed, len(leader))]
     return xy[near], rows[near]

@@ -53,7 +53,25 @@ def detours(poles: Bools, places: Floats, draft: Draft) -> tuple[Routes, Floats]
     return routes_between(mask_of(np.flatnonzero(poles), len(xy)), edges, weight), xy
 
 
-def straighten(path: Floats, layout: Layout, draft: Draft, spacing_m: float) -> Floats | None:
+def poles_of_route(
+    path: Floats, layout: Layout, draft: Draft, spacing_m: float, *, bare: bool
+) -> list[Point] | None:
+    """The new poles of a route, without its two ends; None if it cannot be built.
+
+    A `bare` route gets none if one span will do.
+    """
+    if len(path) > 2:
+        turns = _straighten(path, layout, draft, spacing_m)
+    else:
+        turns = path if layout.is_open(*map(tuple, path.tolist())) else None
+    if turns is None:
+        return None
+    if bare and len(turns) == 2 and dist(*turns) <= draft.max_span_m:
+        return []
+    return _poles_along(turns, layout, draft, spacing_m)
+
+
+def _straighten(path: Floats, layout: Layout, draft: Draft, spacing_m: float) -> Floats | None:
     """The cheapest way by some of a path's points, counting a pole at each turn; None if there is none."""
     points: list[Point] = [(x, y) for x, y in path.tolist()]
     last = len(points) - 1
@@ -72,8 +90,8 @@ def straighten(path: Floats, layout: Layout, draft: Draft, spacing_m: float) -> 
     return path[best[last][1]] if last in best else None
 
 
-def poles_along(turns: Floats, layout: Layout, draft: Draft, spacing_m: float) -> list[Point] | None:
-    """The new poles of a route, without its two ends; None if it has a gap too long to span."""
+def _poles_along(turns: Floats, layout: Layout, draft: Draft, spacing_m: float) -> list[Point] | None:
+    """Poles at the turns and along the legs; None if that leaves a gap too long to span."""
     points: list[Point] = [(turns[0, 0], turns[0, 1])]
     corners = [(x, y) for x, y in turns.tolist()]
     for start, end in pairwise(turns):
@@ -90,7 +108,8 @@ def _fillers(start: Floats, end: Floats, draft: Draft) -> list[Point]:
     steps = int(steps_along(distances(start, end), draft))
     if steps == 1:
         return []
-    draft.allow(steps, "")
+    if steps > 1000:  # shorter legs are counted together, afterwards
+        draft.allow(steps, "")
     shares = np.arange(1, steps) / steps
     xy = start + (end - start) * shares[:, None]
     free = draft.terrain.is_free(xy)

@@ -1,6 +1,7 @@
 """Where transformers may stand."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -31,7 +32,9 @@ def place_sites(base: CandidateGraph, layers: Layers, draft: Draft) -> Sites:
     node_of = {name: row for row, name in enumerate(base.nodes["node_id"])}
     node = np.array([node_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
     given = np.flatnonzero(draft.origin == Origin.GIVEN)
-    pole_of = dict(zip(layers.poles["pole_id"].to_numpy()[draft.poles["row"][given]], given, strict=True))
+    pole_of: dict[str, Any] = dict(
+        zip(layers.poles["pole_id"].to_numpy()[draft.poles["row"][given]], given, strict=True)
+    )
     pole_of |= dict(zip(base.nodes["pole_id"], draft.pole_of_node, strict=True)) | {"": -1}
     pole = np.array([pole_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
     pole[node >= 0] = draft.pole_of_node[node[node >= 0]]

@@ -58,7 +58,7 @@ def _alternatives(spot: int, customers: list[int], drops: NDArray[Any], price: F
     spots, which, count = np.unique(drops["pole"][rows], return_inverse=True, return_counts=True)
     full = np.flatnonzero(count == len(customers))
     full = full[np.argsort(spots[full] != spot, kind="stable")]
-    return spots[full], np.bincount(which, price[rows])[full]
+    return spots[full], np.bincount(which, price[rows])[full].astype(float)
 
 
 def _spots(reach: Reach, rows: Ints, reach_m: float, barred: Floats, draft: Draft) -> Floats:

@@ -192,9 +192,11 @@ def _with_fillers(stations: Stations, runs: Runs, draft: Draft) -> Stations:
 
 
 def steps_along(length_m: Floats, draft: Draft) -> Ints:
-    """Into how many even steps candidate poles divide each length."""
-    steps = np.minimum(np.ceil(length_m / draft.step_m), np.floor(length_m / (1.01 * draft.spacing_m)))
-    return np.asarray(np.maximum(steps, np.maximum(np.ceil(length_m / draft.max_span_m), 1)), dtype=np.int64)
+    """Into how many even steps candidates divide each length: the fewest spans, each cut alike."""
+    per_span = draft.settings.poles_per_span
+    spans = np.maximum(np.ceil(length_m / (draft.step_m * per_span)), 1)
+    cuts = np.clip(np.floor(length_m / spans / (1.01 * draft.spacing_m)), 1, per_span)
+    return np.asarray(spans * cuts, dtype=np.int64)
 
 
 def _placed(stations: Stations, runs: Runs, draft: Draft) -> Stations:

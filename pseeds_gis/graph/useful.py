@@ -30,13 +30,13 @@ def useful_streets(network: Network, places: Shapes, draft: Draft, layer: str) -
         weight[np.isinf(draft.terrain.crossing_cost(*network.xy[network.edges.T]))] = np.inf
     terminal = mask_of(network.edges[near], len(network.xy))
     kept = on_routes(terminal, network.edges, weight, settings.max_link_m, draft)
-    return network.only(kept[network.edges].all(axis=1))
+    return network.only(np.flatnonzero(kept[network.edges].all(axis=1)))
 
 
 def on_routes(terminal: Bools, edges: Ints, weight: Floats, longest: float, draft: Draft) -> Bools:
     """The terminals, and the vertices of the ways between them that connect them or close a short loop."""
     routes, groups, kept = routes_between(terminal, edges, weight), Groups(len(terminal)), terminal.copy()
-    direct = terminal[routes.middle].all(axis=1).tolist()
+    direct = terminal[routes.middle[:, 0]] & terminal[routes.middle[:, 1]]
     for row, ((one, other), length) in enumerate(zip(routes.ends.tolist(), routes.length, strict=True)):
         joins = groups.join(one, other) and length <= longest
         if not direct[row] and (joins or length <= LOOP_SPANS * draft.max_span_m):

@@ -56,6 +56,7 @@ def test_a_miss_beyond_the_tolerance_is_a_link_and_not_a_street():
     streets = [MAIN, line((103, 32), (130, 140))]
     graph = graph_of(streets=streets, customers=HOUSES)
     assert nx.is_connected(network(graph)) and not nx.is_connected(network(graph, ["street"]))
+    assert codes(graph) == ["streets_disconnected"]
     assert nx.is_connected(network(graph_of({"snap_m": 12}, streets=streets, customers=HOUSES), ["street"]))
 
 

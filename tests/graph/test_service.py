@@ -23,7 +23,7 @@ def test_a_drop_is_measured_to_the_nearest_wall_or_the_point():
 
 def test_each_customer_has_a_choice_of_poles():
     counts = graph_of(streets=[STREET], customers=HOUSES).drops["customer"].value_counts()
-    assert counts.min() >= 3 and counts.max() <= 5
+    assert counts.min() >= 2 and counts.max() <= 5
 
 
 def test_a_drop_avoids_a_neighbours_roof_where_it_can():

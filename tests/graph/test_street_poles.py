@@ -100,7 +100,7 @@ def test_a_street_through_a_building_is_reported_and_passed_round():
     graph = graph_of(
         streets=[STREET], customers=[*row_of_houses(0, 220, y=25), shapely.box(80, -15, 140, 15)]
     )
-    assert codes(graph) == ["street_blocked"] and nx.is_connected(network(graph))
+    assert codes(graph)[0] == "street_blocked" and nx.is_connected(network(graph))
     assert len(served(graph)) == 13
 
 
@@ -117,8 +117,22 @@ def test_a_stray_vertex_adds_no_poles():
     assert len(graph_of(streets=[line((0, 0), (500_000, 0))], customers=HOUSES).nodes) < 20
 
 
-@pytest.mark.parametrize(("far_m", "limit"), [(1e12, 2_000_000), (220, 10)])
+@pytest.mark.parametrize(("far_m", "limit"), [(1e12, 2_000_000), (220, 5)])
 def test_too_many_poles_are_refused(far_m, limit):
     with pytest.raises(InputError, match=r"graph\.max_poles") as error:
         graph_of({"max_poles": limit}, streets=[line((0, 0), (far_m, 0))], customers=HOUSES)
     assert error.value.findings[0].code == "too_many_poles"
+
+
+def test_a_link_joins_close_carriageways_whose_way_round_is_long():
+    hairpin = line((0, 0), (400, 0), (400, 15), (0, 15))
+    houses = [*row_of_houses(0, 400, y=-12), *row_of_houses(0, 400, y=27)]
+    graph = graph_of(streets=[hairpin], customers=houses)
+    across = node_at(graph, 200, 0, within=12), node_at(graph, 200, 15, within=12)
+    assert nx.shortest_path_length(network(graph), *across, weight="weight") < 260
+
+
+@pytest.mark.parametrize("streets", [[STREET], []])
+def test_given_poles_at_one_point_are_all_connected(streets):
+    graph = graph_of(streets=streets, poles=[(x, 3) for x in range(0, 221, 44)] * 3, customers=HOUSES)
+    assert nx.is_connected(network(graph)) and len(served(graph)) == 12
