@@ -38,21 +38,8 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     draft = Draft(base, layers, settings.graph, settings.costs.pole)
     ids = base.customers["cust_id"].to_numpy()
     connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(ids))
-    reach = Reach(shapes_of(base.customers), connected, draft)
-    if generate:
-        _add_given_poles(base, layers, draft)
-    sites = place_sites(base, layers, draft)
-    if generate:
-        _add_streets(layers, reach, draft)
-        reach_everyone(reach, draft)
-        add_taps(base, layers, draft)
-        forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(draft.poles))
-        supplied = source_poles(base, layers, draft) | forced | (draft.origin == Origin.BASE)
-        give_up_remote(reach, supplied, ids, draft)
-    else:
-        reach.connected = np.zeros_like(connected)
-        reach.lengthen(reach.waiting(draft.poles["room"]))
-        add_taps(base, layers, draft)
+    reach = Reach(shapes_of(base.customers), ~connected, connected & generate, draft)
+    sites = (_generate if generate else _use_sections)(base, layers, reach, draft)
     give_up_siteless(reach, site_poles(sites, base, draft), ids, draft)
     offered, placed = choose_drops(reach, draft)
     report_drops(reach, offered, ids, draft)
@@ -62,12 +49,37 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     report_islands(np.bincount(placed[placed >= 0], minlength=len(source)), source, draft)
     nodes, pole = node_table(base, layers, draft)
     sealed = np.r_[sealed_nodes(base), np.zeros(len(nodes) - len(base.nodes), dtype=bool)]
-    spans = span_table(base, pole, sealed, draft)
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
     apply_sites(nodes, pole, ~sealed & (takes_drops | draft.given[pole]), sites, draft)
-    drops = drop_table(base, offered, pole, takes_drops, draft)
-    return replace(base, nodes=nodes, spans=spans, drops=drops, findings=(*base.findings, *draft.findings))
+    return replace(
+        base,
+        nodes=nodes,
+        spans=span_table(base, pole, sealed, draft),
+        drops=drop_table(base, offered, pole, takes_drops, draft),
+        findings=(*base.findings, *draft.findings),
+    )
+
+
+def _generate(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) -> Sites:
+    """Lay out poles and spans for every customer that is worth reaching."""
+    _add_given_poles(base, layers, draft)
+    sites = place_sites(base, layers, draft)
+    _add_streets(layers, reach, draft)
+    reach_everyone(reach, draft)
+    add_taps(base, layers, draft)
+    forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(draft.poles))
+    supplied = source_poles(base, layers, draft) | forced | (draft.origin == Origin.BASE)
+    give_up_remote(reach, supplied, base.customers["cust_id"].to_numpy(), draft)
+    return sites
+
+
+def _use_sections(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) -> Sites:
+    """The given sections are all the candidates, so whoever finds no room on them gets a longer drop."""
+    sites = place_sites(base, layers, draft)
+    reach.lengthen(reach.waiting(draft.poles["room"]))
+    add_taps(base, layers, draft)
+    return sites
 
 
 def _add_given_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> None:

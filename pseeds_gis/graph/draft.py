@@ -76,6 +76,7 @@ class Draft:
         #: A little under the even share, so that round lengths do not sit where the number of poles changes.
         self.step_m = settings.max_span_m / settings.poles_per_span * 0.9993
         self.spacing_m = min(settings.min_pole_spacing_m, 0.6 * self.step_m)
+        self.max_link_m = max(settings.max_link_m, settings.max_connection_m)
         conductor_m = float(layers.catalogue.conductors["cost_m"].min())
         #: A metre of the lightest line with its poles, which weighs metres against the price of obstacles.
         self.price_m = max(conductor_m + pole_cost / settings.max_span_m, 1e-6)

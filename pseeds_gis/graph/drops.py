@@ -45,11 +45,11 @@ def drops_between(shapes: Shapes, xy: Floats, reach_m: float, draft: Draft) -> N
 class Reach:
     """The drops that customers could have, kept up to date as the draft gains and loses poles."""
 
-    def __init__(self, shapes: Shapes, connected: Bools, draft: Draft) -> None:
+    def __init__(self, shapes: Shapes, wanted: Bools, movable: Bools, draft: Draft) -> None:
         self.shapes = shapes
         self.xy: Floats = shapely.get_coordinates(shapely.centroid(shapes))
-        self.connected = connected  #: has a drop in the base graph
-        self.wanted = ~connected  #: needs a drop, and has not been given up
+        self.movable = movable  #: has a drop in the base graph, and is offered others
+        self.wanted = wanted  #: needs a drop, and has not been given up
         self.long = np.zeros(len(shapes), dtype=bool)  #: may have a drop over the usual limit
         self._draft = draft
         self._drops: NDArray[Any] = np.empty(0, dtype=DROP)
@@ -64,7 +64,7 @@ class Reach:
             self._add(~self.long, new, draft.settings.max_drop_m)
             self._add(self.long, new, self.long_drop_m)
         drops = self._drops
-        usable = draft.up[drops["pole"]] & (self.wanted | self.connected)[drops["customer"]]
+        usable = draft.up[drops["pole"]] & (self.wanted | self.movable)[drops["customer"]]
         self._drops = drops if usable.all() else drops.compress(usable)
         return self._drops
 

@@ -70,7 +70,7 @@ def add_links(draft: Draft, since: int = 0) -> None:
         apart = label[ends[:, 0]] != label[ends[:, 1]]
         return np.asarray(apart | np.isfinite(detour_of(ends, weight_m)))
 
-    proposals = _propose(poles, is_wanted, draft.settings.max_link_m, draft)
+    proposals = _propose(poles, is_wanted, draft.max_link_m, draft)
     joins = _build(proposals, detour_of(proposals.ends, proposals.weight_m), draft)
     _report_street_links(proposals.ends[joins], draft)
 
@@ -145,7 +145,7 @@ def _surroundings(proposals: Proposals, draft: Draft) -> Bools:
 
 
 def _build(proposals: Proposals, detour: Floats, draft: Draft) -> list[int]:
-    """Kruskal's algorithm, which also takes links that cut a detour. Returns the rows that joined two parts."""
+    """Kruskal's algorithm, plus links that cut a detour. Returns the rows that joined two parts."""
     if not len(proposals.ends):
         return []
     layout, label = Layout(draft, _surroundings(proposals, draft)), draft.components().tolist()

@@ -24,12 +24,12 @@ def useful_streets(network: Network, places: Shapes, draft: Draft, layer: str) -
     corners = shapely.get_coordinates(shapely.envelope(places[shapely.length(places) > reach_m]))
     near = nearest(middle, np.vstack([centres, corners]))[0] <= reach_m
     far = places[nearest(centres, middle)[0] > reach_m]
-    near[STRtree(network.lines()).query_nearest(far, max_distance=settings.max_link_m)[1]] = True
+    near[STRtree(network.lines()).query_nearest(far, max_distance=draft.max_link_m)[1]] = True
     weight = network.lengths_m()
     if not settings.streets_cross_obstacles:
         weight[np.isinf(draft.terrain.crossing_cost(*network.xy[network.edges.T]))] = np.inf
     terminal = mask_of(network.edges[near], len(network.xy))
-    kept = on_routes(terminal, network.edges, weight, settings.max_link_m, draft)
+    kept = on_routes(terminal, network.edges, weight, draft.max_link_m, draft)
     return network.only(np.flatnonzero(kept[network.edges].all(axis=1)))
 
 

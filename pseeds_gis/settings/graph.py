@@ -41,7 +41,7 @@ class GraphSettings(Section):
     settlement_customers: int = Field(10, ge=1)
     """A group of this many customers is a settlement, and is served however remote it is."""
     max_link_m: float = Field(5000.0, gt=0)
-    """Longest route through empty land between two settlements. Beyond it they stay apart."""
+    """Longest route through empty land between two settlements, and never less than `max_connection_m`."""
     generate_sites: Literal["auto", "always", "never"] = "auto"
     """Whether any pole may take a transformer; `auto` is yes, unless the sites layer lists candidates."""
     site_snap_m: float = Field(10.0, ge=0)

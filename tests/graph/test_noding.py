@@ -8,7 +8,7 @@ from tests.graph.scenes import assert_same, codes, graph_of, house, line, networ
 
 MAIN, SIDE = line((0, 0), (200, 40)), line((100, 20), (130, 140))
 HOUSES = [house(x, x / 5 - 14) for x in range(0, 201, 20)] + [
-    house(y / 4 + 110, y) for y in range(50, 141, 18)
+    house(y / 4 + 111, y) for y in range(50, 141, 18)
 ]
 CORNERS = [house(x, y) for x, y in ((-95, 12), (95, 12), (12, -95), (12, 95))]
 

@@ -131,7 +131,7 @@ def test_a_customer_inside_an_obstacle_is_explained():
         ({}, 3000, False),
         ({}, 400_000, False),
         ({"max_connection_m": 300}, 400, False),
-        ({"max_connection_m": 4000}, 3000, True),
+        ({"max_connection_m": 9000}, 8000, True),
         ({"max_connection_cost": 2000}, 400, False),
         ({"max_connection_cost": 20_000}, 400, True),
     ],
