@@ -13,6 +13,7 @@ from pseeds_gis.findings import refusal
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
+from pseeds_gis.write.staging import recover
 
 if TYPE_CHECKING:
     from pseeds_gis.read.layers import Layers
@@ -162,12 +163,16 @@ def _project_here() -> Path:
 def _plan_folder(path: Path, command: Command) -> Path | None:
     """The folder of the stored plan that `path` stands for, if it stands for one."""
     folder = path.parent if path.name in ("plan.gpkg", "summary.json") else path
-    if not ((folder / "plan.gpkg").is_file() and (folder / "summary.json").is_file()):
+    if not folder.is_dir():
+        return None
+    recover(folder)
+    has_layers, has_summary = (folder / "plan.gpkg").is_file(), (folder / "summary.json").is_file()
+    beside_input = any(file.stem not in _PLAN_STEMS for file in folder.glob("[!.]*.*"))
+    if not has_layers or (not has_summary and (beside_input or not (folder / "map.html").is_file())):
         return None
     if command == "evaluate":
         return folder
-    # A plan that was written beside its own layers.
-    if path == folder and any(file.stem not in _PLAN_STEMS for file in folder.glob("[!.]*.*")):
+    if path == folder and beside_input:
         return None
     message = (
         f"This holds a finished plan, and `{command}` takes input layers. Use `pseeds evaluate` to measure "

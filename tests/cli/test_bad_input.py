@@ -94,6 +94,11 @@ def test_options_that_a_stored_plan_would_ignore(refused, planned, village):
     assert "Choose from shp" in refused("export", folder, "-f", "kml", "-f", "pdf")
 
 
+def test_a_plan_that_lost_its_summary(refused, planned, tmp_path):
+    folder = shutil.copytree(planned[0], tmp_path / "plan", ignore=shutil.ignore_patterns("summary.json"))
+    assert "summary.json" in refused("evaluate", folder)
+
+
 def test_a_plan_is_never_evaluated_onto_itself(pseeds, planned, tmp_path):
     folder = shutil.copytree(planned[0], tmp_path / "plan")
     assert "output_is_input" in pseeds("evaluate", folder, "-o", folder, "--overwrite", status=2).stderr

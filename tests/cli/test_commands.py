@@ -119,6 +119,18 @@ def test_evaluate_prices_an_untouched_plan_to_the_cent(pseeds, planned, tmp_path
     assert "Before" in result.stdout
 
 
+def test_evaluate_finds_the_plan_that_a_killed_run_had_moved_aside(pseeds, planned, tmp_path):
+    folder = shutil.copytree(planned[0], tmp_path / "plan")
+    old = folder / ".pseeds-writing-0" / "old"
+    old.mkdir(parents=True)
+    names = ["summary.json", "map.html", "plan.gpkg"]
+    (old.parent / "moves.json").write_text(json.dumps({"leaving": names, "arriving": []}))
+    for name in names:
+        (folder / name).rename(old / name)
+    pseeds("evaluate", folder, "-o", tmp_path / "out")
+    assert summary_of(tmp_path / "out")["customers"]["served"] == 12
+
+
 def test_evaluate_shows_an_edit_before_and_after(pseeds, planned, tmp_path):
     folder = shutil.copytree(planned[0], tmp_path / "edited")
     units = gpd.read_file(folder / "plan.gpkg", layer="transformers")
