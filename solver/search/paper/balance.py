@@ -3,11 +3,11 @@
 from math import inf
 
 from solver.costs import load_loss_kwh
+from solver.native.jit import kernel
 from solver.native.quad import get, put, quad
 from solver.phases import connected_load, connected_phases, is_rephased, rephasing_cost
 from solver.problem import PHASES_FREE, PHASES_LOCKED
 from solver.search.paper.genes import below, change, phase_gene, uniform
-from solver.search.paper.once import kernel
 from solver.search.paper.sizing import line_loss_cost, squared_currents
 from solver.search.paper.space import BALANCE_POPULATION, Space
 

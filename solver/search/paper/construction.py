@@ -2,13 +2,12 @@
 
 from math import ceil, inf
 
-from solver.native.jit import entry
+from solver.native.jit import entry, kernel
 from solver.problem import PHASES_LOCKED
 from solver.search.paper.balance import balance, deal_phases
 from solver.search.paper.fitness import lay_out, penalty_of, run_flow, survey, take_stock
 from solver.search.paper.genes import below, change, gather_load, keep, phase_gene, undo, uniform, unit_gene
 from solver.search.paper.growth import grow, keep_standing, plant
-from solver.search.paper.once import kernel
 from solver.search.paper.paths import forget_labels, label_of, offer, relax, take_nearest
 from solver.search.paper.primary import route_primary
 from solver.search.paper.sizing import equip, largest_unit, may_hold

@@ -4,11 +4,11 @@ import time
 from contextlib import suppress
 from typing import Any
 
-import numba
 import numpy as np
 
 from solver.design import Design, Evaluation
 from solver.evaluation import evaluate
+from solver.native.jit import compile_for
 from solver.problem import Ints, Problem
 from solver.search.options import Options, Progress, Result
 from solver.search.paper.construction import build, restore
@@ -55,7 +55,7 @@ def _compile(problem: Problem, *entries: Any) -> None:
     """Compile, or load, before the clock starts."""
     space = make_space(problem, np.full(len(problem.customers.kva), -1), 0)
     for function in entries:
-        function.compile((numba.typeof(space),))
+        compile_for(function, space)
     evaluate(problem, design_of(space, space.genes))
 
 

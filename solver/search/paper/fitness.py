@@ -4,10 +4,10 @@ from math import sqrt
 
 from solver.circuit import Reading, measure, overload
 from solver.limits import BUDGET_SLACK
+from solver.native.jit import kernel
 from solver.native.quad import get, put
 from solver.problem import ALL_PHASES
 from solver.search.paper.genes import keep
-from solver.search.paper.once import kernel
 from solver.search.paper.space import Space
 
 #: The paper's factors: for each unit of money over the budget, volt, ampere and kVA.

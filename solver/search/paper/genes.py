@@ -2,9 +2,9 @@
 
 from solver.costs import mounting_cost, new_line_cost
 from solver.native.bundle import Row
+from solver.native.jit import kernel
 from solver.native.quad import larger, put, quad
 from solver.phases import connected_load, rephasing_cost, service_drop_pu
-from solver.search.paper.once import kernel
 from solver.search.paper.space import RANDOM_MODULUS, Space
 
 

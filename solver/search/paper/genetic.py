@@ -67,7 +67,8 @@ def _populate(run: Run) -> list[Configuration]:
 
 
 def _tournament(run: Run, population: list[Configuration]) -> Configuration:
-    return min((population[k] for k in run.rng.integers(len(population), size=2)), key=_rank)
+    pair: list[Configuration] = [population[k] for k in run.rng.integers(len(population), size=2)]
+    return min(pair, key=_rank)
 
 
 def _recombine(run: Run, mother: Ints, father: Ints) -> Ints:

@@ -1,9 +1,9 @@
 """Growing radial circuits from the transformers, one load node at a time."""
 
+from solver.native.jit import kernel
 from solver.search.paper.balance import deal_phases
 from solver.search.paper.fitness import lay_out, penalty_of, run_flow
 from solver.search.paper.genes import change, keep, undo, unit_gene
-from solver.search.paper.once import kernel
 from solver.search.paper.paths import forget_labels, label_of, offer, take_nearest
 from solver.search.paper.space import Space
 

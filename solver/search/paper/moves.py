@@ -7,10 +7,10 @@ They take it if `by_rule`, and a random one otherwise, so that a neighbourhood d
 
 from math import inf
 
+from solver.native.jit import kernel
 from solver.search.paper.balance import balance
 from solver.search.paper.fitness import breaks_telescope, is_live, lay_out, run_flow, touch, touch_measured
 from solver.search.paper.genes import below, change, uniform, unit_gene
-from solver.search.paper.once import kernel
 from solver.search.paper.paths import bar, forget_labels, offer, relax, take_nearest
 from solver.search.paper.primary import extend_primary, trim_primary
 from solver.search.paper.sizing import (

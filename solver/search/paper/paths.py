@@ -2,8 +2,8 @@
 
 from math import inf
 
+from solver.native.jit import kernel
 from solver.problem import Floats
-from solver.search.paper.once import kernel
 from solver.search.paper.space import Space
 
 

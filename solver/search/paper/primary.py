@@ -1,7 +1,7 @@
 """The primary network: a Steiner tree by Takahashi and Matsuyama's heuristic, mended as sites change."""
 
+from solver.native.jit import kernel
 from solver.search.paper.genes import change, primary_gene
-from solver.search.paper.once import kernel
 from solver.search.paper.paths import forget_labels, label_of, offer, relax, take_nearest
 from solver.search.paper.space import Space
 

@@ -5,11 +5,11 @@ from math import inf, sqrt
 from solver.circuit import Reading, overload
 from solver.costs import line_loss_kwh, load_loss_kwh, no_load_loss_kwh
 from solver.native.bundle import Row
+from solver.native.jit import kernel
 from solver.native.quad import Quad, get, put, quad
 from solver.phases import neutral_share
 from solver.search.paper.fitness import TOLERANCE_PU, run_flow
 from solver.search.paper.genes import change, is_spare, line_price, unit_gene, unit_price
-from solver.search.paper.once import kernel
 from solver.search.paper.space import Space
 
 _REPAIR_ROUNDS = 12

@@ -124,13 +124,15 @@ def make_space(problem: Problem, drop: Ints, seed: int) -> Space:
     order = np.argsort(ends, kind="stable")
     places = _places(problem, drop, np.sort(at), ends[order])
     lv_price, mv_price = _prices(problem, places["terminal"])
-    places["catchment"] = _catchments(
-        problem, places, np.bincount(at, problem.customers.kva[served].sum(1), nodes)
-    )
+    places["catchment"] = _catchments(problem, places, at, problem.customers.kva[served].sum(axis=1))
+    conductor, primary, transformer, permutation = np.split(genes, [lines, 2 * lines, 2 * lines + nodes])
     return Space(
-        *(getattr(grid, field.name) for field in fields(grid)),
-        genes,
-        *np.split(genes, [lines, 2 * lines, 2 * lines + nodes]),
+        **{field.name: getattr(grid, field.name) for field in fields(grid)},
+        genes=genes,
+        conductor=conductor,
+        primary=primary,
+        transformer=transformer,
+        permutation=permutation,
         best=genes.copy(),
         wish=genes.copy(),
         drop=np.array(drop, dtype=np.int64),
@@ -151,7 +153,7 @@ def make_space(problem: Problem, drop: Ints, seed: int) -> Space:
         pool_cost=np.zeros(BALANCE_POPULATION),
         state=_state(problem, drop, places, seed),
         **{name: np.zeros(nodes, np.int64) for name in ("live", "roots", "queue", "stack", "claimed")},
-    )  # type: ignore[misc]
+    )
 
 
 def genes_of(design: Design) -> Ints:
@@ -212,7 +214,8 @@ def _prices(problem: Problem, terminal: Bools) -> tuple[Floats, Floats]:
     return np.where(_strung(problem), line + common, np.inf), sections.primary_cost + common
 
 
-def _catchments(problem: Problem, places: Rows, kva: Floats) -> Floats:
+def _catchments(problem: Problem, places: Rows, at: Ints, demand_kva: Floats) -> Floats:
+    kva = np.bincount(at, demand_kva, len(places))
     sections, used, sites = problem.sections, _strung(problem), np.flatnonzero(places["buildable"])
     if not len(sites):
         return np.zeros(len(kva))

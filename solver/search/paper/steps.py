@@ -2,11 +2,10 @@
 
 from math import inf
 
-from solver.native.jit import entry
+from solver.native.jit import entry, kernel
 from solver.search.paper.fitness import GAIN, survey, take_stock, trial_fitness
 from solver.search.paper.genes import below, keep, undo, uniform
 from solver.search.paper.moves import CRITERIA, move
-from solver.search.paper.once import kernel
 from solver.search.paper.primary import route_primary
 from solver.search.paper.space import Space
 
