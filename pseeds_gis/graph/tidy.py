@@ -48,7 +48,9 @@ def add_skips(stop: Bools, purpose: Bools, draft: Draft) -> None:
     slots, skips = slots[clear], skips[clear]
     draft.add_spans(skips["ends"], skips["kind"], factor=skips["factor"], raised=skips["raised"])
     inner = (span >= 0) & (np.roll(span, 1) >= 0)
-    spare = _spare(inner & ~purpose[pole] & ~draft.given[pole], slots, draft.settings.poles_per_span - 1)
+    optional = inner & ~purpose[pole] & ~draft.given[pole]
+    # The fewest poles that carry a whole chain stay, so thinning never costs a line that only passes through.
+    spare = _spare(optional & _spare(inner, slots), slots)
     draft.withdraw(mask_of(pole[spare], len(stop)))
 
 
@@ -91,13 +93,8 @@ def _uncrossed(skips: NDArray[Any], skip_chain: Ints, span: Ints, chain: Ints, d
     return ~mask_of(skip[shapely.crosses(lines[skip], lines[other])], len(skips))
 
 
-def _spare(optional: Bools, skips: Ints, margin: int) -> Bools:
-    """Of each run of optional slots, those that the fewest spans across it pass by.
-
-    The `margin` slots at each end stay, because the plan may want to leave out the pole beyond them.
-    """
-    for _ in range(margin):
-        optional = optional & np.roll(optional, 1) & np.roll(optional, -1)
+def _spare(optional: Bools, skips: Ints) -> Bools:
+    """Of each run of optional slots, those that the fewest spans across it pass by."""
     back = defaultdict(list)
     for first, last in skips[optional[skips[:, 0] + 1]].tolist():
         back[last].append(first)

@@ -136,3 +136,10 @@ def test_a_link_joins_close_carriageways_whose_way_round_is_long():
 def test_given_poles_at_one_point_are_all_connected(streets):
     graph = graph_of(streets=streets, poles=[(x, 3) for x in range(0, 221, 44)] * 3, customers=HOUSES)
     assert nx.is_connected(network(graph)) and len(served(graph)) == 12
+
+
+@pytest.mark.parametrize("poles_per_span", [1, 2, 3])
+def test_an_empty_stretch_needs_no_more_than_the_fewest_spans(poles_per_span):
+    houses = [house(0, 25), house(135, 25), house(400, 25)]
+    graph = graph_of({"poles_per_span": poles_per_span}, streets=[line((0, 0), (400, 0))], customers=houses)
+    assert fewest_spans(graph, (0, 0), (400, 0)) == 9 and len(graph.nodes) <= 16
