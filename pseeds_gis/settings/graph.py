@@ -18,7 +18,7 @@ class GraphSettings(Section):
     """Times `max_drop_m` that a drop may measure, with a finding, where no nearer pole can stand."""
     drop_choices: int = Field(5, ge=1)
     """Poles offered to each customer."""
-    poles_per_span: int = Field(2, ge=1, le=10)
+    poles_per_span: int = Field(1, ge=1, le=10)
     """Candidate poles for each span that a route needs, near customers. The plan builds those it wants."""
     min_pole_spacing_m: float = Field(8.0, gt=0)
     """Least distance from a generated pole to any other."""

@@ -13,7 +13,16 @@ import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import NativeValue, infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable, unbox
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+    unbox,
+)
 
 #: A one-dimensional record array. Kernels read `rows[i].field`, and Python reads `rows["field"]`.
 Rows = Any
@@ -75,7 +84,7 @@ def _rebuild(kind: type[Bundle], members: list[Any]) -> Bundle:
     return kind(*(member if isinstance(member, Bundle) else member.copy() for member in members))
 
 
-class _BundleType(types.Type):  # type: ignore[misc]
+class _BundleType(types.Type):
     def __init__(self, name: str, members: dict[str, Any]) -> None:
         self.members = members
         super().__init__(f"{name}_{hashlib.sha256(repr(members).encode()).hexdigest()[:10]}")

@@ -7,7 +7,11 @@ from solver.native.jit import kernel
 
 _DICE = record(state="u8")
 # Knuth's 64-bit linear congruential generator; only its upper bits are used.
-_MULTIPLIER, _INCREMENT, _SHIFT = np.uint64(6364136223846793005), np.uint64(1442695040888963407), np.uint64(32)
+_MULTIPLIER, _INCREMENT, _SHIFT = (
+    np.uint64(6364136223846793005),
+    np.uint64(1442695040888963407),
+    np.uint64(32),
+)
 
 
 def make_dice(*seeds: int) -> Row:

@@ -27,7 +27,7 @@ def make_heap(nodes: int) -> Heap:
 @kernel
 def push(heap: Heap, node: int, key: float) -> None:
     """Add a node, or lower its key."""
-    items, place = heap.items, np.int64(heap.places[node])
+    items, place = heap.items, int(heap.places[node])
     if place == 0:
         heap.fill.count += 1
         place = heap.fill.count

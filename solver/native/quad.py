@@ -38,7 +38,7 @@ def larger(first: Quad | float, second: Quad | float) -> Quad:
     raise TypeError("Only kernels compute with quads")
 
 
-class _QuadType(types.Type):  # type: ignore[misc]
+class _QuadType(types.Type):
     pass
 
 

@@ -49,7 +49,7 @@ def save(path: Path, run: str, stage: Stage) -> None:
 
 
 def load(path: Path, run: str) -> Stage | None:
-    """The stage kept for this run, if any. A file that is no checkpoint is refused, so that it is not lost."""
+    """The stage kept for this run, if any. A file that is no checkpoint is refused, lest it be lost."""
     if not path.exists():
         return None
     try:
@@ -57,8 +57,11 @@ def load(path: Path, run: str) -> Stage | None:
             if stored[_MARK] != run:
                 return None
             current, best = (
-                Design(*(stored[f"{role}_{field.name}"] for field in fields(Design))) for role in ("current", "best")
+                Design(*(stored[f"{role}_{field.name}"] for field in fields(Design)))
+                for role in ("current", "best")
             )
             return Stage(int(stored["rounds"]), float(stored["done"]), current, best)
     except (ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile) as error:
-        raise FileExistsError(f"{path} is not a checkpoint. Name another file, or delete this one.") from error
+        raise FileExistsError(
+            f"{path} is not a checkpoint. Name another file, or delete this one."
+        ) from error

@@ -29,7 +29,9 @@ class District:
     drops: Ints
 
 
-def draw(grid: Grid, design: Design, result: Evaluation, rng: np.random.Generator, whole: bool) -> list[District]:
+def draw(
+    grid: Grid, design: Design, result: Evaluation, rng: np.random.Generator, whole: bool
+) -> list[District]:
     """Cut the town along new random borders. No circuit is cut, and unserved customers are left out."""
     roots, poles = np.unique(result.root[result.root >= 0], return_counts=True)
     count = 1 if whole else max(int(min(len(roots) / _CIRCUITS, poles.sum() / _POLES) / 2) * 2, 1)
@@ -102,7 +104,7 @@ def _cut(grid: Grid, design: Design, nodes: Ints, sections: Ints, customers: Int
 
 
 def _ports(grid: Grid, design: Design, nodes: Ints, sections: Ints) -> tuple[Ints, Ints, Bools]:
-    """Where the primary leaves a district, the pairs of these joined outside, and which have a supply there."""
+    """Where the primary leaves a district, the pairs of these joined outside, and which are supplied."""
     outside = np.setdiff1d(np.flatnonzero(design.primary), sections, assume_unique=True)
     ends = np.r_[grid.sections["from_node"][outside], grid.sections["to_node"][outside]]
     touched, ends = np.unique(ends, return_inverse=True)

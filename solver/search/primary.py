@@ -56,7 +56,9 @@ def make_primary(grid: Grid, bridges: Ints) -> Primary:
     cost = np.r_[sections["primary_cost"], np.zeros(len(bridges))]
     arcs, bounds = adjacency(count, first, second, np.isfinite(cost))
     points = rows(_POINT, count, first_arc=bounds[:-1], last_arc=bounds[1:], source=grid.nodes["mv_source"])
-    return Primary(points, rows(_LINK, len(cost), cost=cost, first=first, second=second), arcs, make_heap(count))
+    return Primary(
+        points, rows(_LINK, len(cost), cost=cost, first=first, second=second), arcs, make_heap(count)
+    )
 
 
 def orient(count: int, first: Ints, second: Ints, links: Ints) -> Ints:
@@ -95,8 +97,8 @@ def _mend(primary: Primary, dice: Rows) -> None:
 def grow(primary: Primary, dice: Row, held_share: float, noise: float, survey: bool) -> tuple[float, int]:
     """Join the terminals, nearest first. Returns the tree's price and the work done.
 
-    Links of the old tree seem to cost `held_share` of their price, so 0 mends it and 1 starts afresh. A survey
-    goes on until every node has its distance from the tree.
+    Links of the old tree seem to cost `held_share` of their price, so 0 mends it and 1 starts afresh.
+    A survey goes on until every node has its distance from the tree.
     """
     points, heap = primary.points, primary.heap
     waiting, price, work = _start(primary), 0.0, len(points)

@@ -14,23 +14,26 @@ from solver.search import checkpoint, districts, schedule
 from solver.search.options import Options, Progress, Result
 from solver.search.primary import make_primary, mend
 from solver.search.start import empty_design, first_task, searchable
-from solver.search.tabu.task import Search, Task
+from solver.search.tabu.task import Recipe, Search, Task
 from solver.search.workers import Workers, hire
 
 #: A town too small to cut is searched this many times over in each round, and the best goes on.
 _COPIES = 2
-#: Existing transformers can only swap places within a district, so a small town is also searched whole.
-_SWAPPING_POLES = 2500
 
 
 def rank(result: Evaluation) -> tuple[int, float, float]:
     """Orders plans: by customers left out, then by how far they break the limits, then by cost."""
-    breach = sum(0.01 + abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0) for fault in result.violations)
+    breach = sum(
+        0.01 + abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0) for fault in result.violations
+    )
     return int((~result.served).sum()), breach, result.total
 
 
 class TownSearch:
     """One run of the default method."""
+
+    current: Design
+    result: Evaluation  #: of `current`
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.true_grid = problem, options, pack(problem)
@@ -43,7 +46,7 @@ class TownSearch:
         first = Search(first_task(self.grid, self.best, options.seed))
         first.compile()
         mend(self.primary, self.grid, empty_design(self.grid))
-        self.began, self.span_price = time.perf_counter(), first.task.span_price
+        self.began, self.first_task = time.perf_counter(), first.task
         self.rounds, self.done, self.work_a_second = 0, 0.0, schedule.WORK_A_SECOND
         self._accept(self.best)
         self._accept(first.run()[0])
@@ -68,11 +71,20 @@ class TownSearch:
                         checkpoint.save(options.checkpoint, run, stage)
         except KeyboardInterrupt:
             interrupted = True
+        self._finish()
         seconds = time.perf_counter() - self.began
         self._report(Progress("finishing", 1.0, self.best_result.total))
         return Result(self.best, self.best_result, seconds, tuple(self.history), interrupted)
 
+    def _finish(self) -> None:
+        """Take back any work on the existing network that does not pay, however the search ended."""
+        nodes, sections = self.grid.nodes, self.grid.sections
+        if (nodes["existing"] >= 0).any() or (sections["existing"] >= 0).any():
+            recipe = Recipe(finish=True, spare_budget=self.grid.model["budget"] - self.best_result.investment)
+            self._accept(Search(replace(self.first_task, start=self.best, recipe=recipe)).run()[0])
+
     def _round(self, workers: Workers, deadline: float) -> None:
+        """Search every district once. Under a time limit, the pace of the last round sets this one's work."""
         began, limit_s = time.perf_counter(), self.options.time_limit_s
         counted = schedule.total_work(self.grid, self.options.effort)
         work = self.work_a_second * limit_s if limit_s else counted
@@ -84,7 +96,9 @@ class TownSearch:
         outcomes = workers.run(tasks, deadline, lambda part: self._searching(self.done + share * part))
         if len(parts) == 1:
             outcomes = [min(outcomes, key=lambda outcome: outcome[1] if outcome else inf)]
-        designs = [outcome[0] if outcome else part.design for outcome, part in zip(outcomes, parts, strict=True)]
+        designs = [
+            outcome[0] if outcome else part.design for outcome, part in zip(outcomes, parts, strict=True)
+        ]
         merged = districts.merge(self.current, parts, designs)
         self._accept(replace(merged, primary=mend(self.primary, self.grid, merged)))
         self.rounds, self.done = self.rounds + 1, 1.0 if last else self.done + share
@@ -96,19 +110,21 @@ class TownSearch:
 
     def _tasks(self, work: float, share: float) -> tuple[list[districts.District], list[Task]]:
         seed, grid = self.options.seed, self.grid
-        swapping = grid.units["owned"].any() and (self.result.root >= 0).sum() < _SWAPPING_POLES
-        rng = np.random.default_rng([seed, self.rounds])
-        parts = districts.draw(grid, self.current, self.result, rng, whole=swapping and self.rounds % 4 == 3)
+        poles, circuits = int((self.result.root >= 0).sum()), int((self.current.transformer >= 0).sum())
+        whole = schedule.searches_whole(self.rounds, self.done, poles, circuits, grid.units["owned"].any())
+        parts = districts.draw(
+            grid, self.current, self.result, np.random.default_rng([seed, self.rounds]), whole
+        )
         copies = parts * _COPIES if len(parts) == 1 else parts
         spare = grid.model["budget"] - self.result.investment
         # Some districts can save nothing, so each is asked for more than its share of an overrun.
         spare = float(spare / len(parts) if spare >= 0 else spare * min(3 / len(parts), 1))
-        recipe = schedule.recipe(work / len(copies), self.done, share, len(parts) == 1, spare)
-        tasks = [
-            Task(p.grid, p.design, recipe, (seed, self.rounds, k), self.span_price, p.ports, p.bridges, np.arange(len(p.nodes)))
-            for k, p in enumerate(copies)
+        recipe = schedule.recipe(work / len(copies), self.done, share, poles, spare)
+        price = self.first_task.span_price
+        return parts, [
+            Task(part.grid, part.design, recipe, (seed, self.rounds, k), price, part.ports, part.bridges)
+            for k, part in enumerate(copies)
         ]
-        return parts, tasks
 
     def _accept(self, design: Design) -> None:
         """Go on from a design, and keep it if it is the best so far."""

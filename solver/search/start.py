@@ -63,7 +63,7 @@ def first_task(grid: Grid, start: Design, seed: int) -> Task:
 
 
 def nearest_of(grid: Grid, targets: Ints) -> tuple[Floats, Ints]:
-    """For each node, the distance along sections to the nearest target, and that target or a negative number."""
+    """For each node, the distance along sections to the nearest target, and that target, if any."""
     count, sections = len(grid.nodes), grid.sections
     if not len(targets):
         return np.full(count, np.inf), np.full(count, -1)
@@ -74,7 +74,9 @@ def nearest_of(grid: Grid, targets: Ints) -> tuple[Floats, Ints]:
 
 def _seed_sites(grid: Grid, start: Design, fed: Bools) -> Ints:
     customers, nodes = grid.customers, grid.nodes
-    waiting = ~np.r_[fed[grid.drops["node"]], False][start.drop] & (customers["last_drop"] > customers["first_drop"])
+    waiting = ~np.r_[fed[grid.drops["node"]], False][start.drop] & (
+        customers["last_drop"] > customers["first_drop"]
+    )
     home = grid.drops["node"][customers["first_drop"][waiting]]
     load_a, xy = customers["load_a"][waiting, :3].sum(axis=1), np.column_stack([nodes["x_m"], nodes["y_m"]])
     part, sites = _parts(grid, grid.sections["secondary"]), []
@@ -82,7 +84,9 @@ def _seed_sites(grid: Grid, start: Design, fed: Bools) -> Ints:
         here, free = part[home] == label, np.flatnonzero(nodes["site"] & (part == label))
         # Beside a network that stands, a cluster must be worth a transformer.
         least_a = 3 * grid.units["rated_a"].min() if fed[part == label].any() else 0.0
-        centres = [centre for centre, size_a in _clusters(grid, xy[home[here]], load_a[here]) if size_a >= least_a]
+        centres = [
+            centre for centre, size_a in _clusters(grid, xy[home[here]], load_a[here]) if size_a >= least_a
+        ]
         if len(free) and centres:
             sites.extend(free[KDTree(xy[free]).query(centres)[1]])
     return np.unique(np.array(sites, dtype=np.int64))
@@ -109,4 +113,6 @@ def _one_unit_suffices(grid: Grid, load_a: float, radius_m: float) -> bool:
     # Three feeders of a middling conductor may use half of the voltage band.
     drop_pu = load_a / 9 * wire["r"] * radius_m / model["volts_ln"]
     band_pu = on_sale["source_pu"].max() - model["v_min_pu"]
-    return bool(load_a <= 0.9 * 3 * on_sale["rated_a"].max() * model["max_loading"] and drop_pu <= band_pu / 2)
+    return bool(
+        load_a <= 0.9 * 3 * on_sale["rated_a"].max() * model["max_loading"] and drop_pu <= band_pu / 2
+    )

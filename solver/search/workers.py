@@ -102,14 +102,17 @@ class _Cluster:
         try:
             while (left_s := deadline - time.perf_counter()) > 0:
                 try:
-                    wait_on_cluster(futures, timeout=min(left_s, _POLL_S))
+                    with self._client.as_current():
+                        wait_on_cluster(futures, timeout=min(left_s, _POLL_S))
                     return list(self._client.gather(futures))
                 except TimeoutError:
                     report(sum(future.done() for future in futures) / len(tasks))
         except KeyboardInterrupt:
             self.interrupted = True
         except CancelledError as error:
-            raise ConnectionError("The Dask scheduler was lost. With a checkpoint, the run can resume.") from error
+            raise ConnectionError(
+                "The Dask scheduler was lost. With a checkpoint, the run can resume."
+            ) from error
         return [future.result() if future.status == "finished" else None for future in futures]
 
     def close(self) -> None:

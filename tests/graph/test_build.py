@@ -62,7 +62,7 @@ def test_the_rules_hold_on_any_jumble(seed):
 def test_a_generated_town_is_served_from_one_network(customers, seed):
     graph = build(**generate_town(customers, seed))
     assert len(served(graph)) == customers and nx.is_connected(network(graph))
-    assert 2.5 <= len(graph.drops) / customers <= 6
+    assert 1.5 <= len(graph.drops) / customers <= 6
 
 
 def test_generated_towns_repeat_and_keep_their_density():

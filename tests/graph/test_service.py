@@ -21,8 +21,9 @@ def test_a_drop_is_measured_to_the_nearest_wall_or_the_point():
     assert graph.drops["length_m"].tolist() == pytest.approx([5, 12])
 
 
-def test_each_customer_has_a_choice_of_poles():
-    counts = graph_of(streets=[STREET], customers=HOUSES).drops["customer"].value_counts()
+def test_each_customer_has_a_choice_of_poles_where_candidates_stand_close():
+    graph = graph_of({"poles_per_span": 2}, streets=[STREET], customers=HOUSES)
+    counts = graph.drops["customer"].value_counts()
     assert counts.min() >= 2 and counts.max() <= 5
 
 

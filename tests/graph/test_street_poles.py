@@ -117,7 +117,7 @@ def test_a_stray_vertex_adds_no_poles():
     assert len(graph_of(streets=[line((0, 0), (500_000, 0))], customers=HOUSES).nodes) < 20
 
 
-@pytest.mark.parametrize(("far_m", "limit"), [(1e12, 2_000_000), (220, 5)])
+@pytest.mark.parametrize(("far_m", "limit"), [(1e12, 2_000_000), (220, 3)])
 def test_too_many_poles_are_refused(far_m, limit):
     with pytest.raises(InputError, match=r"graph\.max_poles") as error:
         graph_of({"max_poles": limit}, streets=[line((0, 0), (far_m, 0))], customers=HOUSES)
@@ -128,7 +128,7 @@ def test_a_link_joins_close_carriageways_whose_way_round_is_long():
     hairpin = line((0, 0), (400, 0), (400, 15), (0, 15))
     houses = [*row_of_houses(0, 400, y=-12), *row_of_houses(0, 400, y=27)]
     graph = graph_of(streets=[hairpin], customers=houses)
-    across = node_at(graph, 200, 0, within=12), node_at(graph, 200, 15, within=12)
+    across = node_at(graph, 200, 0, within=23), node_at(graph, 200, 15, within=23)
     assert nx.shortest_path_length(network(graph), *across, weight="weight") < 260
 
 

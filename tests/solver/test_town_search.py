@@ -10,6 +10,8 @@ import pytest
 import solver
 from solver.grid import pack
 from solver.search import districts
+from solver.search.start import empty_design, first_task, searchable
+from solver.search.tabu.task import Recipe, Search
 from tests.solver.problems import changed, make_problem, random_problem
 
 EFFORT = 0.02
@@ -61,6 +63,20 @@ def test_every_pair_of_neighbouring_circuits_comes_to_share_a_district(town, alo
     assert not apart
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_the_running_tally_of_a_search_ends_at_the_evaluated_cost(seed):
+    problem = random_problem(seed, nodes=30, customers=4 + 3 * seed, existing=seed % 2)
+    grid = searchable(pack(problem))
+    task = first_task(grid, empty_design(grid), seed)
+    recipe = Recipe(
+        work=2_000_000, cycles=6, walk_share=0.6, heat=0.5, daring=20.0, fine=True, keep_start=False
+    )
+    design, tally = Search(replace(task, recipe=recipe)).run()
+    result = solver.evaluate(problem, design)
+    assert result.feasible
+    assert tally == pytest.approx(result.total, abs=0.05)
+
+
 def test_two_workers_give_the_plan_of_one(town, alone):
     assert_same(alone, solver.solve(town, solver.Options(effort=EFFORT, workers=2)))
 
@@ -86,8 +102,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_plan(town, alone, tmp_path
                     os._exit(1)
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster, Client(cluster) as client:
-        client.register_plugin(EndOneWorkerMidRun())
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+        with Client(cluster) as client:
+            client.register_plugin(EndOneWorkerMidRun())
         result = solver.solve(town, solver.Options(effort=EFFORT, scheduler=cluster.scheduler_address))
     assert ended.exists()
     assert_same(alone, result)

@@ -17,7 +17,7 @@ from solver.search.tabu.state import DEAD, EPSILON, ROOT, State
 
 @kernel
 def anneal(s: State, work: int, first_heat: float, last_heat: float, fine: bool) -> None:
-    """Make moves for an amount of work. Heat is in typical span prices; `fine` tries equipment by hand too."""
+    """Make moves for an amount of work. Heat is in span prices; `fine` also changes equipment."""
     run, dice, start = s.run, s.dice, s.run.work
     while run.work < start + work and not run.stop:
         heat = first_heat + (last_heat - first_heat) * (run.work - start) / work

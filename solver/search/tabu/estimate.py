@@ -58,7 +58,9 @@ def line_estimate(s: State, section_number: int, flow: Quad) -> float:
     if section.existing >= 0:
         wire = s.grid.wires[section.existing]
         phases, neutral = squares(flow)
-        keep = run.loss_price * run.care * run.stress * section.length_m * (wire.r * phases + wire.rn * neutral)
+        keep = (
+            run.loss_price * run.care * run.stress * section.length_m * (wire.r * phases + wire.rn * neutral)
+        )
         excess = max(max(flow[0], flow[1], flow[2]) * run.gain / wire.ampacity_a - 1, 0.0)
         if wire.phases != ALL_PHASES:
             for phase in range(3):
@@ -84,7 +86,9 @@ def siting_price(s: State, node: int, unit_type: int) -> float:
 def unit_value(s: State, node: int, unit_type: int, current_a: float, heat: float, penalty: float) -> float:
     """A unit at a node with its losses and its overload, given the sum of its phase currents."""
     unit, model = s.grid.units[unit_type], s.grid.model
-    price = siting_price(s, node, unit_type) + purchase_price(s, unit_type, int(s.nodes[node].unit == unit_type))
+    price = siting_price(s, node, unit_type) + purchase_price(
+        s, unit_type, int(s.nodes[node].unit == unit_type)
+    )
     excess = current_a / (3 * unit.rated_a) - model.max_loading + SAFETY
     if excess > 0:
         price += penalty * (excess + 0.01 * (penalty == FORBIDDEN))

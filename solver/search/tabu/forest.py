@@ -92,6 +92,7 @@ def turn(s: State, node: int) -> None:
 @kernel
 def crown(s: State, orphan: int) -> None:
     """Give an orphan a transformer, of a size that pricing chooses."""
+    wake(s, orphan)  # turning an empty tree prunes all of it
     row = edit(s, orphan)
     row.parent, row.gain, row.wish = ROOT, s.run.gain, -1
     mark_dirty(s, orphan)
@@ -164,7 +165,10 @@ def disconnect(s: State, customer: int) -> int:
         if rest.next == customer:
             edit_service(s, other).next = service.next
         other_load = connected_load(grid.customers[other], rest.permutation)
-        worst, other = larger(worst, service_drop_pu(grid.model, grid.drops[rest.drop], other_load)), rest.next
+        worst, other = (
+            larger(worst, service_drop_pu(grid.model, grid.drops[rest.drop], other_load)),
+            rest.next,
+        )
     s.run.work += 2 * row.drops
     row.drops -= 1
     put(row.service_pu, worst)

@@ -45,7 +45,10 @@ def gather_region(s: State, seed: int, poles: int) -> None:
             mark = s.marks[s.arcs[a].to]
             if mark.seen != s.run.search:
                 length_m = s.grid.sections[s.arcs[a].edge].length_m + 1.0
-                mark.seen, mark.distance = s.run.search, s.marks[node].distance + length_m * (0.5 + uniform(s.dice))
+                mark.seen, mark.distance = (
+                    s.run.search,
+                    s.marks[node].distance + length_m * (0.5 + uniform(s.dice)),
+                )
                 push(s.heap, s.arcs[a].to, mark.distance)
     clear(s.heap)
 

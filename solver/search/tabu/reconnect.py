@@ -60,8 +60,8 @@ def reconnect(s: State, top: int, depth: int, noise: float) -> None:
                 pull = _pull(s, other, top, load)
                 if distance + pull < best:
                     best, end, target, span = distance + pull, node, other, edge
-                    # Another circuit is unlikely to take the load for under a third of this.
-                    bound = best - (max(pull, 0.0) / 3 if pull < FORBIDDEN / 2 else 0.0)
+                    # Another circuit is unlikely to take the load for under half of this.
+                    bound = best - (max(pull, 0.0) / 2 if pull < FORBIDDEN / 2 else 0.0)
         if best > _LAST_RESORT and (s.grid.nodes[node].site or s.grid.nodes[node].existing >= 0):
             cost = mark.distance + unit_estimate(s, node, load) + 2 * _LAST_RESORT
             if cost < best:
@@ -86,7 +86,14 @@ def _reach(s: State, node: int, distance: float, before: int, via: int, depth: i
 def _reach_children(s: State, node: int, load: Quad) -> None:
     child = s.nodes[node].first_child
     while child >= 0:
-        _reach(s, child, s.marks[node].distance + turning_estimate(s, child, load), -1, -1, s.marks[node].depth + 1)
+        _reach(
+            s,
+            child,
+            s.marks[node].distance + turning_estimate(s, child, load),
+            -1,
+            -1,
+            s.marks[node].depth + 1,
+        )
         child = s.nodes[child].next
 
 

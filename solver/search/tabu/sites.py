@@ -8,20 +8,26 @@ from solver.native.quad import get
 from solver.native.stack import add
 from solver.search.tabu.anneal import any_node_in_use
 from solver.search.tabu.descent import descend, keep_if_below, queue_around
-from solver.search.tabu.estimate import unit_estimate
-from solver.search.tabu.forest import attach, crown, detach, prune, top_of, turn, uncrown, wake
+from solver.search.tabu.estimate import squares, unit_estimate
+from solver.search.tabu.forest import crown, detach, prune, top_of, turn, uncrown, wake
 from solver.search.tabu.journal import begin, value
 from solver.search.tabu.pricing import lay_out, route_primary, settle
 from solver.search.tabu.rebuild import feed_orphans, gather_region
 from solver.search.tabu.reconnect import ANY_DEPTH, reconnect, turning_estimate
-from solver.search.tabu.state import DEAD, EPSILON, ORPHAN, ROOT, State
+from solver.search.tabu.serving import rephase
+from solver.search.tabu.state import DEAD, EPSILON, ROOT, State
+
+#: Times that the branches are exchanged and the transformers centred, in turn.
+_CENTRINGS = 4
+#: A move that is dearer by this many typical transformers is not worked out further.
+_HOPELESS = 0.75
 
 
 @kernel
 def move_sites(s: State, base: int) -> None:
     """Make one random compound move. Shelf slot `base` holds the plan as it is now."""
     dice = s.dice
-    seed, kind = _troubled_node(s), uniform(dice)
+    seed, kind, start = _troubled_node(s), uniform(dice), value(s)
     begin(s)
     if kind < 0.25:
         _close(s, top_of(s, seed))
@@ -35,10 +41,14 @@ def move_sites(s: State, base: int) -> None:
         _close(s, root)
     _queue_dirty_circuits(s)
     settle(s)
-    for stage in range(2):
+    for stage in range(_CENTRINGS):
         descend(s)
-        if stage == 0:
-            _centre_changed_circuits(s, base)
+        if value(s) > start + _HOPELESS * s.run.unit_price * (2 if stage == 0 else 1):
+            return
+        _follow_up_changes(s, base, stage < _CENTRINGS - 1)
+        if s.queue[0] == 0 and stage < _CENTRINGS - 1:
+            _follow_up_changes(s, base, False)
+            break
     before = value(s)
     begin(s)
     route_primary(s, 0.5 + 0.5 * uniform(dice), 0.0, False)
@@ -102,7 +112,7 @@ def _open(s: State, site: int, shift: bool) -> None:
     if s.nodes[site].parent == DEAD:
         _reach_site(s, site)
     cut = site
-    while s.nodes[cut].parent >= 0 and (shift or uniform(s.dice) < 0.6):
+    while s.nodes[cut].parent >= 0 and (shift or uniform(s.dice) < 0.8):
         parent = s.nodes[cut].parent
         if s.nodes[parent].parent == ROOT and (s.facts[parent].fixed or not shift):
             break
@@ -137,23 +147,43 @@ def _queue_dirty_circuits(s: State) -> None:
 
 
 @kernel
-def _centre_changed_circuits(s: State, base: int) -> None:
+def _follow_up_changes(s: State, base: int, move_units: bool) -> None:
     for root in range(len(s.nodes)):
         row, old = s.nodes[root], s.shelf.nodes[base * len(s.nodes) + root]
-        if row.parent != ROOT or s.facts[root].fixed or s.run.stop:
-            continue
-        if old.parent != ROOT or abs(row.flow[3] - old.flow[3]) > 0.1 * old.flow[3]:
-            before = value(s)
-            begin(s)
-            centre(s, root)
-            site = s.dirty[s.dirty[0]]
-            if keep_if_below(s, before - EPSILON, True):
-                for k in range(lay_out(s, site)):
-                    queue_around(s, s.buses[k].node)
+        if row.parent == ROOT and (old.parent != ROOT or abs(row.flow[3] - old.flow[3]) > 0.1 * old.flow[3]):
+            _follow_up(s, root, move_units)
 
 
 @kernel
-def centre(s: State, root: int) -> None:
+def _follow_up(s: State, root: int, move_unit: bool) -> None:
+    """Centre the transformer of a circuit that has changed, or else balance its phases."""
+    if s.run.stop or (move_unit and s.facts[root].fixed):
+        return
+    before = value(s)
+    begin(s)
+    if move_unit:
+        root = _centre(s, root)
+    else:
+        _balance(s, root)
+    if keep_if_below(s, before - EPSILON, True) and move_unit:
+        for k in range(lay_out(s, root)):
+            queue_around(s, s.buses[k].node)
+
+
+@kernel
+def _balance(s: State, root: int) -> None:
+    """Try other phases for one customer at each node whose neutral carries more than a customer draws."""
+    for k in range(lay_out(s, root)):
+        row = s.nodes[s.buses[k].node]
+        if (
+            row.first_customer >= 0
+            and squares(get(row.flow))[1] > 3 * squares(get(row.load))[0] / row.drops**2
+        ):
+            rephase(s, row.first_customer)
+
+
+@kernel
+def _centre(s: State, root: int) -> int:
     """Move a transformer to the site of its circuit where lines, losses and the primary cost least."""
     whole, count = get(s.nodes[root].flow), lay_out(s, root)
     uncrown(s, root)
@@ -164,7 +194,9 @@ def centre(s: State, root: int) -> None:
     for k in range(count):
         node = s.buses[k].node
         mark = s.marks[node]
-        mark.distance = s.marks[s.nodes[node].parent].distance + turning_estimate(s, node, whole) if k else 0.0
+        mark.distance = (
+            s.marks[s.nodes[node].parent].distance + turning_estimate(s, node, whole) if k else 0.0
+        )
         if _is_site(s, node):
             reach = s.primary.points[node].distance
             cost = mark.distance + unit_estimate(s, node, whole) + (reach if reach < inf else 0.0)
@@ -172,3 +204,4 @@ def centre(s: State, root: int) -> None:
                 best, choice = cost, node
     turn(s, choice)
     crown(s, choice)
+    return choice

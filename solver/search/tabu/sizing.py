@@ -64,7 +64,9 @@ def size_wires(s: State, count: int, leeway: float) -> None:
                 cells[k * ranks + w].choice = choice
     for k in range(1, count):
         bus = s.buses[k]
-        bus.wire = cells[k * ranks + (ranks - 1 if bus.parent == 0 else _rank(s, s.buses[bus.parent].wire))].choice
+        bus.wire = cells[
+            k * ranks + (ranks - 1 if bus.parent == 0 else _rank(s, s.buses[bus.parent].wire))
+        ].choice
     s.run.work += count * ranks
 
 
@@ -79,7 +81,9 @@ def _wire_cost(s: State, bus: Row, wire_type: int, leeway: float) -> float:
     section, wire = s.grid.sections[bus.section], s.grid.wires[wire_type]
     loss = s.run.care * s.grid.model.kwh_value * line_loss_kwh(section, wire, bus.heat, bus.neutral_heat)
     excess = overload(wire, get(bus.squared_a) * leeway)
-    return float(line_price(section, wire, wire_type) + loss + (FORBIDDEN * (excess + 0.01) if excess > 0 else 0.0))
+    return float(
+        line_price(section, wire, wire_type) + loss + (FORBIDDEN * (excess + 0.01) if excess > 0 else 0.0)
+    )
 
 
 @kernel
@@ -174,4 +178,6 @@ def _line_drop(s: State, bus: Row, wire_type: int) -> Quad:
 @kernel
 def _unit_drop(s: State, unit_type: int) -> Quad:
     model, unit, flow = s.grid.model, s.grid.units[unit_type], get(s.nodes[s.buses[0].node].flow)
-    return flow * ((unit.r_ohm * model.cos_phi + unit.x_ohm * model.sin_phi) / model.volts_ln) - unit.source_pu
+    return (
+        flow * ((unit.r_ohm * model.cos_phi + unit.x_ohm * model.sin_phi) / model.volts_ln) - unit.source_pu
+    )

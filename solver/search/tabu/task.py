@@ -1,22 +1,21 @@
 """One search of one district: a design in, a design out."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
 from solver.design import Design
 from solver.grid import Grid
-from solver.loadflow import BUS
 from solver.native.bundle import Row, Rows, record, rows
-from solver.native.dice import make_dice, uniform
-from solver.native.heap import make_heap
+from solver.native.dice import uniform
 from solver.native.jit import compile_for, entry, kernel
-from solver.native.stack import make_stack
 from solver.problem import PHASES_LOCKED, Ints
-from solver.search.primary import OFF, adjacency, make_primary, orient
+from solver.search.primary import OFF, orient
+from solver.search.tabu.allocate import make_state
 from solver.search.tabu.anneal import anneal
 from solver.search.tabu.descent import descend, queue_around
+from solver.search.tabu.finish import take_back_needless_works
 from solver.search.tabu.forest import attach, connect, crown, mark_dirty, prune, wake
 from solver.search.tabu.journal import begin, shelve, unshelve, value
 from solver.search.tabu.pricing import settle
@@ -24,13 +23,29 @@ from solver.search.tabu.rebuild import loosen, serve_loose
 from solver.search.tabu.reconnect import reconnect
 from solver.search.tabu.serving import rephase
 from solver.search.tabu.state import (
-    CELL, DEAD, FACT, FORBIDDEN, LIFT, MARK, NODE, ORPHAN, ROOT, RUN, SERVICE, TALLY, Plan, State,
+    DEAD,
+    FORBIDDEN,
+    ORPHAN,
+    ROOT,
+    State,
 )  # fmt: skip
 from solver.search.tabu.walk import BEST, SLOTS, keep_best, walk
 from solver.topology import trace
 
+_KICK_WORK = 4000
 _START = record(node="i8", parent="i8", feeder="i8", wire="i8", unit="i8")
-_RECIPE = record(work="i8", cycles="i8", walk_share="f8", heat="f8", last_heat="f8", spare_budget="f8", fine="?", keep_start="?")
+_RECIPE = record(
+    work="i8",
+    cycles="i8",
+    walk_share="f8",
+    heat="f8",
+    last_heat="f8",
+    spare_budget="f8",
+    daring="f8",
+    fine="?",
+    finish="?",
+    keep_start="?",
+)
 
 
 @dataclass(frozen=True)
@@ -38,12 +53,14 @@ class Recipe:
     """How to search. With no work, the start is only completed."""
 
     work: int = 0
-    cycles: int = 1  #: of annealing followed by the tabu walk
+    cycles: int = 1  #: of the tabu walk followed by annealing
     walk_share: float = 0.0
-    heat: float = 0.0
+    heat: float = 0.0  #: of annealing at its start, in span prices
     last_heat: float = 0.0
     spare_budget: float = inf  #: how much more than the start it may invest
-    fine: bool = False
+    daring: float = 0.0  #: span prices by which a new layout may be dearer, and still be taken
+    finish: bool = False  #: end by taking back needless works
+    fine: bool = False  #: also try equipment that sizing would not choose
     keep_start: bool = True  #: never return worse than the start
 
 
@@ -58,7 +75,7 @@ class Task:
     span_price: float
     ports: Ints  #: nodes that the primary must reach
     bridges: Ints  #: pairs of ports that are joined outside
-    order: Ints  #: of the nodes, in which to feed those that the start leaves out
+    order: Ints | None = None  #: of the nodes, in which to feed those that the start leaves out
 
 
 class Search:
@@ -66,10 +83,13 @@ class Search:
 
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.state = _make_state(task)
+        self.state = make_state(
+            task.grid, task.ports, task.bridges, task.span_price, task.seeds, SLOTS if task.recipe.work else 0
+        )
+        self.order = np.arange(len(task.grid.nodes)) if task.order is None else task.order
 
     def compile(self) -> None:
-        compile_for(_search, self.state, rows(_START, 0), self.task.order, rows(_RECIPE, 1))
+        compile_for(_search, self.state, rows(_START, 0), self.order, rows(_RECIPE, 1))
 
     def stop(self) -> None:
         self.state.run["stop"] = 1
@@ -85,7 +105,7 @@ class Search:
         locked = task.grid.customers["phase_rule"] == PHASES_LOCKED
         state.services["permutation"] = np.where(locked, 0, task.start.permutation)
         _hold_primary(state, task)
-        score = _search(state, start, task.order, rows(_RECIPE, 1, **vars(task.recipe)))
+        score = _search(state, start, self.order, rows(_RECIPE, 1, **vars(task.recipe)))
         return _design(state), score
 
 
@@ -98,66 +118,6 @@ def _hold_primary(state: State, task: Task) -> None:
     on_tree = state.nodes["mv"] != OFF
     cost = links["cost"][state.nodes["mv"][state.nodes["mv"] >= 0]].sum()
     state.tally["investment"] += cost + state.grid.nodes["pole_cost"][on_tree].sum()
-
-
-def _plans(grid: Grid, count: int) -> Plan:
-    return Plan(
-        rows(NODE, count * len(grid.nodes)),
-        rows(SERVICE, count * len(grid.customers)),
-        np.zeros(count * len(grid.units), np.int64),
-        rows(TALLY, count),
-    )
-
-
-def _make_state(task: Task) -> State:
-    grid = replace(task.grid, model=task.grid.model.copy())
-    places, sections, model = grid.nodes, grid.sections, grid.model
-    count, customers = len(places), len(grid.customers)
-    arcs, bounds = adjacency(count, sections["from_node"], sections["to_node"], sections["secondary"])
-    facts = rows(FACT, count, first_arc=bounds[:-1], last_arc=bounds[1:])
-    facts["fixed"] = places["forced"] | (places["locked"] & (places["existing"] >= 0))
-    facts["port"][task.ports] = True
-    for end in ("from_node", "to_node"):
-        facts["kept"][sections[end][(sections["idle_cost"] > 0) | sections["locked"]]] = True
-    now = _plans(grid, 1)
-    for name in ("unit", "wish", "feeder", "wire", "first_child", "first_customer"):
-        now.nodes[name] = -1
-    now.nodes["parent"] = DEAD
-    now.nodes["flow"][:, 3] = now.nodes["load"][:, 3] = places["required"]
-    removal = grid.units["removal_cost"][places["existing"][places["existing"] >= 0]]
-    now.tallies["investment"] = sections["idle_cost"].sum() + removal.sum()
-    now.tallies["unserved"] = customers + sections["locked"].sum()
-    # Constant-impedance loads draw less below nominal voltage, and constant-power loads more.
-    v_pu = (2 * np.median(grid.units["source_pu"]) + model["v_min_pu"]) / 3
-    gain = model["z_share"] * v_pu + (1 - model["z_share"]) / v_pu
-    prices = (grid.units["purchase_cost"] + grid.units["install_cost"])[grid.units["for_sale"]]
-    run = rows(RUN, (), penalty=FORBIDDEN, care=1.0, stress=1.0, gain=gain, span_price=task.span_price)
-    run["loss_price"] = model["kwh_value"] * model["loss_hours"] * gain**2 / 1000
-    run["unit_price"] = max(np.median(prices) if len(prices) else 0.0, 5 * task.span_price)
-    return State(
-        grid=grid,
-        facts=facts,
-        arcs=arcs,
-        primary=make_primary(grid, task.bridges),
-        now=now,
-        nodes=now.nodes,
-        services=now.services,
-        tally=now.tallies.reshape(()),
-        old=_plans(grid, 1),
-        shelf=_plans(grid, SLOTS if task.recipe.work else 0),
-        run=run,
-        dice=make_dice(*task.seeds),
-        marks=rows(MARK, count),
-        service_saved=np.zeros(customers, np.int64),
-        heap=make_heap(count),
-        buses=rows(BUS, count),
-        lifts=rows(LIFT, count),
-        cells=rows(CELL, count * int(model["wires_on_sale"])),
-        **{name: make_stack(2 * count + customers) for name in _STACKS},
-    )
-
-
-_STACKS = ("changed_nodes", "changed_services", "dirty", "orphans", "loose", "region", "queue", "path", "picks")
 
 
 def _design(state: State) -> Design:
@@ -177,6 +137,8 @@ def _search(s: State, start: Rows, order: Ints, recipes: Rows) -> float:
     s.grid.model.budget = s.tally.investment + recipe.spare_budget
     if recipe.work > 0 and len(start) > 0:
         _improve(s, recipe)
+    if recipe.finish:
+        take_back_needless_works(s)
     return value(s)
 
 
@@ -226,6 +188,9 @@ def _improve(s: State, recipe: Row) -> None:
     share = recipe.work // recipe.cycles
     for cycle in range(recipe.cycles):
         end = s.run.work + share
+        if cycle > 0 and uniform(s.dice) < 0.7:
+            # A kick: a few random moves, accepted whatever they cost.
+            anneal(s, 1 + int(_KICK_WORK * uniform(s.dice) ** 2), FORBIDDEN, FORBIDDEN, recipe.fine)
         for node in range(len(s.nodes)):
             if s.nodes[node].parent != DEAD:
                 queue_around(s, node)
@@ -233,7 +198,7 @@ def _improve(s: State, recipe: Row) -> None:
                 mark_dirty(s, node)
         settle(s)
         descend(s)
-        walk(s, int(recipe.walk_share * share))
+        walk(s, int(recipe.walk_share * share), recipe.daring)
         keep_best(s)
         anneal(s, max(end - s.run.work, share // 10), recipe.heat, recipe.last_heat, recipe.fine)
         keep_best(s)

@@ -14,31 +14,42 @@ from solver.search.tabu.forest import mark_dirty
 from solver.search.tabu.journal import begin, objective, shelve, unshelve, value
 from solver.search.tabu.pricing import lay_out, settle
 from solver.search.tabu.sites import move_sites
-from solver.search.tabu.state import EPSILON, FORBIDDEN, ROOT, State
+from solver.search.tabu.state import DEAD, EPSILON, FORBIDDEN, ROOT, State
 
 #: Slots of the shelf. The elite list takes the rest, and holds plans with hard limits.
-BEST, _CURRENT, _NEIGHBOUR, _FIRST_ELITE, SLOTS = 0, 1, 2, 3, 7
-_NEIGHBOURS = 6
+BEST, _CURRENT, _NEIGHBOUR, _START, _FIRST_ELITE, SLOTS = 0, 1, 2, 3, 4, 8
+_NEIGHBOURS = 4
 _TENURE = 4
+#: Nodes that must change their parent for two layouts to differ.
+_REROUTED = 10
 #: Iterations without a new best, after which the walk goes on from an elite plan.
-_PATIENCE = 4
+_PATIENCE = 6
+#: For each unit of excess, in typical transformer prices.
+_LEAST_PENALTY = 3.0
 
 
 @kernel
-def walk(s: State, work: int) -> None:
-    """Search from the present plan for an amount of work, and go on from the best plan of the walk."""
+def walk(s: State, work: int, daring: float) -> None:
+    """Search from the present plan for an amount of work, and go on from the best plan of the walk.
+
+    A new layout has not been annealed yet, so it is preferred even if it is `daring` span prices dearer.
+    """
     run, end = s.run, s.run.work + work
-    for slot in range(_FIRST_ELITE, SLOTS):
+    for slot in range(_START, SLOTS):
         shelve(s, slot)
+        if slot > _FIRST_ELITE:
+            s.shelf.tallies[slot].operation = inf  # vacant
     for node in range(len(s.nodes)):
         s.marks[node].tabu_until = 0
-    penalty, iteration, stalled = 3 * run.unit_price, 0, 0
+    penalty, iteration, stalled = 2 * _LEAST_PENALTY * run.unit_price, 0, 0
     while run.work < end and not run.stop:
         iteration += 1
         run.penalty = penalty
         _step(s, iteration, end)
         breaks_limits = objective(s, s.tally, FORBIDDEN) > objective(s, s.tally, 0.0)
-        penalty = min(max(penalty * (1.5 if breaks_limits else 0.8), run.unit_price), FORBIDDEN / 10)
+        penalty = min(
+            max(penalty * (1.5 if breaks_limits else 0.8), _LEAST_PENALTY * run.unit_price), FORBIDDEN / 10
+        )
         shelve(s, _CURRENT)
         run.penalty = FORBIDDEN
         if breaks_limits:
@@ -46,10 +57,17 @@ def walk(s: State, work: int) -> None:
         stalled = 0 if _remember(s) else stalled + 1
         if stalled == _PATIENCE:
             stalled = 0
-            unshelve(s, _best_elite(s) if uniform(s.dice) < 0.6 else _FIRST_ELITE + below(s.dice, SLOTS - _FIRST_ELITE))
+            slot = _FIRST_ELITE + below(s.dice, SLOTS - _FIRST_ELITE)
+            unshelve(s, slot if uniform(s.dice) < 0.2 and _hard_value(s, slot) < inf else _best_elite(s))
         else:
             unshelve(s, _CURRENT)
-    unshelve(s, _best_elite(s))
+    unshelve(s, _START)
+    choice, best = _START, inf
+    for slot in range(_FIRST_ELITE, SLOTS):
+        score = _hard_value(s, slot) - daring * run.span_price * _compare(s, slot, 0)[0]
+        if score < best:
+            choice, best = slot, score
+    unshelve(s, choice)
 
 
 @kernel
@@ -59,11 +77,11 @@ def _step(s: State, iteration: int, end: int) -> None:
     for _ in range(_NEIGHBOURS):
         vary_care(s)
         move_sites(s, _CURRENT)
-        changes, tabu, visits = _compare(s, _CURRENT, iteration)
+        differs, tabu, visits = _compare(s, _CURRENT, iteration)
         score = value(s)
         if score >= now - EPSILON:
             # Long-term memory: a step uphill should lead to sites that the walk has seldom used.
-            score = score + s.run.span_price * visits / iteration if changes else inf
+            score = score + s.run.span_price * visits / iteration if differs else inf
         if score < best and (not tabu or value(s) < aspiration):
             best = score
             shelve(s, _NEIGHBOUR)
@@ -80,17 +98,22 @@ def _step(s: State, iteration: int, end: int) -> None:
 
 
 @kernel
-def _compare(s: State, slot: int, iteration: int) -> tuple[int, bool, int]:
-    """Sites that differ from a shelved plan's, whether any is tabu, and how often the new ones were used."""
-    changes, tabu, visits = 0, False, 0
+def _compare(s: State, slot: int, iteration: int) -> tuple[bool, bool, int]:
+    """Whether the layout differs from a shelved one, whether a change is tabu, and the new sites' past use.
+
+    Sliding a transformer a pole or two along is not another layout.
+    """
+    sites, rerouted, in_use, tabu, visits = 0, 0, 0, False, 0
     for node in range(len(s.nodes)):
-        is_root = s.nodes[node].parent == ROOT
-        if is_root != (s.shelf.nodes[slot * len(s.nodes) + node].parent == ROOT):
-            changes += 1
+        parent, other = s.nodes[node].parent, s.shelf.nodes[slot * len(s.nodes) + node].parent
+        in_use += parent != DEAD
+        rerouted += parent != other and parent != DEAD and other != DEAD
+        if (parent == ROOT) != (other == ROOT):
+            sites += 1
             tabu |= s.marks[node].tabu_until >= iteration
-            visits += s.marks[node].frequency * is_root
+            visits += s.marks[node].frequency * (parent == ROOT)
     s.run.work += len(s.nodes) // 2
-    return changes, tabu, visits
+    return sites % 2 == 1 or (sites > 0 and rerouted >= min(_REROUTED, in_use // 12)), tabu, visits
 
 
 @kernel
@@ -108,13 +131,13 @@ def _repair(s: State) -> None:
 
 @kernel
 def _remember(s: State) -> bool:
-    """Offer the plan to the elite list, which holds one plan per set of sites. Returns whether it leads."""
+    """Offer the plan to the elite list, which holds one plan per layout. Returns whether it leads."""
     leads, rival = value(s) < _hard_value(s, _best_elite(s)) - EPSILON, _FIRST_ELITE
     for slot in range(_FIRST_ELITE, SLOTS):
         if _hard_value(s, slot) > _hard_value(s, rival):
             rival = slot
     for slot in range(_FIRST_ELITE, SLOTS):
-        if _compare(s, slot, 0)[0] == 0:
+        if _hard_value(s, slot) < inf and not _compare(s, slot, 0)[0]:
             rival = slot
     if value(s) < _hard_value(s, rival):
         shelve(s, rival)

@@ -16,6 +16,5 @@ def test_no_work_on_a_line_or_a_transformer_can_be_left_out(needless):
     assert [found for found in needless if found[0] not in CUSTOMER_WORKS] == []
 
 
-@pytest.mark.xfail(reason="the search can end with a change of phase that does not pay")
 def test_no_work_on_a_customer_can_be_left_out(needless):
     assert [found for found in needless if found[0] in CUSTOMER_WORKS] == []

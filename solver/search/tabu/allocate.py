@@ -1,0 +1,100 @@
+"""The memory of one search, since kernels cannot allocate."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.grid import Grid
+from solver.loadflow import BUS
+from solver.native.bundle import rows
+from solver.native.dice import make_dice
+from solver.native.heap import make_heap
+from solver.native.stack import make_stack
+from solver.problem import Ints
+from solver.search.primary import adjacency, make_primary
+from solver.search.tabu.state import (
+    CELL,
+    DEAD,
+    FACT,
+    FORBIDDEN,
+    LIFT,
+    MARK,
+    NODE,
+    RUN,
+    SERVICE,
+    TALLY,
+    Plan,
+    State,
+)  # fmt: skip
+
+_STACKS = (
+    "changed_nodes",
+    "changed_services",
+    "dirty",
+    "orphans",
+    "loose",
+    "region",
+    "queue",
+    "path",
+    "picks",
+)
+
+
+def _plans(grid: Grid, count: int) -> Plan:
+    return Plan(
+        rows(NODE, count * len(grid.nodes)),
+        rows(SERVICE, count * len(grid.customers)),
+        np.zeros(count * len(grid.units), np.int64),
+        rows(TALLY, count),
+    )
+
+
+def make_state(
+    grid: Grid, ports: Ints, bridges: Ints, span_price: float, seeds: tuple[int, ...], slots: int
+) -> State:
+    """A state in which nothing is in service, with room to put `slots` plans aside."""
+    grid = replace(grid, model=grid.model.copy())  # the search sets its own budget
+    places, sections, model = grid.nodes, grid.sections, grid.model
+    count, customers = len(places), len(grid.customers)
+    arcs, bounds = adjacency(count, sections["from_node"], sections["to_node"], sections["secondary"])
+    facts = rows(FACT, count, first_arc=bounds[:-1], last_arc=bounds[1:])
+    facts["fixed"] = places["forced"] | (places["locked"] & (places["existing"] >= 0))
+    facts["port"][ports] = True
+    for end in ("from_node", "to_node"):
+        facts["kept"][sections[end][(sections["idle_cost"] > 0) | sections["locked"]]] = True
+    now = _plans(grid, 1)
+    for name in ("unit", "wish", "feeder", "wire", "first_child", "first_customer"):
+        now.nodes[name] = -1
+    now.nodes["parent"] = DEAD
+    now.nodes["flow"][:, 3] = now.nodes["load"][:, 3] = places["required"]
+    removal = grid.units["removal_cost"][places["existing"][places["existing"] >= 0]]
+    now.tallies["investment"] = sections["idle_cost"].sum() + removal.sum()
+    now.tallies["unserved"] = customers + sections["locked"].sum()
+    # Constant-impedance loads draw less below nominal voltage, and constant-power loads more.
+    v_pu = (2 * np.median(grid.units["source_pu"]) + model["v_min_pu"]) / 3
+    gain = model["z_share"] * v_pu + (1 - model["z_share"]) / v_pu
+    prices = (grid.units["purchase_cost"] + grid.units["install_cost"])[grid.units["for_sale"]]
+    run = rows(RUN, (), penalty=FORBIDDEN, care=1.0, stress=1.0, gain=gain, span_price=span_price)
+    run["loss_price"] = model["kwh_value"] * model["loss_hours"] * gain**2 / 1000
+    run["unit_price"] = max(np.median(prices) if len(prices) else 0.0, 5 * span_price)
+    return State(
+        grid=grid,
+        facts=facts,
+        arcs=arcs,
+        primary=make_primary(grid, bridges),
+        now=now,
+        nodes=now.nodes,
+        services=now.services,
+        tally=now.tallies.reshape(()),
+        old=_plans(grid, 1),
+        shelf=_plans(grid, slots),
+        run=run,
+        dice=make_dice(*seeds),
+        marks=rows(MARK, count),
+        service_saved=np.zeros(customers, np.int64),
+        heap=make_heap(count),
+        buses=rows(BUS, count),
+        lifts=rows(LIFT, count),
+        cells=rows(CELL, count * int(model["wires_on_sale"])),
+        **{name: make_stack(2 * count + customers) for name in _STACKS},
+    )
