@@ -69,7 +69,8 @@ def real() -> None:
             "Township": arguments("Township"),
             "Mux": [mux],
             "Mux, double demand": [mux, "--set", "demand.growth_pct=100"],
-            "Duitama": arguments("Duitama"),
+            # The default limit leaves a few outlying farms unserved.
+            "Duitama": [*arguments("Duitama"), "--set", "graph.max_connection_m=10000"],
         }.items():
             run = _plan(scratch / "out", *options, NUMBA_CACHE_DIR=cache)
             page = run.folder / "map.html"

@@ -10,6 +10,8 @@ from pseeds_gis.settings.model import Settings
 
 #: The types that a value may have.
 Kinds = list[Any]
+_LISTS: Kinds = [list, tuple, Sequence]
+_TABLES: Kinds = [dict, Mapping]
 
 
 def alternatives(annotation: Any) -> Kinds:
@@ -23,13 +25,13 @@ def alternatives(annotation: Any) -> Kinds:
 
 def items_of(kinds: Kinds) -> Kinds:
     """What a list holds, if `kinds` allows a list."""
-    lists = [kind for kind in kinds if get_origin(kind) in (list, tuple, Sequence)]
+    lists = [kind for kind in kinds if get_origin(kind) in _LISTS]
     return [item for kind in lists for item in alternatives(get_args(kind)[0])]
 
 
 def values_of(kinds: Kinds) -> Kinds:
     """What a table with free keys holds, if `kinds` allows one."""
-    tables = [kind for kind in kinds if get_origin(kind) in (dict, Mapping)]
+    tables = [kind for kind in kinds if get_origin(kind) in _TABLES]
     return [value for kind in tables for value in alternatives(get_args(kind)[1])]
 
 
