@@ -1,14 +1,11 @@
 """On the township: the search against the paper's methods, against itself, and on more workers."""
 
-from functools import cache
-
 import numpy as np
 
 import solver
 from benchmarks.cases import print_table, problem_of
 
 
-@cache
 def _solve(**options) -> solver.Result:
     return solver.solve(problem_of("Township"), solver.Options(**options))
 
@@ -53,10 +50,14 @@ def steadiness() -> None:
 def workers() -> None:
     from distributed import LocalCluster
 
-    runs = {"One worker": _solve(workers=1), "Two workers": _solve(workers=2)}
+    def median(**options) -> solver.Result:
+        results = [_solve(**options) for _ in range(3)]
+        return sorted(results, key=lambda result: result.seconds)[1]
+
+    runs = {"One worker": median(workers=1), "Two workers": median(workers=2)}
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
-        runs["Dask, two processes"] = _solve(scheduler=cluster.scheduler_address)
+        runs["Dask, two processes"] = median(scheduler=cluster.scheduler_address)
     one = runs["One worker"]
 
     def row(name, result):

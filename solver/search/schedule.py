@@ -44,13 +44,15 @@ def searches_whole(number: int, done: float, poles: int, circuits: int, owns_uni
 
 def recipe(work: float, done: float, share: float, poles: int, spare_budget: float) -> Recipe:
     """Early rounds move transformers and anneal hot; late ones settle the details."""
+    walk_share = _FIRST_WALK + (_LAST_WALK - _FIRST_WALK) * done
     if poles < _FEW_POLES:
         cycles = max(int(work / (200 * (poles + 4) ** 2)), 2)
-        return Recipe(int(work), cycles, 0.5, _FIRST_HEAT, 0.0, spare_budget, daring=_DARING, fine=True)
+        heat, daring = _heat(0.2 + 0.5 * done), _DARING * (done < 0.2)
+        return Recipe(int(work), cycles, walk_share, heat, 0.0, spare_budget, daring=daring, fine=True)
     last = done + share > 0.999
     return Recipe(
         int(work),
-        walk_share=_FIRST_WALK + (_LAST_WALK - _FIRST_WALK) * done,
+        walk_share=walk_share,
         heat=_heat(done),
         last_heat=0.0 if last or done < 0.02 else _heat(done + share),
         spare_budget=spare_budget,
