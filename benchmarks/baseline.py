@@ -17,7 +17,7 @@ from solver import Design, Problem
 from solver.evaluation import evaluate_packed
 from solver.problem import PHASES_FREE, Floats, Ints
 from solver.search.paper.construction import build
-from solver.search.paper.drops import assign_drops, match_drops
+from solver.search.paper.drops import assign_drops
 from solver.search.paper.run import adopt
 from solver.search.paper.space import design_of, make_space, reachable_nodes
 from solver.topology import matrix
@@ -29,17 +29,12 @@ LLOYD_ROUNDS = 25
 SHORTEST_PATHS, STEINER = 1.0, 0.0
 
 
-def cluster_and_span(problem: Problem, *, seed: int = 0, share_poles: bool = True) -> Design:
+def cluster_and_span(problem: Problem, *, seed: int = 0) -> Design:
     """The best design of the sweep.
 
-    Candidate poles stand closer than a planner would set them. With `share_poles` a few are picked to cover
-    the customers first; without, each customer takes the nearest candidate that has room.
+    A few poles are picked to cover the customers first, which is cheaper than each taking its nearest.
     """
-    usable = reachable_nodes(problem)
-    rows = np.flatnonzero(usable[problem.drops.node])
-    drop = (
-        assign_drops(problem, usable) if share_poles else match_drops(problem, rows, problem.drops.cost[rows])
-    )
+    drop = assign_drops(problem, reachable_nodes(problem))
     planner = _Planner(problem, drop, seed)
     sizes_kva, demand_kva = problem.transformers.kva[problem.transformers.for_sale], planner.kva.sum()
     fewest, most = np.clip(

@@ -14,9 +14,6 @@ from benchmarks.cases import DATA, ROOT, arguments, print_table
 from benchmarks.map_open import open_seconds
 from benchmarks.towns import generate_town
 
-#: The same for each size. At the default effort the largest town takes about twenty minutes.
-_SCALE_EFFORT = 0.1
-
 
 @dataclass(frozen=True)
 class Run:
@@ -88,7 +85,7 @@ def scale() -> None:
             town = scratch / f"town{customers}.gpkg"
             # In a process of its own: a child's peak memory starts from its parent's.
             subprocess.run([sys.executable, "-m", __name__, str(customers), str(town)], check=True, cwd=ROOT)
-            run = _plan(scratch / "out", str(town), "--set", f"search.effort={_SCALE_EFFORT}")
+            run = _plan(scratch / "out", str(town))
             growth = (run.seconds / before.seconds, run.memory_mb / before.memory_mb) if before else ()
             yield [f"{customers:,}", *run.cells, *([f"{ratio:.1f}" for ratio in growth] or ["", ""])]
             before = run
