@@ -22,7 +22,7 @@ BAD_INPUT, LIMIT_BROKEN, INTERRUPTED = 2, 3, 130
 _STAGES = {
     "reading": "Reading",
     "building": "Building the graph",
-    "compiling": "Compiling the solver (about a minute, on the first run only)",
+    "compiling": "Loading the solver (the first run compiles it, in about a minute)",
     "searching": "Searching",
     "finishing": "Finishing",
     "evaluating": "Evaluating (the first run also compiles the load flow)",

@@ -28,7 +28,7 @@ _LIBRARY_PATHS = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DYLD_FRAMEWORK_PATH")
 _STAGES = {
     "reading": ("Reading the layers", 2, 5),
     "building": ("Building the graph", 5, 10),
-    "compiling": ("Compiling the solver (about a minute, on the first run only)", 10, 10),
+    "compiling": ("Loading the solver (the first run compiles it, in about a minute)", 10, 10),
     "searching": ("Searching", 10, 92),
     "evaluating": ("Evaluating", 50, 92),
     "finishing": ("Finishing", 92, 92),
