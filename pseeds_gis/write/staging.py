@@ -28,7 +28,7 @@ def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     A listed file that was not written is removed. The last name is the first to go and the last to arrive, so
     where it is present, the others belong with it.
     """
-    created = [path for path in (folder, *folder.parents) if not path.exists()]
+    created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     aside = folder / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
     try:
         (aside / "new").mkdir(parents=True)

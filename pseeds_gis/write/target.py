@@ -4,6 +4,7 @@ import errno
 import os
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,8 @@ def named_as_inputs(summary: Mapping[str, Any], folder: Path, names: Iterable[st
 
 
 def _check_writable(folder: Path) -> None:
+    with suppress(FileNotFoundError, NotADirectoryError):
+        folder.stat()  # raises for a name that the file system cannot hold
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not nearest.is_dir():
         raise _unwritable(folder, f"{nearest} is a file, and the output needs a folder")
