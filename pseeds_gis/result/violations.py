@@ -101,6 +101,7 @@ LIMITS = {
         "relax a limit.",
     ),
 }
+_NOT_SERVED = "The customer is not served"
 _UNSERVED = {
     "unreachable": (
         "No pole is within its reach. Raise graph.max_drop_m, or add a pole or a street near it."
@@ -166,7 +167,7 @@ def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], *, searched:
             Finding(
                 "error",
                 "customer_unserved",
-                f"The customer is not served. {reason}",
+                reason if reason.startswith(_NOT_SERVED) else f"{_NOT_SERVED}. {reason}",
                 "customers",
                 ids[row],
                 place,

@@ -118,6 +118,7 @@ def test_a_remote_customer_is_reported_with_its_cause_on_a_local_grid_in_feet(tm
     unserved = plan.findings[plan.findings["code"] == "customer_unserved"].iloc[0]
     assert unserved.geometry.distance(Point(50, 30_000)) < 0.01
     assert "graph." in unserved["message"]
+    assert unserved["message"].count("not served") == 1
     assert_same_cost(plan, tmp_path / "plan")
 
 
