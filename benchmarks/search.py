@@ -5,6 +5,8 @@ import numpy as np
 import solver
 from benchmarks.cases import print_table, problem_of
 
+_TURNS = 7
+
 
 def _solve(**options) -> solver.Result:
     return solver.solve(problem_of("Township"), solver.Options(**options))
@@ -48,20 +50,24 @@ def steadiness() -> None:
 
 
 def workers() -> None:
+    """The runs take turns, so that a machine whose speed drifts slows each kind alike."""
     from distributed import LocalCluster
 
-    def median(**options) -> solver.Result:
-        results = [_solve(**options) for _ in range(3)]
-        return sorted(results, key=lambda result: result.seconds)[1]
-
-    runs = {"One worker": median(workers=1), "Two workers": median(workers=2)}
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
-        runs["Dask, two processes"] = median(scheduler=cluster.scheduler_address)
-    one = runs["One worker"]
+        kinds = {
+            "One worker": {"workers": 1},
+            "Two workers": {"workers": 2},
+            "Dask, two processes": {"scheduler": cluster.scheduler_address},
+        }
+        turns = [[_solve(**options) for options in kinds.values()] for _ in range(_TURNS)]
+    design, alone_s = vars(turns[0][0].design), np.array([turn[0].seconds for turn in turns])
 
-    def row(name, result):
-        same = all(np.array_equal(vars(one.design)[key], value) for key, value in vars(result.design).items())
-        return name, f"{result.seconds:.1f}", f"{one.seconds / result.seconds:.2f}", "yes" if same else "no"
+    def row(name, results):
+        same = all(np.array_equal(design[key], v) for r in results for key, v in vars(r.design).items())
+        seconds = np.array([result.seconds for result in results])
+        speed_up = " / ".join(f"{ratio:.2f}" for ratio in np.percentile(alone_s / seconds, [0, 50, 100]))
+        return name, f"{np.median(seconds):.1f}", speed_up, "yes" if same else "no"
 
-    print_table(["Run", "Search, s", "Speed-up", "Same plan"], [row(*run) for run in runs.items()])
+    head = ["Run", "Search, median s", "Speed-up: least / median / most", "Same plan"]
+    print_table(head, map(row, kinds, zip(*turns, strict=True)))
