@@ -3,7 +3,7 @@
 Each solves the whole network at many load levels, on one thread, to one tolerance, for every voltage.
 """
 
-import time
+import timeit
 from collections.abc import Callable
 
 import numpy as np
@@ -151,12 +151,7 @@ def opendss(problem: Problem, design: Design) -> Solve:
 
 
 def _microseconds(solve: Solve) -> float:
-    def once() -> float:
-        began = time.perf_counter()
-        solve()
-        return time.perf_counter() - began
-
-    return min(once() for _ in range(_REPEATS)) / len(LEVELS) * 1e6
+    return min(timeit.repeat(solve, number=1, repeat=_REPEATS)) / len(LEVELS) * 1e6
 
 
 def run() -> None:

@@ -47,6 +47,7 @@ def recipe(work: float, done: float, share: float, poles: int, spare_budget: flo
     walk_share = _FIRST_WALK + (_LAST_WALK - _FIRST_WALK) * done
     if poles < _FEW_POLES:
         cycles = max(int(work / (200 * (poles + 4) ** 2)), 2)
+        # Each cycle cools to zero, so it starts less hot. Priced phases need the later rounds for details.
         heat, daring = _heat(0.2 + 0.5 * done), _DARING * (done < 0.2)
         return Recipe(int(work), cycles, walk_share, heat, 0.0, spare_budget, daring=daring, fine=True)
     last = done + share > 0.999
