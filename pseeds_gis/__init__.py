@@ -4,14 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pseeds_gis.api import check, evaluate, plan
+    from pseeds_gis.api import Plan, check, evaluate, plan
     from pseeds_gis.findings import Finding, InputError
-    from pseeds_gis.result.plan import Plan
 
 __version__ = "0.1.0"
 __all__ = ["Finding", "InputError", "Plan", "check", "evaluate", "plan"]
 
-_MODULES = {"Finding": "findings", "InputError": "findings", "Plan": "result.plan"}
+_MODULES = {"Finding": "findings", "InputError": "findings"}
 
 
 def __getattr__(name: str) -> object:

@@ -5,15 +5,37 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict, Unpack
 
+import folium
 import geopandas as gpd
 
 from pseeds_gis.job import ROLES, Command, prepare
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.faults import closest
 
 #: "FILE", "FILE:LAYER", a path or a table.
 Layer: TypeAlias = "str | PathLike[str] | gpd.GeoDataFrame"
 Layers: TypeAlias = "Layer | Sequence[Layer] | None"
+
+
+class Plan(PlanData):
+    """One GeoDataFrame per layer of plan.gpkg, all in the output CRS, and the content of summary.json."""
+
+    def write(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write plan.gpkg, map.html and summary.json into `folder`: all of them, or none."""
+        from pseeds_gis.write.folder import write_folder
+
+        return write_folder(self, Path(folder), overwrite=overwrite)
+
+    def map(self) -> folium.Map:
+        """The interactive map, as map.html shows it."""
+        from pseeds_gis.webmap.page import build_map
+
+        return build_map(self)
+
+
+def as_plan(data: PlanData) -> Plan:
+    """The same layers and summary, able to write and draw themselves."""
+    return Plan(**vars(data))
 
 
 class Options(TypedDict, total=False):
@@ -88,7 +110,7 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
     overrides = dict(options.get("settings") or {})
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
     job = prepare(command, None if source is None else Path(source), given, overrides)
-    return job.run(job.read())
+    return as_plan(job.run(job.read()))
 
 
 def _layer(layer: object) -> object:

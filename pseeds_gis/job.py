@@ -1,4 +1,4 @@
-"""One run, from what the user named to a Plan. The command and the Python functions both go through here."""
+"""One run, from what the user named to a plan. The command and the Python functions both go through here."""
 
 import os
 import socket
@@ -13,11 +13,11 @@ from pseeds_gis.findings import refusal
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
-from pseeds_gis.write.staging import recover
+from pseeds_gis.store.staging import recover
 
 if TYPE_CHECKING:
+    from pseeds_gis.plans.data import PlanData
     from pseeds_gis.read.layers import Layers
-    from pseeds_gis.result.plan import Plan
 
 Command = Literal["plan", "evaluate", "check"]
 #: Told the stage, the share of it that is done and the best cost so far.
@@ -75,10 +75,10 @@ class Job:
             project=self.project is not None,
         )
 
-    def run(self, layers: "Layers | None", report: Report = lambda *_: None) -> "Plan":
+    def run(self, layers: "Layers | None", report: Report = lambda *_: None) -> "PlanData":
         """Carry out the command on what `read` returned."""
         if layers is None:
-            from pseeds_gis.result.edited import reassess_plan
+            from pseeds_gis.edits.reassess import reassess_plan
 
             assert self.plan_folder
             report("evaluating", 0, None)
@@ -87,7 +87,7 @@ class Job:
         report("building", 0, None)
         from pseeds_gis.graph.build import build_graph
         from pseeds_gis.graph.existing import build_existing
-        from pseeds_gis.result.run import assess_network, plan_network, show_candidates
+        from pseeds_gis.run import assess_network, plan_network, show_candidates
 
         if self.command == "evaluate":
             if layers.existing_lines.empty and layers.existing_transformers.empty:
@@ -141,7 +141,7 @@ def existing_input(path: Path) -> Path:
 
 def stored_settings(folder: Path) -> dict[str, Any]:
     """The settings that the plan in `folder` was made with."""
-    from pseeds_gis.result.stored import read_summary
+    from pseeds_gis.store.stored import read_summary
 
     settings = read_summary(folder).get("settings")
     if not isinstance(settings, dict):

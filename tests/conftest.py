@@ -1,7 +1,11 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+
+from tests.edits.editor import Editor
+from tests.plans import village
 
 ROOT = Path(__file__).parent.parent
 
@@ -18,3 +22,21 @@ def data():
 @pytest.fixture(scope="session")
 def samples():
     return ROOT / "sample_layers"
+
+
+@pytest.fixture(scope="session")
+def written_villages(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("villages")
+    village.plan_of(village.greenfield()).write(folder / "greenfield")
+    village.plan_of(village.reinforced(), "EPSG:32618").write(folder / "reinforced")
+    return folder
+
+
+@pytest.fixture
+def greenfield(written_villages, tmp_path):
+    return Editor(shutil.copytree(written_villages / "greenfield", tmp_path / "greenfield"))
+
+
+@pytest.fixture
+def reinforced(written_villages, tmp_path):
+    return Editor(shutil.copytree(written_villages / "reinforced", tmp_path / "reinforced"))

@@ -7,7 +7,7 @@ from typing import get_args
 from docs import make_settings
 from pseeds_gis.findings import Severity
 from pseeds_gis.job import ROLES
-from pseeds_gis.result.schema import LAYERS
+from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.settings.shape import all_keys
 from tests.conftest import ROOT
 

@@ -17,7 +17,7 @@ from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
 
 if TYPE_CHECKING:
-    from pseeds_gis.result.plan import Plan
+    from pseeds_gis.plans.data import PlanData
 
 _PACKAGE = Path(__file__).parent.parent
 #: The sample is inside the package in a wheel, and beside it in a checkout.
@@ -25,7 +25,7 @@ _SAMPLES = (_PACKAGE / "samples" / "barrio", _PACKAGE.parent / "sample_layers" /
 
 
 def solve(job: Job, folder: Path, terminal: Terminal) -> None:
-    """Plan, evaluate or check."""
+    """PlanData, evaluate or check."""
     _conclude(_produce(job, folder, terminal), folder, terminal)
 
 
@@ -45,11 +45,11 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
     _conclude(plan, folder, terminal, [f"  {copy} (the sample's layers and project file)"])
 
 
-def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "Plan":
+def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "PlanData":
     """A stored plan, with its output settings replaced by those given."""
-    from pseeds_gis.read.coordinates import is_local, parse_crs
-    from pseeds_gis.result.assemble import make_plan
-    from pseeds_gis.result.stored import read_plan
+    from pseeds_gis.plans.assemble import make_plan
+    from pseeds_gis.read.place.coordinates import is_local, parse_crs
+    from pseeds_gis.store.stored import read_plan
 
     folder = existing_input(folder)
     folder = folder.parent if folder.is_file() else folder
@@ -75,7 +75,7 @@ def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[st
     return make_plan(plan.layers, {**plan.summary, "settings": settings.model_dump(mode="json")}, crs)
 
 
-def export_formats(plan: "Plan", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
+def export_formats(plan: "PlanData", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
     """Write each format."""
     from pseeds_gis.write.export import FORMATS, export_plan
 
@@ -130,8 +130,8 @@ def write_plugin(file: Path, terminal: Terminal) -> None:
     terminal.say([f"Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."])
 
 
-def _produce(job: Job, folder: Path, terminal: Terminal) -> "Plan":
-    from pseeds_gis.write.folder import check_folder
+def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
+    from pseeds_gis.write.folder import check_folder, write_folder
 
     check_folder(folder, overwrite=terminal.options.overwrite, inputs=list(job.inputs()))
     terminal.say(_introduce(job))
@@ -141,7 +141,7 @@ def _produce(job: Job, folder: Path, terminal: Terminal) -> "Plan":
         terminal.say(report.source_lines(layers.sources))
     plan = job.run(layers, terminal.progress)
     terminal.progress("writing")
-    plan.write(folder, overwrite=terminal.options.overwrite)
+    write_folder(plan, folder, overwrite=terminal.options.overwrite)
     return plan
 
 
@@ -166,7 +166,7 @@ def _holds_project(file: Path) -> bool:
         return False
 
 
-def _conclude(plan: "Plan", folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
+def _conclude(plan: "PlanData", folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
     if len(plan.findings):
         terminal.say(["", "Findings (each is on the map and in the findings layer):"])
         for severity, style in (("error", "red"), ("warning", "yellow"), ("info", None)):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pseeds_gis.findings import Finding
 
 if TYPE_CHECKING:
-    from pseeds_gis.result.plan import Plan
+    from pseeds_gis.plans.data import PlanData
     from pseeds_gis.settings.model import Settings
 
 _ERRORS_PER_CODE = 10
@@ -54,7 +54,7 @@ def source_lines(sources: Sequence[tuple[str, str, int]]) -> Iterator[str]:
         yield f"  {role:<{width}}  {rows:>7,}  {source}"
 
 
-def finding_lines(plan: "Plan", severity: str) -> Iterator[str]:
+def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
     """One line per code: how many there are, and the first as an example."""
     for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
         first = group.iloc[0]
@@ -63,7 +63,7 @@ def finding_lines(plan: "Plan", severity: str) -> Iterator[str]:
         yield f"  {severity} [{code}]{count} {example}"
 
 
-def result_lines(plan: "Plan") -> Iterator[str]:
+def result_lines(plan: "PlanData") -> Iterator[str]:
     """The headline figures."""
     rows = _candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)
     for label, text in rows.items():
@@ -76,7 +76,7 @@ def result_lines(plan: "Plan") -> Iterator[str]:
             yield f"{label:<{_LABEL_WIDTH}} {before:>15} {after:>15}"
 
 
-def shortfalls(plan: "Plan") -> list[str]:
+def shortfalls(plan: "PlanData") -> list[str]:
     """Why a run that wrote its output exits 3; nothing if all is well."""
     summary = plan.summary
     if summary["command"] == "check":
@@ -107,7 +107,7 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
     return rows
 
 
-def _candidates(plan: "Plan") -> dict[str, str]:
+def _candidates(plan: "PlanData") -> dict[str, str]:
     nodes, spans = plan.candidate_nodes, plan.candidate_spans
     reached = plan.candidate_drops["cust_id"].nunique()
     return {

@@ -10,16 +10,16 @@ from pseeds_gis.graph.arrays import Ints, mask_of, shapes_of
 from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
-from pseeds_gis.graph.drops import Reach, choose_drops
 from pseeds_gis.graph.existing import build_existing
-from pseeds_gis.graph.noding import node_streets
-from pseeds_gis.graph.primary import add_taps, source_poles
-from pseeds_gis.graph.remote import report_islands
-from pseeds_gis.graph.service import give_up_remote, give_up_siteless, reach_everyone, report_drops
-from pseeds_gis.graph.sites import Sites, apply_sites, place_sites, site_poles
-from pseeds_gis.graph.street_poles import add_street_poles
+from pseeds_gis.graph.service.drops import Reach, choose_drops
+from pseeds_gis.graph.service.reach import give_up_remote, give_up_siteless, reach_everyone, report_drops
+from pseeds_gis.graph.service.remote import report_islands
+from pseeds_gis.graph.streets.noding import node_streets
+from pseeds_gis.graph.streets.poles import add_street_poles
+from pseeds_gis.graph.streets.useful import places_of, useful_streets
+from pseeds_gis.graph.supply.primary import add_taps, source_poles
+from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, site_poles
 from pseeds_gis.graph.tidy import add_skips, prune
-from pseeds_gis.graph.useful import places_of, useful_streets
 from pseeds_gis.read.layers import STREETS, Layers
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import make_table

@@ -11,22 +11,29 @@ from pyproj import CRS
 
 from pseeds_gis.findings import Finding
 from pseeds_gis.read import layers
-from pseeds_gis.read.assets import asset_table
-from pseeds_gis.read.catalogue import read_catalogue_files
-from pseeds_gis.read.columns import id_column
-from pseeds_gis.read.coordinates import Frame, georeference, output_crs, reproject, swapped, working_frame
-from pseeds_gis.read.customers import customer_table
-from pseeds_gis.read.extent import place_layers
-from pseeds_gis.read.features import Shapes
-from pseeds_gis.read.files import Entry, Files, open_files
-from pseeds_gis.read.filters import wanted_rows
-from pseeds_gis.read.find import Choice, choose_layers
-from pseeds_gis.read.geometry import clean_geometry, footprints
-from pseeds_gis.read.locate import LOCATING_ORDER, Gazetteer
+from pseeds_gis.read.content.assets import asset_table
+from pseeds_gis.read.content.catalogue import read_catalogue_files
+from pseeds_gis.read.content.customers import customer_table
+from pseeds_gis.read.content.find import Choice, choose_layers
+from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.files.listing import Entry, Files, open_files
 from pseeds_gis.read.names import role_of, same_name
-from pseeds_gis.read.order import canonical_order, unique_ids
+from pseeds_gis.read.place.coordinates import (
+    Frame,
+    georeference,
+    output_crs,
+    reproject,
+    swapped,
+    working_frame,
+)
+from pseeds_gis.read.place.extent import place_layers
+from pseeds_gis.read.place.geometry import clean_geometry, footprints
+from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
+from pseeds_gis.read.place.order import canonical_order, unique_ids
 from pseeds_gis.read.report import Report, listing
-from pseeds_gis.read.sheet import Sheet, open_sheet
+from pseeds_gis.read.table.columns import id_column
+from pseeds_gis.read.table.filters import wanted_rows
+from pseeds_gis.read.table.sheet import Sheet, open_sheet
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import Schema, make_table
 

@@ -1,6 +1,6 @@
 """All that the page's scripts are given about a plan."""
 
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.webmap import MapSettings
 from pseeds_gis.webmap import palettes
 from pseeds_gis.webmap.colourings import make_colourings
@@ -11,7 +11,7 @@ from pseeds_gis.webmap.overview import currency_of, make_overview
 from pseeds_gis.webmap.packing import Json
 
 
-def make_content(plan: Plan) -> Json:
+def make_content(plan: PlanData) -> Json:
     summary = plan.summary
     settings = MapSettings.model_validate((summary.get("settings") or {}).get("map") or {})
     frame, tables, limits = make_frame(plan), split_layers(plan), read_limits(summary)
@@ -35,7 +35,7 @@ def make_content(plan: Plan) -> Json:
     }
 
 
-def _telling_colouring(plan: Plan) -> str:
+def _telling_colouring(plan: PlanData) -> str:
     if plan.summary.get("command") == "evaluate":
         return "voltage"
     return "action" if plan.summary.get("before") and len(plan.works) else "circuit"

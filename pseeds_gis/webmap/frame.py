@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 
 Floats = NDArray[np.float64]
 
@@ -56,7 +56,7 @@ def _mercator(lon: Any, lat: Any) -> Floats:
     return np.column_stack([RADIUS_M * np.radians(lon), RADIUS_M * northing])
 
 
-def make_frame(plan: Plan) -> Frame:
+def make_frame(plan: PlanData) -> Frame:
     """The frame about the plan's customers, or else about whatever it holds."""
     for table in (plan.customers, *plan.layers.values()):
         xy = shapely.get_coordinates(table.geometry.values)

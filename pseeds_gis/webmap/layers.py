@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 from pseeds_gis.webmap.frame import Frame
 from pseeds_gis.webmap.packing import Json, pack_geometry, pack_numbers, pack_text
 
@@ -57,7 +57,7 @@ NUMBER_FIELDS = {
 }
 
 
-def split_layers(plan: Plan) -> Tables:
+def split_layers(plan: PlanData) -> Tables:
     """Every layer that js/symbols.js has a symbol for, the empty ones too."""
     lines, units, mv, findings = plan.lv_lines, plan.transformers, plan.mv_lines, plan.findings
     if plan.summary.get("command") == "check":

@@ -9,7 +9,7 @@ from typing import Any
 
 import folium
 
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 from pseeds_gis.webmap.content import make_content
 
 _FOLDER = files("pseeds_gis.webmap")
@@ -40,7 +40,7 @@ class _Start(folium.MacroElement):  # type: ignore[misc]
         self.get_root().script.add_child(call, name="plan_start")
 
 
-def build_map(plan: Plan) -> folium.Map:
+def build_map(plan: PlanData) -> folium.Map:
     """A map to which more folium layers can be added."""
     content = make_content(plan)
     # The viewer follows the map's size itself, since the phone's sheet changes it too.
@@ -62,7 +62,7 @@ def build_map(plan: Plan) -> folium.Map:
     return leaflet
 
 
-def map_html(plan: Plan) -> str:
+def map_html(plan: PlanData) -> str:
     """The text of map.html."""
     return str(build_map(plan).get_root().render())
 

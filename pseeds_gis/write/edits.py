@@ -5,9 +5,9 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.findings import InputError, refusal
-from pseeds_gis.result.assemble import reprojected
-from pseeds_gis.result.plan import Plan
-from pseeds_gis.result.record import Record, unpack
+from pseeds_gis.plans.assemble import reprojected
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.record import Record, unpack
 
 REMEDY = "After editing plan.gpkg, run `pseeds evaluate` on its folder and export the result."
 #: Layer to the field of the record that points into the graph, and the table that it points into.
@@ -16,7 +16,7 @@ _PLACES = {"nodes": ("node", "nodes"), "transformers": ("node", "nodes"), "lv_li
 _MOVED_M = 0.05
 
 
-def edited_layers(plan: Plan) -> list[str]:
+def edited_layers(plan: PlanData) -> list[str]:
     """The layers that differ from the record that the plan carries, if it has one."""
     if plan.as_written.empty:
         return []
@@ -29,7 +29,7 @@ def stale_plan(cause: str, layer: str = "") -> InputError:
     return refusal("export_stale_plan", f"{cause}. {REMEDY}", layer=layer)
 
 
-def _differs(plan: Plan, layer: str, record: Record) -> bool:
+def _differs(plan: PlanData, layer: str, record: Record) -> bool:
     now, then = plan.layers[layer], record.written[layer]
     if layer == "mv_lines":
         now = now[now["action"] != "keep"]

@@ -7,21 +7,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pseeds_gis.findings import refusal
-from pseeds_gis.write.staging import staged
+from pseeds_gis.store.staging import staged
 from pseeds_gis.write.target import check_target, named_as_inputs
 
 if TYPE_CHECKING:
-    from pseeds_gis.result.plan import Plan
+    from pseeds_gis.plans.data import PlanData
 
 #: Format to the module that writes it, and the subfolder that it gets if it has several files.
 _WRITERS = {
-    "shp": ("shapefile", "shp"),
-    "geojson": ("geojson", "geojson"),
-    "kml": ("kml", ""),
-    "dxf": ("dxf", "dxf"),
-    "xlsx": ("workbook", ""),
-    "opendss": ("opendss", "opendss"),
-    "pandapower": ("pandapower", ""),
+    "shp": ("gis.shapefile", "shp"),
+    "geojson": ("gis.geojson", "geojson"),
+    "kml": ("gis.kml", ""),
+    "dxf": ("gis.dxf", "dxf"),
+    "xlsx": ("workbook.book", ""),
+    "opendss": ("models.opendss", "opendss"),
+    "pandapower": ("models.pandapower", ""),
 }
 FORMATS = tuple(_WRITERS)
 #: These would pair an edited conductor or size with the price or impedance of the one before it.
@@ -36,7 +36,7 @@ class ExportWarning(UserWarning):
     """The export was written, but its format could not hold something as it is."""
 
 
-def export_plan(plan: "Plan", format: str, folder: Path, *, overwrite: bool) -> list[Path]:
+def export_plan(plan: "PlanData", format: str, folder: Path, *, overwrite: bool) -> list[Path]:
     """Write the whole export under `folder`, or nothing, and return its main files."""
     if format not in _WRITERS:
         raise refusal("export_format", f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
@@ -44,7 +44,7 @@ def export_plan(plan: "Plan", format: str, folder: Path, *, overwrite: bool) -> 
     writer = import_module(f"pseeds_gis.write.{module}")
     # Every name that the format may write, so that no file of an earlier export outlives it.
     names: list[str] = writer.file_names(plan)
-    write: Callable[[Plan, Path], None] = writer.write
+    write: Callable[[PlanData, Path], None] = writer.write
     target = folder / subfolder
     not_ours = set(names) - _exported_earlier(target)
     check_target(target, names, overwrite=overwrite, inputs=named_as_inputs(plan.summary, target, not_ours))
@@ -62,7 +62,7 @@ def _exported_earlier(folder: Path) -> set[str]:
         return set()
 
 
-def _mind_edits(plan: "Plan", format: str) -> None:
+def _mind_edits(plan: "PlanData", format: str) -> None:
     from pseeds_gis.write.edits import REMEDY, edited_layers, stale_plan
 
     if layers := edited_layers(plan):

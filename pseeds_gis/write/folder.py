@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from pseeds_gis.result.plan import Plan
-from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.staging import staged
+from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
-from pseeds_gis.write.staging import staged
 from pseeds_gis.write.target import check_target, named_as_inputs
 
 _OUTPUTS = ("plan.gpkg", "map.html", "summary.json")
@@ -20,7 +20,7 @@ def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) 
     check_target(folder, _OUTPUTS, overwrite=overwrite, inputs=inputs)
 
 
-def write_folder(plan: Plan, folder: Path, *, overwrite: bool) -> Path:
+def write_folder(plan: PlanData, folder: Path, *, overwrite: bool) -> Path:
     """Write all three files or none, leave the folder's other files alone, and return the folder."""
     from pseeds_gis.webmap.page import map_html
 

@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 
 from pseeds_gis.findings import refusal
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 
 GEOMETRY_TYPES = {
     "nodes": "Point",
@@ -56,12 +56,12 @@ OUT_OF_SERVICE = ("open", "remove")
 _FIONA_TYPES = {"b": "bool", "i": "int", "u": "int", "f": "float"}
 
 
-def layers_to_write(plan: Plan) -> dict[str, gpd.GeoDataFrame]:
+def layers_to_write(plan: PlanData) -> dict[str, gpd.GeoDataFrame]:
     """The core layers, and the others that have rows."""
     return {name: table for name, table in plan.layers.items() if name in CORE_LAYERS or len(table)}
 
 
-def setting(plan: Plan, section: str, key: str, default: Any = None) -> Any:
+def setting(plan: PlanData, section: str, key: str, default: Any = None) -> Any:
     """A setting of the run that made the plan. A plan from an earlier release may not have it."""
     return plan.summary.get("settings", {}).get(section, {}).get(key, default)
 

@@ -8,7 +8,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.ground import ground_lengths_m
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 
 WGS84 = CRS("EPSG:4326")
 #: UTM is within this of the ground across a zone, at all but the lowest latitudes.
@@ -20,7 +20,7 @@ def is_local(crs: CRS | None) -> bool:
     return crs is None or crs.geodetic_crs is None
 
 
-def require_earth(plan: Plan, format: str) -> None:
+def require_earth(plan: PlanData, format: str) -> None:
     """Refuse a format that is always in WGS 84 if the plan cannot be put there."""
     if is_local(plan.customers.crs):
         raise refusal(
@@ -30,7 +30,7 @@ def require_earth(plan: Plan, format: str) -> None:
         )
 
 
-def metric_crs(plan: Plan, chosen: str | None = None) -> CRS | None:
+def metric_crs(plan: PlanData, chosen: str | None = None) -> CRS | None:
     """A CRS whose metres are ground metres: the plan's own, else its UTM zone, else one centred on it.
 
     None stands for the plan's local grid, in metres.

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from pseeds_gis.findings import Finding, InputError
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, RECORD_LAYER, layers_to_write
 from pseeds_gis.write.text import number_text
@@ -24,7 +24,7 @@ class ExportLayer:
     table: gpd.GeoDataFrame
 
 
-def output_settings(plan: Plan) -> OutputSettings:
+def output_settings(plan: PlanData) -> OutputSettings:
     """The `output` settings of a plan, checked again because summary.json can be edited."""
     try:
         return OutputSettings.model_validate(plan.summary.get("settings", {}).get("output", {}))
@@ -33,7 +33,7 @@ def output_settings(plan: Plan) -> OutputSettings:
         raise InputError(Finding("error", "export_schema", fault) for fault in faults) from error
 
 
-def export_layers(plan: Plan, *, background: bool = False) -> list[ExportLayer]:
+def export_layers(plan: PlanData, *, background: bool = False) -> list[ExportLayer]:
     """The layers to export. Streets, buildings and obstacles are the user's own, and left out by default."""
     settings = output_settings(plan)
     return [
@@ -43,7 +43,7 @@ def export_layers(plan: Plan, *, background: bool = False) -> list[ExportLayer]:
     ]
 
 
-def exported_names(plan: Plan) -> list[str]:
+def exported_names(plan: PlanData) -> list[str]:
     """The user's name for every layer that `export_layers` gives for some plan."""
     names = output_settings(plan).layers
     return [

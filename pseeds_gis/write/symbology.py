@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pseeds_gis.result.plan import Plan
+from pseeds_gis.plans.data import PlanData
 
 SKY, GREEN, ORANGE, BLUE, PINK, RED, YELLOW = (
     "#56b4e9", "#009e73", "#e69f00", "#0072b2", "#cc79a7", "#d55e00", "#f0e442",
@@ -90,12 +90,12 @@ _LOOKS = {
 }
 
 
-def conductors_for_sale(plan: Plan) -> list[str]:
+def conductors_for_sale(plan: PlanData) -> list[str]:
     """The catalogue's conductors, smallest first."""
     return [str(row["name"]) for row in plan.summary.get("catalogue", {}).get("conductors", ())]
 
 
-def looks_of(plan: Plan, layer: str) -> list[Look]:
+def looks_of(plan: PlanData, layer: str) -> list[Look]:
     """The classes of one layer. New LV lines have one per conductor, wider as it gets larger."""
     if layer == "customers" and plan.summary.get("command") == "check":
         return [Look("Customer", GREEN, 1.5, shape="square")]  # Nothing is planned yet, so nobody is served.

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pseeds_gis.findings import Finding, InputError, refusal
-from pseeds_gis.write.staging import recover
+from pseeds_gis.store.staging import recover
 
 
 def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:

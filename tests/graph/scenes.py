@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.read import layers as schemas
-from pseeds_gis.read.catalogue import read_catalogue
+from pseeds_gis.read.content.catalogue import read_catalogue
 from pseeds_gis.settings.graph import GraphSettings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import make_table

@@ -8,8 +8,8 @@ import pyogrio
 import pytest
 import shapely
 
-from pseeds_gis.result.schema import LAYERS
-from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.layers import GEOMETRY_TYPES
 from tests.write.plans import empty_plan, in_crs, small_plan
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.symbology import looks_of
 from tests.qgis_plugin.test_plugin import qgis_python
 from tests.write.plans import small_plan

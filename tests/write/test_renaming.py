@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pseeds_gis.result.schema import LV_LINES
+from pseeds_gis.plans.schema import LV_LINES
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.write.export import export_plan
-from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.renaming import translated
 from tests.write.outcomes import contents, refused
 from tests.write.plans import small_plan

@@ -9,10 +9,10 @@ from dataclasses import replace
 import pytest
 
 import pseeds_gis
-from pseeds_gis.result.stored import read_plan
+from pseeds_gis.store.stored import read_plan
 from pseeds_gis.write.edits import edited_layers
 from pseeds_gis.write.export import ExportWarning, export_plan
-from pseeds_gis.write.geopackage import write_geopackage
+from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
 from tests.write import referees
 from tests.write.outcomes import ROOT, refused

@@ -61,6 +61,6 @@ def test_a_bill_that_would_not_add_up_is_refused(tmp_path):
 
 
 def test_more_rows_than_a_sheet_holds_are_refused(plan, tmp_path, monkeypatch):
-    monkeypatch.setattr("pseeds_gis.write.sheets._MAX_ROWS", 10)
+    monkeypatch.setattr("pseeds_gis.write.workbook.sheets._MAX_ROWS", 10)
     with refused("export_too_large", "16 rows"):
         export_plan(plan, "xlsx", tmp_path, overwrite=False)

@@ -1,0 +1,209 @@
+"""The plan's own graph while the edits are applied to it."""
+
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry import Point
+
+from pseeds_gis.findings import Finding, InputError, Severity
+from pseeds_gis.graph import candidate
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.plans.outcome import Objects, objects, pick, unused_ids
+from pseeds_gis.plans.record import Record
+from pseeds_gis.problem.rows import rows_of
+from pseeds_gis.read.layers import CUSTOMERS, Catalogue
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.tables import Schema, make_table
+from solver.problem import Bools, Floats, Ints
+
+#: A shape that differs by less has only been through a change of CRS.
+UNMOVED_M = 0.02
+#: A vertex this near to a pole is on it.
+SNAP_M = 2.0
+#: A feature this far from every pole of the plan is a slip, or is in another CRS.
+STRAY_M = 100_000.0
+#: Choices of conductor or transformer other than a row of the catalogue.
+NONE, KEEP, AUTOMATIC = -1, -2, -3
+KEYS = {
+    "nodes": "node_id",
+    "lv_lines": "line_id",
+    "mv_lines": "line_id",
+    "transformers": "trafo_id",
+    "customers": "cust_id",
+    "service_drops": "cust_id",
+}
+
+
+class Columns:
+    """A table as lists, which is cheap to change and extend a row at a time."""
+
+    def __init__(self, table: gpd.GeoDataFrame, schema: Schema, **extra: Any) -> None:
+        self._schema, self._defaults = schema, {**schema, **extra}
+        self._lists: dict[str, list[Any]] = {name: table[name].tolist() for name in schema}
+        self._lists |= {name: [default] * len(table) for name, default in extra.items()}
+        self.shapes: list[Any] = list(objects(table.geometry.values))
+
+    def __getitem__(self, name: str) -> list[Any]:
+        return self._lists[name]
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def array(self, name: str) -> Any:
+        default = self._defaults[name]
+        return np.array(self._lists[name], dtype=object if isinstance(default, str) else type(default))
+
+    def append(self, shape: Any, **values: Any) -> int:
+        for name, default in self._defaults.items():
+            self._lists[name].append(values.get(name, default))
+        self.shapes.append(shape)
+        return len(self.shapes) - 1
+
+    def table(self, crs: Any) -> gpd.GeoDataFrame:
+        return make_table(
+            self._schema, self.shapes, crs, **{name: self._lists[name] for name in self._schema}
+        )
+
+
+class Draft:
+    """`layers` are the plan's as they are now, in the working CRS. The record's rows keep their numbers."""
+
+    def __init__(
+        self,
+        record: Record,
+        layers: dict[str, gpd.GeoDataFrame],
+        catalogue: Catalogue,
+        settings: Settings,
+        file: str,
+    ) -> None:
+        self.record, self.layers, self.catalogue, self.settings = record, layers, catalogue, settings
+        graph, self.file, self.crs = record.graph, file, record.graph.crs
+        self.nodes = Columns(graph.nodes, candidate.NODES)
+        # `fresh` marks a line that the planner brought into service.
+        self.spans = Columns(
+            graph.spans, candidate.SPANS, choice=NONE, take_down=False, primary=False, fresh=False
+        )
+        self.drops = Columns(graph.drops, candidate.DROPS)
+        self.customers = Columns(
+            graph.customers, CUSTOMERS, drop=-1, permutation=0, old_phases="", deleted=False
+        )
+        self.node_xy: Floats = shapely.get_coordinates(graph.nodes.geometry.values)
+        self.node_of = {name: row for row, name in enumerate(self.nodes["node_id"])}
+        self.notes: list[Finding] = []
+        self.faults: list[Finding] = []
+        self._node_ids = unused_ids("E", {*self.node_of, *self.nodes["pole_id"], *layers["nodes"]["node_id"]})
+        self._line_ids = unused_ids("E", {*self.spans["line_id"], *layers["lv_lines"]["line_id"]})
+        self._taken_line_ids = set(self.spans["line_id"])
+
+    def note(
+        self, code: str, layer: str, feature: str, shape: Any, message: str, severity: Severity = "info"
+    ) -> None:
+        self.notes.append(Finding(severity, code, message, layer, feature, _place(shape)))
+
+    def fault(self, code: str, layer: str, row: int, message: str) -> None:
+        table = self.layers[layer]
+        feature = table[KEYS[layer]].iat[row] or f"in row {table.index[row] + 1}"
+        self.faults.append(Finding("error", code, message, layer, feature, file=self.file))
+
+    def refuse_faults(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+    def add_node(self, xy: Any, name: str = "", **values: Any) -> int:
+        """A new pole, unless `values` say otherwise."""
+        name = name if name and name not in self.node_of else next(self._node_ids)
+        values = {"pole_id": name, "max_drops": self.settings.graph.max_drops_per_pole, **values}
+        self.node_xy = np.vstack([self.node_xy, xy])
+        self.node_of[name] = self.nodes.append(Point(xy), node_id=name, **values)
+        return self.node_of[name]
+
+    def line_id(self, wanted: str = "") -> str:
+        name = wanted if wanted and wanted not in self._taken_line_ids else next(self._line_ids)
+        self._taken_line_ids.add(name)
+        return name
+
+    def node_near(self, xy: Any, within_m: float, *preferred: int) -> int:
+        """The nearest node, or -1. Of those that share a pole, one of the `preferred`."""
+        distance_m = np.hypot(*(self.node_xy - xy).T)
+        if not (distance_m <= within_m).any():
+            return -1
+        nearest = int(distance_m.argmin())
+        return next(
+            (n for n in preferred if n >= 0 and distance_m[n] <= distance_m[nearest] + UNMOVED_M), nearest
+        )
+
+    def named_node(self, name: str, layer: str, row: int) -> int:
+        node = self.node_of.get(name, self.node_of.get(name.strip(), -1))
+        if node < 0:
+            message = f"It names the node {name!r}, which the plan lacks. Use a node_id of the layer nodes."
+            self.fault("edit_unknown_node", layer, row, message)
+        return node
+
+    def span_ends(self) -> Ints:
+        return np.column_stack([self.spans.array("from_idx"), self.spans.array("to_idx")])
+
+    def graph(self) -> CandidateGraph:
+        """Without the deleted customers. Every node is a site, since the planner has chosen."""
+        kept = ~self.customers.array("deleted")
+        drops = self.drops.table(self.crs).iloc[self.drop_order()].reset_index(drop=True)
+        return replace(
+            self.record.graph,
+            nodes=self.nodes.table(self.crs).assign(site=True),
+            spans=self.spans.table(self.crs),
+            customers=self.customers.table(self.crs)[kept].reset_index(drop=True),
+            drops=drops.assign(customer=(np.cumsum(kept) - 1)[drops["customer"].to_numpy()]),
+        )
+
+    def drop_order(self) -> Ints:
+        """The drops that `graph` keeps, in its order."""
+        owner = self.drops.array("customer")
+        order = np.argsort(owner, kind="stable")
+        return np.compress(~self.customers.array("deleted")[owner[order]], order)
+
+
+class Rows:
+    """The rows of a layer as they are now, each paired with the row that it was written as."""
+
+    def __init__(self, draft: Draft, layer: str, *shapes: Objects) -> None:
+        """A row is unmoved if it has one of `shapes`, each of which is an array over the written rows."""
+        self.now, self.written = draft.layers[layer], draft.record.written[layer]
+        self.shapes, self.ids = objects(self.now.geometry.values), objects(self.now[KEYS[layer]])
+        was = rows_of(self.ids, self.written[KEYS[layer]])
+        unmoved = np.any([same_shapes(self.shapes, pick(known, was, None)) for known in shapes], axis=0)
+        # A copied or split feature repeats an id: the one that has not moved is the original.
+        order = np.argsort(~unmoved, kind="stable")
+        was[order[pd.Index(was[order]).duplicated()]] = -1
+        self.was: Ints = was
+        self.moved: Bools = ~unmoved | (was < 0)
+        self.deleted: Ints = np.setdiff1d(np.arange(len(self.written)), was)
+
+    def changed(self, *columns: str) -> Bools:
+        """Whether a row that was written has another value in any of the columns."""
+        changed, rows = np.zeros(len(self.was), dtype=bool), np.flatnonzero(self.was >= 0)
+        for name in columns:
+            now, then = self.now[name].to_numpy()[rows], self.written[name].to_numpy()[self.was[rows]]
+            if now.dtype == object:
+                changed[rows] |= now != then
+            else:
+                changed[rows] |= ~np.isclose(now, then.astype(float), rtol=1e-9, atol=1e-9, equal_nan=True)
+        return changed
+
+    def before(self, column: str, row: int) -> Any:
+        return self.written[column].iat[self.was[row]]
+
+
+def same_shapes(shapes: Objects, others: Objects) -> Bools:
+    """Whether two shapes have the same vertices, in either direction."""
+    same: Bools = shapely.equals_exact(shapes, others, UNMOVED_M)
+    same[~same] = shapely.equals_exact(shapes[~same], shapely.reverse(others[~same]), UNMOVED_M)
+    return same
+
+
+def _place(shape: Any) -> Point | None:
+    if shape is None or isinstance(shape, Point):
+        return shape
+    return Point(shape.interpolate(0.5, normalized=True))

@@ -1,0 +1,129 @@
+"""Customers whose phases or demand were changed, and those that were added or deleted."""
+
+import numpy as np
+import shapely
+
+from pseeds_gis.edits.draft import Draft, Rows
+from pseeds_gis.plans.outcome import objects, unused_ids
+from pseeds_gis.problem.build import KVA
+from pseeds_gis.problem.phases import BITS, PHASE_NAMES, closest_permutation, phase_masks
+from solver.design import PERMUTATIONS
+from solver.problem import Floats, Ints
+
+
+def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
+    """The layer's rows, and the customer that each of them is, or -1 for one that is refused."""
+    customers = draft.customers
+    rows = Rows(draft, "customers", objects(customers.shapes))
+    for name in ("drop", "permutation", "old_phases"):
+        customers[name][:] = rows.written[name].tolist()
+    for customer in rows.deleted:
+        customers["deleted"][customer] = True
+        name, shape = customers["cust_id"][customer], customers.shapes[customer]
+        draft.note("edit_customer_changed", "customers", name, shape, "The customer was deleted.")
+    rephased, reloaded = rows.changed("phases"), rows.changed(*KVA)
+    for row in np.flatnonzero(rephased | reloaded).tolist():
+        _change(draft, rows, row, rephased[row], reloaded[row])
+    who, taken = rows.was.copy(), set(customers["cust_id"])
+    fresh = unused_ids("E", {*taken, *rows.ids})
+    for row in np.flatnonzero(rows.was < 0).tolist():
+        name = rows.ids[row] if rows.ids[row] and rows.ids[row] not in taken else next(fresh)
+        taken.add(name)
+        who[row] = _add(draft, rows, row, name)
+    return rows, who
+
+
+def _typed(draft: Draft, rows: Rows, row: int) -> tuple[int, Floats] | None:
+    """The phases and the demand in a row, before growth. Blanks are 0."""
+    text = "".join(rows.now["phases"].iat[row].upper().split())
+    kva = np.array([rows.now[name].iat[row] for name in KVA])
+    kva[np.isnan(kva)] = 0
+    if set(text) - set("ABCN,") or (text and not phase_masks([text])[0]):
+        draft.fault("edit_bad_value", "customers", row, f"phases is {text!r}. Use the letters A, B and C.")
+    elif not ((kva >= 0) & (kva < np.inf)).all():
+        draft.fault(
+            "edit_bad_value", "customers", row, "Its demand is negative or infinite. Give zero or more kVA."
+        )
+    else:
+        return int(phase_masks([text])[0]), kva / (1 + draft.record.growth_pct / 100)
+    return None
+
+
+def _onto(mask: int, kva: Floats) -> Floats:
+    """The load on the given phases: as it is if they carry it, moved if they are as many, else spread."""
+    wanted = (mask & BITS) > 0
+    if not kva[~wanted].any():
+        return kva
+    moved = _spread(mask, kva.sum())
+    if (kva > 0).sum() == wanted.sum():
+        moved[wanted] = kva[kva > 0]
+    return moved
+
+
+def _spread(mask: int, kva: float) -> Floats:
+    return np.where(mask & BITS, kva / mask.bit_count(), 0.0)
+
+
+def _change(draft: Draft, rows: Rows, row: int, rephased: bool, reloaded: bool) -> None:
+    if (typed := _typed(draft, rows, row)) is None:
+        return
+    (mask, kva), customers, customer = typed, draft.customers, rows.was[row]
+    written_mask, own_mask = phase_masks([rows.before("phases", row), customers["phases"][customer]]).tolist()
+    if not (rephased and mask):
+        loaded = int((kva > 0) @ BITS)
+        mask = loaded if loaded & ~written_mask else written_mask
+    elif not reloaded and mask.bit_count() != written_mask.bit_count():
+        kva = _spread(mask, kva.sum())
+    own = np.array([customers[name][customer] for name in KVA])
+    kva, order = _onto(mask, kva), customers["permutation"][customer]
+    if mask != written_mask or np.allclose(np.sort(kva), np.sort(own)):
+        order = closest_permutation(
+            np.array([own_mask]), own[None], np.array([mask]), (kva if reloaded else own)[None]
+        )[0]
+    if order < 0:
+        # More or fewer phases need another service cable, which `apply_drops` prices.
+        order, customers["phases"][customer], own = 0, PHASE_NAMES[mask], kva
+    elif reloaded:
+        own[PERMUTATIONS[order]] = kva
+    for name, value in zip(KVA, own, strict=True):
+        customers[name][customer] = value
+    _report(draft, rows, row, PHASE_NAMES[mask], order)
+    customers["permutation"][customer] = order
+
+
+def _report(draft: Draft, rows: Rows, row: int, phases: str, order: int) -> None:
+    customers, customer, name = draft.customers, rows.was[row], rows.ids[row]
+    shape = customers.shapes[customer]
+    if phases == rows.before("phases", row):
+        if rows.now[KVA].iloc[row].tolist() != rows.written[KVA].iloc[customer].tolist():
+            draft.note("edit_customer_changed", "customers", name, shape, "Its demand was changed.")
+    else:
+        message = f"It is now on {phases}, not {rows.before('phases', row)}."
+        draft.note("edit_phase_changed", "customers", name, shape, message)
+    if order and (customers["locked"][customer] or draft.settings.existing.lock_phases):
+        message = "Its phases are locked, and were changed. Restore them, or unlock them."
+        draft.note("edit_locked_phases", "customers", name, shape, message, "error")
+
+
+def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
+    if (typed := _typed(draft, rows, row)) is None:
+        return -1
+    (mask, kva), shape = typed, rows.shapes[row]
+    if shape is None:
+        draft.fault(
+            "edit_bad_geometry", "customers", row, "It has no geometry. Draw its point, or delete it."
+        )
+        return -1
+    mask = mask or int((kva > 0) @ BITS) or 1
+    if rows.now[KVA].iloc[row].isna().all():
+        if draft.settings.demand.kva is None:
+            draft.fault(
+                "edit_bad_value", "customers", row, "It has no demand. Fill in kva_a, kva_b or kva_c."
+            )
+            return -1
+        kva = _spread(mask, draft.settings.demand.kva)
+    draft.note("edit_customer_changed", "customers", name, shape, "The customer was added.")
+    loads = dict(zip(KVA, _onto(mask, kva), strict=True))
+    return draft.customers.append(
+        shapely.Point(shape), cust_id=name, phases=PHASE_NAMES[mask], status="new", **loads
+    )

@@ -1,0 +1,151 @@
+"""Measuring a stored plan again, with whatever a planner has changed in plan.gpkg."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+
+from pseeds_gis.edits.design import evaluate_draft
+from pseeds_gis.edits.draft import Draft
+from pseeds_gis.edits.drops import apply_drops
+from pseeds_gis.edits.loads import apply_loads
+from pseeds_gis.edits.lv import apply_lv_lines, open_loops
+from pseeds_gis.edits.poles import apply_poles
+from pseeds_gis.edits.primary import apply_mv_lines, follow_units
+from pseeds_gis.edits.shapes import tidy_shapes
+from pseeds_gis.edits.units import apply_units
+from pseeds_gis.findings import Finding, refusal
+from pseeds_gis.plans.assemble import Backdrop, assemble, reprojected
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.plans.record import unpack
+from pseeds_gis.plans.summary import Json, state
+from pseeds_gis.plans.violations import LIMITS
+from pseeds_gis.read.content.catalogue import read_catalogue
+from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
+from pseeds_gis.read.place.coordinates import is_local, parse_crs
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.stored import read_plan
+
+#: Findings about a design or a search, which do not outlive it as those about the input do.
+_OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
+    "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch",
+}  # fmt: skip
+_COUNTS = {
+    "served": "customers served",
+    "low_voltage_customers": "customers under the voltage limit",
+    "overloaded_lines": "overloaded lines",
+    "overloaded_transformers": "overloaded transformers",
+}
+
+
+def reassess_plan(folder: Path, settings: Settings) -> PlanData:
+    """The plan in `folder` as it is now. Its summary's `before` is the plan as it was written."""
+    stored, file = read_plan(folder), str(Path(folder) / "plan.gpkg")
+    if stored.summary.get("command") == "check":
+        message = "It holds the candidates of `pseeds check`, and no network. Give the folder of a plan."
+        raise refusal("plan_unreadable", message, file=file)
+    before, catalogue = _stored_figures(stored.summary, settings, Path(folder))
+    record = unpack(stored.as_written, file)
+    layers = {name: reprojected(table, record.graph.crs) for name, table in stored.layers.items()}
+    mv = layers["mv_lines"]
+    stands = (mv["action"] == "keep") & ~mv["line_id"].isin(record.written["mv_lines"]["line_id"])
+    layers["standing_mv"], layers["mv_lines"] = mv[stands].assign(cost=0.0), mv[~stands]
+    draft = Draft(record, layers, catalogue, settings, file)
+    outcome = _apply_edits(draft)
+    after = state(outcome.evaluation, settings)
+    edits = [
+        {key: getattr(note, key) for key in ("code", "layer", "feature", "message")} for note in draft.notes
+    ]
+    effect = [Finding("info", "edit_effect", _effect(before, after))] if edits else []
+    backdrop = Backdrop(
+        _output_crs(stored, settings, record.graph.crs),
+        {
+            "mv_lines": layers["standing_mv"],
+            **{name: layers[name] for name in ("streets", "buildings", "obstacles")},
+        },
+        _input_findings(layers["findings"]),
+        stored.summary.get("inputs", []),
+    )
+    return assemble(outcome, backdrop, "evaluate", notes=[*effect, *draft.notes], before=before, edits=edits)
+
+
+def _apply_edits(draft: Draft) -> Outcome:
+    tidy_shapes(draft)
+    draft.refuse_faults()
+    deleted_nodes = apply_poles(draft)
+    apply_lv_lines(draft)
+    apply_mv_lines(draft)
+    units = apply_units(draft)
+    apply_drops(draft, *apply_loads(draft))
+    draft.refuse_faults()
+    open_loops(draft, np.isin(np.arange(len(draft.nodes)), list(units)))
+    follow_units(draft, units)
+    outcome = evaluate_draft(draft, units)
+    for node in deleted_nodes[outcome.used_nodes[deleted_nodes]]:
+        message = "The pole was deleted, but something hangs from it, so it stays. Delete or move that too."
+        draft.note(
+            "edit_ignored", "nodes", outcome.node_ids[node], outcome.node_points[node], message, "warning"
+        )
+    return outcome
+
+
+def _output_crs(stored: PlanData, settings: Settings, working: CRS) -> CRS:
+    if not (settings.output.crs and _differs(stored.summary, settings, "output", "crs")):
+        return CRS(stored.customers.crs)
+    crs = parse_crs(settings.output.crs, "output.crs")
+    if is_local(crs) != is_local(working):
+        message = "output.crs cannot mix a local grid and a CRS that is tied to the earth. Leave it out."
+        raise refusal("crs_unknown", message)
+    return crs
+
+
+def _differs(summary: Json, settings: Settings, *path: str) -> bool:
+    then, now = summary.get("settings"), settings.model_dump(mode="json")
+    for key in path:
+        then, now = then.get(key) if isinstance(then, dict) else None, now[key]
+    return bool(then != now)
+
+
+def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Json, Catalogue]:
+    """The stored catalogue is used, since its files may be gone, unless the settings now name another."""
+    try:
+        before, stored = summary["after"], summary["catalogue"]
+        _effect(before, before)
+        conductors = pd.DataFrame(stored["conductors"])[list(CONDUCTOR_COLUMNS)]
+        conductors = conductors.astype(dict.fromkeys(CONDUCTOR_COLUMNS[1:], float))
+        transformers = pd.DataFrame(stored["transformers"])[list(TRANSFORMER_COLUMNS)].astype(float)
+    except (KeyError, TypeError, ValueError) as error:
+        message = "Its `after` or its `catalogue` is missing or damaged. Restore the file that pseeds wrote."
+        raise refusal("plan_unreadable", message, file=str(folder / "summary.json")) from error
+    names = ("conductors", "transformers")
+    if replaced := [name for name in names if _differs(summary, settings, "catalogue", name)]:
+        unread = settings.catalogue.model_copy(update={name: None for name in names if name not in replaced})
+        given = read_catalogue(settings.model_copy(update={"catalogue": unread}), Path.cwd())
+        conductors = given.conductors if "conductors" in replaced else conductors
+        transformers = given.transformers if "transformers" in replaced else transformers
+    return before, Catalogue(conductors, transformers)
+
+
+def _input_findings(table: pd.DataFrame) -> tuple[Finding, ...]:
+    rows = table[~table["code"].isin(_OF_ONE_RUN) & ~table["code"].str.startswith("edit_")]
+    return tuple(
+        Finding(r.severity, r.code, r.message, r.layer, r.feature, r.geometry) for r in rows.itertuples()
+    )
+
+
+def _effect(before: Json, after: Json) -> str:
+    total, investment, operation = (
+        after["cost"][key] - before["cost"][key] for key in ("total", "investment", "operation")
+    )
+    changes = [
+        f"{words} from {before[key]} to {after[key]}"
+        for key, words in _COUNTS.items()
+        if before[key] != after[key]
+    ]
+    return (
+        f"The edits change the total cost by {total:+,.2f}: the investment by {investment:+,.2f} and the "
+        f"losses by {operation:+,.2f}. The worst drop goes from {before['max_drop_pct']:.2f}% to "
+        f"{after['max_drop_pct']:.2f}%{''.join(f', {change}' for change in changes)}."
+    )

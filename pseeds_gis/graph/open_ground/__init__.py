@@ -1,0 +1,1 @@
+"""Routes off the streets."""

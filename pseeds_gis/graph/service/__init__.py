@@ -1,0 +1,1 @@
+"""Bringing a pole and a drop to every customer."""

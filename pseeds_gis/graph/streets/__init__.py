@@ -1,0 +1,1 @@
+"""Poles and spans along the streets."""

@@ -1,0 +1,265 @@
+"""Poles and spans along the streets."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import STRtree
+
+from pseeds_gis.graph.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Shapes,
+    chains,
+    coarse,
+    degrees,
+    distances,
+    edge_keys,
+    mask_of,
+    ranks,
+    shapes_of,
+)
+from pseeds_gis.graph.draft import Draft, Kind, Origin
+from pseeds_gis.graph.streets.noding import Network
+
+#: Where generated poles crowd, the first of these stays.
+JUNCTION, END, BEND, FILLER, RAISED = range(5)
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Stretches of street from one junction or end to the next."""
+
+    lines: Shapes
+    ends: Ints  #: vertices of the network
+    raised: Bools
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Places for poles along the runs."""
+
+    run: Ints
+    along_m: Floats
+    pole: Ints  #: the given pole that stands for it, or -1
+    rank: Ints
+
+    def only(self, rows: Ints | Bools) -> "Stations":
+        return Stations(self.run[rows], self.along_m[rows], self.pole[rows], self.rank[rows])
+
+    def plus(self, run: Ints, along_m: Floats, pole: Ints | int, rank: Ints | int) -> "Stations":
+        """These stations and more, in order along each run."""
+        both = Stations(
+            np.r_[self.run, run],
+            np.r_[self.along_m, along_m],
+            np.r_[self.pole, np.broadcast_to(pole, len(run))],
+            np.r_[self.rank, np.broadcast_to(rank, len(run))],
+        )
+        return both.only(np.lexsort((both.along_m, both.run)))
+
+    def gaps(self) -> Ints:
+        """Rows that have a next station on their run."""
+        return np.flatnonzero(self.run[1:] == self.run[:-1])
+
+
+def add_street_poles(network: Network, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
+    """Put the given poles on their streets, fill the gaps with candidates, and span neighbours."""
+    if not len(network.edges):
+        return
+    runs = _runs(network)
+    draft.allow(shapely.length(runs.lines).sum() / draft.step_m, layer)
+    stations = _with_ends(_given_stations(runs, draft), runs, network, draft)
+    stations = _with_fillers(_with_bends(stations, runs, draft), runs, draft)
+    stations = _placed(stations, runs, draft)
+    # Sharing a pole, or stepping out of a footprint, can stretch a span past the limit.
+    gaps = stations.gaps()
+    gaps = gaps[distances(*draft.xy[stations.pole[[gaps, gaps + 1]]]) > draft.max_span_m]
+    gaps = np.intersect1d(gaps, _open_gaps(stations, draft))
+    middle_m = (stations.along_m[gaps] + stations.along_m[gaps + 1]) / 2
+    stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, FILLER), runs, draft)
+    _span(stations, runs, streets, draft, layer)
+
+
+def _runs(network: Network) -> Runs:
+    count = len(network.xy)
+    ramp = mask_of(network.edges[network.raised], count) & mask_of(network.edges[~network.raised], count)
+    found = chains(network.edges, ramp)
+    paths = [path for path, _ in found]
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    lines = shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner)
+    ends = np.array([(path[0], path[-1]) for path in paths])
+    # Neither the direction of a loop nor the order of the runs may depend on how the streets were drawn.
+    lines = np.where(shapely.is_closed(lines) & shapely.is_ccw(lines), shapely.reverse(lines), lines)
+    middle = coarse(shapely.get_coordinates(shapely.centroid(lines)))
+    order = np.lexsort((*middle.T, *ends.T[::-1]))
+    return Runs(lines[order], ends[order], network.raised[[edges[0] for _, edges in found]][order])
+
+
+def _points(runs: Runs, run: Ints, along_m: Floats) -> Floats:
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(runs.lines[run], along_m)))
+
+
+def _given_stations(runs: Runs, draft: Draft) -> Stations:
+    """Each given pole on the nearest run."""
+    poles = np.flatnonzero(draft.given)
+    points = shapely.points(draft.xy[poles])
+    point, run = STRtree(runs.lines).query(points, "dwithin", draft.settings.pole_to_street_m)
+    order = np.lexsort((run, coarse(shapely.distance(points[point], runs.lines[run])), point))
+    order = order[ranks(point[order]) == 0]
+    point, run = point[order], run[order]
+    none = np.empty(0, dtype=np.int64)
+    along_m = shapely.line_locate_point(runs.lines[run], points[point])
+    return Stations(none, np.empty(0), none, none).plus(run, along_m, poles[point], FILLER)
+
+
+def _with_ends(given: Stations, runs: Runs, network: Network, draft: Draft) -> Stations:
+    """Add both ends of every run, held by a given pole where one can stand for the junction."""
+    every, length_m = np.arange(len(runs.lines)), shapely.length(runs.lines)
+    run, vertex = np.r_[every, every], runs.ends.T.ravel()
+    first, last = np.searchsorted(given.run, every), np.searchsorted(given.run, every, "right") - 1
+    closest = np.r_[given.pole, -1][np.where(np.tile(first <= last, 2), np.r_[first, last], -1)]
+    step_m = np.minimum(draft.step_m, length_m)
+    onward = _points(runs, run, np.r_[step_m, length_m - step_m])
+    holder = _junction_poles(network.xy, vertex, closest, onward, draft)
+    rank = np.where(degrees(len(network.xy), runs.ends)[vertex] > 2, JUNCTION, END)
+    # Just outside the run, so that they sort round a given pole that is level with an end.
+    return given.plus(run, np.r_[np.full(len(every), -1e-6), length_m + 1e-6], holder[vertex], rank)
+
+
+def _junction_poles(xy: Floats, vertex: Ints, closest: Ints, onward: Floats, draft: Draft) -> Ints:
+    """Per vertex, the given pole that makes a new one needless, or -1. The other arguments are per arm.
+
+    The nearest pole of any arm will do if it is at the junction, or has a clear span into every arm.
+    """
+    holder = np.full(len(xy), -1)
+    if not (closest >= 0).any():
+        return holder
+    gap_m = np.where(closest >= 0, distances(draft.xy[closest], xy[vertex]), np.inf)
+    near = gap_m <= draft.max_span_m
+    order = np.flatnonzero(near)
+    order = order[np.lexsort((closest[order], coarse(gap_m[order]), vertex[order]))]
+    best = order[ranks(vertex[order]) == 0]
+    best = best[gap_m[best] <= max(0.6 * draft.max_span_m, draft.spacing_m)]
+    holder[vertex[best]] = closest[best]
+    arm = np.flatnonzero((holder[vertex] >= 0) & (holder[vertex] != closest))
+    start = draft.xy[holder[vertex[arm]]]
+    end = np.where(near[arm, None], draft.xy[closest[arm]], onward[arm])
+    fails = np.isinf(draft.terrain.span_cost(start, end))
+    beside = distances(start, xy[vertex[arm]]) <= draft.settings.pole_to_street_m
+    fails |= ~beside & (~near[arm] | (distances(start, end) > draft.max_span_m))
+    holder[vertex[arm[fails]]] = -1
+    # A street that runs on past its last pole may have customers there.
+    dead_end = np.bincount(vertex, minlength=len(xy))[vertex[best]] == 1
+    holder[vertex[best[dead_end & (gap_m[best] > draft.settings.pole_to_street_m)]]] = -1
+    return holder
+
+
+def _open_gaps(stations: Stations, draft: Draft) -> Ints:
+    """Gaps that are not simply one span between given poles."""
+    gaps = stations.gaps()
+    ends = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]])
+    held = np.flatnonzero((ends >= 0).all(axis=1))
+    ends, along_m = ends[held], np.diff(stations.along_m)[gaps[held]]
+    direct = (distances(*draft.tips(ends)) <= draft.max_span_m) & (along_m <= 1.5 * draft.max_span_m)
+    direct &= np.isfinite(draft.span_cost(ends, Kind.STREET))
+    direct |= np.isin(edge_keys(ends), edge_keys(draft.ends))
+    return np.delete(gaps, held[direct])
+
+
+def _with_bends(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+    corners, run = shapely.get_coordinates(
+        shapely.simplify(runs.lines, draft.settings.max_offset_m), return_index=True
+    )
+    inner = np.r_[False, run[1:] == run[:-1]] & np.r_[run[1:] == run[:-1], False]
+    run = run[inner]
+    along_m = shapely.line_locate_point(runs.lines[run], shapely.points(corners[inner]))
+    stride_m = shapely.length(runs.lines).max() + 1
+    gap = np.searchsorted(stations.run * stride_m + stations.along_m, run * stride_m + along_m) - 1
+    needed = np.isin(gap, _open_gaps(stations, draft))
+    return stations.plus(run[needed], along_m[needed], -1, BEND)
+
+
+def _with_fillers(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+    gaps = _open_gaps(stations, draft)
+    length_m = np.diff(stations.along_m)[gaps]
+    steps = steps_along(length_m, draft)
+    gap = np.repeat(np.arange(len(gaps)), steps - 1)
+    along_m = stations.along_m[gaps[gap]] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
+    run = stations.run[gaps[gap]]
+    return stations.plus(run, along_m, -1, FILLER)
+
+
+def steps_along(length_m: Floats, draft: Draft) -> Ints:
+    """Into how many even steps candidates divide each length: the fewest spans, each cut alike."""
+    per_span = draft.settings.poles_per_span
+    spans = np.maximum(np.ceil(length_m / (draft.step_m * per_span)), 1)
+    cuts = np.clip(np.floor(length_m / spans / (1.01 * draft.spacing_m)), 1, per_span)
+    return np.asarray(spans * cuts, dtype=np.int64)
+
+
+def _placed(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+    """The stations where a pole can stand, each with its pole. Those that crowd share one."""
+    rows = np.flatnonzero(stations.pole < 0)
+    rank = np.where(runs.raised[stations.run] & (stations.rank >= BEND), RAISED, stations.rank)
+    rows = rows[np.argsort(rank[rows], kind="stable")]
+    xy = _points(runs, stations.run[rows], np.maximum(stations.along_m[rows], 0))
+    xy, free = draft.terrain.nudge(xy, draft.settings.max_span_m / 6)
+    rows, pole = rows[free], stations.pole.copy()
+    found, is_new = draft.find_or_add_poles(xy[free], draft.spacing_m, Origin.STREET)
+    # Sharing a pole with the street below would join a bridge to it.
+    pole[rows] = np.where(is_new | (rank[rows] != RAISED), found, -1)
+    return Stations(stations.run, stations.along_m, pole, stations.rank).only(pole >= 0)
+
+
+def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
+    gaps = stations.gaps()
+    gaps = gaps[stations.pole[gaps] != stations.pole[gaps + 1]]
+    ends, run = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]]), stations.run[gaps]
+    middle = _points(runs, run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
+    street = _street_at(middle, streets, draft)
+    blocked = np.isinf(draft.span_cost(ends, Kind.STREET))
+    too_long = distances(*draft.tips(ends)) > draft.max_span_m
+    usable = ~blocked & ~too_long
+    factor = streets["cost_factor"].to_numpy()[street]
+    new = ~np.isin(edge_keys(ends), edge_keys(draft.ends))
+    draft.add_spans(ends[usable], Kind.STREET, factor=factor[usable], raised=runs.raised[run[usable]])
+    _uncross(draft)
+    broken = np.flatnonzero(blocked & new)
+    for row in broken[np.unique(street[broken], return_index=True)[1]]:
+        message = (
+            "A footprint or an obstacle lies across the street, so no span follows it here. "
+            "Correct the layers if the way is open."
+        )
+        draft.report(
+            "info", "street_blocked", message, layer, streets["street_id"].iat[street[row]], middle[row]
+        )
+
+
+def _street_at(xy: Floats, streets: gpd.GeoDataFrame, draft: Draft) -> Ints:
+    """The street under each point: of those that overlap there, the cheapest."""
+    lines, points = shapes_of(streets), shapely.points(xy)
+    tree = STRtree(lines)
+    found = tree.query_nearest(points, all_matches=False)[1]
+    factor = streets["cost_factor"].to_numpy()
+    if np.ptp(factor) > 0:
+        point, street = tree.query(points, "dwithin", draft.settings.snap_m / 2)
+        order = np.lexsort((factor[street], point))
+        order = order[ranks(point[order]) == 0]
+        found[point[order]] = street[order]
+    return np.asarray(found)
+
+
+def _uncross(draft: Draft) -> None:
+    """Of two spans that cross away from a pole, drop the new or the longer one."""
+    lines, spans = draft.lines(), draft.spans
+    pairs = STRtree(lines).query(lines, "crosses").T
+    pairs = pairs[~spans["raised"][pairs].any(axis=1)]
+    cost = np.where(spans["kind"] == Kind.BASE, -1, coarse(draft.lengths_m()))
+    place = np.argsort(np.argsort(cost, kind="stable"))
+    pairs = pairs[(place[pairs[:, 0]] < place[pairs[:, 1]]) & (cost[pairs[:, 1]] >= 0)]
+    kept = np.ones(len(spans), dtype=bool)
+    for better, worse in pairs[np.argsort(place[pairs[:, 1]], kind="stable")].tolist():
+        kept[worse] &= not kept[better]
+    draft.spans = spans[kept]

@@ -1,0 +1,1 @@
+"""The primary network, and where transformers may stand."""

@@ -1,0 +1,1 @@
+"""A design back onto the ground: the layers and the summary of a plan."""

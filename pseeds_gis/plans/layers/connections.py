@@ -1,0 +1,58 @@
+"""The layers of customers and of their service drops."""
+
+import geopandas as gpd
+import numpy as np
+
+from pseeds_gis.plans import schema
+from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
+from pseeds_gis.problem.build import connected_today
+from pseeds_gis.problem.phases import PHASE_NAMES
+from pseeds_gis.tables import make_table
+
+
+def customers(outcome: Outcome) -> gpd.GeoDataFrame:
+    """A row for each customer of the graph."""
+    result, at = outcome.evaluation, outcome.customer_nodes
+    return make_table(
+        schema.CUSTOMERS,
+        outcome.customer_points,
+        outcome.graph.crs,
+        cust_id=outcome.graph.customers["cust_id"],
+        node_id=pick(outcome.node_ids, at),
+        trafo_id=np.where(result.served, pick(outcome.circuits, at), ""),
+        served=result.served,
+        phases=PHASE_NAMES[result.phases],
+        old_phases=_old_phases(outcome),
+        kva_a=result.kva[:, 0],
+        kva_b=result.kva[:, 1],
+        kva_c=result.kva[:, 2],
+        drop_pct=np.where(result.served, result.drop_pct, np.nan),
+        cost=result.phase_change_cost,
+    )
+
+
+def _old_phases(outcome: Outcome) -> Objects:
+    if outcome.old_phases is not None:
+        return outcome.old_phases
+    return np.where(connected_today(outcome.graph), objects(outcome.graph.customers["phases"]), "")
+
+
+def service_drops(outcome: Outcome) -> gpd.GeoDataFrame:
+    """A row for each customer that has a drop."""
+    who = np.flatnonzero(outcome.design.drop >= 0)
+    rows, at = outcome.design.drop[who], outcome.customer_nodes[who]
+    drops, ids = outcome.graph.drops.iloc[rows], objects(outcome.graph.customers["cust_id"])[who]
+    cases = [drops["existing"].to_numpy(bool), _old_phases(outcome)[who] != ""]
+    return make_table(
+        schema.SERVICE_DROPS,
+        drops.geometry.values,
+        outcome.graph.crs,
+        drop_id="D-" + ids,
+        cust_id=ids,
+        node_id=outcome.node_ids[at],
+        trafo_id=outcome.circuits[at],
+        action=np.select(cases, ["keep", "replace"], "new").astype(object),
+        length_m=drops["length_m"],
+        r_ohm=outcome.problem.drops.r_ohm[rows],
+        cost=outcome.problem.drops.cost[rows],
+    )

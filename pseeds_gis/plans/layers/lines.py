@@ -1,0 +1,77 @@
+"""The layers of LV and MV lines."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.plans import schema
+from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick, unused_ids
+from pseeds_gis.problem.equipment import LINE_VALUES
+from pseeds_gis.problem.phases import PHASE_NAMES
+from pseeds_gis.tables import make_table
+from solver.problem import Ints
+
+
+def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
+    """A row for each of `outcome.lv_spans`."""
+    rows = np.flatnonzero(outcome.lv_spans)
+    spans, sections, result = outcome.graph.spans.iloc[rows], outcome.problem.sections, outcome.evaluation
+    chosen, existing = outcome.design.conductor[rows], sections.existing[rows]
+    hung = np.where(chosen >= 0, chosen, existing)
+    start, end = sections.from_node[rows], sections.to_node[rows]
+    backwards = result.feeder[start] == rows
+    live = backwards | (result.feeder[end] == rows)
+    shapes = objects(spans.geometry.values)
+    shapes[backwards] = shapely.reverse(shapes[backwards])
+    types, old_names = outcome.problem.conductors, np.where(existing >= 0, objects(spans["conductor"]), "")
+    names = pick(objects(outcome.catalogue.conductors["name"]), np.where(hung == existing, -1, hung))
+    return make_table(
+        schema.LV_LINES,
+        shapes,
+        outcome.graph.crs,
+        line_id=spans["line_id"],
+        from_node=outcome.node_ids[np.where(backwards, end, start)],
+        to_node=outcome.node_ids[np.where(backwards, start, end)],
+        trafo_id=np.where(live, outcome.circuits[start], ""),
+        action=_actions(outcome, rows),
+        conductor=np.where(hung == existing, old_names, names),
+        old_cond=old_names,
+        phases=PHASE_NAMES[types.phases[hung]],
+        length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
+        wire_m=sections.length_m[rows],
+        **{name: getattr(types, name)[hung] for name in LINE_VALUES},
+        current_a=np.where(live, np.fmax.reduce(result.current_a[rows], axis=1), np.nan),
+        load_pct=np.where(live, result.line_load_pct[rows], np.nan),
+        loss_kwh=np.where(live, result.line_loss_kwh[rows], np.nan),
+        cost=result.line_cost[rows] + result.line_removal_cost[rows],
+        remove_cst=result.line_removal_cost[rows],
+    )
+
+
+def _actions(outcome: Outcome, rows: Ints) -> Objects:
+    chosen, existing = outcome.design.conductor[rows], outcome.problem.sections.existing[rows]
+    cases = [existing < 0, chosen == existing, chosen >= 0, outcome.take_down[rows]]
+    return np.select(cases, ["new", "keep", "replace", "remove"], "open").astype(object)
+
+
+def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """A row for each of `primary_spans`, followed by the `standing` ones."""
+    rows = primary_spans(outcome)
+    spans, sections = outcome.graph.spans.iloc[rows], outcome.problem.sections
+    new = make_table(
+        schema.MV_LINES,
+        spans.geometry.values,
+        outcome.graph.crs,
+        line_id=[name for _, name in zip(rows, unused_ids("MV", set(standing["line_id"])), strict=False)],
+        from_node=outcome.node_ids[sections.from_node[rows]],
+        to_node=outcome.node_ids[sections.to_node[rows]],
+        action="new",
+        length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
+        cost=sections.primary_cost[rows],
+    )
+    return pd.concat([new, standing], ignore_index=True) if len(standing) else new
+
+
+def primary_spans(outcome: Outcome) -> Ints:
+    return np.flatnonzero(outcome.design.primary)

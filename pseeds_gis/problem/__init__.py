@@ -1,0 +1,1 @@
+"""The candidate graph as the solver's arrays."""

@@ -1,0 +1,169 @@
+"""The candidate graph, the catalogue and the settings as the solver's arrays. Rows keep their order."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.problem.equipment import conductor_types, transformer_types
+from pseeds_gis.problem.phases import phase_masks
+from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.settings.model import Settings
+from solver.design import Design
+from solver.problem import (
+    PHASES_FREE,
+    PHASES_LOCKED,
+    PHASES_PRICED,
+    Bools,
+    Customers,
+    Drops,
+    Economics,
+    Electrical,
+    Floats,
+    Ints,
+    Nodes,
+    Problem,
+    Sections,
+)
+
+KVA = ["kva_a", "kva_b", "kva_c"]
+
+
+# Always copies: pandas hands out read-only views, for which numba would compile every kernel again.
+def floats(column: pd.Series | pd.DataFrame) -> Floats:
+    return np.array(column, dtype=np.float64, order="C")
+
+
+def ints(column: pd.Series) -> Ints:
+    return np.array(column, dtype=np.int64)
+
+
+def bools(column: pd.Series) -> Bools:
+    return np.array(column, dtype=np.bool_)
+
+
+def build_problem(
+    graph: CandidateGraph, catalogue: Catalogue, settings: Settings, *, take_down: Bools | None = None
+) -> Problem:
+    """`take_down` marks the spans that are removed, not opened, when idle; by default the settings decide."""
+    conductors, existing_lines = conductor_types(graph.spans, catalogue)
+    transformers, existing_units = transformer_types(graph.transformers, catalogue, settings)
+    if take_down is None:
+        take_down = taken_down_if_idle(graph, settings)
+    network, economics = settings.network, settings.economics
+    return Problem(
+        nodes=_nodes(graph, existing_units, settings),
+        sections=_sections(graph.spans, existing_lines, take_down, settings),
+        customers=_customers(graph, settings),
+        drops=_drops(graph.drops, settings),
+        conductors=conductors,
+        transformers=transformers,
+        electrical=Electrical(
+            volts_ln=network.volts_ln,
+            power_factor=network.power_factor,
+            z_share=network.z_share,
+            v_min_pu=1 - network.max_drop_pct / 100,
+            v_max_pu=1 + network.max_rise_pct / 100,
+            max_loading=network.max_loading_pct / 100,
+            telescopic=network.telescopic,
+        ),
+        economics=Economics(
+            **economics.model_dump(exclude={"currency", "budget"}),
+            phase_change_cost=settings.costs.phase_change,
+            budget=np.inf if economics.budget is None else economics.budget,
+        ),
+    )
+
+
+def design_as_is(graph: CandidateGraph, problem: Problem) -> Design:
+    """Doing nothing: today's live sections, units and connections."""
+    drop = np.full(len(graph.customers), -1, dtype=np.int64)
+    live = np.flatnonzero(graph.drops["live"])
+    drop[problem.drops.customer[live]] = live
+    return Design(
+        conductor=np.where(bools(graph.spans["live"]), problem.sections.existing, -1),
+        transformer=problem.nodes.existing.copy(),
+        drop=drop,
+        permutation=np.zeros(len(drop), dtype=np.int64),
+        primary=np.zeros(len(graph.spans), dtype=np.bool_),
+    )
+
+
+def taken_down_if_idle(graph: CandidateGraph, settings: Settings) -> Bools:
+    """The spans that a plan which does not use them removes. One that is dead today stays as it is."""
+    rule, costs = settings.existing.unused_sections, settings.costs
+    cheaper = floats(graph.spans["length_m"]) * costs.line_removal_m < costs.open_section
+    return bools(graph.spans["live"]) & (cheaper if rule == "cheaper" else rule == "remove")
+
+
+def connected_today(graph: CandidateGraph) -> Bools:
+    """The customers that have a connection already, so that changing their phases is a job."""
+    status, drops = graph.customers["status"], graph.drops
+    has_drop = np.isin(np.arange(len(status)), ints(drops["customer"])[bools(drops["existing"])])
+    return bools((status == "existing") | ((status == "") & has_drop))
+
+
+def _nodes(graph: CandidateGraph, existing_units: Ints, settings: Settings) -> Nodes:
+    nodes, at = graph.nodes, ints(graph.transformers["node"])
+    existing = np.full(len(nodes), -1, dtype=np.int64)
+    existing[at] = existing_units
+    locked = np.zeros(len(nodes), dtype=np.bool_)
+    locked[at] = bools(graph.transformers["locked"])
+    x_m, y_m = np.ascontiguousarray(shapely.get_coordinates(nodes.geometry.values).T)
+    return Nodes(
+        x_m=x_m,
+        y_m=y_m,
+        pole_cost=np.where(bools(nodes["existing"]), 0.0, settings.costs.pole),
+        max_drops=ints(nodes["max_drops"]),
+        required=bools(nodes["required"]),
+        site=bools(nodes["site"]),
+        site_cost=floats(nodes["site_cost"]),
+        forced=bools(nodes["forced"]),
+        existing=existing,
+        locked=locked,
+        mv_source=bools(nodes["mv_source"]),
+    )
+
+
+def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: Settings) -> Sections:
+    costs = settings.costs
+    jumper, live, locked = bools(spans["kind"] == "jumper"), bools(spans["live"]), bools(spans["locked"])
+    stands = existing >= 0
+    ground_m = np.where(jumper, 0.0, floats(spans["length_m"]))
+    strung_m = ground_m * (1 + settings.network.sag_pct / 100)
+    factor, extra = floats(spans["cost_factor"]), floats(spans["extra_cost"])
+    primary = np.where(jumper, 0.0, strung_m * costs.primary_m * factor + extra)
+    removal = np.where(stands, ground_m * costs.line_removal_m, 0.0)
+    return Sections(
+        from_node=ints(spans["from_idx"]),
+        to_node=ints(spans["to_idx"]),
+        length_m=np.where(stands, ground_m, strung_m),
+        cost_factor=factor,
+        extra_cost=np.where(jumper, costs.jumper, extra),
+        # A locked section that is dead today stays dead.
+        secondary=bools(spans["lv"]) & ~(stands & locked & ~live),
+        primary_cost=np.where(bools(spans["mv"]), primary, np.inf),
+        existing=existing,
+        removal_cost=removal,
+        idle_cost=np.where(take_down, removal, np.where(live, costs.open_section, 0.0)),
+        locked=locked & live,
+    )
+
+
+def _customers(graph: CandidateGraph, settings: Settings) -> Customers:
+    customers = graph.customers
+    rule = np.where(connected_today(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
+    rule[bools(customers["locked"]) | settings.existing.lock_phases] = PHASES_LOCKED
+    kva = floats(customers[KVA]) * (1 + settings.demand.growth_pct / 100)
+    return Customers(kva=kva, phases=phase_masks(customers["phases"]), phase_rule=rule)
+
+
+def _drops(drops: pd.DataFrame, settings: Settings) -> Drops:
+    length_m = floats(drops["length_m"])
+    price = settings.costs.drop + settings.costs.drop_m * length_m + floats(drops["extra_cost"])
+    return Drops(
+        customer=ints(drops["customer"]),
+        node=ints(drops["node"]),
+        cost=np.where(bools(drops["existing"]), 0.0, price),
+        r_ohm=length_m * settings.network.service_r_ohm_km / 1000,
+    )

@@ -1,0 +1,1 @@
+"""What the layers mean: their roles, demand, assets and catalogues."""

@@ -1,0 +1,136 @@
+"""The columns of every layer but the customers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.read.content.customers import STATUS
+from pseeds_gis.read.content.electrical import impedances, transformer_losses
+from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.report import listing
+from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
+from pseeds_gis.read.table.sheet import FLAGS, Sheet
+
+Columns = dict[str, Any]
+
+_RULES = (
+    dict.fromkeys(("force", "forced", "required", "forzar", "forzado", "obligatorio", "obrigatorio"), "force")
+    | dict.fromkeys(("forbid", "forbidden", "prohibir", "prohibido", "proibir", "proibido"), "forbid")
+    | dict.fromkeys(("free", "optional", "candidate", "libre", "livre", "opcional"), "")
+)
+#: A passage under a building is at street level, though OSM tags it as a tunnel.
+_AT_GRADE = ("", "building_passage", *(word for word, meaning in FLAGS.items() if not meaning), "não")
+
+
+def asset_table(sheet: Sheet) -> pd.DataFrame:
+    return pd.DataFrame({**_READERS[sheet.role](sheet), "geometry": sheet.shapes})
+
+
+def _texts(sheet: Sheet, *names: str) -> Columns:
+    return {name: sheet.text(name) for name in names}
+
+
+def _positive(sheet: Sheet, name: str, most: float = np.inf) -> Floats:
+    """A quantity that cannot be zero, so that a zero is an export's way of leaving it blank."""
+    values = sheet.number(name, 0, most)
+    return np.where(values > 0, values, np.nan)
+
+
+def _streets(sheet: Sheet) -> Columns:
+    by_class = {value_key(name): f for name, f in getattr(sheet.spec, "cost_factors", {}).items()}
+    classes = folded(sheet.text("street_class"))
+    if by_class and len(sheet) and not among(classes, by_class).any():
+        message = (
+            f"No street has a class in cost_factors. Classes found: {listing(sorted(set(classes) - {''}))}. "
+            "Check the spelling, or name the column as columns.street_class."
+        )
+        sheet.say("warning", "filter_unmatched", message)
+    standard = per_value(classes, lambda name: by_class.get(name, 1.0)).astype(float)
+    own = _positive(sheet, "cost_factor")
+    factors = np.where(np.isnan(own), standard, own)
+    return _texts(sheet, "street_id", "street_class") | {"cost_factor": factors, "level": _levels(sheet)}
+
+
+def _levels(sheet: Sheet) -> Any:
+    stated = pd.to_numeric(pd.Series(sheet.text("level")), errors="coerce").to_numpy(dtype=float)
+    stated = np.where(np.abs(stated) <= 9, stated, 0).astype(int)
+    tagged = sheet.has("bridge") or sheet.has("tunnel") or "level" in sheet.spec.columns
+    if sheet.columns.get("level", "").casefold() == "layer" and not tagged:
+        stated[:] = 0  # without OSM's other tags, it is the layer of a drawing
+    bridge, tunnel = (~among(folded(sheet.text(name)), _AT_GRADE) for name in ("bridge", "tunnel"))
+    return np.where(stated != 0, stated, np.where(bridge, 1, np.where(tunnel, -1, 0)))
+
+
+def _poles(sheet: Sheet) -> Columns:
+    proposed = sheet.choice("status", STATUS, "", "warning") == "new"
+    existing = sheet.flag("existing", blank=True) & ~(proposed & (sheet.text("existing") == ""))
+    return _texts(sheet, "pole_id") | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}
+
+
+def _sites(sheet: Sheet) -> Columns:
+    rule, cost = sheet.choice("rule", _RULES, ""), np.nan_to_num(sheet.number("cost"))
+    return _texts(sheet, "site_id", "node_id") | {"rule": rule, "cost": cost}
+
+
+def _sections(sheet: Sheet) -> Columns:
+    return _texts(sheet, "line_id", "from_node", "to_node") | {
+        "length_m": _positive(sheet, "length_m"),
+        "cost_factor": np.nan_to_num(_positive(sheet, "cost_factor"), nan=1.0),
+    }
+
+
+def _existing_lines(sheet: Sheet) -> Columns:
+    phases = per_value(first_phases(read_phases(sheet)), lambda text: {"": "ABC", "N": ""}.get(text, text))
+    names = ("line_id", "from_node", "to_node", "from_pole", "to_pole", "trafo_id", "conductor")
+    wires = impedances(sheet)
+    # No wire is without resistance: the row's impedances were left blank, as zeros.
+    blank = wires["r_ohm_km"] == 0
+    return {
+        **_texts(sheet, *names),
+        **{name: np.where(blank, np.nan, values) for name, values in wires.items()},
+        "length_m": _positive(sheet, "length_m"),
+        "phases": phases,
+        "ampacity_a": _positive(sheet, "ampacity_a"),
+        "open": sheet.flag("open"),
+        "locked": sheet.flag("locked"),
+    }
+
+
+def _existing_transformers(sheet: Sheet) -> Columns:
+    source_pu = _positive(sheet, "source_pu", 1.5)
+    remedy = "which is no voltage in per unit, such as 1.025. Translate tap positions in values.source_pu."
+    sheet.note(
+        "error", "value_out_of_range", lambda i: f"{sheet.quote('source_pu', i)}, {remedy}", source_pu < 0.5
+    )
+    return {
+        **_texts(sheet, "trafo_id", "node_id", "pole_id"),
+        **transformer_losses(sheet),
+        "kva": _positive(sheet, "kva"),
+        "uk_pct": _positive(sheet, "uk_pct", 50),
+        "r_pct": sheet.number("r_pct", 0, 50),
+        "x_pct": sheet.number("x_pct", 0, 50),
+        "source_pu": source_pu,
+        "locked": sheet.flag("locked"),
+    }
+
+
+def _obstacles(sheet: Sheet) -> Columns:
+    standard = getattr(sheet.spec, "crossing_cost", None)
+    own = sheet.number("crossing_cost")
+    cost = np.where(np.isnan(own), np.inf if standard is None else standard, own)
+    return _texts(sheet, "obstacle_id") | {"crossing_cost": cost}
+
+
+_READERS: dict[str, Callable[[Sheet], Columns]] = {
+    "streets": _streets,
+    "poles": _poles,
+    "sites": _sites,
+    "sections": _sections,
+    "existing_lines": _existing_lines,
+    "existing_transformers": _existing_transformers,
+    "mv": lambda sheet: _texts(sheet, "mv_id", "from_pole", "to_pole", "node_id"),
+    "obstacles": _obstacles,
+    "buildings": lambda sheet: {},
+}

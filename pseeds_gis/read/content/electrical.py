@@ -1,0 +1,30 @@
+"""The electrical columns that existing equipment and the catalogues share."""
+
+import numpy as np
+
+from pseeds_gis.read.table.cells import Floats
+from pseeds_gis.read.table.sheet import Sheet
+
+
+def impedances(sheet: Sheet) -> dict[str, Floats]:
+    """Of the phase and the neutral. From sequence values, the phase is Z1 and the neutral (Z0 - Z1) / 3."""
+    found = {}
+    for part in "rx":
+        phase, neutral, positive, zero = (sheet.number(f"{part}{n}_ohm_km") for n in ("", "n", "1", "0"))
+        derived = np.where(zero > 0, (zero - positive) / 3, np.nan)
+        message = (
+            f"Its {part.upper()}0 is below its {part.upper()}1, which would give the neutral a negative "
+            f"impedance. Zero is used; give {part}n_ohm_km to set it."
+        )
+        sheet.note("warning", "neutral_negative", message, np.isnan(neutral) & (derived < 0))
+        found[f"{part}_ohm_km"] = np.where(np.isnan(phase), positive, phase)
+        found[f"{part}n_ohm_km"] = np.where(np.isnan(neutral), np.maximum(derived, 0), neutral)
+    return found
+
+
+def transformer_losses(sheet: Sheet) -> dict[str, Floats]:
+    no_load_w, load_loss_w, total_w = (sheet.number(n) for n in ("no_load_w", "load_loss_w", "total_loss_w"))
+    derived = np.where(np.isnan(load_loss_w) & (total_w > 0), total_w - no_load_w, np.nan)
+    message = "Its total loss is below its no-load loss. Correct them, or leave them blank."
+    sheet.note("error", "value_out_of_range", message, derived < 0)
+    return {"no_load_w": no_load_w, "load_loss_w": np.where(np.isnan(load_loss_w), derived, load_loss_w)}

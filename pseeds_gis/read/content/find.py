@@ -1,0 +1,264 @@
+"""Decides which layer of which file is read for each role."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.read.files.features import geometry_type, read_features
+from pseeds_gis.read.files.listing import Entry, Files, exists, expand_path
+from pseeds_gis.read.names import COLUMNS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of, squash
+from pseeds_gis.read.place.geometry import DIMENSIONS
+from pseeds_gis.read.report import listing, suggestion
+from pseeds_gis.settings.inputs import (
+    CustomerLayerSettings,
+    LayerSettings,
+    ObstacleLayerSettings,
+    StreetLayerSettings,
+)
+from pseeds_gis.settings.model import Settings
+
+_BLANK: dict[str, LayerSettings] = {
+    "customers": CustomerLayerSettings(),
+    "streets": StreetLayerSettings(),
+    "obstacles": ObstacleLayerSettings(),
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    role: str
+    entry: Entry
+    spec: LayerSettings
+
+
+def choose_layers(
+    settings: Settings,
+    files: Files,
+    *,
+    source: Path | None,
+    base: Path,
+    given: Mapping[str, object],
+    project: bool = False,
+) -> tuple[list[Choice], list[Entry]]:
+    """The layers to read and those left over. Faults go to the report."""
+    for role in given.keys() - ROLE_NAMES.keys():
+        raise refusal("role_unknown", f"{role!r} is not a kind of layer. {suggestion(role, ROLE_NAMES)}")
+    given = {role: _items(items) for role, items in given.items() if _items(items)}
+    specs: dict[str, tuple[LayerSettings, ...]] = {r: getattr(settings.layers, r) for r in ROLE_NAMES}
+    names_files = any(spec.file for group in specs.values() for spec in group)
+    search_all = source is not None or (not names_files and (project or "customers" not in given))
+    chooser = _Chooser(settings, files, source or base, base)
+    open_roles = {}
+    for role in ROLE_NAMES:
+        blank = _BLANK.get(role, LayerSettings())
+        for spec, item in _requests(specs[role], _items(given.get(role)), blank):
+            with files.report.collecting():
+                if item is not None or spec.file or spec.layer:
+                    chooser.take_named(role, spec, item)
+                else:
+                    open_roles[role] = spec
+        if search_all and not specs[role] and role not in given:
+            open_roles[role] = blank
+    unused = []
+    if open_roles:
+        with files.report.collecting():
+            unused = chooser.recognise(open_roles, wanted={role for role in open_roles if specs[role]})
+    return chooser.choices, unused
+
+
+def _items(value: object) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def _requests(
+    specs: tuple[LayerSettings, ...], items: list[Any], blank: LayerSettings
+) -> Iterator[tuple[LayerSettings, Any]]:
+    """A layer given for the run replaces the project's file, and keeps its mapping."""
+    if not items:
+        yield from ((spec, None) for spec in specs if spec.use)
+    for position, item in enumerate(items):
+        yield (specs[min(position, len(specs) - 1)] if specs else blank), item
+
+
+def _file_and_layer(text: str, base: Path | None) -> tuple[Path, str | None]:
+    """Split FILE:LAYER. Drive letters, file names and layer names may all hold a colon."""
+
+    def path_of(part: str) -> Path:
+        return expand_path(part, base) if base else Path(part).expanduser()
+
+    cuts = [i for i, letter in enumerate(text) if letter == ":" and text[i + 1 : i + 2] not in ("/", "\\")]
+    if not exists(path_of(text)):
+        for cut in reversed(cuts):
+            if exists(path_of(text[:cut])) and cut:
+                return path_of(text[:cut]), text[cut + 1 :] or None
+        if cuts and Path(text[: cuts[0]]).suffix:
+            return path_of(text[: cuts[0]]), text[cuts[0] + 1 :]
+    return path_of(text), None
+
+
+def _suggested_role(entry: Entry) -> tuple[str, bool] | None:
+    return role_of(entry.name) or (role_of(entry.file.stem) if entry.alone else None)
+
+
+def _without_other_projects(entries: list[Entry]) -> list[Entry]:
+    """A folder further down with customers of its own is a backup or an export, and none of it is input."""
+    roles = {entry: (_suggested_role(entry) or ("",))[0] for entry in entries}
+    top = min((entry.depth for entry in entries if roles[entry] in ("customers", "buildings")), default=0)
+    others = {entry.file.parent for entry in entries if roles[entry] == "customers" and entry.depth > top}
+    return [entry for entry in entries if entry.file.parent not in others]
+
+
+class _Chooser:
+    def __init__(self, settings: Settings, files: Files, searched: Path, base: Path) -> None:
+        self.settings, self.files, self.searched, self.base = settings, files, searched, base
+        self.choices: list[Choice] = []
+
+    def take_named(self, role: str, spec: LayerSettings, item: Any) -> None:
+        if isinstance(item, pd.DataFrame | pd.Series):
+            self.choices.append(Choice(role, Entry(Path(), Path(), role, frame=item), spec))
+            return
+        if item is None:
+            path, layer = _file_and_layer(spec.file, self.base) if spec.file else (self.searched, None)
+            layer = spec.layer or layer
+        elif isinstance(item, str | PathLike) and str(item):
+            path, layer = _file_and_layer(str(item), None)
+            if not exists(path) and not path.suffix and self.searched.is_file():
+                path, layer = self.searched, str(item)
+        else:
+            message = f"Give the {role} as a path or a GeoDataFrame, not as {item!r:.40}."
+            raise refusal("format_unknown", message)
+        entries = self.files.entries(path)
+        entry = pick_layer(entries, layer, path) if layer else self._pick_for(role, entries, path)
+        self.choices.append(Choice(role, entry, spec))
+
+    def _pick_for(self, role: str, entries: list[Entry], path: Path) -> Entry:
+        if len(entries) == 1:
+            return entries[0]
+        matches = self._matches(role, entries)
+        if role == "customers" and not matches:
+            matches = self._matches("buildings", entries)
+        matches = matches or [e for e in entries if not _suggested_role(e) and self._may_hold(role, e)]
+        if len(matches) != 1:
+            raise self._undecided(role, matches, entries, path)
+        return matches[0]
+
+    def recognise(self, roles: dict[str, LayerSettings], wanted: set[str]) -> list[Entry]:
+        """Fill `roles` by name, and return the layers that are left. Those in `wanted` must be found."""
+        everything = _without_other_projects(self.files.entries(self.searched))
+        for role, spec in roles.items():
+            matches = self._matches(role, self._free(everything))
+            if role == "customers" and not matches:
+                matches = self._matches("buildings", self._free(everything)) or self._only_layer(everything)
+            if role == "buildings" and role not in wanted:
+                matches = [entry for entry in matches if "Polygon" in geometry_type(entry, self.files)][:1]
+            if len(matches) == 1 or (matches and role == "obstacles"):
+                self.choices += [Choice(role, entry, spec) for entry in matches]
+            elif matches or role in wanted or role == "customers":
+                self.files.report.findings += self._undecided(
+                    role, matches, everything, self.searched
+                ).findings
+        return self._free(everything)
+
+    def _free(self, entries: list[Entry]) -> list[Entry]:
+        taken = {(c.entry.file.resolve(), c.entry.path.name, c.entry.layer) for c in self.choices}
+        catalogues = filter(None, (self.settings.catalogue.conductors, self.settings.catalogue.transformers))
+        priced = {_file_and_layer(text, self.base)[0].resolve() for text in catalogues}
+        return [
+            entry
+            for entry in entries
+            if (entry.file.resolve(), entry.path.name, entry.layer) not in taken
+            and not (entry.alone and entry.file.resolve() in priced)
+        ]
+
+    def _matches(self, role: str, entries: list[Entry]) -> list[Entry]:
+        """The best-named layers for a role: a whole name before part of one, then the nearest folder."""
+        ranks = {}
+        for entry in entries:
+            suggested, whole = _suggested_role(entry) or ("", False)
+            if (
+                suggested == role
+                and (whole or self._may_hold(role, entry))
+                and not self._is_price_list(entry)
+            ):
+                ranks[entry] = (not whole and role != "obstacles", entry.depth)
+        return [entry for entry, rank in ranks.items() if rank == min(ranks.values())]
+
+    def _may_hold(self, role: str, entry: Entry) -> bool:
+        if entry.is_table:
+            return self._has_places(entry)
+        declared = geometry_type(entry, self.files)
+        kinds = [("Point", "Line", "Polygon")[dimension] for dimension in DIMENSIONS[role]]
+        return not declared or any(kind in declared for kind in kinds)
+
+    def _has_places(self, entry: Entry) -> bool:
+        units = COLUMNS["existing_transformers"]
+        names = " ".join([*PLACE_COLUMNS.values(), units["node_id"], units["pole_id"]])
+        try:
+            table = read_features(entry, self.files, lambda name: is_among(name, names), None).table
+        except InputError:
+            return True  # so that the fault is reported when it is read
+        return any(is_among(name, names) for name in table)
+
+    def _is_price_list(self, entry: Entry) -> bool:
+        """A catalogue is called transformers.csv too."""
+        named = (_suggested_role(entry) or ("",))[0] == "existing_transformers"
+        mapped = any(spec.columns for spec in self.settings.layers.existing_transformers)
+        return named and entry.is_table and not mapped and not self._has_places(entry)
+
+    def _only_layer(self, everything: list[Entry]) -> list[Entry]:
+        """A lone layer whose name says nothing can only be the customers, since nothing else is required."""
+        free = self._free(everything)
+        if len(free) != 1 or _suggested_role(free[0]):
+            return []
+        if not free[0].is_table and not self._may_hold("customers", free[0]):
+            return []
+        message = (
+            "Its name is not one that is recognised, so it is taken as the customers: no other could be."
+        )
+        self.files.report.add(Finding("info", "customers_assumed", message, free[0].name, file=free[0].shown))
+        return free
+
+    def _described(self, entry: Entry) -> str:
+        declared = geometry_type(entry, self.files)
+        return f"{entry.name} ({declared})" if declared else entry.name
+
+    def _undecided(self, role: str, matches: list[Entry], entries: list[Entry], path: Path) -> InputError:
+        option = f"--{role.replace('_', '-')} FILE:LAYER or " if role != "buildings" else ""
+        remedy = f"Name the layer with {option}in [layers.{role}] of project.toml."
+        shown = path.name or str(path.absolute())
+        if matches:
+            message = f"Several layers could be the {role}: {listing(e.label for e in matches)}. {remedy}"
+            return refusal("layer_ambiguous", message, file=shown)
+        found = listing(self._described(entry) for entry in entries[:40])
+        message = f"No layer is recognised as the {role}. Layers found: {found}. {remedy}"
+        return refusal("layer_missing", message, file=shown)
+
+
+def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
+    matches = [e for e in entries if layer in (e.name, e.path.name)]
+    matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
+    if len(matches) > 1:
+        message = f"Several layers have this name: {listing(e.label for e in matches)}. Keep only one."
+        raise refusal("layer_ambiguous", message, layer=layer, file=path.name)
+    if not matches:
+        message = f"There is no such layer. {suggestion(layer, (entry.name for entry in entries))}"
+        raise refusal("layer_missing", message, layer=layer, file=path.name)
+    return matches[0]
+
+
+def named_table(text: str, base: Path, files: Files, sheet_names: str) -> Entry:
+    """The table that a setting names: a file's only one, or the worksheet with one of `sheet_names`."""
+    path, layer = _file_and_layer(text, base)
+    entries = files.entries(path)
+    if layer:
+        return pick_layer(entries, layer, path)
+    matches = entries if len(entries) == 1 else [e for e in entries if is_among(e.name, sheet_names)]
+    if len(matches) != 1:
+        message = f"Name one of its tables as FILE:SHEET. Tables found: {listing(e.name for e in entries)}."
+        raise refusal("layer_ambiguous", message, file=path.name)
+    return matches[0]

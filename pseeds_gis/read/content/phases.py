@@ -1,0 +1,66 @@
+"""The many ways of writing phases."""
+
+import re
+
+import numpy as np
+
+from pseeds_gis.read.names import squash
+from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.table.cells import Texts, per_value
+from pseeds_gis.read.table.sheet import Sheet
+
+_COUNTS = {
+    "1": r"1 ?(ph|f|p|phase|fase|φ|ø)|single(phase)?|mono(fasic[oa])?",
+    "2": r"2 ?(ph|f|p|phases?|fases?|φ|ø)|two(phase)?|bi(fasic[oa])?",
+    "3": r"3 ?(ph|f|p|phases?|fases?|φ|ø)|three(phase)?|tri(fasic[oa])?",
+}
+#: R is the first phase in both R/S/T and R/Y/B, but B is the second in A/B/C: a Y in the column decides.
+_ALPHABETS = ("abc", "rst", "123", "uvw")
+_COLOURS = "ryb"
+
+
+def read_phases(sheet: Sheet) -> Texts:
+    """Per row: letters from "ABC", "N" for a neutral alone, a count from "123", or "" if blank."""
+    texts = sheet.text("phases")
+    keys = per_value(texts, lambda t: "" if t.casefold() in BLANKS else squash(re.sub(r"[.,]0+$", "", t)))
+    different = set(keys)
+    coloured = any("y" in key and set(key) <= set("rybn") for key in different)
+    numbers = sheet.io.phase_numbers
+    if numbers is None and any(re.fullmatch("[123]{2,3}n?", key) for key in different):
+        numbers = "phase"
+    phases = per_value(keys, lambda key: _meaning(key, numbers, _COLOURS if coloured else ""))
+    if numbers is None and different & {"1", "2", "3"}:
+        message = (
+            f"{sheet.columns.get('phases', 'phases')} holds numbers, and 3 may mean three phases or phase C. "
+            'Set io.phase_numbers to "count" or "phase", or ignore the column with columns.phases = "".'
+        )
+        sheet.say("error", "phases_ambiguous", message)
+    unknown = np.asarray(phases == "?")
+    remedy = (
+        f"Write phases as A, BC, ABCN, RST or L1, or translate them in [layers.{sheet.role}.values.phases]."
+    )
+    sheet.note("error", "phases_unknown", lambda i: f"{sheet.quote('phases', i)}. {remedy}", unknown)
+    phases[unknown] = ""
+    return phases
+
+
+def _meaning(key: str, numbers: str | None, first_alphabet: str) -> str:
+    if key in ("", "0"):  # a shapefile's blank number
+        return ""
+    if key in _COUNTS and numbers != "phase":
+        return key
+    for count, pattern in _COUNTS.items():
+        if re.fullmatch(f"({pattern})n?", key):
+            return count
+    letters = re.sub(r"^(phases?|fases?)|l(?=[123])|pen$|n", "", key)
+    if not letters:
+        return "N" if key in ("n", "pen") else "?"
+    for alphabet in (first_alphabet, *_ALPHABETS):
+        if set(letters) <= set(alphabet) and len(set(letters)) == len(letters):
+            return "".join(sorted("ABC"[alphabet.index(letter)] for letter in letters))
+    return "?"
+
+
+def first_phases(phases: Texts) -> Texts:
+    """Counts as letters: two phases are AB."""
+    return per_value(phases, lambda text: "ABC"[: int(text)] if text.isdigit() else text)

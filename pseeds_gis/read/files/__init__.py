@@ -1,0 +1,1 @@
+"""File formats: listing the layers of a file, and reading one as it is."""

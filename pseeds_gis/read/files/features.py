@@ -1,0 +1,176 @@
+"""Reads one layer, in whatever format, as it is in its file."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.read.files import spreadsheet
+from pseeds_gis.read.files.listing import OSM, OSM_LAYERS, TEXT_TABLES, Entry, Files, gdal_options, unreadable
+from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
+
+Shapes = NDArray[np.object_]
+#: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
+_ROW_NUMBERS = ("", "fid", "ogc_fid", "objectid")
+_KML_FIELDS = (
+    "timestamp",
+    "begin",
+    "end",
+    "altitudeMode",
+    "tessellate",
+    "extrude",
+    "visibility",
+    "drawOrder",
+)
+_OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+
+
+@dataclass(frozen=True)
+class Features:
+    table: pd.DataFrame  #: its index is the row that a message names
+    shapes: Shapes | None = None  #: None where the format has no geometry
+    crs: CRS | None = None
+
+
+def read_features(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | None) -> Features:
+    most = files.io.max_features
+    try:
+        features = _read(entry, files, known, encoding, most + 1)
+    except InputError:
+        raise
+    except Exception as error:  # each library has errors of its own for a damaged file
+        raise unreadable(entry.label, error) from None
+    if len(features.table) > most:
+        raise _too_many(entry, most)
+    return features
+
+
+def geometry_type(entry: Entry, files: Files) -> str:
+    """As the file declares it, in GDAL's words. "" where only reading the features would tell."""
+    if entry.is_table or entry.suffix in OSM:
+        return ""
+    try:
+        path = files.openable(entry.path)
+        if entry.suffix == ".shp":
+            restore_index(path)
+        with gdal_options():
+            layers = dict(pyogrio.list_layers(path).tolist())
+    except Exception:  # reading the layer will say what is wrong with it
+        return ""
+    declared = str(layers[entry.layer] if entry.layer else next(iter(layers.values()), ""))
+    return "" if declared.startswith(("Unknown", "Geometry")) else declared
+
+
+def _too_many(entry: Entry, most: int) -> InputError:
+    message = f"It has more than {most:,} features. Clip it to the project's area, or raise io.max_features."
+    return refusal("too_many_features", message, layer=entry.name, file=entry.shown)
+
+
+def _read(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | None, most: int) -> Features:
+    if entry.frame is not None:
+        return _split(entry.frame)
+    if entry.suffix in TEXT_TABLES:
+        content = entry.path.read_bytes()
+        text = spreadsheet.decode(content, entry.label, encoding, files.io.encoding, files.report)
+        return Features(spreadsheet.read_csv(text, entry.label, known, most))
+    if entry.is_table:
+        return Features(spreadsheet.read_worksheet(entry.path, entry.name, entry.label, known, most))
+    path = files.openable(entry.path)
+    if entry.suffix == ".shp":
+        complete_shapefile(path, entry.label, files, encoding)
+    with gdal_options(CPL_TMPDIR=str(files.scratch)):
+        if entry.suffix in OSM:
+            return _split(_read_osm(path, entry.name, known, most))
+        return _split(_read_layer(path, entry, files.io.engine, most))
+
+
+def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFrame:
+    info = pyogrio.read_info(path, layer=entry.layer)
+    if info["features"] >= most:
+        raise _too_many(entry, most - 1)
+    if entry.suffix in (".kml", ".kmz"):
+        # fiona's wheels lack the driver that reads KMZ and KML's attributes.
+        return _own_kml_fields(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
+    options = {"on_invalid": "fix"} if engine == "pyogrio" else {}
+    rows = most if info["features"] < 0 else None
+    frame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
+    if 0 <= len(frame) < info["features"] and entry.suffix != ".shp":  # a .dbf also counts deleted rows
+        raise ValueError(f"only {len(frame)} of its {info['features']} features can be read")
+    _restore_long_integers(frame, path, entry, info)
+    key = info["fid_column"]
+    is_json = "json" in entry.suffix and not key and "fid" not in frame
+    if is_json or (key.lower() not in _ROW_NUMBERS and key not in frame):
+        keys = _without_geometry(path, entry, columns=[]).index
+        # GDAL numbers GeoJSON's features from zero where they have no id of their own.
+        if len(keys) == len(frame) and not (is_json and keys.equals(pd.RangeIndex(len(keys)))):
+            frame[key or "fid"] = keys.to_numpy()
+    return frame
+
+
+def _without_geometry(path: Path, entry: Entry, **options: Any) -> pd.DataFrame:
+    return pyogrio.read_dataframe(path, entry.layer, read_geometry=False, fid_as_index=True, **options)
+
+
+def _restore_long_integers(frame: pd.DataFrame, path: Path, entry: Entry, info: dict[str, Any]) -> None:
+    """A column of integers with blanks arrives as floats, which lose the last digits of a long id."""
+    for name, kind in zip(info["fields"], info["dtypes"], strict=True):
+        if (
+            kind == "int64"
+            and name in frame
+            and frame[name].dtype == float
+            and frame[name].abs().max() >= 2**53
+        ):
+            quoted = name.replace('"', '""')
+            exact = _without_geometry(path, entry, columns=[name], where=f'"{quoted}" IS NOT NULL')
+            cells = np.full(len(frame), None, dtype=object)
+            cells[frame[name].notna()] = exact[name].sort_index().tolist()
+            frame[name] = cells
+
+
+def _own_kml_fields(frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.drop(columns=[name for name in _KML_FIELDS if name in frame])
+    # Writers number the placemarks as layer.1, layer.2. A user's own column `id` arrives as id or as id2.
+    own = frame.pop("id2") if "id2" in frame else None
+    if own is not None and own.notna().any():
+        return frame.assign(id=own)
+    numbered = "id" in frame and frame["id"].astype(str).str.fullmatch(r".*\D.*\.\d+|ID_\d+").all()
+    return frame.drop(columns="id") if numbered else frame
+
+
+def _read_osm(path: Path, name: str, known: spreadsheet.Known, most: int) -> pd.DataFrame:
+    where = {
+        "buildings": "building IS NOT NULL AND building <> 'no'",
+        "streets": "highway IS NOT NULL",
+        "poles": """other_tags LIKE '%"power"=>"pole"%'""",
+    }[name]
+    frame = pyogrio.read_dataframe(path, OSM_LAYERS[name], where=where, max_features=most, on_invalid="fix")
+    if "osm_way_id" in frame:
+        frame["osm_id"] = frame.pop("osm_way_id").fillna("r" + frame["osm_id"].fillna(""))
+    tags = [
+        {key: value for key, value in _OSM_TAG.findall(text) if known(key) and key not in frame}
+        for text in frame.pop("other_tags").fillna("")
+    ]
+    return frame.drop(columns="type", errors="ignore").join(pd.DataFrame(tags, index=frame.index))
+
+
+def _split(frame: Any) -> Features:
+    if isinstance(frame, gpd.GeoSeries):
+        frame = gpd.GeoDataFrame(geometry=frame)
+    table = pd.DataFrame(frame)
+    if table.index.name and table.index.name not in table:
+        table = table.reset_index()
+    table = table.set_axis(pd.RangeIndex(1, len(table) + 1))
+    active = getattr(frame, "active_geometry_name", None)
+    if not isinstance(frame, gpd.GeoDataFrame) or active not in frame:
+        return Features(table.rename(columns=str))
+    shapes = shapely.force_2d(np.asarray(frame.geometry.array, dtype=object))
+    return Features(table.drop(columns=active).rename(columns=str), shapes, frame.crs)

@@ -1,0 +1,212 @@
+"""CSV files and workbooks to tables, wherever their header is. The index is the row that the user sees."""
+
+import csv
+import io
+import math
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import islice, pairwise
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.read.files.encoding import decode_western, is_utf8, marked_encoding, western_assumed
+from pseeds_gis.read.numbers import read_number, settle
+from pseeds_gis.read.report import Report
+
+WORKBOOKS = (".xlsx", ".xlsm")
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN_ROWS = 50
+_MOST_FAULTS = 10
+_TOTAL = r"(grand )?(total(s|es)?|totais|sum|suma|soma)( general| geral)?:?"
+
+Row = tuple[int, Sequence[Any]]
+#: Says whether a cell is a column name that we know.
+Known = Callable[[str], bool]
+
+
+def decode(content: bytes, shown: str, forced: str | None, fallback: str | None, report: Report) -> str:
+    encoding = marked_encoding(content) or forced or ("utf-8" if is_utf8(content) else fallback)
+    try:
+        text = content.decode(encoding) if encoding else decode_western(content)
+    except UnicodeError:
+        message = f"Its text is not valid {encoding or 'UTF-8'}. Save it as CSV UTF-8, or set io.encoding."
+        raise refusal("encoding_wrong", message, file=shown) from None
+    if encoding is None:
+        report.add(western_assumed(shown))
+    # Joined files repeat the byte-order mark, and DOS ends a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if re.search("[\1-\7]", text[:1000]):
+        raise refusal("file_unreadable", "It is not a text file. Save it as CSV UTF-8.", file=shown)
+    return text.replace("\0", "")  # the padding of fixed-width exports
+
+
+def read_csv(text: str, shown: str, known: Known, most: int) -> pd.DataFrame:
+    """At most `most` rows of text cells. `attrs["delimiter"]` says what separated them."""
+    if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        start = text[:100_000]
+        delimiter = max(_DELIMITERS, key=lambda d: _header(list(_first_rows(start, d)), known)[1])
+    table = _table(_csv_rows(text, delimiter, shown), shown, known, most, strict=True)
+    table.attrs["delimiter"] = delimiter
+    return table
+
+
+def _first_rows(text: str, delimiter: str) -> Iterator[Row]:
+    for number, line in enumerate(text.splitlines()[:_HEADER_WITHIN_ROWS]):
+        yield number, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _csv_rows(text: str, delimiter: str, shown: str) -> Iterator[Row]:
+    # The outline of a large area, as WKT, passes the default limit on a cell.
+    csv.field_size_limit(max(csv.field_size_limit(), min(len(text), 2**31 - 1)))
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        # A quote that is never closed swallows the following rows into one cell.
+        if reader.line_num > line and any(_holds_rows(cell, delimiter, len(cells)) for cell in cells):
+            message = "A quotation mark opens here and takes in the rows below. Close it or remove it."
+            raise refusal("row_malformed", message, feature=f"row {line}", file=shown)
+        yield line, cells
+        line = reader.line_num + 1
+
+
+def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
+    return any(line.count(delimiter) >= max(width - 1, 2) for line in cell.split("\n")[1:])
+
+
+@contextmanager
+def _workbook(path: Path, *, values: bool = True) -> Iterator[Any]:
+    import openpyxl
+
+    with warnings.catch_warnings(), path.open("rb") as file:
+        warnings.simplefilter("ignore")  # about styles and extensions, which are of no use here
+        with closing(openpyxl.load_workbook(file, read_only=True, data_only=values)) as book:
+            yield book
+
+
+def worksheet_names(path: Path) -> list[str]:
+    """The worksheets that hold anything."""
+    with _workbook(path) as book:
+        return [sheet.title for sheet in book.worksheets if any(_filled(row) for _, row in _rows(sheet))]
+
+
+def read_worksheet(path: Path, name: str, shown: str, known: Known, most: int) -> pd.DataFrame:
+    """At most `most` rows, in which numbers stay numbers."""
+    with _workbook(path) as book, _workbook(path, values=False) as formulas:
+        # A formula that no spreadsheet has calculated has no value. Its text is refused where it matters.
+        rows = (
+            (number, [formula if cell is None else cell for cell, formula in zip(cells, texts, strict=False)])
+            for (number, cells), (_, texts) in zip(_rows(book[name]), _rows(formulas[name]), strict=False)
+        )
+        return _table(rows, shown, known, most, strict=False)
+
+
+def _rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs record a wrong size
+    for number, row in enumerate(sheet.iter_rows(), start=1):
+        yield number, [_cell_value(cell) for cell in row]
+
+
+def _cell_value(cell: Any) -> Any:
+    if cell.value is None:
+        return "" if cell.data_type == "str" else None  # a formula whose result is empty text
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))  # an id that is shown with leading zeros
+    return cell.value
+
+
+def _text(cell: Any) -> str:
+    return "" if cell is None else str(cell).strip()
+
+
+def _filled(cells: Sequence[Any]) -> int:
+    return sum(1 for cell in cells if _text(cell))
+
+
+def _header(rows: list[Row], known: Known) -> tuple[int, tuple[int, int]]:
+    """The position of the first row with the most known names, and its score."""
+    scores = [(sum(known(_text(c)) for c in cells[:500] if _text(c)), _filled(cells)) for _, cells in rows]
+    if not scores:
+        return 0, (0, 0)
+    best = max(range(len(rows)), key=lambda i: scores[i][0] or scores[i][1] / 1e6)
+    return best, scores[best]
+
+
+def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: bool) -> pd.DataFrame:
+    filled = (row for row in rows if any(map(_text, row[1])) and not _is_comment(row[1]))
+    kept = list(islice(filled, most + _HEADER_WITHIN_ROWS))
+    if not kept:
+        return pd.DataFrame()
+    position, _ = _header(kept[:_HEADER_WITHIN_ROWS], known)
+    header = kept[position][1]
+    names = [_text(cell) for cell in header]
+    names[0] = names[0].lstrip("# ") or names[0]
+    body = [row for row in kept[position + 1 :] if row[1] != header][:most]
+    if len(body) > 1 and _is_total(body):
+        body.pop()
+    if strict:
+        _check_widths(body, names, shown)
+    width = len(names)
+    cells = [[*row[:width], *[None] * (width - len(row))] for _, row in body]
+    table = pd.DataFrame(cells, columns=names, index=[number for number, _ in body], dtype=object)
+    return table.loc[:, [bool(name) for name in names]]
+
+
+def _is_comment(cells: Sequence[Any]) -> bool:
+    return _text(cells[0]).startswith(("#", "```")) and _filled(cells) == 1
+
+
+def _is_total(body: list[Row]) -> bool:
+    """Whether the last row is headed Total and sums the others, as no customer called Total does."""
+    last = body[-1][1]
+    if not any(re.fullmatch(_TOTAL, _text(cell), re.IGNORECASE) for cell in last[:3]):
+        return False
+    columns = [i for i, cell in enumerate(last) if _amount(cell, 0) or _amount(cell, 1)]
+    return bool(columns) and all(
+        any(
+            math.isclose(
+                sum(_amount(row[i], way) for _, row in body[:-1] if i < len(row)),
+                _amount(last[i], way),
+                rel_tol=1e-3,
+            )
+            for way in (0, 1)
+        )
+        for i in columns
+    )
+
+
+def _amount(cell: Any, way: int) -> float:
+    """The cell's number, read with a decimal point (0) or comma (1) where it could be either; else zero."""
+    reading = read_number(_text(cell))
+    value = settle(reading, ".,"[way], thousands=True)
+    return 0.0 if value is None or math.isnan(value) else value
+
+
+def _check_widths(body: list[Row], names: list[str], shown: str) -> None:
+    """Cells beyond the header mean that the ones before them may be in the wrong column."""
+    width = max(i for i, name in enumerate(names) if name) + 1
+    message = (
+        f"The row has more cells than the header's {width}. Put quotes round text or numbers that hold "
+        "the separator, such as a decimal comma, or name the extra column."
+    )
+    usual = min((len(cells) for _, cells in body if len(cells) >= len(names)), default=0)
+    long = [
+        number
+        for number, cells in body
+        # A blank last cell hides the shift, unless the row is longer than the others and has a split number.
+        if len(cells) > len(names)
+        and (_filled(cells[width:]) or (len(cells) > usual and _has_split_number(cells)))
+    ]
+    if long:
+        rows = long[:_MOST_FAULTS]
+        raise InputError(Finding("error", "row_malformed", message, "", f"row {n}", file=shown) for n in rows)
+
+
+def _has_split_number(cells: Sequence[str]) -> bool:
+    return any(whole.lstrip("-").isdigit() and fraction.isdigit() for whole, fraction in pairwise(cells))

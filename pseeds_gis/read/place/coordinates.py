@@ -1,0 +1,254 @@
+"""Gives each layer its geometry and CRS, and moves all layers to one working CRS."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.names import is_among
+from pseeds_gis.read.report import listing
+from pseeds_gis.read.table.cells import Floats
+from pseeds_gis.read.table.sheet import Sheet
+
+WGS84 = CRS.from_epsg(4326)
+_GRID = 'LOCAL_CS["Local grid",LOCAL_DATUM["Local",0],UNIT[{}],AXIS["X",EAST],AXIS["Y",NORTH]]'
+_LOCAL = {"local": _GRID.format('"metre",1'), "local-ft": _GRID.format('"foot",0.3048')}
+_LATITUDE = "lat latitude latitud"
+#: Columns by which a row without coordinates finds its place on another layer.
+_REFERENCES = ("pole_id", "node_id", "from_node", "from_pole")
+_AREA_MARGIN_DEG = 10.0
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The working CRS, and the customers' place in it."""
+
+    crs: CRS
+    anchor: Sheet  #: the layer that it is centred on
+    centre_m: tuple[float, float] = (0.0, 0.0)
+
+
+def is_local(crs: CRS) -> bool:
+    return crs.geodetic_crs is None
+
+
+def parse_crs(text: str, setting: str) -> CRS:
+    try:
+        crs = _horizontal(CRS.from_user_input(_LOCAL.get(text.strip().lower(), text)))
+    except ProjError:
+        crs = None
+    if crs is None:
+        message = (
+            f"{setting} is {text!r}, which is not a map CRS. Give a code such as EPSG:32618, "
+            "or local or local-ft for an engineering grid."
+        )
+        raise refusal("crs_unknown", message)
+    return crs
+
+
+def _horizontal(crs: CRS | None) -> CRS | None:
+    """The CRS without its heights; None for a GeoPackage's placeholder, or what is no map at all."""
+    if crs is None or crs.name.lower().startswith("undefined") or crs.is_geocentric:
+        return None
+    flat = crs.to_2d() if len(crs.axis_info) > 2 else crs
+    return flat if len(flat.axis_info) == 2 else None
+
+
+def georeference(sheet: Sheet) -> None:
+    """Settle `shapes` and `crs`. The CRS stays None where the layer has no coordinates."""
+    sheet.crs = _horizontal(sheet.crs)
+    if not sheet.has_geometry or {"x", "wkt"} & sheet.spec.columns.keys():
+        _shapes_from_columns(sheet)
+    if sheet.spec.swap_xy:
+        sheet.shapes = swapped(sheet.shapes)
+    _blank_unusable(sheet)
+    xy = shapely.get_coordinates(sheet.shapes)
+    if not len(xy):
+        sheet.crs = None
+        return
+    sheet.crs = _settle_crs(sheet, np.median(xy[xy.any(axis=1)] if xy.any() else xy, axis=0))
+    _blank_origin(sheet, sheet.crs)
+    _check_plausible(sheet, sheet.crs)
+
+
+def swapped(shapes: Shapes) -> Shapes:
+    return np.asarray(shapely.transform(shapes, lambda xy: xy[:, ::-1]), dtype=object)
+
+
+def _shapes_from_columns(sheet: Sheet) -> None:
+    if "wkt" in sheet.columns and "x" not in sheet.spec.columns:
+        cells = sheet.table[sheet.columns["wkt"]].to_numpy(dtype=object)
+        texts = sheet.text("wkt")
+        shapes = cells if shapely.is_geometry(cells).all() else shapely.from_wkt(texts, on_invalid="ignore")
+        wrong = shapely.is_missing(shapes) & (texts != "")
+        if not (wrong.any() and sheet.has("x")):
+            fix = "which is not WKT geometry. Correct it, or name the x and y columns."
+            sheet.note("error", "geometry_unreadable", lambda i: f"{sheet.quote('wkt', i)}, {fix}", wrong)
+            sheet.shapes = shapely.force_2d(shapes)
+            return
+    if sheet.has("x") and sheet.has("y"):
+        before = len(sheet.report.findings)
+        x, y = (sheet.number(name, -np.inf) for name in "xy")
+        sheet.shapes = shapely.points(x, y)
+        if len(sheet.report.findings) > before:
+            sheet.take(~np.isnan(x + y))  # each has its error already
+    elif sheet.entry.is_table and len(sheet):
+        references = set(_REFERENCES) & sheet.columns.keys() if sheet.role != "poles" else set()
+        if not references or sheet.has("x") or sheet.has("y"):
+            message = (
+                f"It has no pair of coordinate columns among: {listing(sheet.table.columns)}. Head them "
+                f"x and y or lon and lat, or name them as columns.x and columns.y in [layers.{sheet.role}]."
+            )
+            raise refusal("coordinates_missing", message, **sheet.where)
+
+
+def _blank_unusable(sheet: Sheet) -> None:
+    xy, owner = shapely.get_coordinates(sheet.shapes, return_index=True)
+    unusable = shapely.is_empty(sheet.shapes)
+    # Shapefiles mark "no data" with the lowest float.
+    unusable[owner[~(np.abs(xy) < 1e30).all(axis=1)]] = True
+    sheet.shapes[unusable] = None
+
+
+def _settle_crs(sheet: Sheet, middle: Floats) -> CRS:
+    if sheet.spec.crs:
+        return parse_crs(sheet.spec.crs, f"layers.{sheet.role}.crs")
+    in_degrees = bool((np.abs(middle) <= 360).all())
+    # GeoJSON counts as WGS 84 unless it says otherwise, and many writers do not.
+    unlabelled = "json" in sheet.entry.suffix and sheet.crs == WGS84 and not in_degrees
+    if sheet.crs is not None and not unlabelled:
+        return sheet.crs
+    fallback = parse_crs(sheet.io.crs, "--crs (io.crs)") if sheet.io.crs else None
+    named_degrees = in_degrees and is_among(sheet.columns.get("y", ""), _LATITUDE)
+    if named_degrees and not (fallback and fallback.is_geographic):
+        message = (
+            "Its latitudes and longitudes name no datum, so they are read as WGS 84. --crs names another."
+        )
+        sheet.say("warning", "crs_assumed", message)
+        return WGS84
+    if fallback is None:
+        hint = "--crs EPSG:4326 if they are longitude and latitude" if in_degrees else "--crs EPSG:CODE"
+        message = (
+            f"It has no CRS, and its coordinates are near {middle[0]:.10g}, {middle[1]:.10g}. Give {hint}, "
+            "or --crs local for an engineering grid in metres."
+        )
+        raise refusal("crs_missing", message, **sheet.where)
+    sheet.say("info", "crs_given", f"It has no CRS of its own, and is read as {fallback.name}.")
+    return fallback
+
+
+def _blank_origin(sheet: Sheet, crs: CRS) -> None:
+    """Exports write 0,0 for a position that is not known. On a grid that starts there, it is a place."""
+    at_origin = (shapely.bounds(sheet.shapes) == 0).all(axis=1)
+    if not at_origin.any():
+        return
+    others = shapely.get_coordinates(sheet.shapes[~at_origin])
+    unit_m = 111e3 if crs.is_geographic else crs.axis_info[0].unit_conversion_factor
+    far = np.hypot(*others.T).min() * unit_m > 10e3 if len(others) else crs.is_geographic
+    if far:
+        sheet.at_origin = set(sheet.table.index[at_origin])
+        sheet.shapes[at_origin] = None
+
+
+def _check_plausible(sheet: Sheet, crs: CRS) -> None:
+    xy = shapely.get_coordinates(sheet.shapes)
+    if is_local(crs) or not len(xy):
+        return
+    x, y = np.median(xy, axis=0)
+    near = f"Its coordinates, near {x:.10g}, {y:.10g},"
+    remedy = (
+        f"Give the right CRS with --crs, or as crs in [layers.{sheet.role}] if the file names a wrong one."
+    )
+    if crs.is_geographic and abs(x) <= 90 < abs(y) <= 180:
+        message = f"{near} have latitude and longitude swapped. Set swap_xy = true in [layers.{sheet.role}]."
+        raise refusal("coordinates_swapped", message, **sheet.where)
+    lon, lat = middle_degrees(sheet.shapes, crs)
+    if not (abs(lat) <= 90 and abs(lon) <= 360):
+        raise refusal("crs_mismatch", f"{near} are not on the Earth in {crs.name}. {remedy}", **sheet.where)
+    if crs.is_projected and abs(x) <= 180 and abs(y) <= 90 and 0 < np.ptp(xy, axis=0).max() < 1:
+        message = f"{near} look like degrees, but {crs.name} is projected. {remedy}"
+        raise refusal("crs_mismatch", message, **sheet.where)
+    if (area := crs.area_of_use) is not None:
+        width = (area.east - area.west) % 360 or 360
+        across = (lon - area.west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG
+        if not (across and area.south - _AREA_MARGIN_DEG <= lat <= area.north + _AREA_MARGIN_DEG):
+            message = (
+                f"{near} lie at longitude {lon:.2f}, latitude {lat:.2f}, far outside the area that "
+                f"{crs.name} is meant for. Check the CRS, and that x and y are not swapped."
+            )
+            sheet.say("warning", "crs_doubtful", message)
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        message = (
+            f"Coordinates in {source.name} cannot be converted. Export the layer in a CRS with an EPSG code."
+        )
+        raise refusal("crs_unknown", message) from None
+
+
+def centres(shapes: Shapes) -> Floats:
+    """The middle of each shape's bounds; NaN where there is none."""
+    bounds = shapely.bounds(shapes)
+    return np.asarray(bounds[:, :2] / 2 + bounds[:, 2:] / 2, dtype=float)
+
+
+def middle_degrees(shapes: Shapes, crs: CRS) -> tuple[float, float]:
+    """The median place, which neither a stray feature nor the 180th meridian upsets."""
+    degrees = np.column_stack(_transformer(crs, WGS84).transform(*centres(shapes).T))
+    degrees = degrees[np.isfinite(degrees).all(axis=1)]
+    lon, lat = np.quantile(degrees, 0.5, axis=0, method="lower") if len(degrees) else (np.nan, np.nan)
+    return float(lon), float(lat)
+
+
+def local_mercator(lon: float, lat: float) -> CRS:
+    """The centre is rounded, so that a town has the same coordinates whatever CRS it came in."""
+    lon, lat = round((lon + 180) % 360 - 180, 2) + 0.0, round(lat, 2) + 0.0
+    return CRS.from_proj4(f"+proj=tmerc +lon_0={lon} +lat_0={lat} +k=1 +datum=WGS84 +units=m +type=crs")
+
+
+def working_frame(sheets: list[Sheet]) -> Frame | None:
+    """Centred on the largest layer of customers or, if they have no coordinates, on what locates them."""
+    mapped = [
+        sheet for sheet in sheets if sheet.crs is not None and not shapely.is_missing(sheet.shapes).all()
+    ]
+    if not mapped:
+        return None
+    order = ("customers", "poles", "existing_lines", "sections")
+    anchor = min(mapped, key=lambda s: ((*order, s.role).index(s.role), -len(s)))
+    assert anchor.crs is not None
+    if not is_local(anchor.crs):
+        return Frame(local_mercator(*middle_degrees(anchor.shapes, anchor.crs)), anchor)
+    unit_m = anchor.crs.axis_info[0].unit_conversion_factor
+    x, y = np.nanmedian(centres(anchor.shapes), axis=0) * unit_m
+    return Frame(anchor.crs if unit_m == 1 else CRS(_LOCAL["local"]), anchor, (x, y))
+
+
+def reproject(shapes: Shapes, source: CRS, target: CRS) -> Shapes:
+    """To the millimetre. What cannot be projected ends up very far away, to be reported as such."""
+
+    def convert(xy: Floats) -> Floats:
+        if is_local(source):
+            moved = xy * source.axis_info[0].unit_conversion_factor
+        else:
+            moved = np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
+        return np.asarray(np.round(np.nan_to_num(moved, nan=1e9, posinf=1e9, neginf=1e9), 3) + 0.0)
+
+    return np.asarray(shapely.transform(shapes, convert), dtype=object)
+
+
+def output_crs(setting: str | None, frame: Frame) -> CRS:
+    assert frame.anchor.crs is not None
+    crs = parse_crs(setting, "output.crs") if setting else frame.anchor.crs
+    if is_local(crs) != is_local(frame.crs):
+        message = "A local grid cannot be converted to or from a CRS on the Earth. Leave output.crs unset."
+        raise refusal("crs_incompatible", message)
+    return crs

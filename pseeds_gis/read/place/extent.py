@@ -1,0 +1,134 @@
+"""Checks that the layers lie together, within the limit on a project's extent."""
+
+import numpy as np
+import shapely
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.place.coordinates import (
+    Frame,
+    centres,
+    is_local,
+    local_mercator,
+    middle_degrees,
+    reproject,
+    swapped,
+)
+from pseeds_gis.read.table.cells import Mask
+from pseeds_gis.read.table.sheet import Sheet
+
+#: A region's roads or rivers may be given whole. The part beyond the extent is of no use, and no fault.
+_BACKGROUND = ("streets", "obstacles", "buildings", "mv")
+_DOUBTFUL_GAP_M = 1_000.0
+_WRONG_GAP_M = 10_000.0
+
+
+def place_layers(sheets: list[Sheet], frame: Frame) -> None:
+    """Move each layer to the working CRS, or report why it does not belong there."""
+    unprojected = frame.anchor.shapes
+    for sheet in sorted(sheets, key=lambda sheet: sheet is not frame.anchor):
+        with sheet.report.collecting():
+            _place(sheet, frame, unprojected)
+
+
+def _place(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> None:
+    if sheet.crs is None or shapely.is_missing(sheet.shapes).all():
+        sheet.placed = True
+        return
+    if is_local(sheet.crs) != is_local(frame.crs):
+        message = (
+            f"It is in {sheet.crs.name} and {frame.anchor.entry.name} is not. A local grid cannot be "
+            "combined with a CRS on the Earth: export all layers in one or the other."
+        )
+        raise refusal("crs_incompatible", message, **sheet.where)
+    unprojected = sheet.shapes
+    shapes = reproject(unprojected, sheet.crs, frame.crs)
+    if sheet is not frame.anchor:
+        _check_overlap(sheet, shapes, frame, anchor_unprojected)
+    sheet.shapes, sheet.placed = shapes, True
+    _limit_extent(sheet, frame, unprojected)
+
+
+def _gap_m(shapes: Shapes, others: Shapes) -> float:
+    """The shortest distance between two layers, from a sample of the second."""
+    xy = centres(others)
+    xy = xy[~np.isnan(xy[:, 0])]
+    sample = xy[np.lexsort(xy.T)][:: len(xy) // 500 + 1]
+    distances = shapely.STRtree(shapes).query_nearest(shapely.points(sample), return_distance=True)[1]
+    return float(distances.min(initial=np.inf))
+
+
+def _check_overlap(sheet: Sheet, shapes: Shapes, frame: Frame, anchor_unprojected: Shapes) -> None:
+    gap_m = _gap_m(shapes, frame.anchor.shapes)
+    # A supply point or a river may well be some way off.
+    distant_is_normal = sheet.role in ("mv", "obstacles")
+    if gap_m <= (sheet.io.max_extent_km * 500 if distant_is_normal else _DOUBTFUL_GAP_M):
+        return
+    apart = f"It lies {min(gap_m / 1000, 20_000):,.1f} km from {frame.anchor.entry.name}"
+    if gap_m > _WRONG_GAP_M and _meet_if_swapped(sheet, frame, anchor_unprojected):
+        message = (
+            f"{apart}, but they meet if x and y are exchanged: one of the two has latitude and longitude "
+            "swapped. Set swap_xy = true for that layer."
+        )
+        raise refusal("coordinates_swapped", message, **sheet.where)
+    message = f"{apart}, so the layers do not overlap. Check that it is the right file, and the CRS of both."
+    if gap_m > _WRONG_GAP_M:
+        raise refusal("layers_apart", message, **sheet.where)
+    sheet.say("warning", "layers_apart", message)
+
+
+def _meet_if_swapped(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> bool:
+    assert sheet.crs is not None and frame.anchor.crs is not None
+    if _gap_m(reproject(swapped(sheet.shapes), sheet.crs, frame.crs), frame.anchor.shapes) < _DOUBTFUL_GAP_M:
+        return True
+    if is_local(frame.crs):
+        return False
+    there = local_mercator(*middle_degrees(sheet.shapes, sheet.crs))
+    anchor = reproject(swapped(anchor_unprojected), frame.anchor.crs, there)
+    return _gap_m(reproject(sheet.shapes, sheet.crs, there), anchor) < _DOUBTFUL_GAP_M
+
+
+def _limit_extent(sheet: Sheet, frame: Frame, unprojected: Shapes) -> None:
+    reach_m = sheet.io.max_extent_km * 500
+    x, y = frame.centre_m
+    square = shapely.box(x - reach_m, y - reach_m, x + reach_m, y + reach_m)
+    beyond = (np.abs(shapely.bounds(sheet.shapes) - [x, y, x, y]) > reach_m).any(axis=1)
+    if not beyond.any():
+        return
+    stray = beyond.copy()
+    if sheet.role in _BACKGROUND:
+        partly = np.zeros_like(beyond)
+        partly[beyond] = shapely.intersects(sheet.shapes[beyond], square)
+        stray = partly & _has_leap(sheet.shapes, reach_m) & (sheet.role != "obstacles")
+        cut = partly & ~stray
+        sheet.shapes[cut] = shapely.intersection(
+            shapely.make_valid(sheet.shapes[cut]), square, grid_size=1e-3
+        )
+        if count := int((beyond & ~stray).sum()):
+            message = (
+                f"{count:,} features reach beyond io.max_extent_km, and only the part within it is used."
+            )
+            sheet.say("info", "layer_clipped", message)
+        beyond &= ~cut
+
+    def message_for(row: int) -> str:
+        assert sheet.crs is not None
+        far = np.abs(shapely.get_coordinates(sheet.shapes[row]) - [x, y]).max(axis=1).argmax()
+        at = shapely.get_coordinates(unprojected[row])[far]
+        fits = reproject(swapped(unprojected[[row]]), sheet.crs, frame.crs)[0].intersects(square)
+        remedy = "Its x and y look swapped: exchange them." if fits else "Correct or remove it."
+        return (
+            f"Its coordinate {at[0]:.10g}, {at[1]:.10g} is more than {reach_m / 1000:g} km from the middle "
+            f"of the customers. {remedy} If the project is that large, raise io.max_extent_km."
+        )
+
+    sheet.note("error", "beyond_extent", message_for, stray)
+    sheet.take(~beyond)
+
+
+def _has_leap(shapes: Shapes, longest_m: float) -> Mask:
+    """Whether two neighbouring vertices are so far apart that one must be a slip."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    leaps = (np.hypot(*np.diff(xy, axis=0).T) > longest_m) & (part[1:] == part[:-1])
+    return np.isin(np.arange(len(shapes)), owner[part[1:][leaps]])

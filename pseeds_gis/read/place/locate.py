@@ -1,0 +1,100 @@
+"""Places the rows that have no geometry by the pole or node that they name."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+from pseeds_gis.findings import Severity
+from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.place.geometry import ESSENTIAL
+from pseeds_gis.read.table.cells import Texts
+from pseeds_gis.read.table.sheet import Sheet
+
+#: Each layer can be located by those before it.
+LOCATING_ORDER = (
+    "poles", "sections", "existing_lines", "existing_transformers", "mv", "sites", "customers", "streets",
+    "obstacles", "buildings",
+)  # fmt: skip
+_LINES = ("sections", "existing_lines", "mv")
+
+
+@dataclass
+class Gazetteer:
+    """Where each pole and node is, by its id."""
+
+    poles: dict[str, Any] = field(default_factory=dict)
+    nodes: dict[str, Any] = field(default_factory=dict)
+    complete: bool = True  #: no layer that might have located a row has failed
+    _waiting: list[Sheet] = field(default_factory=list)
+
+    def learn(self, sheet: Sheet) -> None:
+        self._waiting.append(sheet)
+
+    def _index(self) -> None:
+        """Put off until a row needs it, since most projects have none."""
+        for sheet in self._waiting:
+            if sheet.role in _LINES:
+                for end, position in (("from", 0), ("to", -1)):
+                    points = shapely.get_point(sheet.shapes, position)
+                    _record(self.poles, sheet.text(f"{end}_pole"), points)
+                    _record(self.nodes, sheet.text(f"{end}_node"), points)
+            elif sheet.role in ("poles", "existing_transformers"):
+                _record(self.poles, sheet.text("pole_id"), sheet.shapes)
+                _record(
+                    self.nodes, sheet.text("pole_id" if sheet.role == "poles" else "node_id"), sheet.shapes
+                )
+        self._waiting.clear()
+
+    def _find(self, poles: Texts, nodes: Texts) -> Shapes:
+        found = np.empty(len(poles), dtype=object)
+        found[:] = [self.poles.get(p) or self.nodes.get(n) for p, n in zip(poles, nodes, strict=True)]
+        return found
+
+    def locate(self, sheet: Sheet) -> None:
+        """Leave the sheet with a shape in every row."""
+        missing = shapely.is_missing(sheet.shapes)
+        if not missing.any():
+            return
+        self._index()
+        points = self._find(sheet.text("pole_id"), sheet.text("node_id"))
+        if sheet.role in _LINES:
+            starts, ends = (
+                self._find(sheet.text(f"{e}_pole"), sheet.text(f"{e}_node")) for e in ("from", "to")
+            )
+            lines = shapely.shortest_line(starts, ends)
+            points = np.where(shapely.is_missing(lines), points, lines)
+        if sheet.role != "poles":
+            sheet.shapes = np.where(missing, points, sheet.shapes)
+        lost = shapely.is_missing(sheet.shapes)
+        if count := int((missing & ~lost).sum()):
+            message = f"{count:,} features have no position, and stand at the poles or nodes that they name."
+            sheet.say("info", "located_by_id", message)
+        self._report_lost(sheet, lost)
+        sheet.take(~lost)
+
+    def _report_lost(self, sheet: Sheet, lost: Any) -> None:
+        references = [n for n in ("pole_id", "node_id", "from_node", "to_node") if sheet.has(n)]
+        if sheet.role == "poles":
+            references = []
+        if references and not self.complete:
+            return
+        severity: Severity = "error" if sheet.role in ESSENTIAL or lost.all() else "warning"
+        remedy = "Give it a position, or filter it out." if severity == "error" else "It is left out."
+        at_origin = lost & sheet.table.index.isin(sheet.at_origin)
+        sheet.note(severity, "point_at_origin", f"It stands at 0,0, far from the rest. {remedy}", at_origin)
+
+        def message_for(row: int) -> str:
+            named = " or ".join(repr(sheet.text(n)[row]) for n in references if sheet.text(n)[row])
+            unknown = f", and no other layer has the pole or node {named}" if named else ""
+            return f"It has no geometry or coordinates{unknown}. {remedy}"
+
+        sheet.note(severity, "geometry_missing", message_for, lost & ~at_origin)
+
+
+def _record(places: dict[str, Any], ids: Texts, points: Shapes) -> None:
+    known = np.flatnonzero((ids != "") & ~shapely.is_missing(points))
+    # In order of position, so that the order of rows does not decide between two places of one id.
+    for row in known[np.lexsort(shapely.get_coordinates(points[known]).T)]:
+        places.setdefault(ids[row], points[row])

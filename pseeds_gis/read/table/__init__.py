@@ -1,0 +1,1 @@
+"""A layer's cells and headers, under our own column names."""

@@ -1,0 +1,117 @@
+"""Matches a file's columns to ours."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.read.names import (
+    COLUMNS,
+    PLACE_COLUMNS,
+    WEAK_IDS,
+    is_among,
+    matching_columns,
+    same_name,
+    squash,
+)
+from pseeds_gis.read.report import Report, suggestion
+from pseeds_gis.read.table.cells import texts_of
+from pseeds_gis.settings.inputs import LayerSettings
+
+DEMAND_COLUMNS = ("kva_a", "kva_b", "kva_c", "kw_a", "kw_b", "kw_c", "kva", "kw", "kwh_month", "kwh_year")
+
+
+def vocabulary(role: str) -> dict[str, str]:
+    return COLUMNS[role] if role.endswith("catalogue") else COLUMNS[role] | PLACE_COLUMNS
+
+
+def id_column(role: str) -> str:
+    return next(iter(COLUMNS[role]))
+
+
+def known_names(role: str, spec: LayerSettings) -> Callable[[str], bool]:
+    """The test for a column that means something in this layer."""
+    named = [*spec.columns.values(), *spec.keep, *spec.drop, getattr(spec, "group_by", None) or ""]
+    aliases = " ".join(vocabulary(role).values())
+    return lambda cell: (
+        len(cell) < 200 and (is_among(cell, aliases) or any(same_name(cell, n) for n in named))
+    )
+
+
+def their_column(name: str, table: pd.DataFrame, where: dict[str, str]) -> str:
+    """The column that the settings mean by `name`."""
+    exact = [column for column in table.columns if column == name]
+    matches = exact or matching_columns(name, table.columns)
+    if not matches:
+        raise refusal("column_missing", f"There is no column {name!r}. {suggestion(name, table)}", **where)
+    if len(matches) > 1:
+        raise _twins(matches, where)
+    return str(matches[0])
+
+
+def match_columns(
+    role: str, spec: LayerSettings, table: pd.DataFrame, report: Report, where: dict[str, str]
+) -> dict[str, str]:
+    """Our column to the file's: those that the settings name, then those recognised by name."""
+    ours = vocabulary(role)
+    for name in (*spec.columns, *spec.values, *spec.defaults, *spec.scale):
+        if name not in ours:
+            message = f"{name!r} is not a column of the {role}. {suggestion(name, ours)}"
+            report.findings += refusal("column_unknown", message, **where).findings
+    found = {}
+    for name, theirs in spec.columns.items():
+        if theirs and name in ours:
+            with report.collecting():
+                found[name] = their_column(theirs, table, where)
+    # Whoever names the column of demand means that one, whatever else the file has.
+    demand_named = role == "customers" and any(spec.columns.get(name) for name in DEMAND_COLUMNS)
+    per_phase = {name[:-2] for name in spec.columns if name in DEMAND_COLUMNS[:6]}
+    for name, aliases in ours.items():
+        passed_over = demand_named and name in DEMAND_COLUMNS and name[:-2] not in per_phase
+        if name not in spec.columns and not passed_over:
+            with report.collecting():
+                is_id = name == id_column(role) and name.endswith("_id")
+                if recognised := _recognise(aliases, table, set(found.values()), where, is_id=is_id):
+                    found[name] = recognised
+                    _check_cut_name(recognised, ours, where)
+    return found
+
+
+def _recognise(
+    aliases: str, table: pd.DataFrame, taken: set[str], where: dict[str, str], *, is_id: bool
+) -> str | None:
+    empty = None
+    for alias in aliases.split():
+        matches = matching_columns(alias, [column for column in table.columns if column not in taken])
+        if not matches:
+            continue
+        # KML has a Name of its own beside the user's name.
+        filled = [i for i, c in enumerate(table.columns) if c in matches and table.iloc[:, i].notna().any()]
+        if len(filled) > 1 and not is_among(alias, WEAK_IDS):
+            raise _twins(matches, where)
+        if not filled or list(table.columns).count(column := table.columns[filled[0]]) > 1:
+            continue
+        texts = texts_of(table[column])
+        if is_id and is_among(alias, WEAK_IDS) and len(set(texts) - {""}) < len(texts):
+            continue
+        if (texts != "").any():
+            return str(column)
+        empty = empty or str(column)
+    return empty
+
+
+def _check_cut_name(theirs: str, ours: dict[str, str], where: dict[str, str]) -> None:
+    """potencia_k may have been potencia_kva or potencia_kw."""
+    if any(squash(theirs) == squash(alias) for aliases in ours.values() for alias in aliases.split()):
+        return
+    if len(meanings := [name for name, aliases in ours.items() if is_among(theirs, aliases)]) > 1:
+        message = (
+            f"The name {theirs!r} looks cut short, and could mean {' or '.join(meanings)}. "
+            f'Say which, such as columns.{meanings[0]} = "{theirs}" in the layer\'s settings.'
+        )
+        raise refusal("column_ambiguous", message, **where)
+
+
+def _twins(names: list[str], where: dict[str, str]) -> InputError:
+    message = f"The columns {' and '.join(map(repr, names))} have the same name. Rename or remove one."
+    return refusal("column_ambiguous", message, **where)

@@ -1,0 +1,37 @@
+"""The row filters of a layer."""
+
+import numpy as np
+
+from pseeds_gis.read.report import listing
+from pseeds_gis.read.table.cells import Mask, among, folded, texts_of, value_key
+from pseeds_gis.read.table.columns import their_column
+from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.settings.inputs import Value
+
+
+def wanted_rows(sheet: Sheet) -> Mask:
+    """The rows that pass every `keep` and no `drop`."""
+    wanted = np.ones(len(sheet), dtype=bool)
+    for filters, keep in ((sheet.spec.keep, True), (sheet.spec.drop, False)):
+        for name, values in filters.items() if len(sheet) else ():
+            with sheet.report.collecting():
+                wanted &= _matching(sheet, name, values) == keep
+    if not wanted.all():
+        message = f"The filters leave out {(~wanted).sum():,} of its {len(sheet):,} features."
+        sheet.say("info", "rows_filtered", message)
+    return wanted
+
+
+def _matching(sheet: Sheet, name: str, values: tuple[Value, ...]) -> Mask:
+    texts = folded(texts_of(sheet.table[their_column(name, sheet.table, sheet.where)]))
+    keys = {value_key(value) for value in values}
+    matching = among(texts, keys)
+    if "*" in keys:
+        matching |= texts != ""
+    if not matching.any():
+        message = (
+            f"The filter on {name} matches no row. Its values are: {listing(sorted(set(texts) - {''}))}. "
+            "Check the spelling."
+        )
+        sheet.say("warning", "filter_unmatched", message)
+    return matching

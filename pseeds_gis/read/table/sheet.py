@@ -1,0 +1,229 @@
+"""One layer while it is being read: its cells under our column names, and the findings about its rows."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from pseeds_gis.findings import Finding, Severity
+from pseeds_gis.read import numbers
+from pseeds_gis.read.files.features import Shapes, read_features
+from pseeds_gis.read.files.listing import Entry, Files
+from pseeds_gis.read.names import squash
+from pseeds_gis.read.report import Report
+from pseeds_gis.read.table.cells import (
+    Floats,
+    Mask,
+    Texts,
+    among,
+    cell_text,
+    folded,
+    per_value,
+    texts_of,
+    value_key,
+)
+from pseeds_gis.read.table.columns import id_column, known_names, match_columns
+from pseeds_gis.settings.inputs import IoSettings, LayerSettings
+
+#: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
+_MOST_ROWS = {"error": 10, "warning": 500, "info": 500}
+#: Beyond any price or coordinate, and far from overflowing.
+_LARGEST = 1e15
+FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1", "x", "si", "s", "sim", "verdadero", "verdadeiro"), True)
+FLAGS |= dict.fromkeys(("false", "f", "no", "n", "0", "nao", "falso"), False)
+
+Message = str | Callable[[int], str]
+
+
+@dataclass
+class Sheet:
+    role: str
+    entry: Entry
+    spec: LayerSettings
+    io: IoSettings
+    report: Report
+    table: pd.DataFrame
+    shapes: Shapes
+    crs: CRS | None
+    has_geometry: bool
+    columns: dict[str, str]  #: ours to theirs
+    #: The shapes are in the working CRS. A layer that cannot be placed is still checked for its other faults.
+    placed: bool = False
+    at_origin: set[int] = field(default_factory=set)  #: rows whose position, 0,0, was taken as unknown
+    _texts: dict[str, Texts] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def where(self) -> dict[str, str]:
+        return {"layer": self.entry.name, "file": self.entry.shown}
+
+    def take(self, rows: Any) -> None:
+        """Keep these rows, given as a mask or as positions."""
+        self.table, self.shapes = self.table.iloc[rows], self.shapes[rows]
+        self._texts = {name: texts[rows] for name, texts in self._texts.items()}
+
+    def say(self, severity: Severity, code: str, message: str) -> None:
+        """A finding about the whole layer."""
+        self.report.add(Finding(severity, code, message, self.entry.name, file=self.entry.shown))
+
+    def note(self, severity: Severity, code: str, message: Message, rows: Mask) -> None:
+        """A finding for each of these rows, at its place."""
+        positions = np.flatnonzero(rows)
+        most = _MOST_ROWS[severity]
+        for row in positions[:most].tolist():
+            text = message if isinstance(message, str) else message(row)
+            finding = Finding(
+                severity, code, text, self.entry.name, self._label(row), self._place(row), self.entry.shown
+            )
+            self.report.add(finding)
+        if len(positions) > most:
+            self.say(severity, code, f"The same goes for {len(positions) - most:,} more features.")
+
+    def _label(self, row: int) -> str:
+        return str(self.text(id_column(self.role))[row]) or f"row {self.table.index[row]}"
+
+    def _place(self, row: int) -> Any:
+        shape = self.shapes[row]
+        if not self.placed or shape is None or shape.is_empty or not np.isfinite(shape.bounds).all():
+            return None
+        return (
+            shape.representative_point()
+            if shape.is_valid
+            else shapely.Point(shapely.get_coordinates(shape)[0])
+        )
+
+    def has(self, name: str) -> bool:
+        return name in self.columns or name in self.spec.defaults
+
+    def quote(self, name: str, row: int) -> str:
+        """A cell, as a message shows it."""
+        return f"{self.columns.get(name, name)} is {self.text(name)[row][:60]!r}"
+
+    def _cells(self, name: str) -> tuple[Texts, Mask]:
+        """The column after `values` and `defaults`, and which of its cells are still the file's."""
+        cells = np.full(len(self), None, dtype=object)
+        if name in self.columns:
+            cells[:] = self.table[self.columns[name]].to_numpy(dtype=object)
+        own = np.ones(len(self), dtype=bool)
+        if mapping := {value_key(key): value for key, value in self.spec.values.get(name, {}).items()}:
+            other = mapping.get("*")
+            mapped = per_value(folded(texts_of(cells)), lambda key: mapping.get(key, other if key else None))
+            own = np.asarray(pd.isna(mapped))
+            cells[~own] = mapped[~own]
+        if name in self.spec.defaults:
+            blank = among(folded(texts_of(cells)), numbers.BLANKS)
+            cells[blank] = self.spec.defaults[name]
+            own &= ~blank
+        return cells, own
+
+    def text(self, name: str) -> Texts:
+        """Trimmed text, "" where blank."""
+        if name not in self._texts:
+            texts = texts_of(self._cells(name)[0]) if self.has(name) else np.full(len(self), "", dtype=object)
+            texts[among(texts, ("NULL", "<Null>"))] = ""
+            self._texts[name] = texts
+        return self._texts[name]
+
+    def choice(self, name: str, words: Mapping[str, Any], blank: Any, severity: Severity = "error") -> Texts:
+        """What each cell means according to `words`."""
+
+        def meaning(text: str) -> Any:
+            if text.casefold() in numbers.BLANKS:
+                return blank
+            return words.get(squash(text.removesuffix(".0")))
+
+        meanings = per_value(self.text(name), meaning)
+        unknown = np.asarray(pd.isna(meanings))
+        allowed = " or ".join(cell_text(value) for value in dict.fromkeys(words.values()) if value != "")
+        remedy = (
+            f"Correct it, or translate it in [layers.{self.role}.values.{name}]; "
+            f'columns.{name} = "" ignores the column.'
+        )
+        first = unknown & ~pd.Series(self.text(name)).duplicated().to_numpy()
+        self.note(
+            severity, "value_unknown", lambda i: f"{self.quote(name, i)}, not {allowed}. {remedy}", first
+        )
+        meanings[unknown] = blank
+        return meanings
+
+    def flag(self, name: str, blank: bool = False) -> Mask:
+        return self.choice(name, FLAGS, blank).astype(bool)
+
+    def number(self, name: str, least: float = 0.0, most: float = np.inf, *, above: bool = False) -> Floats:
+        """Numbers in our unit, NaN where blank or at fault. With `above`, `least` itself is out of range."""
+        if not self.has(name):
+            return np.full(len(self), np.nan)
+        cells, own = self._cells(name)
+        values = self._parse(name, cells)
+        values[own] *= self.spec.scale.get(name, 1.0)
+        least, most = max(least, -_LARGEST), min(most, _LARGEST)
+        low, high = (values <= least if above else values < least), values > most
+        wrong = low | high
+
+        def message(row: int) -> str:
+            fault = "negative" if values[row] < 0 <= least else "out of range"
+            rule = f"at most {most:g}" if high[row] else f"{'above' if above else 'at least'} {least:g}"
+            return (
+                f"{self.quote(name, row)}, which is {fault}: it must be {rule}. Correct it or leave it blank."
+            )
+
+        self.note("error", "value_out_of_range", message, wrong)
+        return np.where(wrong, np.nan, values)
+
+    def _parse(self, name: str, cells: Texts) -> Floats:
+        stored = np.array(
+            [type(c) is not bool and isinstance(c, int | float | np.number) for c in cells], bool
+        )
+        values = np.full(len(cells), np.nan)
+        values[stored] = cells[stored].astype(float)
+        codes, texts = pd.factorize(texts_of(cells[~stored]))
+        readings = [numbers.read_number(text, numbers.unit_of(name)) for text in texts]
+        mark = self.io.decimal or self._decimal_mark(readings)
+        thousands = bool(self.io.decimal) or any(reading.grouped for reading in readings)
+        settled = [numbers.settle(reading, mark, thousands=thousands) for reading in readings]
+        values[~stored] = np.array(settled, dtype=float)[codes]
+        failed, no_number = np.zeros((2, len(cells)), dtype=bool)
+        failed[~stored] = np.array([value is None for value in settled], dtype=bool)[codes]
+        no_number[~stored] = np.array([r.with_point is r.with_comma is None for r in readings], bool)[codes]
+        fix = "which is not a number. Correct it or leave it blank."
+        self.note("error", "not_a_number", lambda i: f"{self.quote(name, i)}, {fix}", no_number)
+        doubt = 'which may have a decimal mark or a thousands mark. Set io.decimal to "." or ",".'
+        self.note(
+            "error", "number_ambiguous", lambda i: f"{self.quote(name, i)}, {doubt}", failed & ~no_number
+        )
+        return values
+
+    def _decimal_mark(self, readings: list[numbers.Reading]) -> str | None:
+        """As the column proves it, else as the other columns do, else as is usual for the format."""
+        marks = numbers.proved_marks(readings)
+        if not marks and any(r.with_point != r.with_comma for r in readings):
+            others = [theirs for ours, theirs in self.columns.items() if numbers.unit_of(ours)]
+            cells = {cell for theirs in others for cell in self.table[theirs] if isinstance(cell, str)}
+            marks = numbers.proved_marks(numbers.read_number(cell.strip()) for cell in cells)
+        if not marks:
+            return None if self.table.attrs.get("delimiter") == ";" else "."
+        return marks.pop() if len(marks) == 1 else None
+
+
+def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sheet:
+    features = read_features(entry, files, known_names(role, spec), spec.encoding)
+    table, shapes = features.table, features.shapes
+    where = {"layer": entry.name, "file": entry.shown}
+    # A layer with no rows may have lost its columns too, and has nothing to map.
+    columns = match_columns(role, spec, table, files.report, where) if len(table) else {}
+    has_geometry = shapes is not None and not shapely.is_missing(shapes).all()
+    if has_geometry:
+        columns = {
+            ours: c for ours, c in columns.items() if ours not in ("x", "y", "wkt") or ours in spec.columns
+        }
+    if shapes is None:
+        shapes = np.full(len(table), None, dtype=object)
+    return Sheet(
+        role, entry, spec, files.io, files.report, table, shapes, features.crs, has_geometry, columns
+    )

@@ -1,1 +1,0 @@
-"""A design back onto the ground."""

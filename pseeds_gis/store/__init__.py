@@ -1,0 +1,1 @@
+"""A plan's folder: replaced whole, and read back."""

@@ -1,0 +1,126 @@
+"""A plan's folder read back, as it is now: a planner may have edited it."""
+
+import json
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.plans.assemble import make_plan
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.schema import FORMAT_VERSION, LAYERS
+from pseeds_gis.store.staging import recover
+from pseeds_gis.tables import Schema
+
+#: The layers and fields that hold a plan's decisions.
+_REQUIRED = {
+    "nodes": "node_id",
+    "lv_lines": "line_id from_node to_node action conductor",
+    "transformers": "trafo_id node_id action kva",
+    "customers": "cust_id node_id phases kva_a kva_b kva_c",
+    "service_drops": "cust_id node_id",
+    "mv_lines": "line_id from_node to_node action",
+}
+_REMEDY = "Give the folder that pseeds wrote, with plan.gpkg and summary.json in it."
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The content of summary.json, if this release can read its format."""
+    path = folder / "summary.json"
+    with suppress(OSError):  # a folder that may only be read is taken as it is
+        recover(folder)
+    try:
+        content = json.loads(path.read_text("utf-8-sig"))
+    except (OSError, ValueError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        raise refusal("plan_unreadable", f"It cannot be read: {cause}. {_REMEDY}", file=str(path)) from error
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise refusal(
+            "plan_unreadable", f"It has no format_version, so it is not a plan's. {_REMEDY}", file=str(path)
+        )
+    if version > FORMAT_VERSION:
+        raise refusal(
+            "plan_too_new",
+            f"The plan has format {version}, and this release reads formats up to {FORMAT_VERSION}. "
+            "Upgrade pseeds-gis.",
+            file=str(path),
+        )
+    return dict(content)
+
+
+def read_plan(folder: Path) -> PlanData:
+    """Every layer has the columns of its schema and no others. A NULL is "", NaN, 0 or False."""
+    content, path = read_summary(folder), folder / "plan.gpkg"
+    found = _read_layers(path)
+    faults = [
+        Finding(
+            "error", "plan_layer_missing", f"{lack}. Restore it from the original plan.", name, file=str(path)
+        )
+        for name in _REQUIRED
+        if (lack := _lack(found.get(name), _REQUIRED[name]))
+    ]
+    if faults:
+        raise InputError(faults)
+    crs = found["customers"].crs
+    tables = {name: _conformed(table, name, crs, faults, str(path)) for name, table in found.items()}
+    if faults:
+        raise InputError(faults)
+    return make_plan(tables, content, crs)
+
+
+def _lack(table: pd.DataFrame | None, fields: str) -> str:
+    if table is None or getattr(table, "crs", None) is None:
+        return "The layer is missing or has no CRS"
+    missing = [name for name in fields.split() if name not in table]
+    return f"The layer lacks the field {', '.join(missing)}" if missing else ""
+
+
+def _read_layers(path: Path) -> dict[str, pd.DataFrame]:
+    import pyogrio
+
+    if not path.is_file():
+        raise refusal("plan_unreadable", f"The file is missing. {_REMEDY}", file=str(path))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # GDAL remarks on the M values and curves that it flattens
+            names = [name for name, _ in pyogrio.list_layers(path) if name in LAYERS]
+            return {name: gpd.read_file(path, layer=name, engine="pyogrio", force_2d=True) for name in names}
+    except (RuntimeError, ValueError, OSError) as error:
+        raise refusal("plan_unreadable", f"It cannot be read: {error}. {_REMEDY}", file=str(path)) from error
+
+
+def _conformed(
+    table: pd.DataFrame, layer: str, crs: Any, faults: list[Finding], file: str
+) -> gpd.GeoDataFrame:
+    columns: Schema = LAYERS[layer]
+    key, data = next(iter(columns), ""), {}
+    for name, default in columns.items():
+        given = table[name] if name in table else pd.Series(None, index=table.index, dtype=object)
+        if isinstance(default, str):
+            data[name] = _texts(given)
+            continue
+        numbers = pd.to_numeric(given, errors="coerce").astype(float)
+        for row in np.flatnonzero(numbers.isna() & given.notna() & (given != "")):
+            message = f"{name} is {given.iloc[row]!r}, which is not a number. Correct it."
+            feature = str(table[key].iloc[row]) if key in table else ""
+            faults.append(Finding("error", "edit_bad_value", message, layer, feature, file=file))
+        data[name] = numbers if isinstance(default, float) else numbers.fillna(0).astype(type(default))
+    has_shapes = isinstance(table, gpd.GeoDataFrame)
+    shapes = table.geometry.values if has_shapes else [None] * len(table)
+    return gpd.GeoDataFrame(data, geometry=gpd.GeoSeries(shapes, crs=(has_shapes and table.crs) or crs))
+
+
+def _texts(column: pd.Series) -> pd.Series:
+    """A tool that rewrites a layer may turn a column of ids into numbers."""
+    filled = column.astype(object).where(column.notna(), "")
+    if pd.api.types.infer_dtype(filled) == "string":
+        return filled
+    return filled.map(lambda v: str(int(v)) if isinstance(v, float) and v.is_integer() else str(v)).astype(
+        object
+    )

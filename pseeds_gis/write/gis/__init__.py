@@ -1,0 +1,1 @@
+"""Formats for GIS and CAD programs."""

@@ -1,0 +1,186 @@
+"""A DXF drawing in metres, with a CAD layer per asset and each feature's fields as extended data."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import ezdxf
+import numpy as np
+import shapely
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
+from pseeds_gis.write.projection import in_metres, metric_crs
+from pseeds_gis.write.renaming import ExportLayer, export_layers, output_settings
+from pseeds_gis.write.symbology import INK, SLATE, Look, classify, looks_of, rgb
+from pseeds_gis.write.text import number_text, one_line
+
+_APPLICATION = "PSEEDS"
+#: Outlines in metres. Each is a block, so that a draughtsman can redefine it in one go.
+_BLOCKS = {"nodes": "POLE", "transformers": "TRANSFORMER"}
+_POLE_RADIUS_M, _TRIANGLE_M = 0.6, ((0, 3), (-2.6, -1.5), (2.6, -1.5))
+_LABEL_HEIGHTS_M = {"transformers": 2.5, "nodes": 0.8, "lv_lines": 0.8}
+#: Total length, then dashes and (negative) gaps, in metres.
+_LINE_TYPES = {"dash": [3, 2, -1], "dot": [1, 0.2, -0.8], "dash dot": [6, 4, -0.9, 0.2, -0.9]}
+_FROZEN = ("service_areas", "findings", "candidate_drops")
+_XDATA_BYTES = 255
+_CHARACTER_CODE = re.compile(r"\\(?=[UM]\+)")
+#: The colour that CAD shows black on white and white on black.
+_FOREGROUND = 7
+#: A grey that recedes on both.
+_BACKGROUND = 8
+
+
+def file_names(plan: PlanData) -> list[str]:
+    return ["plan.prj", "plan.dxf"]
+
+
+def write(plan: PlanData, folder: Path) -> None:
+    crs = metric_crs(plan, output_settings(plan).dxf_crs)
+    drawing = _blank_drawing()
+    corners = []
+    # The list of works repeats the assets, so it has no place in a drawing.
+    layers = [layer for layer in export_layers(plan, background=True) if layer.layer != "works"]
+    for layer in sorted(layers, key=lambda layer: layer.layer not in BACKGROUND_LAYERS):
+        shapes = in_metres(layer.table, crs).to_numpy()
+        _draw_layer(drawing, layer, shapes, looks_of(plan, layer.layer))
+        if layer.layer in ("nodes", "customers") and len(shapes):
+            corners.extend(shapely.total_bounds(shapes).reshape(2, 2))
+        if layer.layer in _LABEL_HEIGHTS_M:
+            _draw_labels(drawing, layer, shapes)
+    if corners:
+        _frame(drawing, np.min(corners, axis=0), np.max(corners, axis=0))
+    drawing.saveas(folder / "plan.dxf")
+    if crs is not None:
+        (folder / "plan.prj").write_text(crs.to_wkt("WKT1_ESRI") or crs.to_wkt(), encoding="utf-8")
+
+
+def _blank_drawing() -> Any:
+    # The last version before DXF turned to UTF-8, which GDAL and so QGIS misread.
+    drawing = ezdxf.new("R2004", units=ezdxf.units.M)
+    drawing.appids.add(_APPLICATION)
+    drawing.header["$PDMODE"], drawing.header["$PDSIZE"] = 3, 1.0
+    for name, pattern in _LINE_TYPES.items():
+        drawing.linetypes.add(_line_type(name), pattern)
+    by_block = {"color": 0}
+    drawing.blocks.new("POLE").add_circle((0, 0), _POLE_RADIUS_M, dxfattribs=by_block)
+    drawing.blocks.new("TRANSFORMER").add_lwpolyline(_TRIANGLE_M, close=True, dxfattribs=by_block)
+    return drawing
+
+
+def _line_type(dash: str) -> str:
+    return "Continuous" if dash == "solid" else f"PSEEDS_{dash.upper().replace(' ', '_')}"
+
+
+def _draw_layer(drawing: Any, layer: ExportLayer, shapes: Any, looks: list[Look]) -> None:
+    name, space = layer.name.upper(), drawing.modelspace()
+    faint = layer.layer in ("streets", "buildings")
+    cad_layer = drawing.layers.add(name, color=_BACKGROUND if faint else _FOREGROUND)
+    if layer.layer in _FROZEN:
+        cad_layer.freeze()
+    pens = [{"layer": name} if faint else _pen(name, look) for look in looks]
+    for shape, look, data in zip(shapes, classify(layer.ours, looks), _extended_data(layer), strict=True):
+        for entity in _entities(space, shape, _BLOCKS.get(layer.layer), pens[look]):
+            if data:
+                entity.set_xdata(_APPLICATION, data)
+
+
+def _pen(layer: str, look: Look) -> dict[str, Any]:
+    pen: dict[str, Any] = {"layer": layer}
+    if look.colour not in (INK, SLATE):
+        pen["true_color"] = ezdxf.rgb2int(rgb(look.colour))
+    if look.dash != "solid":
+        pen["linetype"] = _line_type(look.dash)
+    return pen
+
+
+def _entities(space: Any, shape: Any, block: str | None, pen: dict[str, Any]) -> Iterator[Any]:
+    if shape is None or shape.is_empty:
+        return
+    if isinstance(shape, shapely.Point):
+        xy = shapely.get_coordinates(shape)[0].tolist()
+        yield space.add_blockref(block, xy, dxfattribs=pen) if block else space.add_point(xy, dxfattribs=pen)
+    elif isinstance(shape, shapely.LineString):
+        yield space.add_lwpolyline(shapely.get_coordinates(shape).tolist(), dxfattribs=pen)
+    elif isinstance(shape, shapely.Polygon):
+        for ring in shapely.get_rings(shape):
+            yield space.add_lwpolyline(
+                shapely.get_coordinates(ring)[:-1].tolist(), close=True, dxfattribs=pen
+            )
+    else:
+        for part in shape.geoms:
+            yield from _entities(space, part, block, pen)
+
+
+def _extended_data(layer: ExportLayer) -> Iterator[list[tuple[int, str]]]:
+    """Per row, its fields as name=value strings. A long one goes on in the strings that follow it."""
+    fields = layer.table.drop(columns="geometry")
+    names = list(fields.columns)
+    for values in fields.to_numpy(dtype=object).tolist():
+        texts = [
+            f"{name}={_plain(value) if isinstance(value, str) else number_text(value)}"
+            for name, value in zip(names, values, strict=True)
+            if value not in ("", None) and (isinstance(value, str) or math.isfinite(value))
+        ]
+        yield [(1000, piece) for text in texts for piece in _pieces(text)]
+
+
+def _pieces(text: str) -> list[str]:
+    step = _XDATA_BYTES // (1 if text.isascii() else len("\\U+0000")) - 1
+    return [("+" if start else "") + text[start : start + step] for start in range(0, len(text), step)]
+
+
+def _plain(text: str) -> str:
+    """DXF reads ^J as a new line and \\U+00E9 as a letter, in any string. A space disarms both."""
+    return _CHARACTER_CODE.sub(r"\\ ", one_line(text)).replace("^", "^ ")
+
+
+def _draw_labels(drawing: Any, layer: ExportLayer, shapes: Any) -> None:
+    name, height = f"{layer.name.upper()}-LABELS", _LABEL_HEIGHTS_M[layer.layer]
+    drawing.layers.add(name, color=_FOREGROUND)
+    space = drawing.modelspace()
+    for text, shape in zip(_label_texts(layer), shapes, strict=True):
+        if text and shape is not None and not shape.is_empty and (place := _label_place(shape, height)):
+            # In a TEXT entity, %%d is a degree sign, and readers disagree on how to escape it.
+            shown = re.sub("%(?=%)", "% ", _plain(text[:100]))
+            space.add_text(
+                shown, height=height, rotation=place[2], dxfattribs={"layer": name, "insert": place[:2]}
+            )
+
+
+def _label_texts(layer: ExportLayer) -> list[str]:
+    ours = layer.ours
+
+    def theirs(field: str) -> list[str]:
+        column = layer.table.iloc[:, ours.columns.get_loc(field)]
+        return [value if isinstance(value, str) else number_text(value) for value in column.tolist()]
+
+    if layer.layer == "lv_lines":
+        return theirs("conductor")
+    if layer.layer == "transformers":
+        rows = zip(theirs("trafo_id"), ours["kva"], theirs("action"), strict=True)
+        return [f"{name} {number_text(kva)} kVA ({action})" for name, kva, action in rows]
+    return theirs(ID_FIELDS[layer.layer])
+
+
+def _label_place(shape: Any, height_m: float) -> tuple[float, float, float] | None:
+    """Beside a point, or along a line and never upside down. A line too short for its label has none."""
+    points = shapely.get_coordinates(shape).tolist()
+    if len(points) == 1:
+        return points[0][0] + height_m, points[0][1] + height_m, 0.0
+    (x0, y0), (x1, y1) = sorted(max(pairwise(points), key=lambda ends: math.dist(*ends)))
+    length_m, angle = math.hypot(x1 - x0, y1 - y0), math.atan2(y1 - y0, x1 - x0)
+    if length_m < 10 * height_m:
+        return None
+    along, above = length_m / 2 - 3.5 * height_m, height_m / 2
+    cos, sin = math.cos(angle), math.sin(angle)
+    return x0 + along * cos - above * sin, y0 + along * sin + above * cos, math.degrees(angle)
+
+
+def _frame(drawing: Any, low: Any, high: Any) -> None:
+    """Open on the plan, and not on the origin, which may be thousands of kilometres away."""
+    drawing.modelspace().reset_extents((*low, 0), (*high, 0))
+    drawing.set_modelspace_vport(height=1.1 * max(*(high - low), 10), center=tuple((low + high) / 2))

@@ -1,0 +1,46 @@
+"""plan.gpkg: every layer under our own names, with its QGIS style."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.gis.qgis_style import store_styles
+from pseeds_gis.write.layers import GEOMETRY_TYPES, RECORD_LAYER, layers_to_write, setting, write_layer
+
+#: QGIS 3.22 warns about 1.4, which is the default of recent GDAL.
+_VERSION = "1.2"
+
+
+def write_geopackage(plan: PlanData, path: Path) -> None:
+    """Write a new file at `path`."""
+    layers, engine = layers_to_write(plan), setting(plan, "io", "engine", "pyogrio")
+    for name, table in layers.items():
+        options = {} if path.exists() else {"VERSION": _VERSION}
+        write_layer(
+            table,
+            path,
+            layer=name,
+            geometry_type=GEOMETRY_TYPES[name],
+            engine=engine,
+            driver="GPKG",
+            **options,
+        )
+    try:
+        with closing(sqlite3.connect(path)) as database, database:
+            _check_complete(database, layers)
+            store_styles(database, plan, [name for name in layers if name != RECORD_LAYER])
+    except sqlite3.Error as error:
+        raise OSError(f"{path.name}: {error}") from error
+
+
+def _check_complete(database: sqlite3.Connection, layers: dict[str, gpd.GeoDataFrame]) -> None:
+    """GDAL does part of its writing as it closes a file, where the engines let a failure pass."""
+    for name, table in layers.items():
+        (found,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
+        (indexed,) = database.execute(f'SELECT count(*) FROM "rtree_{name}_geom_rowid"').fetchone()
+        if (found, indexed) != (len(table), np.count_nonzero(~(table.is_empty | table.geometry.isna()))):
+            raise sqlite3.DatabaseError(f"layer {name} was written only in part")

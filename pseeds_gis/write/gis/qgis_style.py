@@ -1,0 +1,91 @@
+"""Default QGIS styles, with edit forms, stored in a GeoPackage's layer_styles table."""
+
+import sqlite3
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element, tostring
+
+import geopandas as gpd
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
+from pseeds_gis.write.layers import GEOMETRY_TYPES
+from pseeds_gis.write.symbology import conductors_for_sale, looks_of
+from pseeds_gis.write.text import number_text
+
+_PHASES = ("A", "B", "C", "AB", "AC", "BC", "ABC")
+_ACTIONS = {
+    "lv_lines": ("new", "keep", "replace", "open", "remove"),
+    "transformers": ("new", "keep", "replace", "relocate", "from_stock", "remove"),
+}
+#: What a feature drawn by hand starts with.
+_DEFAULTS = {"lv_lines": {"action": "new"}, "transformers": {"action": "new"}}
+#: Results, which evaluating an edited plan computes again. The forms show them greyed out.
+_RESULTS = frozenset(
+    {"v_min_pu", "v_a_pu", "v_b_pu", "v_c_pu", "dist_m", "current_a", "load_pct", "loss_kwh", "unbal_pct"}
+    | {"customers", "drop_pct", "cost", "remove_cst"}
+    | {"wire_m", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"}
+)
+_CREATE = """
+CREATE TABLE layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
+    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30), update_time DATETIME
+)"""
+_REGISTER = """
+INSERT INTO gpkg_contents (table_name, data_type, identifier, srs_id)
+VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"""
+_INSERT = """
+INSERT INTO layer_styles (
+    f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, styleSLD,
+    useAsDefault, description, owner
+) VALUES ('', '', ?, 'geom', 'pseeds', ?, '', 1, 'Default style', '')"""
+
+
+def store_styles(database: sqlite3.Connection, plan: PlanData, layers: Iterable[str]) -> None:
+    """Add a default style for each of `layers`."""
+    database.execute(_CREATE)
+    database.execute(_REGISTER)
+    database.executemany(_INSERT, [(name, _style(plan, name)) for name in layers])
+
+
+def _style(plan: PlanData, layer: str) -> str:
+    table = plan.layers[layer]
+    geometry_type = _drawn_as(table, GEOMETRY_TYPES[layer])
+    style = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|Forms")
+    add_renderer(style, layer, geometry_type, looks_of(plan, layer))
+    add_labels(style, layer, geometry_type)
+    _add_form(style, plan, layer)
+    # Where a layer mixes lines with polygons, this makes QGIS draw the lines in a style of its own.
+    add(style, "layerGeometryType").text = {"Point": "0", "LineString": "1"}.get(geometry_type, "2")
+    return "<!DOCTYPE qgis>\n" + tostring(style, encoding="unicode")
+
+
+def _drawn_as(table: gpd.GeoDataFrame, geometry_type: str) -> str:
+    if geometry_type != "Unknown":
+        return geometry_type
+    return "Polygon" if table.geom_type.isin(["Polygon", "MultiPolygon"]).any() else "LineString"
+
+
+def _add_form(style: Element, plan: PlanData, layer: str) -> None:
+    fields, defaults, editable = (add(style, tag) for tag in ("fieldConfiguration", "defaults", "editable"))
+    for name, choices in _choices(plan, layer).items():
+        widget = add(add(fields, "field", name=name), "editWidget", type="ValueMap")
+        add_options(add(widget, "config"), {"map": [{choice: choice} for choice in choices]})
+    for name, value in _DEFAULTS.get(layer, {}).items():
+        add(defaults, "default", field=name, expression=f"'{value}'", applyOnUpdate=0)
+    for name in sorted(_RESULTS.intersection(plan.layers[layer].columns)):
+        add(editable, "field", name=name, editable=0)
+
+
+def _choices(plan: PlanData, layer: str) -> dict[str, Iterable[str]]:
+    """Per field, the catalogue's values and then any others that the plan has."""
+    if layer == "lv_lines":
+        names = dict.fromkeys(
+            [*conductors_for_sale(plan), *sorted(set(plan.lv_lines["conductor"].dropna()) - {""})]
+        )
+        return {"conductor": names, "action": _ACTIONS[layer]}
+    if layer == "transformers":
+        sizes = {float(row["kva"]) for row in plan.summary.get("catalogue", {}).get("transformers", ())}
+        sizes.update(plan.transformers["kva"].dropna())
+        return {"kva": [number_text(kva) for kva in sorted(sizes)], "action": _ACTIONS[layer]}
+    return {"phases": _PHASES} if layer == "customers" else {}

@@ -1,0 +1,85 @@
+"""One shapefile per layer, in the plan's CRS and in UTF-8."""
+
+import struct
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import geopandas as gpd
+
+from pseeds_gis.findings import Finding, InputError
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.export import ExportWarning
+from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.layers import GEOMETRY_TYPES, setting, write_layer
+from pseeds_gis.write.renaming import ExportLayer, export_layers, exported_names
+
+_NAME_BYTES, _TEXT_BYTES = 10, 254
+_CUT = "..."
+_LONG_TEXT = "long_text.json"
+#: The first three are indexes that a GIS adds, and would be wrong for new content.
+_SUFFIXES = (".qix", ".sbn", ".sbx", ".cpg", ".prj", ".shx", ".dbf", ".shp")
+
+
+def file_names(plan: PlanData) -> list[str]:
+    return [_LONG_TEXT, *(name + suffix for name in exported_names(plan) for suffix in _SUFFIXES)]
+
+
+def write(plan: PlanData, folder: Path) -> None:
+    layers = export_layers(plan)
+    if faults := [fault for layer in layers for fault in _long_names(layer)]:
+        raise InputError(faults)
+    long_texts: list[dict[str, object]] = []
+    for layer in layers:
+        path = folder / f"{layer.name}.shp"
+        write_layer(
+            _shortened(layer, long_texts),
+            path,
+            layer=layer.name,
+            geometry_type=GEOMETRY_TYPES[layer.layer],
+            engine=setting(plan, "io", "engine", "pyogrio"),
+            driver="ESRI Shapefile",
+            encoding="UTF-8",
+        )
+        _check_complete(path, len(layer.table))
+    if long_texts:
+        write_json(long_texts, folder / _LONG_TEXT)
+        warnings.warn(
+            f"A shapefile holds {_TEXT_BYTES} bytes of text in a field. Longer values ({len(long_texts)}) "
+            f"end in '{_CUT}', and {_LONG_TEXT} has them in full.",
+            ExportWarning,
+            stacklevel=3,
+        )
+
+
+def _long_names(layer: ExportLayer) -> Iterator[Finding]:
+    for name in layer.table.columns:
+        if len(name.encode()) > _NAME_BYTES:
+            message = (
+                f"A shapefile would cut the field name {name!r}: it allows {_NAME_BYTES} characters, and an "
+                "accented one counts twice. Shorten it in output.fields, or export geojson."
+            )
+            yield Finding("error", "export_name_too_long", message, layer.layer)
+
+
+def _shortened(layer: ExportLayer, long_texts: list[dict[str, object]]) -> gpd.GeoDataFrame:
+    """The table with its long texts visibly cut. Each is added to `long_texts` in full."""
+    table = layer.table.reset_index(drop=True)
+    for name in (name for name, dtype in table.dtypes.items() if dtype.kind == "O" and name != "geometry"):
+        for row, text in enumerate(table[name].tolist()):
+            if isinstance(text, str) and len(text.encode()) > _TEXT_BYTES:
+                long_texts.append({"layer": layer.name, "row": row, "field": name, "text": text})
+                table.loc[row, name] = text.encode()[: _TEXT_BYTES - len(_CUT)].decode(errors="ignore") + _CUT
+    return table
+
+
+def _check_complete(path: Path, rows: int) -> None:
+    """The engines let a failure pass while GDAL closes the files, so compare each size with its header."""
+    shp, shx, dbf = (path.with_suffix(suffix) for suffix in (".shp", ".shx", ".dbf"))
+    with shp.open("rb") as shapes, dbf.open("rb") as records:
+        (words,) = struct.unpack_from(">i", shapes.read(28).ljust(28, b"\0"), 24)
+        count, header, record = struct.unpack_from("<IHH", records.read(12).ljust(12, b"\0"), 4)
+    least = {shp: max(2 * words, 100), shx: 100 + 8 * rows, dbf: header + rows * record + 1}
+    least |= {side: 1 for suffix in (".prj", ".cpg") if (side := path.with_suffix(suffix)).exists()}
+    if count != rows or not record or any(file.stat().st_size < size for file, size in least.items()):
+        raise OSError(f"{path.name} was written only in part")

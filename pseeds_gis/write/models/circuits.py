@@ -1,0 +1,106 @@
+"""The electrical network of a plan, as the OpenDSS and pandapower models both need it."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.edits import stale_plan
+from pseeds_gis.write.layers import OUT_OF_SERVICE
+
+PHASES = "ABC"
+IMPEDANCES = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km"]
+#: Stands for no impedance, which neither program accepts. At 1,000 A it drops a tenth of a millivolt.
+TINY_OHM = 1e-7
+
+
+@dataclass(frozen=True)
+class Circuits:
+    """The plan's tables with range indexes, and with the columns that each comment names added."""
+
+    nodes: pd.DataFrame  #: `live`: the phases that arrive; `fed`: a transformer reaches it
+    lines: pd.DataFrame  #: `start` and `end`: rows of `nodes`; `in_service`; `jumper`
+    units: pd.DataFrame  #: `node`; `in_service`; `ideal`; `r_pu` and `x_pu` on its rating and nominal voltage
+    loads: pd.DataFrame  #: the customers with a node: `node`; `in_service`
+    volts_ln: float
+    power_factor: float
+    z_share: float
+
+
+def trace_circuits(plan: PlanData) -> Circuits:
+    """Find what is in service by following the lines from each transformer."""
+    if not (~plan.transformers["action"].isin(OUT_OF_SERVICE)).any():
+        raise refusal(
+            "export_no_network",
+            "The plan has no transformer in service, so there is no network to model. Export the output of "
+            "`pseeds plan` or `pseeds evaluate`.",
+        )
+    network = plan.summary["network"]
+    nodes = pd.DataFrame(plan.nodes).reset_index(drop=True)
+    lines = _joined(plan.lv_lines, nodes, "lv_lines", start="from_node", end="to_node")
+    units = _joined(plan.transformers, nodes, "transformers", node="node_id")
+    connected = plan.customers["served"] | plan.customers["node_id"].isin(nodes["node_id"])
+    loads = _joined(plan.customers[connected], nodes, "customers", node="node_id")
+
+    units["in_service"] = ~units["action"].isin(OUT_OF_SERVICE)
+    live, used = _energise(lines, units.loc[units["in_service"], "node"].tolist())
+    nodes["live"] = [live.get(node, "") for node in nodes.index]
+    nodes["fed"] = nodes.index.isin(live)
+    lines["in_service"] = lines.index.isin(used)
+    loads["in_service"] = loads["served"] & loads["node"].isin(live)
+    _add_impedances(lines, units, network["volts_ln"])
+    return Circuits(
+        nodes, lines, units, loads, network["volts_ln"], network["power_factor"], network["z_share"]
+    )
+
+
+def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str) -> pd.DataFrame:
+    """The table with the row of each node that it names."""
+    table = pd.DataFrame(table).reset_index(drop=True)
+    rows = dict(zip(nodes["node_id"], nodes.index, strict=True))
+    for column, field in fields.items():
+        found = table[field].map(rows)
+        if found.isna().any():
+            raise stale_plan(
+                f"{field} {table.loc[found.isna(), field].iloc[0]!r} is not in the nodes layer", layer
+            )
+        table[column] = found.astype(np.int64)
+    return table
+
+
+def _energise(lines: pd.DataFrame, roots: list[int]) -> tuple[dict[int, str], set[int]]:
+    """The phases that reach each node, and the lines that bring them. A line with no circuit is idle."""
+    closed = lines[~lines["action"].isin(OUT_OF_SERVICE) & (lines["trafo_id"] != "")]
+    touching = defaultdict(list)
+    for line, start, end, phases in closed[["start", "end", "phases"]].itertuples(name=None):
+        touching[start].append((line, end, phases))
+        touching[end].append((line, start, phases))
+    live, used, queue = dict.fromkeys(roots, PHASES), set(), list(roots)
+    for node in queue:
+        for line, other, phases in touching[node]:
+            if other not in live:
+                live[other] = "".join(phase for phase in live[node] if phase in phases)
+                used.add(line)
+                queue.append(other)
+    return live, used
+
+
+def _add_impedances(lines: pd.DataFrame, units: pd.DataFrame, volts_ln: float) -> None:
+    for layer, table, fields in (
+        ("lv_lines", lines, [*IMPEDANCES, "wire_m"]),
+        ("transformers", units, ["kva", "source_pu", "r_ohm", "x_ohm"]),
+    ):
+        blank = table.loc[table["in_service"], fields].isna().any()
+        if blank.any():
+            raise stale_plan(f"A feature in service has no {blank.idxmax()}", layer)
+    lines.fillna(dict.fromkeys([*IMPEDANCES, "wire_m"], 0.0), inplace=True)
+    lines["jumper"] = lines[IMPEDANCES].abs().max(axis=1) * lines["wire_m"] / 1000 < TINY_OHM
+    units["kva"] = units["kva"].fillna(units["old_kva"]).fillna(1.0)
+    units.fillna({"source_pu": 1.0, "r_ohm": 0.0, "x_ohm": 0.0, "no_load_w": 0.0}, inplace=True)
+    units["ideal"] = np.hypot(units["r_ohm"], units["x_ohm"]) < TINY_OHM
+    base_ohm = 3 * volts_ln**2 / (1000 * units["kva"])
+    units["r_pu"] = units["r_ohm"] / base_ohm
+    units["x_pu"] = units["x_ohm"].clip(lower=TINY_OHM) / base_ohm

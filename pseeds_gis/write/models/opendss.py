@@ -1,0 +1,164 @@
+"""An OpenDSS model with the neutral as a fourth wire, earthed at the transformers only."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import geopandas as gpd
+import shapely
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
+from pseeds_gis.write.projection import in_metres, metric_crs
+from pseeds_gis.write.renaming import output_settings
+from pseeds_gis.write.text import number_text, safe_names
+
+_PRIMARY = "primary"
+_PARTS = ("transformers.dss", "lines.dss", "loads.dss")
+_COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
+#: OpenDSS's names by kind, in the order of the rows that they stand for.
+Names = dict[str, list[str]]
+
+
+def file_names(plan: PlanData) -> list[str]:
+    return [*_PARTS, _COORDINATES, _NAMES, _MASTER]
+
+
+def write(plan: PlanData, folder: Path) -> None:
+    circuits, mv_kv = trace_circuits(plan), output_settings(plan).mv_kv
+    ids = {
+        "bus": circuits.nodes["node_id"],
+        "line": circuits.lines["line_id"],
+        "transformer": circuits.units["trafo_id"],
+        "load": circuits.loads["cust_id"],
+    }
+    names = {kind: safe_names(column, reserved=[_PRIMARY]) for kind, column in ids.items()}
+    parts = (_transformers(circuits, names, mv_kv), _lines(circuits, names), _loads(circuits, names))
+    scripts = dict(zip(_PARTS, parts, strict=True))
+    scripts[_COORDINATES] = _coordinates(plan, circuits, names)
+    scripts[_MASTER] = _master(circuits, mv_kv)
+    for file, commands in scripts.items():
+        (folder / file).write_text("".join(f"{command}\n" for command in commands), encoding="ascii")
+    write_json({kind: dict(zip(names[kind], ids[kind], strict=True)) for kind in ids}, folder / _NAMES)
+
+
+def _master(circuits: Circuits, mv_kv: float) -> Iterator[str]:
+    yield f"! The LV network at peak. {_NAMES} gives the plan's id for each name."
+    yield "! Nodes 1, 2 and 3 of a bus are phases A, B and C. Node 4 is the neutral, which is node 0 (earth)"
+    yield "! at a transformer. A customer's voltage is a phase's minus the neutral's."
+    yield "Clear"
+    yield (
+        f"New Circuit.plan bus1={_PRIMARY} basekv={number_text(mv_kv)} pu=1 "
+        f"r1=0 x1={TINY_OHM} r0=0 x0={TINY_OHM}"
+    )
+    yield from (f"Redirect {part}" for part in _PARTS)
+    yield f"Set VoltageBases=[{number_text(mv_kv)} {_lv_kv(circuits)}]"
+    yield "CalcVoltageBases"
+    yield f"BusCoords {_COORDINATES}"
+    yield "Set Tolerance=1e-8 MaxIterations=200"
+    yield "Solve"
+
+
+def _lv_kv(circuits: Circuits) -> str:
+    return number_text(circuits.volts_ln * math.sqrt(3) / 1000)
+
+
+def _disabled(in_service: bool) -> str:
+    return "" if in_service else " enabled=no"
+
+
+def _transformers(circuits: Circuits, names: Names, mv_kv: float) -> Iterator[str]:
+    yield "! Each core's loss is a resistor on the primary, so that it drops no voltage, as in the plan."
+    for name, unit in zip(names["transformer"], circuits.units.itertuples(), strict=True):
+        # OpenDSS refers per cent impedances to the tapped voltage.
+        r_pct, x_pct = (100 * value / unit.source_pu**2 for value in (unit.r_pu, unit.x_pu))
+        kva, half_r = number_text(unit.kva), number_text(r_pct / 2)
+        bus = names["bus"][unit.node]
+        yield (
+            f"New Transformer.{name} phases=3 windings=2 buses=[{_PRIMARY} {bus}.1.2.3.0] "
+            f"conns=[delta wye] kvs=[{number_text(mv_kv)} {_lv_kv(circuits)}] kvas=[{kva} {kva}] "
+            f"%rs=[{half_r} {half_r}] xhl={number_text(x_pct)} maxtap=1.5 mintap=0.5 "
+            f"taps=[1 {number_text(unit.source_pu)}] ppm_antifloat=0{_disabled(unit.in_service)}"
+        )
+        if unit.in_service and unit.no_load_w > 0:
+            core_ohm = number_text((1000 * mv_kv) ** 2 / unit.no_load_w)
+            yield f"New Reactor.{name} bus1={_PRIMARY} phases=3 r={core_ohm} x=0"
+
+
+def _neutrals(circuits: Circuits) -> list[int]:
+    """Per bus, the node that is its neutral."""
+    earthed = set(circuits.units.loc[circuits.units["in_service"], "node"])
+    return [0 if node in earthed else 4 for node in circuits.nodes.index]
+
+
+def _lines(circuits: Circuits, names: Names) -> Iterator[str]:
+    live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
+    codes: dict[tuple[int, float, float, float, float, float], str] = {}
+    for name, line in zip(names["line"], circuits.lines.itertuples(), strict=True):
+        # A wire that nothing feeds would float, which OpenDSS cannot solve.
+        fed = (live[line.start], live[line.end]) if line.in_service else ()
+        wires = [i + 1 for i, phase in enumerate(PHASES) if all(phase in has for has in (line.phases, *fed))]
+        start, end = (
+            ".".join(map(str, (names["bus"][node], *wires, neutrals[node])))
+            for node in (line.start, line.end)
+        )
+        if line.jumper:
+            make = f"switch=yes r1={TINY_OHM} r0={TINY_OHM} x1=0 x0=0 c1=0 c0=0 length=1"
+        else:
+            ohms_km = (line.r_ohm_km, line.x_ohm_km, line.rn_ohm_km, line.xn_ohm_km)
+            key = (len(wires), *ohms_km, _ampacity(line.ampacity_a))
+            if key not in codes:
+                codes[key] = f"{safe_names([line.conductor])[0]}_{len(codes) + 1}"
+                yield _line_code(codes[key], *key)
+            make = f"linecode={codes[key]} length={number_text(line.wire_m)} units=m"
+        state = _disabled(line.in_service)
+        yield f"New Line.{name} phases={len(wires) + 1} bus1={start} bus2={end} {make}{state}"
+
+
+def _ampacity(ampacity_a: float) -> float:
+    """To OpenDSS, zero means no limit."""
+    return ampacity_a if math.isfinite(ampacity_a) else 0.0
+
+
+def _line_code(name: str, phases: int, r: float, x: float, rn: float, xn: float, ampacity_a: float) -> str:
+    def matrix(phase: float, neutral: float) -> str:
+        return " | ".join(
+            "0 " * i + number_text(value) for i, value in enumerate([phase] * phases + [neutral])
+        )
+
+    least = 10 * TINY_OHM
+    amps = number_text(ampacity_a)
+    return (
+        f"New LineCode.{name} nphases={phases + 1} units=km "
+        f"rmatrix=[{matrix(max(r, least), max(rn, least))}] "
+        f"xmatrix=[{matrix(x, xn)}] cmatrix=[{matrix(0, 0)}] rg=0 xg=0 normamps={amps} emergamps={amps}"
+    )
+
+
+def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
+    live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
+    shares = f"{number_text(circuits.z_share)} 0 {number_text(1 - circuits.z_share)}"
+    # Outside vminpu and vmaxpu, OpenDSS would turn the load into a constant impedance.
+    model = (
+        f"kv={number_text(circuits.volts_ln / 1000)} pf={number_text(circuits.power_factor)} model=8 "
+        f"zipv=[{shares} {shares} 0] vminpu=0.1 vlowpu=0.05 vmaxpu=2"
+    )
+    yield "! One load per customer and phase: the customer's name, then _a, _b or _c."
+    for name, load in zip(names["load"], circuits.loads.itertuples(), strict=True):
+        for wire, (phase, kva) in enumerate(
+            zip(PHASES, (load.kva_a, load.kva_b, load.kva_c), strict=True), 1
+        ):
+            if kva > 0:
+                yield (
+                    f"New Load.{name}_{phase.lower()} phases=1 "
+                    f"bus1={names['bus'][load.node]}.{wire}.{neutrals[load.node]} "
+                    f"kw={number_text(kva * circuits.power_factor)} {model}"
+                    f"{_disabled(load.in_service and phase in live[load.node])}"
+                )
+
+
+def _coordinates(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[str]:
+    places: gpd.GeoSeries = in_metres(plan.nodes, metric_crs(plan))
+    rows = zip(names["bus"], shapely.get_x(places), shapely.get_y(places), circuits.nodes["fed"], strict=True)
+    return (f"{name}, {x:.3f}, {y:.3f}" for name, x, y, fed in rows if fed and math.isfinite(x))

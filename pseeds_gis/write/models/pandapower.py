@@ -1,0 +1,133 @@
+"""A pandapower network for its three-phase load flow, `runpp_3ph`.
+
+pandapower has no neutral wire. With the neutral earthed only at the transformer, it carries minus the sum of
+the phase currents, so a line with Z1 = Z and Z0 = Z + 3 Zn gives the same phase-to-neutral voltages.
+"""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
+from pseeds_gis.write.projection import WGS84, in_metres, is_local
+from pseeds_gis.write.renaming import output_settings
+
+_FILE = "plan.pandapower.json"
+#: A source that the load cannot move, with the sequence data that runpp_3ph asks for.
+_STIFF = {"s_sc_max_mva": 1e6, "rx_max": 0.1, "x0x_max": 1.0, "r0x0_max": 0.1}
+
+
+def file_names(plan: PlanData) -> list[str]:
+    return [_FILE]
+
+
+def write(plan: PlanData, folder: Path) -> None:
+    try:
+        import pandapower as pp
+    except ImportError as error:
+        raise refusal(
+            "writer_missing",
+            'This export needs pandapower, an optional extra. Install it with: pip install "pandapower>=3"',
+        ) from error
+    circuits = trace_circuits(plan)
+    net = pp.create_empty_network(name="LV network at peak")
+    lv_kv = circuits.volts_ln * math.sqrt(3) / 1000
+    nodes = circuits.nodes
+    pp.create_buses(
+        net, len(nodes), lv_kv, name=nodes["node_id"].to_numpy(), in_service=nodes["fed"].to_numpy()
+    )
+    net.bus["geo"] = _places(plan)
+    _add_lines(pp, net, circuits.lines)
+    _add_transformers(pp, net, circuits.units, lv_kv, output_settings(plan).mv_kv)
+    _add_loads(net, circuits)
+    (folder / _FILE).write_text(pp.to_json(net), encoding="utf-8")
+
+
+def _places(plan: PlanData) -> Any:
+    nodes = plan.nodes
+    return shapely.to_geojson(
+        (in_metres(nodes, None) if is_local(nodes.crs) else nodes.geometry.to_crs(WGS84)).to_numpy()
+    )
+
+
+def _add_lines(pp: Any, net: Any, lines: pd.DataFrame) -> None:
+    jumpers, lines = lines[lines["jumper"]], lines[~lines["jumper"]]
+    if len(jumpers):
+        start, end, name, closed = (
+            jumpers[key].to_numpy() for key in ("start", "end", "line_id", "in_service")
+        )
+        pp.create_switches(net, start, end, "b", closed=closed, name=name)
+    if lines.empty:
+        return
+    line = {key: column.to_numpy() for key, column in lines.items()}
+    # Its first estimate is a DC load flow, which divides by the reactance.
+    x_ohm_km = np.maximum(line["x_ohm_km"], 10 * TINY_OHM)
+    pp.create_lines_from_parameters(
+        net,
+        line["start"],
+        line["end"],
+        length_km=line["wire_m"] / 1000,
+        r_ohm_per_km=line["r_ohm_km"],
+        x_ohm_per_km=x_ohm_km,
+        c_nf_per_km=0.0,
+        max_i_ka=line["ampacity_a"] / 1000,
+        name=line["line_id"],
+        type="ol",
+        in_service=line["in_service"],
+    )
+    net.line["r0_ohm_per_km"] = line["r_ohm_km"] + 3 * line["rn_ohm_km"]
+    net.line["x0_ohm_per_km"] = x_ohm_km + 3 * line["xn_ohm_km"]
+    net.line["c0_nf_per_km"] = net.line["g0_us_per_km"] = 0.0
+    net.line["conductor"], net.line["phases"] = line["conductor"], line["phases"]
+
+
+def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, lv_kv: float, mv_kv: float) -> None:
+    """A Dyn unit on a source of its own, whose voltage stands for the tap. An ideal unit is only a source."""
+    for unit in units[units["ideal"]].itertuples():
+        pp.create_ext_grid(
+            net, unit.node, unit.source_pu, name=unit.trafo_id, in_service=unit.in_service, **_STIFF
+        )
+    units = units[~units["ideal"]]
+    if units.empty:
+        return
+    unit = {key: column.to_numpy() for key, column in units.items()}
+    shared = {"name": unit["trafo_id"], "in_service": unit["in_service"]}
+    primaries = pp.create_buses(
+        net, len(units), mv_kv, name=unit["trafo_id"] + " MV", in_service=unit["in_service"]
+    )
+    net.bus.loc[primaries, "geo"] = net.bus.loc[unit["node"], "geo"].to_numpy()
+    for bus, row in zip(primaries, units.itertuples(), strict=True):
+        pp.create_ext_grid(net, bus, row.source_pu, name=row.trafo_id, in_service=row.in_service, **_STIFF)
+    vk_pct, vkr_pct = 100 * np.hypot(unit["r_pu"], unit["x_pu"]), 100 * unit["r_pu"]
+    pp.create_transformers_from_parameters(
+        net, primaries, unit["node"], sn_mva=unit["kva"] / 1000, vn_hv_kv=mv_kv, vn_lv_kv=lv_kv,
+        vk_percent=vk_pct, vkr_percent=vkr_pct, vk0_percent=vk_pct, vkr0_percent=vkr_pct, pfe_kw=0.0,
+        i0_percent=0.0, vector_group="Dyn", mag0_percent=1e8, mag0_rx=0.0, si0_hv_partial=0.5, **shared,
+    )  # fmt: skip
+    # On the primary side, the core's loss causes no voltage drop, as in the plan.
+    pp.create_shunts(
+        net, primaries, q_mvar=0.0, p_mw=unit["no_load_w"] / 1e6 / unit["source_pu"] ** 2, **shared
+    )
+
+
+def _add_loads(net: Any, circuits: Circuits) -> None:
+    """runpp_3ph knows only constant power, so each load is given what it draws at the plan's voltage."""
+    loads, nodes = circuits.loads, circuits.nodes.iloc[circuits.loads["node"]]
+    table = pd.DataFrame({"name": loads["cust_id"], "bus": loads["node"], "in_service": loads["in_service"]})
+    for phase in PHASES.lower():
+        v_pu = nodes[f"v_{phase}_pu"].fillna(1.0).to_numpy()
+        arrives = nodes["live"].str.contains(phase.upper()).to_numpy(dtype=bool) | ~loads["in_service"]
+        mva = loads[f"kva_{phase}"] / 1000 * (1 - circuits.z_share + circuits.z_share * v_pu**2) * arrives
+        table[f"p_{phase}_mw"] = mva * circuits.power_factor
+        table[f"q_{phase}_mvar"] = mva * math.sqrt(1 - circuits.power_factor**2)
+    nominal = loads[["kva_a", "kva_b", "kva_c"]]
+    table = table.assign(scaling=1.0, type="wye", sn_mva=nominal.sum(axis=1) / 1000)
+    # pandapower has no call that creates many of these at once.
+    types = net.asymmetric_load.dtypes.to_dict()
+    net["asymmetric_load"] = table.reindex(columns=list(types)).astype(types).join(nominal)
