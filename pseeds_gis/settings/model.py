@@ -3,11 +3,13 @@
 from typing import Literal
 
 from pseeds_gis.settings.base import Section
+from pseeds_gis.settings.demand_rules import ChargerSettings, DiversitySettings, GenerationSettings
 from pseeds_gis.settings.existing import ExistingSettings
 from pseeds_gis.settings.graph import GraphSettings
 from pseeds_gis.settings.inputs import CatalogueSettings, DemandSettings, IoSettings, LayersSettings
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.settings.planning import CostSettings, EconomicsSettings, NetworkSettings, SearchSettings
+from pseeds_gis.settings.protection import ProtectionSettings
 from pseeds_gis.settings.webmap import MapSettings
 
 
@@ -19,8 +21,12 @@ class Settings(Section):
     layers: LayersSettings = LayersSettings()
     io: IoSettings = IoSettings()
     demand: DemandSettings = DemandSettings()
+    diversity: DiversitySettings = DiversitySettings()
+    generation: GenerationSettings = GenerationSettings()
+    chargers: ChargerSettings = ChargerSettings()
     catalogue: CatalogueSettings = CatalogueSettings()
     network: NetworkSettings = NetworkSettings()
+    protection: ProtectionSettings = ProtectionSettings()
     economics: EconomicsSettings = EconomicsSettings()
     costs: CostSettings = CostSettings()
     graph: GraphSettings = GraphSettings()

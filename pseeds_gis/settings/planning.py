@@ -1,8 +1,9 @@
 """Settings of the electrical model, the prices and the search. The defaults are the iec-400 preset."""
 
+from statistics import NormalDist
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, model_validator
+from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
 from pseeds_gis.settings.base import Section
 
@@ -34,6 +35,21 @@ class NetworkSettings(Section):
     """Resistance of each wire of a service cable (16 mm² aluminium)."""
     sag_pct: float = Field(0.0, ge=0, le=50)
     """Conductor length over ground length, for new LV and MV lines."""
+    risk_pct: float | None = Field(None, gt=0, le=50)
+    """Chance that random demand breaks a limit at the peak. Unset or "off", every customer draws its mean."""
+    fault_rule: Literal["multiple", "5s"] | None = None
+    """A fault draws a multiple of its fuse's rating, or what melts it in 5 s. Unset or "off": no fuses."""
+
+    @field_validator("risk_pct", "fault_rule", mode="before")
+    @classmethod
+    def _off_is_unset(cls, value: object) -> object:
+        """TOML has no null with which to turn off a preset's rule."""
+        return None if value == "off" else value
+
+    @property
+    def risk_z(self) -> float:
+        """The standard deviations above its mean at which a current or a drop is checked."""
+        return 0.0 if self.risk_pct is None else NormalDist().inv_cdf(1 - self.risk_pct / 100)
 
 
 class EconomicsSettings(Section):
@@ -51,6 +67,8 @@ class EconomicsSettings(Section):
     """The load duration curve, per unit of peak."""
     level_hours: tuple[NonNegativeFloat, ...] = (1000.0, 3760.0, 4000.0)
     """Hours a year at each load level."""
+    peak_weight: float = Field(0.15, gt=0, lt=1)
+    """Shapes the curve of demand from kWh: its loss factor is w * LF + (1 - w) * LF². An assumption."""
     budget: float | None = Field(None, ge=0)
     """Highest investment allowed."""
 

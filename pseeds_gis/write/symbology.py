@@ -67,6 +67,11 @@ _LOOKS = {
         Look("Existing MV", PINK, 0.5, _action("keep"), dash="dash dot"),
         Look("New MV", PLUM, 0.6, dash="dash dot"),
     ],
+    "fuses": [
+        Look("New fuse", RED, 2.2, _action("new", "replace"), shape="square", hollow=True),
+        Look("Removed fuse", GREY, 2.2, _action("remove"), shape="square", hollow=True),
+        Look("Existing fuse", INK, 2.2, shape="square", hollow=True),
+    ],
     "service_areas": [Look("Service area", SKY, 0.2)],
     "findings": [
         Look("Error", RED, 3.4, {"severity": ("error",)}, shape="diamond"),
