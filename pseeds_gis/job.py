@@ -3,7 +3,7 @@
 import os
 import socket
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -87,8 +87,11 @@ class Job:
         report("building", 0, None)
         from pseeds_gis.graph.build import build_graph
         from pseeds_gis.graph.existing import build_existing
+        from pseeds_gis.problem.energy import with_energy_curve
         from pseeds_gis.run import assess_network, plan_network, show_candidates
 
+        settings, notes = with_energy_curve(self.settings, layers.customers)
+        layers = replace(layers, findings=(*layers.findings, *notes))
         if self.command == "evaluate":
             if layers.existing_lines.empty and layers.existing_transformers.empty:
                 message = (
@@ -96,14 +99,14 @@ class Job:
                     "--existing-transformers, or use `pseeds plan` to design a network."
                 )
                 raise refusal("nothing_to_evaluate", message)
-            graph = build_existing(layers, self.settings)
+            graph = build_existing(layers, settings)
             report("evaluating", 0, None)
-            return assess_network(layers, graph, self.settings)
-        graph = build_graph(layers, self.settings)
+            return assess_network(layers, graph, settings)
+        graph = build_graph(layers, settings)
         if self.command == "check":
-            return show_candidates(layers, graph, self.settings)
+            return show_candidates(layers, graph, settings)
         return plan_network(
-            layers, graph, self.settings, progress=lambda step: report(step.stage, step.done, step.cost)
+            layers, graph, settings, progress=lambda step: report(step.stage, step.done, step.cost)
         )
 
 

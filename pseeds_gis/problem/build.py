@@ -6,6 +6,8 @@ import shapely
 
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.problem.equipment import conductor_types, transformer_types
+from pseeds_gis.problem.loads import KVA as KVA
+from pseeds_gis.problem.loads import customer_loads
 from pseeds_gis.problem.phases import phase_masks
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
@@ -25,8 +27,6 @@ from solver.problem import (
     Problem,
     Sections,
 )
-
-KVA = ["kva_a", "kva_b", "kva_c"]
 
 
 # Always copies: pandas hands out read-only views, for which numba would compile every kernel again.
@@ -154,8 +154,8 @@ def _customers(graph: CandidateGraph, settings: Settings) -> Customers:
     customers = graph.customers
     rule = np.where(connected_today(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
     rule[bools(customers["locked"]) | settings.existing.lock_phases] = PHASES_LOCKED
-    kva = floats(customers[KVA]) * (1 + settings.demand.growth_pct / 100)
-    return Customers(kva=kva, phases=phase_masks(customers["phases"]), phase_rule=rule)
+    loads = customer_loads(customers, settings)
+    return Customers(kva=loads.kva, phases=phase_masks(customers["phases"]), phase_rule=rule)
 
 
 def _drops(drops: pd.DataFrame, settings: Settings) -> Drops:

@@ -26,6 +26,11 @@ CUSTOMERS: Schema = {
     "kva_a": 0.0,  # peak demand after diversity, before growth
     "kva_b": 0.0,
     "kva_c": 0.0,
+    "kwh_year": nan,  # the energy billed, where the demand comes from it
+    "sigma_kva": nan,  # standard deviation of the peak: its own or its class's
+    "lighting": False,  # a street light, whose demand is steady
+    "pv_kw": nan,
+    "ev_kw": nan,  # its charger, which the demand does not include
     "phases": "A",  # never empty; covers the phases with load
     "phases_given": False,  # the file named the phases, rather than a count or nothing
     "locked": False,  # its phases may not change

@@ -94,6 +94,9 @@ COLUMNS: dict[str, dict[str, str]] = {
         "kw": "kw demand_kw load_kw peak_kw p_kw admd_kw demanda_kw carga_kw potencia_kw",
         "kwh_month": "kwh_month monthly_kwh kwh_per_month kwh_mes kwh_mensual kwh_mensal consumo_kwh_mes",
         "kwh_year": "kwh_year yearly_kwh annual_kwh kwh_per_year kwh_ano kwh_anual consumo_kwh_ano",
+        "sigma_kva": "sigma_kva sigma std_kva sd_kva desviacion_kva desvio_kva",
+        "pv_kw": "pv_kw pv_kwp kwp solar_kw solar_kwp generation_kw fv_kw fv_kwp generacion_kw geracao_kw",
+        "ev_kw": "ev_kw charger_kw ev_charger_kw cargador_kw carregador_kw",
         "power_factor": "power_factor pf fp cos_phi factor_potencia fator_potencia",
         "load_factor": "load_factor factor_carga fator_carga",
         "class": "class customer_class clase classe category categoria tariff tarifa estrato type tipo "

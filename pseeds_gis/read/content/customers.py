@@ -6,6 +6,7 @@ import shapely
 
 from pseeds_gis.read.content.demand import read_demand
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.variation import grouped_variation, settle_sigma, variation_columns
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.geometry import middle_points, unwrap_single_parts
 from pseeds_gis.read.place.order import canonical_order
@@ -34,6 +35,8 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
             **dict(zip(_PER_PHASE, demand.per_phase.T, strict=True)),
             "total": demand.total,
             "standard": demand.standard,
+            "kwh_year": demand.kwh_year,
+            **variation_columns(sheet, settings),
             "phases": _stated_phases(sheet, demand.per_phase),
             "locked": sheet.flag("locked"),
             "status": sheet.choice("status", STATUS, "", "warning"),
@@ -46,7 +49,7 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
         column = their_column(group_by, sheet.table, sheet.where)
         if sheet.placed:
             table = _grouped(table, texts_of(sheet.table[column]), sheet)
-    return _spread(table, settings.demand.three_phase_above_kva).assign(source=sheet.entry.name)
+    return _spread(settle_sigma(table), settings.demand.three_phase_above_kva).assign(source=sheet.entry.name)
 
 
 def _stated_phases(sheet: Sheet, per_phase: np.ndarray) -> Texts:
@@ -105,6 +108,7 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
     )
     groups = parts.groupby("cust_id", sort=False)
     merged = groups[[*_PER_PHASE, "total"]].sum(min_count=1).join(groups[["standard", "locked"]].max())
+    merged = merged.join(grouped_variation(parts))
     for name in ("status", *_REFERENCES):
         merged[name] = parts[name].where(parts[name] != "").groupby(parts["cust_id"]).first()
         merged[name] = merged[name].to_numpy(dtype=object, na_value="")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.report import listing
@@ -26,6 +27,7 @@ class Demand:
     per_phase: Floats  #: (rows, 3)
     total: Floats  #: the row's own, however it is given
     standard: Floats  #: its class's, or the default
+    kwh_year: Floats  #: where the total comes from energy
 
 
 def read_demand(sheet: Sheet, settings: Settings) -> Demand:
@@ -39,13 +41,15 @@ def read_demand(sheet: Sheet, settings: Settings) -> Demand:
     kva = sheet.number("kva")
     _check_total(sheet, total, kva)
     total = _first_given(_first_given(total, kva), sheet.number("kw") / power_factor)
+    kwh_year = np.full(len(sheet), np.nan)
     for name, hours in _HOURS.items():
         mean_kw = sheet.number(name) / hours
         if (~(total > 0) & (mean_kw >= 0)).any():
+            kwh_year = np.where(~(total > 0) & (mean_kw > 0), mean_kw * _HOURS["kwh_year"], kwh_year)
             total = _first_given(total, mean_kw / _load_factor(sheet, settings) / power_factor)
     per_phase = np.where(_sum(per_phase)[:, None] > 0, np.nan_to_num(per_phase), np.nan)
     _check_units(sheet, total)
-    return Demand(per_phase, total, _standard_demand(sheet, settings, np.isnan(total)))
+    return Demand(per_phase, total, _standard_demand(sheet, settings, np.isnan(total)), kwh_year)
 
 
 def _sum(per_phase: Floats) -> Floats:
@@ -111,11 +115,12 @@ def _standard_demand(sheet: Sheet, settings: Settings, needed: Mask) -> Floats:
     lacking = needed & np.isnan(standard)
     for name in DEMAND_COLUMNS:
         lacking &= among(folded(sheet.text(name)), BLANKS)  # a cell at fault has its own error
-    if lacking.any() and settings.demand.kva is None:
+    kva = default_kva(settings)
+    if lacking.any() and kva is None:
         _refuse(sheet, lacking, by_class=bool(by_class))
     elif lacking.any():
-        _note_default(sheet, lacking, settings.demand.kva or 0.0, by_class=bool(by_class))
-    return _or(standard, settings.demand.kva or 0.0)
+        _note_default(sheet, lacking, kva or 0.0, by_class=bool(by_class))
+    return _or(standard, kva or 0.0)
 
 
 def _has_demand(sheet: Sheet) -> bool:
