@@ -68,7 +68,7 @@ def build_problem(
             telescopic=network.telescopic,
         ),
         economics=Economics(
-            **economics.model_dump(exclude={"currency", "budget"}),
+            **economics.model_dump(exclude={"currency", "budget", "peak_weight"}),
             phase_change_cost=settings.costs.phase_change,
             budget=np.inf if economics.budget is None else economics.budget,
         ),
