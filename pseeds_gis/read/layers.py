@@ -16,7 +16,14 @@ from pseeds_gis.findings import Finding
 from pseeds_gis.tables import Schema
 
 #: LineStrings. A `level` other than 0 is a bridge or a tunnel, which joins other streets only at its ends.
-STREETS: Schema = {"street_id": "", "street_class": "", "cost_factor": 1.0, "level": 0}
+STREETS: Schema = {
+    "street_id": "",
+    "street_class": "",
+    "cost_factor": 1.0,
+    "level": 0,
+    "width_m": nan,  # of the carriageway
+    "placement": "",  # of new lines along it: "overhead", "buried" or not given
+}
 #: Points. A pole that is not `existing` is a proposed position, paid for if used.
 POLES: Schema = {"pole_id": "", "existing": True, "max_drops": nan}
 #: Points or (multi)polygons, from all customer layers together.

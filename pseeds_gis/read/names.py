@@ -116,6 +116,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "level": "level layer nivel",
         "bridge": "bridge puente ponte",
         "tunnel": "tunnel tunel",
+        "width_m": "width_m width road_width ancho ancho_m ancho_via largura",
+        "placement": "placement buried underground subterranea enterrada tendido",
     },
     "poles": {
         "pole_id": f"pole_id id_poste cod_poste node_id {_ID} pole poste apoyo node nodo bus {WEAK_IDS}",

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from pseeds_gis.settings.base import Section
+from pseeds_gis.settings.construction import ConstructionSettings
 from pseeds_gis.settings.demand_rules import ChargerSettings, DiversitySettings, GenerationSettings
 from pseeds_gis.settings.existing import ExistingSettings
 from pseeds_gis.settings.graph import GraphSettings
@@ -30,6 +31,7 @@ class Settings(Section):
     economics: EconomicsSettings = EconomicsSettings()
     costs: CostSettings = CostSettings()
     graph: GraphSettings = GraphSettings()
+    construction: ConstructionSettings = ConstructionSettings()
     existing: ExistingSettings = ExistingSettings()
     search: SearchSettings = SearchSettings()
     output: OutputSettings = OutputSettings()

@@ -102,6 +102,32 @@ class CostSettings(Section):
     """Taking down a transformer."""
     phase_change: float = Field(30.0, ge=0)
     """Changing the phases of an existing connection."""
+    stay: float = Field(150.0, ge=0)
+    """A stay with its anchor, under `construction.stays`."""
+    road_crossing: float = Field(100.0, ge=0)
+    """The taller poles of a new span over a street, under `construction.verge`. LV and MV each pay it."""
+    drop_crossing: float = Field(20.0, ge=0)
+    """The raised bracket of a new drop over a street, under `construction.verge`."""
+    wall_guard: float = Field(1000.0, ge=0)
+    """Guarding a new span that cannot keep `construction.wall_clearance_m`. LV and MV each pay it."""
+    roof_crossing: float = Field(150.0, ge=0)
+    """The mast and consent for a new drop over another's roof, under `construction.avoid_roofs`."""
+    trench_m: float = Field(60.0, gt=0)
+    """A metre of trench, dug and made good, whatever cables it holds."""
+    road_trench: float = Field(1200.0, ge=0)
+    """Ducts and paving where a trench crosses a street, on top of its metres."""
+    drop_trench_m: float = Field(15.0, ge=0)
+    """A metre of trench for a buried service cable."""
+    drop_duct: float = Field(300.0, ge=0)
+    """The duct of a buried service cable under a street."""
+    pillar: float = Field(500.0, ge=0)
+    """A pillar, where buried service cables are connected."""
+    joint: float = Field(150.0, ge=0)
+    """A buried joint, where a cable branches or changes size."""
+    riser: float = Field(600.0, ge=0)
+    """Taking buried cables up a pole of an overhead line."""
+    substation: float = Field(5000.0, ge=0)
+    """The plinth and enclosure of a ground-mounted transformer."""
 
 
 class SearchSettings(Section):

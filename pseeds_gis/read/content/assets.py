@@ -9,6 +9,7 @@ import pandas as pd
 from pseeds_gis.read.content.customers import STATUS
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.streets import placements, widths_m
 from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
@@ -50,7 +51,12 @@ def _streets(sheet: Sheet) -> Columns:
     standard = per_value(classes, lambda name: by_class.get(name, 1.0)).astype(float)
     own = _positive(sheet, "cost_factor")
     factors = np.where(np.isnan(own), standard, own)
-    return _texts(sheet, "street_id", "street_class") | {"cost_factor": factors, "level": _levels(sheet)}
+    return _texts(sheet, "street_id", "street_class") | {
+        "cost_factor": factors,
+        "level": _levels(sheet),
+        "width_m": widths_m(sheet),
+        "placement": placements(sheet),
+    }
 
 
 def _levels(sheet: Sheet) -> Any:

@@ -1,0 +1,44 @@
+"""A street's width, and whether the lines along it are overhead or buried.
+
+Most runs use neither, and surveys fill both with free text, so a cell that cannot be read is only a warning.
+"""
+
+import re
+
+import numpy as np
+
+from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.table.cells import Floats, Texts, among, folded, per_value
+from pseeds_gis.read.table.sheet import FLAGS, Sheet
+
+_BURIED = "buried underground ug subterranea subterraneo enterrada enterrado soterrada soterrado"
+_PLACEMENTS = (
+    dict.fromkeys(("overhead", "oh", "aerial", "aerea", "aereo"), "overhead")
+    | dict.fromkeys(_BURIED.split(), "buried")
+    | {word: "buried" if meaning else "overhead" for word, meaning in FLAGS.items()}
+)
+_WIDTH = re.compile(r"(\d+(?:[.,]\d*)?)\s*(?:m|(ft|feet|')\s*(?:(\d+)\s*\")?)?")
+_FOOT_M = 0.3048
+#: Anything wider is in another unit, or is no carriageway.
+_WIDEST_M = 60.0
+
+
+def placements(sheet: Sheet) -> Texts:
+    return sheet.choice("placement", _PLACEMENTS, "", "warning")
+
+
+def widths_m(sheet: Sheet) -> Floats:
+    """NaN where blank or zero. Feet are read as OpenStreetMap writes them: 24'6"."""
+    texts = folded(sheet.text("width_m"))
+    widths = per_value(texts, _metres).astype(float) * sheet.spec.scale.get("width_m", 1.0)
+    remedy = "which is no width in metres, so the street's class decides. Correct it, or set scale.width_m."
+    unread = ~among(texts, BLANKS) & ~(widths <= _WIDEST_M)
+    sheet.note("warning", "width_unknown", lambda row: f"{sheet.quote('width_m', row)}, {remedy}", unread)
+    return np.where((widths > 0) & ~unread, widths, np.nan)
+
+
+def _metres(text: str) -> float:
+    if not (found := _WIDTH.fullmatch(text)):
+        return np.nan
+    number, feet, inches = float(found[1].replace(",", ".")), found[2], int(found[3] or 0)
+    return (number + inches / 12) * _FOOT_M if feet else number
