@@ -26,3 +26,8 @@ def make_table(
         values[:] = columns.get(name, default)
         data[name] = pd.Series(values, dtype=values.dtype)
     return gpd.GeoDataFrame(data, geometry=gpd.GeoSeries(shapes, crs=crs))
+
+
+def blank_of(default: str | bool | int | float) -> str | bool | int | float:
+    """What a NULL is read as, in a column with this default."""
+    return np.nan if isinstance(default, float) else type(default)()

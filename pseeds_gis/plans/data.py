@@ -1,11 +1,12 @@
 """The result of planning, evaluating or checking."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import geopandas as gpd
 
 from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.tables import make_table
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -29,6 +30,7 @@ class PlanData:
     candidate_drops: gpd.GeoDataFrame
     as_written: gpd.GeoDataFrame
     summary: dict[str, Any]
+    ruled_out: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["ruled_out"]))
 
     @property
     def layers(self) -> dict[str, gpd.GeoDataFrame]:

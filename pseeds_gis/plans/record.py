@@ -30,7 +30,7 @@ from pseeds_gis.problem.build import KVA
 from pseeds_gis.problem.equipment import LINE_VALUES
 from pseeds_gis.problem.rows import rows_of
 from pseeds_gis.read.layers import CUSTOMERS
-from pseeds_gis.tables import Schema, make_table
+from pseeds_gis.tables import Schema, blank_of, make_table
 from solver.problem import Bools, Ints
 
 #: Characters in a row of the layer, few enough for any tool that copies it.
@@ -42,6 +42,7 @@ _GRAPH: dict[str, Schema] = {
     "drops": candidate.DROPS,
     "transformers": candidate.TRANSFORMERS,
 }
+_NO_ROWS: dict[str, Any] = {"columns": {}, "xy_mm": [], "vertices": []}
 UNIT_VALUES = ["source_pu", "r_ohm", "x_ohm", "no_load_w", "load_w"]
 _WRITTEN = {
     "nodes": ["node_id"],
@@ -120,9 +121,10 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
         content = json.loads(zlib.decompress(base64.b64decode("".join(layer.sort_values("part")["data"]))))
         crs = CRS.from_wkt(content["crs"])
         tables = {
-            name: _table(content["graph"][name], columns, crs, name) for name, columns in _GRAPH.items()
+            name: _table(content["graph"].get(name, _NO_ROWS), columns, crs, name)
+            for name, columns in _GRAPH.items()
         }
-        written = {name: pd.DataFrame(content["written"][name]) for name in _WRITTEN}
+        written = {name: _written(content["written"].get(name, {}), name) for name in _WRITTEN}
         return Record(CandidateGraph(crs, **tables), written, content["growth_pct"])
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise refusal(
@@ -132,6 +134,13 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             layer="as_written",
             file=file,
         ) from error
+
+
+def _written(columns: dict[str, list[Any]], layer: str) -> pd.DataFrame:
+    """A field that an older record lacks is blank, as it is in that plan's layer."""
+    table, fields = pd.DataFrame(columns), schema.LAYERS[layer]
+    blanks = {name: blank_of(fields[name]) for name in _WRITTEN[layer] if name not in table}
+    return table.assign(**blanks)
 
 
 def _renumbered(kept: Bools) -> Ints:

@@ -8,7 +8,7 @@ from math import nan
 
 from pseeds_gis.tables import Schema
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 #: Points: every node that an LV line, a new MV line, a drop or a transformer uses.
 NODES: Schema = {
@@ -23,6 +23,7 @@ NODES: Schema = {
     "v_c_pu": nan,
     "dist_m": nan,  # along the lines from its transformer
     "cost": 0.0,
+    "pinned": False,  # a search leaves the row as it is
 }
 #: LineStrings. In service, `from_node` is the end nearer the transformer. A jumper has no length.
 LV_LINES: Schema = {
@@ -46,6 +47,7 @@ LV_LINES: Schema = {
     "loss_kwh": nan,  # a year
     "cost": 0.0,
     "remove_cst": 0.0,  # the part of `cost` that replaces, removes or opens the existing conductor
+    "pinned": False,
 }
 #: Points. A row that is not `remove` is a unit in service; a node that is left empty has a `remove` row.
 TRANSFORMERS: Schema = {
@@ -66,6 +68,7 @@ TRANSFORMERS: Schema = {
     "customers": 0,
     "cost": 0.0,
     "remove_cst": 0.0,  # the part of `cost` that takes the old unit down
+    "pinned": False,
 }
 #: Points (inside the footprint, where there is one): one row per customer, served or not.
 CUSTOMERS: Schema = {
@@ -80,6 +83,7 @@ CUSTOMERS: Schema = {
     "kva_c": 0.0,
     "drop_pct": nan,
     "cost": 0.0,  # of changing its phases
+    "pinned": False,
 }
 #: LineStrings from the node to the customer.
 SERVICE_DROPS: Schema = {
@@ -93,7 +97,15 @@ SERVICE_DROPS: Schema = {
     "cost": 0.0,
 }
 #: LineStrings: the new primary, and the existing one as `keep`.
-MV_LINES: Schema = {"line_id": "", "from_node": "", "to_node": "", "action": "", "length_m": 0.0, "cost": 0.0}
+MV_LINES: Schema = {
+    "line_id": "",
+    "from_node": "",
+    "to_node": "",
+    "action": "",
+    "length_m": 0.0,
+    "cost": 0.0,
+    "pinned": False,
+}
 #: MultiPolygons, one per transformer with customers.
 SERVICE_AREAS: Schema = {"trafo_id": ""}
 #: Points, with no geometry for a finding that has no place.
@@ -114,6 +126,8 @@ WORKS: Schema = {
 STREETS: Schema = {"street_id": ""}
 BUILDINGS: Schema = {}
 OBSTACLES: Schema = {"obst_id": "", "cross_cost": nan}  # NaN where no line may cross
+#: Polygons in which the planner deleted a `feature` of that `layer`, so that a search puts no other there.
+RULED_OUT: Schema = {"layer": "", "feature": ""}
 #: Only `check` fills these: Points, LineStrings and LineStrings.
 CANDIDATE_NODES: Schema = {"node_id": "", "existing": False, "site": False}
 CANDIDATE_SPANS: Schema = {"line_id": "", "from_node": "", "to_node": "", "kind": "", "length_m": 0.0}
@@ -134,6 +148,7 @@ LAYERS: dict[str, Schema] = {
     "streets": STREETS,
     "buildings": BUILDINGS,
     "obstacles": OBSTACLES,
+    "ruled_out": RULED_OUT,
     "candidate_nodes": CANDIDATE_NODES,
     "candidate_spans": CANDIDATE_SPANS,
     "candidate_drops": CANDIDATE_DROPS,

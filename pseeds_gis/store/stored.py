@@ -14,8 +14,10 @@ from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.plans.assemble import make_plan
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.schema import FORMAT_VERSION, LAYERS
+from pseeds_gis.read.table.sheet import FLAGS
 from pseeds_gis.store.staging import recover
 from pseeds_gis.tables import Schema
+from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 
 #: The layers and fields that hold a plan's decisions.
 _REQUIRED = {
@@ -51,11 +53,23 @@ def read_summary(folder: Path) -> dict[str, Any]:
             "Upgrade pseeds-gis.",
             file=str(path),
         )
-    return dict(content)
+    return dict(content) if version == FORMAT_VERSION else _upgraded(content)
+
+
+def _upgraded(summary: dict[str, Any]) -> dict[str, Any]:
+    """An older plan paid nothing for a cost term that it lacks. Settings that it lacks default to off."""
+    for figures in (summary, summary.get("before"), summary.get("after")):
+        with suppress(KeyError, TypeError):  # null, or damaged and refused by whatever needs it
+            cost = figures["cost"]  # type: ignore[index]
+            cost["terms"] = dict.fromkeys(INVESTMENT_TERMS + OPERATION_TERMS, 0.0) | cost["terms"]
+    return summary
 
 
 def read_plan(folder: Path) -> PlanData:
-    """Every layer has the columns of its schema and no others. A NULL is "", NaN, 0 or False."""
+    """Every layer has the columns of its schema and no others.
+
+    A NULL is "", NaN, 0 or False, and so is a field that an older plan lacks. A layer that it lacks is empty.
+    """
     content, path = read_summary(folder), folder / "plan.gpkg"
     found = _read_layers(path)
     faults = [
@@ -105,6 +119,8 @@ def _conformed(
         if isinstance(default, str):
             data[name] = _texts(given)
             continue
+        if isinstance(default, bool):  # a tool that rewrites a layer may store its flags as text
+            given = given.map(lambda cell: FLAGS.get(str(cell).strip().casefold(), cell)).astype(object)
         numbers = pd.to_numeric(given, errors="coerce").astype(float)
         for row in np.flatnonzero(numbers.isna() & given.notna() & (given != "")):
             message = f"{name} is {given.iloc[row]!r}, which is not a number. Correct it."

@@ -23,6 +23,7 @@ GEOMETRY_TYPES = {
     "streets": "LineString",
     "buildings": "MultiPolygon",
     "obstacles": "Unknown",
+    "ruled_out": "Polygon",
     "candidate_nodes": "Point",
     "candidate_spans": "LineString",
     "candidate_drops": "LineString",
@@ -34,7 +35,7 @@ CORE_LAYERS = (
     "findings", "works",
 )  # fmt: skip
 #: The user's own input, kept in plan.gpkg to draw the plan on.
-BACKGROUND_LAYERS = ("streets", "buildings", "obstacles")
+BACKGROUND_LAYERS = ("streets", "buildings", "obstacles", "ruled_out")
 #: What `evaluate` compares a planner's edits with. It has no style, and is never exported.
 RECORD_LAYER = "as_written"
 #: The field that names a feature.

@@ -82,6 +82,7 @@ _LOOKS = {
     "streets": [Look("Street", "#d9d6cf", 1.8)],
     "buildings": [Look("Building", "#c9c5bc", 0.1)],
     "obstacles": [Look("Obstacle", BLUE, 0.5)],
+    "ruled_out": [Look("Ruled out", RED, 0.3)],
     "candidate_nodes": [
         Look("Transformer site", RED, 2.4, {"site": (True,)}, shape="triangle", hollow=True),
         Look("Existing pole", SLATE, 1.5, {"existing": (True,)}),
