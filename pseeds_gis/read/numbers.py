@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from pseeds_gis.read.units import CURRENCY
+
 BLANKS = frozenset(
     {"", "null", "<null>", "none", "nan", "na", "n/a", "n.a.", "nd", "n/d", "-", "--", "\u2013", "\u2014"}
 )
@@ -17,13 +19,8 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
-_CURRENCY = r"(?:US|R)?\$|€|£|USD|EUR|COP|BRL"
-#: The unit that may stand beside a number, by the end of its column's name.
-_UNITS = {
-    "kva": "kva", "kva_a": "kva", "kva_b": "kva", "kva_c": "kva", "kw": "kw", "kw_a": "kw", "kw_b": "kw",
-    "kw_c": "kw", "kwh_month": "kwh", "kwh_year": "kwh", "cost": _CURRENCY, "cost_m": _CURRENCY,
-    "length_m": "m", "_w": "w", "ampacity_a": "a", "_pct": "%", "ohm_km": "(?:ohm|Ω)/km", "x": "°", "y": "°",
-}  # fmt: skip
+#: Accounts write -300 as (300), 300- or 300 CR.
+_CREDIT = re.compile(r"\((\d[^()]*)\)|(\d.*?)\s*(?:-|CR)")
 
 
 @dataclass(frozen=True)
@@ -42,15 +39,11 @@ class Reading:
         return "," if self.with_point is None else "."
 
 
-def unit_of(column: str) -> str:
-    return next((unit for end, unit in _UNITS.items() if column.endswith(end)), "")
-
-
-def read_number(text: str, unit: str = "") -> Reading:
+def read_number(text: str) -> Reading:
     if not _PLAIN.fullmatch(text):
         if text.casefold() in BLANKS:
             return Reading(math.nan, math.nan)
-        text = _bare(text, unit)
+        text = _bare(text)
     if _EITHER.fullmatch(text):
         small, large = float(text.replace(",", ".")), float(re.sub("[.,]", "", text))
         return Reading(small, large) if "." in text else Reading(large, small)
@@ -64,10 +57,11 @@ def read_number(text: str, unit: str = "") -> Reading:
     return Reading(None, None)
 
 
-def _bare(text: str, unit: str) -> str:
+def _bare(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("\u2212", "-").lstrip("'")
-    if unit:
-        text = re.sub(rf"^(?:{_CURRENCY})\s*|\s*(?:{unit})$", "", text, flags=re.IGNORECASE)
+    text = re.sub(rf"^(?:{CURRENCY})\s*", "", text, flags=re.IGNORECASE)
+    if credit := _CREDIT.fullmatch(text):
+        text = f"-{credit[1] or credit[2]}"
     return re.sub(r"[\s'\u2019]", "", text) if _SPACED.fullmatch(text) else text
 
 

@@ -43,13 +43,28 @@ def read_demand(sheet: Sheet, settings: Settings) -> Demand:
     total = _first_given(_first_given(total, kva), sheet.number("kw") / power_factor)
     kwh_year = np.full(len(sheet), np.nan)
     for name, hours in _HOURS.items():
-        mean_kw = sheet.number(name) / hours
+        mean_kw = _energy_kwh(sheet, name) / hours
         if (~(total > 0) & (mean_kw >= 0)).any():
             kwh_year = np.where(~(total > 0) & (mean_kw > 0), mean_kw * _HOURS["kwh_year"], kwh_year)
             total = _first_given(total, mean_kw / _load_factor(sheet, settings) / power_factor)
     per_phase = np.where(_sum(per_phase)[:, None] > 0, np.nan_to_num(per_phase), np.nan)
     _check_units(sheet, total)
     return Demand(per_phase, total, _standard_demand(sheet, settings, np.isnan(total)), kwh_year)
+
+
+def _energy_kwh(sheet: Sheet, name: str) -> Floats:
+    """A net meter's reading is negative where its customer exports more than it takes."""
+    kwh = sheet.number(name, -np.inf)
+    exports = kwh < 0
+    if exports.sum() > max(1, (kwh > 0).sum()):
+        message = (
+            f"Most values of {sheet.columns.get(name, name)} are negative. Give the energy that is taken as "
+            "positive, and leave what is not known blank."
+        )
+        sheet.say("error", "value_out_of_range", message)
+    remedy = "so it exports more than it takes, and that is read as 0. If it draws at the peak, give its kva."
+    sheet.note("warning", "energy_exported", lambda i: f"{sheet.quote(name, i)}, {remedy}", exports)
+    return np.where(exports, 0.0, kwh)
 
 
 def _sum(per_phase: Floats) -> Floats:

@@ -15,6 +15,7 @@ from pyproj import CRS
 
 from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.files import spreadsheet
+from pseeds_gis.read.files.header import Known
 from pseeds_gis.read.files.listing import OSM, OSM_LAYERS, TEXT_TABLES, Entry, Files, gdal_options, unreadable
 from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
 
@@ -41,7 +42,7 @@ class Features:
     crs: CRS | None = None
 
 
-def read_features(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | None) -> Features:
+def read_features(entry: Entry, files: Files, known: Known, encoding: str | None) -> Features:
     most = files.io.max_features
     try:
         features = _read(entry, files, known, encoding, most + 1)
@@ -75,7 +76,7 @@ def _too_many(entry: Entry, most: int) -> InputError:
     return refusal("too_many_features", message, layer=entry.name, file=entry.shown)
 
 
-def _read(entry: Entry, files: Files, known: spreadsheet.Known, encoding: str | None, most: int) -> Features:
+def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: int) -> Features:
     if entry.frame is not None:
         return _split(entry.frame)
     if entry.suffix in TEXT_TABLES:
@@ -146,7 +147,7 @@ def _own_kml_fields(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.drop(columns="id") if numbered else frame
 
 
-def _read_osm(path: Path, name: str, known: spreadsheet.Known, most: int) -> pd.DataFrame:
+def _read_osm(path: Path, name: str, known: Known, most: int) -> pd.DataFrame:
     where = {
         "buildings": "building IS NOT NULL AND building <> 'no'",
         "streets": "highway IS NOT NULL",

@@ -5,7 +5,7 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import islice, pairwise
 from pathlib import Path
@@ -15,18 +15,16 @@ import pandas as pd
 
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files.encoding import decode_western, is_utf8, marked_encoding, western_assumed
+from pseeds_gis.read.files.header import Known, Row, best_row, filled, find_header, text_of
 from pseeds_gis.read.numbers import read_number, settle
 from pseeds_gis.read.report import Report
+from pseeds_gis.read.units import split_unit
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 _MOST_FAULTS = 10
 _TOTAL = r"(grand )?(total(s|es)?|totais|sum|suma|soma)( general| geral)?:?"
-
-Row = tuple[int, Sequence[Any]]
-#: Says whether a cell is a column name that we know.
-Known = Callable[[str], bool]
 
 
 def decode(content: bytes, shown: str, forced: str | None, fallback: str | None, report: Report) -> str:
@@ -51,7 +49,7 @@ def read_csv(text: str, shown: str, known: Known, most: int) -> pd.DataFrame:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         start = text[:100_000]
-        delimiter = max(_DELIMITERS, key=lambda d: _header(list(_first_rows(start, d)), known)[1])
+        delimiter = max(_DELIMITERS, key=lambda d: best_row(list(_first_rows(start, d)), known)[1])
     table = _table(_csv_rows(text, delimiter, shown), shown, known, most, strict=True)
     table.attrs["delimiter"] = delimiter
     return table
@@ -93,7 +91,7 @@ def _workbook(path: Path, *, values: bool = True) -> Iterator[Any]:
 def worksheet_names(path: Path) -> list[str]:
     """The worksheets that hold anything."""
     with _workbook(path) as book:
-        return [sheet.title for sheet in book.worksheets if any(_filled(row) for _, row in _rows(sheet))]
+        return [sheet.title for sheet in book.worksheets if any(filled(row) for _, row in _rows(sheet))]
 
 
 def read_worksheet(path: Path, name: str, shown: str, known: Known, most: int) -> pd.DataFrame:
@@ -121,33 +119,14 @@ def _cell_value(cell: Any) -> Any:
     return cell.value
 
 
-def _text(cell: Any) -> str:
-    return "" if cell is None else str(cell).strip()
-
-
-def _filled(cells: Sequence[Any]) -> int:
-    return sum(1 for cell in cells if _text(cell))
-
-
-def _header(rows: list[Row], known: Known) -> tuple[int, tuple[int, int]]:
-    """The position of the first row with the most known names, and its score."""
-    scores = [(sum(known(_text(c)) for c in cells[:500] if _text(c)), _filled(cells)) for _, cells in rows]
-    if not scores:
-        return 0, (0, 0)
-    best = max(range(len(rows)), key=lambda i: scores[i][0] or scores[i][1] / 1e6)
-    return best, scores[best]
-
-
 def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: bool) -> pd.DataFrame:
-    filled = (row for row in rows if any(map(_text, row[1])) and not _is_comment(row[1]))
-    kept = list(islice(filled, most + _HEADER_WITHIN_ROWS))
+    used = (row for row in rows if any(map(text_of, row[1])) and not _is_comment(row[1]))
+    kept = list(islice(used, most + _HEADER_WITHIN_ROWS))
     if not kept:
         return pd.DataFrame()
-    position, _ = _header(kept[:_HEADER_WITHIN_ROWS], known)
-    header = kept[position][1]
-    names = [_text(cell) for cell in header]
-    names[0] = names[0].lstrip("# ") or names[0]
-    body = [row for row in kept[position + 1 :] if row[1] != header][:most]
+    header = find_header(kept[:_HEADER_WITHIN_ROWS], known)
+    names, repeats = header.names, [kept[position][1] for position in header.rows]
+    body = [row for row in kept[header.rows.stop :] if row[1] not in repeats][:most]
     if len(body) > 1 and _is_total(body):
         body.pop()
     if strict:
@@ -155,17 +134,19 @@ def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: 
     width = len(names)
     cells = [[*row[:width], *[None] * (width - len(row))] for _, row in body]
     table = pd.DataFrame(cells, columns=names, index=[number for number, _ in body], dtype=object)
-    return table.loc[:, [bool(name) for name in names]]
+    table = table.loc[:, [bool(name) for name in names]]
+    table.attrs["units"] = header.units
+    return table
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:
-    return _text(cells[0]).startswith(("#", "```")) and _filled(cells) == 1
+    return text_of(cells[0]).startswith(("#", "```")) and filled(cells) == 1
 
 
 def _is_total(body: list[Row]) -> bool:
     """Whether the last row is headed Total and sums the others, as no customer called Total does."""
     last = body[-1][1]
-    if not any(re.fullmatch(_TOTAL, _text(cell), re.IGNORECASE) for cell in last[:3]):
+    if not any(re.fullmatch(_TOTAL, text_of(cell), re.IGNORECASE) for cell in last[:3]):
         return False
     columns = [i for i, cell in enumerate(last) if _amount(cell, 0) or _amount(cell, 1)]
     return bool(columns) and all(
@@ -183,7 +164,7 @@ def _is_total(body: list[Row]) -> bool:
 
 def _amount(cell: Any, way: int) -> float:
     """The cell's number, read with a decimal point (0) or comma (1) where it could be either; else zero."""
-    reading = read_number(_text(cell))
+    reading = read_number(split_unit(text_of(cell))[0])
     value = settle(reading, ".,"[way], thousands=True)
     return 0.0 if value is None or math.isnan(value) else value
 
@@ -201,7 +182,7 @@ def _check_widths(body: list[Row], names: list[str], shown: str) -> None:
         for number, cells in body
         # A blank last cell hides the shift, unless the row is longer than the others and has a split number.
         if len(cells) > len(names)
-        and (_filled(cells[width:]) or (len(cells) > usual and _has_split_number(cells)))
+        and (filled(cells[width:]) or (len(cells) > usual and _has_split_number(cells)))
     ]
     if long:
         rows = long[:_MOST_FAULTS]

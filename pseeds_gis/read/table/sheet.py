@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS
 
 from pseeds_gis.findings import Finding, Severity
-from pseeds_gis.read import numbers
+from pseeds_gis.read import numbers, units
 from pseeds_gis.read.files.features import Shapes, read_features
 from pseeds_gis.read.files.listing import Entry, Files
 from pseeds_gis.read.names import squash
@@ -27,6 +27,7 @@ from pseeds_gis.read.table.cells import (
     value_key,
 )
 from pseeds_gis.read.table.columns import id_column, known_names, match_columns
+from pseeds_gis.read.table.stated import is_named_with_unit, match_by_unit, stated_units
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 
 #: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
@@ -54,6 +55,7 @@ class Sheet:
     #: The shapes are in the working CRS. A layer that cannot be placed is still checked for its other faults.
     placed: bool = False
     at_origin: set[int] = field(default_factory=set)  #: rows whose position, 0,0, was taken as unknown
+    units: dict[str, str] = field(default_factory=dict)  #: the file's column to the unit stated for it
     _texts: dict[str, Texts] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -160,8 +162,8 @@ class Sheet:
         if not self.has(name):
             return np.full(len(self), np.nan)
         cells, own = self._cells(name)
-        values = self._parse(name, cells)
-        values[own] *= self.spec.scale.get(name, 1.0)
+        values, written = self._parse(name, cells)
+        values *= self._factors(name, written, own, values)
         least, most = max(least, -_LARGEST), min(most, _LARGEST)
         low, high = (values <= least if above else values < least), values > most
         wrong = low | high
@@ -176,14 +178,19 @@ class Sheet:
         self.note("error", "value_out_of_range", message, wrong)
         return np.where(wrong, np.nan, values)
 
-    def _parse(self, name: str, cells: Texts) -> Floats:
+    def _parse(self, name: str, cells: Texts) -> tuple[Floats, Texts]:
+        """The numbers as they are written, and the unit beside each."""
         stored = np.array(
             [type(c) is not bool and isinstance(c, int | float | np.number) for c in cells], bool
         )
         values = np.full(len(cells), np.nan)
         values[stored] = cells[stored].astype(float)
         codes, texts = pd.factorize(texts_of(cells[~stored]))
-        readings = [numbers.read_number(text, numbers.unit_of(name)) for text in texts]
+        parts = [units.split_unit(text) for text in texts]
+        parts = [p if units.factor(name, p[1]) else (text, "") for p, text in zip(parts, texts, strict=True)]
+        readings = [numbers.read_number(number) for number, _ in parts]
+        written = np.full(len(cells), "", dtype=object)
+        written[~stored] = np.array([unit for _, unit in parts], dtype=object)[codes]
         mark = self.io.decimal or self._decimal_mark(readings)
         thousands = bool(self.io.decimal) or any(reading.grouped for reading in readings)
         settled = [numbers.settle(reading, mark, thousands=thousands) for reading in readings]
@@ -191,19 +198,63 @@ class Sheet:
         failed, no_number = np.zeros((2, len(cells)), dtype=bool)
         failed[~stored] = np.array([value is None for value in settled], dtype=bool)[codes]
         no_number[~stored] = np.array([r.with_point is r.with_comma is None for r in readings], bool)[codes]
-        fix = "which is not a number. Correct it or leave it blank."
-        self.note("error", "not_a_number", lambda i: f"{self.quote(name, i)}, {fix}", no_number)
+
+        def fault(row: int) -> str:
+            if unit := units.split_unit(self.text(name)[row])[1]:
+                return f"{self.quote(name, row)}, and {name} is not in {unit}. Put it in a column of its own."
+            return f"{self.quote(name, row)}, which is not a number. Correct it or leave it blank."
+
+        self.note("error", "not_a_number", fault, no_number)
         doubt = 'which may have a decimal mark or a thousands mark. Set io.decimal to "." or ",".'
         self.note(
             "error", "number_ambiguous", lambda i: f"{self.quote(name, i)}, {doubt}", failed & ~no_number
         )
-        return values
+        return values, written
+
+    def states_unit(self, name: str) -> bool:
+        """Whether `scale`, a row of units or the cells give the unit, or the heading another than ours."""
+        theirs = self.columns.get(name, "")
+        if name in self.spec.scale or theirs in self.table.attrs.get("units", {}):
+            return True
+        in_heading = units.factor(name, self.units.get(theirs, "")) not in (None, 1)
+        return in_heading or any(units.split_unit(text)[1] for text in set(self.text(name)))
+
+    def _factors(self, name: str, written: Texts, own: Mask, values: Floats) -> Floats:
+        """To our unit. A cell's own unit comes first, then `scale`, then the column's unit."""
+        factors = np.where(own, self.spec.scale.get(name) or self._column_factor(name), 1.0)
+        stated = written != ""
+        converted = per_value(written[stated], lambda unit: units.factor(name, unit)).astype(float)
+        if name in self.spec.scale and (converted == 1).all():
+            return factors
+        factors[stated] = converted
+        if (converted != 1).any() and name not in self.spec.scale:
+            remedy = "with no unit where other cells have one. It is read in the unit of the heading."
+            bare = own & ~stated & (np.abs(values) > 0)
+            self.note("warning", "unit_assumed", lambda i: f"{self.quote(name, i)}, {remedy}", bare)
+        return factors
+
+    def _column_factor(self, name: str) -> float:
+        theirs = self.columns.get(name, "")
+        if not (unit := self.units.get(theirs)) or not units.has_unit(name):
+            return 1.0
+        factor = units.factor(name, unit)
+        if factor is None:
+            message = (
+                f"The column {theirs} is in {unit}, which cannot be turned into {name}. Map it to the right "
+                f"column under `columns`, or give its factor as scale.{name}."
+            )
+            self.say("error", "unit_unknown", message)
+        elif factor != 1:
+            self.say(
+                "info", "unit_converted", f"The column {theirs} is in {unit}, and is converted to {name}."
+            )
+        return factor or 1.0
 
     def _decimal_mark(self, readings: list[numbers.Reading]) -> str | None:
         """As the column proves it, else as the other columns do, else as is usual for the format."""
         marks = numbers.proved_marks(readings)
         if not marks and any(r.with_point != r.with_comma for r in readings):
-            others = [theirs for ours, theirs in self.columns.items() if numbers.unit_of(ours)]
+            others = [theirs for ours, theirs in self.columns.items() if units.has_unit(ours)]
             cells = {cell for theirs in others for cell in self.table[theirs] if isinstance(cell, str)}
             marks = numbers.proved_marks(numbers.read_number(cell.strip()) for cell in cells)
         if not marks:
@@ -212,11 +263,18 @@ class Sheet:
 
 
 def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sheet:
-    features = read_features(entry, files, known_names(role, spec), spec.encoding)
+    by_name = known_names(role, spec)
+    features = read_features(
+        entry,
+        files,
+        lambda cell: by_name(cell) or (len(cell) < 200 and is_named_with_unit(role, cell)),
+        spec.encoding,
+    )
     table, shapes = features.table, features.shapes
     where = {"layer": entry.name, "file": entry.shown}
     # A layer with no rows may have lost its columns too, and has nothing to map.
     columns = match_columns(role, spec, table, files.report, where) if len(table) else {}
+    match_by_unit(role, spec, table, columns)
     has_geometry = shapes is not None and not shapely.is_missing(shapes).all()
     if has_geometry:
         columns = {
@@ -225,5 +283,15 @@ def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sh
     if shapes is None:
         shapes = np.full(len(table), None, dtype=object)
     return Sheet(
-        role, entry, spec, files.io, files.report, table, shapes, features.crs, has_geometry, columns
+        role,
+        entry,
+        spec,
+        files.io,
+        files.report,
+        table,
+        shapes,
+        features.crs,
+        has_geometry,
+        columns,
+        units=stated_units(role, table, columns),
     )
