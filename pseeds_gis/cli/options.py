@@ -62,7 +62,9 @@ class LayerOptions:
 
 @dataclass(frozen=True)
 class SettingOptions:
-    preset: Annotated[str | None, _setting("iec-400 (the default) or colombia-208.", "NAME")] = None
+    preset: Annotated[
+        str | None, _setting("overhead-400, overhead-240, colombia-208 or iec-400 (the default).", "NAME")
+    ] = None
     kva: Annotated[
         float | None, _setting("Peak demand after diversity, for customers that have none.", "KVA", "--kva")
     ] = None

@@ -55,14 +55,23 @@ TRANSFORMERS: Schema = {
     "node_id": "",
     "action": "",
     "moved_from": "",  # node_id
+    "system": "",  # 3ph, split or 1ph
+    "phases": "",  # the legs of a split-phase unit are A and B
+    "mv_phases": "",  # of the primary that feeds it, where they are known
+    "volts_ln": nan,
+    "units": 0,  # more than one in a bank
+    "bank_kva": "",  # the units of a bank in the order of their phases, as in "25+25+50"
     "kva": nan,
     "old_kva": nan,
     "source_pu": nan,
     "r_ohm": nan,
     "x_ohm": nan,
+    "r_pct": nan,
+    "x_pct": nan,
     "no_load_w": nan,
     "load_w": nan,  # load loss at its rating
     "load_pct": nan,
+    "wind_pct": nan,  # the loading of its worst winding
     "unbal_pct": nan,
     "loss_kwh": nan,
     "customers": 0,
@@ -93,7 +102,10 @@ SERVICE_DROPS: Schema = {
     "trafo_id": "",
     "action": "",  # `replace` moves an existing connection to another pole
     "length_m": 0.0,
+    "cable": "",
     "r_ohm": 0.0,  # of each wire
+    "ampacity_a": nan,
+    "current_a": nan,
     "cost": 0.0,
 }
 #: LineStrings: the new primary, and the existing one as `keep`.
@@ -102,6 +114,7 @@ MV_LINES: Schema = {
     "from_node": "",
     "to_node": "",
     "action": "",
+    "phases": "",
     "length_m": 0.0,
     "cost": 0.0,
     "pinned": False,

@@ -131,8 +131,10 @@ class DemandSettings(Section):
     """Customer class = its kVA, for customers that have no demand in their layer."""
     load_factor: float | None = Field(None, gt=0, le=1)
     """Mean demand over peak after diversity, which turns kWh into kW. Unset, 0.3 is used with a warning."""
+    phase_count: int = Field(1, ge=1, le=3)
+    """Phases of a customer whose phases are not given. 2 is both legs of a split-phase supply."""
     three_phase_above_kva: float = Field(10.0, ge=0)
-    """A customer whose phases are not given is three-phase above this demand, and single-phase up to it."""
+    """A customer whose phases are not given is three-phase above this demand."""
     growth_pct: float = Field(0.0, gt=-100)
     """Added to every demand before planning or evaluating: 100 doubles it."""
 
@@ -142,3 +144,5 @@ class CatalogueSettings(Section):
     """CSV or XLSX file that replaces the preset's conductors."""
     transformers: str | None = None
     """CSV or XLSX file that replaces the preset's transformers."""
+    service_cables: str | None = None
+    """CSV or XLSX file that replaces the preset's service cables."""

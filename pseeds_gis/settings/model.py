@@ -11,13 +11,14 @@ from pseeds_gis.settings.inputs import CatalogueSettings, DemandSettings, IoSett
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.settings.planning import CostSettings, EconomicsSettings, NetworkSettings, SearchSettings
 from pseeds_gis.settings.protection import ProtectionSettings
+from pseeds_gis.settings.services import ServiceSettings
 from pseeds_gis.settings.webmap import MapSettings
 
 
 class Settings(Section):
     """The content of project.toml."""
 
-    preset: Literal["iec-400", "colombia-208"] = "iec-400"
+    preset: Literal["iec-400", "colombia-208", "overhead-400", "overhead-240"] = "iec-400"
     """Supplies the catalogues and the defaults of the other settings."""
     layers: LayersSettings = LayersSettings()
     io: IoSettings = IoSettings()
@@ -27,6 +28,7 @@ class Settings(Section):
     chargers: ChargerSettings = ChargerSettings()
     catalogue: CatalogueSettings = CatalogueSettings()
     network: NetworkSettings = NetworkSettings()
+    services: ServiceSettings = ServiceSettings()
     protection: ProtectionSettings = ProtectionSettings()
     economics: EconomicsSettings = EconomicsSettings()
     costs: CostSettings = CostSettings()

@@ -3,16 +3,24 @@
 from statistics import NormalDist
 from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, field_validator, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from pseeds_gis.settings.base import Section
 
 _LEAP_YEAR_HOURS = 8784
+#: Catalogues give resistance at this temperature, and aluminium's and copper's rise by this much a degree.
+_CATALOGUE_TEMP_C, _RISE_PER_DEGREE = 20.0, 0.004
+
+System = Literal["3ph", "split", "1ph"]
 
 
 class NetworkSettings(Section):
     volts_ln: float = Field(230.0, gt=0)
     """Nominal phase-to-neutral voltage, V."""
+    systems: tuple[System, ...] = Field(("3ph", "split", "1ph"), min_length=1)
+    """Those that new transformers may have, beside any that stands or is needed. A blank means the first."""
+    spurs: bool = True
+    """A new line may have fewer phases than its transformer, where the catalogue has such a cable."""
     power_factor: float = Field(0.95, gt=0, le=1)
     """Of every load, lagging."""
     z_share: float = Field(0.5, ge=0, le=1)
@@ -27,12 +35,18 @@ class NetworkSettings(Section):
     """Hold `source_pu` at the transformer's terminals, ignoring its impedance."""
     max_loading_pct: float = Field(100.0, gt=0)
     """Highest transformer loading."""
+    max_winding_pct: float | None = Field(None, gt=0)
+    """Highest loading of any one winding. Unset or "off", a winding over `max_loading_pct` is a warning."""
+    lateral_kva: float = Field(100.0, gt=0)
+    """Single- and split-phase units that one phase of a new primary branch may feed, in kVA."""
+    conductor_temp_c: float = Field(20.0, ge=-50, le=150)
+    """Operating temperature, to which the catalogues' resistances are raised from 20 °C."""
     telescopic: bool = True
     """No new section is larger than the one that feeds it."""
     connect_all_nodes: bool = False
     """Energise every node of a `sections` layer, those without load too."""
     service_r_ohm_km: float = Field(1.91, ge=0)
-    """Resistance of each wire of a service cable (16 mm² aluminium)."""
+    """Resistance of each wire of the preset's smallest service cable, at 20 °C."""
     sag_pct: float = Field(0.0, ge=0, le=50)
     """Conductor length over ground length, for new LV and MV lines."""
     risk_pct: float | None = Field(None, gt=0, le=50)
@@ -40,11 +54,16 @@ class NetworkSettings(Section):
     fault_rule: Literal["multiple", "5s"] | None = None
     """A fault draws a multiple of its fuse's rating, or what melts it in 5 s. Unset or "off": no fuses."""
 
-    @field_validator("risk_pct", "fault_rule", mode="before")
+    @field_validator("max_winding_pct", "risk_pct", "fault_rule", mode="before")
     @classmethod
     def _off_is_unset(cls, value: object) -> object:
         """TOML has no null with which to turn off a preset's rule."""
         return None if value == "off" else value
+
+    @property
+    def warming(self) -> float:
+        """A conductor's resistance in operation, over the catalogue's."""
+        return 1 + _RISE_PER_DEGREE * (self.conductor_temp_c - _CATALOGUE_TEMP_C)
 
     @property
     def risk_z(self) -> float:
@@ -87,11 +106,13 @@ class CostSettings(Section):
     pole: float = Field(300.0, ge=0)
     """A new pole, set."""
     drop_m: float = Field(2.5, ge=0)
-    """A metre of new service cable."""
+    """A metre of the preset's smallest service cable. Its others are priced in proportion."""
     drop: float = Field(40.0, ge=0)
     """Making a new service connection, whatever its length."""
     primary_m: float = Field(20.0, ge=0)
-    """A metre of new primary line, without its poles."""
+    """A metre of new three-phase primary line, without its poles."""
+    primary_shares: tuple[PositiveFloat, ...] = Field((1.0, 1.0, 1.0), min_length=3, max_length=3)
+    """The share of that price for a primary line of one, two and three phases. An assumption."""
     line_removal_m: float = Field(2.0, ge=0)
     """Taking down a metre of existing LV line."""
     open_section: float = Field(50.0, ge=0)
@@ -102,6 +123,14 @@ class CostSettings(Section):
     """Taking down a transformer."""
     phase_change: float = Field(30.0, ge=0)
     """Changing the phases of an existing connection."""
+
+    @field_validator("primary_shares")
+    @classmethod
+    def _check_shares(cls, shares: tuple[float, ...]) -> tuple[float, ...]:
+        if list(shares) != sorted(shares) or shares[-1] != 1:
+            raise ValueError("the shares should not fall, and the last should be 1")
+        return shares
+
     stay: float = Field(150.0, ge=0)
     """A stay with its anchor, under `construction.stays`."""
     road_crossing: float = Field(100.0, ge=0)

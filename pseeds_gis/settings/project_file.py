@@ -10,7 +10,7 @@ from pseeds_gis.findings import InputError, refusal
 
 FORMAT_VERSION = 1
 #: The last part of every key whose value is a path.
-PATH_KEYS = ("file", "conductors", "transformers", "checkpoint", "start_from")
+PATH_KEYS = ("file", "conductors", "transformers", "service_cables", "checkpoint", "start_from")
 _MAX_BYTES = 10_000_000
 
 # Comments and the other kinds of string are matched only so that a quote inside them starts nothing.
