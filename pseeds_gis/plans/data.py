@@ -30,6 +30,7 @@ class PlanData:
     candidate_drops: gpd.GeoDataFrame
     as_written: gpd.GeoDataFrame
     summary: dict[str, Any]
+    fuses: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["fuses"]))
     ruled_out: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["ruled_out"]))
 
     @property

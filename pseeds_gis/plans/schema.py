@@ -22,6 +22,11 @@ NODES: Schema = {
     "v_b_pu": nan,
     "v_c_pu": nan,
     "dist_m": nan,  # along the lines from its transformer
+    "ik_min_a": nan,  # the least current of a fault from phase to neutral
+    "ik_3ph_a": nan,  # the same, between three phases
+    "ik_need_a": nan,  # what the fuse that protects it needs
+    "spare_kva": nan,  # the further steady load that it can take
+    "spare_pv": nan,  # and the further PV, in kW
     "cost": 0.0,
     "pinned": False,  # a search leaves the row as it is
 }
@@ -44,6 +49,7 @@ LV_LINES: Schema = {
     "ampacity_a": nan,
     "current_a": nan,
     "load_pct": nan,
+    "risk_amps": nan,  # of the worst wire, at risk or with generation
     "loss_kwh": nan,  # a year
     "cost": 0.0,
     "remove_cst": 0.0,  # the part of `cost` that replaces, removes or opens the existing conductor
@@ -73,6 +79,7 @@ TRANSFORMERS: Schema = {
     "load_pct": nan,
     "wind_pct": nan,  # the loading of its worst winding
     "unbal_pct": nan,
+    "risk_load": nan,  # per cent, of the worst winding, at risk or with generation
     "loss_kwh": nan,
     "customers": 0,
     "cost": 0.0,
@@ -91,6 +98,11 @@ CUSTOMERS: Schema = {
     "kva_b": 0.0,
     "kva_c": 0.0,
     "drop_pct": nan,
+    "sigma_kva": nan,  # this and the demand include the charger
+    "pv_kw": 0.0,
+    "ev_kw": 0.0,
+    "risk_drop": nan,  # per cent
+    "rise_pct": nan,  # over nominal, at no load or with generation
     "cost": 0.0,  # of changing its phases
     "pinned": False,
 }
@@ -106,6 +118,22 @@ SERVICE_DROPS: Schema = {
     "r_ohm": 0.0,  # of each wire
     "ampacity_a": nan,
     "current_a": nan,
+    "cost": 0.0,
+}
+#: Points, each at the near end of its line. A row that is not `remove` is in service.
+FUSES: Schema = {
+    "fuse_id": "",
+    "line_id": "",
+    "node_id": "",
+    "trafo_id": "",
+    "action": "",
+    "phases": "",
+    "rating_a": nan,
+    "old_a": nan,  # the rating that stands today
+    "assumed": False,  # it stands, and its rating is not known
+    "risk_amps": nan,
+    "need_a": nan,  # the least fault current that blows it in time
+    "ik_min_a": nan,  # the least fault current of the nodes that it protects
     "cost": 0.0,
 }
 #: LineStrings: the new primary, and the existing one as `keep`.
@@ -155,6 +183,7 @@ LAYERS: dict[str, Schema] = {
     "customers": CUSTOMERS,
     "service_drops": SERVICE_DROPS,
     "mv_lines": MV_LINES,
+    "fuses": FUSES,
     "service_areas": SERVICE_AREAS,
     "findings": FINDINGS,
     "works": WORKS,
