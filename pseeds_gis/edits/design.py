@@ -9,7 +9,7 @@ import solver
 from pseeds_gis.edits.draft import AUTOMATIC, KEEP, Draft
 from pseeds_gis.edits.units import Unit
 from pseeds_gis.plans.outcome import Outcome, pick
-from pseeds_gis.problem.build import build_problem, connected_today
+from pseeds_gis.problem.build import build_problem, phases_on_record
 from solver.design import Design, Evaluation
 from solver.problem import PHASES_FREE, PHASES_PRICED, Ints, Problem
 
@@ -18,7 +18,7 @@ def evaluate_draft(draft: Draft, units: Mapping[int, Unit]) -> Outcome:
     graph, take_down, kept = draft.graph(), draft.spans.array("take_down"), ~draft.customers.array("deleted")
     problem = build_problem(graph, draft.catalogue, draft.settings, take_down=take_down)
     # A change of locked phases is reported as an edit, and measured like any other.
-    rule = np.where(connected_today(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
+    rule = np.where(phases_on_record(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
     problem = replace(problem, customers=replace(problem.customers, phase_rule=rule))
     conductor = draft.spans.array("choice")
     transformer = np.full(len(graph.nodes), -1, dtype=np.int64)

@@ -57,6 +57,10 @@ DROPS: Schema = {
     "extra_cost": 0.0,
     "existing": False,  # today's connection, which costs nothing; at most one per customer
     "live": False,  # existing, and it supplies the customer today
+    # Of today's connection, where the input describes its cable.
+    "cable": "",
+    "r_ohm": nan,  # of one wire
+    "ampacity_a": nan,
 }
 #: Points: the existing transformers, with no blanks, at most one per node.
 TRANSFORMERS: Schema = {

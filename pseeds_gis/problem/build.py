@@ -103,6 +103,11 @@ def connected_today(graph: CandidateGraph) -> Bools:
     return bools((status == "existing") | ((status == "") & has_drop))
 
 
+def phases_on_record(graph: CandidateGraph) -> Bools:
+    """The customers whose phases today are known. A change from an assumed phase is not billed."""
+    return connected_today(graph) & bools(graph.customers["phases_given"])
+
+
 def _nodes(graph: CandidateGraph, existing_units: Ints, settings: Settings) -> Nodes:
     nodes, at = graph.nodes, ints(graph.transformers["node"])
     existing = np.full(len(nodes), -1, dtype=np.int64)
@@ -152,7 +157,7 @@ def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: S
 
 def _customers(graph: CandidateGraph, settings: Settings) -> Customers:
     customers = graph.customers
-    rule = np.where(connected_today(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
+    rule = np.where(phases_on_record(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
     rule[bools(customers["locked"]) | settings.existing.lock_phases] = PHASES_LOCKED
     loads = customer_loads(customers, settings)
     return Customers(kva=loads.kva, phases=phase_masks(customers["phases"]), phase_rule=rule)
@@ -165,5 +170,5 @@ def _drops(drops: pd.DataFrame, settings: Settings) -> Drops:
         customer=ints(drops["customer"]),
         node=ints(drops["node"]),
         cost=np.where(bools(drops["existing"]), 0.0, price),
-        r_ohm=length_m * settings.network.service_r_ohm_km / 1000,
+        r_ohm=floats(drops["r_ohm"].fillna(drops["length_m"] * settings.network.service_r_ohm_km / 1000)),
     )

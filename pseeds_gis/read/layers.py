@@ -40,6 +40,7 @@ CUSTOMERS: Schema = {
     "ev_kw": nan,  # its charger, which the demand does not include
     "phases": "A",  # never empty; covers the phases with load
     "phases_given": False,  # the file named the phases, rather than a count or nothing
+    "count_given": False,  # the file said how many phases it has, or named them
     "locked": False,  # its phases may not change
     "status": "",  # "existing", "new" or not given
     "node_id": "",  # electrical node that it is connected to
@@ -60,6 +61,7 @@ EXISTING_LINES: Schema = {
     "trafo_id": "",
     "length_m": nan,
     "phases": "ABC",  # "" for a line that is only a neutral
+    "phases_given": True,  # false where only their number is known, and it is under three
     "conductor": "",
     "r_ohm_km": nan,
     "x_ohm_km": nan,

@@ -13,6 +13,8 @@ Id = Annotated[str, Field(coerce_numbers_to_str=True)]
 class ExistingSettings(Section):
     snap_m: float = Field(1.0, ge=0, le=25)
     """Line ends without a node id join an end, a line or a pole that is this near."""
+    gap_m: float = Field(3.0, ge=0, le=25)
+    """A line end without ids may stop this short of its pole or junction, where lines would else be dead."""
     transformer_reach_m: float = Field(10.0, ge=0, le=200)
     """A transformer without a node or pole id feeds a line that is this near."""
     customer_reach_m: float = Field(40.0, ge=0, le=1000)

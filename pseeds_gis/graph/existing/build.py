@@ -1,25 +1,27 @@
 """From the existing network's layers to the base of the candidate graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import Ints
 from pseeds_gis.graph.candidate import NODES, TRANSFORMERS, CandidateGraph, empty_graph
 from pseeds_gis.graph.existing.arrays import objects
 from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
 from pseeds_gis.graph.existing.connections import connect_customers
 from pseeds_gis.graph.existing.cuts import cut_lines
 from pseeds_gis.graph.existing.equipment import complete_lines, complete_transformers
+from pseeds_gis.graph.existing.gaps import close_gaps
 from pseeds_gis.graph.existing.idle import guard_idle
-from pseeds_gis.graph.existing.junctions import join_certain, join_near
+from pseeds_gis.graph.existing.junctions import Junctions, join_certain, join_near
 from pseeds_gis.graph.existing.lines import gather_lines
 from pseeds_gis.graph.existing.locks import apply_locks
 from pseeds_gis.graph.existing.mounting import mount_transformers
 from pseeds_gis.graph.existing.nodes import make_nodes
+from pseeds_gis.graph.existing.phasing import KVA, phase_customers, phase_lines, spread_locked, with_any_phase
 from pseeds_gis.graph.existing.services import (
-    KVA,
     make_drops,
     room_for_drops,
     service_findings,
@@ -47,13 +49,21 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     A transformer that is left alone is locked, and its node has `max_drops` 0 and no span.
     """
     layers = apply_locks(layers, settings.existing)
+    layers = replace(
+        layers, customers=spread_locked(layers.customers, all_locked=settings.existing.lock_phases)
+    )
     if layers.existing_lines.empty and layers.existing_transformers.empty and layers.sections.empty:
         return empty_graph(layers)
     wiring = _wire(layers, settings)
     nodes, lines, units = wiring.nodes, wiring.lines, wiring.units
-    circuits = trace_circuits(lines, units, len(nodes))
+    circuits = trace_circuits(with_any_phase(lines), units, len(nodes))
     links = connect_customers(layers.customers, nodes, units, circuits, settings.existing)
-    customers = settle_customers(layers.customers, links, circuits)
+    assumed: list[Finding] = []
+    if not lines["phases_given"].all():
+        lines, assumed = phase_lines(lines, units, circuits, layers.customers, links.node)
+        circuits = trace_circuits(lines, units, len(nodes))
+    customers, spread = phase_customers(layers.customers, links.node, lines, units, circuits)
+    customers = settle_customers(customers, links, circuits)
 
     feeder = np.append(circuits.unit, -1)[links.node]
     demand_kva = np.bincount(feeder + 1, customers[KVA].sum(axis=1), len(units) + 1)[1:].astype(float)
@@ -65,6 +75,8 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     nodes["max_drops"] = room_for_drops(nodes, links, layers.poles, barred, settings.graph.max_drops_per_pole)
     findings = (
         *wiring.findings,
+        *assumed,
+        *spread,
         *circuit_findings(lines, units, circuits),
         *estimates,
         *idle,
@@ -87,10 +99,25 @@ def _wire(layers: Layers, settings: Settings) -> _Wiring:
     existing, estimates = complete_lines(
         layers.existing_lines, layers.catalogue.conductors, options.conductor
     )
-    lines = cut_lines(gather_lines(existing, layers), layers, options)
-    certain = join_certain(lines)
-    unit_node, mounting = mount_transformers(units, lines, certain, options.transformer_reach_m)
-    joined, became, gaps = join_near(lines, certain, unit_node[unit_node >= 0], options.snap_m)
-    nodes, unit_node, doubled = make_nodes(lines, joined, np.append(became, -1)[unit_node], layers, settings)
+    whole = gather_lines(existing, layers)
+    lines, joined, unit_node, doubts = _join(whole, layers, settings)
+    whole, gaps = close_gaps(whole, lines, joined, unit_node[unit_node >= 0], layers.poles, options)
+    if gaps:
+        lines, joined, unit_node, doubts = _join(whole, layers, settings)
+    nodes, unit_node, doubled = make_nodes(lines, joined, unit_node, layers, settings)
     lines, shapes = hang_lines(lines, joined.of_end, nodes)
-    return _Wiring(nodes, lines, units.assign(node=unit_node), estimates + mounting + gaps + doubled + shapes)
+    return _Wiring(nodes, lines, units.assign(node=unit_node), estimates + doubts + gaps + doubled + shapes)
+
+
+def _join(
+    whole: gpd.GeoDataFrame, layers: Layers, settings: Settings
+) -> tuple[gpd.GeoDataFrame, Junctions, Ints, list[Finding]]:
+    """The lines in pieces, their junctions, and the junction of each transformer or -1."""
+    options = settings.existing
+    lines = cut_lines(whole, layers, options)
+    certain = join_certain(lines)
+    unit_node, mounting = mount_transformers(
+        layers.existing_transformers, lines, certain, options.transformer_reach_m
+    )
+    joined, became, touching = join_near(lines, certain, unit_node[unit_node >= 0], options.snap_m)
+    return lines, joined, np.append(became, -1)[unit_node], mounting + touching

@@ -14,29 +14,16 @@ from pseeds_gis.graph.existing.connections import Connections
 from pseeds_gis.ground import ground_lengths_m
 from pseeds_gis.tables import make_table
 
-KVA = ["kva_a", "kva_b", "kva_c"]
-
 
 def _reaching(links: Connections, circuits: Circuits) -> Ints:
     return np.append(circuits.phases, 0)[links.node]
 
 
 def settle_customers(customers: gpd.GeoDataFrame, links: Connections, circuits: Circuits) -> gpd.GeoDataFrame:
-    """Add what the network tells of customers: their phases where the layer names none, and who is new."""
-    have, reaching = phase_masks(customers["phases"]), _reaching(links, circuits)
-    movable = ~customers["phases_given"].to_numpy() & (have & ~reaching > 0)
-    kva, phases = customers[KVA].to_numpy(copy=True), objects(customers["phases"])
-    for row in np.flatnonzero(movable & (np.bitwise_count(have) <= np.bitwise_count(reaching))):
-        old, offered = ([p for p in range(3) if mask >> p & 1] for mask in (have[row], reaching[row]))
-        new = np.roll(offered, row)[: len(old)]
-        load, kva[row] = kva[row, old], 0
-        kva[row, new] = load
-        phases[row] = PHASE_NAMES[sum(1 << new)]
+    """A customer on a section that nothing feeds is new, unless its layer says otherwise."""
     status = objects(customers["status"])
     status[(status == "") & links.on_section & (np.append(circuits.unit, -1)[links.node] < 0)] = "new"
-    settled = customers.copy()
-    settled[KVA] = kva
-    return settled.assign(phases=pd.Series(phases, dtype=object), status=pd.Series(status, dtype=object))
+    return customers.assign(status=pd.Series(status, dtype=object))
 
 
 def make_drops(

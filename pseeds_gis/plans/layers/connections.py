@@ -32,9 +32,13 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
 
 
 def _old_phases(outcome: Outcome) -> Objects:
-    if outcome.old_phases is not None:
-        return outcome.old_phases
-    return np.where(connected_today(outcome.graph), objects(outcome.graph.customers["phases"]), "")
+    """Phases that were only assumed are taken to have been the plan's all along."""
+    customers, old = outcome.graph.customers, outcome.old_phases
+    if old is None:
+        old = np.where(connected_today(outcome.graph), objects(customers["phases"]), "")
+    new = PHASE_NAMES[outcome.evaluation.phases]
+    as_many = np.char.str_len(old.astype(str)) == np.char.str_len(new.astype(str))
+    return np.where(as_many & ~customers["phases_given"].to_numpy(bool), new, old)
 
 
 def service_drops(outcome: Outcome) -> gpd.GeoDataFrame:

@@ -9,6 +9,7 @@ import shapely
 
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.problem.build import phases_on_record
 from pseeds_gis.tables import make_table
 
 Tables = Mapping[str, gpd.GeoDataFrame]
@@ -148,6 +149,7 @@ def _drops(drops: gpd.GeoDataFrame, customers: gpd.GeoDataFrame) -> gpd.GeoDataF
 def _phase_changes(customers: gpd.GeoDataFrame, outcome: Outcome) -> gpd.GeoDataFrame:
     # A three-phase customer keeps its letters when its loads change places.
     shifted = (outcome.evaluation.kva != outcome.problem.customers.kva).any(axis=1)
+    shifted &= phases_on_record(outcome.graph)
     changed = (customers["old_phases"] != "") & (shifted | (customers["phases"] != customers["old_phases"]))
     rows = customers[changed | (customers["cost"] > 0)]
     detail = [

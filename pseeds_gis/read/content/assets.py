@@ -88,7 +88,8 @@ def _sections(sheet: Sheet) -> Columns:
 
 
 def _existing_lines(sheet: Sheet) -> Columns:
-    phases = per_value(first_phases(read_phases(sheet)), lambda text: {"": "ABC", "N": ""}.get(text, text))
+    stated = read_phases(sheet)
+    phases = per_value(first_phases(stated), lambda text: {"": "ABC", "N": ""}.get(text, text))
     names = ("line_id", "from_node", "to_node", "from_pole", "to_pole", "trafo_id", "conductor")
     wires = impedances(sheet)
     # No wire is without resistance: the row's impedances were left blank, as zeros.
@@ -98,6 +99,7 @@ def _existing_lines(sheet: Sheet) -> Columns:
         **{name: np.where(blank, np.nan, values) for name, values in wires.items()},
         "length_m": _positive(sheet, "length_m"),
         "phases": phases,
+        "phases_given": ~among(stated, ("1", "2")),
         "ampacity_a": _positive(sheet, "ampacity_a"),
         "open": sheet.flag("open"),
         "locked": sheet.flag("locked"),

@@ -93,7 +93,9 @@ def _spread(table: pd.DataFrame, three_phase_above_kva: float) -> pd.DataFrame:
     rest = np.maximum(total - per_phase.sum(axis=1), 0)
     # Rounded, so that a format which stores fewer digits gives the same demand.
     table[_PER_PHASE] = np.round(per_phase + used * (rest / used.sum(axis=1))[:, None], 12)
-    return table.assign(phases=phases, phases_given=per_value(stated, str.isalpha).astype(bool))
+    return table.assign(
+        phases=phases, phases_given=per_value(stated, str.isalpha).astype(bool), count_given=stated != ""
+    )
 
 
 def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:

@@ -53,7 +53,9 @@ def test_a_lone_line_is_turned_to_its_transformer():
 
 @pytest.mark.parametrize(("gap_m", "joined"), [(0, True), (0.9, True), (1.1, False)])
 def test_ends_join_within_the_tolerance(gap_m, joined):
-    graph = build([line("1", (0, 0), (30, 0)), line("2", (30 + gap_m, 0), (60, 0))], [T])
+    graph = build(
+        [line("1", (0, 0), (30, 0)), line("2", (30 + gap_m, 0), (60, 0))], [T], existing={"gap_m": 0}
+    )
     assert ("2" in live(graph)) == joined
 
 
