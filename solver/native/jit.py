@@ -1,24 +1,42 @@
 """The two ways a function is compiled. Neither may allocate, so neither counts references."""
 
-import hashlib
-import inspect
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from contextlib import suppress
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+from solver.native.cache import SourceCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent.parent
 # No fast-math: one seed must give one plan on every machine of a cluster.
 _COMMON = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """Leaves optimising and machine code to the entry. numba would redo both at every level of calls."""
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _KernelCompiler(Compiler):  # type: ignore[misc]
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _KernelLibrary(target.codegen(), "kernel"), *rest)
+
+
 def kernel(function: F) -> F:
     """Compile a function that only compiled code calls."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, **_COMMON)(function)
+    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=_KernelCompiler, **_COMMON)(function)
     # Left alone, numba compiles a kernel again for each constant and each width of integer passed to it.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template([_widened(arg) for arg in args], kws)
@@ -31,9 +49,10 @@ def _widened(kind: Any) -> Any:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk, and runs without the GIL."""
-    # numba checks only the function's own file for changes, and names the cache after the function.
-    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent)
-    return cast(F, numba.njit(cache=True, nogil=True, **_COMMON)(function))
+    dispatcher = numba.njit(nogil=True, **_COMMON)(function)
+    with suppress(OSError):  # with no folder to write to, each process compiles
+        dispatcher._cache = SourceCache(function)
+    return cast(F, dispatcher)
 
 
 def compile_for(function: Callable[..., Any], *arguments: Any) -> None:
@@ -44,11 +63,3 @@ def compile_for(function: Callable[..., Any], *arguments: Any) -> None:
 def interpreted(function: F) -> F:
     """The Python function behind a kernel, to apply its formula to whole columns."""
     return cast(F, cast(Any, function).py_func)
-
-
-@cache
-def _digest(folder: Path) -> str:
-    """A fingerprint of the source that kernels in `folder` may call."""
-    shared = [*_PACKAGE.glob("*.py"), *_PACKAGE.glob("native/*.py"), _PACKAGE / "search" / "primary.py"]
-    files = sorted({*shared, *folder.glob("*.py")})
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:10]
