@@ -57,8 +57,8 @@ def _known_base_map(name: str) -> BaseMap:
         )
     except ValueError:
         raise ValueError(
-            f'no base map is called "{name}": try "OpenStreetMap", "CartoDB.Positron" or '
-            '"Esri.WorldImagery", or give a table with a name and a url'
+            f'no base map is called "{name}": use a name from xyzservices, such as "Esri.WorldImagery", '
+            "or give a table with a name and a url"
         ) from None
     if provider.requires_token():
         raise ValueError(f'"{name}" needs a key: give a table with a name and a url that holds yours')

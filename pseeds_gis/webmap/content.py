@@ -3,6 +3,7 @@
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.webmap import MapSettings
 from pseeds_gis.webmap import palettes
+from pseeds_gis.webmap.base_maps import describe_base_map
 from pseeds_gis.webmap.colourings import make_colourings
 from pseeds_gis.webmap.frame import STEP_M, make_frame
 from pseeds_gis.webmap.layers import describe_fields, pack_layer, split_layers
@@ -24,7 +25,7 @@ def make_content(plan: PlanData) -> Json:
         "command": summary.get("command", "plan"),
         "attribution": settings.attribution,
         # Tiles would put a local grid in the Gulf of Guinea.
-        "baseMaps": [base.model_dump() for base in settings.base_maps] if frame.on_earth else [],
+        "baseMaps": [describe_base_map(base) for base in settings.base_maps] if frame.on_earth else [],
         "frame": {"origin": frame.origin.tolist(), "step": STEP_M},
         "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct},
         "phaseColours": palettes.PHASES,

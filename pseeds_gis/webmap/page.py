@@ -16,7 +16,7 @@ _FOLDER = files("pseeds_gis.webmap")
 _STYLES = ("layout", "panel", "overlays")
 _SCRIPTS = (
     "dom", "spatial", "data", "network", "symbols", "painter", "canvas", "picking", "profile", "details",
-    "summary", "findings", "legend", "switches", "search", "panel", "viewer",
+    "summary", "findings", "legend", "basemaps", "switches", "search", "panel", "viewer",
 )  # fmt: skip
 _MAX_ZOOM = 22
 

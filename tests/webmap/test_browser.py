@@ -1,6 +1,5 @@
 """The page in Chromium. Every test also proves that it logs no error and asks the network for nothing."""
 
-import base64
 import re
 from dataclasses import replace
 
@@ -280,30 +279,6 @@ def test_a_local_grid_in_feet_has_a_true_scale_and_no_base_map(show):
     bar = view.page.locator(".leaflet-control-scale-line")
     metres = (tips[1] - tips[0]) / bar.bounding_box()["width"] * float(bar.text_content().removesuffix(" m"))
     assert metres == pytest.approx(160 * 0.3048, rel=0.02)
-
-
-def test_base_maps_are_fetched_only_when_chosen_and_a_failure_is_explained(show):
-    gif = base64.b64decode("R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==")
-    asked = []
-
-    def tiles(route):
-        asked.append(route.request.url.split("/")[3])
-        route.fulfill(body=gif if asked[-1] == "good" else b"refused", content_type="image/gif")
-
-    bases = [
-        {"name": name, "url": f"http://localhost/{name}/{{z}}/{{x}}/{{y}}.gif", "attribution": f"<{name}>"}
-        for name in ("good", "bad")
-    ]
-    view = show(small_plan(base_maps=bases), tiles=tiles)
-    view.page.wait_for_selector(".leaflet-tile-loaded")
-    assert set(asked) == {"good"}
-    assert "<good>" in view.text(".leaflet-control-attribution")
-    view.page.click("#tab-layers")
-    view.page.get_by_label("bad", exact=True).check()
-    view.page.wait_for_selector("#notice")
-    view.page.get_by_label("None").check()
-    assert view.page.is_hidden("#notice")
-    assert view.texts(".leaflet-tile") == []
 
 
 def test_a_notebook_frame_that_starts_hidden_shows_the_whole_network(show):

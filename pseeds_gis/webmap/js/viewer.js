@@ -12,7 +12,8 @@ class Viewer {
       content,
       plane: new Plane(content.frame.origin),
       selection: null,
-      baseMap: null,
+      tiles: null,
+      baseMap: false,
     });
     this.colouring = content.colourings[content.colourBy];
     this.layers = {};
@@ -27,7 +28,6 @@ class Viewer {
       };
     }
     this.layers.notes.visible = content.command === "check";
-    this.layers.streets.visible = !content.baseMaps.length;
     this.popup = L.popup({
       closeButton: false,
       closeOnClick: false,
@@ -73,9 +73,7 @@ class Viewer {
       corners,
     );
     addControl(map, "topleft", el("div", { id: "show-all", class: "leaflet-bar" }, button));
-    const notice =
-      "The base map did not load. Its server may be out of reach, or refuse a page opened from disk.";
-    addControl(map, "bottomleft", el("p", { id: "notice", role: "status", hidden: true }, notice));
+    addControl(map, "bottomleft", el("p", { id: "notice", role: "status", hidden: true }));
   }
 
   listen() {
