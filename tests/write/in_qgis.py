@@ -5,6 +5,7 @@ import sys
 
 from qgis import core
 from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QFont
 
 
 def rules_met(layer):
@@ -28,6 +29,12 @@ def value_lists(layer):
     }
 
 
+def is_tick_box(layer, name):
+    return (
+        name in layer.fields().names() and layer.fields().field(name).editorWidgetSetup().type() == "CheckBox"
+    )
+
+
 def labels_drawn(layers):
     settings, extent = core.QgsMapSettings(), layers["nodes"].extent()
     extent.scale(1.3)
@@ -39,7 +46,9 @@ def labels_drawn(layers):
     job.start()
     job.waitForFinished()
     results = job.takeLabelingResults()
-    return [label.labelText for label in results.labelsWithinRect(settings.visibleExtent())]
+    weights = {QFont.Weight.Normal: "normal", QFont.Weight.Bold: "bold"}
+    labels = results.labelsWithinRect(settings.visibleExtent())
+    return {label.labelText: weights.get(label.labelFont.weight()) for label in labels}
 
 
 def report(path, names):
@@ -52,6 +61,7 @@ def report(path, names):
         "rules": {name: rules_met(layer) for name, layer in layers.items()},
         "lists": {name: value_lists(layer) for name, layer in layers.items()},
         "labels": labels_drawn(layers),
+        "tick_boxes": [name for name, layer in layers.items() if is_tick_box(layer, "pinned")],
         "shown_size": size,
         "drawn_action": core.QgsVectorLayerUtils.createFeature(lines)["action"],
         "read_only": [f.name() for i, f in enumerate(lines.fields()) if lines.editFormConfig().readOnly(i)],

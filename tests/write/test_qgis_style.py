@@ -1,15 +1,13 @@
 """Real QGIS opens plan.gpkg with the styles and forms stored in it."""
 
 import json
-import os
-import subprocess
 from pathlib import Path
 
 import pytest
 
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.symbology import looks_of
-from tests.qgis_plugin.test_plugin import qgis_python
+from tests.qgis_plugin.driver import run_in_qgis
 from tests.write.plans import small_plan
 from tests.write.readers import EXPORTED
 
@@ -19,20 +17,15 @@ QUOTED = "O'Brien 2\\0"
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    python, folder, plan = qgis_python(), tmp_path_factory.mktemp("styles"), small_plan()
+    folder, plan = tmp_path_factory.mktemp("styles"), small_plan()
     plan.summary["catalogue"]["conductors"].append({"name": QUOTED})
     plan.lv_lines.loc[1, "conductor"] = QUOTED
     plan.lv_lines.loc[2, ["action", "conductor"]] = None  # as a line drawn by hand may be
     write_geopackage(plan, folder / "plan.gpkg")
-    run = subprocess.run(
-        [python, Path(__file__).with_name("in_qgis.py"), folder / "plan.gpkg", *EXPORTED, "buildings"],
-        env={"PATH": os.defpath, "QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)},
-        capture_output=True,
-        text=True,
-        check=False,
+    script = Path(__file__).with_name("in_qgis.py")
+    return json.loads(
+        run_in_qgis("python", script, folder / "plan.gpkg", *EXPORTED, "buildings", home=folder)
     )
-    assert run.returncode == 0, run.stderr
-    return json.loads(run.stdout)
 
 
 def test_every_feature_is_drawn_by_exactly_one_rule(seen):
@@ -46,7 +39,8 @@ def test_every_feature_is_drawn_by_exactly_one_rule(seen):
 
 
 def test_transformers_and_lines_are_labelled(seen):
-    assert {"T1\n100 kVA, 36%", "T3\n50 kVA, removed", "ABC 4x95"} <= set(seen["labels"])
+    weights = {"T1\n100 kVA, 36%": "bold", "T3\n50 kVA, removed": "bold", "ABC 4x95": "normal"}
+    assert weights.items() <= seen["labels"].items()
 
 
 def test_forms_offer_the_catalogue_and_grey_out_results(seen):
@@ -54,6 +48,7 @@ def test_forms_offer_the_catalogue_and_grey_out_results(seen):
     assert lists["lv_lines"]["conductor"] == ["ABC 4x25", "ABC 4x95", QUOTED]
     assert (lists["transformers"]["kva"], seen["shown_size"]) == (["50", "100"], "100")
     assert lists["customers"]["phases"] == ["A", "B", "C", "AB", "AC", "BC", "ABC"]
+    assert {"nodes", "lv_lines", "transformers", "customers"} <= set(seen["tick_boxes"])
     assert seen["drawn_action"] == "new"
     assert {"cost", "conductor", "action"} & set(seen["read_only"]) == {"cost"}
 

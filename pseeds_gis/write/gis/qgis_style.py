@@ -71,6 +71,9 @@ def _add_form(style: Element, plan: PlanData, layer: str) -> None:
     for name, choices in _choices(plan, layer).items():
         widget = add(add(fields, "field", name=name), "editWidget", type="ValueMap")
         add_options(add(widget, "config"), {"map": [{choice: choice} for choice in choices]})
+    if "pinned" in plan.layers[layer]:
+        add(add(fields, "field", name="pinned"), "editWidget", type="CheckBox")
+        add(defaults, "default", field="pinned", expression="true", applyOnUpdate=0)
     for name, value in _DEFAULTS.get(layer, {}).items():
         add(defaults, "default", field=name, expression=f"'{value}'", applyOnUpdate=0)
     for name in sorted(_RESULTS.intersection(plan.layers[layer].columns)):

@@ -29,6 +29,8 @@ _LABELS = {
 }
 #: QGIS's numbers for "around the point, in the cartographers' order" and "along the line".
 _AROUND_POINT, _ALONG_LINE = 6, 2
+#: Weights are 0 to 99 in Qt 5 and 1 to 1000 in Qt 6. Only this one is normal in both, so bold is a property.
+_DEFAULT_WEIGHT = -1
 
 
 def add(parent: Element, tag: str, **attributes: object) -> Element:
@@ -74,12 +76,15 @@ def add_labels(style: Element, layer: str, geometry_type: str) -> None:
     settings = add(add(style, "labeling", type="simple"), "settings")
     text = add(
         settings, "text-style", fieldName=expression, isExpression=1, fontSize=size_pt, fontSizeUnit="Point",
-        fontWeight=75 if main else 50, textColor=_rgba(INK), textOpacity=1, multilineHeight=1,
+        fontWeight=_DEFAULT_WEIGHT, textColor=_rgba(INK), textOpacity=1, multilineHeight=1,
     )  # fmt: skip
     add(
         text, "text-buffer", bufferDraw=1, bufferSize=0.8, bufferSizeUnits="MM", bufferColor=_rgba(WHITE),
         bufferOpacity=0.9, bufferJoinStyle=128,
     )  # fmt: skip
+    if main:
+        bold = {"Bold": {"active": "true", "type": "3", "expression": "true"}}
+        add_options(add(settings, "dd_properties"), {"properties": bold, "type": "collection"})
     add(settings, "text-format", multilineAlign=3)
     add(
         settings, "placement", placement=_ALONG_LINE if geometry_type == "LineString" else _AROUND_POINT,
