@@ -77,6 +77,7 @@ def node_table(base: CandidateGraph, layers: Layers, draft: Draft) -> tuple[gpd.
         pole_id=pole_id,
         existing=existing,
         max_drops=poles["room"],
+        generated=~draft.given[rows] & ~existing,
     )
     return appended(base.nodes, new), np.r_[draft.pole_of_node, rows]
 

@@ -19,6 +19,7 @@ from pseeds_gis.graph.streets.poles import add_street_poles
 from pseeds_gis.graph.streets.useful import places_of, useful_streets
 from pseeds_gis.graph.supply.primary import add_taps, source_poles
 from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, site_poles
+from pseeds_gis.graph.survey import surveyed
 from pseeds_gis.graph.tidy import add_skips, prune
 from pseeds_gis.read.layers import STREETS, Layers
 from pseeds_gis.settings.model import Settings
@@ -35,7 +36,7 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     generate = layers.sections.empty
     if generate:
         base = with_open_nodes(base, settings.graph.max_drops_per_pole)
-    draft = Draft(base, layers, settings.graph, settings.costs.pole)
+    draft = Draft(base, layers, settings)
     ids = base.customers["cust_id"].to_numpy()
     connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(ids))
     reach = Reach(shapes_of(base.customers), ~connected, connected & generate, draft)
@@ -52,13 +53,14 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
     apply_sites(nodes, pole, ~sealed & (takes_drops | draft.given[pole]), sites, draft)
-    return replace(
+    graph = replace(
         base,
         nodes=nodes,
         spans=span_table(base, pole, sealed, draft),
         drops=drop_table(base, offered, pole, takes_drops, draft),
         findings=(*base.findings, *draft.findings),
     )
+    return surveyed(graph, draft.terrain.roads, draft.terrain.footprints)
 
 
 def _generate(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) -> Sites:

@@ -26,6 +26,8 @@ NODES: Schema = {
     "site_cost": 0.0,
     "forced": False,
     "mv_source": False,  # on the existing MV, as every existing transformer is
+    "generated": False,  # its position is ours, not the user's, so it may slide
+    "buried": False,  # a joint or a pillar, not a pole
 }
 #: LineStrings from `from_idx` to `to_idx`.
 SPANS: Schema = {
@@ -38,6 +40,10 @@ SPANS: Schema = {
     "extra_cost": 0.0,  # of crossing obstacles; LV and MV each pay it
     "lv": True,  # may carry an LV line
     "mv": True,  # may carry a new primary line
+    "buried": False,
+    "risers": 0,  # ends at which the buried span climbs a pole
+    "crossings": 0,  # of streets
+    "near_wall": False,  # overhead, and within the clearance of a footprint
     # The rest describes the existing conductor, with no blanks, where `kind` is "existing".
     "conductor": "",
     "phases": "ABC",
@@ -55,6 +61,9 @@ DROPS: Schema = {
     "node": -1,
     "length_m": 0.0,
     "extra_cost": 0.0,
+    "buried": False,
+    "crossings": 0,  # of streets
+    "over_roof": False,  # passes over another building, or under it
     "existing": False,  # today's connection, which costs nothing; at most one per customer
     "live": False,  # existing, and it supplies the customer today
     # Of today's connection, where the input describes its cable.

@@ -27,7 +27,7 @@ from pseeds_gis.graph.arrays import (
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.terrain import Terrain
 from pseeds_gis.read.layers import Layers
-from pseeds_gis.settings.graph import GraphSettings
+from pseeds_gis.settings.model import Settings
 
 SPAN_GAP_M = 2.0
 
@@ -55,7 +55,17 @@ class Kind(IntEnum):
 
 
 #: `row` is the first node of the base graph, or the row of the poles layer. `room` is drops still free.
-POLE = np.dtype([("xy", float, 2), ("origin", np.int8), ("row", np.int64), ("room", np.int64), ("up", bool)])
+#: A `last` pole is at the dead end of a street, though spans may lead from it to both verges.
+POLE = np.dtype(
+    [
+        ("xy", float, 2),
+        ("origin", np.int8),
+        ("row", np.int64),
+        ("room", np.int64),
+        ("up", bool),
+        ("last", bool),
+    ]
+)
 #: A `raised` span follows a bridge or a tunnel, so it may cross others.
 SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("raised", bool)])
 
@@ -63,11 +73,10 @@ SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("
 class Draft:
     """Poles and spans so far. A withdrawn pole keeps its row, so row numbers never change."""
 
-    def __init__(
-        self, base: CandidateGraph, layers: Layers, settings: GraphSettings, pole_cost: float
-    ) -> None:
-        self.settings = settings
-        self.terrain = Terrain(layers, settings.clearance_m)
+    def __init__(self, base: CandidateGraph, layers: Layers, project: Settings) -> None:
+        self.settings = settings = project.graph
+        self.rules = project.construction
+        self.terrain = Terrain(layers, project)
         self.poles: NDArray[Any] = np.empty(0, dtype=POLE)
         self.spans: NDArray[Any] = np.empty(0, dtype=SPAN)
         self.findings: list[Finding] = []
@@ -79,7 +88,7 @@ class Draft:
         self.max_link_m = max(settings.max_link_m, settings.max_connection_m)
         conductor_m = float(layers.catalogue.conductors["cost_m"].min())
         #: A metre of the lightest line with its poles, which weighs metres against the price of obstacles.
-        self.price_m = max(conductor_m + pole_cost / settings.max_span_m, 1e-6)
+        self.price_m = max(conductor_m + project.costs.pole / settings.max_span_m, 1e-6)
         self.pole_of_node = self._take_base(base)
 
     def _take_base(self, base: CandidateGraph) -> Ints:
@@ -137,7 +146,7 @@ class Draft:
         crossing = self.terrain.crossing_cost(start, end)
         if self.settings.streets_cross_obstacles:
             crossing = np.where(kind == Kind.STREET, 0.0, crossing)
-        return np.where(self.terrain.over_roof(start, end), np.inf, crossing)
+        return np.where(self.terrain.is_walled(start, end), np.inf, crossing)
 
     def under_span(self, xy: Floats) -> Bools:
         """Whether each point is too near a span for a pole that does not carry it."""
@@ -152,7 +161,7 @@ class Draft:
 
     def add_poles(self, xy: Floats, origin: Any, *, row: Any = -1, room: Any = None) -> Ints:
         """Append poles, and return their rows."""
-        new = np.empty(len(xy), dtype=POLE)
+        new = np.zeros(len(xy), dtype=POLE)
         new["xy"], new["origin"], new["row"], new["up"] = xy, origin, row, True
         new["room"] = self.settings.max_drops_per_pole if room is None else room
         self.poles = np.concatenate([self.poles, new])

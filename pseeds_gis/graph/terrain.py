@@ -1,4 +1,4 @@
-"""Where poles may stand and spans may pass, given the footprints and the obstacles."""
+"""Where poles may stand and spans may pass, given the footprints, the obstacles and the streets."""
 
 from functools import cached_property
 
@@ -12,41 +12,43 @@ from pseeds_gis.graph.arrays import (
     Ints,
     Shapes,
     components,
-    distances,
     mask_of,
     nearest,
     reading_order,
     segments,
     shapes_of,
 )
+from pseeds_gis.graph.footprints import Footprints
+from pseeds_gis.graph.roads import SPARE_M, Roads
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.settings.model import Settings
 
 #: Longest stretch of a wall or of an obstacle's edge without a waypoint.
 WAYPOINT_STEP_M = 14.0
 #: Waypoints stand this much further out than the clearance, so that they keep it after simplifying.
 MARGIN_M = 0.3
-#: A line may graze a footprint by this much, which is rounding.
-GRAZE_M = 0.01
 
 
 class Terrain:
-    """Footprints and obstacles, indexed."""
+    """Footprints, obstacles and streets, indexed."""
 
-    def __init__(self, layers: Layers, clearance_m: float) -> None:
-        self.clearance_m = clearance_m
-        self.buildings = shapes_of(layers.buildings)
-        self._bounds = shapely.bounds(self.buildings)
+    def __init__(self, layers: Layers, settings: Settings) -> None:
+        rules = settings.construction
+        #: What spans keep from walls. It is given up, for the customers that nothing else reaches.
+        self.wall_m = rules.wall_clearance_m and rules.wall_clearance_m + SPARE_M
+        self.clearance_m = max(settings.graph.clearance_m, self.wall_m)
+        self.footprints = Footprints(shapes_of(layers.buildings))
+        self.roads = Roads(layers.streets, rules)
         self.obstacles = shapes_of(layers.obstacles)
         self._crossing_cost = layers.obstacles["crossing_cost"].to_numpy(dtype=float)
-        self._building_tree = STRtree(self.buildings)
         self._obstacle_tree = STRtree(self.obstacles)
         self._outlines: dict[int, shapely.Geometry] = {}
         shapely.prepare(self.obstacles)
 
-    def is_free(self, xy: Floats) -> Bools:
-        """Whether a new pole may stand at each point."""
+    def is_free(self, xy: Floats, inset_m: Floats | float = 0.0) -> Bools:
+        """Whether a new pole may stand at each point, if it may be this far inside the verge."""
         points = shapely.points(xy)
-        taken = mask_of(self._building_tree.query(points, "dwithin", self.clearance_m)[0], len(xy))
+        taken = self.footprints.within(points, self.clearance_m) | ~self.roads.is_clear(xy, inset_m)
         if len(self.obstacles):
             point, obstacle = self._obstacle_tree.query(
                 shapely.box(*(xy - self.clearance_m).T, *(xy + self.clearance_m).T)
@@ -77,24 +79,13 @@ class Terrain:
         hit = shapely.intersects(self.obstacles[obstacle], lines[line])
         return np.bincount(line[hit], self._crossing_cost[obstacle[hit]], len(lines)).astype(float)
 
-    def over_roof(self, start: Floats, end: Floats) -> Bools:
-        """Whether each line passes through a footprint, other than one inside which it ends.
-
-        A given pole or a customer's point that is mapped inside a footprint could otherwise never be reached.
-        """
-        graze = (end - start) * (GRAZE_M / np.maximum(distances(start, end), 4 * GRAZE_M))[:, None]
-        line, building = self._building_tree.query(segments(start + graze, end - graze), "intersects")
-        for tip in (end + graze, start - graze):
-            # The bounds settle most cases, at a fraction of the cost.
-            xy, bounds = tip[line], self._bounds[building]
-            inside = ((xy >= bounds[:, :2]) & (xy <= bounds[:, 2:])).all(axis=1)
-            inside[inside] = shapely.contains_xy(self.buildings[building[inside]], xy[inside])
-            line, building = line[~inside], building[~inside]
-        return mask_of(line, len(end))
+    def is_walled(self, start: Floats, end: Floats) -> Bools:
+        """Whether a footprint is in the way of each span."""
+        return self.footprints.block(start, end, self.wall_m)
 
     def span_cost(self, start: Floats, end: Floats) -> Floats:
         """What each span pays for obstacles; infinite where it cannot be built."""
-        return np.where(self.over_roof(start, end), np.inf, self.crossing_cost(start, end))
+        return np.where(self.is_walled(start, end), np.inf, self.crossing_cost(start, end))
 
     def waypoints(self, places: Floats, reach_m: float, *, whole: bool = False) -> Floats:
         """Free points round the blocks of footprints near the places: those in reach, or `whole` outlines."""
@@ -126,24 +117,24 @@ class Terrain:
     @cached_property
     def _block(self) -> Ints:
         """A label for each footprint, shared by those with no room for a pole between them."""
-        grown = self._bounds + np.array([-2, -2, 2, 2]) * (self.clearance_m + MARGIN_M)
-        pairs = self._building_tree.query(shapely.box(*grown.T)).T
+        grown = self.footprints.bounds + np.array([-2, -2, 2, 2]) * (self.clearance_m + MARGIN_M)
+        pairs = self.footprints.tree.query(shapely.box(*grown.T)).T
         pairs = pairs[pairs[:, 0] < pairs[:, 1]]
-        close = shapely.dwithin(*self.buildings[pairs.T], 2 * (self.clearance_m + MARGIN_M))
-        return components(len(self.buildings), pairs[close])
+        close = shapely.dwithin(*self.footprints.shapes[pairs.T], 2 * (self.clearance_m + MARGIN_M))
+        return components(len(self.footprints.shapes), pairs[close])
 
     def _outlines_near(self, places: Floats, reach_m: float) -> Shapes:
         """The blocks near the places, grown by the clearance. Merging is slow, so it is done on demand."""
-        if not len(places) or not len(self.buildings):
+        if not len(places) or not len(self.footprints.shapes):
             return np.empty(0, dtype=object)
-        bounds = self._bounds
+        bounds = self.footprints.bounds
         radius_m = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T) / 2
         near = nearest((bounds[:, :2] + bounds[:, 2:]) / 2, places)[0] <= reach_m + radius_m
         wanted = np.unique(self._block[near]).tolist()
         rows = np.flatnonzero(np.isin(self._block, [b for b in wanted if b not in self._outlines]))
         rows = rows[np.argsort(self._block[rows], kind="stable")]
         grown = shapely.buffer(
-            self.buildings[rows], self.clearance_m + MARGIN_M, join_style="mitre", mitre_limit=2
+            self.footprints.shapes[rows], self.clearance_m + MARGIN_M, join_style="mitre", mitre_limit=2
         )
         blocks, first = np.unique(self._block[rows], return_index=True)
         for block, parts in zip(blocks.tolist(), np.split(grown, first[1:]), strict=False):

@@ -34,6 +34,7 @@ def add_skips(stop: Bools, purpose: Bools, draft: Draft) -> None:
     """
     plain = draft.spans
     stop = stop | mask_of(draft.ends[plain["kind"] == Kind.BASE], len(stop))
+    stop |= draft.terrain.roads.is_buried(draft.xy)  # a second span would pay for the same trench again
     tap = plain["kind"] == Kind.TAP
     stop |= mask_of(draft.ends[tap], len(stop)) & mask_of(draft.ends[~tap], len(stop))
     found = [(path, edges) for path, edges in chains(draft.ends, stop) if len(edges) > 1]

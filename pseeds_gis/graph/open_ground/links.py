@@ -43,7 +43,8 @@ class Proposals:
 
 def add_links(draft: Draft, since: int = 0) -> None:
     """Join whatever is apart, and close loops worth closing at the poles from row `since` on."""
-    label, degree, origin = draft.components(), draft.degrees(), draft.origin
+    label, origin = draft.components(), draft.origin
+    degree = np.where(draft.poles["last"], 1, draft.degrees())
     aloft = mask_of(draft.ends[draft.spans["raised"]], len(label))
     fresh = np.arange(len(label)) >= since
     poles = draft.near(fresh, LOCAL_SPANS * draft.max_span_m) if since else draft.up
@@ -84,6 +85,14 @@ def _report_street_links(ends: Ints, draft: Draft) -> None:
             "is offered. Check that a line may pass, or draw the missing street."
         )
         draft.report("info", "streets_disconnected", message, "streets", "", (start + end) / 2)
+
+
+def join_parts(draft: Draft) -> None:
+    """Join whatever is still apart, and close no loops."""
+    label = draft.components()
+    if len(np.unique(label[draft.up])) > 1:
+        proposals = _propose(draft.up, lambda ends, _: np.not_equal(*label[ends].T), draft.max_link_m, draft)
+        _build(proposals, np.full(len(proposals.ends), np.inf), draft)
 
 
 def add_tap_routes(draft: Draft) -> None:

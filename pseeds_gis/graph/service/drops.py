@@ -84,9 +84,12 @@ class Reach:
         new = drops_between(self.shapes[rows], self._draft.xy[poles], reach_m, self._draft)
         if len(new):
             new["customer"], new["pole"] = rows[new["customer"]], poles[new["pole"]]
-            drops = np.concatenate([self._drops, new])
-            order = np.lexsort((drops["pole"], coarse(drops["length_m"]), drops["customer"]))
-            self._drops = drops.take(order)  # many times faster than indexing, on records
+            self.replace(np.concatenate([self._drops, new]))
+
+    def replace(self, drops: NDArray[Any]) -> None:
+        """Make these the possible drops."""
+        order = np.lexsort((drops["pole"], coarse(drops["length_m"]), drops["customer"]))
+        self._drops = drops.take(order)  # many times faster than indexing, on records
 
     def assign(self, room: Ints, first: Bools | None = None) -> Ints:
         """A pole for as many wanted customers as possible, the `first` before the others."""
@@ -135,5 +138,7 @@ def _first(customer: Ints, rows: Bools, count: int) -> Bools:
 def _over_no_roof(drops: NDArray[Any], rows: Bools, draft: Draft) -> Bools:
     clean = rows.copy()
     for batch in np.array_split(np.flatnonzero(rows), len(rows) // BATCH + 1):
-        clean[batch] = ~draft.terrain.over_roof(draft.xy[drops["pole"][batch]], drops["wall"][batch])
+        clean[batch] = ~draft.terrain.footprints.over_roof(
+            draft.xy[drops["pole"][batch]], drops["wall"][batch]
+        )
     return clean

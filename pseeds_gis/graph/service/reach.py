@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from pseeds_gis.graph.arrays import Bools, Floats, components, mask_of, ranks
 from pseeds_gis.graph.draft import Draft, Kind
-from pseeds_gis.graph.open_ground.links import add_links
+from pseeds_gis.graph.open_ground.links import add_links, join_parts
 from pseeds_gis.graph.service.drops import Reach
 from pseeds_gis.graph.service.matching import with_slack
 from pseeds_gis.graph.service.remote import remote_poles, walled_in
+from pseeds_gis.graph.service.roofs import clear_roofs
 from pseeds_gis.graph.service.spurs import add_service_poles
 
 #: How often poles are added, and how often those that could not be connected are tried elsewhere.
@@ -21,7 +22,20 @@ COVER_ROUNDS, LINK_ROUNDS = 4, 4
 
 def reach_everyone(reach: Reach, draft: Draft) -> None:
     """Add and connect poles until every customer has room on one, as far as the ground allows."""
-    barred, since = np.empty((0, 2)), 0
+    _reach(reach, 0, draft)
+    if draft.rules.avoid_roofs:
+        clear_roofs(reach, draft)
+    if draft.terrain.wall_m:
+        # A span too near a wall, which is priced and reported, is better than no supply.
+        wall_m, draft.terrain.wall_m = draft.terrain.wall_m, 0.0
+        join_parts(draft)
+        if reach.waiting(draft.poles["room"]).any():
+            _reach(reach, len(draft.poles), draft)
+        draft.terrain.wall_m = wall_m
+
+
+def _reach(reach: Reach, since: int, draft: Draft) -> None:
+    barred = np.empty((0, 2))
     for _ in range(LINK_ROUNDS):
         _cover(reach, barred, draft)
         if since == len(draft.poles):

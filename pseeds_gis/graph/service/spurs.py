@@ -21,7 +21,9 @@ LATTICE_STEPS = 2.7
 POLE_M, DROP_M, ROOF_M = 40.0, 0.3, 15.0
 
 
-def add_service_poles(needy: Bools, reach: Reach, reach_m: float, barred: Floats, draft: Draft) -> Bools:
+def add_service_poles(
+    needy: Bools, reach: Reach, reach_m: float, barred: Floats, draft: Draft, *, over_roofs: bool = True
+) -> Bools:
     """Add few poles that together reach the needy customers, and return those that they do reach.
 
     No pole goes near a `barred` point, where one has turned out to be impossible to connect.
@@ -29,8 +31,10 @@ def add_service_poles(needy: Bools, reach: Reach, reach_m: float, barred: Floats
     rows = np.flatnonzero(needy)
     spots = _spots(reach, rows, reach_m, barred, draft)
     drops = drops_between(reach.shapes[rows], spots, reach_m, draft)
-    price = DROP_M * drops["length_m"] + POLE_M * (drops["extra"] > 0)
-    price += ROOF_M * draft.terrain.over_roof(spots[drops["pole"]], drops["wall"])
+    over_roof = draft.terrain.footprints.over_roof(spots[drops["pole"]], drops["wall"])
+    price = DROP_M * drops["length_m"] + POLE_M * (drops["extra"] > 0) + ROOF_M * over_roof
+    if not over_roofs:
+        drops, price = drops.compress(~over_roof), price[~over_roof]
     order = np.lexsort((drops["customer"], coarse(price), drops["pole"]))
     offers: list[list[tuple[int, int]]] = [[] for _ in spots]
     for spot, customer, cost in zip(

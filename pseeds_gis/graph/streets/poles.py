@@ -1,77 +1,48 @@
 """Poles and spans along the streets."""
 
-from dataclasses import dataclass
-
 import geopandas as gpd
 import numpy as np
 import shapely
 from shapely import STRtree
 
 from pseeds_gis.graph.arrays import (
-    Bools,
     Floats,
     Ints,
-    Shapes,
-    chains,
     coarse,
     degrees,
     distances,
     edge_keys,
-    mask_of,
     ranks,
-    shapes_of,
 )
 from pseeds_gis.graph.draft import Draft, Kind, Origin
 from pseeds_gis.graph.streets.noding import Network
-
-#: Where generated poles crowd, the first of these stays.
-JUNCTION, END, BEND, FILLER, RAISED = range(5)
-
-
-@dataclass(frozen=True)
-class Runs:
-    """Stretches of street from one junction or end to the next."""
-
-    lines: Shapes
-    ends: Ints  #: vertices of the network
-    raised: Bools
-
-
-@dataclass(frozen=True)
-class Stations:
-    """Places for poles along the runs."""
-
-    run: Ints
-    along_m: Floats
-    pole: Ints  #: the given pole that stands for it, or -1
-    rank: Ints
-
-    def only(self, rows: Ints | Bools) -> "Stations":
-        return Stations(self.run[rows], self.along_m[rows], self.pole[rows], self.rank[rows])
-
-    def plus(self, run: Ints, along_m: Floats, pole: Ints | int, rank: Ints | int) -> "Stations":
-        """These stations and more, in order along each run."""
-        both = Stations(
-            np.r_[self.run, run],
-            np.r_[self.along_m, along_m],
-            np.r_[self.pole, np.broadcast_to(pole, len(run))],
-            np.r_[self.rank, np.broadcast_to(rank, len(run))],
-        )
-        return both.only(np.lexsort((both.along_m, both.run)))
-
-    def gaps(self) -> Ints:
-        """Rows that have a next station on their run."""
-        return np.flatnonzero(self.run[1:] == self.run[:-1])
+from pseeds_gis.graph.streets.runs import (
+    BEND,
+    END,
+    FILLER,
+    JUNCTION,
+    RAISED,
+    Runs,
+    Stations,
+    points_along,
+    report_blocked,
+    runs_of,
+    street_at,
+)
+from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m
 
 
 def add_street_poles(network: Network, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
     """Put the given poles on their streets, fill the gaps with candidates, and span neighbours."""
     if not len(network.edges):
         return
-    runs = _runs(network)
+    runs = runs_of(network)
     draft.allow(shapely.length(runs.lines).sum() / draft.step_m, layer)
     stations = _with_ends(_given_stations(runs, draft), runs, network, draft)
     stations = _with_fillers(_with_bends(stations, runs, draft), runs, draft)
+    if draft.terrain.roads.on_verge:
+        add_verge_lines(stations, runs, streets, draft, layer)
+        return
     stations = _placed(stations, runs, draft)
     # Sharing a pole, or stepping out of a footprint, can stretch a span past the limit.
     gaps = stations.gaps()
@@ -80,25 +51,6 @@ def add_street_poles(network: Network, streets: gpd.GeoDataFrame, draft: Draft, 
     middle_m = (stations.along_m[gaps] + stations.along_m[gaps + 1]) / 2
     stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, FILLER), runs, draft)
     _span(stations, runs, streets, draft, layer)
-
-
-def _runs(network: Network) -> Runs:
-    count = len(network.xy)
-    ramp = mask_of(network.edges[network.raised], count) & mask_of(network.edges[~network.raised], count)
-    found = chains(network.edges, ramp)
-    paths = [path for path, _ in found]
-    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
-    lines = shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner)
-    ends = np.array([(path[0], path[-1]) for path in paths])
-    # Neither the direction of a loop nor the order of the runs may depend on how the streets were drawn.
-    lines = np.where(shapely.is_closed(lines) & shapely.is_ccw(lines), shapely.reverse(lines), lines)
-    middle = coarse(shapely.get_coordinates(shapely.centroid(lines)))
-    order = np.lexsort((*middle.T, *ends.T[::-1]))
-    return Runs(lines[order], ends[order], network.raised[[edges[0] for _, edges in found]][order])
-
-
-def _points(runs: Runs, run: Ints, along_m: Floats) -> Floats:
-    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(runs.lines[run], along_m)))
 
 
 def _given_stations(runs: Runs, draft: Draft) -> Stations:
@@ -121,7 +73,7 @@ def _with_ends(given: Stations, runs: Runs, network: Network, draft: Draft) -> S
     first, last = np.searchsorted(given.run, every), np.searchsorted(given.run, every, "right") - 1
     closest = np.r_[given.pole, -1][np.where(np.tile(first <= last, 2), np.r_[first, last], -1)]
     step_m = np.minimum(draft.step_m, length_m)
-    onward = _points(runs, run, np.r_[step_m, length_m - step_m])
+    onward = points_along(runs, run, np.r_[step_m, length_m - step_m])
     holder = _junction_poles(network.xy, vertex, closest, onward, draft)
     rank = np.where(degrees(len(network.xy), runs.ends)[vertex] > 2, JUNCTION, END)
     # Just outside the run, so that they sort round a given pole that is level with an end.
@@ -183,12 +135,14 @@ def _with_bends(stations: Stations, runs: Runs, draft: Draft) -> Stations:
 
 def _with_fillers(stations: Stations, runs: Runs, draft: Draft) -> Stations:
     gaps = _open_gaps(stations, draft)
-    length_m = np.diff(stations.along_m)[gaps]
+    beyond_m = overhang_m(stations, runs, draft)
+    start_m, end_m = stations.along_m[gaps], stations.along_m[gaps + 1]
+    length_m = end_m - start_m + beyond_m[gaps] + beyond_m[gaps + 1]
     steps = steps_along(length_m, draft)
     gap = np.repeat(np.arange(len(gaps)), steps - 1)
-    along_m = stations.along_m[gaps[gap]] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
-    run = stations.run[gaps[gap]]
-    return stations.plus(run, along_m, -1, FILLER)
+    along_m = (start_m - beyond_m[gaps])[gap] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
+    inside = (along_m > start_m[gap]) & (along_m < end_m[gap])
+    return stations.plus(stations.run[gaps[gap]][inside], along_m[inside], -1, FILLER)
 
 
 def steps_along(length_m: Floats, draft: Draft) -> Ints:
@@ -204,7 +158,7 @@ def _placed(stations: Stations, runs: Runs, draft: Draft) -> Stations:
     rows = np.flatnonzero(stations.pole < 0)
     rank = np.where(runs.raised[stations.run] & (stations.rank >= BEND), RAISED, stations.rank)
     rows = rows[np.argsort(rank[rows], kind="stable")]
-    xy = _points(runs, stations.run[rows], np.maximum(stations.along_m[rows], 0))
+    xy = points_along(runs, stations.run[rows], np.maximum(stations.along_m[rows], 0))
     xy, free = draft.terrain.nudge(xy, draft.settings.max_span_m / 6)
     rows, pole = rows[free], stations.pole.copy()
     found, is_new = draft.find_or_add_poles(xy[free], draft.spacing_m, Origin.STREET)
@@ -217,8 +171,8 @@ def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, draft: Draf
     gaps = stations.gaps()
     gaps = gaps[stations.pole[gaps] != stations.pole[gaps + 1]]
     ends, run = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]]), stations.run[gaps]
-    middle = _points(runs, run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
-    street = _street_at(middle, streets, draft)
+    middle = points_along(runs, run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
+    street = street_at(middle, streets, draft)
     blocked = np.isinf(draft.span_cost(ends, Kind.STREET))
     too_long = distances(*draft.tips(ends)) > draft.max_span_m
     usable = ~blocked & ~too_long
@@ -226,29 +180,7 @@ def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, draft: Draf
     new = ~np.isin(edge_keys(ends), edge_keys(draft.ends))
     draft.add_spans(ends[usable], Kind.STREET, factor=factor[usable], raised=runs.raised[run[usable]])
     _uncross(draft)
-    broken = np.flatnonzero(blocked & new)
-    for row in broken[np.unique(street[broken], return_index=True)[1]]:
-        message = (
-            "A footprint or an obstacle lies across the street, so no span follows it here. "
-            "Correct the layers if the way is open."
-        )
-        draft.report(
-            "info", "street_blocked", message, layer, streets["street_id"].iat[street[row]], middle[row]
-        )
-
-
-def _street_at(xy: Floats, streets: gpd.GeoDataFrame, draft: Draft) -> Ints:
-    """The street under each point: of those that overlap there, the cheapest."""
-    lines, points = shapes_of(streets), shapely.points(xy)
-    tree = STRtree(lines)
-    found = tree.query_nearest(points, all_matches=False)[1]
-    factor = streets["cost_factor"].to_numpy()
-    if np.ptp(factor) > 0:
-        point, street = tree.query(points, "dwithin", draft.settings.snap_m / 2)
-        order = np.lexsort((factor[street], point))
-        order = order[ranks(point[order]) == 0]
-        found[point[order]] = street[order]
-    return np.asarray(found)
+    report_blocked(middle[blocked & new], streets, draft, layer)
 
 
 def _uncross(draft: Draft) -> None:

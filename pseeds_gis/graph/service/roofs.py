@@ -1,0 +1,66 @@
+"""Keeping drops off other people's roofs: by another point of the wall, or else from another pole."""
+
+import numpy as np
+import shapely
+
+from pseeds_gis.graph.arrays import Bools, coarse, distances, mask_of, ranks
+from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.open_ground.links import add_links
+from pseeds_gis.graph.service.drops import Reach
+from pseeds_gis.graph.service.matching import match
+from pseeds_gis.graph.service.remote import walled_in
+from pseeds_gis.graph.service.spurs import add_service_poles
+
+#: A drop may end this far apart along a wall, and the nearest few such points are tried.
+WALL_STEP_M, WALL_POINTS = 3.0, 6
+#: Poles are added this often, each time away from those that could not be connected.
+ROUNDS = 2
+
+
+def clear_roofs(reach: Reach, draft: Draft) -> None:
+    """Give a drop that passes over no roof to every customer for whom the ground has one."""
+    barred = np.empty((0, 2))
+    for turn in range(ROUNDS + 1):
+        needy, since = _lead_round_roofs(reach, draft), len(draft.poles)
+        if turn == ROUNDS or not needy.any():
+            return
+        add_service_poles(needy, reach, draft.settings.max_drop_m, barred, draft, over_roofs=False)
+        if since == len(draft.poles):
+            return
+        add_links(draft, since)
+        new = np.arange(len(draft.poles)) >= since
+        pocket = walled_in(draft) & new
+        barred = np.vstack([barred, draft.xy[pocket]])
+        draft.withdraw(pocket)
+
+
+def _lead_round_roofs(reach: Reach, draft: Draft) -> Bools:
+    """End drops at a point of the wall that their pole can see. Returns who still has no such drop."""
+    drops, footprints = reach.drops().copy(), draft.terrain.footprints
+    start, customer = draft.xy[drops["pole"]], drops["customer"]
+    usual = reach.wanted[customer] & (drops["length_m"] <= draft.settings.max_drop_m)
+    clean = usual.copy()
+    clean[usual] = ~footprints.over_roof(start[usual], drops["wall"][usual])
+    rows = np.flatnonzero(usual & ~clean & _left_out(reach, clean, draft)[customer])
+    walls, row = shapely.get_coordinates(
+        shapely.segmentize(reach.shapes[customer[rows]], WALL_STEP_M), return_index=True
+    )
+    row = rows[row]
+    length_m = distances(start[row], walls)
+    tried = np.lexsort((coarse(length_m), row))
+    tried = tried[(ranks(row[tried]) < WALL_POINTS) & (length_m[tried] <= draft.settings.max_drop_m)]
+    tried = tried[~footprints.over_roof(start[row[tried]], walls[tried])]
+    tried = tried[draft.terrain.crossing_cost(start[row[tried]], walls[tried]) == drops["extra"][row[tried]]]
+    best = tried[ranks(row[tried]) == 0]
+    drops["wall"][row[best]], drops["length_m"][row[best]] = walls[best], length_m[best]
+    clean[row[best]] = True
+    needy = _left_out(reach, clean, draft) & mask_of(customer, len(reach.shapes))
+    reach.replace(drops)
+    return needy
+
+
+def _left_out(reach: Reach, rows: Bools, draft: Draft) -> Bools:
+    drops, nobody = reach.drops(), np.full(len(reach.shapes), -1)
+    return reach.wanted & (
+        match(drops["customer"][rows], drops["pole"][rows], draft.poles["room"], nobody) < 0
+    )

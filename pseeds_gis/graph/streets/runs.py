@@ -1,0 +1,105 @@
+"""Streets as runs from junction to junction, and the stations along them."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import STRtree
+
+from pseeds_gis.graph.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Shapes,
+    chains,
+    coarse,
+    mask_of,
+    ranks,
+    shapes_of,
+)
+from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.streets.noding import Network
+
+#: Where generated poles crowd, the first of these stays.
+JUNCTION, END, BEND, FILLER, RAISED = range(5)
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Stretches of street from one junction or end to the next."""
+
+    lines: Shapes
+    ends: Ints  #: vertices of the network
+    raised: Bools
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Places for poles along the runs."""
+
+    run: Ints
+    along_m: Floats
+    pole: Ints  #: the given pole that stands for it, or -1
+    rank: Ints
+
+    def only(self, rows: Ints | Bools) -> "Stations":
+        return Stations(self.run[rows], self.along_m[rows], self.pole[rows], self.rank[rows])
+
+    def plus(self, run: Ints, along_m: Floats, pole: Ints | int, rank: Ints | int) -> "Stations":
+        """These stations and more, in order along each run."""
+        both = Stations(
+            np.r_[self.run, run],
+            np.r_[self.along_m, along_m],
+            np.r_[self.pole, np.broadcast_to(pole, len(run))],
+            np.r_[self.rank, np.broadcast_to(rank, len(run))],
+        )
+        return both.only(np.lexsort((both.along_m, both.run)))
+
+    def gaps(self) -> Ints:
+        """Rows that have a next station on their run."""
+        return np.flatnonzero(self.run[1:] == self.run[:-1])
+
+
+def runs_of(network: Network) -> Runs:
+    count = len(network.xy)
+    ramp = mask_of(network.edges[network.raised], count) & mask_of(network.edges[~network.raised], count)
+    found = chains(network.edges, ramp)
+    paths = [path for path, _ in found]
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    lines = shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner)
+    ends = np.array([(path[0], path[-1]) for path in paths])
+    # Neither the direction of a loop nor the order of the runs may depend on how the streets were drawn.
+    lines = np.where(shapely.is_closed(lines) & shapely.is_ccw(lines), shapely.reverse(lines), lines)
+    middle = coarse(shapely.get_coordinates(shapely.centroid(lines)))
+    order = np.lexsort((*middle.T, *ends.T[::-1]))
+    return Runs(lines[order], ends[order], network.raised[[edges[0] for _, edges in found]][order])
+
+
+def points_along(runs: Runs, run: Ints, along_m: Floats) -> Floats:
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(runs.lines[run], along_m)))
+
+
+def street_at(xy: Floats, streets: gpd.GeoDataFrame, draft: Draft) -> Ints:
+    """The street under each point: of those that overlap there, the cheapest."""
+    lines, points = shapes_of(streets), shapely.points(xy)
+    tree = STRtree(lines)
+    found = tree.query_nearest(points, all_matches=False)[1]
+    factor = streets["cost_factor"].to_numpy()
+    if np.ptp(factor) > 0:
+        point, street = tree.query(points, "dwithin", draft.settings.snap_m / 2)
+        order = np.lexsort((factor[street], point))
+        order = order[ranks(point[order]) == 0]
+        found[point[order]] = street[order]
+    return np.asarray(found)
+
+
+def report_blocked(xy: Floats, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
+    """Note, once for each street, a place where no span can follow it."""
+    street = street_at(xy, streets, draft)
+    message = (
+        "A footprint or an obstacle lies across the street, so no span follows it here. "
+        "Correct the layers if the way is open."
+    )
+    for row in np.unique(street, return_index=True)[1]:
+        draft.report("info", "street_blocked", message, layer, streets["street_id"].iat[street[row]], xy[row])

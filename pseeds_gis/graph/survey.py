@@ -1,0 +1,65 @@
+"""What the ground asks of each new pole, span and drop: a trench, a crossing, a guard at a wall."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from pseeds_gis.graph.arrays import Bools, Ints, Shapes, shapes_of
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.graph.footprints import Footprints
+from pseeds_gis.graph.roads import Roads
+
+#: A drop that cuts a roof by less follows its wall.
+EAVES_M = 0.05
+
+
+def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> CandidateGraph:
+    """The graph with its columns of construction filled. They follow from its shapes alone."""
+    buried_here = roads.is_buried(shapely.get_coordinates(shapes_of(graph.nodes)))
+    buried = buried_here & ~graph.nodes["existing"].to_numpy(dtype=bool)
+    return replace(
+        graph,
+        nodes=graph.nodes.assign(buried=buried),
+        spans=_spans(graph.spans, buried, buried_here, roads, footprints),
+        drops=_drops(graph.drops, buried_here, roads, footprints),
+    )
+
+
+def _spans(
+    spans: gpd.GeoDataFrame, buried_node: Bools, buried_here: Bools, roads: Roads, footprints: Footprints
+) -> gpd.GeoDataFrame:
+    lines, ends = shapes_of(spans), spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
+    new = ~spans["kind"].isin(["existing", "jumper"]).to_numpy()
+    buried = new & (buried_node[ends].any(axis=1) | buried_here[ends].all(axis=1))
+    near_wall = new & ~buried & (roads.rules.wall_clearance_m > 0)
+    near_wall[near_wall] = footprints.within(lines[near_wall], roads.rules.wall_clearance_m)
+    return spans.assign(
+        buried=buried,
+        risers=np.where(buried, (~buried_here[ends]).sum(axis=1), 0),
+        crossings=_crossings(lines, new, roads),
+        near_wall=near_wall,
+    )
+
+
+def _drops(
+    drops: gpd.GeoDataFrame, buried_here: Bools, roads: Roads, footprints: Footprints
+) -> gpd.GeoDataFrame:
+    lines, new = shapes_of(drops), ~drops["existing"].to_numpy(dtype=bool)
+    over_roof = new & roads.rules.avoid_roofs
+    start, end = (shapely.get_coordinates(shapely.get_point(lines[over_roof], tip)) for tip in (0, -1))
+    over_roof[over_roof] = footprints.over_roof(start, end, EAVES_M)
+    return drops.assign(
+        buried=new & buried_here[drops["node"].to_numpy(dtype=np.int64)],
+        crossings=_crossings(lines, new, roads),
+        over_roof=over_roof,
+    )
+
+
+def _crossings(lines: Shapes, counted: Bools, roads: Roads) -> Ints:
+    rows = np.flatnonzero(counted & roads.on_verge)
+    xy, line = shapely.get_coordinates(lines[rows], return_index=True)
+    first = np.flatnonzero(line[1:] == line[:-1])
+    found = np.bincount(rows[line[first]], roads.crossings(xy[first], xy[first + 1]), len(lines))
+    return found.astype(np.int64)
