@@ -21,6 +21,11 @@ NODES: Schema = {
     "v_a_pu": nan,
     "v_b_pu": nan,
     "v_c_pu": nan,
+    "angle_deg": nan,  # by which the line turns, on a pole with two spans
+    "stays": nan,  # NaN where they are not counted
+    "stay_deg": nan,  # bearing from the pole to its anchors, clockwise from true north
+    "stay_cost": 0.0,  # the part of `cost` that is stays
+    "buried": False,  # a joint, a pillar or a substation, not a pole
     "dist_m": nan,  # along the lines from its transformer
     "ik_min_a": nan,  # the least current of a fault from phase to neutral
     "ik_3ph_a": nan,  # the same, between three phases
@@ -41,6 +46,9 @@ LV_LINES: Schema = {
     "old_cond": "",  # the existing conductor, if any
     "phases": "ABC",
     "length_m": 0.0,  # on the ground
+    "buried": False,
+    "crossings": nan,  # of streets; NaN where they are not counted
+    "trench_cst": 0.0,  # the part of `cost` that is its trench
     "wire_m": 0.0,  # with sag; sets impedance and price
     "r_ohm_km": nan,
     "x_ohm_km": nan,
@@ -115,6 +123,8 @@ SERVICE_DROPS: Schema = {
     "action": "",  # `replace` moves an existing connection to another pole
     "length_m": 0.0,
     "cable": "",
+    "buried": False,
+    "crossings": nan,
     "r_ohm": 0.0,  # of each wire
     "ampacity_a": nan,
     "current_a": nan,
@@ -144,6 +154,9 @@ MV_LINES: Schema = {
     "action": "",
     "phases": "",
     "length_m": 0.0,
+    "buried": False,
+    "crossings": nan,
+    "trench_cst": 0.0,
     "cost": 0.0,
     "pinned": False,
 }
@@ -164,7 +177,7 @@ WORKS: Schema = {
     "cost": 0.0,
 }
 #: The input as background for the map: LineStrings, MultiPolygons, and lines or polygons.
-STREETS: Schema = {"street_id": ""}
+STREETS: Schema = {"street_id": "", "width_m": nan, "placement": "", "level": 0}
 BUILDINGS: Schema = {}
 OBSTACLES: Schema = {"obst_id": "", "cross_cost": nan}  # NaN where no line may cross
 #: Polygons in which the planner deleted a `feature` of that `layer`, so that a search puts no other there.
