@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pseeds_gis.findings import Finding
+from pseeds_gis.findings import Finding, count_features
 
 if TYPE_CHECKING:
     from pseeds_gis.plans.data import PlanData
@@ -33,8 +33,8 @@ def error_lines(findings: Iterable[Finding]) -> list[str]:
     lines = []
     for code, group in by_code.items():
         lines += [f"{finding.severity} [{code}] {finding}" for finding in group[:_ERRORS_PER_CODE]]
-        if len(group) > _ERRORS_PER_CODE:
-            lines.append(f"... and {len(group) - _ERRORS_PER_CODE:,} more of {code}")
+        if rest := count_features(finding.message for finding in group[_ERRORS_PER_CODE:]):
+            lines.append(f"... and {rest:,} more of {code}")
     return lines
 
 
@@ -59,7 +59,7 @@ def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
     for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
         first = group.iloc[0]
         example = Finding("info", code, first["message"], first["layer"] or "", first["feature"] or "")
-        count = f" x{len(group):,}, such as" if len(group) > 1 else ""
+        count = f" x{count_features(group['message']):,}, such as" if len(group) > 1 else ""
         yield f"  {severity} [{code}]{count} {example}"
 
 

@@ -15,9 +15,10 @@ from pseeds_gis.read.content.assets import asset_table
 from pseeds_gis.read.content.catalogue import read_catalogue_files
 from pseeds_gis.read.content.customers import customer_table
 from pseeds_gis.read.content.find import Choice, choose_layers
+from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.files.listing import Entry, Files, open_files
-from pseeds_gis.read.names import role_of, same_name
+from pseeds_gis.read.files.listing import Files, open_files
+from pseeds_gis.read.names import PLACE_COLUMNS, is_among, role_of, same_name
 from pseeds_gis.read.place.coordinates import (
     Frame,
     georeference,
@@ -30,10 +31,11 @@ from pseeds_gis.read.place.extent import place_layers
 from pseeds_gis.read.place.geometry import clean_geometry, footprints
 from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
 from pseeds_gis.read.place.order import canonical_order, unique_ids
-from pseeds_gis.read.report import Report, listing
+from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.read.table.filters import wanted_rows
-from pseeds_gis.read.table.sheet import Sheet, open_sheet
+from pseeds_gis.read.table.opening import open_sheet
+from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import Schema, make_table
 
@@ -196,11 +198,13 @@ def _buildings(sheets: list[Sheet], left_out: list[tuple[Sheet, Shapes]], frame:
 def _note_columns(sheet: Sheet) -> None:
     """Say which columns were taken for what, where neither the name nor the settings show it."""
     plain = {id_column(sheet.role), "x", "y", "wkt", "street_class", "class", "level", *sheet.spec.columns}
+    if not is_among(sheet.columns.get("y", "y"), PLACE_COLUMNS["y"]):
+        plain -= {"x", "y"} - sheet.spec.columns.keys()
     pairs = [
         f"{c} as {ours}" for ours, c in sheet.columns.items() if ours not in plain and not same_name(c, ours)
     ]
     if pairs:
-        sheet.say("info", "columns_recognised", f"Read {listing(pairs, 30)}. Correct any under `columns`.")
+        sheet.say("info", "columns_recognised", f"Read {listing(pairs, ALL)}. Correct any under `columns`.")
 
 
 def _note_unused(unused: list[Entry], report: Report) -> None:
@@ -208,7 +212,9 @@ def _note_unused(unused: list[Entry], report: Report) -> None:
     remedy = "To use one, name it with an option such as --obstacles FILE:LAYER, or in project.toml."
     if likely := [entry.label for entry in unused if role_of(entry.name)]:
         report.add(
-            Finding("warning", "layers_unused", f"Not used, despite its name: {listing(likely)}. {remedy}")
+            Finding(
+                "warning", "layers_unused", f"Not used, despite its name: {listing(likely, ALL)}. {remedy}"
+            )
         )
     if others := [entry.label for entry in unused if not role_of(entry.name)]:
-        report.add(Finding("info", "layers_unused", f"Not used: {listing(others)}. {remedy}"))
+        report.add(Finding("info", "layers_unused", f"Not used: {listing(others, ALL)}. {remedy}"))

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 ROLE_NAMES = {
-    "customers": "customers customer consumers loads load meters households clientes cliente usuarios "
-    "usuario consumidores cargas abonados suscriptores medidores unidades_consumidoras",
+    "customers": "customers customer consumers loads load meters meter households clientes cliente usuarios "
+    "usuario consumidores cargas abonados suscriptores medidores medidor unidades_consumidoras",
     "streets": "streets street roads road highways calles calle vias vialidad caminos ruas rua estradas "
     "logradouros arruamento",
     "poles": "poles pole postes poste apoyos apoios",
@@ -16,7 +16,7 @@ ROLE_NAMES = {
     "sections": "sections candidate_sections tramos tramos_candidatos trechos trechos_candidatos",
     "existing_lines": "existing_lines lv_lines lv lv_network lines red_bt redes_bt lineas_bt lineas "
     "lineas_existentes red_secundaria rede_bt linhas_bt linhas linhas_existentes rede_secundaria",
-    "existing_transformers": "existing_transformers transformers transformer trafos transformadores "
+    "existing_transformers": "existing_transformers transformers transformer trafos trafo transformadores "
     "transformador transformadores_existentes",
     "mv": "mv mv_lines mv_network existing_mv primary mt red_mt lineas_mt media_tension red_primaria rede_mt "
     "linhas_mt media_tensao rede_primaria",
@@ -24,8 +24,23 @@ ROLE_NAMES = {
     "buildings": "buildings building footprints houses edificios edificaciones construcciones viviendas "
     "casas predios edificacoes construcoes",
 }
+#: What each role may hold: points (0), lines (1) or polygons (2).
+DIMENSIONS = {
+    "customers": (0, 2),
+    "streets": (1,),
+    "poles": (0,),
+    "sites": (0, 2),
+    "sections": (1,),
+    "existing_lines": (1,),
+    "existing_transformers": (0, 2),
+    "mv": (0, 1),
+    "obstacles": (1, 2),
+    "buildings": (2,),
+}
 #: These name a layer only on their own: street_lights are no streets, and power_lines may be any voltage.
-_WHOLE_NAMES = "street road calle rua site load meters lines lineas linhas lv mv mt primary building"
+_WHOLE_NAMES = (
+    "street road calle rua site load meters meter medidor trafo lines lineas linhas lv mv mt primary building"
+)
 
 _ID = "id cod_id codigo code cod identificador"
 #: Ids only where every row has a different one.

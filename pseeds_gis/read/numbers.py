@@ -25,11 +25,16 @@ _CREDIT = re.compile(r"\((\d[^()]*)\)|(\d.*?)\s*(?:-|CR)")
 
 @dataclass(frozen=True)
 class Reading:
-    """What a cell may mean. It is not a number if both values are None."""
+    """What a cell may mean."""
 
     with_point: float | None
     with_comma: float | None
     grouped: bool = False  #: it shows beyond doubt that thousands are marked
+
+    @property
+    def is_number(self) -> bool:
+        """A blank is one: NaN."""
+        return self.with_point is not None or self.with_comma is not None
 
     @property
     def mark(self) -> str | None:

@@ -12,19 +12,20 @@ import shapely
 
 from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.content.find import Choice, choose_layers
+from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import geometry_type
-from pseeds_gis.read.files.listing import Entry, Files, open_files
+from pseeds_gis.read.files.listing import Files, open_files
 from pseeds_gis.read.names import COLUMNS, ROLE_NAMES, UNITLESS_DEMAND, is_among, role_of
 from pseeds_gis.read.place.coordinates import georeference
-from pseeds_gis.read.report import Report, listing
+from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
-from pseeds_gis.read.table.sheet import Sheet, open_sheet
+from pseeds_gis.read.table.opening import open_sheet
+from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
 
 _WIDTH = 108
-_MOST_UNUSED = 30
 #: The settings that most projects change, with an example for those that have no default.
 _OFFERED: dict[str, dict[str, Any]] = {
     "io": {"crs": "EPSG:32618", "phase_numbers": "count"},
@@ -119,12 +120,15 @@ def _layer_lines(choice: Choice, files: Files, folder: Path, settings: Settings)
     role, spec = choice.role, choice.spec
     sheet = open_sheet(role, choice.entry, spec, files)
     own = spec.model_dump(mode="json", exclude_defaults=True, exclude={"file", "layer", "columns"})
-    lines = ["", *_comment(f"{len(sheet):,} features. Columns: {listing(sheet.table.columns, 60)}.")]
+    lines = ["", *_comment(f"{len(sheet):,} features. Columns: {listing(sheet.table.columns, ALL)}.")]
     lines += [*_place_lines(role, choice.entry, folder), *(_pair(key, value) for key, value in own.items())]
     lines += [line for task in _tasks(sheet, settings) for line in _comment(f"TO DO: {task}")]
     lines += [f"# {example}" for example in _examples(sheet) if example.split()[0] not in own]
     lines += ["# Our name = the file's."]
-    for ours, theirs in (sheet.columns | spec.columns).items():
+    own_columns = {
+        ours: c for ours, c in sheet.columns.items() if c not in sheet.table.attrs.get("derived", ())
+    }
+    for ours, theirs in (own_columns | spec.columns).items():
         doubt = "  # check that it is in kVA" if ours == "kva" and is_among(theirs, UNITLESS_DEMAND) else ""
         lines.append(f"columns.{_pair(ours, theirs)}{doubt}")
     offered = COLUMNS[role] if sheet.has_geometry else vocabulary(role)
@@ -163,7 +167,7 @@ def _unused_lines(unused: list[Entry], files: Files, folder: Path) -> Iterator[s
     if unused:
         yield ""
         yield from _comment(f"Layers that are not used. To use one, check its role: {', '.join(ROLE_NAMES)}.")
-    for entry in unused[:_MOST_UNUSED]:
+    for entry in unused:
         role = (
             role_of(entry.name) or ("obstacles" if "Line" in geometry_type(entry, files) else "customers",)
         )[0]

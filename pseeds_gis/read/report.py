@@ -7,6 +7,9 @@ from difflib import get_close_matches
 
 from pseeds_gis.findings import Finding, InputError
 
+#: For a list that the user has to choose from, such as layers or columns. It is cut only where it is absurd.
+ALL = 300
+
 
 @dataclass
 class Report:
@@ -35,8 +38,9 @@ class Report:
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short where there are many."""
     texts = [str(name) for name in names]
-    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest if texts else "none"
+    if len(texts) <= most + 1:
+        return ", ".join(texts) or "none"
+    return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
 
 
 def suggestion(name: str, choices: Iterable[str]) -> str:
@@ -44,4 +48,4 @@ def suggestion(name: str, choices: Iterable[str]) -> str:
     by_case = {choice.casefold(): choice for choice in choices}
     if close := get_close_matches(name.casefold(), by_case, n=1):
         return f"Did you mean {by_case[close[0]]!r}?"
-    return f"Choose from: {listing(by_case.values(), 30)}."
+    return f"Choose from: {listing(by_case.values(), ALL)}."

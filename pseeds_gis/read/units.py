@@ -53,7 +53,7 @@ _QUANTITIES: dict[str, Spellings] = {
     "_pu|_factor": _RATIO,
     # Coordinates are in the unit of their CRS, whatever that is.
     "^[xy]": dict.fromkeys(
-        ("°|o|degs?|(decimal)?degrees?|grados|graus|dd|dms", "m|met(er|re|ro)s?|ft|feet"), 1.0
+        ("°|degs?|(decimal)?degrees?|grados|graus|dd|dms", "m|met(er|re|ro)s?|ft|feet"), 1.0
     ),
 }
 _NUMBER_AND_REST = re.compile(r"(.*?\d[.,]?)\s*([^\d\s.,].*)", re.DOTALL)

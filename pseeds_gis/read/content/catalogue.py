@@ -9,12 +9,14 @@ import pandas as pd
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.find import named_table
-from pseeds_gis.read.files.listing import Entry, Files, open_files
+from pseeds_gis.read.files.entry import Entry
+from pseeds_gis.read.files.listing import Files, open_files
 from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.report import Report, listing
+from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.cells import Floats, among, folded
-from pseeds_gis.read.table.sheet import Sheet, open_sheet
+from pseeds_gis.read.table.opening import open_sheet
+from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 from pseeds_gis.settings.model import Settings
 
@@ -64,7 +66,9 @@ def _read(kind: str, entry: Entry, files: Files) -> pd.DataFrame:
 def _require(sheet: Sheet, *needs: tuple[str, ...]) -> None:
     """Every row must fill one column of each group."""
     if absent := [names[0] for names in needs if not any(map(sheet.has, names))]:
-        message = f"It lacks the columns {listing(absent)}. Its header has: {listing(sheet.table.columns)}."
+        message = (
+            f"It lacks the columns {listing(absent)}. Its header has: {listing(sheet.table.columns, ALL)}."
+        )
         raise refusal("column_missing", message, **sheet.where)
     for names in needs:
         blank = np.all([among(folded(sheet.text(name)), BLANKS) for name in names], axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.report import listing
+from pseeds_gis.read.report import ALL, listing
 from pseeds_gis.read.table.cells import Floats, Mask, among, folded, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
@@ -155,8 +155,8 @@ def _refuse(sheet: Sheet, lacking: Mask, *, by_class: bool) -> None:
         )
     else:
         message = (
-            f"No column of demand is recognised among: {listing(sheet.table.columns)}. Give each customer's "
-            "peak with --kva, or name the column as columns.kva or columns.kw in [layers.customers]."
+            f"No column of demand is recognised among: {listing(sheet.table.columns, ALL)}. Give each "
+            "customer's peak with --kva, or name the column as columns.kva or columns.kw in [layers.customers]."
         )
         sheet.say("error", "demand_missing", message)
 

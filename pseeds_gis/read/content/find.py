@@ -1,7 +1,7 @@
 """Decides which layer of which file is read for each role."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,13 @@ from typing import Any
 import pandas as pd
 
 from pseeds_gis.findings import Finding, InputError, refusal
-from pseeds_gis.read.files.features import geometry_type, read_features
-from pseeds_gis.read.files.listing import Entry, Files, exists, expand_path
-from pseeds_gis.read.names import COLUMNS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of, squash
-from pseeds_gis.read.place.geometry import DIMENSIONS
-from pseeds_gis.read.report import listing, suggestion
+from pseeds_gis.read.files.drawing import WHOLE
+from pseeds_gis.read.files.entry import Entry, exists, expand_path
+from pseeds_gis.read.files.features import geometry_type
+from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of, squash
+from pseeds_gis.read.report import ALL, Report, listing, suggestion
+from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.settings.inputs import (
     CustomerLayerSettings,
     LayerSettings,
@@ -102,7 +104,14 @@ def _file_and_layer(text: str, base: Path | None) -> tuple[Path, str | None]:
 
 
 def _suggested_role(entry: Entry) -> tuple[str, bool] | None:
-    return role_of(entry.name) or (role_of(entry.file.stem) if entry.alone else None)
+    by_file = role_of(entry.file.name.partition(".")[0] if entry.is_raw else entry.file.stem)
+    if entry.suffix == ".gpx" and by_file and not entry.alone:
+        return by_file[0], False  # the waypoints or the tracks, whichever suits the role
+    return role_of(entry.name) or (by_file if entry.alone else None)
+
+
+def _shown(entries: list[Entry]) -> list[Entry]:
+    return [entry for entry in entries if not entry.hidden]
 
 
 def _without_other_projects(entries: list[Entry]) -> list[Entry]:
@@ -133,10 +142,15 @@ class _Chooser:
             message = f"Give the {role} as a path or a GeoDataFrame, not as {item!r:.40}."
             raise refusal("format_unknown", message)
         entries = self.files.entries(path)
-        entry = pick_layer(entries, layer, path) if layer else self._pick_for(role, entries, path)
+        entry = pick_layer(entries, layer, path) if layer else self._pick_for(role, spec, entries, path)
         self.choices.append(Choice(role, entry, spec))
 
-    def _pick_for(self, role: str, entries: list[Entry], path: Path) -> Entry:
+    def _pick_for(self, role: str, spec: LayerSettings, entries: list[Entry], path: Path) -> Entry:
+        if path.suffix.lower() == ".dxf":
+            others = {suggested[0] for entry in entries if (suggested := role_of(entry.name))} - {role}
+            if not others or spec.keep or spec.drop:
+                return pick_layer(entries, WHOLE, path)
+        entries = _shown(entries)
         if len(entries) == 1:
             return entries[0]
         matches = self._matches(role, entries)
@@ -149,7 +163,7 @@ class _Chooser:
 
     def recognise(self, roles: dict[str, LayerSettings], wanted: set[str]) -> list[Entry]:
         """Fill `roles` by name, and return the layers that are left. Those in `wanted` must be found."""
-        everything = _without_other_projects(self.files.entries(self.searched))
+        everything = _without_other_projects(_shown(self.files.entries(self.searched)))
         for role, spec in roles.items():
             matches = self._matches(role, self._free(everything))
             if role == "customers" and not matches:
@@ -184,8 +198,13 @@ class _Chooser:
                 suggested == role
                 and (whole or self._may_hold(role, entry))
                 and not self._is_price_list(entry)
+                and not self._is_background_drawing(role, entry)
             ):
-                ranks[entry] = (not whole and role != "obstacles", entry.depth)
+                ranks[entry] = (
+                    entry.is_raw and role != "obstacles",
+                    not whole and role != "obstacles",
+                    entry.depth,
+                )
         return [entry for entry, rank in ranks.items() if rank == min(ranks.values())]
 
     def _may_hold(self, role: str, entry: Entry) -> bool:
@@ -196,13 +215,25 @@ class _Chooser:
         return not declared or any(kind in declared for kind in kinds)
 
     def _has_places(self, entry: Entry) -> bool:
-        units = COLUMNS["existing_transformers"]
-        names = " ".join([*PLACE_COLUMNS.values(), units["node_id"], units["pole_id"]])
         try:
-            table = read_features(entry, self.files, lambda name: is_among(name, names), None).table
+            sheet = open_sheet(
+                "existing_transformers", entry, LayerSettings(), replace(self.files, report=Report())
+            )
         except InputError:
             return True  # so that the fault is reported when it is read
-        return any(is_among(name, names) for name in table)
+        units = COLUMNS["existing_transformers"]
+        names = " ".join([*PLACE_COLUMNS.values(), units["node_id"], units["pole_id"]])
+        return "x" in sheet.columns or any(is_among(name, names) for name in sheet.table)
+
+    def _is_background_drawing(self, role: str, entry: Entry) -> bool:
+        """A site plan that lies beside the layers, and has no CRS to place it by."""
+        placed = (
+            self.settings.io.crs
+            or exists(entry.path.with_suffix(".prj"))
+            or getattr(self.settings.layers, role)
+        )
+        elsewhere = any(choice.entry.path != entry.path for choice in self.choices)
+        return entry.suffix == ".dxf" and entry.is_raw and elsewhere and not placed
 
     def _is_price_list(self, entry: Entry) -> bool:
         """A catalogue is called transformers.csv too."""
@@ -213,6 +244,7 @@ class _Chooser:
     def _only_layer(self, everything: list[Entry]) -> list[Entry]:
         """A lone layer whose name says nothing can only be the customers, since nothing else is required."""
         free = self._free(everything)
+        free = [entry for entry in free if not entry.is_raw] or free
         if len(free) != 1 or _suggested_role(free[0]):
             return []
         if not free[0].is_table and not self._may_hold("customers", free[0]):
@@ -232,9 +264,11 @@ class _Chooser:
         remedy = f"Name the layer with {option}in [layers.{role}] of project.toml."
         shown = path.name or str(path.absolute())
         if matches:
-            message = f"Several layers could be the {role}: {listing(e.label for e in matches)}. {remedy}"
+            message = (
+                f"Several layers could be the {role}: {listing((e.label for e in matches), ALL)}. {remedy}"
+            )
             return refusal("layer_ambiguous", message, file=shown)
-        found = listing(self._described(entry) for entry in entries[:40])
+        found = listing((self._described(e) if i < ALL else e.name for i, e in enumerate(entries)), ALL)
         message = f"No layer is recognised as the {role}. Layers found: {found}. {remedy}"
         return refusal("layer_missing", message, file=shown)
 
@@ -243,7 +277,7 @@ def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
     matches = [e for e in entries if layer in (e.name, e.path.name)]
     matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
     if len(matches) > 1:
-        message = f"Several layers have this name: {listing(e.label for e in matches)}. Keep only one."
+        message = f"Several layers have this name: {listing((e.label for e in matches), ALL)}. Keep only one."
         raise refusal("layer_ambiguous", message, layer=layer, file=path.name)
     if not matches:
         message = f"There is no such layer. {suggestion(layer, (entry.name for entry in entries))}"
@@ -259,6 +293,8 @@ def named_table(text: str, base: Path, files: Files, sheet_names: str) -> Entry:
         return pick_layer(entries, layer, path)
     matches = entries if len(entries) == 1 else [e for e in entries if is_among(e.name, sheet_names)]
     if len(matches) != 1:
-        message = f"Name one of its tables as FILE:SHEET. Tables found: {listing(e.name for e in entries)}."
+        message = (
+            f"Name one of its tables as FILE:SHEET. Tables found: {listing((e.name for e in entries), ALL)}."
+        )
         raise refusal("layer_ambiguous", message, file=path.name)
     return matches[0]

@@ -1,13 +1,26 @@
-"""Unpacks zip files into scratch space, within a limit on their size."""
+"""Unpacks zip and gzip files into scratch space, within a limit on their size."""
 
+import bz2
+import errno
+import gzip
+import lzma
 import zipfile
 import zlib
+from collections.abc import Callable
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from pseeds_gis.findings import InputError, refusal
 
 _MAX_MEMBERS = 20_000
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, lzma.LZMAError)
+#: The suffix of one compressed file, to the bytes that it starts with and what opens it.
+COMPRESSED: dict[str, tuple[bytes, Callable[[Path, str], Any]]] = {
+    ".gz": (b"\x1f\x8b", gzip.open),
+    ".bz2": (b"BZh", bz2.open),
+    ".xz": (b"\xfd7zXZ", lzma.open),
+}
+_CHUNK_BYTES = 1 << 20
 
 
 def check_size(path: Path, shown: str, limit_mb: float) -> None:
@@ -40,7 +53,28 @@ def unpack(path: Path, shown: str, folder: Path, limit_mb: float) -> None:
         raise _damaged(shown, error) from None
 
 
+def decompress(path: Path, shown: str, target: Path, limit_mb: float) -> None:
+    """Its size is not known until it is unpacked. A browser may have done that, and kept the name."""
+    start, opener = COMPRESSED[path.suffix.lower()]
+    try:
+        with path.open("rb") as file:
+            packed = file.read(len(start)) == start
+        with opener(path, "rb") if packed else path.open("rb") as source, target.open("wb") as copy:
+            while copy.tell() <= limit_mb * 1e6 and (chunk := source.read(_CHUNK_BYTES)):
+                copy.write(chunk)
+    except _DAMAGED as error:
+        raise _damaged(shown, error) from None
+    if target.stat().st_size > limit_mb * 1e6:
+        message = f"It unpacks to over {limit_mb:,g} MB. Clip it, or raise io.max_unzipped_mb."
+        raise refusal("archive_too_large", message, file=shown)
+
+
 def _damaged(shown: str, error: Exception) -> InputError:
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        message = (
+            "The disk has no room to unpack it. Free some space, or set TMPDIR to a folder on another disk."
+        )
+        return refusal("system_error", message, file=shown)
     cause = "it needs a password" if "password" in str(error) else error
     message = f"It cannot be opened ({cause}). Save or download it again, without a password."
     return refusal("file_unreadable", message, file=shown)

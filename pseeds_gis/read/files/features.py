@@ -14,24 +14,16 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from pseeds_gis.findings import InputError, refusal
-from pseeds_gis.read.files import spreadsheet
+from pseeds_gis.read.files import drawing, parquet, spreadsheet
+from pseeds_gis.read.files.entry import OSM, OSM_LAYERS, TEXT_TABLES, Entry, gdal_options, unreadable
 from pseeds_gis.read.files.header import Known
-from pseeds_gis.read.files.listing import OSM, OSM_LAYERS, TEXT_TABLES, Entry, Files, gdal_options, unreadable
+from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.placemarks import gpx_columns, kml_columns
 from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
 
 Shapes = NDArray[np.object_]
 #: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
 _ROW_NUMBERS = ("", "fid", "ogc_fid", "objectid")
-_KML_FIELDS = (
-    "timestamp",
-    "begin",
-    "end",
-    "altitudeMode",
-    "tessellate",
-    "extrude",
-    "visibility",
-    "drawOrder",
-)
 _OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
@@ -42,10 +34,16 @@ class Features:
     crs: CRS | None = None
 
 
-def read_features(entry: Entry, files: Files, known: Known, encoding: str | None) -> Features:
+def read_features(
+    entry: Entry, files: Files, known: Known, encoding: str | None, dimensions: tuple[int, ...] = ()
+) -> Features:
+    """`dimensions` are those of the geometry wanted, and decide what a drawing's entities stand for."""
     most = files.io.max_features
     try:
-        features = _read(entry, files, known, encoding, most + 1)
+        if entry.suffix == ".dxf":
+            features = _split(_read_drawing(entry, files, dimensions))
+        else:
+            features = _read(entry, files, known, encoding, most + 1)
     except InputError:
         raise
     except Exception as error:  # each library has errors of its own for a damaged file
@@ -57,9 +55,11 @@ def read_features(entry: Entry, files: Files, known: Known, encoding: str | None
 
 def geometry_type(entry: Entry, files: Files) -> str:
     """As the file declares it, in GDAL's words. "" where only reading the features would tell."""
-    if entry.is_table or entry.suffix in OSM:
+    if entry.is_table or entry.suffix in (*OSM, ".dxf"):
         return ""
     try:
+        if entry.suffix in parquet.PARQUET:
+            return parquet.declared_geometry(entry.path)
         path = files.openable(entry.path)
         if entry.suffix == ".shp":
             restore_index(path)
@@ -85,6 +85,10 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
         return Features(spreadsheet.read_csv(text, entry.label, known, most))
     if entry.is_table:
         return Features(spreadsheet.read_worksheet(entry.path, entry.name, entry.label, known, most))
+    if entry.suffix in parquet.PARQUET:
+        if parquet.row_count(entry.path) >= most:
+            raise _too_many(entry, most - 1)
+        return _split(parquet.read_parquet(entry.path))
     path = files.openable(entry.path)
     if entry.suffix == ".shp":
         complete_shapefile(path, entry.label, files, encoding)
@@ -94,13 +98,26 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
         return _split(_read_layer(path, entry, files.io.engine, most))
 
 
+def _read_drawing(entry: Entry, files: Files, dimensions: tuple[int, ...]) -> pd.DataFrame:
+    path, part = files.openable(entry.path), entry.layer or drawing.WHOLE
+    # A block is a point, unless lines or outlines are wanted, which it may hold.
+    expanded = 1 in dimensions or dimensions == (2,)
+    with gdal_options(DXF_INLINE_BLOCKS=str(expanded).upper()):
+        entities = pyogrio.read_dataframe(path, drawing.WHOLE, on_invalid="fix")
+    features = drawing.features_of(entities, part, dimensions)
+    projection = path.with_suffix(".prj")
+    return features.set_crs(projection.read_text(errors="replace")) if projection.is_file() else features
+
+
 def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFrame:
     info = pyogrio.read_info(path, layer=entry.layer)
     if info["features"] >= most:
         raise _too_many(entry, most - 1)
     if entry.suffix in (".kml", ".kmz"):
         # fiona's wheels lack the driver that reads KMZ and KML's attributes.
-        return _own_kml_fields(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
+        return kml_columns(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
+    if entry.suffix == ".gpx":
+        return gpx_columns(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
     options = {"on_invalid": "fix"} if engine == "pyogrio" else {}
     rows = most if info["features"] < 0 else None
     frame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
@@ -135,16 +152,6 @@ def _restore_long_integers(frame: pd.DataFrame, path: Path, entry: Entry, info: 
             cells = np.full(len(frame), None, dtype=object)
             cells[frame[name].notna()] = exact[name].sort_index().tolist()
             frame[name] = cells
-
-
-def _own_kml_fields(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.drop(columns=[name for name in _KML_FIELDS if name in frame])
-    # Writers number the placemarks as layer.1, layer.2. A user's own column `id` arrives as id or as id2.
-    own = frame.pop("id2") if "id2" in frame else None
-    if own is not None and own.notna().any():
-        return frame.assign(id=own)
-    numbered = "id" in frame and frame["id"].astype(str).str.fullmatch(r".*\D.*\.\d+|ID_\d+").all()
-    return frame.drop(columns="id") if numbered else frame
 
 
 def _read_osm(path: Path, name: str, known: Known, most: int) -> pd.DataFrame:

@@ -70,8 +70,7 @@ def find_header(rows: list[Row], known: Known) -> Header:
 
 
 def _is_number(cell: str) -> bool:
-    reading = read_number(split_unit(cell)[0])
-    return cell.casefold() not in BLANKS and not (reading.with_point is reading.with_comma is None)
+    return cell.casefold() not in BLANKS and read_number(split_unit(cell)[0]).is_number
 
 
 def _only_words(cells: list[str]) -> bool:

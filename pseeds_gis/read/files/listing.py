@@ -1,107 +1,37 @@
 """Lists the layers of a file, folder or zip. What GDAL might write beside a file goes to a scratch copy."""
 
-import os
 import re
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
-
-import pyogrio
 
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files import archive
-from pseeds_gis.read.files.spreadsheet import WORKBOOKS, worksheet_names
+from pseeds_gis.read.files.contents import layer_names
+from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, exists, unreadable
+from pseeds_gis.read.files.parquet import PARQUET
+from pseeds_gis.read.files.spreadsheet import WORKBOOKS
 from pseeds_gis.read.names import role_of
 from pseeds_gis.read.report import Report, suggestion
 from pseeds_gis.settings.inputs import IoSettings
 
-TEXT_TABLES = (".csv", ".tsv", ".txt")
-OSM = (".osm", ".pbf")
-#: Virtual layers of an OSM extract: GDAL's layer and the tag that picks the features.
-OSM_LAYERS = {"buildings": "multipolygons", "streets": "lines", "poles": "points"}
-_ONE_LAYER = (".shp", ".geojson", ".json", ".geojsonl", ".fgb", ".tab", ".mif", *TEXT_TABLES)
+_JSON_LINES = (".geojsonl", ".geojsons", ".jsonl", ".ndjson")
+_ONE_LAYER = (".shp", ".geojson", ".json", ".fgb", ".tab", ".mif", *_JSON_LINES, *TEXT_TABLES, *PARQUET)
 _MANY_LAYERS = (".gpkg", ".gdb", ".kml", ".kmz", ".gml", ".gpx", ".sqlite", ".dxf", ".zip", *OSM, *WORKBOOKS)
 _SIDECARS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
     ".tab": (".dat", ".map", ".id", ".ind"),
     ".mif": (".mid",),
+    ".dxf": (".prj",),
     ".gml": (".xsd", ".gfs"),
 }
+#: Files of these types hold anything, so only their names tell a layer.
+_ANYTHING = (".txt", ".json", ".jsonl", ".ndjson")
 _FOLDER_DEPTH = 2
 _ZIP_DEPTH = 6
-_OWN_TABLES = ("layer_styles", "qgis_projects")
-
-
-@dataclass(frozen=True)
-class Entry:
-    """One layer that could be read."""
-
-    file: Path  #: what the user would name: the file, or the zip that holds it
-    path: Path  #: where its content is
-    name: str
-    layer: str | None = None  #: within `path`, for formats that hold several
-    alone: bool = True  #: its file holds no other, so the file's name may speak for it
-    depth: int = 0  #: in folders below the one that was searched
-    frame: Any = field(default=None, compare=False)  #: a table handed over in memory
-
-    @property
-    def suffix(self) -> str:
-        return self.path.suffix.lower()
-
-    @property
-    def is_table(self) -> bool:
-        return self.suffix in (*TEXT_TABLES, *WORKBOOKS)
-
-    @property
-    def shown(self) -> str:
-        return "" if self.frame is not None else self.file.name
-
-    @property
-    def label(self) -> str:
-        if self.frame is not None:
-            return "(in memory)"
-        return self.shown if self.file == self.path and self.layer is None else f"{self.shown}:{self.name}"
-
-
-@contextmanager
-def gdal_options(**options: str) -> Iterator[None]:
-    """Set GDAL options for a block, and silence its remarks on what is cleaned up later anyway."""
-    before = {name: pyogrio.get_gdal_config_option(name) for name in options}
-    pyogrio.set_gdal_config_options(options)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
-    finally:
-        pyogrio.set_gdal_config_options(before)
-
-
-def expand_path(text: str, base: Path) -> Path:
-    """A path from the settings, with its variables filled in."""
-    expanded = os.path.expandvars(text)
-    if unset := re.search(r"\$\{(\w+)\}", expanded):
-        message = f"The environment variable {unset[1]} is not set. Set it, or write the path in full."
-        raise refusal("variable_unset", message, file=text)
-    path = base / Path(expanded).expanduser()
-    # A project file written on Windows still opens elsewhere.
-    return path if exists(path) else base / Path(expanded.replace("\\", "/")).expanduser()
-
-
-def exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110  Path.exists raises on a name that is too long or forbidden
-
-
-def unreadable(shown: str, error: Exception) -> InputError:
-    cause = re.sub(r"'?\S*pseeds-read-[^\s']*'?|; It might help.*", "", str(error)).strip(" .")
-    message = (
-        f"It cannot be read ({cause or type(error).__name__}). Check that it opens, and export it again."
-    )
-    return refusal("file_unreadable", message, file=shown)
 
 
 @dataclass
@@ -168,34 +98,44 @@ class Files:
             if any(folder.glob("*.gdbtable")):
                 return self._list(file, folder.rename(folder.with_suffix(".gdb")), depth)
             inside = self._search(folder, file) if folder.is_dir() else []
-            return [Entry(file, e.path, e.name, e.layer, len(inside) == 1, depth) for e in inside]
+            return [replace(e, alone=sum(not e.hidden for e in inside) == 1, depth=depth) for e in inside]
+        if suffix in archive.COMPRESSED:
+            inner = Path(tempfile.mkdtemp(dir=self.scratch)) / path.stem
+            if inner.suffix.lower() not in (*_ONE_LAYER, *_MANY_LAYERS):
+                if inner.suffix[1:].isalpha():
+                    raise _unknown_format(inner)
+                inner = inner.with_name(f"{inner.name}.csv")
+            archive.decompress(path, file.name, inner, self.io.max_unzipped_mb)
+            return self._list(file, inner, depth)
+        if suffix in (*TEXT_TABLES, ".jsonl", ".ndjson") and _holds_features(path):
+            # Open sets of footprints come as lines of GeoJSON in a file that is called .csv.
+            copy = Path(tempfile.mkdtemp(dir=self.scratch)) / f"{path.stem}.geojsonl"
+            return [Entry(file, Path(shutil.copyfile(path, copy)), path.stem, depth=depth)]
         if suffix in _ONE_LAYER:
             return [Entry(file, path, path.stem, depth=depth)]
         if suffix not in _MANY_LAYERS:
             raise _unknown_format(path)
-        names = self._layer_names(path, file.name)
-        return [Entry(file, path, name, name, len(names) == 1, depth) for name in names]
-
-    def _layer_names(self, path: Path, shown: str) -> list[str]:
-        suffix = path.suffix.lower()
-        if suffix in OSM:
-            return list(OSM_LAYERS)
         if suffix in (".kmz", *WORKBOOKS):
-            archive.check_size(path, shown, self.io.max_unzipped_mb)
+            archive.check_size(path, file.name, self.io.max_unzipped_mb)
         try:
-            if suffix in WORKBOOKS:
-                return worksheet_names(path)
-            with gdal_options():
-                layers = pyogrio.list_layers(self.openable(path))
+            names, used = layer_names(path, self.openable)
         except Exception as error:  # each library has errors of its own for a damaged file
-            raise unreadable(shown, error) from None
-        return [str(name) for name, _ in layers if name not in _OWN_TABLES]
+            raise unreadable(file.name, error) from None
+        return [Entry(file, path, n, n, len(used) == 1, depth, hidden=n not in used) for n in names]
 
 
 @contextmanager
 def open_files(io: IoSettings, report: Report) -> Iterator[Files]:
     with tempfile.TemporaryDirectory(prefix="pseeds-read-", ignore_cleanup_errors=True) as scratch:
         yield Files(io, Path(scratch), report)
+
+
+def _holds_features(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return bool(re.match(rb'(\xef\xbb\xbf)?[\s\x1e]*\{\s*"\w+"\s*:', file.read(200)))
+    except OSError:
+        return False  # reading it will say why
 
 
 def _needs_copy(path: Path) -> bool:
@@ -225,10 +165,13 @@ def _data_files(folder: Path, deepest: int, depth: int = 0) -> Iterator[tuple[Pa
             # An earlier plan has layers named customers and transformers too.
             if depth < deepest and not exists(path / "plan.gpkg"):
                 yield from _data_files(path, deepest, depth + 1)
-        elif suffix in (".txt", ".json") and not role_of(path.stem):
-            continue
-        elif suffix in (*_ONE_LAYER, *_MANY_LAYERS) and not _is_plan(path):
+        elif _is_data(path.with_suffix("") if suffix in archive.COMPRESSED else path) and not _is_plan(path):
             yield path, depth
+
+
+def _is_data(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return bool(role_of(path.stem)) if suffix in _ANYTHING else suffix in (*_ONE_LAYER, *_MANY_LAYERS)
 
 
 def _is_plan(path: Path) -> bool:
@@ -250,6 +193,10 @@ def _unknown_format(path: Path) -> InputError:
         remedy = f"Name the shapefile by its .shp: {path.stem}.shp."
     elif suffix in (".xls", ".ods"):
         remedy = "Save it as XLSX or CSV."
+    elif suffix in (".dwg", ".dgn"):
+        remedy = "Save it as DXF."
+    elif suffix in (".tar", ".tgz", ".7z", ".rar"):
+        remedy = "Unpack it, or pack it as a zip."
     else:
         remedy = "Export it as GeoPackage, shapefile, GeoJSON, KML, CSV or XLSX."
     message = f"Files of type {suffix or 'unknown'!r} are not read. {remedy}"

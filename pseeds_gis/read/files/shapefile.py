@@ -9,7 +9,8 @@ import pyogrio
 
 from pseeds_gis.findings import Finding, refusal
 from pseeds_gis.read.files.encoding import WESTERN, is_utf8, western_assumed
-from pseeds_gis.read.files.listing import Files, gdal_options
+from pseeds_gis.read.files.entry import gdal_options
+from pseeds_gis.read.files.listing import Files
 
 #: The language bytes of a .dbf that say nothing: none, and "whatever Windows uses".
 _NO_LANGUAGE = (b"\x00", b"\x57")

@@ -10,15 +10,16 @@ from pyproj.exceptions import ProjError
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.names import is_among
-from pseeds_gis.read.report import listing
+from pseeds_gis.read.numbers import read_number
+from pseeds_gis.read.report import ALL, listing
+from pseeds_gis.read.table.angles import read_angle
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.read.table.survey import is_latitude
 
 WGS84 = CRS.from_epsg(4326)
 _GRID = 'LOCAL_CS["Local grid",LOCAL_DATUM["Local",0],UNIT[{}],AXIS["X",EAST],AXIS["Y",NORTH]]'
 _LOCAL = {"local": _GRID.format('"metre",1'), "local-ft": _GRID.format('"foot",0.3048')}
-_LATITUDE = "lat latitude latitud"
 #: Columns by which a row without coordinates finds its place on another layer.
 _REFERENCES = ("pole_id", "node_id", "from_node", "from_pole")
 _AREA_MARGIN_DEG = 10.0
@@ -92,6 +93,7 @@ def _shapes_from_columns(sheet: Sheet) -> None:
             sheet.shapes = shapely.force_2d(shapes)
             return
     if sheet.has("x") and sheet.has("y"):
+        _read_angles(sheet)
         before = len(sheet.report.findings)
         x, y = (sheet.number(name, -np.inf) for name in "xy")
         sheet.shapes = shapely.points(x, y)
@@ -101,10 +103,30 @@ def _shapes_from_columns(sheet: Sheet) -> None:
         references = set(_REFERENCES) & sheet.columns.keys() if sheet.role != "poles" else set()
         if not references or sheet.has("x") or sheet.has("y"):
             message = (
-                f"It has no pair of coordinate columns among: {listing(sheet.table.columns)}. Head them "
+                f"It has no pair of coordinate columns among: {listing(sheet.table.columns, ALL)}. Head them "
                 f"x and y or lon and lat, or name them as columns.x and columns.y in [layers.{sheet.role}]."
             )
             raise refusal("coordinates_missing", message, **sheet.where)
+
+
+def _read_angles(sheet: Sheet) -> None:
+    """Put decimal degrees in place of degrees and minutes."""
+    for name, axis in zip("xy", "yx" if sheet.spec.swap_xy else "xy", strict=True):
+        if name not in sheet.columns or sheet.table[sheet.columns[name]].dtype.kind != "O":
+            continue
+        texts = sheet.text(name)
+        angles = {text: read_angle(text) for text in set(texts) if not read_number(text).is_number}
+        degrees = {
+            text: angle.degrees for text, angle in angles.items() if angle and angle.axis in ("", axis)
+        }
+        if not degrees and any(angles.values()):
+            remedy = f"Set swap_xy = {str(not sheet.spec.swap_xy).lower()} in [layers.{sheet.role}]."
+            message = f"The hemispheres in {sheet.columns[name]} show that x and y are swapped. {remedy}"
+            raise refusal("coordinates_swapped", message, **sheet.where)
+        if degrees:
+            cells = [degrees.get(*pair) for pair in zip(texts, sheet.table[sheet.columns[name]], strict=True)]
+            sheet.table = sheet.table.assign(**{sheet.columns[name]: np.array(cells, dtype=object)})
+            sheet.table.attrs["angles"] = True
 
 
 def _blank_unusable(sheet: Sheet) -> None:
@@ -124,7 +146,7 @@ def _settle_crs(sheet: Sheet, middle: Floats) -> CRS:
     if sheet.crs is not None and not unlabelled:
         return sheet.crs
     fallback = parse_crs(sheet.io.crs, "--crs (io.crs)") if sheet.io.crs else None
-    named_degrees = in_degrees and is_among(sheet.columns.get("y", ""), _LATITUDE)
+    named_degrees = in_degrees and (is_latitude(sheet.columns.get("y", "")) or "angles" in sheet.table.attrs)
     if named_degrees and not (fallback and fallback.is_geographic):
         message = (
             "Its latitudes and longitudes name no datum, so they are read as WGS 84. --crs names another."

@@ -7,21 +7,9 @@ import shapely
 
 from pseeds_gis.findings import Severity, refusal
 from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.names import DIMENSIONS
 from pseeds_gis.read.table.sheet import Sheet
 
-#: What each role may hold: points (0), lines (1) or polygons (2).
-DIMENSIONS = {
-    "customers": (0, 2),
-    "streets": (1,),
-    "poles": (0,),
-    "sites": (0, 2),
-    "sections": (1,),
-    "existing_lines": (1,),
-    "existing_transformers": (0, 2),
-    "mv": (0, 1),
-    "obstacles": (1, 2),
-    "buildings": (2,),
-}
 #: Leaving out one of these would change what is served or what stands, so a fault in one is an error.
 ESSENTIAL = ("customers", "existing_lines", "existing_transformers", "sections")
 _KINDS = ("points", "lines", "polygons")

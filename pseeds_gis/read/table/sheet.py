@@ -9,10 +9,10 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.findings import Finding, Severity
+from pseeds_gis.findings import Finding, Severity, the_rest
 from pseeds_gis.read import numbers, units
-from pseeds_gis.read.files.features import Shapes, read_features
-from pseeds_gis.read.files.listing import Entry, Files
+from pseeds_gis.read.files.entry import Entry
+from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.names import squash
 from pseeds_gis.read.report import Report
 from pseeds_gis.read.table.cells import (
@@ -26,8 +26,7 @@ from pseeds_gis.read.table.cells import (
     texts_of,
     value_key,
 )
-from pseeds_gis.read.table.columns import id_column, known_names, match_columns
-from pseeds_gis.read.table.stated import is_named_with_unit, match_by_unit, stated_units
+from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 
 #: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
@@ -85,7 +84,7 @@ class Sheet:
             )
             self.report.add(finding)
         if len(positions) > most:
-            self.say(severity, code, f"The same goes for {len(positions) - most:,} more features.")
+            self.say(severity, code, the_rest(len(positions) - most))
 
     def _label(self, row: int) -> str:
         return str(self.text(id_column(self.role))[row]) or f"row {self.table.index[row]}"
@@ -197,7 +196,7 @@ class Sheet:
         values[~stored] = np.array(settled, dtype=float)[codes]
         failed, no_number = np.zeros((2, len(cells)), dtype=bool)
         failed[~stored] = np.array([value is None for value in settled], dtype=bool)[codes]
-        no_number[~stored] = np.array([r.with_point is r.with_comma is None for r in readings], bool)[codes]
+        no_number[~stored] = np.array([not r.is_number for r in readings], bool)[codes]
 
         def fault(row: int) -> str:
             if unit := units.split_unit(self.text(name)[row])[1]:
@@ -260,38 +259,3 @@ class Sheet:
         if not marks:
             return None if self.table.attrs.get("delimiter") == ";" else "."
         return marks.pop() if len(marks) == 1 else None
-
-
-def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sheet:
-    by_name = known_names(role, spec)
-    features = read_features(
-        entry,
-        files,
-        lambda cell: by_name(cell) or (len(cell) < 200 and is_named_with_unit(role, cell)),
-        spec.encoding,
-    )
-    table, shapes = features.table, features.shapes
-    where = {"layer": entry.name, "file": entry.shown}
-    # A layer with no rows may have lost its columns too, and has nothing to map.
-    columns = match_columns(role, spec, table, files.report, where) if len(table) else {}
-    match_by_unit(role, spec, table, columns)
-    has_geometry = shapes is not None and not shapely.is_missing(shapes).all()
-    if has_geometry:
-        columns = {
-            ours: c for ours, c in columns.items() if ours not in ("x", "y", "wkt") or ours in spec.columns
-        }
-    if shapes is None:
-        shapes = np.full(len(table), None, dtype=object)
-    return Sheet(
-        role,
-        entry,
-        spec,
-        files.io,
-        files.report,
-        table,
-        shapes,
-        features.crs,
-        has_geometry,
-        columns,
-        units=stated_units(role, table, columns),
-    )

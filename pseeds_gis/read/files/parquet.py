@@ -1,0 +1,42 @@
+"""GeoParquet, and Parquet tables with coordinates in their columns."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from pseeds_gis.findings import refusal
+
+PARQUET = (".parquet", ".geoparquet")
+
+
+def _opened(path: Path) -> Any:
+    try:
+        from pyarrow import parquet
+    except ImportError:
+        message = 'Parquet needs pyarrow. Install it with: pip install "pseeds-gis[parquet]"'
+        raise refusal("format_unknown", message, file=path.name) from None
+    return parquet.read_metadata(path)
+
+
+def row_count(path: Path) -> int:
+    return int(_opened(path).num_rows)
+
+
+def declared_geometry(path: Path) -> str:
+    description = json.loads((_opened(path).metadata or {}).get(b"geo", "null"))
+    if not description:
+        return ""
+    return ", ".join(description["columns"][description["primary_column"]].get("geometry_types", ()))
+
+
+def read_parquet(path: Path) -> pd.DataFrame:
+    if b"geo" in (_opened(path).metadata or {}):
+        return gpd.read_parquet(path)
+    table = pd.read_parquet(path)
+    for name in ("geometry", "geom", "wkb_geometry"):
+        if name in table and pd.api.types.infer_dtype(table[name]) == "bytes":
+            return gpd.GeoDataFrame(table.drop(columns=name), geometry=gpd.GeoSeries.from_wkb(table[name]))
+    return table
