@@ -28,6 +28,7 @@ NODES: Schema = {
     "mv_source": False,  # on the existing MV, as every existing transformer is
     "generated": False,  # its position is ours, not the user's, so it may slide
     "buried": False,  # a joint or a pillar, not a pole
+    "siting": "",  # of a new pole: "" on the verge or beyond, "kerb" inside it, or "street" where none may be
 }
 #: LineStrings from `from_idx` to `to_idx`.
 SPANS: Schema = {

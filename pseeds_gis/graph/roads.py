@@ -20,29 +20,12 @@ from pseeds_gis.graph.arrays import (
 )
 from pseeds_gis.settings.construction import ConstructionSettings
 
-#: Assumed carriageways of OpenStreetMap's classes. A `_link` is as wide as its class.
-CLASS_WIDTHS_M = {
-    "motorway": 14.0, "trunk": 11.0, "primary": 10.0, "secondary": 9.0, "tertiary": 8.0, "residential": 7.0,
-    "unclassified": 6.0, "living_street": 5.0, "pedestrian": 5.0, "service": 4.0, "track": 3.0,
-    "cycleway": 2.0, "footway": 2.0, "path": 2.0, "steps": 2.0,
-}  # fmt: skip
 #: Kept on top of a least distance, so that it still holds in another CRS.
 SPARE_M = 0.03
 #: Centre lines this near one another are one street drawn twice, and an end this near a street meets it.
 SAME_STREET_M = 2.0
 #: A place this far beyond the verge still belongs to its street.
 FRONTAGE_M = 3.0
-
-
-def street_widths_m(streets: gpd.GeoDataFrame, rules: ConstructionSettings) -> Floats:
-    """Each street's own width, or else that of its class; NaN where neither is known."""
-    widths_m = streets["width_m"].to_numpy(dtype=float)
-    if "street_class" not in streets:
-        return widths_m
-    known = CLASS_WIDTHS_M | {name.strip().casefold(): width for name, width in rules.widths_m.items()}
-    names = streets["street_class"].str.casefold()
-    by_class = [known.get(name, known.get(name.removesuffix("_link"), np.nan)) for name in names]
-    return np.where(np.isnan(widths_m), np.array(by_class, dtype=float), widths_m)
 
 
 class Roads:
@@ -59,7 +42,7 @@ class Roads:
         xy, line = shapely.get_coordinates(lines, return_index=True)
         first = np.flatnonzero((line[1:] == line[:-1]) & (distances(xy[:-1], xy[1:]) > 0))
         self._start, self._end, street = xy[first], xy[first + 1], street[line[first]]
-        offset_m = street_widths_m(streets, rules) / 2 + rules.verge_m
+        offset_m = streets["width_m"].to_numpy(dtype=float) / 2 + rules.verge_m
         self.least_m = rules.least_offset_m + SPARE_M
         self._offset_m = np.maximum(np.nan_to_num(offset_m, nan=rules.unknown_offset_m), self.least_m)[street]
         self._level = streets["level"].to_numpy()[street]
@@ -108,7 +91,9 @@ class Roads:
         slack_m = np.broadcast_to(inset_m, len(xy)) + 0.01
         centre, radius_m, tree = self._junctions
         point, junction = tree.query(shapely.points(xy))
-        least_m = np.maximum(radius_m[junction] - slack_m[point], self.least_m + self.rules.corner_m)
+        least_m = np.maximum(
+            radius_m[junction] - slack_m[point], self.rules.least_offset_m + self.rules.corner_m
+        )
         on_corner = mask_of(point[distances(xy[point], centre[junction]) < least_m], len(xy))
         found_m = self.inset_m(xy)
         return np.asarray(np.isfinite(found_m) & (found_m <= slack_m) & ~on_corner)

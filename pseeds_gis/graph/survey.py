@@ -13,15 +13,21 @@ from pseeds_gis.graph.roads import Roads
 
 #: A drop that cuts a roof by less follows its wall.
 EAVES_M = 0.05
+#: A pole that is short of its distance by less keeps it.
+ROUNDING_M = 0.1
 
 
 def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> CandidateGraph:
     """The graph with its columns of construction filled. They follow from its shapes alone."""
-    buried_here = roads.is_buried(shapely.get_coordinates(shapes_of(graph.nodes)))
-    buried = buried_here & ~graph.nodes["existing"].to_numpy(dtype=bool)
+    xy, new = shapely.get_coordinates(shapes_of(graph.nodes)), ~graph.nodes["existing"].to_numpy(dtype=bool)
+    buried_here, inset_m = roads.is_buried(xy), roads.inset_m(xy)
+    buried = buried_here & new
+    cases = [~new, ~roads.is_clear(xy, inset_m + ROUNDING_M), inset_m > roads.rules.verge_m + ROUNDING_M]
     return replace(
         graph,
-        nodes=graph.nodes.assign(buried=buried),
+        nodes=graph.nodes.assign(
+            buried=buried, siting=np.select(cases, ["", "street", "kerb"], "").astype(object)
+        ),
         spans=_spans(graph.spans, buried, buried_here, roads, footprints),
         drops=_drops(graph.drops, buried_here, roads, footprints),
     )

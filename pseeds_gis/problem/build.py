@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.problem.construction import drop_extra_cost, site_cost, span_extra_cost, structure_cost
 from pseeds_gis.problem.equipment import conductor_types, transformer_types
 from pseeds_gis.problem.loads import KVA as KVA
 from pseeds_gis.problem.loads import customer_loads
@@ -118,11 +119,11 @@ def _nodes(graph: CandidateGraph, existing_units: Ints, settings: Settings) -> N
     return Nodes(
         x_m=x_m,
         y_m=y_m,
-        pole_cost=np.where(bools(nodes["existing"]), 0.0, settings.costs.pole),
+        pole_cost=structure_cost(graph, settings.costs),
         max_drops=ints(nodes["max_drops"]),
         required=bools(nodes["required"]),
         site=bools(nodes["site"]),
-        site_cost=floats(nodes["site_cost"]),
+        site_cost=site_cost(nodes, settings.costs),
         forced=bools(nodes["forced"]),
         existing=existing,
         locked=locked,
@@ -136,7 +137,7 @@ def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: S
     stands = existing >= 0
     ground_m = np.where(jumper, 0.0, floats(spans["length_m"]))
     strung_m = ground_m * (1 + settings.network.sag_pct / 100)
-    factor, extra = floats(spans["cost_factor"]), floats(spans["extra_cost"])
+    factor, extra = floats(spans["cost_factor"]), span_extra_cost(spans, costs)
     primary = np.where(jumper, 0.0, strung_m * costs.primary_m * factor + extra)
     removal = np.where(stands, ground_m * costs.line_removal_m, 0.0)
     return Sections(
@@ -165,7 +166,7 @@ def _customers(graph: CandidateGraph, settings: Settings) -> Customers:
 
 def _drops(drops: pd.DataFrame, settings: Settings) -> Drops:
     length_m = floats(drops["length_m"])
-    price = settings.costs.drop + settings.costs.drop_m * length_m + floats(drops["extra_cost"])
+    price = settings.costs.drop + settings.costs.drop_m * length_m + drop_extra_cost(drops, settings.costs)
     return Drops(
         customer=ints(drops["customer"]),
         node=ints(drops["node"]),

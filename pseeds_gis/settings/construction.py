@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field
 
 from pseeds_gis.settings.base import Section
 
@@ -18,8 +18,6 @@ class ConstructionSettings(Section):
     """No new pole is nearer to a centre line, however close the houses are."""
     corner_m: float = Field(3.0, ge=0, le=20)
     """A pole keeps this much further from the middle of a junction than from a centre line."""
-    widths_m: dict[str, PositiveFloat] = Field(default_factory=dict)
-    """Street class = the width of its carriageway. Adds to the built-in widths of OpenStreetMap's classes."""
     wall_clearance_m: float = Field(0.0, ge=0, le=10)
     """Least distance from a new LV or MV span to a footprint. With 0, a span only keeps off the roof."""
     avoid_roofs: bool = False

@@ -68,6 +68,8 @@ class CustomerLayerSettings(LayerSettings):
 class StreetLayerSettings(LayerSettings):
     cost_factors: dict[str, PositiveFloat] = Field(default_factory=dict)
     """Street class = the factor on the price of a line along it."""
+    widths_m: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """Street class = the width of its carriageway, for streets with no `width_m` of their own."""
 
 
 class ObstacleLayerSettings(LayerSettings):

@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.table.cells import Floats, Texts, among, folded, per_value
+from pseeds_gis.read.table.cells import Floats, Texts, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
 
 _BURIED = "buried underground ug subterranea subterraneo enterrada enterrado soterrada soterrado"
@@ -17,10 +17,17 @@ _PLACEMENTS = (
     | dict.fromkeys(_BURIED.split(), "buried")
     | {word: "buried" if meaning else "overhead" for word, meaning in FLAGS.items()}
 )
+#: Metres, or feet as OpenStreetMap writes them: 24'6".
 _WIDTH = re.compile(r"(\d+(?:[.,]\d*)?)\s*(?:m|(ft|feet|')\s*(?:(\d+)\s*\")?)?")
 _FOOT_M = 0.3048
 #: Anything wider is in another unit, or is no carriageway.
 _WIDEST_M = 60.0
+#: Assumed carriageways of OpenStreetMap's classes. A `_link` is as wide as its class.
+CLASS_WIDTHS_M = {
+    "motorway": 14.0, "trunk": 11.0, "primary": 10.0, "secondary": 9.0, "tertiary": 8.0, "residential": 7.0,
+    "unclassified": 6.0, "living_street": 5.0, "pedestrian": 5.0, "service": 4.0, "track": 3.0,
+    "cycleway": 2.0, "footway": 2.0, "path": 2.0, "steps": 2.0,
+}  # fmt: skip
 
 
 def placements(sheet: Sheet) -> Texts:
@@ -28,13 +35,16 @@ def placements(sheet: Sheet) -> Texts:
 
 
 def widths_m(sheet: Sheet) -> Floats:
-    """NaN where blank or zero. Feet are read as OpenStreetMap writes them: 24'6"."""
+    """The street's own, or else its class's; NaN where neither is known."""
     texts = folded(sheet.text("width_m"))
     widths = per_value(texts, _metres).astype(float) * sheet.spec.scale.get("width_m", 1.0)
     remedy = "which is no width in metres, so the street's class decides. Correct it, or set scale.width_m."
     unread = ~among(texts, BLANKS) & ~(widths <= _WIDEST_M)
     sheet.note("warning", "width_unknown", lambda row: f"{sheet.quote('width_m', row)}, {remedy}", unread)
-    return np.where((widths > 0) & ~unread, widths, np.nan)
+    known = CLASS_WIDTHS_M | {value_key(name): m for name, m in getattr(sheet.spec, "widths_m", {}).items()}
+    classes = folded(sheet.text("street_class"))
+    usual = per_value(classes, lambda name: known.get(name, known.get(name.removesuffix("_link"), np.nan)))
+    return np.where((widths > 0) & ~unread, widths, usual.astype(float))
 
 
 def _metres(text: str) -> float:
