@@ -1,24 +1,24 @@
 """The plan's own graph while the edits are applied to it."""
 
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from shapely.geometry import Point
 
 from pseeds_gis.findings import Finding, InputError, Severity
 from pseeds_gis.graph import candidate
 from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.plans.outcome import Objects, objects, pick, unused_ids
+from pseeds_gis.plans.marks import KEYS
+from pseeds_gis.plans.outcome import Objects, objects, unused_ids
 from pseeds_gis.plans.record import Record
-from pseeds_gis.problem.rows import rows_of
 from pseeds_gis.read.layers import CUSTOMERS, Catalogue
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import Schema, make_table
-from solver.problem import Bools, Floats, Ints
+from solver.problem import Floats, Ints
 
 #: A shape that differs by less has only been through a change of CRS.
 UNMOVED_M = 0.02
@@ -28,14 +28,8 @@ SNAP_M = 2.0
 STRAY_M = 100_000.0
 #: Choices of conductor or transformer other than a row of the catalogue.
 NONE, KEEP, AUTOMATIC = -1, -2, -3
-KEYS = {
-    "nodes": "node_id",
-    "lv_lines": "line_id",
-    "mv_lines": "line_id",
-    "transformers": "trafo_id",
-    "customers": "cust_id",
-    "service_drops": "cust_id",
-}
+#: The `source` of a customer whose place or demand is the planner's, and no longer an input's.
+EDITED = "(edited)"
 
 
 class Columns:
@@ -63,6 +57,9 @@ class Columns:
         self.shapes.append(shape)
         return len(self.shapes) - 1
 
+    def copy(self, row: int) -> int:
+        return self.append(self.shapes[row], **{name: cells[row] for name, cells in self._lists.items()})
+
     def table(self, crs: Any) -> gpd.GeoDataFrame:
         return make_table(
             self._schema, self.shapes, crs, **{name: self._lists[name] for name in self._schema}
@@ -79,13 +76,17 @@ class Draft:
         catalogue: Catalogue,
         settings: Settings,
         file: str,
+        *,
+        to_search: bool = False,
     ) -> None:
+        #: A search follows, so what the edits leave open is left to it.
+        self.to_search = to_search
         self.record, self.layers, self.catalogue, self.settings = record, layers, catalogue, settings
         graph, self.file, self.crs = record.graph, file, record.graph.crs
         self.nodes = Columns(graph.nodes, candidate.NODES)
         # `fresh` marks a line that the planner brought into service.
         self.spans = Columns(
-            graph.spans, candidate.SPANS, choice=NONE, take_down=False, primary=False, fresh=False
+            graph.spans, candidate.SPANS, choice=NONE, take_down=False, primary=False, fresh=False, mv_id=""
         )
         self.drops = Columns(graph.drops, candidate.DROPS)
         self.customers = Columns(
@@ -96,13 +97,22 @@ class Draft:
         self.notes: list[Finding] = []
         self.faults: list[Finding] = []
         self._node_ids = unused_ids("E", {*self.node_of, *self.nodes["pole_id"], *layers["nodes"]["node_id"]})
-        self._line_ids = unused_ids("E", {*self.spans["line_id"], *layers["lv_lines"]["line_id"]})
-        self._taken_line_ids = set(self.spans["line_id"])
+        self.pinned: dict[str, set[str]] = {layer: set() for layer in KEYS}
+        #: Customers that were edited, but whose connection the planner did not choose.
+        self.unsettled: set[str] = set()
+        #: The layer, id and shape of each thing that no search may bring back.
+        self.deleted: list[tuple[str, str, Any]] = []
+        self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in KEYS}
+        self._line_ids = {
+            "lv_lines": set(self.spans["line_id"]),
+            "mv_lines": set(layers["standing_mv"]["line_id"]),
+        }
+        self._typed_line_ids = {layer: set(layers[layer]["line_id"]) for layer in self._line_ids}
 
     def note(
         self, code: str, layer: str, feature: str, shape: Any, message: str, severity: Severity = "info"
     ) -> None:
-        self.notes.append(Finding(severity, code, message, layer, feature, _place(shape)))
+        self.notes.append(Finding(severity, code, message, layer, feature, place_of(shape)))
 
     def fault(self, code: str, layer: str, row: int, message: str) -> None:
         table = self.layers[layer]
@@ -121,10 +131,32 @@ class Draft:
         self.node_of[name] = self.nodes.append(Point(xy), node_id=name, **values)
         return self.node_of[name]
 
-    def line_id(self, wanted: str = "") -> str:
-        name = wanted if wanted and wanted not in self._taken_line_ids else next(self._line_ids)
-        self._taken_line_ids.add(name)
+    def line_id(self, layer: str, wanted: str = "") -> str:
+        """An id for a span. The further spans of a line L are L.2, L.3 and so on."""
+        taken, name = self._line_ids[layer], wanted
+        if not wanted or wanted in taken:
+            names = (f"{wanted}.{k + 1}" if wanted else f"E{k}" for k in count(1))
+            name = next(n for n in names if n not in taken and n not in self._typed_line_ids[layer])
+        taken.add(name)
         return name
+
+    def became(self, layer: str, row: int, *names: str) -> None:
+        """Say which features a row of a layer is now, where that is not just the one with its id."""
+        self._became[layer][row] = list(names)
+
+    def inherit(self, layer: str, name: str, heir: str) -> None:
+        """Give a piece of a feature the pin and the own columns of the whole."""
+        rows, names = self.ids_of(layer)
+        for row in rows[names == name].tolist():
+            self._became[layer].setdefault(row, [name]).append(heir)
+        if name in self.pinned[layer]:
+            self.pinned[layer].add(heir)
+
+    def ids_of(self, layer: str) -> tuple[Ints, Objects]:
+        """Rows of a layer, each with the id of a feature that it is now."""
+        ids, became = self.layers[layer][KEYS[layer]], self._became[layer]
+        pairs = [(row, name) for row, own in enumerate(ids) for name in became.get(row, (own,))]
+        return np.array([row for row, _ in pairs], dtype=np.int64), objects([name for _, name in pairs])
 
     def node_near(self, xy: Any, within_m: float, *preferred: int) -> int:
         """The nearest node, or -1. Of those that share a pole, one of the `preferred`."""
@@ -165,45 +197,7 @@ class Draft:
         return np.compress(~self.customers.array("deleted")[owner[order]], order)
 
 
-class Rows:
-    """The rows of a layer as they are now, each paired with the row that it was written as."""
-
-    def __init__(self, draft: Draft, layer: str, *shapes: Objects) -> None:
-        """A row is unmoved if it has one of `shapes`, each of which is an array over the written rows."""
-        self.now, self.written = draft.layers[layer], draft.record.written[layer]
-        self.shapes, self.ids = objects(self.now.geometry.values), objects(self.now[KEYS[layer]])
-        was = rows_of(self.ids, self.written[KEYS[layer]])
-        unmoved = np.any([same_shapes(self.shapes, pick(known, was, None)) for known in shapes], axis=0)
-        # A copied or split feature repeats an id: the one that has not moved is the original.
-        order = np.argsort(~unmoved, kind="stable")
-        was[order[pd.Index(was[order]).duplicated()]] = -1
-        self.was: Ints = was
-        self.moved: Bools = ~unmoved | (was < 0)
-        self.deleted: Ints = np.setdiff1d(np.arange(len(self.written)), was)
-
-    def changed(self, *columns: str) -> Bools:
-        """Whether a row that was written has another value in any of the columns."""
-        changed, rows = np.zeros(len(self.was), dtype=bool), np.flatnonzero(self.was >= 0)
-        for name in columns:
-            now, then = self.now[name].to_numpy()[rows], self.written[name].to_numpy()[self.was[rows]]
-            if now.dtype == object:
-                changed[rows] |= now != then
-            else:
-                changed[rows] |= ~np.isclose(now, then.astype(float), rtol=1e-9, atol=1e-9, equal_nan=True)
-        return changed
-
-    def before(self, column: str, row: int) -> Any:
-        return self.written[column].iat[self.was[row]]
-
-
-def same_shapes(shapes: Objects, others: Objects) -> Bools:
-    """Whether two shapes have the same vertices, in either direction."""
-    same: Bools = shapely.equals_exact(shapes, others, UNMOVED_M)
-    same[~same] = shapely.equals_exact(shapes[~same], shapely.reverse(others[~same]), UNMOVED_M)
-    return same
-
-
-def _place(shape: Any) -> Point | None:
+def place_of(shape: Any) -> Point | None:
     if shape is None or isinstance(shape, Point):
         return shape
     return Point(shape.interpolate(0.5, normalized=True))

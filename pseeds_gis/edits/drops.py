@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from pseeds_gis.edits.draft import NONE, SNAP_M, Draft, Rows, same_shapes
+from pseeds_gis.edits.draft import EDITED, NONE, SNAP_M, Draft
+from pseeds_gis.edits.rows import Rows, same_shapes
 from pseeds_gis.edits.shapes import measure
 from pseeds_gis.plans.outcome import objects, pick
 from pseeds_gis.problem.rows import nearest_rows, rows_of
@@ -27,13 +28,24 @@ def apply_drops(draft: Draft, rows: Rows, who: Ints) -> None:
         customer, name = who[row], rows.now["node_id"].iat[row].strip()
         old = customers["drop"][customer]
         if moved[row]:
-            customers.shapes[customer] = rows.shapes[row]
+            customers.shapes[customer], customers["source"][customer] = rows.shapes[row], EDITED
+        own = customers["cust_id"][customer]
+        if moved[row] and rows.was[row] >= 0:
+            draft.note("edit_customer_changed", "customers", own, rows.shapes[row], "The customer was moved.")
         if renamed[row] or (rows.was[row] < 0 and name):
             node = draft.named_node(name, "customers", row) if name else -1
         elif customer in drawn:
             node = drawn[customer]
+            draft.unsettled.discard(own)
         else:
-            node = draft.drops["node"][old] if old >= 0 else _nearest_on_a_line(draft, customer)
+            node = draft.drops["node"][old] if old >= 0 else -1
+            if node < 0 or (moved[row] and not _in_reach(draft, customer, node)):
+                node = -1 if draft.to_search else _nearest_on_a_line(draft, customer)
+                _connect(draft, customer, node, moved=moved[row], anew=True)
+                continue
+        if node < 0 <= old:
+            draft.unsettled.add(own)
+            draft.deleted.append(("service_drops", own, draft.nodes.shapes[draft.drops["node"][old]]))
         _connect(draft, customer, node, moved=moved[row], anew=moved[row] or recabled[customer])
 
 
@@ -43,6 +55,10 @@ def _edited_drops(draft: Draft) -> dict[int, int]:
     shapes, names = objects(layer.geometry.values), objects(layer["node_id"])
     owner = rows_of(layer["cust_id"], customers["cust_id"])
     owner[owner < 0] = nearest_rows(shapes[owner < 0], customers.shapes, _OWNER_M)
+    for row in np.flatnonzero(
+        (owner >= 0) & (layer["cust_id"] != pick(customers.array("cust_id"), owner))
+    ).tolist():
+        draft.became("service_drops", row, customers["cust_id"][owner[row]])
     drop = pick(customers.array("drop"), owner, -1)
     at = pick(draft.drops.array("node"), drop, -1)
     known = (objects(draft.record.graph.drops.geometry.values), objects(draft.drops.shapes))
@@ -79,6 +95,11 @@ def _pole_end(draft: Draft, row: int, customer: int, named: int) -> int:
     return -1
 
 
+def _in_reach(draft: Draft, customer: int, node: int) -> bool:
+    apart_m = draft.customers.shapes[customer].distance(draft.nodes.shapes[node])
+    return bool(apart_m <= draft.settings.graph.max_drop_m)
+
+
 def _nearest_on_a_line(draft: Draft, customer: int) -> int:
     nodes = np.unique(draft.span_ends()[draft.spans.array("choice") != NONE])
     reach_m = draft.settings.graph.max_drop_m
@@ -91,7 +112,7 @@ def _connect(draft: Draft, customer: int, node: int, *, moved: bool, anew: bool)
     name, old, point = customers["cust_id"][customer], customers["drop"][customer], customers.shapes[customer]
     if node < 0:
         customers["drop"][customer] = -1
-        if old >= 0:
+        if old >= 0 and not moved:
             draft.note("edit_drop_changed", "customers", name, point, "Its service drop was deleted.")
         return
     known = np.flatnonzero((drops.array("customer") == customer) & (drops.array("node") == node))

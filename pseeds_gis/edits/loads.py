@@ -3,7 +3,8 @@
 import numpy as np
 import shapely
 
-from pseeds_gis.edits.draft import Draft, Rows
+from pseeds_gis.edits.draft import EDITED, Draft
+from pseeds_gis.edits.rows import Rows
 from pseeds_gis.plans.outcome import objects, unused_ids
 from pseeds_gis.problem.build import KVA
 from pseeds_gis.problem.phases import BITS, PHASE_NAMES, closest_permutation, phase_masks
@@ -21,6 +22,12 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
         customers["deleted"][customer] = True
         name, shape = customers["cust_id"][customer], customers.shapes[customer]
         draft.note("edit_customer_changed", "customers", name, shape, "The customer was deleted.")
+        draft.deleted.append(("customers", name, shape))
+    for row in np.flatnonzero(rows.renamed).tolist():
+        customers["cust_id"][rows.was[row]], customers["source"][rows.was[row]] = rows.ids[row], EDITED
+        draft.deleted.append(("customers", rows.before("cust_id", row), rows.shapes[row]))
+        owners = draft.layers["service_drops"]["cust_id"].replace(rows.before("cust_id", row), rows.ids[row])
+        draft.layers["service_drops"] = draft.layers["service_drops"].assign(cust_id=owners)
     rephased, reloaded = rows.changed("phases"), rows.changed(*KVA)
     for row in np.flatnonzero(rephased | reloaded).tolist():
         _change(draft, rows, row, rephased[row], reloaded[row])
@@ -29,6 +36,7 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
     for row in np.flatnonzero(rows.was < 0).tolist():
         name = rows.ids[row] if rows.ids[row] and rows.ids[row] not in taken else next(fresh)
         taken.add(name)
+        draft.became("customers", row, name)
         who[row] = _add(draft, rows, row, name)
     return rows, who
 
@@ -60,6 +68,11 @@ def _onto(mask: int, kva: Floats) -> Floats:
     return moved
 
 
+def _is_shared_out(kva: Floats, mask: int) -> bool:
+    """Whether the planner gave each phase its load, rather than one figure for the whole customer."""
+    return (kva > 0).sum() > 1 or mask.bit_count() == 1
+
+
 def _spread(mask: int, kva: float) -> Floats:
     return np.where(mask & BITS, kva / mask.bit_count(), 0.0)
 
@@ -72,7 +85,7 @@ def _change(draft: Draft, rows: Rows, row: int, rephased: bool, reloaded: bool) 
     if not (rephased and mask):
         loaded = int((kva > 0) @ BITS)
         mask = loaded if loaded & ~written_mask else written_mask
-    elif not reloaded and mask.bit_count() != written_mask.bit_count():
+    elif mask.bit_count() != written_mask.bit_count() and not (reloaded and _is_shared_out(kva, mask)):
         kva = _spread(mask, kva.sum())
     own = np.array([customers[name][customer] for name in KVA])
     kva, order = _onto(mask, kva), customers["permutation"][customer]
@@ -87,6 +100,8 @@ def _change(draft: Draft, rows: Rows, row: int, rephased: bool, reloaded: bool) 
         own[PERMUTATIONS[order]] = kva
     for name, value in zip(KVA, own, strict=True):
         customers[name][customer] = value
+    if reloaded or mask.bit_count() != written_mask.bit_count():
+        customers["source"][customer] = EDITED
     _report(draft, rows, row, PHASE_NAMES[mask], order)
     customers["permutation"][customer] = order
 
@@ -122,8 +137,12 @@ def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
             )
             return -1
         kva = _spread(mask, draft.settings.demand.kva)
+    elif rows.now[KVA].iloc[row].isna().any() and not _is_shared_out(kva, mask):
+        kva = _spread(mask, kva.sum())
+    if not (rows.now["phases"].iat[row].strip() or rows.now["node_id"].iat[row].strip()):
+        draft.unsettled.add(name)
     draft.note("edit_customer_changed", "customers", name, shape, "The customer was added.")
     loads = dict(zip(KVA, _onto(mask, kva), strict=True))
     return draft.customers.append(
-        shapely.Point(shape), cust_id=name, phases=PHASE_NAMES[mask], status="new", **loads
+        shapely.Point(shape), cust_id=name, phases=PHASE_NAMES[mask], status="new", source=EDITED, **loads
     )

@@ -51,6 +51,8 @@ def apply_lv_lines(draft: Draft) -> None:
                 )
                 break
             spans["choice"][span], spans["take_down"][span] = choice, action == "remove"
+            if action in _IDLE and spans["kind"][span] != "existing":
+                draft.deleted.append(("lv_lines", spans["line_id"][span], spans.shapes[span]))
             spans["lv"][span] = spans["lv"][span] or choice != NONE
     _report(draft, written)
     for row in np.flatnonzero(rows.changed("phases", *LINE_VALUES) & ~rows.changed("conductor")).tolist():
@@ -109,14 +111,22 @@ def _report(draft: Draft, written: dict[int, tuple[str, str]]) -> None:
 
 
 def open_loops(draft: Draft, sources: Bools) -> None:
-    """Open each loop at a line that the planner added, else as far as can be from the transformers."""
+    """Open each loop at a line that the planner added, else as far as can be from the transformers.
+
+    Before a search, it is opened at a line that is not pinned, if it has one.
+    """
     spans, ends = draft.spans, draft.span_ends()
     used = np.flatnonzero(spans.array("choice") != NONE)
     if not closing_lines(ends, used, sources):
         return
     reach_m = _distances_m(draft, used, sources)[ends[used]].sum(axis=1) + spans.array("length_m")[used]
-    for span in closing_lines(ends, used[np.lexsort((reach_m, spans.array("fresh")[used]))], sources):
+    pinned = np.isin(spans.array("line_id"), list(draft.pinned["lv_lines"])) | spans.array("locked")
+    last = ~pinned if draft.to_search else spans.array("fresh")
+    for span in closing_lines(ends, used[np.lexsort((reach_m, last[used]))], sources):
         end = ends[span, 1]
+        if draft.to_search and not pinned[span]:
+            spans["choice"][span] = NONE
+            continue
         if spans["choice"][span] == KEEP:
             spans["choice"][span] = NONE
         else:

@@ -1,13 +1,15 @@
 """Primary lines that were deleted or drawn, and the primary following the transformers."""
 
 from collections.abc import Collection
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from pseeds_gis.edits.draft import NONE, Draft
-from pseeds_gis.edits.routes import Routes, add_span
+from pseeds_gis.edits.draft import NONE, SNAP_M, Draft
+from pseeds_gis.edits.routes import Routes
+from pseeds_gis.edits.shapes import add_span
 from solver.problem import Bools, Ints
 
 #: Makes a span where the graph allowed no primary the last resort.
@@ -18,11 +20,14 @@ def apply_mv_lines(draft: Draft) -> None:
     routes, spans = Routes(draft, "mv_lines"), draft.spans
     rows = routes.rows
     for row, action in enumerate(rows.now["action"].str.strip().str.lower()):
-        for span in routes.spans[row] if action not in ("open", "remove") else ():
+        for span in routes.spans[row]:
+            if action in ("open", "remove"):
+                draft.deleted.append(("mv_lines", rows.ids[row], spans.shapes[span]))
+                continue
             spans["primary"][span] = spans["mv"][span] = True
             if span >= len(draft.record.graph.spans):
                 message = f"{spans['length_m'][span]:.1f} m of primary line were drawn."
-                draft.note("edit_line_drawn", "mv_lines", rows.ids[row], spans.shapes[span], message)
+                draft.note("edit_line_drawn", "mv_lines", spans["mv_id"][span], spans.shapes[span], message)
     for name, span in zip(rows.written["line_id"], routes.written, strict=True):
         if not spans["primary"][span]:
             draft.note(
@@ -36,11 +41,11 @@ def follow_units(draft: Draft, units: Collection[int]) -> None:
     before = set(written["node"][written["action"] != "remove"])
     before_m = _length_m(draft)
     added, left = sorted(set(units) - before), sorted(before - set(units))
-    for node in added:
+    for node in [] if draft.to_search else added:
         _extend(draft, node, before)
         before.add(node)
     _cut_back(draft, left, units)
-    if abs((after_m := _length_m(draft)) - before_m) > 0.005:
+    if not draft.to_search and abs((after_m := _length_m(draft)) - before_m) > 0.005:
         message = (
             f"The primary follows the transformers: it is now {after_m:.1f} m long, not {before_m:.1f} m."
         )
@@ -65,15 +70,29 @@ def _extend(draft: Draft, node: int, served: set[int]) -> None:
         return
     stands = (spans.array("kind") == "existing") | (spans.array("kind") == "tap")
     usable = np.flatnonzero(stands | (spans.array("choice") != NONE) | spans.array("primary"))
+    refused = [shape for layer, _, shape in draft.deleted if layer == "mv_lines"]
+    usable = usable[[not any(spans.shapes[span] is shape for shape in refused) for span in usable]]
     weight = spans.array("length_m") * np.where(spans.array("mv"), 1.0, _RELUCTANCE) * ~spans.array("primary")
     route = _shortest_route(
         draft.span_ends(), usable[np.argsort(weight[usable], kind="stable")], weight, node, fed
     )
-    if not route:
-        distance_m = np.where(fed, np.hypot(*(draft.node_xy - draft.node_xy[node]).T), np.inf)
-        route = [add_span(draft, int(distance_m.argmin()), node, "mv_lines", draft.line_id())]
-    for span in route:
+    for span in route or _straight_route(draft, node, fed):
         spans["primary"][span] = spans["mv"][span] = True
+
+
+def _straight_route(draft: Draft, node: int, fed: Bools) -> list[int]:
+    """On new poles, to the nearest node that the primary reaches."""
+    distance_m = np.where(fed, np.hypot(*(draft.node_xy - draft.node_xy[node]).T), np.inf)
+    start = int(distance_m.argmin())
+    count = max(int(np.ceil(distance_m[start] / draft.settings.graph.max_span_m)), 1)
+    places = np.linspace(draft.node_xy[start], draft.node_xy[node], count + 1)[1:-1]
+    poles = [pole if (pole := draft.node_near(xy, SNAP_M)) >= 0 else draft.add_node(xy) for xy in places]
+    route = []
+    for ends in pairwise([start, *poles, node]):
+        name = draft.line_id("mv_lines")
+        route.append(add_span(draft, *ends, draft.line_id("lv_lines"), ("mv_lines", name)))
+        draft.spans["mv_id"][route[-1]] = name
+    return route
 
 
 def _shortest_route(
@@ -101,7 +120,7 @@ def _cut_back(draft: Draft, tips: list[int], units: Collection[int]) -> None:
     for node in tips:
         while node not in units and not draft.nodes["mv_source"][node]:
             remaining = [span for span in hanging.get(node, []) if primary[span]]
-            if len(remaining) != 1:
+            if len(remaining) != 1 or draft.spans["mv_id"][remaining[0]] in draft.pinned["mv_lines"]:
                 break
             primary[remaining[0]] = False
             node = int(ends[remaining[0]].sum() - node)

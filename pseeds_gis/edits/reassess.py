@@ -1,25 +1,22 @@
 """Measuring a stored plan again, with whatever a planner has changed in plan.gpkg."""
 
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from pyproj import CRS
 
-from pseeds_gis.edits.design import evaluate_draft
+from pseeds_gis.edits.apply import apply_edits, marks_of
 from pseeds_gis.edits.draft import Draft
-from pseeds_gis.edits.drops import apply_drops
-from pseeds_gis.edits.loads import apply_loads
-from pseeds_gis.edits.lv import apply_lv_lines, open_loops
-from pseeds_gis.edits.poles import apply_poles
-from pseeds_gis.edits.primary import apply_mv_lines, follow_units
-from pseeds_gis.edits.shapes import tidy_shapes
-from pseeds_gis.edits.units import apply_units
+from pseeds_gis.edits.ignored import ignored_edits
+from pseeds_gis.edits.ruled_out import ruled_out_layer
 from pseeds_gis.findings import Finding, refusal
-from pseeds_gis.plans.assemble import Backdrop, assemble, reprojected
+from pseeds_gis.graph.assemble import appended
+from pseeds_gis.plans.assemble import Backdrop, assemble, findings_layer, reprojected
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import unpack
+from pseeds_gis.plans.schema import MV_LINES
 from pseeds_gis.plans.summary import Json, state
 from pseeds_gis.plans.violations import LIMITS
 from pseeds_gis.read.content.catalogue import read_catalogue
@@ -30,7 +27,8 @@ from pseeds_gis.store.stored import read_plan
 
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
-    "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch",
+    "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
+    "pin_breaks_limit", "inputs_not_stored",
 }  # fmt: skip
 _COUNTS = {
     "served": "customers served",
@@ -40,8 +38,40 @@ _COUNTS = {
 }
 
 
+@dataclass(frozen=True)
+class EditedPlan:
+    """A stored plan with its edits applied, and measured."""
+
+    draft: Draft
+    outcome: Outcome
+    backdrop: Backdrop
+    before: Json  #: the plan as it was written
+
+
 def reassess_plan(folder: Path, settings: Settings) -> PlanData:
     """The plan in `folder` as it is now. Its summary's `before` is the plan as it was written."""
+    edited = read_edited(folder, settings)
+    notes, before = edited.draft.notes, edited.before
+    after = state(edited.outcome.evaluation, settings)
+    effect = [Finding("info", "edit_effect", effect_of("The edits", before, after))] if notes else []
+    plan = assemble(edited.outcome, edited.backdrop, "evaluate", notes=[*effect, *notes], before=before)
+    return with_edits(plan, edited)
+
+
+def with_edits(plan: PlanData, edited: EditedPlan) -> PlanData:
+    """The plan with a finding for each edit that it does not show, and all the edits in its summary."""
+    draft = edited.draft
+    ignored = ignored_edits(draft.layers, plan.layers, draft.record)
+    keys = ("code", "layer", "feature", "message")
+    edits = [{key: getattr(note, key) for key in keys} for note in (*draft.notes, *ignored)]
+    findings = plan.findings
+    if ignored:
+        findings = appended(findings, reprojected(findings_layer(ignored, draft.crs), findings.crs))
+    return replace(plan, findings=findings, summary=plan.summary | {"edits": edits})
+
+
+def read_edited(folder: Path, settings: Settings, *, to_search: bool = False) -> EditedPlan:
+    """With `to_search`, what the edits leave open is not filled in, since a search will."""
     stored, file = read_plan(folder), str(Path(folder) / "plan.gpkg")
     if stored.summary.get("command") == "check":
         message = "It holds the candidates of `pseeds check`, and no network. Give the folder of a plan."
@@ -52,43 +82,21 @@ def reassess_plan(folder: Path, settings: Settings) -> PlanData:
     mv = layers["mv_lines"]
     stands = (mv["action"] == "keep") & ~mv["line_id"].isin(record.written["mv_lines"]["line_id"])
     layers["standing_mv"], layers["mv_lines"] = mv[stands].assign(cost=0.0), mv[~stands]
-    draft = Draft(record, layers, catalogue, settings, file)
-    outcome = _apply_edits(draft)
-    after = state(outcome.evaluation, settings)
-    edits = [
-        {key: getattr(note, key) for key in ("code", "layer", "feature", "message")} for note in draft.notes
-    ]
-    effect = [Finding("info", "edit_effect", _effect(before, after))] if edits else []
+    draft = Draft(record, layers, catalogue, settings, file, to_search=to_search)
+    outcome = apply_edits(draft)
     backdrop = Backdrop(
         _output_crs(stored, settings, record.graph.crs),
         {
-            "mv_lines": layers["standing_mv"],
+            "mv_lines": layers["standing_mv"][[*MV_LINES, "geometry"]],
+            "ruled_out": ruled_out_layer(draft),
             **{name: layers[name] for name in ("streets", "buildings", "obstacles")},
         },
         _input_findings(layers["findings"]),
         stored.summary.get("inputs", []),
+        marks_of(draft),
+        record.sources,
     )
-    return assemble(outcome, backdrop, "evaluate", notes=[*effect, *draft.notes], before=before, edits=edits)
-
-
-def _apply_edits(draft: Draft) -> Outcome:
-    tidy_shapes(draft)
-    draft.refuse_faults()
-    deleted_nodes = apply_poles(draft)
-    apply_lv_lines(draft)
-    apply_mv_lines(draft)
-    units = apply_units(draft)
-    apply_drops(draft, *apply_loads(draft))
-    draft.refuse_faults()
-    open_loops(draft, np.isin(np.arange(len(draft.nodes)), list(units)))
-    follow_units(draft, units)
-    outcome = evaluate_draft(draft, units)
-    for node in deleted_nodes[outcome.used_nodes[deleted_nodes]]:
-        message = "The pole was deleted, but something hangs from it, so it stays. Delete or move that too."
-        draft.note(
-            "edit_ignored", "nodes", outcome.node_ids[node], outcome.node_points[node], message, "warning"
-        )
-    return outcome
+    return EditedPlan(draft, outcome, backdrop, before)
 
 
 def _output_crs(stored: PlanData, settings: Settings, working: CRS) -> CRS:
@@ -112,7 +120,7 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
     """The stored catalogue is used, since its files may be gone, unless the settings now name another."""
     try:
         before, stored = summary["after"], summary["catalogue"]
-        _effect(before, before)
+        effect_of("", before, before)
         conductors = pd.DataFrame(stored["conductors"])[list(CONDUCTOR_COLUMNS)]
         conductors = conductors.astype(dict.fromkeys(CONDUCTOR_COLUMNS[1:], float))
         transformers = pd.DataFrame(stored["transformers"])[list(TRANSFORMER_COLUMNS)].astype(float)
@@ -135,7 +143,7 @@ def _input_findings(table: pd.DataFrame) -> tuple[Finding, ...]:
     )
 
 
-def _effect(before: Json, after: Json) -> str:
+def effect_of(cause: str, before: Json, after: Json) -> str:
     total, investment, operation = (
         after["cost"][key] - before["cost"][key] for key in ("total", "investment", "operation")
     )
@@ -145,7 +153,7 @@ def _effect(before: Json, after: Json) -> str:
         if before[key] != after[key]
     ]
     return (
-        f"The edits change the total cost by {total:+,.2f}: the investment by {investment:+,.2f} and the "
+        f"{cause} change the total cost by {total:+,.2f}: the investment by {investment:+,.2f} and the "
         f"losses by {operation:+,.2f}. The worst drop goes from {before['max_drop_pct']:.2f}% to "
         f"{after['max_drop_pct']:.2f}%{''.join(f', {change}' for change in changes)}."
     )

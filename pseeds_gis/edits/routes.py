@@ -5,9 +5,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from pseeds_gis.edits.draft import SNAP_M, UNMOVED_M, Draft, Rows
-from pseeds_gis.edits.shapes import measure, reshape
+from pseeds_gis.edits.draft import SNAP_M, UNMOVED_M, Draft
+from pseeds_gis.edits.rows import Rows
+from pseeds_gis.edits.shapes import add_span, reshape
 from pseeds_gis.plans.outcome import objects, pick
+
+#: A line's end that misses a pole by less than this, and by a small share of the line's length, is on it.
+_END_SNAP_M, _END_SNAP_SHARE = 5.0, 0.25
 
 
 class Routes:
@@ -24,8 +28,19 @@ class Routes:
         # A line that is drawn where one was deleted is that line again, with its cost factor and its past.
         freed = [*self.written[rows.deleted], *self.own[redrawn][self.own[redrawn] >= 0]]
         self._freed = {frozenset(self._ends(span)): span for span in freed}
+        self._column = "line_id" if layer == "lv_lines" else "mv_id"
+        for row in np.flatnonzero(rows.renamed if layer == "lv_lines" else rows.was >= 0).tolist():
+            if layer == "lv_lines" or row not in redrawn:
+                draft.spans[self._column][self.own[row]] = draft.line_id(layer, rows.ids[row])
         for row in redrawn.tolist():
             self.spans[row] = self._route(row)
+            draft.became(layer, row, *(draft.spans[self._column][span] for span in self.spans[row]))
+        for span in self._freed.values():
+            middle = draft.spans.shapes[span].centroid
+            redrawn_there = shapely.dwithin(rows.shapes[redrawn], middle, SNAP_M).any()
+            if not redrawn_there and draft.spans["kind"][span] != "existing":
+                name = rows.written["line_id"].iat[int(np.flatnonzero(self.written == span)[0])]
+                draft.deleted.append((layer, name, draft.spans.shapes[span]))
         for row in np.flatnonzero(rows.changed("length_m") & ~rows.moved).tolist():
             self._set_length(row)
 
@@ -61,7 +76,8 @@ class Routes:
         draft, span = self.draft, self.own[row]
         xy = shapely.get_coordinates(self.rows.shapes[row])
         known = [*named, *(self._ends(span) if span >= 0 else ())]
-        ends = [self._node_at(point, known) for point in xy[[0, -1]]]
+        reach_m = np.clip(_END_SNAP_SHARE * self.rows.shapes[row].length, SNAP_M, _END_SNAP_M)
+        ends = [self._node_at(point, known, reach_m) for point in xy[[0, -1]]]
         if (
             span >= 0
             and draft.spans["kind"][span] in ("existing", "section")
@@ -74,14 +90,14 @@ class Routes:
             return ends
         return [ends[0], *(self._node_at(point, []) for point in xy[1:-1]), ends[1]]
 
-    def _node_at(self, xy: np.ndarray, known: list[int]) -> int:
+    def _node_at(self, xy: np.ndarray, known: list[int], reach_m: float = SNAP_M) -> int:
         draft = self.draft
         # An end that was left where its pole used to stand has moved with the pole.
         stood = draft.record.graph.nodes.geometry.values
         for node in known:
             if 0 <= node < len(stood) and stood[node].distance(shapely.Point(xy)) < UNMOVED_M:
                 return node
-        node = draft.node_near(xy, SNAP_M, *known)
+        node = draft.node_near(xy, reach_m, *known)
         node = node if node >= 0 else draft.add_node(xy)
         if self.layer == "mv_lines" and draft.layers["standing_mv"].dwithin(shapely.Point(xy), SNAP_M).any():
             draft.nodes["mv_source"][node] = True
@@ -89,10 +105,15 @@ class Routes:
 
     def _span(self, row: int, start: int, end: int) -> int:
         draft = self.draft
-        if (span := self._freed.pop(frozenset((start, end)), -1)) >= 0:
-            return int(span)
-        name = draft.line_id(self.rows.ids[row] if self.layer == "lv_lines" else "")
-        return add_span(draft, start, end, self.layer, name)
+        wanted, span = self.rows.ids[row], int(self._freed.pop(frozenset((start, end)), -1))
+        if span >= 0 and self.layer == "lv_lines" and (span == self.own[row] or not wanted):
+            return span
+        name = draft.line_id(self.layer, wanted)
+        if span < 0:
+            line_id = name if self.layer == "lv_lines" else draft.line_id("lv_lines")
+            span = add_span(draft, start, end, line_id, (self.layer, name))
+        draft.spans[self._column][span] = name
+        return span
 
     def _set_length(self, row: int) -> None:
         length_m, draft = self.rows.now["length_m"].iat[row], self.draft
@@ -108,16 +129,3 @@ class Routes:
             f"Its length was changed from {self.rows.before('length_m', row):.1f} m to {length_m:.1f} m."
         )
         draft.note("edit_line_changed", self.layer, self.rows.ids[row], self.rows.shapes[row], message)
-
-
-def add_span(draft: Draft, start: int, end: int, layer: str, name: str) -> int:
-    shape, length_m, extra_cost = measure(draft, draft.node_xy[[start, end]], layer, name)
-    return draft.spans.append(
-        shape,
-        line_id=name,
-        from_idx=start,
-        to_idx=end,
-        kind="jumper" if length_m < UNMOVED_M else "link",
-        length_m=length_m,
-        extra_cost=extra_cost,
-    )

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pseeds_gis.edits.draft import KEYS, STRAY_M, UNMOVED_M, Columns, Draft
+from pseeds_gis.edits.draft import STRAY_M, UNMOVED_M, Columns, Draft
 from pseeds_gis.ground import ground_lengths_m
+from pseeds_gis.plans.marks import KEYS
 from pseeds_gis.plans.outcome import objects
 
 _POINT_LAYERS = ("nodes", "transformers", "customers")
@@ -62,3 +63,17 @@ def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float
         message = f"It crosses the obstacle {name}, which no line may cross. Lead it around."
         draft.note("edit_crosses_obstacle", layer, feature, shape, message, "error")
     return shape, length_m, float(crossed["cross_cost"].sum())
+
+
+def add_span(
+    draft: Draft, start: int, end: int, name: str, reported_as: tuple[str, str] | None = None
+) -> int:
+    """A straight span. Its faults are reported under a layer and an id, or else bar it."""
+    notes = len(draft.notes)
+    shape, length_m, extra_cost = measure(draft, draft.node_xy[[start, end]], *(reported_as or ("", "")))
+    allowed = reported_as is not None or len(draft.notes) == notes
+    if not allowed:
+        del draft.notes[notes:]
+    kind = "jumper" if length_m < UNMOVED_M else "link"
+    values = {"kind": kind, "length_m": length_m, "extra_cost": extra_cost, "lv": allowed, "mv": allowed}
+    return draft.spans.append(shape, line_id=name, from_idx=start, to_idx=end, **values)

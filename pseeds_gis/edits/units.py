@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from pseeds_gis.edits.draft import AUTOMATIC, KEEP, Draft, Rows
-from pseeds_gis.plans.outcome import objects
+from pseeds_gis.edits.draft import AUTOMATIC, KEEP, SNAP_M, Draft
+from pseeds_gis.edits.rows import Rows
+from pseeds_gis.plans.outcome import objects, unused_ids
 from pseeds_gis.plans.record import UNIT_VALUES
 
 #: A transformer that is dropped this near to a pole is on it.
@@ -31,6 +32,9 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
     renamed, resized = rows.changed("node_id"), rows.changed("kva")
     units: dict[int, Unit] = {}
     gone = rows.deleted.tolist()
+    fresh = unused_ids(
+        "T", {*rows.ids, *rows.written["trafo_id"], *draft.record.graph.transformers["trafo_id"]}
+    )
     for row, action in enumerate(rows.now["action"].str.strip().str.lower()):
         if action and action not in _ACTIONS:
             draft.fault(
@@ -47,10 +51,10 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
             )
             draft.fault("edit_two_transformers", "transformers", row, message)
         elif node >= 0:
-            repeated = rows.was[row] < 0 and (rows.ids == rows.ids[row]).sum() > 1
-            units[node] = Unit(
-                "" if repeated else rows.ids[row], *_type(draft, rows, row, node, resized[row])
-            )
+            if rows.was[row] < 0 and (not rows.ids[row] or (rows.ids == rows.ids[row]).sum() > 1):
+                rows.ids[row] = next(fresh)
+                draft.became("transformers", row, rows.ids[row])
+            units[node] = Unit(rows.ids[row], *_type(draft, rows, row, node, resized[row]))
             _report(draft, rows, row, node, resized[row])
     for was in gone:
         if rows.written["action"].iat[was] != "remove":
@@ -58,6 +62,8 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
             draft.note(
                 "edit_transformer_deleted", "transformers", name, shape, "The transformer was deleted."
             )
+    for was in np.flatnonzero(~np.isin(at, list(units)) & (rows.written["action"] != "remove")).tolist():
+        draft.deleted.append(("transformers", rows.written["trafo_id"].iat[was], draft.nodes.shapes[at[was]]))
     for row in np.flatnonzero(rows.changed(*UNIT_VALUES) & ~resized).tolist():
         message = "Its tap, impedance and losses follow from its size and the settings. Change those instead."
         draft.note("edit_ignored", "transformers", rows.ids[row], rows.shapes[row], message, "warning")
@@ -65,16 +71,17 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
 
 
 def _node(draft: Draft, rows: Rows, row: int, renamed: bool) -> int:
-    """Where its geometry was moved to, else the node that it names."""
+    """The pole that it was moved to, which is a new one if there is none, else the node that it names."""
     name, shape = rows.now["node_id"].iat[row], rows.shapes[row]
     if shape is None or not rows.moved[row]:
         by_name = rows.was[row] < 0 or (renamed and name.strip())
         return draft.named_node(name, "transformers", row) if by_name else int(rows.before("node", row))
-    node = draft.node_near(shapely.get_coordinates(shape)[0], UNIT_SNAP_M, draft.node_of.get(name, -1))
-    if node < 0:
-        message = f"No pole is within {UNIT_SNAP_M:g} m of it. Put it on a pole, or draw a line to it."
-        draft.fault("edit_off_pole", "transformers", row, message)
-    return node
+    xy = shapely.get_coordinates(shape)[0]
+    node = draft.node_near(xy, UNIT_SNAP_M, draft.node_of.get(name, -1))
+    # Dragged a few metres from its own pole, it is meant to leave that pole.
+    if rows.was[row] >= 0 and node == rows.before("node", row):
+        node = draft.node_near(xy, SNAP_M, node)
+    return node if node >= 0 else draft.add_node(xy)
 
 
 def _type(draft: Draft, rows: Rows, row: int, node: int, resized: bool) -> tuple[int, int]:
@@ -109,6 +116,9 @@ def _report(draft: Draft, rows: Rows, row: int, node: int, resized: bool) -> Non
     if node != rows.before("node", row):
         message = f"The transformer was moved from {rows.before('node_id', row)} to {place}."
         draft.note("edit_transformer_moved", "transformers", name, shape, message)
+    elif rows.moved[row] and rows.shapes[row] is not None and not rows.renamed[row]:
+        message = f"It was moved by under {SNAP_M:g} m, so it stays on its pole. Move the pole instead."
+        draft.note("edit_ignored", "transformers", name, shape, message, "warning")
     if resized and not np.isnan(kva := rows.now["kva"].iat[row]):
         message = f"Its size is now {kva:g} kVA, not {rows.before('kva', row):g}."
         draft.note("edit_transformer_resized", "transformers", name, shape, message)

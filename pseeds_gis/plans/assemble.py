@@ -1,7 +1,7 @@
 """All the layers and the summary, put together as a plan in the output CRS."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
@@ -18,8 +18,9 @@ from pseeds_gis.plans.layers.lines import lv_lines, mv_lines
 from pseeds_gis.plans.layers.nodes import nodes
 from pseeds_gis.plans.layers.units import transformers
 from pseeds_gis.plans.layers.works import works
+from pseeds_gis.plans.marks import Marks, marked, marks_of_inputs
 from pseeds_gis.plans.outcome import Outcome
-from pseeds_gis.plans.record import pack
+from pseeds_gis.plans.record import pack, sources_of
 from pseeds_gis.plans.summary import Json, state, summary, totals
 from pseeds_gis.plans.violations import limit_findings, unserved_findings
 from pseeds_gis.read.layers import Layers
@@ -34,6 +35,9 @@ class Backdrop:
     tables: dict[str, gpd.GeoDataFrame]  #: streets, buildings, obstacles, and the mv_lines that stand
     findings: tuple[Finding, ...]
     inputs: list[Json]
+    marks: Marks = field(default_factory=Marks)
+    #: The input's layers that a new search needs and that the plan does not show. Format 1 has none.
+    sources: Mapping[str, gpd.GeoDataFrame] = field(default_factory=dict)
 
 
 def backdrop_of(layers: Layers, graph_findings: Sequence[Finding]) -> Backdrop:
@@ -59,7 +63,10 @@ def backdrop_of(layers: Layers, graph_findings: Sequence[Finding]) -> Backdrop:
         ),
     }
     inputs = [{"role": role, "source": source, "rows": rows} for role, source, rows in layers.sources]
-    return Backdrop(layers.output_crs, tables, (*layers.findings, *graph_findings), inputs)
+    findings = (*layers.findings, *graph_findings)
+    return Backdrop(
+        layers.output_crs, tables, findings, inputs, marks_of_inputs(layers.own), sources_of(layers)
+    )
 
 
 def assemble(
@@ -80,7 +87,8 @@ def assemble(
     findings = [*limit_findings(outcome), *unserved, *notes, *backdrop.findings]
     tables["findings"] = findings_layer(findings, outcome.graph.crs)
     tables["works"] = works(outcome, tables)
-    tables["as_written"] = pack(outcome, tables)
+    tables |= marked(tables, backdrop.marks)
+    tables["as_written"] = pack(outcome, tables, backdrop.sources)
     after = state(outcome.evaluation, outcome.settings)
     after["feasible"] &= all(note.severity != "error" for note in notes)
     entries |= {"totals": totals(tables), "inputs": backdrop.inputs}

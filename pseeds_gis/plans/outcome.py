@@ -1,6 +1,6 @@
 """An evaluated design together with the graph that gives its rows their names and places."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
@@ -50,6 +50,8 @@ class Outcome:
     take_down: Bools  #: per span: removed, not opened, if idle
     unit_names: Mapping[int, str] = field(default_factory=dict)  #: ids that a planner gave, by node
     old_phases: Objects | None = None  #: per customer, where the graph no longer holds them
+    primary_names: Mapping[int, str] = field(default_factory=dict)  #: ids of primary lines, by span
+    kept_nodes: Sequence[int] = ()  #: shown even if nothing hangs from them
 
     @cached_property
     def node_ids(self) -> Objects:
@@ -118,4 +120,5 @@ class Outcome:
         spans = self.lv_spans | self.design.primary
         used[sections.from_node[spans]] = used[sections.to_node[spans]] = True
         used[self.customer_nodes[self.customer_nodes >= 0]] = True
+        used[list(self.kept_nodes)] = True
         return used

@@ -23,13 +23,14 @@ from pseeds_gis.findings import refusal
 from pseeds_gis.graph import candidate
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.plans import schema
+from pseeds_gis.plans.digests import Digests, digests_of
 from pseeds_gis.plans.layers.lines import primary_spans
 from pseeds_gis.plans.layers.units import unit_nodes
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.build import KVA
 from pseeds_gis.problem.equipment import LINE_VALUES
 from pseeds_gis.problem.rows import rows_of
-from pseeds_gis.read.layers import CUSTOMERS
+from pseeds_gis.read.layers import CUSTOMERS, MV, POLES, SITES, STREETS, Layers
 from pseeds_gis.tables import Schema, blank_of, make_table
 from solver.problem import Bools, Ints
 
@@ -42,7 +43,10 @@ _GRAPH: dict[str, Schema] = {
     "drops": candidate.DROPS,
     "transformers": candidate.TRANSFORMERS,
 }
+_SOURCES: dict[str, Schema] = {"streets": STREETS, "poles": POLES, "sites": SITES, "mv": MV}
 _NO_ROWS: dict[str, Any] = {"columns": {}, "xy_mm": [], "vertices": []}
+#: Spans that are kept though unused, since an edit or a new search could not lay them out again.
+_OFFERED = ("tap", "section", "jumper")
 UNIT_VALUES = ["source_pu", "r_ohm", "x_ohm", "no_load_w", "load_w"]
 _WRITTEN = {
     "nodes": ["node_id"],
@@ -69,12 +73,24 @@ class Record:
     graph: CandidateGraph
     written: dict[str, pd.DataFrame]
     growth_pct: float  #: included in the written demand, and not in the graph's
+    digests: Digests
+    sources: dict[str, gpd.GeoDataFrame]  #: as `sources_of` gave them
 
 
-def pack(outcome: Outcome, tables: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+def sources_of(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
+    """What a new search needs of the input, as points. A street's shape is in the plan's own layer."""
+    streets = layers.streets.set_geometry(
+        list(shapely.get_point(layers.streets.geometry.values, 0)), crs=layers.crs
+    )
+    supplies = layers.mv[layers.mv.geom_type == "Point"]
+    return {"streets": streets, "poles": layers.poles, "sites": layers.sites, "mv": supplies}
+
+
+def pack(
+    outcome: Outcome, tables: Mapping[str, gpd.GeoDataFrame], sources: Mapping[str, gpd.GeoDataFrame]
+) -> gpd.GeoDataFrame:
     graph, design, problem = outcome.graph, outcome.design, outcome.problem
-    # Taps and supply points stay, for the primary to reach a transformer that the planner moves.
-    spans = outcome.lv_spans | design.primary | (graph.spans["kind"] == "tap").to_numpy(bool)
+    spans = outcome.lv_spans | design.primary | graph.spans["kind"].isin(_OFFERED).to_numpy(bool)
     drops = graph.drops["existing"].to_numpy(bool, copy=True)
     drops[design.drop[design.drop >= 0]] = True
     nodes = outcome.used_nodes | problem.nodes.required | problem.nodes.forced | problem.nodes.mv_source
@@ -107,6 +123,8 @@ def pack(outcome: Outcome, tables: Mapping[str, gpd.GeoDataFrame]) -> gpd.GeoDat
         "crs": graph.crs.to_wkt(),
         "growth_pct": outcome.settings.demand.growth_pct,
         "graph": {name: _with_shapes(kept[name], columns) for name, columns in _GRAPH.items()},
+        "sources": {name: _with_shapes(table, _SOURCES[name]) for name, table in sources.items()},
+        "digests": digests_of(tables),
         "written": {
             name: _lists(layers[name][columns].assign(**links[name])) for name, columns in _WRITTEN.items()
         },
@@ -125,7 +143,16 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             for name, columns in _GRAPH.items()
         }
         written = {name: _written(content["written"].get(name, {}), name) for name in _WRITTEN}
-        return Record(CandidateGraph(crs, **tables), written, content["growth_pct"])
+        if "digests" not in content:  # format 1 billed a change of phases even if they were only assumed
+            tables["customers"]["phases_given"] |= (written["customers"]["old_phases"] != "").to_numpy(bool)
+        sources = {
+            name: _table(packed, _SOURCES[name], crs, name)
+            for name, packed in content.get("sources", {}).items()
+        }
+        digests = content.get("digests") or digests_of(
+            {name: _as_stored(content, name) for name in content["written"]}
+        )
+        return Record(CandidateGraph(crs, **tables), written, content["growth_pct"], digests, sources)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise refusal(
             "plan_record_damaged",
@@ -134,6 +161,10 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             layer="as_written",
             file=file,
         ) from error
+
+
+def _as_stored(content: dict[str, Any], layer: str) -> pd.DataFrame:
+    return pd.DataFrame(content["written"][layer], dtype=object)
 
 
 def _written(columns: dict[str, list[Any]], layer: str) -> pd.DataFrame:

@@ -5,7 +5,8 @@ is valid, two-dimensional and rounded to a millimetre, and the order of rows doe
 the file. Ids are unique text in a table. "" and NaN mean "not given". Phases are text: "A", "BC", "ABC".
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from math import nan
 
 import geopandas as gpd
@@ -124,3 +125,4 @@ class Layers:
     catalogue: Catalogue
     sources: tuple[tuple[str, str, int], ...] = ()  #: (role, "file:layer", rows) of what was taken for what
     findings: tuple[Finding, ...] = ()
+    own: Mapping[str, pd.DataFrame] = field(default_factory=dict)  #: by role: the user's other columns, by id

@@ -13,7 +13,9 @@ import pandas as pd
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.plans.assemble import make_plan
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.marks import KEYS
 from pseeds_gis.plans.schema import FORMAT_VERSION, LAYERS
+from pseeds_gis.read.content.own import plain_table
 from pseeds_gis.read.table.sheet import FLAGS
 from pseeds_gis.store.staging import recover
 from pseeds_gis.tables import Schema
@@ -66,7 +68,7 @@ def _upgraded(summary: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_plan(folder: Path) -> PlanData:
-    """Every layer has the columns of its schema and no others.
+    """Every layer has the columns of its schema, and then the planner's own in those that may be edited.
 
     A NULL is "", NaN, 0 or False, and so is a field that an older plan lacks. A layer that it lacks is empty.
     """
@@ -127,6 +129,8 @@ def _conformed(
             feature = str(table[key].iloc[row]) if key in table else ""
             faults.append(Finding("error", "edit_bad_value", message, layer, feature, file=file))
         data[name] = numbers if isinstance(default, float) else numbers.fillna(0).astype(type(default))
+    own = [name for name in table if layer in KEYS and name not in (*columns, "geometry")]
+    data |= dict(plain_table(table[own]).items())
     has_shapes = isinstance(table, gpd.GeoDataFrame)
     shapes = table.geometry.values if has_shapes else [None] * len(table)
     return gpd.GeoDataFrame(data, geometry=gpd.GeoSeries(shapes, crs=(has_shapes and table.crs) or crs))

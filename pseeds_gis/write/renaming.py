@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from pseeds_gis.findings import Finding, InputError
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, RECORD_LAYER, layers_to_write
 from pseeds_gis.write.text import number_text
@@ -74,7 +75,11 @@ def _renamed(table: gpd.GeoDataFrame, layer: str, settings: OutputSettings) -> g
         for name in table.columns
         if (values := settings.field_values(layer, name))
     }
-    return table.assign(**changed).rename(columns=settings.field_names(layer))
+    names = {ours: theirs for ours, theirs in settings.field_names(layer).items() if ours in LAYERS[layer]}
+    # One of our fields may take the name of a column of the user's own, which then steps aside.
+    taken = {name.casefold() for name in names.values()}
+    names |= {name: f"own_{name}" for name in table if name not in LAYERS[layer] and name.casefold() in taken}
+    return table.assign(**changed).rename(columns=names)
 
 
 def _as_text(value: str | float) -> str:

@@ -302,9 +302,7 @@ def test_an_evaluated_plan_can_be_edited_again(reinforced):
 def test_all_nonsense_is_refused_at_once(greenfield):
     greenfield.set("lv_lines", "A0-A1", conductor="string").set("lv_lines", "A1-A2", action="maybe")
     greenfield.set("lv_lines", "A2-A3", to_node="Z9").set("lv_lines", "A3-A4", length_m=-4)
-    greenfield.set("transformers", "T1", kva=-3).draw("transformers", Point(40, 0)).draw(
-        "transformers", Point(0, 90)
-    )
+    greenfield.set("transformers", "T1", kva=-3).draw("transformers", Point(40, 0))
     greenfield.set("customers", "cA0", phases="XY").set("customers", "cA2", kva_b=-1)
     greenfield.draw("lv_lines", LineString([(0, 0), (0, 1)])).draw("customers", Point(5, 5))
     with pytest.raises(InputError) as refused:
@@ -318,7 +316,6 @@ def test_all_nonsense_is_refused_at_once(greenfield):
         ("cA0", "edit_bad_value"),
         ("cA2", "edit_bad_value"),
         ("in row 2", "edit_two_transformers"),
-        ("in row 3", "edit_off_pole"),
         ("in row 7", "edit_bad_geometry"),
         ("in row 7", "edit_bad_value"),
     ]

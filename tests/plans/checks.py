@@ -23,7 +23,7 @@ def found(plan, code):
 
 def assert_sound(plan):
     for name, table in plan.layers.items():
-        assert list(table.columns) == [*LAYERS[name], "geometry"]
+        assert [*table.columns[: len(LAYERS[name])], table.columns[-1]] == [*LAYERS[name], "geometry"]
     for name in COSTED:
         assert plan.layers[name].iloc[:, 0].is_unique, name
     _assert_radial(plan)

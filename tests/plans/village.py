@@ -63,7 +63,7 @@ def graph_of(*, stands):
     customers = make_table(
         CUSTOMERS, shapely.points(homes), GRID, cust_id=[f"c{name}" for name in LOADS],
         phases=["".join(np.compress(load > 0, list("ABC"))) for load in kva],
-        kva_a=kva[:, 0], kva_b=kva[:, 1], kva_c=kva[:, 2],
+        kva_a=kva[:, 0], kva_b=kva[:, 1], kva_c=kva[:, 2], phases_given=True,
     )  # fmt: skip
     drops = make_table(
         candidate.DROPS, shapely.linestrings(np.stack([xy[at], homes], axis=1)), GRID,

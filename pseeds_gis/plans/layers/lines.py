@@ -59,11 +59,12 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """A row for each of `primary_spans`, followed by the `standing` ones."""
     rows = primary_spans(outcome)
     spans, sections = outcome.graph.spans.iloc[rows], outcome.problem.sections
+    fresh = unused_ids("MV", {*standing["line_id"], *outcome.primary_names.values()})
     new = make_table(
         schema.MV_LINES,
         spans.geometry.values,
         outcome.graph.crs,
-        line_id=[name for _, name in zip(rows, unused_ids("MV", set(standing["line_id"])), strict=False)],
+        line_id=[outcome.primary_names.get(span) or next(fresh) for span in rows.tolist()],
         from_node=outcome.node_ids[sections.from_node[rows]],
         to_node=outcome.node_ids[sections.to_node[rows]],
         action="new",

@@ -121,7 +121,7 @@ def _extended_data(layer: ExportLayer) -> Iterator[list[tuple[int, str]]]:
     names = list(fields.columns)
     for values in fields.to_numpy(dtype=object).tolist():
         texts = [
-            f"{name}={_plain(value) if isinstance(value, str) else number_text(value)}"
+            f"{_plain(name)}={_plain(value) if isinstance(value, str) else number_text(value)}"
             for name, value in zip(names, values, strict=True)
             if value not in ("", None) and (isinstance(value, str) or math.isfinite(value))
         ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -45,6 +46,12 @@ def write(plan: PlanData, folder: Path) -> None:
         file.write("</Document>\n</kml>\n")
 
 
+@cache
+def _quoted(name: str) -> str:
+    """A column of the user's own may have any name."""
+    return '"' + _text(name).replace('"', "&quot;") + '"'
+
+
 def _text(value: Any) -> str:
     if isinstance(value, str):
         return escape(printable(value))
@@ -66,7 +73,7 @@ def _style(layer: str, index: int, look: Look) -> str:
 
 def _schema(layer: ExportLayer) -> str:
     fields = "".join(
-        f'<SimpleField name="{name}" type="{_TYPES.get(dtype.kind, "string")}"/>'
+        f'<SimpleField name={_quoted(name)} type="{_TYPES.get(dtype.kind, "string")}"/>'
         for name, dtype in layer.table.drop(columns="geometry").dtypes.items()
     )
     return f'<Schema name="{layer.name}" id="{layer.layer}">{fields}</Schema>\n'
@@ -86,7 +93,7 @@ def _folder(layer: ExportLayer, looks: list[Look]) -> Iterator[str]:
     yield f"<Folder><name>{layer.name}</name>{hidden}\n"
     for title, look, values, shape in rows:
         data = "".join(
-            f'<SimpleData name="{name}">{_text(value)}</SimpleData>'
+            f"<SimpleData name={_quoted(name)}>{_text(value)}</SimpleData>"
             for name, value in zip(names, values, strict=True)
             if isinstance(value, str) or (value is not None and math.isfinite(value))
         )

@@ -1,14 +1,18 @@
 """One shapefile per layer, in the plan's CRS and in UTF-8."""
 
+import re
 import struct
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 import geopandas as gpd
 
 from pseeds_gis.findings import Finding, InputError
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.layers import GEOMETRY_TYPES, setting, write_layer
@@ -26,7 +30,7 @@ def file_names(plan: PlanData) -> list[str]:
 
 
 def write(plan: PlanData, folder: Path) -> None:
-    layers = export_layers(plan)
+    layers = [_with_short_names(layer) for layer in export_layers(plan)]
     if faults := [fault for layer in layers for fault in _long_names(layer)]:
         raise InputError(faults)
     long_texts: list[dict[str, object]] = []
@@ -50,6 +54,28 @@ def write(plan: PlanData, folder: Path) -> None:
             ExportWarning,
             stacklevel=3,
         )
+
+
+def _with_short_names(layer: ExportLayer) -> ExportLayer:
+    """The user's own columns under names that fit. One that they gave to ours is theirs to fix."""
+    pairs = zip(layer.ours.columns, layer.table.columns, strict=True)
+    long = [name for ours, name in pairs if ours not in LAYERS[layer.layer] and not _fits(name)]
+    taken, short = {name.casefold() for name in layer.table.columns}, {}
+    for name in long:
+        stem = re.sub(r"\W", "_", name).encode()
+        endings = (f"_{k}" if k else "" for k in count())
+        cuts = (stem[: _NAME_BYTES - len(end)].decode(errors="ignore") + end for end in endings)
+        short[name] = next(cut for cut in cuts if cut.casefold() not in taken)
+        taken.add(short[name].casefold())
+    if short:
+        changes = ", ".join(f"{name} is {cut}" for name, cut in short.items())
+        message = f"A shapefile holds {_NAME_BYTES} bytes of a field's name, so in {layer.name} {changes}."
+        warnings.warn(message, ExportWarning, stacklevel=4)
+    return replace(layer, table=layer.table.rename(columns=short))
+
+
+def _fits(name: str) -> bool:
+    return len(name.encode()) <= _NAME_BYTES and bool(re.fullmatch(r"\w+", name))
 
 
 def _long_names(layer: ExportLayer) -> Iterator[Finding]:

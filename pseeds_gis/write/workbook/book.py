@@ -8,6 +8,7 @@ import pandas as pd
 from openpyxl import Workbook
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.renaming import output_settings, translated
@@ -107,7 +108,10 @@ def write(plan: PlanData, folder: Path) -> None:
         ("Lines", "lv_lines", _by_circuit(plan, plan.lv_lines, "to_node"), _LINES),
         ("Customers", "customers", _by_circuit(plan, plan.customers, "node_id"), _CUSTOMERS),
     ):
-        add_sheet(book, title, *_in_users_schema(table, layer, fields, settings))
+        columns, rows = _in_users_schema(table, layer, fields, settings)
+        own = plan.layers[layer].drop(columns=[*LAYERS[layer], "geometry"]).loc[table.index]
+        rows = [(*row, *cells) for row, cells in zip(rows, own.to_numpy(object).tolist(), strict=True)]
+        add_sheet(book, title, [*columns, *(Column(name) for name in own)], rows)
     book.save(folder / _FILE)
 
 
