@@ -156,7 +156,8 @@ def _refuse(sheet: Sheet, lacking: Mask, *, by_class: bool) -> None:
     else:
         message = (
             f"No column of demand is recognised among: {listing(sheet.table.columns, ALL)}. Give each "
-            "customer's peak with --kva, or name the column as columns.kva or columns.kw in [layers.customers]."
+            "customer's peak with --kva, or name the column as columns.kva or columns.kw in "
+            "[layers.customers]."
         )
         sheet.say("error", "demand_missing", message)
 

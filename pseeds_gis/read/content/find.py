@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files.drawing import WHOLE
 from pseeds_gis.read.files.entry import Entry, exists, expand_path
-from pseeds_gis.read.files.features import geometry_type
+from pseeds_gis.read.files.features import geometry_type, read_features
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of, squash
 from pseeds_gis.read.report import ALL, Report, listing, suggestion
@@ -169,7 +170,7 @@ class _Chooser:
             if role == "customers" and not matches:
                 matches = self._matches("buildings", self._free(everything)) or self._only_layer(everything)
             if role == "buildings" and role not in wanted:
-                matches = [entry for entry in matches if "Polygon" in geometry_type(entry, self.files)][:1]
+                matches = [entry for entry in matches if self._has_outlines(entry)][:1]
             if len(matches) == 1 or (matches and role == "obstacles"):
                 self.choices += [Choice(role, entry, spec) for entry in matches]
             elif matches or role in wanted or role == "customers":
@@ -213,6 +214,12 @@ class _Chooser:
         declared = geometry_type(entry, self.files)
         kinds = [("Point", "Line", "Polygon")[dimension] for dimension in DIMENSIONS[role]]
         return not declared or any(kind in declared for kind in kinds)
+
+    def _has_outlines(self, entry: Entry) -> bool:
+        if entry.suffix != ".dxf":
+            return "Polygon" in geometry_type(entry, self.files)
+        shapes = read_features(entry, self.files, bool, None, DIMENSIONS["buildings"]).shapes
+        return bool((shapely.get_dimensions(shapes) == 2).any())
 
     def _has_places(self, entry: Entry) -> bool:
         try:
