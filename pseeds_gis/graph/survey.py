@@ -23,6 +23,7 @@ def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> Can
     buried_here, inset_m = roads.is_buried(xy), roads.inset_m(xy)
     buried = buried_here & new
     cases = [~new, ~roads.is_clear(xy, inset_m + ROUNDING_M), inset_m > roads.rules.verge_m + ROUNDING_M]
+    siting = np.select(cases, ["", "street", "kerb"], "").astype(object)
     return replace(
         graph,
         nodes=graph.nodes.assign(
