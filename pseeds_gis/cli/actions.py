@@ -156,6 +156,7 @@ def _introduce(job: Job) -> Iterator[str]:
         elif _holds_project(job.source):
             yield f"The {PROJECT_NAME} inside {job.source.name} is not used: unpack the zip to use it."
     yield report.preset_line(job.settings, chosen="preset" in job.settings.model_fields_set)
+    yield from report.rules_lines(job.settings)
 
 
 def _holds_project(file: Path) -> bool:

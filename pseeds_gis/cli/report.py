@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pseeds_gis.findings import Finding, count_features
+from pseeds_gis.settings.rules import preset_with_rules, rules_off
 
 if TYPE_CHECKING:
     from pseeds_gis.plans.data import PlanData
@@ -45,6 +46,12 @@ def preset_line(settings: "Settings", *, chosen: bool) -> str:
     return (
         f"Preset {settings.preset}{note}: {network.volts_ln:g} V to neutral, {network.max_drop_pct:g}% drop"
     )
+
+
+def rules_lines(settings: "Settings") -> Iterator[str]:
+    """The rules that are off, if any, and a preset that has them."""
+    if off := rules_off(settings):
+        yield f"Rules that are off: {', '.join(off)}. The preset {preset_with_rules(settings)} has them on."
 
 
 def source_lines(sources: Sequence[tuple[str, str, int]]) -> Iterator[str]:

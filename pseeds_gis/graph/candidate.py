@@ -55,6 +55,8 @@ SPANS: Schema = {
     "ampacity_a": nan,
     "live": False,  # in service today. The live spans form trees with one transformer each
     "locked": False,
+    "fuse_id": "",  # of a fuse that stands at its near end
+    "fuse_a": nan,  # the rating of that fuse, where it is known
 }
 #: LineStrings from the node to the customer, sorted by customer.
 DROPS: Schema = {

@@ -14,7 +14,7 @@ import pandas as pd
 from pyproj import CRS
 
 from pseeds_gis.findings import Finding
-from pseeds_gis.tables import Schema
+from pseeds_gis.tables import Schema, make_table
 
 #: LineStrings. A `level` other than 0 is a bridge or a tunnel, which joins other streets only at its ends.
 STREETS: Schema = {
@@ -86,6 +86,8 @@ EXISTING_TRANSFORMERS: Schema = {
     "source_pu": nan,
     "locked": False,
 }
+#: Points. A fuse is at the near end of the line that it names, or else of one that it is drawn at.
+FUSES: Schema = {"fuse_id": "", "line_id": "", "trafo_id": "", "rating_a": nan}
 #: LineStrings, or Points where only the supply point is known.
 MV: Schema = {"mv_id": "", "from_pole": "", "to_pole": "", "node_id": ""}
 #: Lines or polygons. An infinite `crossing_cost` forbids crossing.
@@ -125,4 +127,5 @@ class Layers:
     catalogue: Catalogue
     sources: tuple[tuple[str, str, int], ...] = ()  #: (role, "file:layer", rows) of what was taken for what
     findings: tuple[Finding, ...] = ()
+    fuses: gpd.GeoDataFrame = field(default_factory=lambda: make_table(FUSES))
     own: Mapping[str, pd.DataFrame] = field(default_factory=dict)  #: by role: the user's other columns, by id

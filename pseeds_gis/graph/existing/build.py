@@ -13,6 +13,7 @@ from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
 from pseeds_gis.graph.existing.connections import connect_customers
 from pseeds_gis.graph.existing.cuts import cut_lines
 from pseeds_gis.graph.existing.equipment import complete_lines, complete_transformers
+from pseeds_gis.graph.existing.fuses import place_fuses
 from pseeds_gis.graph.existing.gaps import close_gaps
 from pseeds_gis.graph.existing.idle import guard_idle
 from pseeds_gis.graph.existing.junctions import Junctions, join_certain, join_near
@@ -83,7 +84,7 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
         *service_findings(customers, links, circuits, units, wired=not layers.existing_lines.empty),
     )
     places = objects(nodes.geometry)[units["node"]]
-    return CandidateGraph(
+    graph = CandidateGraph(
         layers.crs,
         nodes[[*NODES, "geometry"]],
         make_spans(lines, circuits.live, nodes, barred),
@@ -92,6 +93,7 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
         make_table(TRANSFORMERS, places, layers.crs, **units[list(TRANSFORMERS)]),
         findings,
     )
+    return place_fuses(graph, layers, settings)
 
 
 def _wire(layers: Layers, settings: Settings) -> _Wiring:

@@ -1,0 +1,135 @@
+"""The fuses that stand, each put at the near end of a span."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import Bools, Floats, Ints
+from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.graph.existing.arrays import Objects, objects, unique_ids
+from pseeds_gis.read.layers import Layers
+from pseeds_gis.settings.model import Settings
+
+#: A point this near to a line or a pole is on it.
+_ON_M = 0.5
+
+
+@dataclass(frozen=True)
+class Feeders:
+    """The spans, as they lead away from the transformers."""
+
+    shapes: Objects
+    node_points: Objects
+    near: Ints  #: per span: its node nearer the transformer, or -1 if it is dead
+    depth: Floats  #: per span: the number of spans before it; inf if it is dead
+    root: Ints  #: per span: the node of its transformer, or -1
+
+    def spans_at(self, point: Any, reach_m: float, among: Bools | bool = True) -> Ints:
+        """The spans that a fuse drawn here may be in: several, if it is on a pole that several leave."""
+        live = np.flatnonzero((self.near >= 0) & among)
+        to_pole_m = shapely.distance(self.node_points[self.near[live]], point)
+        if not (to_pole_m <= reach_m).any():
+            close = live[shapely.dwithin(self.shapes[live], point, reach_m)]
+            return close[np.argsort(shapely.distance(self.shapes[close], point))[:1]]
+        leaving = live[to_pole_m <= to_pole_m.min() + _ON_M]
+        on = shapely.dwithin(self.shapes[leaving], point, _ON_M)
+        return leaving[on] if on.sum() == 1 else leaving
+
+
+def trace_feeders(ends: Ints, closed: Bools, roots: Ints, shapes: Objects, node_points: Objects) -> Feeders:
+    """`closed` marks the spans that conduct, and `roots` are the nodes of the transformers."""
+    size = len(node_points)
+    steps, source = np.full(size, np.inf), np.full(size, -1)
+    if len(roots):
+        start, end = ends[closed].T.astype(np.int32)
+        wires = coo_array((np.ones(len(start)), (start, end)), shape=(size, size)).tocsr()
+        steps, _, source = dijkstra(
+            wires, directed=False, indices=roots, unweighted=True, min_only=True, return_predecessors=True
+        )
+    near = np.where(steps[ends[:, 0]] <= steps[ends[:, 1]], ends[:, 0], ends[:, 1])
+    live = closed & np.isfinite(steps[near])
+    depth = np.where(live, steps[near], np.inf)
+    return Feeders(shapes, node_points, np.where(live, near, -1), depth, np.where(live, source[near], -1))
+
+
+def place_fuses(graph: CandidateGraph, layers: Layers, settings: Settings) -> CandidateGraph:
+    """With no layer of fuses, each line that leaves a transformer is taken to have one of unknown rating."""
+    spans, checked = graph.spans, settings.network.fault_rule is not None
+    feeders = trace_feeders(
+        spans[["from_idx", "to_idx"]].to_numpy(np.int64),
+        spans["live"].to_numpy(bool),
+        graph.transformers["node"].to_numpy(np.int64),
+        objects(spans.geometry),
+        objects(graph.nodes.geometry),
+    )
+    ids, rating_a = np.full(len(spans), "", dtype=object), np.full(len(spans), np.nan)
+    findings = []
+    if layers.fuses.empty:
+        heads = feeders.depth == 0
+        ids[heads] = "F-" + objects(spans["line_id"])[heads]
+        if checked and heads.any():
+            message = (
+                f"No fuses were given, so each of the {heads.sum():,} lines that leave a transformer is "
+                "taken to have the rating that suits it best. Give the real ones with --fuses."
+            )
+            findings.append(Finding("warning", "fuses_assumed", message))
+    else:
+        findings += _place(graph, layers.fuses, feeders, settings, ids, rating_a)
+        if not checked:
+            message = (
+                'The fuses are shown, but not checked. To check them, set network.fault_rule="multiple".'
+            )
+            findings.append(Finding("warning", "fuses_not_checked", message, "fuses"))
+    ids[ids != ""] = unique_ids(ids[ids != ""])
+    spans = spans.assign(fuse_id=pd.Series(ids, dtype=object), fuse_a=rating_a)
+    return replace(graph, spans=spans, findings=(*graph.findings, *findings))
+
+
+def _place(
+    graph: CandidateGraph, fuses: Any, feeders: Feeders, settings: Settings, ids: Objects, rating_a: Floats
+) -> list[Finding]:
+    """Fill `ids` and `rating_a`. Of several fuses in one span, the largest is the one that may not blow."""
+    stands = np.flatnonzero(graph.spans["kind"] == "existing")
+    line_ids = objects(graph.spans["line_id"])
+    pieces: dict[str, list[int]] = {}
+    for span in stands.tolist():
+        whole, _, number = line_ids[span].rpartition(".")
+        if number.isdecimal():
+            pieces.setdefault(whole, []).append(span)
+    pieces |= {line_ids[span]: [span] for span in stands.tolist()}
+    unit_nodes = dict(zip(graph.transformers["trafo_id"], graph.transformers["node"], strict=True))
+    findings = []
+
+    def warn(code: str, message: str) -> None:
+        findings.append(Finding("warning", code, message, "fuses", fuse.fuse_id, fuse.geometry))
+
+    for fuse in fuses.sort_values("rating_a", ascending=False, kind="stable").itertuples():
+        if fuse.line_id:
+            found = sorted(pieces.get(fuse.line_id, []), key=lambda span: feeders.depth[span])[:1]
+        else:
+            among = feeders.root == unit_nodes[fuse.trafo_id] if fuse.trafo_id in unit_nodes else True
+            found = feeders.spans_at(fuse.geometry, settings.existing.transformer_reach_m, among).tolist()
+        if not found:
+            cause = f"No existing line is {fuse.line_id!r}" if fuse.line_id else "No live line is near it"
+            warn("fuse_unplaced", f"{cause}, so the fuse is left out. Give the line_id of its line.")
+        elif len(found) > 1:
+            lines = ", ".join(line_ids[found])
+            warn(
+                "fuse_ambiguous",
+                f"Lines {lines} all leave here, so each is taken to have it. Give its line_id.",
+            )
+        for span in found:
+            if not ids[span]:
+                ids[span], rating_a[span] = fuse.fuse_id, fuse.rating_a
+            elif len(found) == 1 and rating_a[span] > fuse.rating_a:
+                message = (
+                    f"Line {line_ids[span]} also has {ids[span]}, of {rating_a[span]:g} A, which is used."
+                )
+                warn("fuse_ambiguous", message)
+    return findings
