@@ -26,9 +26,7 @@ def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> Can
     siting = np.select(cases, ["", "street", "kerb"], "").astype(object)
     return replace(
         graph,
-        nodes=graph.nodes.assign(
-            buried=buried, siting=np.select(cases, ["", "street", "kerb"], "").astype(object)
-        ),
+        nodes=graph.nodes.assign(buried=buried, siting=siting),
         spans=_spans(graph.spans, buried, buried_here, roads, footprints),
         drops=_drops(graph.drops, buried_here, roads, footprints),
     )
