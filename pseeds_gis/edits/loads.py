@@ -5,9 +5,11 @@ import shapely
 
 from pseeds_gis.edits.draft import EDITED, Draft
 from pseeds_gis.edits.rows import Rows
+from pseeds_gis.edits.variation import apply_variation, without_charger
 from pseeds_gis.plans.outcome import objects, unused_ids
 from pseeds_gis.problem.build import KVA
 from pseeds_gis.problem.phases import BITS, PHASE_NAMES, closest_permutation, phase_masks
+from pseeds_gis.read.content.variation import default_kva
 from solver.design import PERMUTATIONS
 from solver.problem import Floats, Ints
 
@@ -38,6 +40,7 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
         taken.add(name)
         draft.became("customers", row, name)
         who[row] = _add(draft, rows, row, name)
+    apply_variation(draft, rows, who)
     return rows, who
 
 
@@ -53,7 +56,9 @@ def _typed(draft: Draft, rows: Rows, row: int) -> tuple[int, Floats] | None:
             "edit_bad_value", "customers", row, "Its demand is negative or infinite. Give zero or more kVA."
         )
     else:
-        return int(phase_masks([text])[0]), kva / (1 + draft.record.growth_pct / 100)
+        return int(phase_masks([text])[0]), without_charger(kva, rows, row) / (
+            1 + draft.record.growth_pct / 100
+        )
     return None
 
 
@@ -131,12 +136,12 @@ def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
         return -1
     mask = mask or int((kva > 0) @ BITS) or 1
     if rows.now[KVA].iloc[row].isna().all():
-        if draft.settings.demand.kva is None:
+        if (usual_kva := default_kva(draft.settings)) is None:
             draft.fault(
                 "edit_bad_value", "customers", row, "It has no demand. Fill in kva_a, kva_b or kva_c."
             )
             return -1
-        kva = _spread(mask, draft.settings.demand.kva)
+        kva = _spread(mask, usual_kva)
     elif rows.now[KVA].iloc[row].isna().any() and not _is_shared_out(kva, mask):
         kva = _spread(mask, kva.sum())
     if not (rows.now["phases"].iat[row].strip() or rows.now["node_id"].iat[row].strip()):

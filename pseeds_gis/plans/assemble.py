@@ -12,6 +12,7 @@ from pseeds_gis.findings import Finding
 from pseeds_gis.ground import ground_lengths_m
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.demand_notes import demand_findings
 from pseeds_gis.plans.layers.areas import service_areas
 from pseeds_gis.plans.layers.connections import customers, service_drops
 from pseeds_gis.plans.layers.lines import lv_lines, mv_lines
@@ -84,7 +85,7 @@ def assemble(
         "service_areas": service_areas(outcome),
     }
     unserved = unserved_findings(outcome, backdrop.findings, searched=command == "plan")
-    findings = [*limit_findings(outcome), *unserved, *notes, *backdrop.findings]
+    findings = [*limit_findings(outcome), *unserved, *notes, *demand_findings(outcome), *backdrop.findings]
     tables["findings"] = findings_layer(findings, outcome.graph.crs)
     tables["works"] = works(outcome, tables)
     tables |= marked(tables, backdrop.marks)

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.problem.loads import Loads, customer_loads
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 from solver.design import Design, Evaluation
@@ -52,6 +53,11 @@ class Outcome:
     old_phases: Objects | None = None  #: per customer, where the graph no longer holds them
     primary_names: Mapping[int, str] = field(default_factory=dict)  #: ids of primary lines, by span
     kept_nodes: Sequence[int] = ()  #: shown even if nothing hangs from them
+    fuse_names: Mapping[int, str] = field(default_factory=dict)  #: ids of new fuses, by span
+
+    @cached_property
+    def loads(self) -> Loads:
+        return customer_loads(self.graph.customers, self.settings)
 
     @cached_property
     def node_ids(self) -> Objects:

@@ -29,6 +29,7 @@ from pseeds_gis.plans.layers.units import unit_nodes
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.build import KVA
 from pseeds_gis.problem.equipment import LINE_VALUES
+from pseeds_gis.problem.loads import charger_demand
 from pseeds_gis.problem.rows import rows_of
 from pseeds_gis.read.layers import CUSTOMERS, MV, POLES, SITES, STREETS, Layers
 from pseeds_gis.tables import Schema, blank_of, make_table
@@ -62,7 +63,7 @@ _WRITTEN = {
     ],
     "mv_lines": ["line_id", "from_node", "to_node", "action", "length_m"],
     "transformers": ["trafo_id", "node_id", "action", "kva", *UNIT_VALUES],
-    "customers": ["cust_id", "node_id", "phases", "old_phases", *KVA],
+    "customers": ["cust_id", "node_id", "phases", "old_phases", *KVA, "sigma_kva", "pv_kw", "ev_kw"],
 }
 
 
@@ -116,7 +117,11 @@ def pack(
             "node": node_row[unit_nodes(outcome)],
             "unit": _former_units(outcome, tables["transformers"]),
         },
-        "customers": {"drop": pick(_renumbered(drops), design.drop, -1), "permutation": design.permutation},
+        "customers": {
+            "drop": pick(_renumbered(drops), design.drop, -1),
+            "permutation": design.permutation,
+            "charger_kva": charger_demand(outcome.loads.ev_kw, outcome.settings)[0],
+        },
     }
     layers = {**tables, "mv_lines": tables["mv_lines"][tables["mv_lines"]["action"] == "new"]}
     content = {

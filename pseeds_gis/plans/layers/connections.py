@@ -27,6 +27,9 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
         kva_b=result.kva[:, 1],
         kva_c=result.kva[:, 2],
         drop_pct=np.where(result.served, result.drop_pct, np.nan),
+        sigma_kva=outcome.loads.sigma_kva if outcome.settings.network.risk_z > 0 else np.nan,
+        pv_kw=outcome.loads.pv_kw,
+        ev_kw=outcome.loads.ev_kw,
         cost=result.phase_change_cost,
     )
 
