@@ -3,7 +3,7 @@
 import io
 import sys
 
-from pseeds_gis.cli.commands import app
+from pseeds_gis.cli.interrupts import quiet_interrupts
 
 __all__ = ["main"]
 
@@ -14,4 +14,7 @@ def main() -> None:
         # A name that the console cannot show must not end the run.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="pseeds")
+    with quiet_interrupts():
+        from pseeds_gis.cli.commands import app
+
+        app(prog_name="pseeds")

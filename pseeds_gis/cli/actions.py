@@ -15,6 +15,7 @@ from pseeds_gis.findings import refusal
 from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
+from pseeds_gis.store.locks import reserved
 
 if TYPE_CHECKING:
     from pseeds_gis.plans.data import PlanData
@@ -133,15 +134,17 @@ def write_plugin(file: Path, terminal: Terminal) -> None:
 def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
     from pseeds_gis.write.folder import check_folder, write_folder
 
-    check_folder(folder, overwrite=terminal.options.overwrite, inputs=list(job.inputs()))
-    terminal.say(_introduce(job))
-    terminal.progress("reading")
-    layers = job.read()
-    if layers is not None:
-        terminal.say(report.source_lines(layers.sources))
-    plan = job.run(layers, terminal.progress)
-    terminal.progress("writing")
-    write_folder(plan, folder, overwrite=terminal.options.overwrite)
+    overwrite, inputs = terminal.options.overwrite, list(job.inputs())
+    check_folder(folder, overwrite=overwrite, inputs=inputs)
+    with reserved(folder):
+        terminal.say(_introduce(job))
+        terminal.progress("reading")
+        layers = job.read()
+        if layers is not None:
+            terminal.say(report.source_lines(layers.sources))
+        plan = job.run(layers, terminal.progress)
+        terminal.progress("writing")
+        write_folder(plan, folder, overwrite=overwrite, inputs=inputs)
     return plan
 
 

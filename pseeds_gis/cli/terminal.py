@@ -15,9 +15,10 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from pseeds_gis.cli.interrupts import INTERRUPTED
 from pseeds_gis.cli.options import RunOptions
 
-BAD_INPUT, LIMIT_BROKEN, INTERRUPTED = 2, 3, 130
+BAD_INPUT, LIMIT_BROKEN = 2, 3
 
 _STAGES = {
     "reading": "Reading",

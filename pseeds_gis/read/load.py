@@ -78,7 +78,9 @@ def read_layers(
     tables: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
     for sheet in (*sheets, *broken):
         with report.collecting():
-            table = customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet)
+            table = (
+                customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet, settings)
+            )
             tables[sheet.role].append(table)
     if not report.errors and not any(len(table) for table in tables["customers"]):
         report.add(_no_customers([sheet for sheet in sheets if sheet.role == "customers"]))

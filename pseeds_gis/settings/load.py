@@ -9,12 +9,13 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from pseeds_gis.findings import Finding, InputError
+from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.settings.faults import explain
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.overrides import assign, plain, split_key
-from pseeds_gis.settings.project_file import PATH_KEYS, read_project
+from pseeds_gis.settings.project_file import PATH_KEYS, is_too_deep, read_project
 from pseeds_gis.settings.shape import is_table, kinds_at, section_of, values_of
+from pseeds_gis.settings.slips import unit_slips
 
 PRESETS: tuple[str, ...] = get_args(Settings.model_fields["preset"].annotation)
 
@@ -31,6 +32,10 @@ def load_settings(
     `overrides` has dotted keys and `stored` is a plan's `summary["settings"]`. A relative path starts from
     the project's folder if the project holds it, and from the working directory if an override does.
     """
+    if is_too_deep(stored) or is_too_deep(overrides):
+        raise refusal(
+            "bad_setting", "The settings hold tables or lists nested deeper than any setting takes."
+        )
     content: dict[str, Any] = plain(stored or {})
     if project is not None:
         _merge(content, _tidy(read_project(project), [], project.parent, pin=False))
@@ -47,6 +52,10 @@ def load_settings(
         settings = Settings.model_validate(merged)
     except ValidationError as error:
         raise InputError(faults + explain(error, merged, origin)) from None
+    faults += [
+        Finding("error", "bad_setting", message, file=origin(key))
+        for key, message in unit_slips(settings, stored or {})
+    ]
     if faults:
         raise InputError(faults)
     return settings

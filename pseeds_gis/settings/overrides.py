@@ -2,12 +2,12 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from types import NoneType
 from typing import Any
 
 from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.settings.project_file import MAX_DEPTH, parse_toml
 from pseeds_gis.settings.shape import Kinds, is_table, items_of, kinds_at, section_of, values_of
 
 _PART = re.compile(r""""([^"]*)"|'([^']*)'|([^.]+)""")
@@ -16,6 +16,8 @@ _PART = re.compile(r""""([^"]*)"|'([^']*)'|([^.]+)""")
 def split_key(key: str) -> list[str]:
     """The parts of a dotted key. The last may hold dots itself, as in `existing.stock.112.5`."""
     parts = ["".join(groups) for groups in _PART.findall(key.strip())]
+    if len(parts) > MAX_DEPTH:
+        raise refusal("unknown_setting", f"There is no setting {key[:60]}...: none has so many parts.")
     for depth in range(1, len(parts)):
         values = values_of(kinds_at(parts[:depth]))
         if values and not is_table(values):
@@ -48,8 +50,8 @@ def _parse(text: str, kinds: Kinds) -> object:
     if items and not section_of(kinds) and not text.startswith(("[", '"', "'")):
         return [_parse(item.strip(), items) for item in text.split(",")] if text else []
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+        return parse_toml(f"value = {text}")["value"]
+    except ValueError:
         return text
 
 

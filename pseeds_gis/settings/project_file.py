@@ -11,6 +11,8 @@ from pseeds_gis.findings import InputError, refusal
 FORMAT_VERSION = 1
 #: The last part of every key whose value is a path.
 PATH_KEYS = ("file", "conductors", "transformers", "service_cables", "checkpoint", "start_from")
+MAX_DEPTH = 20
+_TOO_DEEP = f"its tables or lists are nested over {MAX_DEPTH} deep"
 _MAX_BYTES = 10_000_000
 
 # Comments and the other kinds of string are matched only so that a quote inside them starts nothing.
@@ -26,11 +28,38 @@ def read_project(path: Path) -> dict[str, Any]:
     """The tables of a project file."""
     text = _STRINGS.sub(_keep_backslashes, _read_text(path))
     try:
-        content = tomllib.loads(text)
+        content = parse_toml(text)
     except tomllib.TOMLDecodeError as error:
         raise _syntax_fault(path, text, str(error)) from None
+    except ValueError as error:
+        message = f"This is not a project file: {error}. `pseeds init` writes one."
+        raise refusal("project_syntax", message, file=str(path)) from None
     _check_version(path, content.pop("format_version", FORMAT_VERSION))
     return content
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises ValueError also for valid TOML that Python cannot hold."""
+    try:
+        content = tomllib.loads(text)
+    except RecursionError:
+        raise ValueError(_TOO_DEEP) from None
+    if is_too_deep(content):
+        raise ValueError(_TOO_DEEP)
+    return content
+
+
+def is_too_deep(value: object) -> bool:
+    """Whether tables and lists are nested further than those of any setting."""
+    level = [value]
+    for _ in range(MAX_DEPTH):
+        tables = [
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        ]
+        level = [item for table in tables for item in table]
+    return bool(level)
 
 
 def _read_text(path: Path) -> str:

@@ -14,6 +14,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.store.locks import writing
 
 _PREFIX = ".pseeds-writing-"
 _JOURNAL = "moves.json"
@@ -28,23 +29,20 @@ def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
     A listed file that was not written is removed. The last name is the first to go and the last to arrive, so
     where it is present, the others belong with it.
     """
-    created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     aside = folder / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
-    try:
-        (aside / "new").mkdir(parents=True)
-        (aside / "old").mkdir()
-        yield aside / "new"
-        _swap(aside, names)
-    except BaseException as error:
-        _undo(aside)
+    with writing(folder):
+        try:
+            (aside / "new").mkdir(parents=True)
+            (aside / "old").mkdir()
+            yield aside / "new"
+            _swap(aside, names)
+        except BaseException as error:
+            _undo(aside)
+            shutil.rmtree(aside, ignore_errors=True)
+            if isinstance(error, OSError):
+                raise _write_failed(folder, error) from error
+            raise
         shutil.rmtree(aside, ignore_errors=True)
-        for path in created:
-            with suppress(OSError):
-                path.rmdir()
-        if isinstance(error, OSError):
-            raise _write_failed(folder, error) from error
-        raise
-    shutil.rmtree(aside, ignore_errors=True)
 
 
 def recover(folder: Path) -> None:
@@ -52,8 +50,9 @@ def recover(folder: Path) -> None:
     for aside in folder.glob(f"{_PREFIX}*"):
         with suppress(FileNotFoundError):
             if (aside / _JOURNAL).exists() or time.time() - aside.stat().st_mtime > _ABANDONED_AFTER_S:
-                _undo(aside)
-                shutil.rmtree(aside, ignore_errors=True)
+                with writing(folder):  # a run that is alive finishes its moves first
+                    _undo(aside)
+                    shutil.rmtree(aside, ignore_errors=True)
 
 
 def _swap(aside: Path, names: Sequence[str]) -> None:
@@ -105,7 +104,7 @@ def _write_failed(folder: Path, error: OSError) -> InputError:
     return refusal(
         "write_failed",
         f"The output could not be written ({error.strerror or error}), and the earlier files are unchanged. "
-        "Check that the disk has room, that you may write here, and that QGIS or another program does not "
-        "have the files open.",
+        "Check that the disk has room, also for temporary files, that you may write here, and that QGIS or "
+        "another program does not have the files open.",
         file=str(folder),
     )

@@ -40,7 +40,7 @@ def read_summary(folder: Path) -> dict[str, Any]:
         recover(folder)
     try:
         content = json.loads(path.read_text("utf-8-sig"))
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RecursionError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         raise refusal("plan_unreadable", f"It cannot be read: {cause}. {_REMEDY}", file=str(path)) from error
     version = content.get("format_version") if isinstance(content, dict) else None

@@ -1,5 +1,7 @@
 """Exporting a plan to the formats of other programs."""
 
+import gc
+import sys
 import warnings
 from collections.abc import Callable
 from importlib import import_module
@@ -7,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pseeds_gis.findings import refusal
+from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
 from pseeds_gis.write.target import check_target, named_as_inputs
 
@@ -33,7 +36,7 @@ _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 class ExportWarning(UserWarning):
-    """The export was written, but its format could not hold something as it is."""
+    """An export's format could not hold something as it is, or an export is out of date."""
 
 
 def export_plan(plan: "PlanData", format: str, folder: Path, *, overwrite: bool) -> list[Path]:
@@ -46,13 +49,49 @@ def export_plan(plan: "PlanData", format: str, folder: Path, *, overwrite: bool)
     names: list[str] = writer.file_names(plan)
     write: Callable[[PlanData, Path], None] = writer.write
     target = folder / subfolder
-    not_ours = set(names) - _exported_earlier(target)
-    check_target(target, names, overwrite=overwrite, inputs=named_as_inputs(plan.summary, target, not_ours))
-    _mind_edits(plan, format)
-    with staged(target, [_MANIFEST, *names] if subfolder else names) as aside:
-        write(plan, aside)
-        (aside / _MANIFEST).write_text("\n".join(sorted(path.name for path in aside.iterdir())), "utf-8")
+    with writing(folder):
+        not_ours = set(names) - _exported_earlier(target)
+        inputs = named_as_inputs(plan.summary, target, not_ours)
+        check_target(target, names, overwrite=overwrite, inputs=inputs)
+        _mind_edits(plan, format)
+        with staged(target, [_MANIFEST, *names] if subfolder else names) as aside:
+            _write_or_fail_once(write, plan, aside)
+            (aside / _MANIFEST).write_text("\n".join(sorted(path.name for path in aside.iterdir())), "utf-8")
     return [path for name in names if (path := target / name).exists() and path.suffix not in _SIDECARS]
+
+
+def exports_in(plan: "PlanData", folder: Path) -> dict[str, list[Path]]:
+    """The file or subfolder of each export that `folder` holds, to its files."""
+    found = {}
+    has_others = bool(
+        {path.name for path in folder.glob("[!.]*.*")} - {"plan.gpkg", "map.html", "summary.json"}
+    )
+    for module, subfolder in _WRITERS.values():
+        if subfolder:
+            names = _exported_earlier(folder / subfolder)
+            files = [file for file in (folder / subfolder).glob("*") if file.name in {*names, _MANIFEST}]
+            found |= {subfolder: files} if names else {}
+        elif has_others:  # the writers are slow to import
+            names = import_module(f"pseeds_gis.write.{module}").file_names(plan)
+            found |= {name: [folder / name] for name in names if (folder / name).is_file()}
+    return found
+
+
+def _write_or_fail_once(write: Callable[["PlanData", Path], None], plan: "PlanData", folder: Path) -> None:
+    """On a full disk, files that a library left open fail again as they are collected, with tracebacks."""
+    try:
+        write(plan, folder)
+    except Exception as error:
+        # With lxml installed, openpyxl reports a full disk in lxml's words.
+        if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":
+            raise
+        failure = OSError(getattr(error, "strerror", None) or str(error))
+        hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    else:
+        return
+    gc.collect()
+    sys.unraisablehook = hook
+    raise failure
 
 
 def _exported_earlier(folder: Path) -> set[str]:

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.outdated import set_exports_aside
 from pseeds_gis.write.target import check_target, named_as_inputs
 
 _OUTPUTS = ("plan.gpkg", "map.html", "summary.json")
@@ -20,15 +22,18 @@ def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) 
     check_target(folder, _OUTPUTS, overwrite=overwrite, inputs=inputs)
 
 
-def write_folder(plan: PlanData, folder: Path, *, overwrite: bool) -> Path:
-    """Write all three files or none, leave the folder's other files alone, and return the folder."""
+def write_folder(plan: PlanData, folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> Path:
+    """Write all three files or none, set an earlier plan's exports aside, and return the folder."""
     from pseeds_gis.webmap.page import map_html
 
-    earlier_plan = os.path.lexists(folder / "summary.json")
-    inputs = [] if earlier_plan else named_as_inputs(plan.summary, folder, _OUTPUTS)
-    check_folder(folder, overwrite=overwrite, inputs=inputs)
-    with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS)) as aside:
-        write_geopackage(plan, aside / "plan.gpkg")
-        (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))
-        write_json(plan.summary, aside / "summary.json")
+    with writing(folder):
+        earlier_plan = os.path.lexists(folder / "summary.json")
+        named = [] if earlier_plan else named_as_inputs(plan.summary, folder, _OUTPUTS)
+        check_folder(folder, overwrite=overwrite, inputs=named)
+        with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS)) as aside:
+            write_geopackage(plan, aside / "plan.gpkg")
+            (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))
+            write_json(plan.summary, aside / "summary.json")
+        if earlier_plan:
+            set_exports_aside(plan, folder, inputs)
     return folder

@@ -10,9 +10,11 @@ from pseeds_gis.read.content.customers import STATUS
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import first_phases, read_phases
 from pseeds_gis.read.content.streets import placements, widths_m
+from pseeds_gis.read.content.taps import source_voltages_pu
 from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
+from pseeds_gis.settings.model import Settings
 
 Columns = dict[str, Any]
 
@@ -25,8 +27,11 @@ _RULES = (
 _AT_GRADE = ("", "building_passage", *(word for word, meaning in FLAGS.items() if not meaning), "não")
 
 
-def asset_table(sheet: Sheet) -> pd.DataFrame:
-    return pd.DataFrame({**_READERS[sheet.role](sheet), "geometry": sheet.shapes})
+def asset_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
+    columns = _READERS[sheet.role](sheet)
+    if sheet.role == "existing_transformers":
+        columns["source_pu"] = source_voltages_pu(sheet, settings.network.source_pu)
+    return pd.DataFrame({**columns, "geometry": sheet.shapes})
 
 
 def _texts(sheet: Sheet, *names: str) -> Columns:
@@ -107,11 +112,6 @@ def _existing_lines(sheet: Sheet) -> Columns:
 
 
 def _existing_transformers(sheet: Sheet) -> Columns:
-    source_pu = _positive(sheet, "source_pu", 1.5)
-    remedy = "which is no voltage in per unit, such as 1.025. Translate tap positions in values.source_pu."
-    sheet.note(
-        "error", "value_out_of_range", lambda i: f"{sheet.quote('source_pu', i)}, {remedy}", source_pu < 0.5
-    )
     return {
         **_texts(sheet, "trafo_id", "node_id", "pole_id"),
         **transformer_losses(sheet),
@@ -119,7 +119,6 @@ def _existing_transformers(sheet: Sheet) -> Columns:
         "uk_pct": _positive(sheet, "uk_pct", 50),
         "r_pct": sheet.number("r_pct", 0, 50),
         "x_pct": sheet.number("x_pct", 0, 50),
-        "source_pu": source_pu,
         "locked": sheet.flag("locked"),
     }
 
