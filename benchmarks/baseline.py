@@ -15,12 +15,12 @@ from scipy.spatial import KDTree
 
 from solver import Design, Problem
 from solver.evaluation import evaluate_packed
+from solver.model.topology import matrix
 from solver.problem import PHASES_FREE, Floats, Ints
 from solver.search.paper.construction import build
 from solver.search.paper.drops import assign_drops
 from solver.search.paper.run import adopt
 from solver.search.paper.space import design_of, make_space, reachable_nodes
-from solver.topology import matrix
 
 COARSE_STEPS, FINE_STEPS = 10, 12
 SPLITTING_ROUNDS = 10
@@ -94,7 +94,7 @@ class _Planner:
             if np.array_equal(split, sites):
                 break
             sites = split
-        return float(space.state["penalty"]), float(space.state["investment"] + space.state["losses"])
+        return float(space.status["penalty"]), float(space.status["investment"] + space.status["losses"])
 
     def _sites_for(self, chosen: np.ndarray, k: int) -> Ints:
         centres = k_means(self.xy[self.loads[chosen]], self.kva[chosen], k, self.rng)
@@ -115,19 +115,19 @@ class _Planner:
     def _span(self, sites: Ints, owner: Ints, depth_weight: float) -> tuple[Ints, Floats]:
         """The genes of one kind of tree, and the penalised cost of each circuit by its site."""
         space, lines = self.space, len(self.ends[0])
-        space.wish[:] = np.repeat([-1, 0], [2 * lines + len(self.xy), len(space.drop)])
-        space.wish[2 * lines + sites] = np.argmax(self.problem.transformers.kva * space.units["for_sale"])
+        space.proposal[:] = np.repeat([-1, 0], [2 * lines + len(self.xy), len(space.drop)])
+        space.proposal[2 * lines + sites] = np.argmax(self.problem.transformers.kva * space.units["for_sale"])
         space.weight[:] = space.lv_price + 1e9 * (owner[self.ends[0]] != owner[self.ends[1]])
-        space.state["depth_weight"], space.state["sites_wanted"] = depth_weight, 0
+        space.status["depth_weight"], space.status["sites_wanted"] = depth_weight, 0
         build(space)
-        space.wish[2 * lines + len(self.xy) :] = self._rotation()
+        space.proposal[2 * lines + len(self.xy) :] = self._rotation()
         build(space)
         return space.genes.copy(), self._circuit_costs()
 
     def _rotation(self) -> Ints:
         """Phases A, B and C in turn for the new customers that lack one, along each circuit depth first."""
         space, count, customers = self.space, len(self.xy), self.problem.customers
-        live = space.live[: space.state["live"]]
+        live = space.live[: space.status["live"]]
         parent = space.places["parent"][live]
         tree = matrix(count + 1, np.where(parent < 0, count, parent), live)
         place = np.zeros(count + 1, dtype=np.int64)
@@ -143,7 +143,9 @@ class _Planner:
     def _circuit_costs(self) -> Floats:
         space = self.space
         design = design_of(space, space.genes)
-        result = evaluate_packed(self.problem, space, replace(design, primary=np.zeros_like(design.primary)))
+        result = evaluate_packed(
+            self.problem, space.grid, replace(design, primary=np.zeros_like(design.primary))
+        )
         at_node = result.pole_cost + result.unit_cost + np.r_[result.line_cost, 0.0][result.feeder]
         live = result.root >= 0
         investment = np.bincount(result.root[live], at_node[live], len(self.xy))

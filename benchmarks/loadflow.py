@@ -10,14 +10,14 @@ import numpy as np
 
 from benchmarks.cases import print_table
 from solver import Design, Problem
-from solver.circuit import measure
-from solver.grid import Grid, pack
-from solver.loadflow import BUS, sweep
+from solver.model.circuit import BUS
+from solver.model.grid import Grid, pack
+from solver.model.loadflow import sweep
+from solver.model.topology import trace
 from solver.native.bundle import Rows, rows
 from solver.native.jit import entry
 from solver.native.quad import get, put
 from solver.problem import Floats
-from solver.topology import trace
 from tests.solver.problems import paper_problem
 from tests.solver.references import REFERENCES
 from tests.solver.test_paper_cases import reference_design
@@ -31,8 +31,6 @@ Solve = Callable[[], Floats]
 
 @entry
 def _sweep_levels(grid: Grid, buses: Rows, bounds: Rows, levels: Floats, squared_pu: Floats) -> None:
-    for circuit in range(len(bounds) - 1):  # measuring a circuit once sets its impedances
-        measure(grid, buses[bounds[circuit] :], bounds[circuit + 1] - bounds[circuit], 0, 1.0)
     for group in range(len(levels) // 4):
         for circuit in range(len(bounds) - 1):
             first, last = bounds[circuit], bounds[circuit + 1]
@@ -51,7 +49,10 @@ def ours(problem: Problem, design: Design) -> Solve:
     parent = np.argsort(order)[forest.parent[order]] - np.repeat(bounds[:-1], np.diff(bounds))
     load_a = np.zeros((count, 4))
     np.add.at(load_a, grid.drops["node"], grid.customers["load_a"])
-    buses = rows(BUS, count, node=order, parent=parent, section=section, wire=design.conductor[section])
+    buses = rows(BUS, count, node=order, parent=parent)
+    wires, per_volt = grid.wires[design.conductor[section]], (section >= 0) / grid.model["volts_ln"]
+    for name in ("r", "x", "rn", "xn"):  # the case's sources are ideal
+        buses[name] = wires[name] * grid.sections["length_m"][section] * per_volt
     buses["load_a"] = load_a[order]
 
     def solve() -> Floats:

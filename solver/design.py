@@ -1,7 +1,6 @@
 """A design, which is every decision of a plan, and what its evaluation says about it."""
 
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -39,23 +38,7 @@ class Design:
 class Violation:
     """One broken limit. `index` is a row of the table that `kind` concerns, or -1."""
 
-    kind: Literal[
-        "undervoltage",  # node; pu
-        "overvoltage",  # node; pu
-        "customer_voltage",  # customer whose service cable takes it under the limit; pu
-        "line_overload",  # section; per cent of ampacity
-        "missing_phase",  # section that would carry current on a phase it lacks; A
-        "not_telescopic",  # section; ampacity of it and of its feeder
-        "transformer_overload",  # node; per cent of rating
-        "diverged",  # node of a transformer whose load flow has no solution
-        "too_many_drops",  # node
-        "node_not_connected",  # required node
-        "lock_broken",  # section
-        "site_rule",  # node: a forced site is empty, a locked unit changed, or a unit is off-site
-        "no_primary",  # node of a transformer that the primary does not reach
-        "stock",  # transformer type: more units in service than owned, and none for sale
-        "budget",
-    ]
+    kind: str  #: as listed in docs/solver.md
     index: int
     value: float
     limit: float

@@ -5,39 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from solver import costs
-from solver.circuit import measure
-from solver.design import PERMUTATIONS, Design, Evaluation
-from solver.grid import Grid, pack
-from solver.limits import find_violations
-from solver.loadflow import BUS
-from solver.native.bundle import Rows, record, rows
+from solver.design import PERMUTATIONS, Design, Evaluation, Violation
+from solver.model import costs
+from solver.model.circuit import BUS, LOAD, Circuit, add_bus, add_load, start_circuit
+from solver.model.costs import rephasing_cost
+from solver.model.grid import Grid, pack
+from solver.model.limits import LIMITS, line_loading, lowest_pu
+from solver.model.measure import make_circuit, measure
+from solver.model.rules import broken_rules
+from solver.model.systems import PHASES, connected_phases
+from solver.model.topology import Trees, trace
+from solver.native.bundle import Rows, copy_rows, record, rows
 from solver.native.jit import entry, interpreted
-from solver.native.quad import get, larger, put
-from solver.phases import connected_load, connected_phases, rephasing_cost, service_drop_pu
-from solver.problem import Bools, Floats, Ints, Problem
-from solver.topology import Forest, trace
+from solver.native.quad import get
+from solver.problem import Bools, Floats, Problem
+from solver.validate import validate
 
-TOLERANCE_PU = 1e-10
-
-_CIRCUIT = record(loading="f8", first="i8", count="i8", unit="i8", solved="?")
-_SERVICE = record(service_pu=4, cost="f8", bus="i8", drop="i8", permutation="i8", phases="i8")
+_TOLERANCE_PU = 1e-10
+_CIRCUIT = record(loading="f8", first="i8", last="i8", first_load="i8", last_load="i8", unit="i8")
+_SERVICE = record(cost="f8", drop_pct="f8", permutation="i8", phases="i8")
 
 
 def evaluate(problem: Problem, design: Design) -> Evaluation:
-    """Price a design and check it against every limit. Raises ValueError if it is not radial."""
+    """Price a design and check it against every limit. Raises ValueError if it is not valid or not radial."""
+    validate(problem, design)
     return evaluate_packed(problem, pack(problem), design)
 
 
 def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
     """The same, for a caller that keeps the packed problem."""
     forest = trace(grid, design)
-    buses, circuits, services = _lay_out(grid, design, forest)
-    _run_flows(grid, buses, circuits, services)
+    buses, loads, circuits = _lay_out(grid, design, forest)
+    circuit = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
+    services = rows(_SERVICE, len(design.drop), permutation=design.permutation, drop_pct=np.nan)
+    load_pct = np.full(len(grid.sections), np.nan)
+    _run_flows(circuit, circuits, buses, loads, services, load_pct)
     lines = _line_results(grid, design, buses)
     units = _unit_results(problem, grid, design, buses, circuits)
     v_pu = np.full((len(grid.nodes), 3), np.nan)
-    v_pu[forest.order] = np.where(_lanes(buses["phases"]), buses["v_pu"][:, :3], np.nan)
+    v_pu[forest.order] = np.where(
+        buses["phases"][:, None] >> np.arange(PHASES) & 1, buses["v_pu"][:, :3], np.nan
+    )
     pole_cost = np.where(_poles_used(grid, design), grid.nodes["pole_cost"], 0.0)
     kwh_value, no_load_kwh = problem.economics.kwh_value, units.pop("no_load_kwh").sum()
     terms = {
@@ -62,58 +70,70 @@ def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
         feeder=forest.feeder,
         v_pu=v_pu,
         pole_cost=pole_cost,
-        served=services["bus"] >= 0,
+        served=np.r_[forest.root[grid.drops["node"]], -1][design.drop] >= 0,
+        line_load_pct=load_pct,
         kva=np.take_along_axis(problem.customers.kva, PERMUTATIONS[design.permutation], axis=1),
         phases=services["phases"].copy(),
-        drop_pct=_customer_drops(v_pu[forest.order], services),
+        drop_pct=services["drop_pct"].copy(),
         phase_change_cost=services["cost"].copy(),
         annuity=problem.economics.annuity,
         **lines,
         **units,
     )
-    diverged = buses["node"][circuits["first"][~circuits["solved"]]]
-    return replace(evaluation, violations=find_violations(grid, design, evaluation, diverged))
+    breaches = np.sort(circuit.breaches[: circuit.head["breaches"]], order=["limit", "row"])
+    violations = [
+        Violation(LIMITS[limit].kind, row, value * LIMITS[limit].scale, bound * LIMITS[limit].scale)
+        for value, bound, limit, row in breaches.tolist()
+    ]
+    return replace(evaluation, violations=(*violations, *broken_rules(grid, design, evaluation)))
 
 
-def _lanes(masks: Ints) -> Bools:
-    lanes: Bools = (masks[:, None] >> np.arange(3) & 1).astype(bool)
-    return lanes
-
-
-def _lay_out(grid: Grid, design: Design, forest: Forest) -> tuple[Rows, Rows, Rows]:
+def _lay_out(grid: Grid, design: Design, forest: Trees) -> tuple[Rows, Rows, Rows]:
+    """The buses and the loads of all circuits, end to end, and where each circuit's are."""
     order = forest.order
     place = np.full(len(grid.nodes) + 1, -1)
     place[order] = np.arange(len(order))
-    first = np.flatnonzero(forest.parent[order] < 0)
-    count = np.diff(np.r_[first, len(order)])
     section = forest.feeder[order]
-    parent = place[forest.parent[order]] - np.repeat(first, count)
     wire = np.r_[design.conductor, -1][section]
-    buses = rows(BUS, len(order), node=order, section=section, parent=parent, wire=wire)
-    circuits = rows(_CIRCUIT, len(first), first=first, count=count, unit=design.transformer[order[first]])
+    buses = rows(BUS, len(order), node=order, section=section, parent=place[forest.parent[order]], wire=wire)
     bus = place[np.r_[grid.drops["node"], -1][design.drop]]
-    return (
-        buses,
-        circuits,
-        rows(_SERVICE, len(bus), bus=bus, drop=design.drop, permutation=design.permutation),
-    )
+    served = np.argsort(bus, kind="stable")[(bus < 0).sum() :]
+    loads = rows(LOAD, len(served), customer=served, bus=bus[served], drop=design.drop[served])
+    bounds = np.r_[np.flatnonzero(section < 0), len(order)]
+    circuits = rows(_CIRCUIT, len(bounds) - 1, first=bounds[:-1], last=bounds[1:])
+    circuits["unit"] = design.transformer[order[bounds[:-1]]]
+    for end in ("first", "last"):
+        circuits[f"{end}_load"] = np.searchsorted(loads["bus"], circuits[end])
+    return buses, loads, circuits
 
 
 @entry
-def _run_flows(grid: Grid, buses: Rows, circuits: Rows, services: Rows) -> None:
+def _run_flows(
+    circuit: Circuit, circuits: Rows, buses: Rows, loads: Rows, services: Rows, load_pct: Floats
+) -> None:
+    grid, head = circuit.grid, circuit.head
     for k in range(len(services)):
-        service, customer = services[k], grid.customers[k]
-        service.phases = connected_phases(customer, service.permutation)
-        service.cost = rephasing_cost(grid.model, customer, service.permutation)
-        if service.bus >= 0:
-            bus, load = buses[service.bus], connected_load(customer, service.permutation)
-            put(service.service_pu, service_drop_pu(grid.model, grid.drops[service.drop], load))
-            put(bus.load_a, get(bus.load_a) + load)
-            put(bus.service_pu, larger(get(bus.service_pu), get(service.service_pu)))
-    for k in range(len(circuits)):
-        circuit = circuits[k]
-        reading = measure(grid, buses[circuit.first :], circuit.count, circuit.unit, TOLERANCE_PU)
-        circuit.loading, circuit.solved = reading.loading, reading.solved
+        services[k].phases = connected_phases(grid.customers[k], services[k].permutation)
+        services[k].cost = rephasing_cost(grid.model, grid.customers[k], services[k].permutation)
+    for row in circuits:
+        start_circuit(circuit, buses[row.first].node, row.unit)
+        for bus in buses[row.first + 1 : row.last]:
+            add_bus(circuit, bus.node, bus.parent - row.first, bus.section, bus.wire)
+        for load in loads[row.first_load : row.last_load]:
+            add_load(
+                circuit, load.bus - row.first, load.customer, load.drop, services[load.customer].permutation
+            )
+        measure(circuit)
+        row.loading = head.loading
+        copy_rows(buses, row.first, circuit.buses, 0, head.buses)
+        for bus in circuit.buses[1 : head.buses]:
+            load_pct[bus.section] = 100 * line_loading(grid.wires[bus.wire], get(bus.squared_a))
+        for load in circuit.loads[: head.loads]:
+            bus, service = circuit.buses[load.bus], services[load.customer]
+            if service.phases & bus.phases:
+                service.drop_pct = 100 * (
+                    1 - lowest_pu(get(bus.v_pu) - get(load.service_pu), service.phases & bus.phases)
+                )
 
 
 def _spread(count: int, where: Any, values: Any, fill: float = np.nan) -> Floats:
@@ -130,16 +150,12 @@ def _line_results(grid: Grid, design: Design, buses: Rows) -> dict[str, Any]:
     removal = np.where(new, sections.removal_cost, np.where(chosen < 0, sections.idle_cost, 0.0))
     fed = buses["section"] >= 0
     live, squared_a = buses["section"][fed], buses["squared_a"][fed]
-    wire, current_a = wires[chosen[live]], np.sqrt(squared_a)
-    load = np.maximum(
-        current_a[:, :3].max(axis=1) / wire.ampacity_a, current_a[:, 3] / wire.neutral_ampacity_a
-    )
+    wire = wires[chosen[live]]
     loss_kwh = interpreted(costs.line_loss_kwh)
     peak_kw = loss_kwh(sections[live], wire, squared_a[:, :3].sum(axis=1), squared_a[:, 3])
-    year_kwh = loss_kwh(sections[live], wire, buses["heat"][fed], buses["neutral_heat"][fed])
+    year_kwh = loss_kwh(sections[live], wire, buses["a2h"][fed], buses["neutral_a2h"][fed])
     return {
-        "current_a": _spread(count, live, current_a),
-        "line_load_pct": _spread(count, live, 100 * load),
+        "current_a": _spread(count, live, np.sqrt(squared_a)),
         "line_loss_kw": _spread(count, live, peak_kw),
         "line_loss_kwh": _spread(count, live, year_kwh),
         "line_cost": _spread(count, new, line_cost, 0.0),
@@ -165,7 +181,7 @@ def _unit_results(
     mean_a = current_a.mean(axis=1)
     unbalance = np.abs(current_a - mean_a[:, None]).max(axis=1) / np.where(mean_a > 0, mean_a, 1.0)
     no_load_kwh = interpreted(costs.no_load_loss_kwh)(unit)
-    load_kwh = interpreted(costs.load_loss_kwh)(unit, heads["heat"])
+    load_kwh = interpreted(costs.load_loss_kwh)(unit, heads["a2h"])
     return {
         "no_load_kwh": no_load_kwh,
         "unit_load_pct": _spread(count, heads["node"], 100 * circuits["loading"]),
@@ -184,9 +200,3 @@ def _poles_used(grid: Grid, design: Design) -> Bools:
     used[grid.sections["from_node"][strung]] = used[grid.sections["to_node"][strung]] = True
     used[grid.drops["node"][design.drop[design.drop >= 0]]] = True
     return used
-
-
-def _customer_drops(bus_v_pu: Floats, services: Rows) -> Floats:
-    served = services[services["bus"] >= 0]
-    v_pu = np.where(_lanes(served["phases"]), bus_v_pu[served["bus"]] - served["service_pu"][:, :3], np.nan)
-    return _spread(len(services), services["bus"] >= 0, 100 * (1 - np.fmin.reduce(v_pu, axis=1)))

@@ -11,8 +11,8 @@ Bools = NDArray[np.bool_]
 
 #: What a plan may do with a customer's phases: change them at no cost, at a price, or not at all.
 PHASES_FREE, PHASES_PRICED, PHASES_LOCKED = 0, 1, 2
-#: Sets of phases are bit masks: A = 1, B = 2, C = 4.
-ALL_PHASES = 7
+#: Sets of phases are bit masks.
+PHASE_A, PHASE_B, PHASE_C, ALL_PHASES = 1, 2, 4, 7
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,1 @@
 """What the compiled kernels are written with. Nothing here knows about networks."""
-
-__all__: list[str] = []

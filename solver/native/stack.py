@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.native.bundle import Row, Rows
-from solver.native.dice import below
 from solver.native.jit import kernel
+from solver.native.rng import below
 
 
 def make_stack(room: int) -> Rows:
@@ -27,9 +27,9 @@ def take(stack: Rows) -> int:
 
 
 @kernel
-def take_any(stack: Rows, dice: Row) -> int:
+def take_any(stack: Rows, rng: Row) -> int:
     """Take a random item out."""
-    place = 1 + below(dice, stack[0])
+    place = 1 + below(rng, stack[0])
     item = stack[place]
     stack[place] = stack[stack[0]]
     stack[0] -= 1

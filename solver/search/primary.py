@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from solver.design import Design
-from solver.grid import Grid
+from solver.model.grid import Grid
+from solver.model.topology import components, spanning_parents
 from solver.native.bundle import Bundle, Row, Rows, record, rows
-from solver.native.dice import below, make_dice, uniform
 from solver.native.heap import Heap, clear, make_heap, pop, push
 from solver.native.jit import entry, kernel
+from solver.native.rng import below, make_rng, uniform
 from solver.problem import Bools, Ints
-from solver.topology import components, spanning_parents
 
 #: In place of a link: the node is off the tree, or is where a tree starts.
 OFF, TOP = -1, -2
@@ -82,19 +82,19 @@ def mend(primary: Primary, grid: Grid, design: Design) -> Bools:
     points["toll"] = np.where(points["terminal"], 0.0, grid.nodes["pole_cost"])
     for end in ("first", "second"):
         points["toll"][links[end][design.conductor >= 0]] = 0.0
-    _mend(primary, make_dice(0).reshape(1))
+    _mend(primary, make_rng(0).reshape(1))
     result = np.zeros(len(links), dtype=bool)
     result[points["via"][points["joined"] & (points["via"] >= 0)]] = True
     return result
 
 
 @entry
-def _mend(primary: Primary, dice: Rows) -> None:
-    grow(primary, dice[0], 0.0, 0.0, False)
+def _mend(primary: Primary, rng: Rows) -> None:
+    grow(primary, rng[0], 0.0, 0.0, False)
 
 
 @kernel
-def grow(primary: Primary, dice: Row, held_share: float, noise: float, survey: bool) -> tuple[float, int]:
+def grow(primary: Primary, rng: Row, held_share: float, noise: float, survey: bool) -> tuple[float, int]:
     """Join the terminals, nearest first. Returns the tree's price and the work done.
 
     Links of the old tree seem to cost `held_share` of their price, so 0 mends it and 1 starts afresh.
@@ -102,7 +102,7 @@ def grow(primary: Primary, dice: Row, held_share: float, noise: float, survey: b
     """
     points, heap = primary.points, primary.heap
     waiting, price, work = _start(primary), 0.0, len(points)
-    next_start = below(dice, len(points))
+    next_start = below(rng, len(points))
     while waiting > 0 or (survey and heap.fill.count > 0):
         node = pop(heap)
         if node < 0:  # no source reaches the terminals that are left, so one of them starts a tree
@@ -125,7 +125,7 @@ def grow(primary: Primary, dice: Row, held_share: float, noise: float, survey: b
             if arc.edge == point.held or arc.edge == other.held:
                 step *= held_share
             if noise > 0:
-                step *= 1 + noise * uniform(dice)
+                step *= 1 + noise * uniform(rng)
             if point.distance + step < other.distance:
                 other.distance, other.via = point.distance + step, arc.edge
                 push(heap, arc.to, other.distance)

@@ -109,7 +109,7 @@ def test_every_step_leaves_a_valid_design_whose_cost_the_search_knows(step):
     problem = random_problem(4, existing=True)
     space = make_space(problem, assign_drops(problem, np.ones(40, bool)), 0)
     adopt(space, space.genes.copy())
-    space.state["neighbours"], space.state["mutation_rate"] = 2, 1.0
+    space.status["neighbours"], space.status["mutation_rate"] = 2, 1.0
     costs = set()
     for _ in range(150):
         step(space)
@@ -118,9 +118,9 @@ def test_every_step_leaves_a_valid_design_whose_cost_the_search_knows(step):
         kinds = {violation.kind for violation in result.violations}
         assert kinds <= soft
         assert result.served.all()
-        assert space.state["investment"] == pytest.approx(result.investment)
-        assert "diverged" in kinds or space.state["losses"] == pytest.approx(result.operation, rel=1e-4)
-        assert (space.state["penalty"] == 0) == result.feasible
+        assert space.status["investment"] == pytest.approx(result.investment)
+        assert "diverged" in kinds or space.status["losses"] == pytest.approx(result.operation, rel=1e-4)
+        assert (space.status["penalty"] == 0) == result.feasible
         costs.add(result.total)
     assert len(costs) > 50
 
@@ -142,7 +142,7 @@ def test_equation_12_has_the_papers_factors():
     amperes = 120 / 0.4854
     penalties = 1.5 * 677 + 150 * (114 - 0.4 * amperes) + 100 * (amperes - 150) + 1000 * (0.36 * amperes - 30)
     annual = evaluate(problem, design_of(space, space.genes)).annual
-    assert space.state["fitness"] == pytest.approx(annual + penalties, rel=1e-5)
+    assert space.status["fitness"] == pytest.approx(annual + penalties, rel=1e-5)
 
 
 def test_a_child_replaces_the_most_unfit_and_then_the_dearest_but_never_as_a_duplicate():

@@ -3,15 +3,18 @@
 import contextlib
 import os
 from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import solver
-from solver.grid import pack
-from solver.search import districts
-from solver.search.start import empty_design, first_task, searchable
-from solver.search.tabu.task import Recipe, Search
+from solver.model.grid import pack
+from solver.search.choices import searchable
+from solver.search.district.task import Recipe, Search
+from solver.search.town import districts, rounds, workers
+from solver.search.town.start import empty_design, first_task
 from tests.solver.problems import changed, make_problem, random_problem
 
 EFFORT = 0.02
@@ -69,7 +72,13 @@ def test_the_running_tally_of_a_search_ends_at_the_evaluated_cost(seed):
     grid = searchable(pack(problem))
     task = first_task(grid, empty_design(grid), seed)
     recipe = Recipe(
-        work=2_000_000, cycles=6, walk_share=0.6, heat=0.5, daring=20.0, fine=True, keep_start=False
+        work=2_000_000,
+        cycles=6,
+        walk_share=0.6,
+        temperature=0.5,
+        layout_bonus=20.0,
+        fine=True,
+        keep_start=False,
     )
     design, tally = Search(replace(task, recipe=recipe)).run()
     result = solver.evaluate(problem, design)
@@ -146,10 +155,41 @@ def test_a_file_that_is_no_checkpoint_is_left_alone(tmp_path, content):
     assert file.read_bytes() == content
 
 
-def test_a_time_limit_replaces_the_counted_work(town):
-    result = solver.solve(town, solver.Options(effort=1e9, time_limit_s=0.5))
+def test_a_time_limit_ends_a_search_that_has_work_left(town, monkeypatch):
+    """The clock moves only when a round is reported, and so slowly that each round's work is slight."""
+    now = [0.0]
+    clock = SimpleNamespace(perf_counter=lambda: now[0] + 1e-9 * next(readings))
+    readings, done = count(), []
+    monkeypatch.setattr(rounds, "time", clock)
+    monkeypatch.setattr(workers, "time", clock)
+    real_run = workers._Threads.run
+
+    def slow_run(self, tasks, deadline, report):
+        outcomes = real_run(self, tasks, deadline, lambda _: None)
+        now[0] += 0.03
+        return outcomes
+
+    monkeypatch.setattr(workers._Threads, "run", slow_run)
+    options = solver.Options(effort=1e-9, time_limit_s=0.1, progress=lambda step: done.append(step.done))
+    result = solver.solve(town, options)
+    # Counted work would take eleven rounds. The fourth ends after the limit.
+    assert result.seconds == pytest.approx(0.12, abs=1e-3)
+    assert done[1:4] == pytest.approx([0.3, 0.6, 0.9], abs=1e-3)
     assert result.evaluation.served.all()
     assert not result.interrupted
+
+
+def test_a_deadline_stops_a_district_in_the_middle_of_its_work(monkeypatch):
+    grid = searchable(pack(random_problem(0)))
+    task = replace(first_task(grid, empty_design(grid), 0), recipe=Recipe(work=400_000_000, temperature=0.1))
+    searches = []
+    monkeypatch.setattr(workers, "Search", lambda task: searches.append(Search(task)) or searches[-1])
+    working = SimpleNamespace(perf_counter=lambda: sum(int(one.state.run["work"]) for one in searches))
+    monkeypatch.setattr(workers, "time", working)
+    with workers.open_workers(solver.Options(workers=1)) as threads:
+        (outcome,) = threads.run([task], 1000, lambda _: None)
+    assert outcome is not None
+    assert 1000 <= searches[0].state.run["work"] < task.recipe.work
 
 
 def test_a_feasible_start_is_never_made_worse(town, alone):

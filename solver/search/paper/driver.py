@@ -10,6 +10,7 @@ from solver.design import Design, Evaluation
 from solver.evaluation import evaluate
 from solver.native.jit import compile_for
 from solver.problem import Ints, Problem
+from solver.search.choices import rank
 from solver.search.options import Options, Progress, Result
 from solver.search.paper.construction import build, restore
 from solver.search.paper.drops import assign_drops
@@ -41,13 +42,12 @@ def solve_paper(problem: Problem, options: Options) -> Result:
             while options.time_limit_s is not None:
                 search(run)
     except KeyboardInterrupt:
-        if not np.isfinite(space.state["best_cost"]) and not given:
+        if not np.isfinite(space.status["best_cost"]) and not given:
             raise
         interrupted = True
-    report(Progress("finishing", 1.0, float(space.state["best_cost"])))
+    report(Progress("finishing", 1.0, float(space.status["best_cost"])))
     found = _evaluated(problem, design_of(space, space.best))
-    # A start that breaks limits only wins by serving more: the search has met its repaired form.
-    design, evaluation = min(found + given, key=lambda pair: _rank(pair[1]))
+    design, evaluation = min(found + given, key=lambda pair: rank(pair[1]))
     return Result(design, evaluation, run.seconds, _history(run, evaluation, given), interrupted)
 
 
@@ -66,10 +66,6 @@ def _evaluated(problem: Problem, design: Design | None) -> list[tuple[Design, Ev
     return []
 
 
-def _rank(evaluation: Evaluation) -> tuple[int, float]:
-    return -int(evaluation.served.sum()), evaluation.total if evaluation.feasible else np.inf
-
-
 def _drops(problem: Problem, given: list[tuple[Design, Evaluation]]) -> Ints:
     """Those of a start that serves as many as can be served and overfills no pole; else the cheapest."""
     cheapest = assign_drops(problem, reachable_nodes(problem))
@@ -86,9 +82,7 @@ def _history(
     """The search's own record, from the start's cost to the exact cost of the result."""
     if not final.feasible:
         return ()
-    known = [
-        (0.0, start.total) for _, start in given if start.feasible and _rank(start)[0] == _rank(final)[0]
-    ]
+    known = [(0.0, start.total) for _, start in given if rank(start)[:2] == rank(final)[:2]]
     history: list[tuple[float, float]] = []
     for seconds, cost in [*known, *run.history, (run.seconds, final.total)]:
         if cost < final.total + 0.01 + 1e-6 * abs(final.total):

@@ -5,10 +5,10 @@ from itertools import count
 import numpy as np
 from scipy.sparse import csgraph
 
+from solver.model.topology import matrix
 from solver.problem import Ints
 from solver.search.paper.run import Configuration, Run
 from solver.search.paper.steps import improve
-from solver.topology import matrix
 
 #: The paper's parameters. An iteration makes one child.
 POPULATION, ITERATIONS, RECOMBINATION_RATE, MUTATION_RATE = 100, 100, 0.9, 0.05
@@ -85,7 +85,7 @@ def _recombine(run: Run, mother: Ints, father: Ints) -> Ints:
 
 def _mutate_and_improve(run: Run) -> Configuration:
     for turn in range(_ROUNDS):
-        run.space.state["mutation_rate"] = 0.0 if turn else MUTATION_RATE
+        run.space.status["mutation_rate"] = 0.0 if turn else MUTATION_RATE
         gained = improve(run.space)
         run.tick()
         if not gained:

@@ -49,7 +49,7 @@ class Run:
     _sites: int = 1
 
     def __post_init__(self) -> None:
-        self.space.state["neighbours"] = np.clip(self.space.places["terminal"].sum(), *_NEIGHBOURS)
+        self.space.status["neighbours"] = np.clip(self.space.places["terminal"].sum(), *_NEIGHBOURS)
 
     @property
     def seconds(self) -> float:
@@ -57,27 +57,27 @@ class Run:
 
     def tick(self) -> None:
         """Record a new best, report progress, and raise OutOfTime at the limit."""
-        state, seconds, limit_s = self.space.state, self.seconds, self.options.time_limit_s
-        if state["best_penalty"] == 0 and (
-            not self.history or state["best_cost"] < self.history[-1][1] - 0.01
+        status, seconds, limit_s = self.space.status, self.seconds, self.options.time_limit_s
+        if status["best_penalty"] == 0 and (
+            not self.history or status["best_cost"] < self.history[-1][1] - 0.01
         ):
-            self.history.append((seconds, float(state["best_cost"])))
+            self.history.append((seconds, float(status["best_cost"])))
         if self.options.progress and seconds >= self._reported:
             self._reported = seconds + _REPORT_S
             done = self.done if limit_s is None else min(seconds / limit_s, 1.0)
-            self.options.progress(Progress("searching", done, float(state["best_cost"])))
+            self.options.progress(Progress("searching", done, float(status["best_cost"])))
         if limit_s is not None and seconds >= limit_s:
             raise OutOfTime
 
     def current(self) -> Configuration:
         """Where the search is now."""
-        state = self.space.state
-        cost, fitness = float(state["investment"] + state["losses"]), float(state["fitness"])
-        unfitness = round(fitness - cost * float(state["annuity"]), 6)
+        status = self.space.status
+        cost, fitness = float(status["investment"] + status["losses"]), float(status["fitness"])
+        unfitness = round(fitness - cost * float(status["annuity"]), 6)
         return Configuration(self.space.genes.copy(), cost, unfitness, fitness)
 
     def go_to(self, configuration: Configuration) -> None:
-        self.space.wish[:] = configuration.genes
+        self.space.proposal[:] = configuration.genes
         restore(self.space)
 
     def repair(self, genes: Ints) -> Configuration:
@@ -111,12 +111,14 @@ class Run:
     def _construct(self, count: int, frequency: Floats | float, kept_share: float) -> Configuration:
         space, lines = self.space, len(self.space.sections)
         used = np.broadcast_to(frequency, len(space.genes))
-        space.wish[:] = np.repeat([-1, 0], [len(space.genes) - len(space.customers), len(space.customers)])
+        space.proposal[:] = np.repeat(
+            [-1, 0], [len(space.genes) - len(space.customers), len(space.customers)]
+        )
         kept = self.rng.random(len(space.nodes)) < kept_share
-        self.units_of(space.wish)[:] = np.where(kept, space.nodes["existing"], -1)
+        self.units_of(space.proposal)[:] = np.where(kept, space.nodes["existing"], -1)
         space.weight[:] = space.lv_price * (1 + _NOISE * (self.rng.random(lines) + used[:lines]))
         space.places["appeal"] = 1.1 - self.units_of(used)
-        space.state["depth_weight"], space.state["sites_wanted"] = self.rng.uniform(0.1, 0.7), count
+        space.status["depth_weight"], space.status["sites_wanted"] = self.rng.uniform(0.1, 0.7), count
         build(space)
         self.tick()
         return self.current()
@@ -124,7 +126,7 @@ class Run:
 
 def adopt(space: Space, genes: Ints) -> None:
     """Make a vector radial and complete with few changes, size it and give it a primary."""
-    space.wish[:] = genes
+    space.proposal[:] = genes
     space.weight[:] = space.lv_price * np.where(genes[: len(space.sections)] >= 0, 1e-9, 1.0)
-    space.state["depth_weight"], space.state["sites_wanted"] = 0.5, 0
+    space.status["depth_weight"], space.status["sites_wanted"] = 0.5, 0
     build(space)

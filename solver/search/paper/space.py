@@ -3,28 +3,31 @@
 from dataclasses import dataclass, fields
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from solver.design import Design
-from solver.grid import Grid, pack
-from solver.loadflow import BUS
+from solver.model.circuit import LOAD, Circuit
+from solver.model.costs import FORBIDDEN
+from solver.model.grid import Grid, pack
+from solver.model.measure import make_circuit
+from solver.model.topology import nearest_of, parts
 from solver.native.bundle import Row, Rows, record, rows
+from solver.native.heap import Heap, make_heap
+from solver.native.rng import make_rng
 from solver.problem import Bools, Floats, Ints, Problem
-from solver.topology import components, matrix
+from solver.search.choices import bare_investment, searchable, typical_current_ratio
+from solver.search.primary import Primary, make_primary
 
-RANDOM_MODULUS = 2**31 - 1
 #: Individuals of the genetic algorithm that balances a circuit.
 BALANCE_POPULATION = 10
+_TOLERANCE_PU = 1e-6
 
 PLACE = record(
-    # Its customers, as connected.
-    load_a=4, service_pu=4,
     # Of the circuit that it feeds. `overload` is its transformer's loading over the limit.
     losses="f8", penalty="f8", unbalance="f8", overload="f8",
     # Its place in the trees. `line_load` is of its feeder, and `depth` the price of its way to the root.
-    line_load="f8", depth="f8", root="i8", parent="i8", feeder="i8",
+    line_load="f8", depth="f8", moment="f8", root="i8", parent="i8", feeder="i8",
     # Labels of a shortest-path search, valid where `stamp` is the search's.
-    label="f8", stamp="i8", via="i8", before="i8", queued_at="i8",
+    label="f8", stamp="i8", via="i8", before="i8",
     # How the walk that lays out a circuit came here.
     up_bus="i8", up_section="i8",
     # `catchment` is the load nearer to this site than to any other; `appeal` scales its chance to be drawn.
@@ -36,18 +39,14 @@ PLACE = record(
 )  # fmt: skip
 #: A section, seen from one of its ends.
 LINK = record(node="i8", section="i8")
-#: Working values of a bus. `least` and `largest` are the conductors that the telescopic rule allows.
-BRANCH = record(flow_a=4, moment="f8", least="i8", largest="i8")
 #: A circuit as a move leaves it.
 TOUCHED = record(losses="f8", penalty="f8", root="i8")
-#: A customer of the circuit that is being balanced.
-MEMBER = record(customer="i8", bus="i8")
 #: `saved` is the value before the pending change, if `logged`.
 GENE = record(saved="i8", tabu_until="i8", logged="?")
-STATE = record(
-    annuity="f8", current_margin="f8", investment="f8", kept_investment="f8", losses="f8", penalty="f8",
+STATUS = record(
+    annuity="f8", current_ratio="f8", investment="f8", kept_investment="f8", losses="f8", penalty="f8",
     fitness="f8", incumbent="f8", best_cost="f8", best_penalty="f8", depth_weight="f8",
-    random="i8", stamp="i8", queued="i8", logged="i8", touched="i8", live="i8", roots="i8", claimed="i8",
+    stamp="i8", logged="i8", touched="i8", live="i8", roots="i8", claimed="i8",
     iteration="i8", attribute="i8", other_attribute="i8", neighbours="i8", sites_wanted="i8",
     mutation_rate="f8", sites_changed="?",
 )  # fmt: skip
@@ -57,13 +56,18 @@ STATE = record(
 class Space(Grid):
     """The problem, one configuration of it, and room to work in."""
 
+    grid: Grid  #: the same tables, as the shared kernels take them
+    circuit: Circuit
+    mv: Primary
+    heap: Heap
+    rng: Row
     genes: Ints  #: the next four are its parts, in order
     conductor: Ints
     primary: Ints
     transformer: Ints
     permutation: Ints
     best: Ints  #: the genes of the best configuration met
-    wish: Ints  #: genes that need not be a valid configuration
+    proposal: Ints  #: genes that need not be a valid configuration
     drop: Ints  #: per customer; never changes
     places: Rows
     links: Rows
@@ -77,32 +81,19 @@ class Space(Grid):
     touched: Rows
     live: Ints  #: the energised nodes
     roots: Ints
-    buses: Rows
-    branches: Rows
-    members: Rows
+    buses: Rows  #: the circuit's
+    members: Rows  #: the loads that are being balanced
     pool: Ints
     pool_cost: Floats
-    queue: Ints
     stack: Ints
     claimed: Ints
-    state: Row
+    status: Row
 
 
 def reachable_nodes(problem: Problem) -> Bools:
     """Those that a line can join to a site."""
-    nodes, part = problem.nodes, _parts(problem, _strung(problem))
+    nodes, part = problem.nodes, parts(pack(problem), _strung(problem))
     return np.isin(part, part[nodes.site | (nodes.existing >= 0)])
-
-
-def buildable_sites(problem: Problem) -> Bools:
-    """The sites, but for those that the primary cannot reach where it can reach another."""
-    nodes = problem.nodes
-    route, part = (
-        _parts(problem, np.isfinite(problem.sections.primary_cost)),
-        _parts(problem, _strung(problem)),
-    )
-    fed = nodes.site & np.isin(route, route[nodes.mv_source])
-    return fed | nodes.forced | (nodes.site & ~np.isin(part, part[fed]))
 
 
 def terminal_nodes(problem: Problem, drop: Ints) -> Bools:
@@ -115,26 +106,39 @@ def terminal_nodes(problem: Problem, drop: Ints) -> Bools:
 
 def make_space(problem: Problem, drop: Ints, seed: int) -> Space:
     """The empty configuration, with customers on the given drops."""
-    grid, sections = pack(problem), problem.sections
+    grid, sections = searchable(pack(problem)), problem.sections
     nodes, lines, customers = len(grid.nodes), len(grid.sections), len(grid.customers)
     genes = np.repeat(np.array([-1, 0, -1, 0]), [lines, lines, nodes, customers])
     served = np.flatnonzero(drop >= 0)
     at = problem.drops.node[drop[served]]
     ends = np.r_[sections.from_node, sections.to_node]
     order = np.argsort(ends, kind="stable")
-    places = _places(problem, drop, np.sort(at), ends[order])
+    places = _places(problem, grid, drop, np.sort(at), ends[order])
     lv_price, mv_price = _prices(problem, places["terminal"])
-    places["catchment"] = _catchments(problem, places, at, problem.customers.kva[served].sum(axis=1))
+    nearest = nearest_of(grid, np.flatnonzero(places["buildable"]), _strung(problem))[1]
+    kva, counted = (
+        np.bincount(at, problem.customers.kva[served].sum(axis=1), nodes),
+        places["terminal"] & (nearest >= 0),
+    )
+    places["catchment"] = np.bincount(nearest[counted], kva[counted] + 1e-6, nodes)
     conductor, primary, transformer, permutation = np.split(genes, [lines, 2 * lines, 2 * lines + nodes])
+    in_service = np.zeros(len(grid.units), np.int64)
+    circuit = make_circuit(grid, in_service, _TOLERANCE_PU, _TOLERANCE_PU)
+    circuit.head["penalty"] = FORBIDDEN / 100  # no overload is worse than a unit that cannot be had
     return Space(
         **{field.name: getattr(grid, field.name) for field in fields(grid)},
+        grid=grid,
+        circuit=circuit,
+        mv=make_primary(grid, np.zeros((0, 2), np.int64)),
+        heap=make_heap(nodes),
+        rng=make_rng(seed),
         genes=genes,
         conductor=conductor,
         primary=primary,
         transformer=transformer,
         permutation=permutation,
         best=genes.copy(),
-        wish=genes.copy(),
+        proposal=genes.copy(),
         drop=np.array(drop, dtype=np.int64),
         places=places,
         links=rows(LINK, 2 * lines, node=np.roll(ends, lines)[order], section=order % max(lines, 1)),
@@ -142,17 +146,16 @@ def make_space(problem: Problem, drop: Ints, seed: int) -> Space:
         lv_price=lv_price,
         mv_price=mv_price,
         weight=lv_price.copy(),
-        in_service=np.zeros(len(grid.units), np.int64),
+        in_service=in_service,
         gene_notes=rows(GENE, len(genes) + nodes),
         journal=np.zeros(len(genes), np.int64),
         touched=rows(TOUCHED, 2),
-        buses=rows(BUS, nodes),
-        branches=rows(BRANCH, nodes),
-        members=rows(MEMBER, customers),
+        buses=circuit.buses,
+        members=rows(LOAD, customers),
         pool=np.zeros((BALANCE_POPULATION + 1) * customers, np.int64),
         pool_cost=np.zeros(BALANCE_POPULATION),
-        state=_state(problem, drop, places, seed),
-        **{name: np.zeros(nodes, np.int64) for name in ("live", "roots", "queue", "stack", "claimed")},
+        status=_status(problem, grid, drop, places),
+        **{name: np.zeros(nodes, np.int64) for name in ("live", "roots", "stack", "claimed")},
     )
 
 
@@ -177,12 +180,7 @@ def _strung(problem: Problem) -> Bools:
     return problem.sections.secondary | problem.sections.locked
 
 
-def _parts(problem: Problem, used: Bools) -> Ints:
-    sections = problem.sections
-    return components(len(problem.nodes.site), sections.from_node[used], sections.to_node[used])
-
-
-def _places(problem: Problem, drop: Ints, client_nodes: Ints, link_nodes: Ints) -> Rows:
+def _places(problem: Problem, grid: Grid, drop: Ints, client_nodes: Ints, link_nodes: Ints) -> Rows:
     nodes = problem.nodes
     each = np.arange(len(nodes.site) + 1)
     links, clients = np.searchsorted(link_nodes, each), np.searchsorted(client_nodes, each)
@@ -195,7 +193,7 @@ def _places(problem: Problem, drop: Ints, client_nodes: Ints, link_nodes: Ints) 
         last_customer=clients[1:],
         uses=np.diff(clients),
         terminal=terminal_nodes(problem, drop),
-        buildable=buildable_sites(problem) & ~nodes.locked,
+        buildable=grid.nodes["site"] & ~nodes.locked,
         fixed=nodes.forced | (nodes.locked & (nodes.existing >= 0)),
         appeal=1.0,
     )
@@ -214,36 +212,10 @@ def _prices(problem: Problem, terminal: Bools) -> tuple[Floats, Floats]:
     return np.where(_strung(problem), line + common, np.inf), sections.primary_cost + common
 
 
-def _catchments(problem: Problem, places: Rows, at: Ints, demand_kva: Floats) -> Floats:
-    kva = np.bincount(at, demand_kva, len(places))
-    sections, used, sites = problem.sections, _strung(problem), np.flatnonzero(places["buildable"])
-    if not len(sites):
-        return np.zeros(len(kva))
-    graph = matrix(len(kva), sections.from_node[used], sections.to_node[used], sections.length_m[used] + 1e-3)
-    nearest = csgraph.dijkstra(graph, False, sites, return_predecessors=True, min_only=True)[2]
-    counted = places["terminal"] & (nearest >= 0)
-    own = np.bincount(nearest[counted], kva[counted] + 1e-6, len(kva))
-    return own.astype(np.float64)
-
-
-def _state(problem: Problem, drop: Ints, places: Rows, seed: int) -> Row:
-    nodes, sections, electrical = problem.nodes, problem.sections, problem.electrical
-    idle = (sections.existing >= 0) & ~(sections.locked & ~places["terminal"][sections.from_node])
-    investment = (
-        problem.drops.cost[drop[drop >= 0]].sum()
-        + nodes.pole_cost[places["uses"] > 0].sum()
-        + sections.idle_cost[idle].sum()
-        + problem.transformers.removal_cost[nodes.existing[nodes.existing >= 0]].sum()
-    )
-    v_pu = np.array([electrical.v_min_pu, problem.transformers.source_pu.max()])
-    return rows(
-        STATE,
-        (),
-        annuity=problem.economics.annuity,
-        current_margin=(electrical.z_share * v_pu + (1 - electrical.z_share) / v_pu).max(),
-        investment=investment,
-        kept_investment=investment,
-        best_cost=np.inf,
-        best_penalty=np.inf,
-        random=np.random.default_rng(seed).integers(1, RANDOM_MODULUS),
-    )
+def _status(problem: Problem, grid: Grid, drop: Ints, places: Rows) -> Row:
+    stranded = grid.sections["locked"] & ~places["terminal"][grid.sections["from_node"]]
+    service = problem.drops.cost[drop[drop >= 0]].sum() + problem.nodes.pole_cost[places["uses"] > 0].sum()
+    status = rows(STATUS, (), annuity=problem.economics.annuity, best_cost=np.inf, best_penalty=np.inf)
+    status["investment"] = bare_investment(grid) - grid.sections["idle_cost"][stranded].sum() + service
+    status["kept_investment"], status["current_ratio"] = status["investment"], typical_current_ratio(grid)
+    return status

@@ -3,8 +3,9 @@
 from math import inf
 
 from solver.native.jit import entry, kernel
-from solver.search.paper.fitness import GAIN, survey, take_stock, trial_fitness
-from solver.search.paper.genes import below, keep, undo, uniform
+from solver.native.rng import below, uniform
+from solver.search.paper.fitness import GAIN, commit, survey, trial_fitness
+from solver.search.paper.genes import keep, undo
 from solver.search.paper.moves import CRITERIA, move
 from solver.search.paper.primary import route_primary
 from solver.search.paper.space import Space
@@ -16,68 +17,71 @@ _DRAWS = 4
 
 
 @entry
-def tabu_step(s: Space) -> bool:
+def tabu_step(space: Space) -> bool:
     """Go to the best of some random neighbours that is not tabu or beats the incumbent, if any."""
-    state = s.state
-    state.iteration += 1
-    best, least, found, drawn = (-1, False, 0), inf, 0, 0
-    for _ in range(_DRAWS * state.neighbours):
-        criterion = below(s, CRITERIA)
-        draw = (criterion, not drawn >> criterion & 1, state.random)
+    status = space.status
+    status.iteration += 1
+    best, least, found, drawn = (-1, False, space.rng.state), inf, 0, 0
+    for _ in range(_DRAWS * status.neighbours):
+        criterion = below(space.rng, CRITERIA)
+        draw = (criterion, not drawn >> criterion & 1, space.rng.state)
         drawn |= 1 << criterion
-        if move(s, criterion, draw[1]):
+        if move(space, criterion, draw[1]):
             found += 1
-            fitness = trial_fitness(s)
+            fitness = trial_fitness(space)
             until = max(
-                s.gene_notes[state.attribute].tabu_until, s.gene_notes[state.other_attribute].tabu_until
+                space.gene_notes[status.attribute].tabu_until,
+                space.gene_notes[status.other_attribute].tabu_until,
             )
-            if fitness < least and (until < state.iteration or fitness < state.incumbent - GAIN):
+            if fitness < least and (until < status.iteration or fitness < status.incumbent - GAIN):
                 best, least = draw, fitness
-        undo(s)
-        if found == state.neighbours:
+        undo(space)
+        if found == status.neighbours:
             break
     if best[0] < 0:
         return False
     # The same random numbers make the same move again.
-    random, state.random = state.random, best[2]
-    move(s, best[0], best[1])
-    state.random = random
-    until = state.iteration + TENURE + below(s, TENURE)
-    s.gene_notes[state.attribute].tabu_until = s.gene_notes[state.other_attribute].tabu_until = until
-    _accept(s)
-    state.incumbent = min(state.incumbent, state.fitness)
+    random, space.rng.state = space.rng.state, best[2]
+    move(space, best[0], best[1])
+    space.rng.state = random
+    until = status.iteration + TENURE + below(space.rng, TENURE)
+    space.gene_notes[status.attribute].tabu_until = space.gene_notes[status.other_attribute].tabu_until = (
+        until
+    )
+    _accept(space)
+    status.incumbent = min(status.incumbent, status.fitness)
     return True
 
 
 @entry
-def improve(s: Space) -> bool:
+def improve(space: Space) -> bool:
     """Try `neighbours` random moves, and take each that gains. False if none did.
 
     Before that each circuit brings about a mutation, a random move taken blindly, at `mutation_rate`.
     """
-    state, mutations = s.state, 0
-    for _ in range(state.roots):
-        mutations += uniform(s) < state.mutation_rate
+    status, mutations = space.status, 0
+    for _ in range(status.roots):
+        mutations += uniform(space.rng) < status.mutation_rate
     gained, drawn = False, 0
-    for _ in range(state.neighbours):
-        criterion = below(s, CRITERIA)
-        made = move(s, criterion, not drawn >> criterion & 1)
+    for _ in range(status.neighbours):
+        criterion = below(space.rng, CRITERIA)
+        made = move(space, criterion, not drawn >> criterion & 1)
         drawn |= 1 << criterion
-        if made and (mutations > 0 or trial_fitness(s) < state.fitness - GAIN):
-            _accept(s)
+        if made and (mutations > 0 or trial_fitness(space) < status.fitness - GAIN):
+            _accept(space)
             gained, drawn, mutations = True, 0, mutations - 1
         else:
-            undo(s)
+            undo(space)
     return gained
 
 
 @kernel
-def _accept(s: Space) -> None:
-    for k in range(s.state.touched):
-        survey(s, s.touched[k].root)
-    if s.state.sites_changed:
-        keep(s)
-        route_primary(s)
-        if s.state.investment >= s.state.kept_investment:
-            undo(s)
-    take_stock(s)
+def _accept(space: Space) -> None:
+    for k in range(space.status.touched):
+        survey(space, space.touched[k].root)
+    if space.status.sites_changed:
+        keep(space)
+        route_primary(space)
+        if space.status.investment >= space.status.kept_investment:
+            undo(space)
+    commit(space)

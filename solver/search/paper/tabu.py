@@ -14,7 +14,7 @@ ELITE_SIZE = 10
 def search_tabu(run: Run) -> None:
     """Search until every elite solution has been examined."""
     elite = [min(run.first_configurations(), key=lambda configuration: configuration.fitness)]
-    run.space.state["incumbent"] = elite[0].fitness
+    run.space.status["incumbent"] = elite[0].fitness
     examined: set[float] = set()
     # The long-term memory: how many local optima have used each section and site.
     uses, searches = np.zeros(len(run.space.genes)), 0
@@ -41,7 +41,7 @@ def _search_locally(run: Run) -> Configuration:
         tabu_step(run.space)
         run.tick()
         idle += 1
-        if run.space.state["fitness"] < best.fitness - GAIN:
+        if run.space.status["fitness"] < best.fitness - GAIN:
             best, idle = run.current(), 0
         if idle == PATIENCE:
             break

@@ -1,0 +1,91 @@
+"""The price of each decision. Every search and the evaluation add up these same formulas."""
+
+from solver.model.circuit import Circuit
+from solver.model.grid import Grid
+from solver.model.systems import is_rephased
+from solver.native.bundle import Row
+from solver.native.jit import kernel
+from solver.problem import PHASES_PRICED, Ints
+
+HOURS_A_YEAR = 8760.0
+#: The price of breaking a rule that no money should break, and the penalty when limits are hard.
+FORBIDDEN = 1e8
+
+
+@kernel
+def new_line_cost(section: Row, wire: Row) -> float:
+    """Stringing a new conductor, without taking down an old one."""
+    cost: float = wire.cost_m * section.length_m * section.cost_factor + section.extra_cost
+    return cost
+
+
+@kernel
+def line_price(grid: Grid, section_number: int, wire_type: int) -> float:
+    """The investment in a section that is in service, over that of leaving it out."""
+    section = grid.sections[section_number]
+    if wire_type == section.existing:
+        return float(-section.idle_cost)
+    return float(new_line_cost(section, grid.wires[wire_type]) + section.removal_cost - section.idle_cost)
+
+
+@kernel
+def mounting_cost(node: Row, unit: Row) -> float:
+    """Putting a transformer up, without buying it or taking down an old one."""
+    cost: float = unit.install_cost + node.site_cost * (node.existing < 0)
+    return cost
+
+
+@kernel
+def siting_price(grid: Grid, node: int, unit_type: int) -> float:
+    """The investment in a unit at a node, apart from buying it, over that of taking the existing one down."""
+    place, unit = grid.nodes[node], grid.units[unit_type]
+    if unit_type == place.existing:
+        return float(-unit.removal_cost)
+    return mounting_cost(place, unit) + (FORBIDDEN if place.locked or not place.site else 0.0)
+
+
+@kernel
+def purchase_price(grid: Grid, used: Ints, unit_type: int, freed: int) -> float:
+    """One more unit of a type, if `freed` of those `used` were given up: nothing if one is owned."""
+    unit = grid.units[unit_type]
+    return float(unit.purchase_cost) if used[unit_type] - freed >= unit.owned else 0.0
+
+
+@kernel
+def rephasing_cost(model: Row, customer: Row, permutation: int) -> float:
+    """Connecting a customer under this permutation."""
+    if customer.phase_rule == PHASES_PRICED and is_rephased(customer, permutation):
+        return float(model.phase_change_cost)
+    return 0.0
+
+
+@kernel
+def line_loss_kwh(section: Row, wire: Row, a2h: float, neutral_a2h: float) -> float:
+    """From squared amperes times hours."""
+    loss: float = section.length_m * (wire.r * a2h + wire.rn * neutral_a2h) / 1000
+    return loss
+
+
+@kernel
+def no_load_loss_kwh(unit: Row) -> float:
+    """A year's loss in the core."""
+    loss: float = unit.no_load_w * HOURS_A_YEAR / 1000
+    return loss
+
+
+@kernel
+def load_loss_kwh(unit: Row, a2h: float) -> float:
+    """In the windings, from squared amperes times hours."""
+    loss: float = unit.loss_ohm * a2h / 1000
+    return loss
+
+
+@kernel
+def circuit_loss_kwh(circuit: Circuit) -> float:
+    """A year's loss in its transformer and its lines."""
+    grid, unit = circuit.grid, circuit.grid.units[circuit.head.unit]
+    loss = no_load_loss_kwh(unit) + load_loss_kwh(unit, circuit.buses[0].a2h)
+    for k in range(1, circuit.head.buses):
+        bus = circuit.buses[k]
+        loss += line_loss_kwh(grid.sections[bus.section], grid.wires[bus.wire], bus.a2h, bus.neutral_a2h)
+    return loss

@@ -1,0 +1,73 @@
+"""The tuning values of the default search and of sizing. None changes the price of a plan."""
+
+from typing import NamedTuple
+
+
+class SearchParams(NamedTuple):
+    """A unit of work is about one step along a tree.
+
+    Money is in the problem's own prices, so that no value depends on a currency: temperatures and bonuses in
+    typical spans with their pole, and penalties in typical transformers.
+    """
+
+    # How much work a town gets, in seconds of one core.
+    work_a_second: float = 8e7
+    seconds_a_customer: float = 0.009
+    seconds_a_root_customer: float = 0.35  #: times the root of their number: a village needs more for each
+    most_seconds_a_customer: float = 0.04  #: a handful of customers needs less again
+    # Rounds and districts.
+    rounds: int = 24
+    short_rounds: int = 5  #: the first is halved this often, the next once less, to give a good plan soon
+    district_circuits: float = 4.0  #: enough to trade load
+    district_poles: int = 100  #: enough to be worth a task
+    copies: int = 2  #: searches of a town that is left uncut; the best goes on
+    few_circuits: int = 16  #: fewer find their layout better together, so early rounds leave them uncut
+    swapping_poles: int = 2500  #: up to here every fourth round is uncut, so that owned units can swap places
+    few_poles: int = 100  #: under this, many short searches from a shaken plan beat one slow cooling
+    cycle_work: int = 200  #: of one such search, times the square of the poles
+    kick_share: float = 0.7  #: of those searches, that start with random moves
+    kick_work: int = 4000
+    # The tabu search over transformers.
+    first_walk_share: float = 0.6  #: of a round's work: the layout is settled early, and the details late
+    last_walk_share: float = 0.1
+    layout_bonus: float = 7.0  #: a new layout has not been annealed, so it may be this much dearer
+    bonus_until: float = 0.75  #: share of the search, after which there is no time to anneal one
+    neighbours: int = 4
+    tenure: int = 4
+    patience: int = 6  #: iterations without a new best, before it goes on from an elite plan
+    other_elite_share: float = 0.2  #: of those restarts, that may take another than the best
+    rerouted_nodes: int = 10  #: that change their parent, for two layouts to differ
+    least_penalty: float = 3.0  #: for each unit of excess
+    penalty_rise: float = 1.5  #: while the walk breaks a limit
+    penalty_fall: float = 0.8
+    open_poles: int = 4  #: how near to a random node a new transformer is put
+    shift_poles: int = 12  #: how far one is shifted
+    swap_poles: int = 60  #: how far away one opens when another closes
+    branch_share: float = 0.8  #: chance of each further branch or span that changes hands with a transformer
+    centrings: int = 4  #: times that branches are exchanged and transformers centred, in turn
+    hopeless: float = 0.75  #: a move that is dearer by this much is not worked out further
+    # Ruin and rebuild, under annealing.
+    first_temperature: float = 0.12
+    last_temperature: float = 0.012
+    rebuild_share: float = 0.7  #: of the moves; the rest move customers
+    equipment_share: float = 0.3  #: of the moves in the last round, that try what sizing would not choose
+    ruined_poles: int = 6
+    with_drops_share: float = 0.85  #: of the ruins, that take the drops down too
+    any_depth_share: float = 0.2  #: of the rebuilds, that may feed a branch from any of its nodes
+    route_noise: float = 0.5  #: the most by which span prices are distorted
+    displacements: int = 6  #: full poles along which customers move to make room
+    displacing_share: float = 0.7
+    # Estimates, which only propose moves.
+    steepest_penalty: float = 20.0  #: they miss a limit by a little either way, so none is hard to them
+    overload_penalty: float = 0.1  #: for each metre of new line, and unit over its ampacity
+    voltage_weight: float = 4.0  #: losses stand in for voltage, by up to this times what voltage costs there
+    most_voltage_cost: float = 5.0
+    # Sizing.
+    first_leeway: float = 0.9  #: nominal currents are a little off: the first choice hopes, the flow corrects
+    second_leeway: float = 1.01
+    most_flows: int = 6
+    tolerance_pu: float = 2e-6
+    safety: float = 3e-6  #: a search stays this far inside each limit: more than the error of its load flow
+
+
+PARAMS = SearchParams()

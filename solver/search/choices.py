@@ -1,0 +1,45 @@
+"""What any search may choose from, and how its results are ranked."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver.design import Evaluation
+from solver.model.costs import FORBIDDEN
+from solver.model.grid import Grid
+from solver.model.topology import parts
+
+
+def searchable(grid: Grid) -> Grid:
+    """The grid without the choices that no plan may make. Every table keeps its rows."""
+    nodes, sections, units = grid.nodes.copy(), grid.sections.copy(), grid.units.copy()
+    units["purchase_cost"][~units["for_sale"]] = FORBIDDEN
+    new = sections["existing"] < 0
+    sections["removal_cost"][new] = sections["idle_cost"][new] = sections["locked"][new] = 0
+    part, mv_part = parts(grid, sections["secondary"]), parts(grid, np.isfinite(sections["primary_cost"]))
+    supplied = nodes["site"] & np.isin(mv_part, mv_part[nodes["mv_source"]])
+    nodes["site"] &= supplied | ~np.isin(part, part[supplied])
+    unfed = ~np.isin(part, part[nodes["site"] | nodes["forced"] | (nodes["existing"] >= 0)])
+    nodes["max_drops"][unfed] = nodes["required"][unfed] = 0
+    return replace(grid, nodes=nodes, sections=sections, units=units)
+
+
+def bare_investment(grid: Grid) -> float:
+    """Of leaving every existing line and transformer unused, from which searches count."""
+    existing = grid.nodes["existing"]
+    return float(grid.sections["idle_cost"].sum() + grid.units["removal_cost"][existing[existing >= 0]].sum())
+
+
+def typical_current_ratio(grid: Grid) -> float:
+    """True over nominal current: below nominal voltage an impedance draws less, and a constant power more."""
+    model = grid.model
+    v_pu = (2 * np.median(grid.units["source_pu"]) + model["v_min_pu"]) / 3
+    return float(model["z_share"] * v_pu + (1 - model["z_share"]) / v_pu)
+
+
+def rank(result: Evaluation) -> tuple[int, float, float]:
+    """Orders plans: by customers left out, then by how far they break the limits, then by cost."""
+    breach = sum(
+        0.01 + abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0) for fault in result.violations
+    )
+    return int((~result.served).sum()), breach, result.total

@@ -1,0 +1,134 @@
+"""Many small random moves, which settle the poles, drops, phases, equipment and primary."""
+
+from math import inf, log
+
+from solver.native.jit import kernel
+from solver.native.rng import below, uniform
+from solver.native.stack import add
+from solver.params import PARAMS
+from solver.problem import PHASES_LOCKED
+from solver.search.district.descent import keep_if_below, weigh_voltage
+from solver.search.district.forest import connect, disconnect, mark_dirty, prune, top_of, use_pole
+from solver.search.district.journal import begin, edit, value
+from solver.search.district.pricing import route_primary
+from solver.search.district.rebuild import feed_orphans, gather_region, rebuild
+from solver.search.district.serving import place, rephase
+from solver.search.district.state import DEAD, EPSILON, ROOT, Router, State
+
+
+@kernel
+def anneal(state: State, work: int, first_temperature: float, last_temperature: float, fine: bool) -> None:
+    """Make moves for an amount of work. Temperatures are in span prices; `fine` also changes equipment."""
+    run, rng, start = state.run, state.rng, state.run.work
+    while run.work < start + work and not run.stop:
+        temperature = first_temperature + (last_temperature - first_temperature) * (run.work - start) / work
+        threshold = value(state) - EPSILON - temperature * run.span_price * log(1 - uniform(rng))
+        node, kind = any_node_in_use(state), uniform(rng)
+        begin(state)
+        weigh_voltage(state, node)
+        vary_loss_weight(state)
+        run.frozen = fine and uniform(rng) < PARAMS.equipment_share
+        structural = False
+        if kind < 2 / (len(state.nodes) + 40):
+            route_primary(state, uniform(rng), uniform(rng) ** 2, False)
+        elif fine and kind < PARAMS.equipment_share:
+            _change_equipment(state, node)
+        elif kind > PARAMS.rebuild_share and len(state.services):
+            _move_customers(state, node)
+            structural = True
+        else:
+            rebuild(state, node)
+            structural = True
+        keep_if_below(state, threshold, structural)
+    run.frozen, run.voltage_weight = False, 1.0
+
+
+@kernel
+def any_node_in_use(state: Router) -> int:
+    """A random one; a district always has some."""
+    node = below(state.rng, len(state.nodes))
+    for _ in range(100 * len(state.nodes)):
+        if state.nodes[node].parent != DEAD:
+            break
+        node = below(state.rng, len(state.nodes))
+    return node
+
+
+@kernel
+def vary_loss_weight(state: Router) -> None:
+    """Under a budget, equipment is chosen with a random weight on losses."""
+    budget, spent = state.grid.model.budget, state.tally.investment
+    tight = budget < inf and spent + 2 * state.run.unit_price > budget
+    state.run.loss_weight = min(max(1.6 * uniform(state.rng) - 0.3, 1e-3), 1.0) if tight else 1.0
+
+
+@kernel
+def _change_equipment(state: Router, node: int) -> None:
+    """Give a few sections or transformers another type, and keep the rest; or size a circuit afresh."""
+    rng, grid = state.rng, state.grid
+    mark_dirty(state, top_of(state, node))
+    state.run.frozen = uniform(rng) < 0.9
+    for _ in range(1 + below(rng, 3)):
+        row = edit(state, node)
+        if row.parent >= 0:
+            wire, existing = below(rng, grid.model.wires_on_sale + 1), grid.sections[row.feeder].existing
+            row.wire = wire if wire < grid.model.wires_on_sale else max(existing, 0)
+        elif row.parent == ROOT:
+            other = top_of(state, any_node_in_use(state))
+            if other != node and state.nodes[other].parent == ROOT and uniform(rng) < 0.5:
+                # The other circuit hands its unit over, and takes this one or any.
+                row.held_unit = state.nodes[other].unit
+                edit(state, other).held_unit = row.unit if uniform(rng) < 0.5 else below(rng, len(grid.units))
+                mark_dirty(state, other)
+            else:
+                row.held_unit = below(rng, len(grid.units))
+        mark_dirty(state, top_of(state, node))
+        node = row.parent if row.parent >= 0 and uniform(rng) < 0.6 else any_node_in_use(state)
+
+
+@kernel
+def _move_customers(state: Router, seed: int) -> None:
+    """Give a few neighbours another pole or other phases, the first at random and the rest to suit."""
+    rng = state.rng
+    gather_region(state, seed, 1 + below(rng, 4))
+    for moved in range(1 + below(rng, 4)):
+        node = state.region[1 + below(rng, state.region[0])] if uniform(rng) < 0.8 else any_node_in_use(state)
+        customer = state.nodes[node].first_customer
+        if customer < 0:
+            continue
+        for _ in range(below(rng, state.nodes[node].drops)):
+            customer = state.services[customer].next
+        if moved == 0 or uniform(rng) < 0.3:
+            _move_at_random(state, customer)
+        else:
+            rephase(state, customer)
+
+
+@kernel
+def _move_at_random(state: Router, customer: int) -> None:
+    rng, demand, service = state.rng, state.grid.customers[customer], state.services[customer]
+    drop, permutation = service.drop, service.permutation
+    moves = demand.last_drop - demand.first_drop > 1 and uniform(rng) < 0.6
+    if moves:
+        drop = demand.first_drop + below(rng, demand.last_drop - demand.first_drop)
+    by_chance = demand.phase_rule != PHASES_LOCKED and (not moves or uniform(rng) < 0.3)
+    if by_chance:
+        permutation = below(rng, 6)
+    left, node = disconnect(state, customer), state.grid.drops[drop].node
+    if state.nodes[node].parent == DEAD:
+        use_pole(state, node)
+        add(state.orphans, node)
+    evicted = (
+        state.nodes[node].first_customer
+        if state.nodes[node].drops >= state.grid.nodes[node].max_drops
+        else -1
+    )
+    if evicted >= 0:
+        disconnect(state, evicted)
+    connect(state, customer, drop, permutation)
+    if evicted >= 0:
+        place(state, evicted, 3, True)
+    prune(state, left)
+    feed_orphans(state, 0, 0.0)
+    if not by_chance:
+        rephase(state, customer)

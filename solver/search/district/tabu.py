@@ -1,0 +1,169 @@
+"""The tabu search over the number and the places of the transformers.
+
+Each iteration tries a few compound moves and takes the best that is not tabu, even if it is worse. Limits are
+soft on the way, at a penalty that rises while the walk breaks them and falls while it does not.
+"""
+
+from math import inf
+
+from solver.model.costs import FORBIDDEN
+from solver.native.jit import kernel
+from solver.native.rng import below, uniform
+from solver.params import PARAMS
+from solver.search.district.anneal import vary_loss_weight
+from solver.search.district.descent import descend, queue_around
+from solver.search.district.forest import mark_dirty
+from solver.search.district.journal import begin, objective, restore_plan, save_plan, value
+from solver.search.district.pricing import lay_out, reprice
+from solver.search.district.sites import move_sites
+from solver.search.district.state import DEAD, EPSILON, ROOT, State
+
+#: Slots for saved plans. The elite list takes the rest, and holds plans with hard limits.
+BEST, _CURRENT, _NEIGHBOUR, _START, _FIRST_ELITE, SLOTS = 0, 1, 2, 3, 4, 8
+
+
+@kernel
+def walk(state: State, work: int, layout_bonus: float) -> None:
+    """Search from the present plan for an amount of work, and go on from the best plan of the walk."""
+    run, end = state.run, state.run.work + work
+    for slot in range(_START, SLOTS):
+        save_plan(state, slot)
+        if slot > _FIRST_ELITE:
+            state.saved.tallies[slot].operation = inf  # vacant
+    for node in range(len(state.nodes)):
+        state.marks[node].tabu_until = 0
+    penalty, iteration, stalled = 2 * PARAMS.least_penalty * run.unit_price, 0, 0
+    while run.work < end and not run.stop:
+        iteration += 1
+        run.penalty = penalty
+        _step(state, iteration, end)
+        breaks_limits = objective(state, state.tally, FORBIDDEN) > objective(state, state.tally, 0.0)
+        penalty = min(
+            max(
+                penalty * (PARAMS.penalty_rise if breaks_limits else PARAMS.penalty_fall),
+                PARAMS.least_penalty * run.unit_price,
+            ),
+            FORBIDDEN / 10,
+        )
+        save_plan(state, _CURRENT)
+        run.penalty = FORBIDDEN
+        if breaks_limits:
+            _repair(state)
+        stalled = 0 if _remember(state) else stalled + 1
+        if stalled == PARAMS.patience:
+            stalled = 0
+            slot = _FIRST_ELITE + below(state.rng, SLOTS - _FIRST_ELITE)
+            restore_plan(
+                state,
+                slot
+                if uniform(state.rng) < PARAMS.other_elite_share and _hard_value(state, slot) < inf
+                else _best_elite(state),
+            )
+        else:
+            restore_plan(state, _CURRENT)
+    restore_plan(state, _START)
+    choice, best = _START, inf
+    for slot in range(_FIRST_ELITE, SLOTS):
+        score = _hard_value(state, slot) - layout_bonus * run.span_price * _compare(state, slot, 0)[0]
+        if score < best:
+            choice, best = slot, score
+    restore_plan(state, choice)
+
+
+@kernel
+def _step(state: State, iteration: int, end: int) -> None:
+    now, aspiration, best = value(state), _hard_value(state, _best_elite(state)) - EPSILON, inf
+    save_plan(state, _CURRENT)
+    for _ in range(PARAMS.neighbours):
+        vary_loss_weight(state)
+        move_sites(state, _CURRENT)
+        differs, tabu, visits = _compare(state, _CURRENT, iteration)
+        score = value(state)
+        if score >= now - EPSILON:
+            # Long-term memory: a step uphill should lead to sites that the walk has seldom used.
+            score = score + state.run.span_price * visits / iteration if differs else inf
+        if score < best and (not tabu or value(state) < aspiration):
+            best = score
+            save_plan(state, _NEIGHBOUR)
+        restore_plan(state, _CURRENT)
+        if best < now - EPSILON or state.run.work >= end or state.run.stop:
+            break
+    if best < inf:
+        restore_plan(state, _NEIGHBOUR)
+    for node in range(len(state.nodes)):
+        is_root = state.nodes[node].parent == ROOT
+        state.marks[node].frequency += is_root
+        if is_root != (state.saved.nodes[_CURRENT * len(state.nodes) + node].parent == ROOT):
+            state.marks[node].tabu_until = iteration + 1 + below(state.rng, PARAMS.tenure)
+
+
+@kernel
+def _compare(state: State, slot: int, iteration: int) -> tuple[bool, bool, int]:
+    """Whether the layout differs from a saved one, whether a change is tabu, and the new sites' past use.
+
+    Sliding a transformer a pole or two along is not another layout.
+    """
+    sites, rerouted, in_use, tabu, visits = 0, 0, 0, False, 0
+    for node in range(len(state.nodes)):
+        parent, other = state.nodes[node].parent, state.saved.nodes[slot * len(state.nodes) + node].parent
+        in_use += parent != DEAD
+        rerouted += parent != other and parent != DEAD and other != DEAD
+        if (parent == ROOT) != (other == ROOT):
+            sites += 1
+            tabu |= state.marks[node].tabu_until >= iteration
+            visits += state.marks[node].frequency * (parent == ROOT)
+    state.run.work += len(state.nodes) // 2
+    return (
+        sites % 2 == 1 or (sites > 0 and rerouted >= min(PARAMS.rerouted_nodes, in_use // 12)),
+        tabu,
+        visits,
+    )
+
+
+@kernel
+def _repair(state: State) -> None:
+    """Size the circuits that break a limit again with limits hard, and exchange their branches."""
+    begin(state)
+    for root in range(len(state.nodes)):
+        if state.nodes[root].parent == ROOT and state.nodes[root].excess > 0:
+            mark_dirty(state, root)
+            for k in range(lay_out(state, root)):
+                queue_around(state, state.circuit.buses[k].node)
+    reprice(state)
+    descend(state)
+
+
+@kernel
+def _remember(state: State) -> bool:
+    """Offer the plan to the elite list, which holds one plan per layout. Returns whether it leads."""
+    leads, rival = value(state) < _hard_value(state, _best_elite(state)) - EPSILON, _FIRST_ELITE
+    for slot in range(_FIRST_ELITE, SLOTS):
+        if _hard_value(state, slot) > _hard_value(state, rival):
+            rival = slot
+    for slot in range(_FIRST_ELITE, SLOTS):
+        if _hard_value(state, slot) < inf and not _compare(state, slot, 0)[0]:
+            rival = slot
+    if value(state) < _hard_value(state, rival):
+        save_plan(state, rival)
+    return leads
+
+
+@kernel
+def _best_elite(state: State) -> int:
+    best = _FIRST_ELITE
+    for slot in range(_FIRST_ELITE, SLOTS):
+        if _hard_value(state, slot) < _hard_value(state, best):
+            best = slot
+    return best
+
+
+@kernel
+def _hard_value(state: State, slot: int) -> float:
+    return objective(state, state.saved.tallies[slot], FORBIDDEN)
+
+
+@kernel
+def keep_best(state: State) -> None:
+    """Save the plan if it is the best of the whole search."""
+    if value(state) < _hard_value(state, BEST) - EPSILON:
+        save_plan(state, BEST)

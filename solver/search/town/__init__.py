@@ -1,0 +1,1 @@
+"""The default search of a town: its start, districts, rounds and workers."""

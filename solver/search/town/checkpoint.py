@@ -1,0 +1,67 @@
+"""The state of a search between two rounds, on disk."""
+
+import hashlib
+import zipfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solver.design import Design
+from solver.model.grid import Grid
+from solver.search.options import Options
+
+_MARK = "pseeds_checkpoint"
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Where a search stands."""
+
+    rounds: int
+    done: float  #: share of the work, or of the time
+    current: Design
+    best: Design
+
+
+def fingerprint(grid: Grid, options: Options) -> str:
+    """Equal for two runs that search alike, whatever their workers."""
+    digest = hashlib.sha256(repr((options.seed, options.effort, options.time_limit_s)).encode())
+    for table in (getattr(grid, field.name) for field in fields(grid)):
+        for column in table.dtype.names:
+            digest.update(table[column].tobytes())
+    for values in vars(options.start).values() if options.start else ():
+        digest.update(values.tobytes())
+    return digest.hexdigest()
+
+
+def save(path: Path, run: str, stage: Stage) -> None:
+    """Write aside and move into place, so that a crash leaves the earlier checkpoint whole."""
+    arrays: dict[str, Any] = {_MARK: run, "rounds": stage.rounds, "done": stage.done}
+    for role in ("current", "best"):
+        arrays |= {f"{role}_{name}": values for name, values in vars(getattr(stage, role)).items()}
+    path.parent.mkdir(parents=True, exist_ok=True)
+    aside = path.with_name(path.name + ".part")
+    with aside.open("wb") as file:
+        np.savez(file, **arrays)
+    aside.replace(path)
+
+
+def load(path: Path, run: str) -> Stage | None:
+    """The stage kept for this run, if any. A file that is no checkpoint is refused, lest it be lost."""
+    if not path.exists():
+        return None
+    try:
+        with np.load(path) as stored:
+            if stored[_MARK] != run:
+                return None
+            current, best = (
+                Design(*(stored[f"{role}_{field.name}"] for field in fields(Design)))
+                for role in ("current", "best")
+            )
+            return Stage(int(stored["rounds"]), float(stored["done"]), current, best)
+    except (ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile) as error:
+        raise FileExistsError(
+            f"{path} is not a checkpoint. Name another file, or delete this one."
+        ) from error

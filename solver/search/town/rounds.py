@@ -1,0 +1,135 @@
+"""The default search of a whole town: rounds of districts, with new borders each time."""
+
+import time
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from solver.design import Design, Evaluation
+from solver.evaluation import evaluate_packed
+from solver.model.grid import pack
+from solver.params import PARAMS
+from solver.problem import Problem
+from solver.search.choices import rank, searchable
+from solver.search.district.task import Recipe, Search, Task
+from solver.search.options import Options, Progress, Result
+from solver.search.primary import make_primary, mend
+from solver.search.town import checkpoint, districts, schedule
+from solver.search.town.start import empty_design, first_task
+from solver.search.town.workers import Workers, open_workers
+
+
+class TownSearch:
+    """One run of the default method."""
+
+    current: Design
+    result: Evaluation  #: of `current`
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.problem, self.options, self.true_grid = problem, options, pack(problem)
+        self.grid = searchable(self.true_grid)
+        self.primary = make_primary(self.grid, np.zeros((0, 2), np.int64))
+        self.history: list[tuple[float, float]] = []
+        self._report(Progress("compiling", 0.0))
+        self.best = options.start or empty_design(self.grid)
+        self.best_result = evaluate_packed(problem, self.true_grid, self.best)
+        first = Search(first_task(self.grid, self.best, options.seed))
+        first.compile()
+        mend(self.primary, self.grid, empty_design(self.grid))
+        self.began, self.first_task = time.perf_counter(), first.task
+        self.rounds, self.done, self.work_a_second = 0, 0.0, PARAMS.work_a_second
+        self._accept(self.best)
+        self._accept(first.run()[0])
+
+    def run(self) -> Result:
+        options, interrupted = self.options, False
+        run = checkpoint.fingerprint(self.grid, options) if options.checkpoint else ""
+        if options.checkpoint and (stage := checkpoint.load(options.checkpoint, run)):
+            self._accept(stage.best)
+            self._accept(stage.current)
+            self.rounds, self.done = stage.rounds, stage.done
+        limit_s = options.time_limit_s or inf
+        deadline = self.began + limit_s * (1 - self.done) if options.time_limit_s else inf
+        try:
+            with open_workers(options) as workers:
+                while self.done < 1 and (self.current.transformer >= 0).any():
+                    self._round(workers, deadline)
+                    if interrupted := workers.interrupted:
+                        break
+                    if options.checkpoint:
+                        stage = checkpoint.Stage(self.rounds, self.done, self.current, self.best)
+                        checkpoint.save(options.checkpoint, run, stage)
+        except KeyboardInterrupt:
+            interrupted = True
+        self._finish()
+        seconds = time.perf_counter() - self.began
+        self._report(Progress("finishing", 1.0, self.best_result.total))
+        return Result(self.best, self.best_result, seconds, tuple(self.history), interrupted)
+
+    def _finish(self) -> None:
+        """Take back any work on the existing network that does not pay, however the search ended."""
+        nodes, sections = self.grid.nodes, self.grid.sections
+        if (nodes["existing"] >= 0).any() or (sections["existing"] >= 0).any():
+            recipe = Recipe(finish=True, spare_budget=self.grid.model["budget"] - self.best_result.investment)
+            self._accept(Search(replace(self.first_task, start=self.best, recipe=recipe)).run()[0])
+
+    def _round(self, workers: Workers, deadline: float) -> None:
+        """Search every district once. Under a time limit, the pace of the last round sets this one's work."""
+        began, limit_s = time.perf_counter(), self.options.time_limit_s
+        counted = schedule.total_work(self.grid, self.options.effort)
+        work = self.work_a_second * limit_s if limit_s else counted
+        share = schedule.round_share(self.rounds, self.done, work / counted * self.options.effort)
+        last = self.done + share >= 1 - 1e-9
+        if last and rank(self.best_result) < rank(self.result):
+            self.current, self.result = self.best, self.best_result
+        parts, tasks = self._tasks(work * share, share)
+        outcomes = workers.run(tasks, deadline, lambda part: self._searching(self.done + share * part))
+        if len(parts) == 1:
+            outcomes = [min(outcomes, key=lambda outcome: outcome[1] if outcome else inf)]
+        designs = [
+            outcome[0] if outcome else part.design for outcome, part in zip(outcomes, parts, strict=True)
+        ]
+        merged = districts.merge(self.current, parts, designs)
+        self._accept(replace(merged, primary=mend(self.primary, self.grid, merged)))
+        self.rounds, self.done = self.rounds + 1, 1.0 if last else self.done + share
+        if limit_s:
+            now = time.perf_counter()
+            self.work_a_second = work * share / (now - began)
+            self.done = 1.0 if last else min(1 - (deadline - now) / limit_s, 1.0)
+        self._searching(self.done)
+
+    def _tasks(self, work: float, share: float) -> tuple[list[districts.District], list[Task]]:
+        seed, grid = self.options.seed, self.grid
+        poles, circuits = int((self.result.root >= 0).sum()), int((self.current.transformer >= 0).sum())
+        whole = schedule.searches_whole(self.rounds, self.done, poles, circuits, grid.units["owned"].any())
+        parts = districts.draw(
+            grid, self.current, self.result, np.random.default_rng([seed, self.rounds]), whole
+        )
+        copies = parts * PARAMS.copies if len(parts) == 1 else parts
+        spare = grid.model["budget"] - self.result.investment
+        # Some districts can save nothing, so each is asked for more than its share of an overrun.
+        spare = float(spare / len(parts) if spare >= 0 else spare * min(3 / len(parts), 1))
+        recipe = schedule.recipe(work / len(copies), self.done, share, poles, spare)
+        price = self.first_task.span_price
+        return parts, [
+            Task(part.grid, part.design, recipe, (seed, self.rounds, k), price, part.ports, part.bridges)
+            for k, part in enumerate(copies)
+        ]
+
+    def _accept(self, design: Design) -> None:
+        """Go on from a design, and keep it if it is the best so far."""
+        result = evaluate_packed(self.problem, self.true_grid, design)
+        self.current, self.result = design, result
+        if rank(result) <= rank(self.best_result):
+            self.best, self.best_result = design, result
+            servable = self.grid.customers["last_drop"] > self.grid.customers["first_drop"]
+            if result.feasible and (self.rounds or result.served[servable].all()):
+                self.history.append((time.perf_counter() - self.began, result.total))
+
+    def _searching(self, done: float) -> None:
+        self._report(Progress("searching", done, self.best_result.total))
+
+    def _report(self, progress: Progress) -> None:
+        if self.options.progress:
+            self.options.progress(progress)

@@ -1,0 +1,119 @@
+"""Running a round's tasks: on this machine's threads, or on a Dask cluster."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import Protocol
+
+from solver.design import Design
+from solver.search.district.task import Search, Task
+from solver.search.options import Options
+
+#: A design and its objective; None for a task that the deadline or Ctrl-C came before.
+Outcome = tuple[Design, float] | None
+_POLL_S = 0.2
+
+
+class Workers(Protocol):
+    """Both kinds give the same outcomes, in the order of the tasks."""
+
+    interrupted: bool
+
+    def run(self, tasks: Sequence[Task], deadline: float, report: Callable[[float], None]) -> list[Outcome]:
+        """Stop at `deadline`, on the clock of `time.perf_counter`, and report the share of tasks done."""
+
+
+@contextmanager
+def open_workers(options: Options) -> Iterator[Workers]:
+    """The workers that the options ask for."""
+    with closing(_Cluster(options.scheduler) if options.scheduler else _Threads(options.workers)) as workers:
+        yield workers
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Threads:
+    def __init__(self, count: int | None) -> None:
+        self.interrupted = False
+        self._pool = ThreadPoolExecutor(count or _usable_cores())
+        self._running: set[Search] = set()
+        self._stopping = False
+
+    def run(self, tasks: Sequence[Task], deadline: float, report: Callable[[float], None]) -> list[Outcome]:
+        futures = [self._pool.submit(self._run_one, task) for task in tasks]
+        try:
+            while (left_s := deadline - time.perf_counter()) > 0:
+                done, waiting = wait(futures, timeout=min(left_s, _POLL_S))
+                if not waiting:
+                    return [future.result() for future in futures]
+                report(len(done) / len(tasks))
+        except KeyboardInterrupt:
+            self.interrupted = True
+        self._stop()
+        return [future.result() for future in futures]
+
+    def _run_one(self, task: Task) -> Outcome:
+        if self._stopping:
+            return None
+        search = Search(task)
+        self._running.add(search)
+        if self._stopping:
+            search.stop()
+        try:
+            return search.run()
+        finally:
+            self._running.discard(search)
+
+    def _stop(self) -> None:
+        self._stopping = True
+        for search in self._running.copy():
+            search.stop()
+
+    def close(self) -> None:
+        self._stop()
+        self._pool.shutdown()
+
+
+def _search_district(task: Task) -> Outcome:
+    return Search(task).run()
+
+
+class _Cluster:
+    """The scheduler keeps each task until its result is fetched, and gives a lost worker's to another."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError as error:
+            raise OSError("A scheduler needs Dask: install pseeds-gis with its `cluster` extra.") from error
+        self.interrupted = False
+        self._client = Client(address, set_as_default=False)
+
+    def run(self, tasks: Sequence[Task], deadline: float, report: Callable[[float], None]) -> list[Outcome]:
+        from distributed import wait as wait_on_cluster
+
+        # Wrapped, so that Dask does not take the dataclasses apart in search of futures.
+        futures = [self._client.submit(partial(_search_district, task), pure=False) for task in tasks]
+        try:
+            while (left_s := deadline - time.perf_counter()) > 0:
+                try:
+                    with self._client.as_current():
+                        wait_on_cluster(futures, timeout=min(left_s, _POLL_S))
+                    return list(self._client.gather(futures))
+                except TimeoutError:
+                    report(sum(future.done() for future in futures) / len(tasks))
+        except KeyboardInterrupt:
+            self.interrupted = True
+        except CancelledError as error:
+            raise ConnectionError(
+                "The Dask scheduler was lost. With a checkpoint, the run can resume."
+            ) from error
+        return [future.result() if future.status == "finished" else None for future in futures]
+
+    def close(self) -> None:
+        self._client.close()
