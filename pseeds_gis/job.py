@@ -18,6 +18,7 @@ from pseeds_gis.store.staging import recover
 if TYPE_CHECKING:
     from pseeds_gis.plans.data import PlanData
     from pseeds_gis.read.layers import Layers
+    from solver import Progress
 
 Command = Literal["plan", "evaluate", "check"]
 #: Told the stage, the share of it that is done and the best cost so far.
@@ -29,6 +30,11 @@ ROLES = (
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
+#: What a planner keeps beside a plan, and that holds no input layer.
+_NO_INPUT = (".qgz", ".qgs", ".qgs~", ".qml", ".pdf", ".png", ".jpg", ".html", ".md", ".docx")
+#: Search settings that belong to one run, and are not taken from a stored plan.
+_CONFINING = ("circuits", "near_edits", "within")
+_OF_ONE_RUN = (*_CONFINING, "start_from", "checkpoint", "scheduler")
 _DASK_PORT = 8786
 _CONNECT_S = 10
 
@@ -77,6 +83,16 @@ class Job:
 
     def run(self, layers: "Layers | None", report: Report = lambda *_: None) -> "PlanData":
         """Carry out the command on what `read` returned."""
+
+        def progress(step: "Progress") -> None:
+            report(step.stage, step.done, step.cost)
+
+        if layers is None and self.command == "plan":
+            from pseeds_gis.run import search_again
+
+            assert self.plan_folder
+            report("building", 0, None)
+            return search_again(self.plan_folder, self.settings, progress=progress)
         if layers is None:
             from pseeds_gis.edits.reassess import reassess_plan
 
@@ -88,7 +104,8 @@ class Job:
         from pseeds_gis.graph.build import build_graph
         from pseeds_gis.graph.existing import build_existing
         from pseeds_gis.problem.energy import with_energy_curve
-        from pseeds_gis.run import assess_network, plan_network, show_candidates
+        from pseeds_gis.replan.graft import earlier_edits
+        from pseeds_gis.run import assess_network, plan_from_edits, plan_network, show_candidates
 
         settings, notes = with_energy_curve(self.settings, layers.customers)
         layers = replace(layers, findings=(*layers.findings, *notes))
@@ -102,12 +119,13 @@ class Job:
             graph = build_existing(layers, settings)
             report("evaluating", 0, None)
             return assess_network(layers, graph, settings)
+        start = settings.search.start_from
+        if self.command == "plan" and start and (edited := earlier_edits(_folder_of(Path(start)))):
+            return plan_from_edits(layers, edited, settings, progress=progress)
         graph = build_graph(layers, settings)
         if self.command == "check":
             return show_candidates(layers, graph, settings)
-        return plan_network(
-            layers, graph, settings, progress=lambda step: report(step.stage, step.done, step.cost)
-        )
+        return plan_network(layers, graph, settings, progress=progress)
 
 
 def prepare(
@@ -118,13 +136,18 @@ def prepare(
         path = existing_input(path)
     elif "customers" not in given and not any(key.startswith("layers") for key in overrides):
         path = _project_here()
-    if path and (folder := _plan_folder(path, command)):
-        return _edited_plan_job(folder, given, overrides)
+    if path and (folder := _plan_folder(path, command, overrides.get("search.within"))):
+        return _edited_plan_job(command, folder, given, overrides)
     if path and (path / PROJECT_NAME).is_file():
         path = path / PROJECT_NAME
     project = path if path and path.suffix.lower() == ".toml" and not path.is_dir() else None
     settings = load_settings(project, overrides=overrides)
     if command == "plan":
+        if confining := [key for key in _CONFINING if getattr(settings.search, key)]:
+            message = (
+                f"search.{confining[0]} confines a new search of a plan. Give the plan's folder as INPUT."
+            )
+            raise refusal("bad_option", message)
         _check_search(settings.search)
     return Job(command, settings, given, project=project, source=None if project else path)
 
@@ -163,33 +186,40 @@ def _project_here() -> Path:
     raise refusal("input_missing", message)
 
 
-def _plan_folder(path: Path, command: Command) -> Path | None:
+def _plan_folder(path: Path, command: Command, area: object) -> Path | None:
     """The folder of the stored plan that `path` stands for, if it stands for one."""
     folder = path.parent if path.name in ("plan.gpkg", "summary.json") else path
     if not folder.is_dir():
         return None
     recover(folder)
     has_layers, has_summary = (folder / "plan.gpkg").is_file(), (folder / "summary.json").is_file()
-    beside_input = any(file.stem not in _PLAN_STEMS for file in folder.glob("[!.]*.*"))
+    own = (*_PLAN_STEMS, Path(str(area or "")).stem)
+    beside_input = any(
+        f.stem not in own and f.suffix.lower() not in _NO_INPUT for f in folder.glob("[!.]*.*")
+    )
     if not has_layers or (not has_summary and (beside_input or not (folder / "map.html").is_file())):
         return None
     if command == "evaluate":
         return folder
     if path == folder and beside_input:
         return None
+    if command == "plan":
+        return folder
     message = (
-        f"This holds a finished plan, and `{command}` takes input layers. Use `pseeds evaluate` to measure "
-        "it again, or name the original layers, with --start-from to improve on it."
+        "This holds a finished plan, and `check` takes input layers. Use `pseeds evaluate` to check your "
+        "edits, or `pseeds plan` to search again around them."
     )
     raise refusal("plan_as_input", message, file=str(path))
 
 
-def _edited_plan_job(folder: Path, given: Mapping[str, object], overrides: Mapping[str, object]) -> Job:
+def _edited_plan_job(
+    command: Command, folder: Path, given: Mapping[str, object], overrides: Mapping[str, object]
+) -> Job:
     stored = stored_settings(folder)
     if given:
         message = (
             f"A plan's folder holds its own layers, so {', '.join(given)} would be ignored. "
-            "Edit plan.gpkg instead, or evaluate the layers without the folder."
+            f"Edit plan.gpkg instead, or {command} the layers without the folder."
         )
         raise refusal("bad_option", message, file=str(folder))
     if overrides.get("preset", stored.get("preset")) != stored.get("preset"):
@@ -198,7 +228,19 @@ def _edited_plan_job(folder: Path, given: Mapping[str, object], overrides: Mappi
             "Change single values with --set, or plan again."
         )
         raise refusal("bad_option", message, file=str(folder))
-    return Job("evaluate", load_settings(stored=stored, overrides=overrides), {}, plan_folder=folder)
+    if isinstance(search := stored.get("search"), dict):
+        stored["search"] = {key: value for key, value in search.items() if key not in _OF_ONE_RUN}
+    settings = load_settings(stored=stored, overrides=overrides)
+    if command == "plan":
+        if settings.search.start_from:
+            message = "A plan's folder is its own start. Leave out --start-from, or name the original layers."
+            raise refusal("bad_option", message, file=str(folder))
+        _check_search(settings.search)
+    return Job(command, settings, {}, plan_folder=folder)
+
+
+def _folder_of(plan: Path) -> Path:
+    return plan.parent if plan.is_file() else plan
 
 
 def _check_search(search: SearchSettings) -> None:
@@ -210,8 +252,7 @@ def _check_search(search: SearchSettings) -> None:
             message = "search.checkpoint cannot be written. Name a file in a folder that you may write in."
             raise refusal("bad_setting", message, file=str(file))
     if search.start_from:
-        start = Path(search.start_from)
-        stored_settings(start.parent if start.is_file() else start)
+        stored_settings(_folder_of(Path(search.start_from)))
     if search.scheduler:
         _check_scheduler(search.scheduler)
 

@@ -1,23 +1,34 @@
-"""The three things to do with a candidate graph: plan on it, assess what stands, or only show it."""
+"""The steps of each command: plan, search again, assess what stands, or only show the candidates."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 import solver
+from pseeds_gis.edits.reassess import EditedPlan, effect_of, read_edited, with_edits
 from pseeds_gis.findings import Finding
 from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.plans.assemble import assemble, backdrop_of, findings_layer, make_plan
+from pseeds_gis.plans.assemble import Backdrop, assemble, backdrop_of, findings_layer, make_plan, reprojected
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.layers.candidates import candidate_tables
 from pseeds_gis.plans.outcome import Outcome
-from pseeds_gis.plans.summary import state, summary, totals
+from pseeds_gis.plans.summary import Json, state, summary, totals
 from pseeds_gis.problem.build import build_problem, design_as_is, taken_down_if_idle
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.replan.candidates import missing_inputs, with_candidates
+from pseeds_gis.replan.explain import search_note
+from pseeds_gis.replan.graft import carried_marks, grafted, with_edited_customers
+from pseeds_gis.replan.scope import Scope, scope_of
+from pseeds_gis.replan.search import Found, search_around
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.start import design_from_plan
 from pseeds_gis.store.stored import read_plan
 from solver.design import Design, Evaluation
-from solver.search.options import Options, Progress
+from solver.search.options import Options, Progress, Result
+
+Listener = Callable[[Progress], None]
 
 
 def plan_network(
@@ -25,7 +36,7 @@ def plan_network(
     graph: CandidateGraph,
     settings: Settings,
     *,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> PlanData:
     """Search for the least-cost plan, from an earlier plan or else from the network that stands."""
     problem, search = build_problem(graph, layers.catalogue, settings), settings.search
@@ -44,30 +55,72 @@ def plan_network(
         before = state(today, settings)
         if _is_better(today, evaluation):  # the search began at an earlier plan, or its method takes no start
             design, evaluation = as_is, today
-    if result.interrupted:
-        message = (
-            "The search was interrupted, so this is its best plan so far. Run it again for a cheaper one."
-        )
-        notes.append(Finding("warning", "search_interrupted", message))
     take_down = taken_down_if_idle(graph, settings)
     return assemble(
         Outcome(graph, layers.catalogue, settings, problem, design, evaluation, take_down),
         backdrop_of(layers, graph.findings),
         "plan",
-        notes=notes,
+        notes=[*notes, *_interruption(result)],
         before=before,
-        search={
-            "method": search.method,
-            "seed": search.seed,
-            "seconds": result.seconds,
-            "interrupted": result.interrupted,
-        },
+        search=_search_figures(result, settings),
     )
 
 
-def _options(
-    settings: Settings, start: Design | None, progress: Callable[[Progress], None] | None
-) -> Options:
+def search_again(folder: Path, settings: Settings, *, progress: Listener | None = None) -> PlanData:
+    """Search around the edits and pins of the plan in `folder`, which holds all that is needed."""
+    edited = read_edited(folder, settings, to_search=True)
+    scope = scope_of(edited)
+    start = with_candidates(edited, scope)
+    options, least_gain = _options(settings, None, progress), settings.search.min_gain_pct / 100
+    found = search_around(start, edited, scope, options, least_gain)
+    effect = effect_of("The edits and the search", edited.before, state(found.outcome.evaluation, settings))
+    notes = [search_note(start, found.outcome, found.holds, effect), *missing_inputs(edited)]
+    findings = dict.fromkeys((*edited.backdrop.findings, *start.graph.findings))
+    return _around_edits(found, edited, replace(edited.backdrop, findings=tuple(findings)), notes)
+
+
+def plan_from_edits(
+    layers: Layers, edited: EditedPlan, settings: Settings, *, progress: Listener | None = None
+) -> PlanData:
+    """Plan the layers from an earlier plan, and keep what the planner did to that."""
+    layers = with_edited_customers(layers, edited)
+    start, notes = grafted(layers, settings, edited)
+    everything = Scope(np.ones(len(start.node_ids), bool), np.ones(len(layers.customers), bool))
+    found = search_around(start, edited, everything, _options(settings, None, progress), 0.0)
+    backdrop = backdrop_of(layers, start.graph.findings)
+    ruled_out = reprojected(edited.backdrop.tables["ruled_out"], layers.crs)
+    backdrop = replace(
+        backdrop,
+        tables=backdrop.tables | {"ruled_out": ruled_out},
+        marks=carried_marks(edited, backdrop.marks),
+    )
+    return _around_edits(found, edited, backdrop, notes)
+
+
+def _around_edits(found: Found, edited: EditedPlan, backdrop: Backdrop, notes: list[Finding]) -> PlanData:
+    notes = [*notes, *found.notes, *_interruption(found.result)]
+    search = _search_figures(found.result, found.outcome.settings)
+    return with_edits(
+        assemble(found.outcome, backdrop, "plan", notes=notes, before=edited.before, search=search), edited
+    )
+
+
+def _interruption(result: Result) -> list[Finding]:
+    message = "The search was interrupted, so this is its best plan so far. Run it again for a cheaper one."
+    return [Finding("warning", "search_interrupted", message)] if result.interrupted else []
+
+
+def _search_figures(result: Result, settings: Settings) -> Json:
+    search = settings.search
+    return {
+        "method": search.method,
+        "seed": search.seed,
+        "seconds": result.seconds,
+        "interrupted": result.interrupted,
+    }
+
+
+def _options(settings: Settings, start: Design | None, progress: Listener | None) -> Options:
     search = settings.search
     return Options(
         method=search.method,

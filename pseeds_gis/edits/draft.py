@@ -100,6 +100,10 @@ class Draft:
         self.pinned: dict[str, set[str]] = {layer: set() for layer in KEYS}
         #: Customers that were edited, but whose connection the planner did not choose.
         self.unsettled: set[str] = set()
+        #: Customers that were connected to the nearest pole, for want of the planner's choice.
+        self.loose: set[str] = set()
+        #: Transformers that the planner gave no size.
+        self.unsized_units: set[str] = set()
         #: The layer, id and shape of each thing that no search may bring back.
         self.deleted: list[tuple[str, str, Any]] = []
         self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in KEYS}

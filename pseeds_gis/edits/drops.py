@@ -40,7 +40,8 @@ def apply_drops(draft: Draft, rows: Rows, who: Ints) -> None:
         else:
             node = draft.drops["node"][old] if old >= 0 else -1
             if node < 0 or (moved[row] and not _in_reach(draft, customer, node)):
-                node = -1 if draft.to_search else _nearest_on_a_line(draft, customer)
+                node = _nearest_on_a_line(draft, customer)
+                draft.loose.add(own)
                 _connect(draft, customer, node, moved=moved[row], anew=True)
                 continue
         if node < 0 <= old:

@@ -41,7 +41,7 @@ def follow_units(draft: Draft, units: Collection[int]) -> None:
     before = set(written["node"][written["action"] != "remove"])
     before_m = _length_m(draft)
     added, left = sorted(set(units) - before), sorted(before - set(units))
-    for node in [] if draft.to_search else added:
+    for node in added:
         _extend(draft, node, before)
         before.add(node)
     _cut_back(draft, left, units)
@@ -76,7 +76,7 @@ def _extend(draft: Draft, node: int, served: set[int]) -> None:
     route = _shortest_route(
         draft.span_ends(), usable[np.argsort(weight[usable], kind="stable")], weight, node, fed
     )
-    for span in route or _straight_route(draft, node, fed):
+    for span in route or ([] if draft.to_search else _straight_route(draft, node, fed)):
         spans["primary"][span] = spans["mv"][span] = True
 
 

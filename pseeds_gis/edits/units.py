@@ -55,6 +55,9 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
                 rows.ids[row] = next(fresh)
                 draft.became("transformers", row, rows.ids[row])
             units[node] = Unit(rows.ids[row], *_type(draft, rows, row, node, resized[row]))
+            if units[node].choice == AUTOMATIC:
+                draft.unsized_units.add(rows.ids[row])
+                draft.pinned["transformers"].add(rows.ids[row])
             _report(draft, rows, row, node, resized[row])
     for was in gone:
         if rows.written["action"].iat[was] != "remove":

@@ -15,6 +15,7 @@ from pseeds_gis.read.content.assets import asset_table
 from pseeds_gis.read.content.catalogue import read_catalogue_files
 from pseeds_gis.read.content.customers import customer_table
 from pseeds_gis.read.content.find import Choice, choose_layers
+from pseeds_gis.read.content.own import own_columns, stacked
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.listing import Files, open_files
@@ -53,6 +54,7 @@ _TABLES: dict[str, tuple[Schema, str]] = {
 }
 #: The roles whose ids appear in a plan, so that a change of id has to be reported.
 _IDS_KEPT = ("customers", "poles", "sites", "sections", "existing_lines", "existing_transformers")
+_OWN_KEPT = (*_IDS_KEPT, "mv")
 _MOST_RENAMED = 500
 
 
@@ -76,12 +78,15 @@ def read_layers(
     frame = working_frame(sheets)
     _place_and_clean(sheets, frame, complete=not report.errors)
     tables: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
+    own: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
     for sheet in (*sheets, *broken):
         with report.collecting():
             table = (
                 customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet, settings)
             )
             tables[sheet.role].append(table)
+            if sheet.role in _OWN_KEPT and len(table):
+                own[sheet.role].append(own_columns(sheet, table.get("cust_id")))
     if not report.errors and not any(len(table) for table in tables["customers"]):
         report.add(_no_customers([sheet for sheet in sheets if sheet.role == "customers"]))
     if frame is not None:
@@ -96,7 +101,12 @@ def read_layers(
     return layers.Layers(
         crs=frame.crs,
         output_crs=written_in,
-        **finished,
+        **{role: table for role, (table, _) in finished.items()},
+        own={
+            role: stacked(own[role]).iloc[order].set_axis(table[id_column(role)].tolist())
+            for role, (table, order) in finished.items()
+            if any(len(columns.columns) for columns in own[role])
+        },
         buildings=_buildings(sheets, left_out, frame),
         catalogue=catalogue,
         sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
@@ -147,14 +157,17 @@ def _no_customers(sheets: list[Sheet]) -> Finding:
     )
 
 
-def _finish(role: str, tables: list[pd.DataFrame], crs: CRS, report: Report) -> gpd.GeoDataFrame:
-    """The layers of one role as one table, in canonical order and with unique ids."""
+def _finish(
+    role: str, tables: list[pd.DataFrame], crs: CRS, report: Report
+) -> tuple[gpd.GeoDataFrame, np.ndarray]:
+    """The layers of one role as one table with unique ids, and the canonical order that it was put in."""
     schema, prefix = _TABLES[role]
     tables = [table for table in tables if len(table)]
     if not tables:
-        return make_table(schema, crs=crs)
+        return make_table(schema, crs=crs), np.arange(0)
     table, key = pd.concat(tables, ignore_index=True), id_column(role)
-    table = table.iloc[canonical_order(table, key)]
+    order = np.asarray(canonical_order(table, key))
+    table = table.iloc[order]
     own = table[key].to_numpy(dtype=object)
     ids, shapes = unique_ids(own, prefix), table["geometry"].to_numpy()
     if role in _IDS_KEPT and (own != "").any():
@@ -181,7 +194,7 @@ def _finish(role: str, tables: list[pd.DataFrame], crs: CRS, report: Report) -> 
             )
             report.add(Finding("warning", "id_duplicate", message, role))
     columns = {name: table[name].to_numpy() for name in schema} | {key: ids}
-    return make_table(schema, shapes, crs, **columns)
+    return make_table(schema, shapes, crs, **columns), order
 
 
 def _buildings(sheets: list[Sheet], left_out: list[tuple[Sheet, Shapes]], frame: Frame) -> gpd.GeoDataFrame:

@@ -175,4 +175,12 @@ class SearchSettings(Section):
     checkpoint: str | None = None
     """File that keeps the search's state, from which the same run resumes."""
     start_from: str | None = None
-    """Folder of an earlier plan to start from."""
+    """Folder of an earlier plan to start from. Its edits and pins are kept."""
+    circuits: tuple[str, ...] = ()
+    """Searching a plan's folder again: only these circuits, by `trafo_id`."""
+    near_edits: bool = False
+    """Searching a plan's folder again: only the edited circuits, and those within a span of them."""
+    within: str | None = None
+    """Searching a plan's folder again: only inside the polygons of this file, as FILE or FILE:LAYER."""
+    min_gain_pct: float = Field(1.0, ge=0, le=100)
+    """Searching a plan's folder again: a sound circuit changes only to save this much of its cost."""

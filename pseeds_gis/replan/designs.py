@@ -1,0 +1,84 @@
+"""Designs on a graph that has grown, made of parts of two others, and ranked against one another."""
+
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from solver import Design, Evaluation, Problem
+from solver.problem import Bools, Ints
+
+Table = TypeVar("Table")
+#: Each decision of a design, the table of the problem that it is made for, and its value for "nothing".
+_DECISIONS: dict[str, tuple[str, Any]] = {
+    "conductor": ("sections", -1),
+    "primary": ("sections", False),
+    "transformer": ("nodes", -1),
+    "drop": ("customers", -1),
+    "permutation": ("customers", 0),
+}
+
+
+def ends_of(problem: Problem) -> Ints:
+    return np.column_stack([problem.sections.from_node, problem.sections.to_node])
+
+
+def touched(problem: Problem, spans: Bools) -> Bools:
+    """The nodes at the ends of these spans."""
+    return np.bincount(ends_of(problem)[spans].ravel(), minlength=len(problem.nodes.site)) > 0
+
+
+def parts(size: int, ends: Ints) -> Ints:
+    """Per node, a number that the nodes which these pairs connect share."""
+    links = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (size, size))
+    return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
+
+
+def rows_in(table: Table, rows: Any) -> Table:
+    """Some rows of one of a problem's tables."""
+    columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
+    chosen = {name: cells[rows] for name, cells in columns.items() if isinstance(cells, np.ndarray)}
+    return replace(table, **chosen)  # type: ignore[type-var]
+
+
+def padded(design: Design, problem: Problem) -> Design:
+    """The design on a problem with more nodes and sections after its own."""
+    sizes = {"sections": len(problem.sections.existing), "nodes": len(problem.nodes.site)}
+    longer = {
+        name: np.pad(cells, (0, sizes[table] - len(cells)), constant_values=nothing)
+        for name, (table, nothing) in _DECISIONS.items()
+        if table in sizes and (cells := getattr(design, name)) is not None
+    }
+    return replace(design, **longer)
+
+
+def mixed(design: Design, other: Design, **taken: Bools) -> Design:
+    """`design`, with the decisions of `other` for the `nodes`, `sections` and `customers` that are marked."""
+    changes = {
+        name: np.where(taken[table], theirs, ours)
+        for name, (table, _) in _DECISIONS.items()
+        if (ours := getattr(design, name)) is not None and (theirs := getattr(other, name)) is not None
+    }
+    return replace(design, **changes)
+
+
+def pruned(problem: Problem, primary: Bools, kept_nodes: Bools) -> Bools:
+    """The primary without the branches that end at no kept node, and without the pieces that hold none."""
+    ends, size = ends_of(problem), len(kept_nodes)
+    part = parts(size, ends[primary])
+    rows = np.flatnonzero(primary & np.isin(part, part[kept_nodes])[ends[:, 0]])
+    while True:
+        loose = (
+            (np.bincount(ends[rows].ravel(), minlength=size) == 1) & ~kept_nodes & ~problem.nodes.mv_source
+        )
+        if not (tips := loose[ends[rows]].any(axis=1)).any():
+            return np.isin(np.arange(len(primary)), rows)
+        rows = rows[~tips]
+
+
+def shortfall(result: Evaluation) -> tuple[int, float]:
+    """How far a design is from acceptable: the customers left out, then the limits broken and by how much."""
+    excess = [abs(v.value - v.limit) / abs(v.limit) if v.limit else 0.0 for v in result.violations]
+    return int((~result.served).sum()), round(float((1 + np.nan_to_num(excess, posinf=1e6)).sum()), 6)
