@@ -12,6 +12,7 @@ PARTS = {
     "steadiness": ("search", "steadiness"),
     "workers": ("search", "workers"),
     "real": ("commands", "real"),
+    "report": ("report", "run"),
     "scale": ("commands", "scale"),
 }
 

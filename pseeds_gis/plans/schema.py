@@ -140,6 +140,7 @@ FUSES: Schema = {
     "phases": "",
     "rating_a": nan,
     "old_a": nan,  # the rating that stands today
+    "line_deg": nan,  # the bearing on which its line leaves the node, clockwise from north
     "assumed": False,  # it stands, and its rating is not known
     "risk_amps": nan,
     "need_a": nan,  # the least fault current that blows it in time

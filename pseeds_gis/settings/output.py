@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -17,9 +17,17 @@ class OutputSettings(Section):
     crs: str | None = None
     """CRS of the plan's layers; the customers' by default."""
     dxf_crs: str | None = None
-    """CRS of the DXF export, in metres; by default one that is true to the ground within 0.1%."""
+    """CRS of the DXF, the PDF and the staking sheet, in metres; by default one true to the ground."""
     mv_kv: float = Field(11.0, gt=1)
     """Primary voltage in the OpenDSS and pandapower models, kV between phases. It changes no LV result."""
+    language: Literal["en", "es"] = "en"
+    """Of the PDF report: English or Spanish."""
+    title: str = ""
+    """Of the PDF report; `map.title` by default."""
+    paper: Literal["A4", "letter"] = "A4"
+    """Of the PDF report. Its drawings are on sheets of twice the size."""
+    font: str | None = None
+    """Full path of a TrueType font for the letters that the PDF report's own fonts lack."""
     layers: dict[str, str] = Field(default_factory=dict)
     """Names of the layers in exports: our name to yours."""
     fields: dict[str, dict[str, str]] = Field(default_factory=dict)

@@ -14,6 +14,8 @@ OVER_LIMIT = WINE
 DEAD = GREY
 
 PHASES = {"A": VERMILION, "B": BLUE, "C": GREEN, "AB": PLUM, "BC": SKY, "AC": ORANGE, "ABC": "#30363d"}
+#: Multiplies the width of a line of one, two or three phases.
+PHASE_WEIGHTS = {1: 0.55, 2: 0.75, 3: 1.0}
 ACTIONS = {
     "keep": ("Kept", GREY),
     "new": ("New", BLUE),

@@ -22,13 +22,15 @@ _WRITERS = {
     "geojson": ("gis.geojson", "geojson"),
     "kml": ("gis.kml", ""),
     "dxf": ("gis.dxf", "dxf"),
+    "gpx": ("gis.gpx", ""),
+    "pdf": ("pdf.document", ""),
     "xlsx": ("workbook.book", ""),
     "opendss": ("models.opendss", "opendss"),
     "pandapower": ("models.pandapower", ""),
 }
 FORMATS = tuple(_WRITERS)
 #: These would pair an edited conductor or size with the price or impedance of the one before it.
-_NEED_FRESH_FIGURES = ("xlsx", "opendss", "pandapower")
+_NEED_FRESH_FIGURES = ("pdf", "xlsx", "opendss", "pandapower")
 #: Lists what an export put in its subfolder, which tells its customers.shp from an input of that name.
 _MANIFEST = ".pseeds-export"
 #: Files that belong to another, and are not worth listing.

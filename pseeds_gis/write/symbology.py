@@ -4,7 +4,7 @@ Colours are Okabe and Ito's, which colour-blind readers can tell apart.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.webmap.palettes import PHASE_WEIGHTS
 
 SKY, GREEN, ORANGE, BLUE, PINK, RED, YELLOW = (
     "#56b4e9", "#009e73", "#e69f00", "#0072b2", "#cc79a7", "#d55e00", "#f0e442",
@@ -42,6 +43,9 @@ def _action(*actions: str) -> dict[str, tuple[str | bool, ...]]:
 
 _LOOKS = {
     "nodes": [
+        Look("Buried joint", INK, 1.8, {"kind": ("joint",)}, shape="diamond"),
+        Look("Pillar", INK, 1.7, {"kind": ("pillar",)}, shape="square", hollow=True),
+        Look("Ground-mounted substation", INK, 5.6, {"kind": ("substation",)}, shape="square", hollow=True),
         Look("New pole", INK, 1.5, _action("new"), hollow=True),
         Look("Existing pole", SLATE, 1.5),
     ],
@@ -60,11 +64,15 @@ _LOOKS = {
         Look("Two or three phases", PLUM, 2, shape="diamond"),
     ],
     "service_drops": [
+        Look("Buried service cable", SLATE, 0.15, {"buried": (True,)}, dash="dash"),
         Look("New drop", SLATE, 0.15, _action("new", "replace")),
         Look("Existing drop", GREY, 0.15),
     ],
     "mv_lines": [
         Look("Existing MV", PINK, 0.5, _action("keep"), dash="dash dot"),
+        Look("New MV, buried", PLUM, 0.6, {"buried": (True,)}, dash="dot"),
+        Look("New MV, one phase", PLUM, 0.25, {"phases": ("A", "B", "C")}, dash="dash dot"),
+        Look("New MV, two phases", PLUM, 0.4, {"phases": ("AB", "BC", "AC")}, dash="dash dot"),
         Look("New MV", PLUM, 0.6, dash="dash dot"),
     ],
     "fuses": [
@@ -101,22 +109,34 @@ def conductors_for_sale(plan: PlanData) -> list[str]:
     return [str(row["name"]) for row in plan.summary.get("catalogue", {}).get("conductors", ())]
 
 
+def conductor_looks(plan: PlanData) -> dict[str, Look]:
+    """By name. Each size has a colour, and is wider the larger it is and the more phases it has."""
+    rows = plan.summary.get("catalogue", {}).get("conductors", ())
+    size_of = {str(row["name"]): row.get("r_ohm_km", row["name"]) for row in rows}
+    sizes = list(dict.fromkeys(size_of.values()))
+    looks = {}
+    for row, (name, size) in zip(rows, size_of.items(), strict=False):
+        rank = sizes.index(size)
+        width_mm = (0.55 + 0.75 * rank / max(len(sizes) - 1, 1)) * PHASE_WEIGHTS[
+            int(row.get("phase_count") or 3)
+        ]
+        colour = _CONDUCTOR_COLOURS[rank % len(_CONDUCTOR_COLOURS)]
+        looks[name] = Look(f"New {name}", colour, round(width_mm, 2), {"conductor": (name,)})
+    return looks
+
+
 def looks_of(plan: PlanData, layer: str) -> list[Look]:
     """The classes of one layer. New LV lines have one per conductor, wider as it gets larger."""
     if layer == "customers" and plan.summary.get("command") == "check":
         return [Look("Customer", GREEN, 1.5, shape="square")]  # Nothing is planned yet, so nobody is served.
     if layer != "lv_lines":
         return _LOOKS[layer]
-    names = conductors_for_sale(plan)
-    strung = [
-        Look(
-            f"New {name}",
-            _CONDUCTOR_COLOURS[i % len(_CONDUCTOR_COLOURS)],
-            round(0.55 + 0.75 * i / max(len(names) - 1, 1), 2),
-            {"conductor": (name,)},
-        )
-        for i, name in enumerate(names)
-    ]
+    strung = list(conductor_looks(plan).values())
+    if plan.lv_lines["buried"].any():
+        buried = {"buried": (True,)}
+        strung[:0] = [
+            replace(s, label=f"{s.label}, buried", where={**s.where, **buried}, dash="dash") for s in strung
+        ]
     return [
         Look("Opened", INK, 0.4, _action("open"), dash="dash"),
         Look("Removed", RED, 0.45, _action("remove"), dash="dot"),

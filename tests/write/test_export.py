@@ -63,7 +63,7 @@ def test_layers_and_indexes_of_an_earlier_export_do_not_outlive_it(plan, tmp_pat
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_local_grid_is_refused_only_by_the_formats_in_wgs84(plan, tmp_path, format):
     local = in_crs(plan, LOCAL_GRID, relabel=True)
-    if format in ("geojson", "kml"):
+    if format in ("geojson", "kml", "gpx"):
         with refused("export_needs_wgs84", "local grid"):
             export_plan(local, format, tmp_path, overwrite=False)
         assert contents(tmp_path) == {}

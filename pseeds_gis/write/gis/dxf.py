@@ -10,7 +10,9 @@ from typing import Any
 import ezdxf
 import numpy as np
 import shapely
+from shapely.affinity import translate
 
+from pseeds_gis.plans.anchors import stay_bearings
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
 from pseeds_gis.write.projection import in_metres, metric_crs
@@ -20,9 +22,18 @@ from pseeds_gis.write.text import number_text, one_line
 
 _APPLICATION = "PSEEDS"
 #: Outlines in metres. Each is a block, so that a draughtsman can redefine it in one go.
-_BLOCKS = {"nodes": "POLE", "transformers": "TRANSFORMER"}
-_POLE_RADIUS_M, _TRIANGLE_M = 0.6, ((0, 3), (-2.6, -1.5), (2.6, -1.5))
-_LABEL_HEIGHTS_M = {"transformers": 2.5, "nodes": 0.8, "lv_lines": 0.8}
+_OUTLINES_M: dict[str, list[tuple[tuple[float, float], ...]]] = {
+    "TRANSFORMER": [((0, 3), (-2.6, -1.5), (2.6, -1.5))],
+    "JOINT": [((0.7, 0), (0, 0.7), (-0.7, 0), (0, -0.7))],
+    "PILLAR": [((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))],
+    "SUBSTATION": [((-3, -3), (3, -3), (3, 3), (-3, 3))],
+    # These two are inserted at their pole, and point along x.
+    "FUSE": [((3.4, -0.4), (5.4, -0.4), (5.4, 0.4), (3.4, 0.4))],
+    "STAY": [((0.6, 0), (4, 0)), ((4, -0.5), (4, 0.5))],
+}
+_BLOCKS = {"nodes": "POLE", "transformers": "TRANSFORMER", "fuses": "FUSE"}
+_POLE_RADIUS_M, _FUSE_LABEL_M = 0.6, 6.0
+_LABEL_HEIGHTS_M = {"transformers": 2.5, "nodes": 0.8, "lv_lines": 0.8, "fuses": 0.8}
 #: Total length, then dashes and (negative) gaps, in metres.
 _LINE_TYPES = {"dash": [3, 2, -1], "dot": [1, 0.2, -0.8], "dash dot": [6, 4, -0.9, 0.2, -0.9]}
 _FROZEN = ("service_areas", "findings", "candidate_drops")
@@ -51,6 +62,8 @@ def write(plan: PlanData, folder: Path) -> None:
             corners.extend(shapely.total_bounds(shapes).reshape(2, 2))
         if layer.layer in _LABEL_HEIGHTS_M:
             _draw_labels(drawing, layer, shapes)
+        if layer.layer == "nodes":
+            _draw_stays(drawing, layer.ours, shapes)
     if corners:
         _frame(drawing, np.min(corners, axis=0), np.max(corners, axis=0))
     drawing.saveas(folder / "plan.dxf")
@@ -67,7 +80,10 @@ def _blank_drawing() -> Any:
         drawing.linetypes.add(_line_type(name), pattern)
     by_block = {"color": 0}
     drawing.blocks.new("POLE").add_circle((0, 0), _POLE_RADIUS_M, dxfattribs=by_block)
-    drawing.blocks.new("TRANSFORMER").add_lwpolyline(_TRIANGLE_M, close=True, dxfattribs=by_block)
+    for name, outlines in _OUTLINES_M.items():
+        block = drawing.blocks.new(name)
+        for outline in outlines:
+            block.add_lwpolyline(outline, close=len(outline) > 2, dxfattribs=by_block)
     return drawing
 
 
@@ -82,10 +98,39 @@ def _draw_layer(drawing: Any, layer: ExportLayer, shapes: Any, looks: list[Look]
     if layer.layer in _FROZEN:
         cad_layer.freeze()
     pens = [{"layer": name} if faint else _pen(name, look) for look in looks]
-    for shape, look, data in zip(shapes, classify(layer.ours, looks), _extended_data(layer), strict=True):
-        for entity in _entities(space, shape, _BLOCKS.get(layer.layer), pens[look]):
+    rows = zip(shapes, classify(layer.ours, looks), _blocks(layer), _extended_data(layer), strict=True)
+    for shape, look, (block, turn), data in rows:
+        for entity in _entities(space, shape, block, pens[look] | turn):
             if data:
                 entity.set_xdata(_APPLICATION, data)
+
+
+def _blocks(layer: ExportLayer) -> list[tuple[str | None, dict[str, float]]]:
+    """Per row, its block and how that is turned."""
+    block = _BLOCKS.get(layer.layer)
+    if layer.layer == "nodes":
+        return [(kind.upper() if kind.upper() in _OUTLINES_M else block, {}) for kind in layer.ours["kind"]]
+    if layer.layer == "fuses":
+        return [(block, _turned(bearing)) for bearing in layer.ours["line_deg"].fillna(0)]
+    return [(block, {})] * len(layer.ours)
+
+
+def _turned(bearing_deg: float) -> dict[str, float]:
+    """CAD counts angles anticlockwise from east."""
+    return {"rotation": (90 - bearing_deg) % 360}
+
+
+def _draw_stays(drawing: Any, nodes: Any, shapes: Any) -> None:
+    for node, shape in zip(nodes.itertuples(), shapes, strict=True):
+        for bearing in stay_bearings(node.stays, node.stay_deg):
+            if "STAYS" not in drawing.layers:
+                drawing.layers.add("STAYS", color=_FOREGROUND)
+            for entity in _entities(
+                drawing.modelspace(), shape, "STAY", {"layer": "STAYS", **_turned(bearing)}
+            ):
+                entity.set_xdata(
+                    _APPLICATION, [(1000, piece) for piece in _pieces(f"pole_id={_plain(node.pole_id)}")]
+                )
 
 
 def _pen(layer: str, look: Look) -> dict[str, Any]:
@@ -142,6 +187,10 @@ def _draw_labels(drawing: Any, layer: ExportLayer, shapes: Any) -> None:
     name, height = f"{layer.name.upper()}-LABELS", _LABEL_HEIGHTS_M[layer.layer]
     drawing.layers.add(name, color=_FOREGROUND)
     space = drawing.modelspace()
+    if layer.layer == "fuses":  # Those of one pole are told apart along their lines.
+        turns = np.radians(layer.ours["line_deg"].fillna(0))
+        steps = _FUSE_LABEL_M * np.column_stack([np.sin(turns), np.cos(turns)])
+        shapes = [shape and translate(shape, *step) for shape, step in zip(shapes, steps, strict=True)]
     for text, shape in zip(_label_texts(layer), shapes, strict=True):
         if text and shape is not None and not shape.is_empty and (place := _label_place(shape, height)):
             # In a TEXT entity, %%d is a degree sign, and readers disagree on how to escape it.
@@ -159,10 +208,17 @@ def _label_texts(layer: ExportLayer) -> list[str]:
         return [value if isinstance(value, str) else number_text(value) for value in column.tolist()]
 
     if layer.layer == "lv_lines":
-        return theirs("conductor")
+        rows = zip(theirs("conductor"), ours["phases"], theirs("phases"), strict=True)
+        return [name if phases == "ABC" else f"{name} ({shown})" for name, phases, shown in rows]
+    if layer.layer == "fuses":
+        ratings_a = ours["rating_a"].fillna(ours["old_a"])
+        return [
+            f"{name} {number_text(amps)} A" for name, amps in zip(theirs("fuse_id"), ratings_a, strict=True)
+        ]
     if layer.layer == "transformers":
-        rows = zip(theirs("trafo_id"), ours["kva"], theirs("action"), strict=True)
-        return [f"{name} {number_text(kva)} kVA ({action})" for name, kva, action in rows]
+        systems = ["" if system in ("", "3ph") else f" {system}" for system in ours["system"]]
+        units = zip(theirs("trafo_id"), ours["kva"], systems, theirs("action"), strict=True)
+        return [f"{name} {number_text(kva)} kVA{system} ({action})" for name, kva, system, action in units]
     return theirs(ID_FIELDS[layer.layer])
 
 

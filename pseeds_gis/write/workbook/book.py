@@ -1,4 +1,4 @@
-"""The XLSX workbook: bill of materials, summary, list of works, and each transformer's schedule."""
+"""The XLSX workbook: bill of materials, summary, list of works, schedules and staking sheet."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -10,8 +10,10 @@ from openpyxl import Workbook
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.settings.output import OutputSettings
+from pseeds_gis.write import staking
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.renaming import output_settings, translated
+from pseeds_gis.write.survey import Survey, make_survey
 from pseeds_gis.write.workbook.bill import bill_of_materials
 from pseeds_gis.write.workbook.schedule import transformer_schedule
 from pseeds_gis.write.workbook.sheets import HUNDREDTHS, MONEY, TENTHS, WHOLE, Column, add_sheet
@@ -19,6 +21,7 @@ from pseeds_gis.write.workbook.sheets import HUNDREDTHS, MONEY, TENTHS, WHOLE, C
 _FILE = "plan.xlsx"
 _CIRCUIT, _ACTION, _COST = Column("Transformer", width=14), Column("Action"), Column("Cost", MONEY, 14)
 _DEMAND = {f"kva_{phase.lower()}": Column(f"Demand on {phase} (kVA)", HUNDREDTHS) for phase in "ABC"}
+_RISK_AMPS = Column("Current at risk (A)", TENTHS)
 _WORKS = {
     "work_id": Column("Job", width=8),
     "trafo_id": _CIRCUIT,
@@ -55,6 +58,12 @@ _TRANSFORMERS = {
     "works_cost": Column("Cost of the circuit", MONEY, 14),
     "x": Column("X", width=14),
     "y": Column("Y", width=14),
+    "system": Column("System"),
+    "phases": Column("Phases"),
+    "mv_phases": Column("MV phases"),
+    "wind_pct": Column("Worst winding (%)", TENTHS),
+    "risk_load": Column("Winding at risk (%)", TENTHS),
+    "max_risk_drop": Column("Worst drop at risk (%)", HUNDREDTHS),
 }
 _LINES = {
     "trafo_id": _CIRCUIT,
@@ -68,6 +77,23 @@ _LINES = {
     "current_a": Column("Current (A)", TENTHS),
     "load_pct": Column("Loading (%)", TENTHS),
     "cost": _COST,
+    "risk_amps": _RISK_AMPS,
+    "buried": Column("Buried"),
+}
+_FUSES = {
+    "trafo_id": _CIRCUIT,
+    "fuse_id": Column("Fuse"),
+    "node_id": Column("Node"),
+    "line_id": Column("Line"),
+    "action": _ACTION,
+    "phases": Column("Phases"),
+    "rating_a": Column("Rating (A)"),
+    "old_a": Column("Old rating (A)"),
+    "assumed": Column("Rating assumed"),
+    "risk_amps": _RISK_AMPS,
+    "need_a": Column("Fault needed (A)", WHOLE),
+    "ik_min_a": Column("Least fault (A)", WHOLE),
+    "cost": _COST,
 }
 _CUSTOMERS = {
     "trafo_id": _CIRCUIT,
@@ -78,7 +104,12 @@ _CUSTOMERS = {
     "old_phases": Column("Old phases"),
     **_DEMAND,
     "drop_pct": Column("Voltage drop (%)", HUNDREDTHS),
+    "risk_drop": Column("Drop at risk (%)", HUNDREDTHS),
+    "rise_pct": Column("Voltage rise (%)", HUNDREDTHS),
+    "pv_kw": Column("PV (kW)", HUNDREDTHS),
+    "ev_kw": Column("Charger (kW)", HUNDREDTHS),
 }
+_STAKING_WIDTHS = {"conductor": 16, "line_work": 18, "equipment": 64}
 
 
 def file_names(plan: PlanData) -> list[str]:
@@ -100,19 +131,34 @@ def write(plan: PlanData, folder: Path) -> None:
     total = ["Total", "Investment", None, None, None, sum(row[-1] for row in bill)]
     add_sheet(book, "Bill of materials", columns, bill, total)
     figures = [Column("Figure", width=44), Column("Value", MONEY, 18), Column("Unit")]
-    add_sheet(book, "Summary", figures, list(_summary(plan, currency)))
+    survey = make_survey(plan)
+    grid = ["East and north are in", survey.crs.name if survey.crs else "The local grid", "m"]
+    add_sheet(book, "Summary", figures, [*_summary(plan, currency), grid])
     schedule = transformer_schedule(plan).assign(**_coordinates(plan.transformers))
     for title, layer, table, fields in (
         ("Works", "works", plan.works.assign(**_coordinates(plan.works)), _WORKS),
         ("Transformers", "transformers", schedule, _TRANSFORMERS),
         ("Lines", "lv_lines", _by_circuit(plan, plan.lv_lines, "to_node"), _LINES),
         ("Customers", "customers", _by_circuit(plan, plan.customers, "node_id"), _CUSTOMERS),
+        *([("Fuses", "fuses", _by_circuit(plan, plan.fuses, "node_id"), _FUSES)] if len(plan.fuses) else []),
     ):
         columns, rows = _in_users_schema(table, layer, fields, settings)
         own = plan.layers[layer].drop(columns=[*LAYERS[layer], "geometry"]).loc[table.index]
         rows = [(*row, *cells) for row, cells in zip(rows, own.to_numpy(object).tolist(), strict=True)]
         add_sheet(book, title, [*columns, *(Column(name) for name in own)], rows)
+    add_sheet(book, "Staking sheet", *_staking(survey, settings))
     book.save(folder / _FILE)
+
+
+def _staking(survey: Survey, settings: OutputSettings) -> tuple[list[Column], list[tuple[Any, ...]]]:
+    fields = {
+        name: Column(
+            heading, f"{0:.{decimals}f}" if decimals is not None else "", _STAKING_WIDTHS.get(name, 12)
+        )
+        for name, (heading, decimals) in staking.COLUMNS.items()
+    }
+    stakes = pd.DataFrame(map(vars, staking.staking_sheet(survey)), columns=list(fields))
+    return _in_users_schema(stakes, "lv_lines", fields, settings)
 
 
 def _bill(plan: PlanData, settings: OutputSettings) -> list[list[Any]]:

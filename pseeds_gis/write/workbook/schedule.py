@@ -22,6 +22,7 @@ def transformer_schedule(plan: PlanData) -> pd.DataFrame:
     }
     worst = {
         "max_drop_pct": customers["drop_pct"].max(),
+        "max_risk_drop": customers["risk_drop"].max(),
         "max_line_pct": lines.groupby("trafo_id")["load_pct"].max(),
         "reach_m": nodes.groupby("trafo_id")["dist_m"].max(),
     }

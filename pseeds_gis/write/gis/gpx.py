@@ -1,0 +1,54 @@
+"""The poles as GPX 1.1 waypoints, for setting out with a GPS receiver or a phone."""
+
+import math
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.projection import require_earth
+from pseeds_gis.write.staking import Stake, staking_sheet
+from pseeds_gis.write.survey import make_survey
+from pseeds_gis.write.text import printable
+
+_FILE = "plan.gpx"
+
+
+def file_names(plan: PlanData) -> list[str]:
+    return [_FILE]
+
+
+def write(plan: PlanData, folder: Path) -> None:
+    require_earth(plan, "GPX")
+    poles: dict[str, list[Stake]] = {}
+    for stake in staking_sheet(make_survey(plan)):
+        poles.setdefault(stake.pole_id, []).append(stake)
+    gpx = Element("gpx", xmlns="http://www.topografix.com/GPX/1/1", version="1.1", creator="pseeds-gis")
+    for name, (pole, *further) in poles.items():
+        if not math.isfinite(pole.lat + pole.lon):
+            continue
+        point = SubElement(gpx, "wpt", lat=f"{pole.lat:.8f}", lon=f"{pole.lon:.8f}")
+        # The schema fixes this order. Receivers show `cmt`, and phones `desc`.
+        words = _description(pole, further)
+        symbol = "Flag, Red" if pole.action == "new" else "Flag, Blue"
+        for tag, text in (
+            ("name", name),
+            ("cmt", words),
+            ("desc", words),
+            ("sym", symbol),
+            ("type", pole.action),
+        ):
+            SubElement(point, tag).text = printable(text)
+    indent(gpx)
+    ElementTree(gpx).write(folder / _FILE, encoding="utf-8", xml_declaration=True)
+
+
+def _description(pole: Stake, further: list[Stake]) -> str:
+    stakes = [pole, *further]
+    circuits = ", ".join(dict.fromkeys(stake.trafo_id for stake in stakes if stake.trafo_id))
+    parts = [
+        f"{pole.action} {pole.kind}".strip(),
+        f"circuit {circuits}" if circuits else "",
+        f"stays: {pole.stays:.0f}, bearing {pole.stay_deg:.0f}" if pole.stays > 0 else "",
+        *(stake.equipment for stake in stakes),
+    ]
+    return "; ".join(part for part in parts if part)

@@ -1,0 +1,140 @@
+"""The basis of the design: inputs, settings and what is not modelled."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.settings.load import load_settings
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
+
+_ROLES = {
+    "customers": Phrase("Customers"),
+    "streets": Phrase("Streets"),
+    "poles": Phrase("Poles"),
+    "sites": Phrase("Transformer sites"),
+    "sections": Phrase("Candidate sections"),
+    "existing_lines": Phrase("Existing lines"),
+    "existing_transformers": Phrase("Existing transformers"),
+    "fuses": Phrase("Fuses"),
+    "mv": Phrase("MV network"),
+    "obstacles": Phrase("Obstacles"),
+    "buildings": Phrase("Buildings"),
+}
+#: Key, label, and the setting that must be on for it to count. A setting that is unset is left out.
+_SETTINGS = (
+    ("network.volts_ln", Phrase("Nominal voltage, phase to neutral (V)"), ""),
+    ("network.source_pu", Phrase("No-load voltage of a new transformer (pu)"), ""),
+    ("network.ideal_source", Phrase("Transformer impedance ignored"), "network.ideal_source"),
+    ("network.max_drop_pct", Phrase("Largest drop below nominal (%)"), ""),
+    ("network.max_rise_pct", Phrase("Largest rise above nominal (%)"), ""),
+    ("network.max_loading_pct", Phrase("Highest transformer loading (%)"), ""),
+    ("network.max_winding_pct", Phrase("Highest winding loading (%)"), ""),
+    ("network.conductor_temp_c", Phrase("Conductor temperature (°C)"), ""),
+    ("network.sag_pct", Phrase("Allowance for sag (%)"), ""),
+    ("services.max_drop_pct", Phrase("Drop that service cables are sized for (%)"), ""),
+    ("demand.kva", Phrase("Peak demand after diversity, where none is given (kVA)"), ""),
+    ("demand.by_class", Phrase("Demand by class (kVA)"), ""),
+    ("demand.load_factor", Phrase("Load factor"), ""),
+    ("demand.growth_pct", Phrase("Growth of demand (%)"), ""),
+    ("network.power_factor", Phrase("Power factor"), ""),
+    ("network.z_share", Phrase("Share of the load that is constant impedance"), ""),
+    ("network.risk_pct", Phrase("Risk that random demand breaks a limit (%)"), ""),
+    ("diversity.factor", Phrase("Standard deviation of a customer of 1 kVA (kVA)"), "network.risk_pct"),
+    ("diversity.exponent", Phrase("Its exponent for other demands"), "network.risk_pct"),
+    ("diversity.by_class", Phrase("Standard deviation by class (kVA)"), "network.risk_pct"),
+    ("diversity.by_count", Phrase("Demand by number of customers, used instead (kVA)"), "network.risk_pct"),
+    ("generation.share_pct", Phrase("Customers drawn to have PV (%)"), "generation.share_pct"),
+    ("generation.kw", Phrase("PV of each (kW)"), "generation.share_pct"),
+    ("chargers.share_pct", Phrase("Customers drawn to have a charger (%)"), "chargers.share_pct"),
+    ("chargers.kw", Phrase("Charger of each (kW)"), "chargers.share_pct"),
+    ("chargers.on_at_peak", Phrase("Chance that a charger is on at the peak"), "chargers.share_pct"),
+    ("network.fault_rule", Phrase("What a fault must draw"), ""),
+    ("protection.grading", Phrase("Least ratio between fuses in series"), "network.fault_rule"),
+    ("protection.voltage_factor", Phrase("Voltage factor in a fault"), "network.fault_rule"),
+    ("protection.resistance_factor", Phrase("Resistance factor in a fault"), "network.fault_rule"),
+    ("construction.placement", Phrase("New lines"), ""),
+    ("graph.max_drops_per_pole", Phrase("Most service connections at a pole"), ""),
+    ("construction.verge_m", Phrase("From the carriageway to a pole (m)"), "construction.verge"),
+    (
+        "construction.unknown_offset_m",
+        Phrase("From the centre line, where no width is known (m)"),
+        "construction.verge",
+    ),
+    ("construction.wall_clearance_m", Phrase("Clearance to buildings (m)"), "construction.wall_clearance_m"),
+    ("economics.years", Phrase("Planning horizon (years)"), ""),
+    ("economics.discount_rate", Phrase("Discount rate"), ""),
+    ("economics.energy_price_kwh", Phrase("Value of a lost kWh"), ""),
+    ("economics.load_levels", Phrase("Load levels (pu of the peak)"), ""),
+    ("economics.level_hours", Phrase("Hours a year at each level"), ""),
+)
+_METHOD = Phrase(
+    "Voltages and currents come from an unbalanced load flow of each circuit, with its neutral, which is "
+    "earthed at the transformer only. Drops are below nominal voltage, and include the transformer and the "
+    "service cable. A figure is for every customer at its mean peak, unless it says that it is at risk."
+)
+_NOT_MODELLED = Phrase(
+    "Not designed or checked: pole height and strength, sag and tension, ground clearance, earthing, "
+    "lightning protection, harmonics, flicker, wayleaves, other utilities' plant, and the voltage and "
+    "protection of the MV network. Positions are as accurate as the input layers, and must be confirmed on "
+    "site. This report claims compliance with no standard."
+)
+
+
+def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
+    inputs = plan.summary.get("inputs") or []
+    yield Heading(Phrase("Inputs"), 1)
+    columns = [Column(Phrase("Layer")), Column(Phrase("File")), Column(Phrase("Rows"), numeric=True)]
+    rows = [
+        [_ROLES.get(i["role"], i["role"]), re.split(r"[/\\]", i["source"])[-1], figure(i["rows"])]
+        for i in inputs
+    ]
+    yield Table(columns, rows)
+    if credit := credits(plan, settings):
+        yield Text(credit, SMALL)
+    yield Heading(Phrase("Rules and assumptions"), 1)
+    columns = [
+        Column(Phrase("Item")),
+        Column(Phrase("Value"), True),
+        Column(Phrase("Set by")),
+        Column(Phrase("Setting")),
+    ]
+    yield Table(columns, list(_settings(settings)))
+    yield Text(_METHOD)
+    yield Text(_NOT_MODELLED)
+
+
+def credits(plan: PlanData, settings: Settings) -> str:
+    """For the input data, whose licence may ask for it."""
+    named = [settings.map.attribution, *(entry.get("credit") for entry in plan.summary.get("inputs") or ())]
+    return "; ".join(dict.fromkeys(filter(None, named)))
+
+
+def value_of(settings: Settings, key: str) -> Any:
+    section, name = key.split(".")
+    return getattr(getattr(settings, section), name)
+
+
+def _settings(settings: Settings) -> Iterator[list[str]]:
+    preset = load_settings(preset=settings.preset)
+    words = {
+        "multiple": Phrase("{times:g} times the fuse's rating", times=settings.protection.multiple),
+        "5s": Phrase("the current that melts the fuse in 5 s"),
+        "overhead": Phrase("overhead"),
+        "buried": Phrase("buried"),
+    }
+    for key, label, condition in _SETTINGS:
+        value = value_of(settings, key)
+        if value is not None and value != {} and (not condition or value_of(settings, condition)):
+            origin = Phrase("preset") if value == value_of(preset, key) else Phrase("project")
+            yield [label, words.get(value, value) if isinstance(value, str) else _shown(value), origin, key]
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return joined((joined([key, _shown(item)], ": ") for key, item in value.items()), "; ")
+    if isinstance(value, tuple):
+        return joined(map(_shown, value), "; ")
+    return Phrase("yes") if value is True else Phrase("{value:g}", value=value)

@@ -1,0 +1,192 @@
+"""The drawing of one circuit, or of the works that belong to none."""
+
+import cmath
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from pseeds_gis.plans.anchors import stay_bearings
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.write.layers import OUT_OF_SERVICE
+from pseeds_gis.write.pdf import symbols
+from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.labels import Label
+from pseeds_gis.write.pdf.parts import Part
+from pseeds_gis.write.pdf.scene import Scene, place_of
+from pseeds_gis.write.pdf.sheets import legible_scales, tiles
+from pseeds_gis.write.pdf.symbols import Marker, Pen
+from pseeds_gis.write.symbology import GREY, PLUM, RED, SLATE, conductor_looks
+from pseeds_gis.write.terms import fuse_rating, rating, system, term
+
+_UNIT, _POLE, _SPAN = Style(8, bold=True), Style(6.5, bold=True), Style(5.8)
+_FUSE, _NEIGHBOUR = Style(6.5, True, "#a84400"), Style(6.5, colour=SLATE)
+#: From a node to the middle of a fuse, which clears a transformer.
+_FUSE_ALONG = 11.5
+_UNDERGROUND = {"joint": symbols.JOINT, "pillar": symbols.PILLAR, "substation": symbols.SUBSTATION}
+_FUSES = {"keep": symbols.OLD_FUSE, "remove": symbols.REMOVED_FUSE}
+
+
+def circuit_scenes(plan: PlanData, part: Part, frame: Any, setter: Typesetter) -> list[Scene]:
+    """The sheets at the smallest scale that leaves room for every label, or for the most."""
+    drawn = [part.nodes, part.lines, part.drops, part.customers, *([] if part.name else [part.primary])]
+    shapes = np.concatenate([table.geometry.to_numpy() for table in drawn])
+    if not shapely.get_num_coordinates(shapes).any():
+        return []
+    spans_m = shapely.length(
+        np.concatenate([part.lines.geometry.to_numpy(), part.primary.geometry.to_numpy()])
+    )
+    tried: list[tuple[int, list[Scene]]] = []
+    for scale in legible_scales(spans_m):
+        scenes = [_Drawing(plan, part, Scene(view)).compose(setter) for view in tiles(shapes, frame, scale)]
+        tried.append((sum(scene.left_out for scene in scenes), scenes))
+        if not tried[-1][0]:
+            break
+    return min(tried, key=lambda attempt: attempt[0])[1]
+
+
+@dataclass
+class _Drawing:
+    plan: PlanData
+    part: Part
+    scene: Scene
+
+    def compose(self, setter: Typesetter) -> Scene:
+        plan, scene = self.plan, self.scene
+        scene.add_ground(plan)
+        others = scene.seen(plan.lv_lines)
+        scene.add(
+            symbols.OTHER_LINE,
+            others[~others.index.isin(self.part.lines.index) & (others["action"] != "remove")],
+        )
+        scene.add_primary(scene.seen(plan.mv_lines))
+        drops = scene.seen(self.part.drops)
+        scene.add(symbols.OLD_DROP, drops[drops["action"] == "keep"])
+        scene.add(symbols.NEW_DROP, drops[drops["action"] != "keep"])
+        lines = scene.seen(self.part.lines)
+        self._lines(lines)
+        poles = self._poles()
+        fuses = self._fuses()
+        units, neighbours = self._units()
+        spans = self._span_labels(lines)
+        scene.labels = [*units, *fuses, *poles, *self._findings(), *spans, *self._customers(), *neighbours]
+        scene.place_labels(setter)
+        return scene
+
+    def _lines(self, lines: gpd.GeoDataFrame) -> None:
+        for action, pen in (("remove", symbols.REMOVED), ("open", symbols.OPENED), ("keep", symbols.KEPT)):
+            self.scene.add(pen, lines[lines["action"] == action])
+        looks = conductor_looks(self.plan)
+        new = lines[~lines["action"].isin(["keep", *OUT_OF_SERVICE])]
+        order = {name: rank for rank, name in enumerate(looks)}
+        groups = new.groupby(["conductor", "buried"])
+        for (name, buried), rows in sorted(groups, key=lambda group: order.get(group[0][0], -1)):
+            colour, width = (looks[name].colour, 2 * looks[name].size_mm) if name in looks else (SLATE, 1.4)
+            label = Phrase("New {name}, buried", name=name) if buried else Phrase("New {name}", name=name)
+            self.scene.add(Pen(label, colour, width, symbols.BURIED_DASH if buried else (), weight=6), rows)
+
+    def _poles(self) -> list[Label]:
+        scene, own, labels = self.scene, set(self.part.nodes["pole_id"]), []
+        nodes = scene.seen(self.plan.nodes)
+        for node in nodes[(nodes["stays"] > 0) & nodes["pole_id"].isin(own)].itertuples():
+            for bearing in stay_bearings(node.stays, node.stay_deg):
+                way = symbols.heading(bearing)
+                # A transformer's symbol would hide the stay of its pole.
+                start = symbols.NEW_POLE.radius + 2.5 * (node.node_id in set(self.part.units["node_id"]))
+                middle = place_of(node.geometry) + way * (start + symbols.STAY.radius)
+                scene.markers.append((symbols.STAY, middle, cmath.phase(way)))
+        for node in nodes[nodes["first"]].itertuples():
+            at = place_of(node.geometry)
+            marker = _node_marker(node) if node.pole_id in own else symbols.OTHER_POLE
+            scene.markers.append((marker, at, 0.0))
+            if node.pole_id in own:
+                labels.append(Label([node.pole_id], _POLE, at, marker.radius + 0.4))
+        return labels
+
+    def _fuses(self) -> list[Label]:
+        labels = []
+        for fuse in self.scene.seen(self.part.fuses).itertuples():
+            way, marker = symbols.heading(np.nan_to_num(fuse.line_deg)), _FUSES.get(fuse.action, symbols.FUSE)
+            at = place_of(fuse.geometry) + way * _FUSE_ALONG
+            self.scene.markers.append((marker, at, cmath.phase(way)))
+            labels.append(Label([joined([fuse.fuse_id, fuse_rating(fuse)], " · ")], _FUSE, at, marker.radius))
+        return labels
+
+    def _units(self) -> tuple[list[Label], list[Label]]:
+        own, neighbours = [], []
+        for unit in self.scene.seen(self.plan.transformers).itertuples():
+            at = place_of(unit.geometry)
+            if unit.Index in self.part.units.index:
+                marker = symbols.unit_marker(unit.action)
+                lines = [
+                    joined([unit.trafo_id, rating(unit)], " · "),
+                    joined([system(unit), term(unit.action)]),
+                ]
+                own.append(Label(lines, _UNIT, at, _FUSE_ALONG if len(self.part.fuses) else marker.radius))
+            else:
+                marker = Marker("", "triangle", 4.5, GREY, GREY)
+                neighbours.append(Label([unit.trafo_id], _NEIGHBOUR, at, marker.radius, required=False))
+            self.scene.markers.append((marker, at, 0.0))
+        return own, neighbours
+
+    def _span_labels(self, lines: gpd.GeoDataFrame) -> list[Label]:
+        """Conductor and phases must be shown where they change. Elsewhere they are, if there is room."""
+        arriving = {
+            line.to_node: _kind(line) for line in self.part.lines.itertuples() if line.geometry.length
+        }
+        labels = []
+        for line in lines.itertuples():
+            if place := self._middle(line.geometry):
+                name, phases, action = kind = _kind(line)
+                work = "" if action in ("new", "keep") else term(action)
+                changes = arriving.get(line.from_node) != kind
+                text = joined([f"{phases}N", figure(line.length_m, 0, "m"), work], " · ")
+                labels.append(Label([name, text], _SPAN, *place, required=changes))
+        for line in () if self.part.name else self.scene.seen(self.part.primary).itertuples():
+            if place := self._middle(line.geometry):
+                text = joined([line.phases, figure(line.length_m, 0, "m")], " · ")
+                labels.append(Label([text], Style(_SPAN.size, colour=PLUM), *place, required=False))
+        return labels
+
+    def _middle(self, line: Any) -> tuple[complex, float, complex] | None:
+        """The middle, half width and run of the longest straight that is in view. A jumper has none."""
+        pieces = shapely.get_parts(shapely.clip_by_rect(line, *self.scene.view.frame))
+        straights = [ends for p in pieces for ends in pairwise(shapely.get_coordinates(p) @ [1, 1j])]
+        start, end = max(straights, key=lambda ends: abs(ends[1] - ends[0]), default=(0j, 0j))
+        return ((start + end) / 2, 1.5, end - start) if start != end else None
+
+    def _customers(self) -> list[Label]:
+        labels = []
+        for customer in self.scene.seen(self.part.customers).itertuples():
+            style = Style(5.5, True, symbols.PHASE_COLOURS.get(customer.phases, PLUM))
+            labels.append(Label([customer.phases], style, place_of(customer.geometry), required=False))
+        customers = self.scene.seen(self.plan.customers)
+        self.scene.markers += [
+            (symbols.UNSERVED, place_of(p), 0.0) for p in customers.geometry[~customers["served"]]
+        ]
+        return labels
+
+    def _findings(self) -> list[Label]:
+        """Those of one place share a marker, which stands clear of the pole or line that they are about."""
+        numbers: dict[complex, list[int]] = {}
+        for finding in self.scene.seen(self.part.findings).itertuples():
+            numbers.setdefault(place_of(finding.geometry), []).append(finding.number)
+        labels = []
+        for place, (first, *more) in numbers.items():
+            at = place - 6j
+            self.scene.markers.append((symbols.FINDING, at, 0.0))
+            text = f"!{first}{'+' if more else ''}"
+            labels.append(Label([text], Style(6, True, RED), at, symbols.FINDING.radius))
+        return labels
+
+
+def _kind(line: Any) -> tuple[str, str, str]:
+    return line.conductor or line.old_cond, line.phases, line.action
+
+
+def _node_marker(node: Any) -> Marker:
+    return _UNDERGROUND.get(node.kind) or (symbols.NEW_POLE if node.action == "new" else symbols.OLD_POLE)

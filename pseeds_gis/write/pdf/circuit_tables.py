@@ -1,0 +1,220 @@
+"""The tables of the circuits: an overview, and each one's voltages, protection and connections."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from math import nan
+from typing import Any
+
+import pandas as pd
+
+from pseeds_gis.plans.rule_table import TOLERANCE
+from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.write.pdf.blocks import (
+    BROKEN,
+    SMALL,
+    Block,
+    Cell,
+    Column,
+    Heading,
+    Marked,
+    PageOf,
+    Table,
+    Text,
+)
+from pseeds_gis.write.pdf.parts import Part
+from pseeds_gis.write.pdf.rules import protecting_fuses
+from pseeds_gis.write.staking import by, pole_names
+from pseeds_gis.write.survey import Survey
+from pseeds_gis.write.terms import fuse_rating, rating, system, term
+from pseeds_gis.write.workbook.schedule import transformer_schedule
+
+_POLE = Column(Phrase("Pole"))
+
+
+def _numbers(*headings: str) -> list[Column]:
+    return [Column(heading, numeric=True) for heading in headings]
+
+
+def _held(value: float, limit: float | None, decimals: int, *, at_least: bool = False) -> Cell:
+    """A figure, which stands out in colour and in print if it is past its limit."""
+    text = figure(value, decimals)
+    past = limit is not None and (limit - value if at_least else value - limit) > TOLERANCE
+    return Marked(joined(["!", text], " "), BROKEN) if past else text
+
+
+class CircuitTables:
+    def __init__(self, survey: Survey, settings: Settings) -> None:
+        self.plan, self.network = survey.plan, settings.network
+        self.pole_of, self.fuse_of = pole_names(survey), protecting_fuses(survey.plan)
+        self.at_risk = settings.network.risk_pct is not None
+
+    def overview(self, sheets: Mapping[str, str], keys: Mapping[str, str]) -> Table:
+        """`sheets` has each circuit's drawings, and `keys` the name of its first page."""
+        columns = [
+            Column(Phrase("Circuit")), _POLE, Column(Phrase("Transformer")), Column(Phrase("Work")),
+            *_numbers(Phrase("Customers"), Phrase("LV line (m)"), Phrase("Loading (%)")),
+            *_numbers(Phrase("Winding at risk (%)") if self.at_risk else Phrase("Worst winding (%)")),
+            *_numbers(Phrase("Drop at risk (%)") if self.at_risk else Phrase("Worst drop (%)")),
+            Column(Phrase("Drawing")), *_numbers(Phrase("Page")),
+        ]  # fmt: skip
+        limit_pct = self.network.max_drop_pct
+        rows = [
+            [
+                unit.trafo_id, self.pole_of.get(unit.node_id, ""), joined([rating(unit), system(unit)]),
+                term(unit.action), figure(unit.customers), figure(unit.lv_m),
+                _held(unit.load_pct, self.network.max_loading_pct, 1),
+                _held(unit.risk_load if self.at_risk else unit.wind_pct, self.network.max_winding_pct, 1),
+                _held(unit.max_risk_drop if self.at_risk else unit.max_drop_pct, limit_pct, 2),
+                sheets.get(unit.trafo_id, ""), PageOf(keys[unit.trafo_id]) if unit.trafo_id in keys else "",
+            ]
+            for unit in transformer_schedule(self.plan).itertuples()
+        ]  # fmt: skip
+        return Table(columns, rows)
+
+    def facts(self, part: Part) -> list[str]:
+        """A few lines on the circuit, for its drawing and above its tables."""
+        facts: list[str] = []
+        for unit in part.units[part.units["action"] != "remove"].itertuples():
+            volts = unit.volts_ln if unit.volts_ln > 0 else self.network.volts_ln
+            facts.append(
+                Phrase(
+                    "{rating} {system} transformer, {volts:.0f} V to neutral, tap {tap:.3f} pu.",
+                    rating=rating(unit), system=system(unit), volts=volts, tap=unit.source_pu,
+                )
+            )  # fmt: skip
+            kva = part.customers[["kva_a", "kva_b", "kva_c"]].sum().tolist()
+            loads = joined(
+                (joined([p, figure(v, 1)], "\xa0") for p, v in zip("ABC", kva, strict=True) if v), "; "
+            )
+            if loads:
+                facts.append(
+                    Phrase(
+                        "Customers: {count:,}. Demand in kVA: {loads}.",
+                        count=len(part.customers),
+                        loads=loads,
+                    )
+                )
+        return facts
+
+    def tables(self, part: Part) -> Iterator[Block]:
+        yield Text(joined(self.facts(part), " "))
+        yield Heading(Phrase("Protection"), 1)
+        yield from self._protection(part)
+        yield Heading(Phrase("Voltages and currents"), 1)
+        yield self._voltages(part)
+        note = Phrase(
+            "Drops are the worst of the pole's customers. Currents are the highest of the line's wires."
+        )
+        yield Text(note, SMALL)
+        if len(part.customers):
+            yield Heading(Phrase("Service connections"), 1)
+            yield from self._connections(part)
+
+    def _voltages(self, part: Part) -> Table:
+        columns = [
+            _POLE, Column(Phrase("From")), *_numbers(Phrase("Distance (m)"), Phrase("Current (A)")),
+            *_numbers(Phrase("Current at risk (A)"), Phrase("Ampacity (A)"), "A (V)", "B (V)", "C (V)"),
+            *_numbers(Phrase("Drop (%)"), Phrase("Drop at risk (%)"), Phrase("Least fault (A)")),
+            *_numbers(Phrase("Spare (kVA)")),
+        ]  # fmt: skip
+        feeders = {line.to_node: line for line in part.lines.itertuples() if line.trafo_id}
+        worst = part.customers.groupby("node_id")[["drop_pct", "risk_drop"]].max()
+        drops = {row.Index: (row.drop_pct, row.risk_drop) for row in worst.itertuples()}
+        volts = part.units["volts_ln"][part.units["action"] != "remove"].fillna(self.network.volts_ln).max()
+        limit_pct, rows = self.network.max_drop_pct, []
+        for node in part.nodes[part.nodes["trafo_id"] == part.name].itertuples():
+            line, (drop_pct, risk_drop) = feeders.get(node.node_id), drops.get(node.node_id, (nan, nan))
+            amps, risk_amps, ampacity_a = (
+                (line.current_a, line.risk_amps, line.ampacity_a) if line else [nan] * 3
+            )
+            levels = [volts * pu for pu in (node.v_a_pu, node.v_b_pu, node.v_c_pu)]
+            rows.append([
+                node.pole_id, self.pole_of.get(line.from_node, "") if line else "", figure(node.dist_m),
+                _held(amps, ampacity_a, 1), _held(risk_amps, ampacity_a, 1) if self.at_risk else "",
+                figure(ampacity_a),
+                *(_held(v, volts * (1 - limit_pct / 100), 1, at_least=True) for v in levels),
+                _held(drop_pct, limit_pct, 2), _held(risk_drop, limit_pct, 2) if self.at_risk else "",
+                _held(node.ik_min_a, node.ik_need_a, 0, at_least=True), figure(node.spare_kva, 1),
+            ])  # fmt: skip
+        return Table(columns, rows)
+
+    def _protection(self, part: Part) -> Iterator[Block]:
+        if self.network.fault_rule is None:
+            yield Text(
+                Phrase(
+                    "Not checked: this plan places no fuses, and does not show that a fault would blow one."
+                )
+            )
+            return
+        nodes = part.nodes[part.nodes["trafo_id"] == part.name]
+        weakest: dict[str, str] = {}
+        for node in nodes.sort_values("ik_min_a").itertuples():
+            if fuse := self.fuse_of.get(node.node_id):
+                weakest.setdefault(fuse.fuse_id, node.pole_id)
+        lines = {line.line_id: line for line in part.lines.itertuples()}
+        current = Phrase("Current at risk (A)") if self.at_risk else Phrase("Current (A)")
+        columns = [
+            Column(Phrase("Fuse")), _POLE, Column(Phrase("Towards")), Column(Phrase("Phases")),
+            Column(Phrase("Work")), *_numbers(current, Phrase("Rating")),
+            *_numbers(Phrase("Ampacity (A)"), Phrase("Fault needed (A)"), Phrase("Least fault (A)")),
+            Column(Phrase("At pole")), *_numbers(Phrase("Margin")),
+        ]  # fmt: skip
+        rows = [
+            self._fuse(f, lines.get(f.line_id), weakest.get(f.fuse_id, "")) for f in part.fuses.itertuples()
+        ]
+        yield Table(columns, rows)
+        roots = set(part.units["node_id"][part.units["action"] != "remove"])
+        if bare := [
+            n.pole_id for n in nodes.itertuples() if n.node_id not in self.fuse_of and n.node_id not in roots
+        ]:
+            yield Text(Phrase("Poles with no fuse before them: {count}.", count=len(bare)))
+        elif not rows:
+            yield Text(Phrase("No line leaves this transformer."))
+
+    def _fuse(self, fuse: Any, line: Any, weakest: str) -> list[Cell]:
+        amps = fuse.risk_amps if fuse.risk_amps >= 0 or not line else line.current_a
+        return [
+            fuse.fuse_id, self.pole_of.get(fuse.node_id, ""),
+            self.pole_of.get(line.to_node, "") if line else "",
+            fuse.phases, term(fuse.action), _held(amps, fuse.rating_a, 1), fuse_rating(fuse),
+            _held(line.ampacity_a if line else nan, fuse.rating_a, 0, at_least=True), figure(fuse.need_a),
+            _held(fuse.ik_min_a, fuse.need_a, 0, at_least=True), weakest,
+            _held(fuse.ik_min_a / fuse.need_a if fuse.need_a > 0 else nan, 1.0, 2, at_least=True),
+        ]  # fmt: skip
+
+    def _connections(self, part: Part) -> Iterator[Block]:
+        """The customers of each pole by phase. A cable is named where it is not the circuit's usual one."""
+        drops = {drop.cust_id: drop for drop in part.drops.itertuples()}
+        strung = pd.Series([drop.cable for drop in drops.values() if drop.action != "keep" and drop.cable])
+        usual = "" if strung.empty else strung.mode()[0]
+        mixed = part.drops["action"].nunique() > 1
+        groups = sorted(set(part.customers["phases"]), key=lambda phases: (len(phases), phases))
+        customers, rows = by(part.customers, "node_id"), []
+        for node in part.nodes.itertuples():
+            names = defaultdict(list)
+            for customer in customers[node.node_id]:
+                names[customer.phases].append(
+                    _connection(customer, drops.get(customer.cust_id), usual, mixed)
+                )
+            if names:
+                rows.append([node.pole_id, *(joined(names[phases]) for phases in groups)])
+        yield Table(
+            [_POLE, *(Column(Phrase("Customers on {phases}", phases=phases)) for phases in groups)], rows
+        )
+        if usual:
+            yield Text(
+                Phrase("New service cables are {cable}, except where another is named.", cable=usual), SMALL
+            )
+
+
+def _connection(customer: Any, drop: Any, usual: str, mixed: bool) -> str:
+    works = drop is not None and drop.action != "keep"
+    moved = customer.old_phases not in ("", customer.phases)
+    notes = joined([
+        (term("new") if drop.action == "new" else Phrase("reconnect")) if works and mixed else "",
+        drop.cable if works and drop.cable != usual else "",
+        Phrase("move from {phases}", phases=customer.old_phases) if moved else "",
+        Phrase("swap phases") if customer.cost > 0 and not moved else "",
+    ])  # fmt: skip
+    return Phrase("{name} ({notes})", name=customer.cust_id, notes=notes) if notes else str(customer.cust_id)

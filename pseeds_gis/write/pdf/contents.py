@@ -1,0 +1,249 @@
+"""What the report says, section by section, whatever the language and the paper."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from pseeds_gis import __version__
+from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.write.pdf.basis import basis
+from pseeds_gis.write.pdf.blocks import (
+    BODY,
+    BROKEN,
+    HOLDS,
+    SMALL,
+    UNCHECKED,
+    Block,
+    Cell,
+    Column,
+    Heading,
+    Marked,
+    PageOf,
+    Table,
+    Text,
+)  # fmt: skip
+from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
+from pseeds_gis.write.pdf.circuit_tables import CircuitTables
+from pseeds_gis.write.pdf.costs import bill_section, prices_section, prices_used
+from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.key_plan import key_scene
+from pseeds_gis.write.pdf.margin import Sheet
+from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
+from pseeds_gis.write.pdf.rules import judge, rules_table
+from pseeds_gis.write.staking import COLUMNS, staking_sheet
+from pseeds_gis.write.survey import Survey
+from pseeds_gis.write.terms import term
+from pseeds_gis.write.workbook.bill import bill_of_materials
+
+_SECTIONS = {
+    "key": Phrase("Key plan"),
+    "basis": Phrase("Basis of design"),
+    "rules": Phrase("Rules and their worst cases"),
+    "circuits": Phrase("Circuits"),
+    "staking": Phrase("Staking sheet"),
+    "bill": Phrase("Bill of materials"),
+    "findings": Phrase("Open findings"),
+}
+_ON_SHEETS = Phrase(
+    "Letters in the buildings are the customers' phases. Spans show conductor, wires and length."
+)
+
+
+@dataclass(frozen=True)
+class NewPage:
+    wide: bool = False
+
+
+Content = Block | Sheet | NewPage
+
+
+class Contents:
+    def __init__(self, survey: Survey, settings: Settings, setter: Typesetter, frame: Any) -> None:
+        """`frame` is the part of a sheet that shows the ground."""
+        self.survey, self.plan, self.settings, self.setter, self.frame = (
+            survey,
+            survey.plan,
+            settings,
+            setter,
+            frame,
+        )
+        evaluated = self.plan.summary.get("command") == "evaluate" and self.plan.works.empty
+        self.kind = (
+            Phrase("Low-voltage network assessment") if evaluated else Phrase("Low-voltage network design")
+        )
+        self.title = settings.output.title or settings.map.title or self.kind
+        self.grid = survey.crs.name if survey.crs else Phrase("Local grid, in metres")
+        self.judged, self.tables = judge(self.plan, settings), CircuitTables(survey, settings)
+
+    def __iter__(self) -> Iterator[Content]:
+        plan, settings = self.plan, self.settings
+        bill, prices = bill_of_materials(plan), prices_used(plan, settings)
+        drawn = [(part, self._sheets(part, i)) for i, part in enumerate(split_plan(plan), 1)]
+        drawn = [(part, sheets) for part, sheets in drawn if sheets]
+        numbers = {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
+        key = key_scene(plan, numbers, self.frame, self.setter)
+        yield from self._cover([name for name in _SECTIONS if key or name != "key"])
+        if key:
+            facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
+            yield Sheet(key, "D0", _SECTIONS["key"], facts, key="key")
+        yield from self._section("basis")
+        yield from basis(plan, settings)
+        yield from prices_section(prices, settings.economics.currency)
+        yield from self._section("rules")
+        yield rules_table(self.judged)
+        yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
+        yield Heading(_SECTIONS["circuits"], key="circuits")
+        yield self.tables.overview(numbers, {part.name: sheets[0].key for part, sheets in drawn})
+        yield Text(Phrase("In every table, ! marks a figure that is past its limit."), SMALL)
+        for part, sheets in drawn:
+            yield from sheets
+            if part.name:
+                yield from (NewPage(), Heading(sheets[0].title), *self.tables.tables(part))
+        yield from self._section("staking", wide=True)
+        yield from self._staking()
+        yield from self._section("bill")
+        yield from bill_section(plan, bill, prices, settings)
+        yield from self._section("findings")
+        yield from self._findings()
+
+    def _section(self, key: str, *, wide: bool = False) -> tuple[Content, ...]:
+        return NewPage(wide), Heading(_SECTIONS[key], key=key)
+
+    def _sheets(self, part: Part, number: int) -> list[Sheet]:
+        scenes = circuit_scenes(self.plan, part, self.frame, self.setter)
+        stem = f"D{number}" if part.name else "DM"
+        numbers = [f"{stem}.{i + 1}" if len(scenes) > 1 else stem for i in range(len(scenes))]
+        siblings = [(name, scene.view) for name, scene in zip(numbers, scenes, strict=True)]
+        title = Phrase("Circuit {name}", name=part.name) if part.name else Phrase("MV and other works")
+        facts = [*self.tables.facts(part), _ON_SHEETS] if part.name else []
+        return [
+            Sheet(scene, name, title, facts, siblings, key="" if i else f"drawing{number}")
+            for i, (name, scene) in enumerate(zip(numbers, scenes, strict=True))
+        ]
+
+    def _cover(self, sections: list[str]) -> Iterator[Content]:
+        yield Text(self.title, Style(22, bold=True))
+        made = Phrase(
+            "pseeds-gis {version}, preset {preset}", version=__version__, preset=self.settings.preset
+        )
+        yield Text(
+            joined(["" if self.title is self.kind else self.kind, made], " · "),
+            Style(10, colour=SMALL.colour),
+        )
+        yield from self._verdict()
+        yield Table([Column(Phrase("In brief")), Column(" ", numeric=True)], self._figures(), BODY.size)
+        pages: list[list[Cell]] = [[_SECTIONS[key], PageOf(key)] for key in sections]
+        yield Table([Column(Phrase("Contents")), Column(Phrase("Page"), numeric=True)], pages, BODY.size)
+        yield Heading(Phrase("Signatures"), 1)
+        headings = (Phrase("Role"), Phrase("Name and surname"), Phrase("Registration"), Phrase("Date"))
+        columns = [Column(heading, optional=False) for heading in (*headings, Phrase("Signature and stamp"))]
+        roles = (Phrase("Designed"), Phrase("Checked"), Phrase("Approved"))
+        yield Table(columns, [[role, "", "", "", ""] for role in roles], blank_lines=True)
+
+    def _verdict(self) -> Iterator[Content]:
+        def named(verdict: str) -> str:
+            return joined(dict.fromkeys(rule.topic for rule, said in self.judged if said == verdict))
+
+        if named("broken") or not self.plan.summary["feasible"]:
+            yield Heading(Phrase("Limits are broken"), 1, colour=BROKEN)
+            yield Text(Phrase("Broken: {rules}.", rules=named("broken")), Style(9, colour=BROKEN))
+        else:
+            yield Heading(Phrase("Every limit that was checked holds"), 1, colour=HOLDS)
+        if rules := named("exceptions"):
+            yield Text(Phrase("With exceptions: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
+        if rules := named("unchecked"):
+            yield Text(Phrase("Not checked: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
+
+    def _figures(self) -> list[list[str]]:
+        plan, summary, currency = self.plan, self.plan.summary, self.settings.economics.currency
+        totals, after, counts = summary.get("totals") or {}, summary.get("after") or {}, summary["customers"]
+        severities = plan.findings["severity"].tolist()
+        demand_kva = plan.customers[plan.customers["served"]][["kva_a", "kva_b", "kva_c"]].to_numpy().sum()
+        rows = [
+            (Phrase("Demand served, after diversity"), demand_kva, 1, "kVA"),
+            (Phrase("Transformers"), totals.get("transformers"), 0, ""),
+            (Phrase("Transformer capacity"), totals.get("kva"), 1, "kVA"),
+            (Phrase("LV lines in service"), totals.get("lv_km"), 2, "km"),
+            (Phrase("New LV lines"), totals.get("new_lv_km"), 2, "km"),
+            (Phrase("New MV lines"), totals.get("new_mv_km"), 2, "km"),
+            (Phrase("New poles"), totals.get("new_poles"), 0, ""),
+            (Phrase("Stays"), plan.nodes["stays"].sum(), 0, ""),
+            (Phrase("Fuses"), (plan.fuses["action"] != "remove").sum(), 0, ""),
+            (Phrase("Losses in a year"), after.get("loss_kwh"), 0, "kWh"),
+            (Phrase("Investment"), summary["cost"]["investment"], 0, currency),
+            (Phrase("Investment and losses, present value"), summary["cost"]["total"], 0, currency),
+        ]
+        found = Phrase(
+            "errors: {errors}; warnings: {warnings}",
+            errors=severities.count("error"),
+            warnings=severities.count("warning"),
+        )
+        return [
+            [
+                Phrase("Customers served"),
+                Phrase("{served:,} of {total:,}", served=counts["served"], total=counts["total"]),
+            ],
+            *([label, figure(value, decimals, unit)] for label, value, decimals, unit in rows if value),
+            [_SECTIONS["findings"], found],
+        ]
+
+    def _staking(self) -> Iterator[Content]:
+        text = Phrase(
+            "East and north: {grid}. Latitude and longitude: WGS 84. Spans arrive from the pole named. "
+            "A stay's bearing runs from the pole to its anchor, clockwise from north.",
+            grid=self.grid,
+        )
+        yield Text(text, SMALL)
+        fields = {name: column for name, column in COLUMNS.items() if name != "trafo_id"}
+        columns = [Column(heading, numeric=decimals is not None) for heading, decimals in fields.values()]
+        for circuit, stakes in groupby(staking_sheet(self.survey), lambda stake: stake.trafo_id):
+            yield Heading(
+                Phrase("Circuit {name}", name=circuit) if circuit else Phrase("Poles of no circuit"), 1
+            )
+            rows = [
+                [_stake_cell(getattr(s, name), name, d) for name, (_, d) in fields.items()] for s in stakes
+            ]
+            yield Table(columns, rows, size=6.6)
+
+    def _findings(self) -> Iterator[Content]:
+        findings, about = open_findings(self.plan), self.setter.language.findings
+        columns = [Column(Phrase("Code")), Column(Phrase("Where")), Column(Phrase("Message"))]
+
+        def cells(finding: Any) -> list[Cell]:
+            return [
+                finding.code,
+                finding.feature,
+                joined([about.get(finding.code, ""), finding.message], " — "),
+            ]
+
+        rows = [
+            [
+                str(f.number),
+                Marked(term(f.severity), BROKEN if f.severity == "error" else UNCHECKED),
+                *cells(f),
+            ]
+            for f in findings.itertuples()
+        ]
+        if rows:
+            yield Table([Column(Phrase("No."), numeric=True), Column(Phrase("Severity")), *columns], rows)
+        else:
+            yield Text(Phrase("There are no errors and no warnings."))
+        notes = self.plan.findings[self.plan.findings["severity"] == "info"]
+        if len(notes):
+            yield Heading(Phrase("Notes"), 1)
+            yield Text(Phrase("The first of each kind. The plan's findings layer has them all."), SMALL)
+            counts = notes["code"].value_counts()
+            rows = [
+                [figure(counts[note.code]), *cells(note)]
+                for note in notes.drop_duplicates("code").itertuples()
+            ]
+            yield Table([Column(Phrase("Count"), numeric=True), *columns], rows)
+
+
+def _stake_cell(value: Any, field: str, decimals: int | None) -> Cell:
+    if decimals is None:
+        return Marked(value) if field == "pole_id" else value
+    # Coordinates are keyed into an instrument, so their digits are not grouped.
+    return figure(value, decimals, grouped=False)

@@ -1,0 +1,162 @@
+"""Laying the report out on pages, and writing it."""
+
+import hashlib
+import warnings
+from collections.abc import Iterator
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from reportlab.lib import pagesizes
+from reportlab.lib.units import mm
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import (
+    BaseDocTemplate,
+    CondPageBreak,
+    Flowable,
+    Frame,
+    NextPageTemplate,
+    PageBreak,
+    PageTemplate,
+)  # fmt: skip
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.settings.load import load_settings
+from pseeds_gis.write.export import ExportWarning
+from pseeds_gis.write.pdf.basis import credits
+from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock, TextBlock, draw_late
+from pseeds_gis.write.pdf.contents import Contents, NewPage
+from pseeds_gis.write.pdf.fonts import Typesetter
+from pseeds_gis.write.pdf.language import Language
+from pseeds_gis.write.pdf.margin import Margin, Sheet, frame_of
+from pseeds_gis.write.survey import make_survey
+from pseeds_gis.write.text import one_line
+
+_FILE = "plan.pdf"
+#: The paper of the text, and the sheet of twice its size with its name, for drawings.
+_PAPERS = {
+    "A4": (pagesizes.A4, pagesizes.A3, "A3"),
+    "letter": (pagesizes.LETTER, pagesizes.ELEVENSEVENTEEN, "11 x 17 in"),
+}
+_SIDE, _WIDE_SIDE, _TOP, _BOTTOM, _FOOTER = 16 * mm, 10 * mm, 14 * mm, 17 * mm, 9 * mm
+#: A heading needs this much room below it, for the start of what it heads.
+_ROOM_FOR_HEADING = 32 * mm
+
+
+def file_names(plan: PlanData) -> list[str]:
+    return [_FILE]
+
+
+def write(plan: PlanData, folder: Path) -> None:
+    if plan.summary.get("command") == "check":
+        raise refusal(
+            "export_no_network",
+            "The output of `check` has no network to report on. Export the output of `pseeds plan` or "
+            "`pseeds evaluate`.",
+        )
+    document = _Document(plan)
+    document.build(list(document.story()), canvasmaker=Canvas)
+    (folder / _FILE).write_bytes(document.finish())
+    for message in document.remarks():
+        warnings.warn(message, ExportWarning, stacklevel=3)
+
+
+class _SheetBlock(Flowable):  # type: ignore[misc]
+    """A drawing, which takes its whole page."""
+
+    def __init__(self, margin: Margin) -> None:
+        super().__init__()
+        self.margin, self.content = margin, margin.sheet
+
+    def drawOn(self, canvas: Any, *place: Any, **options: Any) -> None:
+        self.margin.sheet.scene.draw(canvas, self.margin.setter)
+        self.margin.draw(canvas)
+
+
+class _Document(BaseDocTemplate):  # type: ignore[misc]
+    def __init__(self, plan: PlanData) -> None:
+        settings = load_settings(stored=plan.summary.get("settings"))
+        self.setter = Typesetter(Language(settings.output.language), settings.output.font)
+        upright, sheet, self.sheet_name = _PAPERS[settings.output.paper]
+        self.sizes = {
+            "upright": upright,
+            "wide": pagesizes.landscape(upright),
+            "sheet": pagesizes.landscape(sheet),
+        }
+        self.contents = Contents(make_survey(plan), settings, self.setter, frame_of(self.sizes["sheet"]))
+        self.footer = joined([self.contents.title, _reference(plan)], " · ")
+        self.credit = credits(plan, settings)
+        self.pages_of: dict[str, int] = {}
+        self.left_out = 0
+        title = one_line(self.setter.language.say(self.contents.title))
+        # With no date in it, one plan always gives one file.
+        super().__init__(
+            BytesIO(), title=title, author="", subject="", creator="pseeds-gis", invariant=True,
+            lang=settings.output.language, pageTemplates=[self._template(name) for name in self.sizes],
+        )  # fmt: skip
+        self._doSave = False  # until the page numbers are filled in
+
+    def _template(self, name: str) -> PageTemplate:
+        (width, height), side = self.sizes[name], _SIDE if name == "upright" else _WIDE_SIDE
+        frame = Frame(side, _BOTTOM, width - 2 * side, height - _TOP - _BOTTOM, 0, 0, 0, 0)
+        return PageTemplate(name, [frame], onPageEnd=self._draw_footer, pagesize=self.sizes[name])
+
+    def story(self) -> Iterator[Any]:
+        page = "upright"
+        for content in self.contents:
+            if isinstance(content, NewPage | Sheet):
+                page = "sheet" if isinstance(content, Sheet) else "wide" if content.wide else "upright"
+                yield from (NextPageTemplate(page), PageBreak())
+            if isinstance(content, Sheet):
+                self.left_out += content.scene.left_out
+                block = [self.contents.title, self.sheet_name, self.contents.grid, self.credit]
+                yield _SheetBlock(Margin(self.setter, content, *block))
+            elif isinstance(content, Table) and content.rows:
+                side = _SIDE if page == "upright" else _WIDE_SIDE
+                yield TableBlock.fitted(self.setter, content, self.sizes[page][0] - 2 * side)
+            elif not isinstance(content, NewPage | Table):
+                if isinstance(content, Heading):
+                    yield CondPageBreak(_ROOM_FOR_HEADING)
+                yield TextBlock(self.setter, content)
+
+    def afterFlowable(self, flowable: Any) -> None:
+        content = getattr(flowable, "content", None)
+        if isinstance(content, Heading | Sheet) and content.key:
+            self.pages_of[content.key] = self.page
+            text = content.title if isinstance(content, Sheet) else content.text
+            level = int(isinstance(content, Sheet) and "circuits" in self.pages_of)
+            self.canv.bookmarkPage(content.key)
+            self.canv.addOutlineEntry(one_line(self.setter.language.say(text)), content.key, level)
+
+    def _draw_footer(self, canvas: Any, _: Any) -> None:
+        width = self.sizes[self.pageTemplate.id][0]
+        text = self.setter.shortened(self.footer, SMALL, width - 2 * _SIDE - 25 * mm)
+        self.setter.draw(canvas, _SIDE, _FOOTER, text, SMALL)
+        self.setter.draw(canvas, width - _SIDE - 16, _FOOTER, f"{self.page} /", SMALL, align=1)
+        draw_late(canvas, "pages", width - _SIDE - 14, _FOOTER)
+
+    def finish(self) -> bytes:
+        for key, page in (*self.pages_of.items(), ("pages", self.page)):
+            self.canv.beginForm(key, -40, -5, 40, 12)
+            self.setter.draw(
+                self.canv, 0, 0, str(page), SMALL if key == "pages" else CELL, align=key != "pages"
+            )
+            self.canv.endForm()
+        return bytes(self.canv.getpdfdata())
+
+    def remarks(self) -> Iterator[str]:
+        remedy = "Set output.font to a TrueType font that has them."
+        if letters := "".join(sorted(filter(str.isprintable, self.setter.missing))[:10]):
+            yield f"No font has letters such as {letters}, so their codes are written. {remedy}"
+        if letters := "".join(sorted(self.setter.not_embedded)[:10]):
+            yield f"Letters such as {letters} are left to the PDF reader's own fonts. {remedy}"
+        if self.left_out:
+            yield f"The drawings had no room for some labels ({self.left_out}). Each sheet says how many."
+
+
+def _reference(plan: PlanData) -> str:
+    """Tells the pages of one plan from those of another, or of the same one edited."""
+    record = "".join(plan.as_written["data"])
+    return Phrase("Plan {digest}", digest=hashlib.sha256(record.encode()).hexdigest()[:8]) if record else ""

@@ -1,0 +1,188 @@
+"""The report's table of rules. Those of construction are measured again, from the layers."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import isfinite, nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.layers.nodes import TANGENT_DEGREES
+from pseeds_gis.plans.rule_table import FUSES, Rule, Verdict, electrical_rules, open_codes
+from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
+
+Judged = list[tuple[Rule, Verdict]]
+_VERDICTS: dict[Verdict, Cell] = {
+    "holds": Marked(Phrase("Holds"), HOLDS),
+    "broken": Marked(Phrase("BROKEN"), BROKEN),
+    "exceptions": Marked(Phrase("With exceptions"), UNCHECKED),
+    "unchecked": Marked(Phrase("NOT CHECKED"), UNCHECKED),
+    "void": Phrase("Does not apply"),
+}
+_SPAN = Rule(Phrase("Length of a new span"), Phrase("span lengths"), "m")
+_DROP = Rule(Phrase("Length of a new service connection"), Phrase("service lengths"), "m")
+_VERGE = Rule(
+    Phrase("From a new pole or pillar to a street's centre line"), Phrase("poles off the street"), "m", 2,
+    at_least=True, codes=("pole_in_street",),
+)  # fmt: skip
+_WALLS = Rule(
+    Phrase("From a new span to a building"), Phrase("clearance to buildings"), "m", 2,
+    at_least=True, codes=("span_near_wall",),
+)  # fmt: skip
+_ROOFS = Rule(Phrase("New connections over another's roof"), Phrase("connections off roofs"), "", 0)
+_STAYS = Rule(Phrase("Turn at a new pole with no stay"), Phrase("stays"), "°")
+
+
+def judge(plan: PlanData, settings: Settings) -> Judged:
+    """Every rule with its verdict. An error that no rule accounts for gets a row too."""
+    rules = [*electrical_rules(plan), *_demand(plan, settings), *_fuses(plan, settings)]
+    rules += [*_construction(plan, settings), *_whole(plan, settings)]
+    errors = plan.findings["code"][plan.findings["severity"] == "error"]
+    if others := int((~errors.isin([code for rule in rules for code in rule.codes])).sum()):
+        rules.append(
+            Rule(Phrase("Other errors among the findings"), Phrase("other errors"), "", 0, others, limit=0)
+        )
+    found = open_codes(plan)
+    return [(rule, rule.verdict(found)) for rule in rules]
+
+
+def rules_table(judged: Judged) -> Table:
+    columns = [
+        Column(Phrase("Rule")),
+        Column(Phrase("Worst case"), numeric=True),
+        Column(Phrase("Limit"), numeric=True),
+        Column(Phrase("Where")),
+        Column(Phrase("Result")),
+    ]
+    rows = [
+        [
+            rule.label,
+            figure(rule.worst, rule.decimals, rule.unit),
+            _limit(rule),
+            rule.where,
+            _VERDICTS[verdict],
+        ]
+        for rule, verdict in judged
+    ]
+    return Table(columns, rows)
+
+
+def _limit(rule: Rule) -> str:
+    if not isfinite(rule.limit + rule.worst) or (rule.at_least and not rule.limit):
+        return ""
+    return joined(["≥" if rule.at_least else "≤", figure(rule.limit, rule.decimals, rule.unit)], " ")
+
+
+def _demand(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+    """The cases that a plan was not tried in."""
+    if settings.network.risk_pct is None:
+        yield Rule(Phrase("Voltage and current when demand is random"), Phrase("random demand"))
+    if "rules" not in plan.summary:
+        units = plan.transformers
+        yield Rule(Phrase("Voltage rise at no load"), Phrase("voltage at no load"), "%", 2).over(
+            100 * (units["source_pu"] - 1), units["trafo_id"]
+        )
+
+
+def _fuses(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+    on = settings.network.fault_rule is not None
+    fuses, lines = plan.fuses[plan.fuses["action"] != "remove"], plan.lv_lines
+    ampacity_a = fuses["line_id"].map(dict(zip(lines["line_id"], lines["ampacity_a"], strict=True)))
+    label = Phrase("Fuse rating over its line's ampacity")
+    size = Rule(label, FUSES, "%", limit=100.0 if on else nan, codes=("fuse_too_large",))
+    yield size.over(100 * fuses["rating_a"] / ampacity_a.astype(float), fuses["fuse_id"])
+    limit = settings.protection.grading if on else nan
+    grading = Rule(
+        Phrase("Ratio between fuses in series"),
+        FUSES,
+        "",
+        2,
+        limit=limit,
+        at_least=True,
+        codes=("fuse_grading",),
+    )
+    before = protecting_fuses(plan)
+    ratios = [
+        before[f.node_id].rating_a / f.rating_a if f.node_id in before else nan for f in fuses.itertuples()
+    ]
+    yield grading.over(ratios, fuses["fuse_id"])
+
+
+def protecting_fuses(plan: PlanData) -> dict[str, Any]:
+    """The nearest fuse towards the transformer, for each node that has one. Nodes are in walking order."""
+    on_line = {fuse.line_id: fuse for fuse in plan.fuses.itertuples() if fuse.action != "remove"}
+    feeders = {line.to_node: line for line in plan.lv_lines.itertuples() if line.trafo_id}
+    fuses: dict[str, Any] = {}
+    for node in plan.nodes["node_id"]:
+        if (line := feeders.get(node)) and (fuse := on_line.get(line.line_id) or fuses.get(line.from_node)):
+            fuses[node] = fuse
+    return fuses
+
+
+def _construction(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+    """Of new works. One that is off is not missed where there is nothing for it to check."""
+    graph, rules = settings.graph, settings.construction
+    places = plan.nodes[
+        plan.nodes["first"] & (plan.nodes["action"] == "new") & (plan.nodes["kind"] != "joint")
+    ]
+    poles = places[~places["buried"]]
+    unstayed = poles[poles["stays"] == 0]
+    spans = pd.concat([t[(t["action"] == "new") & ~t["buried"]] for t in (plan.lv_lines, plan.mv_lines)])
+    drops = plan.service_drops[plan.service_drops["action"] != "keep"]
+    streets, overhead = plan.streets[plan.streets["level"] == 0], not drops["buried"].all()
+    roofs = [(plan.findings["code"] == "drop_over_roof").sum() if rules.avoid_roofs and overhead else nan]
+    measured = (
+        (_SPAN, True, graph.max_span_m, _to_cm(spans["length_m"]), spans["line_id"]),
+        (_DROP, True, graph.max_drop_m, _to_cm(drops["length_m"]), drops["cust_id"]),
+        (_VERGE, rules.verge or places.empty or streets.empty, rules.least_offset_m,
+         _nearest_m(places, streets), places["pole_id"]),
+        (_WALLS, rules.wall_clearance_m > 0 or spans.empty, rules.wall_clearance_m,
+         _nearest_m(spans, plan.buildings), spans["line_id"]),
+        (_ROOFS, rules.avoid_roofs or not overhead, 0, roofs, [""]),
+        (_STAYS, rules.stays or poles.empty, TANGENT_DEGREES,
+         unstayed["angle_deg"].round(1), unstayed["pole_id"]),
+    )  # fmt: skip
+    for rule, on, limit, values, ids in measured:
+        yield replace(rule, limit=limit if on else nan, binding=False).over(values, ids)
+
+
+def _whole(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+    if settings.economics.budget is not None:
+        investment = plan.summary["cost"]["investment"]
+        yield Rule(
+            Phrase("Investment"),
+            Phrase("budget"),
+            "",
+            0,
+            investment,
+            limit=settings.economics.budget,
+            codes=("over_budget",),
+        )
+    unserved = int((~plan.customers["served"]).sum())
+    yield Rule(
+        Phrase("Customers not served"),
+        Phrase("supply to every customer"),
+        "",
+        0,
+        unserved,
+        limit=0,
+        codes=("customer_unserved",),
+    )
+
+
+def _nearest_m(table: pd.DataFrame, others: pd.DataFrame) -> Any:
+    shapes, distances_m = table["geometry"].to_numpy(), np.full(len(table), nan)
+    tree = shapely.STRtree(others["geometry"].to_numpy())
+    (rows, _), found_m = tree.query_nearest(shapes, return_distance=True, all_matches=False)
+    distances_m[rows] = found_m
+    return _to_cm(distances_m)
+
+
+def _to_cm(lengths_m: Any) -> Any:
+    """The plan may have been measured in another projection."""
+    return np.round(np.asarray(lengths_m, dtype=float), 2)

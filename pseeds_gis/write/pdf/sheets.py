@@ -1,0 +1,91 @@
+"""The sheets of drawings: the scale and the piece of ground that each shows."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+import shapely
+from reportlab.lib.units import mm
+
+_SCALES = [step * 10**power for power in range(2, 7) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)]
+_LARGEST_SCALE = 200
+#: A typical span is drawn at least this long, so that its conductor can be written along it.
+_LEAST_SPAN = 15 * mm
+#: The scale of a drawing is no smaller than this, however long its spans.
+_SMALLEST_SCALE = 2500
+#: Paper kept clear inside the frame, for labels. Neighbouring sheets overlap by twice this.
+_BORDER = 12 * mm
+
+
+@dataclass(frozen=True)
+class View:
+    """A piece of ground on a page. Places are complex numbers, x + iy."""
+
+    frame: tuple[float, float, float, float]  #: on the page: left, bottom, right, top
+    centre: complex  #: on the ground, in metres
+    scale: float  #: 1000 for 1:1000
+
+    @property
+    def points_per_m(self) -> float:
+        return float(1000 * mm / self.scale)
+
+    @property
+    def ground(self) -> Any:
+        half = _size(self.frame) / 2 / self.points_per_m
+        low, high = self.centre - half, self.centre + half
+        return shapely.box(low.real, low.imag, high.real, high.imag)
+
+    def on_page(self, shapes: Any) -> Any:
+        left, bottom, right, top = self.frame
+        middle, centre = [(left + right) / 2, (bottom + top) / 2], [self.centre.real, self.centre.imag]
+        return shapely.transform(shapes, lambda xy: (xy - centre) * self.points_per_m + middle)
+
+
+def whole(shapes: Any, frame: tuple[float, float, float, float]) -> View:
+    """All of `shapes` on one sheet, at the largest round scale."""
+    west, south, east, north = shapely.total_bounds(shapes)
+    room = _size(frame) - 2 * _BORDER * (1 + 1j)
+    needed = max((east - west) / room.real, (north - south) / room.imag) * 1000 * mm
+    scale = next((scale for scale in _SCALES if scale >= max(needed, _LARGEST_SCALE)), _SCALES[-1])
+    return View(frame, complex(west + east, south + north) / 2, scale)
+
+
+def legible_scales(spans_m: Any) -> list[float]:
+    """The smallest scale at which such spans can be labelled, then two larger ones for crowded places."""
+    spans_m = spans_m[spans_m > 0]
+    limit = min(np.median(spans_m) * 1000 * mm / _LEAST_SPAN, _SMALLEST_SCALE) if len(spans_m) else 1000
+    scales = [scale for scale in _SCALES if _LARGEST_SCALE <= scale <= max(limit, _LARGEST_SCALE)]
+    return scales[::-2][:3]
+
+
+def tiles(shapes: Any, frame: tuple[float, float, float, float], smallest_scale: float) -> list[View]:
+    """One sheet if all fits at `smallest_scale`; else those of a grid that show something, row by row."""
+    view = whole(shapes, frame)
+    if view.scale <= smallest_scale:
+        return [view]
+    west, south, east, north = shapely.total_bounds(shapes)
+    step = (_size(frame) - 2 * _BORDER * (1 + 1j)) * smallest_scale / (1000 * mm)
+    across, down = (
+        max(math.ceil(extent), 1) for extent in ((east - west) / step.real, (north - south) / step.imag)
+    )
+    tree, views = shapely.STRtree(shapes), []
+    for row, column in product(range(down), range(across)):
+        centre = view.centre + complex(
+            (column - (across - 1) / 2) * step.real, ((down - 1) / 2 - row) * step.imag
+        )
+        low, high = centre - step / 2, centre + step / 2
+        if len(tree.query(shapely.box(low.real, low.imag, high.real, high.imag), "intersects")):
+            views.append(View(frame, centre, smallest_scale))
+    return views
+
+
+def round_step(length: float) -> float:
+    """The largest of 1, 2, 5, 10, 20 and so on that is at most `length`."""
+    power = 10.0 ** math.floor(math.log10(length))
+    return max((step * power for step in (2, 5) if step * power <= length), default=power)
+
+
+def _size(frame: tuple[float, float, float, float]) -> complex:
+    return complex(frame[2] - frame[0], frame[3] - frame[1])

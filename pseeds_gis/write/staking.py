@@ -1,0 +1,156 @@
+"""The staking sheet: what to set and string at each pole, in the order in which a crew walks the lines."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from math import nan
+from typing import Any
+
+import pandas as pd
+
+from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.write.survey import Survey
+from pseeds_gis.write.terms import fuse_rating, rating, system, term
+
+
+@dataclass(frozen=True)
+class Stake:
+    """A node, with the spans that arrive at it. A further span has a further row, with the span alone.
+
+    Where circuits share a pole, the fields of the pole itself are filled in its first row only.
+    """
+
+    trafo_id: str
+    pole_id: str
+    action: str = ""
+    kind: str = ""
+    east: float = nan
+    north: float = nan
+    lat: float = nan
+    lon: float = nan
+    angle_deg: float = nan
+    stays: float = nan
+    stay_deg: float = nan
+    from_pole: str = ""
+    length_m: float = nan
+    conductor: str = ""
+    phases: str = ""
+    line_work: str = ""
+    mv_from: str = ""
+    mv_length_m: float = nan
+    mv_phases: str = ""
+    drops: float = nan
+    equipment: str = ""
+
+
+#: The heading of each field, and its decimals if it is a number.
+COLUMNS: dict[str, tuple[str, int | None]] = {
+    "trafo_id": (Phrase("Circuit"), None),
+    "pole_id": (Phrase("Pole"), None),
+    "action": (Phrase("Work"), None),
+    "kind": (Phrase("Kind"), None),
+    "east": (Phrase("East (m)"), 1),
+    "north": (Phrase("North (m)"), 1),
+    "lat": (Phrase("Latitude"), 6),
+    "lon": (Phrase("Longitude"), 6),
+    "angle_deg": (Phrase("Turn (°)"), 0),
+    "stays": (Phrase("Stays"), 0),
+    "stay_deg": (Phrase("Stay bearing (°)"), 0),
+    "from_pole": (Phrase("LV from"), None),
+    "length_m": (Phrase("Span (m)"), 1),
+    "conductor": (Phrase("Conductor"), None),
+    "phases": (Phrase("Phases"), None),
+    "line_work": (Phrase("LV work"), None),
+    "mv_from": (Phrase("MV from"), None),
+    "mv_length_m": (Phrase("MV span (m)"), 1),
+    "mv_phases": (Phrase("MV phases"), None),
+    "drops": (Phrase("Services"), 0),
+    "equipment": (Phrase("Equipment"), None),
+}
+
+
+def staking_sheet(survey: Survey) -> list[Stake]:
+    plan = survey.plan
+    pole_of = pole_names(survey)
+    lv, mv = by(plan.lv_lines, "to_node"), by(plan.mv_lines[plan.mv_lines["action"] != "keep"], "to_node")
+    units, fuses = by(plan.transformers, "node_id"), by(plan.fuses, "node_id")
+    towards = dict(zip(plan.lv_lines["line_id"], plan.lv_lines["to_node"].map(pole_of), strict=True))
+    drops = Counter(plan.service_drops["node_id"])
+    # The node that bears a shared pole's stays may not be the first that is met.
+    stayed = {pole.pole_id: pole for pole in plan.nodes[plan.nodes["stays"] > 0].itertuples()}
+    stakes = []
+    for node in plan.nodes.itertuples():
+        equipment = [
+            *(_unit(unit, pole_of) for unit in units[node.node_id]),
+            *(_fuse(fuse, towards) for fuse in fuses[node.node_id]),
+        ]
+        own: dict[str, Any] = {"drops": drops[node.node_id] or nan, "equipment": joined(equipment, "; ")}
+        own |= _pole(node, stayed.get(node.pole_id)) if node.first else {"action": Phrase("shared")}
+        for span in list(_spans(lv[node.node_id], mv[node.node_id], pole_of)) or [{}]:
+            stakes.append(Stake(node.trafo_id, node.pole_id, **own, **span))
+            own = {}
+    return stakes
+
+
+def pole_names(survey: Survey) -> dict[str, str]:
+    """The pole of each node."""
+    return dict(zip(survey.plan.nodes["node_id"], survey.plan.nodes["pole_id"], strict=True))
+
+
+def by(table: pd.DataFrame, field: str) -> defaultdict[str, list[Any]]:
+    """The rows for each value of a field."""
+    groups = defaultdict(list)
+    for row in table.itertuples():
+        groups[getattr(row, field)].append(row)
+    return groups
+
+
+def _pole(node: Any, stayed: Any) -> dict[str, Any]:
+    own = {name: getattr(node, name) for name in ("east", "north", "lat", "lon", "angle_deg")}
+    stays = {"stays": stayed.stays, "stay_deg": stayed.stay_deg} if stayed else {}
+    return {"action": term(node.action), "kind": term(node.kind), **own, **stays}
+
+
+def _spans(lines: list[Any], primary: list[Any], pole_of: dict[str, str]) -> Iterator[dict[str, Any]]:
+    for line, mv in zip_longest(sorted(lines, key=lambda line: not line.trafo_id), primary):
+        span: dict[str, Any] = {}
+        if line:
+            span |= {
+                "from_pole": pole_of.get(line.from_node, line.from_node),
+                "length_m": line.length_m,
+                "conductor": line.conductor or line.old_cond,
+                "phases": line.phases,
+                "line_work": _line_work(line),
+            }
+        if mv:
+            start = pole_of.get(mv.from_node, mv.from_node)
+            span |= {"mv_from": start, "mv_length_m": mv.length_m, "mv_phases": mv.phases}
+        yield span
+
+
+def _line_work(line: Any) -> str:
+    work = Phrase("replaces {old}", old=line.old_cond) if line.action == "replace" and line.old_cond else ""
+    jumper = Phrase("jumper") if line.geometry is not None and not line.geometry.length else ""
+    buried = Phrase("buried") if line.buried else ""
+    crosses = Phrase("crosses a road") if line.crossings > 0 else ""
+    return joined([work or term(line.action), jumper, buried, crosses])
+
+
+def _unit(unit: Any, pole_of: dict[str, str]) -> str:
+    moved = unit.moved_from and Phrase("from {pole}", pole=pole_of.get(unit.moved_from, unit.moved_from))
+    replaces = unit.old_kva > 0 and unit.action not in ("keep", "remove")
+    old = Phrase("in place of {kva:g} kVA", kva=unit.old_kva) if replaces else ""
+    what = joined([unit.trafo_id, rating(unit), system(unit)], " ")
+    fed = unit.mv_phases not in ("", "ABC") and Phrase("on MV phase {phases}", phases=unit.mv_phases)
+    return joined([what, fed or "", term(unit.action), moved, old])
+
+
+def _fuse(fuse: Any, towards: dict[str, str]) -> str:
+    what = Phrase(
+        "{name} {rating} to {pole}",
+        name=fuse.fuse_id,
+        rating=fuse_rating(fuse),
+        pole=towards.get(fuse.line_id, ""),
+    )
+    return joined([what, "" if fuse.action == "new" else term(fuse.action)])

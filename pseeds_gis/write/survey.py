@@ -1,0 +1,69 @@
+"""A plan as a crew meets it: in ground metres, circuit by circuit, and along each line."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.layers import OUT_OF_SERVICE
+from pseeds_gis.write.projection import WGS84, in_metres, is_local, metric_crs
+from pseeds_gis.write.renaming import output_settings
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`plan.nodes` are in walking order, and have `east`, `north`, `lon`, `lat` and `first` (of its pole)."""
+
+    plan: PlanData
+    crs: CRS | None  #: None for a local grid
+
+
+def make_survey(plan: PlanData) -> Survey:
+    crs = metric_crs(plan, output_settings(plan).dxf_crs)
+    layers = {
+        name: gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=in_metres(table, crs).to_numpy())
+        for name, table in plan.layers.items()
+        if len(table)
+    }
+    nodes = layers.get("nodes", plan.nodes)
+    east, north = _coordinates(nodes.geometry)
+    lon, lat = (
+        (np.nan, np.nan) if is_local(plan.nodes.crs) else _coordinates(plan.nodes.geometry.to_crs(WGS84))
+    )
+    poles = nodes["pole_id"].where(nodes["pole_id"] != "", nodes["node_id"])
+    nodes = nodes.assign(pole_id=poles, east=east, north=north, lon=lon, lat=lat).iloc[_walk(plan)]
+    layers["nodes"] = nodes.assign(first=~nodes["pole_id"].duplicated()).reset_index(drop=True)
+    return Survey(replace(plan, **layers), crs)
+
+
+def _coordinates(shapes: gpd.GeoSeries) -> tuple[np.ndarray, np.ndarray]:
+    points = shapely.centroid(np.where(shapes.is_empty, None, shapes.to_numpy()))
+    return shapely.get_x(points), shapely.get_y(points)
+
+
+def _walk(plan: PlanData) -> list[int]:
+    """Rows of `nodes`: each circuit from its transformer, a branch at a time; then the rest along the MV."""
+    rows = {name: row for row, name in enumerate(plan.nodes["node_id"])}
+    units = plan.transformers[plan.transformers["action"] != "remove"]
+    lines = plan.lv_lines[~plan.lv_lines["action"].isin(OUT_OF_SERVICE) & (plan.lv_lines["trafo_id"] != "")]
+    primary = plan.mv_lines
+    met = [*_depth_first(lines, units["node_id"]), *_depth_first(primary, primary["from_node"])]
+    return list(dict.fromkeys([*(rows[name] for name in met if name in rows), *range(len(plan.nodes))]))
+
+
+def _depth_first(lines: pd.DataFrame, roots: pd.Series) -> dict[str, None]:
+    beyond = defaultdict(list)
+    for start, end in zip(lines["from_node"], lines["to_node"], strict=True):
+        beyond[start].append(end)
+    met: dict[str, None] = {}
+    waiting = roots.tolist()[::-1]
+    while waiting:
+        if (node := waiting.pop()) not in met:
+            met[node] = None
+            waiting += beyond[node][::-1]
+    return met

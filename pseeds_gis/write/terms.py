@@ -1,0 +1,52 @@
+"""The words for a plan's coded values, and for its equipment."""
+
+from typing import Any
+
+from pseeds_gis.plans.wording import Phrase, joined
+
+_TERMS = {
+    "new": Phrase("new"),
+    "keep": Phrase("existing"),
+    "replace": Phrase("replace"),
+    "relocate": Phrase("relocate"),
+    "from_stock": Phrase("from stock"),
+    "open": Phrase("open"),
+    "remove": Phrase("remove"),
+    "tangent": Phrase("tangent"),
+    "angle": Phrase("angle"),
+    "dead_end": Phrase("dead end"),
+    "junction": Phrase("junction"),
+    "joint": Phrase("joint"),
+    "pillar": Phrase("pillar"),
+    "substation": Phrase("substation"),
+    "3ph": Phrase("three-phase"),
+    "split": Phrase("split-phase"),
+    "1ph": Phrase("single-phase"),
+    "error": Phrase("error"),
+    "warning": Phrase("warning"),
+}
+
+
+def term(code: str) -> str:
+    """An action, a kind of pole, a system or a severity, in words."""
+    return _TERMS.get(code, code)
+
+
+def rating(unit: Any) -> str:
+    """Of a row of `transformers`: "50 kVA", or "25+25+50 kVA" for a bank."""
+    return Phrase("{bank} kVA", bank=unit.bank_kva) if unit.bank_kva else Phrase("{kva:g} kVA", kva=unit.kva)
+
+
+def system(unit: Any) -> str:
+    """A plan from before there were systems has three-phase units only."""
+    partial = unit.system != "split" and unit.phases != "ABC"
+    return joined([term(unit.system or "3ph"), unit.phases if partial else ""], " ")
+
+
+def fuse_rating(fuse: Any) -> str:
+    """Of a row of `fuses`. The rating of one that stands may have been assumed."""
+    if fuse.rating_a > 0:
+        return joined(
+            [Phrase("{amps:g} A", amps=fuse.rating_a), Phrase("(assumed)") if fuse.assumed else ""], " "
+        )
+    return Phrase("{amps:g} A", amps=fuse.old_a) if fuse.old_a > 0 else ""

@@ -1,0 +1,66 @@
+"""What a crew sets out from: the staking sheet, the GPX waypoints, and stays and fuses in CAD."""
+
+import ezdxf
+import gpxpy
+import pytest
+from pyproj import Transformer
+
+from pseeds_gis.write.export import export_plan
+from tests.write.built import built_plan
+from tests.write.plans import AWKWARD, UTM, XY, in_crs
+from tests.write.workbooks import read_sheets
+
+TO_DEGREES = Transformer.from_crs(UTM, 4326, always_xy=True)
+
+
+def test_the_staking_sheet_walks_each_branch_and_sets_each_pole_once(tmp_path):
+    sheets = read_sheets(*export_plan(in_crs(built_plan(), 4326), "xlsx", tmp_path, overwrite=False))
+    sheet = sheets["Staking sheet"].fillna("")
+    assert sheet[["Pole", "Work", "LV from", "LV work"]].to_numpy().tolist() == [
+        ["n0", "new", "", ""],
+        ["N.1", "new", "n0", "new"],
+        ["n2", "existing", "N.1", "new"],
+        ["n2", "shared", "n2", "new, jumper"],
+        ["n3", "existing", "n2", "existing"],
+        ["n4", "existing", "n3", "existing"],
+        ["n 1", "new", "N.1", "replaces O'Brien 2\\0"],
+        ["n7", "existing", "", ""],
+        ["n6", "existing", "n7", "existing, buried"],
+        ["n6", "", "n3", "open"],
+        ["n8", "existing", "n7", "remove"],
+    ]
+    first = sheet.iloc[0]
+    assert list(first[["East (m)", "North (m)"]]) == pytest.approx(XY["n0"], abs=1e-3)
+    assert list(first[["Longitude", "Latitude"]]) == pytest.approx(TO_DEGREES.transform(*XY["n0"]), abs=1e-8)
+    assert list(first[["Stays", "Stay bearing (°)"]]) == [2, 300]
+    assert first["Equipment"] == "T1 100 kVA three-phase, new; F1 80 A to N.1"
+    assert sheets["Staking sheet"][["Stays", "Services"]].sum().tolist() == [3, 5]
+    assert list(sheets["Fuses"]["Rating (A)"]) == [80, 40]
+
+
+def test_gpx_has_a_waypoint_for_each_pole(tmp_path):
+    plan = built_plan()
+    plan.nodes.loc[1, "pole_id"] = AWKWARD[1] + "ñ"
+    (path,) = export_plan(plan, "gpx", tmp_path, overwrite=False)
+    points = gpxpy.parse(path.read_text("utf-8")).waypoints
+    assert sorted(point.name for point in points) == sorted(set(plan.nodes["pole_id"]))
+    assert (points[1].longitude, points[1].latitude) == pytest.approx(
+        TO_DEGREES.transform(*XY["N.1"]), abs=1e-8
+    )
+    assert [point.type for point in points[:3]] == ["new", "new", "existing"]
+    assert points[0].description.startswith("new dead end; circuit T1; stays: 2, bearing 300; T1 100 kVA")
+
+
+def test_the_dxf_turns_stays_to_their_anchors_and_fuses_along_their_lines(tmp_path):
+    space = ezdxf.readfile(export_plan(built_plan(), "dxf", tmp_path, overwrite=False)[0]).modelspace()
+
+    def reaches(block):
+        """From its pole to the middle of the last line of each insert, in metres."""
+        for insert in space.query(f'INSERT[name=="{block}"]'):
+            corners = list(list(insert.virtual_entities())[-1].vertices_in_wcs())
+            yield (sum(corners[1:], corners[0]) / len(corners) - insert.dxf.insert).round(1).vec2
+
+    assert list(reaches("STAY")) == [(-4.0, 0.3), (-2.3, 3.3), (0, 4)]  # bearings of 275, 325 and 0
+    assert list(reaches("FUSE")) == [(4.4, 0), (0, 4.4)]
+    assert [text.dxf.text for text in space.query('TEXT[layer=="FUSES-LABELS"]')] == ["F1 80 A", "F2 40 A"]
+    assert {"POLE", "PILLAR", "SUBSTATION"} == {i.dxf.name for i in space.query('INSERT[layer=="NODES"]')}
