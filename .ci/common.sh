@@ -1,0 +1,11 @@
+# What every step starts with. A step runs alone once `./run lint` or `./run test` has made .venv.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+export CI=true PIP_DISABLE_PIP_VERSION_CHECK=1
+python=${PYTHON:-$PWD/.venv/bin/python}
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+uv() {
+    "$python" -m uv --quiet "$@"
+}
