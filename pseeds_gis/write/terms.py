@@ -27,9 +27,9 @@ _TERMS = {
 }
 
 
-def term(code: str) -> str:
+def term(value: str) -> str:
     """An action, a kind of pole, a system or a severity, in words."""
-    return _TERMS.get(code, code)
+    return _TERMS.get(value, value)
 
 
 def rating(unit: Any) -> str:
