@@ -4,11 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pseeds_gis.api import Plan, check, evaluate, plan
+    from pseeds_gis.api import Comparison, Plan, check, compare, evaluate, load, plan
     from pseeds_gis.findings import Finding, InputError
 
 __version__ = "0.1.0"
-__all__ = ["Finding", "InputError", "Plan", "check", "evaluate", "plan"]
+__all__ = ["Comparison", "Finding", "InputError", "Plan", "check", "compare", "evaluate", "load", "plan"]
 
 _MODULES = {"Finding": "findings", "InputError": "findings"}
 

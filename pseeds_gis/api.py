@@ -1,16 +1,20 @@
-"""Planning, evaluating and checking from Python."""
+"""All that the command does, from Python."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 import folium
 import geopandas as gpd
+import pandas as pd
 
-from pseeds_gis.job import ROLES, Command, prepare
+from pseeds_gis.job import ROLES, Command, Report, prepare
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.faults import closest
+
+if TYPE_CHECKING:
+    from pseeds_gis.write.comparison.data import ComparisonData
 
 #: "FILE", "FILE:LAYER", a path or a table.
 Layer: TypeAlias = "str | PathLike[str] | gpd.GeoDataFrame"
@@ -31,6 +35,68 @@ class Plan(PlanData):
         from pseeds_gis.webmap.page import build_map
 
         return build_map(self)
+
+    def export(
+        self,
+        format: str,
+        folder: str | PathLike[str],
+        *,
+        overwrite: bool = False,
+        project: str | PathLike[str] | None = None,
+        settings: Mapping[str, object] | None = None,
+    ) -> list[Path]:
+        """Write the plan in one of the formats of `pseeds export`, and return the main files.
+
+        The `output` settings of a `project` file, and then `settings`, replace the plan's own.
+        """
+        from pseeds_gis.folders import for_export
+        from pseeds_gis.write.export import export_plan
+
+        plan = for_export(self, settings or {}, None if project is None else Path(project))
+        return export_plan(plan, format.strip().lower(), Path(folder), overwrite=overwrite)
+
+    def __repr__(self) -> str:
+        from pseeds_gis.write.notebook import headline
+
+        return f"<Plan: {'; '.join(f'{label} {text}' for label, text in headline(self).items())}>"
+
+    def _repr_html_(self) -> str:
+        from pseeds_gis.write.notebook import plan_html
+
+        return plan_html(self)
+
+
+class Comparison:
+    """Plans side by side, as `compare` returns them. The first is the base.
+
+    `cost`, `limits`, `quantities` and `settings` have a row for each figure and a column for each plan.
+    `changes` has the layers of changes.gpkg, and `summary` is the content of comparison.json.
+    """
+
+    def __init__(self, data: "ComparisonData") -> None:
+        def table(name: str) -> pd.DataFrame:
+            return pd.DataFrame.from_dict(self.summary[name], orient="index", columns=list(data.plans))
+
+        self._data = data
+        self.summary: dict[str, Any] = data.summary
+        self.changes: dict[str, gpd.GeoDataFrame] = data.changes
+        self.cost, self.limits = table("cost"), table("limits")
+        self.quantities, self.settings = table("quantities"), table("settings")
+
+    def write(self, folder: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write comparison.html, changes.gpkg and comparison.json into `folder`: all of them, or none."""
+        from pseeds_gis.write.comparison.files import write_comparison
+
+        return write_comparison(self._data, Path(folder), overwrite=overwrite)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(self._data.plans)}>"
+
+    def _repr_html_(self) -> str:
+        from pseeds_gis.write.comparison.page import page_html
+        from pseeds_gis.write.notebook import framed
+
+        return framed(page_html(self._data))
 
 
 def as_plan(data: PlanData) -> Plan:
@@ -57,6 +123,7 @@ class Options(TypedDict, total=False):
     seed: int | None
     method: str | None
     settings: Mapping[str, object] | None
+    progress: Report | None
 
 
 def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
@@ -66,7 +133,8 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv`,
     `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a GeoDataFrame, or a list of
     them. `preset`, `kva`, `crs`, `seed` and `method` are the command's options, and `settings` sets anything
-    by dotted key: `{"network.max_drop_pct": 6}`.
+    by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the stage, the share of it that
+    is done, and the best cost so far or None.
 
     Raises InputError, with every fault that was found, for input that cannot be planned.
     """
@@ -87,6 +155,27 @@ def check(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     Takes the same arguments as `plan`.
     """
     return _run("check", source, dict(options))
+
+
+def load(folder: str | PathLike[str]) -> Plan:
+    """A stored plan, of any release. If it was edited, `evaluate` gives its new figures."""
+    from pseeds_gis.folders import plan_folder
+    from pseeds_gis.store.stored import read_plan
+
+    return as_plan(read_plan(plan_folder(Path(folder))))
+
+
+def compare(*plans: Plan | str | PathLike[str], names: Sequence[str] | None = None) -> Comparison:
+    """Set two or more plans, or their folders, side by side. `names` replaces the folders' names."""
+    from pseeds_gis.folders import as_it_is_now, plan_names
+    from pseeds_gis.write.comparison.data import compare_plans
+
+    if names is None:
+        names = plan_names([None if isinstance(plan, Plan) else Path(plan) for plan in plans])
+    if len(set(names)) != len(plans):
+        raise ValueError(f"compare() needs a different name for each of its {len(plans)} plans.")
+    loaded = [plan if isinstance(plan, Plan) else as_it_is_now(Path(plan)) for plan in plans]
+    return Comparison(compare_plans(dict(zip(map(str, names), loaded, strict=True))))
 
 
 def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
@@ -110,7 +199,9 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
     overrides = dict(options.get("settings") or {})
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
     job = prepare(command, None if source is None else Path(source), given, overrides)
-    return as_plan(job.run(job.read()))
+    progress = options.get("progress") or (lambda *_: None)
+    progress("reading", 0.0, None)
+    return as_plan(job.run(job.read(), progress))
 
 
 def _layer(layer: object) -> object:

@@ -1,8 +1,10 @@
 """The Python functions."""
 
+import html
 import re
 
 import folium
+import geopandas as gpd
 import pytest
 from pyproj import CRS
 
@@ -56,3 +58,31 @@ def test_the_documented_examples_run(tmp_path, monkeypatch, capsys):
     cost, repriced = names["plan"].summary["cost"], names["repriced"].summary["cost"]
     assert repriced["operation"] == pytest.approx(cost["operation"] * 0.25 / 0.16)
     assert "Did you mean graph.max_span_m?" in capsys.readouterr().out
+
+
+def test_progress_is_told_each_stage_and_the_cost():
+    steps = []
+    plan = pseeds_gis.plan(
+        customers(), streets=streets(), settings=QUICK, progress=lambda *s: steps.append(s)
+    )
+    stages = list(dict.fromkeys(stage for stage, _, _ in steps))
+    assert stages[:2] == ["reading", "building"] and "searching" in stages
+    assert min(cost for _, _, cost in steps if cost) == pytest.approx(plan.summary["cost"]["total"], rel=0.05)
+
+
+def test_a_stored_plan_loads_and_exports_in_the_users_schema(greenfield, tmp_path):
+    plan = pseeds_gis.load(greenfield.file)
+    paths = plan.export("SHP", tmp_path, settings={"output.crs": "EPSG:32618"})
+    lines = gpd.read_file(next(path for path in paths if path.name == "lv_lines.shp"))
+    assert lines.crs == "EPSG:32618" and lines.length.tolist() == pytest.approx([40] * 6, abs=0.02)
+    with pytest.raises(pseeds_gis.InputError, match="only output settings"):
+        plan.export("kml", tmp_path, settings={"costs.pole": 1})
+
+
+def test_a_notebook_shows_the_figures_and_the_map(greenfield):
+    plan = pseeds_gis.load(greenfield.folder)
+    figures, _, frame = plan._repr_html_().partition("<iframe srcdoc=")
+    total = f"{plan.summary['cost']['total']:,.0f} USD"
+    assert f"<td>{total}</td>" in figures and total in repr(plan)
+    assert html.unescape(frame.split('"')[1]) == plan.map().get_root().render()
+    assert "reachable 12" in repr(pseeds_gis.check(customers(), streets=streets()))

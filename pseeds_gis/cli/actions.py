@@ -48,32 +48,12 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
 
 def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "PlanData":
     """A stored plan, with its output settings replaced by those given."""
-    from pseeds_gis.plans.assemble import make_plan
-    from pseeds_gis.read.place.coordinates import is_local, parse_crs
+    from pseeds_gis.folders import for_export, plan_folder
     from pseeds_gis.store.stored import read_plan
 
-    folder = existing_input(folder)
-    folder = folder.parent if folder.is_file() else folder
-    overrides = parse_assignments(assignments)
-    stored = stored_settings(folder)
-    if project:
-        stored["output"] = load_settings(project).output.model_dump(mode="json")
-    settings = load_settings(stored=stored, overrides=overrides)
-    if other := [key for key in overrides if key.partition(".")[0] != "output"]:
-        message = (
-            f"An export takes only output settings. Plan or evaluate again to change {', '.join(other)}."
-        )
-        raise refusal("bad_option", message)
-    plan = read_plan(folder)
-    crs = plan.customers.crs
-    if settings.output.crs:
-        crs = parse_crs(settings.output.crs, "output.crs")
-        if is_local(crs) != is_local(plan.customers.crs):
-            message = (
-                "A plan on a local grid has no CRS on the Earth, nor the reverse. Leave output.crs unset."
-            )
-            raise refusal("bad_setting", message)
-    return make_plan(plan.layers, {**plan.summary, "settings": settings.model_dump(mode="json")}, crs)
+    folder, overrides = plan_folder(folder), parse_assignments(assignments)
+    stored_settings(folder)
+    return for_export(read_plan(folder), overrides, project)
 
 
 def export_formats(plan: "PlanData", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:

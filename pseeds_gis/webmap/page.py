@@ -58,7 +58,7 @@ def build_map(plan: PlanData) -> folium.Map:
     leaflet.add_child(_Start())
     page = leaflet.get_root()
     page.header.add_child(_Verbatim(_head(content["title"])), name="plan_head")
-    page.html.add_child(_Verbatim(_read("panel.html") + _data_block(content)), name="plan_body")
+    page.html.add_child(_Verbatim(_read("panel.html") + data_block(content)), name="plan_body")
     return leaflet
 
 
@@ -77,13 +77,13 @@ def _head(title: str) -> str:
     return (
         f"<title>{html.escape(title)}</title>\n"
         '<link rel="icon" href="data:,">\n'
-        f"{_leaflet()}\n<style>\n{styles}</style>\n"
+        f"{leaflet_html()}\n<style>\n{styles}</style>\n"
         '<script>\nconst showPlan = (() => {\n"use strict";\n'
         f"{scripts}\nreturn startViewer;\n}})();\n</script>"
     )
 
 
-def _leaflet() -> str:
+def leaflet_html() -> str:
     """Leaflet with its licence, and with its images for any marker or control that a user adds."""
     style = re.sub(r"url\((images/[\w.-]+)\)", lambda m: f"url({_image(m[1])})", _read("leaflet/leaflet.css"))
     script = _read("leaflet/leaflet.js").partition("//# sourceMappingURL")[0]
@@ -101,7 +101,7 @@ def _image(path: str) -> str:
     )
 
 
-def _data_block(content: dict[str, Any]) -> str:
+def data_block(content: dict[str, Any]) -> str:
     # Without a "<", nothing in the data can close the element or open a comment.
     text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return f'<script type="application/json" id="plan-data">{text}</script>'

@@ -1,6 +1,7 @@
 """plan.gpkg: every layer under our own names, with its QGIS style."""
 
 import sqlite3
+from collections.abc import Mapping
 from contextlib import closing
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.write.gis.qgis_style import store_styles
+from pseeds_gis.write.gis.qgis_style import plan_style, store_styles
 from pseeds_gis.write.layers import GEOMETRY_TYPES, RECORD_LAYER, layers_to_write, setting, write_layer
 
 #: QGIS 3.22 warns about 1.4, which is the default of recent GDAL.
@@ -18,13 +19,24 @@ _VERSION = "1.2"
 def write_geopackage(plan: PlanData, path: Path) -> None:
     """Write a new file at `path`."""
     layers, engine = layers_to_write(plan), setting(plan, "io", "engine", "pyogrio")
+    styles = {name: plan_style(plan, name) for name in layers if name != RECORD_LAYER}
+    write_layers(layers, GEOMETRY_TYPES, styles, path, engine)
+
+
+def write_layers(
+    layers: dict[str, gpd.GeoDataFrame],
+    geometry_types: Mapping[str, str],
+    styles: Mapping[str, str],
+    path: Path,
+    engine: str = "pyogrio",
+) -> None:
     for name, table in layers.items():
         options = {} if path.exists() else {"VERSION": _VERSION}
         write_layer(
             table,
             path,
             layer=name,
-            geometry_type=GEOMETRY_TYPES[name],
+            geometry_type=geometry_types[name],
             engine=engine,
             driver="GPKG",
             **options,
@@ -32,7 +44,7 @@ def write_geopackage(plan: PlanData, path: Path) -> None:
     try:
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers)
-            store_styles(database, plan, [name for name in layers if name != RECORD_LAYER])
+            store_styles(database, styles)
     except sqlite3.Error as error:
         raise OSError(f"{path.name}: {error}") from error
 

@@ -1,7 +1,7 @@
 """Default QGIS styles, with edit forms, stored in a GeoPackage's layer_styles table."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from xml.etree.ElementTree import Element, tostring
 
 import geopandas as gpd
@@ -9,7 +9,7 @@ import geopandas as gpd
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
 from pseeds_gis.write.layers import GEOMETRY_TYPES
-from pseeds_gis.write.symbology import conductors_for_sale, looks_of
+from pseeds_gis.write.symbology import Look, conductors_for_sale, looks_of
 from pseeds_gis.write.text import number_text
 
 _PHASES = ("A", "B", "C", "AB", "AC", "BC", "ABC")
@@ -41,20 +41,33 @@ INSERT INTO layer_styles (
 ) VALUES ('', '', ?, 'geom', 'pseeds', ?, '', 1, 'Default style', '')"""
 
 
-def store_styles(database: sqlite3.Connection, plan: PlanData, layers: Iterable[str]) -> None:
-    """Add a default style for each of `layers`."""
+def store_styles(database: sqlite3.Connection, styles: Mapping[str, str]) -> None:
+    """Make each style the default of its layer."""
     database.execute(_CREATE)
     database.execute(_REGISTER)
-    database.executemany(_INSERT, [(name, _style(plan, name)) for name in layers])
+    database.executemany(_INSERT, styles.items())
 
 
-def _style(plan: PlanData, layer: str) -> str:
-    table = plan.layers[layer]
-    geometry_type = _drawn_as(table, GEOMETRY_TYPES[layer])
-    style = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|Forms")
-    add_renderer(style, layer, geometry_type, looks_of(plan, layer))
+def plan_style(plan: PlanData, layer: str) -> str:
+    geometry_type = _drawn_as(plan.layers[layer], GEOMETRY_TYPES[layer])
+    style = _symbols(layer, geometry_type, looks_of(plan, layer))
     add_labels(style, layer, geometry_type)
     _add_form(style, plan, layer)
+    return _text(style, geometry_type)
+
+
+def plain_style(layer: str, geometry_type: str, looks: list[Look]) -> str:
+    """For a layer that is not a plan's: no labels and no form."""
+    return _text(_symbols(layer, geometry_type, looks), geometry_type)
+
+
+def _symbols(layer: str, geometry_type: str, looks: list[Look]) -> Element:
+    style = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|Forms")
+    add_renderer(style, layer, geometry_type, looks)
+    return style
+
+
+def _text(style: Element, geometry_type: str) -> str:
     # Where a layer mixes lines with polygons, this makes QGIS draw the lines in a style of its own.
     add(style, "layerGeometryType").text = {"Point": "0", "LineString": "1"}.get(geometry_type, "2")
     return "<!DOCTYPE qgis>\n" + tostring(style, encoding="unicode")

@@ -1,0 +1,179 @@
+"""What is different on the ground between a base plan and another: the networks in service are compared."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from pseeds_gis.plans.assemble import reprojected
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.pairing import SAME_PLACE_M, Ints, one_to_one, pair_or_moved
+from pseeds_gis.tables import Schema, make_table
+from pseeds_gis.write.layers import OUT_OF_SERVICE
+
+CHANGES: Schema = {"plan": "", "change": "", "feature": "", "detail": ""}
+#: Two searches phase most customers differently, which must not hide those that differ in more.
+KINDS = ("added", "removed", "moved", "changed", "rephased")
+GEOMETRY_TYPES = {
+    "transformers": "Point",
+    "lv_lines": "LineString",
+    "mv_lines": "LineString",
+    "poles": "Point",
+    "customers": "Point",
+}
+#: Further than these, a feature is another one. A transformer need not keep its id, which may be made up.
+_MOVED_M = {"transformers": 100.0, "poles": 25.0, "customers": 25.0}
+
+#: Kind, id, words and shape.
+Change = tuple[str, str, str, Any]
+
+
+@dataclass(frozen=True)
+class Network:
+    """A plan's features in service, in metres. Each table has `id`, and `what`: the feature in words."""
+
+    tables: dict[str, gpd.GeoDataFrame]
+
+    @classmethod
+    def of(cls, plan: PlanData, crs: CRS) -> "Network":
+        def serving(table: gpd.GeoDataFrame, key: str, what: Callable[[Any], str]) -> gpd.GeoDataFrame:
+            kept = table[table.geometry.notna() & ~table.get("action", table[key]).isin(OUT_OF_SERVICE)]
+            described = kept.assign(id=kept[key], what=[what(row) for row in kept.itertuples()])
+            return reprojected(described.reset_index(drop=True), crs)
+
+        nodes = plan.nodes.assign(
+            pole_id=plan.nodes["pole_id"].mask(lambda ids: ids == "", plan.nodes["node_id"])
+        )
+        customers = plan.customers.assign(action="")
+        return cls(
+            {
+                "transformers": serving(plan.transformers, "trafo_id", _unit_words),
+                "lv_lines": serving(plan.lv_lines, "line_id", lambda r: _line_words(r, r.conductor)),
+                "mv_lines": serving(plan.mv_lines, "line_id", lambda r: _line_words(r, "MV line")),
+                "poles": serving(nodes.drop_duplicates("pole_id"), "pole_id", _pole_words),
+                "customers": serving(customers, "cust_id", _customer_words),
+            }
+        )
+
+
+def _unit_words(unit: Any) -> str:
+    return f"{unit.kva:g} kVA" + {"1ph": f" on {unit.phases}", "split": " split-phase"}.get(unit.system, "")
+
+
+def _line_words(line: Any, name: str) -> str:
+    return name + f" on {line.phases}" * (line.phases not in ("", "ABC")) + ", buried" * line.buried
+
+
+def _pole_words(node: Any) -> str:
+    return str(node.kind) if node.buried else "pole"
+
+
+def _customer_words(customer: Any) -> str:
+    return f"on {customer.phases}" if customer.served else "not served"
+
+
+def find_changes(base: Network, other: Network, name: str) -> dict[str, gpd.GeoDataFrame]:
+    """A layer for each kind of feature. A removed one is drawn where it was, any other where it is."""
+    old, new = base.tables, other.tables
+    partners = {
+        layer: pair_or_moved(
+            new[layer].geometry.values,
+            old[layer].geometry.values,
+            within_m,
+            ids=(new[layer]["id"], old[layer]["id"]),
+            by_id=layer != "transformers",
+        )
+        for layer, within_m in _MOVED_M.items()
+    }
+    for layer in ("lv_lines", "mv_lines"):
+        partners[layer] = _pair_lines(old[layer], new[layer], old["poles"], new["poles"], partners["poles"])
+    remarks = {"customers": _feeding_remarks(old, new, partners)}
+    layers = {}
+    for layer in GEOMETRY_TYPES:
+        rows = list(_changes(old[layer], new[layer], partners[layer], remarks.get(layer, {})))
+        kinds, ids, details, shapes = zip(*rows, strict=True) if rows else ((),) * 4
+        layers[layer] = make_table(
+            CHANGES, shapes, old[layer].crs, plan=name, change=kinds, feature=ids, detail=details
+        )
+    return layers
+
+
+def _changes(
+    old: gpd.GeoDataFrame, new: gpd.GeoDataFrame, partner: Ints, remarks: dict[int, list[str]]
+) -> Iterator[Change]:
+    shapes, old_shapes, old_words = np.asarray(new.geometry), np.asarray(old.geometry), old["what"].to_numpy()
+    for row in np.setdiff1d(np.arange(len(old)), partner):
+        yield "removed", old["id"].iat[row], old_words[row], old_shapes[row]
+    moved_m = shapely.hausdorff_distance(shapes, np.append(old_shapes, np.array([None]))[partner])
+    for row, (name, words) in enumerate(zip(new["id"], new["what"], strict=True)):
+        if partner[row] < 0:
+            yield "added", name, words, shapes[row]
+            continue
+        moved = [f"moved {moved_m[row]:.1f} m"] if moved_m[row] > SAME_PLACE_M else []
+        altered = [f"{words}, was {old_words[partner[row]]}"] if words != old_words[partner[row]] else []
+        if parts := [*moved, *altered, *remarks.get(row, ())]:
+            rephased = parts == altered and all(w.startswith("on ") for w in (words, old_words[partner[row]]))
+            yield (
+                "moved" if moved else "rephased" if rephased else "changed",
+                name,
+                "; ".join(parts),
+                shapes[row],
+            )
+
+
+def _ends(lines: gpd.GeoDataFrame) -> Any:
+    """Shape (2, lines): the first point of each, and the last."""
+    counts = shapely.get_num_coordinates(lines.geometry.values)
+    points, last = shapely.points(shapely.get_coordinates(lines.geometry.values)), np.cumsum(counts) - 1
+    return np.stack([points[last - counts + 1], points[last]])
+
+
+def _pair_lines(
+    old: gpd.GeoDataFrame,
+    new: gpd.GeoDataFrame,
+    old_poles: gpd.GeoDataFrame,
+    new_poles: gpd.GeoDataFrame,
+    pole_partner: Ints,
+) -> Ints:
+    """Lines between the same two poles are the same line, whichever way they run and wherever those went."""
+    was, ends = _ends(old), _ends(new).ravel()
+    end, pole = shapely.STRtree(new_poles.geometry.values).query_nearest(
+        ends, SAME_PLACE_M, all_matches=False
+    )
+    paired = pole_partner[pole] >= 0
+    ends[end[paired]] = np.asarray(old_poles.geometry)[pole_partner[pole[paired]]]
+    start, finish = ends.reshape(2, -1)
+    a, old_end = shapely.STRtree(was.ravel()).query(start, "dwithin", SAME_PLACE_M)
+    side, b = np.divmod(old_end, max(len(old), 1))
+    fits = shapely.dwithin(finish[a], was[1 - side, b], SAME_PLACE_M)
+    a, b = a[fits], b[fits]
+    order = np.argsort(new["what"].to_numpy()[a] != old["what"].to_numpy()[b], kind="stable")
+    return one_to_one(a[order], b[order], len(new))
+
+
+def _feeding_remarks(
+    old: dict[str, gpd.GeoDataFrame], new: dict[str, gpd.GeoDataFrame], partners: dict[str, Ints]
+) -> dict[int, list[str]]:
+    """By row of the new customers: that another transformer feeds it, or that its demand differs."""
+    old_ids = np.append(old["transformers"]["id"].to_numpy(dtype=object), "")
+    same_unit = dict(zip(new["transformers"]["id"], old_ids[partners["transformers"]], strict=True))
+    rows = np.flatnonzero(partners["customers"] >= 0)
+    now, then = new["customers"].iloc[rows], old["customers"].iloc[partners["customers"][rows]]
+    remarks: dict[int, list[str]] = {}
+    for row, unit, old_unit, kva, old_kva in zip(
+        rows.tolist(), now["trafo_id"], then["trafo_id"], demand_kva(now), demand_kva(then), strict=True
+    ):
+        if unit and old_unit and same_unit.get(unit) != old_unit:
+            remarks.setdefault(row, []).append(f"fed by {unit}, was by the base plan's {old_unit}")
+        if abs(kva - old_kva) > 0.005:
+            remarks.setdefault(row, []).append(f"{kva:.2f} kVA, was {old_kva:.2f}")
+    return remarks
+
+
+def demand_kva(customers: pd.DataFrame) -> pd.Series:
+    return customers[["kva_a", "kva_b", "kva_c"]].sum(axis=1)

@@ -1,0 +1,73 @@
+"""A comparison's content."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+from pyproj import CRS
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.plans.assemble import reprojected
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.record import unpack
+from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES, KINDS, Network, find_changes
+from pseeds_gis.write.comparison.figures import Row, cautions, make_tables
+from pseeds_gis.write.edits import edited_layers, stale_plan
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ComparisonData:
+    """The first plan is the base."""
+
+    plans: dict[str, PlanData]
+    tables: dict[str, list[Row]]
+    changes: dict[str, gpd.GeoDataFrame]  #: in the base plan's CRS
+    cautions: list[str]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The content of comparison.json."""
+        names = list(self.plans)
+        tables = {title: {row.key: list(row.values) for row in rows} for title, rows in self.tables.items()}
+        counts = {name: self.counts(name) for name in names[1:]}
+        return {"plans": names, **tables, "changes": counts, "cautions": self.cautions}
+
+    def counts(self, name: str) -> dict[str, dict[str, int]]:
+        """One plan's changes from the base, by layer and kind."""
+        kinds = {layer: table["change"][table["plan"] == name] for layer, table in self.changes.items()}
+        return {layer: {kind: int((found == kind).sum()) for kind in KINDS} for layer, found in kinds.items()}
+
+
+def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
+    if len(plans) < 2:
+        raise refusal("bad_option", "A comparison needs two plans or more. The first is the base.")
+    (_, base), *others = plans.items()
+    for name, plan in plans.items():
+        _check(name, plan, base.customers.crs)
+    working = unpack(base.as_written, "plan.gpkg").graph.crs
+    standing = Network.of(base, working)
+    found = [find_changes(standing, Network.of(plan, working), name) for name, plan in others]
+    changes = {
+        layer: reprojected(
+            pd.concat([layers[layer] for layers in found], ignore_index=True), base.customers.crs
+        )
+        for layer in GEOMETRY_TYPES
+    }
+    tables = make_tables(list(plans.values()))
+    return ComparisonData(plans=dict(plans), tables=tables, changes=changes, cautions=cautions(tables))
+
+
+def _check(name: str, plan: PlanData, crs: CRS) -> None:
+    if plan.summary.get("command") == "check":
+        message = "It holds the candidates of `pseeds check`, and no network. Give the folder of a plan."
+        raise refusal("plan_unreadable", message, file=name)
+    if is_local(plan.customers.crs) != is_local(crs):
+        message = (
+            "One plan is on a local grid and another on the Earth, so they cannot be laid over each other."
+        )
+        raise refusal("crs_incompatible", message, file=name)
+    if layers := edited_layers(plan):
+        raise stale_plan(f"The figures of {name} are those from before the edits to {', '.join(layers)}")

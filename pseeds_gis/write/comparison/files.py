@@ -1,0 +1,44 @@
+"""A comparison's folder: comparison.html, changes.gpkg and comparison.json."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from pseeds_gis.store.locks import writing
+from pseeds_gis.store.staging import staged
+from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES
+from pseeds_gis.write.comparison.data import ComparisonData
+from pseeds_gis.write.comparison.page import COLOURS, page_html
+from pseeds_gis.write.gis.geopackage import write_layers
+from pseeds_gis.write.gis.qgis_style import plain_style
+from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.symbology import Look
+from pseeds_gis.write.target import check_target
+
+OUTPUTS = ("changes.gpkg", "comparison.html", "comparison.json")
+_SQLITE_SIDECARS = tuple(f"changes.gpkg-{end}" for end in ("wal", "shm", "journal"))
+_SYMBOLS = {
+    "transformers": Look("", "", 5, shape="triangle"),
+    "lv_lines": Look("", "", 0.8),
+    "mv_lines": Look("", "", 0.6, dash="dash dot"),
+    "poles": Look("", "", 1.8),
+    "customers": Look("", "", 1.5, shape="square"),
+}
+
+
+def write_comparison(comparison: ComparisonData, folder: Path, *, overwrite: bool) -> Path:
+    """Write all three files or none, and return the folder."""
+    styles = {layer: plain_style(layer, kind, _looks(layer)) for layer, kind in GEOMETRY_TYPES.items()}
+    with writing(folder):
+        check_target(folder, OUTPUTS, overwrite=overwrite)
+        with staged(folder, (*_SQLITE_SIDECARS, *OUTPUTS)) as aside:
+            write_layers(comparison.changes, GEOMETRY_TYPES, styles, aside / "changes.gpkg")
+            (aside / "comparison.html").write_bytes(page_html(comparison).encode(errors="replace"))
+            write_json(comparison.summary, aside / "comparison.json")
+    return folder
+
+
+def _looks(layer: str) -> list[Look]:
+    return [
+        replace(_SYMBOLS[layer], label=kind.capitalize(), colour=colour, where={"change": (kind,)})
+        for kind, colour in COLOURS.items()
+    ]

@@ -1,0 +1,38 @@
+"""A plan as a notebook shows it."""
+
+from html import escape
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.webmap.page import map_html
+from pseeds_gis.write.comparison.figures import make_tables
+from pseeds_gis.write.layers import setting
+
+_HEADLINE = (
+    "total", "investment", "feasible", "served", "unserved", "max_drop_pct", "transformers", "lv_km",
+    "new_poles",
+)  # fmt: skip
+
+
+def headline(plan: PlanData) -> dict[str, str]:
+    """The main figures, by their labels."""
+    if plan.summary.get("command") == "check":
+        counts = plan.summary.get("candidates") or {}
+        return {f"Candidates: {name}": f"{count:,}" for name, count in counts.items()}
+    tables = make_tables([plan])
+    money = {row.key: f" {setting(plan, 'economics', 'currency', '')}" for row in tables["cost"]}
+    rows = {row.key: row for rows in tables.values() for row in rows}
+    return {rows[key].label: rows[key].cells()[0][0] + money.get(key, "") for key in _HEADLINE if key in rows}
+
+
+def plan_html(plan: PlanData) -> str:
+    figures = headline(plan)
+    heads, cells = (
+        "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+        for tag, texts in (("th", figures), ("td", figures.values()))
+    )
+    return f"<table><tr>{heads}</tr><tr>{cells}</tr></table>{framed(map_html(plan))}"
+
+
+def framed(page: str) -> str:
+    """A whole page within a notebook's own, which its styles and scripts must not touch."""
+    return f'<iframe srcdoc="{escape(page)}" style="width: 100%; height: 620px; border: 0"></iframe>'
