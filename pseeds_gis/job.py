@@ -61,7 +61,8 @@ class Job:
         if self.plan_folder:
             yield self.plan_folder / "plan.gpkg"
         for _, specs in self.settings.layers:
-            yield from (resolve_path(spec.file, self.base) for spec in specs if spec.file)
+            named = (table.file for spec in specs for table in (spec, *spec.join))
+            yield from (resolve_path(file, self.base) for file in named if file)
         for layers in self.given.values():
             for layer in layers if isinstance(layers, list) else [layers]:
                 if isinstance(layer, str | Path):

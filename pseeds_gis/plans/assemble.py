@@ -64,6 +64,9 @@ def backdrop_of(layers: Layers, graph_findings: Sequence[Finding]) -> Backdrop:
         ),
     }
     inputs = [{"role": role, "source": source, "rows": rows} for role, source, rows in layers.sources]
+    for entry in inputs:
+        if credit := layers.credits.get(str(entry["source"])):
+            entry["credit"] = credit
     findings = (*layers.findings, *graph_findings)
     return Backdrop(
         layers.output_crs, tables, findings, inputs, marks_of_inputs(layers.own), sources_of(layers)

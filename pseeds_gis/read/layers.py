@@ -127,5 +127,10 @@ class Layers:
     catalogue: Catalogue
     sources: tuple[tuple[str, str, int], ...] = ()  #: (role, "file:layer", rows) of what was taken for what
     findings: tuple[Finding, ...] = ()
+    #: Service cables, as existing lines without geometry, each with its `to_node` on the customers' side.
+    services: gpd.GeoDataFrame = field(default_factory=lambda: make_table(EXISTING_LINES))
+    credits: dict[str, str] = field(
+        default_factory=dict
+    )  #: "file:layer" to the credit that its licence asks for
     fuses: gpd.GeoDataFrame = field(default_factory=lambda: make_table(FUSES))
     own: Mapping[str, pd.DataFrame] = field(default_factory=dict)  #: by role: the user's other columns, by id

@@ -14,28 +14,26 @@ from pseeds_gis.read import layers
 from pseeds_gis.read.content.assets import asset_table
 from pseeds_gis.read.content.catalogue import read_catalogue_files
 from pseeds_gis.read.content.customers import customer_table
-from pseeds_gis.read.content.find import Choice, choose_layers
+from pseeds_gis.read.content.find import choose_layers
 from pseeds_gis.read.content.own import own_columns, stacked
+from pseeds_gis.read.content.tags import credit_for
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.files.listing import Files, open_files
+from pseeds_gis.read.files.listing import open_files
 from pseeds_gis.read.names import PLACE_COLUMNS, is_among, role_of, same_name
 from pseeds_gis.read.place.coordinates import (
     Frame,
-    georeference,
     output_crs,
     reproject,
     swapped,
     working_frame,
 )
-from pseeds_gis.read.place.extent import place_layers
-from pseeds_gis.read.place.geometry import clean_geometry, footprints
-from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
+from pseeds_gis.read.place.geometry import footprints
+from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids
 from pseeds_gis.read.report import ALL, Report, listing
+from pseeds_gis.read.sheets import open_sheets, place_and_clean, rows_of_other_roles
 from pseeds_gis.read.table.columns import id_column
-from pseeds_gis.read.table.filters import wanted_rows
-from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import Schema, make_table
@@ -72,14 +70,17 @@ def read_layers(
         choices, unused = choose_layers(
             settings, files, source=source, base=base, given=given, project=project
         )
-        sheets, broken, left_out = _open_sheets(choices, files)
+        opened = open_sheets(choices, files)
         with report.collecting():
             catalogue = read_catalogue_files(settings, base, files)
+    sheets = opened.sheets
     frame = working_frame(sheets)
-    _place_and_clean(sheets, frame, complete=not report.errors)
+    services = place_and_clean(opened, frame, settings, complete=not report.errors)
     tables: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
     own: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
-    for sheet in (*sheets, *broken):
+    for role, table in rows_of_other_roles(sheets, settings):
+        tables[role].append(table)
+    for sheet in (*sheets, *opened.broken):
         with report.collecting():
             table = (
                 customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet, settings)
@@ -107,46 +108,13 @@ def read_layers(
             for role, (table, order) in finished.items()
             if any(len(columns.columns) for columns in own[role])
         },
-        buildings=_buildings(sheets, left_out, frame),
+        buildings=_buildings(sheets, tables["buildings"], opened.left_out, frame),
         catalogue=catalogue,
         sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
         findings=tuple(dict.fromkeys(report.findings)),
+        services=services,
+        credits={sheet.entry.label: credit for sheet in sheets if (credit := credit_for(sheet))},
     )
-
-
-def _open_sheets(
-    choices: list[Choice], files: Files
-) -> tuple[list[Sheet], list[Sheet], list[tuple[Sheet, Shapes]]]:
-    """The layers that have a place, those that cannot be given one, and the customers filtered out."""
-    sheets, broken, left_out = [], [], []
-    for choice in choices:
-        with files.report.collecting():
-            sheet = open_sheet(choice.role, choice.entry, choice.spec, files)
-            wanted = wanted_rows(sheet)
-            if sheet.role == "customers":
-                left_out.append((sheet, sheet.shapes[~wanted]))
-            sheet.take(wanted)
-            if not len(sheet) and sheet.role != "buildings":
-                sheet.say(
-                    "warning", "layer_empty", "It has no features to use. Check the file and its filters."
-                )
-            broken.append(sheet)
-            georeference(sheet)
-            sheets.append(broken.pop())
-    return sheets, broken, left_out
-
-
-def _place_and_clean(sheets: list[Sheet], frame: Frame | None, *, complete: bool) -> None:
-    if frame is not None:
-        place_layers(sheets, frame)
-    gazetteer = Gazetteer(complete=complete)
-    for sheet in sorted(sheets, key=lambda sheet: LOCATING_ORDER.index(sheet.role)):
-        if sheet.placed or frame is None:
-            with sheet.report.collecting():
-                gazetteer.locate(sheet)
-                clean_geometry(sheet)
-                gazetteer.learn(sheet)
-        gazetteer.complete = gazetteer.complete and not sheet.report.errors
 
 
 def _no_customers(sheets: list[Sheet]) -> Finding:
@@ -197,8 +165,11 @@ def _finish(
     return make_table(schema, shapes, crs, **columns), order
 
 
-def _buildings(sheets: list[Sheet], left_out: list[tuple[Sheet, Shapes]], frame: Frame) -> gpd.GeoDataFrame:
-    found = [sheet.shapes for sheet in sheets if sheet.role in ("customers", "buildings")]
+def _buildings(
+    sheets: list[Sheet], tables: list[pd.DataFrame], left_out: list[tuple[Sheet, Shapes]], frame: Frame
+) -> gpd.GeoDataFrame:
+    found = [sheet.shapes for sheet in sheets if sheet.role == "customers"]
+    found += [table["geometry"].to_numpy() for table in tables if len(table)]
     for sheet, shapes in left_out:
         if sheet.crs is not None and len(shapes):
             shapes = reproject(swapped(shapes) if sheet.spec.swap_xy else shapes, sheet.crs, frame.crs)

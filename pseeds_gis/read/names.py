@@ -51,6 +51,10 @@ _NODE = "node_id node bus nodo id_nodo nudo barra pac"
 _POLE = "pole_id pole poste id_poste cod_poste apoyo pn_con"
 _TRAFO = "trafo_id transformer_id transformer trafo transformador id_trafo uni_tr_mt"
 _LENGTH = "length_m longitud_m comprimento_m comp_m"
+_VOLTAGE = (
+    "voltage voltage_v voltage_kv volts kv vn_kv un_kv nominal_voltage operating_voltage voltage_level "
+    "tension tension_kv tension_nominal nivel_tension voltaje tensao tensao_kv tensao_nominal nivel_tensao"
+)
 _ENDS = {
     "from_node": "from_node from bus1 node1 from_bus nodo1 nodo_ini nodo_inicial desde no_inicial pac_1",
     "to_node": "to_node to bus2 node2 to_bus nodo2 nodo_fin nodo_final hasta no_final pac_2",
@@ -159,6 +163,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "trafo_id": _TRAFO,
         "length_m": _LENGTH,
         "phases": _PHASES,
+        "voltage": _VOLTAGE,
         "conductor": "conductor condutor cable cabo calibre linecode tip_cnd",
         **_WIRE,
         "open": "open is_open abierto aberto",
@@ -177,7 +182,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "tap_pct": "tap_pct",
         "locked": _LOCKED,
     },
-    "mv": {"mv_id": f"mv_id line_id {_ID} {WEAK_IDS}", **_END_POLES, "node_id": _NODE},
+    "mv": {"mv_id": f"mv_id line_id {_ID} {WEAK_IDS}", **_END_POLES, "node_id": _NODE, "voltage": _VOLTAGE},
     "obstacles": {
         "obstacle_id": f"obstacle_id {_ID} {WEAK_IDS}",
         "crossing_cost": "crossing_cost cross_cost costo_cruce custo_travessia",

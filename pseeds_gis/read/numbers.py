@@ -3,8 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 from pseeds_gis.read.units import CURRENCY
 
@@ -21,6 +22,11 @@ _GROUPED = {
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'\u2019]\d{3})+([.,]\d*)?")
 #: Accounts write -300 as (300), 300- or 300 CR.
 _CREDIT = re.compile(r"\((\d[^()]*)\)|(\d.*?)\s*(?:-|CR)")
+#: Columns in which thousands are usual and thousandths are not, and the least that is usual in each.
+LEAST_USUAL = {
+    "kwh_year": 30.0, "kwh_month": 3.0, "no_load_w": 8.0, "load_loss_w": 30.0, "total_loss_w": 30.0,
+    "crossing_cost": 30.0,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -72,6 +78,23 @@ def _bare(text: str) -> str:
 
 def proved_marks(readings: Iterable[Reading]) -> set[str]:
     return {mark for reading in readings if (mark := reading.mark)}
+
+
+def mark_by_size(readings: Sequence[Reading], column: str) -> str | None:
+    """The decimal mark that makes 1.800 thousands, where 1.8 is too little for the column or its others."""
+    pairs = [(abs(r.with_point), abs(r.with_comma)) for r in readings if r.with_point and r.with_comma]
+    whole = [point for point, comma in pairs if point == comma]
+    either = [pair for pair in pairs if abs(pair[0] - pair[1]) > 0]
+    marks = {"." if point > comma else "," for point, comma in either}
+    if (
+        column not in LEAST_USUAL
+        or len(marks) != 1
+        or proved_marks(readings)
+        or max(whole, default=0) >= 1000
+    ):
+        return None
+    least = max(LEAST_USUAL[column], median(whole) / 20 if whole else 0)
+    return marks.pop() if median(map(min, either)) < least else None
 
 
 def settle(reading: Reading, mark: str | None, *, thousands: bool) -> float | None:

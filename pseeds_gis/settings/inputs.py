@@ -1,9 +1,9 @@
 """Settings that say where the input is and what it means."""
 
 import codecs
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator
+from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
 from pseeds_gis.settings.base import Section
 
@@ -25,6 +25,49 @@ def _known_encoding(name: str | None) -> str | None:
     except LookupError:
         raise ValueError(f"{name!r} is not a text encoding; try utf-8, cp1252 or cp850") from None
     return name
+
+
+_Names = Annotated[tuple[str, ...], BeforeValidator(_listed), Field(min_length=1)]
+_Filters = dict[str, Annotated[tuple[Value, ...], BeforeValidator(_listed)]]
+Repeats = Literal["sum", "mean", "max"]
+
+#: OpenStreetMap's kinds of building that have no supply of their own.
+_OUTBUILDINGS = (
+    "garage", "garages", "carport", "shed", "roof", "canopy", "shelter", "outbuilding", "greenhouse",
+    "glasshouse", "barn", "cowshed", "stable", "sty", "farm_auxiliary", "allotment_house", "boathouse",
+    "toilets", "silo", "storage_tank", "slurry_tank", "service", "transformer_tower", "ruins", "collapsed",
+)  # fmt: skip
+
+
+class JoinSettings(Section):
+    """A table whose columns are added to a layer."""
+
+    file: str | None = None
+    """The table's file. Without it, `layer` is in the layer's own file."""
+    layer: str | None = None
+    """The table or worksheet, where the file has several."""
+    key: _Names
+    """The layer's column, or columns, that find a row of the table."""
+    table_key: _Names | None = None
+    """The table's own name for them."""
+    repeats: Repeats | None = None
+    """What becomes of the demand in rows with one key. Without it, they are refused."""
+    keep: _Filters = Field(default_factory=dict)
+    """The table's column = the values of the rows to keep."""
+    drop: _Filters = Field(default_factory=dict)
+    """The table's column = the values of the rows to leave out."""
+    encoding: str | None = None
+    """Text encoding of the table."""
+
+    _encoding = field_validator("encoding")(_known_encoding)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not (self.file or self.layer):
+            raise ValueError("name the table with file or layer")
+        if self.table_key and len(self.table_key) != len(self.key):
+            raise ValueError("key and table_key must name as many columns")
+        return self
 
 
 class LayerSettings(Section):
@@ -50,17 +93,37 @@ class LayerSettings(Section):
     """Our column name = its value wherever the file gives none."""
     scale: dict[str, PositiveFloat] = Field(default_factory=dict)
     """Our column name = the factor from the file's unit to ours: 0.001 for watts read as `kw`."""
-    keep: dict[str, Annotated[tuple[Value, ...], BeforeValidator(_listed)]] = Field(default_factory=dict)
+    keep: _Filters = Field(default_factory=dict)
     """The file's column = the values of the rows to keep. "" matches a blank and "*" any value."""
-    drop: dict[str, Annotated[tuple[Value, ...], BeforeValidator(_listed)]] = Field(default_factory=dict)
+    drop: _Filters = Field(default_factory=dict)
     """The file's column = the values of the rows to leave out."""
+    join: Annotated[tuple[JoinSettings, ...], BeforeValidator(_listed)] = ()
+    """Tables to [join](joins.md) to the layer by key."""
+    sum: dict[str, _Names] = Field(default_factory=dict)
+    """Our column name = the file's columns that add up to it. In a name, "*" stands for any text."""
+    mean: dict[str, _Names] = Field(default_factory=dict)
+    """Our column name = the file's columns of which it is the mean."""
 
     _encoding = field_validator("encoding")(_known_encoding)
+
+    @model_validator(mode="after")
+    def _one_source_each(self) -> Self:
+        names = [*self.columns, *self.sum, *self.mean]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"{twice[0]} may be in only one of columns, sum and mean")
+        return self
+
+    def totals(self) -> list[tuple[str, str, tuple[str, ...]]]:
+        """Each column of ours that is made of several, "sum" or "mean", and their names."""
+        ways = {"sum": self.sum, "mean": self.mean}
+        return [(ours, how, names) for how, made in ways.items() for ours, names in made.items()]
 
 
 class CustomerLayerSettings(LayerSettings):
     group_by: str | None = None
     """The file's column whose equal values make one customer of several footprints."""
+    repeats: Repeats | None = None
+    """Makes one customer of the rows that share an id, with this of their demand."""
     load_factor: float | None = Field(None, gt=0, le=1)
     """Replaces `demand.load_factor` for this layer."""
 
@@ -68,6 +131,8 @@ class CustomerLayerSettings(LayerSettings):
 class StreetLayerSettings(LayerSettings):
     cost_factors: dict[str, PositiveFloat] = Field(default_factory=dict)
     """Street class = the factor on the price of a line along it."""
+    motorway_poles: float = Field(10.0, ge=0)
+    """Price of crossing a motorway's carriageway, as a number of poles."""
     widths_m: dict[str, PositiveFloat] = Field(default_factory=dict)
     """Street class = the width of its carriageway, for streets with no `width_m` of their own."""
 
@@ -137,6 +202,8 @@ class DemandSettings(Section):
     """Phases of a customer whose phases are not given. 2 is both legs of a split-phase supply."""
     three_phase_above_kva: float = Field(10.0, ge=0)
     """A customer whose phases are not given is three-phase above this demand."""
+    outbuildings: tuple[str, ...] = _OUTBUILDINGS
+    """Kinds of footprint that are [not customers](osm.md#outbuildings)."""
     growth_pct: float = Field(0.0, gt=-100)
     """Added to every demand before planning or evaluating: 100 doubles it."""
 

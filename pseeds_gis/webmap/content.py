@@ -23,7 +23,7 @@ def make_content(plan: PlanData) -> Json:
         **overview,
         "title": settings.title or overview["title"],
         "command": summary.get("command", "plan"),
-        "attribution": settings.attribution,
+        "attribution": _attribution(settings.attribution, summary),
         # Tiles would put a local grid in the Gulf of Guinea.
         "baseMaps": [describe_base_map(base) for base in settings.base_maps] if frame.on_earth else [],
         "frame": {"origin": frame.origin.tolist(), "step": STEP_M},
@@ -34,6 +34,11 @@ def make_content(plan: PlanData) -> Json:
         "colourings": colourings,
         "layers": {name: pack_layer(table, frame) for name, table in tables.items()},
     }
+
+
+def _attribution(own: str, summary: Json) -> str:
+    credits = {entry.get("credit", "") for entry in summary.get("inputs") or ()}
+    return " · ".join(filter(None, (own, *sorted(credit for credit in credits if credit not in own))))
 
 
 def _telling_colouring(plan: PlanData) -> str:

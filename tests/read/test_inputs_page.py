@@ -11,7 +11,8 @@ PAGE = (ROOT / "docs" / "inputs.md").read_text("utf-8")
 
 
 def test_every_column_is_listed():
-    assert [name for columns in COLUMNS.values() for name in columns if f"`{name}`" not in PAGE] == []
+    pages = PAGE + (ROOT / "docs" / "osm.md").read_text("utf-8")
+    assert [name for columns in COLUMNS.values() for name in columns if f"`{name}`" not in pages] == []
 
 
 def test_the_listed_names_of_layers_are_recognised():

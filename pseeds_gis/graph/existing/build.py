@@ -9,6 +9,7 @@ from pseeds_gis.findings import Finding
 from pseeds_gis.graph.arrays import Ints
 from pseeds_gis.graph.candidate import NODES, TRANSFORMERS, CandidateGraph, empty_graph
 from pseeds_gis.graph.existing.arrays import objects
+from pseeds_gis.graph.existing.cables import at_network_ends, with_cables
 from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
 from pseeds_gis.graph.existing.connections import connect_customers
 from pseeds_gis.graph.existing.cuts import cut_lines
@@ -55,6 +56,7 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     )
     if layers.existing_lines.empty and layers.existing_transformers.empty and layers.sections.empty:
         return empty_graph(layers)
+    metered, layers = layers, replace(layers, customers=at_network_ends(layers))
     wiring = _wire(layers, settings)
     nodes, lines, units = wiring.nodes, wiring.lines, wiring.units
     circuits = trace_circuits(with_any_phase(lines), units, len(nodes))
@@ -83,13 +85,14 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
         *idle,
         *service_findings(customers, links, circuits, units, wired=not layers.existing_lines.empty),
     )
+    drops = make_drops(customers, links, circuits, nodes, barred)
     places = objects(nodes.geometry)[units["node"]]
     graph = CandidateGraph(
         layers.crs,
         nodes[[*NODES, "geometry"]],
         make_spans(lines, circuits.live, nodes, barred),
         customers,
-        make_drops(customers, links, circuits, nodes, barred),
+        with_cables(drops, customers, metered, settings.network.service_r_ohm_km),
         make_table(TRANSFORMERS, places, layers.crs, **units[list(TRANSFORMERS)]),
         findings,
     )

@@ -9,7 +9,9 @@ import pandas as pd
 from pseeds_gis.read.content.customers import STATUS
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.plausible import ampacities_a, lengths_m, per_cents, ratings_kva
 from pseeds_gis.read.content.streets import placements, widths_m
+from pseeds_gis.read.content.tags import USUAL_COST_FACTORS
 from pseeds_gis.read.content.taps import source_voltages_pu
 from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
@@ -53,7 +55,9 @@ def _streets(sheet: Sheet) -> Columns:
             "Check the spelling, or name the column as columns.street_class."
         )
         sheet.say("warning", "filter_unmatched", message)
-    standard = per_value(classes, lambda name: by_class.get(name, 1.0)).astype(float)
+    standard = per_value(
+        classes, lambda name: by_class.get(name) or USUAL_COST_FACTORS.get(name, 1.0)
+    ).astype(float)
     own = _positive(sheet, "cost_factor")
     factors = np.where(np.isnan(own), standard, own)
     return _texts(sheet, "street_id", "street_class") | {
@@ -87,7 +91,7 @@ def _sites(sheet: Sheet) -> Columns:
 
 def _sections(sheet: Sheet) -> Columns:
     return _texts(sheet, "line_id", "from_node", "to_node") | {
-        "length_m": _positive(sheet, "length_m"),
+        "length_m": lengths_m(sheet, _positive(sheet, "length_m")),
         "cost_factor": np.nan_to_num(_positive(sheet, "cost_factor"), nan=1.0),
     }
 
@@ -102,10 +106,10 @@ def _existing_lines(sheet: Sheet) -> Columns:
     return {
         **_texts(sheet, *names),
         **{name: np.where(blank, np.nan, values) for name, values in wires.items()},
-        "length_m": _positive(sheet, "length_m"),
+        "length_m": lengths_m(sheet, _positive(sheet, "length_m")),
         "phases": phases,
         "phases_given": ~among(stated, ("1", "2")),
-        "ampacity_a": _positive(sheet, "ampacity_a"),
+        "ampacity_a": ampacities_a(sheet, "ampacity_a", _positive(sheet, "ampacity_a")),
         "open": sheet.flag("open"),
         "locked": sheet.flag("locked"),
     }
@@ -115,10 +119,10 @@ def _existing_transformers(sheet: Sheet) -> Columns:
     return {
         **_texts(sheet, "trafo_id", "node_id", "pole_id"),
         **transformer_losses(sheet),
-        "kva": _positive(sheet, "kva"),
-        "uk_pct": _positive(sheet, "uk_pct", 50),
-        "r_pct": sheet.number("r_pct", 0, 50),
-        "x_pct": sheet.number("x_pct", 0, 50),
+        "kva": ratings_kva(sheet, _positive(sheet, "kva")),
+        "uk_pct": per_cents(sheet, "uk_pct", _positive(sheet, "uk_pct", 50)),
+        "r_pct": per_cents(sheet, "r_pct", sheet.number("r_pct", 0, 50)),
+        "x_pct": per_cents(sheet, "x_pct", sheet.number("x_pct", 0, 50)),
         "locked": sheet.flag("locked"),
     }
 

@@ -9,6 +9,7 @@ import pandas as pd
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.find import named_table
+from pseeds_gis.read.content.plausible import ampacities_a, per_cents, ratings_kva
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.listing import Files, open_files
 from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
@@ -91,7 +92,7 @@ def _conductors(sheet: Sheet) -> pd.DataFrame:
     _require(sheet, ("name",), ("r_ohm_km", "r1_ohm_km"), ("ampacity_a",), ("cost_m",))
     table = pd.DataFrame({"name": sheet.text("name"), **impedances(sheet), "cost_m": sheet.number("cost_m")})
     for name in ("ampacity_a", "neutral_ampacity_a"):
-        table[name] = sheet.number(name, above=True)
+        table[name] = ampacities_a(sheet, name, sheet.number(name, above=True))
     message = "Its resistance is zero. Give it in ohms per kilometre."
     sheet.note("error", "value_out_of_range", message, (table["r_ohm_km"] == 0).to_numpy())
     _refuse_repeats(sheet, "name", table["name"].str.casefold())
@@ -108,9 +109,11 @@ def _transformers(sheet: Sheet) -> pd.DataFrame:
     _require(sheet, ("kva",), ("no_load_w",), ("load_loss_w", "total_loss_w"), ("cost",))
     table = pd.DataFrame(
         {
-            "kva": sheet.number("kva", above=True),
+            "kva": ratings_kva(sheet, sheet.number("kva", above=True)),
             **transformer_losses(sheet),
-            "uk_pct": _assumed(sheet, "uk_pct", sheet.number("uk_pct", 0, 50), _USUAL_UK_PCT),
+            "uk_pct": _assumed(
+                sheet, "uk_pct", per_cents(sheet, "uk_pct", sheet.number("uk_pct", 0, 50)), _USUAL_UK_PCT
+            ),
             "cost": sheet.number("cost"),
             "install_cost": np.nan_to_num(sheet.number("install_cost")),
         }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pseeds_gis.read.content.plausible import check_demand
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
@@ -49,6 +50,8 @@ def read_demand(sheet: Sheet, settings: Settings) -> Demand:
             total = _first_given(total, mean_kw / _load_factor(sheet, settings) / power_factor)
     per_phase = np.where(_sum(per_phase)[:, None] > 0, np.nan_to_num(per_phase), np.nan)
     _check_units(sheet, total)
+    for name in DEMAND_COLUMNS:
+        check_demand(sheet, name)
     return Demand(per_phase, total, _standard_demand(sheet, settings, np.isnan(total)), kwh_year)
 
 

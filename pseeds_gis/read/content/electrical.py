@@ -2,15 +2,20 @@
 
 import numpy as np
 
+from pseeds_gis.read.content.plausible import impedance_factors, losses_w, ratings_kva
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
+
+_KINDS = ("", "n", "1", "0")
 
 
 def impedances(sheet: Sheet) -> dict[str, Floats]:
     """Of the phase and the neutral. From sequence values, the phase is Z1 and the neutral (Z0 - Z1) / 3."""
+    stated = {name: sheet.number(name) for name in (f"{p}{n}_ohm_km" for p in "rx" for n in _KINDS)}
+    stated |= {name: stated[name] * factor for name, factor in impedance_factors(sheet, stated).items()}
     found = {}
     for part in "rx":
-        phase, neutral, positive, zero = (sheet.number(f"{part}{n}_ohm_km") for n in ("", "n", "1", "0"))
+        phase, neutral, positive, zero = (stated[f"{part}{n}_ohm_km"] for n in _KINDS)
         derived = np.where(zero > 0, (zero - positive) / 3, np.nan)
         message = (
             f"Its {part.upper()}0 is below its {part.upper()}1, which would give the neutral a negative "
@@ -23,7 +28,10 @@ def impedances(sheet: Sheet) -> dict[str, Floats]:
 
 
 def transformer_losses(sheet: Sheet) -> dict[str, Floats]:
-    no_load_w, load_loss_w, total_w = (sheet.number(n) for n in ("no_load_w", "load_loss_w", "total_loss_w"))
+    kva = ratings_kva(sheet, sheet.number("kva"))
+    no_load_w, load_loss_w, total_w = (
+        losses_w(sheet, n, kva) for n in ("no_load_w", "load_loss_w", "total_loss_w")
+    )
     derived = np.where(np.isnan(load_loss_w) & (total_w > 0), total_w - no_load_w, np.nan)
     message = "Its total loss is below its no-load loss. Correct them, or leave them blank."
     sheet.note("error", "value_out_of_range", message, derived < 0)

@@ -37,6 +37,7 @@ class Choice:
     role: str
     entry: Entry
     spec: LayerSettings
+    joined: tuple[Entry, ...] = ()  #: the table of each of the spec's joins
 
 
 def choose_layers(
@@ -71,7 +72,11 @@ def choose_layers(
     if open_roles:
         with files.report.collecting():
             unused = chooser.recognise(open_roles, wanted={role for role in open_roles if specs[role]})
-    return chooser.choices, unused
+    choices = []
+    for choice in chooser.choices:
+        with files.report.collecting():
+            choices.append(replace(choice, joined=chooser.joined_tables(choice.spec)))
+    return choices, unused
 
 
 def _items(value: object) -> list[Any]:
@@ -179,8 +184,21 @@ class _Chooser:
                 ).findings
         return self._free(everything)
 
+    def joined_tables(self, spec: LayerSettings) -> tuple[Entry, ...]:
+        own = _file_and_layer(spec.file, self.base)[0] if spec.file else self.searched
+        return tuple(
+            pick_layer(self.files.entries(path), join.layer, path)
+            if join.layer and (path := expand_path(join.file, self.base) if join.file else own)
+            else named_table(join.file or "", self.base, self.files, "")
+            for join in spec.join
+        )
+
     def _free(self, entries: list[Entry]) -> list[Entry]:
-        taken = {(c.entry.file.resolve(), c.entry.path.name, c.entry.layer) for c in self.choices}
+        used = [choice.entry for choice in self.choices]
+        for _, specs in self.settings.layers:
+            with self.files.report.collecting():
+                used += [table for spec in specs if spec.use for table in self.joined_tables(spec)]
+        taken = {(entry.file.resolve(), entry.path.name, entry.layer) for entry in used}
         catalogues = filter(None, (self.settings.catalogue.conductors, self.settings.catalogue.transformers))
         priced = {_file_and_layer(text, self.base)[0].resolve() for text in catalogues}
         return [

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pyogrio
 
-from pseeds_gis.read.files import drawing
-from pseeds_gis.read.files.entry import OSM, OSM_LAYERS, gdal_options
+from pseeds_gis.read.files import drawing, osm
+from pseeds_gis.read.files.entry import OSM, gdal_options
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS, worksheet_names
 from pseeds_gis.read.names import role_of
 
@@ -19,7 +19,8 @@ def layer_names(path: Path, openable: Callable[[Path], Path]) -> tuple[list[str]
     """Every layer that can be named, and those of them that may be recognised unasked."""
     suffix = path.suffix.lower()
     if suffix in (*OSM, *WORKBOOKS):
-        names = list(OSM_LAYERS) if suffix in OSM else worksheet_names(path)
+        with gdal_options():
+            names = osm.layer_names(openable(path)) if suffix in OSM else worksheet_names(path)
         return names, names
     opened = openable(path)
     with gdal_options(DXF_INLINE_BLOCKS="FALSE"):

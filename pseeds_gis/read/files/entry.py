@@ -18,8 +18,6 @@ from pseeds_gis.read.files.spreadsheet import WORKBOOKS
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 OSM = (".osm", ".pbf")
-#: Virtual layers of an OSM extract: GDAL's layer and the tag that picks the features.
-OSM_LAYERS = {"buildings": "multipolygons", "streets": "lines", "poles": "points"}
 
 
 @dataclass(frozen=True)

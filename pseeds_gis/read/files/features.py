@@ -1,6 +1,5 @@
 """Reads one layer, in whatever format, as it is in its file."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,8 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from pseeds_gis.findings import InputError, refusal
-from pseeds_gis.read.files import drawing, parquet, spreadsheet
-from pseeds_gis.read.files.entry import OSM, OSM_LAYERS, TEXT_TABLES, Entry, gdal_options, unreadable
+from pseeds_gis.read.files import drawing, osm, parquet, spreadsheet
+from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, gdal_options, unreadable
 from pseeds_gis.read.files.header import Known
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.files.placemarks import gpx_columns, kml_columns
@@ -24,7 +23,6 @@ from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
 Shapes = NDArray[np.object_]
 #: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
 _ROW_NUMBERS = ("", "fid", "ogc_fid", "objectid")
-_OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 
 
 @dataclass(frozen=True)
@@ -94,7 +92,7 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
         complete_shapefile(path, entry.label, files, encoding)
     with gdal_options(CPL_TMPDIR=str(files.scratch)):
         if entry.suffix in OSM:
-            return _split(_read_osm(path, entry.name, known, most))
+            return _split(osm.read_osm(path, entry.name, known, most))
         return _split(_read_layer(path, entry, files.io.engine, most))
 
 
@@ -152,22 +150,6 @@ def _restore_long_integers(frame: pd.DataFrame, path: Path, entry: Entry, info: 
             cells = np.full(len(frame), None, dtype=object)
             cells[frame[name].notna()] = exact[name].sort_index().tolist()
             frame[name] = cells
-
-
-def _read_osm(path: Path, name: str, known: Known, most: int) -> pd.DataFrame:
-    where = {
-        "buildings": "building IS NOT NULL AND building <> 'no'",
-        "streets": "highway IS NOT NULL",
-        "poles": """other_tags LIKE '%"power"=>"pole"%'""",
-    }[name]
-    frame = pyogrio.read_dataframe(path, OSM_LAYERS[name], where=where, max_features=most, on_invalid="fix")
-    if "osm_way_id" in frame:
-        frame["osm_id"] = frame.pop("osm_way_id").fillna("r" + frame["osm_id"].fillna(""))
-    tags = [
-        {key: value for key, value in _OSM_TAG.findall(text) if known(key) and key not in frame}
-        for text in frame.pop("other_tags").fillna("")
-    ]
-    return frame.drop(columns="type", errors="ignore").join(pd.DataFrame(tags, index=frame.index))
 
 
 def _split(frame: Any) -> Features:

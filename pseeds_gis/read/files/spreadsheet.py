@@ -116,6 +116,9 @@ def _cell_value(cell: Any) -> Any:
         return "" if cell.data_type == "str" else None  # a formula whose result is empty text
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
         return str(cell.value).zfill(len(cell.number_format))  # an id that is shown with leading zeros
+    # A cell that shows 4% holds 0.04, unless the sign is only quoted text in its format.
+    if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format or ""):
+        return f"{100 * cell.value:.10f}%"
     return cell.value
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.findings import refusal
+from pseeds_gis.read.files import osm
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.coordinates import (
     Frame,
@@ -61,7 +62,7 @@ def _gap_m(shapes: Shapes, others: Shapes) -> float:
 def _check_overlap(sheet: Sheet, shapes: Shapes, frame: Frame, anchor_unprojected: Shapes) -> None:
     gap_m = _gap_m(shapes, frame.anchor.shapes)
     # A supply point or a river may well be some way off.
-    distant_is_normal = sheet.role in ("mv", "obstacles")
+    distant_is_normal = sheet.role in ("mv", "obstacles") or sheet.entry.name in osm.NETWORK
     if gap_m <= (sheet.io.max_extent_km * 500 if distant_is_normal else _DOUBTFUL_GAP_M):
         return
     apart = f"It lies {min(gap_m / 1000, 20_000):,.1f} km from {frame.anchor.entry.name}"
@@ -96,7 +97,7 @@ def _limit_extent(sheet: Sheet, frame: Frame, unprojected: Shapes) -> None:
     if not beyond.any():
         return
     stray = beyond.copy()
-    if sheet.role in _BACKGROUND:
+    if sheet.role in _BACKGROUND or sheet.entry.name in osm.NETWORK:
         partly = np.zeros_like(beyond)
         partly[beyond] = shapely.intersects(sheet.shapes[beyond], square)
         stray = partly & _has_leap(sheet.shapes, reach_m) & (sheet.role != "obstacles")

@@ -27,6 +27,7 @@ class Gazetteer:
     poles: dict[str, Any] = field(default_factory=dict)
     nodes: dict[str, Any] = field(default_factory=dict)
     complete: bool = True  #: no layer that might have located a row has failed
+    fed_from: dict[str, str] = field(default_factory=dict)  #: a service cable's far node to its near one
     _waiting: list[Sheet] = field(default_factory=list)
 
     def learn(self, sheet: Sheet) -> None:
@@ -49,8 +50,11 @@ class Gazetteer:
 
     def _find(self, poles: Texts, nodes: Texts) -> Shapes:
         found = np.empty(len(poles), dtype=object)
-        found[:] = [self.poles.get(p) or self.nodes.get(n) for p, n in zip(poles, nodes, strict=True)]
+        found[:] = [self.poles.get(p) or self._node(n) for p, n in zip(poles, nodes, strict=True)]
         return found
+
+    def _node(self, node: str) -> Any:
+        return self._node(self.fed_from[node]) if node in self.fed_from else self.nodes.get(node)
 
     def locate(self, sheet: Sheet) -> None:
         """Leave the sheet with a shape in every row."""

@@ -1,6 +1,7 @@
 """Matches a file's columns to ours."""
 
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 
 import pandas as pd
 
@@ -32,9 +33,20 @@ def id_column(role: str) -> str:
 def known_names(role: str, spec: LayerSettings) -> Callable[[str], bool]:
     """The test for a column that means something in this layer."""
     named = [*spec.columns.values(), *spec.keep, *spec.drop, getattr(spec, "group_by", None) or ""]
+    for join in spec.join:
+        named += [*join.key, *(join.table_key or ()), *join.keep, *join.drop]
+    named += [name for _, _, names in spec.totals() for name in names]
     aliases = " ".join(vocabulary(role).values())
     return lambda cell: (
-        len(cell) < 200 and (is_among(cell, aliases) or any(same_name(cell, n) for n in named))
+        len(cell) < 200
+        and (is_among(cell, aliases) or any(same_name(cell, n) or fits_pattern(cell, n) for n in named))
+    )
+
+
+def fits_pattern(name: str, pattern: str) -> bool:
+    """Whether `pattern` has a * or a ?, and stands for `name`."""
+    return bool({"*", "?"} & set(pattern)) and fnmatchcase(
+        name.casefold(), pattern.casefold().replace("[", "[[]")
     )
 
 

@@ -17,7 +17,7 @@ from pseeds_gis.read.table.stated import is_named_with_unit, match_by_unit, stat
 from pseeds_gis.settings.inputs import LayerSettings
 
 
-def _read_table(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Features:
+def read_table(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Features:
     by_name = known_names(role, spec)
 
     def known(cell: str) -> bool:
@@ -29,7 +29,10 @@ def _read_table(role: str, entry: Entry, spec: LayerSettings, files: Files) -> F
 
 
 def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sheet:
-    features = _read_table(role, entry, spec, files)
+    return sheet_of(role, entry, spec, files, read_table(role, entry, spec, files))
+
+
+def sheet_of(role: str, entry: Entry, spec: LayerSettings, files: Files, features: Features) -> Sheet:
     table, shapes = survey.without_server_columns(features.table, spec, role), features.shapes
     where = {"layer": entry.name, "file": entry.shown}
     has_geometry = shapes is not None and not shapely.is_missing(shapes).all()

@@ -69,6 +69,11 @@ class Sheet:
         self.table, self.shapes = self.table.iloc[rows], self.shapes[rows]
         self._texts = {name: texts[rows] for name, texts in self._texts.items()}
 
+    def set_column(self, theirs: str, cells: Any) -> None:
+        self.table = self.table.copy(deep=False)
+        self.table[theirs] = cells
+        self._texts = {}
+
     def say(self, severity: Severity, code: str, message: str) -> None:
         """A finding about the whole layer."""
         self.report.add(Finding(severity, code, message, self.entry.name, file=self.entry.shown))
@@ -85,6 +90,9 @@ class Sheet:
             self.report.add(finding)
         if len(positions) > most:
             self.say(severity, code, the_rest(len(positions) - most))
+
+    def labels(self) -> list[str]:
+        return [self._label(row) for row in range(len(self))]
 
     def _label(self, row: int) -> str:
         return str(self.text(id_column(self.role))[row]) or f"row {self.table.index[row]}"
@@ -192,6 +200,15 @@ class Sheet:
         written[~stored] = np.array([unit for _, unit in parts], dtype=object)[codes]
         mark = self.io.decimal or self._decimal_mark(readings)
         thousands = bool(self.io.decimal) or any(reading.grouped for reading in readings)
+        in_our_unit = name not in self.spec.scale and all(
+            units.factor(name, unit) in (None, 1) for _, unit in parts
+        )
+        if (
+            not thousands
+            and in_our_unit
+            and units.factor(name, self.units.get(self.columns.get(name, ""), "")) in (None, 1)
+        ):
+            mark, thousands = self._by_size(name, readings, mark)
         settled = [numbers.settle(reading, mark, thousands=thousands) for reading in readings]
         values[~stored] = np.array(settled, dtype=float)[codes]
         failed, no_number = np.zeros((2, len(cells)), dtype=bool)
@@ -209,6 +226,20 @@ class Sheet:
             "error", "number_ambiguous", lambda i: f"{self.quote(name, i)}, {doubt}", failed & ~no_number
         )
         return values, written
+
+    def _by_size(
+        self, name: str, readings: list[numbers.Reading], mark: str | None
+    ) -> tuple[str | None, bool]:
+        """The decimal mark, and whether the size of the numbers shows that the other one marks thousands."""
+        if not (sized := numbers.mark_by_size(readings, name)):
+            return mark, False
+        example = "1,800" if sized == "." else "1.800"
+        message = (
+            f"In {self.columns.get(name, name)}, a number such as {example} is read as 1800, with a mark for "
+            'thousands, since 1.8 does not suit the column. Set io.decimal to "." or "," to settle it.'
+        )
+        self.say("warning", "thousands_inferred", message)
+        return sized, True
 
     def states_unit(self, name: str) -> bool:
         """Whether `scale`, a row of units or the cells give the unit, or the heading another than ours."""

@@ -1,0 +1,144 @@
+"""A layer with the columns of the tables that are joined to it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.read.content.find import Choice
+from pseeds_gis.read.files.entry import Entry
+from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.names import is_among, matching_columns
+from pseeds_gis.read.report import listing
+from pseeds_gis.read.table.cells import Texts, among, texts_of
+from pseeds_gis.read.table.columns import id_column, their_column, vocabulary
+from pseeds_gis.read.table.filters import wanted_rows
+from pseeds_gis.read.table.keys import keys_of, spelled_as
+from pseeds_gis.read.table.opening import read_table, sheet_of
+from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.settings.inputs import JoinSettings, LayerSettings
+
+_KEYS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Join:
+    spec: JoinSettings
+    source: Sheet  #: the table's rows that belong to the layer
+    source_keys: Texts
+    keys: pd.Series  #: of the layer's rows, by their index
+    names: dict[str, str]  #: a column's name in the layer, to its name in the table
+
+    def keys_in(self, sheet: Sheet) -> Texts:
+        return np.asarray(self.keys.loc[sheet.table.index], dtype=object)
+
+
+def open_joined(choice: Choice, files: Files) -> tuple[Sheet, list[Join]]:
+    """A joined column holds the cell of its key's first row, until `combine` has been through it."""
+    role, spec = choice.role, choice.spec
+    features = read_table(role, choice.entry, spec, files)
+    table, joins = features.table, []
+    for join_spec, entry in zip(spec.join, choice.joined, strict=True) if len(table) else ():
+        joins.append(join := _pair(choice, table, join_spec, entry, files))
+        first = join.source.table.set_axis(join.source_keys)
+        cells = first[~first.index.duplicated()].astype(object).reindex(join.keys).set_axis(table.index)
+        units = {
+            new: unit for new, old in join.names.items() if (unit := first.attrs.get("units", {}).get(old))
+        }
+        attrs = table.attrs | {"units": table.attrs.get("units", {}) | units}
+        table = table.copy()
+        for new, old in join.names.items():
+            table[new] = cells[old]
+        table.attrs = attrs
+    totals = {
+        ours: f"the {how} for {ours.replace('_', ' ')} ({listing(names, 3)})"
+        for ours, how, names in spec.totals()
+    }
+    if totals:
+        table = table.assign(**dict.fromkeys(totals.values(), np.nan))
+        spec = spec.model_copy(update={"columns": spec.columns | totals})
+    return sheet_of(role, choice.entry, spec, files, replace(features, table=table)), joins
+
+
+def _pair(choice: Choice, layer: pd.DataFrame, spec: JoinSettings, entry: Entry, files: Files) -> Join:
+    wanted = choice.spec.model_copy(update={"encoding": spec.encoding, "join": (spec, *choice.spec.join)})
+    table = read_table(choice.role, entry, wanted, files).table
+    filters = LayerSettings(keep=spec.keep, drop=spec.drop)
+    nowhere = np.full(len(table), None, dtype=object)
+    source = Sheet(choice.role, entry, filters, files.io, files.report, table, nowhere, None, False, {})
+    source.take(wanted_rows(source))
+    table_key, where = spec.table_key or spec.key, {"layer": choice.entry.name, "file": choice.entry.shown}
+    theirs = keys_of(source.table, table_key, source.where)
+    ours = spelled_as(keys_of(layer, spec.key, where), theirs)
+    used = among(theirs, set(ours) - {""})
+    if not used.any():
+        message = (
+            f"No key of {entry.label} matches. The layer's {' and '.join(spec.key)} has {_some(ours)}, "
+            f"and the table's {' and '.join(table_key)} has {_some(theirs)}. Check `key` and `table_key`."
+        )
+        raise refusal("join_failed", message, **where)
+    if not used.all():
+        left = pd.unique(theirs[~used])
+        message = (
+            f"{(~used).sum():,} of its {len(source):,} rows match nothing in {choice.entry.name}. "
+            f"Their {len(left):,} key(s): {listing((key or '(blank)' for key in left), 30)}."
+        )
+        # A list of types has more than are in use. A bill without a meter is load that goes missing.
+        source.say("warning" if choice.role == "customers" else "info", "join_unused", message)
+    source.take(used)
+    key_columns = {their_column(name, table, source.where) for name in table_key}
+    return Join(
+        spec,
+        source,
+        theirs[used],
+        pd.Series(ours, index=layer.index),
+        _names(choice, layer, source, key_columns),
+    )
+
+
+def _some(keys: Texts) -> str:
+    return listing(map(repr, pd.unique(keys[keys != ""])), _KEYS_SHOWN)
+
+
+def _names(choice: Choice, layer: pd.DataFrame, source: Sheet, key_columns: set[str]) -> dict[str, str]:
+    """The layer keeps its own id and its own columns. The table's namesakes become `table.column`."""
+    known, names = vocabulary(choice.role), {}
+    ids = known[id_column(choice.role)]
+    for name in source.table.columns[~source.table.columns.duplicated(keep=False)]:
+        twins = matching_columns(name, layer.columns)
+        filled = [twin for twin in twins if (texts_of(np.ravel(layer[twin])) != "").any()]
+        if name in key_columns and filled:
+            continue
+        if not filled and (not is_among(name, ids) or name in choice.spec.columns.values()):
+            names[twins[0] if twins else name] = name
+            continue
+        names[long_name := f"{source.entry.name}.{name}"] = name
+        meant = next((ours for ours, aliases in known.items() if is_among(name, aliases)), None)
+        if meant and not is_among(name, ids) and meant not in (*choice.spec.columns, "x", "y", "wkt"):
+            message = (
+                f"{choice.entry.name} has a column {name} too, which is the one that is read. For this one, "
+                f'set columns.{meant} = "{long_name}".'
+            )
+            source.say("warning", "join_column_hidden", message)
+    return names
+
+
+def report_unmatched(sheet: Sheet, joins: list[Join]) -> None:
+    """Name the layer's rows that found nothing, once they have a place on the map."""
+    for join in joins:
+        _report_unmatched(sheet, join)
+
+
+def _report_unmatched(sheet: Sheet, join: Join) -> None:
+    keys, label = join.keys_in(sheet), join.source.entry.label
+    key_name, unmatched = " and ".join(join.spec.key), ~among(keys, join.source_keys)
+
+    def message(row: int) -> str:
+        fault = f"{keys[row]!r} is not in {label}" if keys[row] else f"is blank, so {label} has no row for it"
+        return f"Its {key_name} {fault}. The joined columns are blank."
+
+    sheet.note("warning", "join_unmatched", message, unmatched)
+    sheet.say(
+        "info", "joined", f"{(~unmatched).sum():,} of its {len(sheet):,} features have a row in {label}."
+    )

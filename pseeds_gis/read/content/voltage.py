@@ -1,0 +1,62 @@
+"""Lines of several voltages in one layer, told apart by its voltage column."""
+
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.read.names import is_among, words
+from pseeds_gis.read.report import listing
+from pseeds_gis.read.table.cells import Mask, Texts, per_value
+from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.read.volts import NUMBER, levels_of
+
+#: Names that say nothing of the voltage of a layer's lines.
+_ANY_VOLTAGE = "lines lineas linhas"
+
+
+def _levels(sheet: Sheet) -> Texts:
+    texts, theirs = sheet.text("voltage"), sheet.columns.get("voltage", "")
+    stated = "kv" in words(f"{theirs} {sheet.units.get(theirs, '')}")
+    # Beside 0.4, the 110 of a line is in kV too, unless another line has 400 or 13200.
+    bare = [float(text.replace(",", ".")) for text in set(texts) if NUMBER.fullmatch(text)]
+    in_kv = stated or (any(0 < value < 1 for value in bare) and max(bare) <= 150)
+    levels = per_value(texts, lambda text: levels_of(text, in_kv=in_kv))
+    if (unknown := levels == "?").any():
+        message = (
+            f"These values of {theirs} are not voltages, and change nothing: "
+            f"{listing(sorted(set(texts[unknown])))}."
+            f" Translate them to LV or MV in [layers.{sheet.role}.values.voltage]."
+        )
+        sheet.say("warning", "value_unknown", message)
+    return np.where(unknown, "", levels)
+
+
+def _holds(levels: Texts, level: str) -> Mask:
+    return per_value(levels, lambda text: level in text).astype(bool)
+
+
+def take_other_voltages(sheet: Sheet) -> pd.DataFrame:
+    """Leave a layer of LV or MV lines with those of its own voltage, and return the MV lines among the LV."""
+    levels, own = _levels(sheet), "M" if sheet.role == "mv" else "L"
+    other, theirs = (levels != "") & ~_holds(levels, own), sheet.columns.get("voltage", "voltage")
+    moved = _holds(levels, "M") & (own == "L")
+    ignore = f'columns.voltage = "" in [layers.{sheet.role}] ignores the column.'
+    if other.any() and other.sum() == (levels != "").sum() and not _may_be_mixed(sheet, other):
+        # An LV line often carries the voltage of the feeder that supplies it.
+        message = f"By {theirs}, none of its lines is {own}V. They are all taken as {own}V even so. {ignore}"
+        sheet.say("warning", "voltage_doubtful", message)
+        other[:] = moved[:] = False
+    names = {"mv_id": "line_id", "from_pole": "from_pole", "to_pole": "to_pole", "node_id": ""}
+    primary = pd.DataFrame(
+        {ours: sheet.text(name) for ours, name in names.items()} | {"geometry": sheet.shapes}
+    )
+    fates = {"are taken as the existing MV": moved, f"are not {own}V and are left out": other & ~moved}
+    if said := [f"{rows.sum():,} {fate}" for fate, rows in fates.items() if rows.any()]:
+        message = f"Of its {len(sheet):,} lines, going by {theirs}, {', and '.join(said)}. {ignore}"
+        sheet.say("info" if own == "L" else "warning", "voltages_parted", message)
+    sheet.take(~other)
+    return primary[moved]
+
+
+def _may_be_mixed(sheet: Sheet, other: Mask) -> bool:
+    """Where only the MV lines give their voltage, the blank ones are the LV."""
+    return is_among(sheet.entry.name, _ANY_VOLTAGE) or not other.all()
