@@ -42,6 +42,13 @@ def layers(**columns):
     }
 
 
+def fuses(**rating_a):
+    """A table without geometry, from the rating of each line."""
+    return pd.DataFrame(
+        [{"fuse_id": f"X{line}", "line_id": line, "rating_a": a} for line, a in rating_a.items()]
+    )
+
+
 def evaluate(settings=None, fuses=None, **columns):
     given = {} if fuses is None else {"fuses": fuses}
     return pseeds_gis.evaluate(**layers(**columns), **given, settings=settings or {})

@@ -127,6 +127,10 @@ def _existing_transformers(sheet: Sheet) -> Columns:
     }
 
 
+def _fuses(sheet: Sheet) -> Columns:
+    return _texts(sheet, "fuse_id", "line_id", "trafo_id") | {"rating_a": _positive(sheet, "rating_a", 6300)}
+
+
 def _obstacles(sheet: Sheet) -> Columns:
     standard = getattr(sheet.spec, "crossing_cost", None)
     own = sheet.number("crossing_cost")
@@ -142,6 +146,7 @@ _READERS: dict[str, Callable[[Sheet], Columns]] = {
     "existing_lines": _existing_lines,
     "existing_transformers": _existing_transformers,
     "mv": lambda sheet: _texts(sheet, "mv_id", "from_pole", "to_pole", "node_id"),
+    "fuses": _fuses,
     "obstacles": _obstacles,
     "buildings": lambda sheet: {},
 }
