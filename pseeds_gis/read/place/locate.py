@@ -15,7 +15,7 @@ from pseeds_gis.read.table.sheet import Sheet
 #: Each layer can be located by those before it.
 LOCATING_ORDER = (
     "poles", "sections", "existing_lines", "existing_transformers", "mv", "sites", "customers", "streets",
-    "obstacles", "buildings",
+    "obstacles", "buildings", "fuses",
 )  # fmt: skip
 _LINES = ("sections", "existing_lines", "mv")
 
@@ -26,6 +26,8 @@ class Gazetteer:
 
     poles: dict[str, Any] = field(default_factory=dict)
     nodes: dict[str, Any] = field(default_factory=dict)
+    lines: dict[str, Any] = field(default_factory=dict)  #: a point on each existing line
+    units: dict[str, Any] = field(default_factory=dict)
     complete: bool = True  #: no layer that might have located a row has failed
     fed_from: dict[str, str] = field(default_factory=dict)  #: a service cable's far node to its near one
     _waiting: list[Sheet] = field(default_factory=list)
@@ -36,6 +38,10 @@ class Gazetteer:
     def _index(self) -> None:
         """Put off until a row needs it, since most projects have none."""
         for sheet in self._waiting:
+            if sheet.role == "existing_lines":
+                _record(self.lines, sheet.text("line_id"), shapely.point_on_surface(sheet.shapes))
+            elif sheet.role == "existing_transformers":
+                _record(self.units, sheet.text("trafo_id"), shapely.point_on_surface(sheet.shapes))
             if sheet.role in _LINES:
                 for end, position in (("from", 0), ("to", -1)):
                     points = shapely.get_point(sheet.shapes, position)
@@ -69,6 +75,9 @@ class Gazetteer:
             )
             lines = shapely.shortest_line(starts, ends)
             points = np.where(shapely.is_missing(lines), points, lines)
+        if sheet.role == "fuses":
+            named = zip(points, sheet.text("line_id"), sheet.text("trafo_id"), strict=True)
+            points[:] = [at or self.lines.get(line) or self.units.get(unit) for at, line, unit in named]
         if sheet.role != "poles":
             sheet.shapes = np.where(missing, points, sheet.shapes)
         lost = shapely.is_missing(sheet.shapes)
