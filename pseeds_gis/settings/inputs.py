@@ -162,6 +162,8 @@ class LayersSettings(Section):
     """The LV lines that stand."""
     existing_transformers: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
     """The transformers that stand."""
+    fuses: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """The LV fuses that stand."""
     mv: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
     """The existing primary network, as lines or supply points."""
     obstacles: Annotated[tuple[ObstacleLayerSettings, ...], _SEVERAL] = ()
@@ -215,3 +217,5 @@ class CatalogueSettings(Section):
     """CSV or XLSX file that replaces the preset's transformers."""
     service_cables: str | None = None
     """CSV or XLSX file that replaces the preset's service cables."""
+    fuses: str | None = None
+    """CSV or XLSX file that replaces the built-in gG fuses."""

@@ -10,7 +10,16 @@ from pseeds_gis.findings import InputError, refusal
 
 FORMAT_VERSION = 1
 #: The last part of every key whose value is a path.
-PATH_KEYS = ("file", "conductors", "transformers", "service_cables", "checkpoint", "start_from", "within")
+PATH_KEYS = (
+    "file",
+    "conductors",
+    "transformers",
+    "service_cables",
+    "fuses",
+    "checkpoint",
+    "start_from",
+    "within",
+)
 MAX_DEPTH = 20
 _TOO_DEEP = f"its tables or lists are nested over {MAX_DEPTH} deep"
 _MAX_BYTES = 10_000_000
