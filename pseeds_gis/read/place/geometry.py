@@ -28,7 +28,7 @@ def clean_geometry(sheet: Sheet) -> None:
         parts, rows = shapely.get_parts(sheet.shapes, return_index=True)
         sheet.take(rows)
         sheet.shapes = parts
-    if sheet.role in ("customers", "existing_transformers", "sites"):
+    if sheet.role in ("customers", "existing_transformers", "sites", "fuses"):
         _one_place_each(sheet)
     if sheet.role not in ("sections", "existing_lines", "mv"):
         # Formats differ in which way they wind a ring. The direction of a wire ties it to its node ids.
