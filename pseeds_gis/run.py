@@ -17,9 +17,11 @@ from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.summary import Json, state, summary, totals
 from pseeds_gis.problem.build import build_problem, design_as_is, taken_down_if_idle
 from pseeds_gis.read.layers import Layers
-from pseeds_gis.replan.candidates import missing_inputs, with_candidates
+from pseeds_gis.refine.finish import refined
+from pseeds_gis.replan.candidates import layers_of, missing_inputs, with_candidates
 from pseeds_gis.replan.explain import search_note
 from pseeds_gis.replan.graft import carried_marks, grafted, with_edited_customers
+from pseeds_gis.replan.places import held_in_place
 from pseeds_gis.replan.scope import Scope, scope_of
 from pseeds_gis.replan.search import Found, search_around
 from pseeds_gis.settings.model import Settings
@@ -57,7 +59,7 @@ def plan_network(
             design, evaluation = as_is, today
     take_down = taken_down_if_idle(graph, settings)
     return assemble(
-        Outcome(graph, layers.catalogue, settings, problem, design, evaluation, take_down),
+        refined(Outcome(graph, layers.catalogue, settings, problem, design, evaluation, take_down), layers),
         backdrop_of(layers, graph.findings),
         "plan",
         notes=[*notes, *_interruption(result)],
@@ -73,10 +75,14 @@ def search_again(folder: Path, settings: Settings, *, progress: Listener | None 
     start = with_candidates(edited, scope)
     options, least_gain = _options(settings, None, progress), settings.search.min_gain_pct / 100
     found = search_around(start, edited, scope, options, least_gain)
-    effect = effect_of("The edits and the search", edited.before, state(found.outcome.evaluation, settings))
+    earlier = np.arange(len(start.node_ids)) < len(edited.outcome.node_ids)
+    fixed = earlier | held_in_place(found.outcome, found.holds, edited)
+    final = refined(found.outcome, layers_of(edited, edited.outcome.graph), fixed=fixed)
+    effect = effect_of("The edits and the search", edited.before, state(final.evaluation, settings))
     notes = [search_note(start, found.outcome, found.holds, effect), *missing_inputs(edited)]
     findings = dict.fromkeys((*edited.backdrop.findings, *start.graph.findings))
-    return _around_edits(found, edited, replace(edited.backdrop, findings=tuple(findings)), notes)
+    backdrop = replace(edited.backdrop, findings=tuple(findings))
+    return _around_edits(replace(found, outcome=final), edited, backdrop, notes)
 
 
 def plan_from_edits(
@@ -94,7 +100,8 @@ def plan_from_edits(
         tables=backdrop.tables | {"ruled_out": ruled_out},
         marks=carried_marks(edited, backdrop.marks),
     )
-    return _around_edits(found, edited, backdrop, notes)
+    final = refined(found.outcome, layers, fixed=held_in_place(found.outcome, found.holds, edited))
+    return _around_edits(replace(found, outcome=final), edited, backdrop, notes)
 
 
 def _around_edits(found: Found, edited: EditedPlan, backdrop: Backdrop, notes: list[Finding]) -> PlanData:

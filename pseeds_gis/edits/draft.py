@@ -1,6 +1,7 @@
 """The plan's own graph while the edits are applied to it."""
 
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -12,6 +13,9 @@ from shapely.geometry import Point
 from pseeds_gis.findings import Finding, InputError, Severity
 from pseeds_gis.graph import candidate
 from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.graph.footprints import Footprints
+from pseeds_gis.graph.roads import Roads
+from pseeds_gis.graph.survey import surveyed
 from pseeds_gis.plans.marks import KEYS
 from pseeds_gis.plans.outcome import Objects, objects, unused_ids
 from pseeds_gis.plans.record import Record
@@ -186,13 +190,18 @@ class Draft:
         """Without the deleted customers. Every node is a site, since the planner has chosen."""
         kept = ~self.customers.array("deleted")
         drops = self.drops.table(self.crs).iloc[self.drop_order()].reset_index(drop=True)
-        return replace(
+        graph = replace(
             self.record.graph,
             nodes=self.nodes.table(self.crs).assign(site=True),
             spans=self.spans.table(self.crs),
             customers=self.customers.table(self.crs)[kept].reset_index(drop=True),
             drops=drops.assign(customer=(np.cumsum(kept) - 1)[drops["customer"].to_numpy()]),
         )
+        return surveyed(graph, self.roads, Footprints(objects(self.layers["buildings"].geometry.values)))
+
+    @cached_property
+    def roads(self) -> Roads:
+        return Roads(self.layers["streets"], self.settings.construction)
 
     def drop_order(self) -> Ints:
         """The drops that `graph` keeps, in its order."""

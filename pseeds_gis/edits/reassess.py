@@ -13,6 +13,7 @@ from pseeds_gis.edits.ruled_out import ruled_out_layer
 from pseeds_gis.findings import Finding, refusal
 from pseeds_gis.graph.assemble import appended
 from pseeds_gis.plans.assemble import Backdrop, assemble, findings_layer, reprojected
+from pseeds_gis.plans.construction import CONSTRUCTION_CODES
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.demand_notes import DEMAND_CODES
 from pseeds_gis.plans.outcome import Outcome
@@ -29,7 +30,7 @@ from pseeds_gis.store.stored import read_plan
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
-    "pin_breaks_limit", "inputs_not_stored", *DEMAND_CODES,
+    "pin_breaks_limit", "inputs_not_stored", *DEMAND_CODES, *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
     "served": "customers served",

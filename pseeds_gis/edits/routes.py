@@ -72,7 +72,7 @@ class Routes:
         return [self._span(row, start, end) for start, end in pairwise(path) if start != end]
 
     def _drawn_path(self, row: int, named: list[int]) -> list[int]:
-        """A pole at each vertex, since a span is straight. A surveyed line's vertices are only its course."""
+        """A pole at each vertex, since a span is straight. A surveyed or buried line only bends there."""
         draft, span = self.draft, self.own[row]
         xy = shapely.get_coordinates(self.rows.shapes[row])
         known = [*named, *(self._ends(span) if span >= 0 else ())]
@@ -80,7 +80,7 @@ class Routes:
         ends = [self._node_at(point, known, reach_m) for point in xy[[0, -1]]]
         if (
             span >= 0
-            and draft.spans["kind"][span] in ("existing", "section")
+            and (draft.spans["kind"][span] in ("existing", "section") or draft.spans["buried"][span])
             and set(ends) == set(self._ends(span))
         ):
             xy[[0, -1]] = draft.node_xy[ends]

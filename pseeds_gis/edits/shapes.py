@@ -54,7 +54,8 @@ def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float
     shape = shapely.LineString(xy)
     length_m = float(ground_lengths_m([shape], draft.crs)[0])
     key = "max_drop_m" if layer == "service_drops" else "max_span_m"
-    if length_m > (limit_m := getattr(draft.settings.graph, key)) + UNMOVED_M:
+    buried = layer != "service_drops" and draft.roads.is_buried(np.asarray(xy)[[0, -1]]).any()
+    if length_m > (limit_m := getattr(draft.settings.graph, key)) + UNMOVED_M and not buried:
         message = f"It spans {length_m:.1f} m, over graph.{key} ({limit_m:g} m). Add a pole along it."
         draft.note("edit_span_too_long", layer, feature, shape, message, "warning")
     obstacles = draft.layers["obstacles"]

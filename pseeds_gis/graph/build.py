@@ -18,7 +18,7 @@ from pseeds_gis.graph.streets.noding import node_streets
 from pseeds_gis.graph.streets.poles import add_street_poles
 from pseeds_gis.graph.streets.useful import places_of, useful_streets
 from pseeds_gis.graph.supply.primary import add_taps, source_poles
-from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, site_poles
+from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, room_for_units, site_poles
 from pseeds_gis.graph.survey import surveyed
 from pseeds_gis.graph.tidy import add_skips, prune
 from pseeds_gis.read.layers import STREETS, Layers
@@ -52,7 +52,8 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     sealed = np.r_[sealed_nodes(base), np.zeros(len(nodes) - len(base.nodes), dtype=bool)]
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
-    apply_sites(nodes, pole, ~sealed & (takes_drops | draft.given[pole]), sites, draft)
+    usable = ~sealed & ((takes_drops & room_for_units(draft)[pole]) | draft.given[pole])
+    apply_sites(nodes, pole, usable, sites, draft)
     graph = replace(
         base,
         nodes=nodes,
@@ -97,7 +98,7 @@ def _add_streets(layers: Layers, reach: Reach, draft: Draft) -> None:
     if not streets.empty:
         places = places_of(reach.shapes, draft, shapes_of(layers.mv))
         network = useful_streets(node_streets(streets, draft, layer), places, draft, layer)
-        add_street_poles(network, streets, draft, layer)
+        add_street_poles(network, streets, reach.xy[reach.wanted], draft, layer)
 
 
 def _mv_routes(layers: Layers) -> gpd.GeoDataFrame:

@@ -47,6 +47,8 @@ class Footprints:
             return self.over_roof(start, end)
         start, end = np.broadcast_arrays(start, end)
         line, building = self.tree.query(segments(start, end), "dwithin", gap_m)
+        if not len(line):
+            return np.zeros(len(end), dtype=bool)
         tips = shapely.multipoints(np.stack([start[line], end[line]], axis=1))
         beside = shapely.dwithin(self.shapes[building], tips, gap_m)
         blocked = mask_of(line[~beside], len(end))

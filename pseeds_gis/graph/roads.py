@@ -28,6 +28,29 @@ SAME_STREET_M = 2.0
 FRONTAGE_M = 3.0
 
 
+class _Boxes:
+    """Rectangles, indexed."""
+
+    #: Up to this many pairs are compared outright, which is quicker than making shapes to ask the tree.
+    _FEW_PAIRS = 20_000
+
+    def __init__(self, low: Floats, high: Floats) -> None:
+        self._low, self._high, self._tree = low, high, STRtree(shapely.box(*low.T, *high.T))
+
+    def meeting(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """Rows of these rectangles and of the indexed ones, for each pair that meets."""
+        if not len(low):
+            return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64)
+        near = self._tree.query(shapely.box(*low.min(axis=0), *high.max(axis=0)))
+        if len(near) * len(low) > self._FEW_PAIRS:
+            rows, boxes = self._tree.query(shapely.box(*low.T, *high.T))
+            return rows, boxes
+        (west, south), (east, north) = self._low[near].T, self._high[near].T
+        meet = (low[:, :1] <= east) & (high[:, :1] >= west) & (low[:, 1:] <= north) & (high[:, 1:] >= south)
+        rows, boxes = np.nonzero(meet)
+        return rows, near[boxes]
+
+
 class Roads:
     """Straight pieces of centre line, indexed. `streets` are those of the input or of a plan."""
 
@@ -49,11 +72,11 @@ class Roads:
         self._buried = (np.where(placement == "", rules.placement, placement) == "buried")[street]
         reach_m = (self._offset_m + FRONTAGE_M)[:, None]
         low, high = np.minimum(self._start, self._end), np.maximum(self._start, self._end)
-        self._tree = STRtree(shapely.box(*(low - reach_m).T, *(high + reach_m).T))
+        self._pieces = _Boxes(low - reach_m, high + reach_m)
 
     def _beside(self, xy: Floats) -> tuple[Ints, Ints, Floats, Floats]:
         """Each point with each piece that it stands beside, the nearest point of that, and its distance."""
-        point, piece = self._tree.query(shapely.points(xy))
+        point, piece = self._pieces.meeting(xy, xy)
         start, step = self._start[piece], self._end[piece] - self._start[piece]
         share = np.clip(((xy[point] - start) * step).sum(axis=1) / (step * step).sum(axis=1), 0, 1)
         foot = start + share[:, None] * step
@@ -89,8 +112,8 @@ class Roads:
         if not self.on_verge:
             return np.ones(len(xy), dtype=bool)
         slack_m = np.broadcast_to(inset_m, len(xy)) + 0.01
-        centre, radius_m, tree = self._junctions
-        point, junction = tree.query(shapely.points(xy))
+        centre, radius_m, boxes = self._junctions
+        point, junction = boxes.meeting(xy, xy)
         least_m = np.maximum(
             radius_m[junction] - slack_m[point], self.rules.least_offset_m + self.rules.corner_m
         )
@@ -99,7 +122,7 @@ class Roads:
         return np.asarray(np.isfinite(found_m) & (found_m <= slack_m) & ~on_corner)
 
     @cached_property
-    def _junctions(self) -> tuple[Floats, Floats, STRtree]:
+    def _junctions(self) -> tuple[Floats, Floats, _Boxes]:
         """Where three or more arms meet, and how far from there poles keep."""
         pieces = segments(self._start, self._end)[self._level == 0]
         arms = shapely.get_parts(shapely.line_merge(shapely.union_all(pieces, grid_size=0.01)))
@@ -113,14 +136,13 @@ class Roads:
         radius_m = np.zeros(len(centre))
         np.maximum.at(radius_m, point, np.where(gap_m <= SAME_STREET_M, self._offset_m[piece], 0))
         radius_m += self.rules.corner_m
-        boxes = shapely.box(*(centre - radius_m[:, None]).T, *(centre + radius_m[:, None]).T)
-        return centre, radius_m, STRtree(boxes)
+        return centre, radius_m, _Boxes(centre - radius_m[:, None], centre + radius_m[:, None])
 
     def crossings(self, start: Floats, end: Floats) -> Ints:
         """How many streets each straight line crosses. Tunnels do not count."""
         if not self.on_verge:
             return np.zeros(len(end), dtype=np.int64)
-        line, piece = self._tree.query(segments(start, end))
+        line, piece = self._pieces.meeting(np.minimum(start, end), np.maximum(start, end))
         way, step = (end - start)[line], (self._end - self._start)[piece]
         apart = self._start[piece] - start[line]
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -128,8 +150,9 @@ class Roads:
         hit = (along > 0) & (along < 1) & (across >= 0) & (across <= 1) & (self._level[piece] >= 0)
         line, at = line[hit], coarse(along[hit] * np.hypot(*way[hit].T))
         order = np.lexsort((at, line))
-        again = (np.diff(line[order], prepend=-1) == 0) & (np.diff(at[order], prepend=0) < 10 * SAME_STREET_M)
-        return np.bincount(line[order][~again], minlength=len(end))
+        line, at = line[order], at[order]
+        again = line[1:][(line[1:] == line[:-1]) & (at[1:] - at[:-1] < 10 * SAME_STREET_M)]
+        return np.bincount(line, minlength=len(end)) - np.bincount(again, minlength=len(end))
 
     def is_buried(self, xy: Floats) -> Bools:
         """Whether new lines at each point are buried: as the nearest street says, or else the setting."""

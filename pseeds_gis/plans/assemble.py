@@ -11,6 +11,7 @@ from pyproj import CRS
 from pseeds_gis.findings import Finding
 from pseeds_gis.ground import ground_lengths_m
 from pseeds_gis.plans import schema
+from pseeds_gis.plans.construction import construction_findings
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.demand_notes import demand_findings
 from pseeds_gis.plans.layers.areas import service_areas
@@ -45,7 +46,7 @@ def backdrop_of(layers: Layers, graph_findings: Sequence[Finding]) -> Backdrop:
     crs, mv = layers.crs, layers.mv[layers.mv.geom_type == "LineString"]
     streets, obstacles = layers.streets, layers.obstacles
     tables = {
-        "streets": make_table(schema.STREETS, streets.geometry.values, crs, street_id=streets["street_id"]),
+        "streets": make_table(schema.STREETS, streets.geometry.values, crs, **streets[list(schema.STREETS)]),
         "buildings": make_table(schema.BUILDINGS, layers.buildings.geometry.values, crs),
         "obstacles": make_table(
             schema.OBSTACLES,
@@ -88,7 +89,8 @@ def assemble(
         "service_areas": service_areas(outcome),
     }
     unserved = unserved_findings(outcome, backdrop.findings, searched=command == "plan")
-    findings = [*limit_findings(outcome), *unserved, *notes, *demand_findings(outcome), *backdrop.findings]
+    findings = [*limit_findings(outcome), *unserved, *notes, *demand_findings(outcome)]
+    findings += [*construction_findings(outcome, tables), *backdrop.findings]
     tables["findings"] = findings_layer(findings, outcome.graph.crs)
     tables["works"] = works(outcome, tables)
     tables |= marked(tables, backdrop.marks)

@@ -45,7 +45,7 @@ def with_candidates(edited: EditedPlan, scope: Scope) -> Outcome:
         .reset_index(drop=True),
         drops=_renumbered(drops[inside], np.cumsum(scope.customers) - 1),
     )
-    grown = extend(base, _layers(edited, base), outcome.settings) if len(searched) else base
+    grown = extend(base, layers_of(edited, base), outcome.settings) if len(searched) else base
     drops = appended(drops[~inside], _renumbered(grown.drops, searched))
     waiting = set(graph.customers["cust_id"][scope.customers & (chosen < 0)])
     grown = replace(
@@ -93,7 +93,8 @@ def _footprints(edited: EditedPlan) -> Objects:
     return np.where(rows >= 0, pick(buildings, rows, None), points)
 
 
-def _layers(edited: EditedPlan, base: CandidateGraph) -> inputs.Layers:
+def layers_of(edited: EditedPlan, base: CandidateGraph) -> inputs.Layers:
+    """The input as the plan's folder holds it, for the customers of `base`."""
     layers, crs, sources = edited.draft.layers, base.crs, edited.backdrop.sources
     mv, obstacles = layers["standing_mv"].explode(ignore_index=True), layers["obstacles"]
     mv, obstacles = (table[~table.geometry.isna() & ~table.is_empty] for table in (mv, obstacles))

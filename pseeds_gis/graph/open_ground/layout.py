@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from math import dist, floor
 
 import numpy as np
+import shapely
 
-from pseeds_gis.graph.arrays import Bools
+from pseeds_gis.graph.arrays import Bools, Floats, Ints, distances, segments
 from pseeds_gis.graph.draft import Draft
 
 Point = tuple[float, float]
@@ -96,6 +97,16 @@ class Layout:
         for column in range(west, east + 1):
             for row in range(south, north + 1):
                 yield column, row
+
+
+def clashes(xy: Floats, ends: Ints, poles: Ints) -> tuple[Ints, Ints]:
+    """Pairs of spans that cross, and pairs of a span and one of these poles that it brushes on its way."""
+    lines = segments(xy[ends[:, 0]], xy[ends[:, 1]])
+    tree = shapely.STRtree(lines)
+    pole, span = tree.query(shapely.points(xy[poles]), "dwithin", POLE_GAP_M)
+    foreign = (distances(xy[ends[span]], xy[poles[pole], None]) > POLE_GAP_M).all(axis=1)
+    crossing = tree.query(lines, "crosses").T
+    return crossing[crossing[:, 0] < crossing[:, 1]], np.column_stack([span, poles[pole]])[foreign]
 
 
 def _side(start: Point, end: Point, point: Point) -> float:

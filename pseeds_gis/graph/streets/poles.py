@@ -29,17 +29,19 @@ from pseeds_gis.graph.streets.runs import (
     runs_of,
     street_at,
 )
-from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m
+from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m, steps_for_drops
 
 
-def add_street_poles(network: Network, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
+def add_street_poles(
+    network: Network, streets: gpd.GeoDataFrame, customers: Floats, draft: Draft, layer: str
+) -> None:
     """Put the given poles on their streets, fill the gaps with candidates, and span neighbours."""
     if not len(network.edges):
         return
     runs = runs_of(network)
     draft.allow(shapely.length(runs.lines).sum() / draft.step_m, layer)
     stations = _with_ends(_given_stations(runs, draft), runs, network, draft)
-    stations = _with_fillers(_with_bends(stations, runs, draft), runs, draft)
+    stations = _with_fillers(_with_bends(stations, runs, draft), runs, customers, draft)
     if draft.terrain.roads.on_verge:
         add_verge_lines(stations, runs, streets, draft, layer)
         return
@@ -127,18 +129,18 @@ def _with_bends(stations: Stations, runs: Runs, draft: Draft) -> Stations:
     inner = np.r_[False, run[1:] == run[:-1]] & np.r_[run[1:] == run[:-1], False]
     run = run[inner]
     along_m = shapely.line_locate_point(runs.lines[run], shapely.points(corners[inner]))
-    stride_m = shapely.length(runs.lines).max() + 1
-    gap = np.searchsorted(stations.run * stride_m + stations.along_m, run * stride_m + along_m) - 1
-    needed = np.isin(gap, _open_gaps(stations, draft))
+    needed = np.isin(stations.before(run, along_m), _open_gaps(stations, draft))
     return stations.plus(run[needed], along_m[needed], -1, BEND)
 
 
-def _with_fillers(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+def _with_fillers(stations: Stations, runs: Runs, customers: Floats, draft: Draft) -> Stations:
     gaps = _open_gaps(stations, draft)
     beyond_m = overhang_m(stations, runs, draft)
     start_m, end_m = stations.along_m[gaps], stations.along_m[gaps + 1]
     length_m = end_m - start_m + beyond_m[gaps] + beyond_m[gaps + 1]
     steps = steps_along(length_m, draft)
+    if draft.terrain.roads.on_verge:
+        steps = np.maximum(steps, steps_for_drops(stations, runs, customers, draft)[gaps])
     gap = np.repeat(np.arange(len(gaps)), steps - 1)
     along_m = (start_m - beyond_m[gaps])[gap] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
     inside = (along_m > start_m[gap]) & (along_m < end_m[gap])

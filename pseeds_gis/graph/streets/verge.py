@@ -11,7 +11,17 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, distances, leaders, mask_of, nearest, segments
+from pseeds_gis.graph.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    distances,
+    edge_keys,
+    leaders,
+    mask_of,
+    nearest,
+    segments,
+)
 from pseeds_gis.graph.draft import Draft, Kind, Origin
 from pseeds_gis.graph.streets.runs import (
     BEND,
@@ -27,6 +37,10 @@ from pseeds_gis.graph.streets.verge_places import verge_places, with_insets
 
 #: Places this near are one pole, and no span is shorter than the second.
 SAME_POLE_M, SHORTEST_SPAN_M = 1.5, 3.5
+#: A span this near a pole is as good as on it.
+BRUSH_M = 2.0
+#: Stations are close enough for this many lines to take all the drops of their street.
+LINES = 1.25
 #: What a span gains by keeping to the outside of a bend, as a share of the verge's distance.
 BEND_OVERHANG = 0.4
 
@@ -38,6 +52,17 @@ def overhang_m(stations: Stations, runs: Runs, draft: Draft) -> Floats:
     offset_m = np.nan_to_num(draft.terrain.roads.frontage(_centres(stations, runs))[1])
     cases = [stations.pole >= 0, stations.rank == JUNCTION, stations.rank == BEND]
     return np.select(cases, [0.0, offset_m + draft.rules.corner_m, BEND_OVERHANG * offset_m], 0.0)
+
+
+def steps_for_drops(stations: Stations, runs: Runs, customers: Floats, draft: Draft) -> Ints:
+    """Per station, the steps to the next that give the customers in between room on poles of the verge."""
+    points = shapely.points(customers)
+    tree = shapely.STRtree(runs.lines)
+    who, run = tree.query_nearest(points, max_distance=draft.settings.max_drop_m, all_matches=False)
+    gap = stations.before(run, shapely.line_locate_point(runs.lines[run], points[who]))
+    needed = np.bincount(gap, minlength=len(stations.run)) / (LINES * draft.settings.max_drops_per_pole)
+    fit = np.diff(stations.along_m, append=0) // (1.3 * draft.spacing_m)
+    return np.asarray(np.minimum(np.ceil(needed), fit), dtype=np.int64)
 
 
 def _centres(stations: Stations, runs: Runs) -> Floats:
@@ -62,11 +87,14 @@ def add_verge_lines(
     kept = np.isin(group, members["group"])
     links = _links(stations.only(kept), group[kept], centre[kept], runs, draft)
     spans = _spans(links, members, draft)
+    twins = _twins(spans, draft)
     lost = links[(links["step"] == 1) & ~links.index.isin(spans["link"]) & (links["from"] != links["to"])]
     report_blocked(lost[["x", "y"]].to_numpy(), streets, draft, layer)
+    spans = spans[~twins[spans[["one", "other"]].to_numpy()].any(axis=1)]
+    spans = spans[~_passes_pole(spans[["one", "other"]].to_numpy(), draft)]
     factor = streets["cost_factor"].to_numpy()[street_at(spans[["x", "y"]].to_numpy(), streets, draft)]
     draft.add_spans(spans[["one", "other"]].to_numpy(), Kind.STREET, factor=factor, raised=spans["raised"])
-    draft.withdraw(_twins(spans, draft) | ((draft.degrees() == 0) & (np.arange(len(draft.poles)) >= first)))
+    draft.withdraw((draft.degrees() == 0) & (np.arange(len(draft.poles)) >= first))
 
 
 def _uncrowded(stations: Stations, runs: Runs, draft: Draft) -> Stations:
@@ -129,6 +157,14 @@ def _spans(links: pd.DataFrame, members: pd.DataFrame, draft: Draft) -> pd.DataF
     # A trench crosses square, and only an overhead line may slant.
     may_cross = (spans["step"] == 0) | ~(roads.is_buried(start) | roads.is_buried(end))
     return spans[spans["crossings"] <= np.maximum(fewest * (spans["step"] < 2), may_cross)]
+
+
+def _passes_pole(ends: Ints, draft: Draft) -> Bools:
+    """Spans that brush a pole through which two others lead. A plan could hang all three side by side."""
+    tree = shapely.STRtree(shapely.points(draft.xy))
+    span, pole = tree.query(segments(*draft.tips(ends)), "dwithin", BRUSH_M)
+    legs = [np.isin(edge_keys(np.column_stack([tip, pole])), edge_keys(ends)) for tip in ends[span].T]
+    return mask_of(span[legs[0] & legs[1]], len(ends))
 
 
 def _twins(spans: pd.DataFrame, draft: Draft) -> Bools:

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Floats, Ints, distances, segments
+from pseeds_gis.graph.arrays import Bools, Floats, Ints, distances, segments
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.streets.runs import FILLER, JUNCTION, Runs, Stations, points_along
 
@@ -65,8 +65,8 @@ def with_insets(stations: Stations, runs: Runs, draft: Draft) -> tuple[Stations,
     """The stations, with more where spans need them, and how far inside each verge their spans need them."""
     for halving in range(HALVINGS + 1):
         gaps, insets_m = stations.gaps(), _span_insets_m(stations, runs, draft)
-        tight = np.isinf(insets_m).all(axis=1) & (np.diff(stations.along_m)[gaps] > 2.1 * draft.spacing_m)
-        tight = gaps[tight & ((stations.pole[gaps] < 0) | (stations.pole[gaps + 1] < 0))]
+        blocked = np.isinf(insets_m).all(axis=1) & (np.diff(stations.along_m)[gaps] > 2.1 * draft.spacing_m)
+        tight = gaps[blocked & ((stations.pole[gaps] < 0) | (stations.pole[gaps + 1] < 0))]
         if halving == HALVINGS or not len(tight):
             break
         middle_m = (stations.along_m[tight] + stations.along_m[tight + 1]) / 2
@@ -78,7 +78,7 @@ def with_insets(stations: Stations, runs: Runs, draft: Draft) -> tuple[Stations,
     return stations, at_station
 
 
-def _is_worse_side(insets_m: Floats, draft: Draft) -> Floats:
+def _is_worse_side(insets_m: Floats, draft: Draft) -> Bools:
     """Sides that would put a pole in the carriageway, well further than the other side would."""
     return np.asarray((insets_m > draft.rules.verge_m + 0.01) & (insets_m > insets_m[:, ::-1] + WORSE_M))
 

@@ -12,6 +12,7 @@ from pseeds_gis.findings import Finding, InputError
 from pseeds_gis.graph.arrays import Bools, Floats, Ints, mask_of, nearest, shapes_of
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
+from pseeds_gis.graph.roads import SPARE_M
 from pseeds_gis.read.layers import Layers
 
 
@@ -87,6 +88,13 @@ def site_poles(sites: Sites, base: CandidateGraph, draft: Draft) -> Bools:
     return np.asarray(
         ((listed | _generates(sites, draft)) & ~_barred_poles(sites, draft)) | forced | standing
     )
+
+
+def room_for_units(draft: Draft) -> Bools:
+    """Any pole can hold a transformer. On the ground it needs the whole verge, if that is to be had."""
+    roads, label = draft.terrain.roads, draft.components()
+    roomy = ~roads.is_buried(draft.xy) | (roads.inset_m(draft.xy) < SPARE_M)
+    return np.asarray(roomy | ~np.isin(label, label[roomy & (draft.poles["room"] > 0)]))
 
 
 def apply_sites(nodes: gpd.GeoDataFrame, pole: Ints, usable: Bools, sites: Sites, draft: Draft) -> None:

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans import schema
+from pseeds_gis.plans.layers.construction import route_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
 from pseeds_gis.problem.build import connected_today
 from pseeds_gis.problem.phases import PHASE_NAMES
@@ -60,6 +61,7 @@ def service_drops(outcome: Outcome) -> gpd.GeoDataFrame:
         trafo_id=outcome.circuits[at],
         action=np.select(cases, ["keep", "replace"], "new").astype(object),
         length_m=drops["length_m"],
+        **route_fields(drops, ~drops["existing"], outcome),
         r_ohm=outcome.problem.drops.r_ohm[rows],
         cost=outcome.problem.drops.cost[rows],
     )

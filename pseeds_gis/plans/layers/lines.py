@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.plans import schema
+from pseeds_gis.plans.layers.construction import route_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick, unused_ids
 from pseeds_gis.problem.equipment import LINE_VALUES
 from pseeds_gis.problem.phases import PHASE_NAMES
@@ -39,6 +40,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
         old_cond=old_names,
         phases=PHASE_NAMES[types.phases[hung]],
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
+        **route_fields(spans, existing < 0, outcome),
         wire_m=sections.length_m[rows],
         **{name: getattr(types, name)[hung] for name in LINE_VALUES},
         current_a=np.where(live, np.fmax.reduce(result.current_a[rows], axis=1), np.nan),
@@ -68,6 +70,7 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         from_node=outcome.node_ids[sections.from_node[rows]],
         to_node=outcome.node_ids[sections.to_node[rows]],
         action="new",
+        **route_fields(spans, sections.existing[rows] < 0, outcome),
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
         cost=sections.primary_cost[rows],
     )

@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans import schema
+from pseeds_gis.plans.layers.construction import buried_kinds
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
 from pseeds_gis.tables import make_table
 from solver.problem import Floats
@@ -25,7 +26,8 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
         node_id=outcome.node_ids[rows],
         pole_id=np.where(pole_ids == "", outcome.node_ids[rows], pole_ids),
         action=np.where(new_poles[poles[rows]], "new", "keep").astype(object),
-        kind=_pole_kinds(outcome)[poles[rows]],
+        kind=np.where(table["buried"], buried_kinds(outcome), _pole_kinds(outcome)[poles])[rows],
+        buried=table["buried"].to_numpy()[rows],
         trafo_id=outcome.circuits[rows],
         v_min_pu=np.fmin.reduce(v_pu, axis=1),
         v_a_pu=v_pu[:, 0],
@@ -51,6 +53,7 @@ def _pole_kinds(outcome: Outcome) -> Objects:
     """Per pole, from the directions in which lines leave it once the plan is built."""
     problem, design, poles = outcome.problem, outcome.design, outcome.poles
     hangs = (design.conductor >= 0) | design.primary | (outcome.lv_spans & ~outcome.take_down)
+    hangs &= ~outcome.graph.spans["buried"].to_numpy(bool)
     ends = poles[np.column_stack([problem.sections.from_node[hangs], problem.sections.to_node[hangs]])]
     ends = ends[ends[:, 0] != ends[:, 1]]
     pole, neighbour = np.unique(np.vstack([ends, ends[:, ::-1]]), axis=0).T

@@ -1,0 +1,109 @@
+"""Findings at the places where a plan could not keep a rule of construction."""
+
+from collections.abc import Iterator, Mapping
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import shapes_of
+from pseeds_gis.graph.open_ground.layout import POLE_GAP_M, clashes
+from pseeds_gis.plans.layers.lines import primary_spans
+from pseeds_gis.plans.outcome import Outcome
+
+Tables = Mapping[str, gpd.GeoDataFrame]
+#: They are about one design, so an edited plan gets its own.
+CONSTRUCTION_CODES = frozenset(
+    {"span_near_wall", "drop_over_roof", "pole_in_street", "pole_near_street", "mixed_cables", "spans_clash"}
+)
+
+
+def construction_findings(outcome: Outcome, tables: Tables) -> list[Finding]:
+    return [
+        *_walls(outcome, tables),
+        *_roofs(outcome),
+        *_poles(outcome),
+        *_clashes(outcome),
+        *_cables(outcome, tables),
+    ]
+
+
+def _walls(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
+    spans = outcome.graph.spans
+    limit_m = outcome.settings.construction.wall_clearance_m
+    for layer, rows in (("lv_lines", np.flatnonzero(outcome.lv_spans)), ("mv_lines", primary_spans(outcome))):
+        for row in np.flatnonzero(spans["near_wall"].to_numpy(bool)[rows]).tolist():
+            line, buildings = spans.geometry.iat[rows[row]], tables["buildings"]
+            gap = shapely.shortest_line(line, buildings.geometry.iat[buildings.sindex.nearest(line)[1, 0]])
+            where = f"{gap.length:.1f} m from a wall" if gap.length else "over a roof"
+            message = (
+                f"The span passes {where}, and should keep {limit_m:g} m from it. Move a pole, or guard the "
+                "span on site, which is priced."
+            )
+            name = tables[layer]["line_id"].iat[row]
+            yield Finding("warning", "span_near_wall", message, layer, name, shapely.get_point(gap, 0))
+
+
+def _roofs(outcome: Outcome) -> Iterator[Finding]:
+    drops = outcome.graph.drops.iloc[outcome.design.drop[outcome.design.drop >= 0]]
+    for drop in drops[drops["over_roof"]].itertuples():
+        message = (
+            f"The service cable passes {'under a building' if drop.buried else 'over a roof'} on its way. "
+            "Get the owner's consent, or, if the footprints are parts of one building, group them."
+        )
+        name = outcome.graph.customers["cust_id"].iat[drop.customer]
+        yield Finding("warning", "drop_over_roof", message, "customers", name, drop.geometry.centroid)
+
+
+def _poles(outcome: Outcome) -> Iterator[Finding]:
+    nodes = outcome.graph.nodes
+    nodes = nodes[outcome.used_nodes & (nodes["siting"] != "").to_numpy()]
+    for name, siting, place in zip(nodes["node_id"], nodes["siting"], shapes_of(nodes), strict=True):
+        if siting == "street":
+            message = (
+                "It stands in a junction, or nearer to a centre line than construction.least_offset_m. "
+                "Move it to the verge."
+            )
+            yield Finding("warning", "pole_in_street", message, "nodes", name, place)
+        else:
+            message = (
+                "It stands within the width that the street is taken to have, as where houses leave no "
+                "verge. Check the kerb on site, or give the street's width_m."
+            )
+            yield Finding("info", "pole_near_street", message, "nodes", name, place)
+
+
+def _clashes(outcome: Outcome) -> Iterator[Finding]:
+    """Among the new overhead spans. With poles on the centre line, the candidates rule these out."""
+    graph, sections = outcome.graph, outcome.problem.sections
+    if not outcome.settings.construction.verge:
+        return
+    strung = (outcome.design.conductor >= 0) | outcome.design.primary
+    spans = graph.spans[
+        strung & ~graph.spans["kind"].isin(["existing", "section", "jumper"]) & ~graph.spans["buried"]
+    ]
+    ends = np.column_stack([sections.from_node, sections.to_node])[spans.index]
+    poles = np.flatnonzero(outcome.used_nodes & ~graph.nodes["buried"])
+    crossing, brushing = clashes(shapely.get_coordinates(outcome.node_points), ends, poles)
+    names, lines = [" to ".join(pair) for pair in outcome.node_ids[ends]], shapes_of(spans)
+    for one, other in crossing.tolist():
+        message = f"The spans {names[one]} and {names[other]} cross. Hang them at different heights."
+        place = shapely.intersection(lines[one], lines[other]).centroid
+        yield Finding("warning", "spans_clash", message, "nodes", outcome.node_ids[ends[one, 0]], place)
+    for span, pole in brushing.tolist():
+        message = f"The span {names[span]} passes within {POLE_GAP_M:g} m of it. Let the pole carry that too."
+        yield Finding(
+            "warning", "spans_clash", message, "nodes", outcome.node_ids[pole], outcome.node_points[pole]
+        )
+
+
+def _cables(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
+    lines, placement = tables["lv_lines"], outcome.settings.construction.placement
+    lines = lines[(lines["action"] == "new") & (lines["length_m"] > 0)]
+    if other_m := lines["length_m"][lines["buried"] != (placement == "buried")].sum():
+        message = (
+            f"{other_m:,.0f} m of LV line are not {placement}, but are sized and priced from the same "
+            "catalogue of cables. Order their equivalents, and check the ratings."
+        )
+        yield Finding("info", "mixed_cables", message, "lv_lines")

@@ -1,0 +1,150 @@
+"""A plan's poles, spans and drops in a form that is cheap to change, and to change back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from pseeds_gis.graph.arrays import Bools, Ints, mask_of, shapes_of
+from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.problem.construction import span_extra_cost
+from pseeds_gis.refine.headroom import customer_headroom_pct, fall_pct_m, node_headroom_pct
+from pseeds_gis.refine.plane import Points, points_of, xy_of
+
+#: Poles and spans that a move may meet stood within this many spans of it at first.
+NEAR_SPANS = 2.2
+
+
+@dataclass(frozen=True)
+class Move:
+    """A pole goes to a new place, where it may also stand in for its neighbour `gone`."""
+
+    pole: int
+    gone: int  #: -1 for none
+    place: complex
+    customers: Ints  #: all those of both poles
+    hung_on: Ints  #: the pole of each
+    walls: Points
+
+
+@dataclass(frozen=True)
+class Done:
+    """A move that was made, as what it takes to undo it."""
+
+    back: Move
+    spans: dict[int, list[int]]  #: the ends that they had
+
+
+class Sketch:
+    """Rows are those of the outcome's graph. Only the spans that stand once the plan is built are in `at`."""
+
+    def __init__(self, outcome: Outcome, fixed: Bools) -> None:
+        graph, design, result = outcome.graph, outcome.design, outcome.evaluation
+        spans, count = graph.spans, len(graph.nodes)
+        self.place = points_of(shapely.get_coordinates(shapes_of(graph.nodes)))
+        self.ends: Ints = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
+        self.strung = outcome.lv_spans | design.primary
+        self.standing = outcome.used_nodes | graph.nodes["existing"].to_numpy(bool)
+        self.at: list[list[int]] = [[] for _ in range(count)]
+        for span in np.flatnonzero(self.strung).tolist():
+            for node in self.ends[span]:
+                self.at[node].append(span)
+        self.circuit, self.has_unit = result.root, design.transformer >= 0
+        self.feeder = result.feeder
+        self.phases = ~np.isnan(result.v_pu) @ np.array([1, 2, 4])
+        self.max_drops = outcome.problem.nodes.max_drops
+        self.shapes, self.hung_on = shapes_of(graph.customers), outcome.customer_nodes.copy()
+        self.customer_phases = result.phases
+        self.walls = np.zeros(len(self.shapes), dtype=complex)
+        self.served: list[list[int]] = [[] for _ in range(count)]
+        who = np.flatnonzero(design.drop >= 0)
+        drops = graph.drops.iloc[design.drop[who]]
+        self.walls[who] = points_of(shapely.get_coordinates(shapely.get_point(shapes_of(drops), -1)))
+        # A stored plan knows a customer only as a point, and where its drop ends.
+        self.shapes = np.where(
+            shapely.get_dimensions(self.shapes) == 2, self.shapes, shapely.points(xy_of(self.walls))
+        )
+        for customer in who.tolist():
+            self.served[self.hung_on[customer]].append(customer)
+        self.first_walls = self.walls.copy()
+        self.over_roof = mask_of(who[drops["over_roof"].to_numpy(bool)], len(self.shapes))
+        # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
+        bound = self.strung & (spans["kind"].isin(["existing", "section", "jumper"]) | spans["buried"])
+        bound = (bound | (self.strung & (spans["extra_cost"] > 0))).to_numpy()
+        fixed = (
+            fixed | mask_of(self.ends[bound], count) | mask_of(drops["node"][drops["extra_cost"] > 0], count)
+        )
+        nodes = graph.nodes
+        self.free = (nodes["generated"] & ~nodes["existing"] & ~nodes["mv_source"]).to_numpy() & ~fixed
+        self.stayed = ~(nodes["existing"] | nodes["buried"]).to_numpy(bool)
+        self.pulls = ~spans["buried"].to_numpy(bool)
+        self.on_street = (spans["kind"] == "street").to_numpy()
+        self.lines = (design.conductor >= 0).astype(int) + design.primary
+        cost = result.line_cost + np.where(design.primary, outcome.problem.sections.primary_cost, 0.0)
+        cost += outcome.problem.economics.kwh_value * np.nan_to_num(result.line_loss_kwh)
+        cost -= self.lines * span_extra_cost(spans, outcome.settings.costs)
+        #: Of one more metre of each span, with its losses.
+        self.price_m = cost / np.maximum(spans["length_m"].to_numpy(), 1.0)
+        self.fall_pct_m, self.headroom_pct = fall_pct_m(outcome), node_headroom_pct(outcome)
+        self.customer_headroom_pct = np.maximum(customer_headroom_pct(outcome), 0.0)
+        self._poles = np.flatnonzero(self.standing)
+        self._tree = KDTree(xy_of(self.place[self._poles]))
+        self._reach_m = NEAR_SPANS * outcome.settings.graph.max_span_m
+
+    def other_end(self, span: int, node: int) -> int:
+        return int(self.ends[span, 0] + self.ends[span, 1] - node)
+
+    def parent_of(self, node: int) -> int:
+        """The next pole towards the transformer, or -1."""
+        return self.other_end(self.feeder[node], node) if self.feeder[node] >= 0 else -1
+
+    def neighbours(self, node: int) -> list[int]:
+        return [self.other_end(span, node) for span in self.at[node]]
+
+    def room(self, node: int) -> int:
+        """Drops that the pole can still take."""
+        return max(int(self.max_drops[node]) - len(self.served[node]), 0)
+
+    def pull(self, node: int) -> tuple[complex, int]:
+        """The sum of the unit vectors of a pole's overhead spans, and how many it has."""
+        ways = [
+            self.place[self.other_end(s, node)] - self.place[node] for s in self.at[node] if self.pulls[s]
+        ]
+        return sum((way / abs(way) for way in ways if way), 0j), len(ways)
+
+    def poles_near(self, node: int) -> Ints:
+        place = self.place[node]
+        poles = self._poles[self._tree.query_ball_point((place.real, place.imag), self._reach_m)]
+        return np.asarray(poles[self.standing[poles]])
+
+    def make(self, move: Move) -> Done:
+        who, gone = move.customers, move.gone
+        back = replace(move, place=self.place[move.pole], hung_on=self.hung_on[who], walls=self.walls[who])
+        done = Done(back, {span: self.ends[span].tolist() for span in (self.at[gone] if gone >= 0 else ())})
+        for span, ends in done.spans.items():
+            self._string(span, [move.pole if end == gone else end for end in ends])
+        self._put(move, standing=False)
+        return done
+
+    def undo(self, done: Done) -> None:
+        for span, ends in done.spans.items():
+            self._string(span, ends)
+        self._put(done.back, standing=True)
+
+    def _string(self, span: int, ends: list[int]) -> None:
+        """Give a span other ends. With both on one pole, it is gone."""
+        for node in self.ends[span] if self.strung[span] else ():
+            self.at[node].remove(span)
+        self.ends[span], self.strung[span] = ends, ends[0] != ends[1]
+        for node in ends if self.strung[span] else ():
+            self.at[node].append(span)
+
+    def _put(self, move: Move, *, standing: bool) -> None:
+        self.place[move.pole] = move.place
+        if move.gone >= 0:
+            self.standing[move.gone] = standing
+        for customer, pole in zip(move.customers.tolist(), move.hung_on.tolist(), strict=True):
+            self.served[self.hung_on[customer]].remove(customer)
+            self.served[pole].append(customer)
+        self.hung_on[move.customers], self.walls[move.customers] = move.hung_on, move.walls

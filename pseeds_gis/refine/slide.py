@@ -1,0 +1,132 @@
+"""Sweeps of moves over all the poles, each checked by the solver's evaluation."""
+
+from collections import defaultdict
+from dataclasses import replace
+from itertools import count
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from pseeds_gis.graph.arrays import Bools, segments, shapes_of
+from pseeds_gis.graph.terrain import Terrain
+from pseeds_gis.plans.outcome import Outcome, pick
+from pseeds_gis.plans.violations import LIMITS
+from pseeds_gis.refine.clashes import clashing_poles
+from pseeds_gis.refine.moves import Spot
+from pseeds_gis.refine.plane import points_of, xy_of
+from pseeds_gis.refine.redraw import redrawn, reshaped, spare_taps
+from pseeds_gis.refine.sketch import Done, Sketch
+
+SWEEPS = 3
+#: A circuit that breaks a limit takes back half of its sweep's moves, up to this often, and then all.
+HALVINGS = 2
+
+
+def slide_poles(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Outcome:
+    """The outcome with its free poles moved or left out, if that is cheaper and breaks no further limit."""
+    waiting = outcome.used_nodes
+    for sweep in range(SWEEPS):
+        sketch = Sketch(outcome, fixed)
+        poles = np.flatnonzero(waiting & sketch.free & sketch.standing)[:: (-1) ** sweep]
+        log, waiting = _sweep(poles.tolist(), sketch, terrain, outcome)
+        if not log:
+            break
+        found = _within_limits(log, sketch, outcome, terrain)
+        now, then = found.evaluation, outcome.evaluation
+        if len(now.violations) <= len(then.violations) and now.total < then.total:
+            outcome = found
+    return outcome
+
+
+def _within_limits(log: dict[int, list[Done]], sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:
+    """The sketch's outcome, once each circuit that breaks a limit has taken back enough of its moves."""
+    for halving in count():
+        found = _outcome_of(sketch, outcome, terrain)
+        if not (broken := [log[circuit] for circuit in _broken_circuits(found) if log.get(circuit)]):
+            break
+        for moves in broken:
+            for _ in range(len(moves) - (len(moves) // 2 if halving < HALVINGS else 0)):
+                sketch.undo(moves.pop())
+    return found
+
+
+def _sweep(
+    poles: list[int], sketch: Sketch, terrain: Terrain, outcome: Outcome
+) -> tuple[dict[int, list[Done]], Bools]:
+    """The moves made in each circuit, and the poles that are worth another look.
+
+    No move rests on a pole that another circuit has moved, so each circuit can take its own back.
+    """
+    log: defaultdict[int, list[Done]] = defaultdict(list)
+    moved_by: dict[int, int] = {}
+    held_by: defaultdict[int, set[int]] = defaultdict(set)
+    again, clashing = np.zeros(len(sketch.free), dtype=bool), clashing_poles(sketch)
+    for pole in poles:
+        for kept, gone in _options(pole, sketch):
+            spot, circuit = Spot(kept, gone, sketch, terrain, outcome.settings), int(sketch.circuit[kept])
+            touched = [*spot.own, *spot.neighbours]
+            if any(moved_by.get(node, circuit) != circuit for node in touched) or any(
+                held_by[node] - {circuit} for node in spot.own
+            ):
+                again[pole] = True
+            elif move := spot.best_move(clashing=bool(clashing[spot.own].any())):
+                log[circuit].append(sketch.make(move))
+                moved_by |= dict.fromkeys(spot.own, circuit)
+                for node in touched:
+                    held_by[node].add(circuit)
+                again[touched] = True
+                break
+    return log, again
+
+
+def _options(pole: int, sketch: Sketch) -> list[tuple[int, int]]:
+    """The pole that would stay, and the one that would go or -1: first each merger, and last a plain move."""
+    if not sketch.standing[pole]:
+        return []
+    mergers = [
+        (other, pole)
+        for other in sketch.neighbours(pole)
+        if not sketch.has_unit[pole] and (sketch.circuit[pole] < 0 or sketch.parent_of(pole) == other)
+    ]
+    return [*mergers, (pole, -1)]
+
+
+def _broken_circuits(outcome: Outcome) -> list[int]:
+    sections, root = outcome.problem.sections, outcome.evaluation.root
+    nodes = {
+        "lv_lines": sections.from_node,
+        "customers": outcome.customer_nodes,
+        "": np.empty(0, dtype=np.int64),
+    }
+    found = set()
+    for violation in outcome.evaluation.violations:
+        layer = LIMITS[violation.kind][1]
+        if violation.index >= 0 and violation.kind != "stock":
+            found.add(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
+    return sorted(found)
+
+
+def _outcome_of(sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:
+    graph, design = outcome.graph, outcome.design
+    shapes = shapes_of(graph.nodes).copy()
+    moved = sketch.place != points_of(shapely.get_coordinates(shapes))
+    shapes[moved] = shapely.points(xy_of(sketch.place[moved]))
+    nodes = graph.nodes.assign(geometry=gpd.GeoSeries(shapes, crs=graph.crs))
+    ends = sketch.ends
+    restrung = (ends != graph.spans[["from_idx", "to_idx"]].to_numpy()) | moved[ends]
+    rows = np.flatnonzero(restrung.any(axis=1) & sketch.strung)
+    lines = segments(*(xy_of(sketch.place[tip]) for tip in ends[rows].T))
+    spans = reshaped(graph.spans.assign(from_idx=ends[:, 0], to_idx=ends[:, 1]), rows, lines)
+    who = np.flatnonzero(
+        (sketch.hung_on != outcome.customer_nodes)
+        | pick(moved, sketch.hung_on, False)
+        | (sketch.walls != sketch.first_walls)
+    )
+    at = graph.drops["node"].to_numpy(copy=True)
+    at[design.drop[who]] = sketch.hung_on[who]
+    lines = segments(xy_of(sketch.place[sketch.hung_on[who]]), xy_of(sketch.walls[who]))
+    drops = reshaped(graph.drops.assign(node=at), design.drop[who], lines)
+    kept = sketch.strung | spare_taps(outcome, moved | (outcome.used_nodes & ~sketch.standing))
+    graph = replace(graph, nodes=nodes, spans=spans, drops=drops)
+    return redrawn(replace(outcome, graph=graph), kept, terrain)
