@@ -176,3 +176,9 @@ def test_a_relational_export_gives_the_drops_of_its_own_cables(export, tmp_path)
     assert pseeds_gis.evaluate(tmp_path / "out").customers.drop_pct.tolist() == approx(
         plan.customers.drop_pct.tolist()
     )
+
+
+def test_a_table_that_a_spreadsheet_has_saved(tmp_path):
+    text = "MEDIDOR,year,kva\n-,-,-\n7.0,2024.0,1.0\n8.0,2024.0,2.0\n8.0,2023.0,5.0\nM9,2024.0,3.0\n"
+    layers = read(**options(tmp_path, text, join={"keep": {"year": 2024}}))
+    assert kva(layers) == [1, 2, 3] and not said(layers, "join_unused")

@@ -61,7 +61,7 @@ def with_cables(
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
-    return np.divide(part, whole, out=np.ones(len(part)), where=whole > 0)
+    return np.asarray(np.divide(part, whole, out=np.ones(len(part)), where=whole > 0))
 
 
 def _completed(layers: Layers, usual_r_ohm_km: float) -> pd.DataFrame:

@@ -123,7 +123,7 @@ def _cell_value(cell: Any) -> Any:
 
 
 def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: bool) -> pd.DataFrame:
-    used = (row for row in rows if any(map(text_of, row[1])) and not _is_comment(row[1]))
+    used = (row for row in rows if _says_anything(row[1]) and not _is_comment(row[1]))
     kept = list(islice(used, most + _HEADER_WITHIN_ROWS))
     if not kept:
         return pd.DataFrame()
@@ -140,6 +140,11 @@ def _table(rows: Iterator[Row], shown: str, known: Known, most: int, *, strict: 
     table = table.loc[:, [bool(name) for name in names]]
     table.attrs["units"] = header.units
     return table
+
+
+def _says_anything(cells: Sequence[Any]) -> bool:
+    """A rule under the header, or a row of units that are all dashes, does not."""
+    return any(text_of(cell).strip("-=\u2013\u2014") for cell in cells)
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:

@@ -91,6 +91,7 @@ def _shapes_from_columns(sheet: Sheet) -> None:
             fix = "which is not WKT geometry. Correct it, or name the x and y columns."
             sheet.note("error", "geometry_unreadable", lambda i: f"{sheet.quote('wkt', i)}, {fix}", wrong)
             sheet.shapes = shapely.force_2d(shapes)
+            sheet.take(~wrong)
             return
     if sheet.has("x") and sheet.has("y"):
         _read_angles(sheet)

@@ -1,9 +1,11 @@
 """The row filters of a layer."""
 
+import re
+
 import numpy as np
 
 from pseeds_gis.read.report import listing
-from pseeds_gis.read.table.cells import Mask, among, folded, texts_of, value_key
+from pseeds_gis.read.table.cells import Mask, among, folded, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.settings.inputs import Value
@@ -25,7 +27,10 @@ def wanted_rows(sheet: Sheet) -> Mask:
 def _matching(sheet: Sheet, name: str, values: tuple[Value, ...]) -> Mask:
     texts = folded(texts_of(sheet.table[their_column(name, sheet.table, sheet.where)]))
     keys = {value_key(value) for value in values}
-    matching = among(texts, keys)
+    # A spreadsheet may have written the year 2024 as 2024.0.
+    matching = among(texts, keys) | among(
+        per_value(texts, lambda text: re.sub(r"^(-?\d+)[.,]00?$", r"\1", text)), keys
+    )
     if "*" in keys:
         matching |= texts != ""
     if not matching.any():

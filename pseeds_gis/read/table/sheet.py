@@ -200,15 +200,8 @@ class Sheet:
         written[~stored] = np.array([unit for _, unit in parts], dtype=object)[codes]
         mark = self.io.decimal or self._decimal_mark(readings)
         thousands = bool(self.io.decimal) or any(reading.grouped for reading in readings)
-        in_our_unit = name not in self.spec.scale and all(
-            units.factor(name, unit) in (None, 1) for _, unit in parts
-        )
-        if (
-            not thousands
-            and in_our_unit
-            and units.factor(name, self.units.get(self.columns.get(name, ""), "")) in (None, 1)
-        ):
-            mark, thousands = self._by_size(name, readings, mark)
+        if not thousands and (sized := self._mark_by_size(name, readings, {unit for _, unit in parts})):
+            mark, thousands = sized, True
         settled = [numbers.settle(reading, mark, thousands=thousands) for reading in readings]
         values[~stored] = np.array(settled, dtype=float)[codes]
         failed, no_number = np.zeros((2, len(cells)), dtype=bool)
@@ -227,19 +220,21 @@ class Sheet:
         )
         return values, written
 
-    def _by_size(
-        self, name: str, readings: list[numbers.Reading], mark: str | None
-    ) -> tuple[str | None, bool]:
-        """The decimal mark, and whether the size of the numbers shows that the other one marks thousands."""
-        if not (sized := numbers.mark_by_size(readings, name)):
-            return mark, False
+    def _mark_by_size(self, name: str, readings: list[numbers.Reading], written: set[str]) -> str | None:
+        """The decimal mark, where the size of the numbers shows that the other one marks thousands."""
+        written = written | {self.units.get(self.columns.get(name, ""), "")}
+        converted = name in self.spec.scale or any(
+            units.factor(name, unit) not in (None, 1) for unit in written
+        )
+        if converted or not (sized := numbers.mark_by_size(readings, name)):
+            return None
         example = "1,800" if sized == "." else "1.800"
         message = (
             f"In {self.columns.get(name, name)}, a number such as {example} is read as 1800, with a mark for "
             'thousands, since 1.8 does not suit the column. Set io.decimal to "." or "," to settle it.'
         )
         self.say("warning", "thousands_inferred", message)
-        return sized, True
+        return sized
 
     def states_unit(self, name: str) -> bool:
         """Whether `scale`, a row of units or the cells give the unit, or the heading another than ours."""
