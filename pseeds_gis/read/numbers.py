@@ -89,7 +89,7 @@ def mark_by_size(readings: Sequence[Reading], column: str) -> str | None:
     if (
         column not in LEAST_USUAL
         or len(marks) != 1
-        or proved_marks(readings)
+        or proved_marks(readings) - marks
         or max(whole, default=0) >= 1000
     ):
         return None
