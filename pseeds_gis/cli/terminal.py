@@ -132,7 +132,12 @@ class Terminal:
 
 def _print(console: Console, lines: Iterable[str], style: str | None = None) -> None:
     for line in lines:
-        console.print(_CONTROL_CODES.sub(lambda code: repr(code[0])[1:-1], line), style=style)
+        try:
+            console.print(_CONTROL_CODES.sub(lambda code: repr(code[0])[1:-1], line), style=style)
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # Windows' word for a closed pipe
+                raise
+            console.on_broken_pipe()
 
 
 def _explain(error: BaseException | None) -> list[str]:

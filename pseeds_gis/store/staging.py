@@ -18,6 +18,11 @@ from pseeds_gis.store.locks import writing
 
 _PREFIX = ".pseeds-writing-"
 _JOURNAL = "moves.json"
+#: How much longer a file's path is while it is written, with SQLite's journal beside it.
+ADDED_LENGTH = len(f"{_PREFIX}12345678/new/-journal")
+#: Windows' numbers for "access denied" and "in use", and the pauses before a move is tried again.
+_HELD = (5, 32)
+_PAUSES_S = (0.05, 0.2, 0.5, 1.0, 2.0)
 #: A hidden folder younger than this may belong to a run that is still writing.
 _ABANDONED_AFTER_S = 24 * 3600
 
@@ -63,12 +68,25 @@ def _swap(aside: Path, names: Sequence[str]) -> None:
     draft.write_text(json.dumps({"leaving": leaving, "arriving": arriving}), encoding="utf-8")
     for path in (draft, *(aside / "new" / name for name in arriving)):
         _flush(path)
-    draft.replace(aside / _JOURNAL)
+    _move(draft, aside / _JOURNAL)
     for name in leaving:
-        (folder / name).replace(aside / "old" / name)
+        _move(folder / name, aside / "old" / name)
     for name in arriving:
-        (aside / "new" / name).replace(folder / name)
+        _move(aside / "new" / name, folder / name)
     (aside / _JOURNAL).unlink()
+
+
+def _move(path: Path, target: Path) -> None:
+    """On Windows a virus scanner or a synchronised drive may hold a new file for a moment."""
+    for pause_s in _PAUSES_S:
+        try:
+            path.replace(target)
+            return
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _HELD:
+                raise
+        time.sleep(pause_s)
+    path.replace(target)
 
 
 def _flush(path: Path) -> None:
@@ -86,10 +104,10 @@ def _undo(aside: Path) -> None:
         moves = json.loads(journal.read_text(encoding="utf-8"))
         for name in (Path(entry).name for entry in reversed(moves["arriving"])):
             if not (aside / "new" / name).exists() and (folder / name).exists():
-                (folder / name).replace(aside / "new" / name)
+                _move(folder / name, aside / "new" / name)
         for name in (Path(entry).name for entry in reversed(moves["leaving"])):
             if os.path.lexists(aside / "old" / name):
-                (aside / "old" / name).replace(folder / name)
+                _move(aside / "old" / name, folder / name)
         journal.unlink()
     except OSError as error:
         raise refusal(

@@ -1,20 +1,20 @@
 """Checks of the place to write to, made before any work is spent on what goes there."""
 
-import errno
 import os
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from pseeds_gis.findings import Finding, InputError, refusal
-from pseeds_gis.store.staging import recover
+from pseeds_gis.store.staging import ADDED_LENGTH, recover
+from pseeds_gis.write.system import in_use, longest_path
 
 
 def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     """Raise InputError unless the files called `names` may be written into `folder`."""
     try:
+        _check_length(folder, names)
         _check_writable(folder)
         recover(folder)
         present = [folder / name for name in names if os.path.lexists(folder / name)]
@@ -41,6 +41,13 @@ def named_as_inputs(summary: Mapping[str, Any], folder: Path, names: Iterable[st
     return [folder / name for name in names if name.casefold() in files]
 
 
+def _check_length(folder: Path, names: Sequence[str]) -> None:
+    needed = len(str(folder.absolute() / max(names, key=len, default=""))) + ADDED_LENGTH
+    if (limit := longest_path()) and needed > limit:
+        cause = f"Windows allows {limit} characters in a path, and writing here would need {needed}"
+        raise _unwritable(folder, cause)
+
+
 def _check_writable(folder: Path) -> None:
     with suppress(FileNotFoundError, NotADirectoryError):
         folder.stat()  # raises for a name that the file system cannot hold
@@ -62,36 +69,9 @@ def _faults(path: Path, inputs: Sequence[Path], *, overwrite: bool) -> Iterator[
     elif path.exists() and any(path.samefile(source) for source in inputs):
         message = "An input has this name, and inputs are never written to. Choose another output folder."
         yield Finding("error", "output_is_input", message, file=str(path))
-    elif overwrite and _in_use(path):
+    elif overwrite and in_use(path):
         message = (
             "Another program has this file open. Close it there (in QGIS, remove its layers), or choose "
             "another output folder."
         )
         yield Finding("error", "output_locked", message, file=str(path))
-
-
-if sys.platform == "win32":
-
-    def _in_use(path: Path) -> bool:
-        """Windows refuses to rename an open file, even to its own name."""
-        try:
-            path.rename(path)
-        except OSError as error:
-            return error.errno == errno.EACCES
-        return False
-
-else:
-
-    def _in_use(path: Path) -> bool:
-        """Whether a program holds a lock, as SQLite does for QGIS, which would go on editing a lost file."""
-        import fcntl
-
-        try:
-            with path.open("rb+") as file:
-                try:
-                    fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except OSError as error:
-                    return error.errno in (errno.EACCES, errno.EAGAIN)
-        except OSError:
-            pass  # A read-only file cannot be asked, but it can be replaced.
-        return False
