@@ -1,10 +1,10 @@
 """What each command does."""
 
+import os
 import shutil
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import typer
@@ -13,16 +13,13 @@ from pseeds_gis.cli import report
 from pseeds_gis.cli.terminal import LIMIT_BROKEN, Terminal
 from pseeds_gis.findings import refusal
 from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
+from pseeds_gis.sample import sample_folder
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
 from pseeds_gis.store.locks import reserved
 
 if TYPE_CHECKING:
     from pseeds_gis.plans.data import PlanData
-
-_PACKAGE = Path(__file__).parent.parent
-#: The sample is inside the package in a wheel, and beside it in a checkout.
-_SAMPLES = (_PACKAGE / "samples" / "barrio", _PACKAGE.parent / "sample_layers" / "barrio")
 
 
 def solve(job: Job, folder: Path, terminal: Terminal) -> None:
@@ -32,7 +29,7 @@ def solve(job: Job, folder: Path, terminal: Terminal) -> None:
 
 def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal) -> None:
     """Plan the sample, and leave a copy of its layers beside the plan."""
-    sample, copy = next(filter(Path.is_dir, _SAMPLES), _SAMPLES[0]), folder / "barrio"
+    sample, copy = sample_folder(), folder / "barrio"
     _check_free(copy, terminal)
     if copy.resolve() == sample.resolve():
         raise refusal(
@@ -96,7 +93,7 @@ def write_project(
     terminal.say([f"Wrote {file}. Read it through, then run: pseeds plan {quoted} -o out"])
 
 
-def write_plugin(file: Path, terminal: Terminal) -> None:
+def write_plugin(file: Path, publisher: Mapping[str, str], terminal: Terminal) -> None:
     """Write the QGIS plugin's zip."""
     from pseeds_gis.qgis_plugin.archive import plugin_zip
 
@@ -107,7 +104,7 @@ def write_plugin(file: Path, terminal: Terminal) -> None:
             "bad_option", "QGIS installs a plugin from a zip. End the name in .zip.", file=str(file)
         )
     _check_free(file, terminal)
-    _write_whole(file, plugin_zip())
+    _write_whole(file, plugin_zip(publisher))
     terminal.say([f"Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."])
 
 
@@ -172,6 +169,10 @@ def _check_free(path: Path, terminal: Terminal) -> None:
 def _write_whole(file: Path, content: bytes) -> None:
     """Write aside and move into place, so that a failure leaves the earlier file whole."""
     file.parent.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(dir=file.parent, prefix=".pseeds-") as aside:
-        (Path(aside) / file.name).write_bytes(content)
-        (Path(aside) / file.name).replace(file)
+    # Not in a temporary folder, whose owner-only permissions the file would keep on Windows.
+    aside = file.with_name(f".pseeds-{os.getpid()}.part")
+    try:
+        aside.write_bytes(content)
+        aside.replace(file)
+    finally:
+        aside.unlink(missing_ok=True)

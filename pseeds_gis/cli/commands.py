@@ -1,7 +1,8 @@
 """The commands' names, arguments and help. Their work is imported only when one runs, so help is quick."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -125,15 +126,32 @@ def demo(*, output: Folder, given: SettingOptions, run: RunOptions) -> None:
         plan_demo(given.overrides(), output, terminal)
 
 
+def _published(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar, rich_help_panel="To publish it in a plugin repository")
+
+
+@dataclass(frozen=True)
+class PublisherOptions:
+    email: Annotated[str | None, _published("Where the publisher is reached.", "ADDRESS")] = None
+    repository: Annotated[str | None, _published("Where the source is.", "URL")] = None
+    tracker: Annotated[str | None, _published("Where faults are reported.", "URL")] = None
+    homepage: Annotated[str | None, _published("The repository by default.", "URL")] = None
+    author: Annotated[str | None, _published("The project's contributors by default.", "NAME")] = None
+
+    def given(self) -> dict[str, str]:
+        return {key: value for key, value in vars(self).items() if value is not None}
+
+
 @app.command("qgis-plugin")
 @spread_groups
 def qgis_plugin(
     *,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.zip", help="The zip to write.")],
+    publisher: PublisherOptions,
     run: RunOptions,
 ) -> None:
     """Write the installable QGIS plugin."""
     with Terminal(run) as terminal:
         from pseeds_gis.cli.actions import write_plugin
 
-        write_plugin(output, terminal)
+        write_plugin(output, publisher.given(), terminal)

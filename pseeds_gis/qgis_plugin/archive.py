@@ -1,25 +1,48 @@
 """The zip that QGIS installs."""
 
-import io
 import json
+import re
 import sys
-import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from pseeds_gis import __version__
+from pseeds_gis.findings import refusal
+from pseeds_gis.qgis_plugin.wheel import WHEEL_NAME, licence, own_wheel
+from pseeds_gis.qgis_plugin.zipping import zipped
 
 _SOURCE = Path(__file__).parent / "pseeds_qgis"
+_ADDRESS = (r"https?://\S+", "a web address")
+#: What QGIS's plugin repository asks of a publisher: each entry's pattern, and its name in words.
+_ASKED = {
+    "author": (r"[^/\r\n]+", "a name without a slash"),
+    "email": (r"[^@\s]+@[^@\s]+", "an email address"),
+    "repository": _ADDRESS,
+    "tracker": _ADDRESS,
+    "homepage": _ADDRESS,
+}
 
 
-def plugin_zip() -> bytes:
-    """The plugin, with a note of this Python: a virtual environment is rarely on QGIS's PATH."""
-    files = {file.name: file.read_text("utf-8") for file in sorted(_SOURCE.iterdir()) if file.is_file()}
-    files["metadata.txt"] = files["metadata.txt"].replace("{version}", __version__)
-    files["installation.json"] = json.dumps({"python": sys.executable})
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            entry = zipfile.ZipInfo(f"{_SOURCE.name}/{name}")
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, text, zipfile.ZIP_DEFLATED)
-    return content.getvalue()
+def plugin_zip(publisher: Mapping[str, str] | None = None) -> bytes:
+    """The plugin. With no `publisher` it is for this machine, and notes this Python for QGIS to run."""
+    files = {file.name: file.read_bytes() for file in sorted(_SOURCE.iterdir()) if file.is_file()}
+    entries = {"version": __version__, "author": "pseeds-gis contributors", **_checked(publisher)}
+    # QGIS reads the file with configparser, to which a lone % is an error.
+    lines = [f"{key}={value.replace('%', '%%')}\n" for key, value in entries.items()]
+    files["metadata.txt"] += "".join(lines).encode()
+    files |= {"LICENSE": licence(), WHEEL_NAME: own_wheel()}
+    if not publisher:
+        files["installation.json"] = json.dumps({"python": sys.executable}).encode()
+    return zipped({f"{_SOURCE.name}/{name}": data for name, data in files.items()})
+
+
+def _checked(publisher: Mapping[str, str] | None) -> dict[str, str]:
+    if not publisher:
+        return {}
+    if missing := [f"--{key}" for key in ("email", "repository", "tracker") if key not in publisher]:
+        raise refusal("bad_option", f"QGIS's plugin repository also asks for {' and '.join(missing)}.")
+    for key, value in publisher.items():
+        pattern, wanted = _ASKED[key]
+        if not re.fullmatch(pattern, value):
+            raise refusal("bad_option", f"--{key} must be {wanted}, and is {value!r}.")
+    return {"homepage": publisher["repository"], **publisher}

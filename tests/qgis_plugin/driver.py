@@ -37,6 +37,8 @@ def _qgis_python():
 def _environment(python):
     left_out = ("XDG_", "GDAL", "PROJ", "PYTHONPATH")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(left_out)}
+    # The Python inside qgis_process takes its libraries from the first python3 on the PATH.
+    kept["PATH"] = os.pathsep.join([str(python.parent), kept.get("PATH", os.defpath)])
     prefix = python.parent.parent
     if not (prefix / "conda-meta").is_dir():
         return kept

@@ -7,6 +7,7 @@ import json
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import qgis.utils
 from qgis.core import (
@@ -21,8 +22,11 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
 )
+from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtWidgets import QPushButton
 
 ZIP, BARRIO, SCRATCH = map(Path, sys.argv[1:])
 PLUGINS = SCRATCH / "profile" / "python" / "plugins"
@@ -114,15 +118,68 @@ def render(layers):
     return {layer.name(): [layer.renderer().type(), layer.labelsEnabled()] for layer in layers}
 
 
+def offered_buttons():
+    """The buttons that the plugin puts in the message bar as QGIS starts."""
+    bar = QgsMessageBar()
+    plugin = qgis.utils.plugins["pseeds_qgis"]
+    plugin.iface = SimpleNamespace(messageBar=lambda: bar)
+    plugin.initGui()
+    return [button.text() for item in bar.items() for button in item.findChildren(QPushButton)]
+
+
 def without_pseeds(layers):
     from processing.core.ProcessingConfig import ProcessingConfig
 
+    report = {"offered when found": offered_buttons()}
     ProcessingConfig.setSettingValue("PSEEDS_COMMAND", str(ZIP))
-    misnamed = run("pseeds:check", "misnamed", **layers)
+    report["misnamed"] = run("pseeds:check", "misnamed", **layers)
     ProcessingConfig.setSettingValue("PSEEDS_COMMAND", "")
     (PLUGINS / "pseeds_qgis" / "installation.json").unlink()
     os.environ["PATH"] = str(SCRATCH)
-    return {"misnamed": misnamed, "missing": run("pseeds:check", "missing", **layers)}
+    sys.modules["pseeds_qgis.places"]._ON_UNIX = ()  # this machine may have a pseeds there
+    report["missing"] = run("pseeds:check", "missing", **layers)
+    return {**report, "offered": offered_buttons(), "no consent": run("pseeds:setup", "unused")}
+
+
+def loaded(name):
+    return next(layer for layer in loaded_layers() if layer.name() == name)
+
+
+def edit_and_search_again():
+    """Enlarge a transformer, pin a line and add a customer, as the attribute forms would."""
+    report, plan = {}, str(SCRATCH / "barrio")
+    units, lines, customers = loaded("transformers"), loaded("lv_lines"), loaded("customers")
+    for layer in (units, lines, customers):
+        layer.startEditing()
+    unit, line = next(units.getFeatures()), next(lines.getFeatures())
+    sizes = units.fields().field("kva").editorWidgetSetup().config()["map"]
+    unit["kva"] = max(float(size) for entry in sizes for size in entry.values())
+    line["pinned"] = True
+    place = next(customers.getFeatures()).geometry()
+    place.translate(3, 3)
+    late = QgsVectorLayerUtils.createFeature(customers, place)
+    late["cust_id"], late["kva_a"] = "late", 2.0
+    assert units.updateFeature(unit) and lines.updateFeature(line) and customers.addFeature(late)
+    report["edits"] = {"trafo_id": unit["trafo_id"], "kva": unit["kva"], "line": line.geometry().asWkt()}
+    report["unsaved"] = run("pseeds:evaluate", "unsaved", PLAN=plan)
+    report["unsaved again"] = run("pseeds:searchagain", "unsaved")
+    assert all(layer.commitChanges() for layer in (units, lines, customers))
+    report["checked"] = run("pseeds:checkedits", "checked")
+    report["again"] = run("pseeds:searchagain", "again", NEAR_EDITS=True, EFFORT=0.05, LOAD=True)
+    report["compared"] = run("pseeds:compare", "compared", LOAD=True)
+    report["changes"] = [layer.name() for layer in loaded_layers()]
+    return report
+
+
+def overwrite_by_command():
+    """What the command says to replacing the barrio's plan. Its input is no layer, so it never does."""
+    from pseeds_qgis.command import find_command, run_command
+
+    options = [f"--customers={__file__}", f"--output={SCRATCH / 'barrio'}", "--overwrite"]
+    try:
+        run_command([*find_command(), "check", *options], Feedback())
+    except QgsProcessingException as error:
+        return str(error)
 
 
 def main():
@@ -130,28 +187,31 @@ def main():
     layers, project = village(), str(BARRIO / "project.toml")
     # As QGIS does on Windows and macOS. The first alone would stop any other Python from starting.
     os.environ.update(PYTHONHOME=str(SCRATCH), PYTHONPATH=str(SCRATCH), GDAL_DRIVER_PATH=str(SCRATCH))
-    report["barrio"] = run("pseeds:plan", "barrio", PROJECT=project, EFFORT=0.05, LOAD=True)
+    preset = QgsApplication.processingRegistry().algorithmById("pseeds:plan").parameterDefinition("PRESET")
+    leading = preset.defaultValueForGui()
+    report["barrio"] = run("pseeds:plan", "barrio", PROJECT=project, PRESET=leading, EFFORT=0.05, LOAD=True)
     report["styles"] = render(loaded_layers())
-    plan = str(SCRATCH / "barrio")
-    report["evaluate"] = run("pseeds:evaluate", "evaluate", PLAN=plan)
-    units = next(layer for layer in loaded_layers() if layer.name() == "transformers")
-    units.startEditing()
-    units.deleteFeature(next(units.getFeatures()).id())
-    report["unsaved"] = run("pseeds:evaluate", "unsaved", PLAN=plan)
-    units.rollBack()
+    report["replacing"] = run("pseeds:plan", "barrio", PROJECT=project, OVERWRITE=True)
+    report["replacing by command"] = overwrite_by_command()
+    report["evaluate"] = run("pseeds:evaluate", "evaluate", PLAN=str(SCRATCH / "barrio"))
+    report.update(edit_and_search_again())
     settings = "# too little\neconomics.budget = 10\n"
     report["village"] = run(
         "pseeds:plan", "mi año", PRESET=1, SEED=3, EFFORT=0.05, SETTINGS=settings, **layers
     )
-    report["check"] = run("pseeds:check", "check", **layers)
+    report["check"] = run("pseeds:check", "check", PRESET=leading, **layers)
     report["refused"] = run("pseeds:check", "refused", SETTINGS="graph.max_span=3", **layers)
     report["cancelled"] = run("pseeds:plan", "cancelled", "Building the graph", TIME_LIMIT=300, **layers)
+    QgsProject.instance().removeMapLayers(
+        [e.layerId() for e in QgsProject.instance().layerTreeRoot().findLayers()]
+    )
+    report["replacing once closed"] = overwrite_by_command()
     report.update(without_pseeds(layers))
     (SCRATCH / "report.json").write_text(json.dumps(report), "utf-8")
 
 
 if __name__ == "__main__":
-    application = QgsApplication([], False, str(SCRATCH / "profile"))
+    application = QgsApplication([], True, str(SCRATCH / "profile"))
     application.initQgis()
     main()
     # QGIS may crash while Python tears its objects down, which says nothing about the plugin.

@@ -1,49 +1,29 @@
 """Real QGIS installs the plugin's zip, runs its algorithms and draws the result."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
+import tomllib
 from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pytest
+import shapely
 from matplotlib.image import imread
 
+from pseeds_gis.qgis_plugin.archive import plugin_zip
 from tests.cli.village import summary_of
+from tests.qgis_plugin.driver import run_in_qgis
 
 # One QGIS session serves every test here, so parallel workers must not each start their own.
 pytestmark = pytest.mark.xdist_group("qgis")
 
 
-def qgis_python():
-    for python in filter(None, (os.environ.get("PSEEDS_QGIS_PYTHON"), "/usr/bin/python3")):
-        probe = "import importlib.util, sys; sys.exit(importlib.util.find_spec('qgis') is None)"
-        if shutil.which(python) and subprocess.run([python, "-c", probe], check=False).returncode == 0:
-            return python
-    reason = "QGIS is absent: install qgis and python3-qgis, or name its Python in PSEEDS_QGIS_PYTHON"
-    return pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
-
-
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory, samples):
-    python, folder = qgis_python(), tmp_path_factory.mktemp("qgis")
-    subprocess.run([sys.executable, "-m", "pseeds_gis", "qgis-plugin", "-o", folder / "p.zip"], check=True)
-    # A home of its own keeps QGIS away from the user's profile.
-    kept = {
-        name: value for name, value in os.environ.items() if not name.startswith(("XDG_", "GDAL", "PROJ"))
-    }
-    run = subprocess.run(
-        [python, Path(__file__).with_name("in_qgis.py"), folder / "p.zip", samples / "barrio", folder],
-        env={**kept, "QT_QPA_PLATFORM": "offscreen", "HOME": str(folder)},
-        capture_output=True,
-        text=True,
-        timeout=900,
-        check=False,
-    )
-    assert run.returncode == 0, run.stderr
+    folder = tmp_path_factory.mktemp("qgis")
+    (folder / "p.zip").write_bytes(plugin_zip())
+    script = Path(__file__).with_name("in_qgis.py")
+    run_in_qgis("python", script, folder / "p.zip", samples / "barrio", folder, home=folder)
     return folder
 
 
@@ -52,8 +32,15 @@ def report(scratch):
     return json.loads((scratch / "report.json").read_text("utf-8"))
 
 
-def test_the_zip_installs_three_algorithms(report):
-    assert report["algorithms"] == ["pseeds:check", "pseeds:evaluate", "pseeds:plan"]
+def test_the_zip_installs_the_algorithms(report):
+    names = ("check", "checkedits", "compare", "evaluate", "plan", "searchagain", "setup")
+    assert report["algorithms"] == [f"pseeds:{name}" for name in names]
+
+
+def test_the_dialog_leads_with_overhead_400_but_a_project_keeps_its_preset(scratch, samples):
+    assert summary_of(scratch / "check")["settings"]["preset"] == "overhead-400"
+    project = tomllib.loads((samples / "barrio" / "project.toml").read_text("utf-8"))
+    assert summary_of(scratch / "barrio")["settings"]["preset"] == project.get("preset", "iec-400")
 
 
 def test_plan_runs_a_project_with_progress(report, scratch):
@@ -78,7 +65,33 @@ def test_the_plan_is_loaded_styled_and_draws(report, scratch):
 def test_evaluate_measures_a_plan_but_not_unsaved_edits(report):
     planned = report["barrio"]["outputs"]["COST"]
     assert report["evaluate"]["outputs"]["COST"] == pytest.approx(planned, abs=0.005)
-    assert "Save the edits to transformers" in report["unsaved"]["error"]
+    assert "Save the edits to customers, lv_lines, transformers" in report["unsaved"]["error"]
+    assert "Save the edits to" in report["unsaved again"]["error"]
+
+
+@pytest.mark.parametrize("run", ["checked", "again"])
+def test_edits_made_in_qgis_outlast_a_check_and_a_new_search(report, run):
+    edits, file = report["edits"], report[run]["outputs"]["GEOPACKAGE"]
+    unit = gpd.read_file(file, layer="transformers").set_index("trafo_id").loc[edits["trafo_id"]]
+    assert (unit["kva"], unit["pinned"]) == (edits["kva"], True)
+    late = gpd.read_file(file, layer="customers").set_index("cust_id").loc["late"]
+    assert late["served"] == (run == "again"), "only a search connects a new customer"
+    pinned = gpd.read_file(file, layer="lv_lines").query("pinned")
+    assert pinned.hausdorff_distance(shapely.from_wkt(edits["line"])).min() < 0.01
+    assert report[run]["outputs"]["COST"] > report["barrio"]["outputs"]["COST"]
+
+
+@pytest.mark.skip(reason="awaits the command")
+def test_compare_takes_the_two_topmost_plans_and_loads_what_changed(report):
+    outputs = report["compared"]["outputs"]
+    assert Path(outputs["MAP"]).is_file()
+    assert set(gpd.read_file(outputs["GEOPACKAGE"], layer=report["changes"][0])["plan"]) == {"again"}
+
+
+def test_a_plan_is_not_replaced_while_its_layers_are_loaded(report):
+    assert "The project has layers from" in report["replacing"]["error"]
+    assert "output_locked" in report["replacing by command"]
+    assert "in_qgis.py" in report["replacing once closed"]
 
 
 def test_memory_layers_selections_fields_and_settings_arrive(report):
@@ -113,3 +126,9 @@ def test_cancel_ends_the_run_and_writes_nothing(report, scratch):
 @pytest.mark.parametrize("case", ["misnamed", "missing"])
 def test_without_pseeds_it_says_how_to_install_it(report, case):
     assert "pip install" in report[case]["error"]
+
+
+def test_setting_up_is_offered_when_pseeds_is_missing_and_needs_consent(report, scratch):
+    assert (report["offered when found"], report["offered"]) == ([], ["Set up pseeds…"])
+    assert "unless you tick the box" in report["no consent"]["error"]
+    assert not list(scratch.rglob("qgis-env"))

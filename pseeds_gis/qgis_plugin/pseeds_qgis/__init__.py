@@ -8,4 +8,4 @@ def classFactory(iface: object) -> object:
     """QGIS's entry point."""
     from .provider import Plugin
 
-    return Plugin()
+    return Plugin(iface)

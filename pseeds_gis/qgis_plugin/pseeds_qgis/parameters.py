@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
     QgsVectorFileWriter,
@@ -68,8 +69,11 @@ FIELDS = (
     Field("CONDUCTOR_FIELD", "Conductor of existing lines", "existing_lines", "columns.conductor"),
     Field("RATING_FIELD", "Rating of existing transformers, kVA", "existing_transformers", "columns.kva"),
 )
+_LEADING_PRESET = "overhead-400"
+_LEADING_CHOICE = f"{_LEADING_PRESET}, unless a project file or a plan has its own"
+#: Scripts choose a preset by its place here, so new ones go last.
+_PRESETS = ("iec-400", "colombia-208", "overhead-400", "overhead-240", "underground-400", _LEADING_CHOICE)
 VALUES = (
-    Value("PRESET", "Preset", "preset", choices=("iec-400", "colombia-208")),
     Value("KVA", "Peak demand of customers that have none, kVA", "demand.kva"),
     Value("MAX_DROP", "Greatest voltage drop, %", "network.max_drop_pct"),
     Value("GROWTH", "Demand growth, %", "demand.growth_pct", least=-99),
@@ -83,8 +87,16 @@ SEARCH_VALUES = (
 )
 
 
-def definitions(values: tuple[Value, ...]) -> Iterator[Any]:
-    """The parameters for the layers, their fields and the settings."""
+def folder_parameter(name: str, label: str) -> Any:
+    return QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder, optional=True)
+
+
+def area_parameter(name: str, label: str) -> Any:
+    return QgsProcessingParameterFeatureSource(name, label, [_AREA], optional=True)
+
+
+def layer_definitions() -> Iterator[Any]:
+    """The parameters for the layers and their fields."""
     for role, (label, types) in LAYERS.items():
         source = QgsProcessingParameterFeatureSource(role.upper(), label, types, optional=True)
         yield _placed(source, advanced=role == "sections")
@@ -93,6 +105,17 @@ def definitions(values: tuple[Value, ...]) -> Iterator[Any]:
                 field.name, field.label, parentLayerParameterName=role.upper(), optional=True
             )
             yield _placed(choice, advanced=field.advanced)
+
+
+def preset_definition() -> Any:
+    """The dialog opens on the leading preset. A script that names none gets the command's default."""
+    parameter = QgsProcessingParameterEnum("PRESET", "Preset", list(_PRESETS), optional=True)
+    parameter.setGuiDefaultValueOverride(_PRESETS.index(_LEADING_CHOICE))
+    return parameter
+
+
+def setting_definitions(values: tuple[Value, ...]) -> Iterator[Any]:
+    """The parameters for these settings, and one for all the others."""
     for value in values:
         if value.choices:
             entry = QgsProcessingParameterEnum(value.name, value.label, list(value.choices), optional=True)
@@ -109,14 +132,30 @@ def definitions(values: tuple[Value, ...]) -> Iterator[Any]:
     )
 
 
-def setting_options(algorithm: Any, parameters: dict[str, Any], context: Any) -> Iterator[str]:
-    """The options for the fields and settings that were filled in."""
+def field_options(algorithm: Any, parameters: dict[str, Any], context: Any) -> Iterator[str]:
+    """The options for the fields that were chosen."""
     for field in FIELDS:
         if name := algorithm.parameterAsString(parameters, field.name, context):
             # In quotes, so that no field's name is read as anything but text.
             escaped = name.replace("\\", "\\\\").replace('"', '\\"')
             yield f'--set=layers.{field.role}.{field.key}="{escaped}"'
-    for value in algorithm.values:
+
+
+def preset_options(algorithm: Any, parameters: dict[str, Any], context: Any, *, has_own: bool) -> list[str]:
+    """The option for the preset, if one was chosen. `has_own`: the input brings its own settings."""
+    if not algorithm.parameterAsString(parameters, "PRESET", context):
+        return []
+    choice = _PRESETS[algorithm.parameterAsEnum(parameters, "PRESET", context)]
+    if choice == _LEADING_CHOICE:
+        return [] if has_own else [f"--set=preset={_LEADING_PRESET}"]
+    return [f"--set=preset={choice}"]
+
+
+def setting_options(
+    algorithm: Any, values: tuple[Value, ...], parameters: dict[str, Any], context: Any
+) -> Iterator[str]:
+    """The options for the settings that were filled in."""
+    for value in values:
         if not algorithm.parameterAsString(parameters, value.name, context):
             continue
         if value.choices:
@@ -130,7 +169,21 @@ def setting_options(algorithm: Any, parameters: dict[str, Any], context: Any) ->
             yield f"--set={line.strip()}"
 
 
-def save_source(source: Any, file: Path, context: Any, feedback: Any) -> None:
+def layer_option(
+    algorithm: Any, role: str, parameters: dict[str, Any], context: Any, feedback: Any, scratch: Path
+) -> list[str]:
+    """The option for a layer, if one was chosen. It is saved into `scratch`."""
+    if not parameters.get(role.upper()):
+        return []
+    source = algorithm.parameterAsSource(parameters, role.upper(), context)
+    if source is None:
+        raise QgsProcessingException(algorithm.invalidSourceError(parameters, role.upper()))
+    file = scratch / f"{role}.gpkg"
+    _save_source(source, file, context, feedback)
+    return [f"--{role.replace('_', '-')}={file}"]
+
+
+def _save_source(source: Any, file: Path, context: Any, feedback: Any) -> None:
     """Write what QGIS shows, be it a memory layer, a selection or unsaved edits, for pseeds to read."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.layerName, options.fileEncoding = "GPKG", file.stem, "UTF-8"

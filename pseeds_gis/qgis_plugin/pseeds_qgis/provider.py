@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from processing.core.ProcessingConfig import ProcessingConfig, Setting
-from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingException, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QPushButton
 
 from .algorithms import Check, Evaluate, Plan
-from .command import COMMAND_SETTING
+from .command import COMMAND_SETTING, find_command
+from .installing import SetUp
+from .revising import CheckEdits, Compare, SearchAgain
 
 
 class Provider(QgsProcessingProvider):
@@ -21,7 +24,7 @@ class Provider(QgsProcessingProvider):
         return "pseeds"
 
     def icon(self) -> Any:
-        return QIcon(str(Path(__file__).with_name("icon.svg")))
+        return QIcon(str(Path(__file__).with_name("icon.png")))
 
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
@@ -35,12 +38,13 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(COMMAND_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Plan, Evaluate, Check):
+        for algorithm in (Plan, Evaluate, Check, CheckEdits, SearchAgain, Compare, SetUp):
             self.addAlgorithm(algorithm())
 
 
 class Plugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
         self.provider: Provider | None = None
 
     def initProcessing(self) -> None:
@@ -50,6 +54,20 @@ class Plugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        try:
+            find_command()
+        except QgsProcessingException:
+            self._offer_set_up()
+
+    def _offer_set_up(self) -> None:
+        import processing
+
+        bar = self.iface.messageBar()
+        offer = bar.createMessage("pseeds", "The planner itself is not installed yet.")
+        button = QPushButton("Set up pseeds…")
+        button.clicked.connect(lambda: processing.execAlgorithmDialog("pseeds:setup"))
+        offer.layout().addWidget(button)
+        bar.pushWidget(offer)
 
     def unload(self) -> None:
         if self.provider is not None:

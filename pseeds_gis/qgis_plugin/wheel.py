@@ -1,0 +1,53 @@
+"""The installed pseeds-gis as a wheel, which the plugin carries so that it can set itself up."""
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from importlib.metadata import distribution
+from pathlib import Path
+
+from pseeds_gis import __version__
+from pseeds_gis.qgis_plugin.zipping import zipped
+from pseeds_gis.sample import sample_folder
+
+WHEEL_NAME = f"pseeds_gis-{__version__}-py3-none-any.whl"
+_INFO = f"pseeds_gis-{__version__}.dist-info"
+_WHEEL = "Wheel-Version: 1.0\nGenerator: pseeds\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+
+
+def licence() -> bytes:
+    """The text of the project's licence."""
+    return _installed("licenses/LICENSE")
+
+
+def own_wheel() -> bytes:
+    """The two packages and the demo's sample. The same code gives the same bytes."""
+    package, sample = Path(__file__).parents[1], sample_folder()
+    content = {
+        **dict(_tree(package, "pseeds_gis")),
+        **dict(_tree(package.with_name("solver"), "solver")),
+        **dict(_tree(sample, f"pseeds_gis/samples/{sample.name}")),
+        **{f"{_INFO}/{name}": _installed(name) for name in ("METADATA", "entry_points.txt")},
+        f"{_INFO}/licenses/LICENSE": licence(),
+        f"{_INFO}/WHEEL": _WHEEL.encode(),
+    }
+    record = [f"{name},sha256={_digest(data)},{len(data)}\n" for name, data in content.items()]
+    return zipped({**content, f"{_INFO}/RECORD": "".join([*record, f"{_INFO}/RECORD,,\n"]).encode()})
+
+
+def _installed(name: str) -> bytes:
+    text = distribution("pseeds-gis").read_text(name)
+    if text is None:
+        raise OSError(f"The installation of pseeds-gis lacks its {name}. Install it again.")
+    return text.encode()
+
+
+def _tree(folder: Path, name: str) -> Iterator[tuple[str, bytes]]:
+    for file in sorted(folder.rglob("*")):
+        inside = file.relative_to(folder)
+        if file.is_file() and not any(part.startswith((".", "__pycache__")) for part in inside.parts):
+            yield f"{name}/{inside.as_posix()}", file.read_bytes()
+
+
+def _digest(data: bytes) -> str:
+    return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")

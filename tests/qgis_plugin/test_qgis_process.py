@@ -1,0 +1,55 @@
+"""The plugin under qgis_process, QGIS's own command line."""
+
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from pseeds_gis.qgis_plugin.archive import plugin_zip
+from tests.cli.village import summary_of, write_village
+from tests.qgis_plugin.driver import run_in_qgis
+from tests.qgis_plugin.test_archive import PUBLISHER
+
+pytestmark = pytest.mark.xdist_group("qgis")
+
+
+def install(content, home):
+    profile = home / ".local/share/QGIS/QGIS3/profiles/default"
+    zipfile.ZipFile(io.BytesIO(content)).extractall(profile / "python/plugins")
+    (profile / "QGIS").mkdir()
+    (profile / "QGIS/QGIS3.ini").write_text("[PythonPlugins]\npseeds_qgis=true\n")
+
+
+def run(algorithm, *parameters, home):
+    printed = run_in_qgis("qgis_process", "--json", "run", algorithm, "--", *parameters, home=home)
+    return json.loads(printed[printed.index("{") :])["results"]
+
+
+def plan_village(home):
+    village = write_village(home / "la peña.gpkg")
+    layers = [f"{role.upper()}={village}|layername={role}" for role in ("customers", "streets")]
+    return run("pseeds:plan", *layers, "EFFORT=0.05", f"OUTPUT={home / 'out'}", home=home)
+
+
+def test_a_script_that_names_no_preset_gets_the_default(tmp_path):
+    install(plugin_zip(), tmp_path)
+    results, summary = plan_village(tmp_path), summary_of(tmp_path / "out")
+    assert results["COMPLETE"] and results["COST"] == pytest.approx(summary["cost"]["total"])
+    assert summary["settings"]["preset"] == "iec-400"
+
+
+@pytest.mark.skipif(
+    not os.environ.get("PSEEDS_TEST_DOWNLOADS"), reason="downloads: set PSEEDS_TEST_DOWNLOADS"
+)
+def test_a_published_plugin_sets_itself_up_and_plans(tmp_path):
+    install(plugin_zip(PUBLISHER), tmp_path)
+    environment = Path(run("pseeds:setup", "CONSENT=true", home=tmp_path)["ENVIRONMENT"])
+    assert environment.is_relative_to(tmp_path)
+    # Leaves a trace if this environment, and no other pseeds, makes the plan.
+    (packages,) = environment.glob("lib/*/site-packages")
+    (packages / "trace.pth").write_text(f"import os; os.makedirs({str(tmp_path / 'used')!r}, exist_ok=True)")
+    assert plan_village(tmp_path)["COMPLETE"]
+    assert (tmp_path / "used").is_dir()
