@@ -182,3 +182,10 @@ def test_a_table_that_a_spreadsheet_has_saved(tmp_path):
     text = "MEDIDOR,year,kva\n-,-,-\n7.0,2024.0,1.0\n8.0,2024.0,2.0\n8.0,2023.0,5.0\nM9,2024.0,3.0\n"
     layers = read(**options(tmp_path, text, join={"keep": {"year": 2024}}))
     assert kva(layers) == [1, 2, 3] and not said(layers, "join_unused")
+
+
+def test_a_customer_stands_at_its_node_though_the_line_is_drawn_backwards():
+    lines = layer([line((0, 0), (50, 0)), line((90, 0), (50, 0))], bus1=["a", "b"], bus2=["b", "c"])
+    layers = read(customers=pd.DataFrame({"bus": ["a", "b", "c"], "kva": 1}), existing_lines=lines)
+    assert layers.customers.node_id.tolist() == ["a", "b", "c"]
+    assert layers.customers.geometry.x.diff()[1:].tolist() == approx([50, 40], abs=0.1)

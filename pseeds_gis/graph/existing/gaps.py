@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from pseeds_gis.findings import Finding
@@ -74,7 +75,10 @@ def _targets(lines: gpd.GeoDataFrame, short: Bools, network: Ints, poles: Object
     points = end_points(lines)
     targets, waiting = points.copy(), short.copy()
     ends, at_pole = _nearest(points, waiting, poles, gap_m)
-    targets[ends], waiting[ends] = at_pole, False
+    # An end that would be alone at its pole looks on, for its neighbours may have missed that pole.
+    alone = ~pd.Series(shapely.to_wkb(at_pole)).duplicated(keep=False).to_numpy()
+    alone[shapely.STRtree(points[~short]).query(at_pole, "dwithin", TOUCH_M)[0]] = False
+    targets[ends], waiting[ends] = at_pole, alone
 
     # Of two ends that face each other, each may be short by the whole gap.
     ends = np.flatnonzero(waiting)
@@ -84,7 +88,7 @@ def _targets(lines: gpd.GeoDataFrame, short: Bools, network: Ints, poles: Object
     middles = np.column_stack(
         [np.bincount(meeting, v) / size for v in shapely.get_coordinates(points[ends]).T]
     )
-    targets[ends] = shapely.points(middles.round(3))[meeting]
+    targets[ends] = np.where(size[meeting] > 1, shapely.points(middles.round(3))[meeting], targets[ends])
 
     # A line that runs past the place keeps its course, and the ends go to it.
     shapes, wires = objects(lines.geometry), np.flatnonzero(closed(lines))

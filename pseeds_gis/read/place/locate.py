@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from pseeds_gis.findings import Severity
@@ -43,10 +44,9 @@ class Gazetteer:
             elif sheet.role == "existing_transformers":
                 _record(self.units, sheet.text("trafo_id"), shapely.point_on_surface(sheet.shapes))
             if sheet.role in _LINES:
-                for end, position in (("from", 0), ("to", -1)):
-                    points = shapely.get_point(sheet.shapes, position)
-                    _record(self.poles, sheet.text(f"{end}_pole"), points)
-                    _record(self.nodes, sheet.text(f"{end}_node"), points)
+                for kind, places in (("pole", self.poles), ("node", self.nodes)):
+                    ids = np.concatenate([sheet.text(f"from_{kind}"), sheet.text(f"to_{kind}")])
+                    _record(places, ids, _ends_of(ids, sheet.shapes))
             elif sheet.role in ("poles", "existing_transformers"):
                 _record(self.poles, sheet.text("pole_id"), sheet.shapes)
                 _record(
@@ -104,6 +104,17 @@ class Gazetteer:
             return f"It has no geometry or coordinates{unknown}. {remedy}"
 
         sheet.note(severity, "geometry_missing", message_for, lost & ~at_origin)
+
+
+def _ends_of(ids: Texts, lines: Shapes) -> Shapes:
+    """The point of each from id and then each to id. A line drawn backwards shows by its neighbours."""
+    here = np.concatenate([shapely.get_point(lines, 0), shapely.get_point(lines, -1)])
+    there = np.roll(here, len(lines))
+    both = np.concatenate([here, there])
+    ends = pd.DataFrame({"id": np.tile(ids, 2), "x": shapely.get_x(both), "y": shapely.get_y(both)})
+    votes = ends.round({"x": 1, "y": 1}).groupby(["id", "x", "y"], dropna=False)["id"].transform("size")
+    as_drawn, reversed_ = np.where(ends["id"] != "", votes, 0).reshape(2, 2, -1).sum(axis=1)
+    return np.where(np.tile(reversed_ > as_drawn, 2), there, here)
 
 
 def _record(places: dict[str, Any], ids: Texts, points: Shapes) -> None:

@@ -49,3 +49,8 @@ def test_a_gap_between_two_live_circuits_stays_open():
 def test_ids_and_the_setting_keep_a_gap(ends, gap_m):
     lines = [line("L", (0, 0), (38, 0), ends=ends[0]), line("M", (42, 0), (80, 0), ends=ends[1])]
     assert codes(build(lines, UNIT, existing={"gap_m": gap_m})) == {"no_transformer": 1}
+
+
+def test_ends_meet_though_only_one_is_near_the_pole():
+    lines = [line("L", (0, 0), (38, 0)), line("M", (42, 0), (80, 0))]
+    assert build(lines, UNIT, poles=[pole("P", 37, 2)]).spans.live.all()
