@@ -96,6 +96,31 @@ def export(
 
 @app.command()
 @spread_groups
+def compare(
+    *,
+    plans: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PLAN_DIR...", help="Two or more plans. The first is the base.", readable=False
+        ),
+    ],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Folder for comparison.html, its JSON and changes.gpkg."
+        ),
+    ],
+    run: RunOptions,
+) -> None:
+    """Set plans side by side: costs, limits, quantities, settings, and a map of what changed."""
+    with Terminal(run) as terminal:
+        from pseeds_gis.cli.compare import compare_folders
+
+        compare_folders(plans, output, terminal)
+
+
+@app.command()
+@spread_groups
 def init(
     *,
     source: Annotated[

@@ -1,15 +1,19 @@
 """Differences that were made by hand are found, and nothing else."""
 
+import json
+import zipfile
 from dataclasses import replace
 
+import geopandas as gpd
 import pytest
 from shapely import Point
 
 import pseeds_gis
 from tests.cli.conftest import pseeds  # noqa: F401
+from tests.conftest import ROOT
 from tests.plans import village
 from tests.webmap.conftest import browser  # noqa: F401
-from tests.write.outcomes import refused
+from tests.write.outcomes import contents, refused
 
 
 def changes(comparison):
@@ -76,6 +80,26 @@ def test_an_edited_folder_is_measured_again(base, greenfield):
     assert "not like for like" in comparison.summary["cautions"][0]
     with refused("export_stale_plan"):
         pseeds_gis.compare(base, pseeds_gis.load(greenfield.folder))
+
+
+def test_the_command_with_a_plan_of_the_first_format(pseeds, tmp_path):  # noqa: F811
+    old, new, out = tmp_path / "2025" / "plan", tmp_path / "2026" / "plan", tmp_path / "out"
+    zipfile.ZipFile(next(ROOT.glob("tests/*/format_1.zip"))).extractall(old)
+    pseeds_gis.evaluate(old, settings={"economics.years": 30}).write(new)
+    said = pseeds("compare", old, new / "plan.gpkg", old, "-o", out).stdout
+    content = json.loads((out / "comparison.json").read_text("utf-8"))
+    assert content["plans"] == ["2025/plan", "2026/plan", "2025/plan (3)"]
+    assert content["settings"] == {"economics.years": [20, 30, 20]}
+    # The present values of 1 a year at 10%, for 20 and 30 years.
+    assert content["cost"]["operation"][1] / content["cost"]["operation"][0] == pytest.approx(
+        9.4269 / 8.5136, 1e-4
+    )
+    assert "different bases" in said and "Changes in 2026/plan: none" in said
+    assert gpd.read_file(out / "changes.gpkg", layer="poles").empty
+    before = contents(out)
+    assert "output_exists" in pseeds("compare", old, new, "-o", out, status=2).stderr
+    assert "two plans" in pseeds("compare", old, "-o", out, "--overwrite", status=2).stderr
+    assert contents(out) == before
 
 
 def test_the_page_shows_each_plans_changes_and_names_as_text(browser, base, rerouted, tmp_path):  # noqa: F811
