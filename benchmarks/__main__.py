@@ -14,6 +14,7 @@ PARTS = {
     "real": ("commands", "real"),
     "report": ("report", "run"),
     "scale": ("commands", "scale"),
+    "again": ("again", "run"),
 }
 
 

@@ -37,7 +37,7 @@ class Run:
 _HEAD = ["Served", "Feasible", "Command, s", "Search, s", "Memory, MB"]
 
 
-def _plan(folder: Path, *options: str, **environment: str) -> Run:
+def plan_command(folder: Path, *options: str, **environment: str) -> Run:
     command = [
         sys.executable,
         "-m",
@@ -69,7 +69,7 @@ def real() -> None:
             # The default limit leaves a few outlying farms unserved.
             "Duitama": [*arguments("Duitama"), "--set", "graph.max_connection_m=10000"],
         }.items():
-            run = _plan(scratch / "out", *options, NUMBA_CACHE_DIR=cache)
+            run = plan_command(scratch / "out", *options, NUMBA_CACHE_DIR=cache)
             page = run.folder / "map.html"
             yield [name, *run.cells, f"{page.stat().st_size / 1e6:.1f}", f"{open_seconds(page):.1f}"]
 
@@ -79,13 +79,13 @@ def real() -> None:
 
 def scale() -> None:
     def rows(scratch: Path) -> Iterator[list[str]]:
-        _plan(scratch / "out", str(ROOT / "sample_layers" / "barrio"), "--set", "search.effort=0.01")
+        plan_command(scratch / "out", str(ROOT / "sample_layers" / "barrio"), "--set", "search.effort=0.01")
         before = None
         for customers in (2_000, 20_000, 200_000):
             town = scratch / f"town{customers}.gpkg"
             # In a process of its own: a child's peak memory starts from its parent's.
             subprocess.run([sys.executable, "-m", __name__, str(customers), str(town)], check=True, cwd=ROOT)
-            run = _plan(scratch / "out", str(town))
+            run = plan_command(scratch / "out", str(town))
             growth = (run.seconds / before.seconds, run.memory_mb / before.memory_mb) if before else ()
             yield [f"{customers:,}", *run.cells, *([f"{ratio:.1f}" for ratio in growth] or ["", ""])]
             before = run

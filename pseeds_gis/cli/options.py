@@ -23,12 +23,16 @@ def _search(text: str, metavar: str) -> Any:
     return typer.Option(help=text, metavar=metavar, rich_help_panel="Search (used when planning)")
 
 
+def _again(text: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="Searching a plan's folder again")
+
+
 _Files = list[str] | None
 Source = Annotated[
     Path | None,
     typer.Argument(
         metavar="INPUT",
-        help="A project.toml, a GeoPackage, a folder or a zip. By default, the project.toml here.",
+        help="A project.toml (the one here by default), a GeoPackage, a folder, a zip or a plan's folder.",
         readable=False,
     ),
 ]
@@ -79,6 +83,13 @@ class SettingOptions:
     scheduler: Annotated[str | None, _search("Search on this Dask cluster.", "ADDRESS")] = None
     checkpoint: Annotated[str | None, _search("Keep the search's state here, and resume it.", "FILE")] = None
     start_from: Annotated[str | None, _search("Start from this earlier plan.", "DIR")] = None
+    circuit: Annotated[
+        list[str] | None, _again("Only this circuit, by its trafo_id. Repeatable.", metavar="ID")
+    ] = None
+    within: Annotated[str | None, _again("Only inside these polygons.", metavar="FILE[:LAYER]")] = None
+    near_edits: Annotated[bool, _again("Only the edited circuits and their neighbours.", "--near-edits")] = (
+        False
+    )
 
     def overrides(self) -> dict[str, object]:
         """The settings that were given, by dotted key. A named option wins over `--set`."""
@@ -95,6 +106,9 @@ class SettingOptions:
             "search.scheduler": self.scheduler,
             "search.checkpoint": self.checkpoint,
             "search.start_from": self.start_from,
+            "search.circuits": self.circuit or None,
+            "search.within": self.within,
+            "search.near_edits": self.near_edits or None,
         }
         given = {key: value for key, value in named.items() if value is not None}
         return {**parse_assignments(self.assignments or ()), **given}

@@ -16,6 +16,7 @@ from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.footprints import Footprints
 from pseeds_gis.graph.roads import Roads
 from pseeds_gis.graph.survey import surveyed
+from pseeds_gis.plans.digests import changed_cells
 from pseeds_gis.plans.marks import KEYS
 from pseeds_gis.plans.outcome import Objects, objects, unused_ids
 from pseeds_gis.plans.record import Record
@@ -101,7 +102,7 @@ class Draft:
         self.notes: list[Finding] = []
         self.faults: list[Finding] = []
         self._node_ids = unused_ids("E", {*self.node_of, *self.nodes["pole_id"], *layers["nodes"]["node_id"]})
-        self.pinned: dict[str, set[str]] = {layer: set() for layer in KEYS}
+        self.pinned: dict[str, set[str]] = {layer: self._with_new_action(layer) for layer in KEYS}
         #: Customers that were edited, but whose connection the planner did not choose.
         self.unsettled: set[str] = set()
         #: Customers that were connected to the nearest pole, for want of the planner's choice.
@@ -116,6 +117,12 @@ class Draft:
             "mv_lines": set(layers["standing_mv"]["line_id"]),
         }
         self._typed_line_ids = {layer: set(layers[layer]["line_id"]) for layer in self._line_ids}
+
+    def _with_new_action(self, layer: str) -> set[str]:
+        """These rows are pinned, whether or not their action can be honoured."""
+        table = self.layers[layer]
+        changed = changed_cells(table, layer, self.record.digests).get("action")
+        return set() if changed is None else set(table[KEYS[layer]][changed & (table["action"] != "remove")])
 
     def note(
         self, code: str, layer: str, feature: str, shape: Any, message: str, severity: Severity = "info"

@@ -106,14 +106,24 @@ class Routes:
     def _span(self, row: int, start: int, end: int) -> int:
         draft = self.draft
         wanted, span = self.rows.ids[row], int(self._freed.pop(frozenset((start, end)), -1))
-        if span >= 0 and self.layer == "lv_lines" and (span == self.own[row] or not wanted):
+        if span >= 0 and self.layer == "lv_lines" and wanted in ("", draft.spans["line_id"][span]):
             return span
-        name = draft.line_id(self.layer, wanted)
+        name = self._handed_on(row) or draft.line_id(self.layer, wanted)
         if span < 0:
             line_id = name if self.layer == "lv_lines" else draft.line_id("lv_lines")
             span = add_span(draft, start, end, line_id, (self.layer, name))
         draft.spans[self._column][span] = name
         return span
+
+    def _handed_on(self, row: int) -> str:
+        """The id of a planned line that was redrawn, which goes from its old span to the first new one."""
+        spans, old = self.draft.spans, self.own[row]
+        if self.layer != "lv_lines" or old < 0 or spans["kind"][old] == "existing":
+            return ""
+        if spans["line_id"][old] != self.rows.ids[row] or old not in self._freed.values():
+            return ""
+        spans["line_id"][old] = self.draft.line_id("lv_lines", f"{self.rows.ids[row]} (old)")
+        return str(self.rows.ids[row])
 
     def _set_length(self, row: int) -> None:
         length_m, draft = self.rows.now["length_m"].iat[row], self.draft

@@ -86,7 +86,7 @@ def read_layers(
                 customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet, settings)
             )
             tables[sheet.role].append(table)
-            if sheet.role in _OWN_KEPT and len(table):
+            if settings.io.own_columns and sheet.role in _OWN_KEPT and len(table):
                 own[sheet.role].append(own_columns(sheet, table.get("cust_id")))
     if not report.errors and not any(len(table) for table in tables["customers"]):
         report.add(_no_customers([sheet for sheet in sheets if sheet.role == "customers"]))

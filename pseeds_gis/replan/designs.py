@@ -4,9 +4,8 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from pseeds_gis.graph.arrays import components
 from solver import Design, Evaluation, Problem
 from solver.problem import Bools, Ints
 
@@ -28,12 +27,6 @@ def ends_of(problem: Problem) -> Ints:
 def touched(problem: Problem, spans: Bools) -> Bools:
     """The nodes at the ends of these spans."""
     return np.bincount(ends_of(problem)[spans].ravel(), minlength=len(problem.nodes.site)) > 0
-
-
-def parts(size: int, ends: Ints) -> Ints:
-    """Per node, a number that the nodes which these pairs connect share."""
-    links = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), (size, size))
-    return np.asarray(connected_components(links, directed=False)[1], dtype=np.int64)
 
 
 def rows_in(table: Table, rows: Any) -> Table:
@@ -67,7 +60,7 @@ def mixed(design: Design, other: Design, **taken: Bools) -> Design:
 def pruned(problem: Problem, primary: Bools, kept_nodes: Bools) -> Bools:
     """The primary without the branches that end at no kept node, and without the pieces that hold none."""
     ends, size = ends_of(problem), len(kept_nodes)
-    part = parts(size, ends[primary])
+    part = components(size, ends[primary])
     rows = np.flatnonzero(primary & np.isin(part, part[kept_nodes])[ends[:, 0]])
     while True:
         loose = (
@@ -82,3 +75,8 @@ def shortfall(result: Evaluation) -> tuple[int, float]:
     """How far a design is from acceptable: the customers left out, then the limits broken and by how much."""
     excess = [abs(v.value - v.limit) / abs(v.limit) if v.limit else 0.0 for v in result.violations]
     return int((~result.served).sum()), round(float((1 + np.nan_to_num(excess, posinf=1e6)).sum()), 6)
+
+
+def spans_at(problem: Problem, nodes: Bools) -> Bools:
+    """The spans with an end at one of these nodes."""
+    return nodes[problem.sections.from_node] | nodes[problem.sections.to_node]

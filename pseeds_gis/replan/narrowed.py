@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import solver
+from pseeds_gis.graph.arrays import components
 from pseeds_gis.plans.outcome import Outcome, pick
-from pseeds_gis.replan.designs import ends_of, mixed, parts, pruned, rows_in, touched
+from pseeds_gis.replan.designs import ends_of, mixed, pruned, rows_in, spans_at, touched
 from pseeds_gis.replan.holds import Holds
 from solver import Customers, Design, Nodes, Problem, Sections
 from solver.design import PERMUTATIONS
@@ -28,7 +29,7 @@ class Narrowed:
 def narrowed(start: Outcome, holds: Holds, surcharge: float) -> Narrowed:
     """Whatever the start lacks seems dearer by the share `surcharge`, so that nothing changes for nothing."""
     whole, design = start.problem, _with_largest(start, holds)
-    frozen_spans = holds.frozen_nodes[ends_of(whole)].any(axis=1)
+    frozen_spans = spans_at(whole, holds.frozen_nodes)
     supply = pruned(whole, design.primary, holds.frozen_nodes & (design.transformer >= 0))
     customers = np.flatnonzero(~holds.frozen_customers)
     drops = _open_drops(start, holds)
@@ -78,7 +79,7 @@ def widened(found: Design, part: Narrowed, start: Outcome, holds: Holds) -> Desi
     held = mixed(
         replace(found, drop=drop, permutation=order),
         design,
-        sections=holds.frozen_nodes[ends_of(start.problem)].any(axis=1),
+        sections=spans_at(start.problem, holds.frozen_nodes),
         nodes=holds.frozen_nodes | (holds.units & ~holds.unsized_units),
         customers=holds.connections,
     )
@@ -145,7 +146,7 @@ def _nodes(start: Outcome, holds: Holds, supply: Bools, surcharge: float) -> tup
     forced = holds.unsized_units & ~frozen
     site = (nodes.site & ~held & ~holds.barred_poles) | locked | forced
     units = frozen & (chosen >= 0)
-    part = parts(len(held), ends_of(problem)[supply])
+    part = components(len(held), ends_of(problem)[supply])
     fed = np.isin(part, part[nodes.mv_source if nodes.mv_source.any() else units])
     pinned_drops = np.bincount(start.customer_nodes[holds.connections], minlength=len(held))
     reachable = touched(problem, problem.sections.secondary)

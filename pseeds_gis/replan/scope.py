@@ -10,11 +10,12 @@ import shapely
 
 from pseeds_gis.edits.reassess import EditedPlan
 from pseeds_gis.findings import refusal
+from pseeds_gis.graph.arrays import components
 from pseeds_gis.plans.assemble import reprojected
 from pseeds_gis.plans.outcome import Objects, objects, pick
 from pseeds_gis.problem.rows import nearest_rows, rows_of
 from pseeds_gis.read.report import listing
-from pseeds_gis.replan.designs import ends_of, parts, touched
+from pseeds_gis.replan.designs import ends_of, touched
 from solver.problem import Bools
 
 
@@ -46,7 +47,7 @@ def scope_of(edited: EditedPlan) -> Scope:
             message = "No part of the plan that is to be searched lies in it. Check its place and its CRS."
             raise refusal("nothing_to_search", message, file=search.within)
     in_service = outcome.design.conductor >= 0
-    part = parts(size, ends_of(outcome.problem)[in_service])
+    part = components(size, ends_of(outcome.problem)[in_service])
     in_circuit = touched(outcome.problem, in_service) | (outcome.design.transformer >= 0)
     in_circuit[at[at >= 0]] = True
     nodes = np.isin(part, part[nodes])

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 import solver
+from pseeds_gis.graph.arrays import components
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.forest import closing_lines
-from pseeds_gis.replan.designs import ends_of, mixed, parts, pruned, shortfall, touched
+from pseeds_gis.replan.designs import ends_of, mixed, pruned, shortfall, touched
 from pseeds_gis.replan.holds import Holds
 from solver import Design, Evaluation, Problem
 from solver.problem import Bools, Floats, Ints
@@ -36,7 +37,7 @@ def sized(trial: Trial, holds: Holds) -> Trial:
     searched = ~holds.frozen_nodes[problem.sections.from_node]
     free = (~holds.lines | holds.unsized_lines) & ~problem.sections.locked & searched
     trial, blank = _telescoped(trial, free), holds.unsized_lines & searched
-    group = parts(len(problem.nodes.site), ends_of(problem)[blank])[problem.sections.from_node]
+    group = components(len(problem.nodes.site), ends_of(problem)[blank])[problem.sections.from_node]
     for label in np.unique(group[blank]):
         sizes = (
             replace(trial.design, conductor=np.where(blank & (group == label), kind, trial.design.conductor))
@@ -70,7 +71,7 @@ def without_trivial_changes(found: Trial, start: Outcome, holds: Holds, least_ga
     ends, at = ends_of(problem), (start.customer_nodes, pick(problem.drops.node, found.design.drop, -1))
     moved = np.column_stack(at)[(at[0] >= 0) & (at[1] >= 0)]
     strung = (before.conductor >= 0) | (found.design.conductor >= 0)
-    group = parts(len(problem.nodes.site), np.vstack([ends[strung], moved]))
+    group = components(len(problem.nodes.site), np.vstack([ends[strung], moved]))
     of_span, of_customer = np.where(strung, group[ends[:, 0]], -1), pick(group, np.maximum(*at), -1)
     rewired = (before.drop != found.design.drop) | (before.permutation != found.design.permutation)
     changed = {
@@ -79,7 +80,9 @@ def without_trivial_changes(found: Trial, start: Outcome, holds: Holds, least_ga
         *of_customer[rewired],
     }
     # What is dead, or hangs from a deleted pole, has to go whatever it costs.
-    unfinished = touched(problem, before.conductor >= 0) & (start.evaluation.root < 0)
+    unfinished = (touched(problem, before.conductor >= 0) | holds.required_nodes) & (
+        start.evaluation.root < 0
+    )
     unfinished |= (holds.barred_poles & start.used_nodes) | holds.unsized_units
     unfinished |= touched(problem, holds.unsized_lines)
     cost, best = _costs(start, group), found

@@ -191,6 +191,8 @@ class IoSettings(Section):
     """Most that a zip, KMZ or workbook may unpack to."""
 
     _encoding = field_validator("encoding")(_known_encoding)
+    own_columns: bool = True
+    """Carry the layers' other columns through to the plan and its exports."""
 
 
 class DemandSettings(Section):

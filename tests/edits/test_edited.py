@@ -325,3 +325,38 @@ def test_all_nonsense_is_refused_at_once(greenfield):
 def test_a_stray_or_wrong_shape_is_refused(greenfield, shape):
     with pytest.raises(InputError, match="lv_lines, feature A0-A1"):
         greenfield.set("lv_lines", "A0-A1", geometry=shape).evaluate()
+
+
+def test_a_transformer_on_open_ground_gets_a_pole_and_a_primary_on_poles(greenfield):
+    plan = greenfield.draw("transformers", Point(40, -191), kva=25).evaluate()
+    primary = plan.mv_lines[plan.mv_lines["action"] == "new"]
+    assert primary["length_m"].max() <= plan.summary["settings"]["graph"]["max_span_m"]
+    # Straight from M, which is at (0, -30), with a pole at the end of each span.
+    assert dearer_by(plan) == 3400 + 20 * (40**2 + 161**2) ** 0.5 + 300 * (len(primary) - 2)
+    assert found(plan, "edit_not_joined") == ["T2"]
+
+
+def test_a_line_joins_a_span_in_its_middle_and_a_pole_that_it_just_misses(greenfield):
+    greenfield.draw("lv_lines", LineString([(60, 0), (60, -20)]), line_id="tee")
+    plan = greenfield.draw("lv_lines", LineString([(164, 0), (195, 0)]), line_id="on").evaluate()
+    assert [row(plan.lv_lines, name)["trafo_id"] for name in ("tee", "on")] == ["T1", "T1"]
+    assert dearer_by(plan) == 3 * 300 + (20 + 35) * 6
+
+
+def test_an_action_is_honoured_or_reported(greenfield):
+    plan = greenfield.set("nodes", "A3", action="keep").set("lv_lines", "A2-A3", action="keep").evaluate()
+    assert (dearer_by(plan), found(plan, "edit_ignored")) == (-300, ["A2-A3"])
+
+
+def test_one_figure_for_a_customer_on_three_phases_is_shared_out(greenfield):
+    greenfield.set("customers", "cA0", phases="ABC", kva_a=9)
+    plan = greenfield.draw("customers", Point(120, -10), cust_id="mill", phases="ABC", kva_a=6.0).evaluate()
+    loads = plan.customers.set_index("cust_id").loc[["cA0", "mill"], ["kva_a", "kva_b", "kva_c"]]
+    assert loads.to_numpy().tolist() == [[3, 3, 3], [2, 2, 2]]
+
+
+def test_flags_that_were_saved_as_text_are_flags_again(greenfield):
+    table = greenfield._read("customers")
+    greenfield._write("customers", table.assign(served="True", pinned=["true", *["False"] * 5]))
+    plan = greenfield.evaluate()
+    assert (plan.customers["pinned"].tolist(), edits(plan)) == ([True, *[False] * 5], [])
