@@ -16,6 +16,7 @@ from pseeds_gis.plans.layers.candidates import candidate_tables
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.summary import Json, state, summary, totals
 from pseeds_gis.problem.build import build_problem, design_as_is, taken_down_if_idle
+from pseeds_gis.problem.sale import on_sale
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.refine.finish import refined
 from pseeds_gis.replan.candidates import layers_of, missing_inputs, with_candidates
@@ -48,7 +49,7 @@ def plan_network(
     if search.start_from:
         named = Path(search.start_from)
         earlier = read_plan(named.parent if named.is_file() else named)
-        start, note = design_from_plan(earlier, graph, problem, layers.catalogue)
+        start, note = design_from_plan(earlier, graph, problem, on_sale(graph, layers.catalogue, settings))
         notes.append(note)
     result = solver.solve(problem, _options(settings, start, progress))
     design, evaluation, before = result.design, result.evaluation, None

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.edits.cables import apply_cables
 from pseeds_gis.edits.design import evaluate_draft
 from pseeds_gis.edits.draft import Draft
 from pseeds_gis.edits.drops import apply_drops
@@ -37,6 +38,7 @@ def apply_edits(draft: Draft) -> Outcome:
     _pin(draft)  # before spans are split, so that their pieces inherit the pins
     join_midspan(draft)
     apply_drops(draft, rows, who)
+    apply_cables(draft)
     draft.refuse_faults()
     _pin(draft)
     open_loops(draft, np.isin(np.arange(len(draft.nodes)), list(units)))

@@ -1,48 +1,52 @@
-"""The edited draft as a design, with sizes for whatever the planner left blank."""
+"""The edited draft as a design, with sizes and phases for whatever the planner left blank."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 import solver
 from pseeds_gis.edits.draft import AUTOMATIC, KEEP, Draft
-from pseeds_gis.edits.units import Unit
+from pseeds_gis.edits.unit_types import Unit
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.build import build_problem, phases_on_record
-from solver.design import Design, Evaluation
-from solver.problem import PHASES_FREE, PHASES_PRICED, Ints, Problem
+from pseeds_gis.problem.phases import phase_masks
+from pseeds_gis.problem.rows import rows_of
+from pseeds_gis.problem.sale import on_sale
+from solver import Design, Evaluation, Problem
+from solver.problem import PHASES_FREE, PHASES_PRICED, Ints
 
 
 def evaluate_draft(draft: Draft, units: Mapping[int, Unit]) -> Outcome:
     graph, take_down, kept = draft.graph(), draft.spans.array("take_down"), ~draft.customers.array("deleted")
+    draft.catalogue = replace(draft.catalogue, systems_in_use=tuple({unit.system for unit in units.values()}))
     problem = build_problem(graph, draft.catalogue, draft.settings, take_down=take_down)
+    sale = on_sale(graph, draft.catalogue, draft.settings)
     # A change of locked phases is reported as an edit, and measured like any other.
     rule = np.where(phases_on_record(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
     problem = replace(problem, customers=replace(problem.customers, phase_rule=rule))
-    conductor = draft.spans.array("choice")
     transformer = np.full(len(graph.nodes), -1, dtype=np.int64)
     standing = problem.nodes.existing[graph.transformers["node"].to_numpy()]
+    options = {
+        node: _options(draft, unit, sale.transformers) for node, unit in units.items() if unit.choice != KEEP
+    }
     for node, unit in units.items():
-        transformer[node] = standing[unit.like] if unit.choice == KEEP else unit.choice
-    blank_lines, blank_units = (
-        np.flatnonzero(conductor == AUTOMATIC),
-        np.flatnonzero(transformer == AUTOMATIC),
-    )
-    conductor[blank_lines] = len(draft.catalogue.conductors) - 1
-    transformer[blank_units] = len(draft.catalogue.transformers) - 1
+        transformer[node] = standing[unit.like] if unit.choice == KEEP else options[node][-1]
+    conductor, blank_lines = _conductors(draft, problem, sale.conductors)
+    blank_units = {node: rows for node, rows in options.items() if units[node].choice == AUTOMATIC}
     drop_row = np.full(len(draft.drops), -1, dtype=np.int64)
     drop_row[draft.drop_order()] = np.arange(len(graph.drops))
     design = Design(
-        conductor=np.where(conductor == KEEP, problem.sections.existing, conductor),
+        conductor=conductor,
         transformer=transformer,
         drop=pick(drop_row, draft.customers.array("drop"), -1)[kept],
         permutation=draft.customers.array("permutation")[kept],
         primary=draft.spans.array("primary"),
     )
     evaluation = solver.evaluate(problem, design)
-    if len(blank_lines) or len(blank_units):
-        _size_lines(draft, problem, design, evaluation, blank_lines)
+    if len(blank_lines) or blank_units:
+        _size_lines(draft, problem, sale.conductors, design, evaluation, blank_lines)
         _size_units(draft, problem, design, evaluation, blank_units)
         evaluation = solver.evaluate(problem, design)
     names = {node: unit.name for node, unit in units.items() if unit.name}
@@ -52,23 +56,78 @@ def evaluate_draft(draft: Draft, units: Mapping[int, Unit]) -> Outcome:
     )
 
 
-def _smallest(ratings: np.ndarray, needed: np.ndarray) -> Ints:
-    """Per need, the first rating that meets it, else the last."""
-    enough = ratings >= np.nan_to_num(needed)[:, None]
-    return np.where(enough.any(axis=1), enough.argmax(axis=1), len(ratings) - 1)
+def _options(draft: Draft, unit: Unit, sale: pd.DataFrame) -> Ints:
+    """The types that the unit may be, smallest first. A voltage that is not on sale is the project's."""
+    fits = (sale["system"] == unit.system).to_numpy(bool, copy=True)
+    if unit.system == "1ph":
+        fits &= phase_masks(sale["phases"]) == (unit.phase or 1)
+    if unit.choice != AUTOMATIC:
+        fits &= sale["kva"].to_numpy() == draft.catalogue.transformers["kva"].iat[unit.choice]
+    at_voltage = fits & np.isclose(sale["volts_ln"], unit.volts_ln)
+    usual = fits & (sale["volts_ln"].to_numpy() == draft.settings.network.volts_ln)
+    return np.flatnonzero(at_voltage if at_voltage.any() else usual)
 
 
-def _size_lines(draft: Draft, problem: Problem, design: Design, flow: Evaluation, blank: Ints) -> None:
-    """The smallest conductor that carries the current and is no smaller than a new line that it feeds."""
-    conductor, ratings_a = design.conductor, problem.conductors.ampacity_a[problem.conductors.for_sale]
-    conductor[blank] = _smallest(ratings_a, np.fmax.reduce(flow.current_a[blank], axis=1))
+def _conductors(draft: Draft, problem: Problem, sale: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Each span's type, and the spans whose size or phases are open. Those have the widest cable for now."""
+    choice = draft.spans.array("choice")
+    names = pick(draft.catalogue.conductors["name"].to_numpy(object), np.maximum(choice, -1))
+    exact = rows_of(draft.spans.array("strung") + " " + names, sale["phases"] + " " + sale["name"])
+    only = sale["name"].where(~sale["name"].duplicated(keep=False), " ")
+    chosen = np.where(exact >= 0, exact, rows_of(names, only))
+    blank = (choice == AUTOMATIC) | ((choice >= 0) & (chosen < 0))
+    chosen[blank] = (
+        sale.iloc[::-1]["phase_count"].idxmax() if (sale["phases"] == "ABC").any() else _first_legs(sale)
+    )
+    return np.where(choice == KEEP, problem.sections.existing, chosen), np.flatnonzero(blank)
+
+
+def _first_legs(sale: pd.DataFrame) -> int:
+    return int(sale.index[sale["phases"].isin(["AB", "A"])][-1])
+
+
+def _phases_beyond(problem: Problem, design: Design, flow: Evaluation) -> Ints:
+    """Per section, the phases of the customers that it leads to."""
+    needed, connected = np.zeros(len(flow.parent), dtype=np.int64), design.drop >= 0
+    np.bitwise_or.at(needed, problem.drops.node[design.drop[connected]], flow.phases[connected])
+    fed = np.flatnonzero(flow.feeder >= 0)
+    while (needed[fed] & ~needed[flow.parent[fed]]).any():
+        np.bitwise_or.at(needed, flow.parent[fed], needed[fed])
+    beyond = np.zeros(len(design.conductor), dtype=np.int64)
+    beyond[flow.feeder[fed]] = needed[fed]
+    return beyond
+
+
+def _size_lines(
+    draft: Draft, problem: Problem, sale: pd.DataFrame, design: Design, flow: Evaluation, blank: Ints
+) -> None:
+    """The smallest conductor with the phases and the ampacity, and no smaller than one that it feeds."""
+    conductor, choice = design.conductor, draft.spans.array("choice")
+    sizes, masks, names = sale["size"].to_numpy(), phase_masks(sale["phases"]), sale["name"].to_numpy()
+    wanted = _phases_beyond(problem, design, flow) | phase_masks(draft.spans["strung"])
+    current_a = np.nan_to_num(np.fmax.reduce(flow.current_a, axis=1))
+
+    def choose(span: int, least_size: int) -> int:
+        named = names == draft.catalogue.conductors["name"].iat[choice[span]] if choice[span] >= 0 else True
+        # A line that feeds nobody yet gets every phase.
+        lacking = np.bitwise_count((wanted[span] or 7) & ~masks)
+        short_a = np.maximum(current_a[span] - sale["ampacity_a"].to_numpy(), 0)
+        return int(np.lexsort((short_a, sizes < least_size, lacking, ~np.broadcast_to(named, len(sale))))[0])
+
+    conductor[blank] = [choose(span, 0) for span in blank]
     fed = np.flatnonzero(flow.feeder >= 0)
     line, above = flow.feeder[fed], flow.feeder[flow.parent[fed]]
-    bound = np.isin(above, blank) & (conductor[line] != problem.sections.existing[line])
-    while problem.electrical.telescopic and (conductor[above[bound]] < conductor[line[bound]]).any():
-        np.maximum.at(conductor, above[bound], conductor[line[bound]])
-    for span in blank:
-        name = draft.catalogue.conductors["name"].iat[conductor[span]]
+    sized = blank[choice[blank] == AUTOMATIC]
+    bound = np.isin(above, sized) & (conductor[line] != problem.sections.existing[line])
+    for _ in range(len(sized) * problem.electrical.telescopic):
+        thin = bound.copy()
+        thin[bound] = sizes[conductor[above[bound]]] < sizes[conductor[line[bound]]]
+        if not thin.any():
+            break
+        for feeder, span in zip(above[thin], line[thin], strict=True):
+            conductor[feeder] = choose(feeder, sizes[conductor[[feeder, span]]].max())
+    for span in sized:
+        name = names[conductor[span]]
         message = (
             f"It has no conductor from the catalogue, so it was given {name}, the smallest that will do."
         )
@@ -77,12 +136,16 @@ def _size_lines(draft: Draft, problem: Problem, design: Design, flow: Evaluation
         )
 
 
-def _size_units(draft: Draft, problem: Problem, design: Design, flow: Evaluation, blank: Ints) -> None:
-    sizes_kva = problem.transformers.kva[problem.transformers.for_sale]
-    needed_kva = flow.unit_load_pct[blank] / 100 * sizes_kva[-1] / problem.electrical.max_loading
-    design.transformer[blank] = _smallest(sizes_kva, needed_kva)
-    for node in blank:
-        message = f"The transformer has no size, so it was given {sizes_kva[design.transformer[node]]:g} kVA."
+def _size_units(
+    draft: Draft, problem: Problem, design: Design, flow: Evaluation, blank: Mapping[int, Ints]
+) -> None:
+    """Each was measured as the largest of its options, and gets the smallest that carries that load."""
+    for node, options in blank.items():
+        sizes_kva = problem.transformers.kva[options]
+        use = np.nan_to_num(flow.unit_load_pct[node] / 100 / problem.electrical.max_loading)
+        place = min(int(np.searchsorted(sizes_kva, use * sizes_kva[-1])), len(options) - 1)
+        design.transformer[node] = options[place]
+        message = f"The transformer has no size, so it was given {sizes_kva[place]:g} kVA."
         draft.note(
             "edit_size_chosen", "nodes", draft.nodes["node_id"][node], draft.nodes.shapes[node], message
         )

@@ -89,9 +89,16 @@ class Draft:
         self.record, self.layers, self.catalogue, self.settings = record, layers, catalogue, settings
         graph, self.file, self.crs = record.graph, file, record.graph.crs
         self.nodes = Columns(graph.nodes, candidate.NODES)
-        # `fresh` marks a line that the planner brought into service.
+        # `fresh` marks a line that the planner brought into service. `strung` are its row's phases.
         self.spans = Columns(
-            graph.spans, candidate.SPANS, choice=NONE, take_down=False, primary=False, fresh=False, mv_id=""
+            graph.spans,
+            candidate.SPANS,
+            choice=NONE,
+            take_down=False,
+            primary=False,
+            fresh=False,
+            mv_id="",
+            strung="",
         )
         self.drops = Columns(graph.drops, candidate.DROPS)
         self.customers = Columns(

@@ -4,8 +4,10 @@ import numpy as np
 
 from pseeds_gis.edits.draft import AUTOMATIC, KEEP, NONE, Draft
 from pseeds_gis.edits.routes import Routes
+from pseeds_gis.edits.rows import Rows
 from pseeds_gis.problem.equipment import LINE_VALUES
 from pseeds_gis.problem.forest import closing_lines
+from pseeds_gis.problem.phases import PHASE_NAMES, phase_masks
 from solver.problem import Bools, Floats
 
 _IDLE = ("open", "remove")
@@ -23,6 +25,7 @@ def apply_lv_lines(draft: Draft) -> None:
         )
     )
     on_sale = {_plain(name): kind for kind, name in enumerate(draft.catalogue.conductors["name"])}
+    rephased, recabled = rows.changed("phases"), rows.changed("conductor")
     for span in written:
         spans["take_down"][span] = True  # unless a row claims it below
     for row, (action, name) in enumerate(
@@ -50,14 +53,45 @@ def apply_lv_lines(draft: Draft) -> None:
                     f"The catalogue lacks {name!r}. Use one of {names}.",
                 )
                 break
+            if choice != NONE:
+                choice = _with_phases(
+                    draft, rows, row, span, choice, typed=rephased[row] and not recabled[row]
+                )
             spans["choice"][span], spans["take_down"][span] = choice, action == "remove"
             if action in _IDLE and spans["kind"][span] != "existing":
                 draft.deleted.append(("lv_lines", spans["line_id"][span], spans.shapes[span]))
             spans["lv"][span] = spans["lv"][span] or choice != NONE
     _report(draft, written)
-    for row in np.flatnonzero(rows.changed("phases", *LINE_VALUES) & ~rows.changed("conductor")).tolist():
-        message = "Its phases, impedance and ampacity follow from its conductor. Change that field instead."
+    for row in np.flatnonzero(rows.changed(*LINE_VALUES) & ~recabled).tolist():
+        message = "Its impedance and ampacity follow from its conductor. Change that field instead."
         draft.note("edit_ignored", "lv_lines", rows.ids[row], rows.shapes[row], message, "warning")
+
+
+def _with_phases(draft: Draft, rows: Rows, row: int, span: int, choice: int, *, typed: bool) -> int:
+    """Note the row's phases. Where they alone were `typed`, it takes the cable of its size with them."""
+    text, table = rows.now["phases"].iat[row], draft.catalogue.conductors
+    strung = PHASE_NAMES[phase_masks([text.upper()])[0]]
+    if typed and (set(text.upper()) - set("ABCN, ") or (text.strip() and not strung)):
+        draft.fault("edit_bad_value", "lv_lines", row, f"phases is {text!r}. Use the letters A, B and C.")
+    elif typed and strung:
+        same_size = table["r_ohm_km"] == table["r_ohm_km"].iat[max(choice, 0)]
+        fitting = np.flatnonzero(same_size & (table["phase_count"] == len(strung)))
+        if choice == KEEP or (choice >= 0 and not len(fitting)):
+            message = "Its phases follow from its conductor. Change that field instead."
+            draft.note("edit_ignored", "lv_lines", rows.ids[row], rows.shapes[row], message, "warning")
+            strung = rows.before("phases", row)
+        elif choice in fitting:
+            message = f"It now carries {strung}, not {rows.before('phases', row)}."
+            draft.note(
+                "edit_line_changed", "lv_lines", draft.spans["line_id"][span], rows.shapes[row], message
+            )
+        elif choice >= 0:
+            choice = int(fitting[0])
+    # Phases that are left over from another conductor count as blank.
+    draft.spans["strung"][span] = (
+        strung if choice < 0 or len(strung) == table["phase_count"].iat[choice] else ""
+    )
+    return choice
 
 
 def _plain(text: str) -> str:

@@ -21,8 +21,8 @@ from pseeds_gis.plans.record import unpack
 from pseeds_gis.plans.schema import MV_LINES
 from pseeds_gis.plans.summary import Json, state
 from pseeds_gis.plans.violations import LIMITS
-from pseeds_gis.read.content.catalogue import read_catalogue
-from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
+from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
+from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.stored import read_plan
@@ -123,19 +123,21 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
     try:
         before, stored = summary["after"], summary["catalogue"]
         effect_of("", before, before)
-        conductors = pd.DataFrame(stored["conductors"])[list(CONDUCTOR_COLUMNS)]
-        conductors = conductors.astype(dict.fromkeys(CONDUCTOR_COLUMNS[1:], float))
-        transformers = pd.DataFrame(stored["transformers"])[list(TRANSFORMER_COLUMNS)].astype(float)
+        stored = {
+            "service_cables": preset_table(settings.preset, "service_cables").to_dict("records"),
+            **stored,
+        }
+        tables = {kind: stored_table(kind, stored[kind]) for kind in COLUMNS}
     except (KeyError, TypeError, ValueError) as error:
         message = "Its `after` or its `catalogue` is missing or damaged. Restore the file that pseeds wrote."
         raise refusal("plan_unreadable", message, file=str(folder / "summary.json")) from error
-    names = ("conductors", "transformers")
-    if replaced := [name for name in names if _differs(summary, settings, "catalogue", name)]:
-        unread = settings.catalogue.model_copy(update={name: None for name in names if name not in replaced})
+    if replaced := [kind for kind in COLUMNS if _differs(summary, settings, "catalogue", kind)]:
+        unread = settings.catalogue.model_copy(
+            update={kind: None for kind in COLUMNS if kind not in replaced}
+        )
         given = read_catalogue(settings.model_copy(update={"catalogue": unread}), Path.cwd())
-        conductors = given.conductors if "conductors" in replaced else conductors
-        transformers = given.transformers if "transformers" in replaced else transformers
-    return before, Catalogue(conductors, transformers)
+        tables |= {kind: getattr(given, kind) for kind in replaced}
+    return before, Catalogue(tables["conductors"], tables["transformers"], tables["service_cables"])
 
 
 def _input_findings(table: pd.DataFrame) -> tuple[Finding, ...]:

@@ -1,12 +1,13 @@
 """Transformers that were resized, moved, added or deleted."""
 
-from dataclasses import dataclass
-
 import numpy as np
+import pandas as pd
 import shapely
 
-from pseeds_gis.edits.draft import AUTOMATIC, KEEP, SNAP_M, Draft
+from pseeds_gis.edits.draft import AUTOMATIC, SNAP_M, Draft
 from pseeds_gis.edits.rows import Rows
+from pseeds_gis.edits.unit_types import TYPE_FIELDS, typed_unit
+from pseeds_gis.edits.unit_types import Unit as Unit
 from pseeds_gis.plans.outcome import objects, unused_ids
 from pseeds_gis.plans.record import UNIT_VALUES
 
@@ -15,21 +16,12 @@ UNIT_SNAP_M = 10.0
 _ACTIONS = ("new", "keep", "replace", "relocate", "from_stock", "remove")
 
 
-@dataclass(frozen=True)
-class Unit:
-    """A transformer in service."""
-
-    name: str
-    choice: int  #: a row of the catalogue, AUTOMATIC, or KEEP for the type of the existing unit `like`
-    like: int = -1
-
-
 def apply_units(draft: Draft) -> dict[int, Unit]:
     """The transformers in service, by node."""
     at = draft.record.written["transformers"]["node"].to_numpy(int)
     original = objects(draft.record.graph.nodes.geometry.values)[at]
     rows = Rows(draft, "transformers", original, objects(draft.nodes.shapes)[at])
-    renamed, resized = rows.changed("node_id"), rows.changed("kva")
+    renamed, resized = rows.changed("node_id"), rows.changed(*TYPE_FIELDS)
     units: dict[int, Unit] = {}
     gone = rows.deleted.tolist()
     fresh = unused_ids(
@@ -54,11 +46,11 @@ def apply_units(draft: Draft) -> dict[int, Unit]:
             if rows.was[row] < 0 and (not rows.ids[row] or (rows.ids == rows.ids[row]).sum() > 1):
                 rows.ids[row] = next(fresh)
                 draft.became("transformers", row, rows.ids[row])
-            units[node] = Unit(rows.ids[row], *_type(draft, rows, row, node, resized[row]))
+            units[node] = typed_unit(draft, rows, row, node, retyped=resized[row])
             if units[node].choice == AUTOMATIC:
                 draft.unsized_units.add(rows.ids[row])
                 draft.pinned["transformers"].add(rows.ids[row])
-            _report(draft, rows, row, node, resized[row])
+            _report(draft, rows, row, node)
     for was in gone:
         if rows.written["action"].iat[was] != "remove":
             name, shape = rows.written["trafo_id"].iat[was], draft.nodes.shapes[at[was]]
@@ -87,29 +79,7 @@ def _node(draft: Draft, rows: Rows, row: int, renamed: bool) -> int:
     return node if node >= 0 else draft.add_node(xy)
 
 
-def _type(draft: Draft, rows: Rows, row: int, node: int, resized: bool) -> tuple[int, int]:
-    kva, standing = rows.now["kva"].iat[row], draft.record.graph.transformers
-    if np.isnan(kva):
-        return AUTOMATIC, -1
-    unchanged = rows.was[row] >= 0 and not resized
-    if unchanged and rows.before("unit", row) >= 0:
-        return KEEP, rows.before("unit", row)
-    alike = np.isclose(standing["kva"], kva)
-    if not unchanged and (here := alike & (standing["node"].to_numpy() == node)).any():
-        return KEEP, int(here.argmax())
-    sizes = draft.catalogue.transformers["kva"].to_numpy(float)
-    if np.isclose(sizes, kva).any():
-        return int(np.isclose(sizes, kva).argmax()), -1
-    if not alike.any():
-        message = (
-            f"The catalogue has no {kva:g} kVA unit. Use one of {', '.join(f'{size:g}' for size in sizes)}."
-        )
-        draft.fault("edit_unknown_size", "transformers", row, message)
-        return AUTOMATIC, -1
-    return KEEP, int(alike.argmax())
-
-
-def _report(draft: Draft, rows: Rows, row: int, node: int, resized: bool) -> None:
+def _report(draft: Draft, rows: Rows, row: int, node: int) -> None:
     name, shape, place = rows.ids[row], draft.nodes.shapes[node], draft.nodes["node_id"][node]
     if rows.was[row] < 0 or rows.before("action", row) == "remove":
         draft.note(
@@ -122,6 +92,11 @@ def _report(draft: Draft, rows: Rows, row: int, node: int, resized: bool) -> Non
     elif rows.moved[row] and rows.shapes[row] is not None and not rows.renamed[row]:
         message = f"It was moved by under {SNAP_M:g} m, so it stays on its pole. Move the pole instead."
         draft.note("edit_ignored", "transformers", name, shape, message, "warning")
-    if resized and not np.isnan(kva := rows.now["kva"].iat[row]):
+    for field in ("system", "phases", "mv_phases", "volts_ln"):
+        now, before = rows.now[field].iat[row], rows.before(field, row)
+        if now != before and now != "" and not pd.isna(now):
+            message = f"Its {field} is now {now}, not {before or 'blank'}."
+            draft.note("edit_transformer_resized", "transformers", name, shape, message)
+    if not np.isnan(kva := rows.now["kva"].iat[row]) and not np.isclose(kva, rows.before("kva", row)):
         message = f"Its size is now {kva:g} kVA, not {rows.before('kva', row):g}."
         draft.note("edit_transformer_resized", "transformers", name, shape, message)

@@ -12,6 +12,7 @@ from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.graph.service.drops import Reach, choose_drops
+from pseeds_gis.graph.service.large import very_large, with_renewals
 from pseeds_gis.graph.service.reach import give_up_remote, give_up_siteless, reach_everyone, report_drops
 from pseeds_gis.graph.service.remote import report_islands
 from pseeds_gis.graph.streets.noding import node_streets
@@ -53,12 +54,15 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
     usable = ~sealed & ((takes_drops & room_for_units(draft)[pole]) | draft.given[pole])
-    apply_sites(nodes, pole, usable, sites, draft)
+    drops = with_renewals(drop_table(base, offered, pole, takes_drops, draft))
+    large = very_large(base.customers, layers.catalogue, settings)[drops["customer"]]
+    needed = mask_of(pole[drops["node"][large]], len(source))
+    apply_sites(nodes, pole, usable, needed, sites, draft)
     graph = replace(
         base,
         nodes=nodes,
         spans=span_table(base, pole, sealed, draft),
-        drops=drop_table(base, offered, pole, takes_drops, draft),
+        drops=drops,
         findings=(*base.findings, *draft.findings),
     )
     return surveyed(graph, draft.terrain.roads, draft.terrain.footprints)

@@ -69,7 +69,7 @@ DROPS: Schema = {
     "over_roof": False,  # passes over another building, or under it
     "existing": False,  # today's connection, which costs nothing; at most one per customer
     "live": False,  # existing, and it supplies the customer today
-    # Of today's connection, where the input describes its cable.
+    # Of today's connection, where the input describes its cable. A stored plan names those that it chose.
     "cable": "",
     "r_ohm": nan,  # of one wire
     "ampacity_a": nan,
@@ -78,6 +78,12 @@ DROPS: Schema = {
 TRANSFORMERS: Schema = {
     "trafo_id": "",
     "node": -1,
+    "system": "3ph",
+    "phases": "ABC",
+    "mv_phases": "ABC",  # "" where they are not known
+    "volts_ln": nan,  # blank for the project's
+    "units": 1,
+    "bank_kva": "",  # "25+25+50", in the order of its phases
     "kva": nan,
     "no_load_w": nan,
     "load_loss_w": nan,

@@ -11,7 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.problem.cables import service_cables
 from pseeds_gis.problem.loads import Loads, customer_loads
+from pseeds_gis.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 from solver.design import Design, Evaluation
@@ -58,6 +60,15 @@ class Outcome:
     @cached_property
     def loads(self) -> Loads:
         return customer_loads(self.graph.customers, self.settings)
+
+    @cached_property
+    def sale(self) -> Sale:
+        return on_sale(self.graph, self.catalogue, self.settings)
+
+    @cached_property
+    def cables(self) -> Objects:
+        """Per drop, the name of its service cable."""
+        return objects(service_cables(self.graph, self.catalogue, self.settings)["cable"])
 
     @cached_property
     def node_ids(self) -> Objects:

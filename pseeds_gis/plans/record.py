@@ -62,8 +62,18 @@ _WRITTEN = {
         *LINE_VALUES,
     ],
     "mv_lines": ["line_id", "from_node", "to_node", "action", "length_m"],
-    "transformers": ["trafo_id", "node_id", "action", "kva", *UNIT_VALUES],
     "customers": ["cust_id", "node_id", "phases", "old_phases", *KVA, "sigma_kva", "pv_kw", "ev_kw"],
+    "transformers": [
+        "trafo_id",
+        "node_id",
+        "action",
+        "kva",
+        "system",
+        "phases",
+        "mv_phases",
+        "volts_ln",
+        *UNIT_VALUES,
+    ],
 }
 
 
@@ -106,7 +116,7 @@ def pack(
         "nodes": graph.nodes[nodes],
         "spans": _repointed(graph.spans[spans], node_row, "from_idx", "to_idx"),
         "customers": graph.customers.set_geometry(list(outcome.customer_points)),
-        "drops": _repointed(graph.drops[drops], node_row, "node"),
+        "drops": _repointed(graph.drops.assign(cable=outcome.cables)[drops], node_row, "node"),
         "transformers": _repointed(graph.transformers, node_row, "node"),
     }
     links: dict[str, dict[str, Any]] = {

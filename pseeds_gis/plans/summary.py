@@ -8,12 +8,22 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans.schema import FORMAT_VERSION
-from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
+from pseeds_gis.read.content.catalogue import COLUMNS
+from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS, Evaluation
 
 Json = dict[str, Any]
-_NETWORK_KEYS = {"volts_ln", "power_factor", "z_share", "max_drop_pct", "max_rise_pct", "max_loading_pct"}
+_NETWORK_KEYS = {
+    "volts_ln",
+    "power_factor",
+    "z_share",
+    "max_drop_pct",
+    "max_rise_pct",
+    "max_loading_pct",
+    "max_winding_pct",
+    "conductor_temp_c",
+}
 
 
 def state(result: Evaluation, settings: Settings) -> Json:
@@ -94,9 +104,6 @@ def summary(
         "network": settings.network.model_dump(include=_NETWORK_KEYS),
         "search": {"method": "", "seed": search.seed, "seconds": 0.0, "interrupted": False},
         **entries,
-        "catalogue": {
-            "conductors": catalogue.conductors[list(CONDUCTOR_COLUMNS)].to_dict("records"),
-            "transformers": catalogue.transformers[list(TRANSFORMER_COLUMNS)].to_dict("records"),
-        },
+        "catalogue": {kind: getattr(catalogue, kind).to_dict("records") for kind in COLUMNS},
         "settings": settings.model_dump(mode="json"),
     }

@@ -5,11 +5,14 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.problem.cables import service_cables
 from pseeds_gis.problem.construction import drop_extra_cost, site_cost, span_extra_cost, structure_cost
+from pseeds_gis.problem.economics import economics_of
 from pseeds_gis.problem.equipment import conductor_types, transformer_types
 from pseeds_gis.problem.loads import KVA as KVA
 from pseeds_gis.problem.loads import customer_loads
 from pseeds_gis.problem.phases import phase_masks
+from pseeds_gis.problem.sale import on_sale
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 from solver.design import Design
@@ -20,7 +23,6 @@ from solver.problem import (
     Bools,
     Customers,
     Drops,
-    Economics,
     Electrical,
     Floats,
     Ints,
@@ -47,16 +49,17 @@ def build_problem(
     graph: CandidateGraph, catalogue: Catalogue, settings: Settings, *, take_down: Bools | None = None
 ) -> Problem:
     """`take_down` marks the spans that are removed, not opened, when idle; by default the settings decide."""
-    conductors, existing_lines = conductor_types(graph.spans, catalogue)
-    transformers, existing_units = transformer_types(graph.transformers, catalogue, settings)
+    sale = on_sale(graph, catalogue, settings)
+    conductors, existing_lines = conductor_types(graph.spans, sale.conductors)
+    transformers, existing_units = transformer_types(graph.transformers, sale.transformers, settings)
     if take_down is None:
         take_down = taken_down_if_idle(graph, settings)
-    network, economics = settings.network, settings.economics
+    network = settings.network
     return Problem(
         nodes=_nodes(graph, existing_units, settings),
         sections=_sections(graph.spans, existing_lines, take_down, settings),
         customers=_customers(graph, settings),
-        drops=_drops(graph.drops, settings),
+        drops=_drops(graph.drops, service_cables(graph, catalogue, settings), settings),
         conductors=conductors,
         transformers=transformers,
         electrical=Electrical(
@@ -68,11 +71,7 @@ def build_problem(
             max_loading=network.max_loading_pct / 100,
             telescopic=network.telescopic,
         ),
-        economics=Economics(
-            **economics.model_dump(exclude={"currency", "budget", "peak_weight"}),
-            phase_change_cost=settings.costs.phase_change,
-            budget=np.inf if economics.budget is None else economics.budget,
-        ),
+        economics=economics_of(settings),
     )
 
 
@@ -164,12 +163,12 @@ def _customers(graph: CandidateGraph, settings: Settings) -> Customers:
     return Customers(kva=loads.kva, phases=phase_masks(customers["phases"]), phase_rule=rule)
 
 
-def _drops(drops: pd.DataFrame, settings: Settings) -> Drops:
+def _drops(drops: pd.DataFrame, cables: pd.DataFrame, settings: Settings) -> Drops:
     length_m = floats(drops["length_m"])
-    price = settings.costs.drop + settings.costs.drop_m * length_m + drop_extra_cost(drops, settings.costs)
+    price = settings.costs.drop + floats(cables["cost_m"]) * length_m + drop_extra_cost(drops, settings.costs)
     return Drops(
         customer=ints(drops["customer"]),
         node=ints(drops["node"]),
         cost=np.where(bools(drops["existing"]), 0.0, price),
-        r_ohm=floats(drops["r_ohm"].fillna(drops["length_m"] * settings.network.service_r_ohm_km / 1000)),
+        r_ohm=floats(cables["r_ohm"]),
     )

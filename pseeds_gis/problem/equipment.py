@@ -1,4 +1,4 @@
-"""The types of conductor and transformer in a problem: the catalogue's, then those only in the field."""
+"""The types of conductor and transformer in a problem: those on sale, then those only in the field."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.findings import refusal
-from pseeds_gis.problem.phases import phase_masks
-from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.problem.phases import BITS, phase_masks
+from pseeds_gis.problem.rows import rows_of
 from pseeds_gis.settings.model import Settings
-from solver.problem import ALL_PHASES, Conductors, Floats, Ints, Transformers
+from solver.problem import Conductors, Floats, Ints, Transformers
 
 LINE_VALUES = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
+#: Indexed by the solver's number for each.
+SYSTEM_NAMES = np.array(["3ph", "split", "1ph"], dtype=object)
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,8 @@ def _padded(values: pd.Series, size: int) -> Floats:
     return np.pad(values.to_numpy(float), (0, size - len(values)))
 
 
-def conductor_types(spans: pd.DataFrame, catalogue: Catalogue) -> tuple[Conductors, Ints]:
+def conductor_types(spans: pd.DataFrame, sale: pd.DataFrame) -> tuple[Conductors, Ints]:
     """The types, and the one that hangs on each span, or -1."""
-    sale = catalogue.conductors
     stands = (spans["kind"] == "existing").to_numpy(bool)
     lines = spans[stands]
     assets = lines[LINE_VALUES].to_numpy(float)
@@ -50,59 +51,100 @@ def conductor_types(spans: pd.DataFrame, catalogue: Catalogue) -> tuple[Conducto
     for values, ampacity_a in zip(rated[::-1], sale["neutral_ampacity_a"].to_numpy(float)[::-1], strict=True):
         neutral_a[np.isclose(assets, values, rtol=0, atol=1e-7).all(axis=1)] = ampacity_a
     kinds = _sort_into_kinds(
-        np.column_stack([rated, sale["neutral_ampacity_a"].to_numpy(float), np.full(len(sale), ALL_PHASES)]),
+        np.column_stack([rated, sale["neutral_ampacity_a"].to_numpy(float), phase_masks(sale["phases"])]),
         np.column_stack([assets, neutral_a, phase_masks(lines["phases"])]),
     )
     existing = np.full(len(spans), -1, dtype=np.int64)
     existing[stands] = kinds.of_asset
     r, x, rn, xn, ampacity, neutral, phases = np.ascontiguousarray(kinds.values.T)
     price, for_sale = _padded(sale["cost_m"], len(r)), np.arange(len(r)) < len(sale)
-    return Conductors(r, x, rn, xn, ampacity, neutral, price, phases.astype(np.int64), for_sale), existing
+    types = Conductors(
+        r, x, rn, xn, ampacity, neutral, price, phases.astype(np.int64), for_sale,
+    )  # fmt: skip
+    return types, existing
+
+
+def ohm_per_pct(kva: Floats, volts_ln: Floats, phases: Ints) -> Floats:
+    """A hundredth of the base impedance of a winding. Each leg of a split-phase unit counts as one."""
+    ohm: Floats = np.bitwise_count(phases) * volts_ln**2 / (kva * 1000) / 100
+    return ohm
+
+
+def winding_ratings(units: pd.DataFrame) -> Floats:
+    """Per unit, the kVA of its winding on A, B and C."""
+    wound = (phase_masks(units["phases"])[:, None] & BITS) > 0
+    ratings = wound * (units["kva"].to_numpy(float) / np.maximum(wound.sum(axis=1), 1))[:, None]
+    for row in np.flatnonzero(units["bank_kva"] != ""):
+        ratings[row, wound[row]] = [float(kva) for kva in units["bank_kva"].iat[row].split("+")]
+    return ratings
+
+
+def _described(units: pd.DataFrame, settings: Settings) -> Floats:
+    """All that tells one type of transformer from another."""
+    network = settings.network
+    return np.column_stack(
+        [
+            units[["kva", "no_load_w", "load_loss_w"]].to_numpy(float),
+            units[["r_pct", "x_pct"]].to_numpy(float) * (not network.ideal_source),
+            units["source_pu"].to_numpy(float),
+            rows_of(units["system"], SYSTEM_NAMES),
+            phase_masks(units["phases"]),
+            units["volts_ln"].fillna(network.volts_ln).to_numpy(float),
+            units["units"].to_numpy(float),
+            winding_ratings(units),
+        ]
+    )
 
 
 def transformer_types(
-    units: pd.DataFrame, catalogue: Catalogue, settings: Settings
+    units: pd.DataFrame, sale: pd.DataFrame, settings: Settings
 ) -> tuple[Transformers, Ints]:
     """The types, and that of each existing unit."""
-    sale, network = catalogue.transformers, settings.network
-    r_pct = sale["load_loss_w"] / sale["kva"] / 10
-    x_pct = np.sqrt(np.maximum(sale["uk_pct"] ** 2 - r_pct**2, 0))
-    rated = sale.assign(r_pct=r_pct, x_pct=x_pct, source_pu=network.source_pu)
-    columns = ["kva", "no_load_w", "load_loss_w", "r_pct", "x_pct", "source_pu"]
-    counted = np.array([1, 1, 1, not network.ideal_source, not network.ideal_source, 1])
     kinds = _sort_into_kinds(
-        rated[columns].to_numpy(float) * counted, units[columns].to_numpy(float) * counted
+        _described(sale.assign(units=1, bank_kva=""), settings), _described(units, settings)
     )
-    kva, no_load_w, load_loss_w, r, x, source_pu = np.ascontiguousarray(kinds.values.T)
-    ohm_per_pct = 3 * network.volts_ln**2 / (kva * 1000) / 100
+    kva, no_load_w, load_loss_w, r, x, source_pu, _, phases, volts_ln = np.ascontiguousarray(
+        kinds.values.T[:9]
+    )
+    ohm = ohm_per_pct(kva, volts_ln, phases.astype(np.int64))
     # A unit from outside the catalogue costs as much to put up as one of its size in it.
-    install = np.interp(kva, sale["kva"].to_numpy(float), sale["install_cost"].to_numpy(float))
+    sizes = sale.drop_duplicates("kva")
+    install = np.interp(kva, sizes["kva"].to_numpy(float), sizes["install_cost"].to_numpy(float))
     install[: len(sale)] = sale["install_cost"]
     types = Transformers(
         kva=kva,
         no_load_w=no_load_w,
         load_loss_w=load_loss_w,
-        r_ohm=r * ohm_per_pct,
-        x_ohm=x * ohm_per_pct,
+        r_ohm=r * ohm,
+        x_ohm=x * ohm,
         source_pu=source_pu,
         purchase_cost=_padded(sale["cost"] - sale["install_cost"], len(kva)),
         install_cost=install,
         removal_cost=np.full(len(kva), settings.costs.transformer_removal),
-        stock=_stock(sale["kva"].to_numpy(float), settings, len(kva)),
+        stock=_stock(sale, settings, len(kva)),
         for_sale=np.arange(len(kva)) < len(sale),
     )
     return types, kinds.of_asset
 
 
-def _stock(sizes_kva: Floats, settings: Settings, types: int) -> Ints:
+def _stock(sale: pd.DataFrame, settings: Settings, types: int) -> Ints:
+    """A key is a rating, or a rating and a system: "25 1ph". A bare one is of the first system with it."""
     stock = np.zeros(types, dtype=np.int64)
-    for size, count in settings.existing.stock.items():
-        match = np.flatnonzero(np.isclose(sizes_kva, pd.to_numeric(size.replace(",", "."), errors="coerce")))
+    usual = sale[sale["volts_ln"] == settings.network.volts_ln]
+    usual = usual.iloc[
+        np.argsort(rows_of(usual["system"], [*settings.network.systems, *SYSTEM_NAMES]), kind="stable")
+    ]
+    for key, count in settings.existing.stock.items():
+        size, _, system = key.strip().partition(" ")
+        fits = np.isclose(usual["kva"], pd.to_numeric(size.replace(",", "."), errors="coerce"))
+        match = usual.index[fits & ((usual["system"] == system.strip()) | (not system))]
         if not len(match):
+            several = usual["system"].nunique() > 1
+            keys = dict.fromkeys(f"{u.kva:g}" + f" {u.system}" * several for u in usual.itertuples())
             raise refusal(
                 "stock_size_unknown",
-                f"existing.stock names a transformer of {size} kVA, which the catalogue lacks. Use one of "
-                f"{', '.join(f'{kva:g}' for kva in sizes_kva)}, or add the size to the catalogue.",
+                f"existing.stock names a transformer of {key} kVA, which the catalogue lacks. Use one of "
+                f"{', '.join(keys)}, or add the size to the catalogue.",
             )
         stock[match[0]] += count
     return stock

@@ -63,6 +63,7 @@ EXISTING_LINES: Schema = {
     "length_m": nan,
     "phases": "ABC",  # "" for a line that is only a neutral
     "phases_given": True,  # false where only their number is known, and it is under three
+    "phases_blank": False,  # the file says nothing of them, so they are its transformer's
     "conductor": "",
     "r_ohm_km": nan,
     "x_ohm_km": nan,
@@ -72,11 +73,25 @@ EXISTING_LINES: Schema = {
     "open": False,
     "locked": False,
 }
+#: The system of a unit that is only called single-phase, and so may be `split` or `1ph`.
+ONE_PHASE_IN = "single-phase"
+NOT_MODELLED = (
+    "{}, which is not modelled: only wye, split-phase and two-wire secondaries with a neutral are. Leave the "
+    "unit, its lines and its customers out with `drop`. If its secondary is such, correct its columns."
+)
 #: Points. A total loss is already turned into a load loss.
 EXISTING_TRANSFORMERS: Schema = {
     "trafo_id": "",
     "node_id": "",
     "pole_id": "",
+    "system": "",  # 3ph, split, 1ph or ONE_PHASE_IN
+    "phases": "",
+    "mv_phases": "",
+    "volts_ln": nan,
+    "volts_ll": nan,
+    "volts": nan,  # may be either of those
+    "units": 1,
+    "bank_kva": "",  # "25+25+50", in the order of its phases
     "kva": nan,
     "no_load_w": nan,
     "load_loss_w": nan,
@@ -95,17 +110,37 @@ OBSTACLES: Schema = {"obstacle_id": "", "crossing_cost": float("inf")}
 
 CONDUCTOR_COLUMNS = (
     "name", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a", "neutral_ampacity_a", "cost_m",
+    "phase_count", "source",
 )  # fmt: skip
 #: `cost` is purchase plus installation; `install_cost` is the part of it that a unit from stock still pays.
-TRANSFORMER_COLUMNS = ("kva", "no_load_w", "load_loss_w", "uk_pct", "cost", "install_cost")
+TRANSFORMER_COLUMNS = (
+    "kva",
+    "no_load_w",
+    "load_loss_w",
+    "uk_pct",
+    "cost",
+    "install_cost",
+    "system",
+    "source",
+)
+SERVICE_CABLE_COLUMNS = ("name", "r_ohm_km", "ampacity_a", "cost_m", "phase_count", "source")
 
 
 @dataclass(frozen=True)
 class Catalogue:
-    """The equipment for sale, smallest first, with no blanks."""
+    """The equipment for sale, smallest first, with no blanks. Resistances are at 20 °C."""
 
     conductors: pd.DataFrame
     transformers: pd.DataFrame
+    service_cables: pd.DataFrame
+    systems_in_use: tuple[str, ...] = ()  #: by a stored plan, and so on offer whatever `network.systems` says
+
+
+def warmed(cables: pd.DataFrame, warming: float) -> pd.DataFrame:
+    """A catalogue of cables with their resistances in operation."""
+    return cables.assign(
+        **{name: cables[name] * warming for name in ("r_ohm_km", "rn_ohm_km") if name in cables}
+    )
 
 
 @dataclass(frozen=True)

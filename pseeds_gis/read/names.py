@@ -80,7 +80,15 @@ _UNIT = {
     "no_load_w": "no_load_w no_load_loss_w p0_w perdidas_vacio_w perdas_vazio_w per_fer",
     "load_loss_w": "load_loss_w pk_w perdidas_carga_w perdas_carga_w",
     "total_loss_w": "total_loss_w perdidas_totales_w perdas_totais_w per_tot",
-    "uk_pct": "uk_pct uk z_pct impedance_pct ucc_pct",
+    "uk_pct": "uk_pct uk z_pct impedance_pct ucc_pct pct_z vk_percent percent_z impedancia_pct",
+}
+_SYSTEM = "system sistema lv_system tip_trafo"
+_PHASE_COUNT = "phase_count n_phases num_phases n_fases num_fases nro_fases numero_fases"
+_CABLE_FOR_SALE = {
+    "name": "name conductor nombre nome condutor calibre cable cabo type tipo",
+    "phase_count": f"{_PHASE_COUNT} phases fases",
+    "cost_m": "cost_m cost_per_m price_m costo_m coste_m precio_m custo_m preco_m",
+    "source": "source fuente fonte",
 }
 #: Taken as kVA with a warning, since the name has no unit.
 UNITLESS_DEMAND = "demand demanda load carga"
@@ -121,7 +129,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "class": "class customer_class clase classe category categoria tariff tarifa estrato type tipo "
         "building",
         "phases": _PHASES,
-        "phase_count": "phase_count n_phases num_phases n_fases num_fases nro_fases numero_fases",
+        "phase_count": _PHASE_COUNT,
         "locked": _LOCKED,
         "status": "status estado situacao",
         "node_id": _NODE,
@@ -174,8 +182,18 @@ COLUMNS: dict[str, dict[str, str]] = {
         "node_id": f"{_NODE} pac_2",
         "pole_id": _POLE,
         **_UNIT,
-        "r_pct": "r_pct",
-        "x_pct": "x_pct",
+        "system": _SYSTEM,
+        "connection": "connection conn vector_group conexion grupo_conexion ligacao",
+        "kind": "transformer_type tipo_trafo tipo_transformador type tipo",
+        "phases": f"fas_con_s lv_phases {_PHASES}",
+        "phase_count": _PHASE_COUNT,
+        "mv_phases": "mv_phases mv_phase primary_phase fases_mt fase_mt fas_con_p",
+        "volts_ln": "volts_ln v_ln",
+        "volts_ll": "volts_ll v_ll kv_ll vn_lv_kv ten_lin_se",
+        "volts": "volts secondary_voltage sec_voltage lv_voltage lv_kv sec_kv tension_secundaria tension_bt "
+        "voltaje_secundario tensao_secundaria tensao_bt voltage tension voltaje tensao",
+        "r_pct": "r_pct pct_r percent_r vkr_percent",
+        "x_pct": "x_pct pct_x percent_x",
         "source_pu": "source_pu tap_pu tap",
         "tap_pos": "tap_pos tap_position tap_no tap_number posicion_tap posicao_tap",
         "tap_mid": "tap_mid tap_neutral",
@@ -189,13 +207,18 @@ COLUMNS: dict[str, dict[str, str]] = {
     },
     "buildings": {"building_id": f"building_id {_ID} {WEAK_IDS}"},
     "conductor catalogue": {
-        "name": "name conductor nombre nome condutor calibre type tipo",
+        **_CABLE_FOR_SALE,
         **_WIRE,
         "neutral_ampacity_a": "neutral_ampacity_a neutral_ampacity ampacidad_neutro ampacidade_neutro",
-        "cost_m": "cost_m cost_per_m price_m costo_m coste_m precio_m custo_m preco_m",
+    },
+    "service cable catalogue": {
+        **_CABLE_FOR_SALE,
+        **{name: _WIRE[name] for name in ("r_ohm_km", "ampacity_a")},
     },
     "transformer catalogue": {
         **_UNIT,
+        "system": f"{_SYSTEM} {_PHASE_COUNT} phases fases",
+        "source": _CABLE_FOR_SALE["source"],
         "cost": "cost price costo coste precio custo preco",
         "install_cost": "install_cost installation_cost costo_instalacion custo_instalacao",
     },

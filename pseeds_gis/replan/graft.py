@@ -21,6 +21,7 @@ from pseeds_gis.plans.marks import KEYS, Marks
 from pseeds_gis.plans.outcome import Outcome, objects, pick
 from pseeds_gis.problem.build import build_problem, taken_down_if_idle
 from pseeds_gis.problem.rows import nearest_rows, rows_of
+from pseeds_gis.problem.sale import on_sale
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.replan.designs import ends_of, touched
 from pseeds_gis.settings.load import load_settings
@@ -64,7 +65,7 @@ def grafted(layers: Layers, settings: Settings, edited: EditedPlan) -> tuple[Out
     take_down[span[span >= 0]] = old.take_down[span >= 0]
     problem = build_problem(graph, layers.catalogue, settings, take_down=take_down)
     earlier = assemble(old, edited.backdrop, "evaluate")
-    design, note = design_from_plan(earlier, graph, problem, layers.catalogue)
+    design, note = design_from_plan(earlier, graph, problem, on_sale(graph, layers.catalogue, settings))
     design.primary[span[(span >= 0) & old.design.primary]] = True
     chosen = np.flatnonzero(design.transformer >= 0)
     named = reprojected(earlier.transformers[earlier.transformers["action"] != "remove"], graph.crs)

@@ -14,7 +14,7 @@ from pseeds_gis.problem.build import KVA, floats
 from pseeds_gis.problem.forest import closing_lines
 from pseeds_gis.problem.phases import closest_permutation, phase_masks
 from pseeds_gis.problem.rows import nearest_rows, rows_of
-from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.problem.sale import Sale
 from solver.design import Design
 from solver.problem import PHASES_LOCKED, Ints, Problem
 
@@ -23,7 +23,7 @@ SAME_PLACE_M = 5.0
 
 
 def design_from_plan(
-    plan: PlanData, graph: CandidateGraph, problem: Problem, catalogue: Catalogue
+    plan: PlanData, graph: CandidateGraph, problem: Problem, sale: Sale
 ) -> tuple[Design, Finding]:
     """As much of `plan` as the graph allows, and a finding that says how much that is."""
     found = _counterparts(reprojected(plan.nodes, graph.crs), graph.nodes, "node_id")
@@ -37,7 +37,7 @@ def design_from_plan(
     )
     units = plan.transformers[plan.transformers["action"] != "remove"]
     transformer = _units(units, nodes_of(units["node_id"]), problem)
-    conductor = _conductors(lines[spans >= 0], spans[spans >= 0], transformer, problem, catalogue)
+    conductor = _conductors(lines[spans >= 0], spans[spans >= 0], transformer, problem, sale.conductors)
     mv = plan.mv_lines[plan.mv_lines["action"] == "new"]
     allowed = np.isfinite(problem.sections.primary_cost)
     routes = _spans(mv, nodes_of(mv["from_node"]), nodes_of(mv["to_node"]), graph, allowed)
@@ -96,11 +96,12 @@ def _units(units: pd.DataFrame, at: Ints, problem: Problem) -> Ints:
 
 
 def _conductors(
-    lines: pd.DataFrame, spans: Ints, transformer: Ints, problem: Problem, catalogue: Catalogue
+    lines: pd.DataFrame, spans: Ints, transformer: Ints, problem: Problem, sale: pd.DataFrame
 ) -> Ints:
-    sections, ampacity_a = problem.sections, floats(catalogue.conductors["ampacity_a"])
-    named = rows_of(lines["conductor"], catalogue.conductors["name"])
-    similar = np.abs(floats(lines["ampacity_a"])[:, None] - ampacity_a).argmin(axis=1)
+    sections, ampacity_a = problem.sections, floats(sale["ampacity_a"])
+    named = rows_of(lines["phases"] + lines["conductor"], sale["phases"] + sale["name"])
+    lacking = phase_masks(lines["phases"])[:, None] & ~phase_masks(sale["phases"]) > 0
+    similar = (np.abs(floats(lines["ampacity_a"])[:, None] - ampacity_a) + 1e9 * lacking).argmin(axis=1)
     kept = (lines["conductor"] == lines["old_cond"]).to_numpy(bool) & (lines["action"] == "keep").to_numpy(
         bool
     )

@@ -9,6 +9,7 @@ from pseeds_gis.findings import Finding
 from pseeds_gis.graph.arrays import Ints
 from pseeds_gis.graph.candidate import NODES, TRANSFORMERS, CandidateGraph, empty_graph
 from pseeds_gis.graph.existing.arrays import objects
+from pseeds_gis.graph.existing.banks import form_banks
 from pseeds_gis.graph.existing.cables import at_network_ends, with_cables
 from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
 from pseeds_gis.graph.existing.connections import connect_customers
@@ -30,7 +31,8 @@ from pseeds_gis.graph.existing.services import (
     settle_customers,
 )
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
-from pseeds_gis.read.layers import Layers
+from pseeds_gis.graph.existing.systems import settle_systems
+from pseeds_gis.read.layers import Layers, warmed
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import make_table
 
@@ -56,11 +58,20 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     )
     if layers.existing_lines.empty and layers.existing_transformers.empty and layers.sections.empty:
         return empty_graph(layers)
+    layers, banks = form_banks(layers, settings.existing)
     metered, layers = layers, replace(layers, customers=at_network_ends(layers))
     wiring = _wire(layers, settings)
     nodes, lines, units = wiring.nodes, wiring.lines, wiring.units
-    circuits = trace_circuits(with_any_phase(lines), units, len(nodes))
+    circuits = trace_circuits(with_any_phase(lines), units.assign(phases="ABC"), len(nodes))
     links = connect_customers(layers.customers, nodes, units, circuits, settings.existing)
+    feeders = (
+        np.where(lines["section"], -1, circuits.unit[lines["from_idx"]]),
+        np.append(circuits.unit, -1)[links.node],
+    )
+    supply = settle_systems(units, lines, layers.customers, feeders, settings.network)
+    units, lines, layers = supply.units, supply.lines, replace(layers, customers=supply.customers)
+    if (units["phases"] != "ABC").any():
+        circuits = trace_circuits(with_any_phase(lines), units, len(nodes))
     assumed: list[Finding] = []
     if not lines["phases_given"].all():
         lines, assumed = phase_lines(lines, units, circuits, layers.customers, links.node)
@@ -77,7 +88,9 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     )
     nodes["max_drops"] = room_for_drops(nodes, links, layers.poles, barred, settings.graph.max_drops_per_pole)
     findings = (
+        *banks,
         *wiring.findings,
+        *supply.findings,
         *assumed,
         *spread,
         *circuit_findings(lines, units, circuits),
@@ -102,7 +115,9 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
 def _wire(layers: Layers, settings: Settings) -> _Wiring:
     options, units = settings.existing, layers.existing_transformers
     existing, estimates = complete_lines(
-        layers.existing_lines, layers.catalogue.conductors, options.conductor
+        layers.existing_lines,
+        warmed(layers.catalogue.conductors, settings.network.warming),
+        options.conductor,
     )
     whole = gather_lines(existing, layers)
     lines, joined, unit_node, doubts = _join(whole, layers, settings)

@@ -44,7 +44,8 @@ def trace_circuits(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, node_count:
         np.zeros(len(lines), bool),
     )
     # Entries sort by: lines of other units crossed, phases lost, ohms, then the line, which is -1 at a unit.
-    heap = sorted((0, 0, 0.0, -1, node, unit, 7) for unit, node in enumerate(units["node"].tolist()))
+    sources = zip(units["node"].tolist(), phase_masks(units["phases"]).tolist(), strict=True)
+    heap = sorted((0, 0, 0.0, -1, node, unit, mask) for unit, (node, mask) in enumerate(sources))
     while heap:
         strays, _, ohm, feeder, node, unit, mask = heapq.heappop(heap)
         if found.unit[node] >= 0:

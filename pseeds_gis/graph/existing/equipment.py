@@ -12,7 +12,7 @@ from pseeds_gis.graph.existing.arrays import objects, rows_of
 
 ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
 #: Scaling laws that carry a catalogue beyond its ends: ampacity with resistance, and losses with rating.
-_AMPACITY_POWER = -0.625
+AMPACITY_POWER = -0.625
 _LOSS_POWER = 0.75
 _ASSUMED = (
     "are not in the catalogue and give no resistance or ampacity, so they are taken as {0.taken}. "
@@ -28,8 +28,8 @@ def complete_lines(
     lines: gpd.GeoDataFrame, catalogue: pd.DataFrame, default: str | None
 ) -> tuple[gpd.GeoDataFrame, list[Finding]]:
     """Lines with a conductor name and every electrical value. A line's own values come first."""
-    names = objects(catalogue["name"])
-    fallback = _catalogue_rows([default], names)[0] if default else 0
+    names, widest = objects(catalogue["name"]), int(catalogue["phase_count"].argmax())
+    fallback = _catalogue_rows([default], names)[0] if default else widest
     if fallback < 0:
         message = f"existing.conductor is {default!r}, which is not one of: {', '.join(names)}."
         raise refusal("default_conductor_unknown", message)
@@ -65,8 +65,8 @@ def _with_namesakes(lines: gpd.GeoDataFrame, named: Any) -> pd.DataFrame:
 
 def _estimated(own: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:
     r_ohm_km, ampacity_a = catalogue["r_ohm_km"], catalogue["ampacity_a"]
-    own = own.fillna({"r_ohm_km": _scaled(own["ampacity_a"], ampacity_a, r_ohm_km, 1 / _AMPACITY_POWER)})
-    own = own.fillna({"ampacity_a": _scaled(own["r_ohm_km"], r_ohm_km, ampacity_a, _AMPACITY_POWER)})
+    own = own.fillna({"r_ohm_km": _scaled(own["ampacity_a"], ampacity_a, r_ohm_km, 1 / AMPACITY_POWER)})
+    own = own.fillna({"ampacity_a": _scaled(own["r_ohm_km"], r_ohm_km, ampacity_a, AMPACITY_POWER)})
     own = own.fillna({"x_ohm_km": _scaled(own["r_ohm_km"], r_ohm_km, catalogue["x_ohm_km"], 0)})
     return own.fillna({"rn_ohm_km": own["r_ohm_km"], "xn_ohm_km": own["x_ohm_km"]})
 
@@ -96,6 +96,25 @@ def complete_transformers(
     units: gpd.GeoDataFrame, catalogue: pd.DataFrame, demand_kva: Floats, source_pu: float
 ) -> tuple[gpd.GeoDataFrame, list[Finding]]:
     """Transformers with a rating, losses, impedance and tap. `demand_kva` is what each feeds today."""
+    single = (units["system"] != "3ph") | (units["units"] > 1)
+    parts = [
+        _complete(alike, _comparable(catalogue, count, single=one_phase), demand_kva[alike.index], source_pu)
+        for (one_phase, count), alike in units.groupby([single, "units"])
+    ]
+    done = pd.concat([table for table, _ in parts]).sort_index() if parts else units
+    return done, [finding for _, findings in parts for finding in findings]
+
+
+def _comparable(catalogue: pd.DataFrame, count: int, *, single: bool) -> pd.DataFrame:
+    """The catalogue as banks of `count` units. Where it lacks a kind, three single-phase units are as one."""
+    alike = catalogue[(catalogue["system"] != "3ph") == single].drop_duplicates("kva")
+    table, factor = (alike, count) if len(alike) else (catalogue, count / 3 if single else 3)
+    return table.assign(**{name: table[name] * factor for name in ("kva", "no_load_w", "load_loss_w")})
+
+
+def _complete(
+    units: gpd.GeoDataFrame, catalogue: pd.DataFrame, demand_kva: Floats, source_pu: float
+) -> tuple[gpd.GeoDataFrame, list[Finding]]:
     sizes = catalogue["kva"].to_numpy(dtype=float)
     enough = sizes[np.minimum(np.searchsorted(sizes, demand_kva), len(sizes) - 1)]
     unrated = ~(units["kva"] > 0)

@@ -97,12 +97,17 @@ def room_for_units(draft: Draft) -> Bools:
     return np.asarray(roomy | ~np.isin(label, label[roomy & (draft.poles["room"] > 0)]))
 
 
-def apply_sites(nodes: gpd.GeoDataFrame, pole: Ints, usable: Bools, sites: Sites, draft: Draft) -> None:
-    """Fill the site columns of the nodes. `pole` is each node's, and only a `usable` node can feed a line."""
+def apply_sites(
+    nodes: gpd.GeoDataFrame, pole: Ints, usable: Bools, needed: Bools, sites: Sites, draft: Draft
+) -> None:
+    """Fill the site columns of the nodes. `pole` is each node's, and only a `usable` node can feed a line.
+
+    A `needed` pole is a site even where the others are only those of the sites layer.
+    """
     table, count = sites.table, len(draft.poles)
     rule, standing = table["rule"].to_numpy(), nodes["site"].to_numpy(dtype=bool)
     # A pole takes one unit, so the other nodes of a pole that has one are no sites.
-    site = usable & _generates(sites, draft) & ~mask_of(pole[standing], count)[pole]
+    site = usable & (_generates(sites, draft) | needed[pole]) & ~mask_of(pole[standing], count)[pole]
     barred = _barred_poles(sites, draft)[pole]
     best = np.full(count, -1)
     for rows in (np.flatnonzero(usable), np.flatnonzero(standing & usable)):

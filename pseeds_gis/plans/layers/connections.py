@@ -62,6 +62,7 @@ def service_drops(outcome: Outcome) -> gpd.GeoDataFrame:
         action=np.select(cases, ["keep", "replace"], "new").astype(object),
         length_m=drops["length_m"],
         **route_fields(drops, ~drops["existing"], outcome),
+        cable=outcome.cables[rows],
         r_ohm=outcome.problem.drops.r_ohm[rows],
         cost=outcome.problem.drops.cost[rows],
     )

@@ -26,7 +26,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
     shapes = objects(spans.geometry.values)
     shapes[backwards] = shapely.reverse(shapes[backwards])
     types, old_names = outcome.problem.conductors, np.where(existing >= 0, objects(spans["conductor"]), "")
-    names = pick(objects(outcome.catalogue.conductors["name"]), np.where(hung == existing, -1, hung))
+    names = pick(objects(outcome.sale.conductors["name"]), np.where(hung == existing, -1, hung))
     return make_table(
         schema.LV_LINES,
         shapes,

@@ -11,6 +11,7 @@ from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import first_phases, read_phases
 from pseeds_gis.read.content.plausible import ampacities_a, lengths_m, per_cents, ratings_kva
 from pseeds_gis.read.content.streets import placements, widths_m
+from pseeds_gis.read.content.systems import read_systems
 from pseeds_gis.read.content.tags import USUAL_COST_FACTORS
 from pseeds_gis.read.content.taps import source_voltages_pu
 from pseeds_gis.read.report import listing
@@ -109,6 +110,7 @@ def _existing_lines(sheet: Sheet) -> Columns:
         "length_m": lengths_m(sheet, _positive(sheet, "length_m")),
         "phases": phases,
         "phases_given": ~among(stated, ("1", "2")),
+        "phases_blank": stated == "",
         "ampacity_a": ampacities_a(sheet, "ampacity_a", _positive(sheet, "ampacity_a")),
         "open": sheet.flag("open"),
         "locked": sheet.flag("locked"),
@@ -118,6 +120,7 @@ def _existing_lines(sheet: Sheet) -> Columns:
 def _existing_transformers(sheet: Sheet) -> Columns:
     return {
         **_texts(sheet, "trafo_id", "node_id", "pole_id"),
+        **read_systems(sheet),
         **transformer_losses(sheet),
         "kva": ratings_kva(sheet, _positive(sheet, "kva")),
         "uk_pct": per_cents(sheet, "uk_pct", _positive(sheet, "uk_pct", 50)),

@@ -1,7 +1,8 @@
-"""The conductors and transformers for sale, from the preset or from the user's tables."""
+"""The conductors, transformers and service cables for sale, from the preset or from the user's tables."""
 
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,12 @@ import pandas as pd
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.find import named_table
+from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.content.plausible import ampacities_a, per_cents, ratings_kva
+from pseeds_gis.read.content.systems import catalogue_systems
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.listing import Files, open_files
-from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
+from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, SERVICE_CABLE_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.cells import Floats, among, folded
@@ -25,7 +28,16 @@ _PRESETS = Path(__file__).parents[2] / "presets"
 _WORKSHEETS = {
     "conductors": "conductors conductor cables conductores condutores cabos",
     "transformers": "transformers transformer trafos transformadores",
+    "service_cables": "service_cables services service_drops acometidas ramais",
 }
+#: The columns of each table of a Catalogue.
+COLUMNS = {
+    "conductors": CONDUCTOR_COLUMNS,
+    "transformers": TRANSFORMER_COLUMNS,
+    "service_cables": SERVICE_CABLE_COLUMNS,
+}
+_PHASE_COUNTS = {"3ph": 3, "split": 2, "1ph": 1}
+_SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
 _USUAL_X_OHM_KM = 0.1
 _USUAL_UK_PCT = 4.0
 
@@ -41,27 +53,52 @@ def read_catalogue_files(settings: Settings, base: Path, files: Files) -> Catalo
     for kind, sheet_names in _WORKSHEETS.items():
         with files.report.collecting():
             if own := getattr(settings.catalogue, kind):
-                tables[kind] = _read(kind, named_table(own, base, files, sheet_names), files)
+                tables[kind] = _read(
+                    kind, named_table(own, base, files, sheet_names), files, settings.network.systems[0]
+                )
             else:
-                tables[kind] = _preset(settings.preset, kind).copy()
+                tables[kind] = preset_table(settings.preset, kind).copy()
     files.report.raise_errors()
+    if not settings.network.spurs:
+        tables["conductors"] = _without_spurs(tables["conductors"], settings.network.systems)
+    if not tables["transformers"]["system"].isin(settings.network.systems).any():
+        message = (
+            f"The catalogue has no transformer of network.systems ({listing(settings.network.systems)}). "
+            "Add one, or change that setting."
+        )
+        raise refusal("catalogue_empty", message)
     return Catalogue(**tables)
 
 
+def _without_spurs(conductors: pd.DataFrame, systems: tuple[str, ...]) -> pd.DataFrame:
+    widest = min(max(_PHASE_COUNTS[system] for system in systems), conductors["phase_count"].max())
+    return conductors[conductors["phase_count"] >= widest].reset_index(drop=True)
+
+
+def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """A catalogue from a plan's summary. Before format 2 everything in it was three-phase."""
+    table = pd.DataFrame([{"phase_count": 3, "system": "3ph", "source": ""} | row for row in rows])
+    kinds = {"name": object, "system": object, "source": object, "phase_count": int}
+    return table[list(COLUMNS[kind])].astype({name: kinds.get(name, float) for name in COLUMNS[kind]})
+
+
 @cache
-def _preset(preset: str, kind: str) -> pd.DataFrame:
+def preset_table(preset: str, kind: str) -> pd.DataFrame:
     """Read with the default settings: the user's decimal mark and encoding are about the user's files."""
     with open_files(IoSettings(), Report()) as files:
-        table = _read(kind, files.entries(_PRESETS / preset / f"{kind}.csv")[0], files)
+        table = _read(kind, files.entries(_PRESETS / preset / f"{kind}.csv")[0], files, "3ph")
         files.report.raise_errors()
     return table
 
 
-def _read(kind: str, entry: Entry, files: Files) -> pd.DataFrame:
-    sheet = open_sheet(f"{kind.removesuffix('s')} catalogue", entry, LayerSettings(), files)
+def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
+    """`usual` is the system that a row is for, unless it says otherwise."""
+    sheet = open_sheet(f"{kind.removesuffix('s').replace('_', ' ')} catalogue", entry, LayerSettings(), files)
     if not len(sheet):
         raise refusal("catalogue_empty", f"It lists no {kind}. Add a row for each.", **sheet.where)
-    return (_conductors(sheet) if kind == "conductors" else _transformers(sheet)).reset_index(drop=True)
+    reader = {"conductors": _conductors, "transformers": _transformers, "service_cables": _service_cables}
+    table = reader[kind](sheet, usual).assign(source=pd.Series(sheet.text("source")))
+    return table[list(COLUMNS[kind])].reset_index(drop=True)
 
 
 def _require(sheet: Sheet, *needs: tuple[str, ...]) -> None:
@@ -88,28 +125,38 @@ def _refuse_repeats(sheet: Sheet, name: str, values: pd.Series) -> None:
     sheet.note("error", "catalogue_duplicate", message, repeated)
 
 
-def _conductors(sheet: Sheet) -> pd.DataFrame:
-    _require(sheet, ("name",), ("r_ohm_km", "r1_ohm_km"), ("ampacity_a",), ("cost_m",))
-    table = pd.DataFrame({"name": sheet.text("name"), **impedances(sheet), "cost_m": sheet.number("cost_m")})
-    for name in ("ampacity_a", "neutral_ampacity_a"):
-        table[name] = ampacities_a(sheet, name, sheet.number(name, above=True))
+def _cables(sheet: Sheet, usual_count: int, **impedance: Floats) -> pd.DataFrame:
+    """What lines and service cables share."""
+    table = pd.DataFrame({"name": sheet.text("name"), **impedance, "cost_m": sheet.number("cost_m")})
+    table["ampacity_a"] = ampacities_a(sheet, "ampacity_a", sheet.number("ampacity_a", above=True))
+    counts = unit_phases(sheet, "phase_count")
+    table["phase_count"] = [int(text) if text.isdigit() else len(text) or usual_count for text in counts]
     message = "Its resistance is zero. Give it in ohms per kilometre."
     sheet.note("error", "value_out_of_range", message, (table["r_ohm_km"] == 0).to_numpy())
     _refuse_repeats(sheet, "name", table["name"].str.casefold())
+    return table.sort_values(_SMALLEST_FIRST, ascending=[False, True, True, True])
+
+
+def _service_cables(sheet: Sheet, usual: str) -> pd.DataFrame:
+    _require(sheet, ("name",), ("r_ohm_km",), ("ampacity_a",), ("cost_m",))
+    return _cables(sheet, 3, r_ohm_km=sheet.number("r_ohm_km"))
+
+
+def _conductors(sheet: Sheet, usual: str) -> pd.DataFrame:
+    _require(sheet, ("name",), ("r_ohm_km", "r1_ohm_km"), ("ampacity_a",), ("cost_m",))
+    neutral_a = ampacities_a(sheet, "neutral_ampacity_a", sheet.number("neutral_ampacity_a", above=True))
+    table = _cables(sheet, _PHASE_COUNTS[usual], **impedances(sheet), neutral_ampacity_a=neutral_a)
     table["x_ohm_km"] = _assumed(sheet, "x_ohm_km", table["x_ohm_km"].to_numpy(), _USUAL_X_OHM_KM)
     like_phase = {"rn_ohm_km": "r_ohm_km", "xn_ohm_km": "x_ohm_km", "neutral_ampacity_a": "ampacity_a"}
-    table = table.fillna({neutral: table[phase] for neutral, phase in like_phase.items()})
-    table = table.sort_values(
-        ["r_ohm_km", "ampacity_a", "cost_m", "name"], ascending=[False, True, True, True]
-    )
-    return table[list(CONDUCTOR_COLUMNS)]
+    return table.fillna({neutral: table[phase] for neutral, phase in like_phase.items()})
 
 
-def _transformers(sheet: Sheet) -> pd.DataFrame:
+def _transformers(sheet: Sheet, usual: str) -> pd.DataFrame:
     _require(sheet, ("kva",), ("no_load_w",), ("load_loss_w", "total_loss_w"), ("cost",))
     table = pd.DataFrame(
         {
             "kva": ratings_kva(sheet, sheet.number("kva", above=True)),
+            "system": catalogue_systems(sheet, usual),
             **transformer_losses(sheet),
             "uk_pct": _assumed(
                 sheet, "uk_pct", per_cents(sheet, "uk_pct", sheet.number("uk_pct", 0, 50)), _USUAL_UK_PCT
@@ -118,7 +165,11 @@ def _transformers(sheet: Sheet) -> pd.DataFrame:
             "install_cost": np.nan_to_num(sheet.number("install_cost")),
         }
     )
-    _refuse_repeats(sheet, "kva", table["kva"])
+    _refuse_repeats(
+        sheet,
+        "kva and system",
+        (table["kva"].astype(str) + table["system"])[table["kva"].notna()].reindex(table.index),
+    )
     message = "Its install_cost is above its cost, which must include purchase and installation."
     sheet.note("error", "value_out_of_range", message, (table["install_cost"] > table["cost"]).to_numpy())
     message = "Its total loss is zero, or its load loss is over a fifth of its rating. Give losses in watts."
@@ -126,4 +177,4 @@ def _transformers(sheet: Sheet) -> pd.DataFrame:
         table["load_loss_w"].isna() & (sheet.text("total_loss_w") == "0")
     )
     sheet.note("error", "value_out_of_range", message, wrong.to_numpy())
-    return table.sort_values("kva")[list(TRANSFORMER_COLUMNS)]
+    return table.sort_values(["kva", "system"])

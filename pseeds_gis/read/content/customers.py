@@ -13,6 +13,7 @@ from pseeds_gis.read.place.order import canonical_order
 from pseeds_gis.read.table.cells import Texts, among, per_value, texts_of
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.settings.inputs import DemandSettings
 from pseeds_gis.settings.model import Settings
 
 STATUS = dict.fromkeys(
@@ -49,7 +50,7 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
         column = their_column(group_by, sheet.table, sheet.where)
         if sheet.placed:
             table = _grouped(table, texts_of(sheet.table[column]), sheet)
-    return _spread(settle_sigma(table), settings.demand.three_phase_above_kva).assign(source=sheet.entry.name)
+    return _spread(settle_sigma(table), settings.demand).assign(source=sheet.entry.name)
 
 
 def _stated_phases(sheet: Sheet, per_phase: np.ndarray) -> Texts:
@@ -81,13 +82,12 @@ def _sorted_letters(text: str) -> str:
     return "".join(sorted(set(text)))
 
 
-def _spread(table: pd.DataFrame, three_phase_above_kva: float) -> pd.DataFrame:
+def _spread(table: pd.DataFrame, demand: DemandSettings) -> pd.DataFrame:
     """Share each total equally between the customer's phases."""
     total = table.pop("total").fillna(table.pop("standard")).to_numpy(dtype=float)
     stated = table["phases"].to_numpy(dtype=object)
-    phases = first_phases(
-        np.where(stated != "", stated, np.where(total > three_phase_above_kva, "3", "1")).astype(object)
-    )
+    usual = np.where(total > demand.three_phase_above_kva, "3", str(demand.phase_count))
+    phases = first_phases(np.where(stated != "", stated, usual).astype(object))
     used = np.column_stack([np.char.find(phases.astype(str), phase) >= 0 for phase in "ABC"])
     per_phase = np.nan_to_num(table[_PER_PHASE].to_numpy(dtype=float))
     rest = np.maximum(total - per_phase.sum(axis=1), 0)

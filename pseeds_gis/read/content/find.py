@@ -199,7 +199,7 @@ class _Chooser:
             with self.files.report.collecting():
                 used += [table for spec in specs if spec.use for table in self.joined_tables(spec)]
         taken = {(entry.file.resolve(), entry.path.name, entry.layer) for entry in used}
-        catalogues = filter(None, (self.settings.catalogue.conductors, self.settings.catalogue.transformers))
+        catalogues = filter(None, self.settings.catalogue.model_dump().values())
         priced = {_file_and_layer(text, self.base)[0].resolve() for text in catalogues}
         return [
             entry

@@ -21,15 +21,8 @@ _COLOURS = "ryb"
 
 def read_phases(sheet: Sheet) -> Texts:
     """Per row: letters from "ABC", "N" for a neutral alone, a count from "123", or "" if blank."""
-    texts = sheet.text("phases")
-    keys = per_value(texts, lambda t: "" if t.casefold() in BLANKS else squash(re.sub(r"[.,]0+$", "", t)))
-    different = set(keys)
-    coloured = any("y" in key and set(key) <= set("rybn") for key in different)
-    numbers = sheet.io.phase_numbers
-    if numbers is None and any(re.fullmatch("[123]{2,3}n?", key) for key in different):
-        numbers = "phase"
-    phases = per_value(keys, lambda key: _meaning(key, numbers, _COLOURS if coloured else ""))
-    if numbers is None and different & {"1", "2", "3"}:
+    phases, ambiguous = _meanings(sheet.text("phases"), sheet.io.phase_numbers)
+    if ambiguous:
         message = (
             f"{sheet.columns.get('phases', 'phases')} holds numbers, and 3 may mean three phases or phase C. "
             'Set io.phase_numbers to "count" or "phase", or ignore the column with columns.phases = "".'
@@ -42,6 +35,28 @@ def read_phases(sheet: Sheet) -> Texts:
     sheet.note("error", "phases_unknown", lambda i: f"{sheet.quote('phases', i)}. {remedy}", unknown)
     phases[unknown] = ""
     return phases
+
+
+def unit_phases(sheet: Sheet, name: str) -> Texts:
+    """The same of a transformer, where a bare number is a count, and what is not understood is blank."""
+    phases = _meanings(sheet.text(name), "count" if name == "phase_count" else sheet.io.phase_numbers)[0]
+    unknown = np.asarray(phases == "?")
+    remedy = f"so it counts as blank. Translate it in [layers.{sheet.role}.values.{name}]."
+    first = unknown & (np.cumsum(unknown) == 1)
+    sheet.note("warning", "phases_unknown", lambda i: f"{sheet.quote(name, i)}, {remedy}", first)
+    phases[unknown | (phases == "N")] = ""
+    return phases
+
+
+def _meanings(texts: Texts, numbers: str | None) -> tuple[Texts, bool]:
+    """Each cell's phases or "?", and whether a bare number was taken as a count without proof."""
+    keys = per_value(texts, lambda t: "" if t.casefold() in BLANKS else squash(re.sub(r"[.,]0+$", "", t)))
+    different = set(keys)
+    coloured = any("y" in key and set(key) <= set("rybn") for key in different)
+    if numbers is None and any(re.fullmatch("[123]{2,3}n?", key) for key in different):
+        numbers = "phase"
+    phases = per_value(keys, lambda key: _meaning(key, numbers, _COLOURS if coloured else ""))
+    return phases, numbers is None and bool(different & {"1", "2", "3"})
 
 
 def _meaning(key: str, numbers: str | None, first_alphabet: str) -> str:

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.problem.equipment import ohm_per_pct, winding_ratings
+from pseeds_gis.problem.phases import phase_masks
 from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 
@@ -21,11 +23,11 @@ TINY_OHM = 1e-7
 class Circuits:
     """The plan's tables with range indexes, and with the columns that each comment names added."""
 
-    nodes: pd.DataFrame  #: `live`: the phases that arrive; `fed`: a transformer reaches it
+    nodes: pd.DataFrame  #: `live`: the phases that arrive; `fed`: a unit reaches it; `volts_ln`
     lines: pd.DataFrame  #: `start` and `end`: rows of `nodes`; `in_service`; `jumper`
-    units: pd.DataFrame  #: `node`; `in_service`; `ideal`; `r_pu` and `x_pu` on its rating and nominal voltage
+    #: `node`; `in_service`; `ideal`; `r_pu` and `x_pu` on its rating; `rated_A` to `rated_C`, in kVA
+    units: pd.DataFrame
     loads: pd.DataFrame  #: the customers with a node: `node`; `in_service`
-    volts_ln: float
     power_factor: float
     z_share: float
 
@@ -46,15 +48,18 @@ def trace_circuits(plan: PlanData) -> Circuits:
     loads = _joined(plan.customers[connected], nodes, "customers", node="node_id")
 
     units["in_service"] = ~units["action"].isin(OUT_OF_SERVICE)
-    live, used = _energise(lines, units.loc[units["in_service"], "node"].tolist())
+    # A plan of format 1 lacks these fields, and has only three-phase units at the project's voltage.
+    units = units.replace({"system": {"": "3ph"}, "phases": {"": PHASES}}).fillna(
+        {"volts_ln": network["volts_ln"]}
+    )
+    live, volts_ln, used = _energise(lines, units[units["in_service"]])
     nodes["live"] = [live.get(node, "") for node in nodes.index]
+    nodes["volts_ln"] = [volts_ln.get(node, network["volts_ln"]) for node in nodes.index]
     nodes["fed"] = nodes.index.isin(live)
     lines["in_service"] = lines.index.isin(used)
     loads["in_service"] = loads["served"] & loads["node"].isin(live)
-    _add_impedances(lines, units, network["volts_ln"])
-    return Circuits(
-        nodes, lines, units, loads, network["volts_ln"], network["power_factor"], network["z_share"]
-    )
+    _add_impedances(lines, units)
+    return Circuits(nodes, lines, units, loads, network["power_factor"], network["z_share"])
 
 
 def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str) -> pd.DataFrame:
@@ -71,24 +76,26 @@ def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str)
     return table
 
 
-def _energise(lines: pd.DataFrame, roots: list[int]) -> tuple[dict[int, str], set[int]]:
-    """The phases that reach each node, and the lines that bring them. A line with no circuit is idle."""
+def _energise(lines: pd.DataFrame, units: pd.DataFrame) -> tuple[dict[int, str], dict[int, float], set[int]]:
+    """Each live node's phases and voltage, and the lines that bring them. A line with no circuit is idle."""
     closed = lines[~lines["action"].isin(OUT_OF_SERVICE) & (lines["trafo_id"] != "")]
     touching = defaultdict(list)
     for line, start, end, phases in closed[["start", "end", "phases"]].itertuples(name=None):
         touching[start].append((line, end, phases))
         touching[end].append((line, start, phases))
-    live, used, queue = dict.fromkeys(roots, PHASES), set(), list(roots)
+    used, queue = set(), units["node"].tolist()
+    live, volts_ln = (dict(zip(queue, units[name], strict=True)) for name in ("phases", "volts_ln"))
     for node in queue:
         for line, other, phases in touching[node]:
             if other not in live:
                 live[other] = "".join(phase for phase in live[node] if phase in phases)
+                volts_ln[other] = volts_ln[node]
                 used.add(line)
                 queue.append(other)
-    return live, used
+    return live, volts_ln, used
 
 
-def _add_impedances(lines: pd.DataFrame, units: pd.DataFrame, volts_ln: float) -> None:
+def _add_impedances(lines: pd.DataFrame, units: pd.DataFrame) -> None:
     for layer, table, fields in (
         ("lv_lines", lines, [*IMPEDANCES, "wire_m"]),
         ("transformers", units, ["kva", "source_pu", "r_ohm", "x_ohm"]),
@@ -101,6 +108,9 @@ def _add_impedances(lines: pd.DataFrame, units: pd.DataFrame, volts_ln: float) -
     units["kva"] = units["kva"].fillna(units["old_kva"]).fillna(1.0)
     units.fillna({"source_pu": 1.0, "r_ohm": 0.0, "x_ohm": 0.0, "no_load_w": 0.0}, inplace=True)
     units["ideal"] = np.hypot(units["r_ohm"], units["x_ohm"]) < TINY_OHM
-    base_ohm = 3 * volts_ln**2 / (1000 * units["kva"])
+    units[[f"rated_{phase}" for phase in PHASES]] = winding_ratings(units)
+    base_ohm = 100 * ohm_per_pct(
+        units["kva"].to_numpy(), units["volts_ln"].to_numpy(), phase_masks(units["phases"])
+    )
     units["r_pu"] = units["r_ohm"] / base_ohm
     units["x_pu"] = units["x_ohm"].clip(lower=TINY_OHM) / base_ohm

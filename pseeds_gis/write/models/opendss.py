@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import shapely
 
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
+from pseeds_gis.write.models.dss_transformers import PRIMARY, parts_of, transformer_commands
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import output_settings
 from pseeds_gis.write.text import number_text, safe_names
 
-_PRIMARY = "primary"
 _PARTS = ("transformers.dss", "lines.dss", "loads.dss")
 _COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
 #: OpenDSS's names by kind, in the order of the rows that they stand for.
@@ -27,14 +28,20 @@ def file_names(plan: PlanData) -> list[str]:
 
 def write(plan: PlanData, folder: Path) -> None:
     circuits, mv_kv = trace_circuits(plan), output_settings(plan).mv_kv
+    units = parts_of(circuits.units)
     ids = {
         "bus": circuits.nodes["node_id"],
         "line": circuits.lines["line_id"],
-        "transformer": circuits.units["trafo_id"],
+        "transformer": units["trafo_id"] + units["suffix"],
         "load": circuits.loads["cust_id"],
     }
-    names = {kind: safe_names(column, reserved=[_PRIMARY]) for kind, column in ids.items()}
-    parts = (_transformers(circuits, names, mv_kv), _lines(circuits, names), _loads(circuits, names))
+    names = {kind: safe_names(column, reserved=[PRIMARY]) for kind, column in ids.items()}
+    ids["transformer"] = units["trafo_id"]
+    parts = (
+        transformer_commands(units, names["transformer"], names["bus"], mv_kv),
+        _lines(circuits, names),
+        _loads(circuits, names),
+    )
     scripts = dict(zip(_PARTS, parts, strict=True))
     scripts[_COORDINATES] = _coordinates(plan, circuits, names)
     scripts[_MASTER] = _master(circuits, mv_kv)
@@ -47,43 +54,23 @@ def _master(circuits: Circuits, mv_kv: float) -> Iterator[str]:
     yield f"! The LV network at peak. {_NAMES} gives the plan's id for each name."
     yield "! Nodes 1, 2 and 3 of a bus are phases A, B and C. Node 4 is the neutral, which is node 0 (earth)"
     yield "! at a transformer. A customer's voltage is a phase's minus the neutral's."
+    yield "! On a split-phase circuit, nodes 1 and 2 are the legs and the neutral is the centre tap."
     yield "Clear"
     yield (
-        f"New Circuit.plan bus1={_PRIMARY} basekv={number_text(mv_kv)} pu=1 "
+        f"New Circuit.plan bus1={PRIMARY} basekv={number_text(mv_kv)} pu=1 "
         f"r1=0 x1={TINY_OHM} r0=0 x0={TINY_OHM}"
     )
     yield from (f"Redirect {part}" for part in _PARTS)
-    yield f"Set VoltageBases=[{number_text(mv_kv)} {_lv_kv(circuits)}]"
+    bases_kv = [mv_kv, *np.unique(circuits.nodes["volts_ln"]) * math.sqrt(3) / 1000]
+    yield f"Set VoltageBases=[{' '.join(map(number_text, bases_kv))}]"
     yield "CalcVoltageBases"
     yield f"BusCoords {_COORDINATES}"
     yield "Set Tolerance=1e-8 MaxIterations=200"
     yield "Solve"
 
 
-def _lv_kv(circuits: Circuits) -> str:
-    return number_text(circuits.volts_ln * math.sqrt(3) / 1000)
-
-
 def _disabled(in_service: bool) -> str:
     return "" if in_service else " enabled=no"
-
-
-def _transformers(circuits: Circuits, names: Names, mv_kv: float) -> Iterator[str]:
-    yield "! Each core's loss is a resistor on the primary, so that it drops no voltage, as in the plan."
-    for name, unit in zip(names["transformer"], circuits.units.itertuples(), strict=True):
-        # OpenDSS refers per cent impedances to the tapped voltage.
-        r_pct, x_pct = (100 * value / unit.source_pu**2 for value in (unit.r_pu, unit.x_pu))
-        kva, half_r = number_text(unit.kva), number_text(r_pct / 2)
-        bus = names["bus"][unit.node]
-        yield (
-            f"New Transformer.{name} phases=3 windings=2 buses=[{_PRIMARY} {bus}.1.2.3.0] "
-            f"conns=[delta wye] kvs=[{number_text(mv_kv)} {_lv_kv(circuits)}] kvas=[{kva} {kva}] "
-            f"%rs=[{half_r} {half_r}] xhl={number_text(x_pct)} maxtap=1.5 mintap=0.5 "
-            f"taps=[1 {number_text(unit.source_pu)}] ppm_antifloat=0{_disabled(unit.in_service)}"
-        )
-        if unit.in_service and unit.no_load_w > 0:
-            core_ohm = number_text((1000 * mv_kv) ** 2 / unit.no_load_w)
-            yield f"New Reactor.{name} bus1={_PRIMARY} phases=3 r={core_ohm} x=0"
 
 
 def _neutrals(circuits: Circuits) -> list[int]:
@@ -138,10 +125,11 @@ def _line_code(name: str, phases: int, r: float, x: float, rn: float, xn: float,
 
 def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
     live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
+    volts_ln = circuits.nodes["volts_ln"].tolist()
     shares = f"{number_text(circuits.z_share)} 0 {number_text(1 - circuits.z_share)}"
     # Outside vminpu and vmaxpu, OpenDSS would turn the load into a constant impedance.
     model = (
-        f"kv={number_text(circuits.volts_ln / 1000)} pf={number_text(circuits.power_factor)} model=8 "
+        f"pf={number_text(circuits.power_factor)} model=8 "
         f"zipv=[{shares} {shares} 0] vminpu=0.1 vlowpu=0.05 vmaxpu=2"
     )
     yield "! One load per customer and phase: the customer's name, then _a, _b or _c."
@@ -153,7 +141,8 @@ def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
                 yield (
                     f"New Load.{name}_{phase.lower()} phases=1 "
                     f"bus1={names['bus'][load.node]}.{wire}.{neutrals[load.node]} "
-                    f"kw={number_text(kva * circuits.power_factor)} {model}"
+                    f"kw={number_text(kva * circuits.power_factor)} "
+                    f"kv={number_text(volts_ln[load.node] / 1000)} {model}"
                     f"{_disabled(load.in_service and phase in live[load.node])}"
                 )
 

@@ -5,6 +5,8 @@ the phase currents, so a line with Z1 = Z and Z0 = Z + 3 Zn gives the same phase
 """
 
 import math
+import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,8 @@ import shapely
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.read.report import listing
+from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.projection import WGS84, in_metres, is_local
 from pseeds_gis.write.renaming import output_settings
@@ -35,18 +39,50 @@ def write(plan: PlanData, folder: Path) -> None:
             "writer_missing",
             'This export needs pandapower, an optional extra. Install it with: pip install "pandapower>=3"',
         ) from error
-    circuits = trace_circuits(plan)
+    circuits = _held(trace_circuits(plan))
     net = pp.create_empty_network(name="LV network at peak")
-    lv_kv = circuits.volts_ln * math.sqrt(3) / 1000
     nodes = circuits.nodes
+    lv_kv = nodes["volts_ln"].to_numpy() * math.sqrt(3) / 1000
     pp.create_buses(
         net, len(nodes), lv_kv, name=nodes["node_id"].to_numpy(), in_service=nodes["fed"].to_numpy()
     )
     net.bus["geo"] = _places(plan)
     _add_lines(pp, net, circuits.lines)
-    _add_transformers(pp, net, circuits.units, lv_kv, output_settings(plan).mv_kv)
+    _add_transformers(pp, net, circuits.units, output_settings(plan).mv_kv)
     _add_loads(net, circuits)
     (folder / _FILE).write_text(pp.to_json(net), encoding="utf-8")
+
+
+def _held(circuits: Circuits) -> Circuits:
+    """What three equal windings at 120° can stand for. The other circuits are put out of service."""
+    units, rated = circuits.units, circuits.units[[f"rated_{phase}" for phase in PHASES]]
+    unequal = rated.max(axis=1) > rated[rated > 0].min(axis=1) * (1 + 1e-9)
+    lost = units["in_service"] & ((units["system"] == "split") | unequal)
+    units = units.assign(in_service=units["in_service"] & ~lost, three_phase_kva=3 * rated.max(axis=1))
+    cause = "pandapower has no split-phase transformer, and no bank of unequal units"
+    if not units["in_service"].any():
+        raise refusal("export_system", f"{cause}, and the plan has no other. Use --format opendss.")
+    if lost.any():
+        names = listing(units["trafo_id"][lost])
+        message = f"{cause}, so the circuits of {names} are out of service. --format opendss holds them."
+        warnings.warn(message, ExportWarning, stacklevel=2)
+    if (partial := units["in_service"] & (units["phases"] != PHASES)).any():
+        message = (
+            f"pandapower has only three-phase transformers, so each of {listing(units['trafo_id'][partial])} "
+            "is one with three windings like its own. Ignore the results on the phases that it lacks."
+        )
+        warnings.warn(message, ExportWarning, stacklevel=2)
+
+    def kept(table: pd.DataFrame, flag: str) -> pd.DataFrame:
+        return table.assign(**{flag: table[flag] & ~table["trafo_id"].isin(units["trafo_id"][lost])})
+
+    return replace(
+        circuits,
+        nodes=kept(circuits.nodes, "fed"),
+        lines=kept(circuits.lines, "in_service"),
+        loads=kept(circuits.loads, "in_service"),
+        units=units,
+    )
 
 
 def _places(plan: PlanData) -> Any:
@@ -87,7 +123,7 @@ def _add_lines(pp: Any, net: Any, lines: pd.DataFrame) -> None:
     net.line["conductor"], net.line["phases"] = line["conductor"], line["phases"]
 
 
-def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, lv_kv: float, mv_kv: float) -> None:
+def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float) -> None:
     """A Dyn unit on a source of its own, whose voltage stands for the tap. An ideal unit is only a source."""
     for unit in units[units["ideal"]].itertuples():
         pp.create_ext_grid(
@@ -106,7 +142,8 @@ def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, lv_kv: float, mv_k
         pp.create_ext_grid(net, bus, row.source_pu, name=row.trafo_id, in_service=row.in_service, **_STIFF)
     vk_pct, vkr_pct = 100 * np.hypot(unit["r_pu"], unit["x_pu"]), 100 * unit["r_pu"]
     pp.create_transformers_from_parameters(
-        net, primaries, unit["node"], sn_mva=unit["kva"] / 1000, vn_hv_kv=mv_kv, vn_lv_kv=lv_kv,
+        net, primaries, unit["node"], sn_mva=unit["three_phase_kva"] / 1000, vn_hv_kv=mv_kv,
+        vn_lv_kv=unit["volts_ln"] * math.sqrt(3) / 1000,
         vk_percent=vk_pct, vkr_percent=vkr_pct, vk0_percent=vk_pct, vkr0_percent=vkr_pct, pfe_kw=0.0,
         i0_percent=0.0, vector_group="Dyn", mag0_percent=1e8, mag0_rx=0.0, si0_hv_partial=0.5, **shared,
     )  # fmt: skip

@@ -1,10 +1,9 @@
 """Small existing networks, written as rows, on a plane grid in metres."""
 
 from collections import Counter
-from importlib.resources import files
+from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 from scipy.sparse import coo_array
@@ -12,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.read import layers as schemas
+from pseeds_gis.read.content.catalogue import read_catalogue
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.tables import make_table
 
@@ -26,10 +26,7 @@ ROLES = (
     "existing_transformers",
     "mv",
 )
-PRESET = files("pseeds_gis") / "presets" / "iec-400"
-CATALOGUE = schemas.Catalogue(
-    pd.read_csv(PRESET / "conductors.csv"), pd.read_csv(PRESET / "transformers.csv")
-)
+CATALOGUE = read_catalogue(Settings(), Path())
 
 
 def line(name, *xy, ends="", **columns):
@@ -119,7 +116,7 @@ def check_contract(graph):
         assert shapely.equals(ends, nodes.geometry.to_numpy()[spans[column]]).all()
     strung = spans[spans.kind == "existing"]
     assert strung[["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]].notna().all(axis=None)
-    assert units.notna().all(axis=None)
+    assert units.drop(columns="volts_ln").notna().all(axis=None)
     circuit = circuit_of_nodes(graph)
     fed = np.isin(circuit, circuit[units.node])
     assert len(set(circuit[units.node])) == len(units), "one transformer per circuit"

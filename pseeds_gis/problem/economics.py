@@ -1,0 +1,15 @@
+"""The settings of prices and time as the solver's."""
+
+import numpy as np
+
+from pseeds_gis.settings.model import Settings
+from solver.problem import Economics
+
+
+def economics_of(settings: Settings) -> Economics:
+    economics = settings.economics
+    return Economics(
+        **economics.model_dump(exclude={"currency", "budget", "peak_weight"}),
+        phase_change_cost=settings.costs.phase_change,
+        budget=np.inf if economics.budget is None else economics.budget,
+    )
