@@ -66,7 +66,9 @@ def choose_layers(
                     chooser.take_named(role, spec, item)
                 else:
                     open_roles[role] = spec
-        if search_all and not specs[role] and role not in given:
+        # A utility's layer of fuses may be the primary's, and must not stop a run that checks none.
+        sought = role != "fuses" or settings.network.fault_rule is not None
+        if search_all and sought and not specs[role] and role not in given:
             open_roles[role] = blank
     unused = []
     if open_roles:
