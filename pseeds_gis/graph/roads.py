@@ -131,6 +131,8 @@ class Roads:
         # An arm that ends there counts once, and one that passes by counts twice.
         ends = shapely.dwithin(tips[tip, None], tips.reshape(2, -1).T[arm], SAME_STREET_M).sum(axis=1)
         meeting = np.bincount(tip, np.where(ends > 0, ends, 2), len(tips)) > 2
+        short, passing = tip[ends == 0], arms[arm[ends == 0]]
+        tips[short] = shapely.get_point(shapely.shortest_line(passing, tips[short]), 0)
         centre = np.unique(shapely.get_coordinates(tips[meeting]), axis=0)
         point, piece, _, gap_m = self._beside(centre)
         radius_m = np.zeros(len(centre))

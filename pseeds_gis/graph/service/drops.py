@@ -11,9 +11,17 @@ from pseeds_gis.graph.arrays import Bools, Floats, Ints, Shapes, coarse, distanc
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.service.matching import match, with_slack
 
-#: `wall` is where the drop ends, and `extra` the price of the obstacles that it crosses.
+#: `wall` is where the drop ends, and `extra` the price of the obstacles that it crosses. `roof` is
+#: what `roofs.py` has found out about it.
 DROP = np.dtype(
-    [("customer", np.int64), ("pole", np.int64), ("wall", float, 2), ("length_m", float), ("extra", float)]
+    [
+        ("customer", np.int64),
+        ("pole", np.int64),
+        ("wall", float, 2),
+        ("length_m", float),
+        ("extra", float),
+        ("roof", np.int8),
+    ]
 )
 #: Lines are made this many at a time, which bounds the memory that they take.
 BATCH = 100_000
@@ -31,7 +39,7 @@ def drops_between(shapes: Shapes, xy: Floats, reach_m: float, draft: Draft) -> N
         customer, pole = tree.query(shapely.box(*(bounds[rows] + np.array([-1, -1, 1, 1]) * reach_m).T))
         box = bounds[rows[customer]]
         close = distances(xy[pole], np.clip(xy[pole], box[:, :2], box[:, 2:])) <= reach_m
-        drops = np.empty(np.count_nonzero(close), dtype=DROP)
+        drops = np.zeros(np.count_nonzero(close), dtype=DROP)
         drops["customer"], drops["pole"] = rows[customer[close]], pole[close]
         lines = shapely.shortest_line(points[drops["pole"]], shapes[drops["customer"]])
         drops["wall"] = shapely.get_coordinates(lines)[1::2]

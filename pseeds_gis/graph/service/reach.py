@@ -22,13 +22,16 @@ COVER_ROUNDS, LINK_ROUNDS = 4, 4
 
 def reach_everyone(reach: Reach, draft: Draft) -> None:
     """Add and connect poles until every customer has room on one, as far as the ground allows."""
+    room = draft.poles["room"][draft.given]
     _reach(reach, 0, draft)
     if draft.rules.avoid_roofs:
         clear_roofs(reach, draft)
     if draft.terrain.wall_m:
         # A span too near a wall, which is priced and reported, is better than no supply.
         wall_m, draft.terrain.wall_m = draft.terrain.wall_m, 0.0
+        draft.poles["room"][draft.given] = room
         join_parts(draft)
+        draft.close(walled_in(draft))
         if reach.waiting(draft.poles["room"]).any():
             _reach(reach, len(draft.poles), draft)
         draft.terrain.wall_m = wall_m

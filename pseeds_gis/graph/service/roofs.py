@@ -15,6 +15,8 @@ from pseeds_gis.graph.service.spurs import add_service_poles
 WALL_STEP_M, WALL_POINTS = 3.0, 6
 #: Poles are added this often, each time away from those that could not be connected.
 ROUNDS = 2
+#: What is known of a drop. A `HOPELESS` one passes over a roof to every point of the wall that was tried.
+UNTESTED, CLEAN, OVER, HOPELESS = range(4)
 
 
 def clear_roofs(reach: Reach, draft: Draft) -> None:
@@ -39,9 +41,10 @@ def _lead_round_roofs(reach: Reach, draft: Draft) -> Bools:
     drops, footprints = reach.drops().copy(), draft.terrain.footprints
     start, customer = draft.xy[drops["pole"]], drops["customer"]
     usual = reach.wanted[customer] & (drops["length_m"] <= draft.settings.max_drop_m)
-    clean = usual.copy()
-    clean[usual] = ~footprints.over_roof(start[usual], drops["wall"][usual])
-    rows = np.flatnonzero(usual & ~clean & _left_out(reach, clean, draft)[customer])
+    roof = drops["roof"]
+    new = usual & (roof == UNTESTED)
+    roof[new] = np.where(footprints.over_roof(start[new], drops["wall"][new]), OVER, CLEAN)
+    rows = np.flatnonzero((roof == OVER) & _left_out(reach, roof == CLEAN, draft)[customer])
     walls, row = shapely.get_coordinates(
         shapely.segmentize(reach.shapes[customer[rows]], WALL_STEP_M), return_index=True
     )
@@ -53,8 +56,9 @@ def _lead_round_roofs(reach: Reach, draft: Draft) -> Bools:
     tried = tried[draft.terrain.crossing_cost(start[row[tried]], walls[tried]) == drops["extra"][row[tried]]]
     best = tried[ranks(row[tried]) == 0]
     drops["wall"][row[best]], drops["length_m"][row[best]] = walls[best], length_m[best]
-    clean[row[best]] = True
-    needy = _left_out(reach, clean, draft) & mask_of(customer, len(reach.shapes))
+    roof[rows] = HOPELESS
+    roof[row[best]] = CLEAN
+    needy = _left_out(reach, roof == CLEAN, draft) & mask_of(customer, len(reach.shapes))
     reach.replace(drops)
     return needy
 

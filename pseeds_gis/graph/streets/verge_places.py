@@ -7,6 +7,7 @@ import shapely
 
 from pseeds_gis.graph.arrays import Bools, Floats, Ints, distances, segments
 from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.roads import SPARE_M
 from pseeds_gis.graph.streets.runs import FILLER, JUNCTION, Runs, Stations, points_along
 
 SIDES = (1.0, -1.0)
@@ -97,15 +98,17 @@ def verge_places(stations: Stations, insets_m: Floats, runs: Runs, draft: Draft)
         # A metre further into the street is as bad as several along it.
         trials = product(INSETS_M, range(len(shifts_m)), mitres)
         for more_m, shift, mitre in sorted(trials, key=lambda trial: 4 * trial[0] + abs(shifts_m[trial[1]])):
-            row, side = np.nonzero(np.isinf(used_m[rows]))
+            room_m = frames[shift][2][:, None] - insets_m[rows] - terrain.roads.least_m
+            # Once a pole is as near the centre line as it may be, more inset is the same trial again.
+            untried = room_m > max([step for step in INSETS_M if step < more_m], default=-np.inf)
+            row, side = np.nonzero(np.isinf(used_m[rows]) & untried)
             if not len(row):
-                break
+                continue
             centre, left, offset_m = (values[row] for values in frames[shift])
             aside_m = np.fmax(offset_m - insets_m[rows[row], side] - more_m, terrain.roads.least_m)
             xy = centre + left * (np.take(SIDES, side) * aside_m * mitre)[:, None]
             inset_m = np.fmax(offset_m - aside_m, 0)
-            # The pole may be this near its own street only, unless that brings it as near another.
-            free = terrain.is_free(xy, inset_m + 0.05)
+            free = terrain.is_free(xy, inset_m + SPARE_M)
             places[rows[row[free]], side[free]], used_m[rows[row[free]], side[free]] = xy[free], inset_m[free]
     places[_is_worse_side(used_m, draft)] = np.nan
     return places

@@ -16,6 +16,9 @@ _PLACEMENTS = (
     dict.fromkeys(("overhead", "oh", "aerial", "aerea", "aereo"), "overhead")
     | dict.fromkeys(_BURIED.split(), "buried")
     | {word: "buried" if meaning else "overhead" for word, meaning in FLAGS.items()}
+    # OpenStreetMap has a tag of this name, which says where the centre line runs among the lanes.
+    | {f"{side}of{lane}": "" for side in ("left", "middle", "right") for lane in range(1, 10)}
+    | {"transition": ""}
 )
 #: Metres, or feet as OpenStreetMap writes them: 24'6".
 _WIDTH = re.compile(r"(\d+(?:[.,]\d*)?)\s*(?:m|(ft|feet|')\s*(?:(\d+)\s*\")?)?")

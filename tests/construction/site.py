@@ -1,0 +1,133 @@
+"""Small places to build in, and the rules of construction checked from a plan's folder alone."""
+
+import json
+import math
+from collections import defaultdict
+
+import geopandas as gpd
+import numpy as np
+import pytest
+import shapely
+
+import pseeds_gis
+from tests.graph.scenes import house, line
+
+CRS, EAST, NORTH = "EPSG:32618", 500_000, 600_000
+RULES = {"verge": True, "wall_clearance_m": 1.0, "avoid_roofs": True, "stays": True, "slide_poles": True}
+
+
+def layer(shapes, **columns):
+    return gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(shapes, crs=CRS).translate(EAST, NORTH))
+
+
+def crossroads(**columns):
+    """Two streets that cross at the origin, the second with a bend, and houses on both sides of each."""
+    streets = [line((-130, 0), (130, 0)), line((0, -110), (0, 60), (30, 130))]
+    houses = [house(x, y) for x in (-120, -95, -70, -45, -20, 20, 45, 70, 95, 120) for y in (-13, 14)]
+    houses += [house(x, y) for y in (-100, -75, -50, 45) for x in (-14, 13)] + [house(40, 120)]
+    return {"customers": layer(houses), "streets": layer(streets, **columns)}
+
+
+def plan_of(layers, preset="overhead-400", **settings):
+    settings = {"search.effort": 0.05, "search.workers": 1} | settings
+    return pseeds_gis.plan(**layers, preset=preset, kva=1.5, settings=settings)
+
+
+class Folder:
+    """A written plan, in a plane that is true to scale and to north at its centre."""
+
+    def __init__(self, folder):
+        self.file, self.summary = (
+            folder / "plan.gpkg",
+            json.loads((folder / "summary.json").read_text("utf-8")),
+        )
+        west, south, east, north = gpd.read_file(self.file, layer="nodes").to_crs(4326).total_bounds
+        self.crs = f"+proj=tmerc +lat_0={(south + north) / 2} +lon_0={(west + east) / 2} +ellps=WGS84"
+        self.names, self._layers = set(gpd.list_layers(self.file)["name"]), {}
+
+    def __getitem__(self, name):
+        if name not in self._layers:
+            self._layers[name] = gpd.read_file(self.file, layer=name).to_crs(self.crs)
+        return self._layers[name]
+
+    def new(self, name):
+        return self[name][self[name]["action"] == "new"]
+
+    def lines(self):
+        """Each new LV and MV line, with its layer."""
+        return [
+            (name, row)
+            for name in ("lv_lines", "mv_lines")
+            if name in self.names
+            for row in self.new(name).itertuples()
+        ]
+
+    def shapes(self, name):
+        return shapely.union_all(self[name].geometry.values) if name in self.names else shapely.Point()
+
+    def found(self, code):
+        rows = self["findings"][self["findings"]["code"] == code] if "findings" in self.names else ()
+        return set(zip(rows["layer"], rows["feature"], strict=True)) if len(rows) else set()
+
+
+def check_construction(folder):
+    plan = Folder(folder)
+    check_verges(plan)
+    check_stays(plan)
+    near = spans_near_walls(plan)
+    assert near == plan.found("span_near_wall") and len(near) <= 0.01 * len(plan.lines())
+    check_roofs(plan)
+    return plan
+
+
+def check_verges(plan):
+    streets = plan.shapes("streets")
+    assert not (plan.new("nodes").distance(streets) < 2).any()
+    for name, row in plan.lines():
+        assert row.crossings == shapely.get_num_geometries(met := row.geometry & streets) * (
+            not met.is_empty
+        ), name
+        assert row.buried or row.geometry.length <= plan.summary["settings"]["graph"]["max_span_m"] + 0.01
+
+
+def check_stays(plan):
+    nodes, ahead = plan["nodes"].set_index("node_id"), defaultdict(set)
+    for _, row in plan.lines():
+        if not row.buried:
+            ahead[row.from_node].add(row.to_node)
+            ahead[row.to_node].add(row.from_node)
+    place = dict(zip(nodes.index, shapely.get_coordinates(nodes.geometry.values), strict=True))
+    for pole in nodes[(nodes["action"] == "new") & ~nodes["buried"]].itertuples():
+        ways = [place[other] - place[pole.Index] for other in ahead[pole.Index]]
+        ways = [way / math.hypot(*way) for way in ways]
+        east, north = sum(ways, np.zeros(2))
+        pull = math.hypot(east, north)
+        assert pole.stays == (0 if pull <= 0.175 else 1 if pull <= 1 + 1e-6 else 2), pole.Index
+        if pole.stays:
+            assert math.remainder(
+                pole.stay_deg - math.degrees(math.atan2(-east, -north)), 360
+            ) == pytest.approx(0, abs=0.1)
+        if len(ways) == 2:
+            assert pole.angle_deg == pytest.approx(math.degrees(2 * math.asin(pull / 2)), abs=0.05)
+    price = plan.summary["settings"]["costs"]["stay"]
+    assert plan.summary["cost"]["terms"]["stays"] == pytest.approx(price * nodes["stays"].sum())
+
+
+def spans_near_walls(plan):
+    walls = plan["buildings"].sindex
+    return {
+        (name, row.line_id)
+        for name, row in plan.lines()
+        if not row.buried and len(walls.query(row.geometry, "dwithin", distance=1))
+    }
+
+
+def check_roofs(plan):
+    drops, cores = plan.new("service_drops"), plan["buildings"].buffer(-0.1)
+    drop, core = cores.sindex.query(drops.geometry, "intersects")
+    ends_inside = shapely.intersects(
+        plan["buildings"].buffer(-0.001).values[core], shapely.get_point(drops.geometry.values[drop], -1)
+    )
+    assert {("customers", name) for name in drops["cust_id"].iloc[drop[~ends_inside]]} <= plan.found(
+        "drop_over_roof"
+    )

@@ -1,0 +1,118 @@
+"""The candidate graph under the rules of construction."""
+
+import networkx as nx
+import numpy as np
+import pytest
+import shapely
+
+from pseeds_gis.graph.build import build_graph
+from pseeds_gis.graph.roads import Roads
+from pseeds_gis.settings.construction import ConstructionSettings
+from pseeds_gis.settings.model import Settings
+from tests.construction.site import RULES
+from tests.graph.scenes import (
+    assert_same,
+    house,
+    line,
+    network,
+    positions,
+    row_of_houses,
+    scene,
+    served,
+    table,
+)
+
+STREET = line((0, 0), (200, 0))
+HOUSES = row_of_houses(10, 190, 16) + row_of_houses(10, 190, -16)
+
+
+def graph_of(rules=None, **roles):
+    return build_graph(scene(**roles), Settings(construction=ConstructionSettings(**RULES | (rules or {}))))
+
+
+@pytest.mark.parametrize(("width_m", "offset_m"), [(np.nan, 4.0), (12.0, 6.5), (1.5, 2.03)])
+def test_poles_stand_on_both_verges(width_m, offset_m):
+    graph = graph_of(streets=[(STREET, {"width_m": width_m})], customers=HOUSES)
+    y = positions(graph)[:, 1]
+    assert sorted(set(y.round(2))) == [-offset_m, offset_m]
+    sides = y[graph.spans["from_idx"]] * y[graph.spans["to_idx"]]
+    assert graph.spans["crossings"].tolist() == (sides < 0).astype(int).tolist()
+    assert set(graph.spans["crossings"]) == {0, 1}
+
+
+@pytest.mark.parametrize(
+    "side_street", [line((100, 0), (100, 90)), line((100, 1.5), (100, 90)), line((100, -90), (100, 90))]
+)
+def test_junctions_and_their_mouths_are_clear(side_street):
+    houses = [shape for shape in HOUSES if abs(shape.centroid.x - 100) > 15] + [house(112, 80), house(88, 50)]
+    graph = graph_of(streets=[STREET, side_street], customers=houses)
+    assert graph.nodes.distance(shapely.Point(100, 0)).min() >= 6.95
+    assert graph.nodes.distance(STREET | side_street).min() >= 3.95
+    assert nx.is_connected(network(graph, ["street"]))
+
+
+def test_poles_come_closer_only_where_both_sides_are_built_up():
+    north, south = ([shapely.box(x, y, x + 10, y + 8) for x in range(0, 200, 10)] for y in (3.8, -11.8))
+    narrow = graph_of(streets=[STREET], customers=north + south)
+    along = narrow.nodes.iloc[
+        np.unique(narrow.spans[narrow.spans["kind"] == "street"][["from_idx", "to_idx"]])
+    ]
+    assert along.distance(STREET).between(2, 2.8).all() and set(along["siting"]) == {"kerb"}
+    assert len(served(narrow)) == 40 and not narrow.spans["near_wall"].any()
+    one_sided = graph_of(streets=[STREET], customers=north)
+    assert set(one_sided.nodes["siting"]) == {""}
+
+
+def test_spans_keep_clear_of_walls_in_a_village():
+    rng = np.random.default_rng(3)
+    huts = [house(*(np.array([x, y]) * 17 + rng.uniform(-3, 3, 2)), 7) for x in range(8) for y in range(6)]
+    clear, free = graph_of(customers=huts), graph_of({"wall_clearance_m": 0}, customers=huts)
+    walls = shapely.union_all(huts)
+    assert free.spans.distance(walls).min() < 1 <= clear.spans.distance(walls).min()
+    assert len(served(clear)) == len(huts)
+
+
+def test_a_gateway_too_narrow_for_the_clearance_is_used_and_marked():
+    """A hamlet is walled in, too deep for any drop, and its gate is 1.8 m wide."""
+    wall = shapely.box(-100, 10, 100, 210) - shapely.box(-98, 12, 98, 208) - shapely.box(-0.9, 9, 0.9, 13)
+    inside, street = [house(0, 110), house(15, 110)], line((-100, 0), (100, 0))
+    roles = {"streets": [street], "customers": [house(-20, -12), *inside], "buildings": [wall]}
+    graph = graph_of(poles=[(0, 5), (0, 18), (0, 58), (0, 98)], **roles)
+    assert len(served(graph)) == 3 and nx.is_connected(network(graph))
+    assert graph.spans["near_wall"].tolist() == (graph.spans.distance(wall) < 1).tolist()
+    assert graph.spans["near_wall"].any()
+
+
+def test_a_drop_goes_round_a_roof_and_over_one_only_as_a_last_resort():
+    front, back = shapely.box(36, 8, 44, 14), shapely.box(30, 20, 52, 26)
+    roles = {"streets": [line((0, 0), (80, 0))], "customers": [front, back]}
+    graph = graph_of(**roles)
+    assert len(served(graph)) == 2 and not graph.drops.intersects(front.buffer(-0.01)).any()
+    ring = back.buffer(2, join_style="mitre") - back
+    walled = graph_of(buildings=[ring], **roles)
+    assert len(served(walled)) == 2
+    assert walled.drops["over_roof"].tolist() == (walled.drops["customer"] == 1).tolist()
+
+
+def test_the_direction_and_order_of_streets_change_nothing():
+    streets = [STREET, line((100, 0), (100, 60), (130, 110))]
+    turned = [street.reverse() for street in reversed(streets)]
+    assert_same(graph_of(streets=streets, customers=HOUSES), graph_of(streets=turned, customers=HOUSES))
+
+
+def test_given_poles_stay_and_need_no_others():
+    poles = [(x, 5) for x in range(0, 201, 40)]
+    graph = graph_of(streets=[STREET], customers=row_of_houses(10, 190, 16), poles=poles)
+    assert sorted(map(tuple, positions(graph))) == poles
+
+
+def test_a_street_drawn_twice_is_crossed_once_and_a_tunnel_not_at_all():
+    rows = [
+        STREET,
+        line((0, 0.4), (200, 0.4)),
+        (line((0, 20), (200, 20)), {"level": -1}),
+        line((0, 40), (50, 40), (200, 40)),
+    ]
+    roads = Roads(table("streets", rows), ConstructionSettings(verge=True))
+    start = np.array([[50.0, -5.0]] * 3)
+    assert roads.crossings(start, np.array([[90.0, -5.0], [50.0, 30.0], [50.0, 45.0]])).tolist() == [0, 1, 2]
