@@ -5,9 +5,9 @@ from math import isfinite, nan
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.plans.wording import Phrase, joined
 
 #: A value that rounding error alone takes past a limit still holds it.
@@ -25,6 +25,7 @@ class Rule:
     decimals: int = 1
     worst: float = nan
     where: str = ""
+    field: str = ""  #: the id field that `where` is a value of
     limit: float = nan  #: NaN if the rule is off
     at_least: bool = False
     codes: tuple[str, ...] = ()  #: of the findings that say it is broken
@@ -36,7 +37,9 @@ class Rule:
         if np.isnan(values).all():
             return self
         row = int(np.nanargmin(values) if self.at_least else np.nanargmax(values))
-        return replace(self, worst=float(values[row]), where=str(np.asarray(ids)[row]))
+        return replace(
+            self, worst=float(values[row]), where=str(np.asarray(ids)[row]), field=getattr(ids, "name", "")
+        )
 
     def verdict(self, found: set[str]) -> Verdict:
         """`found` has the codes of the plan's errors and warnings."""
@@ -84,7 +87,8 @@ def electrical_rules(plan: PlanData) -> list[Rule]:
     rules = _RULES | _from_layers(plan, network)
     for case in plan.summary.get("rules") or ():
         rule = _RULES.get(case["rule"], Rule(case["label"], case["label"], case["unit"]))
-        rules[case["rule"]] = replace(rule, worst=case["worst"], limit=case["limit"], where=case["feature"])
+        rule = replace(rule, where=case["feature"], field=next(iter(LAYERS.get(case.get("layer"), [""]))))
+        rules[case["rule"]] = replace(rule, worst=case["worst"], limit=case["limit"])
     if network.get("fault_rule") and not isfinite(rules["fault"].limit):
         # With no fuse anywhere, no current is enough.
         rules["fault"] = replace(rules["fault"], limit=0.0)
@@ -101,14 +105,16 @@ def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, Rule]:
     """What any plan's layers show, those of format 1 included, whose summary lists no rules."""
     nodes, lines, units = plan.nodes, plan.lv_lines, plan.transformers
     served = plan.customers[plan.customers["served"]]
-    drops_pct = pd.concat([served["drop_pct"], 100 * (1 - nodes["v_min_pu"])])
+    node_pct = 100 * (1 - nodes["v_min_pu"])
+    at_a_pole = node_pct.max() > served["drop_pct"].max() + TOLERANCE or served.empty
+    drops = (node_pct, nodes["node_id"]) if at_a_pole else (served["drop_pct"], served["cust_id"])
     rise_pct = 100 * (nodes[["v_a_pu", "v_b_pu", "v_c_pu"]].max(axis=1) - 1)
 
     def held_to(key: str, name: str) -> Rule:
         return replace(_RULES[key], limit=network.get(name, nan))
 
     return {
-        "drop": held_to("drop", "max_drop_pct").over(drops_pct, [*served["cust_id"], *nodes["node_id"]]),
+        "drop": held_to("drop", "max_drop_pct").over(*drops),
         "rise": replace(held_to("rise", "max_rise_pct"), label=Phrase("Voltage rise at peak")).over(
             rise_pct, nodes["node_id"]
         ),

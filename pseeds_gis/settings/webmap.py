@@ -36,8 +36,11 @@ class MapSettings(Section):
     """Heading of the map."""
     attribution: str = ""
     """Credit for the input data, shown on the map: "© OpenStreetMap contributors", for example."""
-    colour_by: Literal["auto", "circuit", "voltage", "loading", "conductor", "phase", "action"] = "auto"
-    """The first colouring; `auto` is voltage for `evaluate`, action for a reinforcement, else circuit."""
+    colour_by: Literal[
+        "auto", "circuit", "voltage", "loading", "risk", "winding", "fault", "spare", "spare_pv", "conductor",
+        "phase", "system", "phase_count", "service", "action",
+    ] = "auto"  # fmt: skip
+    """The first colouring; `auto` is the drop for `evaluate`, action for a reinforcement, else circuit."""
     base_maps: tuple[BaseMap, ...] = ()
     """Tile services on offer, as tables or by name ("Esri.WorldImagery"); the map opens with the first."""
 

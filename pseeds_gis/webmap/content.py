@@ -16,7 +16,7 @@ def make_content(plan: PlanData) -> Json:
     summary = plan.summary
     settings = MapSettings.model_validate((summary.get("settings") or {}).get("map") or {})
     frame, tables, limits = make_frame(plan), split_layers(plan), read_limits(summary)
-    overview = make_overview(summary, tables, limits)
+    overview = make_overview(plan, tables)
     colourings = make_colourings(tables, limits, frame)
     colour_by = _telling_colouring(plan) if settings.colour_by == "auto" else settings.colour_by
     return {
@@ -27,7 +27,7 @@ def make_content(plan: PlanData) -> Json:
         # Tiles would put a local grid in the Gulf of Guinea.
         "baseMaps": [describe_base_map(base) for base in settings.base_maps] if frame.on_earth else [],
         "frame": {"origin": frame.origin.tolist(), "step": STEP_M},
-        "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct},
+        "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct, "risk": limits.risk_pct},
         "phaseColours": palettes.PHASES,
         "fields": describe_fields(currency_of(summary)),
         "colourBy": colour_by if colour_by in colourings else next(iter(colourings)),
@@ -43,5 +43,5 @@ def _attribution(own: str, summary: Json) -> str:
 
 def _telling_colouring(plan: PlanData) -> str:
     if plan.summary.get("command") == "evaluate":
-        return "voltage"
+        return "risk" if read_limits(plan.summary).risk_pct else "voltage"
     return "action" if plan.summary.get("before") and len(plan.works) else "circuit"

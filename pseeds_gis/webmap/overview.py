@@ -5,14 +5,18 @@ from collections.abc import Iterator
 from math import isfinite
 from typing import Any
 
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.rule_table import Rule, electrical_rules, open_codes
 from pseeds_gis.webmap.layers import Tables
-from pseeds_gis.webmap.limits import TOLERANCE_PCT, Limits
 from pseeds_gis.webmap.packing import Json
 
 _TITLES = {"plan": "Low-voltage network plan", "evaluate": "Network assessment", "check": "Input check"}
 _INVESTMENT_TERMS = {
     "lines": "LV lines",
+    "trenches": "Trenches",
     "poles": "Poles",
+    "stays": "Stays",
+    "fuses": "Fuses",
     "service_drops": "Service drops",
     "transformers": "Transformers",
     "stock_credit": "Credit for units owned",
@@ -23,6 +27,7 @@ _INVESTMENT_TERMS = {
 }
 _OPERATION_TERMS = {
     "line_losses": "Lines",
+    "service_losses": "Service cables",
     "transformer_no_load_losses": "Transformers, no load",
     "transformer_load_losses": "Transformers, under load",
 }
@@ -48,15 +53,16 @@ _COMPARED = (
 )
 
 
-def make_overview(summary: Json, tables: Tables, limits: Limits) -> Json:
+def make_overview(plan: PlanData, tables: Tables) -> Json:
     """Title, verdict, headline figures and tables. No path of the planner's computer is among them."""
+    summary = plan.summary
     command = summary.get("command", "plan")
     if command == "check":
         status, figures = _check_status(tables), _check_figures(tables)
         sections = [_candidates(tables), _inputs(summary)]
     else:
         status, figures = _status(summary, tables), _figures(summary, tables)
-        sections = [_limits(summary, tables, limits), _comparison(summary), _costs(summary)]
+        sections = [_limits(plan), _comparison(summary), _costs(summary)]
         sections += [_network(summary, tables), _inputs(summary)]
     return {
         "title": _TITLES.get(command, _TITLES["plan"]),
@@ -121,26 +127,26 @@ def _check_figures(tables: Tables) -> list[tuple[str, str]]:
     ]
 
 
-def _limits(summary: Json, tables: Tables, limits: Limits) -> Json:
-    highest_pu = tables["nodes"][["v_a_pu", "v_b_pu", "v_c_pu"]].max().max()
-    checks = (
-        ("Voltage drop", summary.get("max_drop_pct"), limits.max_drop_pct, 2, "%"),
-        ("Voltage rise", max(100 * (highest_pu - 1), 0), limits.max_rise_pct, 2, "%"),
-        ("Line loading", tables["lines"]["load_pct"].max(), 100, 1, "%"),
-        ("Transformer loading", tables["transformers"]["load_pct"].max(), limits.max_loading_pct, 1, "%"),
-        ("Investment", _get(summary, "cost.investment"), _get(summary, "settings.economics.budget"), 0, ""),
-    )
-    rows = [
-        _row(
-            label,
-            _number(worst, decimals, unit),
-            f"{limit:g}{unit}" if unit else _number(limit),
-            ok=bool(worst <= limit + TOLERANCE_PCT),
-        )
-        for label, worst, limit, decimals, unit in checks
-        if limit is not None and worst is not None and isfinite(worst)
-    ]
-    return {"title": "Limits at peak", "columns": ["Worst", "Limit"], "rows": rows}
+def _limits(plan: PlanData) -> Json:
+    rules, found = electrical_rules(plan), open_codes(plan)
+    budget, spent = _get(plan.summary, "settings.economics.budget"), _get(plan.summary, "cost.investment")
+    if budget is not None and spent is not None:
+        rules.append(Rule("Investment", "", "", 0, spent, limit=budget))
+    rows = []
+    for rule in rules:
+        unit = f" {rule.unit}" if rule.unit == "A" else rule.unit
+        if (verdict := rule.verdict(found)) in ("holds", "broken"):
+            limit = f"{'≥ ' * rule.at_least}{round(rule.limit, 2):,.9g}{unit}"
+            rows.append(
+                _row(rule.label, _number(rule.worst, rule.decimals, unit), limit, ok=verdict == "holds")
+            )
+    off = ", ".join(plan.summary.get("rules_off") or ())
+    return {
+        "title": "Limits",
+        "columns": ["Worst", "Limit"],
+        "rows": rows,
+        "note": off and f"Not checked: {off}.",
+    }
 
 
 def _comparison(summary: Json) -> Json:
@@ -181,11 +187,24 @@ def _costs(summary: Json) -> Json:
 
 
 def _network(summary: Json, tables: Tables) -> Json:
-    sizes = tables["transformers"]["kva"].value_counts().sort_index()
+    units, nodes = tables["transformers"], tables["nodes"]
+    systems = units["system"].map({"split": ", split-phase", "1ph": ", single-phase"}).fillna("")
+    sizes = units.groupby([units["kva"], systems]).size()
+    lines = tables["lines"]
+    counted = {
+        "Stays": len(tables["stays"]),
+        "Fuses": len(tables["fuses"]),
+        "Pillars": (nodes["kind"] == "pillar").sum(),
+        "Buried joints": (nodes["kind"] == "joint").sum(),
+    }
+    measured = {"Buried LV": lines["buried"], "LV with fewer than three phases": lines["phases"].map(len) < 3}
+    lengths_km = {label: lines["length_m"][rows].sum() / 1000 for label, rows in measured.items()}
     totals = summary.get("totals") or {}
     rows = [
         *(_row(label, _number(totals[key], *style)) for key, label, style in _TOTALS if totals.get(key)),
-        *(_row(f"Transformers of {kva:g} kVA", _number(count)) for kva, count in sizes.items()),
+        *(_row(label, _number(km, 2, " km")) for label, km in lengths_km.items() if km),
+        *(_row(label, _number(count)) for label, count in counted.items() if count),
+        *(_row(f"Transformers of {kva:g} kVA{system}", _number(n)) for (kva, system), n in sizes.items()),
         _row("Peak line loss", _number(summary.get("peak_line_loss_kw"), 2, " kW")),
         _row("Phase-to-neutral voltage", _number(_get(summary, "network.volts_ln"), 0, " V")),
     ]

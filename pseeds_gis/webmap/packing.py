@@ -53,6 +53,8 @@ def pack_numbers(column: pd.Series, decimals: int) -> Json:
     values = column.to_numpy(dtype=float, na_value=np.nan) * 10**decimals
     known = np.abs(values) < 2**53
     whole = np.rint(np.where(known, values, 0)).astype(np.int64)
+    if not known.any():  # as every figure of a rule that is off
+        return {"decimals": decimals, "values": None}
     packed = _pack_whole(whole) if known.all() else np.where(known, whole.astype(object), None).tolist()  # type: ignore[call-overload]
     return {"decimals": decimals, "values": packed}
 

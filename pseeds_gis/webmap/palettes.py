@@ -16,6 +16,13 @@ DEAD = GREY
 PHASES = {"A": VERMILION, "B": BLUE, "C": GREEN, "AB": PLUM, "BC": SKY, "AC": ORANGE, "ABC": "#30363d"}
 #: Multiplies the width of a line of one, two or three phases.
 PHASE_WEIGHTS = {1: 0.55, 2: 0.75, 3: 1.0}
+PHASE_COUNTS = {1: ("One phase", ORANGE), 2: ("Two phases or legs", SKY), 3: ("Three phases", INDIGO)}
+SYSTEMS = {
+    "3ph": ("Three-phase", INDIGO),
+    "split": ("Split-phase", SKY),
+    "1ph": ("Single-phase", ORANGE),
+    "bank": ("Bank of single-phase units", GREEN),
+}
 ACTIONS = {
     "keep": ("Kept", GREY),
     "new": ("New", BLUE),

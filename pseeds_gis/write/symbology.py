@@ -35,6 +35,7 @@ class Look:
     dash: Literal["solid", "dash", "dot", "dash dot"] = "solid"
     shape: Literal["circle", "square", "triangle", "diamond", "cross2"] = "circle"
     hollow: bool = False
+    test: str = ""  #: a further condition, as a QGIS expression, in a look that only QGIS draws
 
 
 def _action(*actions: str) -> dict[str, tuple[str | bool, ...]]:

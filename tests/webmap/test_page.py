@@ -49,10 +49,10 @@ def test_every_cost_term_of_the_solver_is_listed():
 
 
 def test_each_limit_says_whether_it_holds():
-    rows = section(small_plan(), "Limits at peak")["rows"]
+    rows = section(small_plan(), "Limits")["rows"]
     assert [(*row["cells"], row["ok"]) for row in rows] == [
         ("Voltage drop", "6.20%", "5%", False),
-        ("Voltage rise", "1.00%", "10%", True),
+        ("Voltage rise at peak", "1.00%", "10%", True),
         ("Line loading", "120.0%", "100%", False),
         ("Transformer loading", "81.3%", "100%", True),
         ("Investment", "5,000", "6,000", True),

@@ -6,6 +6,7 @@ import sys
 from qgis import core
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QFont
+from qgis.PyQt.QtXml import QDomDocument
 
 
 def rules_met(layer):
@@ -18,6 +19,47 @@ def rules_met(layer):
             [r.label() for r in rules if core.QgsExpression(r.filterExpression() or "1").evaluate(context)]
         )
     return met
+
+
+def themes(layer):
+    """Per stored style that is not the default, the rules that draw each feature."""
+    count, ids, names, *_ = layer.listStylesInDatabase()
+    found = {}
+    for id, name in zip(ids[:count], names[:count], strict=True):
+        if name != "pseeds":
+            document = QDomDocument()
+            document.setContent(layer.getStyleFromDatabase(id)[0])
+            layer.importNamedStyle(document)
+            found[name] = [label for met in rules_met(layer) for label in met]
+    return found
+
+
+def painted(layer, middle, steps_mm):
+    """Whether the layer alone, at 1:1000, is drawn at each step east and north of `middle`."""
+    settings = core.QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setOutputSize(QSize(200, 200))
+    settings.setOutputDpi(254)
+    settings.setFlag(core.QgsMapSettings.DrawLabeling, False)
+    settings.setExtent(core.QgsRectangle.fromCenterAndSize(middle, 20, 20))
+    job = core.QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
+    return [image.pixelColor(round(100 + 10 * x), round(100 - 10 * y)).lightness() < 200 for x, y in steps_mm]
+
+
+def built_report(path):
+    names = ("nodes", "fuses", "customers", "lv_lines", "transformers", "service_drops")
+    layers = {name: core.QgsVectorLayer(f"{path}|layername={name}", name) for name in names}
+    first = next(layers["nodes"].getFeatures()).geometry().asPoint()
+    return {
+        "rules": {name: rules_met(layer) for name, layer in layers.items()},
+        "stays": painted(layers["nodes"], first, [(-3, 0.26), (-1.72, 2.46), (3, 0), (0, 3)]),
+        "fuse": painted(layers["fuses"], first, [(3.5, 0), (0, 3.5), (-3.5, 0)]),
+        "themes": {name: rules for layer in layers.values() for name, rules in themes(layer).items()},
+    }
 
 
 def value_lists(layer):
@@ -71,5 +113,5 @@ def report(path, names):
 if __name__ == "__main__":
     application = core.QgsApplication([], False)
     application.initQgis()
-    print(json.dumps(report(sys.argv[1], sys.argv[2:])))
+    print(json.dumps({**report(sys.argv[1], sys.argv[3:]), "built": built_report(sys.argv[2])}))
     application.exitQgis()

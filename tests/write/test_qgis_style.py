@@ -8,6 +8,7 @@ import pytest
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.symbology import looks_of
 from tests.qgis_plugin.driver import run_in_qgis
+from tests.write.built import built_plan
 from tests.write.plans import small_plan
 from tests.write.readers import EXPORTED
 
@@ -22,9 +23,12 @@ def seen(tmp_path_factory):
     plan.lv_lines.loc[1, "conductor"] = QUOTED
     plan.lv_lines.loc[2, ["action", "conductor"]] = None  # as a line drawn by hand may be
     write_geopackage(plan, folder / "plan.gpkg")
+    write_geopackage(built_plan(), folder / "built.gpkg")
     script = Path(__file__).with_name("in_qgis.py")
     return json.loads(
-        run_in_qgis("python", script, folder / "plan.gpkg", *EXPORTED, "buildings", home=folder)
+        run_in_qgis(
+            "python", script, folder / "plan.gpkg", folder / "built.gpkg", *EXPORTED, "buildings", home=folder
+        )
     )
 
 
@@ -51,6 +55,29 @@ def test_forms_offer_the_catalogue_and_grey_out_results(seen):
     assert {"nodes", "lv_lines", "transformers", "customers"} <= set(seen["tick_boxes"])
     assert seen["drawn_action"] == "new"
     assert {"cost", "conductor", "action"} & set(seen["read_only"]) == {"cost"}
+
+
+def test_stays_fuses_and_buried_works_are_drawn(seen):
+    built = seen["built"]
+    assert built["rules"]["nodes"][0] == ["Two stays", "New pole"]
+    assert built["rules"]["nodes"][6:9] == [["Stay", "New pole"], ["Pillar"], ["Ground-mounted substation"]]
+    assert built["stays"] == [True, True, False, False]  # on bearings of 275 and 325 only
+    assert built["fuse"] == [True, False, False]  # its line leaves to the east
+
+
+def test_further_styles_class_each_feature_once(seen):
+    themes = seen["built"]["themes"]
+    assert themes["Fault margin"] == [
+        *["3 times or more"] * 4, "1.25 to 2 times", "Not protected", "3 times or more", "Not protected",
+        "3 times or more", "Not energised",
+    ]  # fmt: skip
+    assert themes["Drop at risk"][:3] == ["Up to 1.25%", "3.75 to 5%", "2.5 to 3.75%"]
+    assert themes["Spare capacity"][1:6] == ["10 to 30 kVA", *["3 to 10 kVA"] * 2, "Under 3 kVA", "None"]
+    assert themes["Worst winding"] == ["50 to 75%", "50 to 75%", "Not energised"]
+    assert themes["Loading"][0] == "50 to 75%"  # at risk; its mean is 40%
+    assert themes["System"][:2] == ["Three-phase", "Split-phase"]
+    assert themes["Number of phases"][2:5] == ["Three phases", "Two phases or legs", "One phase"]
+    assert themes["Service cable"][:2] == ["4x16", "Not known"]
 
 
 def test_a_check_does_not_mark_every_customer_as_not_served():

@@ -98,7 +98,7 @@ class Layer {
 const fieldOf = (feature, field) => feature.layer.get(field, feature.row);
 const isSameFeature = (one, other) => one.layer === other.layer && one.row === other.row;
 const idOf = (feature) => fieldOf(feature, feature.layer.symbol.id) ?? "";
-const nameOf = (feature) => `${feature.layer.symbol.noun} ${idOf(feature)}`.trim();
+const nameOf = (feature) => `${symbolOf(feature.layer, feature.row).noun} ${idOf(feature)}`.trim();
 
 /** Between metres on the plane and Leaflet's latitude and longitude. */
 class Plane {

@@ -23,7 +23,15 @@ function symbolItems({ layers, colouring }) {
     /^(open|removed)_/.test(name)
       ? colouring.entries[colouring.classes[name]?.charCodeAt(0) - 48]?.colour
       : undefined;
-  const keyed = Object.values(layers).filter((layer) => layer.symbol.keyed && layer.size && layer.visible);
+  // A variant is in the legend if it has a label of its own, and a symbol only if some feature takes it.
+  const keyed = Object.values(layers)
+    .filter((layer) => layer.size && layer.visible)
+    .flatMap((layer) => {
+      layer.symbolsUsed ??= layer.symbol.variants && [...bySymbol(layer, layer.rows).keys()];
+      return (layer.symbolsUsed ?? [layer.symbol])
+        .filter((symbol) => symbol.keyed || symbol.label !== layer.symbol.label)
+        .map((symbol) => ({ name: layer.name, symbol }));
+    });
   const inOrder = [
     ...keyed.filter(({ symbol }) => !symbol.finding).reverse(),
     ...keyed.filter(({ symbol }) => symbol.finding),

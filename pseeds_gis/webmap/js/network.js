@@ -1,7 +1,7 @@
 // What is connected to what. A selection lights `parts`: rows by layer name.
 
 function circuitParts(layers, trafoId) {
-  const names = ["areas", "lines", "drops", "nodes", "customers", "transformers"];
+  const names = ["areas", "lines", "drops", "nodes", "customers", "transformers", "fuses"];
   return Object.fromEntries(names.map((name) => [name, layers[name].where("trafo_id", trafoId)]));
 }
 
@@ -14,6 +14,7 @@ function traceParts(layers, feature) {
     nodes: [],
     customers: layers.customers.where("cust_id", customerId),
     transformers: layers.transformers.where("trafo_id", fieldOf(feature, "trafo_id")),
+    fuses: [],
   };
   const seen = new Set();
   let nodeId = fieldOf(feature, "node_id");
@@ -21,7 +22,10 @@ function traceParts(layers, feature) {
     seen.add(nodeId);
     parts.nodes.push(...layers.nodes.where("node_id", nodeId));
     const feeder = layers.lines.find("to_node", nodeId);
-    if (feeder) parts.lines.push(feeder.row);
+    if (feeder) {
+      parts.lines.push(feeder.row);
+      parts.fuses.push(...layers.fuses.where("line_id", fieldOf(feeder, "line_id")));
+    }
     nodeId = feeder && fieldOf(feeder, "from_node");
   }
   return parts;
@@ -53,6 +57,7 @@ function followLink(layers, field, value) {
     {
       trafo_id: ["trafo_id", "transformers"],
       cust_id: ["cust_id", "customers", "unserved"],
+      line_id: ["line_id", "lines", "open_lines", "removed_lines"],
       node_id: nodes,
       from_node: nodes,
       to_node: nodes,

@@ -7,8 +7,15 @@ const FAN_FROM = 1.2;
 const LABELS_FROM = 0.25;
 const RATINGS_FROM = 0.55;
 
+/** Radians clockwise from the right, for a marker that points along a bearing. */
+const markerAngle = (layer, row) => ((layer.get(layer.symbol.towards, row) - 90) * Math.PI) / 180;
+
 /** Pixels right and down from a marker's place to where it is drawn. */
 function markerShift(layers, layer, row, scale) {
+  if (layer.symbol.towards) {
+    const [angle, reach] = [markerAngle(layer, row), layer.symbol.reach * symbolSize(layer.symbol, scale)];
+    return [reach * Math.cos(angle), reach * Math.sin(angle)];
+  }
   if (!layer.symbol.fanned || scale < FAN_FROM) return [0, 0];
   layer.fan ??= fanPlaces(layers, layer);
   const place = layer.fan[row];
@@ -89,13 +96,15 @@ class Painter {
     for (const row of rows) (groups[classes ? classes.charCodeAt(row) - 47 : 0] ??= []).push(row);
     groups.forEach((members, group) => {
       const { colour, weight = 1 } = this.colouring.entries[group - 1] ?? layer.symbol;
-      const size = symbolSize(layer.symbol, this.scale) * emphasis;
       if (colour === null) return;
-      // A customer's dot is too small to notice from afar, unless its weight makes up for that.
-      const radius = weight > 1 ? Math.max(size, 1.4 * weight) : size;
-      if (isMarker(layer.symbol)) this.drawMarkers(layer, members, colour, radius);
-      else if (layer.symbol.shape === "line") this.drawLines(layer, members, colour, size * weight);
-      else this.drawAreas(layer, members, colour, size);
+      for (const [symbol, alike] of bySymbol(layer, members)) {
+        const size = symbolSize(symbol, this.scale) * emphasis;
+        // A customer's dot is too small to notice from afar, unless its weight makes up for that.
+        const radius = weight > 1 ? Math.max(size, 1.4 * weight) : size;
+        if (isMarker(symbol)) this.drawMarkers(layer, alike, colour, radius, symbol);
+        else if (symbol.shape === "line") this.drawLines(layer, alike, colour, size * weight, symbol);
+        else this.drawAreas(layer, alike, colour, size);
+      }
     });
   }
 
@@ -105,17 +114,24 @@ class Painter {
     return [x + right, y + down];
   }
 
-  drawMarkers(layer, rows, colour, radius) {
-    const { shape, glyph } = layer.symbol;
-    setStroke(this.context, colour, 1);
+  drawMarkers(layer, rows, colour, radius, { shape, glyph, towards }) {
+    const { context } = this;
+    setStroke(context, colour, 1);
     for (const row of rows) {
-      this.context.beginPath();
-      MARKERS[shape](this.context, ...this.markerPixels(layer, row), radius, colour, glyph);
+      context.beginPath();
+      if (!towards) {
+        MARKERS[shape](context, ...this.markerPixels(layer, row), radius, colour, glyph);
+        continue;
+      }
+      context.save();
+      context.translate(...this.markerPixels(layer, row));
+      context.rotate(markerAngle(layer, row));
+      MARKERS[shape](context, 0, 0, radius, colour);
+      context.restore();
     }
   }
 
-  drawLines(layer, rows, colour, width) {
-    const { casing, dash } = layer.symbol;
+  drawLines(layer, rows, colour, width, { casing, dash }) {
     const stroke = () => this.context.stroke();
     if (casing) {
       setStroke(this.context, casing, width + 1.5);
@@ -205,7 +221,8 @@ class Painter {
     setStroke(context, "#ffffff", 4);
     for (const row of rows) {
       const kva = this.scale >= RATINGS_FROM && units.get("kva", row);
-      const text = units.get("trafo_id", row) + (kva ? ` · ${kva} kVA` : "");
+      const system = ["split", "1ph"].includes(units.get("system", row)) ? ` ${units.get("system", row)}` : "";
+      const text = units.get("trafo_id", row) + (kva ? ` · ${kva} kVA${system}` : "");
       const [x, y] = this.markerPixels(units, row);
       const box = [x, y - 18, x + gap + context.measureText(text).width, y];
       if (placed.some((other) => meets(box, other))) continue;

@@ -87,9 +87,9 @@ function voltageProfile({ layers, content }, { trafoId, parts, traced }) {
     phases.map(({ whole, colour }) => curve(whole, colour, traced ? "faint" : "phase")),
     traced && phases.map(({ path, colour }) => curve(path, colour, "traced")),
   );
-  const key = phases.map(({ phase, colour }) =>
-    el("span", {}, symbolSwatch(SYMBOLS.lines, colour, 0.7), phase),
-  );
+  const key = phases
+    .filter(({ whole }) => whole.length)
+    .map(({ phase, colour }) => el("span", {}, symbolSwatch(SYMBOLS.lines, colour, 0.7), phase));
   return el(
     "figure",
     { class: "profile" },

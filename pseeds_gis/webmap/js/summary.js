@@ -32,23 +32,25 @@ function summaryPage({ content }) {
     "div",
     {},
     el("div", { class: "headline" }, headline),
-    content.sections.map(({ title, columns, rows }) =>
+    content.sections.map(({ title, columns, rows, note }) => [
       headedTable(title, columns, el("tbody", {}, rows.map(summaryRow))),
-    ),
+      note && el("p", { class: "quiet" }, note),
+    ]),
   );
 }
 
 function circuitsPage(viewer) {
   const { transformers: layer, customers } = viewer.layers;
+  const atRisk = Boolean(viewer.content.limits.risk);
   const circuitRow = (row) => {
     const id = layer.get("trafo_id", row);
     const drops = customers
       .where("trafo_id", id)
-      .map((customer) => customers.get("drop_pct", customer) ?? -Infinity);
+      .map((customer) => customers.get(atRisk ? "risk_drop" : "drop_pct", customer) ?? -Infinity);
     const worst = drops.reduce((most, drop) => Math.max(most, drop), -Infinity);
     const cells = [
       ...["kva", "customers"].map((field) => layer.get(field, row)),
-      layer.get("load_pct", row)?.toFixed(0),
+      layer.get(atRisk ? "risk_load" : "load_pct", row)?.toFixed(0),
     ];
     cells.push(Number.isFinite(worst) ? worst.toFixed(1) : null);
     const link = linkButton(id, () => viewer.goTo({ layer, row }));
@@ -62,6 +64,7 @@ function circuitsPage(viewer) {
   const inOrder = new Intl.Collator("en", { numeric: true }).compare;
   const rows = layer.rows.sort((a, b) => inOrder(layer.get("trafo_id", a), layer.get("trafo_id", b)));
   const body = el("tbody");
-  const table = headedTable("Unit", ["kVA", "Customers", "Load %", "Drop %"], body);
-  return el("div", {}, table, paged(body, rows, circuitRow, 200));
+  const table = headedTable("Unit", ["kVA", "Customers", atRisk ? "Winding %" : "Load %", "Drop %"], body);
+  const note = atRisk && el("p", { class: "quiet" }, `The worst of each, at ${viewer.content.limits.risk}% risk.`);
+  return el("div", {}, note, table, paged(body, rows, circuitRow, 200));
 }

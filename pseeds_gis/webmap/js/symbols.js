@@ -3,12 +3,19 @@
 // `size` is a line's width or a marker's radius: [metres, least pixels, most pixels], so symbols grow with the
 // zoom between bounds. A layer is left out below `from` pixels a metre, where it would only be clutter.
 // `brief` lists the fields of its pop-up; layers with the same `label` share a switch.
+// `towards` names the field with the bearing on which a marker stands off its pole, by `reach` of its radii.
+// A feature whose `field` has the `value` of one of the `variants` is drawn and named as that says.
 
 const INK = "#1c242c";
 const PAPER = "#f6f5f1";
 
-const LINE_FIELDS = { id: "line_id", jumpers: true, brief: ["conductor", "length_m", "load_pct"] };
-const MV_FIELDS = { id: "line_id", brief: ["length_m", "cost"] };
+const LINE_FIELDS = { id: "line_id", jumpers: true, brief: ["conductor", "phases", "length_m", "load_pct"] };
+const MV_FIELDS = { id: "line_id", brief: ["phases", "length_m", "cost"] };
+const BURIED = { field: "buried", value: 1, dash: [2.2, 1.7] };
+const FUSE_FIELDS = {
+  id: "fuse_id", brief: ["rating_a", "risk_amps", "ik_min_a"], keyed: true,
+  shape: "fuse", size: [4.5, 4, 7], from: 0.6, towards: "line_deg", reach: 2.9,
+};
 const OBSTACLE_FIELDS = { label: "Obstacles", noun: "Obstacle", id: "obst_id", brief: [] };
 const FINDING_FIELDS = { shape: "pin", size: [7, 4, 8], brief: ["message"], finding: true };
 
@@ -36,10 +43,12 @@ const SYMBOLS = {
   new_mv: {
     label: "New MV", noun: "New MV line", ...MV_FIELDS, keyed: true,
     shape: "line", colour: INK, size: [2, 0.9, 2], dash: [5, 2.5], aside: true,
+    variants: [{ ...BURIED, label: "New MV, buried", noun: "New MV cable", dash: [0.01, 2] }],
   },
   drops: {
-    label: "Service drops", noun: "Service drop", id: "drop_id", brief: ["cust_id", "length_m"],
+    label: "Service drops", noun: "Service drop", id: "drop_id", brief: ["cust_id", "cable", "length_m"],
     shape: "line", colour: "#a9b0b6", size: [0.6, 0.6, 1.6], from: 0.45,
+    variants: [{ ...BURIED, noun: "Buried service cable", dash: [3, 2.5] }],
   },
   removed_lines: {
     label: "Removed lines", noun: "Removed line", ...LINE_FIELDS, keyed: true,
@@ -52,6 +61,7 @@ const SYMBOLS = {
   lines: {
     label: "LV lines", noun: "Line", ...LINE_FIELDS,
     shape: "line", colour: "#6b747c", size: [4.2, 1.3, 4.2],
+    variants: [{ ...BURIED, label: "Buried LV cables", noun: "Buried cable" }],
   },
   candidate_nodes: {
     label: "Candidate poles", noun: "Node", id: "node_id", brief: ["action"], keyed: true,
@@ -61,12 +71,21 @@ const SYMBOLS = {
     label: "Transformer sites", noun: "Site", id: "node_id", brief: ["action"], keyed: true,
     shape: "triangle", colour: "#ffffff", size: [3.5, 3, 8], from: 0.2,
   },
+  stays: {
+    label: "Stays", keyed: true,
+    shape: "stay", colour: INK, size: [2.4, 3, 8], from: 1.1, towards: "stay_deg", reach: 1.6,
+  },
   nodes: {
-    label: "Poles", noun: "Node", id: "node_id", brief: ["kind", "v_min_pu"], keyed: true,
+    label: "Poles", noun: "Node", id: "node_id", brief: ["kind", "stays", "v_min_pu", "spare_kva"], keyed: true,
     shape: "ring", colour: "#4a5560", size: [1.9, 1.8, 5], from: 0.6,
+    variants: [
+      { field: "kind", value: "joint", label: "Buried joints", shape: "diamond" },
+      { field: "kind", value: "pillar", label: "Pillars", shape: "square" },
+      { field: "kind", value: "substation", label: "Substations", shape: "square", size: [16, 3.5, 13] },
+    ],
   },
   customers: {
-    label: "Customers", noun: "Customer", id: "cust_id", brief: ["phases", "drop_pct"], keyed: true,
+    label: "Customers", noun: "Customer", id: "cust_id", brief: ["phases", "drop_pct", "risk_drop"], keyed: true,
     shape: "dot", colour: "#8d969e", size: [1.7, 0.6, 4.5], fanned: true,
   },
   unserved: {
@@ -78,9 +97,11 @@ const SYMBOLS = {
     shape: "struck", colour: "#6b747c", size: [14, 4, 10],
   },
   transformers: {
-    label: "Transformers", noun: "Transformer", id: "trafo_id", brief: ["kva", "load_pct"], keyed: true,
-    shape: "triangle", colour: "#4a5560", size: [16, 3.5, 11],
+    label: "Transformers", noun: "Transformer", id: "trafo_id", keyed: true,
+    brief: ["kva", "system", "load_pct", "wind_pct"], shape: "triangle", colour: "#4a5560", size: [16, 3.5, 11],
   },
+  removed_fuses: { label: "Removed fuses", noun: "Removed fuse", ...FUSE_FIELDS, colour: "#a9b0b6" },
+  fuses: { label: "Fuses", noun: "Fuse", ...FUSE_FIELDS, colour: INK },
   notes: { label: "Notes", noun: "Note", ...FINDING_FIELDS, colour: "#0072b2", glyph: "i", keyed: true },
   warnings: {
     label: "Warnings", noun: "Warning", ...FINDING_FIELDS,
@@ -88,6 +109,23 @@ const SYMBOLS = {
   },
   errors: { label: "Errors", noun: "Error", ...FINDING_FIELDS, colour: "#a50026", glyph: "!", keyed: true },
 };
+
+/** The symbol of one feature: its layer's, or a variant of that. */
+function symbolOf(layer, row) {
+  layer.variants ??= (layer.symbol.variants ?? []).map((variant) => ({ ...layer.symbol, ...variant }));
+  return layer.variants.find(({ field, value }) => layer.get(field, row) === value) ?? layer.symbol;
+}
+
+/** `rows` by their symbol. */
+function bySymbol(layer, rows) {
+  if (!layer.symbol.variants) return new Map([[layer.symbol, rows]]);
+  const groups = new Map();
+  for (const row of rows) {
+    const symbol = symbolOf(layer, row);
+    if (!groups.get(symbol)?.push(row)) groups.set(symbol, [row]);
+  }
+  return groups;
+}
 
 const symbolSize = ({ size: [metres, least, most] }, scale) =>
   Math.min(Math.max(metres * scale, least), most);
@@ -120,6 +158,30 @@ const MARKERS = {
   ring(context, x, y, radius, colour) {
     context.arc(x, y, radius, 0, 2 * Math.PI);
     paintShape(context, "#ffffff", colour, Math.max(1, radius / 2.4));
+  },
+  square(context, x, y, radius, colour) {
+    context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+    paintShape(context, "#ffffff", colour, Math.min(Math.max(1, radius / 2.4), 2));
+  },
+  diamond(context, x, y, radius, colour) {
+    for (const [right, down] of [[1, 0], [0, 1], [-1, 0], [0, -1]])
+      context.lineTo(x + 1.3 * radius * right, y + 1.3 * radius * down);
+    context.closePath();
+    paintShape(context, colour, "#ffffff", 0.8);
+  },
+  // These two are drawn pointing right, and turned by the painter.
+  fuse(context, x, y, radius, colour) {
+    context.rect(x - radius, y - radius / 2, 2 * radius, radius);
+    context.moveTo(x - radius, y);
+    context.lineTo(x + radius, y);
+    paintShape(context, "#ffffff", colour, 1.2);
+  },
+  stay(context, x, y, radius, colour) {
+    context.moveTo(x - radius, y);
+    context.lineTo(x + radius, y);
+    context.moveTo(x + radius, y - 0.45 * radius);
+    context.lineTo(x + radius, y + 0.45 * radius);
+    paintShape(context, colour, colour, 1.2);
   },
   cross(context, x, y, radius, colour) {
     for (const side of [-radius, radius]) {

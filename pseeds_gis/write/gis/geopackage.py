@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.write.gis.qgis_style import plan_style, store_styles
+from pseeds_gis.write.gis.qgis_style import FurtherStyles, plan_style, store_styles, theme_styles
 from pseeds_gis.write.layers import GEOMETRY_TYPES, RECORD_LAYER, layers_to_write, setting, write_layer
 
 #: QGIS 3.22 warns about 1.4, which is the default of recent GDAL.
@@ -20,7 +20,7 @@ def write_geopackage(plan: PlanData, path: Path) -> None:
     """Write a new file at `path`."""
     layers, engine = layers_to_write(plan), setting(plan, "io", "engine", "pyogrio")
     styles = {name: plan_style(plan, name) for name in layers if name != RECORD_LAYER}
-    write_layers(layers, GEOMETRY_TYPES, styles, path, engine)
+    write_layers(layers, GEOMETRY_TYPES, styles, path, engine, theme_styles(plan, styles))
 
 
 def write_layers(
@@ -29,6 +29,7 @@ def write_layers(
     styles: Mapping[str, str],
     path: Path,
     engine: str = "pyogrio",
+    further: FurtherStyles = (),
 ) -> None:
     for name, table in layers.items():
         options = {} if path.exists() else {"VERSION": _VERSION}
@@ -44,7 +45,7 @@ def write_layers(
     try:
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers)
-            store_styles(database, styles)
+            store_styles(database, styles, further)
     except sqlite3.Error as error:
         raise OSError(f"{path.name}: {error}") from error
 

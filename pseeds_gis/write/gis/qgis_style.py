@@ -1,4 +1,4 @@
-"""Default QGIS styles, with edit forms, stored in a GeoPackage's layer_styles table."""
+"""QGIS styles, with edit forms, stored in a GeoPackage's layer_styles table."""
 
 import sqlite3
 from collections.abc import Iterable, Mapping
@@ -8,10 +8,13 @@ import geopandas as gpd
 
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
+from pseeds_gis.write.gis.qgis_themes import themes
 from pseeds_gis.write.layers import GEOMETRY_TYPES
 from pseeds_gis.write.symbology import Look, conductors_for_sale, looks_of
 from pseeds_gis.write.text import number_text
 
+#: Styles that a planner may load: the layer, the name and the QML of each.
+FurtherStyles = Iterable[tuple[str, str, str]]
 _PHASES = ("A", "B", "C", "AB", "AC", "BC", "ABC")
 _ACTIONS = {
     "lv_lines": ("new", "keep", "replace", "open", "remove"),
@@ -24,6 +27,9 @@ _RESULTS = frozenset(
     {"v_min_pu", "v_a_pu", "v_b_pu", "v_c_pu", "dist_m", "current_a", "load_pct", "loss_kwh", "unbal_pct"}
     | {"customers", "drop_pct", "cost", "remove_cst"}
     | {"wire_m", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"}
+    | {"risk_drop", "rise_pct", "risk_amps", "risk_load", "wind_pct", "spare_kva", "spare_pv"}
+    | {"ik_min_a", "ik_3ph_a", "ik_need_a", "need_a", "line_deg"}
+    | {"angle_deg", "stays", "stay_deg", "stay_cost", "crossings", "trench_cst"}
 )
 _CREATE = """
 CREATE TABLE layer_styles (
@@ -38,19 +44,30 @@ _INSERT = """
 INSERT INTO layer_styles (
     f_table_catalog, f_table_schema, f_table_name, f_geometry_column, styleName, styleQML, styleSLD,
     useAsDefault, description, owner
-) VALUES ('', '', ?, 'geom', 'pseeds', ?, '', 1, 'Default style', '')"""
+) VALUES ('', '', ?, 'geom', ?, ?, '', ?, ?, '')"""
 
 
-def store_styles(database: sqlite3.Connection, styles: Mapping[str, str]) -> None:
-    """Make each style the default of its layer."""
+def store_styles(database: sqlite3.Connection, styles: Mapping[str, str], further: FurtherStyles) -> None:
+    """Make each of `styles` the default of its layer."""
     database.execute(_CREATE)
     database.execute(_REGISTER)
-    database.executemany(_INSERT, styles.items())
+    database.executemany(
+        _INSERT, [(layer, "pseeds", qml, 1, "Default style") for layer, qml in styles.items()]
+    )
+    database.executemany(_INSERT, [(layer, name, qml, 0, name) for layer, name, qml in further])
 
 
-def plan_style(plan: PlanData, layer: str) -> str:
+def theme_styles(plan: PlanData, layers: Iterable[str]) -> FurtherStyles:
+    return [
+        (layer, name, plan_style(plan, layer, looks))
+        for layer in layers
+        for name, looks in themes(plan, layer).items()
+    ]
+
+
+def plan_style(plan: PlanData, layer: str, theme: list[Look] | None = None) -> str:
     geometry_type = _drawn_as(plan.layers[layer], GEOMETRY_TYPES[layer])
-    style = _symbols(layer, geometry_type, looks_of(plan, layer))
+    style = _symbols(layer, geometry_type, theme or looks_of(plan, layer), theme=bool(theme))
     add_labels(style, layer, geometry_type)
     _add_form(style, plan, layer)
     return _text(style, geometry_type)
@@ -61,9 +78,9 @@ def plain_style(layer: str, geometry_type: str, looks: list[Look]) -> str:
     return _text(_symbols(layer, geometry_type, looks), geometry_type)
 
 
-def _symbols(layer: str, geometry_type: str, looks: list[Look]) -> Element:
+def _symbols(layer: str, geometry_type: str, looks: list[Look], *, theme: bool = False) -> Element:
     style = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling|Fields|Forms")
-    add_renderer(style, layer, geometry_type, looks)
+    add_renderer(style, layer, geometry_type, looks, theme=theme)
     return style
 
 

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
+from pseeds_gis.plans.anchors import stay_bearings
 from pseeds_gis.write.symbology import CIRCUIT_COLOURS, INK, WHITE, Look, rgb
 from pseeds_gis.write.text import printable
 
 #: Small things are hidden beyond these map scales, where they would bury the network.
 _SHOWN_WITHIN = {
     "nodes": 6000, "customers": 3500, "service_drops": 3500, "candidate_drops": 3500, "works": 600,
+    "stays": 3500, "fuses": 3500,
 }  # fmt: skip
 #: The look of these, though, matters at every scale.
 _ALWAYS_SHOWN = ("Not served",)
@@ -17,18 +19,20 @@ _ALWAYS_SHOWN = ("Not served",)
 _LABELS = {
     "transformers": (
         "concat(\"trafo_id\", '\\n', \"kva\", ' kVA', "
+        "if(\"system\" IN ('split', '1ph'), ' ' || \"system\", ''), "
         "if(\"action\" = 'remove', ', removed', ', ' || round(\"load_pct\") || '%'))",
         8.5,
         15000,
     ),
-    "lv_lines": ('"conductor"', 7, 1200),
+    "lv_lines": ("concat(\"conductor\", if(\"phases\" = 'ABC', '', ' (' || \"phases\" || ')'))", 7, 1200),
+    "fuses": ("\"rating_a\" || ' A'", 7, 1500),
     "nodes": ('"node_id"', 6.5, 800),
     "customers": ('"cust_id"', 6.5, 500),
     "findings": ('"code"', 7, 1200),
     "candidate_nodes": ('"node_id"', 6.5, 800),
 }
-#: QGIS's numbers for "around the point, in the cartographers' order" and "along the line".
-_AROUND_POINT, _ALONG_LINE = 6, 2
+#: QGIS's numbers for "around the point, in the cartographers' order", "along the line" and "over the point".
+_AROUND_POINT, _ALONG_LINE, _OVER_POINT = 6, 2, 1
 #: Weights are 0 to 99 in Qt 5 and 1 to 1000 in Qt 6. Only this one is normal in both, so bold is a property.
 _DEFAULT_WEIGHT = -1
 
@@ -52,18 +56,49 @@ def add_options(parent: Element, value: Any, **name: str) -> None:
         add(parent, "Option", type="QString", value=value, **name)
 
 
-def add_renderer(style: Element, layer: str, geometry_type: str, looks: list[Look]) -> None:
-    """Append one rule per look. The last takes all the rest, so that a feature drawn by hand shows too."""
+def add_renderer(
+    style: Element, layer: str, geometry_type: str, looks: list[Look], *, theme: bool = False
+) -> None:
+    """Append one rule per look. The last takes all the rest, so that a feature drawn by hand shows too.
+
+    A `theme` shows at every scale, and has no stays.
+    """
     renderer = add(style, "renderer-v2", type="RuleRenderer", symbollevels=0)
     rules, symbols = add(renderer, "rules", key="all"), add(renderer, "symbols")
+    if layer == "nodes" and not theme:
+        _add_stays(rules, symbols, len(looks))
     for i, look in enumerate(looks):
         # QGIS draws a feature with every rule that it meets, so each rule leaves out the earlier ones.
         terms = [_condition(look), *(f"NOT {_condition(earlier)}" for earlier in looks[:i])]
-        expression = " AND ".join(terms if look.where else terms[1:])
+        expression = " AND ".join(terms if look.where or look.test else terms[1:])
         rule = add(rules, "rule", key=f"rule{i}", symbol=i, label=look.label, filter=expression)
-        if layer in _SHOWN_WITHIN and look.label not in _ALWAYS_SHOWN:
+        if layer in _SHOWN_WITHIN and look.label not in _ALWAYS_SHOWN and not theme:
             rule.set("scalemaxdenom", str(_SHOWN_WITHIN[layer]))
         _add_symbol(symbols, str(i), layer, geometry_type, look)
+
+
+def _add_stays(rules: Element, symbols: Element, first: int) -> None:
+    """Rules that draw beneath a pole's own symbol: for each stay, a stroke and its anchor."""
+    for name, (label, stays) in enumerate((("Stay", 1), ("Two stays", 2)), first):
+        add(
+            rules, "rule", key=f"rule{name}", symbol=name, label=label, filter=f'"stays" = {stays}',
+            scalemaxdenom=_SHOWN_WITHIN["stays"],
+        )  # fmt: skip
+        symbol = add(symbols, "symbol", name=name, type="marker", alpha=1, clip_to_extent=1)
+        for splay in stay_bearings(stays, 0):
+            for size_mm, offset_mm, turn in ((3.0, "0,-2.2", splay), (1.4, "-3.7,0", splay + 90)):
+                part = add(symbol, "layer", enabled=1, **{"class": "SimpleMarker"})
+                pen = {"outline_color": _rgba(INK), "outline_width": 0.25}
+                add_options(part, {"name": "line", "size": size_mm, "offset": offset_mm, **pen})
+                _add_expressions(part, "data_defined_properties", angle=f'"stay_deg" + {turn:g}')
+
+
+def _add_expressions(parent: Element, tag: str, **expressions: str) -> None:
+    """Append properties that are worked out for each feature."""
+    properties = {
+        name: {"active": "true", "type": "3", "expression": text} for name, text in expressions.items()
+    }
+    add_options(add(parent, tag), {"properties": properties, "type": "collection"})
 
 
 def add_labels(style: Element, layer: str, geometry_type: str) -> None:
@@ -83,11 +118,15 @@ def add_labels(style: Element, layer: str, geometry_type: str) -> None:
         bufferOpacity=0.9, bufferJoinStyle=128,
     )  # fmt: skip
     if main:
-        bold = {"Bold": {"active": "true", "type": "3", "expression": "true"}}
-        add_options(add(settings, "dd_properties"), {"properties": bold, "type": "collection"})
+        _add_expressions(settings, "dd_properties", Bold="true")
+    placement = _ALONG_LINE if geometry_type == "LineString" else _AROUND_POINT
+    if layer == "fuses":  # beside its symbol, which stands along its line
+        turn = 'radians(coalesce("line_deg", 0) + 32)'
+        _add_expressions(settings, "dd_properties", OffsetXY=f"array(8 * sin({turn}), -8 * cos({turn}))")
+        placement = _OVER_POINT
     add(settings, "text-format", multilineAlign=3)
     add(
-        settings, "placement", placement=_ALONG_LINE if geometry_type == "LineString" else _AROUND_POINT,
+        settings, "placement", placement=placement, quadOffset=4, offsetUnits="MM",
         placementFlags=10, dist=2.4 if main else 1, distUnits="MM", priority=10 if main else 4,
         predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR",
     )  # fmt: skip
@@ -98,6 +137,7 @@ def add_labels(style: Element, layer: str, geometry_type: str) -> None:
 
 def _condition(look: Look) -> str:
     tests = [f'"{name}" IN ({", ".join(map(_literal, values))})' for name, values in look.where.items()]
+    tests += [f"({look.test})"] if look.test else []
     return f"coalesce({' AND '.join(tests)}, false)"
 
 
@@ -120,10 +160,12 @@ def _add_symbol(symbols: Element, name: str, layer: str, geometry_type: str, loo
         kind, painter, options = "fill", "SimpleFill", _fill(look)
     symbol = add(symbols, "symbol", name=name, type=kind, alpha=1, clip_to_extent=1)
     part = add(symbol, "layer", enabled=1, **{"class": painter})
-    add_options(part, options)
+    add_options(part, options | ({"offset": "0,-4.6"} if layer == "fuses" else {}))
+    if layer == "fuses":  # Those of one pole would hide each other, so each stands along its line.
+        _add_expressions(part, "data_defined_properties", angle='"line_deg"')
     if layer == "service_areas":
-        colours = {"fillColor": _circuit_colour(38), "outlineColor": _circuit_colour(150)}
-        add_options(add(part, "data_defined_properties"), {"properties": colours, "type": "collection"})
+        fill, outline = _circuit_colour(38), _circuit_colour(150)
+        _add_expressions(part, "data_defined_properties", fillColor=fill, outlineColor=outline)
 
 
 def _marker(look: Look) -> dict[str, object]:
@@ -157,7 +199,6 @@ def _fill(look: Look) -> dict[str, object]:
     }
 
 
-def _circuit_colour(alpha: int) -> dict[str, str]:
+def _circuit_colour(alpha: int) -> str:
     colours = ", ".join(f"'{_rgba(colour, alpha)}'" for colour in CIRCUIT_COLOURS)
-    expression = f"array_get(array({colours}), abs($id) % {len(CIRCUIT_COLOURS)})"
-    return {"active": "true", "type": "3", "expression": expression}
+    return f"array_get(array({colours}), abs($id) % {len(CIRCUIT_COLOURS)})"

@@ -105,6 +105,7 @@ class TableBlock(Flowable):  # type: ignore[misc]
     """A table that breaks between rows, and repeats its headings."""
 
     spaceAfter = 8
+    continued = False  #: from the page before
 
     def __init__(self, setter: Typesetter, table: Table, widths: list[float], rows: list[_Row]) -> None:
         """The first of `rows` has the headings."""
@@ -138,7 +139,10 @@ class TableBlock(Flowable):  # type: ignore[misc]
         if fitting < 2:
             return []
         parts = self.rows[1:fitting], self.rows[fitting:]
-        return [TableBlock(self.setter, self.table, self.widths, [self.rows[0], *p]) for p in parts if p]
+        blocks = [TableBlock(self.setter, self.table, self.widths, [self.rows[0], *p]) for p in parts if p]
+        blocks[-1].continued = True
+        blocks[0].continued = self.continued
+        return blocks
 
     def draw(self) -> None:
         canvas, top, edges = self.canv, self.height, np.cumsum([0, *self.widths]).tolist()

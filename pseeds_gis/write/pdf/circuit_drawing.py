@@ -58,18 +58,22 @@ class _Drawing:
     def compose(self, setter: Typesetter) -> Scene:
         plan, scene = self.plan, self.scene
         scene.add_ground(plan)
-        others = scene.seen(plan.lv_lines)
-        scene.add(
-            symbols.OTHER_LINE,
-            others[~others.index.isin(self.part.lines.index) & (others["action"] != "remove")],
+        scene.add_unserved(plan)
+        lines = scene.seen(plan.lv_lines)
+        # A line that parts two circuits is on the drawings of both.
+        touches = lines["from_node"].isin(self.part.nodes["node_id"]) | lines["to_node"].isin(
+            self.part.nodes["node_id"]
         )
+        own = lines.index.isin(self.part.lines.index) | (touches & lines["action"].isin(OUT_OF_SERVICE))
+        scene.add(symbols.OTHER_LINE, lines[~own & ~lines["action"].isin(OUT_OF_SERVICE)])
+        lines = lines[own]
         scene.add_primary(scene.seen(plan.mv_lines))
         drops = scene.seen(self.part.drops)
         scene.add(symbols.OLD_DROP, drops[drops["action"] == "keep"])
         scene.add(symbols.NEW_DROP, drops[drops["action"] != "keep"])
-        lines = scene.seen(self.part.lines)
-        self._lines(lines)
-        poles = self._poles()
+        is_jumper = shapely.length(lines.geometry.to_numpy()) == 0
+        self._lines(lines[~is_jumper])
+        poles = self._poles(lines[is_jumper & (lines["action"] != "keep")])
         fuses = self._fuses()
         units, neighbours = self._units()
         spans = self._span_labels(lines)
@@ -89,9 +93,13 @@ class _Drawing:
             label = Phrase("New {name}, buried", name=name) if buried else Phrase("New {name}", name=name)
             self.scene.add(Pen(label, colour, width, symbols.BURIED_DASH if buried else (), weight=6), rows)
 
-    def _poles(self) -> list[Label]:
+    def _poles(self, jumpers: gpd.GeoDataFrame) -> list[Label]:
+        """A jumper has no length, so work on one is written at its pole."""
         scene, own, labels = self.scene, set(self.part.nodes["pole_id"]), []
-        nodes = scene.seen(self.plan.nodes)
+        nodes, works = scene.seen(self.plan.nodes), {}
+        for jumper in jumpers.itertuples():
+            for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
+                works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
         for node in nodes[(nodes["stays"] > 0) & nodes["pole_id"].isin(own)].itertuples():
             for bearing in stay_bearings(node.stays, node.stay_deg):
                 way = symbols.heading(bearing)
@@ -104,7 +112,9 @@ class _Drawing:
             marker = _node_marker(node) if node.pole_id in own else symbols.OTHER_POLE
             scene.markers.append((marker, at, 0.0))
             if node.pole_id in own:
-                labels.append(Label([node.pole_id], _POLE, at, marker.radius + 0.4))
+                labels.append(
+                    Label([node.pole_id, works.get(node.pole_id, "")], _POLE, at, marker.radius + 0.4)
+                )
         return labels
 
     def _fuses(self) -> list[Label]:
@@ -164,10 +174,6 @@ class _Drawing:
         for customer in self.scene.seen(self.part.customers).itertuples():
             style = Style(5.5, True, symbols.PHASE_COLOURS.get(customer.phases, PLUM))
             labels.append(Label([customer.phases], style, place_of(customer.geometry), required=False))
-        customers = self.scene.seen(self.plan.customers)
-        self.scene.markers += [
-            (symbols.UNSERVED, place_of(p), 0.0) for p in customers.geometry[~customers["served"]]
-        ]
         return labels
 
     def _findings(self) -> list[Label]:

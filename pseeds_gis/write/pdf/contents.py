@@ -1,6 +1,6 @@
 """What the report says, section by section, whatever the language and the paper."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from pseeds_gis import __version__
 from pseeds_gis.plans.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.write.layers import ID_FIELDS
 from pseeds_gis.write.pdf.basis import basis
 from pseeds_gis.write.pdf.blocks import (
     BODY,
@@ -28,10 +29,12 @@ from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
 from pseeds_gis.write.pdf.circuit_tables import CircuitTables
 from pseeds_gis.write.pdf.costs import bill_section, prices_section, prices_used
 from pseeds_gis.write.pdf.fonts import Style, Typesetter
-from pseeds_gis.write.pdf.key_plan import key_scene
+from pseeds_gis.write.pdf.key_plan import key_scenes
 from pseeds_gis.write.pdf.margin import Sheet
 from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
+from pseeds_gis.write.pdf.places import Places
 from pseeds_gis.write.pdf.rules import judge, rules_table
+from pseeds_gis.write.pdf.scene import Scene
 from pseeds_gis.write.staking import COLUMNS, staking_sheet
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import term
@@ -75,6 +78,7 @@ class Contents:
         )
         self.title = settings.output.title or settings.map.title or self.kind
         self.grid = survey.crs.name if survey.crs else Phrase("Local grid, in metres")
+        self.places = Places(survey)
         self.judged, self.tables = judge(self.plan, settings), CircuitTables(survey, settings)
 
     def __iter__(self) -> Iterator[Content]:
@@ -83,16 +87,15 @@ class Contents:
         drawn = [(part, self._sheets(part, i)) for i, part in enumerate(split_plan(plan), 1)]
         drawn = [(part, sheets) for part, sheets in drawn if sheets]
         numbers = {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
-        key = key_scene(plan, numbers, self.frame, self.setter)
+        key = key_scenes(plan, numbers, self.frame, self.setter)
         yield from self._cover([name for name in _SECTIONS if key or name != "key"])
-        if key:
-            facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
-            yield Sheet(key, "D0", _SECTIONS["key"], facts, key="key")
+        facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
+        yield from _numbered(key, "D0", _SECTIONS["key"], facts, "key")
         yield from self._section("basis")
         yield from basis(plan, settings)
         yield from prices_section(prices, settings.economics.currency)
         yield from self._section("rules")
-        yield rules_table(self.judged)
+        yield rules_table(self.judged, self.places)
         yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
         yield Heading(_SECTIONS["circuits"], key="circuits")
         yield self.tables.overview(numbers, {part.name: sheets[0].key for part, sheets in drawn})
@@ -114,14 +117,9 @@ class Contents:
     def _sheets(self, part: Part, number: int) -> list[Sheet]:
         scenes = circuit_scenes(self.plan, part, self.frame, self.setter)
         stem = f"D{number}" if part.name else "DM"
-        numbers = [f"{stem}.{i + 1}" if len(scenes) > 1 else stem for i in range(len(scenes))]
-        siblings = [(name, scene.view) for name, scene in zip(numbers, scenes, strict=True)]
         title = Phrase("Circuit {name}", name=part.name) if part.name else Phrase("MV and other works")
         facts = [*self.tables.facts(part), _ON_SHEETS] if part.name else []
-        return [
-            Sheet(scene, name, title, facts, siblings, key="" if i else f"drawing{number}")
-            for i, (name, scene) in enumerate(zip(numbers, scenes, strict=True))
-        ]
+        return _numbered(scenes, stem, title, facts, f"drawing{number}")
 
     def _cover(self, sections: list[str]) -> Iterator[Content]:
         yield Text(self.title, Style(22, bold=True))
@@ -214,7 +212,7 @@ class Contents:
         def cells(finding: Any) -> list[Cell]:
             return [
                 finding.code,
-                finding.feature,
+                self.places.name(ID_FIELDS.get(finding.layer, ""), finding.feature),
                 joined([about.get(finding.code, ""), finding.message], " — "),
             ]
 
@@ -240,6 +238,18 @@ class Contents:
                 for note in notes.drop_duplicates("code").itertuples()
             ]
             yield Table([Column(Phrase("Count"), numeric=True), *columns], rows)
+
+
+def _numbered(scenes: list[Scene], stem: str, title: str, facts: Sequence[str], key: str) -> list[Sheet]:
+    """The sheets of one drawing. Those at one scale index each other."""
+    numbers = [f"{stem}.{i + 1}" if len(scenes) > 1 else stem for i in range(len(scenes))]
+    views = list(zip(numbers, (scene.view for scene in scenes), strict=True))
+    return [
+        Sheet(
+            scene, name, title, facts, [v for v in views if v[1].scale == scene.view.scale], "" if i else key
+        )
+        for i, (name, scene) in enumerate(zip(numbers, scenes, strict=True))
+    ]
 
 
 def _stake_cell(value: Any, field: str, decimals: int | None) -> Cell:

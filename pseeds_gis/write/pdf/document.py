@@ -89,6 +89,7 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
         self.footer = joined([self.contents.title, _reference(plan)], " · ")
         self.credit = credits(plan, settings)
         self.pages_of: dict[str, int] = {}
+        self.headings: list[str] = []  #: the latest of each level
         self.left_out = 0
         title = one_line(self.setter.language.say(self.contents.title))
         # With no date in it, one plan always gives one file.
@@ -123,6 +124,12 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
 
     def afterFlowable(self, flowable: Any) -> None:
         content = getattr(flowable, "content", None)
+        if isinstance(content, Heading):
+            self.headings[content.level :] = [content.text]
+        if getattr(flowable, "continued", False):
+            note = Phrase("{heading} (continued)", heading=joined(self.headings, " · "))
+            x, y = self.frame.x1, self.frame.y1 + self.frame.height + 5
+            self.setter.draw(self.canv, x, y, self.setter.shortened(note, SMALL, self.frame.width), SMALL)
         if isinstance(content, Heading | Sheet) and content.key:
             self.pages_of[content.key] = self.page
             text = content.title if isinstance(content, Sheet) else content.text

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from reportlab.lib.units import mm
 
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.wording import Phrase, joined
@@ -16,47 +17,61 @@ from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Style, Typesetter
 from pseeds_gis.write.pdf.labels import Label
 from pseeds_gis.write.pdf.scene import Scene, place_of
-from pseeds_gis.write.pdf.sheets import whole
+from pseeds_gis.write.pdf.sheets import View, scale_for, tiles, whole
 from pseeds_gis.write.pdf.symbols import Pen
 from pseeds_gis.write.terms import rating
 
-#: With more transformers, symbols and labels are smaller, and a label may be left out.
-_FEW_UNITS = 60
+#: Transformers that are typically this far apart on the page have room for their labels.
+_ROOM = 16 * mm
+#: A key plan at this scale or a larger one is not enlarged further.
+_LEAST_ENLARGED = 5000
+_CIRCUITS = Phrase("LV lines, a colour to a circuit")
 
 
-def key_scene(plan: PlanData, sheets: Mapping[str, str], frame: Any, setter: Typesetter) -> Scene | None:
-    """`sheets` has the drawings of each circuit. None for a plan with nothing to draw."""
-    shapes = np.concatenate(
-        [table.geometry.to_numpy() for table in (plan.nodes, plan.customers[plan.customers["served"]])]
-    )
+def key_scenes(plan: PlanData, sheets: Mapping[str, str], frame: Any, setter: Typesetter) -> list[Scene]:
+    """The whole network, and then its parts if that is too small to label. `sheets` names the drawings."""
+    served = plan.customers[plan.customers["served"]]
+    shapes = np.concatenate([table.geometry.to_numpy() for table in (plan.nodes, served)])
     if not shapely.get_num_coordinates(shapes).any():
-        return None
-    scene = Scene(whole(shapes, frame))
+        return []
+    colours, view, units = _colours(plan), whole(shapes, frame), plan.transformers.geometry.to_numpy()
+    apart_m = shapely.STRtree(units).query_nearest(units, exclusive=True, return_distance=True)[1]
+    scale = scale_for(np.median(apart_m), _ROOM) if len(apart_m) else view.scale
+    if view.scale <= max(scale, _LEAST_ENLARGED):
+        return [_scene(plan, view, colours, sheets, setter)]
+    parts = [
+        _scene(plan, part, colours, sheets, setter)
+        for part in tiles(units, frame, max(scale, _LEAST_ENLARGED))
+    ]
+    return [_scene(plan, view, colours, None, setter), *parts]
+
+
+def _scene(
+    plan: PlanData,
+    view: View,
+    colours: Mapping[str, str],
+    sheets: Mapping[str, str] | None,
+    setter: Typesetter,
+) -> Scene:
+    """Without `sheets`, symbols are small, and only those with room beside them are named."""
+    scene = Scene(view)
     scene.add_ground(plan)
     lines = scene.seen(plan.lv_lines)
-    colours = _colours(plan)
     for name, rows in lines[~lines["action"].isin(OUT_OF_SERVICE)].groupby("trafo_id"):
         scene.add(
-            Pen(Phrase("LV lines, a colour to a circuit"), colours.get(name, palettes.DEAD), 1.3, weight=1),
-            rows,
+            Pen(_CIRCUITS, colours.get(name, palettes.DEAD), 0.7 if sheets is None else 1.3, weight=0.5), rows
         )
     scene.add_primary(scene.seen(plan.mv_lines))
-    customers = scene.seen(plan.customers)
-    scene.markers += [
-        (symbols.UNSERVED, place_of(point), 0.0) for point in customers.geometry[~customers["served"]]
-    ]
-    units = scene.seen(plan.transformers)
-    few = len(units) <= _FEW_UNITS
-    for unit in units.itertuples():
-        marker = symbols.unit_marker(unit.action)
-        marker, at = marker if few else replace(marker, radius=3.0), place_of(unit.geometry)
+    scene.add_unserved(plan)
+    for unit in scene.seen(plan.transformers).itertuples():
+        marker, at = symbols.unit_marker(unit.action), place_of(unit.geometry)
+        if sheets is None:
+            marker = replace(marker, radius=2.5)
+            scene.labels.append(Label([unit.trafo_id], Style(5.5), at, marker.radius, required=False))
+        else:
+            text = [unit.trafo_id, joined([rating(unit), sheets.get(unit.trafo_id, "")], " · ")]
+            scene.labels.append(Label(text, Style(7, bold=True), at, marker.radius))
         scene.markers.append((marker, at, 0.0))
-        text = (
-            [joined([unit.trafo_id, rating(unit)], " · "), sheets.get(unit.trafo_id, "")]
-            if few
-            else [unit.trafo_id]
-        )
-        scene.labels.append(Label(text, Style(7.5 if few else 5.5, bold=True), at, marker.radius))
     scene.place_labels(setter)
     return scene
 

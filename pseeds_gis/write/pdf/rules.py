@@ -15,6 +15,7 @@ from pseeds_gis.plans.rule_table import FUSES, Rule, Verdict, electrical_rules, 
 from pseeds_gis.plans.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
+from pseeds_gis.write.pdf.places import Places
 
 Judged = list[tuple[Rule, Verdict]]
 _VERDICTS: dict[Verdict, Cell] = {
@@ -51,7 +52,7 @@ def judge(plan: PlanData, settings: Settings) -> Judged:
     return [(rule, rule.verdict(found)) for rule in rules]
 
 
-def rules_table(judged: Judged) -> Table:
+def rules_table(judged: Judged, places: Places) -> Table:
     columns = [
         Column(Phrase("Rule")),
         Column(Phrase("Worst case"), numeric=True),
@@ -64,7 +65,7 @@ def rules_table(judged: Judged) -> Table:
             rule.label,
             figure(rule.worst, rule.decimals, rule.unit),
             _limit(rule),
-            rule.where,
+            places.name(rule.field, rule.where),
             _VERDICTS[verdict],
         ]
         for rule, verdict in judged

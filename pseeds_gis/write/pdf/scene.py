@@ -56,6 +56,10 @@ class Scene:
         self.add(symbols.NEW_MV, aside[new & ~buried])
         self.add(symbols.BURIED_MV, aside[new & buried])
 
+    def add_unserved(self, plan: PlanData) -> None:
+        unserved = self.seen(plan.customers[~plan.customers["served"]])
+        self.markers += [(symbols.UNSERVED, place_of(point), 0.0) for point in unserved.geometry]
+
     def place_labels(self, setter: Typesetter) -> None:
         covered = [symbols.footprint(*marker) for marker in self.markers]
         minded = [(pen.weight, shape) for pen, shapes in self.shapes if pen.weight for shape in shapes]

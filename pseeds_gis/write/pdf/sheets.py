@@ -9,7 +9,9 @@ import numpy as np
 import shapely
 from reportlab.lib.units import mm
 
-_SCALES = [step * 10**power for power in range(2, 7) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)]
+_SCALES: list[float] = [
+    step * 10**power for power in range(2, 7) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+]
 _LARGEST_SCALE = 200
 #: A typical span is drawn at least this long, so that its conductor can be written along it.
 _LEAST_SPAN = 15 * mm
@@ -52,10 +54,15 @@ def whole(shapes: Any, frame: tuple[float, float, float, float]) -> View:
     return View(frame, complex(west + east, south + north) / 2, scale)
 
 
+def scale_for(length_m: float, least: float) -> float:
+    """The smallest round scale at which a length takes `least` on the page."""
+    return max((scale for scale in _SCALES if scale <= length_m * 1000 * mm / least), default=_SCALES[0])
+
+
 def legible_scales(spans_m: Any) -> list[float]:
     """The smallest scale at which such spans can be labelled, then two larger ones for crowded places."""
     spans_m = spans_m[spans_m > 0]
-    limit = min(np.median(spans_m) * 1000 * mm / _LEAST_SPAN, _SMALLEST_SCALE) if len(spans_m) else 1000
+    limit = min(scale_for(np.median(spans_m), _LEAST_SPAN), _SMALLEST_SCALE) if len(spans_m) else 1000
     scales = [scale for scale in _SCALES if _LARGEST_SCALE <= scale <= max(limit, _LARGEST_SCALE)]
     return scales[::-2][:3]
 

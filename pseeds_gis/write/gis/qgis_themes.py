@@ -1,0 +1,80 @@
+"""The further QGIS styles of a plan's layers, which colour them by how near they are to a limit."""
+
+from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.rule_table import TOLERANCE
+from pseeds_gis.webmap import palettes, scales
+from pseeds_gis.webmap.limits import read_limits
+from pseeds_gis.webmap.scales import Scale
+from pseeds_gis.write.symbology import GREY, Look
+
+_SIZES_MM = {"customers": 1.8, "nodes": 2.0, "lv_lines": 0.7, "transformers": 4.5}
+#: A live node with no fuse before it is not protected, unless it is the transformer's own.
+_FAULT_MARGIN = 'coalesce("ik_min_a" / "ik_need_a", if("trafo_id" = \'\', NULL, if("dist_m" = 0, 99, 0)))'
+_PHASES = {1: ("A", "B", "C"), 2: ("AB", "BC", "AC"), 3: ("ABC",)}
+
+
+def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
+    """By name: those of the rules that are on, and of the figures that the plan has."""
+    limits, table = read_limits(plan.summary), plan.layers[layer]
+    drop, winding = scales.drop(limits.max_drop_pct), limits.max_winding_pct or limits.max_loading_pct
+    #: Layer, name, the field that must have values, whether its rule is on, the figure, and its scale.
+    graded = (
+        ("customers", "Voltage drop", "drop_pct", True, '"drop_pct"', drop),
+        ("customers", "Drop at risk", "risk_drop", limits.risk_pct, '"risk_drop"', drop),
+        ("nodes", "Fault margin", "ik_min_a", limits.fault_rule, _FAULT_MARGIN, scales.FAULT_MARGIN),
+        ("nodes", "Spare capacity", "spare_kva", True, '"spare_kva"', scales.spare("kVA")),
+        ("nodes", "Spare for PV", "spare_pv", True, '"spare_pv"', scales.spare("kW")),
+        ("lv_lines", "Loading", "load_pct", True, 'max("load_pct", 100 * "risk_amps" / "ampacity_a")',
+         scales.loading(100)),
+        ("transformers", "Worst winding", "wind_pct", True, 'max("wind_pct", "risk_load")',
+         scales.loading(winding)),
+    )  # fmt: skip
+    found = {
+        name: _graded(layer, figure, scale)
+        for of, name, field, on, figure, scale in graded
+        if of == layer and on and table[field].notna().any()
+    }
+    if layer == "lv_lines":
+        counts = [
+            Look(*palettes.PHASE_COUNTS[count], palettes.PHASE_WEIGHTS[count], {"phases": phases})
+            for count, phases in _PHASES.items()
+        ]
+        found["Number of phases"] = [*counts, Look("Other", GREY, 0.4)]
+    if layer == "transformers":
+        size_mm, kinds = _SIZES_MM[layer], palettes.SYSTEMS
+        found["System"] = [
+            Look(*kinds["bank"], size_mm, test='"units" > 1', shape="triangle"),
+            *(
+                Look(*kinds[name], size_mm, {"system": (name,)}, shape="triangle")
+                for name in ("split", "1ph")
+            ),
+            Look(*kinds["3ph"], size_mm, shape="triangle"),
+        ]
+    if layer == "service_drops" and (cables := table[table["cable"] != ""]).size:
+        names = cables.sort_values("ampacity_a")["cable"].unique()
+        colours = palettes.CATEGORIES
+        looks = [
+            Look(name, colours[i % len(colours)], 0.35, {"cable": (name,)}) for i, name in enumerate(names)
+        ]
+        found["Service cable"] = [*looks, Look("Not known", GREY, 0.15)]
+    return found
+
+
+def _graded(layer: str, figure: str, scale: Scale) -> list[Look]:
+    """The worst class first, since a feature takes the first look that it matches."""
+    past = [
+        f"{figure} < {edge - TOLERANCE!r}" if scale.falling else f"{figure} > {edge + TOLERANCE!r}"
+        for edge in scale.breaks
+    ]
+    *live, dead = scale.legend
+    tests = [f"{figure} IS NOT NULL", *past]
+    return [
+        Look(
+            entry.label,
+            entry.colour,
+            _SIZES_MM[layer] * (1.4 if entry.weight > 1 else 1),
+            test=test,
+            shape="triangle" if layer == "transformers" else "circle",
+        )
+        for entry, test in (*reversed(list(zip(live, tests, strict=True))), (dead, ""))
+    ]
