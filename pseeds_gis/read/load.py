@@ -47,6 +47,7 @@ _TABLES: dict[str, tuple[Schema, str]] = {
     "sections": (layers.SECTIONS, "SEC"),
     "existing_lines": (layers.EXISTING_LINES, "EL"),
     "existing_transformers": (layers.EXISTING_TRANSFORMERS, "ET"),
+    "fuses": (layers.FUSES, "EF"),
     "mv": (layers.MV, "EMV"),
     "obstacles": (layers.OBSTACLES, "O"),
 }

@@ -18,6 +18,7 @@ ROLE_NAMES = {
     "lineas_existentes red_secundaria rede_bt linhas_bt linhas linhas_existentes rede_secundaria",
     "existing_transformers": "existing_transformers transformers transformer trafos trafo transformadores "
     "transformador transformadores_existentes",
+    "fuses": "fuses fuse lv_fuses fusibles fusibles_bt fusiveis fusiveis_bt",
     "mv": "mv mv_lines mv_network existing_mv primary mt red_mt lineas_mt media_tension red_primaria rede_mt "
     "linhas_mt media_tensao rede_primaria",
     "obstacles": "obstacles obstacle barriers obstaculos obstaculo barreras barreiras",
@@ -33,6 +34,7 @@ DIMENSIONS = {
     "sections": (1,),
     "existing_lines": (1,),
     "existing_transformers": (0, 2),
+    "fuses": (0, 2),
     "mv": (0, 1),
     "obstacles": (1, 2),
     "buildings": (2,),
@@ -90,6 +92,7 @@ _CABLE_FOR_SALE = {
     "cost_m": "cost_m cost_per_m price_m costo_m coste_m precio_m custo_m preco_m",
     "source": "source fuente fonte",
 }
+_FUSE_RATING = "rating_a rating fuse_a in_a amps amperes current_a calibre amperaje corriente_a corrente_a"
 #: Taken as kVA with a warning, since the name has no unit.
 UNITLESS_DEMAND = "demand demanda load carga"
 #: Where a table without geometry keeps it.
@@ -200,6 +203,14 @@ COLUMNS: dict[str, dict[str, str]] = {
         "tap_pct": "tap_pct",
         "locked": _LOCKED,
     },
+    "fuses": {
+        "fuse_id": f"fuse_id id_fusible id_fusivel {_ID} {WEAK_IDS}",
+        "line_id": "line_id line id_linea linea id_tramo tramo id_linha linha trecho",
+        "rating_a": _FUSE_RATING,
+        "node_id": _NODE,
+        "pole_id": _POLE,
+        "trafo_id": _TRAFO,
+    },
     "mv": {"mv_id": f"mv_id line_id {_ID} {WEAK_IDS}", **_END_POLES, "node_id": _NODE, "voltage": _VOLTAGE},
     "obstacles": {
         "obstacle_id": f"obstacle_id {_ID} {WEAK_IDS}",
@@ -214,6 +225,12 @@ COLUMNS: dict[str, dict[str, str]] = {
     "service cable catalogue": {
         **_CABLE_FOR_SALE,
         **{name: _WIRE[name] for name in ("r_ohm_km", "ampacity_a")},
+    },
+    "fuse catalogue": {
+        "rating_a": _FUSE_RATING,
+        "melt_5s_a": "melt_5s_a i5s_a",
+        "cost": "cost price costo coste precio custo preco",
+        "source": "source fuente fonte",
     },
     "transformer catalogue": {
         **_UNIT,

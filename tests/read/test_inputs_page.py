@@ -3,7 +3,7 @@
 import re
 import tomllib
 
-from pseeds_gis.read.names import COLUMNS, role_of
+from pseeds_gis.read.names import COLUMNS, ROLE_NAMES, role_of
 from pseeds_gis.settings.model import Settings
 from tests.conftest import ROOT
 
@@ -18,7 +18,7 @@ def test_every_column_is_listed():
 def test_the_listed_names_of_layers_are_recognised():
     rows = re.findall(r"^\| `(\w+)` \|[^|]+\| ([^|]+) \|$", PAGE.split("## Formats")[0], re.MULTILINE)
     listed = {name: (role, True) for role, names in rows for name in names.split(", ")}
-    assert len(rows) == 10 and {name: role_of(name) for name in listed} == listed
+    assert len(rows) == len(ROLE_NAMES) and {name: role_of(name) for name in listed} == listed
 
 
 def test_the_example_is_a_valid_project():
