@@ -26,7 +26,7 @@ Report = Callable[[str, float, float | None], None]
 
 ROLES = (
     "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
-    "obstacles", "buildings",
+    "obstacles", "buildings", "fuses",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
