@@ -3,16 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.wording import Phrase, joined
 from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.symbology import conductors_for_sale
-from pseeds_gis.write.text import number_text
+from pseeds_gis.write.terms import term
 
-_UNIT_SOURCES = {"from_stock": "from stock: installation", "relocate": "relocated: installation"}
-_IDLE_LINES = {"replace": "taken down to be replaced", "remove": "taken down"}
+_UNIT_SOURCES = {
+    "from_stock": Phrase("from stock: installation"),
+    "relocate": Phrase("relocated: installation"),
+}
+_IDLE_LINES = {"replace": Phrase("taken down to be replaced"), "remove": Phrase("taken down")}
+_AT_GROUND = {
+    "joint": Phrase("Buried joint"),
+    "pillar": Phrase("Pillar"),
+    "substation": Phrase("Cable end at a substation"),
+}
+_FEWER_PHASES = {1: Phrase("one phase"), 2: Phrase("two phases")}
+_BURIED = Phrase("buried")
 _HALF_A_CENT = 0.005
 
 
@@ -29,8 +39,10 @@ def bill_of_materials(plan: PlanData) -> list[Item]:
     """Items whose costs add up to the investment. One that the plan prices at nothing is still counted."""
     items = [
         *_conductors(plan.lv_lines, conductors_for_sale(plan)),
+        *_trenches(plan),
         *_poles(plan.nodes),
         *_transformers(plan.transformers, plan.summary["cost"]["terms"].get("stock_credit", 0.0)),
+        *_fuses(plan.fuses),
         *_connections(plan),
         *_removals(plan.lv_lines, plan.transformers),
     ]
@@ -50,59 +62,96 @@ def _item(group: str, name: str, costs: pd.Series, metres: pd.Series | None = No
 
 
 def _conductors(lines: pd.DataFrame, catalogue: list[str]) -> Iterator[Item]:
-    lines = lines.assign(cost=lines["cost"] - lines["remove_cst"])
+    group = Phrase("Conductors")
+    lines = lines.assign(cost=lines["cost"] - lines["remove_cst"] - lines["trench_cst"])
     new = lines["action"].isin(["new", "replace"])
     strung = lines[new & (lines["wire_m"] > 0)]
     for name in dict.fromkeys([*catalogue, *strung["conductor"]]):
         rows = strung[strung["conductor"] == name]
-        yield from _item("Conductors", name, rows["cost"], rows["wire_m"])
-    yield from _item("Conductors", "Jumper", lines["cost"][new & ~(lines["wire_m"] > 0)])
-    yield from _item("Conductors", "Existing line closed", lines["cost"][~new & (lines["cost"] != 0)])
+        yield from _item(group, name, rows["cost"], rows["wire_m"])
+    yield from _item(group, Phrase("Jumper"), lines["cost"][new & ~(lines["wire_m"] > 0)])
+    yield from _item(group, Phrase("Existing line closed"), lines["cost"][~new & (lines["cost"] != 0)])
+
+
+def _trenches(plan: PlanData) -> Iterator[Item]:
+    """A trench that LV and MV share is paid by one of them."""
+    dug = pd.concat([lines[["trench_cst", "length_m"]] for lines in (plan.lv_lines, plan.mv_lines)])
+    dug = dug[dug["trench_cst"] != 0]
+    name = Phrase("Trench, with its street crossings")
+    yield from _item(Phrase("Trenches"), name, dug["trench_cst"], dug["length_m"])
 
 
 def _poles(nodes: pd.DataFrame) -> Iterator[Item]:
     new = nodes[(nodes["action"] == "new") | (nodes["cost"] != 0)]
     pole = new["pole_id"].where(new["pole_id"] != "", new["node_id"])
+    new = new.assign(cost=new["cost"] - new["stay_cost"])
     poles = new.groupby(pole).agg(kind=("kind", "first"), cost=("cost", "sum"))
     for kind in dict.fromkeys(["tangent", "angle", "dead_end", "junction", *poles["kind"]]):
-        name = f"Pole, {kind.replace('_', ' ')}" if kind else "Pole"
-        yield from _item("Poles", name, poles["cost"][poles["kind"] == kind])
+        costs = poles["cost"][poles["kind"] == kind]
+        if kind in _AT_GROUND:
+            yield from _item(Phrase("Joints and pillars"), _AT_GROUND[kind], costs)
+        else:
+            yield from _item(Phrase("Poles"), joined([Phrase("Pole"), term(kind)]), costs)
+    if stays := float(nodes["stays"].sum()):
+        yield Item(
+            Phrase("Stays"), Phrase("Stay, with its anchor"), stays, "each", float(new["stay_cost"].sum())
+        )
 
 
 def _transformers(units: pd.DataFrame, credit: float) -> Iterator[Item]:
+    group = Phrase("Transformers")
     units = units.assign(cost=units["cost"] - units["remove_cst"])
     units = units[~units["action"].isin(["keep", "remove"]) | (units["cost"] != 0)]
-    source = units["action"].map(_UNIT_SOURCES).fillna("new: purchase and installation")
-    for (kva, how), rows in units.groupby(["kva", source]):
-        yield from _item("Transformers", f"{number_text(kva)} kVA, {how}", rows["cost"])
+    source = units["action"].where(units["action"].isin(_UNIT_SOURCES), "new")
+    for (kva, system, action), rows in units.groupby(["kva", units["system"].replace("3ph", ""), source]):
+        how = _UNIT_SOURCES.get(action, Phrase("new: purchase and installation"))
+        size = joined([Phrase("{kva:.12g} kVA", kva=kva), term(system)], " ")
+        yield from _item(group, joined([size, how]), rows["cost"])
     if credit:
         # The rows' costs are net of the credit. Both sides of it are shown, as in the summary's terms.
         owned = float(units["action"].isin(_UNIT_SOURCES).sum())
-        yield Item("Transformers", "Purchase value of the units already owned", owned, "each", -credit)
-        yield Item("Stock credit", "Units from stock or relocated, not bought", owned, "each", credit)
+        yield Item(group, Phrase("Purchase value of the units already owned"), owned, "each", -credit)
+        name = Phrase("Units from stock or relocated, not bought")
+        yield Item(Phrase("Stock credit"), name, owned, "each", credit)
+
+
+def _fuses(fuses: pd.DataFrame) -> Iterator[Item]:
+    """A set has a fuse in each phase of its line."""
+    fuses = fuses[fuses["action"].isin(["new", "replace"]) | (fuses["cost"] != 0)]
+    for (amps, count), rows in fuses.groupby(["rating_a", fuses["phases"].map(len)]):
+        name = Phrase("Fuse set, {count} x {amps:g} A", count=count, amps=amps)
+        yield from _item(Phrase("Fuses"), name, rows["cost"])
 
 
 def _connections(plan: PlanData) -> Iterator[Item]:
     drops, primary, customers = plan.service_drops, plan.mv_lines, plan.customers
     drops = drops[(drops["action"] != "keep") | (drops["cost"] != 0)]
-    for name, rows in drops.groupby(np.where(drops["action"] == "new", "New drop", "Reconnection")):
-        name = f"{name} ({rows['length_m'].sum():,.0f} m of service cable in all)"
-        yield from _item("Service drops", name, rows["cost"])
+    for (moved, cable, buried), rows in drops.groupby([drops["action"] != "new", "cable", "buried"]):
+        what = joined(
+            [Phrase("Reconnection") if moved else Phrase("New drop"), cable, _BURIED if buried else ""]
+        )
+        name = Phrase(
+            "{what} ({metres:,.0f} m of service cable in all)", what=what, metres=rows["length_m"].sum()
+        )
+        yield from _item(Phrase("Service drops"), name, rows["cost"])
     primary = primary[(primary["action"] != "keep") | (primary["cost"] != 0)]
-    yield from _item("Primary", "New MV line, by route length", primary["cost"], primary["length_m"])
-    moved = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
-    yield from _item(
-        "Phase changes", "Connection rephased", customers["cost"][moved | (customers["cost"] != 0)]
-    )
+    for (count, buried), rows in primary.groupby([primary["phases"].map(len), "buried"]):
+        what = joined([Phrase("New MV line"), _FEWER_PHASES.get(count, ""), _BURIED if buried else ""])
+        name = Phrase("{what}, by route length", what=what)
+        yield from _item(Phrase("Primary"), name, rows["cost"] - rows["trench_cst"], rows["length_m"])
+    rephased = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
+    costs = customers["cost"][rephased | (customers["cost"] != 0)]
+    yield from _item(Phrase("Phase changes"), Phrase("Connection rephased"), costs)
 
 
 def _removals(lines: pd.DataFrame, units: pd.DataFrame) -> Iterator[Item]:
-    down = lines["action"].isin(_IDLE_LINES)
+    group, down = Phrase("Removals"), lines["action"].isin(_IDLE_LINES)
     for (action, conductor), rows in lines[down].groupby(["action", "old_cond"]):
-        name = f"Conductor {conductor or 'of unknown type'}, {_IDLE_LINES[action]}"
-        yield from _item("Removals", name, rows["remove_cst"], rows["length_m"])
-    yield from _item("Removals", "Section opened", lines["remove_cst"][~down & (lines["remove_cst"] != 0)])
+        what = conductor or Phrase("of unknown type")
+        name = Phrase("Conductor {what}, {fate}", what=what, fate=_IDLE_LINES[action])
+        yield from _item(group, name, rows["remove_cst"], rows["length_m"])
+    yield from _item(group, Phrase("Section opened"), lines["remove_cst"][~down & (lines["remove_cst"] != 0)])
     stood = units["old_kva"].notna() | (units["action"] == "remove")
     units = units[(stood & (units["action"] != "keep")) | (units["remove_cst"] != 0)]
     for kva, rows in units.groupby(units["old_kva"].fillna(units["kva"])):
-        yield from _item("Removals", f"{number_text(kva)} kVA transformer, taken down", rows["remove_cst"])
+        yield from _item(group, Phrase("{kva:.12g} kVA transformer, taken down", kva=kva), rows["remove_cst"])
