@@ -123,10 +123,10 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
     try:
         before, stored = summary["after"], summary["catalogue"]
         effect_of("", before, before)
+        since_format_2 = ("service_cables", "fuses")
         stored = {
-            "service_cables": preset_table(settings.preset, "service_cables").to_dict("records"),
-            **stored,
-        }
+            kind: preset_table(settings.preset, kind).to_dict("records") for kind in since_format_2
+        } | stored
         tables = {kind: stored_table(kind, stored[kind]) for kind in COLUMNS}
     except (KeyError, TypeError, ValueError) as error:
         message = "Its `after` or its `catalogue` is missing or damaged. Restore the file that pseeds wrote."
@@ -137,7 +137,9 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
         )
         given = read_catalogue(settings.model_copy(update={"catalogue": unread}), Path.cwd())
         tables |= {kind: getattr(given, kind) for kind in replaced}
-    return before, Catalogue(tables["conductors"], tables["transformers"], tables["service_cables"])
+    return before, Catalogue(
+        tables["conductors"], tables["transformers"], tables["service_cables"], tables["fuses"]
+    )
 
 
 def _input_findings(table: pd.DataFrame) -> tuple[Finding, ...]:

@@ -123,6 +123,8 @@ TRANSFORMER_COLUMNS = (
     "system",
     "source",
 )
+#: `melt_5s_a` is NaN where not given, and `cost` is that of a mounted set for all the phases of a line.
+FUSE_COLUMNS = ("rating_a", "melt_5s_a", "cost", "source")
 SERVICE_CABLE_COLUMNS = ("name", "r_ohm_km", "ampacity_a", "cost_m", "phase_count", "source")
 
 
@@ -133,6 +135,7 @@ class Catalogue:
     conductors: pd.DataFrame
     transformers: pd.DataFrame
     service_cables: pd.DataFrame
+    fuses: pd.DataFrame
     systems_in_use: tuple[str, ...] = ()  #: by a stored plan, and so on offer whatever `network.systems` says
 
 

@@ -1,4 +1,4 @@
-"""The conductors, transformers and service cables for sale, from the preset or from the user's tables."""
+"""The conductors, transformers, service cables and fuses for sale: the preset's or the user's."""
 
 from functools import cache
 from pathlib import Path
@@ -15,7 +15,13 @@ from pseeds_gis.read.content.plausible import ampacities_a, per_cents, ratings_k
 from pseeds_gis.read.content.systems import catalogue_systems
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.listing import Files, open_files
-from pseeds_gis.read.layers import CONDUCTOR_COLUMNS, SERVICE_CABLE_COLUMNS, TRANSFORMER_COLUMNS, Catalogue
+from pseeds_gis.read.layers import (
+    CONDUCTOR_COLUMNS,
+    FUSE_COLUMNS,
+    SERVICE_CABLE_COLUMNS,
+    TRANSFORMER_COLUMNS,
+    Catalogue,
+)
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.cells import Floats, among, folded
@@ -29,12 +35,14 @@ _WORKSHEETS = {
     "conductors": "conductors conductor cables conductores condutores cabos",
     "transformers": "transformers transformer trafos transformadores",
     "service_cables": "service_cables services service_drops acometidas ramais",
+    "fuses": "fuses fuse fusibles fusiveis",
 }
 #: The columns of each table of a Catalogue.
 COLUMNS = {
     "conductors": CONDUCTOR_COLUMNS,
     "transformers": TRANSFORMER_COLUMNS,
     "service_cables": SERVICE_CABLE_COLUMNS,
+    "fuses": FUSE_COLUMNS,
 }
 _PHASE_COUNTS = {"3ph": 3, "split": 2, "1ph": 1}
 _SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
@@ -86,7 +94,8 @@ def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
 def preset_table(preset: str, kind: str) -> pd.DataFrame:
     """Read with the default settings: the user's decimal mark and encoding are about the user's files."""
     with open_files(IoSettings(), Report()) as files:
-        table = _read(kind, files.entries(_PRESETS / preset / f"{kind}.csv")[0], files, "3ph")
+        folder = _PRESETS if kind == "fuses" else _PRESETS / preset  # gG fuses serve at any voltage
+        table = _read(kind, files.entries(folder / f"{kind}.csv")[0], files, "3ph")
         files.report.raise_errors()
     return table
 
@@ -96,7 +105,12 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
     sheet = open_sheet(f"{kind.removesuffix('s').replace('_', ' ')} catalogue", entry, LayerSettings(), files)
     if not len(sheet):
         raise refusal("catalogue_empty", f"It lists no {kind}. Add a row for each.", **sheet.where)
-    reader = {"conductors": _conductors, "transformers": _transformers, "service_cables": _service_cables}
+    reader = {
+        "conductors": _conductors,
+        "transformers": _transformers,
+        "service_cables": _service_cables,
+        "fuses": _fuses,
+    }
     table = reader[kind](sheet, usual).assign(source=pd.Series(sheet.text("source")))
     return table[list(COLUMNS[kind])].reset_index(drop=True)
 
@@ -178,3 +192,12 @@ def _transformers(sheet: Sheet, usual: str) -> pd.DataFrame:
     )
     sheet.note("error", "value_out_of_range", message, wrong.to_numpy())
     return table.sort_values(["kva", "system"])
+
+
+def _fuses(sheet: Sheet, _usual: str) -> pd.DataFrame:
+    _require(sheet, ("rating_a",), ("cost",))
+    table = pd.DataFrame({name: sheet.number(name, above=True) for name in ("rating_a", "melt_5s_a")})
+    _refuse_repeats(sheet, "rating_a", table["rating_a"])
+    message = "It melts at no more than its rating. Give both in amperes."
+    sheet.note("error", "value_out_of_range", message, (table["melt_5s_a"] <= table["rating_a"]).to_numpy())
+    return table.assign(cost=sheet.number("cost")).sort_values("rating_a")

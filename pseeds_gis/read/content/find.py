@@ -241,7 +241,7 @@ class _Chooser:
         shapes = read_features(entry, self.files, bool, None, DIMENSIONS["buildings"]).shapes
         return bool((shapely.get_dimensions(shapes) == 2).any())
 
-    def _has_places(self, entry: Entry) -> bool:
+    def _has_places(self, entry: Entry, *references: str) -> bool:
         try:
             sheet = open_sheet(
                 "existing_transformers", entry, LayerSettings(), replace(self.files, report=Report())
@@ -249,7 +249,7 @@ class _Chooser:
         except InputError:
             return True  # so that the fault is reported when it is read
         units = COLUMNS["existing_transformers"]
-        names = " ".join([*PLACE_COLUMNS.values(), units["node_id"], units["pole_id"]])
+        names = " ".join([*PLACE_COLUMNS.values(), units["node_id"], units["pole_id"], *references])
         return "x" in sheet.columns or any(is_among(name, names) for name in sheet.table)
 
     def _is_background_drawing(self, role: str, entry: Entry) -> bool:
@@ -263,7 +263,13 @@ class _Chooser:
         return entry.suffix == ".dxf" and entry.is_raw and elsewhere and not placed
 
     def _is_price_list(self, entry: Entry) -> bool:
-        """A catalogue is called transformers.csv too."""
+        """A catalogue is called transformers.csv or fuses.csv too."""
+        if (
+            (_suggested_role(entry) or ("",))[0] == "fuses"
+            and entry.is_table
+            and not self.settings.layers.fuses
+        ):
+            return not self._has_places(entry, COLUMNS["fuses"]["line_id"], COLUMNS["fuses"]["trafo_id"])
         named = (_suggested_role(entry) or ("",))[0] == "existing_transformers"
         mapped = any(spec.columns for spec in self.settings.layers.existing_transformers)
         return named and entry.is_table and not mapped and not self._has_places(entry)
