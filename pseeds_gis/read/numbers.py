@@ -25,7 +25,7 @@ _CREDIT = re.compile(r"\((\d[^()]*)\)|(\d.*?)\s*(?:-|CR)")
 #: Columns in which thousands are usual and thousandths are not, and the least that is usual in each.
 LEAST_USUAL = {
     "kwh_year": 30.0, "kwh_month": 3.0, "no_load_w": 8.0, "load_loss_w": 30.0, "total_loss_w": 30.0,
-    "crossing_cost": 30.0,
+    "cost": 30.0, "crossing_cost": 30.0,
 }  # fmt: skip
 
 

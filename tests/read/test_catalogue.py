@@ -56,7 +56,7 @@ def test_both_catalogues_in_one_workbook(tmp_path):
             ["value_missing", "value_out_of_range", "catalogue_duplicate"],
         ),
         ({"transformers": TRANSFORMERS + "50,80,700,400,600"}, ["value_out_of_range"]),
-        ({"transformers": TRANSFORMERS + '50,80,700,"4,400",600.5'}, ["number_ambiguous"]),
+        ({"transformers": TRANSFORMERS + '50,80,700,"400,000",600.5'}, ["number_ambiguous"]),
         (
             {"conductors": CONDUCTORS + "a,1,90,-5", "transformers": TRANSFORMERS + "x,1,1,9,1"},
             ["value_out_of_range", "not_a_number"],
@@ -67,3 +67,9 @@ def test_faults_of_a_catalogue(tmp_path, texts, expected):
     with pytest.raises(InputError) as refusal:
         own(tmp_path, **texts)
     assert [finding.code for finding in refusal.value.findings] == expected
+
+
+def test_a_price_with_a_mark_for_thousands(tmp_path):
+    assert own(tmp_path, transformers=TRANSFORMERS + "50,80,700,4.400,600").transformers.cost.tolist() == [
+        4400
+    ]

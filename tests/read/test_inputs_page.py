@@ -11,8 +11,7 @@ PAGE = (ROOT / "docs" / "inputs.md").read_text("utf-8")
 
 
 def test_every_column_is_listed():
-    pages = PAGE + (ROOT / "docs" / "osm.md").read_text("utf-8")
-    assert [name for columns in COLUMNS.values() for name in columns if f"`{name}`" not in pages] == []
+    assert [name for columns in COLUMNS.values() for name in columns if f"`{name}`" not in PAGE] == []
 
 
 def test_the_listed_names_of_layers_are_recognised():
