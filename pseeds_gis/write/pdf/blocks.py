@@ -157,20 +157,21 @@ class TableBlock(Flowable):  # type: ignore[misc]
                 x = edges[i + 1] - _PAD_X if numeric else edges[i] + indents[i] + _PAD_X
                 y = top - _PAD_Y - style.size
                 if isinstance(content, PageOf):
-                    draw_late(canvas, content.key, x, y)
+                    draw_late(canvas, content.key, x, y, style.size / CELL.size)
                     continue
                 for line, text in enumerate(content):
                     self.setter.draw(canvas, x, y - line * style.leading, text, style, align=numeric)
             top -= row.height
             canvas.line(0, top, edges[-1], top)
         if self.table.blank_lines:
-            canvas.lines([(x, 0, x, self.height) for x in edges])
+            canvas.grid(edges, [0, self.height])
 
 
-def draw_late(canvas: Any, key: str, x: float, y: float) -> None:
+def draw_late(canvas: Any, key: str, x: float, y: float, zoom: float = 1.0) -> None:
     """Draw the form `key`, which need not be defined until the document ends."""
     canvas.saveState()
     canvas.translate(x, y)
+    canvas.scale(zoom, zoom)
     canvas.doForm(key)
     canvas.restoreState()
 

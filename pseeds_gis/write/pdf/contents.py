@@ -5,15 +5,12 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from pseeds_gis import __version__
 from pseeds_gis.plans.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.write.layers import ID_FIELDS
 from pseeds_gis.write.pdf.basis import basis
 from pseeds_gis.write.pdf.blocks import (
-    BODY,
     BROKEN,
-    HOLDS,
     SMALL,
     UNCHECKED,
     Block,
@@ -21,14 +18,14 @@ from pseeds_gis.write.pdf.blocks import (
     Column,
     Heading,
     Marked,
-    PageOf,
     Table,
     Text,
-)  # fmt: skip
+)
 from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
 from pseeds_gis.write.pdf.circuit_tables import CircuitTables
 from pseeds_gis.write.pdf.costs import bill_section, prices_section, prices_used
-from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.cover import cover, title_of
+from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.key_plan import key_scenes
 from pseeds_gis.write.pdf.margin import Sheet
 from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
@@ -72,11 +69,7 @@ class Contents:
             setter,
             frame,
         )
-        evaluated = self.plan.summary.get("command") == "evaluate" and self.plan.works.empty
-        self.kind = (
-            Phrase("Low-voltage network assessment") if evaluated else Phrase("Low-voltage network design")
-        )
-        self.title = settings.output.title or settings.map.title or self.kind
+        self.title = title_of(self.plan, settings)
         self.grid = survey.crs.name if survey.crs else Phrase("Local grid, in metres")
         self.places = Places(survey)
         self.judged, self.tables = judge(self.plan, settings), CircuitTables(survey, settings)
@@ -88,7 +81,9 @@ class Contents:
         drawn = [(part, sheets) for part, sheets in drawn if sheets]
         numbers = {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
         key = key_scenes(plan, numbers, self.frame, self.setter)
-        yield from self._cover([name for name in _SECTIONS if key or name != "key"])
+        yield from cover(
+            plan, settings, self.judged, {k: v for k, v in _SECTIONS.items() if key or k != "key"}
+        )
         facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
         yield from _numbered(key, "D0", _SECTIONS["key"], facts, "key")
         yield from self._section("basis")
@@ -120,72 +115,6 @@ class Contents:
         title = Phrase("Circuit {name}", name=part.name) if part.name else Phrase("MV and other works")
         facts = [*self.tables.facts(part), _ON_SHEETS] if part.name else []
         return _numbered(scenes, stem, title, facts, f"drawing{number}")
-
-    def _cover(self, sections: list[str]) -> Iterator[Content]:
-        yield Text(self.title, Style(22, bold=True))
-        made = Phrase(
-            "pseeds-gis {version}, preset {preset}", version=__version__, preset=self.settings.preset
-        )
-        yield Text(
-            joined(["" if self.title is self.kind else self.kind, made], " · "),
-            Style(10, colour=SMALL.colour),
-        )
-        yield from self._verdict()
-        yield Table([Column(Phrase("In brief")), Column(" ", numeric=True)], self._figures(), BODY.size)
-        pages: list[list[Cell]] = [[_SECTIONS[key], PageOf(key)] for key in sections]
-        yield Table([Column(Phrase("Contents")), Column(Phrase("Page"), numeric=True)], pages, BODY.size)
-        yield Heading(Phrase("Signatures"), 1)
-        headings = (Phrase("Role"), Phrase("Name and surname"), Phrase("Registration"), Phrase("Date"))
-        columns = [Column(heading, optional=False) for heading in (*headings, Phrase("Signature and stamp"))]
-        roles = (Phrase("Designed"), Phrase("Checked"), Phrase("Approved"))
-        yield Table(columns, [[role, "", "", "", ""] for role in roles], blank_lines=True)
-
-    def _verdict(self) -> Iterator[Content]:
-        def named(verdict: str) -> str:
-            return joined(dict.fromkeys(rule.topic for rule, said in self.judged if said == verdict))
-
-        if named("broken") or not self.plan.summary["feasible"]:
-            yield Heading(Phrase("Limits are broken"), 1, colour=BROKEN)
-            yield Text(Phrase("Broken: {rules}.", rules=named("broken")), Style(9, colour=BROKEN))
-        else:
-            yield Heading(Phrase("Every limit that was checked holds"), 1, colour=HOLDS)
-        if rules := named("exceptions"):
-            yield Text(Phrase("With exceptions: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
-        if rules := named("unchecked"):
-            yield Text(Phrase("Not checked: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
-
-    def _figures(self) -> list[list[str]]:
-        plan, summary, currency = self.plan, self.plan.summary, self.settings.economics.currency
-        totals, after, counts = summary.get("totals") or {}, summary.get("after") or {}, summary["customers"]
-        severities = plan.findings["severity"].tolist()
-        demand_kva = plan.customers[plan.customers["served"]][["kva_a", "kva_b", "kva_c"]].to_numpy().sum()
-        rows = [
-            (Phrase("Demand served, after diversity"), demand_kva, 1, "kVA"),
-            (Phrase("Transformers"), totals.get("transformers"), 0, ""),
-            (Phrase("Transformer capacity"), totals.get("kva"), 1, "kVA"),
-            (Phrase("LV lines in service"), totals.get("lv_km"), 2, "km"),
-            (Phrase("New LV lines"), totals.get("new_lv_km"), 2, "km"),
-            (Phrase("New MV lines"), totals.get("new_mv_km"), 2, "km"),
-            (Phrase("New poles"), totals.get("new_poles"), 0, ""),
-            (Phrase("Stays"), plan.nodes["stays"].sum(), 0, ""),
-            (Phrase("Fuses"), (plan.fuses["action"] != "remove").sum(), 0, ""),
-            (Phrase("Losses in a year"), after.get("loss_kwh"), 0, "kWh"),
-            (Phrase("Investment"), summary["cost"]["investment"], 0, currency),
-            (Phrase("Investment and losses, present value"), summary["cost"]["total"], 0, currency),
-        ]
-        found = Phrase(
-            "errors: {errors}; warnings: {warnings}",
-            errors=severities.count("error"),
-            warnings=severities.count("warning"),
-        )
-        return [
-            [
-                Phrase("Customers served"),
-                Phrase("{served:,} of {total:,}", served=counts["served"], total=counts["total"]),
-            ],
-            *([label, figure(value, decimals, unit)] for label, value, decimals, unit in rows if value),
-            [_SECTIONS["findings"], found],
-        ]
 
     def _staking(self) -> Iterator[Content]:
         text = Phrase(

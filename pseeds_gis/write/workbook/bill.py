@@ -63,7 +63,7 @@ def _item(group: str, name: str, costs: pd.Series, metres: pd.Series | None = No
 
 def _conductors(lines: pd.DataFrame, catalogue: list[str]) -> Iterator[Item]:
     group = Phrase("Conductors")
-    lines = lines.assign(cost=lines["cost"] - lines["remove_cst"] - lines["trench_cst"])
+    lines = lines.assign(cost=lines["cost"] - lines["remove_cst"] - lines["trench_cst"].fillna(0))
     new = lines["action"].isin(["new", "replace"])
     strung = lines[new & (lines["wire_m"] > 0)]
     for name in dict.fromkeys([*catalogue, *strung["conductor"]]):
@@ -76,7 +76,7 @@ def _conductors(lines: pd.DataFrame, catalogue: list[str]) -> Iterator[Item]:
 def _trenches(plan: PlanData) -> Iterator[Item]:
     """A trench that LV and MV share is paid by one of them."""
     dug = pd.concat([lines[["trench_cst", "length_m"]] for lines in (plan.lv_lines, plan.mv_lines)])
-    dug = dug[dug["trench_cst"] != 0]
+    dug = dug[dug["trench_cst"] > 0]
     name = Phrase("Trench, with its street crossings")
     yield from _item(Phrase("Trenches"), name, dug["trench_cst"], dug["length_m"])
 
@@ -84,7 +84,7 @@ def _trenches(plan: PlanData) -> Iterator[Item]:
 def _poles(nodes: pd.DataFrame) -> Iterator[Item]:
     new = nodes[(nodes["action"] == "new") | (nodes["cost"] != 0)]
     pole = new["pole_id"].where(new["pole_id"] != "", new["node_id"])
-    new = new.assign(cost=new["cost"] - new["stay_cost"])
+    new = new.assign(cost=new["cost"] - new["stay_cost"].fillna(0))
     poles = new.groupby(pole).agg(kind=("kind", "first"), cost=("cost", "sum"))
     for kind in dict.fromkeys(["tangent", "angle", "dead_end", "junction", *poles["kind"]]):
         costs = poles["cost"][poles["kind"] == kind]
@@ -138,7 +138,9 @@ def _connections(plan: PlanData) -> Iterator[Item]:
     for (count, buried), rows in primary.groupby([primary["phases"].map(len), "buried"]):
         what = joined([Phrase("New MV line"), _FEWER_PHASES.get(count, ""), _BURIED if buried else ""])
         name = Phrase("{what}, by route length", what=what)
-        yield from _item(Phrase("Primary"), name, rows["cost"] - rows["trench_cst"], rows["length_m"])
+        yield from _item(
+            Phrase("Primary"), name, rows["cost"] - rows["trench_cst"].fillna(0), rows["length_m"]
+        )
     rephased = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
     costs = customers["cost"][rephased | (customers["cost"] != 0)]
     yield from _item(Phrase("Phase changes"), Phrase("Connection rephased"), costs)
