@@ -83,7 +83,7 @@ def search_note(start: Outcome, found: Outcome, holds: Holds, effect: str) -> Fi
     at = found.customer_nodes[(before.drop != after.drop) | (before.permutation != after.permutation)]
     changed[at[at >= 0]] = True
     names = sorted(set(found.circuits[changed]) - {""}, key=lambda name: (len(name), name))
-    units = after.transformer >= 0
+    units = before.transformer >= 0
     did = f"changed {listing(names, 12)}" if names else "found no change that is worth making"
     message = f"The search of {(units & ~holds.frozen_nodes).sum()} of {units.sum()} circuits {did}. {effect}"
     return Finding("info", "searched_again", message.strip())

@@ -19,6 +19,9 @@ from solver import Design, Options, Result
 #: While searching, what the plan lacks seems dearer by this many times the least gain that is asked for. A
 #: single change is a small part of a circuit, so it needs a wider margin than the circuit does.
 _SURCHARGE_PER_GAIN = 5.0
+#: A confined search mends a good plan, and gets this share of the work that planning its customers would. On
+#: the township, three and ten times as much gained under 0.1%.
+_CONFINED_EFFORT = 0.1
 #: Findings about the edited plan as it was measured, which the search has made out of date.
 _OUTDATED = ("edit_size_chosen",)
 
@@ -37,6 +40,8 @@ def search_around(
     """`least_gain` is the share of a circuit's cost that a change must save."""
     holds, marks = holds_of(start, edited, scope), edited.backdrop.marks
     part = narrowed(start, holds, _SURCHARGE_PER_GAIN * least_gain)
+    if scope.area is not None or not scope.nodes.all():
+        options = replace(options, effort=options.effort * _CONFINED_EFFORT)
     if len(part.drops):
         result = solver.solve(part.problem, replace(options, start=part.start))
     else:

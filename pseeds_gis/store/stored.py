@@ -121,7 +121,10 @@ def _conformed(
         if isinstance(default, str):
             data[name] = _texts(given)
             continue
-        if isinstance(default, bool):  # a tool that rewrites a layer may store its flags as text
+        if isinstance(default, float) and given.dtype == float:
+            data[name] = given
+            continue
+        if isinstance(default, bool) and given.dtype != bool:  # a tool may have rewritten flags as text
             given = given.map(lambda cell: FLAGS.get(str(cell).strip().casefold(), cell)).astype(object)
         numbers = pd.to_numeric(given, errors="coerce").astype(float)
         for row in np.flatnonzero(numbers.isna() & given.notna() & (given != "")):
