@@ -9,12 +9,12 @@ import pandas as pd
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
-from pseeds_gis.read.content.find import named_table
 from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.content.plausible import ampacities_a, per_cents, ratings_kva
 from pseeds_gis.read.content.systems import catalogue_systems
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.listing import Files, open_files
+from pseeds_gis.read.files.named import named_table
 from pseeds_gis.read.layers import (
     CONDUCTOR_COLUMNS,
     FUSE_COLUMNS,

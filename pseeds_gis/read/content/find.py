@@ -11,10 +11,11 @@ import shapely
 
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files.drawing import WHOLE
-from pseeds_gis.read.files.entry import Entry, exists, expand_path
+from pseeds_gis.read.files.entry import Entry, exists
 from pseeds_gis.read.files.features import geometry_type, read_features
 from pseeds_gis.read.files.listing import Files
-from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of, squash
+from pseeds_gis.read.files.named import file_and_layer, joined_tables, pick_layer
+from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
 from pseeds_gis.read.report import ALL, Report, listing, suggestion
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.settings.inputs import (
@@ -77,7 +78,7 @@ def choose_layers(
     choices = []
     for choice in chooser.choices:
         with files.report.collecting():
-            choices.append(replace(choice, joined=chooser.joined_tables(choice.spec)))
+            choices.append(replace(choice, joined=joined_tables(choice.spec, source or base, base, files)))
     return choices, unused
 
 
@@ -93,22 +94,6 @@ def _requests(
         yield from ((spec, None) for spec in specs if spec.use)
     for position, item in enumerate(items):
         yield (specs[min(position, len(specs) - 1)] if specs else blank), item
-
-
-def _file_and_layer(text: str, base: Path | None) -> tuple[Path, str | None]:
-    """Split FILE:LAYER. Drive letters, file names and layer names may all hold a colon."""
-
-    def path_of(part: str) -> Path:
-        return expand_path(part, base) if base else Path(part).expanduser()
-
-    cuts = [i for i, letter in enumerate(text) if letter == ":" and text[i + 1 : i + 2] not in ("/", "\\")]
-    if not exists(path_of(text)):
-        for cut in reversed(cuts):
-            if exists(path_of(text[:cut])) and cut:
-                return path_of(text[:cut]), text[cut + 1 :] or None
-        if cuts and Path(text[: cuts[0]]).suffix:
-            return path_of(text[: cuts[0]]), text[cuts[0] + 1 :]
-    return path_of(text), None
 
 
 def _suggested_role(entry: Entry) -> tuple[str, bool] | None:
@@ -140,10 +125,10 @@ class _Chooser:
             self.choices.append(Choice(role, Entry(Path(), Path(), role, frame=item), spec))
             return
         if item is None:
-            path, layer = _file_and_layer(spec.file, self.base) if spec.file else (self.searched, None)
+            path, layer = file_and_layer(spec.file, self.base) if spec.file else (self.searched, None)
             layer = spec.layer or layer
         elif isinstance(item, str | PathLike) and str(item):
-            path, layer = _file_and_layer(str(item), None)
+            path, layer = file_and_layer(str(item), None)
             if not exists(path) and not path.suffix and self.searched.is_file():
                 path, layer = self.searched, str(item)
         else:
@@ -186,23 +171,19 @@ class _Chooser:
                 ).findings
         return self._free(everything)
 
-    def joined_tables(self, spec: LayerSettings) -> tuple[Entry, ...]:
-        own = _file_and_layer(spec.file, self.base)[0] if spec.file else self.searched
-        return tuple(
-            pick_layer(self.files.entries(path), join.layer, path)
-            if join.layer and (path := expand_path(join.file, self.base) if join.file else own)
-            else named_table(join.file or "", self.base, self.files, "")
-            for join in spec.join
-        )
-
     def _free(self, entries: list[Entry]) -> list[Entry]:
         used = [choice.entry for choice in self.choices]
         for _, specs in self.settings.layers:
             with self.files.report.collecting():
-                used += [table for spec in specs if spec.use for table in self.joined_tables(spec)]
+                used += [
+                    table
+                    for spec in specs
+                    if spec.use
+                    for table in joined_tables(spec, self.searched, self.base, self.files)
+                ]
         taken = {(entry.file.resolve(), entry.path.name, entry.layer) for entry in used}
         catalogues = filter(None, self.settings.catalogue.model_dump().values())
-        priced = {_file_and_layer(text, self.base)[0].resolve() for text in catalogues}
+        priced = {file_and_layer(text, self.base)[0].resolve() for text in catalogues}
         return [
             entry
             for entry in entries
@@ -304,30 +285,3 @@ class _Chooser:
         found = listing((self._described(e) if i < ALL else e.name for i, e in enumerate(entries)), ALL)
         message = f"No layer is recognised as the {role}. Layers found: {found}. {remedy}"
         return refusal("layer_missing", message, file=shown)
-
-
-def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
-    matches = [e for e in entries if layer in (e.name, e.path.name)]
-    matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
-    if len(matches) > 1:
-        message = f"Several layers have this name: {listing((e.label for e in matches), ALL)}. Keep only one."
-        raise refusal("layer_ambiguous", message, layer=layer, file=path.name)
-    if not matches:
-        message = f"There is no such layer. {suggestion(layer, (entry.name for entry in entries))}"
-        raise refusal("layer_missing", message, layer=layer, file=path.name)
-    return matches[0]
-
-
-def named_table(text: str, base: Path, files: Files, sheet_names: str) -> Entry:
-    """The table that a setting names: a file's only one, or the worksheet with one of `sheet_names`."""
-    path, layer = _file_and_layer(text, base)
-    entries = files.entries(path)
-    if layer:
-        return pick_layer(entries, layer, path)
-    matches = entries if len(entries) == 1 else [e for e in entries if is_among(e.name, sheet_names)]
-    if len(matches) != 1:
-        message = (
-            f"Name one of its tables as FILE:SHEET. Tables found: {listing((e.name for e in entries), ALL)}."
-        )
-        raise refusal("layer_ambiguous", message, file=path.name)
-    return matches[0]

@@ -5,6 +5,8 @@ from collections import Counter
 import pytest
 
 import pseeds_gis
+from pseeds_gis.graph.existing import build_existing
+from pseeds_gis.settings.model import Settings
 from tests.graph.existing.networks import build, codes, customer, line, unit
 from tests.read import town
 
@@ -98,3 +100,21 @@ def test_a_plan_bills_no_change_from_an_assumed_phase(tmp_path, phases):
     plan.write(tmp_path / "out")
     for result in (plan, pseeds_gis.evaluate(tmp_path / "out")):
         assert result.customers.cost.sum() == 0 and "rephase" not in set(result.works.work)
+
+
+@pytest.mark.parametrize(
+    ("supply", "count", "expected"),
+    [
+        ({"system": "split"}, "1F", [3, 3, 0]),
+        ({"system": "split"}, "", [3, 3, 0]),
+        ({"system": "1ph", "phases": "CN"}, "", [0, 0, 6]),
+    ],
+)
+def test_only_the_phases_that_the_transformer_has_are_taken(supply, count, expected):
+    given = {
+        "customers": town.layer([town.at(50, 5 + i) for i in range(6)], kva=[1.0] * 6, fases=count),
+        "existing_lines": town.layer([town.line((0, 0), (50, 0))], conductor=["ABC 4x50"]),
+        "existing_transformers": town.layer([town.at(0, 0)], kva=[25], **supply),
+    }
+    graph = build_existing(town.read(**given), Settings())
+    assert loads(graph) == expected and graph.drops.live.all()

@@ -1,0 +1,65 @@
+"""The layer or table that an option or a setting names."""
+
+from pathlib import Path
+
+from pseeds_gis.findings import refusal
+from pseeds_gis.read.files.entry import Entry, exists, expand_path
+from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.names import is_among, squash
+from pseeds_gis.read.report import ALL, listing, suggestion
+from pseeds_gis.settings.inputs import LayerSettings
+
+
+def file_and_layer(text: str, base: Path | None) -> tuple[Path, str | None]:
+    """Split FILE:LAYER. Drive letters, file names and layer names may all hold a colon."""
+
+    def path_of(part: str) -> Path:
+        return expand_path(part, base) if base else Path(part).expanduser()
+
+    cuts = [i for i, letter in enumerate(text) if letter == ":" and text[i + 1 : i + 2] not in ("/", "\\")]
+    if not exists(path_of(text)):
+        for cut in reversed(cuts):
+            if exists(path_of(text[:cut])) and cut:
+                return path_of(text[:cut]), text[cut + 1 :] or None
+        if cuts and Path(text[: cuts[0]]).suffix:
+            return path_of(text[: cuts[0]]), text[cuts[0] + 1 :]
+    return path_of(text), None
+
+
+def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
+    matches = [e for e in entries if layer in (e.name, e.path.name)]
+    matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
+    if len(matches) > 1:
+        message = f"Several layers have this name: {listing((e.label for e in matches), ALL)}. Keep only one."
+        raise refusal("layer_ambiguous", message, layer=layer, file=path.name)
+    if not matches:
+        message = f"There is no such layer. {suggestion(layer, (entry.name for entry in entries))}"
+        raise refusal("layer_missing", message, layer=layer, file=path.name)
+    return matches[0]
+
+
+def named_table(text: str, base: Path, files: Files, sheet_names: str) -> Entry:
+    """The table that a setting names: a file's only one, or the worksheet with one of `sheet_names`."""
+    path, layer = file_and_layer(text, base)
+    entries = files.entries(path)
+    if layer:
+        return pick_layer(entries, layer, path)
+    matches = entries if len(entries) == 1 else [e for e in entries if is_among(e.name, sheet_names)]
+    if len(matches) != 1:
+        message = (
+            f"Name one of its tables as FILE:SHEET. Tables found: {listing((e.name for e in entries), ALL)}."
+        )
+        raise refusal("layer_ambiguous", message, file=path.name)
+    return matches[0]
+
+
+def joined_tables(spec: LayerSettings, searched: Path, base: Path, files: Files) -> tuple[Entry, ...]:
+    """The table of each join. One that names no file is in the layer's own, or else in what is `searched`."""
+    own, tables = file_and_layer(spec.file, base)[0] if spec.file else searched, []
+    for join in spec.join:
+        if join.layer:
+            path = expand_path(join.file, base) if join.file else own
+            tables.append(pick_layer(files.entries(path), join.layer, path))
+        else:
+            tables.append(named_table(join.file or "", base, files, ""))
+    return tuple(tables)
