@@ -26,11 +26,12 @@ class Survey:
 def make_survey(plan: PlanData) -> Survey:
     crs = metric_crs(plan, output_settings(plan).dxf_crs)
     layers = {
-        name: gpd.GeoDataFrame(table.drop(columns="geometry"), geometry=in_metres(table, crs).to_numpy())
+        name: gpd.GeoDataFrame(
+            table.drop(columns="geometry"), geometry=in_metres(table, crs).to_numpy() if len(table) else []
+        )
         for name, table in plan.layers.items()
-        if len(table)
     }
-    nodes = layers.get("nodes", plan.nodes)
+    nodes = layers["nodes"]
     east, north = _coordinates(nodes.geometry)
     lon, lat = (
         (np.nan, np.nan) if is_local(plan.nodes.crs) else _coordinates(plan.nodes.geometry.to_crs(WGS84))

@@ -16,6 +16,7 @@ from pseeds_gis.write.export import ExportWarning, export_plan
 from pseeds_gis.write.pdf.fonts import _left_to_right
 from pseeds_gis.write.pdf.labels import Placer
 from pseeds_gis.write.pdf.language import Language
+from pseeds_gis.write.pdf.sheets import tiles
 from tests.conftest import ROOT
 from tests.write.built import built_plan
 from tests.write.outcomes import contents, refused
@@ -23,6 +24,7 @@ from tests.write.pages import read_pages
 from tests.write.phrases import templates
 from tests.write.plans import XY, small_plan
 
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 POINTS_PER_MM = 72 / 25.4
 
 
@@ -73,6 +75,17 @@ def test_a_drawing_shows_the_circuit_to_scale(pages):
     metres = sheet.place("N.1").distance(sheet.place("n4")) / POINTS_PER_MM * scale / 1000
     assert metres == pytest.approx(120, abs=0.012 * scale)  # a label is within 6 mm of its pole
     assert sheet.size == pytest.approx((420 * POINTS_PER_MM, 297 * POINTS_PER_MM))
+
+
+def test_a_long_circuit_is_tiled_and_no_pole_falls_between_sheets():
+    frame, poles = (
+        (0, 0, 900, 700),
+        shapely.points(np.random.default_rng(0).uniform(0, 1, (60, 1)) * [3000, 2000]),
+    )
+    views = tiles(poles, frame, 2000)
+    assert {view.scale for view in views} == {2000}
+    assert shapely.union_all([view.ground for view in views]).contains(shapely.multipoints(poles))
+    assert len(views) <= 10  # along the diagonal of a grid of 6 by 5
 
 
 def test_the_tables_mark_what_is_past_its_limit(pages):

@@ -68,24 +68,26 @@ def legible_scales(spans_m: Any) -> list[float]:
 
 
 def tiles(shapes: Any, frame: tuple[float, float, float, float], smallest_scale: float) -> list[View]:
-    """One sheet if all fits at `smallest_scale`; else those of a grid that show something, row by row."""
+    """One sheet if all fits at `smallest_scale`; else the fewest of a grid that show it, row by row."""
     view = whole(shapes, frame)
     if view.scale <= smallest_scale:
         return [view]
     west, south, east, north = shapely.total_bounds(shapes)
     step = (_size(frame) - 2 * _BORDER * (1 + 1j)) * smallest_scale / (1000 * mm)
-    across, down = (
-        max(math.ceil(extent), 1) for extent in ((east - west) / step.real, (north - south) / step.imag)
-    )
-    tree, views = shapely.STRtree(shapes), []
-    for row, column in product(range(down), range(across)):
-        centre = view.centre + complex(
-            (column - (across - 1) / 2) * step.real, ((down - 1) / 2 - row) * step.imag
-        )
-        low, high = centre - step / 2, centre + step / 2
-        if len(tree.query(shapely.box(low.real, low.imag, high.real, high.imag), "intersects")):
-            views.append(View(frame, centre, smallest_scale))
-    return views
+    tree, grids = shapely.STRtree(shapes), []
+    for xs, ys in product(_middles(west, east, step.real), _middles(south, north, step.imag)):
+        centres = (xs + 1j * ys[::-1, None]).ravel()
+        low, high = centres - step / 2, centres + step / 2
+        shown = tree.query(shapely.box(low.real, low.imag, high.real, high.imag), "intersects")[0]
+        grids.append(centres[np.unique(shown)])
+    return [View(frame, centre, smallest_scale) for centre in min(grids, key=len)]
+
+
+def _middles(low: float, high: float, step: float) -> list[Any]:
+    """Ways to cover a range with the fewest steps: centred first, then pushed towards either end."""
+    count = max(math.ceil((high - low) / step), 1)
+    slack = count * step - (high - low)
+    return [low - share * slack + (np.arange(count) + 0.5) * step for share in (0.5, 0.25, 0.75, 0.01, 0.99)]
 
 
 def round_step(length: float) -> float:
