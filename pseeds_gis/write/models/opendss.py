@@ -10,6 +10,7 @@ import shapely
 
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.layers import setting
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.models.dss_transformers import PRIMARY, parts_of, transformer_commands
 from pseeds_gis.write.projection import in_metres, metric_crs
@@ -18,12 +19,14 @@ from pseeds_gis.write.text import number_text, safe_names
 
 _PARTS = ("transformers.dss", "lines.dss", "loads.dss")
 _COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
+_GENERATION = "generation.dss"
 #: OpenDSS's names by kind, in the order of the rows that they stand for.
 Names = dict[str, list[str]]
 
 
 def file_names(plan: PlanData) -> list[str]:
-    return [*_PARTS, _COORDINATES, _NAMES, _MASTER]
+    generation = [_GENERATION] if (plan.customers["pv_kw"] > 0).any() else []
+    return [*_PARTS, _COORDINATES, _NAMES, *generation, _MASTER]
 
 
 def write(plan: PlanData, folder: Path) -> None:
@@ -45,6 +48,8 @@ def write(plan: PlanData, folder: Path) -> None:
     scripts = dict(zip(_PARTS, parts, strict=True))
     scripts[_COORDINATES] = _coordinates(plan, circuits, names)
     scripts[_MASTER] = _master(circuits, mv_kv)
+    if _GENERATION in file_names(plan):
+        scripts[_GENERATION] = _generation(plan, circuits, names)
     for file, commands in scripts.items():
         (folder / file).write_text("".join(f"{command}\n" for command in commands), encoding="ascii")
     write_json({kind: dict(zip(names[kind], ids[kind], strict=True)) for kind in ids}, folder / _NAMES)
@@ -145,6 +150,24 @@ def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
                     f"kv={number_text(volts_ln[load.node] / 1000)} {model}"
                     f"{_disabled(load.in_service and phase in live[load.node])}"
                 )
+
+
+def _generation(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[str]:
+    live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
+    volts_ln, output = circuits.nodes["volts_ln"].tolist(), setting(plan, "generation", "output")
+    yield "! The same network at light load, with its PV. Run this in place of the master."
+    yield f"Redirect {_MASTER}"
+    for name, load in zip(names["load"], circuits.loads.itertuples(), strict=True):
+        for phase in load.phases if load.in_service and load.pv_kw > 0 else "":
+            yield (
+                f"New Generator.{name}_{phase.lower()} phases=1 "
+                f"bus1={names['bus'][load.node]}.{PHASES.index(phase) + 1}.{neutrals[load.node]} "
+                f"kw={number_text(output * load.pv_kw / len(load.phases))} pf=1 "
+                f"kv={number_text(volts_ln[load.node] / 1000)} model=1 vminpu=0.1 vmaxpu=2"
+                f"{_disabled(phase in live[load.node])}"
+            )
+    yield f"Set LoadMult={number_text(setting(plan, 'generation', 'light_load'))}"
+    yield "Solve"
 
 
 def _coordinates(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[str]:

@@ -16,15 +16,23 @@ import shapely
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.problem.rows import rows_of
 from pseeds_gis.read.report import listing
+from pseeds_gis.settings.load import load_settings
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.projection import WGS84, in_metres, is_local
 from pseeds_gis.write.renaming import output_settings
 
 _FILE = "plan.pandapower.json"
-#: A source that the load cannot move, with the sequence data that runpp_3ph asks for.
-_STIFF = {"s_sc_max_mva": 1e6, "rx_max": 0.1, "x0x_max": 1.0, "r0x0_max": 0.1}
+#: A source that the load cannot move, with the sequence data that runpp_3ph and calc_sc ask for.
+_STIFF = {
+    name.format(case): value
+    for name, value in {"s_sc_{}_mva": 1e6, "rx_{}": 0.1, "x0x_{}": 1.0, "r0x0_{}": 0.1}.items()
+    for case in ("min", "max")
+}
+#: calc_sc raises a line's resistance by this share for each degree of its `endtemp_degree` over 20.
+_RISE_PER_DEGREE = 0.004
 
 
 def file_names(plan: PlanData) -> list[str]:
@@ -50,6 +58,8 @@ def write(plan: PlanData, folder: Path) -> None:
     _add_lines(pp, net, circuits.lines)
     _add_transformers(pp, net, circuits.units, output_settings(plan).mv_kv)
     _add_loads(net, circuits)
+    _add_generation(net, circuits.loads)
+    _add_protection(pp, net, plan, circuits)
     (folder / _FILE).write_text(pp.to_json(net), encoding="utf-8")
 
 
@@ -165,6 +175,40 @@ def _add_loads(net: Any, circuits: Circuits) -> None:
         table[f"q_{phase}_mvar"] = mva * math.sqrt(1 - circuits.power_factor**2)
     nominal = loads[["kva_a", "kva_b", "kva_c"]]
     table = table.assign(scaling=1.0, type="wye", sn_mva=nominal.sum(axis=1) / 1000)
-    # pandapower has no call that creates many of these at once.
-    types = net.asymmetric_load.dtypes.to_dict()
-    net["asymmetric_load"] = table.reindex(columns=list(types)).astype(types).join(nominal)
+    net["asymmetric_load"] = _like(net.asymmetric_load, table).join(nominal)
+
+
+def _like(empty: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """pandapower has no call that creates many asymmetric elements at once."""
+    return table.reindex(columns=empty.columns).astype(empty.dtypes.to_dict())
+
+
+def _add_generation(net: Any, loads: pd.DataFrame) -> None:
+    """At its rating, and out of service, since the model is that of the peak."""
+    owners = loads[loads["in_service"] & (loads["pv_kw"] > 0)].reset_index(drop=True)
+    if owners.empty:
+        return
+    table = pd.DataFrame({"name": owners["cust_id"], "bus": owners["node"], "sn_mva": owners["pv_kw"] / 1000})
+    for phase in PHASES:
+        share = owners["phases"].str.contains(phase) / owners["phases"].str.len()
+        table[f"p_{phase.lower()}_mw"], table[f"q_{phase.lower()}_mvar"] = table["sn_mva"] * share, 0.0
+    table = table.assign(scaling=1.0, type="wye", in_service=False, current_source=False)
+    net["asymmetric_sgen"] = _like(net.asymmetric_sgen, table)
+
+
+def _add_protection(pp: Any, net: Any, plan: PlanData, circuits: Circuits) -> None:
+    """The lines' heating in a fault, and each fuse as a closed switch. A jumper is a switch already."""
+    settings = load_settings(stored=plan.summary.get("settings"))
+    heating = settings.protection.resistance_factor / settings.network.warming
+    net.line["endtemp_degree"] = 20 + (heating - 1) / _RISE_PER_DEGREE
+    fuses = plan.fuses[(plan.fuses["action"] != "remove") & plan.fuses["line_id"].isin(net.line["name"])]
+    if len(fuses):
+        pp.create_switches(
+            net,
+            rows_of(fuses["node_id"], circuits.nodes["node_id"]),
+            rows_of(fuses["line_id"], net.line["name"]),
+            "l",
+            type="fuse",
+            name=fuses["fuse_id"].to_numpy(),
+            in_ka=fuses["rating_a"].to_numpy() / 1000,
+        )
