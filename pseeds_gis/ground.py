@@ -7,6 +7,9 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Geod, Transformer
 
+#: Releases of PROJ differ by nanometres, which is enough to send one seed's search another way.
+_DECIMALS = 5
+
 
 def ground_lengths_m(lines: Any, crs: CRS) -> NDArray[np.float64]:
     """Geodesic length of each line. A local engineering grid has no ellipsoid, so its plane is the ground."""
@@ -23,4 +26,5 @@ def ground_lengths_m(lines: Any, crs: CRS) -> NDArray[np.float64]:
     lon, lat = np.multiply(Transformer.from_crs(crs, geodetic, always_xy=True).transform(*xy.T), degrees)
     steps = (crs.get_geod() or Geod(ellps="WGS84")).inv(lon[:-1], lat[:-1], lon[1:], lat[1:])[2]
     inside = part[:-1] == part[1:]
-    return np.bincount(owner[part[1:][inside]], weights=steps[inside], minlength=len(lines)).astype(float)
+    lengths_m = np.bincount(owner[part[1:][inside]], weights=steps[inside], minlength=len(lines))
+    return np.round(lengths_m.astype(float), _DECIMALS)

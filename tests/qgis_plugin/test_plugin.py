@@ -81,7 +81,6 @@ def test_edits_made_in_qgis_outlast_a_check_and_a_new_search(report, run):
     assert report[run]["outputs"]["COST"] > report["barrio"]["outputs"]["COST"]
 
 
-@pytest.mark.skip(reason="awaits the command")
 def test_compare_takes_the_two_topmost_plans_and_loads_what_changed(report):
     outputs = report["compared"]["outputs"]
     assert Path(outputs["MAP"]).is_file()

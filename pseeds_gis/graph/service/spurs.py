@@ -2,6 +2,7 @@
 
 import heapq
 from bisect import bisect_left, bisect_right
+from math import fsum
 from typing import Any
 
 import numpy as np
@@ -98,7 +99,7 @@ def _cover(
 
     def bid(spot: int) -> tuple[float, list[int]]:
         taken = [offer for offer in offers[spot] if offer[0] not in covered][:room]
-        return (fixed[spot] + sum(cost for _, cost in taken)) / max(len(taken), 1), [who for who, _ in taken]
+        return (fixed[spot] + fsum(cost for _, cost in taken)) / max(len(taken), 1), [who for who, _ in taken]
 
     queue = sorted((bid(spot)[0], spot) for spot in range(len(spots)) if offers[spot])
     tree, crowded, chosen = KDTree(spots), set[int](), {}

@@ -16,6 +16,7 @@ from pseeds_gis.write.text import number_text
 #: Styles that a planner may load: the layer, the name and the QML of each.
 FurtherStyles = Iterable[tuple[str, str, str]]
 _PHASES = ("A", "B", "C", "AB", "AC", "BC", "ABC")
+_SYSTEMS = ("3ph", "split", "1ph")
 _ACTIONS = {
     "lv_lines": ("new", "keep", "replace", "open", "remove"),
     "transformers": ("new", "keep", "replace", "relocate", "from_stock", "remove"),
@@ -116,9 +117,10 @@ def _choices(plan: PlanData, layer: str) -> dict[str, Iterable[str]]:
         names = dict.fromkeys(
             [*conductors_for_sale(plan), *sorted(set(plan.lv_lines["conductor"].dropna()) - {""})]
         )
-        return {"conductor": names, "action": _ACTIONS[layer]}
+        return {"conductor": names, "phases": _PHASES, "action": _ACTIONS[layer]}
     if layer == "transformers":
         sizes = {float(row["kva"]) for row in plan.summary.get("catalogue", {}).get("transformers", ())}
         sizes.update(plan.transformers["kva"].dropna())
-        return {"kva": [number_text(kva) for kva in sorted(sizes)], "action": _ACTIONS[layer]}
+        ratings = [number_text(kva) for kva in sorted(sizes)]
+        return {"kva": ratings, "system": _SYSTEMS, "phases": _PHASES, "action": _ACTIONS[layer]}
     return {"phases": _PHASES} if layer == "customers" else {}
