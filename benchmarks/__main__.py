@@ -11,6 +11,7 @@ PARTS = {
     "methods": ("search", "methods"),
     "steadiness": ("search", "steadiness"),
     "workers": ("search", "workers"),
+    "first": ("commands", "first"),
     "real": ("commands", "real"),
     "report": ("report", "run"),
     "scale": ("commands", "scale"),

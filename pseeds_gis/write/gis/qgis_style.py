@@ -2,11 +2,13 @@
 
 import sqlite3
 from collections.abc import Iterable, Mapping
+from typing import get_args
 from xml.etree.ElementTree import Element, tostring
 
 import geopandas as gpd
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.settings.planning import System
 from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
 from pseeds_gis.write.gis.qgis_themes import themes
 from pseeds_gis.write.layers import GEOMETRY_TYPES
@@ -16,7 +18,7 @@ from pseeds_gis.write.text import number_text
 #: Styles that a planner may load: the layer, the name and the QML of each.
 FurtherStyles = Iterable[tuple[str, str, str]]
 _PHASES = ("A", "B", "C", "AB", "AC", "BC", "ABC")
-_SYSTEMS = ("3ph", "split", "1ph")
+_SYSTEMS = get_args(System)
 _ACTIONS = {
     "lv_lines": ("new", "keep", "replace", "open", "remove"),
     "transformers": ("new", "keep", "replace", "relocate", "from_stock", "remove"),
