@@ -121,6 +121,7 @@ class Options(TypedDict, total=False):
     preset: str | None
     kva: float | None
     crs: object
+    built: str | PathLike[str] | None
     seed: int | None
     method: str | None
     settings: Mapping[str, object] | None
@@ -132,10 +133,10 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
 
     `source` is a project.toml, a GeoPackage, a folder, a zip or a table of customers. The keywords
     `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv`,
-    `fuses`, `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a GeoDataFrame, or a list of
-    them. `preset`, `kva`, `crs`, `seed` and `method` are the command's options, and `settings` sets anything
-    by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the stage, the share of it that
-    is done, and the best cost so far or None.
+    `fuses`, `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a GeoDataFrame, or a
+    list of them. `preset`, `kva`, `crs`, `built`, `seed` and `method` are the command's options, and
+    `settings` sets anything by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the
+    stage, the share of it that is done, and the best cost so far or None.
 
     Raises InputError, with every fault that was found, for input that cannot be planned.
     """
@@ -194,6 +195,7 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
         "preset": options.get("preset"),
         "demand.kva": options.get("kva"),
         "io.crs": None if crs is None else str(crs),
+        "existing.built": options.get("built"),
         "search.seed": options.get("seed"),
         "search.method": options.get("method"),
     }

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from urllib.parse import urlsplit
 
 from pseeds_gis.findings import refusal
+from pseeds_gis.settings.inputs import CatalogueSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
@@ -35,6 +36,7 @@ _NO_INPUT = (".qgz", ".qgs", ".qgs~", ".qml", ".pdf", ".png", ".jpg", ".html", "
 #: Search settings that belong to one run, and are not taken from a stored plan.
 _CONFINING = ("circuits", "near_edits", "within")
 _OF_ONE_RUN = (*_CONFINING, "start_from", "checkpoint", "scheduler")
+_BUILT = "existing.built"
 _DASK_PORT = 8786
 _CONNECT_S = 10
 
@@ -49,17 +51,23 @@ class Job:
     project: Path | None = None
     source: Path | None = None
     plan_folder: Path | None = None
+    inherits: bool = False  #: the settings and the catalogue start from those of the plan that was built
 
     @property
     def base(self) -> Path:
         """The folder that relative paths in the settings start from."""
         return self.project.parent if self.project else Path()
 
+    @property
+    def built(self) -> Path | None:
+        """The folder of the plan that is taken as standing."""
+        named = None if self.plan_folder else self.settings.existing.built
+        return _folder_of(resolve_path(named, self.base)) if named else None
+
     def inputs(self) -> Iterator[Path]:
         """The files and folders that were named as input."""
         yield from (path for path in (self.project, self.source) if path)
-        if self.plan_folder:
-            yield self.plan_folder / "plan.gpkg"
+        yield from (folder / "plan.gpkg" for folder in (self.plan_folder, self.built) if folder)
         for _, specs in self.settings.layers:
             named = (table.file for spec in specs for table in (spec, *spec.join))
             yield from (resolve_path(file, self.base) for file in named if file)
@@ -70,12 +78,15 @@ class Job:
 
     def read(self) -> "Layers | None":
         """The checked layers; None for a plan's folder, which holds all that it needs."""
-        if self.plan_folder:
+        named = self.project or self.source or self.given or any(specs for _, specs in self.settings.layers)
+        if self.plan_folder or not named:
             return None
         from pseeds_gis.read.load import read_layers
 
+        # An inherited catalogue comes from the plan: its files may be gone.
+        unread = {"catalogue": CatalogueSettings()} if self.inherits else {}
         return read_layers(
-            self.settings,
+            self.settings.model_copy(update=unread),
             source=self.source,
             base=self.base,
             given=self.given,
@@ -88,6 +99,13 @@ class Job:
         def progress(step: "Progress") -> None:
             report(step.stage, step.done, step.cost)
 
+        if self.built:
+            from pseeds_gis.built.stage import next_stage
+            from pseeds_gis.run import run_stage
+
+            report("building", 0, None)
+            stage = next_stage(self.built, layers, self.settings, own_catalogue=self.inherits)
+            return run_stage(self.command, stage, progress=progress)
         if layers is None and self.command == "plan":
             from pseeds_gis.run import search_again
 
@@ -136,13 +154,15 @@ def prepare(
     if path is not None:
         path = existing_input(path)
     elif "customers" not in given and not any(key.startswith("layers") for key in overrides):
-        path = _project_here()
+        alone = overrides.get(_BUILT) and not given and not Path(PROJECT_NAME).is_file()
+        path = None if alone else _project_here()
     if path and (folder := _plan_folder(path, command, overrides.get("search.within"))):
         return _edited_plan_job(command, folder, given, overrides)
     if path and (path / PROJECT_NAME).is_file():
         path = path / PROJECT_NAME
     project = path if path and path.suffix.lower() == ".toml" and not path.is_dir() else None
-    settings = load_settings(project, overrides=overrides)
+    inherited = None if project else _settings_of_built(overrides)
+    settings = load_settings(project, overrides=overrides, stored=inherited)
     if command == "plan":
         if confining := [key for key in _CONFINING if getattr(settings.search, key)]:
             message = (
@@ -150,7 +170,21 @@ def prepare(
             )
             raise refusal("bad_option", message)
         _check_search(settings.search)
-    return Job(command, settings, given, project=project, source=None if project else path)
+    job = Job(command, settings, given, project, None if project else path, inherits=inherited is not None)
+    if job.built:
+        stored_settings(job.built)
+    return job
+
+
+def _settings_of_built(overrides: Mapping[str, object]) -> dict[str, Any] | None:
+    """Those of the built plan, without what concerns its own input and run; None for another preset."""
+    if not overrides.get(_BUILT):
+        return None
+    stored = stored_settings(_folder_of(existing_input(Path(str(overrides[_BUILT])))))
+    if overrides.get("preset", stored.get("preset")) != stored.get("preset"):
+        return None
+    search = {key: value for key, value in stored.get("search", {}).items() if key not in _OF_ONE_RUN}
+    return stored | {"layers": {}, "search": search}
 
 
 def existing_input(path: Path) -> Path:
@@ -217,6 +251,9 @@ def _edited_plan_job(
     command: Command, folder: Path, given: Mapping[str, object], overrides: Mapping[str, object]
 ) -> Job:
     stored = stored_settings(folder)
+    if overrides.get(_BUILT):
+        message = "With --built, INPUT is the layers of the next stage. Name those, or leave INPUT out."
+        raise refusal("bad_option", message, file=str(folder))
     if given:
         message = (
             f"A plan's folder holds its own layers, so {', '.join(given)} would be ignored. "

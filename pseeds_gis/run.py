@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import solver
+from pseeds_gis.built.stage import Stage
 from pseeds_gis.edits.reassess import EditedPlan, effect_of, read_edited, with_edits
 from pseeds_gis.findings import Finding
 from pseeds_gis.graph.candidate import CandidateGraph
@@ -15,7 +16,9 @@ from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.layers.candidates import candidate_tables
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.summary import Json, state, summary, totals
-from pseeds_gis.problem.build import build_problem, design_as_is, taken_down_if_idle
+from pseeds_gis.problem.budget import solve_within_budget
+from pseeds_gis.problem.build import build_problem, connected_today, design_as_is, taken_down_if_idle
+from pseeds_gis.problem.energy import with_energy_curve
 from pseeds_gis.problem.sale import on_sale
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.refine.finish import refined
@@ -51,7 +54,8 @@ def plan_network(
         earlier = read_plan(named.parent if named.is_file() else named)
         start, note = design_from_plan(earlier, graph, problem, on_sale(graph, layers.catalogue, settings))
         notes.append(note)
-    result = solver.solve(problem, _options(settings, start, progress))
+    may_wait = ~connected_today(graph) & settings.economics.is_staged
+    result, staging = solve_within_budget(problem, _options(settings, start, progress), may_wait)
     design, evaluation, before = result.design, result.evaluation, None
     if as_is is not None:
         today = solver.evaluate(problem, as_is)
@@ -63,10 +67,21 @@ def plan_network(
         refined(Outcome(graph, layers.catalogue, settings, problem, design, evaluation, take_down), layers),
         backdrop_of(layers, graph.findings),
         "plan",
-        notes=[*notes, *_interruption(result)],
+        notes=[*notes, *staging, *_interruption(result)],
         before=before,
         search=_search_figures(result, settings),
     )
+
+
+def run_stage(command: str, stage: Stage, *, progress: Listener | None = None) -> PlanData:
+    """Carry out a command on the network of a plan that was built."""
+    settings, notes = with_energy_curve(stage.settings, stage.layers.customers)
+    layers = replace(stage.layers, findings=(*stage.layers.findings, *notes))
+    if command == "evaluate":
+        return stage.finished(assess_network(layers, stage.base, settings))
+    if command == "check":
+        return stage.finished(show_candidates(layers, stage.candidates(), settings))
+    return stage.finished(plan_network(layers, stage.candidates(), settings, progress=progress))
 
 
 def search_again(folder: Path, settings: Settings, *, progress: Listener | None = None) -> PlanData:

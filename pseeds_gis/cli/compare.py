@@ -21,7 +21,7 @@ def compare_folders(paths: Sequence[Path], folder: Path, terminal: Terminal) -> 
     terminal.progress("writing")
     write_comparison(comparison, folder, overwrite=terminal.options.overwrite)
     terminal.say([*_table_lines(comparison), *_change_lines(comparison)])
-    terminal.say(comparison.cautions, "yellow")
+    terminal.say(comparison.cautions, style="yellow")
     terminal.say(["", "Wrote", *(f"  {folder / name}" for name in OUTPUTS)])
 
 

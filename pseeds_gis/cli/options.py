@@ -76,6 +76,7 @@ class SettingOptions:
     crs: Annotated[
         str | None, _setting("CRS of the layers that have none, such as EPSG:4326.", "CRS", "--crs")
     ] = None
+    built: Annotated[str | None, _setting("Take this plan as the network that stands.", "PLAN_DIR")] = None
     assignments: Assignments = None
     method: Annotated[str | None, _search("tabu (the default), paper-tabu or chu-beasley.", "NAME")] = None
     seed: Annotated[int | None, _search("The same seed gives the same plan.", "N")] = None
@@ -100,6 +101,7 @@ class SettingOptions:
             "preset": self.preset,
             "demand.kva": self.kva,
             "io.crs": self.crs,
+            "existing.built": self.built,
             "search.method": self.method,
             "search.seed": self.seed,
             "search.time_limit_s": self.time_limit,

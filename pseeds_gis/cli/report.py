@@ -91,7 +91,9 @@ def shortfalls(plan: "PlanData") -> list[str]:
         return [f"{errors:,} finding(s) would keep a plan from being complete."] if errors else []
     reasons = [] if summary["feasible"] else ["The network breaks a limit."]
     if unserved := summary["customers"]["total"] - summary["customers"]["served"]:
-        reasons.append(f"{unserved:,} customer(s) are not served.")
+        waiting = summary["customers"].get("waiting")
+        remark = f", of which {waiting:,} wait for a later stage" if waiting else ""
+        reasons.append(f"{unserved:,} customer(s) are not served{remark}.")
     return reasons
 
 

@@ -30,7 +30,8 @@ from pseeds_gis.store.stored import read_plan
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
-    "pin_breaks_limit", "inputs_not_stored", *DEMAND_CODES, *CONSTRUCTION_CODES,
+    "pin_breaks_limit", "customer_waits", "budget_stage",
+    "inputs_not_stored", *DEMAND_CODES, *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
     "served": "customers served",

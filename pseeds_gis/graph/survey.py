@@ -21,7 +21,7 @@ def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> Can
     """The graph with its columns of construction filled. They follow from its shapes alone."""
     xy, new = shapely.get_coordinates(shapes_of(graph.nodes)), ~graph.nodes["existing"].to_numpy(dtype=bool)
     buried_here, inset_m = roads.is_buried(xy), roads.inset_m(xy)
-    buried = buried_here & new
+    buried = np.where(new, buried_here, graph.nodes["buried"])
     cases = [~new, ~roads.is_clear(xy, inset_m + ROUNDING_M), inset_m > roads.rules.verge_m + ROUNDING_M]
     siting = np.select(cases, ["", "street", "kerb"], "").astype(object)
     return replace(
@@ -41,7 +41,7 @@ def _spans(
     near_wall = new & ~buried & (roads.rules.wall_clearance_m > 0)
     near_wall[near_wall] = footprints.within(lines[near_wall], roads.rules.wall_clearance_m)
     return spans.assign(
-        buried=buried,
+        buried=np.where(spans["kind"] == "existing", spans["buried"], buried),
         risers=np.where(buried, (~buried_here[ends]).sum(axis=1), 0),
         crossings=_crossings(lines, new, roads),
         near_wall=near_wall,
@@ -56,7 +56,7 @@ def _drops(
     start, end = (shapely.get_coordinates(shapely.get_point(lines[over_roof], tip)) for tip in (0, -1))
     over_roof[over_roof] = footprints.over_roof(start, end, EAVES_M)
     return drops.assign(
-        buried=new & buried_here[drops["node"].to_numpy(dtype=np.int64)],
+        buried=np.where(new, buried_here[drops["node"].to_numpy(dtype=np.int64)], drops["buried"]),
         crossings=_crossings(lines, new, roads),
         over_roof=over_roof,
     )

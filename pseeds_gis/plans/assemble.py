@@ -101,6 +101,8 @@ def assemble(
     content = summary(
         command, after, len(tables["customers"]), outcome.catalogue, outcome.settings, **entries
     )
+    if outcome.settings.economics.is_staged:
+        content["customers"]["waiting"] = sum(finding.code == "customer_waits" for finding in unserved)
     return make_plan(tables, content, backdrop.output_crs)
 
 

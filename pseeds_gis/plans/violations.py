@@ -7,6 +7,7 @@ from shapely.geometry import Point
 
 from pseeds_gis.findings import Finding
 from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.problem.build import connected_today
 from solver.design import Violation
 
 #: The solver's kind of violation to the finding's code, the layer of its feature, and its message.
@@ -152,14 +153,20 @@ def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], *, searched:
     sources = outcome.graph.customers["source"].to_numpy()
     ids, at = outcome.graph.customers["cust_id"].to_numpy(), outcome.customer_nodes
     reachable = np.bincount(outcome.problem.drops.customer, minlength=len(ids)) > 0
+    may_wait, is_new = outcome.settings.economics.is_staged, ~connected_today(outcome.graph)
     findings = []
     for row in np.flatnonzero(~outcome.evaluation.served):
         place: Point = outcome.customer_points[row]
+        cause = causes.get(("customers", ids[row])) or causes.get((sources[row], ids[row]))
+        if may_wait and is_new[row] and at[row] < 0 and (reachable[row] or not (searched or cause)):
+            message = "The customer waits for a later stage: the budget connects others at less cost."
+            findings.append(Finding("warning", "customer_waits", message, "customers", ids[row], place))
+            continue
         if at[row] >= 0:
             reason = _UNSERVED["dead"]
         elif searched and reachable[row]:
             reason = _UNSERVED["left_out"]
-        elif cause := causes.get(("customers", ids[row])) or causes.get((sources[row], ids[row])):
+        elif cause:
             reason = cause
         else:
             reason = _UNSERVED["unreachable" if searched else "unconnected"]

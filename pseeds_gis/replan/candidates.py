@@ -40,7 +40,7 @@ def with_candidates(edited: EditedPlan, scope: Scope) -> Outcome:
     base = replace(
         graph,
         nodes=graph.nodes.assign(site=outcome.problem.nodes.existing >= 0),
-        customers=graph.customers.set_geometry(list(_footprints(edited)))
+        customers=graph.customers.set_geometry(list(customer_shapes(edited)))
         .iloc[searched]
         .reset_index(drop=True),
         drops=_renumbered(drops[inside], np.cumsum(scope.customers) - 1),
@@ -78,7 +78,7 @@ def _carried(outcome: Outcome, graph: CandidateGraph, connected: np.ndarray) -> 
     )
 
 
-def _footprints(edited: EditedPlan) -> Objects:
+def customer_shapes(edited: EditedPlan) -> Objects:
     """The plan holds each customer as a point. One whose drop ends elsewhere is the building at its end."""
     outcome, buildings = edited.outcome, objects(edited.draft.layers["buildings"].geometry.values)
     points = outcome.customer_points

@@ -1,7 +1,7 @@
 """Designs on a graph that has grown, made of parts of two others, and ranked against one another."""
 
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from pseeds_gis.graph.arrays import components
 from solver import Design, Evaluation, Problem
 from solver.problem import Bools, Ints
 
-Table = TypeVar("Table")
 #: Each decision of a design, the table of the problem that it is made for, and its value for "nothing".
 _DECISIONS: dict[str, tuple[str, Any]] = {
     "conductor": ("sections", -1),
@@ -27,13 +26,6 @@ def ends_of(problem: Problem) -> Ints:
 def touched(problem: Problem, spans: Bools) -> Bools:
     """The nodes at the ends of these spans."""
     return np.bincount(ends_of(problem)[spans].ravel(), minlength=len(problem.nodes.site)) > 0
-
-
-def rows_in(table: Table, rows: Any) -> Table:
-    """Some rows of one of a problem's tables."""
-    columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
-    chosen = {name: cells[rows] for name, cells in columns.items() if isinstance(cells, np.ndarray)}
-    return replace(table, **chosen)  # type: ignore[type-var]
 
 
 def padded(design: Design, problem: Problem) -> Design:

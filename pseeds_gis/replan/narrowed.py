@@ -7,7 +7,8 @@ import numpy as np
 import solver
 from pseeds_gis.graph.arrays import components
 from pseeds_gis.plans.outcome import Outcome, pick
-from pseeds_gis.replan.designs import ends_of, mixed, pruned, rows_in, spans_at, touched
+from pseeds_gis.problem.rows import rows_in
+from pseeds_gis.replan.designs import ends_of, mixed, pruned, spans_at, touched
 from pseeds_gis.replan.holds import Holds
 from solver import Customers, Design, Nodes, Problem, Sections
 from solver.design import PERMUTATIONS

@@ -11,6 +11,8 @@ Id = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 
 class ExistingSettings(Section):
+    built: str | None = None
+    """Folder of a plan whose network stands, and whose customers are existing ones."""
     snap_m: float = Field(1.0, ge=0, le=25)
     """Line ends without a node id join an end, a line or a pole that is this near."""
     gap_m: float = Field(3.0, ge=0, le=25)

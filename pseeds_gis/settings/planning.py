@@ -90,6 +90,12 @@ class EconomicsSettings(Section):
     """Shapes the curve of demand from kWh: its loss factor is w * LF + (1 - w) * LF². An assumption."""
     budget: float | None = Field(None, ge=0)
     """Highest investment allowed."""
+    customers_may_wait: bool = False
+    """Where the budget cannot serve everyone, connect as many new customers as it can, and name the rest."""
+
+    @property
+    def is_staged(self) -> bool:
+        return self.customers_may_wait and self.budget is not None
 
     @model_validator(mode="after")
     def _check_load_curve(self) -> Self:

@@ -18,6 +18,7 @@ PATH_KEYS = (
     "fuses",
     "checkpoint",
     "start_from",
+    "built",
     "within",
 )
 MAX_DEPTH = 20
