@@ -60,7 +60,7 @@ def _pin(draft: Draft) -> None:
     """An edited row is pinned, as is one that was ticked."""
     for note in draft.notes:
         if note.layer in KEYS and note.code not in _NOT_PINNING:
-            draft.pinned[note.layer].add(note.feature)
+            draft.pinned["customers" if note.layer == "service_drops" else note.layer].add(note.feature)
     draft.pinned["customers"] -= draft.unsettled
     for layer in KEYS:
         table = draft.layers[layer]

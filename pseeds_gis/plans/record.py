@@ -24,6 +24,7 @@ from pseeds_gis.graph import candidate
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.digests import Digests, digests_of
+from pseeds_gis.plans.format_1 import upgrade_record
 from pseeds_gis.plans.layers.lines import primary_spans
 from pseeds_gis.plans.layers.units import unit_nodes
 from pseeds_gis.plans.outcome import Outcome, pick
@@ -158,15 +159,11 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             for name, columns in _GRAPH.items()
         }
         written = {name: _written(content["written"].get(name, {}), name) for name in _WRITTEN}
-        if "digests" not in content:  # format 1 billed a change of phases even if they were only assumed
-            tables["customers"]["phases_given"] |= (written["customers"]["old_phases"] != "").to_numpy(bool)
         sources = {
             name: _table(packed, _SOURCES[name], crs, name)
             for name, packed in content.get("sources", {}).items()
         }
-        digests = content.get("digests") or digests_of(
-            {name: _as_stored(content, name) for name in content["written"]}
-        )
+        digests = content.get("digests") or upgrade_record(tables, content["written"])
         return Record(CandidateGraph(crs, **tables), written, content["growth_pct"], digests, sources)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise refusal(
@@ -176,10 +173,6 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             layer="as_written",
             file=file,
         ) from error
-
-
-def _as_stored(content: dict[str, Any], layer: str) -> pd.DataFrame:
-    return pd.DataFrame(content["written"][layer], dtype=object)
 
 
 def _written(columns: dict[str, list[Any]], layer: str) -> pd.DataFrame:

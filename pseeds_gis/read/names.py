@@ -48,7 +48,7 @@ _ID = "id cod_id codigo code cod identificador"
 #: Ids only where every row has a different one.
 WEAK_IDS = "osm_id full_id name nombre nome ref objectid fid"
 _PHASES = "phases phase fases fase phasing fas_con"
-_LOCKED = "locked lock bloqueado fijo fixo"
+_LOCKED = "locked pinned lock bloqueado fijo fixo"
 _NODE = "node_id node bus nodo id_nodo nudo barra pac"
 _POLE = "pole_id pole poste id_poste cod_poste apoyo pn_con"
 _TRAFO = "trafo_id transformer_id transformer trafo transformador id_trafo uni_tr_mt"

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
 import solver
 from pseeds_gis.edits.draft import EDITED
 from pseeds_gis.edits.reassess import EditedPlan, read_edited
 from pseeds_gis.findings import Finding
+from pseeds_gis.graph.arrays import edge_keys
 from pseeds_gis.graph.assemble import appended, fresh_ids
 from pseeds_gis.graph.build import extend
 from pseeds_gis.graph.candidate import CandidateGraph
@@ -67,6 +67,9 @@ def grafted(layers: Layers, settings: Settings, edited: EditedPlan) -> tuple[Out
     earlier = assemble(old, edited.backdrop, "evaluate")
     design, note = design_from_plan(earlier, graph, problem, on_sale(graph, layers.catalogue, settings))
     design.primary[span[(span >= 0) & old.design.primary]] = True
+    # A unit that the planner deleted goes, even if the input locks it.
+    emptied = node[(old.problem.nodes.existing >= 0) & (old.design.transformer < 0)]
+    design.transformer[emptied[emptied >= 0]] = -1
     chosen = np.flatnonzero(design.transformer >= 0)
     named = reprojected(earlier.transformers[earlier.transformers["action"] != "remove"], graph.crs)
     rows = nearest_rows(graph.nodes.geometry.values[chosen], named.geometry.values, SAME_PLACE_M)
@@ -92,61 +95,78 @@ def _with_pins(base: CandidateGraph, edited: EditedPlan) -> tuple[CandidateGraph
     nodes, spans, drops = (
         reprojected(getattr(old.graph, name), base.crs) for name in ("nodes", "spans", "drops")
     )
+    pinned = marks.is_pinned("nodes", old.node_ids)
+    surveyed = spans["kind"].isin(["existing", "section"]).to_numpy(bool)
     lines = marks.is_pinned("lv_lines", spans["line_id"]) & old.lv_spans
     lines |= marks.is_pinned("mv_lines", [old.primary_names.get(row, "") for row in range(len(spans))])
+    lines |= surveyed & pinned[ends_of(old.problem)].any(axis=1)  # they follow a pole that was moved
+    lines[len(edited.draft.record.graph.spans) :] = True  # drawn, or offered round a deleted pole
     ids = old.graph.customers["cust_id"]
     owner = rows_of(ids, base.customers["cust_id"])
     served = marks.is_pinned("customers", ids) & (old.design.drop >= 0) & (owner >= 0)
     served &= ~ids.isin(edited.draft.loose).to_numpy()
-    poles = touched(old.problem, lines) | marks.is_pinned("nodes", old.node_ids)
-    poles |= marks.is_pinned("transformers", old.unit_ids)
+    poles = touched(old.problem, lines) | pinned | marks.is_pinned("transformers", old.unit_ids)
     poles[old.customer_nodes[served]] = True
-    node = _counterparts(nodes, base.nodes)
-    added = _place_after(node, poles, len(base.nodes))
-    new_nodes = nodes[added].assign(site=False, forced=False)
-    new_nodes["node_id"] = _free_ids(new_nodes["node_id"], base.nodes["node_id"])
+
+    node = _same_nodes(nodes, base.nodes, pinned & touched(old.problem, surveyed))
+    all_nodes = _merged(
+        base.nodes,
+        nodes.assign(site=False, forced=False),
+        node,
+        poles,
+        pinned,
+        ["node_id", "pole_id", "existing"],
+    )
     ends = node[ends_of(old.problem)]
-    span = rows_of(spans["line_id"], base.spans["line_id"])
-    given = base.spans[["from_idx", "to_idx"]].to_numpy(np.int64)
-    span[(np.sort(np.vstack([given, [-2, -2]])[span]) != np.sort(ends)).any(axis=1)] = -1
-    span[~lines] = -1
-    added = _place_after(span, lines, len(base.spans))
-    new_spans = spans[added].assign(from_idx=ends[added, 0], to_idx=ends[added, 1])
-    new_spans["line_id"] = _free_ids(new_spans["line_id"], base.spans["line_id"])
-    new_drops = drops.iloc[old.design.drop[served]].assign(
-        customer=owner[served], node=node[old.customer_nodes[served]]
+    spans = spans.assign(from_idx=ends[:, 0], to_idx=ends[:, 1])
+    span = np.where(lines & surveyed, _same_spans(spans, base.spans), -1)
+    all_spans = _merged(base.spans, spans, span, lines, lines, ["line_id", "from_idx", "to_idx", "length_m"])
+    at = node[old.customer_nodes[served]]
+    drops = drops.iloc[old.design.drop[served]].assign(customer=owner[served], node=at)
+    drops = appended(drops[~drops["existing"]], base.drops).sort_values(
+        "customer", kind="stable", ignore_index=True
     )
-    new_drops = new_drops[~new_drops["existing"]]
-    graph = replace(
-        base,
-        nodes=appended(base.nodes, new_nodes),
-        spans=appended(base.spans, new_spans),
-        drops=appended(new_drops, base.drops).sort_values("customer", kind="stable", ignore_index=True),
-    )
-    return graph, node, span
+    return replace(base, nodes=all_nodes, spans=all_spans, drops=drops), node, span
 
 
-def _counterparts(nodes: gpd.GeoDataFrame, standing: gpd.GeoDataFrame) -> Ints:
+def _same_nodes(nodes: gpd.GeoDataFrame, standing: gpd.GeoDataFrame, moved: Bools) -> Ints:
+    """By id and place, else by place, else by id for one that may have been `moved`."""
     points, others = objects(nodes.geometry.values), objects(standing.geometry.values)
     by_id = rows_of(nodes["node_id"], standing["node_id"])
-    return np.where(
-        shapely.dwithin(points, pick(others, by_id, None), _SAME_M),
-        by_id,
-        nearest_rows(points, others, _SAME_M),
-    )
+    rows = np.where(shapely.dwithin(points, pick(others, by_id, None), _SAME_M), by_id, -1)
+    # Of the nodes of one pole, a renamed one is the one that no other has claimed.
+    unclaimed = np.setdiff1d(np.arange(len(others)), rows)
+    rows[rows < 0] = pick(unclaimed, nearest_rows(points[rows < 0], others[unclaimed], _SAME_M), -1)
+    return np.where((rows < 0) & moved, by_id, rows)
 
 
-def _place_after(rows: Ints, wanted: Bools, size: int) -> Bools:
-    """Give each wanted row that has no counterpart a new one after the first `size`, and return those."""
-    added = wanted & (rows < 0)
-    rows[added] = size + np.arange(added.sum())
-    return added
+def _same_spans(spans: gpd.GeoDataFrame, standing: gpd.GeoDataFrame) -> Ints:
+    """By id, else by their ends. A line that was split at a new pole is its first piece."""
+    pairs, others = (edge_keys(t[["from_idx", "to_idx"]].to_numpy(np.int64) + 1) for t in (spans, standing))
+    by_id = rows_of(spans["line_id"], standing["line_id"])
+    return np.where(by_id >= 0, by_id, rows_of(pairs, others))
 
 
-def _free_ids(ids: pd.Series, taken: pd.Series) -> pd.Series:
-    ids, clash = ids.copy(), ids.isin(taken)
-    ids[clash] = fresh_ids("E", int(clash.sum()), [*taken, *ids])
-    return ids
+def _merged(
+    table: gpd.GeoDataFrame,
+    earlier: gpd.GeoDataFrame,
+    rows: Ints,
+    wanted: Bools,
+    edited: Bools,
+    columns: list[str],
+) -> gpd.GeoDataFrame:
+    """`table` with the `wanted` rows that it lacks, whose new numbers go into `rows`.
+
+    An `edited` row that it has takes the earlier shape and `columns`, of which the first is the id.
+    """
+    table, known, added = table.copy(), edited & (rows >= 0), wanted & (rows < 0)
+    for name in (*columns, "geometry") if known.any() else ():
+        table.loc[rows[known], name] = earlier[name].to_numpy()[known]
+    rows[added] = len(table) + np.arange(added.sum())
+    table = appended(table, earlier[added]).reset_index(drop=True)
+    clash = table[columns[0]].duplicated()
+    table.loc[clash, columns[0]] = fresh_ids("E", int(clash.sum()), table[columns[0]])
+    return table
 
 
 def carried_marks(edited: EditedPlan, of_inputs: Marks) -> Marks:

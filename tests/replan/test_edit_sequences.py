@@ -45,3 +45,4 @@ def test_edits_of_a_reinforcement_survive(samples, tmp_path):
     folder = pseeds_gis.plan(project, settings=QUICK).write(tmp_path / "plan")
     planner = Planner(folder, 22).edit(10)
     assert_kept(planner, pseeds_gis.plan(folder, settings=QUICK))
+    assert_kept(planner, pseeds_gis.plan(project, settings=QUICK | {"search.start_from": str(folder)}))
