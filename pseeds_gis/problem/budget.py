@@ -110,6 +110,8 @@ def solve_within_budget(problem: Problem, options: Options, may_wait: Bools) -> 
     if searches.is_within(best) and not best.interrupted:
         share = 1 - _FIRST if searches.is_within(everyone) else _LAST
         searches.run(best.evaluation.served, best.design, share, lean=False)
+    if options.start and (begun := solver.evaluate(problem, options.start)).feasible:
+        searches.results.insert(0, Result(options.start, begun, 0.0, ()))
     best = searches.best()
     return best, _notes(best, everyone, budget)
 

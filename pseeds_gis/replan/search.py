@@ -9,6 +9,8 @@ import solver
 from pseeds_gis.edits.reassess import EditedPlan
 from pseeds_gis.findings import Finding
 from pseeds_gis.plans.outcome import Outcome, pick, unused_ids
+from pseeds_gis.problem.budget import solve_within_budget
+from pseeds_gis.problem.build import connected_today
 from pseeds_gis.replan.explain import pin_findings, unmet_findings
 from pseeds_gis.replan.holds import Holds, holds_of
 from pseeds_gis.replan.narrowed import narrowed, widened
@@ -43,7 +45,10 @@ def search_around(
     if scope.area is not None or not scope.nodes.all():
         options = replace(options, effort=options.effort * _CONFINED_EFFORT)
     if len(part.drops):
-        result = solver.solve(part.problem, replace(options, start=part.start))
+        may_wait = ~connected_today(start.graph) & ~holds.phases & start.settings.economics.is_staged
+        result, _ = solve_within_budget(
+            part.problem, replace(options, start=part.start), may_wait[part.customers]
+        )
     else:
         result = Result(part.start, solver.evaluate(part.problem, part.start), 0.0, ())
     best = sized(Trial(start.problem, widened(result.design, part, start, holds)), holds)

@@ -52,6 +52,17 @@ def test_the_farm_waits_and_the_next_stage_connects_it(everyone, tmp_path):
     assert second.service_drops.query("action == 'new'")["cust_id"].tolist() == ["farm0"]
 
 
+def test_a_new_search_keeps_the_budget_and_spends_a_larger_one(everyone, tmp_path):
+    budget = everyone.summary["cost"]["investment"] - 1000
+    planned(budget).write(tmp_path)
+    again = pseeds_gis.plan(tmp_path)
+    assert waiting(again) == {"farm0"} and again.summary["feasible"]
+    assert (
+        pseeds_gis.plan(tmp_path, settings={"economics.budget": 2 * budget}).summary["customers"]["served"]
+        == 8
+    )
+
+
 def test_without_the_setting_the_budget_is_broken(everyone):
     plan = planned(everyone.summary["cost"]["investment"] - 1000, **{"economics.customers_may_wait": False})
     assert "over_budget" in set(plan.findings["code"]) and not waiting(plan)
