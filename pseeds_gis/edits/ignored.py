@@ -25,7 +25,14 @@ _REMEDIES = {
 
 def ignored_edits(typed: Tables, result: Tables, record: Record) -> list[Finding]:
     """`typed` are the layers as the planner left them. The fields of the record have their own checks."""
-    return [note for layer in KEYS for note in _ignored(typed[layer], result[layer], layer, record)]
+    notes = [note for layer in KEYS for note in _ignored(typed[layer], result[layer], layer, record)]
+    stood = set(record.digests["mv_lines"]["ids"]) - set(record.written["mv_lines"]["line_id"])
+    message = (
+        "The existing MV line was deleted, but the poles that it reached still count as supplied. To do "
+        "without it, delete it from the input and plan that with --start-from."
+    )
+    gone = sorted(stood - set(typed["standing_mv"]["line_id"]))
+    return notes + [Finding("warning", "edit_ignored", message, "mv_lines", name) for name in gone]
 
 
 def _ignored(typed: gpd.GeoDataFrame, result: pd.DataFrame, layer: str, record: Record) -> Iterator[Finding]:

@@ -48,11 +48,12 @@ def with_candidates(edited: EditedPlan, scope: Scope) -> Outcome:
     grown = extend(base, layers_of(edited, base), outcome.settings) if len(searched) else base
     drops = appended(drops[~inside], _renumbered(grown.drops, searched))
     waiting = set(graph.customers["cust_id"][scope.customers & (chosen < 0)])
+    said = {(finding.code, finding.feature) for finding in edited.backdrop.findings}
     grown = replace(
         grown,
         customers=graph.customers,
         drops=drops.sort_values("customer", kind="stable", ignore_index=True),
-        findings=tuple(f for f in grown.findings if f.layer == "customers" and f.feature in waiting),
+        findings=tuple(f for f in grown.findings if f.feature in waiting and (f.code, f.feature) not in said),
     )
     return _carried(outcome, grown, chosen >= 0)
 

@@ -77,6 +77,7 @@ def _homes(edited: EditedPlan) -> Objects:
 
 def _named_circuits(edited: EditedPlan, home: Objects) -> tuple[str, ...]:
     names, known = edited.outcome.settings.search.circuits, sorted(set(home) - {""})
+    names = tuple(part.strip() for name in names for part in ([name] if name in known else name.split(",")))
     if unknown := [name for name in names if name not in known]:
         message = f"The plan has no circuit {listing(unknown)}. Name one by its trafo_id: {listing(known)}."
         raise refusal("nothing_to_search", message)

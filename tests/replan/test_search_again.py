@@ -107,13 +107,16 @@ def test_only_a_plans_folder_can_be_confined(town):
         search(town / "project.toml", circuits=["T1"])
 
 
-def test_a_deleted_line_is_not_used_again_until_it_is_allowed(greenfield, tmp_path):
-    """The village's only way east is the span A2-A3, so without it the east needs a unit of its own."""
-    plan = search(greenfield.delete("lv_lines", "A2-A3").folder)
-    gap = plan.ruled_out.geometry.iloc[0]
-    assert not in_service(plan.lv_lines).intersects(gap).any()
-    folder = plan.write(tmp_path / "second")
-    assert not search(folder).lv_lines.intersects(gap).any()
+def test_a_deleted_line_is_not_used_again_until_it_is_allowed(town):
+    lines = stored(town / "plan").lv_lines
+    trunk = lines[lines["length_m"] > 25].sort_values("current_a").iloc[-4]
+    middle = trunk.geometry.centroid
+    checked = Editor(town / "plan").delete("lv_lines", trunk["line_id"]).evaluate()
+    barred = search(checked.write(town / "checked"))
+    assert not barred.lv_lines.dwithin(middle, 1).any()
+    assert barred.customers["served"].all()
+    Editor(town / "checked").delete("ruled_out", "lv_lines")
+    assert search(town / "checked").lv_lines.dwithin(middle, 1).any()
 
 
 def test_a_pin_that_cannot_hold_the_limits_is_kept_and_explained(greenfield):
