@@ -60,10 +60,10 @@ class _Searches:
 
     def _report(self, step: Progress, share: float) -> None:
         if self.options.progress:
-            stage = "compiling" if step.stage == "compiling" and not self.results else "searching"
-            self.options.progress(
-                replace(step, stage=stage, done=min(self.done + share * step.done, 1), cost=None)
+            step = (
+                step if step.stage == "compiling" and not self.results else replace(step, stage="searching")
             )
+            self.options.progress(replace(step, done=min(self.done + share * step.done, 1), cost=None))
 
     def is_within(self, result: Result) -> bool:
         return all(violation.kind != "budget" for violation in result.evaluation.violations)
@@ -88,7 +88,8 @@ def solve_within_budget(problem: Problem, options: Options, may_wait: Bools) -> 
     searches, budget = _Searches(problem, options), problem.economics.budget
     wanted = np.ones(len(kept), dtype=bool)
     last = everyone = searches.run(wanted, options.start, _FIRST)
-    overruns, daring, tried = 0, 1.0, set()
+    tried: set[bytes] = set()
+    overruns, daring = 0, 1.0
     while not last.interrupted and not searches.is_within(everyone):
         measured, best = last.evaluation, searches.best()
         if searches.is_within(last):

@@ -52,7 +52,11 @@ def search_around(
     else:
         result = Result(part.start, solver.evaluate(part.problem, part.start), 0.0, ())
     best = sized(Trial(start.problem, widened(result.design, part, start, holds)), holds)
-    best = without_trivial_changes(best, start, holds, least_gain)
+    # To undo a cut to the budget would serve more customers, and so pass for a gain.
+    if not (
+        start.settings.economics.is_staged and start.evaluation.investment > start.problem.economics.budget
+    ):
+        best = without_trivial_changes(best, start, holds, least_gain)
     names = _unit_names(start, best.design, best.result.root, edited)
     outcome = replace(start, design=best.design, evaluation=best.result, unit_names=names)
     notes = [note for note in edited.draft.notes if note.code not in _OUTDATED]

@@ -64,7 +64,7 @@ def export_plan(plan: "PlanData", format: str, folder: Path, *, overwrite: bool)
 
 def exports_in(plan: "PlanData", folder: Path) -> dict[str, list[Path]]:
     """The file or subfolder of each export that `folder` holds, to its files."""
-    found = {}
+    found: dict[str, list[Path]] = {}
     has_others = bool(
         {path.name for path in folder.glob("[!.]*.*")} - {"plan.gpkg", "map.html", "summary.json"}
     )

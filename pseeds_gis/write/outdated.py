@@ -15,7 +15,8 @@ _FOLDER = "outdated-exports"
 
 def set_exports_aside(plan: PlanData, folder: Path, inputs: Iterable[Path]) -> None:
     sources = {path.resolve() for path in inputs}
-    moved, left = [], []
+    moved: list[str] = []
+    left: list[str] = []
     for name, files in exports_in(plan, folder).items():
         in_use = sources & {path.resolve() for path in (folder / name, *files)}
         (moved if not in_use and _move(folder, name, files) else left).append(name)

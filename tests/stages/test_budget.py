@@ -52,11 +52,13 @@ def test_the_farm_waits_and_the_next_stage_connects_it(everyone, tmp_path):
     assert second.service_drops.query("action == 'new'")["cust_id"].tolist() == ["farm0"]
 
 
-def test_a_new_search_keeps_the_budget_and_spends_a_larger_one(everyone, tmp_path):
+def test_a_new_search_keeps_the_budget_and_follows_another(everyone, tmp_path):
     budget = everyone.summary["cost"]["investment"] - 1000
     planned(budget).write(tmp_path)
     again = pseeds_gis.plan(tmp_path)
     assert waiting(again) == {"farm0"} and again.summary["feasible"]
+    less = pseeds_gis.plan(tmp_path, settings={"economics.budget": again.summary["cost"]["investment"] - 300})
+    assert less.summary["feasible"] and 0 < less.summary["customers"]["served"] < 7
     assert (
         pseeds_gis.plan(tmp_path, settings={"economics.budget": 2 * budget}).summary["customers"]["served"]
         == 8

@@ -66,7 +66,7 @@ def _unit_words(unit: Any) -> str:
 
 
 def _line_words(line: Any, name: str) -> str:
-    return name + f" on {line.phases}" * (line.phases not in ("", "ABC")) + ", buried" * line.buried
+    return name + f" on {line.phases}" * (line.phases not in ("", "ABC")) + ", buried" * bool(line.buried)
 
 
 def _pole_words(node: Any) -> str:
