@@ -34,7 +34,9 @@ def _sweep_levels(grid: Grid, buses: Rows, bounds: Rows, levels: Floats, squared
     for group in range(len(levels) // 4):
         for circuit in range(len(bounds) - 1):
             first, last = bounds[circuit], bounds[circuit + 1]
-            sweep(grid.model, buses[first:], last - first, 1.0, get(levels, group), TOLERANCE_PU)
+            sweep(
+                grid.model, grid.units[0], buses[first:], last - first, get(levels, group), 0.0, TOLERANCE_PU
+            )
             for k in range(first, last):
                 for phase in range(3):
                     re, im = get(buses[k].v_re, phase), get(buses[k].v_im, phase)

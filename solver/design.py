@@ -1,10 +1,11 @@
 """A design, which is every decision of a plan, and what its evaluation says about it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from solver.problem import Bools, Floats, Ints
+from solver.problem import Bools, Floats, Ints, plain_sum
 
 #: Under permutation k, network phase p carries what the customer had on phase PERMUTATIONS[k, p].
 PERMUTATIONS: Ints = np.array([[0, 1, 2], [2, 0, 1], [1, 2, 0], [1, 0, 2], [2, 1, 0], [0, 2, 1]])
@@ -19,8 +20,11 @@ INVESTMENT_TERMS = (
     "primary",
     "poles",
     "service_drops",
+    "fuses",
+    "stays",
+    "trenches",
 )
-OPERATION_TERMS = ("line_losses", "transformer_no_load_losses", "transformer_load_losses")
+OPERATION_TERMS = ("line_losses", "transformer_no_load_losses", "transformer_load_losses", "service_losses")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Design:
     drop: Ints  #: per customer: its row in Drops, or -1 if unserved
     permutation: Ints  #: per customer: its row in PERMUTATIONS; 0 leaves its phases as they are
     primary: Bools  #: per section: carries a new primary line
+    fuse: Ints | None = None  #: per section: the type at its near end, -1, or ANY_FUSE as by default
+    mv_phase: Ints | None = None  #: per node: that of a split-phase unit, as a mask; 0 to have it chosen
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,10 @@ class Violation:
     index: int
     value: float
     limit: float
+
+
+def _none() -> Any:
+    return np.zeros(0)
 
 
 @dataclass(frozen=True)
@@ -77,14 +87,38 @@ class Evaluation:
     drop_pct: Floats  #: below nominal on its worst phase, service cable included; negative above nominal
     phase_change_cost: Floats
     annuity: float
+    energy_kwh: float = 0.0  #: a year's demand of the served customers, at nominal voltage
+    # Per node. "At risk" is also with generation, where that is worse.
+    winding_pct: Floats = field(default_factory=_none)  #: of its unit's most loaded winding
+    risk_winding_pct: Floats = field(default_factory=_none)
+    mv_phases: Ints = field(default_factory=_none)  #: mask of the primary's phases that feed its unit
+    fault_a: Floats = field(default_factory=_none)  #: least current of a fault from phase to neutral
+    fault_3ph_a: Floats = field(default_factory=_none)  #: least current of a three-phase fault
+    fault_need_a: Floats = field(default_factory=_none)  #: what the fuse that protects it needs
+    stays: Ints = field(default_factory=_none)
+    stay_cost: Floats = field(default_factory=_none)
+    angle_deg: Floats = field(default_factory=_none)  #: by which the line turns, at a pole with two spans
+    # Per section.
+    risk_current_a: Floats = field(default_factory=_none)  #: of its most loaded wire
+    fuse: Ints = field(default_factory=_none)  #: the type at its near end, or -1
+    fuse_cost: Floats = field(default_factory=_none)
+    trench_cost: Floats = field(default_factory=_none)
+    primary_cost: Floats = field(default_factory=_none)
+    primary_phases: Ints = field(default_factory=_none)  #: mask; 0 without a new primary
+    # Per customer.
+    risk_drop_pct: Floats = field(default_factory=_none)
+    rise_pct: Floats = field(default_factory=_none)  #: over nominal, at no load or with generation
+    service_a: Floats = field(default_factory=_none)  #: in its cable's most loaded wire, at nominal voltage
+    risk_service_a: Floats = field(default_factory=_none)
+    service_loss_kwh: Floats = field(default_factory=_none)  #: a year
 
     @property
     def investment(self) -> float:
-        return sum(self.terms[name] for name in INVESTMENT_TERMS)
+        return plain_sum(self.terms.get(name, 0.0) for name in INVESTMENT_TERMS)
 
     @property
     def operation(self) -> float:
-        return sum(self.terms[name] for name in OPERATION_TERMS)
+        return plain_sum(self.terms.get(name, 0.0) for name in OPERATION_TERMS)
 
     @property
     def total(self) -> float:

@@ -1,29 +1,25 @@
 """The exact load flow and price of a design. Everything that is reported comes from here."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from solver.design import PERMUTATIONS, Design, Evaluation, Violation
 from solver.model import costs
-from solver.model.circuit import BUS, LOAD, Circuit, add_bus, add_load, start_circuit
-from solver.model.costs import rephasing_cost
 from solver.model.grid import Grid, pack
-from solver.model.limits import LIMITS, line_loading, lowest_pu
-from solver.model.measure import make_circuit, measure
+from solver.model.laterals import given_mv_phases, primary_phases
+from solver.model.limits import LIMITS
+from solver.model.protection import fault_current_a
 from solver.model.rules import broken_rules
-from solver.model.systems import PHASES, connected_phases
-from solver.model.topology import Trees, trace
-from solver.native.bundle import Rows, copy_rows, record, rows
-from solver.native.jit import entry, interpreted
-from solver.native.quad import get
-from solver.problem import Bools, Floats, Problem
+from solver.model.spans import pulls, stays_for
+from solver.model.systems import PHASES, phase_columns
+from solver.model.topology import trace
+from solver.native.jit import interpreted
+from solver.problem import ALL_PHASES, Floats, Ints, Problem
+from solver.readings import Readings, lay_out_design, measure_all
 from solver.validate import validate
-
-_TOLERANCE_PU = 1e-10
-_CIRCUIT = record(loading="f8", first="i8", last="i8", first_load="i8", last_load="i8", unit="i8")
-_SERVICE = record(cost="f8", drop_pct="f8", permutation="i8", phases="i8")
 
 
 def evaluate(problem: Problem, design: Design) -> Evaluation:
@@ -34,138 +30,142 @@ def evaluate(problem: Problem, design: Design) -> Evaluation:
 
 def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
     """The same, for a caller that keeps the packed problem."""
-    forest = trace(grid, design)
-    buses, loads, circuits = _lay_out(grid, design, forest)
-    circuit = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
-    services = rows(_SERVICE, len(design.drop), permutation=design.permutation, drop_pct=np.nan)
-    load_pct = np.full(len(grid.sections), np.nan)
-    _run_flows(circuit, circuits, buses, loads, services, load_pct)
-    lines = _line_results(grid, design, buses)
-    units = _unit_results(problem, grid, design, buses, circuits)
-    v_pu = np.full((len(grid.nodes), 3), np.nan)
-    v_pu[forest.order] = np.where(
-        buses["phases"][:, None] >> np.arange(PHASES) & 1, buses["v_pu"][:, :3], np.nan
-    )
-    pole_cost = np.where(_poles_used(grid, design), grid.nodes["pole_cost"], 0.0)
-    kwh_value, no_load_kwh = problem.economics.kwh_value, units.pop("no_load_kwh").sum()
-    terms = {
-        "line_removal": lines["line_removal_cost"].sum(),
-        "lines": lines["line_cost"].sum(),
-        "transformer_removal": units["unit_removal_cost"].sum(),
-        "transformers": units["unit_cost"].sum(),
-        "stock_credit": 0.0 - units["unit_credit"].sum(),
-        "phase_changes": services["cost"].sum(),
-        "primary": grid.sections["primary_cost"][design.primary].sum(),
-        "poles": pole_cost.sum(),
-        "service_drops": grid.drops["cost"][design.drop[design.drop >= 0]].sum(),
-        "line_losses": kwh_value * np.nansum(lines["line_loss_kwh"]),
-        "transformer_no_load_losses": kwh_value * no_load_kwh,
-        "transformer_load_losses": kwh_value * (np.nansum(units["unit_loss_kwh"]) - no_load_kwh),
-    }
-    evaluation = Evaluation(
-        terms={name: float(value) for name, value in terms.items()},
+    trees = trace(grid, design)
+    readings = lay_out_design(grid, design, trees)
+    measure_all(readings)
+    result = Evaluation(
+        terms={},
         violations=(),
-        root=forest.root,
-        parent=forest.parent,
-        feeder=forest.feeder,
-        v_pu=v_pu,
-        pole_cost=pole_cost,
-        served=np.r_[forest.root[grid.drops["node"]], -1][design.drop] >= 0,
-        line_load_pct=load_pct,
-        kva=np.take_along_axis(problem.customers.kva, PERMUTATIONS[design.permutation], axis=1),
-        phases=services["phases"].copy(),
-        drop_pct=services["drop_pct"].copy(),
-        phase_change_cost=services["cost"].copy(),
+        root=trees.root,
+        parent=trees.parent,
+        feeder=trees.feeder,
         annuity=problem.economics.annuity,
-        **lines,
-        **units,
+        **_node_results(grid, design, readings),
+        **_route_results(grid, design),
+        **_line_results(grid, design, readings),
+        **_fuse_results(grid, readings),
+        **_unit_costs(problem, grid, design),
+        **_unit_results(grid, readings),
+        **_customer_results(problem, design, readings),
     )
-    breaches = np.sort(circuit.breaches[: circuit.head["breaches"]], order=["limit", "row"])
+    result = replace(result, terms=_terms(grid, design, result, readings.circuit.charges))
+    breaches = np.sort(readings.circuit.breaches[: readings.circuit.head["breaches"]], order=["limit", "row"])
     violations = [
         Violation(LIMITS[limit].kind, row, value * LIMITS[limit].scale, bound * LIMITS[limit].scale)
         for value, bound, limit, row in breaches.tolist()
     ]
-    return replace(evaluation, violations=(*violations, *broken_rules(grid, design, evaluation)))
+    return replace(result, violations=(*violations, *broken_rules(grid, design, result)))
 
 
-def _lay_out(grid: Grid, design: Design, forest: Trees) -> tuple[Rows, Rows, Rows]:
-    """The buses and the loads of all circuits, end to end, and where each circuit's are."""
-    order = forest.order
-    place = np.full(len(grid.nodes) + 1, -1)
-    place[order] = np.arange(len(order))
-    section = forest.feeder[order]
-    wire = np.r_[design.conductor, -1][section]
-    buses = rows(BUS, len(order), node=order, section=section, parent=place[forest.parent[order]], wire=wire)
-    bus = place[np.r_[grid.drops["node"], -1][design.drop]]
-    served = np.argsort(bus, kind="stable")[(bus < 0).sum() :]
-    loads = rows(LOAD, len(served), customer=served, bus=bus[served], drop=design.drop[served])
-    bounds = np.r_[np.flatnonzero(section < 0), len(order)]
-    circuits = rows(_CIRCUIT, len(bounds) - 1, first=bounds[:-1], last=bounds[1:])
-    circuits["unit"] = design.transformer[order[bounds[:-1]]]
-    for end in ("first", "last"):
-        circuits[f"{end}_load"] = np.searchsorted(loads["bus"], circuits[end])
-    return buses, loads, circuits
+def _terms(grid: Grid, design: Design, result: Evaluation, charges: Floats) -> dict[str, float]:
+    units, kwh_value = grid.units[design.transformer[design.transformer >= 0]], grid.model["kwh_value"]
+    no_load_kwh = np.sum(interpreted(costs.no_load_loss_kwh)(units.view(np.recarray)))
+    terms = {
+        "line_removal": result.line_removal_cost.sum(),
+        "lines": result.line_cost.sum(),
+        "transformer_removal": result.unit_removal_cost.sum(),
+        "transformers": result.unit_cost.sum(),
+        "stock_credit": -result.unit_credit.sum(),
+        "phase_changes": result.phase_change_cost.sum(),
+        "primary": result.primary_cost[design.primary].sum(),
+        "poles": result.pole_cost.sum(),
+        "service_drops": grid.drops["cost"][design.drop[design.drop >= 0]].sum(),
+        "stays": result.stay_cost.sum(),
+        "trenches": result.trench_cost.sum(),
+        "line_losses": kwh_value * np.nansum(result.line_loss_kwh),
+        "transformer_no_load_losses": kwh_value * no_load_kwh,
+        "transformer_load_losses": kwh_value * (np.nansum(result.unit_loss_kwh) - no_load_kwh),
+    }
+    return {
+        name: float(terms.get(name, 0.0) + charged)
+        for name, charged in zip(costs.TERMS, charges, strict=True)
+    }
 
 
-@entry
-def _run_flows(
-    circuit: Circuit, circuits: Rows, buses: Rows, loads: Rows, services: Rows, load_pct: Floats
-) -> None:
-    grid, head = circuit.grid, circuit.head
-    for k in range(len(services)):
-        services[k].phases = connected_phases(grid.customers[k], services[k].permutation)
-        services[k].cost = rephasing_cost(grid.model, grid.customers[k], services[k].permutation)
-    for row in circuits:
-        start_circuit(circuit, buses[row.first].node, row.unit)
-        for bus in buses[row.first + 1 : row.last]:
-            add_bus(circuit, bus.node, bus.parent - row.first, bus.section, bus.wire)
-        for load in loads[row.first_load : row.last_load]:
-            add_load(
-                circuit, load.bus - row.first, load.customer, load.drop, services[load.customer].permutation
-            )
-        measure(circuit)
-        row.loading = head.loading
-        copy_rows(buses, row.first, circuit.buses, 0, head.buses)
-        for bus in circuit.buses[1 : head.buses]:
-            load_pct[bus.section] = 100 * line_loading(grid.wires[bus.wire], get(bus.squared_a))
-        for load in circuit.loads[: head.loads]:
-            bus, service = circuit.buses[load.bus], services[load.customer]
-            if service.phases & bus.phases:
-                service.drop_pct = 100 * (
-                    1 - lowest_pu(get(bus.v_pu) - get(load.service_pu), service.phases & bus.phases)
-                )
-
-
-def _spread(count: int, where: Any, values: Any, fill: float = np.nan) -> Floats:
+def _spread(count: int, where: Any, values: Any, fill: float = np.nan) -> Any:
     result = np.full((count, *np.shape(values)[1:]), fill)
     result[where] = values
     return result
 
 
-def _line_results(grid: Grid, design: Design, buses: Rows) -> dict[str, Any]:
-    count, chosen = len(grid.sections), design.conductor
+def _on_phases(values: Floats, masks: Ints) -> Floats:
+    return np.where(phase_columns(masks), values[:, :PHASES], np.nan)
+
+
+def _node_results(grid: Grid, design: Design, readings: Readings) -> dict[str, Any]:
+    count, buses = len(grid.nodes), readings.buses
+    used, strung = design.transformer >= 0, (design.conductor >= 0) | design.primary
+    used[grid.sections["from_node"][strung]] = used[grid.sections["to_node"][strung]] = True
+    used[grid.drops["node"][design.drop[design.drop >= 0]]] = True
+    with np.errstate(divide="ignore"):  # at an ideal source
+        fault_3ph_a = interpreted(fault_current_a)(
+            grid.model.view(np.recarray), buses["phase_r"], buses["phase_x"]
+        )
+    return {
+        "pole_cost": np.where(used, grid.nodes["pole_cost"], 0.0),
+        "v_pu": _spread(count, buses["node"], _on_phases(buses["v_pu"], buses["phases"])),
+        "fault_a": _spread(count, buses["node"], buses["fault_a"]),
+        "fault_3ph_a": _spread(
+            count, buses["node"], np.where(buses["phases"] == ALL_PHASES, fault_3ph_a, np.nan)
+        ),
+    }
+
+
+def _route_results(grid: Grid, design: Design) -> dict[str, Any]:
+    """What the low-voltage lines and the primary share, and the primary itself."""
+    sections, chosen = grid.sections, design.conductor
+    pull, spans = pulls(grid, (chosen >= 0) | design.primary)
+    stays = stays_for(abs(pull)) * grid.nodes["stayed"]
+    dug = design.primary | ((chosen >= 0) & (chosen != sections["existing"]))
+    mv_phases, carried = primary_phases(grid, design, given_mv_phases(grid, design))
+    share = np.r_[0.0, grid.model["primary_shares"]][np.bitwise_count(carried)]
+    return {
+        "stays": stays,
+        "stay_cost": stays * grid.nodes["stay_cost"],
+        "angle_deg": np.where(spans == 2, 2 * np.degrees(np.arcsin(np.minimum(abs(pull) / 2, 1))), np.nan),
+        "trench_cost": sections["trench_cost"] * dug,
+        "mv_phases": mv_phases,
+        "primary_phases": carried,
+        "primary_cost": np.where(design.primary, sections["primary_cost"], 0.0) * share,
+    }
+
+
+def _line_results(grid: Grid, design: Design, readings: Readings) -> dict[str, Any]:
+    count, chosen, buses = len(grid.sections), design.conductor, readings.buses
     sections, wires = grid.sections.view(np.recarray), grid.wires.view(np.recarray)
     new = (chosen >= 0) & (chosen != sections.existing)
     line_cost = interpreted(costs.new_line_cost)(sections[new], wires[chosen[new]])
     removal = np.where(new, sections.removal_cost, np.where(chosen < 0, sections.idle_cost, 0.0))
     fed = buses["section"] >= 0
     live, squared_a = buses["section"][fed], buses["squared_a"][fed]
-    wire = wires[chosen[live]]
-    loss_kwh = interpreted(costs.line_loss_kwh)
-    peak_kw = loss_kwh(sections[live], wire, squared_a[:, :3].sum(axis=1), squared_a[:, 3])
-    year_kwh = loss_kwh(sections[live], wire, buses["a2h"][fed], buses["neutral_a2h"][fed])
+    loss_kwh = partial(interpreted(costs.line_loss_kwh), sections[live], wires[chosen[live]])
     return {
         "current_a": _spread(count, live, np.sqrt(squared_a)),
-        "line_loss_kw": _spread(count, live, peak_kw),
-        "line_loss_kwh": _spread(count, live, year_kwh),
+        "risk_current_a": _spread(count, live, np.sqrt(buses["duty_a2"][fed].max(axis=1))),
+        "line_load_pct": _spread(count, live, 100 * readings.line_loading[fed]),
+        "line_loss_kw": _spread(
+            count, live, loss_kwh(squared_a[:, :PHASES].sum(axis=1), squared_a[:, PHASES])
+        ),
+        "line_loss_kwh": _spread(count, live, loss_kwh(buses["a2h"][fed], buses["neutral_a2h"][fed])),
         "line_cost": _spread(count, new, line_cost, 0.0),
         "line_removal_cost": np.where(sections.existing >= 0, removal, 0.0),
     }
 
 
-def _unit_results(
-    problem: Problem, grid: Grid, design: Design, buses: Rows, circuits: Rows
-) -> dict[str, Any]:
+def _fuse_results(grid: Grid, readings: Readings) -> dict[str, Any]:
+    count, buses = len(grid.sections), readings.buses if len(grid.fuses) else readings.buses[:0]
+    fused = buses["fuse"] >= 0
+    at, types = buses["section"][fused], buses["fuse"][fused]
+    sections, fuses = grid.sections.view(np.recarray), grid.fuses.view(np.recarray)
+    prices = list(map(interpreted(costs.fuse_price), sections[at], fuses[types], types))
+    return {
+        "fuse": _spread(count, at, types, -1),
+        "fuse_cost": _spread(count, at, prices, 0.0),
+        "fault_need_a": _spread(len(grid.nodes), buses["node"], np.r_[fuses.need_a, np.nan][buses["guard"]]),
+    }
+
+
+def _unit_costs(problem: Problem, grid: Grid, design: Design) -> dict[str, Any]:
     count, chosen = len(grid.nodes), design.transformer
     nodes, types = grid.nodes.view(np.recarray), grid.units.view(np.recarray)
     put_up = (chosen >= 0) & (chosen != nodes.existing)
@@ -176,17 +176,7 @@ def _unit_results(
         reused[np.flatnonzero(put_up & (chosen == kind))[: spare[kind]]] = True
     new = types[chosen[put_up]]
     cost = new.purchase_cost + interpreted(costs.mounting_cost)(nodes[put_up], new)
-    heads, unit = buses[circuits["first"]], types[circuits["unit"]]
-    current_a = np.sqrt(heads["squared_a"][:, :3])
-    mean_a = current_a.mean(axis=1)
-    unbalance = np.abs(current_a - mean_a[:, None]).max(axis=1) / np.where(mean_a > 0, mean_a, 1.0)
-    no_load_kwh = interpreted(costs.no_load_loss_kwh)(unit)
-    load_kwh = interpreted(costs.load_loss_kwh)(unit, heads["a2h"])
     return {
-        "no_load_kwh": no_load_kwh,
-        "unit_load_pct": _spread(count, heads["node"], 100 * circuits["loading"]),
-        "unit_unbalance_pct": _spread(count, heads["node"], 100 * unbalance),
-        "unit_loss_kwh": _spread(count, heads["node"], no_load_kwh + load_kwh),
         "unit_cost": _spread(count, put_up, cost, 0.0),
         "unit_credit": _spread(count, reused, types.purchase_cost[chosen[reused]], 0.0),
         "unit_reused": reused,
@@ -194,9 +184,46 @@ def _unit_results(
     }
 
 
-def _poles_used(grid: Grid, design: Design) -> Bools:
-    used: Bools = design.transformer >= 0
-    strung = (design.conductor >= 0) | design.primary
-    used[grid.sections["from_node"][strung]] = used[grid.sections["to_node"][strung]] = True
-    used[grid.drops["node"][design.drop[design.drop >= 0]]] = True
-    return used
+def _unit_results(grid: Grid, readings: Readings) -> dict[str, Any]:
+    heads, unit = (
+        readings.buses[readings.circuits["first"]],
+        grid.units[readings.circuits["unit"]].view(np.recarray),
+    )
+    current_a, duty_a = (_on_phases(np.sqrt(heads[name]), unit.phases) for name in ("squared_a", "duty_a2"))
+    mean_a, rated_a = np.nanmean(current_a, axis=1), unit.winding_a[:, None] / unit.winding_z[:, :PHASES]
+    unbalance = np.nanmax(abs(current_a - mean_a[:, None]), axis=1) / np.where(mean_a > 0, mean_a, 1.0)
+    load_kwh = interpreted(costs.load_loss_kwh)(unit, heads["a2h"], heads["neutral_a2h"])
+    results = {
+        "unit_load_pct": 100 * np.sqrt(heads["squared_a"][:, :PHASES]).sum(axis=1) / unit.capacity_a,
+        "winding_pct": 100 * np.nanmax(current_a / rated_a, axis=1),
+        "risk_winding_pct": 100 * np.nanmax(duty_a / rated_a, axis=1),
+        "unit_unbalance_pct": 100 * unbalance,
+        "unit_loss_kwh": interpreted(costs.no_load_loss_kwh)(unit) + load_kwh,
+    }
+    return {name: _spread(len(grid.nodes), heads["node"], values) for name, values in results.items()}
+
+
+def _customer_results(problem: Problem, design: Design, readings: Readings) -> dict[str, Any]:
+    count, loads, economics = len(design.drop), readings.loads, problem.economics
+    circuit = np.repeat(readings.circuits, readings.circuits["last_load"] - readings.circuits["first_load"])
+    bus = circuit["first"] + loads["bus"]
+    v_pu = _on_phases(readings.buses["v_pu"][bus], loads["phases"] & readings.buses["phases"][bus])
+    high_pu = np.maximum(
+        problem.transformers.source_pu[circuit["unit"]], loads["light_pu"] * circuit["generating"]
+    )
+    results = {
+        "drop_pct": 100 * (1 - np.fmin.reduce(v_pu - loads["service_pu"][:, :PHASES], axis=1)),
+        "risk_drop_pct": 100 * (1 - np.fmin.reduce(v_pu - loads["allowance_pu"][:, :PHASES], axis=1)),
+        "rise_pct": 100 * (high_pu - 1),
+        "service_a": loads["current_a"],
+        "risk_service_a": loads["duty_a"],
+        "service_loss_kwh": loads["loss_kwh"],
+    }
+    peak_kw = problem.customers.kva[loads["customer"]].sum() * problem.electrical.power_factor
+    return {name: _spread(count, loads["customer"], values) for name, values in results.items()} | {
+        "served": _spread(count, loads["customer"], np.ones(len(loads), bool), False),
+        "kva": np.take_along_axis(problem.customers.kva, PERMUTATIONS[design.permutation], axis=1),
+        "phases": readings.services["phases"].copy(),
+        "phase_change_cost": readings.services["cost"].copy(),
+        "energy_kwh": float(peak_kw * np.dot(economics.load_levels, economics.level_hours)),
+    }

@@ -51,6 +51,9 @@ class SearchParams(NamedTuple):
     last_temperature: float = 0.012
     rebuild_share: float = 0.7  #: of the moves; the rest move customers
     equipment_share: float = 0.3  #: of the moves in the last round, that try what sizing would not choose
+    regroup_share: float = (
+        0.15  #: of the moves, that put a branch on other phases, where lines may have fewer
+    )
     ruined_poles: int = 6
     with_drops_share: float = 0.85  #: of the ruins, that take the drops down too
     any_depth_share: float = 0.2  #: of the rebuilds, that may feed a branch from any of its nodes
@@ -61,10 +64,12 @@ class SearchParams(NamedTuple):
     steepest_penalty: float = 20.0  #: they miss a limit by a little either way, so none is hard to them
     overload_penalty: float = 0.1  #: for each metre of new line, and unit over its ampacity
     voltage_weight: float = 4.0  #: losses stand in for voltage, by up to this times what voltage costs there
+    tee_stays: float = 0.5  #: expected where the primary joins or leaves a line
     most_voltage_cost: float = 5.0
     # Sizing.
     first_leeway: float = 0.9  #: nominal currents are a little off: the first choice hopes, the flow corrects
     second_leeway: float = 1.01
+    risk_share: float = 0.85  #: of a branch's spread, that adds to the spread of the voltage at a line's end
     most_flows: int = 6
     tolerance_pu: float = 2e-6
     safety: float = 3e-6  #: a search stays this far inside each limit: more than the error of its load flow

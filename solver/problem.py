@@ -1,6 +1,9 @@
 """The planning problem as plain arrays. Rows refer to one another by position, and -1 means none."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +16,15 @@ Bools = NDArray[np.bool_]
 PHASES_FREE, PHASES_PRICED, PHASES_LOCKED = 0, 1, 2
 #: Sets of phases are bit masks.
 PHASE_A, PHASE_B, PHASE_C, ALL_PHASES = 1, 2, 4, 7
+#: A transformer's system. The legs of a split-phase unit are A and B; a wye bank is THREE_PHASE.
+THREE_PHASE, SPLIT_PHASE, SINGLE_PHASE = 0, 1, 2
+#: In place of a fuse. In Sections, one of unknown rating stands there; in a Design, `evaluate` chooses.
+ANY_FUSE = -2
+
+
+def plain_sum(values: Iterable[float]) -> float:
+    """From left to right. `sum` rounds differently from Python 3.12 on, which would change a seed's plan."""
+    return reduce(add, values, 0.0)
 
 
 @dataclass(frozen=True)
@@ -26,8 +38,10 @@ class Conductors:
     ampacity_a: Floats
     neutral_ampacity_a: Floats
     cost_m: Floats
-    phases: Ints  #: mask of the phases strung; ALL_PHASES for every type on sale
+    phases: Ints  #: mask of the phases strung
     for_sale: Bools
+    #: Of a type on sale: 0, 1, 2... Types of one size differ in their phases. By default each is a size.
+    size: Ints | None = None
 
 
 @dataclass(frozen=True)
@@ -37,7 +51,7 @@ class Transformers:
     kva: Floats
     no_load_w: Floats
     load_loss_w: Floats
-    r_ohm: Floats  #: per phase, LV side; 0 for an ideal source
+    r_ohm: Floats  #: of a winding under balanced load, LV side; 0 for an ideal source
     x_ohm: Floats
     source_pu: Floats
     purchase_cost: Floats
@@ -45,6 +59,10 @@ class Transformers:
     removal_cost: Floats
     stock: Ints  #: units in the warehouse
     for_sale: Bools
+    system: Ints | None = None  #: THREE_PHASE by default
+    phases: Ints | None = None  #: mask; by default all, both legs, or A. Give a 1ph type once for each phase
+    volts_ln: Floats | None = None  #: the problem's by default
+    winding_kva: Floats | None = None  #: shape (t, 3), for banks of unequal units
 
 
 @dataclass(frozen=True)
@@ -62,6 +80,7 @@ class Nodes:
     existing: Ints  #: transformer type that stands here
     locked: Bools  #: the existing unit stays as it is
     mv_source: Bools  #: the existing primary reaches here. With none, the primary only joins the units
+    stay_cost: Floats | None = None  #: of one stay; NaN where stays are not counted
 
 
 @dataclass(frozen=True)
@@ -79,6 +98,8 @@ class Sections:
     removal_cost: Floats  #: paid when the existing conductor is replaced
     idle_cost: Floats  #: paid when the existing conductor is left out of every circuit (opened or removed)
     locked: Bools  #: the existing conductor stays as it is, in service
+    trench_cost: Floats | None = None  #: paid once for a new conductor and a primary; above 0 if it is buried
+    existing_fuse: Ints | None = None  #: row of Fuses, -1 or ANY_FUSE
 
 
 @dataclass(frozen=True)
@@ -88,6 +109,9 @@ class Customers:
     kva: Floats  #: shape (n, 3)
     phases: Ints  #: mask; covers at least the phases with load
     phase_rule: Ints
+    sigma_kva: Floats | None = None  #: standard deviation of the whole demand; its phases move together
+    pv_kw: Floats | None = None  #: shared evenly by its phases
+    fed_by: Ints | None = None  #: the transformer type that feeds it today, whose voltage it must keep
 
 
 @dataclass(frozen=True)
@@ -98,6 +122,20 @@ class Drops:
     node: Ints
     cost: Floats
     r_ohm: Floats  #: of each wire of the service cable
+    ampacity_a: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Fuses:
+    """Fuse types by rising rating, and how the least fault current is reckoned."""
+
+    rating_a: Floats
+    need_a: Floats  #: the least fault current that every node behind it must draw
+    cost: Floats
+    for_sale: Bools
+    grading: float = 1.6  #: least ratio of a fuse's rating to that of the next one down the line
+    voltage_factor: float = 0.95  #: times nominal voltage, during a fault
+    resistance_factor: float = 1.24  #: times the conductors' resistance, when they are hot
 
 
 @dataclass(frozen=True)
@@ -111,6 +149,11 @@ class Electrical:
     v_max_pu: float
     max_loading: float = 1.0  #: of a transformer, per unit
     telescopic: bool = True
+    risk_z: float = 0.0  #: standard deviations above the mean at which limits hold
+    max_winding: float = float("inf")  #: of a transformer's most loaded winding, per unit
+    light_load: float = 0.1  #: share of peak demand while PV generates
+    pv_output: float = 0.85  #: share of `pv_kw` then
+    lateral_kva: float = 100.0  #: of single-phase units, that a branch of the primary may feed from one phase
 
 
 @dataclass(frozen=True)
@@ -125,12 +168,14 @@ class Economics:
     level_hours: tuple[float, ...]  #: hours a year at each level
     phase_change_cost: float = 0.0
     budget: float = float("inf")
+    primary_shares: tuple[float, float, float] = (1.0, 1.0, 1.0)  #: of `primary_cost`, for 1, 2 and 3 phases
+    price_service_losses: bool = False
 
     @property
     def kwh_value(self) -> float:
         """Present value of one kWh lost in every year of the horizon."""
         ratio = (1 + self.energy_growth) / (1 + self.discount_rate)
-        return self.energy_price_kwh * sum(ratio**year for year in range(1, self.years + 1))
+        return self.energy_price_kwh * plain_sum(ratio**year for year in range(1, self.years + 1))
 
     @property
     def annuity(self) -> float:
@@ -153,3 +198,4 @@ class Problem:
     transformers: Transformers
     electrical: Electrical
     economics: Economics
+    fuses: Fuses | None = None  #: without them, protection is not checked

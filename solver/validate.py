@@ -1,13 +1,23 @@
 """Checks of what a caller passes in. Kernels trust every index, so none may be wrong."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from solver.design import PERMUTATIONS, Design
-from solver.problem import ALL_PHASES, PHASES_LOCKED, Bools, Floats, Ints, Problem
+from solver.problem import (
+    ALL_PHASES,
+    ANY_FUSE,
+    PHASES_LOCKED,
+    SINGLE_PHASE,
+    SPLIT_PHASE,
+    Bools,
+    Floats,
+    Ints,
+    Problem,
+)
 
 _KINDS: dict[Any, tuple[str, str]] = {
     Floats: ("fiu", "numbers"),
@@ -25,31 +35,95 @@ class _Range(NamedTuple):
 
 _POSITIVE, _FINITE = _Range(1e-300, words="finite and above 0"), _Range(-_LARGEST, words="finite")
 _UNBOUNDED, _MASK = _Range(0.0, np.inf, "0 or more"), _Range(0, ALL_PHASES, f"a mask from 0 to {ALL_PHASES}")
+_DESIGN_ROWS = {
+    **dict.fromkeys(["conductor", "primary", "fuse"], "sections"),
+    **dict.fromkeys(["transformer", "mv_phase"], "nodes"),
+    **dict.fromkeys(["drop", "permutation"], "customers"),
+}
+_BY_PHASE = {"customers.kva", "transformers.winding_kva"}
+
+
+def _falls(values: Any, _: Any) -> Any:
+    return np.diff(1.0 * values, prepend=-np.inf) < 0
+
+
+def _skips(size: Ints, for_sale: Bools) -> Any:
+    return for_sale & ~np.isin(np.diff(size, prepend=-1), [0, 1])
+
+
+def _misfits(phases: Ints, system: Ints | None) -> Any:
+    system = np.zeros_like(phases) if system is None else system
+    wrong = np.where(
+        system == SPLIT_PHASE, phases != 3, (system == SINGLE_PHASE) & (np.bitwise_count(phases) > 1)
+    )
+    return wrong | (phases == 0)
+
+
+#: A field, another that is read with it, what is wrong, and where. Each is tried only if both are sound.
+_RELATIONS: list[tuple[str, str, str, Callable[[Any, Any], Any]]] = [
+    ("drops.customer", "drops.customer", "must be sorted", _falls),
+    ("fuses.rating_a", "fuses.rating_a", "must be sorted", _falls),
+    ("fuses.for_sale", "fuses.for_sale", "must have one on sale", lambda sale, _: not sale.any()),
+    (
+        "conductors.for_sale",
+        "conductors.for_sale",
+        "must put those on sale first",
+        lambda sale, _: _falls(~sale, _),
+    ),
+    ("conductors.size", "conductors.for_sale", "must count up from 0", _skips),
+    ("transformers.phases", "transformers.system", "must suit the system", _misfits),
+    (
+        "customers.phases",
+        "customers.kva",
+        "must cover the load",
+        lambda mask, kva: (kva > 0) @ [1, 2, 4] & ~mask > 0,
+    ),
+    (
+        "economics.level_hours",
+        "economics.load_levels",
+        "must match the levels",
+        lambda a, b: np.size(a) != np.size(b),
+    ),
+    (
+        "economics.primary_shares",
+        "economics.primary_shares",
+        "must be three",
+        lambda shares, _: np.size(shares) != 3,
+    ),
+    (
+        "design.drop",
+        "drops.customer",
+        "must be the customer's own",
+        lambda drop, owner: (drop >= 0) & (np.r_[owner, -1][drop] != np.arange(len(drop))),
+    ),
+]
 
 
 def validate(problem: Problem, design: Design | None = None, name: str = "design") -> None:
     """Raise one ValueError that names every bad field."""
-    tables = {field.name: getattr(problem, field.name) for field in fields(problem)}
-    count = {name: np.shape(next(iter(vars(table).values())))[:1] or (0,) for name, table in tables.items()}
-    ranges = _ranges({name: size for name, (size,) in count.items()})
-    columns = [
-        (f"{table}.{field.name}", getattr(values, field.name), field.type, count[table])
-        for table, values in tables.items()
-        for field in fields(values)
+    tables = {table: values for table, values in (vars(problem) | {"design": design}).items() if values}
+    count = {"fuses": 0} | {
+        table: len(np.atleast_1d(next(iter(vars(tables[table]).values())))) for table in tables
+    }
+    ranges, faults = _ranges(count), {}
+    for table, values in tables.items():
+        for field in fields(values):
+            column, rows = (
+                f"{table}.{field.name}",
+                count[_DESIGN_ROWS[field.name] if values is design else table],
+            )
+            faults[column] = _fault(column, getattr(values, field.name), field.type, rows, ranges)
+    for column, other, fault, find in _RELATIONS:
+        if faults.get(column) == "" and not faults[other]:
+            values, others = (
+                getattr(tables[path.split(".")[0]], path.split(".")[1]) for path in (column, other)
+            )
+            faults[column] = "" if values is None else _first(np.asarray(find(values, others)), fault, values)
+    lines = [
+        f"\n- {column.replace('design.', name + '.')} {fault}" for column, fault in faults.items() if fault
     ]
-    for field, per in zip(fields(Design), _DESIGN_ROWS, strict=True) if design else ():
-        columns.append((f"design.{field.name}", getattr(design, field.name), field.type, count[per]))
-    faults = {column[0]: fault for column in columns if (fault := _fault(*column, ranges))}
-    for needed, fault in _relations(problem, design):
-        if faults.keys().isdisjoint(needed) and (found := fault()):
-            faults[needed[0]] = found
-    if faults:
-        lines = (f"\n- {field.replace('design.', name + '.')} {fault}" for field, fault in faults.items())
+    if lines:
         raise ValueError("The solver's input is not valid:" + "".join(lines))
-
-
-_DESIGN_ROWS = ("sections", "nodes", "customers", "customers", "sections")
-_BY_PHASE = {"customers.kva"}
 
 
 def _ranges(count: dict[str, int]) -> dict[str, _Range]:
@@ -57,21 +131,28 @@ def _ranges(count: dict[str, int]) -> dict[str, _Range]:
 
     def row_of(table: str, least: int = -1) -> _Range:
         return _Range(
-            least, count[table] - 1, f"a row of {table} (it has {count[table]}){', or -1' * -least}"
+            least, count[table] - 1, f"a row of {table} (it has {count[table]}){', or -1' * (least < 0)}"
         )
 
     groups = {
         "nodes.x_m nodes.y_m customers.kva drops.cost conductors.x_ohm_km conductors.xn_ohm_km": _FINITE,
-        "nodes.existing design.transformer": row_of("transformers"),
+        "nodes.existing design.transformer customers.fed_by": row_of("transformers"),
         "sections.existing design.conductor": row_of("conductors"),
         "sections.from_node sections.to_node drops.node": row_of("nodes", 0),
         "drops.customer": row_of("customers", 0),
+        "sections.existing_fuse design.fuse": row_of("fuses", ANY_FUSE),
+        "transformers.system": _Range(0, SINGLE_PHASE, "THREE_PHASE, SPLIT_PHASE or SINGLE_PHASE"),
+        "conductors.size": _FINITE,
+        "fuses.rating_a fuses.grading fuses.voltage_factor transformers.volts_ln": _POSITIVE,
+        "electrical.max_winding electrical.lateral_kva": _UNBOUNDED,
         "design.drop": row_of("drops"),
         "design.permutation": _Range(0, len(PERMUTATIONS) - 1, "a row of PERMUTATIONS"),
-        "customers.phases conductors.phases": _MASK,
+        "customers.phases conductors.phases transformers.phases design.mv_phase": _MASK,
         "customers.phase_rule": _Range(0, PHASES_LOCKED, "PHASES_FREE, PHASES_PRICED or PHASES_LOCKED"),
         "sections.primary_cost economics.budget electrical.v_max_pu electrical.max_loading": _UNBOUNDED,
-        "conductors.ampacity_a conductors.neutral_ampacity_a": _Range(1e-300, np.inf, "above 0"),
+        "conductors.ampacity_a conductors.neutral_ampacity_a drops.ampacity_a": _Range(
+            1e-300, np.inf, "above 0"
+        ),
         "transformers.kva transformers.source_pu electrical.volts_ln economics.years": _POSITIVE,
         "electrical.power_factor electrical.z_share": _Range(0.0, 1.0, "from 0 to 1"),
         "economics.discount_rate economics.energy_growth": _Range(-1 + 1e-9, words="finite and above -1"),
@@ -79,61 +160,32 @@ def _ranges(count: dict[str, int]) -> dict[str, _Range]:
     return {name: allowed for names, allowed in groups.items() for name in names.split()}
 
 
-def _fault(name: str, values: Any, kind: Any, rows: tuple[int], ranges: dict[str, _Range]) -> str:
+def _fault(name: str, values: Any, kind: Any, rows: int, ranges: dict[str, _Range]) -> str:
+    if type(None) in get_args(kind):
+        if values is None:
+            return ""
+        kind = get_args(kind)[0]
     if kind in _KINDS:
-        shape, (codes, words) = (*rows, 3) if name in _BY_PHASE else rows, _KINDS[kind]
+        shape, (codes, words) = (rows, 3) if name in _BY_PHASE else (rows,), _KINDS[kind]
         if (
             not isinstance(values, np.ndarray)
             or values.shape != shape
-            or (values.size and values.dtype.kind not in codes)
+            or (rows and values.dtype.kind not in codes)
         ):
             return f"must be an array of {words} of shape {shape}"
     elif np.asarray(values).dtype.kind not in "fiub":
         return f"must be a number, not {values!r}"
     allowed, values = ranges.get(name, _Range()), np.asarray(values)
-    return _first(~((values >= allowed.least) & (values <= allowed.most)), f"must be {allowed.words}", values)
+    sound = (values >= allowed.least) & (values <= allowed.most)
+    return _first(
+        ~(sound | (np.isnan(values) & (name == "nodes.stay_cost"))), f"must be {allowed.words}", values
+    )
 
 
 def _first(bad: Bools, fault: str, values: Any) -> str:
     if not bad.any():
         return ""
-    place = tuple(np.argwhere(bad)[0])
-    return (
-        f"{fault}: {f'row {place[0]}' if place else 'it'} is {values[place]}"
-        + f", and {bad.sum() - 1} more" * int(bad.sum() > 1)
-    )
-
-
-def _relations(problem: Problem, design: Any) -> Iterator[tuple[list[str], Any]]:
-    """The fields that each check reads, the one to blame first; it runs only if they are sound."""
-    customer, wires, loads, money = (
-        problem.drops.customer,
-        problem.conductors,
-        problem.customers,
-        problem.economics,
-    )
-    yield ["drops.customer"], lambda: _first(np.diff(customer, prepend=0) < 0, "must be sorted", customer)
-    yield (
-        ["conductors.for_sale"],
-        lambda: _first(
-            np.diff(1 * wires.for_sale, prepend=1) > 0, "must have those on sale first", wires.for_sale
-        ),
-    )
-    yield (
-        ["customers.phases", "customers.kva"],
-        lambda: _first((loads.kva > 0) @ [1, 2, 4] & ~loads.phases > 0, "must cover the load", loads.phases),
-    )
-    yield (
-        ["economics.level_hours", "economics.load_levels"],
-        lambda: "must be as long as load_levels" * (np.size(money.level_hours) != np.size(money.load_levels)),
-    )
-    if design:
-        own = np.arange(len(loads.kva))
-        yield (
-            ["design.drop", "drops.customer"],
-            lambda: _first(
-                (design.drop >= 0) & (np.r_[customer, -1][design.drop] != own),
-                "must be the customer's own drop",
-                design.drop,
-            ),
-        )
+    if bad.ndim == 0:
+        return f"{fault}: it is {values}"
+    place, more = tuple(np.argwhere(bad)[0]), f", and {bad.sum() - 1} more" if bad.sum() > 1 else ""
+    return f"{fault}: row {place[0]} is {values[place]}{more}"

@@ -3,37 +3,51 @@
 from dataclasses import dataclass
 
 from solver.model.grid import Grid
-from solver.model.systems import connected_load
+from solver.model.systems import connected_load, connected_phases
 from solver.native.bundle import Bundle, Row, Rows, record
 from solver.native.jit import kernel
 from solver.native.quad import get, put, quad
-from solver.problem import Floats, Ints
+from solver.problem import ANY_FUSE, Floats, Ints
 
 #: A node with the branch that feeds it. Parents come first, and the branch of row 0 is the transformer.
+#: A quad is by phase, and a fourth current is the neutral's.
 BUS = record(
     # Of the sweep: a quad of load levels for each phase.
     v_re=12, v_im=12, i_re=12, i_im=12,
-    # Nominal amperes by phase: of its own customers, and of its branch.
-    load_a=4, flow_a=4,
-    # At peak, by phase. The fourth current is the neutral's; `service_pu` is the worst service cable's drop.
-    v_pu=4, squared_a=4, service_pu=4,
-    # Voltage that sizing has gained since the last load flow: in its branch, and on its whole path.
-    lift_pu=4, path_lift_pu=4,
-    # Impedance of the branch over nominal voltage.
-    r="f8", x="f8", rn="f8", xn="f8",
-    # Squared current times hours, over the year: of the phases, and of the neutral.
-    a2h="f8", neutral_a2h="f8",
-    # `phases` are those that reach this node. Sizing keeps a `held_wire` if it can.
-    parent="i4", node="i4", section="i4", wire="i4", held_wire="i4", phases="i4",
+    load_a=4,  # nominal, of its own customers
+    r="f8", x="f8", rn="f8", xn="f8",  # of the branch, over nominal voltage
+    parent="i4", node="i4", section="i4", wire="i4",
+    held_wire="i4",  # the one that it had when it was laid out
+    phases="i4",  # those that reach it
+    strung="i4",  # those that a new conductor must have
+    given_fuse="i4",  # a type, -1 or ANY_FUSE
+    needs="i8",  # of the customers at and beyond it
+    a2h="f8", neutral_a2h="f8",  # squared current times hours, over the year
+    flow_a=4,  # nominal, of the branch
+    v_pu=4, squared_a=4,  # at the mean peak
+    duty_a2=4,  # squared currents at risk, or with generation if those are larger
+    spread_pu=4, allowance_pu=4,  # further drop at risk: at the pole, and to its worst meter
+    pv_a=4, pv_flow_a=4, light_a2=4, light_pu=4,  # with generation; the voltage is at its highest meter
+    variance=4, covariance=4,  # of the flow; the second of A with B, B with C and C with A
+    effect=4, neutral_effect="f8", skew_effect="f8", variance_pu=4,  # of an ampere on its voltages
+    loop_r="f8", loop_x="f8", phase_r="f8", phase_x="f8", fault_a="f8", least_fault_a="f8",
+    fuse="i4", guard="i4",  # the type on its branch, and the one that protects it
+    # Of a repair: what it lacks, the currents that matter, and what is gained in its branch and on its path.
+    shortfall=4, phase_push=4, neutral_push=4, lift=4, path_lift=4, spare_wire="i4",
 )  # fmt: skip
-#: A customer, as connected.
-LOAD = record(load_a=4, service_pu=4, bus="i4", customer="i4", drop="i4", permutation="i4")
+#: A customer, as connected. `service_pu` is its cable's drop at the mean, and `allowance_pu` all at risk.
+LOAD = record(
+    load_a=4, service_pu=4, allowance_pu=4, bus="i4", customer="i4", drop="i4", permutation="i4", phases="i8",
+    current_a="f8", duty_a="f8", loss_kwh="f8", light_pu="f8", sigma_a=4,
+)  # fmt: skip
 HEAD = record(
-    buses="i8", loads="i8", breaches="i8", unit="i8", work="i8",
-    # As measured. `margin_pu` is of the lowest voltage over its limit; `excess` weighs every broken limit.
-    loss_kwh="f8", loading="f8", margin_pu="f8", excess="f8", solved="?",
-    # How it is measured: to this tolerance, and this far inside the limits.
-    tolerance_pu="f8", safety="f8",
+    buses="i8", loads="i8", breaches="i8", unit="i8", work="i8", summed="?", generating="?",
+    # As measured.
+    loss_kwh="f8", investment="f8", operation="f8",  # the last two are its charges
+    total_a="f8",  # the sum of the unit's currents, at peak or with generation
+    margin_pu="f8", excess="f8", solved="?",  # of the lowest voltage over its limit; of all limits, weighted
+    # How it is measured: to this tolerance, this far inside the limits, and whether in every detail.
+    tolerance_pu="f8", safety="f8", reporting="?",
     # How it is sized: the weight of losses, the price of a unit of overload, and what stays as it is.
     loss_weight="f8", penalty="f8", held_unit="i8", frozen="?",
 )  # fmt: skip
@@ -48,9 +62,10 @@ class Circuit(Bundle):
     buses: Rows
     loads: Rows
     limits: Rows  #: the weight and the excess of each
-    breaches: Rows  #: as many as there is room for
+    breaches: Rows  #: of all circuits so far, as many as there is room for
+    charges: Floats  #: of all circuits so far, by cost term
     used: Ints  #: transformers in service in other circuits, by type
-    costs: Floats  #: scratch space of sizing, as are the next two
+    costs: Floats  #: scratch space, as are the next two
     choices: Ints
     path: Ints
 
@@ -58,7 +73,8 @@ class Circuit(Bundle):
 @kernel
 def start_circuit(circuit: Circuit, root: int, unit_type: int) -> None:
     """Begin with the transformer's bus."""
-    circuit.head.buses, circuit.head.loads, circuit.head.unit = 0, 0, unit_type
+    head = circuit.head
+    head.buses, head.loads, head.unit, head.summed, head.generating = 0, 0, unit_type, False, False
     add_bus(circuit, root, -1, -1, -1)
 
 
@@ -66,17 +82,19 @@ def start_circuit(circuit: Circuit, root: int, unit_type: int) -> None:
 def add_bus(circuit: Circuit, node: int, parent_bus: int, section: int, wire: int) -> None:
     bus = circuit.buses[circuit.head.buses]
     bus.node, bus.parent, bus.section, bus.wire, bus.held_wire = node, parent_bus, section, wire, wire
+    bus.needs, bus.given_fuse = 0, ANY_FUSE
     put(bus.load_a, quad(0.0, 0.0, 0.0, 0.0))
     circuit.head.buses += 1
 
 
 @kernel
-def add_load(circuit: Circuit, bus: int, customer: int, drop: int, permutation: int) -> None:
-    load, load_a = (
-        circuit.loads[circuit.head.loads],
-        connected_load(circuit.grid.customers[customer], permutation),
-    )
-    load.bus, load.customer, load.drop, load.permutation = bus, customer, drop, permutation
-    put(load.load_a, load_a)
-    put(circuit.buses[bus].load_a, get(circuit.buses[bus].load_a) + load_a)
+def add_load(circuit: Circuit, k: int, row: int, drop: int, permutation: int) -> None:
+    """Connect customer `row` at bus k."""
+    load, bus, customer = circuit.loads[circuit.head.loads], circuit.buses[k], circuit.grid.customers[row]
+    load.bus, load.customer, load.drop, load.permutation = k, row, drop, permutation
+    load.phases = connected_phases(customer, permutation)
+    put(load.load_a, connected_load(customer, permutation))
+    put(bus.load_a, get(bus.load_a) + get(load.load_a))
+    bus.needs |= load.phases | customer.needs
+    circuit.head.generating |= customer.generates
     circuit.head.loads += 1

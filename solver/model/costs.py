@@ -1,15 +1,20 @@
 """The price of each decision. Every search and the evaluation add up these same formulas."""
 
+from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 from solver.model.circuit import Circuit
 from solver.model.grid import Grid
 from solver.model.systems import is_rephased
 from solver.native.bundle import Row
 from solver.native.jit import kernel
-from solver.problem import PHASES_PRICED, Ints
+from solver.problem import ANY_FUSE, PHASES_PRICED, Ints
 
 HOURS_A_YEAR = 8760.0
 #: The price of breaking a rule that no money should break, and the penalty when limits are hard.
 FORBIDDEN = 1e8
+TERMS = (*INVESTMENT_TERMS, *OPERATION_TERMS)
+_FIRST_OPERATION = len(INVESTMENT_TERMS)
+_FUSES = TERMS.index("fuses")
+_SERVICE_LOSSES = TERMS.index("service_losses")
 
 
 @kernel
@@ -25,7 +30,8 @@ def line_price(grid: Grid, section_number: int, wire_type: int) -> float:
     section = grid.sections[section_number]
     if wire_type == section.existing:
         return float(-section.idle_cost)
-    return float(new_line_cost(section, grid.wires[wire_type]) + section.removal_cost - section.idle_cost)
+    price = new_line_cost(section, grid.wires[wire_type]) + section.removal_cost - section.idle_cost
+    return float(price + section.trench_cost * (section.existing >= 0))  # a new route's trench is in `spans`
 
 
 @kernel
@@ -74,9 +80,9 @@ def no_load_loss_kwh(unit: Row) -> float:
 
 
 @kernel
-def load_loss_kwh(unit: Row, a2h: float) -> float:
+def load_loss_kwh(unit: Row, a2h: float, neutral_a2h: float) -> float:
     """In the windings, from squared amperes times hours."""
-    loss: float = unit.loss_ohm * a2h / 1000
+    loss: float = unit.loss_ohm * (a2h + unit.neutral_loss * neutral_a2h) / 1000
     return loss
 
 
@@ -84,8 +90,39 @@ def load_loss_kwh(unit: Row, a2h: float) -> float:
 def circuit_loss_kwh(circuit: Circuit) -> float:
     """A year's loss in its transformer and its lines."""
     grid, unit = circuit.grid, circuit.grid.units[circuit.head.unit]
-    loss = no_load_loss_kwh(unit) + load_loss_kwh(unit, circuit.buses[0].a2h)
+    loss = no_load_loss_kwh(unit) + load_loss_kwh(unit, circuit.buses[0].a2h, circuit.buses[0].neutral_a2h)
     for k in range(1, circuit.head.buses):
         bus = circuit.buses[k]
         loss += line_loss_kwh(grid.sections[bus.section], grid.wires[bus.wire], bus.a2h, bus.neutral_a2h)
     return loss
+
+
+@kernel
+def fuse_price(section: Row, fuse: Row, fuse_type: int) -> float:
+    """Nothing where it may be the one that stands."""
+    if section.existing_fuse in (fuse_type, ANY_FUSE):
+        return 0.0
+    return float(fuse.cost)
+
+
+@kernel
+def add_charges(circuit: Circuit) -> None:
+    """The costs that follow from a measured circuit, beyond its lines, its transformer and their losses."""
+    grid, head = circuit.grid, circuit.head
+    head.investment = head.operation = 0.0
+    for k in range(1, head.buses if len(grid.fuses) else 0):
+        bus = circuit.buses[k]
+        if bus.fuse >= 0:
+            charge(circuit, _FUSES, fuse_price(grid.sections[bus.section], grid.fuses[bus.fuse], bus.fuse))
+    for k in range(head.loads if grid.model.price_service_losses else 0):
+        charge(circuit, _SERVICE_LOSSES, grid.model.kwh_value * circuit.loads[k].loss_kwh)
+
+
+@kernel
+def charge(circuit: Circuit, term: int, present_value: float) -> None:
+    """Add to a row of TERMS."""
+    circuit.charges[term] += present_value
+    if term < _FIRST_OPERATION:
+        circuit.head.investment += present_value
+    else:
+        circuit.head.operation += present_value

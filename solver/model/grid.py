@@ -1,40 +1,68 @@
-"""A problem packed into records for the kernels. Loads are amperes at nominal voltage."""
+"""A problem packed into records for the kernels. Loads are amperes at the problem's nominal voltage."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from solver.model.systems import PHASES, centre_tap, phase_columns
 from solver.native.bundle import Bundle, Row, Rows, record, rows
-from solver.problem import Problem
+from solver.native.jit import kernel
+from solver.problem import ALL_PHASES, SPLIT_PHASE, THREE_PHASE, Floats, Fuses, Ints, Problem
 
+#: The weight on the primary of a source or a three-phase unit: more than any lateral carries.
+HEAVY = 1e9
+#: A unit's `supplies` and a customer's `needs` are masks: the phases, then this, then one bit a voltage.
+_SPLIT_BIT = 1 << PHASES
+
+#: In a district, the pull and the weight are those of the primary outside it.
 NODE = record(
-    x_m="f8", y_m="f8", pole_cost="f8", site_cost="f8", max_drops="i4", existing="i4",
-    required="?", site="?", forced="?", locked="?", mv_source="?",
+    x_m="f8", y_m="f8", pole_cost="f8", site_cost="f8", stay_cost="f8",
+    pull_x="f8", pull_y="f8", mv_weight="f8", max_drops="i4", existing="i4",
+    required="?", site="?", forced="?", locked="?", mv_source="?", stayed="?",
 )  # fmt: skip
+#: The pull is the unit vector from its first node to its second, or nothing if it is buried.
 SECTION = record(
     length_m="f8", cost_factor="f8", extra_cost="f8", primary_cost="f8", removal_cost="f8", idle_cost="f8",
-    from_node="i4", to_node="i4", existing="i4", secondary="?", locked="?",
+    trench_cost="f8", pull_x="f8", pull_y="f8",
+    from_node="i4", to_node="i4", existing="i4", existing_fuse="i4", secondary="?", locked="?",
 )  # fmt: skip
-#: Its drops are rows `first_drop` to `last_drop`, the last left out. The fourth lane of `load_a` is 1.
-CUSTOMER = record(load_a=4, first_drop="i4", last_drop="i4", phases="i4", phase_rule="i4")
-DROP = record(cost="f8", r_ohm="f8", customer="i4", node="i4")
-#: Impedances are per metre. `rank` is the largest type on sale that it may feed, by the telescopic rule.
+#: Its drops are rows `first_drop` to `last_drop`, the last left out.
+CUSTOMER = record(
+    load_a=4, first_drop="i4", last_drop="i4", phases="i4", phase_rule="i4", needs="i8", generates="?",
+    sigma_a=4, pv_a=4,
+)  # fmt: skip
+DROP = record(cost="f8", r_ohm="f8", ampacity_a="f8", customer="i4", node="i4")
+#: Impedances are per metre. A type that is not for sale has the largest `size` that it may feed.
 WIRE = record(
     r="f8", x="f8", rn="f8", xn="f8", ampacity_a="f8", neutral_ampacity_a="f8", cost_m="f8",
-    phases="i4", rank="i4",
+    phases="i4", size="i4", for_sale="?",
 )  # fmt: skip
-#: `loss_ohm` gives the load loss from the sum of the squared phase currents. `owned` is standing plus stock.
 UNIT = record(
-    rated_a="f8", no_load_w="f8", loss_ohm="f8", r_ohm="f8", x_ohm="f8", source_pu="f8",
-    purchase_cost="f8", install_cost="f8", removal_cost="f8", owned="i4", for_sale="?",
+    kva="f8", volts_ln="f8", source_pu="f8",
+    current_scale="f8",  # true amperes for one of the problem's
+    capacity_a="f8", winding_a="f8",  # rated current: of all its windings together, and their mean
+    winding_z=4,  # impedance of each winding over that of the mean one
+    r_ohm="f8", x_ohm="f8", rn_ohm="f8", xn_ohm="f8", opposition="f8",
+    no_load_w="f8", loss_ohm="f8", neutral_loss="f8",  # load loss from the squared currents
+    purchase_cost="f8", install_cost="f8", removal_cost="f8", mv_weight="f8",
+    supplies="i8", foreign="i8",  # the bit of its voltage, if that is not the problem's
+    phases="i4", system="i4", owned="i4", for_sale="?",  # `owned` is standing plus stock
 )  # fmt: skip
+#: `next_a` is the largest rating that may follow it down the line.
+FUSE = record(rating_a="f8", need_a="f8", next_a="f8", cost="f8", for_sale="?")
 #: Load levels four at a time. The first lane of the last row is the peak.
 LEVELS = record(level=4, hours=4)
-#: `loss_hours` is the time at peak that would lose as much as the year does, if current followed demand.
 MODEL = record(
     volts_ln="f8", cos_phi="f8", sin_phi="f8", z_share="f8", v_min_pu="f8", v_max_pu="f8", max_loading="f8",
-    kwh_value="f8", loss_hours="f8", phase_change_cost="f8", budget="f8", wires_on_sale="i8", telescopic="?",
+    risk_z="f8", max_winding="f8", light_load="f8", pv_output="f8", lateral_kva="f8", primary_shares=3,
+    fault_voltage="f8", fault_resistance="f8", kwh_value="f8", phase_change_cost="f8", budget="f8",
+    sizes="i8",  # of conductors on sale
+    loss_hours="f8",  # at peak, that would lose as much as the year does, if current followed demand
+    opposition="f8",  # of most units
+    telescopic="?", price_service_losses="?",
+    # Which parts of the model have anything to do.
+    random="?", rated_services="?", priced_spans="?", priced_laterals="?", fewer_phases="?",
 )  # fmt: skip
 
 
@@ -47,52 +75,138 @@ class Grid(Bundle):
     customers: Rows
     drops: Rows
     wires: Rows
+    wire_table: Ints  #: see `wire_of`
     units: Rows
+    fuses: Rows
     levels: Rows
     model: Row
 
 
+@kernel
+def wire_of(grid: Grid, size: int, phases: int) -> int:
+    """The cheapest conductor of a size that has those phases, or most of them."""
+    return int(grid.wire_table[size * (ALL_PHASES + 1) + phases])
+
+
 def pack(problem: Problem) -> Grid:
     """The problem as kernels read it."""
-    count = len(problem.customers.kva)
-    load_a = problem.customers.kva * 1000 / problem.electrical.volts_ln
-    # On a binary lattice sums are exact, so a search that adds and takes away loads never drifts.
-    load_a = np.column_stack([np.round(load_a * 2**32) / 2**32, np.ones(count)])
-    bounds = np.searchsorted(problem.drops.customer, np.arange(count + 1))
-    customers = _copy(
-        CUSTOMER, problem.customers, load_a=load_a, first_drop=bounds[:-1], last_drop=bounds[1:]
-    )
-    return Grid(
-        _copy(NODE, problem.nodes),
-        _copy(SECTION, problem.sections),
-        customers,
-        _copy(DROP, problem.drops),
-        _wires(problem),
-        _units(problem),
+    wires, units, drops = _wires(problem), _units(problem), problem.drops
+    grid = Grid(
+        _nodes(problem),
+        _sections(problem),
+        _customers(problem, units),
+        _copy(DROP, drops, ampacity_a=_given(drops.ampacity_a, np.inf)),
+        wires,
+        _wire_table(wires[wires["for_sale"]]),
+        units,
+        _fuses(problem),
         _levels(problem),
         _model(problem),
     )
+    _note_parts_in_use(grid)
+    return grid
+
+
+def _given(column: Any, default: Any) -> Any:
+    return default if column is None else column
 
 
 def _copy(dtype: np.dtype[Any], table: Any, **derived: Any) -> Rows:
-    columns = {name: getattr(table, name) for name in dtype.names or () if name not in derived} | derived
-    return rows(dtype, len(next(iter(columns.values()))), **columns)
+    given = {name: values for name, values in vars(table).items() if name in (dtype.names or ())}
+    columns = {name: values for name, values in given.items() if values is not None} | derived
+    return rows(dtype, len(next(iter(vars(table).values()))), **columns)
+
+
+def _exact(values: Floats) -> Floats:
+    """On a binary lattice sums are exact, so a search that adds and takes away never drifts."""
+    return np.round(values * 2**32) / 2**32
+
+
+def _nodes(problem: Problem) -> Rows:
+    nodes = problem.nodes
+    cost = _given(nodes.stay_cost, np.nan)
+    return _copy(
+        NODE, nodes, stay_cost=np.nan_to_num(cost), stayed=~np.isnan(cost), mv_weight=HEAVY * nodes.mv_source
+    )
+
+
+def _sections(problem: Problem) -> Rows:
+    sections, xy = problem.sections, problem.nodes.x_m + 1j * problem.nodes.y_m
+    table = _copy(SECTION, sections, existing_fuse=_given(sections.existing_fuse, -1))
+    step = xy[table["to_node"]] - xy[table["from_node"]]
+    pull = step / np.where((table["trench_cost"] > 0) | (abs(step) < 1e-6), np.inf, abs(step))
+    table["pull_x"], table["pull_y"] = _exact(pull.real), _exact(pull.imag)
+    return table
+
+
+def _customers(problem: Problem, units: Rows) -> Rows:
+    customers, volts = problem.customers, problem.electrical.volts_ln
+    bounds = np.searchsorted(problem.drops.customer, np.arange(len(customers.kva) + 1))
+    table = _copy(CUSTOMER, customers, first_drop=bounds[:-1], last_drop=bounds[1:])
+    table["load_a"][:, :PHASES] = _exact(customers.kva * 1000 / volts)
+    count, total = np.bitwise_count(table["phases"]), customers.kva.sum(axis=1, keepdims=True)
+    evenly = phase_columns(table["phases"]) / np.maximum(count, 1)[:, None]
+    if customers.sigma_kva is not None:
+        shares = np.divide(customers.kva, total, out=evenly.copy(), where=total > 0)
+        table["sigma_a"][:, :PHASES] = shares * customers.sigma_kva[:, None] * 1000 / volts
+    if customers.pv_kw is not None:
+        table["pv_a"][:, :PHASES] = evenly * customers.pv_kw[:, None] * 1000 / volts
+        table["generates"] = customers.pv_kw > 0
+    if customers.fed_by is not None:
+        supply = np.r_[units["supplies"] & ~ALL_PHASES, 0][customers.fed_by]
+        table["needs"] = np.where(count > 1, supply, supply & ~_SPLIT_BIT)
+    return table
 
 
 def _wires(problem: Problem) -> Rows:
     types = problem.conductors
+    size = _given(types.size, np.arange(len(types.for_sale)))
     fits = types.ampacity_a[types.for_sale] <= types.ampacity_a[:, None]
-    rank = (fits * np.arange(fits.shape[1])).max(axis=1, initial=0)
-    rank = np.where(types.for_sale, np.arange(len(rank)), rank)
+    size = np.where(types.for_sale, size, (fits * size[types.for_sale]).max(axis=1, initial=0))
     per_m = {name: getattr(types, f"{name}_ohm_km") / 1000 for name in ("r", "x", "rn", "xn")}
-    return _copy(WIRE, types, rank=rank, **per_m)
+    return _copy(WIRE, types, size=size, **per_m)
+
+
+def _wire_table(on_sale: Rows) -> Ints:
+    def best(size: int, phases: int) -> Any:
+        lacking = np.bitwise_count(phases & ~on_sale["phases"])
+        return np.lexsort((on_sale["cost_m"], lacking, on_sale["size"] != size))[0]
+
+    sizes = np.unique(on_sale["size"])
+    return np.array([best(size, phases) for size in sizes for phases in range(ALL_PHASES + 1)], np.int64)
 
 
 def _units(problem: Problem) -> Rows:
-    types, existing = problem.transformers, problem.nodes.existing
-    rated_a = types.kva * 1000 / (3 * problem.electrical.volts_ln)
-    owned = types.stock + np.bincount(existing[existing >= 0], minlength=len(rated_a))
-    return _copy(UNIT, types, rated_a=rated_a, loss_ohm=types.load_loss_w / (3 * rated_a**2), owned=owned)
+    types, existing, volts = problem.transformers, problem.nodes.existing, problem.electrical.volts_ln
+    system = _given(types.system, np.full(len(types.kva), THREE_PHASE))
+    phases = _given(types.phases, np.array([ALL_PHASES, 3, 1])[system])
+    table = _copy(UNIT, types, phases=phases, volts_ln=_given(types.volts_ln, volts), winding_z=1.0)
+    windings, split = np.bitwise_count(phases).astype(int), system == SPLIT_PHASE
+    table["current_scale"] = volts / table["volts_ln"]
+    table["winding_a"] = types.kva * 1000 / (windings * table["volts_ln"])
+    table["capacity_a"] = windings * table["winding_a"]
+    table["loss_ohm"] = types.load_loss_w / (windings * table["winding_a"] ** 2)
+    if types.winding_kva is not None:
+        mean_kva = (types.kva / windings)[:, None]
+        table["winding_z"][:, :PHASES] = mean_kva / np.where(
+            types.winding_kva > 0, types.winding_kva, mean_kva
+        )
+    table["rn_ohm"], table["xn_ohm"], table["neutral_loss"], table["opposition"] = centre_tap(
+        split, types.r_ohm, types.x_ohm
+    )
+    table["owned"] = types.stock + np.bincount(existing[existing >= 0], minlength=len(table))
+    table["mv_weight"] = np.where(
+        system == THREE_PHASE, HEAVY, np.minimum(types.kva, problem.electrical.lateral_kva)
+    )
+    voltage_bit = 2 * _SPLIT_BIT << np.unique(table["volts_ln"], return_inverse=True)[1] % 56
+    table["supplies"] = phases | _SPLIT_BIT * split | voltage_bit
+    table["foreign"] = voltage_bit * (table["volts_ln"] != volts)
+    return table
+
+
+def _fuses(problem: Problem) -> Rows:
+    fuses = problem.fuses
+    return _copy(FUSE, fuses, next_a=np.round(fuses.rating_a / fuses.grading, 9)) if fuses else rows(FUSE, 0)
 
 
 def _levels(problem: Problem) -> Rows:
@@ -104,21 +218,29 @@ def _levels(problem: Problem) -> Rows:
 
 
 def _model(problem: Problem) -> Row:
-    electrical, economics = problem.electrical, problem.economics
+    electrical, economics, fuses = problem.electrical, problem.economics, problem.fuses or Fuses
+    given = asdict(electrical) | asdict(economics)
     return rows(
         MODEL,
         (),
-        volts_ln=electrical.volts_ln,
+        **{name: value for name, value in given.items() if name in (MODEL.names or ())},
         cos_phi=electrical.power_factor,
         sin_phi=np.sqrt(1 - electrical.power_factor**2),
-        z_share=electrical.z_share,
-        v_min_pu=electrical.v_min_pu,
-        v_max_pu=electrical.v_max_pu,
-        max_loading=electrical.max_loading,
-        telescopic=electrical.telescopic,
         kwh_value=economics.kwh_value,
         loss_hours=np.dot(np.square(economics.load_levels), economics.level_hours),
-        phase_change_cost=economics.phase_change_cost,
-        budget=economics.budget,
-        wires_on_sale=problem.conductors.for_sale.sum(),
+        fault_voltage=fuses.voltage_factor,
+        fault_resistance=fuses.resistance_factor,
     )
+
+
+def _note_parts_in_use(grid: Grid) -> None:
+    model, units, on_sale = grid.model, grid.units, grid.wires[grid.wires["for_sale"]]
+    model["sizes"] = len(np.unique(on_sale["size"]))
+    model["opposition"] = units["opposition"].max(
+        initial=0.5, where=2 * (units["system"] == SPLIT_PHASE).sum() > len(units)
+    )
+    model["random"] = grid.customers["sigma_a"].any()
+    model["rated_services"] = np.isfinite(grid.drops["ampacity_a"]).any()
+    model["priced_spans"] = grid.nodes["stay_cost"].any() or grid.sections["trench_cost"].any()
+    model["priced_laterals"] = np.ptp(model["primary_shares"]) > 0 and (units["mv_weight"] < HEAVY).any()
+    model["fewer_phases"] = (np.r_[on_sale["phases"], units["phases"]] != ALL_PHASES).any()

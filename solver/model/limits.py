@@ -4,10 +4,10 @@ from math import sqrt
 from typing import NamedTuple
 
 from solver.model.circuit import Circuit
-from solver.model.systems import PHASES, phase_max
+from solver.model.systems import PHASES, fits, highest, lowest, phase_max
 from solver.native.bundle import Row, record
 from solver.native.jit import kernel
-from solver.native.quad import Quad, get
+from solver.native.quad import Quad, get, larger, square_root
 from solver.problem import ALL_PHASES
 
 LIMIT = record(weight="f8", excess="f8")
@@ -38,6 +38,14 @@ LINE_OVERLOAD = _limit("line_overload", scale=100.0)
 MISSING_PHASE = _limit("missing_phase")
 NOT_TELESCOPIC = _limit("not_telescopic")
 TRANSFORMER_OVERLOAD = _limit("transformer_overload", scale=100.0)
+WINDING_OVERLOAD = _limit("winding_overload", scale=100.0)
+WRONG_SUPPLY = _limit("wrong_supply", weight=0.2)
+SERVICE_OVERLOAD = _limit("service_overload", scale=100.0)
+NO_FUSE = _limit("no_fuse")
+FUSE_OVERLOAD = _limit("fuse_overload")
+FUSE_TOO_LARGE = _limit("fuse_too_large")
+FUSE_GRADING = _limit("fuse_grading")
+UNPROTECTED = _limit("unprotected", weight=0.3)
 
 
 @kernel
@@ -49,7 +57,9 @@ def check_limits(circuit: Circuit) -> None:
     at_most(circuit, DIVERGED, root, 0.0 if head.solved else 1.0, 0.0)
     _check_voltages(circuit)
     _check_lines(circuit)
-    at_most(circuit, TRANSFORMER_OVERLOAD, root, head.loading + head.safety, circuit.grid.model.max_loading)
+    _check_unit(circuit)
+    _check_services(circuit)
+    _check_fuses(circuit)
     head.excess = 0.0
     for limit in range(len(limits)):
         head.excess += limits[limit].weight * limits[limit].excess
@@ -72,35 +82,33 @@ def _breach(circuit: Circuit, limit: int, row: int, value: float, bound: float, 
 
 
 @kernel
-def lowest_pu(v_pu: Quad, phases: int) -> float:
-    """Of those phases."""
-    lowest = 1e3
-    for phase in range(PHASES):
-        if phases >> phase & 1:
-            lowest = min(lowest, v_pu[phase])
-    return lowest
-
-
-@kernel
 def _check_voltages(circuit: Circuit) -> None:
+    """At risk for the floor; at peak, at no load and with generation for the ceiling."""
     head, model = circuit.head, circuit.grid.model
     head.margin_pu = 1.0
     for k in range(head.buses):
         bus = circuit.buses[k]
         v_pu = get(bus.v_pu)
-        margin_pu = lowest_pu(v_pu - get(bus.service_pu), bus.phases) - model.v_min_pu
+        margin_pu = lowest(v_pu - get(bus.allowance_pu), bus.phases) - model.v_min_pu
         head.margin_pu = min(head.margin_pu, margin_pu)
-        if lowest_pu(v_pu, bus.phases) < model.v_min_pu:
-            _breach(circuit, UNDERVOLTAGE, bus.node, lowest_pu(v_pu, bus.phases), model.v_min_pu, 0.0)
-        circuit.limits[UNDERVOLTAGE].excess += max(-margin_pu, 0.0)
-        at_most(circuit, OVERVOLTAGE, bus.node, -lowest_pu(v_pu * -1.0, bus.phases), model.v_max_pu)
+        if margin_pu < 0:
+            circuit.limits[UNDERVOLTAGE].excess -= margin_pu
+            at_pole = lowest(v_pu - get(bus.spread_pu), bus.phases)
+            if at_pole < model.v_min_pu:
+                _breach(circuit, UNDERVOLTAGE, bus.node, at_pole, model.v_min_pu, 0.0)
+        high_pu = highest(
+            larger(v_pu, get(bus.light_pu) + head.safety) if head.generating else v_pu, bus.phases
+        )
+        if k == 0:
+            high_pu = max(high_pu, circuit.grid.units[head.unit].source_pu)
+        at_most(circuit, OVERVOLTAGE, bus.node, high_pu, model.v_max_pu)
     if head.margin_pu < head.safety:
         circuit.limits[UNDERVOLTAGE].excess += head.safety
-        for k in range(head.loads if len(circuit.breaches) else 0):
+        for k in range(head.loads if head.reporting else 0):
             load = circuit.loads[k]
             bus = circuit.buses[load.bus]
-            at_meter = lowest_pu(get(bus.v_pu) - get(load.service_pu), bus.phases)
-            if at_meter < model.v_min_pu <= lowest_pu(get(bus.v_pu), bus.phases):
+            at_meter = lowest(get(bus.v_pu) - get(load.allowance_pu), bus.phases & load.phases)
+            if at_meter < model.v_min_pu <= lowest(get(bus.v_pu) - get(bus.spread_pu), bus.phases):
                 _breach(circuit, CUSTOMER_VOLTAGE, load.customer, at_meter, model.v_min_pu, 0.0)
 
 
@@ -109,7 +117,7 @@ def _check_lines(circuit: Circuit) -> None:
     wires = circuit.grid.wires
     for k in range(1, circuit.head.buses):
         bus = circuit.buses[k]
-        wire, squared_a = wires[bus.wire], get(bus.squared_a)
+        wire, squared_a = wires[bus.wire], get(bus.duty_a2)
         if overload(wire, squared_a) > 0:
             _breach(
                 circuit,
@@ -163,10 +171,80 @@ def breaks_telescope(circuit: Circuit, k: int) -> bool:
     grid, bus = circuit.grid, circuit.buses[k]
     if not grid.model.telescopic or bus.parent <= 0 or bus.wire == grid.sections[bus.section].existing:
         return False
-    return bool(grid.wires[circuit.buses[bus.parent].wire].rank < bus.wire < grid.model.wires_on_sale)
+    wire = grid.wires[bus.wire]
+    return bool(wire.for_sale and wire.size > grid.wires[circuit.buses[bus.parent].wire].size)
 
 
 @kernel
-def unit_loading(unit: Row, current_a: float) -> float:
-    """Per unit, given the sum of its phase currents."""
-    return float(current_a / (PHASES * unit.rated_a))
+def _check_unit(circuit: Circuit) -> None:
+    grid, head, first = circuit.grid, circuit.head, circuit.buses[0]
+    unit, model = grid.units[head.unit], grid.model
+    at_most(
+        circuit,
+        TRANSFORMER_OVERLOAD,
+        first.node,
+        head.total_a / unit.capacity_a + head.safety,
+        model.max_loading,
+    )
+    winding = winding_loading(unit, square_root(get(first.duty_a2)))
+    at_most(circuit, WINDING_OVERLOAD, first.node, winding + head.safety, model.max_winding)
+    # A unit of another voltage that nobody needs breaks no limit, but no search may put it up.
+    misfits = (
+        0.0
+        if head.reporting or fits(unit, first.needs, head.unit == grid.nodes[first.node].existing)
+        else 1.0
+    )
+    for k in range(head.loads if first.needs & ~unit.supplies else 0):
+        load = circuit.loads[k]
+        misfits += (load.phases | grid.customers[load.customer].needs) & ~unit.supplies != 0
+    at_most(circuit, WRONG_SUPPLY, first.node, misfits, 0.0)
+
+
+@kernel
+def winding_loading(unit: Row, current_a: Quad) -> float:
+    """Of its most loaded winding, per unit."""
+    return highest(current_a * get(unit.winding_z), unit.phases) / float(unit.winding_a)
+
+
+@kernel
+def _check_services(circuit: Circuit) -> None:
+    for k in range(circuit.head.loads if circuit.grid.model.rated_services else 0):
+        load = circuit.loads[k]
+        at_most(
+            circuit,
+            SERVICE_OVERLOAD,
+            load.customer,
+            load.duty_a / circuit.grid.drops[load.drop].ampacity_a,
+            1.0,
+        )
+
+
+@kernel
+def _check_fuses(circuit: Circuit) -> None:
+    grid = circuit.grid
+    for k in range(1, circuit.head.buses if len(grid.fuses) else 0):
+        bus = circuit.buses[k]
+        before = circuit.buses[bus.parent].guard
+        if bus.fuse >= 0:
+            rating_a = grid.fuses[bus.fuse].rating_a
+            _within(circuit, FUSE_OVERLOAD, bus.section, fuse_duty_a(circuit, bus), rating_a)
+            _within(circuit, FUSE_TOO_LARGE, bus.section, rating_a, grid.wires[bus.wire].ampacity_a)
+            if before >= 0:
+                _within(circuit, FUSE_GRADING, bus.section, rating_a, grid.fuses[before].next_a)
+        elif bus.parent == 0:
+            at_most(circuit, NO_FUSE, bus.section, 1.0, 0.0)
+        if bus.guard >= 0 and bus.fault_a < grid.fuses[bus.guard].need_a:
+            need_a = grid.fuses[bus.guard].need_a
+            _breach(circuit, UNPROTECTED, bus.node, bus.fault_a, need_a, 1 - bus.fault_a / need_a)
+
+
+@kernel
+def _within(circuit: Circuit, limit: int, row: int, current_a: float, bound_a: float) -> None:
+    if current_a > bound_a:
+        _breach(circuit, limit, row, current_a, bound_a, current_a / bound_a - 1)
+
+
+@kernel
+def fuse_duty_a(circuit: Circuit, bus: Row) -> float:
+    """The current that a fuse on its branch must carry."""
+    return sqrt(phase_max(get(bus.duty_a2))) * float(1 + circuit.head.safety)

@@ -1,13 +1,13 @@
-"""The backward/forward sweep of one radial four-wire circuit, at four load levels at once.
+"""The backward/forward sweep of one radial circuit, at four load levels at once.
 
 Voltages are phase to neutral, per unit. The neutral is earthed at the transformer only, so it returns the sum
-of the phase currents and its drop is the same for all three phases.
+of the phase currents and its drop is the same for every phase.
 """
 
-from solver.model.systems import PHASES, phasor
+from solver.model.systems import PHASES, source_phasor
 from solver.native.bundle import Row, Rows
 from solver.native.jit import kernel
-from solver.native.quad import Quad, get, larger, put, quad
+from solver.native.quad import Quad, get, larger, put, quad, square_root
 
 MAX_SWEEPS = 200
 #: After this many sweeps, a step that grows means that there is no solution.
@@ -15,35 +15,36 @@ _SETTLING_SWEEPS = 10
 
 
 @kernel
-def sweep(model: Row, buses: Rows, count: int, source_pu: float, level: Quad, tolerance_pu: float) -> bool:
+def sweep(
+    model: Row, unit: Row, buses: Rows, count: int, level: Quad, pv_level: float, tolerance_pu: float
+) -> bool:
     """Solve the first `count` buses. If they have no solution, leave nominal flows and return False."""
-    source = quad(source_pu, source_pu, source_pu, source_pu)
-    _start_flat(buses, count, source)
+    _start_flat(unit, buses, count)
     before, failed = 1e6, False
     for done in range(MAX_SWEEPS + 1):
-        _draw_currents(model, buses, count, level)
-        change = _drop_voltages(buses, count, source)
+        _draw_currents(model, buses, count, level * unit.current_scale, pv_level * unit.current_scale)
+        change = _drop_voltages(unit, buses, count)
         if failed or change < tolerance_pu**2:
             break
         failed = done == MAX_SWEEPS - 1 or not change < before
         if failed:
-            _start_flat(buses, count, source)
+            _start_flat(unit, buses, count)
         elif done >= _SETTLING_SWEEPS:
             before = change
     return not failed
 
 
 @kernel
-def _start_flat(buses: Rows, count: int, source: Quad) -> None:
-    for k in range(count):
-        for phase in range(PHASES):
-            re, im = phasor(source, phase)
+def _start_flat(unit: Row, buses: Rows, count: int) -> None:
+    for phase in range(PHASES):
+        re, im = source_phasor(unit, phase)
+        for k in range(count):
             put(buses[k].v_re, re, phase)
             put(buses[k].v_im, im, phase)
 
 
 @kernel
-def _draw_currents(model: Row, buses: Rows, count: int, level: Quad) -> None:
+def _draw_currents(model: Row, buses: Rows, count: int, level: Quad, pv_level: float) -> None:
     """The backward pass: each load's current at its voltage, summed towards the transformer."""
     impedance, power = level * model.z_share, level * (1.0 - model.z_share)
     cos_phi, sin_phi = model.cos_phi, model.sin_phi
@@ -54,6 +55,13 @@ def _draw_currents(model: Row, buses: Rows, count: int, level: Quad) -> None:
             size = (impedance + power / (re * re + im * im)) * bus.load_a[phase]
             put(bus.i_re, (re * cos_phi + im * sin_phi) * size, phase)
             put(bus.i_im, (im * cos_phi - re * sin_phi) * size, phase)
+    for k in range(count if pv_level else 0):  # constant power, at unity power factor
+        bus = buses[k]
+        for phase in range(PHASES):
+            re, im = get(bus.v_re, phase), get(bus.v_im, phase)
+            size = pv_level * bus.pv_a[phase] / (re * re + im * im)
+            put(bus.i_re, get(bus.i_re, phase) - re * size, phase)
+            put(bus.i_im, get(bus.i_im, phase) - im * size, phase)
     for k in range(count - 1, 0, -1):
         bus = buses[k]
         parent = buses[bus.parent]
@@ -63,9 +71,9 @@ def _draw_currents(model: Row, buses: Rows, count: int, level: Quad) -> None:
 
 
 @kernel
-def _drop_voltages(buses: Rows, count: int, source: Quad) -> float:
+def _drop_voltages(unit: Row, buses: Rows, count: int) -> float:
     """The forward pass. Returns the square of the largest change of a voltage."""
-    change = source * 0.0
+    change = quad(0.0, 0.0, 0.0, 0.0)
     for k in range(count):
         bus = buses[k]
         r, x = bus.r, bus.x
@@ -73,7 +81,8 @@ def _drop_voltages(buses: Rows, count: int, source: Quad) -> float:
         shift_re, shift_im = n_re * bus.rn - n_im * bus.xn, n_im * bus.rn + n_re * bus.xn
         for phase in range(PHASES):
             if k == 0:
-                re, im = phasor(source, phase)
+                re, im = source_phasor(unit, phase)
+                r, x = bus.r * unit.winding_z[phase], bus.x * unit.winding_z[phase]
             else:
                 re, im = get(buses[bus.parent].v_re, phase), get(buses[bus.parent].v_im, phase)
             i_re, i_im = get(bus.i_re, phase), get(bus.i_im, phase)
@@ -91,3 +100,25 @@ def neutral_current(bus: Row) -> tuple[Quad, Quad]:
     """Real and imaginary part."""
     re = get(bus.i_re, 0) + get(bus.i_re, 1) + get(bus.i_re, 2)
     return re, get(bus.i_im, 0) + get(bus.i_im, 1) + get(bus.i_im, 2)
+
+
+@kernel
+def squared_currents(bus: Row) -> tuple[Quad, Quad, Quad, Quad]:
+    """Of each phase and of the neutral, by load level."""
+    re, im = neutral_current(bus)
+    return _squared(bus, 0), _squared(bus, 1), _squared(bus, 2), re * re + im * im
+
+
+@kernel
+def _squared(bus: Row, phase: int) -> Quad:
+    return get(bus.i_re, phase) * get(bus.i_re, phase) + get(bus.i_im, phase) * get(bus.i_im, phase)
+
+
+@kernel
+def voltages_pu(bus: Row) -> Quad:
+    """By phase, at the first load level."""
+    re, im = (
+        quad(bus.v_re[0], bus.v_re[4], bus.v_re[8], 0.0),
+        quad(bus.v_im[0], bus.v_im[4], bus.v_im[8], 0.0),
+    )
+    return square_root(re * re + im * im)

@@ -49,3 +49,6 @@ class SourceCache(caching.FunctionCache):  # type: ignore[misc]
     """numba's own cache watches only the entry's file, and is lost whenever the package is installed anew."""
 
     _impl_class = type("_Store", (caching.CompileResultCacheImpl,), {"_locator_classes": [_Locator]})
+
+    def is_empty(self) -> bool:
+        return not self._cache_file._load_index()

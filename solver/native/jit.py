@@ -55,6 +55,16 @@ def entry(function: F) -> F:
     return cast(F, dispatcher)
 
 
+def needs_compiling(function: Callable[..., Any]) -> bool:
+    """Whether an entry has a cache, and is neither in that nor in this process."""
+    dispatcher = cast(Any, function)
+    return (
+        isinstance(dispatcher._cache, SourceCache)
+        and dispatcher._cache.is_empty()
+        and not dispatcher.overloads
+    )
+
+
 def compile_for(function: Callable[..., Any], *arguments: Any) -> None:
     """Compile an entry for such arguments, or load it from the cache, without calling it."""
     cast(Any, function).compile(tuple(numba.typeof(argument) for argument in arguments))

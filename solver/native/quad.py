@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 Quad = Any
@@ -35,6 +35,11 @@ def put(array: Any, value: Quad, index: int = 0) -> None:
 
 def larger(first: Quad | float, second: Quad | float) -> Quad:
     """The larger value in each lane."""
+    raise TypeError("Only kernels compute with quads")
+
+
+def square_root(value: Quad) -> Quad:
+    """Of each lane."""
     raise TypeError("Only kernels compute with quads")
 
 
@@ -75,6 +80,11 @@ def _put(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return context.get_dummy_value()
 
 
+def _square_root(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.sqrt.v4f64"), args)
+
+
 def _lanewise(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
     def typer(first: Any, second: Any) -> Any:
         numeric = all(kind == _QUAD or isinstance(kind, types.Float) for kind in (first, second))
@@ -100,6 +110,8 @@ _lanewise(operator.mul, lambda builder, a, b: builder.fmul(a, b))
 _lanewise(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
 _lanewise(larger, lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 
+type_callable(square_root)(lambda context: lambda value: _QUAD)
+lower_builtin(square_root, _QuadType)(_square_root)
 type_callable(quad)(lambda context: lambda a, b, c, d: _QUAD)
 lower_builtin(quad, *[types.Number] * 4)(lambda c, builder, sig, args: _vector(c, builder, sig.args, args))
 type_callable(operator.getitem)(lambda context: lambda q, lane: types.float64 if q == _QUAD else None)

@@ -8,6 +8,7 @@ from solver.design import Evaluation
 from solver.model.costs import FORBIDDEN
 from solver.model.grid import Grid
 from solver.model.topology import parts
+from solver.problem import plain_sum
 
 
 def searchable(grid: Grid) -> Grid:
@@ -39,7 +40,7 @@ def typical_current_ratio(grid: Grid) -> float:
 
 def rank(result: Evaluation) -> tuple[int, float, float]:
     """Orders plans: by customers left out, then by how far they break the limits, then by cost."""
-    breach = sum(
+    breach = plain_sum(
         0.01 + abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0) for fault in result.violations
     )
     return int((~result.served).sum()), breach, result.total

@@ -8,11 +8,13 @@ import numpy as np
 
 from solver.design import Design
 from solver.model.grid import Grid
+from solver.model.spans import pull_from, stay_price
 from solver.model.topology import components, spanning_parents
 from solver.native.bundle import Bundle, Row, Rows, record, rows
 from solver.native.heap import Heap, clear, make_heap, pop, push
 from solver.native.jit import entry, kernel
 from solver.native.rng import below, make_rng, uniform
+from solver.params import PARAMS
 from solver.problem import Bools, Ints
 
 #: In place of a link: the node is off the tree, or is where a tree starts.
@@ -23,6 +25,8 @@ _LINK = record(cost="f8", first="i4", second="i4")
 _POINT = record(
     toll="f8",  # price of a pole that only the primary would use
     distance="f8",
+    weight="f8", below="f8",  # on the primary's phases: its own, and with all that it feeds
+    line="i4",  # section of the low-voltage line that feeds it
     first_arc="i4", last_arc="i4",
     held="i4",  # link to its parent in the tree as it was
     via="i4",  # the same in the tree being grown
@@ -34,6 +38,7 @@ _POINT = record(
 class Primary(Bundle):
     """The first links are the grid's sections. Any others stand for connections outside a district."""
 
+    grid: Grid
     points: Rows
     links: Rows
     arcs: Rows
@@ -55,9 +60,11 @@ def make_primary(grid: Grid, bridges: Ints) -> Primary:
     first, second = np.r_[sections["from_node"], bridges[:, 0]], np.r_[sections["to_node"], bridges[:, 1]]
     cost = np.r_[sections["primary_cost"], np.zeros(len(bridges))]
     arcs, bounds = adjacency(count, first, second, np.isfinite(cost))
-    points = rows(_POINT, count, first_arc=bounds[:-1], last_arc=bounds[1:], source=grid.nodes["mv_source"])
+    points = rows(
+        _POINT, count, first_arc=bounds[:-1], last_arc=bounds[1:], source=grid.nodes["mv_source"], line=-1
+    )
     return Primary(
-        points, rows(_LINK, len(cost), cost=cost, first=first, second=second), arcs, make_heap(count)
+        grid, points, rows(_LINK, len(cost), cost=cost, first=first, second=second), arcs, make_heap(count)
     )
 
 
@@ -122,6 +129,8 @@ def grow(primary: Primary, rng: Row, held_share: float, noise: float, survey: bo
             if other.distance <= point.distance:
                 continue
             step = primary.links[arc.edge].cost + other.toll
+            if primary.grid.model.priced_spans and arc.edge not in (point.line, other.line):
+                step += _own_route_estimate(primary, node, arc)
             if arc.edge == point.held or arc.edge == other.held:
                 step *= held_share
             if noise > 0:
@@ -159,3 +168,50 @@ def _join(primary: Primary, node: int) -> tuple[float, int]:
             link = primary.links[point.via]
             price, node = price + link.cost, link.first + link.second - node
     return price, terminals
+
+
+@kernel
+def _own_route_estimate(primary: Primary, node: int, arc: Row) -> float:
+    """The trench and the stays of a link that no low-voltage line shares."""
+    grid, point = primary.grid, primary.points[node]
+    if arc.edge >= len(grid.sections):
+        return 0.0
+    section = grid.sections[arc.edge]
+    if section.trench_cost > 0:
+        return float(section.trench_cost)
+    cost = grid.nodes[arc.to].stay_cost * PARAMS.tee_stays * (primary.points[arc.to].toll == 0)
+    if point.toll == 0 or not 0 <= point.via < len(grid.sections):
+        return float(cost + grid.nodes[node].stay_cost * PARAMS.tee_stays)
+    (x, y), (back_x, back_y) = pull_from(section, node), pull_from(grid.sections[point.via], node)
+    return float(cost + stay_price(grid.nodes[node], x + back_x, y + back_y))
+
+
+@kernel
+def lateral_saving(primary: Primary) -> float:
+    """What the laterals of the held tree save by having one phase, given each point's weight."""
+    points, model, saving = primary.points, primary.grid.model, 0.0
+    for node in range(len(points)):
+        points[node].below = 0.0
+    for node in range(len(points)):
+        at = node if points[node].weight > 0 else -1
+        while at >= 0:
+            points[at].below += points[node].weight
+            at = _held_parent(primary, at)
+    for node in range(len(points)):
+        if points[node].weight > 0:
+            top = at = node
+            while points[top].held >= 0:
+                top = _held_parent(primary, top)
+            while at != top and points[at].below > 0:
+                lateral = min(points[at].below, points[top].below - points[at].below) <= model.lateral_kva
+                saving += primary.links[points[at].held].cost * (
+                    1 - model.primary_shares[0 if lateral else 2]
+                )
+                points[at].below, at = 0.0, _held_parent(primary, at)
+    return saving
+
+
+@kernel
+def _held_parent(primary: Primary, node: int) -> int:
+    held = primary.points[node].held
+    return int(primary.links[held].first + primary.links[held].second - node) if held >= 0 else -1

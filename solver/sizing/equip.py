@@ -1,37 +1,49 @@
 """The steps of sizing, in order."""
 
 from solver.model.circuit import Circuit
-from solver.model.limits import LINE_OVERLOAD, MISSING_PHASE, TRANSFORMER_OVERLOAD
+from solver.model.limits import (
+    FUSE_TOO_LARGE,
+    LINE_OVERLOAD,
+    MISSING_PHASE,
+    TRANSFORMER_OVERLOAD,
+    WINDING_OVERLOAD,
+)
 from solver.model.linear import estimate_currents
 from solver.model.measure import measure
 from solver.native.jit import kernel
 from solver.params import PARAMS
 from solver.sizing.conductors import size_wires
-from solver.sizing.repair import raise_voltage
+from solver.sizing.repair import repair, replace_further_fuses
 from solver.sizing.transformer import size_unit
 
 
 @kernel
 def equip(circuit: Circuit, current_ratio: float) -> float:
-    """Choose the conductors and the transformer, and measure the circuit. Returns what its voltage cost."""
+    """Choose the conductors and the transformer, and measure the circuit. Returns what its repairs cost."""
     head, limits = circuit.head, circuit.limits
     estimate_currents(circuit, current_ratio)
     head.unit = size_unit(circuit, 0.0)
     size_wires(circuit, PARAMS.first_leeway)
-    voltage_cost, resized = 0.0, False
+    repair_cost, resized, weighed_fuses = 0.0, False, False
     for flows in range(1, PARAMS.most_flows + 1):
         measure(circuit)
         if flows == PARAMS.most_flows:
             break
         chosen = head.unit
-        if flows == 1 or limits[TRANSFORMER_OVERLOAD].excess > 0:
-            head.unit = size_unit(circuit, 0.0 if flows == 1 else circuit.grid.units[chosen].rated_a)
-        if limits[LINE_OVERLOAD].excess + limits[MISSING_PHASE].excess > 0 and not resized:
+        if flows == 1 or limits[TRANSFORMER_OVERLOAD].excess + limits[WINDING_OVERLOAD].excess > 0:
+            head.unit = size_unit(circuit, 0.0 if flows == 1 else circuit.grid.units[chosen].kva)
+        line_excess = (
+            limits[LINE_OVERLOAD].excess + limits[MISSING_PHASE].excess + limits[FUSE_TOO_LARGE].excess
+        )
+        if line_excess > 0 and not resized:
             size_wires(circuit, PARAMS.second_leeway)
             resized = True
         elif head.unit == chosen:
-            spent = -1.0 if head.margin_pu >= head.safety or head.frozen else raise_voltage(circuit)
-            if spent < 0:
+            spent = -1.0 if head.frozen else repair(circuit)
+            if spent >= 0:
+                repair_cost += spent
+            elif head.frozen or weighed_fuses or head.excess > 0 or not replace_further_fuses(circuit):
                 break
-            voltage_cost += spent
-    return voltage_cost
+            else:
+                weighed_fuses = True
+    return repair_cost

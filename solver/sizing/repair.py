@@ -1,99 +1,99 @@
-"""Strengthening a circuit whose voltage is low."""
+"""What a measured circuit is short of: voltage, room for generation, or fault current."""
 
-from math import inf
+from math import inf, sqrt
 
 from solver.model.circuit import Circuit
-from solver.model.costs import FORBIDDEN
-from solver.model.linear import line_drop_pu, unit_drop_pu
-from solver.model.systems import PHASES
+from solver.model.costs import fuse_price
+from solver.model.demand import flow_variance
+from solver.model.limits import OVERVOLTAGE, UNPROTECTED, fuse_duty_a
+from solver.model.protection import least_fuse
+from solver.model.services import exported_a
+from solver.model.systems import neutral_share
 from solver.native.jit import kernel
-from solver.native.quad import get, put, quad
-from solver.native.stack import add
+from solver.native.quad import get, larger, put, quad, square_root
 from solver.params import PARAMS
-from solver.sizing.conductors import wire_cost
-from solver.sizing.transformer import unit_cost
+from solver.sizing.strengthen import Aim, strengthen
 
 
 @kernel
-def raise_voltage(circuit: Circuit) -> float:
-    """Strengthen the path to the lowest voltage, best value first, until the linear screen holds the limit.
-
-    Returns the cost added, which is negative if nothing could be done.
-    """
-    grid, head, first = circuit.grid, circuit.head, circuit.buses[0]
-    for k in range(head.buses):
-        put(circuit.buses[k].lift_pu, quad(0.0, 0.0, 0.0, 0.0))
-    spent = -1.0
-    for _ in range(head.buses * grid.model.wires_on_sale):
-        worst, phase, need = _lowest_voltage(circuit)
-        if need <= 0:
-            break
-        bus, wire, merit, cost = _best_wire_step(circuit, worst, phase, need)
-        unit, unit_drop = head.unit, unit_drop_pu(grid, first, head.unit)
-        for other in range(len(grid.units) if head.held_unit < 0 else 0):
-            lift = (unit_drop - unit_drop_pu(grid, first, other))[phase]
-            if lift > PARAMS.safety:
-                extra = max(unit_cost(circuit, other) - unit_cost(circuit, head.unit), 1e-3)
-                if min(lift, need) / extra > merit and extra < FORBIDDEN / 200:
-                    unit, merit, cost = other, min(lift, need) / extra, extra
-        if merit == 0:
-            break
-        spent = max(spent, 0.0) + cost
-        if unit != head.unit:
-            put(first.lift_pu, get(first.lift_pu) + unit_drop - unit_drop_pu(grid, first, unit))
-            head.unit = unit
-        else:
-            _thicken(circuit, bus, wire)
+def repair(circuit: Circuit) -> float:
+    """Strengthen it against one broken limit. Returns the cost added, negative if nothing was done."""
+    head, limits, spent = circuit.head, circuit.limits, -1.0
+    if head.margin_pu < head.safety:
+        spent = strengthen(circuit, _aim_at_low_voltage(circuit), inf)[0]
+    if spent < 0 and head.generating and limits[OVERVOLTAGE].excess > 0:
+        spent = strengthen(circuit, _aim_at_high_voltage(circuit), inf)[0]
+    if spent < 0 and limits[UNPROTECTED].excess > 0:
+        spent = strengthen(circuit, _aim_at_fault_current(circuit), inf)[0]
     return spent
 
 
 @kernel
-def _lowest_voltage(circuit: Circuit) -> tuple[int, int, float]:
-    worst, worst_phase, need = 0, 0, 0.0
-    floor = circuit.grid.model.v_min_pu + 4 * PARAMS.safety
+def replace_further_fuses(circuit: Circuit) -> bool:
+    """Put larger equipment in the place of the fuses down the lines, if that is cheaper."""
+    grid, head, price = circuit.grid, circuit.head, 0.0
+    for k in range(1, head.buses if len(grid.fuses) else 0):
+        bus = circuit.buses[k]
+        section, bus.spare_wire = grid.sections[bus.section], bus.wire
+        if bus.parent == 0:
+            bus.guard = least_fuse(grid, section, fuse_duty_a(circuit, bus))
+        else:
+            bus.guard = circuit.buses[bus.parent].guard
+            price += fuse_price(section, grid.fuses[bus.fuse], bus.fuse) if bus.fuse >= 0 else 0.0
+    if price == 0:
+        return False
+    unit = head.unit
+    spent, enough = strengthen(circuit, _aim_at_fault_current(circuit), price)
+    if enough and spent >= 0:
+        return True
+    head.unit = unit
+    for k in range(1, head.buses):
+        circuit.buses[k].wire = circuit.buses[k].spare_wire
+    return False
+
+
+@kernel
+def _aim_at_low_voltage(circuit: Circuit) -> Aim:
+    model, opposition = circuit.grid.model, circuit.grid.units[circuit.head.unit].opposition
+    floor = model.v_min_pu + 4 * PARAMS.safety
     for k in range(circuit.head.buses):
         bus = circuit.buses[k]
-        lift = get(bus.lift_pu) + get(circuit.buses[bus.parent].path_lift_pu) if k else get(bus.lift_pu)
-        put(bus.path_lift_pu, lift)
-        short = floor + get(bus.service_pu) - get(bus.v_pu) - lift
-        for phase in range(PHASES):
-            if short[phase] > need and bus.phases >> phase & 1:
-                worst, worst_phase, need = k, phase, short[phase]
-    circuit.head.work += circuit.head.buses
-    return worst, worst_phase, need
+        put(bus.shortfall, floor + get(bus.allowance_pu) - get(bus.v_pu))
+        flow, neutral = get(bus.flow_a), neutral_share(get(bus.flow_a), opposition)
+        if model.random:
+            spread = square_root(flow_variance(bus, opposition)) * (PARAMS.risk_share * model.risk_z)
+            flow, neutral = flow + spread, neutral + spread - larger(spread - spread[3], 0.0)
+        put(bus.phase_push, flow)
+        put(bus.neutral_push, neutral)
+    return Aim(model.cos_phi, model.sin_phi, 1.0)
 
 
 @kernel
-def _best_wire_step(circuit: Circuit, end: int, phase: int, need: float) -> tuple[int, int, float, float]:
-    """A larger conductor at one bus of a path, with those upstream that must follow it."""
-    grid, path = circuit.grid, circuit.path
-    path[0] = 0
-    while end > 0:
-        add(path, end)
-        end = circuit.buses[end].parent
-    best_bus, best_wire, best_merit, best_cost = 0, 0, 0.0, 0.0
-    for wire in range(1, grid.model.wires_on_sale):
-        cost = lift = 0.0
-        for step in range(path[0], 0, -1):
-            bus = circuit.buses[path[step]]
-            if grid.wires[bus.wire].rank >= wire or not grid.model.telescopic:
-                cost = lift = 0.0
-            if grid.wires[bus.wire].rank < wire:
-                cost += wire_cost(circuit, bus, wire, 1.0) - wire_cost(circuit, bus, bus.wire, 1.0)
-                cost += inf if grid.sections[bus.section].locked else 0.0
-                lift += (line_drop_pu(grid, bus, bus.wire) - line_drop_pu(grid, bus, wire))[phase]
-                merit = min(lift, need) / max(cost, 1e-3)
-                if merit > best_merit:
-                    best_bus, best_wire, best_merit, best_cost = path[step], wire, merit, max(cost, 0.0)
-                circuit.head.work += 3
-    return best_bus, best_wire, best_merit, best_cost
-
-
-@kernel
-def _thicken(circuit: Circuit, k: int, wire: int) -> None:
-    grid = circuit.grid
-    while k > 0 and grid.wires[circuit.buses[k].wire].rank < wire:
+def _aim_at_high_voltage(circuit: Circuit) -> Aim:
+    model, opposition = circuit.grid.model, circuit.grid.units[circuit.head.unit].opposition
+    for k in range(circuit.head.buses):
         bus = circuit.buses[k]
-        put(bus.lift_pu, get(bus.lift_pu) + line_drop_pu(grid, bus, bus.wire) - line_drop_pu(grid, bus, wire))
-        bus.wire = wire
-        k = bus.parent if grid.model.telescopic else 0
+        flow = exported_a(model, get(bus.pv_flow_a), get(bus.flow_a))
+        put(bus.shortfall, get(bus.light_pu) - model.v_max_pu + 4 * PARAMS.safety)
+        put(bus.phase_push, flow)
+        put(bus.neutral_push, neutral_share(flow, opposition))
+    return Aim(1.0, 0.0, -1.0)
+
+
+@kernel
+def _aim_at_fault_current(circuit: Circuit) -> Aim:
+    """The shortfall is the drop that a fault current would cause beyond the source's voltage."""
+    grid, ones = circuit.grid, quad(1.0, 1.0, 1.0, 1.0)
+    worst, most, push_a = circuit.buses[0], 0.0, grid.fuses[0].need_a
+    for k in range(circuit.head.buses):
+        bus = circuit.buses[k]
+        short = 0.0
+        if bus.guard >= 0:
+            short = push_a * grid.model.fault_voltage * (1 / bus.fault_a - 1 / grid.fuses[bus.guard].need_a)
+        if short > most:
+            worst, most = bus, short
+        put(bus.shortfall, ones * short)
+        put(bus.phase_push, ones * (push_a / grid.units[circuit.head.unit].current_scale))
+        put(bus.neutral_push, get(bus.phase_push))
+    size = max(sqrt(worst.loop_r**2 + worst.loop_x**2), 1e-30)
+    return Aim(worst.loop_r / size * grid.model.fault_resistance, worst.loop_x / size, 0.0)

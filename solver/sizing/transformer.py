@@ -4,41 +4,54 @@ from math import inf
 
 from solver.model.circuit import Circuit
 from solver.model.costs import FORBIDDEN, load_loss_kwh, no_load_loss_kwh, purchase_price, siting_price
-from solver.model.grid import Grid
-from solver.model.limits import unit_loading
-from solver.model.measure import total_current_a
+from solver.model.limits import winding_loading
+from solver.model.systems import fits
+from solver.native.bundle import Row
 from solver.native.jit import kernel
+from solver.native.quad import Quad, get, square_root
 from solver.params import PARAMS
 
 
 @kernel
-def size_unit(circuit: Circuit, least_a: float) -> int:
-    """For the first bus's currents, of at least a given rating."""
+def size_unit(circuit: Circuit, least_kva: float) -> int:
+    """For the first bus's currents, of at least a given rating. One that does not fit is a last resort."""
     if circuit.head.held_unit >= 0:
         return int(circuit.head.held_unit)
     best, choice = inf, 0
-    for unit_type in range(len(circuit.grid.units)):
-        cost = unit_cost(circuit, unit_type)
-        if cost < best and circuit.grid.units[unit_type].rated_a >= least_a:
-            best, choice = cost, unit_type
+    for fitting in (True, False):
+        for unit_type in range(len(circuit.grid.units) if best >= FORBIDDEN else 0):
+            if unit_fits(circuit, unit_type) == fitting and circuit.grid.units[unit_type].kva >= least_kva:
+                cost = unit_cost(circuit, unit_type) + 0.99 * FORBIDDEN * (not fitting)
+                if cost < best:
+                    best, choice = cost, unit_type
     return choice
 
 
 @kernel
-def unit_cost(circuit: Circuit, unit_type: int) -> float:
-    """A type at the first bus: its price, its overload and its losses."""
-    grid, head, bus = circuit.grid, circuit.head, circuit.buses[0]
-    price = siting_price(grid, bus.node, unit_type) + purchase_price(grid, circuit.used, unit_type, 0)
-    return loaded_price(grid, unit_type, price, total_current_a(bus), bus.a2h, head.loss_weight, head.penalty)
+def unit_fits(circuit: Circuit, unit_type: int) -> bool:
+    grid, first = circuit.grid, circuit.buses[0]
+    return fits(grid.units[unit_type], first.needs, unit_type == grid.nodes[first.node].existing)
 
 
 @kernel
-def loaded_price(
-    grid: Grid, unit_type: int, price: float, current_a: float, a2h: float, loss_weight: float, penalty: float
-) -> float:
-    """A unit's price with its overload and its losses, given the sum of its phase currents."""
-    unit, model = grid.units[unit_type], grid.model
-    excess = unit_loading(unit, current_a) - model.max_loading + PARAMS.safety
-    if excess > 0:
-        price += penalty * (excess + 0.01 * (penalty == FORBIDDEN))
-    return float(price + loss_weight * model.kwh_value * (no_load_loss_kwh(unit) + load_loss_kwh(unit, a2h)))
+def unit_cost(circuit: Circuit, unit_type: int) -> float:
+    """A type at the first bus: its price, any limit that it breaks, and its losses."""
+    grid, head, bus, unit = circuit.grid, circuit.head, circuit.buses[0], circuit.grid.units[unit_type]
+    price = siting_price(grid, bus.node, unit_type) + purchase_price(grid, circuit.used, unit_type, 0)
+    price += unit_penalty(grid.model, unit, head.total_a, square_root(get(bus.duty_a2)), head.penalty)
+    return price + unit_loss_value(grid.model, unit, bus.a2h, bus.neutral_a2h, head.loss_weight)
+
+
+@kernel
+def unit_penalty(model: Row, unit: Row, total_a: float, duty_a: Quad, penalty: float) -> float:
+    """For the limits that it breaks, given the sum of its currents and the duty of each winding."""
+    excess = max(total_a / unit.capacity_a - model.max_loading + PARAMS.safety, 0.0)
+    if model.max_winding < inf:
+        excess += max(winding_loading(unit, duty_a) - model.max_winding + PARAMS.safety, 0.0)
+    excess += max(unit.source_pu - model.v_max_pu, 0.0)
+    return float(penalty * (excess + 0.01 * (penalty == FORBIDDEN))) if excess > 0 else 0.0
+
+
+@kernel
+def unit_loss_value(model: Row, unit: Row, a2h: float, neutral_a2h: float, weight: float) -> float:
+    return float(weight * model.kwh_value * (no_load_loss_kwh(unit) + load_loss_kwh(unit, a2h, neutral_a2h)))

@@ -1,6 +1,7 @@
 """Problems for the solver's tests: small ones by hand, the paper's cases, and seeded random ones."""
 
 from dataclasses import fields, replace
+from typing import get_args
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -18,7 +19,12 @@ PAPER_UNITS = [(30, 135, 515, 3500), (45, 180, 710, 4345), (75, 265, 1090, 5445)
 def table(kind, count, **columns):
     """One of the problem's tables. A single value fills its column."""
     types = {solver.problem.Floats: float, solver.problem.Ints: np.int64, solver.problem.Bools: bool}
-    return kind(**{f.name: np.full(count, columns[f.name], types[f.type]) for f in fields(kind)})
+    given = [f for f in fields(kind) if f.name in columns]
+    return kind(**{f.name: np.full(count, columns[f.name], types[_plain(f.type)]) for f in given})
+
+
+def _plain(kind):
+    return get_args(kind)[0] if type(None) in get_args(kind) else kind
 
 
 def conductors(rows):
@@ -83,6 +89,8 @@ def changed(problem, **tables):
 
 
 def _filled(old, values):
+    if old is None:
+        return np.array(values)
     if not isinstance(old, np.ndarray):
         return values
     new = old.copy()

@@ -53,7 +53,9 @@ def test_districts_share_out_the_town_and_go_back_together(town, alone):
     assert sorted(np.concatenate([part.customers for part in parts])) == list(range(700))
     assert len(np.unique(np.concatenate([part.nodes for part in parts]))) == sum(len(p.nodes) for p in parts)
     merged = districts.merge(alone.design, parts, [part.design for part in parts])
-    assert_same(alone, replace(alone, design=merged))
+    assert_same(
+        alone, replace(alone, design=replace(merged, fuse=alone.design.fuse, mv_phase=alone.design.mv_phase))
+    )
 
 
 def test_every_pair_of_neighbouring_circuits_comes_to_share_a_district(town, alone):

@@ -46,6 +46,7 @@ def make_state(
     for name in ("unit", "held_unit", "feeder", "wire", "first_child", "first_customer"):
         now.nodes[name] = -1
     now.nodes["parent"] = DEAD
+    now.nodes["pull_x"], now.nodes["pull_y"] = places["pull_x"], places["pull_y"]
     now.nodes["flow"][:, 3] = now.nodes["load"][:, 3] = places["required"]
     now.tallies["investment"] = bare_investment(grid)
     now.tallies["unserved"] = customers + sections["locked"].sum()
@@ -61,6 +62,7 @@ def make_state(
         span_price=span_price,
     )
     run["loss_price"] = model["kwh_value"] * model["loss_hours"] * current_ratio**2 / 1000
+    run["variance_a"] = (grid.customers["sigma_a"] ** 2).sum() / max(grid.customers["load_a"].sum(), 1e-9)
     run["unit_price"] = max(np.median(prices) if len(prices) else 0.0, 5 * span_price)
     return State(
         grid=grid,

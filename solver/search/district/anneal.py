@@ -2,18 +2,21 @@
 
 from math import inf, log
 
+from solver.model.grid import wire_of
 from solver.native.jit import kernel
 from solver.native.rng import below, uniform
 from solver.native.stack import add
 from solver.params import PARAMS
-from solver.problem import PHASES_LOCKED
+from solver.problem import ALL_PHASES, PHASES_LOCKED
 from solver.search.district.descent import keep_if_below, weigh_voltage
 from solver.search.district.forest import connect, disconnect, mark_dirty, prune, top_of, use_pole
 from solver.search.district.journal import begin, edit, value
 from solver.search.district.pricing import route_primary
 from solver.search.district.rebuild import feed_orphans, gather_region, rebuild
+from solver.search.district.regroup import regroup
 from solver.search.district.serving import place, rephase
 from solver.search.district.state import DEAD, EPSILON, ROOT, Router, State
+from solver.sizing.phases import random_phases
 
 
 @kernel
@@ -31,6 +34,9 @@ def anneal(state: State, work: int, first_temperature: float, last_temperature: 
         structural = False
         if kind < 2 / (len(state.nodes) + 40):
             route_primary(state, uniform(rng), uniform(rng) ** 2, False)
+        elif run.regrouping and uniform(rng) < PARAMS.regroup_share:
+            _regroup_branch(state, node)
+            structural = True
         elif fine and kind < PARAMS.equipment_share:
             _change_equipment(state, node)
         elif kind > PARAMS.rebuild_share and len(state.services):
@@ -71,8 +77,8 @@ def _change_equipment(state: Router, node: int) -> None:
     for _ in range(1 + below(rng, 3)):
         row = edit(state, node)
         if row.parent >= 0:
-            wire, existing = below(rng, grid.model.wires_on_sale + 1), grid.sections[row.feeder].existing
-            row.wire = wire if wire < grid.model.wires_on_sale else max(existing, 0)
+            size, existing = below(rng, grid.model.sizes + 1), grid.sections[row.feeder].existing
+            row.wire = wire_of(grid, size, ALL_PHASES) if size < grid.model.sizes else max(existing, 0)
         elif row.parent == ROOT:
             other = top_of(state, any_node_in_use(state))
             if other != node and state.nodes[other].parent == ROOT and uniform(rng) < 0.5:
@@ -84,6 +90,19 @@ def _change_equipment(state: Router, node: int) -> None:
                 row.held_unit = below(rng, len(grid.units))
         mark_dirty(state, top_of(state, node))
         node = row.parent if row.parent >= 0 and uniform(rng) < 0.6 else any_node_in_use(state)
+
+
+@kernel
+def _regroup_branch(state: Router, node: int) -> None:
+    """Put a branch on other phases, and let a customer or two nearby make up for it."""
+    state.run.frozen = False
+    while state.nodes[node].parent >= 0 and uniform(state.rng) < 0.5:
+        node = state.nodes[node].parent
+    regroup(state, node, random_phases(state.rng))
+    while state.nodes[node].parent >= 0 and uniform(state.rng) < 0.6:
+        node = state.nodes[node].parent
+        if state.nodes[node].first_customer >= 0:
+            rephase(state, state.nodes[node].first_customer)
 
 
 @kernel

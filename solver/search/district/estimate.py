@@ -2,19 +2,18 @@
 
 from math import inf
 
-from solver.model.costs import (
-    FORBIDDEN,
-    purchase_price,
-    siting_price,
-)
-from solver.model.systems import PHASES, phase_max, phase_sum, squares
+from solver.model.costs import FORBIDDEN, purchase_price, siting_price
+from solver.model.grid import wire_of
+from solver.model.spans import pull_from, stay_price
+from solver.model.systems import PHASES, fits, likely_opposition, loaded_phases, phase_max, phase_sum, squares
 from solver.native.bundle import Row
 from solver.native.jit import kernel
-from solver.native.quad import Quad, get
+from solver.native.quad import Quad, get, larger, square_root
 from solver.params import PARAMS
-from solver.problem import ALL_PHASES
+from solver.problem import ALL_PHASES, PHASE_A
+from solver.search.district.forest import span_use
 from solver.search.district.state import ROOT, Forest
-from solver.sizing.transformer import loaded_price
+from solver.sizing.transformer import unit_loss_value, unit_penalty
 
 
 @kernel
@@ -23,15 +22,32 @@ def _loss_price(run: Row) -> float:
 
 
 @kernel
+def _mean_squares(forest: Forest, flow: Quad) -> tuple[float, float]:
+    """Of the phases together and of the neutral, with a typical variance."""
+    squared_a = squares(flow, likely_opposition(forest.grid.model, flow))
+    variance = forest.run.variance_a * phase_sum(flow)
+    return phase_sum(squared_a) + variance, squared_a[3] + variance * (forest.grid.model.opposition < 1)
+
+
+@kernel
+def _duty_a(forest: Forest, flow: Quad, ratio: float) -> Quad:
+    if forest.run.variance_a == 0:
+        return flow * ratio
+    return flow * ratio + square_root(larger(flow, 0.0) * forest.run.variance_a) * forest.grid.model.risk_z
+
+
+@kernel
 def cheapest_wire(forest: Forest, flow: Quad, cost_factor: float) -> tuple[float, float]:
     """Price and value of losses, per metre, of the best new conductor for a flow."""
     run, wires = forest.run, forest.grid.wires
-    phases, neutral = phase_sum(squares(flow)), squares(flow)[3]
-    loss_price, peak_a = _loss_price(run), phase_max(flow) * run.current_ratio
+    phases, neutral = _mean_squares(forest, flow)
+    loss_price, peak_a = _loss_price(run), phase_max(_duty_a(forest, flow, run.current_ratio))
     best, price, loss = inf, 0.0, 0.0
-    for w in range(forest.grid.model.wires_on_sale):
-        wire = wires[w]
+    needed = loaded_phases(flow) or PHASE_A
+    for size in range(forest.grid.model.sizes):
+        wire = wires[wire_of(forest.grid, size, needed)]
         own = loss_price * (wire.r * phases + wire.rn * neutral)
+        own += run.unit_price * (needed & ~wire.phases != 0)
         if peak_a > wire.ampacity_a:
             own += run.unit_price * PARAMS.overload_penalty * (peak_a / wire.ampacity_a - 1)
         if wire.cost_m * cost_factor + own < best:
@@ -47,9 +63,9 @@ def line_estimate(forest: Forest, section_number: int, flow: Quad) -> float:
     keep = inf
     if section.existing >= 0:
         wire = forest.grid.wires[section.existing]
-        phases, neutral = phase_sum(squares(flow)), squares(flow)[3]
+        phases, neutral = _mean_squares(forest, flow)
         keep = _loss_price(run) * section.length_m * (wire.r * phases + wire.rn * neutral)
-        excess = max(phase_max(flow) * run.current_ratio / wire.ampacity_a - 1, 0.0)
+        excess = max(phase_max(_duty_a(forest, flow, run.current_ratio)) / wire.ampacity_a - 1, 0.0)
         if wire.phases != ALL_PHASES:
             for phase in range(PHASES):
                 excess += flow[phase] > 0 and not wire.phases >> phase & 1
@@ -66,15 +82,24 @@ def unit_estimate(forest: Forest, node: int, flow: Quad) -> float:
     """The best transformer at a node for a flow."""
     grid, run, row = forest.grid, forest.run, forest.nodes[node]
     ratio = row.current_ratio if row.parent == ROOT else run.current_ratio
-    current_a, a2h = phase_sum(flow) * ratio, phase_sum(squares(flow)) * ratio * ratio * grid.model.loss_hours
+    phases, neutral = _mean_squares(forest, flow)
+    a2h, neutral_a2h = (
+        phases * ratio * ratio * grid.model.loss_hours,
+        neutral * ratio * ratio * grid.model.loss_hours,
+    )
+    total_a, duty_a = phase_sum(flow) * ratio, _duty_a(forest, flow, ratio)
+    needs = loaded_phases(flow) | (grid.units[row.unit].foreign if row.unit >= 0 else 0)
     best, penalty = inf, min(run.penalty, PARAMS.steepest_penalty * run.unit_price)
     for kind in range(len(grid.units)):
-        price = siting_price(grid, node, kind) + purchase_price(
-            grid, forest.now.used, kind, int(row.unit == kind)
-        )
-        best = min(best, loaded_price(grid, kind, price, current_a, a2h, run.loss_weight, penalty))
-    run.work += len(grid.units)
-    return best
+        unit = grid.units[kind]
+        if fits(unit, needs, kind == grid.nodes[node].existing):
+            price = siting_price(grid, node, kind) + purchase_price(
+                grid, forest.now.used, kind, int(row.unit == kind)
+            )
+            price += unit_penalty(grid.model, unit, total_a, duty_a, penalty)
+            best = min(best, price + unit_loss_value(grid.model, unit, a2h, neutral_a2h, run.loss_weight))
+            run.work += 1
+    return best if best < inf else FORBIDDEN
 
 
 @kernel
@@ -85,3 +110,16 @@ def extra_load_estimate(forest: Forest, node: int, load: Quad) -> float:
     if row.parent >= 0:
         return line_estimate(forest, row.feeder, flow + load) - line_estimate(forest, row.feeder, flow)
     return unit_estimate(forest, node, flow + load) - unit_estimate(forest, node, flow)
+
+
+@kernel
+def stay_estimate(forest: Forest, node: int, section: int, other_section: int) -> float:
+    """The further stays of a pole for one or two new spans. The second may be -1."""
+    row, x, y = forest.nodes[node], 0.0, 0.0
+    for number in (section, other_section):
+        if number >= 0 and not span_use(forest, number):
+            pull_x, pull_y = pull_from(forest.grid.sections[number], node)
+            x, y = x + pull_x, y + pull_y
+    place = forest.grid.nodes[node]
+    forest.run.work += 2
+    return stay_price(place, row.pull_x + x, row.pull_y + y) - stay_price(place, row.pull_x, row.pull_y)

@@ -1,6 +1,7 @@
 """The steps that every move is made of. Each keeps the flows, the tally and the journal right."""
 
 from solver.model.costs import purchase_price, rephasing_cost
+from solver.model.spans import change_span
 from solver.model.systems import connected_load
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get, put
@@ -189,7 +190,7 @@ def _carry(forest: Forest, node: int, load: Quad) -> None:
 
 @kernel
 def _link(forest: Forest, node: int, parent: int, section: int) -> None:
-    row, above = edit(forest, node), edit(forest, parent)
+    row, above, was = edit(forest, node), edit(forest, parent), span_use(forest, section)
     if row.feeder != section:
         row.wire = -1
     forest.tally.unserved -= forest.grid.sections[section].locked
@@ -197,11 +198,13 @@ def _link(forest: Forest, node: int, parent: int, section: int) -> None:
     if row.next >= 0:
         edit(forest, row.next).previous = node
     above.first_child = node
+    note_span(forest, section, was)
 
 
 @kernel
 def _unlink(forest: Forest, node: int) -> None:
     row = edit(forest, node)
+    was = span_use(forest, row.feeder)
     if row.previous >= 0:
         edit(forest, row.previous).next = row.next
     else:
@@ -210,3 +213,36 @@ def _unlink(forest: Forest, node: int) -> None:
         edit(forest, row.next).previous = row.previous
     row.parent = ORPHAN
     forest.tally.unserved += forest.grid.sections[row.feeder].locked
+    note_span(forest, row.feeder, was)
+
+
+@kernel
+def set_primary(forest: Forest, node: int, link: int) -> None:
+    """Give a node another link to its parent in the primary."""
+    old = forest.nodes[node].mv
+    old_use, new_use = span_use(forest, old), span_use(forest, link)
+    edit(forest, node).mv = link
+    note_span(forest, old, old_use)
+    note_span(forest, link, new_use)
+
+
+@kernel
+def span_use(forest: Forest, number: int) -> int:
+    """What a section carries, as `change_span` takes it. 0 wherever that has no price."""
+    if not forest.grid.model.priced_spans or not 0 <= number < len(forest.grid.sections):
+        return 0
+    section = forest.grid.sections[number]
+    first, second = forest.nodes[section.from_node], forest.nodes[section.to_node]
+    line = (first.parent >= 0 and first.feeder == number) or (second.parent >= 0 and second.feeder == number)
+    return int(line) + 2 * int(number in (first.mv, second.mv))
+
+
+@kernel
+def note_span(forest: Forest, number: int, was: int) -> None:
+    """Pay for the stays and the trench of a section whose use may have changed."""
+    now = span_use(forest, number)
+    if now != was:
+        section = forest.grid.sections[number]
+        first, second = edit(forest, section.from_node), edit(forest, section.to_node)
+        forest.tally.investment += change_span(forest.grid, number, first, second, was, now)
+        forest.run.work += 3

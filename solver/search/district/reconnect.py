@@ -3,12 +3,19 @@
 from math import inf
 
 from solver.model.costs import FORBIDDEN
+from solver.model.systems import loaded_phases, on_phases, phase_sum
 from solver.native.heap import clear, pop, push
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get
 from solver.native.rng import uniform
 from solver.native.stack import add, take
-from solver.search.district.estimate import cheapest_wire, extra_load_estimate, line_estimate, unit_estimate
+from solver.search.district.estimate import (
+    cheapest_wire,
+    extra_load_estimate,
+    line_estimate,
+    stay_estimate,
+    unit_estimate,
+)
 from solver.search.district.forest import (
     attach,
     detach,
@@ -16,9 +23,12 @@ from solver.search.district.forest import (
     pole_price,
     release_pole,
     reroot,
+    span_use,
     use_pole,
 )
+from solver.search.district.regroup import is_flexible, regroup
 from solver.search.district.state import DEAD, ORPHAN, ROOT, Router
+from solver.sizing.phases import lightest_phase
 
 #: As a `depth`: any node of the tree may become its head.
 ANY_DEPTH = 1 << 30
@@ -36,7 +46,7 @@ def reconnect(router: Router, top: int, depth: int, noise: float) -> None:
     _reach(router, top, 0.0, -1, -1, 0)
     # A tree without load is worth feeding only if that saves opening existing lines.
     best, end, target, span = (inf if load[3] > 0 else 0.0), -1, -1, -1
-    bound = best
+    bound, flexible, best_phase = best, is_flexible(router, top), -1
     while router.heap.fill.count:
         node = pop(router.heap)
         mark = marks[node]
@@ -61,6 +71,10 @@ def reconnect(router: Router, top: int, depth: int, noise: float) -> None:
                 step += pole_price(router, other) * (
                     marks[other].price_noise if marks[other].takers > 0 else 1.0
                 )
+            if router.grid.model.priced_spans:
+                step += stay_estimate(router, node, edge, mark.via)
+                step += section.trench_cost * (section.existing < 0 and not span_use(router, edge))
+                step += 0.0 if free else stay_estimate(router, other, edge, -1)
             if noise > 0:
                 step += noise * uniform(router.rng) * (abs(step) + 0.3 * run.span_price)
             distance = mark.distance + step
@@ -68,9 +82,10 @@ def reconnect(router: Router, top: int, depth: int, noise: float) -> None:
                 if not seen or distance < marks[other].distance:
                     _reach(router, other, distance, node, edge, 0)
             elif distance < best:
-                upstream = _upstream_cost(router, other, top, load)
+                phase = lightest_phase(get(row.flow), loaded_phases(get(row.flow))) if flexible else -1
+                upstream = _upstream_cost(router, other, top, load, phase)
                 if distance + upstream < best:
-                    best, end, target, span = distance + upstream, node, other, edge
+                    best, end, target, span, best_phase = distance + upstream, node, other, edge, phase
                     # Another circuit is unlikely to take the load for under half of this.
                     bound = best - (max(upstream, 0.0) / 2 if upstream < FORBIDDEN / 2 else 0.0)
         if best > _LAST_RESORT and (router.grid.nodes[node].site or router.grid.nodes[node].existing >= 0):
@@ -78,6 +93,8 @@ def reconnect(router: Router, top: int, depth: int, noise: float) -> None:
             if cost < best:
                 best, end, target = cost, node, -1
     clear(router.heap)
+    if best_phase >= 0 and load[best_phase] == 0:
+        regroup(router, top, 1 << best_phase)
     if end >= 0:
         _string(router, end, target, span)
     elif load[3] > 0:
@@ -124,15 +141,20 @@ def reversal_estimate(router: Router, node: int, whole: Quad) -> float:
 
 
 @kernel
-def _upstream_cost(router: Router, node: int, top: int, load: Quad) -> float:
-    """What the load costs between a node and its transformer. Paths share what they have in common."""
+def _upstream_cost(router: Router, node: int, top: int, load: Quad, phase: int) -> float:
+    """What the load costs between a node and its transformer: on one phase, or with -1 as it is.
+
+    Paths share what they have in common.
+    """
+    if phase >= 0:
+        load = on_phases(1 << phase) * phase_sum(load)
     marks, path = router.marks, router.path
     path[0] = 0
-    while marks[node].costed != router.run.search and router.nodes[node].parent >= 0:
+    while marks[node].costed[phase + 1] != router.run.search and router.nodes[node].parent >= 0:
         add(path, node)
         node = router.nodes[node].parent
-    if marks[node].costed == router.run.search:
-        upstream = marks[node].upstream
+    if marks[node].costed[phase + 1] == router.run.search:
+        upstream = marks[node].upstream[phase + 1]
     elif router.nodes[node].parent == ROOT:
         upstream = 0.0
         add(path, node)
@@ -142,7 +164,7 @@ def _upstream_cost(router: Router, node: int, top: int, load: Quad) -> float:
         node = take(path)
         if upstream < _LAST_RESORT:
             upstream += extra_load_estimate(router, node, load)
-        marks[node].costed, marks[node].upstream = router.run.search, upstream
+        marks[node].costed[phase + 1], marks[node].upstream[phase + 1] = router.run.search, upstream
     return float(upstream)
 
 

@@ -3,14 +3,16 @@
 from math import inf
 
 from solver.model.costs import rephasing_cost
+from solver.model.grid import wire_of
 from solver.model.systems import connected_load
 from solver.native.heap import clear, pop, push
 from solver.native.jit import kernel
 from solver.native.quad import Quad
 from solver.native.stack import add
-from solver.problem import PHASES_LOCKED
+from solver.problem import ALL_PHASES, PHASES_LOCKED
 from solver.search.district.estimate import extra_load_estimate
 from solver.search.district.forest import connect, disconnect, pole_price, use_pole
+from solver.search.district.regroup import set_phases
 from solver.search.district.state import DEAD, ORPHAN, Router
 from solver.sizing.phases import distinct_permutations
 
@@ -76,16 +78,18 @@ def _offer(router: Router, customer: int, base: float, may_open: bool) -> None:
 def _opening_estimate(router: Router, node: int) -> float:
     """An unused pole and one span to it."""
     mark = router.marks[node]
-    if mark.costed != -router.run.epoch:
+    if mark.costed[0] != -router.run.epoch:
         span = router.run.span_price
         for a in range(router.facts[node].first_arc, router.facts[node].last_arc):
             if router.nodes[router.arcs[a].to].parent != DEAD:
                 span = min(
-                    span, router.grid.sections[router.arcs[a].edge].length_m * router.grid.wires[0].cost_m
+                    span,
+                    router.grid.sections[router.arcs[a].edge].length_m
+                    * router.grid.wires[wire_of(router.grid, 0, ALL_PHASES)].cost_m,
                 )
-        mark.costed, mark.upstream = -router.run.epoch, pole_price(router, node) + span
+        mark.costed[0], mark.upstream[0] = -router.run.epoch, pole_price(router, node) + span
         router.run.work += router.facts[node].last_arc - router.facts[node].first_arc
-    return float(mark.upstream)
+    return float(mark.upstream[0])
 
 
 @kernel
@@ -126,8 +130,7 @@ def rephase(router: Router, customer: int) -> None:
             if cost < best:
                 best, choice = cost, permutation
     if best < 0:
-        disconnect(router, customer)
-        connect(router, customer, drop, choice)
+        set_phases(router, customer, choice)
 
 
 @kernel

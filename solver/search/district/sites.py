@@ -2,12 +2,13 @@
 
 from math import inf
 
-from solver.model.systems import phase_sum, squares
+from solver.model.systems import WYE_OPPOSITION, loaded_phases, on_phases, phase_sum, squares
 from solver.native.jit import kernel
 from solver.native.quad import get
 from solver.native.rng import below, uniform
 from solver.native.stack import add
 from solver.params import PARAMS
+from solver.problem import ALL_PHASES, PHASE_A
 from solver.search.district.anneal import any_node_in_use
 from solver.search.district.descent import descend, keep_if_below, queue_around
 from solver.search.district.estimate import unit_estimate
@@ -16,8 +17,9 @@ from solver.search.district.journal import begin, value
 from solver.search.district.pricing import lay_out, reprice, route_primary
 from solver.search.district.rebuild import feed_orphans, gather_region
 from solver.search.district.reconnect import ANY_DEPTH, reconnect, reversal_estimate
+from solver.search.district.regroup import regroup
 from solver.search.district.serving import rephase
-from solver.search.district.state import DEAD, EPSILON, ROOT, State
+from solver.search.district.state import DEAD, EPSILON, ROOT, Forest, State
 
 
 @kernel
@@ -38,6 +40,9 @@ def move_sites(state: State, base: int) -> None:
         _close(state, root)
     _queue_dirty_circuits(state)
     reprice(state)
+    for root in range(len(state.nodes) if state.run.regrouping else 0):
+        if _has_changed(state, base, root):
+            _try_other_system(state, root)
     for stage in range(PARAMS.centrings):
         descend(state)
         if value(state) > start + PARAMS.hopeless * state.run.unit_price * (2 if stage == 0 else 1):
@@ -144,10 +149,32 @@ def _queue_dirty_circuits(state: State) -> None:
 
 
 @kernel
+def _has_changed(state: Forest, base: int, root: int) -> bool:
+    """Whether a node feeds a circuit that is new, or has a tenth more or fewer customers."""
+    row, old = state.nodes[root], state.saved.nodes[base * len(state.nodes) + root]
+    return bool(
+        row.parent == ROOT and (old.parent != ROOT or abs(row.flow[3] - old.flow[3]) > 0.1 * old.flow[3])
+    )
+
+
+@kernel
+def _try_other_system(state: State, root: int) -> None:
+    """Put a circuit on all three phases, or on one if it has them and a unit could carry it so."""
+    flow, before = get(state.nodes[root].flow), value(state)
+    alone = on_phases(PHASE_A) * phase_sum(flow)
+    if loaded_phases(flow) == ALL_PHASES and unit_estimate(state, root, alone) > unit_estimate(
+        state, root, flow
+    ):
+        return
+    begin(state)
+    regroup(state, root, PHASE_A if loaded_phases(flow) == ALL_PHASES else ALL_PHASES)
+    keep_if_below(state, before - EPSILON, True)
+
+
+@kernel
 def _follow_up_changes(state: State, base: int, move_units: bool) -> None:
     for root in range(len(state.nodes)):
-        row, old = state.nodes[root], state.saved.nodes[base * len(state.nodes) + root]
-        if row.parent == ROOT and (old.parent != ROOT or abs(row.flow[3] - old.flow[3]) > 0.1 * old.flow[3]):
+        if _has_changed(state, base, root):
             _follow_up(state, root, move_units)
 
 
@@ -174,7 +201,8 @@ def _balance(state: State, root: int) -> None:
         row = state.nodes[state.circuit.buses[k].node]
         if (
             row.first_customer >= 0
-            and squares(get(row.flow))[3] > 3 * phase_sum(squares(get(row.load))) / row.drops**2
+            and squares(get(row.flow), WYE_OPPOSITION)[3]
+            > 3 * phase_sum(squares(get(row.load), WYE_OPPOSITION)) / row.drops**2
         ):
             rephase(state, row.first_customer)
 

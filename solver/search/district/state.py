@@ -15,7 +15,7 @@ EPSILON = 1e-4
 
 #: Loads and flows are amperes by phase; their fourth lane counts the customers and the required nodes.
 NODE = record(
-    flow=4, load=4,
+    flow=4, load=4, pull_x="f8", pull_y="f8",
     # A root's circuit, as last priced. Investment is relative to leaving every existing asset unused.
     investment="f8", operation="f8", excess="f8",
     voltage_cost="f8",  # what holding the voltage adds to its cost, over the value of its line losses
@@ -28,14 +28,15 @@ NODE = record(
 )  # fmt: skip
 SERVICE = record(drop="i4", permutation="i4", next="i4")
 #: `broken` counts circuits beyond a limit; `unserved` counts customers and locked sections out of service.
-TALLY = record(investment="f8", operation="f8", excess="f8", broken="i8", unserved="i8")
+TALLY = record(investment="f8", operation="f8", excess="f8", lateral_saving="f8", broken="i8", unserved="i8")
 
 #: A `kept` node is on an existing line that would cost money to leave dead. A `fixed` one is always a root.
 #: The primary must reach a `port`, where it leaves the district.
 FACT = record(first_arc="i4", last_arc="i4", kept="?", fixed="?", port="?")
 MARK = record(
     # Of the path search in progress, if `seen` or `costed` is its number.
-    distance="f8", upstream="f8", seen="i8", costed="i8", before="i4", via="i4", depth="i4",
+    distance="f8", seen="i8", before="i4", via="i4", depth="i4",
+    upstream=4, costed=("i8", 4),  # for the load as it is, and for it on each phase alone
     # Of the rebuild in progress: customers that could use this pole, and a random factor on its price.
     takers="i4", price_noise="f8",
     journalled="i8", dirty="?", queued="?",
@@ -50,7 +51,9 @@ RUN = record(
     current_ratio="f8", loss_price="f8",  # $ per ohm and squared nominal ampere
     unit_price="f8", span_price="f8",  # typical ones, which scale penalties and temperatures
     frozen="?",  # pricing keeps the equipment that is there
-    primary_stale="?",
+    variance_a="f8",  # of a flow, over its mean
+    regrouping="?",  # branches may change their phases
+    primary_stale="?", laterals_stale="?",
 )  # fmt: skip
 
 

@@ -18,7 +18,7 @@ from solver.search.district.allocate import make_state
 from solver.search.district.anneal import anneal
 from solver.search.district.descent import descend, queue_around
 from solver.search.district.finish import take_back_needless_works
-from solver.search.district.forest import attach, connect, mark_dirty, mount_unit, prune, use_pole
+from solver.search.district.forest import attach, connect, mark_dirty, mount_unit, note_span, prune, use_pole
 from solver.search.district.journal import begin, restore_plan, save_plan, value
 from solver.search.district.pricing import reprice
 from solver.search.district.rebuild import queue_customer, serve_waiting
@@ -132,6 +132,8 @@ def _search(state: State, start: Rows, order: Ints, recipes: Rows) -> float:
 def _load(state: State, start: Rows, order: Ints) -> None:
     """Take over the start as it is, then serve what it leaves out."""
     begin(state)
+    for node in range(len(state.nodes)):
+        note_span(state, state.nodes[node].mv, 0)
     for k in range(len(start)):
         step = start[k]
         use_pole(state, step.node)
@@ -175,6 +177,7 @@ def _load(state: State, start: Rows, order: Ints) -> None:
 @kernel
 def _improve(state: State, recipe: Row) -> None:
     save_plan(state, BEST)
+    state.run.regrouping = state.grid.model.fewer_phases
     share = recipe.work // recipe.cycles
     for cycle in range(recipe.cycles):
         end = state.run.work + share

@@ -11,7 +11,7 @@ from solver.problem import PHASES_FREE, PHASES_LOCKED
 from solver.search.paper.fitness import lay_out
 from solver.search.paper.genes import change, phase_gene
 from solver.search.paper.space import BALANCE_POPULATION, Space
-from solver.sizing.phases import lightest_phases
+from solver.sizing.phases import lightest_permutation
 
 _CHILDREN = 80
 _CROSSOVER_RATE = 0.9
@@ -19,18 +19,24 @@ _PERMUTATIONS = 6
 
 
 @kernel
-def deal_phases(space: Space) -> None:
-    """Give each new customer the lightest phases so far. In depth-first order that evens every branch."""
-    total = quad(0.0, 0.0, 0.0, 0.0)
+def deal_phases(space: Space, top: int, phases: int) -> None:
+    """Give each new customer from bus `top` on the lightest so far of those phases, or with 0 of its own.
+
+    In depth-first order that evens every branch.
+    """
+    total, end = quad(0.0, 0.0, 0.0, 0.0), top + 1
+    while end < space.circuit.head.buses and space.buses[end].parent >= top:
+        end += 1
     for load in space.circuit.loads[: space.circuit.head.loads]:
-        customer = space.customers[load.customer]
-        if customer.phase_rule == PHASES_FREE:
-            change(
-                space,
-                phase_gene(space, load.customer),
-                lightest_phases(customer, total, space.buses[load.bus].phases),
-            )
-        total += connected_load(customer, space.permutation[load.customer])
+        if top <= load.bus < end:
+            customer, own = space.customers[load.customer], phases or space.buses[load.bus].phases
+            if customer.phase_rule == PHASES_FREE:
+                change(
+                    space,
+                    phase_gene(space, load.customer),
+                    lightest_permutation(customer, total, own, load.permutation),
+                )
+            total += connected_load(customer, space.permutation[load.customer])
     lay_out(space, space.buses[0].node)
 
 

@@ -135,7 +135,7 @@ def _string_proposed(space: Space) -> None:
             change(
                 space,
                 row,
-                proposal if 0 <= proposal < space.model.wires_on_sale else max(section.existing, 0),
+                proposal if proposal >= 0 and space.wires[proposal].for_sale else max(section.existing, 0),
             )
 
 
@@ -145,7 +145,7 @@ def _finish_circuit(space: Space, root: int, fresh: bool) -> None:
     circuit = space.circuit
     lay_out(space, root)
     if fresh:
-        deal_phases(space)
+        deal_phases(space, 0, 0)
         balance(space)
         lay_out(space, root)
     keep(space)

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.design import Design, Evaluation
 from solver.evaluation import evaluate
+from solver.model.grid import pack
 from solver.native.jit import compile_for
 from solver.problem import Ints, Problem
 from solver.search.choices import rank
@@ -19,6 +20,7 @@ from solver.search.paper.run import OutOfTime, Run
 from solver.search.paper.space import design_of, make_space, reachable_nodes
 from solver.search.paper.steps import improve, tabu_step
 from solver.search.paper.tabu import search_tabu
+from solver.search.spread import filled, finished
 
 _METHODS = {"paper-tabu": (search_tabu, tabu_step), "chu-beasley": (search_genetically, improve)}
 
@@ -46,7 +48,7 @@ def solve_paper(problem: Problem, options: Options) -> Result:
             raise
         interrupted = True
     report(Progress("finishing", 1.0, float(space.status["best_cost"])))
-    found = _evaluated(problem, design_of(space, space.best))
+    found = [finished(problem, pack(problem), design_of(space, space.best))]
     design, evaluation = min(found + given, key=lambda pair: rank(pair[1]))
     return Result(design, evaluation, run.seconds, _history(run, evaluation, given), interrupted)
 
@@ -62,7 +64,7 @@ def _compile(problem: Problem, *entries: Any) -> None:
 def _evaluated(problem: Problem, design: Design | None) -> list[tuple[Design, Evaluation]]:
     """Nothing for no design, or for one that is not radial."""
     with suppress(ValueError):
-        return [] if design is None else [(design, evaluate(problem, design))]
+        return [] if design is None else [filled(problem, pack(problem), design)]
     return []
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from solver.problem import Bools, Floats, Ints, Problem
+from solver.problem import Bools, Floats, Ints, Problem, plain_sum
 
 
 def assign_drops(problem: Problem, usable: Bools) -> Ints:
@@ -61,7 +61,7 @@ def _cover(problem: Problem, rows: Ints, pole_cost: Floats) -> Bools:
         waiting = [offer for offer in offers[node] if offer[1] not in served][: room[node]]
         if not waiting:
             continue
-        each = (pole_cost[node] + sum(cost for cost, _ in waiting)) / len(waiting)
+        each = (pole_cost[node] + plain_sum(cost for cost, _ in waiting)) / len(waiting)
         if each > known:
             heapq.heappush(queue, (each, node))
         else:

@@ -1,22 +1,20 @@
 """Equation 12: the annual cost plus the penalties, from the exact load flow of each circuit."""
 
-from math import sqrt
-
 from solver.model.circuit import Circuit, add_bus, add_load, start_circuit
 from solver.model.limits import (
     LINE_OVERLOAD,
     OVERVOLTAGE,
     TRANSFORMER_OVERLOAD,
     UNDERVOLTAGE,
+    WINDING_OVERLOAD,
     line_loading,
     overload,
 )
 from solver.model.measure import measure
 from solver.model.rules import over_budget
-from solver.model.systems import PHASES
+from solver.model.systems import highest, lowest, phase_sum
 from solver.native.jit import kernel
-from solver.native.quad import get
-from solver.problem import ALL_PHASES
+from solver.native.quad import get, square_root
 from solver.search.paper.genes import keep
 from solver.search.paper.space import Space
 
@@ -33,7 +31,7 @@ def lay_out(space: Space, root: int) -> int:
     """Put a circuit into the buses, depth first, and count them."""
     circuit, k, waiting = space.circuit, 0, 1
     start_circuit(circuit, root, space.transformer[root])
-    space.stack[0], space.buses[0].phases = root, ALL_PHASES
+    space.stack[0], space.buses[0].phases = root, space.units[space.transformer[root]].phases
     while waiting:
         waiting -= 1
         place, bus = space.places[space.stack[waiting]], space.buses[k]
@@ -67,75 +65,89 @@ def penalty_of(circuit: Circuit) -> float:
         if limit in (UNDERVOLTAGE, OVERVOLTAGE):
             penalty += VOLTAGE_PENALTY * excess * volts
         elif limit == TRANSFORMER_OVERLOAD:
-            penalty += (
-                TRANSFORMER_PENALTY * excess * PHASES * grid.units[circuit.head.unit].rated_a * volts / 1000
-            )
+            penalty += TRANSFORMER_PENALTY * excess * grid.units[circuit.head.unit].kva
         elif limit == LINE_OVERLOAD:
             for bus in circuit.buses[1 : circuit.head.buses if excess else 0]:
                 wire = grid.wires[bus.wire]
-                penalty += LINE_PENALTY * overload(wire, get(bus.squared_a)) * wire.ampacity_a
+                penalty += LINE_PENALTY * overload(wire, get(bus.duty_a2)) * wire.ampacity_a
         else:
             penalty += _RULE_PENALTY * limits[limit].weight * excess
     return penalty
 
 
 @kernel
-def touch(space: Space, root: int, losses: float, penalty: float) -> None:
+def touch(space: Space, root: int, losses: float, charges: float, penalty: float) -> None:
     """Note what the pending move makes of a circuit."""
     slot = space.touched[space.status.touched]
-    slot.root, slot.losses, slot.penalty = root, losses, penalty
+    slot.root, slot.losses, slot.charges, slot.penalty = root, losses, charges, penalty
     space.status.touched += 1
 
 
 @kernel
 def touch_measured(space: Space) -> None:
     """The same for the circuit that was measured last."""
-    touch(space, space.buses[0].node, losses_of(space.circuit), penalty_of(space.circuit))
+    touch(
+        space,
+        space.buses[0].node,
+        losses_of(space.circuit),
+        space.circuit.head.investment,
+        penalty_of(space.circuit),
+    )
 
 
 @kernel
 def losses_of(circuit: Circuit) -> float:
-    return float(circuit.head.loss_kwh * circuit.grid.model.kwh_value)
+    """And its charges."""
+    return float(
+        circuit.head.loss_kwh * circuit.grid.model.kwh_value
+        + circuit.head.operation
+        + circuit.head.investment
+    )
 
 
 @kernel
 def trial_fitness(space: Space) -> float:
     """Equation 12 with the pending move."""
     status = space.status
-    losses, penalty = status.losses, status.penalty
+    losses, charges, penalty = status.losses, status.charges, status.penalty
     for k in range(status.touched):
         slot = space.touched[k]
         losses += slot.losses - space.places[slot.root].losses
+        charges += slot.charges - space.places[slot.root].charges
         penalty += slot.penalty - space.places[slot.root].penalty
-    return float(status.annuity * (status.investment + losses) + penalty + _budget_penalty(space))
+    return float(status.annuity * (status.investment + losses) + penalty + _budget_penalty(space, charges))
 
 
 @kernel
-def _budget_penalty(space: Space) -> float:
-    return BUDGET_PENALTY * over_budget(space.model.budget, space.status.investment)
+def _budget_penalty(space: Space, charges: float) -> float:
+    return BUDGET_PENALTY * over_budget(space.model.budget, space.status.investment + charges)
 
 
 @kernel
 def survey(space: Space, root: int) -> None:
     """Record a circuit's tree and load flow at its nodes, where the moves look for them."""
     head = space.places[root]
-    head.losses = head.penalty = 0.0
+    head.losses = head.charges = head.penalty = 0.0
     if space.transformer[root] < 0:
         return
     count = lay_out(space, root)
     measure(space.circuit)
     head.losses, head.penalty = losses_of(space.circuit), penalty_of(space.circuit)
-    squared = space.buses[0].squared_a
-    a, b, c = sqrt(squared[0]), sqrt(squared[1]), sqrt(squared[2])
-    mean = (a + b + c) / 3 + 1e-12
-    head.unbalance = max(max(a, b, c) - mean, mean - min(a, b, c)) / mean
-    head.overload = space.circuit.head.loading - space.model.max_loading
+    unit, current_a = space.units[space.transformer[root]], square_root(get(space.buses[0].squared_a))
+    mean_a = phase_sum(current_a) * unit.winding_a / unit.capacity_a + 1e-12
+    head.unbalance = (
+        max(highest(current_a, unit.phases) - mean_a, mean_a - lowest(current_a, unit.phases)) / mean_a
+    )
+    head.overload = (
+        space.circuit.limits[TRANSFORMER_OVERLOAD].excess + space.circuit.limits[WINDING_OVERLOAD].excess
+    )
+    head.charges = space.circuit.head.investment
     head.root, head.parent, head.feeder, head.line_load = root, -1, -1, 0.0
     for k in range(1, count):
         bus = space.buses[k]
         place = space.places[bus.node]
         place.root, place.parent, place.feeder = root, space.buses[bus.parent].node, bus.section
-        place.line_load = line_loading(space.wires[bus.wire], get(bus.squared_a))
+        place.line_load = line_loading(space.wires[bus.wire], get(bus.duty_a2))
 
 
 @kernel
@@ -148,7 +160,7 @@ def commit(space: Space) -> None:
     """Keep the pending changes, add up the surveyed circuits, and remember the best configuration."""
     keep(space)
     status = space.status
-    status.losses = status.penalty = 0.0
+    status.losses = status.charges = status.penalty = 0.0
     status.live = status.roots = 0
     for node in range(len(space.nodes)):
         place = space.places[node]
@@ -161,9 +173,10 @@ def commit(space: Space) -> None:
             space.roots[status.roots] = node
             status.roots += 1
             status.losses += place.losses
+            status.charges += place.charges
             status.penalty += place.penalty
     status.fitness = trial_fitness(space)
-    cost, penalty = status.investment + status.losses, status.penalty + _budget_penalty(space)
+    cost, penalty = status.investment + status.losses, status.penalty + _budget_penalty(space, status.charges)
     if penalty < status.best_penalty or (penalty == status.best_penalty and cost < status.best_cost):
         status.best_cost, status.best_penalty = cost, penalty
         for gene in range(len(space.genes)):

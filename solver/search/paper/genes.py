@@ -1,11 +1,7 @@
 """Changing genes and taking the changes back. The investment follows each change."""
 
-from solver.model.costs import (
-    line_price,
-    purchase_price,
-    rephasing_cost,
-    siting_price,
-)
+from solver.model.costs import line_price, purchase_price, rephasing_cost, siting_price
+from solver.model.spans import change_span
 from solver.native.jit import kernel
 from solver.search.paper.space import Space
 
@@ -68,6 +64,8 @@ def unit_price(space: Space, node: int, kind: int) -> float:
 @kernel
 def _write(space: Space, gene: int, value: int) -> None:
     old, lines, status = space.genes[gene], len(space.sections), space.status
+    number = gene % lines if gene < 2 * lines and space.model.priced_spans else -1
+    was = _span_use(space, number)
     if gene < lines:
         section, step = space.sections[gene], int(value >= 0) - int(old >= 0)
         space.genes[gene] = value
@@ -90,6 +88,17 @@ def _write(space: Space, gene: int, value: int) -> None:
         status.investment += rephasing_cost(space.model, customer, value) - rephasing_cost(
             space.model, customer, old
         )
+    if number >= 0:
+        first, second = (
+            space.places[space.sections[number].from_node],
+            space.places[space.sections[number].to_node],
+        )
+        status.investment += change_span(space.grid, number, first, second, was, _span_use(space, number))
+
+
+@kernel
+def _span_use(space: Space, section: int) -> int:
+    return int(space.conductor[section] >= 0) + 2 * int(space.primary[section]) if section >= 0 else 0
 
 
 @kernel

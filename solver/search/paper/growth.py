@@ -1,8 +1,10 @@
 """Growing radial circuits from the transformers, one load node at a time."""
 
+from solver.model.grid import wire_of
 from solver.model.measure import measure
 from solver.native.heap import pop
 from solver.native.jit import kernel
+from solver.problem import ALL_PHASES
 from solver.search.paper.balance import deal_phases
 from solver.search.paper.fitness import lay_out
 from solver.search.paper.genes import change, keep, undo, unit_gene
@@ -90,7 +92,7 @@ def _reach_out(space: Space, node: int) -> None:
 @kernel
 def _holds(space: Space, root: int) -> bool:
     lay_out(space, root)
-    deal_phases(space)
+    deal_phases(space, 0, 0)
     measure(space.circuit)
     return bool(space.circuit.head.excess == 0)
 
@@ -119,11 +121,11 @@ def _claim(space: Space, node: int, section: int, parent: int) -> None:
         place.root, place.depth, place.feeder = node, 0.0, -1
         return
     place.root, place.depth, place.feeder = above.root, above.depth + space.weight[section], section
-    wire = space.model.wires_on_sale - 1
+    wire = wire_of(space.grid, space.model.sizes - 1, ALL_PHASES)
     if space.sections[section].locked:
         wire = space.sections[section].existing
     elif space.model.telescopic and above.feeder >= 0:
-        wire = space.wires[space.conductor[above.feeder]].rank
+        wire = wire_of(space.grid, space.wires[space.conductor[above.feeder]].size, ALL_PHASES)
     change(space, section, wire)
 
 

@@ -7,6 +7,8 @@ They take it if `by_rule`, and a random one otherwise, so that a neighbourhood d
 
 from math import inf
 
+from solver.model.demand import sum_loads
+from solver.model.grid import wire_of
 from solver.model.limits import breaks_telescope
 from solver.model.linear import estimate_currents
 from solver.model.measure import measure
@@ -15,13 +17,14 @@ from solver.native.heap import pop
 from solver.native.jit import kernel
 from solver.native.quad import get
 from solver.native.rng import below, uniform
-from solver.search.paper.balance import balance
+from solver.search.paper.balance import balance, deal_phases
 from solver.search.paper.fitness import is_live, lay_out, touch, touch_measured
 from solver.search.paper.genes import change, unit_gene
 from solver.search.paper.paths import bar, forget_labels, offer, relax
 from solver.search.paper.primary import extend_primary, trim_primary
 from solver.search.paper.sizing import equip_genes, largest_unit, may_hold, store_conductors
 from solver.search.paper.space import Space
+from solver.sizing.phases import random_phases
 
 CRITERIA = 5
 #: The chance that the section opened by an exchange lies one step further from the one that it closes.
@@ -165,28 +168,30 @@ def _reconductor(space: Space, by_rule: bool) -> bool:
     feeder = space.places[node].feeder
     if feeder < 0 or space.sections[feeder].locked:
         return False
-    wire = (
-        space.wires[space.conductor[feeder]].rank + 1
-        if by_rule
-        else below(space.rng, space.model.wires_on_sale + 1)
-    )
-    if wire == space.model.wires_on_sale:
-        wire = space.sections[feeder].existing
-    if wire < 0 or wire == space.conductor[feeder]:
-        return False
+    sizes, wires = space.model.sizes, space.wires
+    size = wires[space.conductor[feeder]].size + 1 if by_rule else below(space.rng, sizes + 1)
     count, at = lay_out(space, space.places[node].root), 0
     while space.buses[at].node != node:
         at += 1
+    sum_loads(space.circuit)
+    wire = (
+        space.sections[feeder].existing
+        if size == sizes
+        else wire_of(space.grid, size, space.buses[at].strung)
+    )
+    if wire < 0 or wire == space.conductor[feeder]:
+        return False
     space.buses[at].wire = wire
     while (
         breaks_telescope(space.circuit, at)
         and not space.sections[space.buses[space.buses[at].parent].section].locked
     ):
         at = space.buses[at].parent
-        space.buses[at].wire = wire
+        space.buses[at].wire = wire_of(space.grid, size, space.buses[at].strung)
     for k in range(1, count):
         if breaks_telescope(space.circuit, k):
-            space.buses[k].wire = space.wires[space.buses[space.buses[k].parent].wire].rank
+            bus = space.buses[k]
+            bus.wire = wire_of(space.grid, wires[space.buses[bus.parent].wire].size, bus.strung)
     store_conductors(space)
     _name(space, feeder, feeder)
     measure(space.circuit)
@@ -201,7 +206,7 @@ def _most_loaded(space: Space) -> int:
     for k in range(space.status.live):
         place = space.places[space.live[k]]
         if place.line_load > space.places[best].line_load and not space.sections[place.feeder].locked:
-            larger = space.wires[space.conductor[place.feeder]].rank + 1 < space.model.wires_on_sale
+            larger = space.wires[space.conductor[place.feeder]].size + 1 < space.model.sizes
             best = space.live[k] if larger else best
     return int(best)
 
@@ -245,20 +250,29 @@ def _relocate(space: Space) -> bool:
 def _dismount(space: Space, root: int) -> None:
     change(space, unit_gene(space, root), -1)
     trim_primary(space, root)
-    touch(space, root, 0.0, 0.0)
+    touch(space, root, 0.0, 0.0, 0.0)
 
 
 @kernel
 def _balance_circuit(space: Space, by_rule: bool) -> bool:
-    """Run the genetic algorithm on the phases of the most unbalanced circuit."""
+    """Run the genetic algorithm on the phases of the most unbalanced circuit.
+
+    Where lines and units may have fewer phases, a later draw may put a branch on others instead.
+    """
     root = _any_root(space)
     for k in range(space.status.roots if by_rule else 0):
         if space.places[space.roots[k]].unbalance > space.places[root].unbalance:
             root = space.roots[k]
-    lay_out(space, root)
+    count = lay_out(space, root)
+    _name(space, len(space.genes) + root, len(space.genes) + root)
+    if space.model.fewer_phases and not by_rule and uniform(space.rng) < 0.7:
+        deal_phases(
+            space, 0 if uniform(space.rng) < 0.2 else below(space.rng, count), random_phases(space.rng)
+        )
+        _refit(space, root, True)
+        return bool(space.status.logged > 0)
     if not balance(space):
         return False
-    _name(space, len(space.genes) + root, len(space.genes) + root)
     lay_out(space, root)
     measure(space.circuit)
     touch_measured(space)

@@ -36,8 +36,6 @@ def largest_unit(space: Space, node: int) -> int:
     """The largest type that the node may hold, or -1."""
     best = -1
     for kind in range(len(space.units)):
-        if may_hold(space, node, kind) and (
-            best < 0 or space.units[kind].rated_a > space.units[best].rated_a
-        ):
+        if may_hold(space, node, kind) and (best < 0 or space.units[kind].kva > space.units[best].kva):
             best = kind
     return best

@@ -22,8 +22,10 @@ BALANCE_POPULATION = 10
 _TOLERANCE_PU = 1e-6
 
 PLACE = record(
-    # Of the circuit that it feeds. `overload` is its transformer's loading over the limit.
-    losses="f8", penalty="f8", unbalance="f8", overload="f8",
+    pull_x="f8", pull_y="f8",
+    # Of the circuit that it feeds. `losses` include its `charges`, which count towards the budget.
+    # `overload` is its transformer's loading over the limit.
+    losses="f8", charges="f8", penalty="f8", unbalance="f8", overload="f8",
     # Its place in the trees. `line_load` is of its feeder, and `depth` the price of its way to the root.
     line_load="f8", depth="f8", moment="f8", root="i8", parent="i8", feeder="i8",
     # Labels of a shortest-path search, valid where `stamp` is the search's.
@@ -40,7 +42,7 @@ PLACE = record(
 #: A section, seen from one of its ends.
 LINK = record(node="i8", section="i8")
 #: A circuit as a move leaves it.
-TOUCHED = record(losses="f8", penalty="f8", root="i8")
+TOUCHED = record(losses="f8", charges="f8", penalty="f8", root="i8")
 #: `saved` is the value before the pending change, if `logged`.
 GENE = record(saved="i8", tabu_until="i8", logged="?")
 STATUS = record(
@@ -48,7 +50,7 @@ STATUS = record(
     fitness="f8", incumbent="f8", best_cost="f8", best_penalty="f8", depth_weight="f8",
     stamp="i8", logged="i8", touched="i8", live="i8", roots="i8", claimed="i8",
     iteration="i8", attribute="i8", other_attribute="i8", neighbours="i8", sites_wanted="i8",
-    mutation_rate="f8", sites_changed="?",
+    charges="f8", mutation_rate="f8", sites_changed="?",
 )  # fmt: skip
 
 
@@ -206,6 +208,7 @@ def _prices(problem: Problem, terminal: Bools) -> tuple[Floats, Floats]:
     # The trifle for each metre makes the shortest of free routes win.
     common = pole[sections.from_node] + pole[sections.to_node] + 1e-3 * sections.length_m + 1e-6
     cost_m = types.cost_m[types.for_sale].min()
+    common += 0.0 if sections.trench_cost is None else sections.trench_cost * (sections.existing < 0)
     line = np.where(
         sections.existing >= 0, 0.0, cost_m * sections.length_m * sections.cost_factor + sections.extra_cost
     )

@@ -2,6 +2,7 @@
 
 import hashlib
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -29,10 +30,10 @@ def fingerprint(grid: Grid, options: Options) -> str:
     """Equal for two runs that search alike, whatever their workers."""
     digest = hashlib.sha256(repr((options.seed, options.effort, options.time_limit_s)).encode())
     for table in (getattr(grid, field.name) for field in fields(grid)):
-        for column in table.dtype.names:
+        for column in table.dtype.names or ():
             digest.update(table[column].tobytes())
     for values in vars(options.start).values() if options.start else ():
-        digest.update(values.tobytes())
+        digest.update(np.asarray(() if values is None else values).tobytes())
     return digest.hexdigest()
 
 
@@ -45,7 +46,8 @@ def save(path: Path, run: str, stage: Stage) -> None:
     aside = path.with_name(path.name + ".part")
     with aside.open("wb") as file:
         np.savez(file, **arrays)
-    aside.replace(path)
+    with suppress(PermissionError):  # on Windows a scanner may hold it: the next round tries again
+        aside.replace(path)
 
 
 def load(path: Path, run: str) -> Stage | None:

@@ -1,12 +1,14 @@
 """A town as districts of neighbouring circuits, which can be searched apart and put together again."""
 
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.design import Design, Evaluation
-from solver.model.grid import Grid
+from solver.model.grid import HEAVY, Grid
+from solver.model.spans import pulls
 from solver.model.topology import components, nearest_of
 from solver.params import PARAMS
 from solver.problem import Bools, Floats, Ints
@@ -52,6 +54,10 @@ def draw(
     groups = [_group(labels, count) for labels in (label, of_section, of_customer, of_drop)]
     districts = [_cut(grid, design, *members) for members in zip(*groups, strict=True)]
     _share_units(grid, districts, rng)
+    town_pull = pulls(grid, design.primary)[0]
+    for part in districts:
+        outside = town_pull[part.nodes] - pulls(part.grid, part.design.primary)[0]
+        part.grid.nodes["pull_x"], part.grid.nodes["pull_y"] = outside.real, outside.imag
     return districts
 
 
@@ -100,14 +106,18 @@ def _cut(grid: Grid, design: Design, nodes: Ints, sections: Ints, customers: Int
         design.permutation[customers],
         design.primary[sections],
     )
-    ports, bridges, supplied = _ports(grid, design, nodes, sections)
+    ports, bridges, supplied, weight = _ports(grid, design, nodes, sections)
     part.nodes["mv_source"][ports[supplied]] = True
     part.nodes["pole_cost"][ports] = 0.0
+    part.nodes["mv_weight"][ports] += np.where(supplied, HEAVY, weight)
     return District(part, own, ports, bridges, nodes, sections, customers, drops)
 
 
-def _ports(grid: Grid, design: Design, nodes: Ints, sections: Ints) -> tuple[Ints, Ints, Bools]:
-    """Where the primary leaves a district, the pairs of these joined outside, and which are supplied."""
+def _ports(grid: Grid, design: Design, nodes: Ints, sections: Ints) -> tuple[Ints, Ints, Bools, Floats]:
+    """Where the primary leaves a district, the pairs of these joined outside, and which are supplied.
+
+    The last is the weight of the units outside, each counted at one port.
+    """
     outside = np.setdiff1d(np.flatnonzero(design.primary), sections, assume_unique=True)
     ends = np.r_[grid.sections["from_node"][outside], grid.sections["to_node"][outside]]
     touched, ends = np.unique(ends, return_inverse=True)
@@ -116,7 +126,10 @@ def _ports(grid: Grid, design: Design, nodes: Ints, sections: Ints) -> tuple[Int
     inside = inside[np.argsort(part[inside], kind="stable")]
     ports, group = np.searchsorted(nodes, touched[inside]), part[inside]
     bridges = np.column_stack([ports[:-1], ports[1:]])[group[:-1] == group[1:]]
-    return ports, bridges, np.isin(group, part[grid.nodes["mv_source"][touched]])
+    weight = np.r_[grid.units["mv_weight"], 0.0][design.transformer[touched]]
+    weight[inside] = 0.0
+    weight = np.bincount(part, weight)[group] * (np.diff(group, prepend=-1) != 0)
+    return ports, bridges, np.isin(group, part[grid.nodes["mv_source"][touched]]), weight
 
 
 def _share_units(grid: Grid, districts: Sequence[District], rng: np.random.Generator) -> None:
@@ -133,8 +146,8 @@ def _share_units(grid: Grid, districts: Sequence[District], rng: np.random.Gener
 
 
 def merge(design: Design, districts: Sequence[District], parts: Sequence[Design]) -> Design:
-    """The town with each district's new design. Its primary may need mending."""
-    whole = Design(**{name: values.copy() for name, values in vars(design).items()})
+    """The town with each district's new design. Its primary may need mending, and its fuses are open."""
+    whole = replace(deepcopy(design), fuse=None, mv_phase=None)
     for district, part in zip(districts, parts, strict=True):
         whole.conductor[district.sections], whole.primary[district.sections] = part.conductor, part.primary
         whole.transformer[district.nodes] = part.transformer

@@ -7,7 +7,6 @@ from math import inf
 import numpy as np
 
 from solver.design import Design, Evaluation
-from solver.evaluation import evaluate_packed
 from solver.model.grid import pack
 from solver.params import PARAMS
 from solver.problem import Problem
@@ -15,6 +14,7 @@ from solver.search.choices import rank, searchable
 from solver.search.district.task import Recipe, Search, Task
 from solver.search.options import Options, Progress, Result
 from solver.search.primary import make_primary, mend
+from solver.search.spread import filled, finished
 from solver.search.town import checkpoint, districts, schedule
 from solver.search.town.start import empty_design, first_task
 from solver.search.town.workers import Workers, open_workers
@@ -32,8 +32,9 @@ class TownSearch:
         self.primary = make_primary(self.grid, np.zeros((0, 2), np.int64))
         self.history: list[tuple[float, float]] = []
         self._report(Progress("compiling", 0.0))
-        self.best = options.start or empty_design(self.grid)
-        self.best_result = evaluate_packed(problem, self.true_grid, self.best)
+        self.best, self.best_result = filled(
+            problem, self.true_grid, options.start or empty_design(self.grid)
+        )
         first = Search(first_task(self.grid, self.best, options.seed))
         first.compile()
         mend(self.primary, self.grid, empty_design(self.grid))
@@ -119,7 +120,7 @@ class TownSearch:
 
     def _accept(self, design: Design) -> None:
         """Go on from a design, and keep it if it is the best so far."""
-        result = evaluate_packed(self.problem, self.true_grid, design)
+        design, result = finished(self.problem, self.true_grid, design)
         self.current, self.result = design, result
         if rank(result) <= rank(self.best_result):
             self.best, self.best_result = design, result

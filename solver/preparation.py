@@ -1,0 +1,140 @@
+"""Compiling the solver ahead of its first use, on several cores."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import MISSING, fields
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solver.capacity import spare_capacity
+from solver.evaluation import evaluate
+from solver.model.grid import pack
+from solver.native.jit import needs_compiling
+from solver.problem import (
+    ALL_PHASES,
+    Bools,
+    Conductors,
+    Customers,
+    Drops,
+    Economics,
+    Electrical,
+    Ints,
+    Nodes,
+    Problem,
+    Sections,
+    Transformers,
+)
+from solver.search.district.task import Search
+from solver.search.driver import solve
+from solver.search.options import Method, Options, Progress
+from solver.search.primary import make_primary, mend
+from solver.search.town.start import empty_design, first_task
+
+#: Each part's entry, the longest first. One child process compiles a part.
+_ENTRIES = {
+    "tabu": ("solver.search.district.task", "_search"),
+    "paper-tabu": ("solver.search.paper.steps", "tabu_step"),
+    "chu-beasley": ("solver.search.paper.steps", "improve"),
+    "evaluate": ("solver.readings", "measure_all"),
+    "capacity": ("solver.capacity", "_try_all"),
+}
+
+
+def prepare(
+    method: Method | None = "tabu",
+    *,
+    capacity: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> None:
+    """Compile `evaluate`, a method, and `spare_capacity` if asked, unless they are in the cache.
+
+    It only saves time, and may run in a thread while the caller reads its input. Whatever it cannot compile
+    is compiled on first use.
+    """
+    wanted = {method, "evaluate", "capacity" if capacity else None}
+    parts = [
+        part for part, (module, name) in _ENTRIES.items()
+        if part in wanted and needs_compiling(getattr(import_module(module), name))
+    ]  # fmt: skip
+    # In a program that embeds Python, the executable is that program.
+    if not Path(sys.executable or "").name.lower().startswith("python"):
+        return
+    # `evaluate` and `spare_capacity` share nearly all their kernels.
+    groups = [
+        group for group in ([p for p in parts if p == method], [p for p in parts if p != method]) if group
+    ]
+    with ExitStack() as stack, suppress(OSError):
+        children = [stack.enter_context(_start(group)) for group in groups]
+        for done, child in enumerate(reversed(children)):
+            if progress:
+                progress(Progress("compiling", done / len(children)))
+            child.wait()
+
+
+def _start(parts: list[Any]) -> "subprocess.Popen[bytes]":
+    code = f"import sys; sys.path[:] = {sys.path!a}; import solver.preparation as p; p._compile({parts})"
+    return subprocess.Popen(
+        [sys.executable, "-c", code],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def _compile(parts: list[Any]) -> None:
+    """In a child, which ends when its parent does."""
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    problem = _smallest_problem()
+    grid = pack(problem)
+    for part in parts:
+        if part == "tabu":
+            Search(first_task(grid, empty_design(grid), 0)).compile()
+            mend(make_primary(grid, np.zeros((0, 2), np.int64)), grid, empty_design(grid))
+        elif part == "evaluate":
+            evaluate(problem, empty_design(grid))
+        elif part == "capacity":
+            spare_capacity(problem, empty_design(grid))
+        else:
+            solve(problem, Options(method=part))
+    os._exit(0)
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+def _smallest_problem() -> Problem:
+    """One row in each table: compiling needs only the types."""
+
+    def table(kind: Any, **values: Any) -> Any:
+        dtypes: dict[Any, Any] = {Ints: np.int64, Bools: bool}
+        columns = {
+            field.name: np.full(
+                1,
+                -1 if field.name == "existing" else 0 if field.type == Ints else 1,
+                dtypes.get(field.type, float),
+            )
+            for field in fields(kind)
+            if field.default is MISSING
+        }
+        return kind(**columns | values)
+
+    return Problem(
+        table(Nodes),
+        table(Sections),
+        table(Customers, kva=np.ones((1, 3)), phases=np.array([ALL_PHASES])),
+        table(Drops),
+        table(Conductors, phases=np.array([ALL_PHASES])),
+        table(Transformers),
+        Electrical(230.0, 1.0, 0.0, 0.9, 1.1),
+        Economics(1.0, 1, 0.0, 0.0, (1.0,), (1.0,)),
+    )
