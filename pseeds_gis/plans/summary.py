@@ -71,7 +71,7 @@ def totals(tables: Mapping[str, gpd.GeoDataFrame]) -> Json:
         "lv_km": km(lines, "new", "replace", "keep"),
         "new_lv_km": km(lines, "new", "replace"),
         "new_mv_km": km(primary, "new"),
-        "new_poles": int(nodes["pole_id"][nodes["action"] == "new"].nunique()),
+        "new_poles": int(nodes["pole_id"][(nodes["action"] == "new") & ~nodes["buried"]].nunique()),
     }
 
 

@@ -13,6 +13,11 @@ from pseeds_gis.problem.build import phases_on_record
 from pseeds_gis.tables import make_table
 
 Tables = Mapping[str, gpd.GeoDataFrame]
+_GROUND_WORK = {
+    "pillar": "Set a pillar",
+    "joint": "Make a joint",
+    "substation": "End the cables at the substation",
+}
 _LINE_WORK = {"new": "install", "replace": "reconductor", "keep": "close", "open": "open", "remove": "remove"}
 
 
@@ -68,16 +73,21 @@ def _poles(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         rows,
         "nodes",
         "node_id",
-        [f"Set a pole ({kind.replace('_', ' ')})" for kind in rows["kind"]],
+        [_pole_job(kind, stays) for kind, stays in zip(rows["kind"], rows["stays"], strict=True)],
         work="install",
     )
+
+
+def _pole_job(kind: str, stays: float) -> str:
+    stayed = "" if not stays > 0 else " with a stay" if stays == 1 else " with two stays"
+    return _GROUND_WORK.get(kind, f"Set a pole ({kind.replace('_', ' ')}){stayed}")
 
 
 def _primary(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
     rows = lines[lines["action"] == "new"]
     detail = [
-        f"String primary line from {a} to {b}"
-        for a, b in zip(rows["from_node"], rows["to_node"], strict=True)
+        f"{'Lay primary cable' if buried else 'String primary line'} from {a} to {b}"
+        for buried, a, b in zip(rows["buried"], rows["from_node"], rows["to_node"], strict=True)
     ]
     return _jobs(rows, "mv_lines", "line_id", detail, work="install", trafo_id=_circuits(rows, circuit_of))
 
@@ -114,12 +124,14 @@ def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, s
     rows, jumper = lines[~unchanged], (spans["kind"] == "jumper").to_numpy()[~unchanged]
     texts = {
         "new": "String {new} from {a} to {b}",
+        "buried": "Dig a trench and lay {new} from {a} to {b}",
         "replace": "Replace {old} with {new} from {a} to {b}",
         "keep": "Bring the existing {old} from {a} to {b} into service",
         "open": "Open the {old} from {a} to {b}, and leave it up",
         "remove": "Take down the {old} from {a} to {b}",
     }
-    columns = (rows[name] for name in ("action", "conductor", "old_cond", "from_node", "to_node"))
+    rows = rows.assign(job=rows["action"].mask(rows["buried"], "buried"))
+    columns = (rows[name] for name in ("job", "conductor", "old_cond", "from_node", "to_node"))
     detail = [
         ("Join {a} to {b} with a jumper" if joins else texts[action]).format(new=new, old=old, a=a, b=b)
         for joins, action, new, old, a, b in zip(jumper, *columns, strict=True)

@@ -67,8 +67,8 @@ def _conductors(lines: pd.DataFrame, catalogue: list[str]) -> Iterator[Item]:
     new = lines["action"].isin(["new", "replace"])
     strung = lines[new & (lines["wire_m"] > 0)]
     for name in dict.fromkeys([*catalogue, *strung["conductor"]]):
-        rows = strung[strung["conductor"] == name]
-        yield from _item(group, name, rows["cost"], rows["wire_m"])
+        for buried, rows in strung[strung["conductor"] == name].groupby("buried"):
+            yield from _item(group, joined([name, _BURIED]) if buried else name, rows["cost"], rows["wire_m"])
     yield from _item(group, Phrase("Jumper"), lines["cost"][new & ~(lines["wire_m"] > 0)])
     yield from _item(group, Phrase("Existing line closed"), lines["cost"][~new & (lines["cost"] != 0)])
 

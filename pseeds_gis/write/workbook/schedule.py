@@ -16,7 +16,9 @@ def transformer_schedule(plan: PlanData) -> pd.DataFrame:
         **{name: customers[name].sum() for name in ("kva_a", "kva_b", "kva_c")},
         "lv_m": lines.groupby("trafo_id")["length_m"].sum(),
         "new_lv_m": new_lines.groupby("trafo_id")["length_m"].sum(),
-        "new_poles": nodes[nodes["action"] == "new"].groupby("trafo_id")["pole_id"].nunique(),
+        "new_poles": nodes[(nodes["action"] == "new") & ~nodes["buried"]]
+        .groupby("trafo_id")["pole_id"]
+        .nunique(),
         "line_loss_kwh": lines.groupby("trafo_id")["loss_kwh"].sum(),
         "works_cost": plan.works.groupby("trafo_id")["cost"].sum(),
     }
