@@ -6,7 +6,14 @@ import shapely
 
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.problem.cables import service_cables
-from pseeds_gis.problem.construction import drop_extra_cost, site_cost, span_extra_cost, structure_cost
+from pseeds_gis.problem.construction import (
+    drop_extra_cost,
+    site_cost,
+    span_extra_cost,
+    stay_cost,
+    structure_cost,
+    trench_cost,
+)
 from pseeds_gis.problem.economics import economics_of
 from pseeds_gis.problem.equipment import conductor_types, transformer_types
 from pseeds_gis.problem.loads import KVA as KVA
@@ -127,6 +134,7 @@ def _nodes(graph: CandidateGraph, existing_units: Ints, settings: Settings) -> N
         existing=existing,
         locked=locked,
         mv_source=bools(nodes["mv_source"]),
+        stay_cost=stay_cost(nodes, settings),
     )
 
 
@@ -152,6 +160,7 @@ def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: S
         removal_cost=removal,
         idle_cost=np.where(take_down, removal, np.where(live, costs.open_section, 0.0)),
         locked=locked & live,
+        trench_cost=trench_cost(spans, costs),
     )
 
 

@@ -7,12 +7,12 @@ import shapely
 
 from pseeds_gis.graph.arrays import Bools, chains, mask_of, shapes_of
 from pseeds_gis.graph.terrain import Terrain
-from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.refine.redraw import redrawn, reshaped, spare_taps
 
 
 def without_idle_joints(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Outcome:
-    """Only nodes with a service, a branch, a transformer or a change of cable remain.
+    """Only nodes with a service, a branch, a transformer, a fuse or a change of cable remain.
 
     The candidates' drops go too, so a node that serves nobody is priced as a joint, not as a pillar.
     """
@@ -48,6 +48,8 @@ def _has_purpose(outcome: Outcome, rows: np.ndarray, ends: np.ndarray) -> Bools:
         design.transformer >= 0
     )
     purpose[outcome.customer_nodes[outcome.customer_nodes >= 0]] = True
+    result = outcome.evaluation
+    purpose[result.parent[pick(result.fuse, result.feeder, -1) >= 0]] = True
     cables = np.repeat(2 * design.conductor[rows] + design.primary[rows], 2)
     least, most = np.full(len(nodes), np.inf), np.full(len(nodes), -np.inf)
     np.minimum.at(least, ends.ravel(), cables)

@@ -10,6 +10,7 @@ from pseeds_gis.refine.services import Services
 from pseeds_gis.refine.sketch import Move, Sketch
 from pseeds_gis.refine.trials import places_near, settled
 from pseeds_gis.settings.model import Settings
+from solver import stays_for
 
 #: Of the places that look cheapest, so many are checked against the ground, and so many priced in full.
 SHORTLIST, FINALISTS = 24, 8
@@ -23,10 +24,6 @@ PULL_MARGIN = 0.004
 CLASH_POLES = 1.5
 #: A pole comes no nearer to another than this share of the candidates' spacing, unless it already is.
 SPACING_SHARE = 0.6
-
-
-def stays_for(pull: Floats) -> Ints:
-    return np.asarray((pull > 0.175).astype(int) + (pull > 1.0 + 1e-6))
 
 
 class Spot:

@@ -33,6 +33,7 @@ def redrawn(outcome: Outcome, kept: Bools, terrain: Terrain) -> Outcome:
         design,
         conductor=design.conductor[kept],
         primary=design.primary[kept],
+        fuse=None if design.fuse is None else design.fuse[kept],
         drop=pick(np.cumsum(drops) - 1, design.drop, -1),
     )
     problem = build_problem(graph, outcome.catalogue, outcome.settings, take_down=take_down)

@@ -51,6 +51,7 @@ class Sketch:
             for node in self.ends[span]:
                 self.at[node].append(span)
         self.circuit, self.has_unit = result.root, design.transformer >= 0
+        self.fused = result.fuse >= 0
         self.feeder = result.feeder
         self.phases = ~np.isnan(result.v_pu) @ np.array([1, 2, 4])
         self.max_drops = outcome.problem.nodes.max_drops
@@ -81,7 +82,7 @@ class Sketch:
         self.pulls = ~spans["buried"].to_numpy(bool)
         self.on_street = (spans["kind"] == "street").to_numpy()
         self.lines = (design.conductor >= 0).astype(int) + design.primary
-        cost = result.line_cost + np.where(design.primary, outcome.problem.sections.primary_cost, 0.0)
+        cost = result.line_cost + result.primary_cost
         cost += outcome.problem.economics.kwh_value * np.nan_to_num(result.line_loss_kwh)
         cost -= self.lines * span_extra_cost(spans, outcome.settings.costs)
         #: Of one more metre of each span, with its losses.
@@ -95,9 +96,11 @@ class Sketch:
     def other_end(self, span: int, node: int) -> int:
         return int(self.ends[span, 0] + self.ends[span, 1] - node)
 
-    def parent_of(self, node: int) -> int:
-        """The next pole towards the transformer, or -1."""
-        return self.other_end(self.feeder[node], node) if self.feeder[node] >= 0 else -1
+    def may_go_into(self, node: int, other: int) -> bool:
+        """Whether a neighbour can stand in for it: the one that feeds it unfused, or any if it has no LV."""
+        if self.has_unit[node] or (span := self.feeder[node]) < 0:
+            return not self.has_unit[node]
+        return self.other_end(span, node) == other and not self.fused[span]
 
     def neighbours(self, node: int) -> list[int]:
         return [self.other_end(span, node) for span in self.at[node]]

@@ -84,11 +84,7 @@ def _options(pole: int, sketch: Sketch) -> list[tuple[int, int]]:
     """The pole that would stay, and the one that would go or -1: first each merger, and last a plain move."""
     if not sketch.standing[pole]:
         return []
-    mergers = [
-        (other, pole)
-        for other in sketch.neighbours(pole)
-        if not sketch.has_unit[pole] and (sketch.circuit[pole] < 0 or sketch.parent_of(pole) == other)
-    ]
+    mergers = [(other, pole) for other in sketch.neighbours(pole) if sketch.may_go_into(pole, other)]
     return [*mergers, (pole, -1)]
 
 

@@ -11,7 +11,7 @@ from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick, unused_ids
 from pseeds_gis.problem.equipment import LINE_VALUES
 from pseeds_gis.problem.phases import PHASE_NAMES
 from pseeds_gis.tables import make_table
-from solver.problem import Ints
+from solver.problem import Bools, Ints
 
 
 def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
@@ -27,6 +27,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
     shapes[backwards] = shapely.reverse(shapes[backwards])
     types, old_names = outcome.problem.conductors, np.where(existing >= 0, objects(spans["conductor"]), "")
     names = pick(objects(outcome.sale.conductors["name"]), np.where(hung == existing, -1, hung))
+    trench = np.where(_is_laid(outcome), result.trench_cost, 0.0)[rows]
     return make_table(
         schema.LV_LINES,
         shapes,
@@ -46,9 +47,16 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
         current_a=np.where(live, np.fmax.reduce(result.current_a[rows], axis=1), np.nan),
         load_pct=np.where(live, result.line_load_pct[rows], np.nan),
         loss_kwh=np.where(live, result.line_loss_kwh[rows], np.nan),
-        cost=result.line_cost[rows] + result.line_removal_cost[rows],
+        trench_cst=trench,
+        cost=result.line_cost[rows] + result.line_removal_cost[rows] + trench,
         remove_cst=result.line_removal_cost[rows],
     )
+
+
+def _is_laid(outcome: Outcome) -> Bools:
+    """Spans with a new LV conductor, which bears the trench that it may share with the primary."""
+    chosen = outcome.design.conductor
+    return np.asarray((chosen >= 0) & (chosen != outcome.problem.sections.existing))
 
 
 def _actions(outcome: Outcome, rows: Ints) -> Objects:
@@ -62,6 +70,7 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     rows = primary_spans(outcome)
     spans, sections = outcome.graph.spans.iloc[rows], outcome.problem.sections
     fresh = unused_ids("MV", {*standing["line_id"], *outcome.primary_names.values()})
+    trench = np.where(_is_laid(outcome), 0.0, outcome.evaluation.trench_cost)[rows]
     new = make_table(
         schema.MV_LINES,
         spans.geometry.values,
@@ -72,7 +81,8 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         action="new",
         **route_fields(spans, sections.existing[rows] < 0, outcome),
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
-        cost=sections.primary_cost[rows],
+        trench_cst=trench,
+        cost=sections.primary_cost[rows] + trench,
     )
     return pd.concat([new, standing], ignore_index=True) if len(standing) else new
 

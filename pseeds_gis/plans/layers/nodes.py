@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans import schema
-from pseeds_gis.plans.layers.construction import buried_kinds
+from pseeds_gis.plans.layers.construction import buried_kinds, stay_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
 from pseeds_gis.tables import make_table
 from solver.problem import Floats
@@ -34,7 +34,8 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
         v_b_pu=v_pu[:, 1],
         v_c_pu=v_pu[:, 2],
         dist_m=_distances_m(outcome)[rows],
-        cost=result.pole_cost[rows],
+        **stay_fields(outcome, rows),
+        cost=result.pole_cost[rows] + np.nan_to_num(result.stay_cost[rows]),
     )
 
 
