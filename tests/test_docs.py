@@ -4,11 +4,13 @@ import ast
 import re
 from typing import get_args
 
+import solver
 from docs import make_settings
 from pseeds_gis.findings import Severity
 from pseeds_gis.job import ROLES
 from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.settings.shape import all_keys
+from solver.model.limits import LIMITS
 from tests.conftest import ROOT
 
 MODULES = [list(ast.walk(ast.parse(file.read_text("utf-8")))) for file in (ROOT / "pseeds_gis").rglob("*.py")]
@@ -78,3 +80,10 @@ def test_links_between_pages_lead_somewhere():
         if not (page.parent / link).exists()
     ]
     assert broken == []
+
+
+def test_the_solvers_page_names_all_of_it_and_its_example_runs():
+    page = (ROOT / "docs" / "solver.md").read_text("utf-8")
+    names = [*solver.__all__, *(limit.kind for limit in LIMITS)]
+    assert [name for name in names if not re.search(rf"`{name}\b", page)] == []
+    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})
