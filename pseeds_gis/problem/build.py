@@ -19,7 +19,9 @@ from pseeds_gis.problem.equipment import conductor_types, transformer_types
 from pseeds_gis.problem.loads import KVA as KVA
 from pseeds_gis.problem.loads import customer_loads
 from pseeds_gis.problem.phases import phase_masks
+from pseeds_gis.problem.rules import with_rules
 from pseeds_gis.problem.sale import on_sale
+from pseeds_gis.problem.today import feeders
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 from solver.design import Design
@@ -62,10 +64,10 @@ def build_problem(
     if take_down is None:
         take_down = taken_down_if_idle(graph, settings)
     network = settings.network
-    return Problem(
+    problem = Problem(
         nodes=_nodes(graph, existing_units, settings),
         sections=_sections(graph.spans, existing_lines, take_down, settings),
-        customers=_customers(graph, settings),
+        customers=_customers(graph, existing_units, settings),
         drops=_drops(graph.drops, service_cables(graph, catalogue, settings), settings),
         conductors=conductors,
         transformers=transformers,
@@ -77,9 +79,12 @@ def build_problem(
             v_max_pu=1 + network.max_rise_pct / 100,
             max_loading=network.max_loading_pct / 100,
             telescopic=network.telescopic,
+            max_winding=np.inf if network.max_winding_pct is None else network.max_winding_pct / 100,
+            lateral_kva=network.lateral_kva,
         ),
         economics=economics_of(settings),
     )
+    return with_rules(problem, graph, catalogue, settings)
 
 
 def design_as_is(graph: CandidateGraph, problem: Problem) -> Design:
@@ -164,12 +169,17 @@ def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: S
     )
 
 
-def _customers(graph: CandidateGraph, settings: Settings) -> Customers:
+def _customers(graph: CandidateGraph, existing_units: Ints, settings: Settings) -> Customers:
     customers = graph.customers
     rule = np.where(phases_on_record(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
     rule[bools(customers["locked"]) | settings.existing.lock_phases] = PHASES_LOCKED
     loads = customer_loads(customers, settings)
-    return Customers(kva=loads.kva, phases=phase_masks(customers["phases"]), phase_rule=rule)
+    return Customers(
+        kva=loads.kva,
+        phases=phase_masks(customers["phases"]),
+        phase_rule=rule,
+        fed_by=np.append(existing_units, -1)[feeders(graph)],
+    )
 
 
 def _drops(drops: pd.DataFrame, cables: pd.DataFrame, settings: Settings) -> Drops:
@@ -180,4 +190,5 @@ def _drops(drops: pd.DataFrame, cables: pd.DataFrame, settings: Settings) -> Dro
         node=ints(drops["node"]),
         cost=np.where(bools(drops["existing"]), 0.0, price),
         r_ohm=floats(cables["r_ohm"]),
+        ampacity_a=floats(cables["ampacity_a"]),
     )

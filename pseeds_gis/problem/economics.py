@@ -7,9 +7,11 @@ from solver.problem import Economics
 
 
 def economics_of(settings: Settings) -> Economics:
-    economics = settings.economics
+    economics, (one, two, three) = settings.economics, settings.costs.primary_shares
     return Economics(
         **economics.model_dump(exclude={"currency", "budget", "customers_may_wait", "peak_weight"}),
         phase_change_cost=settings.costs.phase_change,
         budget=np.inf if economics.budget is None else economics.budget,
+        primary_shares=(one, two, three),
+        price_service_losses=settings.services.price_losses,
     )

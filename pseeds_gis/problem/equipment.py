@@ -60,6 +60,7 @@ def conductor_types(spans: pd.DataFrame, sale: pd.DataFrame) -> tuple[Conductors
     price, for_sale = _padded(sale["cost_m"], len(r)), np.arange(len(r)) < len(sale)
     types = Conductors(
         r, x, rn, xn, ampacity, neutral, price, phases.astype(np.int64), for_sale,
+        size=_padded(sale["size"], len(r)).astype(np.int64),
     )  # fmt: skip
     return types, existing
 
@@ -103,9 +104,8 @@ def transformer_types(
     kinds = _sort_into_kinds(
         _described(sale.assign(units=1, bank_kva=""), settings), _described(units, settings)
     )
-    kva, no_load_w, load_loss_w, r, x, source_pu, _, phases, volts_ln = np.ascontiguousarray(
-        kinds.values.T[:9]
-    )
+    columns = np.ascontiguousarray(kinds.values.T)
+    kva, no_load_w, load_loss_w, r, x, source_pu, system, phases, volts_ln = columns[:9]
     ohm = ohm_per_pct(kva, volts_ln, phases.astype(np.int64))
     # A unit from outside the catalogue costs as much to put up as one of its size in it.
     sizes = sale.drop_duplicates("kva")
@@ -123,6 +123,10 @@ def transformer_types(
         removal_cost=np.full(len(kva), settings.costs.transformer_removal),
         stock=_stock(sale, settings, len(kva)),
         for_sale=np.arange(len(kva)) < len(sale),
+        system=system.astype(np.int64),
+        phases=phases.astype(np.int64),
+        volts_ln=volts_ln,
+        winding_kva=np.ascontiguousarray(columns[-len(BITS) :].T),
     )
     return types, kinds.of_asset
 
