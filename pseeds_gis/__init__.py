@@ -3,11 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pseeds_gis.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from pseeds_gis.api import Comparison, Plan, check, compare, evaluate, load, plan
     from pseeds_gis.findings import Finding, InputError
 
-__version__ = "0.1.0"
 __all__ = ["Comparison", "Finding", "InputError", "Plan", "check", "compare", "evaluate", "load", "plan"]
 
 _MODULES = {"Finding": "findings", "InputError": "findings"}
