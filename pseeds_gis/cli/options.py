@@ -68,7 +68,10 @@ class LayerOptions:
 @dataclass(frozen=True)
 class SettingOptions:
     preset: Annotated[
-        str | None, _setting("overhead-400, overhead-240, colombia-208 or iec-400 (the default).", "NAME")
+        str | None,
+        _setting(
+            "overhead-400, overhead-240, underground-400, colombia-208 or iec-400 (the default).", "NAME"
+        ),
     ] = None
     kva: Annotated[
         float | None, _setting("Peak demand after diversity, for customers that have none.", "KVA", "--kva")

@@ -56,7 +56,7 @@ def project_text(
             "# Paths start from this file's folder. Remove the # before a setting to use it.",
             *(line for fault in report.errors for line in _comment(f"TO DO: {fault.message}")),
             "",
-            "# The catalogues and the defaults: overhead-400, overhead-240, iec-400 or colombia-208.",
+            "# Catalogues and defaults: overhead-400, overhead-240, underground-400, iec-400, colombia-208.",
             f"preset = {_toml(settings.preset)}",
             *_settings_lines(settings, folder),
         ]

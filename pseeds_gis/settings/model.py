@@ -18,7 +18,7 @@ from pseeds_gis.settings.webmap import MapSettings
 class Settings(Section):
     """The content of project.toml."""
 
-    preset: Literal["iec-400", "colombia-208", "overhead-400", "overhead-240"] = "iec-400"
+    preset: Literal["iec-400", "colombia-208", "overhead-400", "overhead-240", "underground-400"] = "iec-400"
     """Supplies the catalogues and the defaults of the other settings."""
     layers: LayersSettings = LayersSettings()
     io: IoSettings = IoSettings()
