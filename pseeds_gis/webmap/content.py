@@ -26,7 +26,7 @@ def make_content(plan: PlanData) -> Json:
         "attribution": _attribution(settings.attribution, summary),
         # Tiles would put a local grid in the Gulf of Guinea.
         "baseMaps": [describe_base_map(base) for base in settings.base_maps] if frame.on_earth else [],
-        "frame": {"origin": frame.origin.tolist(), "step": STEP_M},
+        "frame": {"origin": frame.origin.tolist(), "step": STEP_M, "stretch": frame.stretch},
         "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct, "risk": limits.risk_pct},
         "phaseColours": palettes.PHASES,
         "fields": describe_fields(currency_of(summary)),

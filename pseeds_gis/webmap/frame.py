@@ -39,6 +39,11 @@ class Frame:
         """Where the middle is in Web Mercator."""
         return _mercator(*self.middle)[0] if self.on_earth else np.zeros(2)
 
+    @property
+    def stretch(self) -> float:
+        """Metres on the plane to a metre on the ground."""
+        return float(np.cosh(self.origin[1] / RADIUS_M))
+
     def place(self, xy: Floats) -> Floats:
         """Coordinates of the plan's CRS on the plane; not finite where they have no place on it."""
         if self.to_degrees is None:

@@ -11,6 +11,9 @@ from pseeds_gis.webmap.packing import Json, pack_geometry, pack_numbers, pack_te
 
 Tables = dict[str, gpd.GeoDataFrame]
 
+#: A street of unknown width is drawn so wide that a pole on its assumed verge stands clear of it.
+UNKNOWN_WIDTH_M = 6.0
+
 #: Label of each text field.
 TEXT_FIELDS = {
     "message": "Message",
@@ -61,6 +64,7 @@ NUMBER_FIELDS = {
     "pv_kw": ("PV", "kW", 1),
     "ev_kw": ("Charger", "kW", 1),
     "length_m": ("Length", "m", 1),
+    "width_m": ("Width", "m", 1),
     "dist_m": ("From its transformer", "m", 1),
     "drop_pct": ("Voltage drop", "%", 2),
     "risk_drop": ("Drop at risk", "%", 2),
@@ -104,7 +108,7 @@ def split_layers(plan: PlanData) -> Tables:
         "areas": plan.service_areas,
         "obstacle_areas": plan.obstacles[is_area],
         "obstacle_lines": plan.obstacles[~is_area],
-        "streets": plan.streets[["geometry"]],
+        "streets": plan.streets[["geometry"]].assign(width_m=plan.streets["width_m"].fillna(UNKNOWN_WIDTH_M)),
         "buildings": plan.buildings[["geometry"]],
         "candidate_drops": plan.candidate_drops,
         "candidate_spans": plan.candidate_spans,

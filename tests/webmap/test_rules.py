@@ -68,6 +68,18 @@ def test_a_rule_that_is_off_has_no_colouring():
     )
 
 
+def test_streets_have_their_width_and_the_profile_has_the_customers_at_risk(show):
+    plan = ruled_plan()
+    page = show(replace(plan, streets=plan.streets.assign(width_m=16.0)))
+    assert (page.colour(20, 13), page.colour(20, 15.5)) == ("#ffffff", None)  # its centre line is at 6
+    page.click(0, 0)
+    limit_y = float(page.page.get_attribute(".profile line.limit", "y1"))
+    dots_y = page.page.eval_on_selector_all(
+        ".profile circle", "(all) => all.map((dot) => dot.cy.baseVal.value)"
+    )
+    assert [y > limit_y for y in dots_y] == [False, True]  # drops of 2% and 7%
+
+
 def test_fuses_stays_and_buried_works_are_drawn_named_and_explained(show):
     page = show(ruled_plan())
     assert {"Fuses", "Stays", "Pillars", "Buried LV cables"} <= set(page.texts("#symbols li"))

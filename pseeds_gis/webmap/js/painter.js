@@ -42,8 +42,8 @@ function fanPlaces(layers, customers) {
 
 class Painter {
   /** `box` is what the canvas shows, at `scale` pixels a metre. */
-  constructor(context, box, scale, { layers, colouring, baseMap }) {
-    Object.assign(this, { context, box, scale, layers, colouring, baseMap });
+  constructor(context, box, scale, { layers, colouring, baseMap, content }) {
+    Object.assign(this, { context, box, scale, layers, colouring, baseMap, stretch: content.frame.stretch });
   }
 
   toPixels(x, y) {
@@ -91,6 +91,7 @@ class Painter {
 
   /** Draws `rows` in the order of the legend, so that what is over a limit lies on top. */
   drawRows(layer, rows, emphasis = 1) {
+    if (layer.symbol.casing) return this.drawStreets(layer, rows);
     const classes = this.colouring.classes[layer.name];
     const groups = [];
     for (const row of rows) (groups[classes ? classes.charCodeAt(row) - 47 : 0] ??= []).push(row);
@@ -131,14 +132,22 @@ class Painter {
     }
   }
 
-  drawLines(layer, rows, colour, width, { casing, dash }) {
-    const stroke = () => this.context.stroke();
-    if (casing) {
-      setStroke(this.context, casing, width + 1.5);
-      this.inBatches(layer, rows, stroke);
+  /** Each at its own width. All the kerbs come first, so that none runs across a junction. */
+  drawStreets(layer, rows) {
+    const { casing, colour, size } = layer.symbol;
+    const byWidth = new Map();
+    for (const row of rows) {
+      const metres = this.stretch * layer.get("width_m", row);
+      const width = symbolSize({ size: [metres, ...size.slice(1)] }, this.scale);
+      if (!byWidth.get(width)?.push(row)) byWidth.set(width, [row]);
     }
+    for (const [width, alike] of byWidth) this.drawLines(layer, alike, casing, width + 0.7, {});
+    for (const [width, alike] of byWidth) this.drawLines(layer, alike, colour, width - 0.7, {});
+  }
+
+  drawLines(layer, rows, colour, width, { dash }) {
     setStroke(this.context, colour, width, dash);
-    this.inBatches(layer, rows, stroke);
+    this.inBatches(layer, rows, () => this.context.stroke());
     if (layer.symbol.jumpers) this.drawJumpers(layer, rows, colour);
   }
 

@@ -22,6 +22,15 @@ function profileSegments({ lines, nodes }, rows, field) {
     .filter((ends) => !ends.flat().includes(null));
 }
 
+/** Each customer of a circuit as [distance, voltage at risk]: what the limit applies to, where that rule is on. */
+function riskPoints({ customers, nodes }, trafoId) {
+  return customers
+    .where("trafo_id", trafoId)
+    .map((row) => [nodes.find("node_id", customers.get("node_id", row)), customers.get("risk_drop", row)])
+    .filter(([node, drop]) => node && drop !== null)
+    .map(([node, drop]) => [fieldOf(node, "dist_m"), 1 - drop / 100]);
+}
+
 function profileScales(points, limits) {
   const { width, height, left, right, top, bottom } = CHART;
   const far = points.reduce((most, [metres]) => Math.max(most, metres), 10) * 1.02;
@@ -67,7 +76,8 @@ function voltageProfile({ layers, content }, { trafoId, parts, traced }) {
   }));
   const points = phases.flatMap(({ whole }) => whole.flat());
   if (!points.length) return null;
-  const scales = profileScales(points, content.limits);
+  const atRisk = content.limits.risk ? riskPoints(layers, trafoId) : [];
+  const scales = profileScales([...points, ...atRisk], content.limits);
   const toPixels = ([metres, pu]) => `${scales.x(metres).toFixed(1)} ${scales.y(pu).toFixed(1)}`;
   const curve = (segments, stroke, kind) =>
     svg("path", {
@@ -86,6 +96,7 @@ function voltageProfile({ layers, content }, { trafoId, parts, traced }) {
     profileAxes(scales, content.limits),
     phases.map(({ whole, colour }) => curve(whole, colour, traced ? "faint" : "phase")),
     traced && phases.map(({ path, colour }) => curve(path, colour, "traced")),
+    atRisk.map(([metres, pu]) => svg("circle", { cx: scales.x(metres), cy: scales.y(pu), r: 1.8 })),
   );
   const key = phases
     .filter(({ whole }) => whole.length)
@@ -95,5 +106,7 @@ function voltageProfile({ layers, content }, { trafoId, parts, traced }) {
     { class: "profile" },
     el("figcaption", {}, el("b", {}, "Voltage profile, pu"), key),
     chart,
+    atRisk.length > 0 &&
+      el("p", { class: "quiet" }, `Lines: poles at mean demand. Dots: customers at ${content.limits.risk}% risk.`),
   );
 }

@@ -26,7 +26,7 @@ const SYMBOLS = {
     shape: "area", colour: "#cfdfe6", outline: "#a3bfcc", size: [1, 1, 1],
   },
   obstacle_lines: { ...OBSTACLE_FIELDS, shape: "line", colour: "#a3bfcc", size: [4, 1.5, 8] },
-  streets: { label: "Streets", shape: "line", colour: "#ffffff", casing: "#d9d6cd", size: [8, 1.2, 120] },
+  streets: { label: "Streets", shape: "line", colour: "#ffffff", casing: "#d9d6cd", size: [6, 1.9, 600] },
   buildings: { label: "Buildings", shape: "area", colour: "#d9d5cb", outline: "#bdb8ab", size: [0.4, 0, 1] },
   candidate_drops: {
     label: "Candidate drops", noun: "Candidate drop", brief: ["cust_id", "node_id", "length_m"],

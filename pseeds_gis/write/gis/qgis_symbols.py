@@ -5,6 +5,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from pseeds_gis.plans.anchors import stay_bearings
+from pseeds_gis.webmap.layers import UNKNOWN_WIDTH_M
 from pseeds_gis.write.symbology import CIRCUIT_COLOURS, INK, WHITE, Look, rgb
 from pseeds_gis.write.text import printable
 
@@ -30,6 +31,11 @@ _LABELS = {
     "customers": ('"cust_id"', 6.5, 500),
     "findings": ('"code"', 7, 1200),
     "candidate_nodes": ('"node_id"', 6.5, 800),
+}
+#: A fuse stands off its pole. A street has its width on the ground, and never less than 0.6 mm.
+_OWN_OPTIONS = {
+    "fuses": {"offset": "0,-4.6"},
+    "streets": {"line_width_unit": "RenderMetersInMapUnits", "width_map_unit_scale": "3x:0,0,1,0.6,0,0"},
 }
 #: QGIS's numbers for "around the point, in the cartographers' order", "along the line" and "over the point".
 _AROUND_POINT, _ALONG_LINE, _OVER_POINT = 6, 2, 1
@@ -160,7 +166,10 @@ def _add_symbol(symbols: Element, name: str, layer: str, geometry_type: str, loo
         kind, painter, options = "fill", "SimpleFill", _fill(look)
     symbol = add(symbols, "symbol", name=name, type=kind, alpha=1, clip_to_extent=1)
     part = add(symbol, "layer", enabled=1, **{"class": painter})
-    add_options(part, options | ({"offset": "0,-4.6"} if layer == "fuses" else {}))
+    add_options(part, options | _OWN_OPTIONS.get(layer, {}))
+    if layer == "streets":
+        width = f'coalesce("width_m", {UNKNOWN_WIDTH_M:g})'
+        _add_expressions(part, "data_defined_properties", outlineWidth=width)
     if layer == "fuses":  # Those of one pole would hide each other, so each stands along its line.
         _add_expressions(part, "data_defined_properties", angle='"line_deg"')
     if layer == "service_areas":

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.webmap.layers import UNKNOWN_WIDTH_M
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.labels import Label, Placed, Placer, line_height
@@ -15,8 +16,6 @@ from pseeds_gis.write.pdf.sheets import View
 from pseeds_gis.write.pdf.symbols import Marker, Pen
 from pseeds_gis.write.symbology import SLATE, WHITE
 
-#: A street of unknown width is drawn as narrow as a street can be.
-_UNKNOWN_WIDTH_M = 3.0
 #: The primary shares its poles with the LV line, which would hide it.
 _MV_ASIDE = 2.4
 _ATTEMPTS = 4
@@ -42,7 +41,7 @@ class Scene:
 
     def add_ground(self, plan: PlanData) -> None:
         streets = self.seen(plan.streets)
-        for width_m, rows in streets.groupby(streets["width_m"].fillna(_UNKNOWN_WIDTH_M)):
+        for width_m, rows in streets.groupby(streets["width_m"].fillna(UNKNOWN_WIDTH_M)):
             self.add(replace(symbols.ROAD, width=max(width_m * self.view.points_per_m, 1.0)), rows)
         self.add(symbols.CENTRE_LINE, streets)
         self.add(symbols.OBSTACLE, self.seen(plan.obstacles))
