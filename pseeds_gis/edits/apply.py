@@ -9,6 +9,7 @@ from pseeds_gis.edits.cables import apply_cables
 from pseeds_gis.edits.design import evaluate_draft
 from pseeds_gis.edits.draft import Draft
 from pseeds_gis.edits.drops import apply_drops
+from pseeds_gis.edits.fuses import apply_fuses
 from pseeds_gis.edits.joins import join_midspan
 from pseeds_gis.edits.loads import apply_loads
 from pseeds_gis.edits.lv import apply_lv_lines, open_loops
@@ -46,7 +47,7 @@ def apply_edits(draft: Draft) -> Outcome:
     if draft.to_search:
         offer_ways_round(draft, np.union1d(deleted_nodes, _poles_ruled_out(draft)))
     outcome = replace(
-        evaluate_draft(draft, units),
+        apply_fuses(draft, evaluate_draft(draft, units)),
         primary_names={span: name for span, name in enumerate(draft.spans["mv_id"]) if name},
     )
     _mind_deleted_poles(draft, outcome, deleted_nodes)

@@ -30,7 +30,7 @@ from pseeds_gis.store.stored import read_plan
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
-    "pin_breaks_limit", "customer_waits", "budget_stage",
+    "pin_breaks_limit", "customer_waits", "budget_stage", "rule_binds",
     "inputs_not_stored", *DEMAND_CODES, *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
@@ -38,6 +38,7 @@ _COUNTS = {
     "low_voltage_customers": "customers under the voltage limit",
     "overloaded_lines": "overloaded lines",
     "overloaded_transformers": "overloaded transformers",
+    "unprotected_nodes": "unprotected nodes",
 }
 
 
@@ -157,7 +158,7 @@ def effect_of(cause: str, before: Json, after: Json) -> str:
     changes = [
         f"{words} from {before[key]} to {after[key]}"
         for key, words in _COUNTS.items()
-        if before[key] != after[key]
+        if before.get(key, after.get(key)) != after.get(key)
     ]
     return (
         f"{cause} change the total cost by {total:+,.2f}: the investment by {investment:+,.2f} and the "

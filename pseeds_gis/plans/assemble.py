@@ -16,10 +16,12 @@ from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.demand_notes import demand_findings
 from pseeds_gis.plans.layers.areas import service_areas
 from pseeds_gis.plans.layers.connections import customers, service_drops
+from pseeds_gis.plans.layers.fuses import fuses
 from pseeds_gis.plans.layers.lines import lv_lines, mv_lines
 from pseeds_gis.plans.layers.nodes import nodes
 from pseeds_gis.plans.layers.units import transformers
 from pseeds_gis.plans.layers.works import works
+from pseeds_gis.plans.margins import binding_findings, worst_cases
 from pseeds_gis.plans.marks import Marks, marked, marks_of_inputs
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import pack, sources_of
@@ -86,18 +88,19 @@ def assemble(
         "customers": customers(outcome),
         "service_drops": service_drops(outcome),
         "mv_lines": mv_lines(outcome, backdrop.tables["mv_lines"]),
+        "fuses": fuses(outcome),
         "service_areas": service_areas(outcome),
     }
     unserved = unserved_findings(outcome, backdrop.findings, searched=command == "plan")
     findings = [*limit_findings(outcome), *unserved, *notes, *demand_findings(outcome)]
-    findings += [*construction_findings(outcome, tables), *backdrop.findings]
+    findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *backdrop.findings]
     tables["findings"] = findings_layer(findings, outcome.graph.crs)
     tables["works"] = works(outcome, tables)
     tables |= marked(tables, backdrop.marks)
     tables["as_written"] = pack(outcome, tables, backdrop.sources)
     after = state(outcome.evaluation, outcome.settings)
     after["feasible"] &= all(note.severity != "error" for note in notes)
-    entries |= {"totals": totals(tables), "inputs": backdrop.inputs}
+    entries |= {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": backdrop.inputs}
     content = summary(
         command, after, len(tables["customers"]), outcome.catalogue, outcome.settings, **entries
     )

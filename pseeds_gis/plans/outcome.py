@@ -61,6 +61,11 @@ class Outcome:
     def loads(self) -> Loads:
         return customer_loads(self.graph.customers, self.settings)
 
+    @property
+    def beyond_mean(self) -> bool:
+        """Whether currents are checked at risk or with generation, and not only at the mean peak."""
+        return self.settings.network.risk_z > 0 or bool(self.loads.pv_kw.any())
+
     @cached_property
     def sale(self) -> Sale:
         return on_sale(self.graph, self.catalogue, self.settings)

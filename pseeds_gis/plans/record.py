@@ -25,6 +25,7 @@ from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.digests import Digests, digests_of
 from pseeds_gis.plans.format_1 import upgrade_record
+from pseeds_gis.plans.layers.fuses import fuse_nodes, fuse_spans
 from pseeds_gis.plans.layers.lines import primary_spans
 from pseeds_gis.plans.layers.units import unit_nodes
 from pseeds_gis.plans.outcome import Outcome, pick
@@ -63,6 +64,7 @@ _WRITTEN = {
         *LINE_VALUES,
     ],
     "mv_lines": ["line_id", "from_node", "to_node", "action", "length_m"],
+    "fuses": ["fuse_id", "line_id", "action", "rating_a"],
     "customers": ["cust_id", "node_id", "phases", "old_phases", *KVA, "sigma_kva", "pv_kw", "ev_kw"],
     "transformers": [
         "trafo_id",
@@ -87,6 +89,7 @@ class Record:
     growth_pct: float  #: included in the written demand, and not in the graph's
     digests: Digests
     sources: dict[str, gpd.GeoDataFrame]  #: as `sources_of` gave them
+    fused: bool  #: a fault rule was on, so a line with no row of `fuses` has none
 
 
 def sources_of(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
@@ -120,9 +123,11 @@ def pack(
         "drops": _repointed(graph.drops.assign(cable=outcome.cables)[drops], node_row, "node"),
         "transformers": _repointed(graph.transformers, node_row, "node"),
     }
+    fused = fuse_spans(outcome)
     links: dict[str, dict[str, Any]] = {
         "nodes": {"node": node_row[outcome.used_nodes]},
         "lv_lines": {"span": span_row[outcome.lv_spans]},
+        "fuses": {"span": span_row[fused], "node": node_row[fuse_nodes(outcome, fused)]},
         "mv_lines": {"span": span_row[primary_spans(outcome)]},
         "transformers": {
             "node": node_row[unit_nodes(outcome)],
@@ -138,6 +143,7 @@ def pack(
     content = {
         "crs": graph.crs.to_wkt(),
         "growth_pct": outcome.settings.demand.growth_pct,
+        "fused": problem.fuses is not None,
         "graph": {name: _with_shapes(kept[name], columns) for name, columns in _GRAPH.items()},
         "sources": {name: _with_shapes(table, _SOURCES[name]) for name, table in sources.items()},
         "digests": digests_of(tables),
@@ -164,7 +170,8 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             for name, packed in content.get("sources", {}).items()
         }
         digests = content.get("digests") or upgrade_record(tables, content["written"])
-        return Record(CandidateGraph(crs, **tables), written, content["growth_pct"], digests, sources)
+        graph, fused = CandidateGraph(crs, **tables), content.get("fused", False)
+        return Record(graph, written, content["growth_pct"], digests, sources, fused)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise refusal(
             "plan_record_damaged",

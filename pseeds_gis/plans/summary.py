@@ -23,21 +23,32 @@ _NETWORK_KEYS = {
     "max_loading_pct",
     "max_winding_pct",
     "conductor_temp_c",
+    "risk_pct",
+    "fault_rule",
 }
+_UNIT_OVERLOADS = ("transformer_overload", "winding_overload")
 
 
 def state(result: Evaluation, settings: Settings) -> Json:
     """How a network performs and what it costs: `before` or `after`."""
     broken = Counter(kind for kind, _ in {(v.kind, v.index) for v in result.violations})
     drops_pct = result.drop_pct[result.served & np.isfinite(result.drop_pct)]
+    checked_pct = result.risk_drop_pct[result.served & np.isfinite(result.risk_drop_pct)]
+    loss_kwh = float(np.nansum(result.line_loss_kwh) + np.nansum(result.unit_loss_kwh))
+    if settings.services.price_losses:
+        loss_kwh += float(np.nansum(result.service_loss_kwh))
     return {
         "feasible": result.feasible,
         "max_drop_pct": float(drops_pct.max()) if len(drops_pct) else 0.0,
+        "max_risk_drop_pct": float(checked_pct.max()) if len(checked_pct) else 0.0,
         "peak_line_loss_kw": float(np.nansum(result.line_loss_kw)),
-        "loss_kwh": float(np.nansum(result.line_loss_kwh) + np.nansum(result.unit_loss_kwh)),
+        "loss_kwh": loss_kwh,
+        "energy_kwh": result.energy_kwh,
+        "loss_pct": 100 * loss_kwh / (result.energy_kwh + loss_kwh) if loss_kwh else 0.0,
         "overloaded_lines": broken["line_overload"],
-        "overloaded_transformers": broken["transformer_overload"],
-        "low_voltage_customers": int((drops_pct > settings.network.max_drop_pct + 1e-7).sum()),
+        "overloaded_transformers": len({v.index for v in result.violations if v.kind in _UNIT_OVERLOADS}),
+        "unprotected_nodes": broken["unprotected"],
+        "low_voltage_customers": int((checked_pct > settings.network.max_drop_pct + 1e-7).sum()),
         "served": int(result.served.sum()),
         "cost": _cost(result.terms, result.annuity),
     }

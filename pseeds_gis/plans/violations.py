@@ -6,6 +6,7 @@ import numpy as np
 from shapely.geometry import Point
 
 from pseeds_gis.findings import Finding
+from pseeds_gis.plans.margins import case_words
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.problem.build import connected_today
 from solver.design import Violation
@@ -15,25 +16,25 @@ LIMITS = {
     "undervoltage": (
         "undervoltage",
         "nodes",
-        "The voltage is {value:.4f} pu, under the limit of {limit:.4g}. Use a larger conductor, balance "
-        "the phases, or put a transformer nearer.",
+        "The voltage is {value:.4f} pu{risk}, under the limit of {limit:.4g}. Use a larger conductor, "
+        "balance the phases, or put a transformer nearer.",
     ),
     "overvoltage": (
         "overvoltage",
         "nodes",
-        "The voltage is {value:.4f} pu, over the limit of {limit:.4g}. Lower the transformer's tap "
-        "(network.source_pu), or balance the phases.",
+        "The voltage is {value:.4f} pu{rising}, over the limit of {limit:.4g}. Lower the transformer's "
+        "tap (network.source_pu), balance the phases, or use a larger conductor to customers with PV.",
     ),
     "customer_voltage": (
         "customer_voltage",
         "customers",
-        "The service cable takes the voltage to {value:.4f} pu, under the limit of {limit:.4g}. Connect "
-        "the customer to a nearer pole, or raise the voltage at its pole.",
+        "The service cable takes the voltage to {value:.4f} pu{risk}, under the limit of {limit:.4g}. "
+        "Connect the customer to a nearer pole, or raise the voltage at its pole.",
     ),
     "line_overload": (
         "line_overload",
         "lv_lines",
-        "The line carries {value:.1f}% of its ampacity. Use a larger conductor, balance the phases, or "
+        "The line carries {value:.1f}% of its ampacity{case}. Use a larger conductor, balance the phases, or "
         "move load to another circuit.",
     ),
     "missing_phase": (
@@ -53,6 +54,46 @@ LIMITS = {
         "transformers",
         "The transformer is loaded to {value:.1f}%, over the limit of {limit:.4g}%. Use a larger one, or "
         "allow another site nearby.",
+    ),
+    "winding_overload": (
+        "winding_overload",
+        "transformers",
+        "A winding is loaded to {value:.1f}%{case}, over the limit of {limit:.4g}%. Balance the phases, or "
+        "use a larger transformer.",
+    ),
+    "service_overload": (
+        "service_overload",
+        "customers",
+        "The service cable carries {value:.1f}% of its ampacity{case}. Use a larger cable, or more phases.",
+    ),
+    "no_fuse": (
+        "no_fuse",
+        "lv_lines",
+        "The line leaves a transformer and has no fuse. Add one, or let a plan choose it.",
+    ),
+    "unprotected": (
+        "unprotected",
+        "nodes",
+        "A fault here draws {value:,.0f} A, and the fuse before it needs {limit:,.0f}. Use a smaller fuse, a "
+        "further one down the line, or a larger conductor.",
+    ),
+    "fuse_overload": (
+        "fuse_overload",
+        "lv_lines",
+        "The line carries {value:.1f} A{case}, over its fuse's rating of {limit:g}. Use a larger fuse, or "
+        "move load to another line.",
+    ),
+    "fuse_too_large": (
+        "fuse_too_large",
+        "lv_lines",
+        "The fuse of {value:g} A is over the line's ampacity of {limit:.0f}. Use a smaller fuse, or a larger "
+        "conductor.",
+    ),
+    "fuse_grading": (
+        "fuse_grading",
+        "lv_lines",
+        "The fuse of {value:g} A may not blow before the one that feeds it, behind which {limit:.0f} A is "
+        "the most. Use a smaller fuse here, or a larger one there.",
     ),
     "diverged": (
         "load_flow_diverged",
@@ -129,14 +170,25 @@ def limit_findings(outcome: Outcome) -> list[Finding]:
         "customers": (outcome.graph.customers["cust_id"].to_numpy(), outcome.customer_points),
         "lv_lines": (spans["line_id"].to_numpy(), np.asarray(middles)),
     }
-    findings = []
+    findings, words = [], case_words(outcome)
     for violation in outcome.evaluation.violations:
         code, layer, text = LIMITS[violation.kind]
         row, kva = _subject(outcome, violation)
         feature, place = (column[row] for column in features[layer]) if layer and row >= 0 else ("", None)
-        message = text.format(value=violation.value, limit=violation.limit, kva=kva)
+        if violation.kind == "overvoltage":
+            words["rising"] = _rise_case(outcome, violation)
+        message = text.format(value=violation.value, limit=violation.limit, kva=kva, **words)
         findings.append(Finding("error", code, message, layer, str(feature), place))
     return findings
+
+
+def _rise_case(outcome: Outcome, violation: Violation) -> str:
+    """A shift of the neutral can raise a lightly loaded phase at the peak too."""
+    node, unit = violation.index, outcome.design.transformer[violation.index]
+    if unit >= 0 and np.isclose(violation.value, outcome.problem.transformers.source_pu[unit]):
+        return " at no load"
+    at_peak = np.isclose(violation.value, np.nanmax(outcome.evaluation.v_pu[node]))
+    return " at the peak" if at_peak else " with generation"
 
 
 def _subject(outcome: Outcome, violation: Violation) -> tuple[int, float]:

@@ -31,6 +31,8 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
         sigma_kva=outcome.loads.sigma_kva if outcome.settings.network.risk_z > 0 else np.nan,
         pv_kw=outcome.loads.pv_kw,
         ev_kw=outcome.loads.ev_kw,
+        risk_drop=result.risk_drop_pct if outcome.settings.network.risk_z > 0 else np.nan,
+        rise_pct=result.rise_pct,
         cost=result.phase_change_cost,
     )
 

@@ -46,6 +46,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
         **{name: getattr(types, name)[hung] for name in LINE_VALUES},
         current_a=np.where(live, np.fmax.reduce(result.current_a[rows], axis=1), np.nan),
         load_pct=np.where(live, result.line_load_pct[rows], np.nan),
+        risk_amps=np.where(live & outcome.beyond_mean, result.risk_current_a[rows], np.nan),
         loss_kwh=np.where(live, result.line_loss_kwh[rows], np.nan),
         trench_cst=trench,
         cost=result.line_cost[rows] + result.line_removal_cost[rows] + trench,

@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
+import solver
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.layers.construction import buried_kinds, stay_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
@@ -19,6 +20,7 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
     table, result, poles = outcome.graph.nodes, outcome.evaluation, outcome.poles
     new_poles = np.bincount(poles, weights=~table["existing"].to_numpy(bool)) > 0
     pole_ids, v_pu = objects(table["pole_id"])[rows], result.v_pu[rows]
+    spare_kva, spare_pv_kw = solver.spare_capacity(outcome.problem, outcome.design)
     return make_table(
         schema.NODES,
         outcome.node_points[rows],
@@ -34,9 +36,19 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
         v_b_pu=v_pu[:, 1],
         v_c_pu=v_pu[:, 2],
         dist_m=_distances_m(outcome)[rows],
+        ik_min_a=_finite(result.fault_a[rows]),
+        ik_3ph_a=_finite(result.fault_3ph_a[rows]),
+        ik_need_a=result.fault_need_a[rows],
+        spare_kva=spare_kva[rows],
+        spare_pv=spare_pv_kw[rows],
         **stay_fields(outcome, rows),
         cost=result.pole_cost[rows] + np.nan_to_num(result.stay_cost[rows]),
     )
+
+
+def _finite(current_a: Floats) -> Floats:
+    """An ideal source has no fault current."""
+    return np.where(np.isfinite(current_a), current_a, np.nan)
 
 
 def _distances_m(outcome: Outcome) -> Floats:

@@ -41,6 +41,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         load_w=types.load_loss_w[shown],
         load_pct=np.where(serving, result.unit_load_pct[rows], np.nan),
         unbal_pct=np.where(serving, result.unit_unbalance_pct[rows], np.nan),
+        risk_load=np.where(serving & outcome.beyond_mean, result.risk_winding_pct[rows], np.nan),
         loss_kwh=np.where(serving, result.unit_loss_kwh[rows], np.nan),
         customers=fed[rows],
         cost=(result.unit_cost - result.unit_credit + result.unit_removal_cost)[rows],

@@ -29,6 +29,7 @@ def works(outcome: Outcome, tables: Tables) -> gpd.GeoDataFrame:
         _primary(tables["mv_lines"], circuit_of),
         _units(tables["transformers"]),
         _lines(outcome, tables["lv_lines"], circuit_of),
+        _fuses(tables["fuses"], circuit_of),
         _drops(tables["service_drops"], tables["customers"]),
         _phase_changes(tables["customers"], outcome),
     ]
@@ -144,6 +145,20 @@ def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, s
         quantity=np.where(once, 1.0, rows["wire_m"]),
         unit=np.where(once, "each", "m").astype(object),
     )  # fmt: skip
+
+
+def _fuses(fuses: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
+    rows = fuses[fuses["action"] != "keep"]
+    texts = {
+        "new": "Fit {rating_a:g} A fuses in {line_id} at {node_id}",
+        "replace": "Replace the {old_a:g} A fuses of {line_id} at {node_id} with {rating_a:g} A",
+        "remove": "Take the {old_a:g} A fuses out of {line_id} at {node_id}",
+    }
+    detail = [texts[fuse["action"]].format(**fuse) for fuse in rows.to_dict("records")]
+    circuits = [circuit_of[node] for node in rows["node_id"]]
+    return _jobs(
+        rows, "fuses", "fuse_id", detail, work=rows["action"].replace("new", "install"), trafo_id=circuits
+    )
 
 
 def _drops(drops: gpd.GeoDataFrame, customers: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
