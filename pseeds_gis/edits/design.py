@@ -8,6 +8,7 @@ import pandas as pd
 
 import solver
 from pseeds_gis.edits.draft import AUTOMATIC, KEEP, Draft
+from pseeds_gis.edits.phases import busiest_phase, onto_live_phases, phases_beyond, phases_on_offer
 from pseeds_gis.edits.unit_types import Unit
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.build import build_problem, phases_on_record
@@ -34,7 +35,8 @@ def evaluate_draft(draft: Draft, units: Mapping[int, Unit]) -> Outcome:
     for node, unit in units.items():
         transformer[node] = standing[unit.like] if unit.choice == KEEP else options[node][-1]
     conductor, blank_lines = _conductors(draft, problem, sale.conductors)
-    blank_units = {node: rows for node, rows in options.items() if units[node].choice == AUTOMATIC}
+    mv_phase = np.zeros(len(graph.nodes), dtype=np.int64)
+    mv_phase[list(units)] = [unit.phase * (unit.system == "split") for unit in units.values()]
     drop_row = np.full(len(draft.drops), -1, dtype=np.int64)
     drop_row[draft.drop_order()] = np.arange(len(graph.drops))
     design = Design(
@@ -43,8 +45,19 @@ def evaluate_draft(draft: Draft, units: Mapping[int, Unit]) -> Outcome:
         drop=pick(drop_row, draft.customers.array("drop"), -1)[kept],
         permutation=draft.customers.array("permutation")[kept],
         primary=draft.spans.array("primary"),
+        mv_phase=mv_phase,
     )
     evaluation = solver.evaluate(problem, design)
+    if unphased := [node for node in options if units[node].system == "1ph" and not units[node].phase]:
+        for node in unphased:
+            unit = replace(units[node], phase=busiest_phase(problem, design, evaluation, node))
+            options[node] = _options(draft, unit, sale.transformers)
+            transformer[node] = options[node][-1]
+        evaluation = solver.evaluate(problem, design)
+    if len(added := np.flatnonzero(graph.customers["cust_id"].isin(draft.unphased))):
+        design.permutation[added] = onto_live_phases(problem, design, evaluation, added)
+        evaluation = solver.evaluate(problem, design)
+    blank_units = {node: rows for node, rows in options.items() if units[node].choice == AUTOMATIC}
     if len(blank_lines) or blank_units:
         _size_lines(draft, problem, sale.conductors, design, evaluation, blank_lines)
         _size_units(draft, problem, design, evaluation, blank_units)
@@ -86,31 +99,20 @@ def _first_legs(sale: pd.DataFrame) -> int:
     return int(sale.index[sale["phases"].isin(["AB", "A"])][-1])
 
 
-def _phases_beyond(problem: Problem, design: Design, flow: Evaluation) -> Ints:
-    """Per section, the phases of the customers that it leads to."""
-    needed, connected = np.zeros(len(flow.parent), dtype=np.int64), design.drop >= 0
-    np.bitwise_or.at(needed, problem.drops.node[design.drop[connected]], flow.phases[connected])
-    fed = np.flatnonzero(flow.feeder >= 0)
-    while (needed[fed] & ~needed[flow.parent[fed]]).any():
-        np.bitwise_or.at(needed, flow.parent[fed], needed[fed])
-    beyond = np.zeros(len(design.conductor), dtype=np.int64)
-    beyond[flow.feeder[fed]] = needed[fed]
-    return beyond
-
-
 def _size_lines(
     draft: Draft, problem: Problem, sale: pd.DataFrame, design: Design, flow: Evaluation, blank: Ints
 ) -> None:
     """The smallest conductor with the phases and the ampacity, and no smaller than one that it feeds."""
     conductor, choice = design.conductor, draft.spans.array("choice")
     sizes, masks, names = sale["size"].to_numpy(), phase_masks(sale["phases"]), sale["name"].to_numpy()
-    wanted = _phases_beyond(problem, design, flow) | phase_masks(draft.spans["strung"])
-    current_a = np.nan_to_num(np.fmax.reduce(flow.current_a, axis=1))
+    wanted = phases_beyond(problem, design, flow) | phase_masks(draft.spans["strung"])
+    # A line that feeds nobody yet gets every phase that reaches it.
+    wanted = np.where(wanted > 0, wanted, phases_on_offer(problem, flow))
+    current_a = np.nan_to_num(flow.risk_current_a)
 
     def choose(span: int, least_size: int) -> int:
         named = names == draft.catalogue.conductors["name"].iat[choice[span]] if choice[span] >= 0 else True
-        # A line that feeds nobody yet gets every phase.
-        lacking = np.bitwise_count((wanted[span] or 7) & ~masks)
+        lacking = np.bitwise_count(wanted[span] & ~masks)
         short_a = np.maximum(current_a[span] - sale["ampacity_a"].to_numpy(), 0)
         return int(np.lexsort((short_a, sizes < least_size, lacking, ~np.broadcast_to(named, len(sale))))[0])
 
@@ -142,7 +144,12 @@ def _size_units(
     """Each was measured as the largest of its options, and gets the smallest that carries that load."""
     for node, options in blank.items():
         sizes_kva = problem.transformers.kva[options]
-        use = np.nan_to_num(flow.unit_load_pct[node] / 100 / problem.electrical.max_loading)
+        limits = problem.electrical
+        shares = (
+            flow.unit_load_pct[node] / limits.max_loading,
+            flow.risk_winding_pct[node] / limits.max_winding,
+        )
+        use = np.nan_to_num(shares).max() / 100
         place = min(int(np.searchsorted(sizes_kva, use * sizes_kva[-1])), len(options) - 1)
         design.transformer[node] = options[place]
         message = f"The transformer has no size, so it was given {sizes_kva[place]:g} kVA."

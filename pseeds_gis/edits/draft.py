@@ -116,6 +116,8 @@ class Draft:
         self.loose: set[str] = set()
         #: Transformers that the planner gave no size.
         self.unsized_units: set[str] = set()
+        #: Added customers whose phases were left blank.
+        self.unphased: set[str] = set()
         #: The layer, id and shape of each thing that no search may bring back.
         self.deleted: list[tuple[str, str, Any]] = []
         self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in KEYS}

@@ -134,7 +134,10 @@ def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
             "edit_bad_geometry", "customers", row, "It has no geometry. Draw its point, or delete it."
         )
         return -1
-    mask = mask or int((kva > 0) @ BITS) or 1
+    if not mask:
+        draft.unphased.add(name)
+        # A lone figure in the first field is the whole demand, and says nothing of the phases.
+        mask = int((kva > 0) @ BITS) if kva[1:].any() else 2**draft.settings.demand.phase_count - 1
     if rows.now[KVA].iloc[row].isna().all():
         if (usual_kva := default_kva(draft.settings)) is None:
             draft.fault(

@@ -31,7 +31,7 @@ from pseeds_gis.store.stored import read_plan
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
     "pin_breaks_limit", "customer_waits", "budget_stage", "rule_binds",
-    "inputs_not_stored", *DEMAND_CODES, *CONSTRUCTION_CODES,
+    "inputs_not_stored", "winding_over_rating", *DEMAND_CODES, *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
     "served": "customers served",

@@ -27,6 +27,7 @@ from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import pack, sources_of
 from pseeds_gis.plans.summary import Json, state, summary, totals
 from pseeds_gis.plans.violations import limit_findings, unserved_findings
+from pseeds_gis.plans.windings import winding_findings
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.tables import make_table
 
@@ -92,7 +93,13 @@ def assemble(
         "service_areas": service_areas(outcome),
     }
     unserved = unserved_findings(outcome, backdrop.findings, searched=command == "plan")
-    findings = [*limit_findings(outcome), *unserved, *notes, *demand_findings(outcome)]
+    findings = [
+        *limit_findings(outcome),
+        *unserved,
+        *notes,
+        *winding_findings(outcome),
+        *demand_findings(outcome),
+    ]
     findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *backdrop.findings]
     tables["findings"] = findings_layer(findings, outcome.graph.crs)
     tables["works"] = works(outcome, tables)

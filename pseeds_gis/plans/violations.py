@@ -40,7 +40,7 @@ LIMITS = {
     "missing_phase": (
         "line_lacks_phase",
         "lv_lines",
-        "The line would carry {value:.1f} A on a phase that it lacks. Reconductor it with three phases, "
+        "The line would carry {value:.1f} A on a phase that it lacks. Reconductor it with that phase, "
         "or change the phases of the customers beyond it.",
     ),
     "not_telescopic": (
@@ -60,6 +60,12 @@ LIMITS = {
         "transformers",
         "A winding is loaded to {value:.1f}%{case}, over the limit of {limit:.4g}%. Balance the phases, or "
         "use a larger transformer.",
+    ),
+    "wrong_supply": (
+        "wrong_supply",
+        "transformers",
+        "It lacks the phases or the voltage of {value:.0f} of its customers. Change its system, change their "
+        "phases, or move them to another circuit.",
     ),
     "service_overload": (
         "service_overload",

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.layers.construction import route_fields
@@ -66,5 +67,7 @@ def service_drops(outcome: Outcome) -> gpd.GeoDataFrame:
         **route_fields(drops, ~drops["existing"], outcome),
         cable=outcome.cables[rows],
         r_ohm=outcome.problem.drops.r_ohm[rows],
+        ampacity_a=pd.Series(outcome.problem.drops.ampacity_a).replace(np.inf, np.nan).to_numpy()[rows],
+        current_a=outcome.evaluation.service_a[who],
         cost=outcome.problem.drops.cost[rows],
     )

@@ -80,10 +80,11 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         from_node=outcome.node_ids[sections.from_node[rows]],
         to_node=outcome.node_ids[sections.to_node[rows]],
         action="new",
+        phases=PHASE_NAMES[outcome.evaluation.primary_phases[rows]],
         **route_fields(spans, sections.existing[rows] < 0, outcome),
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
         trench_cst=trench,
-        cost=sections.primary_cost[rows] + trench,
+        cost=outcome.evaluation.primary_cost[rows] + trench,
     )
     return pd.concat([new, standing], ignore_index=True) if len(standing) else new
 

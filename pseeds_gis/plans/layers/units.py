@@ -4,6 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.plans import schema
+from pseeds_gis.plans.layers.systems import system_fields
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.tables import make_table
 from solver.problem import Ints
@@ -32,6 +33,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
             object
         ),
         moved_from=pick(outcome.node_ids, origin),
+        **system_fields(outcome, rows, shown),
         kva=types.kva[shown],
         old_kva=pick(types.kva, existing, np.nan),
         source_pu=types.source_pu[shown],
@@ -40,6 +42,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         no_load_w=types.no_load_w[shown],
         load_w=types.load_loss_w[shown],
         load_pct=np.where(serving, result.unit_load_pct[rows], np.nan),
+        wind_pct=np.where(serving, result.winding_pct[rows], np.nan),
         unbal_pct=np.where(serving, result.unit_unbalance_pct[rows], np.nan),
         risk_load=np.where(serving & outcome.beyond_mean, result.risk_winding_pct[rows], np.nan),
         loss_kwh=np.where(serving, result.unit_loss_kwh[rows], np.nan),
