@@ -98,6 +98,7 @@ def test_the_tables_mark_what_is_past_its_limit(pages):
 def test_only_assumed_prices_are_marked(pages):
     prices = [page_with(pages, "Equipment and prices")]
     assert row_of(prices, "MV line, three-phase", 3) == ["m", "20.00", "†"]
+    assert "prices behind these costs are assumed" in pages[0].text
     assert row_of(prices, "333.00", 1) == ["project, costs.pole"]
 
 

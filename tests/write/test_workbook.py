@@ -1,4 +1,5 @@
 from pseeds_gis.write.export import export_plan
+from tests.write.built import built_plan
 from tests.write.outcomes import contents, refused
 from tests.write.plans import INVESTMENT, small_plan
 from tests.write.workbooks import read_sheets
@@ -40,6 +41,19 @@ def test_each_transformer_has_its_totals_lines_and_customers(plan, tmp_path):
     assert sheets["Lines"]["Length (m)"].sum() == plan.lv_lines["length_m"].sum()
     assert list(sheets["Customers"]["Served"]) == [1, 1, 1, 1, 1, 0]
     assert sheets["Works"]["Cost"].sum() == INVESTMENT
+
+
+def test_the_prices_are_those_that_the_plan_pays_and_say_which_are_assumed(tmp_path):
+    plan = built_plan(costs={"drop_m": 5.0, "pole": 333.0})
+    plan.summary["catalogue"]["service_cables"] = [
+        {"name": name, "cost_m": cost_m, "source": "price assumed"}
+        for name, cost_m in (("2x16", 2.5), ("4x16", 4.0), ("4x95", 13.0))
+    ]
+    plan.service_drops["cable"] = ["2 runs of 4x16", "", "", "2x16", ""]
+    prices = sheets_of(plan, tmp_path)["Prices"].set_index("Item")[["Price (USD)", "Assumed"]]
+    paid = ["Service cable 2x16", "Service cable 4x16", "Pole", "Jumper"]
+    assert prices.loc[paid].to_numpy().tolist() == [[5, False], [8, True], [333, False], [50, True]]
+    assert not {"Service cable 4x95", "Trench", "Cable riser on a pole"} & set(prices.index)
 
 
 def test_users_text_is_never_a_formula_an_error_or_a_number(tmp_path):

@@ -23,7 +23,7 @@ from pseeds_gis.write.pdf.blocks import (
 )
 from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
 from pseeds_gis.write.pdf.circuit_tables import CircuitTables
-from pseeds_gis.write.pdf.costs import bill_section, prices_section, prices_used
+from pseeds_gis.write.pdf.costs import bill_section, prices_section
 from pseeds_gis.write.pdf.cover import cover, title_of
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.key_plan import key_scenes
@@ -32,6 +32,7 @@ from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
 from pseeds_gis.write.pdf.places import Places
 from pseeds_gis.write.pdf.rules import judge, rules_table
 from pseeds_gis.write.pdf.scene import Scene
+from pseeds_gis.write.prices import prices_used
 from pseeds_gis.write.staking import COLUMNS, staking_sheet
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import term
@@ -82,7 +83,7 @@ class Contents:
         numbers = {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
         key = key_scenes(plan, numbers, self.frame, self.setter)
         yield from cover(
-            plan, settings, self.judged, {k: v for k, v in _SECTIONS.items() if key or k != "key"}
+            plan, settings, self.judged, prices, {k: v for k, v in _SECTIONS.items() if key or k != "key"}
         )
         facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
         yield from _numbered(key, "D0", _SECTIONS["key"], facts, "key")

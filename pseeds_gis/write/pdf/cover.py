@@ -20,8 +20,10 @@ from pseeds_gis.write.pdf.blocks import (
     Table,
     Text,
 )
+from pseeds_gis.write.pdf.costs import assumed_note
 from pseeds_gis.write.pdf.fonts import Style
 from pseeds_gis.write.pdf.rules import Judged
+from pseeds_gis.write.prices import Price
 
 _DESIGN, _ASSESSMENT = Phrase("Low-voltage network design"), Phrase("Low-voltage network assessment")
 
@@ -34,7 +36,9 @@ def _kind(plan: PlanData) -> str:
     return _ASSESSMENT if plan.summary.get("command") == "evaluate" and plan.works.empty else _DESIGN
 
 
-def cover(plan: PlanData, settings: Settings, judged: Judged, sections: Mapping[str, str]) -> Iterator[Block]:
+def cover(
+    plan: PlanData, settings: Settings, judged: Judged, prices: list[Price], sections: Mapping[str, str]
+) -> Iterator[Block]:
     """`sections` has the title of each section by the name of its page."""
     title, kind = title_of(plan, settings), _kind(plan)
     yield Text(title, Style(22, bold=True))
@@ -49,6 +53,7 @@ def cover(plan: PlanData, settings: Settings, judged: Judged, sections: Mapping[
         _figures(plan, settings.economics.currency),
         BODY.size,
     )
+    yield from assumed_note(prices)
     pages: list[list[Cell]] = [[name, PageOf(key)] for key, name in sections.items()]
     yield Table([Column(Phrase("Contents")), Column(Phrase("Page"), numeric=True)], pages, BODY.size)
     yield Heading(Phrase("Signatures"), 1)

@@ -17,6 +17,8 @@ _LARGEST_SCALE = 200
 _LEAST_SPAN = 15 * mm
 #: The scale of a drawing is no smaller than this, however long its spans.
 _SMALLEST_SCALE = 2500
+#: A scale that is this much smaller than wanted is accepted, if it keeps a drawing on one sheet.
+_ONE_SHEET_SLACK = 1.35
 #: Paper kept clear inside the frame, for labels. Neighbouring sheets overlap by twice this.
 _BORDER = 12 * mm
 
@@ -68,9 +70,9 @@ def legible_scales(spans_m: Any) -> list[float]:
 
 
 def tiles(shapes: Any, frame: tuple[float, float, float, float], smallest_scale: float) -> list[View]:
-    """One sheet if all fits at `smallest_scale`; else the fewest of a grid that show it, row by row."""
+    """One sheet if all fits at about `smallest_scale`; else the fewest of a grid that show it, row by row."""
     view = whole(shapes, frame)
-    if view.scale <= smallest_scale:
+    if view.scale <= _ONE_SHEET_SLACK * smallest_scale:
         return [view]
     west, south, east, north = shapely.total_bounds(shapes)
     step = (_size(frame) - 2 * _BORDER * (1 + 1j)) * smallest_scale / (1000 * mm)
@@ -80,7 +82,21 @@ def tiles(shapes: Any, frame: tuple[float, float, float, float], smallest_scale:
         low, high = centres - step / 2, centres + step / 2
         shown = tree.query(shapely.box(low.real, low.imag, high.real, high.imag), "intersects")[0]
         grids.append(centres[np.unique(shown)])
-    return [View(frame, centre, smallest_scale) for centre in min(grids, key=len)]
+    return [
+        View(
+            frame,
+            complex(
+                _inside(centre.real, west, east, step.real), _inside(centre.imag, south, north, step.imag)
+            ),
+            smallest_scale,
+        )
+        for centre in min(grids, key=len)
+    ]
+
+
+def _inside(middle: float, low: float, high: float, step: float) -> float:
+    """A sheet that would reach past the range moves back, to overlap its neighbour rather than be blank."""
+    return min(max(middle, low + step / 2), high - step / 2) if high - low > step else (low + high) / 2
 
 
 def _middles(low: float, high: float, step: float) -> list[Any]:

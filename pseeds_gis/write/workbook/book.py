@@ -9,9 +9,11 @@ from openpyxl import Workbook
 
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write import staking
 from pseeds_gis.write.layers import setting
+from pseeds_gis.write.prices import prices_used
 from pseeds_gis.write.renaming import output_settings, translated
 from pseeds_gis.write.survey import Survey, make_survey
 from pseeds_gis.write.workbook.bill import bill_of_materials
@@ -147,6 +149,7 @@ def write(plan: PlanData, folder: Path) -> None:
         rows = [(*row, *cells) for row, cells in zip(rows, own.to_numpy(object).tolist(), strict=True)]
         add_sheet(book, title, [*columns, *(Column(name) for name in own)], rows)
     add_sheet(book, "Staking sheet", *_staking(survey, settings))
+    add_sheet(book, "Prices", *_prices(plan, currency))
     book.save(folder / _FILE)
 
 
@@ -159,6 +162,19 @@ def _staking(survey: Survey, settings: OutputSettings) -> tuple[list[Column], li
     }
     stakes = pd.DataFrame(map(vars, staking.staking_sheet(survey)), columns=list(fields))
     return _in_users_schema(stakes, "lv_lines", fields, settings)
+
+
+def _prices(plan: PlanData, currency: str) -> tuple[list[Column], list[tuple[Any, ...]]]:
+    columns = [
+        Column("Item", width=40),
+        Column("Data", width=26),
+        Column("Unit", width=7),
+        Column(f"Price ({currency})", MONEY, 16),
+        Column("Assumed"),
+        Column("Source", width=70),
+    ]
+    prices = prices_used(plan, load_settings(stored=plan.summary.get("settings")))
+    return columns, [(p.item, p.data, p.unit, p.price, p.assumed, p.source) for p in prices]
 
 
 def _bill(plan: PlanData, settings: OutputSettings) -> list[list[Any]]:
