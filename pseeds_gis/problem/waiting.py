@@ -68,7 +68,8 @@ def _first_site(problem: Problem) -> tuple[Bools, float]:
     """Where a first transformer costs least, as a mask of nodes, and that cost. Of equals, the busiest."""
     nodes, sections = problem.nodes, problem.sections
     usable = np.isfinite(sections.primary_cost)
-    reach = _cheapest_paths(problem, usable, sections.primary_cost, nodes.pole_cost, nodes.mv_source)[1]
+    primary_cost = sections.primary_cost + _trenches(problem)
+    reach = _cheapest_paths(problem, usable, primary_cost, nodes.pole_cost, nodes.mv_source)[1]
     cost = np.where(
         nodes.site, nodes.site_cost + (reach if nodes.mv_source.any() else nodes.pole_cost), np.inf
     )
@@ -85,7 +86,7 @@ def _thinnest_cost(problem: Problem) -> Floats:
 
 
 def _trenches(problem: Problem) -> Floats | float:
-    return 0.0
+    return 0.0 if problem.sections.trench_cost is None else problem.sections.trench_cost
 
 
 def _cheapest_unit(problem: Problem) -> float:
@@ -128,10 +129,11 @@ def _works_of(problem: Problem, design: Design, result: Evaluation) -> _Works:
     sources = problem.nodes.mv_source
     if not sources.any():  # the primary only joins the units, so it starts from the likeliest to stay
         sources = np.arange(count) == np.bincount(circuit, result.served, count).argmax()
-    primary_cost = problem.sections.primary_cost + _trenches(problem) * (design.conductor < 0)
-    before, reach = _cheapest_paths(problem, design.primary, primary_cost, result.pole_cost * ~live, sources)
+    pole_cost, laid = result.pole_cost + result.stay_cost, result.line_cost > 0
+    primary_cost = result.primary_cost + result.trench_cost * ~laid
+    before, reach = _cheapest_paths(problem, design.primary, primary_cost, pole_cost * ~live, sources)
 
-    line_cost = result.line_cost + result.line_removal_cost + _trenches(problem) * (result.line_cost > 0)
+    line_cost = result.line_cost + result.line_removal_cost + result.fuse_cost + result.trench_cost * laid
     whole = np.where(
         is_unit,
         result.unit_cost - result.unit_credit + result.unit_removal_cost,
@@ -146,7 +148,7 @@ def _works_of(problem: Problem, design: Design, result: Evaluation) -> _Works:
     needs = np.where(is_unit, count + np.arange(count), result.parent)
     return _Works(
         np.r_[needs, np.where(before >= 0, count + before, -1), at],
-        np.r_[fixed + result.pole_cost * live, _steps(before, reach), drop_cost],
+        np.r_[fixed + pole_cost * live, _steps(before, reach), drop_cost],
     )
 
 

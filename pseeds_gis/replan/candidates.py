@@ -19,7 +19,7 @@ from pseeds_gis.problem.build import build_problem
 from pseeds_gis.problem.rows import nearest_rows, rows_of
 from pseeds_gis.read import layers as inputs
 from pseeds_gis.read.report import listing
-from pseeds_gis.replan.designs import padded
+from pseeds_gis.replan.designs import as_measured, padded
 from pseeds_gis.replan.scope import Scope
 from pseeds_gis.tables import make_table
 from solver.problem import Ints
@@ -74,6 +74,7 @@ def _carried(outcome: Outcome, graph: CandidateGraph, connected: np.ndarray) -> 
     first = rows_of(np.arange(len(connected)), problem.drops.customer)
     design = replace(padded(outcome.design, problem), drop=np.where(connected, first, -1))
     result = solver.evaluate(problem, design)
+    design = as_measured(design, problem, result)
     return replace(
         outcome, graph=graph, problem=problem, design=design, evaluation=result, take_down=take_down
     )

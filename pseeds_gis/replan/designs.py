@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 
 from pseeds_gis.graph.arrays import components
-from solver import Design, Evaluation, Problem
+from solver import ANY_FUSE, SPLIT_PHASE, Design, Evaluation, Problem
 from solver.problem import Bools, Ints
 
-#: Each decision of a design, the table of the problem that it is made for, and its value for "nothing".
+#: Each decision of a design, the table of the problem that it is made for, and its value if left open.
 _DECISIONS: dict[str, tuple[str, Any]] = {
     "conductor": ("sections", -1),
     "primary": ("sections", False),
+    "fuse": ("sections", ANY_FUSE),
     "transformer": ("nodes", -1),
+    "mv_phase": ("nodes", 0),
     "drop": ("customers", -1),
     "permutation": ("customers", 0),
 }
@@ -39,13 +41,21 @@ def padded(design: Design, problem: Problem) -> Design:
     return replace(design, **longer)
 
 
+def as_measured(design: Design, problem: Problem, result: Evaluation) -> Design:
+    """With the fuses and MV phases that the evaluation chose, so that a change elsewhere leaves them be."""
+    system = problem.transformers.system
+    split = (
+        False if system is None else (design.transformer >= 0) & (system[design.transformer] == SPLIT_PHASE)
+    )
+    return replace(design, fuse=result.fuse, mv_phase=result.mv_phases * split)
+
+
 def mixed(design: Design, other: Design, **taken: Bools) -> Design:
     """`design`, with the decisions of `other` for the `nodes`, `sections` and `customers` that are marked."""
-    changes = {
-        name: np.where(taken[table], theirs, ours)
-        for name, (table, _) in _DECISIONS.items()
-        if (ours := getattr(design, name)) is not None and (theirs := getattr(other, name)) is not None
-    }
+    changes = {}
+    for name, (table, nothing) in _DECISIONS.items():
+        ours, theirs = (nothing if (cells := getattr(d, name)) is None else cells for d in (design, other))
+        changes[name] = np.where(taken[table], theirs, ours)
     return replace(design, **changes)
 
 

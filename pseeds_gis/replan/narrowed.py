@@ -14,6 +14,9 @@ from solver import Customers, Design, Nodes, Problem, Sections
 from solver.design import PERMUTATIONS
 from solver.problem import PHASES_FREE, PHASES_LOCKED, PHASES_PRICED, Bools, Ints
 
+#: The price of a trench that is dug whatever the search does. At 0, its span would count as overhead.
+_DUG_ANYWAY = 1e-6
+
 
 @dataclass(frozen=True)
 class Narrowed:
@@ -78,7 +81,7 @@ def widened(found: Design, part: Narrowed, start: Outcome, holds: Holds) -> Desi
     composed = (both[:, None] == PERMUTATIONS).all(axis=2).argmax(axis=1)
     order[part.customers] = np.where(part.rebased, composed, found.permutation)
     held = mixed(
-        replace(found, drop=drop, permutation=order),
+        replace(found, drop=drop, permutation=order, fuse=None),  # fuses follow the final sizes
         design,
         sections=spans_at(start.problem, holds.frozen_nodes),
         nodes=holds.frozen_nodes | (holds.units & ~holds.unsized_units),
@@ -127,13 +130,20 @@ def _sections(
     primary_cost = np.where(
         holds.barred_primary, np.inf, sections.primary_cost * (1 + surcharge * ~design.primary)
     )
+    trench_cost = sections.trench_cost
+    if trench_cost is not None:
+        dug = ((frozen | locked) & strung & (design.conductor != sections.existing)) | holds.primary | supply
+        unchanged = np.where(design.primary, trench_cost, trench_cost * dearer)
+        trench_cost = np.where(dug, np.minimum(trench_cost, _DUG_ANYWAY), unchanged)
     return replace(
         sections,
         cost_factor=sections.cost_factor * dearer,
+        trench_cost=trench_cost,
         secondary=locked | (sections.secondary & ~shut),
         primary_cost=np.where(holds.primary | supply, 0.0, primary_cost),
         existing=np.where(locked, design.conductor, np.where(shut, -1, sections.existing)),
         locked=locked | (sections.locked & ~shut),
+        existing_fuse=None if sections.existing_fuse is None else np.where(shut, -1, sections.existing_fuse),
     )
 
 

@@ -114,11 +114,13 @@ def _supplied(problem: Problem, design: Design, first: Bools, second: Bools, hol
 
 
 def _costs(start: Outcome, group: Ints) -> Floats:
-    """Of each group's poles, transformers, lines and drops, with their losses."""
+    """Of all that each group builds but its primary, with its losses."""
     result, problem = start.evaluation, start.problem
     kwh_value, at = problem.economics.kwh_value, start.customer_nodes
-    per_node = result.pole_cost + result.unit_cost + kwh_value * np.nan_to_num(result.unit_loss_kwh)
-    per_span = result.line_cost + kwh_value * np.nan_to_num(result.line_loss_kwh)
+    per_node = result.pole_cost + result.stay_cost + result.unit_cost
+    per_node += kwh_value * np.nan_to_num(result.unit_loss_kwh)
+    per_span = result.line_cost + result.fuse_cost + result.trench_cost * (result.line_cost > 0)
+    per_span += kwh_value * np.nan_to_num(result.line_loss_kwh)
     owners = np.r_[group, group[problem.sections.from_node], group[at[at >= 0]]]
     prices = np.r_[per_node, per_span, problem.drops.cost[start.design.drop[at >= 0]]]
     return np.asarray(np.bincount(owners, np.nan_to_num(prices)), dtype=float)

@@ -16,7 +16,7 @@ from pseeds_gis.problem.phases import closest_permutation, phase_masks
 from pseeds_gis.problem.rows import nearest_rows, rows_of
 from pseeds_gis.problem.sale import Sale
 from solver.design import Design
-from solver.problem import PHASES_LOCKED, Ints, Problem
+from solver.problem import PHASES_LOCKED, Ints, Problem, Transformers
 
 #: A node or a customer this near to one of the earlier plan is taken to be the same.
 SAME_PLACE_M = 5.0
@@ -79,20 +79,27 @@ def _units(units: pd.DataFrame, at: Ints, problem: Problem) -> Ints:
     nodes, types = problem.nodes, problem.transformers
     chosen = np.full(len(nodes.site), -1, dtype=np.int64)
     owned = np.bincount(nodes.existing[nodes.existing >= 0], minlength=len(types.kva))
-    sale = np.flatnonzero(types.for_sale)
     for unit, node in zip(units.itertuples(), at, strict=True):
         if node < 0 or not nodes.site[node]:
             continue
         alike = np.isclose(types.kva, unit.kva) & np.isclose(types.load_loss_w, unit.load_w)
         alike &= np.isclose(types.no_load_w, unit.no_load_w) & np.isclose(types.source_pu, unit.source_pu)
         alike &= types.for_sale | (owned > 0)
+        if types.phases is not None and unit.phases:
+            alike &= types.phases == phase_masks([unit.phases])[0]
         if nodes.existing[node] >= 0 and alike[nodes.existing[node]]:
             chosen[node] = nodes.existing[node]
         elif alike.any():
             chosen[node] = alike.argmax()
         else:
-            chosen[node] = sale[min(int(np.searchsorted(types.kva[sale], unit.kva)), len(sale) - 1)]
+            chosen[node] = _nearest_type(types, unit.kva, phase_masks([unit.phases or "ABC"])[0])
     return np.where(nodes.locked, nodes.existing, chosen)
+
+
+def _nearest_type(types: Transformers, kva: float, phases: int) -> int:
+    """Of those on sale: with these phases, large enough, and then the nearest in size."""
+    other_phases = np.zeros(len(types.kva), bool) if types.phases is None else types.phases != phases
+    return int(np.lexsort((abs(types.kva - kva), types.kva < kva, other_phases, ~types.for_sale))[0])
 
 
 def _conductors(
