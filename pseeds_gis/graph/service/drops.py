@@ -10,6 +10,7 @@ from shapely import STRtree
 from pseeds_gis.graph.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, nearest, ranks
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.service.matching import match, with_slack
+from pseeds_gis.graph.terrain import Terrain
 
 #: `wall` is where the drop ends, and `extra` the price of the obstacles that it crosses. `roof` is
 #: what `roofs.py` has found out about it.
@@ -27,7 +28,7 @@ DROP = np.dtype(
 BATCH = 100_000
 
 
-def drops_between(shapes: Shapes, xy: Floats, reach_m: float, draft: Draft) -> NDArray[Any]:
+def drops_between(shapes: Shapes, xy: Floats, reach_m: float, terrain: Terrain) -> NDArray[Any]:
     """Every drop from a point to a shape within reach, by shape, but those that an obstacle forbids."""
     points, bounds = shapely.points(xy), shapely.bounds(shapes)
     tree, found = STRtree(points), [np.empty(0, dtype=DROP)]
@@ -45,7 +46,7 @@ def drops_between(shapes: Shapes, xy: Floats, reach_m: float, draft: Draft) -> N
         drops["wall"] = shapely.get_coordinates(lines)[1::2]
         drops["length_m"] = distances(xy[drops["pole"]], drops["wall"])
         drops = drops.compress(drops["length_m"] <= reach_m)
-        drops["extra"] = draft.terrain.crossing_cost(xy[drops["pole"]], drops["wall"])
+        drops["extra"] = terrain.crossing_cost(xy[drops["pole"]], drops["wall"])
         found.append(drops.compress(np.isfinite(drops["extra"])))
     return np.concatenate(found)
 
@@ -89,7 +90,7 @@ class Reach:
 
     def _add(self, customers: Bools, poles: Ints, reach_m: float) -> None:
         rows = np.flatnonzero(customers)
-        new = drops_between(self.shapes[rows], self._draft.xy[poles], reach_m, self._draft)
+        new = drops_between(self.shapes[rows], self._draft.xy[poles], reach_m, self._draft.terrain)
         if len(new):
             new["customer"], new["pole"] = rows[new["customer"]], poles[new["pole"]]
             self.replace(np.concatenate([self._drops, new]))

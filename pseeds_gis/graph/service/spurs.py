@@ -31,7 +31,7 @@ def add_service_poles(
     """
     rows = np.flatnonzero(needy)
     spots = _spots(reach, rows, reach_m, barred, draft)
-    drops = drops_between(reach.shapes[rows], spots, reach_m, draft)
+    drops = drops_between(reach.shapes[rows], spots, reach_m, draft.terrain)
     over_roof = draft.terrain.footprints.over_roof(spots[drops["pole"]], drops["wall"])
     price = DROP_M * drops["length_m"] + POLE_M * (drops["extra"] > 0) + ROOF_M * over_roof
     if not over_roofs:
