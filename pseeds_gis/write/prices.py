@@ -140,12 +140,12 @@ def _equipment(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iter
         if (row["kva"], kind := row.get("system") or "3ph") in types:
             name = Phrase("Transformer, {kva:g} kVA {system}", kva=row["kva"], system=term(kind))
             losses = joined([figure(row.get("no_load_w")), figure(row.get("load_loss_w"), 0, "W")], " + ")
-            yield _priced(
-                name, joined([losses, figure(row.get("uk_pct"), 1, "%")], "; "), EACH, row["cost"], row
-            )
+            uk = figure(row.get("uk_pct"), 1, "%")
+            data = [losses and Phrase("Losses {watts}", watts=losses), uk and joined(["Uk", uk], " ")]
+            yield _priced(name, joined(data, "; "), EACH, row["cost"], row)
     for row in _catalogue(plan, settings, "fuses", "rating_a"):
         if row["rating_a"] in set(_bought(plan, "fuses")["rating_a"]):
-            yield _priced(Phrase("Fuse, {amps:g} A", amps=row["rating_a"]), "", EACH, row["cost"], row)
+            yield _priced(Phrase("Fuse set, {amps:g} A", amps=row["rating_a"]), "", EACH, row["cost"], row)
 
 
 def _priced(item: str, data: str, unit: str, price: float, row: dict[str, Any]) -> Price:

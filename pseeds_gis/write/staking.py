@@ -11,7 +11,7 @@ import pandas as pd
 
 from pseeds_gis.plans.wording import Phrase, joined
 from pseeds_gis.write.survey import Survey
-from pseeds_gis.write.terms import fuse_rating, rating, system, term
+from pseeds_gis.write.terms import fuse_towards, rating, system, term
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def staking_sheet(survey: Survey) -> list[Stake]:
     for node in plan.nodes.itertuples():
         equipment = [
             *(_unit(unit, pole_of) for unit in units[node.node_id]),
-            *(_fuse(fuse, towards) for fuse in fuses[node.node_id]),
+            *(fuse_towards(fuse, towards.get(fuse.line_id, "")) for fuse in fuses[node.node_id]),
         ]
         own: dict[str, Any] = {"drops": drops[node.node_id] or nan, "equipment": joined(equipment, "; ")}
         own |= _pole(node, stayed.get(node.pole_id)) if node.first else {"action": Phrase("shared")}
@@ -144,13 +144,3 @@ def _unit(unit: Any, pole_of: dict[str, str]) -> str:
     what = joined([unit.trafo_id, rating(unit), system(unit)], " ")
     fed = unit.mv_phases not in ("", "ABC") and Phrase("on MV phase {phases}", phases=unit.mv_phases)
     return joined([what, fed or "", term(unit.action), moved, old])
-
-
-def _fuse(fuse: Any, towards: dict[str, str]) -> str:
-    what = Phrase(
-        "{name} {rating} to {pole}",
-        name=fuse.fuse_id,
-        rating=fuse_rating(fuse),
-        pole=towards.get(fuse.line_id, ""),
-    )
-    return joined([what, "" if fuse.action == "new" else term(fuse.action)])

@@ -31,13 +31,16 @@ def make_survey(plan: PlanData) -> Survey:
         )
         for name, table in plan.layers.items()
     }
+    layers["mv_lines"] = _outwards(layers["mv_lines"], plan.transformers["node_id"])
     nodes = layers["nodes"]
     east, north = _coordinates(nodes.geometry)
     lon, lat = (
         (np.nan, np.nan) if is_local(plan.nodes.crs) else _coordinates(plan.nodes.geometry.to_crs(WGS84))
     )
     poles = nodes["pole_id"].where(nodes["pole_id"] != "", nodes["node_id"])
-    nodes = nodes.assign(pole_id=poles, east=east, north=north, lon=lon, lat=lat).iloc[_walk(plan)]
+    nodes = nodes.assign(pole_id=poles, east=east, north=north, lon=lon, lat=lat).iloc[
+        _walk(plan, layers["mv_lines"])
+    ]
     layers["nodes"] = nodes.assign(first=~nodes["pole_id"].duplicated()).reset_index(drop=True)
     return Survey(replace(plan, **layers), crs)
 
@@ -47,12 +50,24 @@ def _coordinates(shapes: gpd.GeoSeries) -> tuple[np.ndarray, np.ndarray]:
     return shapely.get_x(points), shapely.get_y(points)
 
 
-def _walk(plan: PlanData) -> list[int]:
+def _outwards(primary: gpd.GeoDataFrame, units: pd.Series) -> gpd.GeoDataFrame:
+    """The MV lines, turned so that one at most arrives at each pole, starting from a transformer."""
+    lines = primary[["from_node", "to_node"]][primary["action"] != "keep"]
+    both = pd.concat([lines, lines.set_axis(["to_node", "from_node"], axis=1)])
+    order = {node: i for i, node in enumerate(_depth_first(both, pd.concat([units, lines["from_node"]])))}
+    turned = (primary["action"] != "keep") & (primary["from_node"].map(order) > primary["to_node"].map(order))
+    return primary.assign(
+        from_node=primary["to_node"].where(turned, primary["from_node"]),
+        to_node=primary["from_node"].where(turned, primary["to_node"]),
+        geometry=primary.geometry.where(~turned, primary.geometry.reverse()),
+    )
+
+
+def _walk(plan: PlanData, primary: pd.DataFrame) -> list[int]:
     """Rows of `nodes`: each circuit from its transformer, a branch at a time; then the rest along the MV."""
     rows = {name: row for row, name in enumerate(plan.nodes["node_id"])}
     units = plan.transformers[plan.transformers["action"] != "remove"]
     lines = plan.lv_lines[~plan.lv_lines["action"].isin(OUT_OF_SERVICE) & (plan.lv_lines["trafo_id"] != "")]
-    primary = plan.mv_lines
     met = [*_depth_first(lines, units["node_id"]), *_depth_first(primary, primary["from_node"])]
     return list(dict.fromkeys([*(rows[name] for name in met if name in rows), *range(len(plan.nodes))]))
 

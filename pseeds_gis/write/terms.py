@@ -50,3 +50,9 @@ def fuse_rating(fuse: Any) -> str:
             [Phrase("{amps:g} A", amps=fuse.rating_a), Phrase("(assumed)") if fuse.assumed else ""], " "
         )
     return Phrase("{amps:g} A", amps=fuse.old_a) if fuse.old_a > 0 else ""
+
+
+def fuse_towards(fuse: Any, pole: str) -> str:
+    """A row of `fuses`, with the pole that its line goes to."""
+    what = Phrase("{name} {rating} to {pole}", name=fuse.fuse_id, rating=fuse_rating(fuse), pole=pole)
+    return joined([what, "" if fuse.action == "new" else term(fuse.action)])

@@ -69,7 +69,18 @@ def test_each_rule_has_its_worst_case_and_limit(pages):
 
 def test_a_drawing_shows_the_circuit_to_scale(pages):
     sheet = page_with(pages, "Drawing D1")
-    shown = {"n0", "N.1", "n2", "n3", "n4", "n 1", "F1 · 80 A", "F2 · 40 A", "T1 · 100 kVA", "ABC 4x95"}
+    shown = {
+        "at n0",
+        "N.1",
+        "n2",
+        "n3",
+        "n4",
+        "n 1",
+        "F1 80 A to N.1",
+        "F2 · 40 A",
+        "T1 · 100 kVA",
+        "ABC 4x95",
+    }
     assert shown | {"ABCN · 40 m", "AN · 40 m", "Stay, towards its anchor"} <= set(sheet.strings)
     scale = int(re.search(r"Scale 1:(\d+) on A3", sheet.text)[1])
     metres = sheet.place("N.1").distance(sheet.place("n4")) / POINTS_PER_MM * scale / 1000

@@ -1,11 +1,16 @@
 """What a crew sets out from: the staking sheet, the GPX waypoints, and stays and fuses in CAD."""
 
+from dataclasses import replace
+
 import ezdxf
 import gpxpy
 import pytest
 from pyproj import Transformer
+from shapely import LineString
 
 from pseeds_gis.write.export import export_plan
+from pseeds_gis.write.staking import staking_sheet
+from pseeds_gis.write.survey import make_survey
 from tests.write.built import built_plan
 from tests.write.plans import AWKWARD, UTM, XY, in_crs
 from tests.write.workbooks import read_sheets
@@ -36,6 +41,18 @@ def test_the_staking_sheet_walks_each_branch_and_sets_each_pole_once(tmp_path):
     assert first["Equipment"] == "T1 100 kVA three-phase, new; F1 80 A to N.1"
     assert sheets["Staking sheet"][["Stays", "Services"]].sum().tolist() == [3, 5]
     assert list(sheets["Fuses"]["Rating (A)"]) == [80, 40]
+
+
+def test_one_mv_span_arrives_at_a_pole_whichever_way_it_was_drawn():
+    plan = built_plan()
+    ends = [("N.1", "n0"), ("n2", "N.1"), ("n 1", "N.1")]
+    primary = plan.mv_lines.iloc[[0] * 3].reset_index(drop=True)
+    primary[["from_node", "to_node"]] = ends
+    primary["geometry"] = [LineString([XY[a], XY[b]]) for a, b in ends]
+    survey = make_survey(replace(plan, mv_lines=primary))
+    arriving = [(stake.pole_id, stake.mv_from) for stake in staking_sheet(survey) if stake.mv_from]
+    assert arriving == [("N.1", "n0"), ("n2", "N.1"), ("n 1", "N.1")]
+    assert survey.plan.mv_lines.geometry[0].coords[0] == pytest.approx(XY["n0"])
 
 
 def test_gpx_has_a_waypoint_for_each_pole(tmp_path):

@@ -103,7 +103,17 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
     ]
     yield Table(columns, list(_settings(settings)))
     yield Text(_METHOD)
-    yield Text(_NOT_MODELLED)
+    yield Text(joined([*supply_note(plan), _NOT_MODELLED], " "))
+
+
+def supply_note(plan: PlanData) -> list[str]:
+    """With nothing that stands to start from, the primary only joins the transformers."""
+    units = plan.transformers
+    stands = (plan.mv_lines["action"] == "keep").any() or units["old_kva"].notna().any()
+    given = any(entry["role"] == "mv" for entry in plan.summary.get("inputs") or ())
+    if stands or given or not (units["action"] == "new").any() or (units["action"] == "keep").any():
+        return []
+    return [Phrase("No MV supply was given. The line from the grid is neither drawn nor priced.")]
 
 
 def credits(plan: PlanData, settings: Settings) -> str:

@@ -200,7 +200,9 @@ def _widths(setter: Typesetter, rows: list[list[tuple[str | PageOf, Style]]], to
     if whole.sum() <= total:
         return list((whole + (total - whole.sum()) * (whole / whole.sum() + 1 / len(whole)) / 2).tolist())
     if wanted.sum() <= total:
-        return list((wanted + (whole - wanted) * (total - wanted.sum()) / (whole - wanted).sum()).tolist())
+        # Half of the slack keeps headings on fewer lines, and half keeps every column from its neighbour.
+        shares = ((whole - wanted) / (whole - wanted).sum() + 1 / len(whole)) / 2
+        return list((wanted + shares * (total - wanted.sum())).tolist())
     caps = np.linspace(_NARROWEST, total, 2000)
     fitting = np.minimum(wanted, caps[:, None]).sum(axis=1) <= total
     widths = np.minimum(wanted, caps[max(fitting.sum() - 1, 0)])

@@ -2,6 +2,7 @@
 
 import cmath
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -16,14 +17,19 @@ from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Style, Typesetter
 from pseeds_gis.write.pdf.labels import Label
-from pseeds_gis.write.pdf.parts import Part
-from pseeds_gis.write.pdf.scene import Scene, place_of
+from pseeds_gis.write.pdf.parts import Part, usual_cable
+from pseeds_gis.write.pdf.scene import MV_ASIDE, Scene, place_of
 from pseeds_gis.write.pdf.sheets import legible_scales, tiles
 from pseeds_gis.write.pdf.symbols import Marker, Pen
-from pseeds_gis.write.symbology import GREY, PLUM, RED, SLATE, conductor_looks
-from pseeds_gis.write.terms import fuse_rating, rating, system, term
+from pseeds_gis.write.symbology import PLUM, RED, SLATE, conductor_looks
+from pseeds_gis.write.terms import fuse_rating, fuse_towards, rating, system, term
 
 _UNIT, _POLE, _SPAN = Style(8, bold=True), Style(6.5, bold=True), Style(5.8)
+_UNIT_DETAIL = Style(6.5)
+#: The thinnest new line, in points, is still plainly wider than a service cable.
+_THINNEST = 1.0
+#: A transformer's label lists at most this many fuses. The others have their own.
+_MOST_LISTED = 8
 _FUSE, _NEIGHBOUR = Style(6.5, True, "#a84400"), Style(6.5, colour=SLATE)
 #: From a node to the middle of a fuse, which clears a transformer.
 _FUSE_ALONG = 11.5
@@ -74,10 +80,10 @@ class _Drawing:
         is_jumper = shapely.length(lines.geometry.to_numpy()) == 0
         self._lines(lines[~is_jumper])
         poles = self._poles(lines[is_jumper & (lines["action"] != "keep")])
-        fuses = self._fuses()
-        units, neighbours = self._units()
+        fuses, listed = self._fuses()
+        units, neighbours = self._units(listed)
         spans = self._span_labels(lines)
-        scene.labels = [*units, *fuses, *poles, *self._findings(), *spans, *self._customers(), *neighbours]
+        scene.labels = [*poles, *units, *fuses, *self._findings(), *spans, *self._customers(), *neighbours]
         scene.place_labels(setter)
         return scene
 
@@ -91,12 +97,16 @@ class _Drawing:
         for (name, buried), rows in sorted(groups, key=lambda group: order.get(group[0][0], -1)):
             colour, width = (looks[name].colour, 2 * looks[name].size_mm) if name in looks else (SLATE, 1.4)
             label = Phrase("New {name}, buried", name=name) if buried else Phrase("New {name}", name=name)
-            self.scene.add(Pen(label, colour, width, symbols.BURIED_DASH if buried else (), weight=6), rows)
+            dash = symbols.BURIED_DASH if buried else ()
+            self.scene.add(Pen(label, colour, max(width, _THINNEST), dash, weight=6), rows)
 
     def _poles(self, jumpers: gpd.GeoDataFrame) -> list[Label]:
         """A jumper has no length, so work on one is written at its pole."""
         scene, own, labels = self.scene, set(self.part.nodes["pole_id"]), []
         nodes, works = scene.seen(self.plan.nodes), {}
+        # The pole of a transformer is named in that one's label.
+        bearing_units = {self.pole_of.get(node) for node in self.part.units["node_id"]}
+        unit_nodes = set(self.plan.transformers["node_id"])
         for jumper in jumpers.itertuples():
             for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
                 works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
@@ -111,22 +121,33 @@ class _Drawing:
             at = place_of(node.geometry)
             marker = _node_marker(node) if node.pole_id in own else symbols.OTHER_POLE
             scene.markers.append((marker, at, 0.0))
-            if node.pole_id in own:
-                labels.append(
-                    Label([node.pole_id, works.get(node.pole_id, "")], _POLE, at, marker.radius + 0.4)
-                )
+            radius = max(marker.radius, symbols.OTHER_UNIT.radius * (node.node_id in unit_nodes))
+            if node.pole_id in own and (node.pole_id not in bearing_units or node.pole_id in works):
+                labels.append(Label([node.pole_id, works.get(node.pole_id, "")], _POLE, at, radius + 0.4))
         return labels
 
-    def _fuses(self) -> list[Label]:
-        labels = []
+    @cached_property
+    def pole_of(self) -> dict[str, str]:
+        return dict(zip(self.part.nodes["node_id"], self.part.nodes["pole_id"], strict=True))
+
+    def _fuses(self) -> tuple[list[Label], dict[str, list[str]]]:
+        """The labels, and by node the fuses at a transformer, where separate labels would crowd."""
+        labels, listed = [], {node: list[str]() for node in self.part.units["node_id"]}
+        ends = dict(zip(self.part.lines["line_id"], self.part.lines["to_node"], strict=True))
         for fuse in self.scene.seen(self.part.fuses).itertuples():
             way, marker = symbols.heading(np.nan_to_num(fuse.line_deg)), _FUSES.get(fuse.action, symbols.FUSE)
             at = place_of(fuse.geometry) + way * _FUSE_ALONG
             self.scene.markers.append((marker, at, cmath.phase(way)))
-            labels.append(Label([joined([fuse.fuse_id, fuse_rating(fuse)], " · ")], _FUSE, at, marker.radius))
-        return labels
+            if fuse.node_id in listed and len(listed[fuse.node_id]) < _MOST_LISTED:
+                listed[fuse.node_id].append(
+                    fuse_towards(fuse, self.pole_of.get(ends.get(fuse.line_id, ""), ""))
+                )
+            else:
+                text = joined([fuse.fuse_id, fuse_rating(fuse)], " · ")
+                labels.append(Label([text], _FUSE, at, marker.radius))
+        return labels, listed
 
-    def _units(self) -> tuple[list[Label], list[Label]]:
+    def _units(self, fuses: dict[str, list[str]]) -> tuple[list[Label], list[Label]]:
         own, neighbours = [], []
         for unit in self.scene.seen(self.plan.transformers).itertuples():
             at = place_of(unit.geometry)
@@ -135,10 +156,12 @@ class _Drawing:
                 lines = [
                     joined([unit.trafo_id, rating(unit)], " · "),
                     joined([system(unit), term(unit.action)]),
+                    Phrase("at {pole}", pole=self.pole_of.get(unit.node_id, unit.node_id)),
+                    *fuses.pop(unit.node_id, ()),
                 ]
-                own.append(Label(lines, _UNIT, at, _FUSE_ALONG if len(self.part.fuses) else marker.radius))
+                own.append(Label(lines, _UNIT, at, marker.radius, detail=_UNIT_DETAIL))
             else:
-                marker = Marker("", "triangle", 4.5, GREY, GREY)
+                marker = symbols.OTHER_UNIT
                 neighbours.append(Label([unit.trafo_id], _NEIGHBOUR, at, marker.radius, required=False))
             self.scene.markers.append((marker, at, 0.0))
         return own, neighbours
@@ -157,7 +180,7 @@ class _Drawing:
                 text = joined([f"{phases}N", figure(line.length_m, 0, "m"), work], " · ")
                 labels.append(Label([name, text], _SPAN, *place, required=changes))
         for line in () if self.part.name else self.scene.seen(self.part.primary).itertuples():
-            if place := self._middle(line.geometry):
+            if place := self._middle(line.geometry.offset_curve(MV_ASIDE)):
                 text = joined([line.phases, figure(line.length_m, 0, "m")], " · ")
                 labels.append(Label([text], Style(_SPAN.size, colour=PLUM), *place, required=False))
         return labels
@@ -170,10 +193,15 @@ class _Drawing:
         return ((start + end) / 2, 1.5, end - start) if start != end else None
 
     def _customers(self) -> list[Label]:
-        labels = []
-        for customer in self.scene.seen(self.part.customers).itertuples():
+        """One whose work differs from the usual is named, so that its row in the table can be found."""
+        labels, customers, drops = [], self.scene.seen(self.part.customers), self.part.drops
+        other_cable = drops["cust_id"][(drops["action"] != "keep") & (drops["cable"] != usual_cable(drops))]
+        rephased = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
+        customers = customers.assign(named=rephased | customers["cust_id"].isin(other_cable))
+        for customer in customers.sort_values("named", ascending=False, kind="stable").itertuples():
             style = Style(5.5, True, symbols.PHASE_COLOURS.get(customer.phases, PLUM))
-            labels.append(Label([customer.phases], style, place_of(customer.geometry), required=False))
+            lines = [customer.phases, customer.cust_id if customer.named else ""]
+            labels.append(Label(lines, style, place_of(customer.geometry), required=False, detail=Style(5)))
         return labels
 
     def _findings(self) -> list[Label]:

@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping
 from math import nan
 from typing import Any
 
-import pandas as pd
-
 from pseeds_gis.plans.rule_table import TOLERANCE
 from pseeds_gis.plans.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
@@ -22,7 +20,7 @@ from pseeds_gis.write.pdf.blocks import (
     Table,
     Text,
 )
-from pseeds_gis.write.pdf.parts import Part
+from pseeds_gis.write.pdf.parts import Part, usual_cable
 from pseeds_gis.write.pdf.rules import protecting_fuses
 from pseeds_gis.write.staking import by, pole_names
 from pseeds_gis.write.survey import Survey
@@ -186,8 +184,7 @@ class CircuitTables:
     def _connections(self, part: Part) -> Iterator[Block]:
         """The customers of each pole by phase. A cable is named where it is not the circuit's usual one."""
         drops = {drop.cust_id: drop for drop in part.drops.itertuples()}
-        strung = pd.Series([drop.cable for drop in drops.values() if drop.action != "keep" and drop.cable])
-        usual = "" if strung.empty else strung.mode()[0]
+        usual = usual_cable(part.drops)
         mixed = part.drops["action"].nunique() > 1
         groups = sorted(set(part.customers["phases"]), key=lambda phases: (len(phases), phases))
         customers, rows = by(part.customers, "node_id"), []

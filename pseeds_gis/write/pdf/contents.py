@@ -8,7 +8,7 @@ from typing import Any
 from pseeds_gis.plans.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.write.layers import ID_FIELDS
-from pseeds_gis.write.pdf.basis import basis
+from pseeds_gis.write.pdf.basis import basis, supply_note
 from pseeds_gis.write.pdf.blocks import (
     BROKEN,
     SMALL,
@@ -86,13 +86,15 @@ class Contents:
             plan, settings, self.judged, prices, {k: v for k, v in _SECTIONS.items() if key or k != "key"}
         )
         facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
+        facts += supply_note(plan)
         yield from _numbered(key, "D0", _SECTIONS["key"], facts, "key")
         yield from self._section("basis")
         yield from basis(plan, settings)
         yield from prices_section(prices, settings.economics.currency)
         yield from self._section("rules")
         yield rules_table(self.judged, self.places)
-        yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
+        if any(verdict == "unchecked" for _, verdict in self.judged):
+            yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
         yield Heading(_SECTIONS["circuits"], key="circuits")
         yield self.tables.overview(numbers, {part.name: sheets[0].key for part, sheets in drawn})
         yield Text(Phrase("In every table, ! marks a figure that is past its limit."), SMALL)
@@ -120,7 +122,7 @@ class Contents:
     def _staking(self) -> Iterator[Content]:
         text = Phrase(
             "East and north: {grid}. Latitude and longitude: WGS 84. Spans arrive from the pole named. "
-            "A stay's bearing runs from the pole to its anchor, clockwise from north.",
+            "A stay's bearing runs from the pole to its anchor, clockwise from true north.",
             grid=self.grid,
         )
         yield Text(text, SMALL)
@@ -128,7 +130,7 @@ class Contents:
         columns = [Column(heading, numeric=decimals is not None) for heading, decimals in fields.values()]
         for circuit, stakes in groupby(staking_sheet(self.survey), lambda stake: stake.trafo_id):
             yield Heading(
-                Phrase("Circuit {name}", name=circuit) if circuit else Phrase("Poles of no circuit"), 1
+                Phrase("Circuit {name}", name=circuit) if circuit else Phrase("Poles with no live LV line"), 1
             )
             rows = [
                 [_stake_cell(getattr(s, name), name, d) for name, (_, d) in fields.items()] for s in stakes

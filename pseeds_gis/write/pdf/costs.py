@@ -9,7 +9,7 @@ from pseeds_gis.write.pdf.blocks import SMALL, Block, Cell, Column, Heading, Mar
 from pseeds_gis.write.prices import EACH, Price
 from pseeds_gis.write.workbook.bill import Item
 
-_MARK = "†"
+_MARK, _AGAIN = "†", Phrase("As above")
 _MARK_MEANS = Phrase(
     "† An assumed price, which no supplier quoted. Replace it before the costs are relied on."
 )
@@ -24,9 +24,19 @@ def prices_section(prices: list[Price], currency: str) -> Iterator[Block]:
         Column(Phrase("Price ({currency})", currency=currency), numeric=True),
         Column(" "), Column(Phrase("Source")),
     ]  # fmt: skip
-    yield Table(
-        columns, [[p.item, p.data, p.unit, figure(p.price, 2), _MARK * p.assumed, p.source] for p in prices]
-    )
+    above = ["", *(price.source for price in prices)]
+    rows = [
+        [
+            p.item,
+            p.data,
+            p.unit,
+            figure(p.price, 2),
+            _MARK * p.assumed,
+            _AGAIN if p.source == before else p.source,
+        ]
+        for p, before in zip(prices, above, strict=False)
+    ]
+    yield Table(columns, rows)
     if any(price.assumed for price in prices):
         yield Text(_MARK_MEANS, SMALL)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ _MARGIN = 0.7
 #: The longest label; a longer id is cut here, and is whole in the tables.
 _LONGEST = 110.0
 #: Gaps from a symbol that are tried, ring by ring. Beyond the first, a leader joins the two.
-_GAPS = (0.5, 6.0, 12.0, 20.0, 30.0, 42.0, 56.0, 72.0)
+_GAPS = (0.5, 6.0, 12.0, 20.0, 30.0, 42.0, 56.0, 72.0, 92.0, 116.0)
 #: What a point of gap costs, where crossing a line costs that line's weight.
 _COST_PER_GAP = 0.3
 _TOO_NEAR, _COST_OF_CONFUSION = 2.5, 2.0
@@ -36,12 +37,12 @@ class Label:
     radius: float = 0.0  #: of the symbol that it names; with none, it may lie on the place itself
     along: complex = 0j  #: from one end of the span that it names to the other
     required: bool = True  #: if so it may stand off, on a leader
+    detail: Style | None = None  #: of the lines after the first, if they differ
 
 
 @dataclass(frozen=True)
 class Placed:
-    lines: Sequence[str]
-    style: Style
+    lines: Sequence[tuple[str, Style]]
     centre: complex
     size: complex
     angle: float  #: radians
@@ -59,9 +60,13 @@ class Placer:
 
     def place(self, label: Label) -> Placed | None:
         """The best free place, which is then taken; None if there is none."""
-        lines = [self.setter.shortened(text, label.style, _LONGEST) for text in label.lines if text]
-        width = max((self.setter.width(text, label.style) for text in lines), default=0)
-        size = complex(width + 2 * _MARGIN, len(lines) * line_height(label.style) + _MARGIN)
+        styles = chain([label.style], repeat(label.detail or label.style))
+        lines = [
+            (self.setter.shortened(text, style, _LONGEST), style)
+            for text, style in zip(filter(None, label.lines), styles, strict=False)
+        ]
+        width = max((self.setter.width(*line) for line in lines), default=0)
+        size = complex(width + 2 * _MARGIN, sum(line_height(style) for _, style in lines) + _MARGIN)
         best: tuple[float, Placed, list[Any]] | None = None
         for gap, centres, angle in _candidates(label, size):
             if best and best[0] <= gap * _COST_PER_GAP + 0.5:
@@ -76,7 +81,7 @@ class Placer:
                 leader = _leader(label, centres[i], size) if gap > _GAPS[0] else None
                 path = [shapely.LineString([(z.real, z.imag) for z in leader])] if leader else []
                 if not (path and self._clashes(np.array(path))[0]):
-                    placed = Placed(lines, label.style, centres[i], size, angle, leader)
+                    placed = Placed(lines, centres[i], size, angle, leader)
                     best = costs[i], placed, [boxes[i], *path]
         if best is None:
             return None

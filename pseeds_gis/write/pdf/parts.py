@@ -34,6 +34,12 @@ def open_findings(plan: PlanData) -> gpd.GeoDataFrame:
     return table.assign(number=np.arange(1, len(table) + 1))
 
 
+def usual_cable(drops: gpd.GeoDataFrame) -> str:
+    """The commonest of the service cables that are to be strung."""
+    strung = drops["cable"][(drops["action"] != "keep") & (drops["cable"] != "")]
+    return "" if strung.empty else str(strung.mode()[0])
+
+
 def split_plan(plan: PlanData) -> list[Part]:
     """The circuits in the order of their transformers, and then the rest if there is work in it."""
     circuit_of = dict(zip(plan.nodes["node_id"], plan.nodes["trafo_id"], strict=True))

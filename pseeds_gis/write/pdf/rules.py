@@ -94,7 +94,7 @@ def _fuses(plan: PlanData, settings: Settings) -> Iterator[Rule]:
     on = settings.network.fault_rule is not None
     fuses, lines = plan.fuses[plan.fuses["action"] != "remove"], plan.lv_lines
     ampacity_a = fuses["line_id"].map(dict(zip(lines["line_id"], lines["ampacity_a"], strict=True)))
-    label = Phrase("Fuse rating over its line's ampacity")
+    label = Phrase("Fuse rating as a share of its line's ampacity")
     size = Rule(label, FUSES, "%", limit=100.0 if on else nan, codes=("fuse_too_large",))
     yield size.over(100 * fuses["rating_a"] / ampacity_a.astype(float), fuses["fuse_id"])
     limit = settings.protection.grading if on else nan

@@ -14,10 +14,10 @@ from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.labels import Label, Placed, Placer, line_height
 from pseeds_gis.write.pdf.sheets import View
 from pseeds_gis.write.pdf.symbols import Marker, Pen
-from pseeds_gis.write.symbology import SLATE, WHITE
+from pseeds_gis.write.symbology import WHITE
 
 #: The primary shares its poles with the LV line, which would hide it.
-_MV_ASIDE = 2.4
+MV_ASIDE = 2.4
 _ATTEMPTS = 4
 
 
@@ -49,7 +49,7 @@ class Scene:
 
     def add_primary(self, lines: gpd.GeoDataFrame) -> None:
         """`lines` are on the page."""
-        aside = lines.geometry.offset_curve(_MV_ASIDE)
+        aside = lines.geometry.offset_curve(MV_ASIDE)
         new, buried = lines["action"] != "keep", lines["buried"]
         self.add(symbols.OLD_MV, aside[~new])
         self.add(symbols.NEW_MV, aside[new & ~buried])
@@ -85,7 +85,7 @@ class Scene:
         canvas.addLiteral(f"{left:.2f} {bottom:.2f} {right - left:.2f} {top - bottom:.2f} re W n 1 j")
         for pen, shapes in self.shapes:
             symbols.draw_shapes(canvas, pen, shapes)
-        symbols.set_pen(canvas, Pen("", SLATE, 0.25))
+        symbols.set_pen(canvas, symbols.LEADER)
         canvas.lines(
             [(a.real, a.imag, b.real, b.imag) for a, b in (p.leader for p in self.placed if p.leader)]
         )
@@ -109,7 +109,8 @@ def _draw_label(canvas: Any, setter: Typesetter, label: Placed) -> None:
     canvas.setFillColor(WHITE, alpha=0.7)
     canvas.roundRect(-width / 2, -height / 2, width, height, 1.5, stroke=0, fill=1)
     canvas.setFillAlpha(1)
-    for i, text in enumerate(label.lines):
-        middle = ((len(label.lines) - 1) / 2 - i) * line_height(label.style)
-        setter.draw(canvas, 0, middle - 0.35 * label.style.size, text, label.style, align=0.5)
+    top = sum(line_height(style) for _, style in label.lines) / 2
+    for text, style in label.lines:
+        setter.draw(canvas, 0, top - line_height(style) / 2 - 0.35 * style.size, text, style, align=0.5)
+        top -= line_height(style)
     canvas.restoreState()

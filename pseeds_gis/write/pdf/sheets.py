@@ -13,10 +13,10 @@ _SCALES: list[float] = [
     step * 10**power for power in range(2, 7) for step in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 7.5)
 ]
 _LARGEST_SCALE = 200
-#: A typical span is drawn at least this long, so that its conductor can be written along it.
-_LEAST_SPAN = 15 * mm
-#: The scale of a drawing is no smaller than this, however long its spans.
-_SMALLEST_SCALE = 2500
+#: Three spans in four are drawn at least this long, so that their conductors can be written along them.
+_LEAST_SPAN = 14 * mm
+#: The first scale that is tried lies between these, however short or long the spans.
+_FIRST_SCALES = (750, 2500)
 #: A scale that is this much smaller than wanted is accepted, if it keeps a drawing on one sheet.
 _ONE_SHEET_SLACK = 1.35
 #: Paper kept clear inside the frame, for labels. Neighbouring sheets overlap by twice this.
@@ -62,11 +62,11 @@ def scale_for(length_m: float, least: float) -> float:
 
 
 def legible_scales(spans_m: Any) -> list[float]:
-    """The smallest scale at which such spans can be labelled, then two larger ones for crowded places."""
+    """The smallest scale at which such spans can be labelled, then three larger ones for crowded places."""
     spans_m = spans_m[spans_m > 0]
-    limit = min(scale_for(np.median(spans_m), _LEAST_SPAN), _SMALLEST_SCALE) if len(spans_m) else 1000
-    scales = [scale for scale in _SCALES if _LARGEST_SCALE <= scale <= max(limit, _LARGEST_SCALE)]
-    return scales[::-2][:3]
+    wanted = scale_for(np.quantile(spans_m, 0.25), _LEAST_SPAN) if len(spans_m) else 1000
+    scales = [scale for scale in _SCALES if _LARGEST_SCALE <= scale <= np.clip(wanted, *_FIRST_SCALES)]
+    return [scales[-1], *scales[::-1][2:5]]
 
 
 def tiles(shapes: Any, frame: tuple[float, float, float, float], smallest_scale: float) -> list[View]:
