@@ -88,7 +88,7 @@ def build_problem(
 
 
 def design_as_is(graph: CandidateGraph, problem: Problem) -> Design:
-    """Doing nothing: today's live sections, units and connections."""
+    """Doing nothing: today's live sections, units, fuses and connections."""
     drop = np.full(len(graph.customers), -1, dtype=np.int64)
     live = np.flatnonzero(graph.drops["live"])
     drop[problem.drops.customer[live]] = live
@@ -98,6 +98,7 @@ def design_as_is(graph: CandidateGraph, problem: Problem) -> Design:
         drop=drop,
         permutation=np.zeros(len(drop), dtype=np.int64),
         primary=np.zeros(len(graph.spans), dtype=np.bool_),
+        fuse=problem.sections.existing_fuse,
     )
 
 
