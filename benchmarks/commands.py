@@ -58,18 +58,35 @@ def plan_command(folder: Path, *options: str, **environment: str) -> Run:
     return Run(seconds, usage.ru_maxrss / 1024, json.loads((folder / "summary.json").read_text()), folder)
 
 
+def first() -> None:
+    """The township's plan with an empty cache, against the same command once the cache is full."""
+
+    def rows(scratch: Path) -> Iterator[list[str]]:
+        for preset in ("iec-400", "overhead-400"):
+            options, cache = [*arguments("Township"), "--preset", preset], str(scratch / preset)
+            cold, warm = (plan_command(scratch / "out", *options, NUMBA_CACHE_DIR=cache) for _ in range(2))
+            yield [preset, f"{cold.seconds:.1f}", f"{warm.seconds:.1f}", f"{cold.seconds / warm.seconds:.2f}"]
+
+    with tempfile.TemporaryDirectory() as scratch:
+        print_table(["Preset", "First plan, s", "Later plan, s", "Ratio"], rows(Path(scratch)))
+
+
+def _compile(scratch: Path) -> None:
+    plan_command(scratch / "out", str(ROOT / "sample_layers" / "barrio"), "--set", "search.effort=0.01")
+
+
 def real() -> None:
     def rows(scratch: Path) -> Iterator[list[str]]:
-        mux, cache = str(ROOT / "benchmarks" / "projects" / "mux_small_town.toml"), str(scratch / "cache")
+        _compile(scratch)
+        mux = str(ROOT / "benchmarks" / "projects" / "mux_small_town.toml")
         for name, options in {
-            "Township, first run": arguments("Township"),
             "Township": arguments("Township"),
             "Mux": [mux],
             "Mux, double demand": [mux, "--set", "demand.growth_pct=100"],
             # The default limit leaves a few outlying farms unserved.
             "Duitama": [*arguments("Duitama"), "--set", "graph.max_connection_m=10000"],
         }.items():
-            run = plan_command(scratch / "out", *options, NUMBA_CACHE_DIR=cache)
+            run = plan_command(scratch / "out", *options)
             page = run.folder / "map.html"
             yield [name, *run.cells, f"{page.stat().st_size / 1e6:.1f}", f"{open_seconds(page):.1f}"]
 
@@ -79,7 +96,7 @@ def real() -> None:
 
 def scale() -> None:
     def rows(scratch: Path) -> Iterator[list[str]]:
-        plan_command(scratch / "out", str(ROOT / "sample_layers" / "barrio"), "--set", "search.effort=0.01")
+        _compile(scratch)
         before = None
         for customers in (2_000, 20_000, 200_000):
             town = scratch / f"town{customers}.gpkg"

@@ -202,9 +202,7 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
     overrides = dict(options.get("settings") or {})
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
     job = prepare(command, None if source is None else Path(source), given, overrides)
-    progress = options.get("progress") or (lambda *_: None)
-    progress("reading", 0.0, None)
-    return as_plan(job.run(job.read(), progress))
+    return as_plan(job.carry_out(options.get("progress") or (lambda *_: None)))
 
 
 def _layer(layer: object) -> object:

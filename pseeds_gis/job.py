@@ -19,6 +19,7 @@ from pseeds_gis.store.staging import recover
 if TYPE_CHECKING:
     from pseeds_gis.plans.data import PlanData
     from pseeds_gis.read.layers import Layers
+    from pseeds_gis.warmup import Warmup
     from solver import Progress
 
 Command = Literal["plan", "evaluate", "check"]
@@ -93,16 +94,40 @@ class Job:
             project=self.project is not None,
         )
 
-    def run(self, layers: "Layers | None", report: Report = lambda *_: None) -> "PlanData":
-        """Carry out the command on what `read` returned."""
+    def carry_out(self, report: Report, on_read: Callable[["Layers"], None] = lambda _: None) -> "PlanData":
+        """Read the layers, show them to `on_read`, and run the command."""
+        report("reading", 0.0, None)
+        warmup = self._warm_up()
+        layers = self.read()
+        if layers is not None:
+            on_read(layers)
+        return self.run(layers, report, warmup)
+
+    def _warm_up(self) -> "Warmup | None":
+        """`check` needs no solver, and on one core it compiles soonest in this process."""
+        if self.command == "check" or self.settings.search.workers == 1:
+            return None
+        from pseeds_gis.warmup import Warmup
+
+        return Warmup(self.settings.search.method if self.command == "plan" else None)
+
+    def run(
+        self, layers: "Layers | None", report: Report = lambda *_: None, warmup: "Warmup | None" = None
+    ) -> "PlanData":
+        """Run the command on what `read` returned."""
 
         def progress(step: "Progress") -> None:
             report(step.stage, step.done, step.cost)
+
+        def wait_for_solver() -> None:
+            if warmup:
+                warmup.wait(lambda done: report("compiling", done, None))
 
         if self.built:
             from pseeds_gis.built.stage import next_stage
             from pseeds_gis.run import run_stage
 
+            wait_for_solver()
             report("building", 0, None)
             stage = next_stage(self.built, layers, self.settings, own_catalogue=self.inherits)
             return run_stage(self.command, stage, progress=progress)
@@ -110,12 +135,14 @@ class Job:
             from pseeds_gis.run import search_again
 
             assert self.plan_folder
+            wait_for_solver()
             report("building", 0, None)
             return search_again(self.plan_folder, self.settings, progress=progress)
         if layers is None:
             from pseeds_gis.edits.reassess import reassess_plan
 
             assert self.plan_folder
+            wait_for_solver()
             report("evaluating", 0, None)
             return reassess_plan(self.plan_folder, self.settings)
 
@@ -136,14 +163,18 @@ class Job:
                 )
                 raise refusal("nothing_to_evaluate", message)
             graph = build_existing(layers, settings)
+            wait_for_solver()
             report("evaluating", 0, None)
             return assess_network(layers, graph, settings)
         start = settings.search.start_from
-        if self.command == "plan" and start and (edited := earlier_edits(_folder_of(Path(start)))):
-            return plan_from_edits(layers, edited, settings, progress=progress)
+        if self.command == "plan" and start:
+            wait_for_solver()
+            if edited := earlier_edits(_folder_of(Path(start))):
+                return plan_from_edits(layers, edited, settings, progress=progress)
         graph = build_graph(layers, settings)
         if self.command == "check":
             return show_candidates(layers, graph, settings)
+        wait_for_solver()
         return plan_network(layers, graph, settings, progress=progress)
 
 

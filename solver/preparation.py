@@ -91,7 +91,15 @@ def _start(parts: list[Any]) -> "subprocess.Popen[bytes]":
 
 def _compile(parts: list[Any]) -> None:
     """In a child, which ends when its parent does."""
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # On Windows, loading a library hangs while another thread waits on the standard input itself.
+    from_parent = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_end_with_parent, args=[from_parent], daemon=True).start()
+    _compile_here(parts)
+    os._exit(0)
+
+
+def _compile_here(parts: list[Any]) -> None:
     problem = _smallest_problem()
     grid = pack(problem)
     for part in parts:
@@ -104,11 +112,10 @@ def _compile(parts: list[Any]) -> None:
             spare_capacity(problem, empty_design(grid))
         else:
             solve(problem, Options(method=part))
-    os._exit(0)
 
 
-def _end_with_parent() -> None:
-    os.read(0, 1)
+def _end_with_parent(pipe: int) -> None:
+    os.read(pipe, 1)
     os._exit(1)
 
 

@@ -115,11 +115,7 @@ def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
     check_folder(folder, overwrite=overwrite, inputs=inputs)
     with reserved(folder):
         terminal.say(_introduce(job))
-        terminal.progress("reading")
-        layers = job.read()
-        if layers is not None:
-            terminal.say(report.source_lines(layers.sources))
-        plan = job.run(layers, terminal.progress)
+        plan = job.carry_out(terminal.progress, lambda read: terminal.say(report.source_lines(read.sources)))
         terminal.progress("writing")
         write_folder(plan, folder, overwrite=overwrite, inputs=inputs)
     return plan
