@@ -30,6 +30,7 @@ def standing_network(outcome: Outcome, plan: PlanData) -> CandidateGraph:
     graph, design = outcome.graph, outcome.design
     offered = (graph.spans["kind"] == "section").to_numpy() & ~outcome.lv_spans
     kept = outcome.used_nodes | touched(outcome.problem, offered)
+    kept |= (graph.nodes["existing"] & graph.nodes["mv_source"]).to_numpy()  # the primary of an earlier stage
     has_unit = design.transformer >= 0
     nodes = graph.nodes.assign(
         existing=graph.nodes["existing"] | outcome.used_nodes,

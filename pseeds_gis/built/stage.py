@@ -21,6 +21,7 @@ from pseeds_gis.graph.existing.locks import apply_locks
 from pseeds_gis.plans import schema
 from pseeds_gis.plans.assemble import assemble, reprojected
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.plans.laterals import with_lateral_findings
 from pseeds_gis.plans.pairing import SAME_PLACE_M
 from pseeds_gis.problem.rows import nearest_rows, rows_of
 from pseeds_gis.read import layers as inputs
@@ -86,7 +87,8 @@ class Stage:
         rows = np.where(mv["action"] == "keep", rows_of(mv["line_id"], known["line_id"]), -1)
         for name in ("phases", "buried"):
             mv.loc[rows >= 0, name] = known[name].to_numpy()[rows[rows >= 0]]
-        return replace(plan, mv_lines=mv, ruled_out=reprojected(self.built.ruled_out, plan.customers.crs))
+        ruled_out = reprojected(self.built.ruled_out, plan.customers.crs)
+        return with_lateral_findings(replace(plan, mv_lines=mv, ruled_out=ruled_out))
 
 
 def next_stage(folder: Path, given: Layers | None, settings: Settings, *, own_catalogue: bool) -> Stage:

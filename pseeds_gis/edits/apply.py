@@ -18,7 +18,7 @@ from pseeds_gis.edits.primary import apply_mv_lines, follow_units
 from pseeds_gis.edits.shapes import tidy_shapes
 from pseeds_gis.edits.units import apply_units
 from pseeds_gis.plans import schema
-from pseeds_gis.plans.marks import KEYS, Marks
+from pseeds_gis.plans.marks import KEYS, MARKED, Marks
 from pseeds_gis.plans.outcome import Outcome
 
 #: Findings about a row that is gone, that the planner did not touch, or whose own edit decides on its pin.
@@ -114,7 +114,7 @@ def _report_unfed(draft: Draft, outcome: Outcome, pinned: np.ndarray) -> None:
 def marks_of(draft: Draft) -> Marks:
     """The pins, and the planner's own columns and drop ids under the ids that the rows have now."""
     own = {}
-    for layer, key in KEYS.items():
+    for layer, key in MARKED.items():
         table = draft.layers[layer]
         if columns := [name for name in table if name not in (*schema.LAYERS[layer], "geometry")]:
             rows, names = draft.ids_of(layer)

@@ -17,7 +17,7 @@ from pseeds_gis.graph.footprints import Footprints
 from pseeds_gis.graph.roads import Roads
 from pseeds_gis.graph.survey import surveyed
 from pseeds_gis.plans.digests import changed_cells
-from pseeds_gis.plans.marks import KEYS
+from pseeds_gis.plans.marks import KEYS, MARKED
 from pseeds_gis.plans.outcome import Objects, objects, unused_ids
 from pseeds_gis.plans.record import Record
 from pseeds_gis.read.layers import CUSTOMERS, Catalogue
@@ -110,6 +110,7 @@ class Draft:
         self.faults: list[Finding] = []
         self._node_ids = unused_ids("E", {*self.node_of, *self.nodes["pole_id"], *layers["nodes"]["node_id"]})
         self.pinned: dict[str, set[str]] = {layer: self._with_new_action(layer) for layer in KEYS}
+        self.pinned["fuses"] = set()
         #: Customers that were edited, but whose connection the planner did not choose.
         self.unsettled: set[str] = set()
         #: Customers that were connected to the nearest pole, for want of the planner's choice.
@@ -120,7 +121,7 @@ class Draft:
         self.unphased: set[str] = set()
         #: The layer, id and shape of each thing that no search may bring back.
         self.deleted: list[tuple[str, str, Any]] = []
-        self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in KEYS}
+        self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in MARKED}
         self._line_ids = {
             "lv_lines": set(self.spans["line_id"]),
             "mv_lines": set(layers["standing_mv"]["line_id"]),
@@ -178,7 +179,7 @@ class Draft:
 
     def ids_of(self, layer: str) -> tuple[Ints, Objects]:
         """Rows of a layer, each with the id of a feature that it is now."""
-        ids, became = self.layers[layer][KEYS[layer]], self._became[layer]
+        ids, became = self.layers[layer][MARKED[layer]], self._became[layer]
         pairs = [(row, name) for row, own in enumerate(ids) for name in became.get(row, (own,))]
         return np.array([row for row, _ in pairs], dtype=np.int64), objects([name for _, name in pairs])
 

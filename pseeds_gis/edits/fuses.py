@@ -22,7 +22,7 @@ _NONE, _ANY = 0.0, np.nan
 
 def apply_fuses(draft: Draft, outcome: Outcome) -> Outcome:
     """`outcome` has every other edit, with its fuses chosen freely."""
-    if outcome.problem.fuses is None or draft.to_search:
+    if outcome.problem.fuses is None:
         return outcome
     spans, written = outcome.graph.spans, draft.record.written["fuses"]
     feeders = trace_feeders(
@@ -54,7 +54,7 @@ def apply_fuses(draft: Draft, outcome: Outcome) -> Outcome:
     assert problem.fuses is not None
     design = replace(outcome.design, fuse=fuse_rows(problem.fuses, wanted_a))
     result = solver.evaluate(problem, design)
-    if draft.record.fused:
+    if draft.record.fused and not draft.to_search:
         chosen_a = pick(problem.fuses.rating_a, result.fuse, _NONE)
         _note_chosen(draft, outcome, np.isnan(wanted_a) & ~assumed & (chosen_a != before_a), chosen_a)
     return replace(outcome, graph=graph, problem=problem, design=design, evaluation=result, fuse_names=names)
@@ -91,6 +91,7 @@ def _typed_ratings(
         if old is not None and same_line and (unmoved[row] or fuse.geometry is None):
             span = int(old["span"])
             stay.add(span)
+            _mark(draft, row, span, pinned=fuse.pinned and action != "remove")
             if np.isclose(fuse.rating_a, old["rating_a"]) and (action == "remove") == (
                 old["action"] == "remove"
             ):
@@ -101,6 +102,7 @@ def _typed_ratings(
             if span in typed:
                 _fault(draft, fuse, "edit_bad_value", "Its line has another fuse. Delete one of them.")
             typed[span] = _NONE if action == "remove" else fuse.rating_a
+            _mark(draft, row, span, pinned=typed[span] > 0)
             others = (name for at, name in names.items() if at != span)
             names[span] = names.get(span, "") if fuse.fuse_id in others else fuse.fuse_id
     draft.refuse_faults()
@@ -111,6 +113,11 @@ def _typed_ratings(
         if not np.isnan(rating_a):
             _note(draft, outcome, "edit_fuse_changed", span, f"now has {what}.")
     return typed
+
+
+def _mark(draft: Draft, row: int, span: int, *, pinned: bool) -> None:
+    draft.became("fuses", row, line_id := draft.spans["line_id"][span])
+    (draft.pinned["fuses"].add if pinned else draft.pinned["fuses"].discard)(line_id)
 
 
 def _span_of(draft: Draft, outcome: Outcome, feeders: Feeders, fuse: Any, *, by_place: bool) -> int:

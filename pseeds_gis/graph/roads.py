@@ -149,7 +149,9 @@ class Roads:
         apart = self._start[piece] - start[line]
         with np.errstate(divide="ignore", invalid="ignore"):
             along, across = (_cross(apart, other) / _cross(way, step) for other in (step, way))
-        hit = (along > 0) & (along < 1) & (across >= 0) & (across <= 1) & (self._level[piece] >= 0)
+        # A line through the very end of a street crosses it, however its coordinates were rounded.
+        within = abs(across - 0.5) <= 0.5 + SPARE_M / np.hypot(*step.T)
+        hit = (along > 0) & (along < 1) & within & (self._level[piece] >= 0)
         line, at = line[hit], coarse(along[hit] * np.hypot(*way[hit].T))
         order = np.lexsort((at, line))
         line, at = line[order], at[order]

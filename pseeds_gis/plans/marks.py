@@ -20,6 +20,8 @@ KEYS = {
     "customers": "cust_id",
     "service_drops": "cust_id",
 }
+#: Those that take pins and columns of the planner's own. A fuse is known by its line.
+MARKED = KEYS | {"fuses": "line_id"}
 #: A layer of the plan, the field that holds the input's ids, and the roles that it comes from.
 _ORIGINS = (
     ("nodes", "pole_id", ("poles",)),
@@ -69,7 +71,7 @@ def _apart(table: pd.DataFrame, layer: str) -> pd.DataFrame:
 def marked(tables: Mapping[str, gpd.GeoDataFrame], marks: Marks) -> dict[str, gpd.GeoDataFrame]:
     """The layers that a planner edits, with their marks. Own columns come after the schema's."""
     result = {}
-    for layer, key in KEYS.items():
+    for layer, key in MARKED.items():
         table = tables[layer]
         if "pinned" in table:
             table = table.assign(pinned=marks.is_pinned(layer, table[key]))

@@ -56,6 +56,7 @@ class Outcome:
     primary_names: Mapping[int, str] = field(default_factory=dict)  #: ids of primary lines, by span
     kept_nodes: Sequence[int] = ()  #: shown even if nothing hangs from them
     fuse_names: Mapping[int, str] = field(default_factory=dict)  #: ids of new fuses, by span
+    was_offered: Bools | None = None  #: `reachable`, where the graph has since lost its unused drops
 
     @cached_property
     def loads(self) -> Loads:
@@ -98,6 +99,12 @@ class Outcome:
     def customer_nodes(self) -> Ints:
         """Per customer, the node that its drop hangs from, or -1."""
         return pick(self.problem.drops.node, self.design.drop, -1)
+
+    @cached_property
+    def reachable(self) -> Bools:
+        """The customers that had a drop to choose."""
+        offered = np.bincount(self.problem.drops.customer, minlength=len(self.design.drop)) > 0
+        return offered if self.was_offered is None else self.was_offered
 
     @cached_property
     def old_unit_ids(self) -> Objects:

@@ -146,6 +146,7 @@ FUSES: Schema = {
     "need_a": nan,  # the least fault current that blows it in time
     "ik_min_a": nan,  # the least fault current of the nodes that it protects
     "cost": 0.0,
+    "pinned": False,
 }
 #: LineStrings: the new primary, and the existing one as `keep`.
 MV_LINES: Schema = {

@@ -210,7 +210,7 @@ def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], *, searched:
     causes = {(f.layer, f.feature): f.message for f in earlier if f.severity != "info"}
     sources = outcome.graph.customers["source"].to_numpy()
     ids, at = outcome.graph.customers["cust_id"].to_numpy(), outcome.customer_nodes
-    reachable = np.bincount(outcome.problem.drops.customer, minlength=len(ids)) > 0
+    reachable = outcome.reachable
     may_wait, is_new = outcome.settings.economics.is_staged, ~connected_today(outcome.graph)
     findings = []
     for row in np.flatnonzero(~outcome.evaluation.served):

@@ -1,5 +1,7 @@
 """All that is done to a plan between its search and its layers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pseeds_gis.graph.arrays import Bools
@@ -18,7 +20,7 @@ def refined(outcome: Outcome, layers: Layers, *, fixed: Bools | None = None) -> 
     slides, buried = outcome.settings.construction.slide_poles, outcome.graph.nodes["buried"].any()
     if not (slides or buried) or not outcome.used_nodes.any():
         return outcome
-    terrain = Terrain(layers, outcome.settings)
+    terrain, outcome = Terrain(layers, outcome.settings), replace(outcome, was_offered=outcome.reachable)
     fixed = np.zeros(len(outcome.graph.nodes), dtype=bool) if fixed is None else fixed
     if not layers.sites.empty:  # a transformer must not slide into a forbidden site
         fixed = fixed | (outcome.design.transformer >= 0)

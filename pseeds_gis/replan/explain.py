@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from pseeds_gis.edits.draft import place_of
+from pseeds_gis.edits.reassess import EditedPlan
 from pseeds_gis.findings import Finding
 from pseeds_gis.plans.marks import Marks
 from pseeds_gis.plans.outcome import Outcome
@@ -12,7 +13,13 @@ from pseeds_gis.plans.violations import LIMITS
 from pseeds_gis.read.report import listing
 from pseeds_gis.replan.holds import Holds
 
-_NOUNS = {"transformers": "transformer", "lv_lines": "line", "customers": "customer", "nodes": "pole"}
+_NOUNS = {
+    "transformers": "transformer",
+    "lv_lines": "line",
+    "customers": "customer",
+    "nodes": "pole",
+    "fuses": "fuse",
+}
 
 
 def pin_findings(outcome: Outcome, marks: Marks, holds: Holds) -> list[Finding]:
@@ -24,8 +31,14 @@ def pin_findings(outcome: Outcome, marks: Marks, holds: Holds) -> list[Finding]:
         "lv_lines": (graph.spans["line_id"].to_numpy(), graph.spans.geometry.to_numpy()),
         "customers": (graph.customers["cust_id"].to_numpy(), outcome.customer_points),
     }
+    features["fuses"] = features["lv_lines"]
     pinned = {layer: marks.is_pinned(layer, ids) for layer, (ids, _) in features.items()}
-    node_of = {"lv_lines": sections.to_node, "customers": outcome.customer_nodes}
+    far_end = np.where(
+        result.feeder[sections.from_node] == np.arange(len(sections.to_node)),
+        sections.from_node,
+        sections.to_node,
+    )
+    node_of = {"lv_lines": far_end, "fuses": far_end, "customers": outcome.customer_nodes}
     blamed: dict[tuple[str, int], set[str]] = defaultdict(set)
     for violation in result.violations:
         code, layer, _ = LIMITS[violation.kind]
@@ -41,6 +54,7 @@ def pin_findings(outcome: Outcome, marks: Marks, holds: Holds) -> list[Finding]:
                 suspects.append(("lv_lines", int(result.feeder[node])))
                 node = int(result.parent[node])
             suspects.append(("transformers", node))
+        suspects += [("fuses", row) for layer, row in suspects if layer == "lv_lines"]
         for layer, row in suspects:
             if pinned[layer][row]:
                 blamed[layer, row].add(code)
@@ -71,6 +85,21 @@ def unmet_findings(outcome: Outcome, marks: Marks, holds: Holds) -> list[Finding
             ("edit_not_joined", bare, unreached),
         )
         for node in at[nodes]
+    ]
+
+
+def fuse_findings(outcome: Outcome, marks: Marks, edited: EditedPlan) -> list[Finding]:
+    """Pinned fuses that are not in the result, and deleted ones that are."""
+    fused = set(outcome.graph.spans["line_id"][outcome.evaluation.fuse >= 0])
+    typed = {note.feature: note.place for note in edited.draft.notes if note.code == "edit_fuse_changed"}
+    pinned, shown = set(marks.pinned.get("fuses", ())), edited.draft.layers["fuses"]
+    places = dict(zip(shown["line_id"], shown.geometry, strict=True)) | typed
+    gone = "The fuse is pinned, but its line was dead or is gone, so it was left out. Add it again."
+    back = "The fuse was deleted, but the line needs one there, so the search chose another."
+    return [
+        Finding("warning", "edit_ignored", message, "fuses", name, places.get(name))
+        for message, names in ((gone, pinned - fused), (back, (typed.keys() - pinned) & fused))
+        for name in sorted(names)
     ]
 
 

@@ -17,32 +17,39 @@ from pseeds_gis.graph.build import extend
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.plans.assemble import assemble, reprojected
-from pseeds_gis.plans.marks import KEYS, Marks
+from pseeds_gis.plans.marks import MARKED, Marks
 from pseeds_gis.plans.outcome import Outcome, objects, pick
 from pseeds_gis.problem.build import build_problem, taken_down_if_idle
 from pseeds_gis.problem.rows import nearest_rows, rows_of
 from pseeds_gis.problem.sale import on_sale
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.replan.designs import ends_of, touched
+from pseeds_gis.replan.slid import SAME_M, slid_spans
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.start import SAME_PLACE_M, design_from_plan
 from pseeds_gis.store.stored import read_summary
+from solver import ANY_FUSE, Design, Problem
 from solver.problem import Bools, Ints
 
-#: A node this near to one of the earlier plan, in another working CRS, is that node.
-_SAME_M = 0.1
 
-
-def earlier_edits(folder: Path) -> EditedPlan | None:
-    """The plan in `folder`, if a planner has had a hand in it."""
+def earlier_plan(folder: Path) -> EditedPlan | None:
+    """The plan in `folder`, unless it holds only candidates."""
     summary = read_summary(folder)
     if summary.get("command") == "check":
         return None
-    edited = read_edited(folder, load_settings(stored=summary.get("settings")), to_search=True)
+    return read_edited(folder, load_settings(stored=summary.get("settings")), to_search=True)
+
+
+def earlier_edits(folder: Path) -> EditedPlan | None:
+    return earlier if (earlier := earlier_plan(folder)) and has_edits(earlier) else None
+
+
+def has_edits(edited: EditedPlan) -> bool:
+    """Whether a planner has had a hand in it."""
     backdrop, sources = edited.backdrop, edited.outcome.graph.customers["source"]
     marked = any(backdrop.marks.pinned.values()) or backdrop.marks.own or len(backdrop.tables["ruled_out"])
-    return edited if edited.draft.notes or marked or (sources == EDITED).any() else None
+    return bool(edited.draft.notes or marked or (sources == EDITED).any())
 
 
 def with_edited_customers(layers: Layers, edited: EditedPlan) -> Layers:
@@ -57,7 +64,8 @@ def with_edited_customers(layers: Layers, edited: EditedPlan) -> Layers:
 def grafted(layers: Layers, settings: Settings, edited: EditedPlan) -> tuple[Outcome, list[Finding]]:
     """The earlier plan on the candidates of `layers`, which are laid out around whatever is pinned."""
     old, marks = edited.outcome, edited.backdrop.marks
-    base, node, span = _with_pins(build_existing(layers, settings), edited)
+    base = build_existing(layers, settings)
+    base, node, span = _with_pins(base, edited, slid_spans(old, base, layers, settings))
     graph = extend(base, layers, settings)
     units = np.flatnonzero(marks.is_pinned("transformers", old.unit_ids) & (old.design.transformer >= 0))
     graph.nodes.loc[node[units], "site"] = True
@@ -70,6 +78,7 @@ def grafted(layers: Layers, settings: Settings, edited: EditedPlan) -> tuple[Out
     # A unit that the planner deleted goes, even if the input locks it.
     emptied = node[(old.problem.nodes.existing >= 0) & (old.design.transformer < 0)]
     design.transformer[emptied[emptied >= 0]] = -1
+    design = _with_fuses_and_mv_phases(design, problem, edited, node, span)
     chosen = np.flatnonzero(design.transformer >= 0)
     named = reprojected(earlier.transformers[earlier.transformers["action"] != "remove"], graph.crs)
     rows = nearest_rows(graph.nodes.geometry.values[chosen], named.geometry.values, SAME_PLACE_M)
@@ -84,20 +93,46 @@ def grafted(layers: Layers, settings: Settings, edited: EditedPlan) -> tuple[Out
         take_down,
         unit_names={at: name for name, at in names.items()},
         primary_names={int(span[row]): name for row, name in old.primary_names.items() if span[row] >= 0},
+        fuse_names={int(span[row]): name for row, name in old.fuse_names.items() if span[row] >= 0},
         kept_nodes=node[list(old.kept_nodes)].tolist(),
     )
     return start, [note]
 
 
-def _with_pins(base: CandidateGraph, edited: EditedPlan) -> tuple[CandidateGraph, Ints, Ints]:
-    """The base with the pinned poles, spans and drops, and where the earlier nodes and spans are in it."""
+def _with_fuses_and_mv_phases(
+    design: Design, problem: Problem, edited: EditedPlan, node: Ints, span: Ints
+) -> Design:
+    """Those of the pinned rows."""
+    old, marks = edited.outcome, edited.backdrop.marks
+    fuse, mv_phase = np.full(len(design.conductor), ANY_FUSE), np.zeros(len(design.transformer), np.int64)
+    if problem.fuses is not None and old.problem.fuses is not None:
+        rows = marks.is_pinned("fuses", old.graph.spans["line_id"]) & (old.evaluation.fuse >= 0)
+        kinds = rows_of(old.problem.fuses.rating_a[old.evaluation.fuse[rows]], problem.fuses.rating_a)
+        fuse[span[rows]] = np.where(kinds >= 0, kinds, ANY_FUSE)
+    if old.design.mv_phase is not None:
+        rows = marks.is_pinned("transformers", old.unit_ids) & (node >= 0)
+        mv_phase[node[rows]] = old.design.mv_phase[rows]
+    return replace(design, fuse=fuse, mv_phase=mv_phase)
+
+
+def graph_around(layers: Layers, settings: Settings, earlier: EditedPlan) -> CandidateGraph:
+    """The candidates of `layers`, with the poles that slid in an earlier plan."""
+    base = build_existing(layers, settings)
+    if (slid := slid_spans(earlier.outcome, base, layers, settings)).any():
+        base = _with_pins(base, earlier, slid)[0]
+    return extend(base, layers, settings)
+
+
+def _with_pins(base: CandidateGraph, edited: EditedPlan, slid: Bools) -> tuple[CandidateGraph, Ints, Ints]:
+    """The base with the `slid` spans and all that is pinned, and where the earlier nodes and spans are in it."""
     old, marks = edited.outcome, edited.backdrop.marks
     nodes, spans, drops = (
         reprojected(getattr(old.graph, name), base.crs) for name in ("nodes", "spans", "drops")
     )
     pinned = marks.is_pinned("nodes", old.node_ids)
     surveyed = spans["kind"].isin(["existing", "section"]).to_numpy(bool)
-    lines = marks.is_pinned("lv_lines", spans["line_id"]) & old.lv_spans
+    lines = marks.is_pinned("lv_lines", spans["line_id"]) | marks.is_pinned("fuses", spans["line_id"])
+    lines = (lines & old.lv_spans) | slid
     lines |= marks.is_pinned("mv_lines", [old.primary_names.get(row, "") for row in range(len(spans))])
     lines |= surveyed & pinned[ends_of(old.problem)].any(axis=1)  # they follow a pole that was moved
     lines[len(edited.draft.record.graph.spans) :] = True  # drawn, or offered round a deleted pole
@@ -133,10 +168,10 @@ def _same_nodes(nodes: gpd.GeoDataFrame, standing: gpd.GeoDataFrame, moved: Bool
     """By id and place, else by place, else by id for one that may have been `moved`."""
     points, others = objects(nodes.geometry.values), objects(standing.geometry.values)
     by_id = rows_of(nodes["node_id"], standing["node_id"])
-    rows = np.where(shapely.dwithin(points, pick(others, by_id, None), _SAME_M), by_id, -1)
+    rows = np.where(shapely.dwithin(points, pick(others, by_id, None), SAME_M), by_id, -1)
     # Of the nodes of one pole, a renamed one is the one that no other has claimed.
     unclaimed = np.setdiff1d(np.arange(len(others)), rows)
-    rows[rows < 0] = pick(unclaimed, nearest_rows(points[rows < 0], others[unclaimed], _SAME_M), -1)
+    rows[rows < 0] = pick(unclaimed, nearest_rows(points[rows < 0], others[unclaimed], SAME_M), -1)
     return np.where((rows < 0) & moved, by_id, rows)
 
 
@@ -172,11 +207,11 @@ def _merged(
 def carried_marks(edited: EditedPlan, of_inputs: Marks) -> Marks:
     """The inputs' own columns, then the planner's. Generated ids hold only where pinned."""
     marks, own = edited.backdrop.marks, {}
-    for layer in KEYS:
+    for layer in MARKED:
         tables = marks.own.get(layer, ())
-        if layer in ("nodes", "lv_lines", "mv_lines"):
+        if layer in ("nodes", "lv_lines", "mv_lines", "fuses"):
             stands = edited.draft.layers[layer]
-            lasting = {*marks.pinned[layer], *stands[KEYS[layer]][stands["action"] != "new"]}
+            lasting = {*marks.pinned[layer], *stands[MARKED[layer]][stands["action"] != "new"]}
             tables = tuple(table[table.index.isin(lasting)] for table in tables)
         own[layer] = (*of_inputs.own.get(layer, ()), *tables)
     return replace(marks, own=own)

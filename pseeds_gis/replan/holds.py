@@ -24,6 +24,7 @@ class Holds:
     frozen_customers: Bools
     # Held, in the circuits that are.
     lines: Bools
+    fuses: Bools
     primary: Bools
     units: Bools
     connections: Bools
@@ -51,7 +52,9 @@ def holds_of(start: Outcome, edited: EditedPlan, scope: Scope) -> Holds:
         inside = shapely.STRtree(shapes).query(objects(areas.geometry[areas["layer"] == layer]), "intersects")
         return np.isin(np.arange(len(shapes)), inside[1])
 
-    lines = marks.is_pinned("lv_lines", line_ids)
+    pinned_fuses = marks.is_pinned("fuses", line_ids)
+    fuses = pinned_fuses & (start.evaluation.fuse >= 0)
+    lines = marks.is_pinned("lv_lines", line_ids) | (pinned_fuses & strung)
     primary = design.primary & marks.is_pinned(
         "mv_lines", [start.primary_names.get(k, "") for k in range(len(spans))]
     )
@@ -81,6 +84,7 @@ def holds_of(start: Outcome, edited: EditedPlan, scope: Scope) -> Holds:
         frozen_nodes=frozen_nodes,
         frozen_customers=~scope.customers,
         lines=lines,
+        fuses=fuses,
         primary=primary,
         units=units | (ruled_out("transformers", start.node_points) & ~has_unit) | barred_poles & ~has_unit,
         connections=connections,

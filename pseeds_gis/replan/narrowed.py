@@ -10,7 +10,7 @@ from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.rows import rows_in
 from pseeds_gis.replan.designs import ends_of, mixed, pruned, spans_at, touched
 from pseeds_gis.replan.holds import Holds
-from solver import Customers, Design, Nodes, Problem, Sections
+from solver import ANY_FUSE, Customers, Design, Nodes, Problem, Sections
 from solver.design import PERMUTATIONS
 from solver.problem import PHASES_FREE, PHASES_LOCKED, PHASES_PRICED, Bools, Ints
 
@@ -88,7 +88,8 @@ def widened(found: Design, part: Narrowed, start: Outcome, holds: Holds) -> Desi
         customers=holds.connections,
     )
     conductor = np.where(holds.lines, design.conductor, held.conductor)
-    return replace(held, conductor=conductor, primary=found.primary | part.kept_primary)
+    fuse = np.where(holds.fuses, start.evaluation.fuse, ANY_FUSE if held.fuse is None else held.fuse)
+    return replace(held, conductor=conductor, fuse=fuse, primary=found.primary | part.kept_primary)
 
 
 def _with_largest(start: Outcome, holds: Holds) -> Design:
@@ -130,7 +131,9 @@ def _sections(
     primary_cost = np.where(
         holds.barred_primary, np.inf, sections.primary_cost * (1 + surcharge * ~design.primary)
     )
-    trench_cost = sections.trench_cost
+    trench_cost, existing_fuse = sections.trench_cost, sections.existing_fuse
+    if existing_fuse is not None and design.fuse is not None:
+        existing_fuse = np.select([shut, holds.fuses], [-1, design.fuse], existing_fuse)
     if trench_cost is not None:
         dug = ((frozen | locked) & strung & (design.conductor != sections.existing)) | holds.primary | supply
         unchanged = np.where(design.primary, trench_cost, trench_cost * dearer)
@@ -143,7 +146,7 @@ def _sections(
         primary_cost=np.where(holds.primary | supply, 0.0, primary_cost),
         existing=np.where(locked, design.conductor, np.where(shut, -1, sections.existing)),
         locked=locked | (sections.locked & ~shut),
-        existing_fuse=None if sections.existing_fuse is None else np.where(shut, -1, sections.existing_fuse),
+        existing_fuse=existing_fuse,
     )
 
 

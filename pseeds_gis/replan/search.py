@@ -11,7 +11,7 @@ from pseeds_gis.findings import Finding
 from pseeds_gis.plans.outcome import Outcome, pick, unused_ids
 from pseeds_gis.problem.budget import solve_within_budget
 from pseeds_gis.problem.build import connected_today
-from pseeds_gis.replan.explain import pin_findings, unmet_findings
+from pseeds_gis.replan.explain import fuse_findings, pin_findings, unmet_findings
 from pseeds_gis.replan.holds import Holds, holds_of
 from pseeds_gis.replan.narrowed import narrowed, widened
 from pseeds_gis.replan.scope import Scope
@@ -61,6 +61,7 @@ def search_around(
     outcome = replace(start, design=best.design, evaluation=best.result, unit_names=names)
     notes = [note for note in edited.draft.notes if note.code not in _OUTDATED]
     notes += [*pin_findings(outcome, marks, holds), *unmet_findings(outcome, marks, holds)]
+    notes += fuse_findings(outcome, marks, edited)
     return Found(outcome, holds, result, notes)
 
 

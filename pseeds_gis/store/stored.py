@@ -13,7 +13,7 @@ import pandas as pd
 from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.plans.assemble import make_plan
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.marks import KEYS
+from pseeds_gis.plans.marks import MARKED
 from pseeds_gis.plans.schema import FORMAT_VERSION, LAYERS
 from pseeds_gis.read.content.own import plain_table
 from pseeds_gis.read.table.sheet import FLAGS
@@ -132,7 +132,7 @@ def _conformed(
             feature = str(table[key].iloc[row]) if key in table else ""
             faults.append(Finding("error", "edit_bad_value", message, layer, feature, file=file))
         data[name] = numbers if isinstance(default, float) else numbers.fillna(0).astype(type(default))
-    own = [name for name in table if layer in KEYS and name not in (*columns, "geometry")]
+    own = [name for name in table if layer in MARKED and name not in (*columns, "geometry")]
     data |= dict(plain_table(table[own]).items())
     has_shapes = isinstance(table, gpd.GeoDataFrame)
     shapes = table.geometry.values if has_shapes else [None] * len(table)

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pseeds_gis.plans.schema import LAYERS
 
-COSTED = ("nodes", "lv_lines", "transformers", "customers", "service_drops", "mv_lines")
+COSTED = ("nodes", "lv_lines", "transformers", "customers", "service_drops", "mv_lines", "fuses")
 
 
 def in_service(table):

@@ -13,7 +13,7 @@ import pseeds_gis
 from tests.plans.checks import in_service
 
 KEYS = {"nodes": "node_id", "lv_lines": "line_id", "transformers": "trafo_id", "customers": "cust_id"}
-KEYS |= {"mv_lines": "line_id", "service_drops": "cust_id"}
+KEYS |= {"mv_lines": "line_id", "service_drops": "cust_id", "fuses": "line_id"}
 KVA = ["kva_a", "kva_b", "kva_c"]
 #: A finding this near to an edit is at its place, and a feature this near to a place is there.
 NEAR_M, THERE_M = 3.0, 0.05
@@ -51,10 +51,11 @@ class Planner:
 
     def __init__(self, folder, seed):
         self.file, self.rng, self.seed = folder / "plan.gpkg", np.random.default_rng(seed), seed
-        plan = pseeds_gis.load(folder) if hasattr(pseeds_gis, "load") else pseeds_gis.evaluate(folder)
+        plan = pseeds_gis.load(folder)
         self.catalogue, self.output_crs = plan.summary["catalogue"], plan.customers.crs
         self.crs = plan.customers.estimate_utm_crs()
-        self.layers = {name: gpd.read_file(self.file, layer=name).to_crs(self.crs) for name in KEYS}
+        names = [name for name in KEYS if name in set(gpd.list_layers(self.file)["name"])]
+        self.layers = {name: gpd.read_file(self.file, layer=name).to_crs(self.crs) for name in names}
         self.used, self.edits = [], []
 
     def edit(self, count):
@@ -135,7 +136,9 @@ class Planner:
 
     def do_change_conductor(self):
         line = self._pick("lv_lines")
-        names = [c["name"] for c in self.catalogue["conductors"] if c.get("phase_count", 3) == 3]
+        names = [
+            c["name"] for c in self.catalogue["conductors"] if c.get("phase_count", 3) >= len(line.phases)
+        ]
         name = str(self.rng.choice([name for name in names if name != line.conductor]))
         self._set("lv_lines", line, conductor=name)
         return Edit(f"{line.line_id} of {name}", line.geometry, has("lv_lines", line.line_id, conductor=name))
@@ -197,7 +200,8 @@ class Planner:
 
     def do_resize_transformer(self):
         unit = self._pick("transformers")
-        sizes = [t["kva"] for t in self.catalogue["transformers"] if t.get("system", "3ph") == "3ph"]
+        system = unit.get("system", "3ph")
+        sizes = [t["kva"] for t in self.catalogue["transformers"] if t.get("system", "3ph") == system]
         kva = self.rng.choice([kva for kva in sizes if kva != unit.kva])
         self._set("transformers", unit, kva=kva)
         shows = has("transformers", unit.trafo_id, kva=kva, geometry=unit.geometry)
@@ -279,6 +283,15 @@ class Planner:
         self._set("customers", customer, node_id=pole.node_id)
         shows = has("customers", customer.cust_id, node_id=pole.node_id)
         return Edit(f"{customer.cust_id} at {pole.node_id}", customer.geometry, shows)
+
+    def do_uprate_fuse(self):
+        fuse = self._pick("fuses")
+        rating_a = self.rng.choice(
+            [f["rating_a"] for f in self.catalogue["fuses"] if f["rating_a"] != fuse.rating_a]
+        )
+        self._set("fuses", fuse, rating_a=rating_a, holder="NH2")
+        shows = has("fuses", fuse.line_id, rating_a=rating_a, pinned=True, holder="NH2")
+        return Edit(f"fuse of {fuse.line_id}", fuse.geometry, shows, True)
 
     def do_type_a_result(self):
         customer = self._pick("customers")

@@ -96,11 +96,24 @@ def find_changes(base: Network, other: Network, name: str) -> dict[str, gpd.GeoD
     layers = {}
     for layer in GEOMETRY_TYPES:
         rows = list(_changes(old[layer], new[layer], partners[layer], remarks.get(layer, {})))
+        if layer == "poles":
+            rows = _without_standing_primary(rows, old["mv_lines"], new["mv_lines"])
         kinds, ids, details, shapes = zip(*rows, strict=True) if rows else ((),) * 4
         layers[layer] = make_table(
             CHANGES, shapes, old[layer].crs, plan=name, change=kinds, feature=ids, detail=details
         )
     return layers
+
+
+def _without_standing_primary(
+    poles: list[Change], old_mv: gpd.GeoDataFrame, new_mv: gpd.GeoDataFrame
+) -> list[Change]:
+    """A plan does not list the poles that carry only a primary that stands, so they do not come or go."""
+    tips = {
+        kind: shapely.multipoints(_ends(lines[lines["action"] == "keep"]).ravel())
+        for kind, lines in (("added", old_mv), ("removed", new_mv))
+    }
+    return [row for row in poles if not shapely.dwithin(tips.get(row[0]), row[3], SAME_PLACE_M)]
 
 
 def _changes(
