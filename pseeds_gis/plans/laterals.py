@@ -37,8 +37,8 @@ def with_lateral_findings(plan: PlanData) -> PlanData:
     findings = []
     for row in np.flatnonzero((strung > 0) & (wanted & ~strung > 0)).tolist():
         message = (
-            f"It takes {PHASE_NAMES[wanted[row]]} from a primary that was built with {PHASE_NAMES[strung[row]]}"
-            " alone. Stringing further phases is not priced. Allow for that, or use the phases that it has."
+            f"It takes {PHASE_NAMES[wanted[row]]} from a primary that has only {PHASE_NAMES[strung[row]]}. "
+            "Stringing further phases is not priced. Allow for that, or use the phases that it has."
         )
         findings.append(Finding("warning", LATERAL_CODE, message, *names[row], places[row]))
     if not findings:

@@ -124,7 +124,7 @@ def graph_around(layers: Layers, settings: Settings, earlier: EditedPlan) -> Can
 
 
 def _with_pins(base: CandidateGraph, edited: EditedPlan, slid: Bools) -> tuple[CandidateGraph, Ints, Ints]:
-    """The base with the `slid` spans and all that is pinned, and where the earlier nodes and spans are in it."""
+    """The base with the `slid` spans and all pins, and where the earlier nodes and spans are in it."""
     old, marks = edited.outcome, edited.backdrop.marks
     nodes, spans, drops = (
         reprojected(getattr(old.graph, name), base.crs) for name in ("nodes", "spans", "drops")

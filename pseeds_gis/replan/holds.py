@@ -64,6 +64,10 @@ def holds_of(start: Outcome, edited: EditedPlan, scope: Scope) -> Holds:
     unsized_lines = strung & np.isin(
         line_ids, draft.spans.array("line_id")[draft.spans.array("choice") == AUTOMATIC]
     )
+    if problem.fuses is not None:  # a line grows to suit its pinned fuse
+        rating_a = problem.fuses.rating_a[start.evaluation.fuse]
+        thin = fuses & (rating_a > problem.conductors.ampacity_a[design.conductor]) & ~problem.sections.locked
+        unsized_lines |= thin & ~marks.is_pinned("lv_lines", line_ids)
     unsized_units = has_unit & np.isin(start.unit_ids, sorted(draft.unsized_units))
     # A pinned pole that carries only the primary keeps that, and needs no LV line.
     mv_only = poles & touched(problem, design.primary) & ~touched(problem, strung)

@@ -36,7 +36,7 @@ def slid_spans(old: Outcome, base: CandidateGraph, layers: Layers, settings: Set
     free &= terrain.roads.is_buried(shapely.get_coordinates(points)) == nodes["buried"].to_numpy()
     free &= np.isfinite(terrain.roads.inset_m(shapely.get_coordinates(points)))
     source = nodes["mv_source"].to_numpy()
-    free = np.where(source, near(layers.mv.geometry.values, settings.mv_snap_m), free)
+    free = np.where(source, near(layers.mv.geometry.values, settings.graph.mv_snap_m), free)
     given = near(np.r_[objects(base.nodes.geometry.values), objects(layers.poles.geometry.values)], SAME_M)
     usable = given | (free & (nodes["generated"].to_numpy() | source) & ~nodes["existing"].to_numpy())
 
