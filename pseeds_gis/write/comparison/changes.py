@@ -50,10 +50,14 @@ class Network:
             pole_id=plan.nodes["pole_id"].mask(lambda ids: ids == "", plan.nodes["node_id"])
         )
         customers = plan.customers.assign(action="")
+        fuses = plan.fuses[~plan.fuses["action"].isin(OUT_OF_SERVICE) & ~plan.fuses["assumed"]]
+        fused = {fuse.line_id: f", fused at {fuse.rating_a:g} A" for fuse in fuses.itertuples()}
         return cls(
             {
                 "transformers": serving(plan.transformers, "trafo_id", _unit_words),
-                "lv_lines": serving(plan.lv_lines, "line_id", lambda r: _line_words(r, r.conductor)),
+                "lv_lines": serving(
+                    plan.lv_lines, "line_id", lambda r: _line_words(r, r.conductor) + fused.get(r.line_id, "")
+                ),
                 "mv_lines": serving(plan.mv_lines, "line_id", lambda r: _line_words(r, "MV line")),
                 "poles": serving(nodes.drop_duplicates("pole_id"), "pole_id", _pole_words),
                 "customers": serving(customers, "cust_id", _customer_words),

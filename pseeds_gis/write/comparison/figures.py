@@ -150,7 +150,8 @@ def _served_kva(plan: PlanData) -> float:
 
 
 def _differences(plans: Sequence[PlanData]) -> list[Row]:
-    described = [_description(plan) for plan in plans]
+    shared = set.intersection(*(set(plan.summary.get("catalogue") or ()) for plan in plans))
+    described = [_description(plan, shared) for plan in plans]
     # A column that an older catalogue lacks is no difference, and nor is each row of another preset.
     one_preset = len({values["preset"] for values in described}) == 1
     rows = []
@@ -163,16 +164,18 @@ def _differences(plans: Sequence[PlanData]) -> list[Row]:
     return rows
 
 
-def _description(plan: PlanData) -> dict[str, Any]:
+def _description(plan: PlanData, catalogues: set[str]) -> dict[str, Any]:
     """All that a plan was made from, by key. A setting that an older plan lacks is as it acted then."""
     summary = plan.summary
     found = dict(_flattened(load_settings(stored=summary.get("settings")).model_dump(mode="json")))
     for entry in summary.get("inputs") or ():
         key, source = f"input {entry['role']}", f"{entry['source']} ({entry['rows']:,})"
         found[key] = f"{found[key]}, {source}" if key in found else source
-    for rows in (summary.get("catalogue") or {}).values():
-        for row in rows:
-            name = row.get("name") or (f"{row['kva']:g} kVA" if "kva" in row else f"{row.get('rating_a')} A")
+    for kind in sorted(catalogues):
+        for row in summary["catalogue"][kind]:
+            name = row.get("name") or (
+                f"{row['kva']:g} kVA" if "kva" in row else f"{row.get('rating_a', 0):g} A"
+            )
             system = f" {row['system']}" if row.get("system") not in (None, "3ph") else ""
             numbers = {key: value for key, value in row.items() if isinstance(value, float)}
             found |= {
