@@ -21,13 +21,8 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.listing import open_files
 from pseeds_gis.read.names import PLACE_COLUMNS, is_among, role_of, same_name
-from pseeds_gis.read.place.coordinates import (
-    Frame,
-    output_crs,
-    reproject,
-    swapped,
-    working_frame,
-)
+from pseeds_gis.read.place.coordinates import swapped
+from pseeds_gis.read.place.frame import Frame, output_crs, reproject, working_frame
 from pseeds_gis.read.place.geometry import footprints
 from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids

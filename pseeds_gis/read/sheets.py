@@ -17,8 +17,9 @@ from pseeds_gis.read.files.entry import OSM
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.layers import EXISTING_LINES
-from pseeds_gis.read.place.coordinates import Frame, georeference
+from pseeds_gis.read.place.coordinates import georeference
 from pseeds_gis.read.place.extent import place_layers
+from pseeds_gis.read.place.frame import Frame
 from pseeds_gis.read.place.geometry import clean_geometry
 from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
 from pseeds_gis.read.place.services import take_services

@@ -9,11 +9,12 @@ import pandas as pd
 from pseeds_gis.read.content.customers import STATUS
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import first_phases, read_phases
-from pseeds_gis.read.content.plausible import ampacities_a, lengths_m, per_cents, ratings_kva
 from pseeds_gis.read.content.streets import placements, widths_m
 from pseeds_gis.read.content.systems import read_systems
 from pseeds_gis.read.content.tags import USUAL_COST_FACTORS
 from pseeds_gis.read.content.taps import source_voltages_pu
+from pseeds_gis.read.plausible.lines import ampacities_a, lengths_m
+from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet

@@ -10,7 +10,6 @@ import pandas as pd
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import unit_phases
-from pseeds_gis.read.content.plausible import ampacities_a, per_cents, ratings_kva
 from pseeds_gis.read.content.systems import catalogue_systems
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.listing import Files, open_files
@@ -23,6 +22,8 @@ from pseeds_gis.read.layers import (
     Catalogue,
 )
 from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.plausible.lines import ampacities_a
+from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.cells import Floats, among, folded
 from pseeds_gis.read.table.opening import open_sheet

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pseeds_gis.read.content.plausible import check_demand
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.plausible.customers import check_demand
 from pseeds_gis.read.report import ALL, listing
 from pseeds_gis.read.table.cells import Floats, Mask, among, folded, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pseeds_gis.read.content.plausible import impedance_factors, losses_w, ratings_kva
+from pseeds_gis.read.plausible.lines import impedance_factors
+from pseeds_gis.read.plausible.transformers import losses_w, ratings_kva
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
 

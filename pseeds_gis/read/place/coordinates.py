@@ -1,6 +1,5 @@
-"""Gives each layer its geometry and CRS, and moves all layers to one working CRS."""
+"""Gives each layer its geometry and CRS."""
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -23,15 +22,6 @@ _LOCAL = {"local": _GRID.format('"metre",1'), "local-ft": _GRID.format('"foot",0
 #: Columns by which a row without coordinates finds its place on another layer.
 _REFERENCES = ("pole_id", "node_id", "from_node", "from_pole")
 _AREA_MARGIN_DEG = 10.0
-
-
-@dataclass(frozen=True)
-class Frame:
-    """The working CRS, and the customers' place in it."""
-
-    crs: CRS
-    anchor: Sheet  #: the layer that it is centred on
-    centre_m: tuple[float, float] = (0.0, 0.0)
 
 
 def is_local(crs: CRS) -> bool:
@@ -208,7 +198,7 @@ def _check_plausible(sheet: Sheet, crs: CRS) -> None:
 
 
 @lru_cache(maxsize=32)
-def _transformer(source: CRS, target: CRS) -> Transformer:
+def transformer_between(source: CRS, target: CRS) -> Transformer:
     try:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
@@ -226,52 +216,7 @@ def centres(shapes: Shapes) -> Floats:
 
 def middle_degrees(shapes: Shapes, crs: CRS) -> tuple[float, float]:
     """The median place, which neither a stray feature nor the 180th meridian upsets."""
-    degrees = np.column_stack(_transformer(crs, WGS84).transform(*centres(shapes).T))
+    degrees = np.column_stack(transformer_between(crs, WGS84).transform(*centres(shapes).T))
     degrees = degrees[np.isfinite(degrees).all(axis=1)]
     lon, lat = np.quantile(degrees, 0.5, axis=0, method="lower") if len(degrees) else (np.nan, np.nan)
     return float(lon), float(lat)
-
-
-def local_mercator(lon: float, lat: float) -> CRS:
-    """The centre is rounded, so that a town has the same coordinates whatever CRS it came in."""
-    lon, lat = round((lon + 180) % 360 - 180, 2) + 0.0, round(lat, 2) + 0.0
-    return CRS.from_proj4(f"+proj=tmerc +lon_0={lon} +lat_0={lat} +k=1 +datum=WGS84 +units=m +type=crs")
-
-
-def working_frame(sheets: list[Sheet]) -> Frame | None:
-    """Centred on the largest layer of customers or, if they have no coordinates, on what locates them."""
-    mapped = [
-        sheet for sheet in sheets if sheet.crs is not None and not shapely.is_missing(sheet.shapes).all()
-    ]
-    if not mapped:
-        return None
-    order = ("customers", "poles", "existing_lines", "sections")
-    anchor = min(mapped, key=lambda s: ((*order, s.role).index(s.role), -len(s)))
-    assert anchor.crs is not None
-    if not is_local(anchor.crs):
-        return Frame(local_mercator(*middle_degrees(anchor.shapes, anchor.crs)), anchor)
-    unit_m = anchor.crs.axis_info[0].unit_conversion_factor
-    x, y = np.nanmedian(centres(anchor.shapes), axis=0) * unit_m
-    return Frame(anchor.crs if unit_m == 1 else CRS(_LOCAL["local"]), anchor, (x, y))
-
-
-def reproject(shapes: Shapes, source: CRS, target: CRS) -> Shapes:
-    """To the millimetre. What cannot be projected ends up very far away, to be reported as such."""
-
-    def convert(xy: Floats) -> Floats:
-        if is_local(source):
-            moved = xy * source.axis_info[0].unit_conversion_factor
-        else:
-            moved = np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
-        return np.asarray(np.round(np.nan_to_num(moved, nan=1e9, posinf=1e9, neginf=1e9), 3) + 0.0)
-
-    return np.asarray(shapely.transform(shapes, convert), dtype=object)
-
-
-def output_crs(setting: str | None, frame: Frame) -> CRS:
-    assert frame.anchor.crs is not None
-    crs = parse_crs(setting, "output.crs") if setting else frame.anchor.crs
-    if is_local(crs) != is_local(frame.crs):
-        message = "A local grid cannot be converted to or from a CRS on the Earth. Leave output.crs unset."
-        raise refusal("crs_incompatible", message)
-    return crs

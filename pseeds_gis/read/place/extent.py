@@ -6,15 +6,8 @@ import shapely
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.files import osm
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.place.coordinates import (
-    Frame,
-    centres,
-    is_local,
-    local_mercator,
-    middle_degrees,
-    reproject,
-    swapped,
-)
+from pseeds_gis.read.place.coordinates import centres, is_local, middle_degrees, swapped
+from pseeds_gis.read.place.frame import Frame, local_mercator, reproject
 from pseeds_gis.read.table.cells import Mask
 from pseeds_gis.read.table.sheet import Sheet
 

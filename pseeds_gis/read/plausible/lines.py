@@ -1,0 +1,136 @@
+"""The lengths, impedances and ampacities of lines."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import shapely
+
+from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.read.plausible.verdicts import (
+    convert,
+    doubt,
+    factors_of,
+    fitting,
+    is_open,
+    settle,
+    typical_of,
+    within,
+)
+from pseeds_gis.read.table.cells import Floats
+from pseeds_gis.read.table.sheet import Sheet
+
+_LENGTH_UNITS = {
+    "kilometres": "km",
+    "feet": "ft",
+    "miles": "mi",
+    "thousands of feet": "kft",
+    "centimetres": "cm",
+}
+_OHM_UNITS = {"ohms per metre": "ohm/m", "ohms per foot": "ohm/ft", "milliohms per km": "mohm/km"}
+_OHM_UNITS_NEAR_OURS = {"ohms per mile": "ohm/mile", "ohms per 1,000 feet": "ohm/kft"}
+#: A stated length over the drawn one. Sag and slack add a little, and a sketch misses by more.
+_SAME_LENGTH, _ROUGH_LENGTH = (0.92, 1.15), (0.5, 2.0)
+_SHORTEST_DRAWN_M = 2.0
+#: From several cables in parallel to the thinnest service wire.
+_OHM_KM = (0.02, 30.0)
+#: Heating ties a wire's ampacity to its resistance: ohm/km x A^1.6 is near 2,000 from 10 to 300 mm².
+_HEATING_POWER, _USUAL_HEATING, _ANY_HEATING = 1.6, (1100.0, 4500.0), (500.0, 6000.0)
+
+
+def lengths_m(sheet: Sheet, stated: Floats) -> Floats:
+    """The stated lengths, in the unit in which they agree with the drawing."""
+    if "length_m" not in sheet.columns:
+        return stated
+    drawn_m = shapely.length(sheet.shapes) if sheet.placed else np.full(len(sheet), np.nan)
+    ratios = stated / np.where(drawn_m >= _SHORTEST_DRAWN_M, drawn_m, np.nan)
+    factor = _length_factor(sheet, typical_of(stated), ratios) if is_open(sheet, "length_m") else 1.0
+    stated, ratios = stated * factor, ratios * factor
+    if factor == 1 and is_open(sheet, "length_m") and not within(typical_of(ratios), (0.1, 10)):
+        return stated  # the whole column has its finding
+
+    def message(row: int) -> str:
+        return (
+            f"{sheet.quote('length_m', row)}, read as {stated[row]:.4g} m, but it is drawn "
+            f"{drawn_m[row]:.0f} m long. The stated length is used. Check its unit, or leave it blank."
+        )
+
+    odd = ((ratios < 0.1) & (drawn_m > 10)) | ((ratios > 10) & (stated > 100))
+    sheet.note("warning", "length_differs", message, odd)
+    return stated
+
+
+def _length_factor(sheet: Sheet, typical: float, ratios: Floats) -> float:
+    factors = factors_of("length_m", _LENGTH_UNITS) | {"millimetres": 1e-3}
+    ratio, ratios = typical_of(ratios), ratios[np.isfinite(ratios)]
+    if not len(ratios):
+        if typical < 0.3 and shapely.is_missing(sheet.shapes).all():
+            doubt(sheet, "warning", "length_m", f"is typically {typical:.3g}", {"kilometres": 1e3})
+        return 1.0
+    if within(ratio, _ROUGH_LENGTH):
+        return 1.0
+    cause = f"is typically {ratio:.3g} times the length that is drawn"
+    # A drawing on a local grid may be a schematic, or be in another unit itself.
+    to_scale = sheet.crs is None or not is_local(sheet.crs) or typical < 1
+    for unit, factor in fitting(ratio, _SAME_LENGTH, factors).items():
+        if to_scale and np.mean(np.abs(np.log(ratios / ratio)) < 0.3) >= 0.75:
+            return convert(sheet, "length_m", cause, unit, factor)
+    likely = fitting(ratio, _ROUGH_LENGTH, factors)
+    doubt(sheet, "error" if likely and typical < 1 else "warning", "length_m", cause, likely)
+    return 1.0
+
+
+def ampacities_a(sheet: Sheet, name: str, values: Floats) -> Floats:
+    if is_open(sheet, name) and (typical := typical_of(values)) < 2:
+        fits = fitting(typical, (20, 2000), {"kiloamperes": 1e3})
+        return values * settle(sheet, name, f"is typically {typical:.3g}, too little for amperes", fits)
+    return values
+
+
+def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, float]:
+    """From each column of resistance or reactance to ohm/km. The resistance of a phase tells the unit."""
+    lead = next((name for name in ("r_ohm_km", "r1_ohm_km") if typical_of(ohms[name]) > 0), "")
+    if not is_open(sheet, lead):
+        return {}
+    typical, ampacity_a = (
+        typical_of(ohms[lead]),
+        ampacities_a(sheet, "ampacity_a", sheet.number("ampacity_a")),
+    )
+    heating = typical_of(ohms[lead] * ampacity_a**_HEATING_POWER)
+    if within(typical, _OHM_KM):
+        _check_resistance(sheet, lead, ohms[lead], heating)
+        return {}
+    factors = factors_of(lead, _OHM_UNITS)
+    fits = fitting(heating, _USUAL_HEATING, factors) or fitting(typical, (0.05, 10), factors)
+    factor = settle(sheet, lead, f"is typically {typical:.3g}, which no LV wire has in ohms per km", fits)
+    # The other columns follow if they are as far out.
+    out = [
+        n
+        for n, values in ohms.items()
+        if is_open(sheet, n) and within(typical_of(values) / typical, (0.01, 20))
+    ]
+    return dict.fromkeys(out, factor)
+
+
+def _check_resistance(sheet: Sheet, name: str, ohm_km: Floats, heating: float) -> None:
+    if heating > 0 and not within(heating, _ANY_HEATING):
+        likely = fitting(heating, _USUAL_HEATING, factors_of(name, _OHM_UNITS_NEAR_OURS))
+        cause = "does not suit the ampacities, as ohms per km"
+        doubt(sheet, "warning", name, cause + ("" if likely else " (is it for the whole line?)"), likely)
+    elif _has_imperial_lengths(sheet) and not sheet.units.get(sheet.columns[name]):
+        cause = "names no unit and is read as ohms per km, though the lengths are in feet or miles"
+        doubt(sheet, "warning", name, cause, factors_of(name, _OHM_UNITS_NEAR_OURS))
+    remedy = "which is no LV wire's in ohms per km. Check its unit, unless it is a switch or a busbar."
+    short = shapely.length(sheet.shapes) < 10
+    odd = (ohm_km > 0) & ((ohm_km < _OHM_KM[0] / 2) & ~short | (ohm_km > _OHM_KM[1]))
+    sheet.note("warning", "unit_doubtful", lambda i: f"{sheet.quote(name, i)}, {remedy}", odd)
+
+
+def _has_imperial_lengths(sheet: Sheet) -> bool:
+    if "length_m" not in sheet.columns or not sheet.placed:
+        return False
+    written = np.array(
+        [float(t) if t.replace(".", "", 1).isdecimal() else np.nan for t in sheet.text("length_m")]
+    )
+    drawn_m = shapely.length(sheet.shapes)
+    ratio = typical_of(written / np.where(drawn_m >= _SHORTEST_DRAWN_M, drawn_m, np.nan))
+    return bool(fitting(ratio, _SAME_LENGTH, factors_of("length_m", {u: u for u in ("ft", "kft", "mi")})))

@@ -1,0 +1,63 @@
+"""The ratings, impedances and losses of transformers."""
+
+
+import numpy as np
+
+from pseeds_gis.read.plausible.verdicts import (
+    convert,
+    doubt,
+    fitting,
+    is_open,
+    settle,
+    typical_of,
+    within,
+)
+from pseeds_gis.read.table.cells import Floats
+from pseeds_gis.read.table.sheet import Sheet
+
+#: A transformer's losses in watts per kVA of its rating.
+_LOSS_W_KVA = {"no_load_w": (0.3, 15.0), "load_loss_w": (3.0, 45.0), "total_loss_w": (4.0, 60.0)}
+
+
+def ratings_kva(sheet: Sheet, kva: Floats) -> Floats:
+    typical = typical_of(kva)
+    if not is_open(sheet, "kva") or not (typical < 1 or typical >= 5000):
+        return kva
+    fits = fitting(typical, (5, 3150), {"VA": 1e-3, "MVA": 1e3})
+    return kva * settle(sheet, "kva", f"is typically {typical:g}, which is no LV transformer's kVA", fits)
+
+
+def per_cents(sheet: Sheet, name: str, values: Floats) -> Floats:
+    """A transformer's impedance, which is often given in per unit."""
+    # The least that a real unit has in per cent is far above the most that one has in per unit.
+    least, most = (0.002, 0.04) if name == "r_pct" else (0.01, 0.15)
+    in_per_unit = (values >= least) & (values <= most)
+    if not in_per_unit.any() or not is_open(sheet, name):
+        return values
+    cause = f"has values such as {values[in_per_unit][0]:g}, which no transformer has in per cent"
+    if in_per_unit.sum() == (values > 0).sum():
+        return values * convert(sheet, name, cause, "per unit", 100)
+    message = "which is read in per unit, though other rows are in per cent. Give them all in one."
+    sheet.note("warning", "unit_inferred", lambda i: f"{sheet.quote(name, i)}, {message}", in_per_unit)
+    return np.where(in_per_unit, values * 100, values)
+
+
+def losses_w(sheet: Sheet, name: str, kva: Floats) -> Floats:
+    values, limits = sheet.number(name), _LOSS_W_KVA[name]
+    per_kva = typical_of(values / np.where(kva > 0, kva, np.nan))
+    if not is_open(sheet, name) or not per_kva < limits[0] / 5:
+        return values
+    cause = f"is typically {typical_of(values):.3g}, too little for a transformer's loss in watts"
+    in_kw, in_per_cent = within(per_kva * 1e3, limits), within(typical_of(values) * 10, limits)
+    # At 100 kVA the two readings agree.
+    if in_kw and (not in_per_cent or (np.abs(kva[values > 0] - 100) <= 10).all()):
+        return values * convert(sheet, name, cause, "kilowatts", 1e3)
+    cause += ". If it is in per cent of the rating, give it in watts" * in_per_cent
+    doubt(
+        sheet,
+        "error" if in_kw or in_per_cent else "warning",
+        name,
+        cause,
+        {"kilowatts": 1e3} if in_kw else {},
+    )
+    return values
