@@ -75,11 +75,11 @@ _WIRE = {
     "x1_ohm_km": "x1_ohm_km x1",
     "r0_ohm_km": "r0_ohm_km r0",
     "x0_ohm_km": "x0_ohm_km x0",
-    "ampacity_a": "ampacity_a ampacity ampacidad ampacidade imax_a imax cnom",
+    "ampacity_a": "ampacity_a ampacity ampacidad ampacidade imax_a imax cnom max_i_a",
 }
 _UNIT = {
     "kva": "kva rating_kva rated_kva potencia_kva capacidad_kva pot_nom",
-    "no_load_w": "no_load_w no_load_loss_w p0_w perdidas_vacio_w perdas_vazio_w per_fer",
+    "no_load_w": "no_load_w no_load_loss_w p0_w pfe_w perdidas_vacio_w perdas_vazio_w per_fer",
     "load_loss_w": "load_loss_w pk_w perdidas_carga_w perdas_carga_w",
     "total_loss_w": "total_loss_w perdidas_totales_w perdas_totais_w per_tot",
     "uk_pct": "uk_pct uk z_pct impedance_pct ucc_pct pct_z vk_percent percent_z impedancia_pct",

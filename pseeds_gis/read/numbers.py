@@ -25,8 +25,9 @@ _CREDIT = re.compile(r"\((\d[^()]*)\)|(\d.*?)\s*(?:-|CR)")
 #: Columns in which thousands are usual and thousandths are not, and the least that is usual in each.
 LEAST_USUAL = {
     "kwh_year": 30.0, "kwh_month": 3.0, "no_load_w": 8.0, "load_loss_w": 30.0, "total_loss_w": 30.0,
-    "cost": 30.0, "crossing_cost": 30.0,
+    "cost": 30.0, "crossing_cost": 30.0, "install_cost": 30.0, "melt_5s_a": 10.0,
 }  # fmt: skip
+_LEAST_TRANSFORMER_KVA, _LEAST_DEMAND_W = 3.0, 20.0
 
 
 @dataclass(frozen=True)
@@ -80,20 +81,23 @@ def proved_marks(readings: Iterable[Reading]) -> set[str]:
     return {mark for reading in readings if (mark := reading.mark)}
 
 
-def mark_by_size(readings: Sequence[Reading], column: str) -> str | None:
-    """The decimal mark that makes 1.800 thousands, where 1.8 is too little for the column or its others."""
+def least_usual(role: str, column: str, factor: float) -> float | None:
+    """The least number that is usual in a column whose unit has this factor to ours; None if any is."""
+    if role == "customers" and factor == 1e-3 and re.search("(kva|kw)(_[abc])?$", column):
+        return _LEAST_DEMAND_W
+    least = _LEAST_TRANSFORMER_KVA if column == "kva" and "transformer" in role else LEAST_USUAL.get(column)
+    return least / factor if least and factor <= 1 else None
+
+
+def mark_by_size(readings: Sequence[Reading], least: float) -> str | None:
+    """The decimal mark that makes 1.800 thousands, where 1.8 is under `least` or far under the others."""
     pairs = [(abs(r.with_point), abs(r.with_comma)) for r in readings if r.with_point and r.with_comma]
     whole = [point for point, comma in pairs if point == comma]
     either = [pair for pair in pairs if abs(pair[0] - pair[1]) > 0]
     marks = {"." if point > comma else "," for point, comma in either}
-    if (
-        column not in LEAST_USUAL
-        or len(marks) != 1
-        or proved_marks(readings) - marks
-        or max(whole, default=0) >= 1000
-    ):
+    if len(marks) != 1 or proved_marks(readings) - marks or max(whole, default=0) >= 1000:
         return None
-    least = max(LEAST_USUAL[column], median(whole) / 20 if whole else 0)
+    least = max(least, median(whole) / 20 if whole else 0)
     return marks.pop() if median(map(min, either)) < least else None
 
 

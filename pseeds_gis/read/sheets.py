@@ -12,7 +12,7 @@ from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.content.joins import Join, open_joined, report_unmatched
 from pseeds_gis.read.content.tags import bar_streets, outbuildings
 from pseeds_gis.read.content.totals import combine
-from pseeds_gis.read.content.voltage import take_other_voltages
+from pseeds_gis.read.content.voltage import find_voltage, take_other_voltages
 from pseeds_gis.read.files.entry import OSM
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.listing import Files
@@ -93,6 +93,8 @@ def rows_of_other_roles(sheets: list[Sheet], settings: Settings) -> Iterator[tup
     """Take outbuildings from the customers, motorways from the streets and MV from the lines."""
     read_as_mv = {sheet.entry for sheet in sheets if sheet.role == "mv"}
     for sheet in sheets:
+        if sheet.role == "existing_lines":
+            find_voltage(sheet)
         if sheet.role == "customers":
             idle = outbuildings(sheet, settings)
             yield "buildings", pd.DataFrame({"geometry": sheet.shapes[idle]})

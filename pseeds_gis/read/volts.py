@@ -9,7 +9,7 @@ _MOST_LV_KV, _MOST_MV_KV = 1.1, 52.0
 _WORDS = {
     "L": "lv bt low baja baixa basse secondary secundaria secundario ns niederspannung",
     "M": "mv mt medium media moyenne hta primary primaria primario ms mittelspannung",
-    "H": "hv at ehv high alta haute htb transmission hs hochspannung",
+    "H": "hv ht at ehv high alta haute htb transmission hs hochspannung",
 }
 NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
 

@@ -113,6 +113,8 @@ def _syntax_fault(path: Path, text: str, cause: str) -> InputError:
     line = lines[min(int(number[1]), len(lines)) - 1 if number else -1].strip()
     if re.search("[\u2018\u2019\u201c\u201d]", line):
         remedy = 'Use straight quotes ("), not typographic ones.'
+    elif line.startswith("```"):
+        remedy = "Remove the lines of backticks, which were copied with the example."
     elif "\u00a0" in line:
         remedy = "Replace the no-break space with an ordinary one."
     elif re.search(r"=\s*-?\d+,\d", line):

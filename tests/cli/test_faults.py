@@ -57,6 +57,8 @@ def test_a_summary_that_python_cannot_hold(folder):
         ("graph.max_span_m", 0.045, "metres"),
         ("network.volts_ln", 0.23, "volts"),
         ("network.max_loading_pct", 0.8, "per cent"),
+        ("network.max_drop_pct", 0.06, "per cent"),
+        ("chargers.kw", 7400, "kW"),
     ],
 )
 def test_a_slip_of_the_unit_is_refused_unless_a_plan_was_made_with_it(key, value, unit):

@@ -211,7 +211,7 @@ def test_a_transformers_total_loss_tap_and_lock():
         True,
     ]
     assert math.isnan(unit.uk_pct)
-    assert codes(faults(customers=customers(), existing_transformers=table.assign(TAP=3))) == [
+    assert codes(faults(customers=customers(), existing_transformers=table.assign(TAP=3.5))) == [
         "value_out_of_range"
     ]
 
@@ -249,3 +249,9 @@ def test_all_faults_are_reported_in_one_run(tmp_path):
 def test_a_fault_in_every_row_is_counted_not_listed():
     found = faults(customers=homes(kva=[-1] * 200))
     assert len(found) == 11 and "190 more" in found[-1].message
+
+
+def test_phases_as_colours_and_words_for_unknown():
+    cells = ["Yellow phase", "Red-Blue", "Unknown", "sin dato", "N.D."]
+    found = by_id(read(customers=customers().assign(cust_id=list("abcde"), phases=cells))).sort_index()
+    assert found.phases.where(found.phases_given, "").tolist() == ["B", "AC", "", "", ""]

@@ -64,6 +64,10 @@ def written(folder, name, *lines):
         ("73°01\u00b448\u201d O", LON),
         ("73.03º Oeste", LON),
         ("73.03W", LON),
+        ("73°1'48\" Ouest", LON),
+        ("73°1'48\" Ost", -LON),
+        ("5°49'12.6\" Süd", -LAT),
+        ("5o49'12\"6 N.", LAT),
         ("-0°30'", -0.5),
         ("5°75'N", None),
         ("5.5°30'N", None),
@@ -93,6 +97,8 @@ def test_both_angles_in_one_cell(text):
         ("lat_deg;lat_min;lat_sec;lat_hem;lon_deg;lon_min;lon_sec;lon_hem", "5;49;12.6;N;73;1;48;W"),
         ("Latitude;N/S;Longitude;E/W", f"{LAT};N;73.03;W"),
         ("Coordenadas", "5°49'12.6\"N 73°01'48\"W"),
+        ("Latitud Norte;Longitud Oeste", "5 49 12.6;73 1 48"),
+        ("Lat (°N);Long (°W)", f"{LAT};73.03"),
         ("Lon/Lat", f"{LON} {LAT}"),
         ("GPSLatitude;GPSLongitude", f"{LAT};{LON}"),
         ("Latitude (WGS84);Longitude (WGS84)", f"{LAT};{LON}"),
@@ -288,3 +294,37 @@ def test_every_layer_is_listed_where_one_has_to_be_chosen(tmp_path):
         written(tmp_path, f"table_{number:02}.csv", "x,y", "1,2")
     (fault,) = faults(tmp_path)
     assert all(f"table_{number:02}" in fault.message for number in range(45))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("SubmissionDate,data-at-Latitude,data-at-Longitude,data-kva", f"2024-05-01,{LAT},{LON},2.5"),
+        ("start,end,house/point,house/kva", f"09:00,09:10,{LAT} {LON} 2530 4.5,2.5"),
+    ],
+)
+def test_a_form_without_the_servers_ids(tmp_path, header, row):
+    layers = read(written(tmp_path, "survey.csv", header, row))
+    assert kva(layers) == {"C1": 2.5} and place(layers.customers) == pytest.approx((LON, LAT), abs=1e-7)
+
+
+def test_a_balloon_with_a_photo_and_a_column_of_colons(tmp_path):
+    table = (
+        "<table><tr><td>kVA</td><td>:</td><td>2.5</td></tr><tr><td>Fase</td><td>:</td><td>B</td></tr></table>"
+    )
+    written(
+        tmp_path,
+        "customers.kml",
+        '<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Placemark><name>a</name>',
+        f"<description><![CDATA[{table}]]></description>",
+        '<ExtendedData><Data name="gx_media_links"><value>photo.jpg</value></Data></ExtendedData>',
+        f"<Point><coordinates>{LON},{LAT}</coordinates></Point></Placemark></Document></kml>",
+    )
+    assert by_id(read(tmp_path)).kva_b.to_dict() == {"a": 2.5}
+
+
+def test_footprints_in_a_table_with_no_header(tmp_path):
+    rows = "".join(f'5.8,-73.0,64.0,0.81,"{house(20 * i, 0).wkt}",67Q8+{i}\n' for i in range(3))
+    (tmp_path / "8e6_buildings.csv.gz").write_bytes(gzip.compress(rows.encode()))
+    layers = read(tmp_path, settings=ONE_KVA | {"io": {"crs": UTM}})
+    assert layers.customers.area.tolist() == pytest.approx([64] * 3, rel=1e-2)

@@ -10,7 +10,7 @@ from pytest import approx
 
 import pseeds_gis
 from tests.conftest import ROOT
-from tests.read.town import at, by_id, codes, faults, layer, line, read, write_container
+from tests.read.town import at, by_id, codes, customers, faults, layer, line, mapped, read, write_container
 
 PLAIN = {"demand": {"load_factor": 1, "kva": 9}, "network": {"power_factor": 1}}
 METERS = layer([at(10 * i, 5) for i in range(3)], id=["a", "b", "c"], MEDIDOR=["007", "08", "M9"])
@@ -189,3 +189,10 @@ def test_a_customer_stands_at_its_node_though_the_line_is_drawn_backwards():
     layers = read(customers=pd.DataFrame({"bus": ["a", "b", "c"], "kva": 1}), existing_lines=lines)
     assert layers.customers.node_id.tolist() == ["a", "b", "c"]
     assert layers.customers.geometry.x.diff()[1:].tolist() == approx([50, 40], abs=0.1)
+
+
+def test_a_refusal_for_want_of_demand_names_the_join(tmp_path):
+    (tmp_path / "bills.csv").write_text("cust_id,kw\n007,1\n010,1\nA-4,1\n5,1\n")
+    settings = mapped("customers", join={"file": "bills.csv", "key": "cust_id"})
+    (fault,) = faults(customers=customers().drop(columns="kva"), base=tmp_path, settings=settings)
+    assert fault.feature == "Peña" and "joined table may lack its key" in fault.message

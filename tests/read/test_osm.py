@@ -128,3 +128,8 @@ def test_the_map_credits_openstreetmap_only_where_it_is_used(tmp_path):
     assert set(read(customers=homes.assign(osm_id=[1, 2])).credits.values()) == {
         "© OpenStreetMap contributors"
     }
+
+
+def test_outbuildings_among_the_centres_of_an_extracts_buildings():
+    centres = layer([at(0, 0), at(20, 0), at(40, 0)], osm_id=[1, 2, 3], building=["house", "shed", "yes"])
+    assert read(customers=centres, settings=KVA).customers.cust_id.tolist() == ["1", "3"]

@@ -175,3 +175,74 @@ def test_energy_that_has_already_lost_its_thousands_is_doubted(tmp_path):
 def test_demand_in_volt_amperes_is_doubted():
     (said,) = warnings(read(customers=customers().assign(kva=[800, 1200, 450, 2000, 600])))
     assert "in VA" in said.message and "scale.kva = 0.001" in said.message
+
+
+@pytest.mark.parametrize(
+    ("column", "cells", "kw"),
+    [
+        ("kw", ["2.375 W", "950 W"], [2.375, 0.95]),
+        ("Demand (W)", ["1,200", "3,450"], [1.2, 3.45]),
+        ("Load (W)", ["70.000", "150.000"], [0.07, 0.15]),
+        ("kw", ["2.375 kW", "1.200 kW"], [2.375, 1.2]),
+    ],
+)
+def test_thousands_of_watts(tmp_path, column, cells, kw):
+    assert [value / 8760 for value in billed(tmp_path, column, cells)[0]] == approx(kw)
+
+
+@pytest.mark.parametrize(
+    ("columns", "unit"),
+    [
+        ({"kwh_month": [150e3, 98e3, 210e3, 64e3, 300e3]}, "in Wh"),
+        ({"kva": 2, "sigma_kva": 1400}, "in VA"),
+        ({"kw": [1.2, 0.8, 2, 1, 1500]}, "kw is '1500'"),
+    ],
+)
+def test_other_demands_that_are_far_out(columns, unit):
+    homes = customers().drop(columns="kva").assign(**columns)
+    (said,) = warnings(read(customers=homes, settings={"demand": {"load_factor": 0.4}}))
+    assert said.code == "unit_doubtful" and unit in said.message
+
+
+def test_factors_in_per_cent():
+    homes = customers()[["geometry"]].assign(kwh_year=3504, pf=80, load_factor=25)
+    layers = read(customers=homes)
+    assert layers.customers.kva_a.tolist() == approx([2] * 5)
+    assert codes(warnings(layers)) == ["unit_inferred"] * 2
+
+
+@pytest.mark.parametrize(
+    ("columns", "cell"),
+    [
+        ({"kva": [50, 100_000]}, "kva is '100000'"),
+        ({"kva": [50, 0.1]}, "kva is '0.1'"),
+        ({"kva": [50, 100], "no_load_w": [0.19, 320]}, "no_load_w is '0.19'"),
+    ],
+)
+def test_one_transformer_in_another_unit_is_named_and_changes_no_other(columns, cell):
+    found, (said,) = read_units(**columns)
+    assert found.kva[0] == 50 and cell in said.message
+
+
+def test_a_reactance_in_another_unit_than_the_resistance():
+    _, (said,) = read_lines(lines(**WIRE | {"x1": 90.0}))
+    assert "x1" in said.message and "milliohms" in said.message
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "columns", "values"),
+    [
+        ("service_cables", "name,r_ohm_km,ampacity_a,cost_m\na,0.00191,80,2", ["r_ohm_km"], [1.91]),
+        ("fuses", "rating_a;melt_5s_a;cost\n400;2.840;220", ["melt_5s_a"], [2840]),
+        (
+            "transformers",
+            "kva,no_load_w,load_loss_w,cost,install_cost\n630,540,4600,22500,900\n1.000,700,7600,31000,4.200",
+            ["kva", "install_cost"],
+            [1000, 4200],
+        ),
+    ],
+)
+def test_catalogues_are_checked_too(tmp_path, kind, text, columns, values):
+    (tmp_path / "list.csv").write_text(text)
+    layers = read(customers=customers(), base=tmp_path, settings={"catalogue": {kind: "list.csv"}})
+    assert getattr(layers.catalogue, kind)[columns].iloc[-1].tolist() == approx(values)

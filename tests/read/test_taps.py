@@ -19,6 +19,11 @@ def options(column, cells, **defaults):
         ("Tap position", ["1", "1"], {}, [11.55, 11.55], True),
         ("tap", ["-2", "0", "+1"], {"tap_pct": -2.5}, [10.45, 11, 11.275], False),
         ("tap_no", [2, 7], {"tap_mid": 4, "tap_pct": 2}, [11.44, 10.34], False),
+        ("tap", ["Pos. 4", "2 of 5", "3,0", "n/a"], {}, [10.725, 11.275, 11, nan], True),
+        ("tap", ["Tap 1"], {}, [11.55], True),
+        ("Tap", ["A", "d"], {}, [11.55, 10.725], True),
+        ("posición tap", ["II", "V"], {}, [11.275, 10.45], True),
+        ("tap", ["6/7"], {"tap_mid": 4, "tap_pct": 2.5}, [10.45], False),
         ("tap", [1, 1], {}, [11, 11], False),
         ("tap", ["110%", "1.1"], {}, [10, 10], False),
     ],
@@ -32,3 +37,13 @@ def test_taps(column, cells, defaults, primary_kv, assumed):
 @pytest.mark.parametrize("cells", [[-2, 0, 1], [3, 9]])
 def test_an_unusual_changer_is_not_guessed(cells):
     assert codes(faults(**options("tap", cells))) == ["tap_unknown"]
+
+
+@pytest.mark.parametrize("cell", ["-2.5%", 102.5, 12870])
+def test_a_tap_of_the_primary_is_refused_with_what_is_wanted(cell):
+    (fault,) = faults(**options("tap", [cell]))
+    assert "no-load LV voltage" in fault.message
+
+
+def test_a_position_among_seven_is_not_taken_as_one_among_five():
+    assert codes(faults(**options("tap", ["4/7"]))) == ["not_a_number"]

@@ -33,6 +33,33 @@ def test_mv_lines_become_the_mv_and_hv_lines_are_left_out(tmp_path, column, cell
     assert (lv, mv) == ("ab", "c") and "voltages_parted" in codes(layers.findings)
 
 
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [
+        ("Nennspannung", [0.4, 0.4, 20, 10]),
+        ("V_NOM", [380, 220, 13800, 34500]),
+        ("line_kv", [0.24, None, 7.2, 12.47]),
+        ("Tipo de red", ["Red BT aérea", "BT", "Red MT", "MT"]),
+        ("network", ["LV", "LV", "HV", "HV"]),
+        ("Voltage class", ["LT", "LT", "HT", "HT"]),
+    ],
+)
+def test_a_voltage_under_another_name_is_known_by_its_values(tmp_path, column, cells):
+    assert parted(tmp_path, "lines", **{column: cells})[:2] == ("ab", "cd")
+
+
+def test_columns_that_only_resemble_a_voltage_part_nothing(tmp_path):
+    columns = {
+        "v": [400, 230, 11000, 7],
+        "volt_drop": [0.4, 0.9, 3.3, 6.6],
+        "class": ["low", "low", "medium", "high"],
+        "pole_type": ["BT", "BT", "MT", "MT"],
+        "voltage_class": [1, 1, 2, 2],
+        "base_kv": 13.2,
+    }
+    assert parted(tmp_path, "lines", **columns)[:2] == ("abcd", "")
+
+
 def test_the_faults_of_mv_rows_are_not_the_lv_lines(tmp_path):
     lv, mv, _ = parted(
         tmp_path, "lines", voltage=["400", "15000;400", "15000", "15000"], phases=["ABC", "A", "delta", "?"]

@@ -22,7 +22,7 @@ from pseeds_gis.read.layers import (
     Catalogue,
 )
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.plausible.lines import ampacities_a
+from pseeds_gis.read.plausible.lines import ampacities_a, impedance_factors
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.report import ALL, Report, listing
 from pseeds_gis.read.table.cells import Floats, among, folded
@@ -154,7 +154,8 @@ def _cables(sheet: Sheet, usual_count: int, **impedance: Floats) -> pd.DataFrame
 
 def _service_cables(sheet: Sheet, usual: str) -> pd.DataFrame:
     _require(sheet, ("name",), ("r_ohm_km",), ("ampacity_a",), ("cost_m",))
-    return _cables(sheet, 3, r_ohm_km=sheet.number("r_ohm_km"))
+    ohms = {"r_ohm_km": sheet.number("r_ohm_km")}
+    return _cables(sheet, 3, r_ohm_km=ohms["r_ohm_km"] * impedance_factors(sheet, ohms).get("r_ohm_km", 1))
 
 
 def _conductors(sheet: Sheet, usual: str) -> pd.DataFrame:

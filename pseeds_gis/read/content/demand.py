@@ -8,7 +8,7 @@ import numpy as np
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.plausible.customers import check_demand
+from pseeds_gis.read.plausible.customers import DOUBTFUL_KVA, check_demand, fractions
 from pseeds_gis.read.report import ALL, listing
 from pseeds_gis.read.table.cells import Floats, Mask, among, folded, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
@@ -17,8 +17,6 @@ from pseeds_gis.settings.model import Settings
 
 _HOURS = {"kwh_month": 730.0, "kwh_year": 8760.0}
 _USUAL_LOAD_FACTOR = 0.3
-#: More than the largest LV transformer supplies: probably VA or watts.
-_DOUBTFUL_KVA = 2500.0
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def read_demand(sheet: Sheet, settings: Settings) -> Demand:
             total = _first_given(total, mean_kw / _load_factor(sheet, settings) / power_factor)
     per_phase = np.where(_sum(per_phase)[:, None] > 0, np.nan_to_num(per_phase), np.nan)
     _check_units(sheet, total)
-    for name in DEMAND_COLUMNS:
+    for name in (*DEMAND_COLUMNS, "sigma_kva"):
         check_demand(sheet, name)
     return Demand(per_phase, total, _standard_demand(sheet, settings, np.isnan(total)), kwh_year)
 
@@ -84,7 +82,7 @@ def _first_given(first: Floats, second: Floats) -> Floats:
 
 
 def _fraction(sheet: Sheet, name: str, otherwise: float) -> Floats:
-    values = sheet.number(name, 0, 1)
+    values = fractions(sheet, name)
     return np.where(values > 0, values, otherwise)
 
 
@@ -124,7 +122,7 @@ def _check_units(sheet: Sheet, total: Floats) -> None:
             f"Its demand of {total[row]:,.0f} kVA is beyond an LV supply. If the unit is VA or W, set scale."
         )
 
-    sheet.note("warning", "demand_doubtful", message_for, total > _DOUBTFUL_KVA)
+    sheet.note("warning", "demand_doubtful", message_for, total > DOUBTFUL_KVA)
 
 
 def _standard_demand(sheet: Sheet, settings: Settings, needed: Mask) -> Floats:
@@ -153,9 +151,10 @@ def _refuse(sheet: Sheet, lacking: Mask, *, by_class: bool) -> None:
         message = f"These classes have no demand: {classes}. Add them to demand.by_class, or give --kva."
         sheet.say("error", "demand_missing", message)
     elif _has_demand(sheet):
-        sheet.note(
-            "error", "demand_missing", "It has no demand. Fill it in, or give a default with --kva.", lacking
-        )
+        # A refusal shows no warnings, so that of an unmatched key would go unseen.
+        joined = " The joined table may lack its key." * bool(sheet.spec.join)
+        message = f"It has no demand.{joined} Fill it in, or give a default with --kva."
+        sheet.note("error", "demand_missing", message, lacking)
     else:
         message = (
             f"No column of demand is recognised among: {listing(sheet.table.columns, ALL)}. Give each "

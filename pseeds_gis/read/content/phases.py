@@ -17,6 +17,13 @@ _COUNTS = {
 #: R is the first phase in both R/S/T and R/Y/B, but B is the second in A/B/C: a Y in the column decides.
 _ALPHABETS = ("abc", "rst", "123", "uvw")
 _COLOURS = "ryb"
+_COLOUR_NAMES = {"red": "l1", "yellow": "l2", "blue": "l3"}
+#: How a survey or an export says that the phases are not known. A shapefile's blank number is 0.
+_UNKNOWN = re.compile(
+    r"|0|nd|sd|unk(nown)?|not(known|set|recorded)|un(assigned|defined|determined)|tb[cd]|nodata"
+    r"|desconocid[oa]|desconhecid[oa]|indefinid[oa]|sin(datos?|informacion)"
+    r"|sem(dados?|informacao)|naoinformad[oa]"
+)
 
 
 def read_phases(sheet: Sheet) -> Texts:
@@ -60,8 +67,9 @@ def _meanings(texts: Texts, numbers: str | None) -> tuple[Texts, bool]:
 
 
 def _meaning(key: str, numbers: str | None, first_alphabet: str) -> str:
-    if key in ("", "0"):  # a shapefile's blank number
+    if _UNKNOWN.fullmatch(key):
         return ""
+    key = re.sub(f"({'|'.join(_COLOUR_NAMES)})(phase)?", lambda colour: _COLOUR_NAMES[colour[1]], key)
     if key in _COUNTS and numbers != "phase":
         return key
     for count, pattern in _COUNTS.items():

@@ -55,7 +55,8 @@ def outbuildings(sheet: Sheet, settings: Settings) -> Mask:
     found = among(kinds, idle) | (among(_tag(sheet, "power"), ("substation", "transformer")) & bool(idle))
     if not found.any():
         return found
-    found &= shapely.get_dimensions(sheet.shapes) == 2
+    # A point is a meter, unless it is the middle of one of OpenStreetMap's buildings.
+    found &= (shapely.get_dimensions(sheet.shapes) == 2) | ((tagged != "") & bool(credit_for(sheet)))
     found &= ~among(folded(sheet.text("class")), map(value_key, settings.demand.by_class))
     for name in (*DEMAND_COLUMNS, "node_id", "pole_id", "trafo_id"):
         if name in sheet.columns:

@@ -1,25 +1,64 @@
 """Lines of several voltages in one layer, told apart by its voltage column."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read.names import is_among, words
+from pseeds_gis.read.names import is_among, squash, words
 from pseeds_gis.read.report import listing
-from pseeds_gis.read.table.cells import Mask, Texts, per_value
+from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, texts_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.volts import NUMBER, levels_of
 
 #: Names that say nothing of the voltage of a layer's lines.
 _ANY_VOLTAGE = "lines lineas linhas"
+_VOLTAGE = r"volt(?:s|age|aje)?|kv|[uv]n|[uv](?=nom)|ten(?:s|sion|sao)?|(?:nenn|betriebs)?spannung(?:sebene)?"
+_QUALIFIER = (
+    r"nom(?:inal)?|op(?:er(?:ating|ation)?)?|line|linea|linha|sys(?:tem)?|net(?:work)?|rede?|level|nivel"
+    r"|class|clase|classe|type|tipo|kind|category|categoria|layer|de|ll|base"
+)
+#: Without a heading about voltage, "low" may be a priority and "primary" a road.
+_SURE_LEVEL = re.compile(r"\b([lmh]v|[bmalh]t|hta|voltage|tension|tensao)\b|\d ?k?v\b")
 
 
-def _levels(sheet: Sheet) -> Texts:
-    texts, theirs = sheet.text("voltage"), sheet.columns.get("voltage", "")
+def find_voltage(sheet: Sheet) -> None:
+    """Take a column under another name for the voltage, if it shows both LV and a higher one."""
+    if sheet.has("voltage") or "voltage" in sheet.spec.columns:
+        return
+    for name in sheet.table.columns[~sheet.table.columns.duplicated(keep=False)]:
+        heading = squash(name)[:40]
+        if name in sheet.columns.values() or not re.fullmatch(f"({_VOLTAGE}|{_QUALIFIER})+", heading):
+            continue
+        texts = texts_of(sheet.table[name])
+        sure = all(_SURE_LEVEL.search(" ".join(words(text))) for text in set(texts) - {""})
+        levels = set(_levels_in(sheet, texts, name)) - {""}
+        # Beside a 2, a 1 is a code and no kilovolt.
+        named = not re.fullmatch(f"({_QUALIFIER})+", heading) and "1" not in texts
+        if (named or sure) and "L" in levels and len(levels) > 1 and "?" not in levels:
+            sheet.columns = sheet.columns | {"voltage": name}
+            return
+
+
+def _levels_in(sheet: Sheet, texts: Texts, theirs: str) -> Texts:
     stated = "kv" in words(f"{theirs} {sheet.units.get(theirs, '')}")
     # Beside 0.4, the 110 of a line is in kV too, unless another line has 400 or 13200.
     bare = [float(text.replace(",", ".")) for text in set(texts) if NUMBER.fullmatch(text)]
     in_kv = stated or (any(0 < value < 1 for value in bare) and max(bare) <= 150)
     levels = per_value(texts, lambda text: levels_of(text, in_kv=in_kv))
+    if not (levels == "L").any():
+        levels[folded(texts) == "lt"] = "L"  # low tension; beside BT it is a Brazilian transmission line
+    # Where there is only low and high, as in Britain and India, the high is what feeds the transformers.
+    if (levels == "L").any() and not _holds(levels, "M").any():
+        levels[
+            (levels == "H") & among(folded(texts), ("hv", "ht", "high", "high voltage", "high tension"))
+        ] = "M"
+    return levels
+
+
+def _levels(sheet: Sheet) -> Texts:
+    texts, theirs = sheet.text("voltage"), sheet.columns.get("voltage", "")
+    levels = _levels_in(sheet, texts, theirs)
     if (unknown := levels == "?").any():
         message = (
             f"These values of {theirs} are not voltages, and change nothing: "

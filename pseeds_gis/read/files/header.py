@@ -15,6 +15,7 @@ Known = Callable[[str], bool]
 
 _MOST_COLUMNS = 500
 _ROWS_TRIED = 20
+_WKT = re.compile(r"(MULTI)?POLYGON ?\(\(")
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,11 @@ def best_row(rows: list[Row], known: Known) -> tuple[int, tuple[int, int]]:
 
 def find_header(rows: list[Row], known: Known) -> Header:
     """`rows` are the first that hold anything."""
-    first = last = best_row(rows, known)[0]
+    first, (named, _) = best_row(rows, known)
+    last, start = first, [text_of(cell) for cell in rows[0][1]]
+    if not named and sum(map(bool, map(_WKT.match, start))) == 1:
+        # Open sets of footprints also come with no header, and their outlines are all that is needed.
+        return Header(["wkt" if _WKT.match(c) else f"column {n}" for n, c in enumerate(start, 1)], range(0))
     width = max(len(cells) for _, cells in rows[max(first - 1, 0) : first + 2])
     grid = [[*map(text_of, cells[:width]), *[""] * (width - len(cells))] for _, cells in rows]
     names, units = grid[first][: len(rows[first][1])], []

@@ -9,7 +9,7 @@ import pandas as pd
 from pseeds_gis.read.names import squash
 
 _KML_STYLE = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder")
-_KML_OWN = ("id", "name", "description", "icon", "snippet", "geometry")
+_KML_OWN = ("id", "name", "description", "icon", "snippet", "geometry", "gx_media_links")
 _PAIR = re.compile(r"\s*([^:=]{1,40}?)\s*[:=]\s*(.*?)\s*")
 _LINE_BREAKS = ("br", "p", "div", "li")
 
@@ -56,6 +56,7 @@ def _described(text: str) -> dict[str, str]:
     page.feed(text)
     page.close()
     rows = [[cell.strip() for cell in row] for row in page.rows if len(row) > 1]
+    rows = [row[::2] if len(row) == 3 and row[1] in (":", "=") else row for row in rows]
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) and (len(rows[0]) > 2 or page.headings == 2):
         across = len(rows[0]) > 2 or page.headings_in_first_row
         rows = [list(pair) for pair in zip(*rows, strict=True)] if across else rows

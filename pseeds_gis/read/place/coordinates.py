@@ -11,10 +11,10 @@ from pseeds_gis.findings import refusal
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.numbers import read_number
 from pseeds_gis.read.report import ALL, listing
-from pseeds_gis.read.table.angles import read_angle
+from pseeds_gis.read.table.angles import read_angle, split_hemisphere
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.read.table.survey import is_latitude
+from pseeds_gis.read.table.survey import is_latitude, names_an_axis
 
 WGS84 = CRS.from_epsg(4326)
 _GRID = 'LOCAL_CS["Local grid",LOCAL_DATUM["Local",0],UNIT[{}],AXIS["X",EAST],AXIS["Y",NORTH]]'
@@ -84,9 +84,11 @@ def _shapes_from_columns(sheet: Sheet) -> None:
             sheet.take(~wrong)
             return
     if sheet.has("x") and sheet.has("y"):
+        signed = {name: _signed_by_heading(sheet, name) for name in "xy"}
         _read_angles(sheet)
         before = len(sheet.report.findings)
         x, y = (sheet.number(name, -np.inf) for name in "xy")
+        x, y = np.where(signed["x"], -np.abs(x), x), np.where(signed["y"], -np.abs(y), y)
         sheet.shapes = shapely.points(x, y)
         if len(sheet.report.findings) > before:
             sheet.take(~np.isnan(x + y))  # each has its error already
@@ -98,6 +100,14 @@ def _shapes_from_columns(sheet: Sheet) -> None:
                 f"x and y or lon and lat, or name them as columns.x and columns.y in [layers.{sheet.role}]."
             )
             raise refusal("coordinates_missing", message, **sheet.where)
+
+
+def _signed_by_heading(sheet: Sheet, name: str) -> bool:
+    """Whether the heading says south or west, and no cell names a hemisphere of its own."""
+    heading = sheet.columns.get(name, "")
+    if split_hemisphere(heading)[1] > 0 or not names_an_axis(heading):
+        return False
+    return not any(angle and angle.axis for angle in map(read_angle, set(sheet.text(name))))
 
 
 def _read_angles(sheet: Sheet) -> None:

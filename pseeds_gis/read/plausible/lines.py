@@ -9,6 +9,7 @@ from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.read.plausible.verdicts import (
     convert,
     doubt,
+    doubt_rows,
     factors_of,
     fitting,
     is_open,
@@ -33,6 +34,9 @@ _SAME_LENGTH, _ROUGH_LENGTH = (0.92, 1.15), (0.5, 2.0)
 _SHORTEST_DRAWN_M = 2.0
 #: From several cables in parallel to the thinnest service wire.
 _OHM_KM = (0.02, 30.0)
+#: The reactance of a wire hardly depends on its size.
+_REACTANCE_OHM_KM = (0.002, 10.0)
+_MOST_A = 10_000.0
 #: Heating ties a wire's ampacity to its resistance: ohm/km x A^1.6 is near 2,000 from 10 to 300 mm².
 _HEATING_POWER, _USUAL_HEATING, _ANY_HEATING = 1.6, (1100.0, 4500.0), (500.0, 6000.0)
 
@@ -83,12 +87,17 @@ def ampacities_a(sheet: Sheet, name: str, values: Floats) -> Floats:
     if is_open(sheet, name) and (typical := typical_of(values)) < 2:
         fits = fitting(typical, (20, 2000), {"kiloamperes": 1e3})
         return values * settle(sheet, name, f"is typically {typical:.3g}, too little for amperes", fits)
+    if is_open(sheet, name):
+        odd = ((values > 0) & (values < 2)) | (values > _MOST_A)
+        doubt_rows(sheet, name, "which is no LV current in amperes", odd)
     return values
 
 
 def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, float]:
     """From each column of resistance or reactance to ohm/km. The resistance of a phase tells the unit."""
-    lead = next((name for name in ("r_ohm_km", "r1_ohm_km") if typical_of(ohms[name]) > 0), "")
+    lead = next(
+        (name for name in ("r_ohm_km", "r1_ohm_km") if name in ohms and typical_of(ohms[name]) > 0), ""
+    )
     if not is_open(sheet, lead):
         return {}
     typical, ampacity_a = (
@@ -98,6 +107,7 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
     heating = typical_of(ohms[lead] * ampacity_a**_HEATING_POWER)
     if within(typical, _OHM_KM):
         _check_resistance(sheet, lead, ohms[lead], heating)
+        _check_reactances(sheet, ohms)
         return {}
     factors = factors_of(lead, _OHM_UNITS)
     fits = fitting(heating, _USUAL_HEATING, factors) or fitting(typical, (0.05, 10), factors)
@@ -123,6 +133,15 @@ def _check_resistance(sheet: Sheet, name: str, ohm_km: Floats, heating: float) -
     short = shapely.length(sheet.shapes) < 10
     odd = (ohm_km > 0) & ((ohm_km < _OHM_KM[0] / 2) & ~short | (ohm_km > _OHM_KM[1]))
     sheet.note("warning", "unit_doubtful", lambda i: f"{sheet.quote(name, i)}, {remedy}", odd)
+
+
+def _check_reactances(sheet: Sheet, ohms: Mapping[str, Floats]) -> None:
+    for name in ("x_ohm_km", "x1_ohm_km"):
+        if name in ohms and is_open(sheet, name):
+            typical = typical_of(ohms[name])
+            if typical > 0 and not within(typical, _REACTANCE_OHM_KM):
+                likely = fitting(typical, (0.05, 0.6), factors_of(name, _OHM_UNITS))
+                doubt(sheet, "warning", name, f"is typically {typical:.3g}, unlike any wire's", likely)
 
 
 def _has_imperial_lengths(sheet: Sheet) -> bool:

@@ -1,11 +1,11 @@
 """The ratings, impedances and losses of transformers."""
 
-
 import numpy as np
 
 from pseeds_gis.read.plausible.verdicts import (
     convert,
     doubt,
+    doubt_rows,
     fitting,
     is_open,
     settle,
@@ -15,16 +15,22 @@ from pseeds_gis.read.plausible.verdicts import (
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
 
+_ANY_KVA = (1.0, 5000.0)
 #: A transformer's losses in watts per kVA of its rating.
 _LOSS_W_KVA = {"no_load_w": (0.3, 15.0), "load_loss_w": (3.0, 45.0), "total_loss_w": (4.0, 60.0)}
 
 
 def ratings_kva(sheet: Sheet, kva: Floats) -> Floats:
     typical = typical_of(kva)
-    if not is_open(sheet, "kva") or not (typical < 1 or typical >= 5000):
+    if not is_open(sheet, "kva"):
         return kva
-    fits = fitting(typical, (5, 3150), {"VA": 1e-3, "MVA": 1e3})
-    return kva * settle(sheet, "kva", f"is typically {typical:g}, which is no LV transformer's kVA", fits)
+    low, high = _ANY_KVA
+    # Ratings that mix units have no one factor.
+    if (typical < low or typical >= high) and not ((kva >= low) & (kva < high / 5)).any():
+        fits = fitting(typical, (5, 3150), {"VA": 1e-3, "MVA": 1e3})
+        kva = kva * settle(sheet, "kva", f"is typically {typical:g}, which is no LV transformer's kVA", fits)
+    doubt_rows(sheet, "kva", "which is no LV transformer's kVA", ((kva > 0) & (kva < low)) | (kva >= high))
+    return kva
 
 
 def per_cents(sheet: Sheet, name: str, values: Floats) -> Floats:
@@ -44,8 +50,13 @@ def per_cents(sheet: Sheet, name: str, values: Floats) -> Floats:
 
 def losses_w(sheet: Sheet, name: str, kva: Floats) -> Floats:
     values, limits = sheet.number(name), _LOSS_W_KVA[name]
-    per_kva = typical_of(values / np.where(kva > 0, kva, np.nan))
-    if not is_open(sheet, name) or not per_kva < limits[0] / 5:
+    each = values / np.where(kva > 0, kva, np.nan)
+    per_kva = typical_of(each)
+    if not is_open(sheet, name):
+        return values
+    if not per_kva < limits[0] / 5:
+        odd = ((each > 0) & (each < limits[0] / 20)) | (each > limits[1] * 20)
+        doubt_rows(sheet, name, "which does not suit its rating, as watts", odd)
         return values
     cause = f"is typically {typical_of(values):.3g}, too little for a transformer's loss in watts"
     in_kw, in_per_cent = within(per_kva * 1e3, limits), within(typical_of(values) * 10, limits)

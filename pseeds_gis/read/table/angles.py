@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 #: Letter to the axis and the sign. O is oeste or ouest, and L is leste.
 _HEMISPHERES = {"N": ("y", 1), "S": ("y", -1), "E": ("x", 1), "L": ("x", 1), "W": ("x", -1), "O": ("x", -1)}
-_SIDE = r"(?:N(?:ORTH|ORTE)?|S(?:OUTH|UR|UL)?|E(?:AST|STE)?|L(?:ESTE)?|W(?:EST)?|O(?:ESTE)?)"
+_SIDE_WORDS = "NORTH|NORTE|NORD|SOUTH|SUR|SUL|SUD|EAST|ESTE|EST|LESTE|WEST|OESTE|OUEST|OVEST"
+_SIDE = f"(?:{_SIDE_WORDS}|[NSELWO])"
+#: A bare S after a heading may be its seconds.
+_HEADING = re.compile(rf"(.+?)(?:[\s_(\[]+((?i:{_SIDE_WORDS}))|[\s_]*[(\[°\u00ba]+\s*([NSEWO]))[)\]]?")
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"(?P<before>{_SIDE})?\s*(?P<sign>[+-])?\s*(?P<d>{_NUMBER})"
@@ -14,12 +17,17 @@ _ANGLE = re.compile(
     rf"\s*(?P<after>{_SIDE})?"
 )
 _MARKS = (
+    (r"OST$", "E"),
+    (r"(?<=[NSEWO])\.$", ""),
+    (r"(?<=\d)O(?=\s*\d)", "°"),  # a raised o that has lost its format
+    ("SÜD", "S"),
     (r"[\u00ba\u02da*]|DEG(?:REES?)?\.?|(?<=\d)\s*D(?=[\s\d])", "°"),
     (r"[\u2032\u2019\u2018\u00b4`]|MIN\.?", "'"),
     (r"''|[\u2033\u201d\u201c]|SE[CG]\.?", '"'),
     (r"(?<=\d)M\s*([\d.,]+)S", r"'\1" + '"'),  # 5d49m12s, whose s is not south
     (r"(?<=\d)M", "'"),
     (r"(['\"°])([.,]\d+)", r"\2\1"),  # 12".3, as surveyors write it
+    (r'(?<=\d)"(\d+)', r'.\1"'),
     (r"[\u2212\u2013]", "-"),
 )
 _DEGREES = re.compile(r"[+-]?[\d.]+\s*[°\u00ba]")
@@ -49,6 +57,12 @@ def read_angle(text: str) -> Angle | None:
         return None
     value = degrees + sum(part / 60**place for place, part in enumerate(rest, 1))
     return Angle(-value if parts["sign"] == "-" else sign * value, axis) if value <= _LARGEST[axis] else None
+
+
+def split_hemisphere(heading: str) -> tuple[str, int]:
+    """`Latitud Sur` or `Long (°W)` without its hemisphere, and the sign that this gives."""
+    parts = _HEADING.fullmatch(heading)
+    return (parts[1], _HEMISPHERES[(parts[2] or parts[3])[0].upper()][1]) if parts else (heading, 1)
 
 
 def read_position(text: str) -> tuple[float, float] | None:

@@ -6,12 +6,21 @@ import pandas as pd
 
 from pseeds_gis.findings import refusal
 from pseeds_gis.read.names import is_among, matching_columns, role_of, squash, words
-from pseeds_gis.read.table.angles import read_position
+from pseeds_gis.read.table.angles import read_position, split_hemisphere
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
 from pseeds_gis.settings.inputs import LayerSettings
 
-_SERVER_MARKS = ("_uuid", "_submission_time", "meta-instanceID", "meta:instanceID", "meta/instanceID")
+_SERVER_MARKS = (
+    "_uuid",
+    "_submission_time",
+    "meta-instanceID",
+    "meta:instanceID",
+    "meta/instanceID",
+    "instanceID",
+    "SubmissionDate",
+    "deviceid",
+)
 #: The server's own columns, which would pass for the customer's.
 _SERVER_COLUMNS = ("_id", "_status")
 _AXES = {"x": ("longitude", "longitud", "long", "lon", "lng"), "y": ("latitude", "latitud", "lat")}
@@ -31,7 +40,8 @@ _CELLS_TRIED = 20
 
 
 def is_form(table: pd.DataFrame) -> bool:
-    return any(name in table for name in _SERVER_MARKS)
+    grouped = "start" in table and "end" in table and any("/" in name for name in table)
+    return grouped or any(name in table for name in _SERVER_MARKS)
 
 
 def without_server_columns(table: pd.DataFrame, spec: LayerSettings, role: str) -> pd.DataFrame:
@@ -68,7 +78,7 @@ def match_questions(role: str, spec: LayerSettings, table: pd.DataFrame, found: 
 
 def _axis(name: str) -> tuple[str, tuple[str, ...]]:
     """Whether a heading holds a word for longitude or latitude, and its other words."""
-    spelled = words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GPS)(?=L)", " ", name))
+    spelled = words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GPS)(?=L)", " ", split_hemisphere(name)[0]))
     axes = [axis for axis, names in _AXES.items() if set(names) & set(spelled)]
     if len(axes) != 1:
         return "".join(axes), ()

@@ -1,0 +1,133 @@
+"""A layer's cells as text under our column names, and the findings about its rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from pseeds_gis.findings import Finding, Severity, the_rest
+from pseeds_gis.read import numbers
+from pseeds_gis.read.files.entry import Entry
+from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.report import Report
+from pseeds_gis.read.table.cells import (
+    Mask,
+    Texts,
+    among,
+    folded,
+    per_value,
+    texts_of,
+    value_key,
+)
+from pseeds_gis.read.table.columns import id_column
+from pseeds_gis.settings.inputs import IoSettings, LayerSettings
+
+#: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
+_MOST_ROWS = {"error": 10, "warning": 500, "info": 500}
+
+Message = str | Callable[[int], str]
+
+
+@dataclass
+class Rows:
+    role: str
+    entry: Entry
+    spec: LayerSettings
+    io: IoSettings
+    report: Report
+    table: pd.DataFrame
+    shapes: Shapes
+    crs: CRS | None
+    has_geometry: bool
+    columns: dict[str, str]  #: ours to theirs
+    #: The shapes are in the working CRS. A layer that cannot be placed is still checked for its other faults.
+    placed: bool = False
+    at_origin: set[int] = field(default_factory=set)  #: rows whose position, 0,0, was taken as unknown
+    units: dict[str, str] = field(default_factory=dict)  #: the file's column to the unit stated for it
+    _texts: dict[str, Texts] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def where(self) -> dict[str, str]:
+        return {"layer": self.entry.name, "file": self.entry.shown}
+
+    def take(self, rows: Any) -> None:
+        """Keep these rows, given as a mask or as positions."""
+        self.table, self.shapes = self.table.iloc[rows], self.shapes[rows]
+        self._texts = {name: texts[rows] for name, texts in self._texts.items()}
+
+    def set_column(self, theirs: str, cells: Any) -> None:
+        self.table = self.table.copy(deep=False)
+        self.table[theirs] = cells
+        self._texts = {}
+
+    def say(self, severity: Severity, code: str, message: str) -> None:
+        """A finding about the whole layer."""
+        self.report.add(Finding(severity, code, message, self.entry.name, file=self.entry.shown))
+
+    def note(self, severity: Severity, code: str, message: Message, rows: Mask) -> None:
+        """A finding for each of these rows, at its place."""
+        positions = np.flatnonzero(rows)
+        most = _MOST_ROWS[severity]
+        for row in positions[:most].tolist():
+            text = message if isinstance(message, str) else message(row)
+            finding = Finding(
+                severity, code, text, self.entry.name, self._label(row), self._place(row), self.entry.shown
+            )
+            self.report.add(finding)
+        if len(positions) > most:
+            self.say(severity, code, the_rest(len(positions) - most))
+
+    def labels(self) -> list[str]:
+        return [self._label(row) for row in range(len(self))]
+
+    def _label(self, row: int) -> str:
+        return str(self.text(id_column(self.role))[row]) or f"row {self.table.index[row]}"
+
+    def _place(self, row: int) -> Any:
+        shape = self.shapes[row]
+        if not self.placed or shape is None or shape.is_empty or not np.isfinite(shape.bounds).all():
+            return None
+        return (
+            shape.representative_point()
+            if shape.is_valid
+            else shapely.Point(shapely.get_coordinates(shape)[0])
+        )
+
+    def has(self, name: str) -> bool:
+        return name in self.columns or name in self.spec.defaults
+
+    def quote(self, name: str, row: int) -> str:
+        """A cell, as a message shows it."""
+        return f"{self.columns.get(name, name)} is {self.text(name)[row][:60]!r}"
+
+    def _cells(self, name: str) -> tuple[Texts, Mask]:
+        """The column after `values` and `defaults`, and which of its cells are still the file's."""
+        cells = np.full(len(self), None, dtype=object)
+        if name in self.columns:
+            cells[:] = self.table[self.columns[name]].to_numpy(dtype=object)
+        own = np.ones(len(self), dtype=bool)
+        if mapping := {value_key(key): value for key, value in self.spec.values.get(name, {}).items()}:
+            other = mapping.get("*")
+            mapped = per_value(folded(texts_of(cells)), lambda key: mapping.get(key, other if key else None))
+            own = np.asarray(pd.isna(mapped))
+            cells[~own] = mapped[~own]
+        if name in self.spec.defaults:
+            blank = among(folded(texts_of(cells)), numbers.BLANKS)
+            cells[blank] = self.spec.defaults[name]
+            own &= ~blank
+        return cells, own
+
+    def text(self, name: str) -> Texts:
+        """Trimmed text, "" where blank."""
+        if name not in self._texts:
+            texts = texts_of(self._cells(name)[0]) if self.has(name) else np.full(len(self), "", dtype=object)
+            texts[among(texts, ("NULL", "<Null>"))] = ""
+            self._texts[name] = texts
+        return self._texts[name]
