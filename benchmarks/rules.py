@@ -1,0 +1,180 @@
+"""Risk and fuses on real places: whether plans hold them, and what they and a repair cost."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import pseeds_gis
+import solver
+from benchmarks.cases import CASES, DATA, arguments, print_table
+from benchmarks.commands import plan_command
+from benchmarks.referee.faults import against_pandapower, protection_faults
+from benchmarks.referee.monte_carlo import draw_demand
+from benchmarks.referee.network import read_folder
+from pseeds_gis.edits.reassess import read_edited
+from pseeds_gis.graph.build import build_graph
+from pseeds_gis.job import prepare
+from pseeds_gis.problem.build import build_problem
+
+EFFORT = 0.2
+PLANS = [
+    (case, preset)
+    for case in ("Township", "Duitama neighbourhood", "Butiama")
+    for preset in ("overhead-400", "overhead-240")
+]
+_OFF = {"network.risk_pct": "off", "network.fault_rule": "off"}
+_VARIANTS = {
+    "Risk": {"network.fault_rule": "off"},
+    "Fuses": {"network.risk_pct": "off"},
+    "Both": {},
+    "Both, PV on 30%": {"generation.share_pct": 30},
+    "Both, chargers on 30%": {"chargers.share_pct": 30},
+}
+_SPARE_NODES = 20
+
+
+def _settings(case, preset):
+    return {"preset": preset, "demand.kva": CASES[case][1], "search.effort": EFFORT}
+
+
+def referee() -> None:
+    head = [
+        "Plan", "Feasible", "Worst drop drawn, %", "Mean error of `risk_drop`", "Worst winding drawn, %",
+        "Faults of protection", "Against pandapower", "Spare holds / 10% more breaks",
+    ]  # fmt: skip
+    print_table(head, (_refereed(case, preset) for case, preset in PLANS))
+
+
+def _refereed(case, preset):
+    with TemporaryDirectory() as name:
+        pseeds_gis.plan(DATA / CASES[case][0], settings=_settings(case, preset)).write(name)
+        folder, spare = read_folder(name), np.array(list(try_spare(Path(name), _SPARE_NODES)))
+    drawn, errors = draw_demand(folder), np.concatenate(list(against_pandapower(folder).values()))
+    return [
+        f"{case}, `{preset}`",
+        "yes" if folder.summary["feasible"] else "no",
+        f"{drawn.drop_pct.max():.2f}",
+        f"{drawn.mean_error:.2f}",
+        f"{drawn.winding_pct.max():.1f}",
+        len(protection_faults(folder)),
+        f"{np.abs(errors).max():.3%}" if len(errors) else "No three-phase unit",
+        f"{spare[:, 0].sum()} / {spare[:, 1].sum()} of {len(spare)}",
+    ]
+
+
+def try_spare(folder: Path, count: int) -> Iterator[tuple[bool, bool]]:
+    """At a seeded sample of nodes, for load and PV: whether the spare holds, and 10% more breaks."""
+    outcome = read_edited(folder, prepare("evaluate", folder, {}, {}).settings).outcome
+    nodes = pseeds_gis.load(folder).nodes.query("trafo_id != ''")
+    row_of = {name: row for row, name in enumerate(outcome.node_ids)}
+    for node in nodes.sample(min(count, len(nodes)), random_state=0).itertuples():
+        for more in (np.array([node.spare_kva, 0]), np.array([0, node.spare_pv])):
+            holds, still = (_holds(outcome, row_of[node.node_id], *more * share) for share in (1, 1.1))
+            yield holds, not still
+
+
+def _holds(outcome, node, kva, pv_kw):
+    """With one more customer, on every phase at the node and with no service cable."""
+
+    def longer(table, **row):
+        given = (field.name for field in fields(table) if getattr(table, field.name) is not None)
+        return replace(table, **{k: np.concatenate([getattr(table, k), [row[k]]]) for k in given if k in row})
+
+    problem, live = outcome.problem, np.isfinite(outcome.evaluation.v_pu[node])
+    customers = longer(
+        problem.customers, kva=live * kva / live.sum(), phases=live @ [1, 2, 4],
+        phase_rule=solver.PHASES_FREE, sigma_kva=0.0, pv_kw=pv_kw, fed_by=-1,
+    )  # fmt: skip
+    drops = longer(
+        problem.drops, customer=len(problem.customers.kva), node=node, cost=0.0, r_ohm=0.0, ampacity_a=np.inf
+    )
+    nodes = replace(problem.nodes, max_drops=problem.nodes.max_drops + 1)
+    design = longer(outcome.design, drop=len(problem.drops.node), permutation=0)
+    design = replace(design, fuse=outcome.evaluation.fuse)
+    return solver.evaluate(replace(problem, customers=customers, drops=drops, nodes=nodes), design).feasible
+
+
+def pace() -> None:
+    """Whole commands at the default effort, in turn. A first, short run compiles the solver."""
+    presets, seconds = ("iec-400", "overhead-400", "overhead-240"), []
+    with TemporaryDirectory() as name:
+        plan_command(Path(name), *arguments("Butiama"), "--preset", presets[1], "--set", "search.effort=0.01")
+        for seed in ("0", "1"):
+            runs = (
+                plan_command(Path(name), *arguments("Township"), "--preset", p, "--seed", seed)
+                for p in presets
+            )
+            seconds.append([run.seconds for run in runs])
+    means = np.mean(seconds, axis=0)
+    rows = ([f"`{p}`", f"{s:.1f}", f"{s / means[0]:.2f}"] for p, s in zip(presets, means, strict=True))
+    print_table(["Township", "Command, s", "Over `iec-400`"], rows)
+
+
+def prices() -> None:
+    """Every plan pays for the losses of random demand, so that the differences are those of the rules."""
+    head = ["Plan", "Neither, US$", *_VARIANTS, "Repaired", "Transformers added", "Saved over the repair"]
+    print_table(head, (_priced(case, preset) for case, preset in PLANS))
+
+
+@cache
+def _graph(case, preset):
+    job = prepare("plan", DATA / CASES[case][0], {}, _settings(case, preset))
+    layers = job.read()
+    return build_graph(layers, job.settings), layers.catalogue
+
+
+def _problem(case, preset, overrides):
+    def build(more):
+        settings = prepare("plan", DATA / CASES[case][0], {}, _settings(case, preset) | more).settings
+        return build_problem(*_graph(case, preset), settings)
+
+    problem = build(overrides)
+    sigma_kva = build(overrides | {"network.risk_pct": 10}).customers.sigma_kva
+    return replace(problem, customers=replace(problem.customers, sigma_kva=sigma_kva))
+
+
+def _solve(problem, start=None):
+    return solver.solve(problem, solver.Options(effort=EFFORT, start=start))
+
+
+def _priced(case, preset):
+    plain_problem = _problem(case, preset, _OFF)
+    plain = _solve(plain_problem)
+
+    def extra(result):
+        sound = result.feasible and result.served.sum() == plain.evaluation.served.sum()
+        return f"{result.total / plain.evaluation.total - 1:+.1%}{'' if sound else ', not feasible'}"
+
+    found = {name: _solve(_problem(case, preset, more)).evaluation for name, more in _VARIANTS.items()}
+    repaired = repair(_problem(case, preset, {}), plain.design, plain_problem.drops.node[plain.design.drop])
+    return [
+        f"{case}, `{preset}`",
+        f"{plain.evaluation.total:,.0f}",
+        *map(extra, found.values()),
+        extra(repaired.evaluation),
+        (repaired.design.transformer >= 0).sum() - (plain.design.transformer >= 0).sum(),
+        f"{1 - found['Both'].total / repaired.evaluation.total:.1%}",
+    ]
+
+
+def repair(problem, design, poles):
+    """The cheapest way found to make a drawing hold, with its routes, sites and customers' `poles` kept.
+
+    Conductors, phases, service cables, fuses and the transformers' sizes are all chosen again. If that is not
+    enough, further transformers may go on its poles, with the primary that they need.
+    """
+    drops, has_unit = problem.drops, design.transformer >= 0
+    kept = drops.node == poles[drops.customer]
+    drops = replace(drops, **{field.name: getattr(drops, field.name)[kept] for field in fields(drops)})
+    sections = replace(problem.sections, secondary=design.conductor >= 0)
+    start = replace(design, drop=np.searchsorted(drops.customer, np.arange(len(poles))), fuse=None)
+    for site in (has_unit, problem.nodes.site):
+        nodes = replace(problem.nodes, site=site, forced=has_unit)
+        result = _solve(replace(problem, nodes=nodes, sections=sections, drops=drops), start)
+        if result.evaluation.feasible and result.evaluation.served.all():
+            break
+    return result
