@@ -1,7 +1,6 @@
 """What each command does."""
 
 import os
-import shutil
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from pseeds_gis.cli import report
 from pseeds_gis.cli.terminal import LIMIT_BROKEN, Terminal
 from pseeds_gis.findings import refusal
 from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
-from pseeds_gis.sample import sample_folder
+from pseeds_gis.sample import copy_sample, sample_folder
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
 from pseeds_gis.store.locks import reserved
@@ -36,10 +35,7 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
             "bad_option", "The copy would replace the sample. Choose another folder.", file=str(copy)
         )
     plan = _produce(prepare("plan", sample, {}, overrides), folder, terminal)
-    copy.mkdir(exist_ok=True)
-    for file in filter(Path.is_file, sample.iterdir()):
-        # Content only: an installed package may be read-only, and the copy is for editing.
-        shutil.copyfile(file, copy / file.name)
+    copy_sample(copy, plan.summary["settings"]["preset"])
     _conclude(plan, folder, terminal, [f"  {copy} (the sample's layers and project file)"])
 
 

@@ -134,21 +134,27 @@ def init(
     given: SettingOptions,
     run: RunOptions,
 ) -> None:
-    """Write a commented project.toml for the layers found."""
+    """Write a commented project.toml for the layers found, under overhead-400 unless --preset is given."""
     with Terminal(run) as terminal:
         from pseeds_gis.cli.actions import write_project
 
-        write_project(source, layers.given(), given.overrides(), output, terminal)
+        write_project(source, layers.given(), _with_leading_preset(given), output, terminal)
 
 
 @app.command()
 @spread_groups
 def demo(*, output: Folder, given: SettingOptions, run: RunOptions) -> None:
-    """Copy the bundled sample, a synthetic barrio, and plan it."""
+    """Copy the bundled sample, a synthetic barrio, and plan it, by default under overhead-400."""
     with Terminal(run) as terminal:
         from pseeds_gis.cli.actions import plan_demo
 
-        plan_demo(given.overrides(), output, terminal)
+        plan_demo(_with_leading_preset(given), output, terminal)
+
+
+def _with_leading_preset(given: SettingOptions) -> dict[str, object]:
+    from pseeds_gis.settings.rules import LEADING_PRESET
+
+    return {"preset": LEADING_PRESET, **given.overrides()}
 
 
 def _published(text: str, metavar: str) -> Any:

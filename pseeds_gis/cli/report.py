@@ -18,12 +18,16 @@ _COMPARED: dict[str, Callable[[Mapping[str, Any]], str]] = {
     "Total cost": lambda state: _number(state["cost"]["total"], 2),
     "Losses, kWh a year": lambda state: _number(state["loss_kwh"]),
     "Worst drop, %": lambda state: _number(state["max_drop_pct"], 2),
+    "Worst drop at risk, %": lambda state: _number(state.get("max_risk_drop_pct"), 2),
     "Customers served": lambda state: _number(state["served"]),
     "Low-voltage customers": lambda state: _number(state["low_voltage_customers"]),
     "Overloaded lines": lambda state: _number(state["overloaded_lines"]),
     "Overloaded transformers": lambda state: _number(state["overloaded_transformers"]),
+    "Unprotected nodes": lambda state: _number(state.get("unprotected_nodes")),
     "Every limit holds": lambda state: "yes" if state["feasible"] else "no",
 }
+#: Rows that are shown only under a rule, and its key in the summary's `network`.
+_UNDER_RULE = {"Worst drop at risk, %": "risk_pct", "Unprotected nodes": "fault_rule"}
 
 
 def error_lines(findings: Iterable[Finding]) -> list[str]:
@@ -79,6 +83,8 @@ def result_lines(plan: "PlanData") -> Iterator[str]:
         yield ""
         yield f"{'':<{_LABEL_WIDTH}} {'Before':>15} {'After':>15}"
         for label, show in _COMPARED.items():
+            if label in _UNDER_RULE and not plan.summary["network"].get(_UNDER_RULE[label]):
+                continue
             before, after = show(plan.summary["before"]), show(plan.summary["after"])
             yield f"{label:<{_LABEL_WIDTH}} {before:>15} {after:>15}"
 
@@ -99,7 +105,7 @@ def shortfalls(plan: "PlanData") -> list[str]:
 
 def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
     cost, totals, customers = summary["cost"], summary["totals"], summary["customers"]
-    currency = summary["settings"]["economics"]["currency"]
+    currency, after = summary["settings"]["economics"]["currency"], summary["after"]
     rows = {
         "Cost": f"{_number(cost['total'], 2)} {currency} (investment {_number(cost['investment'], 2)}, "
         f"losses {_number(cost['operation'], 2)}), or {_number(cost['annual'], 2)} a year",
@@ -107,13 +113,28 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
         "Transformers": f"{totals['transformers']:,} ({totals['kva']:,.6g} kVA)",
         "Lines": f"{totals['lv_km']:,.2f} km of LV ({totals['new_lv_km']:,.2f} new), "
         f"{totals['new_mv_km']:,.2f} km of new MV, {totals['new_poles']:,} new poles",
-        "Worst drop": f"{_number(summary['max_drop_pct'], 2)}% "
-        f"(limit {summary['network']['max_drop_pct']:g}%)",
+        "Worst drop": f"{_drops(summary)} (limit {summary['network']['max_drop_pct']:g}%)",
+        "Energy": f"{_number(after['energy_kwh'])} kWh delivered a year, "
+        f"{_number(after['loss_pct'], 1)}% lost",
     }
+    for case in summary["rules"]:
+        if case["rule"] == "fault":
+            rows["Protection"] = (
+                f"the least margin is at {case['feature']}, where a fault draws {case['worst']:,.0f} A "
+                f"and its fuse needs {case['limit']:,.0f}"
+            )
     if summary["command"] == "plan":
         search = summary["search"]
         rows["Search"] = f"{search['method']}, seed {search['seed']}, {search['seconds']:,.1f} s"
     return rows
+
+
+def _drops(summary: Mapping[str, Any]) -> str:
+    at_mean = f"{_number(summary['max_drop_pct'], 2)}%"
+    if risk_pct := summary["network"]["risk_pct"]:
+        at_risk = _number(summary["after"]["max_risk_drop_pct"], 2)
+        return f"{at_mean} at the mean, {at_risk}% at {risk_pct:g}% risk"
+    return at_mean
 
 
 def _candidates(plan: "PlanData") -> dict[str, str]:

@@ -11,6 +11,7 @@ from pseeds_gis.plans.schema import FORMAT_VERSION
 from pseeds_gis.read.content.catalogue import COLUMNS
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.settings.rules import rules_off
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS, Evaluation
 
 Json = dict[str, Any]
@@ -35,16 +36,17 @@ def state(result: Evaluation, settings: Settings) -> Json:
     drops_pct = result.drop_pct[result.served & np.isfinite(result.drop_pct)]
     checked_pct = result.risk_drop_pct[result.served & np.isfinite(result.risk_drop_pct)]
     loss_kwh = float(np.nansum(result.line_loss_kwh) + np.nansum(result.unit_loss_kwh))
-    if settings.services.price_losses:
-        loss_kwh += float(np.nansum(result.service_loss_kwh))
+    service_kwh = float(np.nansum(result.service_loss_kwh)) if settings.services.price_losses else 0.0
+    lost_kwh = loss_kwh + service_kwh
     return {
         "feasible": result.feasible,
         "max_drop_pct": float(drops_pct.max()) if len(drops_pct) else 0.0,
         "max_risk_drop_pct": float(checked_pct.max()) if len(checked_pct) else 0.0,
         "peak_line_loss_kw": float(np.nansum(result.line_loss_kw)),
         "loss_kwh": loss_kwh,
+        "service_loss_kwh": service_kwh,
         "energy_kwh": result.energy_kwh,
-        "loss_pct": 100 * loss_kwh / (result.energy_kwh + loss_kwh) if loss_kwh else 0.0,
+        "loss_pct": 100 * lost_kwh / (result.energy_kwh + lost_kwh) if lost_kwh else 0.0,
         "overloaded_lines": broken["line_overload"],
         "overloaded_transformers": len({v.index for v in result.violations if v.kind in _UNIT_OVERLOADS}),
         "unprotected_nodes": broken["unprotected"],
@@ -113,6 +115,7 @@ def summary(
         "before": None,
         "after": after,
         "network": settings.network.model_dump(include=_NETWORK_KEYS),
+        "rules_off": rules_off(settings),
         "search": {"method": "", "seed": search.seed, "seconds": 0.0, "interrupted": False},
         **entries,
         "catalogue": {kind: getattr(catalogue, kind).to_dict("records") for kind in COLUMNS},

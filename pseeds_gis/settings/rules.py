@@ -2,6 +2,9 @@
 
 from pseeds_gis.settings.model import Settings
 
+#: What `demo` and `init` use unless they are given a preset. Any other command defaults to iec-400.
+LEADING_PRESET = "overhead-400"
+
 
 def rules_off(settings: Settings) -> list[str]:
     """In words. Those about poles and spans do not apply to a buried network."""
@@ -24,4 +27,4 @@ def preset_with_rules(settings: Settings) -> str:
     """The preset that has every rule on, and is nearest to these settings."""
     if settings.construction.placement == "buried":
         return "underground-400"
-    return "overhead-240" if settings.network.volts_ln < 175 else "overhead-400"
+    return "overhead-240" if settings.network.volts_ln < 175 else LEADING_PRESET

@@ -4,6 +4,7 @@ import json
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -90,6 +91,8 @@ def test_earlier_output_needs_overwrite_and_is_refused_before_any_work(pseeds, v
 def test_init_writes_a_project_that_gives_the_same_plan(pseeds, village, planned, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pseeds("init", village)
+    assert 'preset = "overhead-400"' in (tmp_path / "project.toml").read_text("utf-8")
+    pseeds("init", village, "--preset", "iec-400", "--overwrite")
     assert "--overwrite" in pseeds("init", village, status=2).stderr
     assert "Project project.toml" in pseeds("plan", "-o", "out", *QUICK).stdout
     assert summary_of(tmp_path / "out")["cost"] == summary_of(planned[0])["cost"]
@@ -188,5 +191,8 @@ def test_demo_plans_all_four_layers_and_leaves_a_copy(pseeds, samples, tmp_path)
     pseeds("demo", "-o", tmp_path, *QUICK)
     used = {entry["role"] for entry in summary_of(tmp_path)["inputs"]}
     assert used == {"customers", "streets", "poles", "sites"}
-    assert contents(tmp_path / "barrio") == contents(samples / "barrio")
+    copy, sample = contents(tmp_path / "barrio"), contents(samples / "barrio")
+    project = Path("project.toml")
+    assert copy == sample | {project: sample[project].replace(b"colombia-208", b"overhead-400")}
+    assert summary_of(tmp_path)["settings"]["preset"] == "overhead-400"
     assert "--overwrite" in pseeds("demo", "-o", tmp_path, status=2).stderr
