@@ -1,17 +1,22 @@
-"""Moving one of the township's transformers and searching again, against planning it from its layers."""
+"""Moving one of the township's transformers and searching again, and planning it again as built.
 
+python -m benchmarks.again [PRESET ...]. Times are the CPU seconds of whole commands with one worker.
+"""
+
+import os
 import shutil
+import sys
 import tempfile
-import time
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
 import geopandas as gpd
 
-import pseeds_gis
-from benchmarks.cases import CASES, DATA, arguments, print_table
-from benchmarks.commands import plan_command
+from benchmarks.cases import ROOT, arguments, print_table
+from benchmarks.commands import Run, plan_command
 
+_PRESETS = ("overhead-400", "iec-400")
 _MOVE_M = 80
 _DECISIONS = {
     "transformers": ["node_id", "kva"],
@@ -38,49 +43,62 @@ def _move(folder: Path, name: str) -> None:
     units.to_file(file, layer="transformers")
 
 
-def _seconds(source: Path, **options: object) -> float:
-    began = time.perf_counter()
-    pseeds_gis.plan(source, **options)
-    return time.perf_counter() - began
+def _timed(folder: Path, *options: str) -> tuple[Run, float]:
+    began = os.times()
+    done = plan_command(folder, *options, "--workers", "1")
+    ended = os.times()
+    return done, ended.children_user + ended.children_system - began.children_user - began.children_system
 
 
-def run() -> None:
-    """Each of three transformers in turn. `Python` leaves out starting up and writing."""
-    file, kva = CASES["Township"]
+def _rows(preset: str, scratch: Path) -> Iterator[list[object]]:
+    first, edited, again = (scratch / name for name in ("first", "edited", "again"))
+    full, full_s = _timed(first, *arguments("Township"), "--preset", preset)
+    before, cost = _circuits(first), full.summary["cost"]
+
+    def row(label: str, runs: list[tuple[Run, float, int]], costs: list[str]) -> list[object]:
+        seconds = median(seconds for _, seconds, _ in runs)
+        changed = ", ".join(str(count) for *_, count in runs)
+        feasible = "yes" if all(done.summary["feasible"] for done, *_ in runs) else "no"
+        return [
+            preset,
+            label,
+            f"{seconds:.1f}",
+            f"{seconds / full_s:.0%}",
+            changed,
+            ", ".join(costs),
+            feasible,
+        ]
+
+    def measured(*options: str) -> tuple[Run, float, int]:
+        done, seconds = _timed(again, *options)
+        after = _circuits(again)
+        return done, seconds, sum(after.get(name) != rows for name, rows in before.items())
+
+    yield row("Full plan", [(full, full_s, len(before))], [f"{cost['total']:,.0f}"])
+    for option in ("--circuit", "--near-edits"):
+        runs = []
+        for name in list(before)[:3]:
+            shutil.copytree(first, edited, dirs_exist_ok=True)
+            _move(edited, name)
+            runs.append(measured(str(edited), option, *[name] * (option == "--circuit")))
+        dearer = [f"{done.summary['cost']['total'] / cost['total'] - 1:+.1%}" for done, *_ in runs]
+        yield row(f"`{option}`", runs, dearer)
+    built = measured(*arguments("Township"), "--built", str(first))
+    yield row(
+        "`--built`", [built], [f"invests {built[0].summary['cost']['investment'] / cost['investment']:.2%}"]
+    )
+
+
+def run(*presets: str) -> None:
+    """Each of three transformers in turn, with the median of their times."""
     with tempfile.TemporaryDirectory() as scratch:
-        first, edited, again = (Path(scratch) / name for name in ("first", "edited", "again"))
-        plan_command(first, *arguments("Township"))  # so that the solver is compiled
-        full = plan_command(first, *arguments("Township"))
-        full_s = min(_seconds(DATA / file, kva=kva) for _ in range(2))
-        before = _circuits(first)
-        rows = [["Full plan", f"{full.seconds:.1f}", f"{full_s:.1f}", len(before), "", ""]]
-        for label in ("--circuit", "--near-edits"):
-            figures = []
-            for name in list(before)[:3]:
-                shutil.copytree(first, edited, dirs_exist_ok=True)
-                _move(edited, name)
-                options = [label, name] if label == "--circuit" else [label]
-                setting = {"search.circuits": [name]} if label == "--circuit" else {"search.near_edits": True}
-                done = plan_command(again, str(edited), *options)
-                after = _circuits(again)
-                changed = sum(after.get(circuit) != rows_of for circuit, rows_of in before.items())
-                dearer = done.summary["cost"]["total"] / full.summary["cost"]["total"] - 1
-                figures.append(
-                    (
-                        done.seconds,
-                        _seconds(edited, settings=setting),
-                        changed,
-                        dearer,
-                        done.summary["feasible"],
-                    )
-                )
-            command_s, python_s, changed, dearer, feasible = zip(*figures, strict=True)
-            rows.append([
-                f"`{label}`",
-                f"{median(command_s):.1f} ({median(command_s) / full.seconds:.0%})",
-                f"{median(python_s):.1f} ({median(python_s) / full_s:.0%})",
-                ", ".join(map(str, changed)),
-                ", ".join(f"{share:+.1%}" for share in dearer),
-                "yes" if all(feasible) else "no",
-            ])  # fmt: skip
-        print_table(["", "Command, s", "Python, s", "Circuits changed", "Cost", "Feasible"], rows)
+        warm_up = [str(ROOT / "sample_layers" / "barrio"), "--set", "search.effort=0.01"]
+        _timed(Path(scratch) / "first", *warm_up)  # so that the solver is compiled
+        print_table(
+            ["Preset", "Run", "CPU, s", "Of a full plan", "Circuits changed", "Cost", "Feasible"],
+            (row for preset in presets or _PRESETS for row in _rows(preset, Path(scratch))),
+        )
+
+
+if __name__ == "__main__":
+    run(*sys.argv[1:])

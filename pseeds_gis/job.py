@@ -150,7 +150,7 @@ class Job:
         from pseeds_gis.graph.build import build_graph
         from pseeds_gis.graph.existing import build_existing
         from pseeds_gis.problem.energy import with_energy_curve
-        from pseeds_gis.replan.graft import earlier_edits
+        from pseeds_gis.replan.graft import earlier_plan, graph_around, has_edits
         from pseeds_gis.run import assess_network, plan_from_edits, plan_network, show_candidates
 
         settings, notes = with_energy_curve(self.settings, layers.customers)
@@ -166,12 +166,12 @@ class Job:
             wait_for_solver()
             report("evaluating", 0, None)
             return assess_network(layers, graph, settings)
-        start = settings.search.start_from
+        start, earlier = settings.search.start_from, None
         if self.command == "plan" and start:
             wait_for_solver()
-            if edited := earlier_edits(_folder_of(Path(start))):
-                return plan_from_edits(layers, edited, settings, progress=progress)
-        graph = build_graph(layers, settings)
+            if (earlier := earlier_plan(_folder_of(Path(start)))) and has_edits(earlier):
+                return plan_from_edits(layers, earlier, settings, progress=progress)
+        graph = graph_around(layers, settings, earlier) if earlier else build_graph(layers, settings)
         if self.command == "check":
             return show_candidates(layers, graph, settings)
         wait_for_solver()

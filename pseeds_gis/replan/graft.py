@@ -41,10 +41,6 @@ def earlier_plan(folder: Path) -> EditedPlan | None:
     return read_edited(folder, load_settings(stored=summary.get("settings")), to_search=True)
 
 
-def earlier_edits(folder: Path) -> EditedPlan | None:
-    return earlier if (earlier := earlier_plan(folder)) and has_edits(earlier) else None
-
-
 def has_edits(edited: EditedPlan) -> bool:
     """Whether a planner has had a hand in it."""
     backdrop, sources = edited.backdrop, edited.outcome.graph.customers["source"]
