@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.built.customers import with_customers
+from pseeds_gis.built.joints import with_joints
 from pseeds_gis.built.network import standing_network, with_sections
 from pseeds_gis.edits.reassess import EditedPlan, read_edited
 from pseeds_gis.findings import Finding, refusal
@@ -58,7 +59,7 @@ class Stage:
 
     def candidates(self) -> CandidateGraph:
         """All that stands, and all that could be built where the planner has not ruled it out."""
-        graph = extend(self.base, self.layers, self.settings)
+        graph = extend(with_joints(self.base, self.settings.graph), self.layers, self.settings)
 
         def within(table: gpd.GeoDataFrame, *layers: str) -> np.ndarray:
             areas = self.built.ruled_out.geometry[self.built.ruled_out["layer"].isin(layers)].values

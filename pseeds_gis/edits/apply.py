@@ -10,7 +10,7 @@ from pseeds_gis.edits.design import evaluate_draft
 from pseeds_gis.edits.draft import Draft
 from pseeds_gis.edits.drops import apply_drops
 from pseeds_gis.edits.fuses import apply_fuses
-from pseeds_gis.edits.joins import join_midspan
+from pseeds_gis.edits.joins import add_joints, join_midspan
 from pseeds_gis.edits.loads import apply_loads
 from pseeds_gis.edits.lv import apply_lv_lines, open_loops
 from pseeds_gis.edits.poles import apply_poles, offer_ways_round
@@ -37,6 +37,7 @@ def apply_edits(draft: Draft) -> Outcome:
     units = apply_units(draft)
     rows, who = apply_loads(draft)
     _pin(draft)  # before spans are split, so that their pieces inherit the pins
+    add_joints(draft, rows, who)
     join_midspan(draft)
     apply_drops(draft, rows, who)
     apply_cables(draft)

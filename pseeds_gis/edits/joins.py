@@ -5,10 +5,28 @@ import shapely
 from shapely.ops import substring
 
 from pseeds_gis.edits.draft import NONE, SNAP_M, Draft
+from pseeds_gis.edits.rows import Rows
 from pseeds_gis.edits.shapes import reshape
+from pseeds_gis.graph.service.joints import joint_places
+from pseeds_gis.plans.outcome import objects
+from solver.problem import Ints
 
 #: A drawn line that passes this near to a pole hangs from it.
 _PASSES_M = 1.0
+
+
+def add_joints(draft: Draft, rows: Rows, who: Ints) -> None:
+    """Put a node on each buried cable that passes an added or moved customer with none in reach."""
+    spans = draft.spans
+    laid = spans.array("choice") != NONE
+    named = rows.changed("node_id") | ((rows.was < 0) & (rows.now["node_id"].str.strip() != "").to_numpy())
+    for _, point in joint_places(
+        rows.shapes[rows.moved & ~named & (who >= 0) & ~shapely.is_missing(rows.shapes)],
+        objects(spans.shapes)[laid & spans.array("buried")],
+        objects(draft.nodes.shapes)[np.unique(draft.span_ends()[laid])],
+        draft.settings.graph.max_drop_m,
+    ):
+        draft.add_node(shapely.get_coordinates(point)[0])
 
 
 def join_midspan(draft: Draft) -> None:
