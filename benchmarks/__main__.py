@@ -8,6 +8,7 @@ from importlib import import_module
 PARTS = {
     "loadflow": ("loadflow", "run"),
     "savings": ("savings", "run"),
+    "systems": ("systems", "run"),
     "methods": ("search", "methods"),
     "steadiness": ("search", "steadiness"),
     "workers": ("search", "workers"),

@@ -75,7 +75,10 @@ def _commands(layers, network, bus):
                         f"bus1={bus[customer.node_id]}.{wire}.{neutral[customer.node_id]} pf={pf} "
                         f"model={model} vminpu=0.1 vmaxpu=2 vlowpu=0.05"
                     )
-    yield "Set tolerance=1e-10 maxiterations=200"
+    # Without bases, convergence is judged against each node's own voltage, which for a neutral is about zero.
+    yield f"Set VoltageBases=[{_PRIMARY_KV * math.sqrt(3)} 0.4]"
+    yield "CalcVoltageBases"
+    yield "Set tolerance=1e-9 maxiterations=200"
     yield "Solve"
 
 

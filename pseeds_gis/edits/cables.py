@@ -11,7 +11,9 @@ from pseeds_gis.problem.rows import rows_of
 def apply_cables(draft: Draft) -> None:
     """A cable that was typed is laid, and one that was cleared is sized again."""
     layer, drops, record = draft.layers["service_drops"], draft.drops, draft.record
-    names = {name.casefold(): name for name in cables_on_sale(draft.catalogue, draft.settings)["name"]}
+    sale = cables_on_sale(draft.catalogue, draft.settings)
+    names = {name.casefold(): name for name in sale["name"]}
+    phase_counts = dict(zip(sale["name"].str.casefold(), sale["phase_count"], strict=True))
     was = record.graph.drops
     # Format 1 knew only the smallest cable, and did not name it.
     for drop in np.flatnonzero((was["cable"] == "") & ~was["existing"]).tolist():
@@ -28,6 +30,12 @@ def apply_cables(draft: Draft) -> None:
             known = ", ".join(name for name in names.values() if " runs of " not in name)
             message = f"The catalogue lacks {typed!r}. Use one of {known}."
             draft.fault("edit_unknown_conductor", "service_drops", row, message)
+            continue
+        if (count := phase_counts.get(typed.casefold(), 3)) < (
+            needed := len(draft.customers["phases"][customer])
+        ):
+            message = f"{typed} has {count} phase(s), and its customer needs {needed}. Use another cable."
+            draft.fault("edit_bad_value", "service_drops", row, message)
             continue
         if drops["existing"][drop]:
             place = {name: drops[name][drop] for name in ("customer", "node", "length_m", "extra_cost")}

@@ -8,7 +8,13 @@ import pandas as pd
 
 import solver
 from pseeds_gis.edits.draft import AUTOMATIC, KEEP, Draft
-from pseeds_gis.edits.phases import busiest_phase, onto_live_phases, phases_beyond, phases_on_offer
+from pseeds_gis.edits.phases import (
+    busiest_phase,
+    follow_unit,
+    onto_live_phases,
+    phases_beyond,
+    phases_on_offer,
+)
 from pseeds_gis.edits.unit_types import Unit
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.problem.build import build_problem, phases_on_record
@@ -54,6 +60,10 @@ def evaluate_draft(draft: Draft, units: Mapping[int, Unit]) -> Outcome:
             options[node] = _options(draft, unit, sale.transformers)
             transformer[node] = options[node][-1]
         evaluation = solver.evaluate(problem, design)
+    for node, unit in units.items():
+        if unit.system == "1ph" and unit.was_phase and unit.phase not in (0, unit.was_phase):
+            follow_unit(problem, sale.conductors, design, evaluation, node, unit.was_phase, unit.phase)
+            evaluation = solver.evaluate(problem, design)
     if len(added := np.flatnonzero(graph.customers["cust_id"].isin(draft.unphased))):
         design.permutation[added] = onto_live_phases(problem, design, evaluation, added)
         evaluation = solver.evaluate(problem, design)

@@ -20,6 +20,7 @@ from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import unpack
 from pseeds_gis.plans.schema import MV_LINES
 from pseeds_gis.plans.summary import Json, state
+from pseeds_gis.plans.system_notes import SYSTEM_CODES
 from pseeds_gis.plans.violations import LIMITS
 from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
 from pseeds_gis.read.layers import Catalogue
@@ -31,7 +32,7 @@ from pseeds_gis.store.stored import read_plan
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
     "pin_breaks_limit", "customer_waits", "budget_stage", "rule_binds",
-    "inputs_not_stored", "winding_over_rating", *DEMAND_CODES, *CONSTRUCTION_CODES,
+    "inputs_not_stored", *SYSTEM_CODES, *DEMAND_CODES, *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
     "served": "customers served",

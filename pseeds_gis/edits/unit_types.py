@@ -25,6 +25,7 @@ class Unit:
     system: str = "3ph"
     phase: int = 0  #: of a 1ph unit, or of the primary at a split-phase one, as a mask; 0 if it is left open
     volts_ln: float = math.nan
+    was_phase: int = 0  #: that of a 1ph unit as it was written
 
 
 def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) -> Unit:
@@ -32,9 +33,12 @@ def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) 
     now, standing = rows.now.iloc[row], draft.record.graph.transformers
     system, kva = _system(draft, row, now["system"]), now["kva"]
     phase = _phase(draft, rows, row, system)
+    was_single = rows.was[row] >= 0 and rows.before("system", row) == "1ph"
+    was_phase = int(phase_masks([rows.before("phases", row)])[0]) if was_single else 0
+    retyped = retyped or (was_single and phase not in (0, was_phase))
 
     def unit(choice: int, like: int = -1) -> Unit:
-        return Unit(rows.ids[row], choice, like, system, phase, now["volts_ln"])
+        return Unit(rows.ids[row], choice, like, system, phase, now["volts_ln"], was_phase)
 
     unchanged = rows.was[row] >= 0 and not retyped
     if unchanged and rows.before("unit", row) >= 0:
@@ -75,12 +79,19 @@ def _system(draft: Draft, row: int, text: str) -> str:
 
 def _phase(draft: Draft, rows: Rows, row: int, system: str) -> int:
     """Letters that are left over from another system count as blank."""
-    field = "mv_phases" if system == "split" else "phases"
+
+    def is_typed(field: str) -> bool:
+        text = rows.now[field].iat[row].strip()
+        return bool(text and (rows.was[row] < 0 or text != rows.before(field, row)))
+
+    # Either field may be edited: as in the input, one letter on a split-phase unit is its primary's phase.
+    lettered = is_typed("phases") and (system != "split" or len(rows.now["phases"].iat[row].strip()) == 1)
+    by_primary = not lettered and (system == "split" or is_typed("mv_phases"))
+    field = "mv_phases" if by_primary else "phases"
     text = rows.now[field].iat[row].strip()
     mask = int(phase_masks([text.upper()])[0])
     single = mask.bit_count() == 1 and text.upper().removesuffix("N") == PHASE_NAMES[mask]
-    typed = text and (rows.was[row] < 0 or text != rows.before(field, row))
-    if typed and system != "3ph" and not single:
+    if is_typed(field) and system != "3ph" and not single:
         message = f"{field} is {text!r}, and a {system} unit is on one phase. Use A, B or C."
         draft.fault("edit_bad_value", "transformers", row, message)
     return mask if single and system != "3ph" else 0

@@ -26,8 +26,8 @@ from pseeds_gis.plans.marks import Marks, marked, marks_of_inputs
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import pack, sources_of
 from pseeds_gis.plans.summary import Json, state, summary, totals
+from pseeds_gis.plans.system_notes import system_findings
 from pseeds_gis.plans.violations import limit_findings, unserved_findings
-from pseeds_gis.plans.windings import winding_findings
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.tables import make_table
 
@@ -97,7 +97,7 @@ def assemble(
         *limit_findings(outcome),
         *unserved,
         *notes,
-        *winding_findings(outcome),
+        *system_findings(outcome, tables),
         *demand_findings(outcome),
     ]
     findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *backdrop.findings]

@@ -65,12 +65,16 @@ def evaluate(layers, preset="iec-400", **settings):
     return pseeds_gis.evaluate(**layers, preset=preset, settings=settings)
 
 
-def hamlets():
-    """A street with a workshop, a side lane, and two farms far out, fed from one point of the primary."""
-    homes = [at(x, side) for x in range(20, 260, 20) for side in (12, -12)]
-    lane, farms = [at(130, y) for y in (70, 110, 150)], [at(x, 12) for x in (1400, 1420, 1450)]
+def hamlets(farm_kva=4.0, far_m=1400):
+    """A street with a workshop, a side lane, and three farms far out, fed from one point of the primary."""
+    homes = [at(x, side) for x in range(15, 255, 20) for side in (12, -12)]
+    lane, farms = [at(130, y) for y in (70, 110, 150)], [at(far_m + x, 12) for x in (0, 20, 50)]
     return {
-        "customers": frame([at(60, 25), *homes, *lane, *farms], kva=[30.0] + [1.0] * 30),
-        "streets": frame([LineString([at(0), at(120), at(1460)]), LineString([at(120), at(120, 160)])]),
-        "mv": frame([at(0)]),
+        "customers": frame(
+            [at(60, 25), *homes, *lane, *farms],
+            id=["workshop", *(f"home{k}" for k in range(27)), "farm0", "farm1", "farm2"],
+            kva=[30.0] + [1.0] * 27 + [farm_kva] * 3,
+        ),
+        "streets": frame([LineString([at(0), at(120), at(far_m + 60)]), LineString([at(120), at(120, 160)])]),
+        "mv": frame([at(0, -6)]),
     }

@@ -18,6 +18,7 @@ _GROUND_WORK = {
     "joint": "Make a joint",
     "substation": "End the cables at the substation",
 }
+_UNITS = {"3ph": "transformer", "split": "split-phase transformer", "1ph": "single-phase transformer"}
 _LINE_WORK = {"new": "install", "replace": "reconductor", "keep": "close", "open": "open", "remove": "remove"}
 
 
@@ -87,10 +88,16 @@ def _pole_job(kind: str, stays: float) -> str:
 def _primary(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
     rows = lines[lines["action"] == "new"]
     detail = [
-        f"{'Lay primary cable' if buried else 'String primary line'} from {a} to {b}"
-        for buried, a, b in zip(rows["buried"], rows["from_node"], rows["to_node"], strict=True)
+        f"{'Lay primary cable' if row.buried else 'String primary line'} "
+        f"from {row.from_node} to {row.to_node}{_on(row.phases)}"
+        for row in rows.itertuples()
     ]
     return _jobs(rows, "mv_lines", "line_id", detail, work="install", trafo_id=_circuits(rows, circuit_of))
+
+
+def _on(phases: str) -> str:
+    """Nothing needs saying of all three."""
+    return "" if phases == "ABC" else f", on {phases}"
 
 
 def _circuits(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> list[str]:
@@ -105,7 +112,9 @@ def _units(units: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         fate = f"goes to {goes_to[unit.node_id]}" if unit.node_id in goes_to else "goes to stock"
         replaces = not np.isnan(unit.old_kva)
         instead = f", in place of the {unit.old_kva:g} kVA unit, which {fate}" if replaces else ""
-        size, at = f"{unit.kva:g} kVA transformer", unit.node_id
+        size, at = f"{unit.bank_kva or f'{unit.kva:g}'} kVA {_UNITS[unit.system]}", unit.node_id
+        if unit.action != "remove" and unit.mv_phases not in ("", "ABC"):
+            at += f", on MV phase {unit.mv_phases}"
         if unit.action == "remove":
             work.append("remove")
             detail.append(f"Take down the {size} at {at}, which {fate}")
@@ -124,18 +133,20 @@ def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, s
     unchanged = lines["action"] == np.where(spans["live"], "keep", "open")
     rows, jumper = lines[~unchanged], (spans["kind"] == "jumper").to_numpy()[~unchanged]
     texts = {
-        "new": "String {new} from {a} to {b}",
-        "buried": "Dig a trench and lay {new} from {a} to {b}",
-        "replace": "Replace {old} with {new} from {a} to {b}",
+        "new": "String {new} from {a} to {b}{on}",
+        "buried": "Dig a trench and lay {new} from {a} to {b}{on}",
+        "replace": "Replace {old} with {new} from {a} to {b}{on}",
         "keep": "Bring the existing {old} from {a} to {b} into service",
         "open": "Open the {old} from {a} to {b}, and leave it up",
         "remove": "Take down the {old} from {a} to {b}",
     }
     rows = rows.assign(job=rows["action"].mask(rows["buried"], "buried"))
-    columns = (rows[name] for name in ("job", "conductor", "old_cond", "from_node", "to_node"))
+    columns = (rows[name] for name in ("job", "conductor", "old_cond", "from_node", "to_node", "phases"))
     detail = [
-        ("Join {a} to {b} with a jumper" if joins else texts[action]).format(new=new, old=old, a=a, b=b)
-        for joins, action, new, old, a, b in zip(jumper, *columns, strict=True)
+        ("Join {a} to {b} with a jumper" if joins else texts[action]).format(
+            new=new, old=old, a=a, b=b, on=_on(phases)
+        )
+        for joins, action, new, old, a, b, phases in zip(jumper, *columns, strict=True)
     ]
     once = jumper | rows["action"].isin(["keep", "open"])
     return _jobs(
@@ -166,8 +177,9 @@ def _drops(drops: gpd.GeoDataFrame, customers: gpd.GeoDataFrame) -> gpd.GeoDataF
     phases = customers.set_index("cust_id")["phases"].reindex(rows["cust_id"])
     detail = [
         f"{'Connect' if action == 'new' else 'Reconnect'} {who} to {node} on {on}"
-        for action, who, node, on in zip(
-            rows["action"], rows["cust_id"], rows["node_id"], phases, strict=True
+        + (cable and f", with {cable}")
+        for action, who, node, on, cable in zip(
+            rows["action"], rows["cust_id"], rows["node_id"], phases, rows["cable"], strict=True
         )
     ]
     return _jobs(rows, "service_drops", "drop_id", detail, work="connect")

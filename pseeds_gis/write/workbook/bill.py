@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.plans.wording import Phrase, figure, joined
 from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.symbology import conductors_for_sale
 from pseeds_gis.write.terms import term
@@ -41,7 +41,7 @@ def bill_of_materials(plan: PlanData) -> list[Item]:
         *_conductors(plan.lv_lines, conductors_for_sale(plan)),
         *_trenches(plan),
         *_poles(plan.nodes),
-        *_transformers(plan.transformers, plan.summary["cost"]["terms"].get("stock_credit", 0.0)),
+        *_transformers(plan),
         *_fuses(plan.fuses),
         *_connections(plan),
         *_removals(plan.lv_lines, plan.transformers),
@@ -98,15 +98,23 @@ def _poles(nodes: pd.DataFrame) -> Iterator[Item]:
         )
 
 
-def _transformers(units: pd.DataFrame, credit: float) -> Iterator[Item]:
-    group = Phrase("Transformers")
+def _transformers(plan: PlanData) -> Iterator[Item]:
+    group, units, usual_volts_ln = (
+        Phrase("Transformers"),
+        plan.transformers,
+        plan.summary["network"]["volts_ln"],
+    )
+    credit = plan.summary["cost"]["terms"].get("stock_credit", 0.0)
     units = units.assign(cost=units["cost"] - units["remove_cst"])
     units = units[~units["action"].isin(["keep", "remove"]) | (units["cost"] != 0)]
     source = units["action"].where(units["action"].isin(_UNIT_SOURCES), "new")
-    for (kva, system, action), rows in units.groupby(["kva", units["system"].replace("3ph", ""), source]):
+    # Units for another voltage are another product. A plan of format 1 gives none.
+    volts_ln = units["volts_ln"].fillna(0) * (units["volts_ln"] != usual_volts_ln)
+    keys = ["kva", units["system"].replace("3ph", ""), volts_ln, source]
+    for (kva, system, volts, action), rows in units.groupby(keys):
         how = _UNIT_SOURCES.get(action, Phrase("new: purchase and installation"))
         size = joined([Phrase("{kva:.12g} kVA", kva=kva), term(system)], " ")
-        yield from _item(group, joined([size, how]), rows["cost"])
+        yield from _item(group, joined([size, figure(volts or None, 0, "V"), how]), rows["cost"])
     if credit:
         # The rows' costs are net of the credit. Both sides of it are shown, as in the summary's terms.
         owned = float(units["action"].isin(_UNIT_SOURCES).sum())
