@@ -17,6 +17,9 @@ PARTS = {
     "report": ("report", "run"),
     "scale": ("commands", "scale"),
     "again": ("again", "run"),
+    "rules-hold": ("rules", "referee"),
+    "rules-price": ("rules", "prices"),
+    "rules-pace": ("rules", "pace"),
 }
 
 

@@ -12,6 +12,7 @@ from solver.problem import Floats, Ints
 
 #: Sizes come in steps, so a limit that is used to this per cent is as near as a design gets.
 _BINDS_PCT = 90.0
+_NOUNS = {"customers": "customer", "lv_lines": "line", "transformers": "transformer", "nodes": "node"}
 
 
 @dataclass(frozen=True)
@@ -134,7 +135,7 @@ def binding_findings(outcome: Outcome) -> list[Finding]:
             unit = check.unit if check.unit == "%" else f" {check.unit}"
             message = (
                 f"{verdict} is {check.label[0].lower()}{check.label[1:]}: {check.value[row]:,.1f}{unit} at "
-                f"{ids[check.layer][row]}, against {check.limit_of(row):,.4g}{unit}."
+                f"{_NOUNS[check.layer]} {ids[check.layer][row]}, against {check.limit_of(row):,.4g}{unit}."
             )
             place, name = outcome.node_points[root], outcome.unit_ids[root]
             findings.append(Finding("info", "rule_binds", message, "transformers", name, place))

@@ -52,8 +52,8 @@ LIMITS = {
     "transformer_overload": (
         "transformer_overload",
         "transformers",
-        "The transformer is loaded to {value:.1f}%, over the limit of {limit:.4g}%. Use a larger one, or "
-        "allow another site nearby.",
+        "The transformer is loaded to {value:.1f}%{exporting}, over the limit of {limit:.4g}%. Use a larger "
+        "one, or allow another site nearby.",
     ),
     "winding_overload": (
         "winding_overload",
@@ -183,6 +183,9 @@ def limit_findings(outcome: Outcome) -> list[Finding]:
         feature, place = (column[row] for column in features[layer]) if layer and row >= 0 else ("", None)
         if violation.kind == "overvoltage":
             words["rising"] = _rise_case(outcome, violation)
+        elif violation.kind == "transformer_overload":
+            at_peak = np.isclose(violation.value, outcome.evaluation.unit_load_pct[row])
+            words["exporting"] = "" if at_peak else " with generation"
         message = text.format(value=violation.value, limit=violation.limit, kva=kva, **words)
         findings.append(Finding("error", code, message, layer, str(feature), place))
     return findings

@@ -69,16 +69,14 @@ def test_fuses_that_are_not_given_are_assumed_to_suit():
 @pytest.mark.parametrize(
     ("where", "lines", "code"),
     [
-        ({"geometry": [feeder.at(3)]}, {"L1"}, None),
-        ({"geometry": [feeder.at(100, 2)]}, {"L2"}, None),
-        ({"geometry": [feeder.at(250)]}, {"L3"}, None),
+        ({"geometry": [feeder.at(3), feeder.at(100, 2), feeder.at(250)]}, {"L1", "L2", "L3"}, None),
         ({"node_id": ["P3"]}, {"L4"}, None),
         ({"trafo_id": ["T"]}, {"L1", "LW"}, "fuse_ambiguous"),
         ({"geometry": [feeder.at(250, 60)]}, set(), "fuse_unplaced"),
     ],
 )
 def test_a_fuse_without_a_line_is_put_where_it_is_drawn(where, lines, code):
-    table = pd.DataFrame({"id": "X", "calibre": "63 A", **where})
+    table = pd.DataFrame({"calibre": "63 A", **where})
     plan = feeder.evaluate(
         {}, gpd.GeoDataFrame(table, crs=feeder.CRS) if "geometry" in where else table, kva=[1.0]
     )

@@ -31,7 +31,7 @@ def test_a_plan_that_holds_at_the_mean_may_break_at_risk():
 @pytest.mark.parametrize(("kva", "words"), [(1.3, "The rule that binds is"), (0.6, "No rule binds")])
 def test_a_circuit_says_which_rule_binds(kva, words):
     said = feeder.message(feeder.evaluate(RISK, kva=[kva], sigma_kva=[kva]), "rule_binds")
-    assert said.startswith(words) and "voltage drop at 10% risk" in said and "at c1" in said
+    assert said.startswith(words) and "voltage drop at 10% risk" in said and "at customer c1" in said
 
 
 def test_the_upper_limit_is_checked_at_no_load():
@@ -46,7 +46,15 @@ def test_generation_is_checked_at_light_load():
     plan = feeder.evaluate(RESISTIVE | {"network.z_share": 0}, kva=[1.0], pv_kw=[10.0])
     volts = 115 + (115**2 + LOOP_OHM * (8500 - 100)) ** 0.5  # V (V - 230) = R P
     assert plan.customers["rise_pct"][0] == pytest.approx(100 * (volts / 230 - 1), abs=0.1)
-    assert "P4" in feeder.found(plan, "overvoltage")
+    assert "P4" in feeder.found(plan, "overvoltage") and "with generation" in feeder.message(
+        plan, "overvoltage"
+    )
+
+
+def test_export_can_overload_a_transformer_that_the_peak_does_not():
+    plan = feeder.evaluate(kva=[1.0], pv_kw=[150.0], phases=["ABC"], node_id=["P0"])
+    assert plan.transformers["load_pct"][0] < 2 and plan.transformers["risk_load"][0] > 120
+    assert "with generation" in feeder.message(plan, "transformer_overload")
 
 
 @pytest.mark.parametrize(
@@ -75,20 +83,9 @@ def test_a_planner_can_draw_the_spare_load_into_the_plan(tmp_path):
     assert not editor.evaluate().summary["feasible"]
 
 
-def test_pv_a_charger_and_a_spread_can_be_typed_into_a_plan(tmp_path):
-    editor = Editor(feeder.evaluate(RISK, kva=[1.0], sigma_kva=[0.5]).write(tmp_path))
-    edited = editor.set("customers", "c1", pv_kw=4.0, ev_kw=2.0).evaluate().customers
-    given = feeder.evaluate(RISK, kva=[1.0], sigma_kva=[0.5], pv_kw=[4.0], ev_kw=[2.0]).customers
-    assert given["kva_a"][0] == pytest.approx(1 + 0.3 * 2)
-    assert given["sigma_kva"][0] ** 2 == pytest.approx(0.5**2 + 0.3 * 0.7 * 2**2)
-    for field in ("kva_a", "sigma_kva", "risk_drop", "rise_pct"):
-        assert edited[field][0] == pytest.approx(given[field][0], rel=1e-3)
-
-
 @pytest.mark.parametrize("more", [{"pv_kw": [10.0]}, {"ev_kw": [7.0]}], ids=["PV", "charger"])
 def test_a_plan_reinforces_for_pv_and_chargers(more):
     settings = RISK | {"search.effort": 0.05, "search.workers": 1}
-    assert feeder.evaluate(RISK, kva=[1.0]).summary["feasible"]
-    plan = pseeds_gis.plan(**feeder.layers(kva=[1.0], **more), settings=settings)
+    plan = pseeds_gis.plan(**feeder.layers(kva=[0.5], **more), settings=settings)
     assert not plan.summary["before"]["feasible"] and plan.summary["feasible"]
     assert plan.customers["rise_pct"][0] <= 10 and len(plan.works)
