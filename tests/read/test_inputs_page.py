@@ -1,4 +1,4 @@
-"""docs/inputs.md says what the reader does."""
+"""The manual says what the reader does."""
 
 import re
 import tomllib
@@ -11,7 +11,8 @@ PAGE = (ROOT / "docs" / "inputs.md").read_text("utf-8")
 
 
 def test_every_column_is_listed():
-    assert [name for columns in COLUMNS.values() for name in columns if f"`{name}`" not in PAGE] == []
+    page = (ROOT / "docs" / "columns.md").read_text("utf-8")
+    assert [name for columns in COLUMNS.values() for name in columns if f"`{name}`" not in page] == []
 
 
 def test_the_listed_names_of_layers_are_recognised():
