@@ -1,5 +1,6 @@
 """Compiling the solver ahead of its first use, on several cores."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -37,13 +38,14 @@ from solver.search.options import Method, Options, Progress
 from solver.search.primary import make_primary, mend
 from solver.search.town.start import empty_design, first_task
 
-#: Each part's entry, the longest first. One child process compiles a part.
+#: Each part's entry, the longest first.
 _ENTRIES = {
     "tabu": ("solver.search.district.task", "_search"),
     "paper-tabu": ("solver.search.paper.steps", "tabu_step"),
     "chu-beasley": ("solver.search.paper.steps", "improve"),
     "evaluate": ("solver.readings", "measure_all"),
     "capacity": ("solver.capacity", "_try_all"),
+    "primary": ("solver.search.primary", "_mend"),
 }
 
 
@@ -58,7 +60,7 @@ def prepare(
     It only saves time, and may run in a thread while the caller reads its input. Whatever it cannot compile
     is compiled on first use.
     """
-    wanted = {method, "evaluate", "capacity" if capacity else None}
+    wanted = {method, "evaluate", "capacity" if capacity else None, "primary" if method == "tabu" else None}
     parts = [
         part for part, (module, name) in _ENTRIES.items()
         if part in wanted and needs_compiling(getattr(import_module(module), name))
@@ -66,7 +68,7 @@ def prepare(
     # In a program that embeds Python, the executable is that program.
     if not Path(sys.executable or "").name.lower().startswith("python"):
         return
-    # `evaluate` and `spare_capacity` share nearly all their kernels.
+    # The method takes longest, and has a child to itself. `evaluate` and `spare_capacity` share most kernels.
     groups = [
         group for group in ([p for p in parts if p == method], [p for p in parts if p != method]) if group
     ]
@@ -95,6 +97,7 @@ def _compile(parts: list[Any]) -> None:
     from_parent = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     threading.Thread(target=_end_with_parent, args=[from_parent], daemon=True).start()
+    gc.set_threshold(50_000)  # the compiler makes many lasting objects, not worth scanning again and again
     _compile_here(parts)
     os._exit(0)
 
@@ -105,6 +108,7 @@ def _compile_here(parts: list[Any]) -> None:
     for part in parts:
         if part == "tabu":
             Search(first_task(grid, empty_design(grid), 0)).compile()
+        elif part == "primary":
             mend(make_primary(grid, np.zeros((0, 2), np.int64)), grid, empty_design(grid))
         elif part == "evaluate":
             evaluate(problem, empty_design(grid))
