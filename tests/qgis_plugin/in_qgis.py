@@ -188,7 +188,7 @@ def main():
     # As QGIS does on Windows and macOS. The first alone would stop any other Python from starting.
     os.environ.update(PYTHONHOME=str(SCRATCH), PYTHONPATH=str(SCRATCH), GDAL_DRIVER_PATH=str(SCRATCH))
     preset = QgsApplication.processingRegistry().algorithmById("pseeds:plan").parameterDefinition("PRESET")
-    leading = preset.defaultValueForGui()
+    leading, report["presets"] = preset.defaultValueForGui(), preset.options()
     report["barrio"] = run("pseeds:plan", "barrio", PROJECT=project, PRESET=leading, EFFORT=0.05, LOAD=True)
     report["styles"] = render(loaded_layers())
     report["replacing"] = run("pseeds:plan", "barrio", PROJECT=project, OVERWRITE=True)

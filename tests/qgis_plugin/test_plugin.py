@@ -11,6 +11,7 @@ import shapely
 from matplotlib.image import imread
 
 from pseeds_gis.qgis_plugin.archive import plugin_zip
+from pseeds_gis.settings.load import PRESETS
 from tests.cli.village import summary_of
 from tests.qgis_plugin.driver import run_in_qgis
 
@@ -41,6 +42,11 @@ def test_the_dialog_leads_with_overhead_400_but_a_project_keeps_its_preset(scrat
     assert summary_of(scratch / "check")["settings"]["preset"] == "overhead-400"
     project = tomllib.loads((samples / "barrio" / "project.toml").read_text("utf-8"))
     assert summary_of(scratch / "barrio")["settings"]["preset"] == project.get("preset", "iec-400")
+
+
+def test_every_preset_is_offered_and_the_released_ones_keep_their_numbers(report):
+    assert sorted(report["presets"][:-1]) == sorted(PRESETS)
+    assert report["presets"][:2] == ["iec-400", "colombia-208"]
 
 
 def test_plan_runs_a_project_with_progress(report, scratch):
