@@ -16,6 +16,7 @@ from pseeds_gis.plans.assemble import Backdrop, assemble, findings_layer, reproj
 from pseeds_gis.plans.construction import CONSTRUCTION_CODES
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.demand_notes import DEMAND_CODES
+from pseeds_gis.plans.laterals import LATERAL_CODE, with_lateral_findings
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import unpack
 from pseeds_gis.plans.schema import MV_LINES
@@ -31,7 +32,7 @@ from pseeds_gis.store.stored import read_plan
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
-    "pin_breaks_limit", "customer_waits", "budget_stage", "rule_binds",
+    "pin_breaks_limit", "customer_waits", "budget_stage", LATERAL_CODE, "rule_binds",
     "inputs_not_stored", *SYSTEM_CODES, *DEMAND_CODES, *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
@@ -72,7 +73,7 @@ def with_edits(plan: PlanData, edited: EditedPlan) -> PlanData:
     findings = plan.findings
     if ignored:
         findings = appended(findings, reprojected(findings_layer(ignored, draft.crs), findings.crs))
-    return replace(plan, findings=findings, summary=plan.summary | {"edits": edits})
+    return with_lateral_findings(replace(plan, findings=findings, summary=plan.summary | {"edits": edits}))
 
 
 def read_edited(folder: Path, settings: Settings, *, to_search: bool = False) -> EditedPlan:

@@ -7,7 +7,7 @@ STORED = Path(__file__).parents[1] / "store"
 
 
 @pytest.fixture
-def town(tmp_path):
-    """The layers, project file and plan of a generated town of three circuits, as release 0.1 stored them."""
-    shutil.unpack_archive(STORED / "format_1_town.zip", tmp_path / "town")
+def town(request, tmp_path):
+    """The layers, project file and plan of a generated town: by default in format 1, with three circuits."""
+    shutil.unpack_archive(STORED / f"format_{getattr(request, 'param', 1)}_town.zip", tmp_path / "town")
     return tmp_path / "town"

@@ -15,9 +15,9 @@ def assert_kept(planner, plan):
     assert planner.lost(plan) == []
 
 
-@pytest.mark.parametrize("seed", [10, 13])
+@pytest.mark.parametrize(("town", "seed"), [(1, 10), (2, 13)], indirect=["town"])
 def test_edits_survive_evaluation_and_a_search_round_after_round(town, seed):
-    """The first round edits a plan of format 1, and the second the plan that came of it."""
+    """One round edits a stored plan, and the next the plan that came of it. Format 2 has every rule."""
     folder = town / "plan"
     for sitting in (seed, seed + 100):
         planner = Planner(folder, sitting).edit(9)

@@ -125,4 +125,7 @@ def _choices(plan: PlanData, layer: str) -> dict[str, Iterable[str]]:
         sizes.update(plan.transformers["kva"].dropna())
         ratings = [number_text(kva) for kva in sorted(sizes)]
         return {"kva": ratings, "system": _SYSTEMS, "phases": _PHASES, "action": _ACTIONS[layer]}
+    if layer == "fuses":
+        sizes = {float(row["rating_a"]) for row in plan.summary.get("catalogue", {}).get("fuses", ())}
+        return {"rating_a": map(number_text, sorted(sizes.union(plan.fuses["rating_a"].dropna())))}
     return {"phases": _PHASES} if layer == "customers" else {}

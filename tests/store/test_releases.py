@@ -1,0 +1,61 @@
+"""What a release stored opens whole, and what it offered still works. The archives are never made again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+
+import pseeds_gis
+from pseeds_gis.settings.load import load_settings
+from tests.plans.checks import assert_sound
+from tests.store.surface import flattened, surface
+
+HERE = Path(__file__).parent
+
+
+def test_the_names_arguments_flags_and_defaults_of_release_0_1_hold():
+    promised, offered = json.loads((HERE / "release_1.json").read_text("utf-8")), surface()
+    assert {key: offered.get(key, "gone") for key in promised} == promised
+
+
+@pytest.fixture(params=["format_1_town.zip", "format_2_town.zip"])
+def stored(request, tmp_path):
+    """The layers, the project file and the plan of a generated town."""
+    shutil.unpack_archive(HERE / request.param, tmp_path)
+    return tmp_path
+
+
+def test_a_stored_plan_opens_and_measures_as_it_was_written(stored):
+    file, opened = stored / "plan" / "plan.gpkg", pseeds_gis.load(stored / "plan")
+    measured = pseeds_gis.evaluate(stored / "plan")
+    assert_sound(measured)
+    assert measured.summary["edits"] == []
+    for name in sorted(set(gpd.list_layers(file)["name"]) - {"layer_styles"}):
+        written = pd.DataFrame(gpd.read_file(file, layer=name)).drop(columns="geometry", errors="ignore")
+        for plan in (opened,) if name in ("findings", "works", "as_written") else (opened, measured):
+            assert len(plan.layers[name]) == len(written), name
+            for field, cells in written.items():
+                found, known = plan.layers[name][field], cells.notna()
+                expected = cells[known].tolist()
+                if cells.dtype == float:
+                    expected = pytest.approx(expected, rel=1e-3, abs=0.01)
+                assert found[known].tolist() == expected, (name, field)
+    summary = json.loads((stored / "plan" / "summary.json").read_text("utf-8"))
+    for part in ("cost", "after", "totals", "customers", "network"):
+        written, found = flattened(summary[part], part), flattened(measured.summary[part], part)
+        for key, value in written.items():
+            assert found[key] == (
+                pytest.approx(value, rel=1e-5, abs=0.005) if isinstance(value, float) else value
+            ), key
+
+
+def test_a_stored_project_file_gives_the_settings_of_its_plan(stored):
+    written = json.loads((stored / "plan" / "summary.json").read_text("utf-8"))["settings"]
+    found = load_settings(stored / "project.toml").model_dump(mode="json")
+    for section in written.keys() - {"search", "layers"}:
+        before, now = flattened(written[section], section), flattened(found[section], section)
+        assert {key: now[key] for key in before} == before
+    assert len(pseeds_gis.check(stored / "project.toml").customers) == 170
