@@ -53,10 +53,10 @@ def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> Candidat
     sealed = np.r_[sealed_nodes(base), np.zeros(len(nodes) - len(base.nodes), dtype=bool)]
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
-    usable = ~sealed & ((takes_drops & room_for_units(draft)[pole]) | draft.given[pole])
     drops = with_renewals(drop_table(base, offered, pole, takes_drops, draft))
     large = very_large(base.customers, layers.catalogue, settings)[drops["customer"]]
     needed = mask_of(pole[drops["node"][large]], len(source))
+    usable = ~sealed & ((takes_drops & (room_for_units(draft) | needed)[pole]) | draft.given[pole])
     apply_sites(nodes, pole, usable, needed, sites, draft)
     graph = replace(
         base,

@@ -29,11 +29,14 @@ class Footprints:
         """
         graze = (end - start) * (GRAZE_M / np.maximum(distances(start, end), 4 * GRAZE_M))[:, None]
         line, building = self.tree.query(segments(start + graze, end - graze), "intersects")
-        for tip in (end + graze, start - graze):
+        for tip in np.broadcast_arrays(end, start):
             # The bounds settle most cases, at a fraction of the cost.
             xy, bounds = tip[line], self.bounds[building]
             inside = ((xy >= bounds[:, :2]) & (xy <= bounds[:, 2:])).all(axis=1)
             inside[inside] = shapely.contains_xy(self.shapes[building[inside]], xy[inside])
+            # A line that ends on the far wall, or in a nook of it, has passed through.
+            walls = shapely.boundary(self.shapes[building[inside]])
+            inside[inside] = ~shapely.dwithin(walls, shapely.points(xy[inside]), GRAZE_M)
             line, building = line[~inside], building[~inside]
         if depth_m:
             touched, which = np.unique(building, return_inverse=True)

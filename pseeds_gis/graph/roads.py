@@ -26,6 +26,8 @@ SPARE_M = 0.03
 SAME_STREET_M = 2.0
 #: A place this far beyond the verge still belongs to its street.
 FRONTAGE_M = 3.0
+#: A street that stops this far short of another, and heads for it, is taken to open into it.
+MOUTH_M = 12.0
 
 
 class _Boxes:
@@ -65,10 +67,15 @@ class Roads:
         xy, line = shapely.get_coordinates(lines, return_index=True)
         first = np.flatnonzero((line[1:] == line[:-1]) & (distances(xy[:-1], xy[1:]) > 0))
         self._start, self._end, street = xy[first], xy[first + 1], street[line[first]]
+        drawn = len(street)
+        piece, start, end = _mouths(self._start, self._end, streets["level"].to_numpy()[street] == 0)
+        self._start, self._end = np.vstack([self._start, start]), np.vstack([self._end, end])
+        street = np.r_[street, street[piece]]
         offset_m = streets["width_m"].to_numpy(dtype=float) / 2 + rules.verge_m
         self.least_m = rules.least_offset_m + SPARE_M
         self._offset_m = np.maximum(np.nan_to_num(offset_m, nan=rules.unknown_offset_m), self.least_m)[street]
         self._level = streets["level"].to_numpy()[street]
+        self._crossed = (self._level >= 0) & (np.arange(len(street)) < drawn)
         self._buried = (np.where(placement == "", rules.placement, placement) == "buried")[street]
         reach_m = (self._offset_m + FRONTAGE_M)[:, None]
         low, high = np.minimum(self._start, self._end), np.maximum(self._start, self._end)
@@ -151,7 +158,9 @@ class Roads:
             along, across = (_cross(apart, other) / _cross(way, step) for other in (step, way))
         # A line through the very end of a street crosses it, however its coordinates were rounded.
         within = abs(across - 0.5) <= 0.5 + SPARE_M / np.hypot(*step.T)
-        hit = (along > 0) & (along < 1) & within & (self._level[piece] >= 0)
+        # A line that only starts or ends on a centre line does not.
+        between = abs(along - 0.5) < 0.5 - SPARE_M / np.maximum(np.hypot(*way.T), SPARE_M)
+        hit = between & within & self._crossed[piece]
         line, at = line[hit], coarse(along[hit] * np.hypot(*way[hit].T))
         order = np.lexsort((at, line))
         line, at = line[order], at[order]
@@ -165,6 +174,27 @@ class Roads:
             point, piece, _ = self._nearest(xy)
             buried[point] = self._buried[piece]
         return buried
+
+
+def _mouths(start: Floats, end: Floats, on_ground: Bools) -> tuple[Ints, Floats, Floats]:
+    """The pieces that stop short of a street ahead, each with the two ends of its gap."""
+    rows = np.flatnonzero(on_ground)
+    lines = segments(start[rows], end[rows])
+    tree, tips, tails = (
+        STRtree(lines),
+        np.vstack([start[rows], end[rows]]),
+        np.vstack([end[rows], start[rows]]),
+    )
+    met = np.bincount(tree.query(shapely.points(tips), "dwithin", SPARE_M)[0], minlength=len(tips))
+    rows, tips, tails = np.tile(rows, 2)[met == 1], tips[met == 1], tails[met == 1]
+    heading = (tips - tails) / distances(tails, tips)[:, None]
+    rays = segments(tips + SAME_STREET_M * heading, tips + MOUTH_M * heading)
+    ray, line = tree.query(rays, "intersects")
+    gap_m = np.full(len(rays), np.inf)
+    ahead = shapely.intersection(rays[ray], lines[line])
+    np.fmin.at(gap_m, ray, shapely.distance(shapely.points(tips[ray]), ahead))
+    found = np.isfinite(gap_m)
+    return rows[found], tips[found], tips[found] + gap_m[found, None] * heading[found]
 
 
 def _cross(one: Floats, other: Floats) -> Floats:

@@ -48,6 +48,8 @@ class Terrain:
     def is_free(self, xy: Floats, inset_m: Floats | float = 0.0) -> Bools:
         """Whether a new pole may stand at each point, if it may be this far inside the verge."""
         points = shapely.points(xy)
+        if np.any(inset_m > SPARE_M):  # a corner gives way only as far as the verge has to
+            inset_m = np.minimum(inset_m, self.roads.inset_m(xy) + SPARE_M)
         taken = self.footprints.within(points, self.clearance_m) | ~self.roads.is_clear(xy, inset_m)
         if len(self.obstacles):
             point, obstacle = self._obstacle_tree.query(

@@ -7,15 +7,27 @@ import numpy as np
 import shapely
 
 from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import shapes_of
+from pseeds_gis.graph.arrays import segments, shapes_of
+from pseeds_gis.graph.footprints import Footprints
 from pseeds_gis.graph.open_ground.layout import POLE_GAP_M, clashes
+from pseeds_gis.graph.roads import Roads
 from pseeds_gis.plans.layers.lines import primary_spans
-from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.plans.outcome import Outcome, pick
+from pseeds_gis.problem.construction import is_pillar
 
 Tables = Mapping[str, gpd.GeoDataFrame]
 #: They are about one design, so an edited plan gets its own.
 CONSTRUCTION_CODES = frozenset(
-    {"span_near_wall", "drop_over_roof", "pole_in_street", "pole_near_street", "mixed_cables", "spans_clash"}
+    {
+        "span_near_wall",
+        "drop_over_roof",
+        "pole_in_street",
+        "pole_near_street",
+        "mixed_cables",
+        "spans_clash",
+        "stay_no_room",
+        "fuse_in_joint",
+    }
 )
 
 
@@ -24,7 +36,9 @@ def construction_findings(outcome: Outcome, tables: Tables) -> list[Finding]:
         *_walls(outcome, tables),
         *_roofs(outcome),
         *_poles(outcome),
+        *_anchors(outcome, tables),
         *_clashes(outcome),
+        *_buried_fuses(outcome),
         *_cables(outcome, tables),
     ]
 
@@ -74,6 +88,28 @@ def _poles(outcome: Outcome) -> Iterator[Finding]:
             yield Finding("info", "pole_near_street", message, "nodes", name, place)
 
 
+def _anchors(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
+    """A strut does a stay's work from the other side of the pole."""
+    rules, poles = outcome.settings.construction, tables["nodes"][tables["nodes"]["stays"] > 0]
+    if poles.empty:
+        return
+    roads, footprints = Roads(tables["streets"], rules), Footprints(shapes_of(tables["buildings"]))
+    xy, bearing = shapely.get_coordinates(shapes_of(poles)), np.radians(poles["stay_deg"].to_numpy(float))
+    way = rules.anchor_m * np.column_stack([np.sin(bearing), np.cos(bearing)])
+    kerb_m = roads.inset_m(xy) + rules.verge_m
+    in_street, strut_in_street = (roads.inset_m(xy + side * way) > kerb_m for side in (1, -1))
+    in_house, strut_in_house = (footprints.within(segments(xy, xy + side * way), 0.0) for side in (1, -1))
+    for row in np.flatnonzero(in_street | in_house).tolist():
+        remedy = (
+            "Use a flying stay, or a pole that needs none."
+            if strut_in_street[row] or strut_in_house[row]
+            else "Set a strut on the opposite side, where there is room."
+        )
+        message = f"Its stay would end in {'a building' if in_house[row] else 'the carriageway'}. {remedy}"
+        name, place = poles["node_id"].iat[row], poles.geometry.iat[row]
+        yield Finding("info", "stay_no_room", message, "nodes", name, place)
+
+
 def _clashes(outcome: Outcome) -> Iterator[Finding]:
     """Among the new overhead spans. With poles on the centre line, the candidates rule these out."""
     graph, sections = outcome.graph, outcome.problem.sections
@@ -96,6 +132,16 @@ def _clashes(outcome: Outcome) -> Iterator[Finding]:
         yield Finding(
             "warning", "spans_clash", message, "nodes", outcome.node_ids[pole], outcome.node_points[pole]
         )
+
+
+def _buried_fuses(outcome: Outcome) -> Iterator[Finding]:
+    graph, result = outcome.graph, outcome.evaluation
+    joint = graph.nodes["buried"].to_numpy(bool) & ~is_pillar(graph) & (outcome.design.transformer < 0)
+    fused = np.unique(result.parent[pick(result.fuse, result.feeder, -1) >= 0])
+    for node in fused[joint[fused]].tolist():
+        message = "Nobody could change a fuse in a joint. Set a pillar here: only the joint is priced."
+        name, place = outcome.node_ids[node], outcome.node_points[node]
+        yield Finding("warning", "fuse_in_joint", message, "nodes", name, place)
 
 
 def _cables(outcome: Outcome, tables: Tables) -> Iterator[Finding]:

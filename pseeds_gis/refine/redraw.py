@@ -11,6 +11,7 @@ from pseeds_gis.graph.survey import surveyed
 from pseeds_gis.graph.terrain import Terrain
 from pseeds_gis.ground import ground_lengths_m
 from pseeds_gis.plans.outcome import Outcome, pick
+from pseeds_gis.plans.violations import LIMITS
 from pseeds_gis.problem.build import build_problem
 
 
@@ -61,3 +62,19 @@ def spare_taps(outcome: Outcome, changed: Bools) -> Bools:
     spans = outcome.graph.spans
     ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
     return np.asarray((spans["kind"] == "tap").to_numpy() & ~changed[ends].any(axis=1))
+
+
+def broken_circuits(outcome: Outcome) -> list[int]:
+    """The nodes of the transformers whose circuits break a limit."""
+    sections, root = outcome.problem.sections, outcome.evaluation.root
+    nodes = {
+        "lv_lines": sections.from_node,
+        "customers": outcome.customer_nodes,
+        "": np.empty(0, dtype=np.int64),
+    }
+    found = set()
+    for violation in outcome.evaluation.violations:
+        layer = LIMITS[violation.kind][1]
+        if violation.index >= 0 and violation.kind != "stock":
+            found.add(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
+    return sorted(found)

@@ -72,7 +72,7 @@ class Sketch:
         self.over_roof = mask_of(who[drops["over_roof"].to_numpy(bool)], len(self.shapes))
         # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
         bound = self.strung & (spans["kind"].isin(["existing", "section", "jumper"]) | spans["buried"])
-        bound = (bound | (self.strung & (spans["extra_cost"] > 0))).to_numpy()
+        self.bound = bound = (bound | (self.strung & (spans["extra_cost"] > 0))).to_numpy()
         fixed = (
             fixed | mask_of(self.ends[bound], count) | mask_of(drops["node"][drops["extra_cost"] > 0], count)
         )

@@ -11,24 +11,27 @@ import shapely
 from pseeds_gis.graph.arrays import Bools, segments, shapes_of
 from pseeds_gis.graph.terrain import Terrain
 from pseeds_gis.plans.outcome import Outcome, pick
-from pseeds_gis.plans.violations import LIMITS
 from pseeds_gis.refine.clashes import clashing_poles
+from pseeds_gis.refine.folds import folded
 from pseeds_gis.refine.moves import Spot
 from pseeds_gis.refine.plane import points_of, xy_of
-from pseeds_gis.refine.redraw import redrawn, reshaped, spare_taps
+from pseeds_gis.refine.redraw import broken_circuits, redrawn, reshaped, spare_taps
 from pseeds_gis.refine.sketch import Done, Sketch
 
 SWEEPS = 3
+#: A further sweep follows one that saved this share of a pole's price for each pole that it tried.
+WORTH_ANOTHER = 0.1
 #: A circuit that breaks a limit takes back half of its sweep's moves, up to this often, and then all.
 HALVINGS = 2
 
 
 def slide_poles(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Outcome:
     """The outcome with its free poles moved or left out, if that is cheaper and breaks no further limit."""
-    waiting = outcome.used_nodes
+    searched, waiting = outcome, outcome.used_nodes
     for sweep in range(SWEEPS):
+        outcome, changed = folded(outcome, terrain, fixed)
         sketch = Sketch(outcome, fixed)
-        poles = np.flatnonzero(waiting & sketch.free & sketch.standing)[:: (-1) ** sweep]
+        poles = np.flatnonzero((waiting | changed) & sketch.free & sketch.standing)[:: (-1) ** sweep]
         log, waiting = _sweep(poles.tolist(), sketch, terrain, outcome)
         if not log:
             break
@@ -36,14 +39,16 @@ def slide_poles(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Outcome:
         now, then = found.evaluation, outcome.evaluation
         if len(now.violations) <= len(then.violations) and now.total < then.total:
             outcome = found
-    return outcome
+        if sweep and then.total - now.total < WORTH_ANOTHER * outcome.settings.costs.pole * len(poles):
+            break
+    return outcome if outcome.evaluation.total < searched.evaluation.total else searched
 
 
 def _within_limits(log: dict[int, list[Done]], sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:
     """The sketch's outcome, once each circuit that breaks a limit has taken back enough of its moves."""
     for halving in count():
         found = _outcome_of(sketch, outcome, terrain)
-        if not (broken := [log[circuit] for circuit in _broken_circuits(found) if log.get(circuit)]):
+        if not (broken := [log[circuit] for circuit in broken_circuits(found) if log.get(circuit)]):
             break
         for moves in broken:
             for _ in range(len(moves) - (len(moves) // 2 if halving < HALVINGS else 0)):
@@ -86,21 +91,6 @@ def _options(pole: int, sketch: Sketch) -> list[tuple[int, int]]:
         return []
     mergers = [(other, pole) for other in sketch.neighbours(pole) if sketch.may_go_into(pole, other)]
     return [*mergers, (pole, -1)]
-
-
-def _broken_circuits(outcome: Outcome) -> list[int]:
-    sections, root = outcome.problem.sections, outcome.evaluation.root
-    nodes = {
-        "lv_lines": sections.from_node,
-        "customers": outcome.customer_nodes,
-        "": np.empty(0, dtype=np.int64),
-    }
-    found = set()
-    for violation in outcome.evaluation.violations:
-        layer = LIMITS[violation.kind][1]
-        if violation.index >= 0 and violation.kind != "stock":
-            found.add(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
-    return sorted(found)
 
 
 def _outcome_of(sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:

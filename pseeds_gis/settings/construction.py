@@ -24,6 +24,8 @@ class ConstructionSettings(Section):
     """A drop passes over another's roof only as a last resort, with a price and a finding."""
     stays: bool = False
     """Count and price the stays of new poles, so that the search prefers straight lines."""
+    anchor_m: float = Field(4.0, gt=0, le=30)
+    """From a pole to its stay's anchor. One that falls in a carriageway or a footprint has a finding."""
     slide_poles: bool = False
     """After the search, move generated poles to where they save a pole, a stay or cable."""
     placement: Literal["overhead", "buried"] = "overhead"

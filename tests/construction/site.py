@@ -82,11 +82,12 @@ def check_construction(folder):
 
 def check_verges(plan):
     streets = plan.shapes("streets")
-    assert not (plan.new("nodes").distance(streets) < 2).any()
+    strips = streets.buffer(0.02)
+    assert not (plan.new("nodes").distance(streets) < 2).any() and not plan.found("pole_in_street")
     for name, row in plan.lines():
-        assert row.crossings == shapely.get_num_geometries(met := row.geometry & streets) * (
-            not met.is_empty
-        ), name
+        # A strip takes up the rounding of coordinates, and a street that is drawn twice is crossed once.
+        met = shapely.get_parts((row.geometry & strips).buffer(1))
+        assert row.crossings == np.count_nonzero(~shapely.is_empty(met)), (name, row.line_id)
         assert row.buried or row.geometry.length <= plan.summary["settings"]["graph"]["max_span_m"] + 0.01
 
 

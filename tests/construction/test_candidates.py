@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from pseeds_gis.graph.build import build_graph
+from pseeds_gis.graph.footprints import Footprints
 from pseeds_gis.graph.roads import Roads
 from pseeds_gis.settings.construction import ConstructionSettings
 from pseeds_gis.settings.model import Settings
@@ -51,6 +52,32 @@ def test_junctions_and_their_mouths_are_clear(side_street):
     assert nx.is_connected(network(graph, ["street"]))
 
 
+def test_a_street_that_stops_short_keeps_its_mouth_clear_but_is_not_crossed_there():
+    streets = table("streets", [STREET, line((100, 9), (100, 90)), line((150, 20), (150, 90))])
+    roads = Roads(streets, ConstructionSettings(verge=True))
+    assert roads.is_clear(np.array([[100.0, 4.5], [108.0, 4.5], [150.0, 4.5]])).tolist() == [
+        False,
+        True,
+        True,
+    ]
+    assert roads.crossings(np.array([[80.0, 4.5]]), np.array([[120.0, 4.5]])).tolist() == [0]
+
+
+@pytest.mark.parametrize("rounding_m", [-0.005, 0.0, 0.005])
+def test_rounding_does_not_decide_a_crossing(rounding_m):
+    roads = Roads(table("streets", [STREET]), ConstructionSettings(verge=True))
+    start, end = np.array([[200.0, -5], [50, -5]]), np.array([[200.0, 5], [50, 0]])
+    assert roads.crossings(start + rounding_m, end + rounding_m).tolist() == [1, 0]
+
+
+def test_a_transformer_stays_by_the_street_unless_that_is_far():
+    behind = [house(100, y) for y in range(60, 260, 40)]
+    nodes = graph_of(streets=[STREET], customers=HOUSES + behind).nodes
+    y = nodes.geometry.y
+    assert nodes["site"][y < 5].all() and set(nodes["site"][y.between(8, 70)]) == {False}
+    assert nodes["site"][y > 110].any()
+
+
 def test_poles_come_closer_only_where_both_sides_are_built_up():
     north, south = ([shapely.box(x, y, x + 10, y + 8) for x in range(0, 200, 10)] for y in (3.8, -11.8))
     narrow = graph_of(streets=[STREET], customers=north + south)
@@ -92,6 +119,12 @@ def test_a_drop_goes_round_a_roof_and_over_one_only_as_a_last_resort():
     walled = graph_of(buildings=[ring], **roles)
     assert len(served(walled)) == 2
     assert walled.drops["over_roof"].tolist() == (walled.drops["customer"] == 1).tolist()
+
+
+def test_a_drop_through_a_house_to_its_inner_corner_is_over_its_roof():
+    roofs = Footprints(np.array([shapely.box(0, 0, 10, 10) - shapely.box(5, 5, 10, 10)]))
+    start, end = np.array([[12.0, -2], [12, 12], [12, -2]]), np.array([[5.0, 5], [5, 5], [3, 3]])
+    assert roofs.over_roof(start, end).tolist() == [True, False, False]
 
 
 def test_the_direction_and_order_of_streets_change_nothing():

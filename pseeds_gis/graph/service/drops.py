@@ -24,6 +24,8 @@ DROP = np.dtype(
         ("roof", np.int8),
     ]
 )
+#: What is known of a drop. A `HOPELESS` one passes over a roof to every point of the wall that was tried.
+UNTESTED, CLEAN, OVER, HOPELESS = range(4)
 #: Lines are made this many at a time, which bounds the memory that they take.
 BATCH = 100_000
 
@@ -145,9 +147,9 @@ def _first(customer: Ints, rows: Bools, count: int) -> Bools:
 
 
 def _over_no_roof(drops: NDArray[Any], rows: Bools, draft: Draft) -> Bools:
-    clean = rows.copy()
-    for batch in np.array_split(np.flatnonzero(rows), len(rows) // BATCH + 1):
+    clean = rows & (drops["roof"] == CLEAN)
+    for batch in np.array_split(np.flatnonzero(rows & (drops["roof"] == UNTESTED)), len(rows) // BATCH + 1):
         clean[batch] = ~draft.terrain.footprints.over_roof(
             draft.xy[drops["pole"][batch]], drops["wall"][batch]
         )
-    return clean
+    return np.asarray(clean)

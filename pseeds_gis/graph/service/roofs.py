@@ -6,7 +6,7 @@ import shapely
 from pseeds_gis.graph.arrays import Bools, coarse, distances, mask_of, ranks
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.open_ground.links import add_links
-from pseeds_gis.graph.service.drops import Reach
+from pseeds_gis.graph.service.drops import CLEAN, HOPELESS, OVER, UNTESTED, Reach
 from pseeds_gis.graph.service.matching import match
 from pseeds_gis.graph.service.remote import walled_in
 from pseeds_gis.graph.service.spurs import add_service_poles
@@ -15,8 +15,6 @@ from pseeds_gis.graph.service.spurs import add_service_poles
 WALL_STEP_M, WALL_POINTS = 3.0, 6
 #: Poles are added this often, each time away from those that could not be connected.
 ROUNDS = 2
-#: What is known of a drop. A `HOPELESS` one passes over a roof to every point of the wall that was tried.
-UNTESTED, CLEAN, OVER, HOPELESS = range(4)
 
 
 def clear_roofs(reach: Reach, draft: Draft) -> None:

@@ -6,6 +6,8 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from pseeds_gis.findings import Finding, InputError
@@ -14,6 +16,9 @@ from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.graph.roads import SPARE_M
 from pseeds_gis.read.layers import Layers
+
+#: A pole off the streets is no site if a line this long leads to it from one beside a street.
+BACK_YARD_M = 100.0
 
 
 @dataclass(frozen=True)
@@ -91,9 +96,15 @@ def site_poles(sites: Sites, base: CandidateGraph, draft: Draft) -> Bools:
 
 
 def room_for_units(draft: Draft) -> Bools:
-    """Any pole can hold a transformer. On the ground it needs the whole verge, if that is to be had."""
+    """Where a lorry can bring a transformer. On the ground it needs the whole verge, if that is to be had."""
     roads, label = draft.terrain.roads, draft.components()
     roomy = ~roads.is_buried(draft.xy) | (roads.inset_m(draft.xy) < SPARE_M)
+    if roads.on_verge:
+        beside = ~np.isnan(roads.frontage(draft.xy)[1])
+        ways = coo_array((draft.lengths_m() + SPARE_M, tuple(draft.ends.T)), shape=(len(label),) * 2).tocsr()
+        if len(sites := np.flatnonzero(roomy & beside & (draft.poles["room"] > 0))):
+            behind_m = dijkstra(ways, directed=False, indices=sites, min_only=True, limit=BACK_YARD_M)
+            roomy &= beside | np.isinf(behind_m)
     return np.asarray(roomy | ~np.isin(label, label[roomy & (draft.poles["room"] > 0)]))
 
 
