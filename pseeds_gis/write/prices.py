@@ -56,7 +56,7 @@ class Price:
 
 
 def prices_used(plan: PlanData, settings: Settings) -> list[Price]:
-    """Of what the plan buys. A price of `costs` is assumed if it is still the preset's."""
+    """Of what the plan buys. A price is assumed if it is still the preset's, or if its source says so."""
     preset = load_settings(preset=settings.preset).costs
     prices, used = list(_equipment(plan, settings, preset.drop_m)), _works_used(plan)
     for key, (label, unit) in _WORKS.items():
@@ -149,16 +149,17 @@ def _equipment(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iter
 
 
 def _priced(item: str, data: str, unit: str, price: float, row: dict[str, Any]) -> Price:
-    source = row.get("source") or Phrase("project")
-    return Price(item, data, unit, price, source, bool(_ASSUMED.search(source)))
+    source = row.get("source") or (Phrase("preset") if row["of_preset"] else Phrase("project"))
+    return Price(item, data, unit, price, source, row["of_preset"] or bool(_ASSUMED.search(source)))
 
 
 def _catalogue(plan: PlanData, settings: Settings, kind: str, key: str) -> list[dict[str, Any]]:
     """A plan of format 1 kept no sources, which its preset's file still has."""
-    rows = plan.summary.get("catalogue", {}).get(kind) or []
+    of_preset = not getattr(settings.catalogue, kind)
+    rows = [row | {"of_preset": of_preset} for row in plan.summary.get("catalogue", {}).get(kind) or ()]
     file = files("pseeds_gis") / "presets" / settings.preset / f"{kind}.csv"
-    if any(row.get("source") for row in rows) or not file.is_file() or getattr(settings.catalogue, kind):
-        return list(rows)
+    if any(row.get("source") for row in rows) or not file.is_file() or not of_preset:
+        return rows
     read = str if key == "name" else float
     sources = {read(row[key]): row["source"] for row in csv.DictReader(file.read_text("utf-8").splitlines())}
     return [row | {"source": sources.get(row[key], "")} for row in rows]

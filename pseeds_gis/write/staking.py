@@ -4,14 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
-from math import nan
+from math import dist, nan
 from typing import Any
 
 import pandas as pd
+import shapely
 
 from pseeds_gis.plans.wording import Phrase, joined
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import fuse_towards, rating, system, term
+
+#: A trench that keeps this near to a straight line is set out as one.
+_STRAIGHT_M = 0.25
 
 
 @dataclass(frozen=True)
@@ -79,8 +83,9 @@ def staking_sheet(survey: Survey) -> list[Stake]:
     drops = Counter(plan.service_drops["node_id"])
     # The node that bears a shared pole's stays may not be the first that is met.
     stayed = {pole.pole_id: pole for pole in plan.nodes[plan.nodes["stays"] > 0].itertuples()}
-    stakes = []
+    stakes: list[Stake] = []
     for node in plan.nodes.itertuples():
+        stakes += _bends(survey, node, [*lv[node.node_id], *mv[node.node_id]])
         equipment = [
             *(_unit(unit, pole_of) for unit in units[node.node_id]),
             *(fuse_towards(fuse, towards.get(fuse.line_id, "")) for fuse in fuses[node.node_id]),
@@ -110,6 +115,23 @@ def _pole(node: Any, stayed: Any) -> dict[str, Any]:
     own = {name: getattr(node, name) for name in ("east", "north", "lat", "lon", "angle_deg")}
     stays = {"stays": stayed.stays, "stay_deg": stayed.stay_deg} if stayed else {}
     return {"action": term(node.action), "kind": term(node.kind), **own, **stays}
+
+
+def _bends(survey: Survey, node: Any, arriving: list[Any]) -> Iterator[Stake]:
+    """Where the new trenches to a node turn, in order. Cables that share a trench share its bends."""
+    met: set[tuple[float, float]] = set()
+    for line in arriving:
+        if not (line.buried and line.action == "new") or line.geometry is None:
+            continue
+        course = shapely.get_coordinates(shapely.simplify(line.geometry, _STRAIGHT_M)).tolist()
+        if dist(course[0], (node.east, node.north)) < dist(course[-1], (node.east, node.north)):
+            course.reverse()
+        for east, north in course[1:-1]:
+            if (place := (round(east, 1), round(north, 1))) not in met:
+                met.add(place)
+                lon, lat = survey.degrees(east, north)
+                name = f"{node.pole_id}/{len(met)}"
+                yield Stake(node.trafo_id, name, term("new"), Phrase("bend"), east, north, lat, lon)
 
 
 def _spans(lines: list[Any], primary: list[Any], pole_of: dict[str, str]) -> Iterator[dict[str, Any]]:

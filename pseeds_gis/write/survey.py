@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Transformer
 
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
@@ -21,6 +22,15 @@ class Survey:
 
     plan: PlanData
     crs: CRS | None  #: None for a local grid
+
+    def degrees(self, east: float, north: float) -> tuple[float, float]:
+        """Longitude and latitude, which a local grid does not have."""
+        lon, lat = self._to_degrees.transform(east, north) if self._to_degrees else (np.nan, np.nan)
+        return lon, lat
+
+    @cached_property
+    def _to_degrees(self) -> Transformer | None:
+        return None if is_local(self.crs) else Transformer.from_crs(self.crs, WGS84, always_xy=True)
 
 
 def make_survey(plan: PlanData) -> Survey:

@@ -11,12 +11,16 @@ import pytest
 import shapely
 from matplotlib import font_manager
 
+from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.stored import read_plan
 from pseeds_gis.write.export import ExportWarning, export_plan
+from pseeds_gis.write.pdf.basis import supply_note
 from pseeds_gis.write.pdf.fonts import _left_to_right
 from pseeds_gis.write.pdf.labels import Placer
 from pseeds_gis.write.pdf.language import Language
+from pseeds_gis.write.pdf.rules import judge
 from pseeds_gis.write.pdf.sheets import tiles
+from pseeds_gis.write.survey import make_survey
 from tests.conftest import ROOT
 from tests.write.built import built_plan
 from tests.write.outcomes import contents, refused
@@ -111,6 +115,25 @@ def test_only_assumed_prices_are_marked(pages):
     assert row_of(prices, "MV line, three-phase", 3) == ["m", "20.00", "†"]
     assert "prices behind these costs are assumed" in pages[0].text
     assert row_of(prices, "333.00", 1) == ["project, costs.pole"]
+
+
+def test_an_exception_and_a_missing_supply_are_owned_up_to():
+    plan = built_plan()
+    plan.service_drops["buried"] = True
+    roof = plan.findings.iloc[[0, 0]].assign(
+        severity="warning", code="drop_over_roof", message="Under a house."
+    )
+    plan = replace(
+        plan,
+        findings=roof.reset_index(drop=True),
+        transformers=plan.transformers.iloc[:2].assign(action="new", old_kva=np.nan),
+        mv_lines=plan.mv_lines[plan.mv_lines["action"] == "new"],
+    )
+    judged = judge(make_survey(plan).plan, load_settings(stored=plan.summary["settings"]))
+    results = {rule.topic: (rule.worst, verdict) for rule, verdict in judged}
+    assert results["connections clear of buildings"] == (2, "exceptions")
+    assert "No MV supply" in supply_note(plan)[0]
+    assert supply_note(built_plan()) == []
 
 
 def crowded_plan():

@@ -55,6 +55,17 @@ def test_one_mv_span_arrives_at_a_pole_whichever_way_it_was_drawn():
     assert survey.plan.mv_lines.geometry[0].coords[0] == pytest.approx(XY["n0"])
 
 
+def test_the_bends_of_a_new_trench_are_set_out(tmp_path):
+    plan = built_plan()
+    corners = [XY["n0"] + step for step in ([0, 6], [20, 5.9], [40, 6])]  # the second is no bend
+    plan.lv_lines.loc[0, ["buried", "geometry"]] = True, LineString([XY["n0"], *corners, XY["N.1"]])
+    points = gpxpy.parse(export_plan(plan, "gpx", tmp_path, overwrite=False)[0].read_text("utf-8")).waypoints
+    assert [point.name for point in points[:4]] == ["n0", "N.1/1", "N.1/2", "N.1"]
+    assert (points[2].longitude, points[2].latitude) == pytest.approx(
+        TO_DEGREES.transform(*corners[2]), abs=1e-8
+    )
+
+
 def test_gpx_has_a_waypoint_for_each_pole(tmp_path):
     plan = built_plan()
     plan.nodes.loc[1, "pole_id"] = AWKWARD[1] + "ñ"

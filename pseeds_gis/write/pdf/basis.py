@@ -23,7 +23,8 @@ _ROLES = {
     "obstacles": Phrase("Obstacles"),
     "buildings": Phrase("Buildings"),
 }
-#: Key, label, and the setting that must be on for it to count. A setting that is unset is left out.
+_PV, _CHARGERS = "pv_kw", "ev_kw"
+#: Key, label, and the setting or the field of `customers` that makes it count. One unset is left out.
 _SETTINGS = (
     ("network.volts_ln", Phrase("Nominal voltage, phase to neutral (V)"), ""),
     ("network.source_pu", Phrase("No-load voltage of a new transformer (pu)"), ""),
@@ -48,9 +49,11 @@ _SETTINGS = (
     ("diversity.by_count", Phrase("Demand by number of customers, used instead (kVA)"), "network.risk_pct"),
     ("generation.share_pct", Phrase("Customers drawn to have PV (%)"), "generation.share_pct"),
     ("generation.kw", Phrase("PV of each (kW)"), "generation.share_pct"),
+    ("generation.output", Phrase("Share of the PV that generates, in the case checked"), _PV),
+    ("generation.light_load", Phrase("Share of the peak demand, in that case"), _PV),
     ("chargers.share_pct", Phrase("Customers drawn to have a charger (%)"), "chargers.share_pct"),
     ("chargers.kw", Phrase("Charger of each (kW)"), "chargers.share_pct"),
-    ("chargers.on_at_peak", Phrase("Chance that a charger is on at the peak"), "chargers.share_pct"),
+    ("chargers.on_at_peak", Phrase("Chance that a charger is on at the peak"), _CHARGERS),
     ("network.fault_rule", Phrase("What a fault must draw"), ""),
     ("protection.grading", Phrase("Least ratio between fuses in series"), "network.fault_rule"),
     ("protection.voltage_factor", Phrase("Voltage factor in a fault"), "network.fault_rule"),
@@ -101,7 +104,7 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
         Column(Phrase("Set by")),
         Column(Phrase("Setting")),
     ]
-    yield Table(columns, list(_settings(settings)))
+    yield Table(columns, list(_settings(plan, settings)))
     yield Text(_METHOD)
     yield Text(joined([*supply_note(plan), _NOT_MODELLED], " "))
 
@@ -127,7 +130,7 @@ def value_of(settings: Settings, key: str) -> Any:
     return getattr(getattr(settings, section), name)
 
 
-def _settings(settings: Settings) -> Iterator[list[str]]:
+def _settings(plan: PlanData, settings: Settings) -> Iterator[list[str]]:
     preset = load_settings(preset=settings.preset)
     words = {
         "multiple": Phrase("{times:g} times the fuse's rating", times=settings.protection.multiple),
@@ -137,7 +140,11 @@ def _settings(settings: Settings) -> Iterator[list[str]]:
     }
     for key, label, condition in _SETTINGS:
         value = value_of(settings, key)
-        if value is not None and value != {} and (not condition or value_of(settings, condition)):
+        if condition in (_PV, _CHARGERS):
+            counts = plan.customers[condition].any()
+        else:
+            counts = not condition or value_of(settings, condition)
+        if value is not None and value != {} and counts:
             origin = Phrase("preset") if value == value_of(preset, key) else Phrase("project")
             yield [label, words.get(value, value) if isinstance(value, str) else _shown(value), origin, key]
 

@@ -76,7 +76,8 @@ class _Drawing:
         scene.add_primary(scene.seen(plan.mv_lines))
         drops = scene.seen(self.part.drops)
         scene.add(symbols.OLD_DROP, drops[drops["action"] == "keep"])
-        scene.add(symbols.NEW_DROP, drops[drops["action"] != "keep"])
+        scene.add(symbols.NEW_DROP, drops[(drops["action"] != "keep") & ~drops["buried"]])
+        scene.add(symbols.BURIED_DROP, drops[(drops["action"] != "keep") & drops["buried"]])
         is_jumper = shapely.length(lines.geometry.to_numpy()) == 0
         self._lines(lines[~is_jumper])
         poles = self._poles(lines[is_jumper & (lines["action"] != "keep")])

@@ -141,20 +141,22 @@ class Contents:
         findings, about = open_findings(self.plan), self.setter.language.findings
         columns = [Column(Phrase("Code")), Column(Phrase("Where")), Column(Phrase("Message"))]
 
-        def cells(finding: Any) -> list[Cell]:
+        def cells(finding: Any, *, again: bool = False) -> list[Cell]:
             return [
                 finding.code,
                 self.places.name(ID_FIELDS.get(finding.layer, ""), finding.feature),
-                joined([about.get(finding.code, ""), finding.message], " — "),
+                Phrase("As above")
+                if again
+                else joined([about.get(finding.code, ""), finding.message], " — "),
             ]
 
         rows = [
             [
                 str(f.number),
                 Marked(term(f.severity), BROKEN if f.severity == "error" else UNCHECKED),
-                *cells(f),
+                *cells(f, again=f.message == before),
             ]
-            for f in findings.itertuples()
+            for f, before in zip(findings.itertuples(), findings["message"].shift(fill_value=""), strict=True)
         ]
         if rows:
             yield Table([Column(Phrase("No."), numeric=True), Column(Phrase("Severity")), *columns], rows)

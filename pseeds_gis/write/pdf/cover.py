@@ -70,6 +70,8 @@ def _verdict(plan: PlanData, judged: Judged) -> Iterator[Block]:
     if named("broken") or not plan.summary["feasible"]:
         yield Heading(Phrase("Limits are broken"), 1, colour=BROKEN)
         yield Text(Phrase("Broken: {rules}.", rules=named("broken")), Style(9, colour=BROKEN))
+    elif named("exceptions"):
+        yield Heading(Phrase("Every electrical limit that was checked holds"), 1, colour=HOLDS)
     else:
         yield Heading(Phrase("Every limit that was checked holds"), 1, colour=HOLDS)
     if rules := named("exceptions"):
@@ -91,9 +93,12 @@ def _figures(plan: PlanData, currency: str) -> list[list[str]]:
         (Phrase("New LV lines"), totals.get("new_lv_km"), 2, "km"),
         (Phrase("New MV lines"), totals.get("new_mv_km"), 2, "km"),
         (Phrase("New poles"), totals.get("new_poles"), 0, ""),
+        (Phrase("Pillars"), (plan.nodes["kind"] == "pillar").sum(), 0, ""),
         (Phrase("Stays"), plan.nodes["stays"].sum(), 0, ""),
         (Phrase("Fuses"), (plan.fuses["action"] != "remove").sum(), 0, ""),
+        (Phrase("Energy delivered in a year"), after.get("energy_kwh"), 0, "kWh"),
         (Phrase("Losses in a year"), after.get("loss_kwh"), 0, "kWh"),
+        (Phrase("Losses, of the energy supplied"), after.get("loss_pct"), 1, "%"),
         (Phrase("Investment"), summary["cost"]["investment"], 0, currency),
         (Phrase("Investment and losses, present value"), summary["cost"]["total"], 0, currency),
     ]

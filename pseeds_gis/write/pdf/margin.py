@@ -128,15 +128,21 @@ class Margin:
         """Where this sheet lies among the others of its drawing."""
         west, south, east, north = shapely.total_bounds([view.ground for _, view in self.sheet.siblings])
         factor = min(_PANEL / (east - west), height / (north - south))
-        for number, view in sorted(self.sheet.siblings, key=lambda sibling: sibling[1] is self.view):
-            box = shapely.transform(
-                view.ground, lambda xy: (xy - [west, south]) * factor + [self.left, bottom]
-            )
-            symbols.draw_shapes(
-                self.canvas, Pen("", GREY, 0.5, fill="#cfd5dc" if view is self.view else WHITE), [box]
-            )
-            if self.setter.width(number, _GRID) < 0.75 * (box.bounds[2] - box.bounds[0]):
-                self.setter.draw(self.canvas, box.centroid.x, box.centroid.y - 2, number, _GRID, align=0.5)
+        # This sheet comes first: its shade lies under the others' outlines, and its number is never left out.
+        siblings = sorted(self.sheet.siblings, key=lambda sibling: sibling[1] is not self.view)
+        boxes = shapely.transform(
+            [view.ground for _, view in siblings],
+            lambda xy: (xy - [west, south]) * factor + [self.left, bottom],
+        )
+        symbols.draw_shapes(self.canvas, Pen("", GREY, 0.5, fill="#cfd5dc"), boxes[:1])
+        symbols.draw_shapes(self.canvas, Pen("", GREY, 0.5), shapely.boundary(boxes))
+        written: list[Any] = []
+        for (number, _), box in zip(siblings, boxes, strict=True):
+            (x, y), half = box.centroid.coords[0], self.setter.width(number, _GRID) / 2 + 1
+            room = shapely.box(x - half, y - _GRID.size / 2, x + half, y + _GRID.size / 2)
+            if box.contains(room) and not any(room.intersects(other) for other in written):
+                self.setter.draw(self.canvas, x, y - 2, number, _GRID, align=0.5)
+                written.append(room)
 
     def _north_and_scale(self, y: float) -> None:
         canvas, x = self.canvas, self.left + _PANEL - 12

@@ -35,7 +35,9 @@ _WALLS = Rule(
     Phrase("From a new span to a building"), Phrase("clearance to buildings"), "m", 2,
     at_least=True, codes=("span_near_wall",),
 )  # fmt: skip
-_ROOFS = Rule(Phrase("New connections over another's roof"), Phrase("connections off roofs"), "", 0)
+_ROOFS = Rule(
+    Phrase("New connections across another's building"), Phrase("connections clear of buildings"), "", 0
+)
 _STAYS = Rule(Phrase("Turn at a new pole with no stay"), Phrase("stays"), "°")
 
 
@@ -135,8 +137,8 @@ def _construction(plan: PlanData, settings: Settings) -> Iterator[Rule]:
     unstayed = poles[poles["stays"] == 0]
     spans = pd.concat([t[(t["action"] == "new") & ~t["buried"]] for t in (plan.lv_lines, plan.mv_lines)])
     drops = plan.service_drops[plan.service_drops["action"] != "keep"]
-    streets, overhead = plan.streets[plan.streets["level"] == 0], not drops["buried"].all()
-    roofs = [(plan.findings["code"] == "drop_over_roof").sum() if rules.avoid_roofs and overhead else nan]
+    streets = plan.streets[plan.streets["level"] == 0]
+    roofs = [(plan.findings["code"] == "drop_over_roof").sum() if rules.avoid_roofs and len(drops) else nan]
     measured = (
         (_SPAN, True, graph.max_span_m, _to_cm(spans["length_m"]), spans["line_id"]),
         (_DROP, True, graph.max_drop_m, _to_cm(drops["length_m"]), drops["cust_id"]),
@@ -144,7 +146,7 @@ def _construction(plan: PlanData, settings: Settings) -> Iterator[Rule]:
          _nearest_m(places, streets), places["pole_id"]),
         (_WALLS, rules.wall_clearance_m > 0 or spans.empty, rules.wall_clearance_m,
          _nearest_m(spans, plan.buildings), spans["line_id"]),
-        (_ROOFS, rules.avoid_roofs or not overhead, 0, roofs, [""]),
+        (_ROOFS, rules.avoid_roofs or drops.empty, 0, roofs, [""]),
         (_STAYS, rules.stays or poles.empty, TANGENT_DEGREES,
          unstayed["angle_deg"].round(1), unstayed["pole_id"]),
     )  # fmt: skip

@@ -82,16 +82,24 @@ def tiles(shapes: Any, frame: tuple[float, float, float, float], smallest_scale:
         low, high = centres - step / 2, centres + step / 2
         shown = tree.query(shapely.box(low.real, low.imag, high.real, high.imag), "intersects")[0]
         grids.append(centres[np.unique(shown)])
-    return [
-        View(
-            frame,
-            complex(
-                _inside(centre.real, west, east, step.real), _inside(centre.imag, south, north, step.imag)
-            ),
-            smallest_scale,
-        )
+    chosen = [
+        complex(_inside(centre.real, west, east, step.real), _inside(centre.imag, south, north, step.imag))
         for centre in min(grids, key=len)
     ]
+    return [View(frame, centre, smallest_scale) for centre in _needed(chosen, step, shapes)]
+
+
+def _needed(centres: list[complex], step: complex, shapes: Any) -> list[complex]:
+    """Without each sheet that shows nothing that the others do not."""
+    half = step / 2 + 0.01 * (1 + 1j)
+    boxes = {
+        c: shapely.box((c - half).real, (c - half).imag, (c + half).real, (c + half).imag) for c in centres
+    }
+    for centre, box in list(boxes.items()):
+        others = shapely.union_all([other for other in boxes.values() if other is not box])
+        if shapely.covers(others, shapes[shapely.intersects(box, shapes)]).all():
+            del boxes[centre]
+    return list(boxes) or centres[:1]
 
 
 def _inside(middle: float, low: float, high: float, step: float) -> float:

@@ -44,6 +44,7 @@ OLD_MV = Pen(Phrase("Existing MV line"), "#b08cc0", 0.7, (7, 2, 1, 2), weight=1.
 NEW_MV = Pen(Phrase("New MV line"), PLUM, 0.9, (7, 2, 1, 2), weight=3)
 BURIED_MV = Pen(Phrase("New MV cable, buried"), PLUM, 0.9, (7, 2, 1, 2, 1, 2), weight=3)
 NEW_DROP = Pen(Phrase("New service connection"), SLATE, 0.35, weight=0.6)
+BURIED_DROP = Pen(Phrase("New service cable, buried"), SLATE, 0.35, (3, 1.2), weight=0.6)
 OLD_DROP = Pen(Phrase("Existing service connection"), GREY, 0.3, (1.5, 1.5), weight=0.3)
 KEPT = Pen(Phrase("Existing LV line"), INK, 0.9, weight=6)
 OPENED = Pen(Phrase("LV line, open"), INK, 0.8, (2.5, 2.5), weight=6)
