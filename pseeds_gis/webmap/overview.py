@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from math import isfinite
 from typing import Any
 
+import pandas as pd
+
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.rule_table import Rule, electrical_rules, open_codes
 from pseeds_gis.webmap.layers import Tables
@@ -38,6 +40,11 @@ _TOTALS = (
     ("new_mv_km", "New MV lines", (2, " km")),
     ("new_poles", "New poles", (0, "")),
 )
+#: The same, in `after`.
+_ENERGY = (
+    ("energy_kwh", "Energy delivered in a year", (0, " kWh")),
+    ("loss_pct", "Losses, of the energy supplied", (1, "%")),
+)
 #: Label, path in `before` and `after`, and decimals.
 _COMPARED = (
     ("Total cost", "cost.total", 0),
@@ -46,11 +53,15 @@ _COMPARED = (
     ("Losses, kWh a year", "loss_kwh", 0),
     ("Peak line loss, kW", "peak_line_loss_kw", 2),
     ("Worst drop, %", "max_drop_pct", 2),
+    ("Worst drop at risk, %", "max_risk_drop_pct", 2),
     ("Customers served", "served", 0),
     ("With low voltage", "low_voltage_customers", 0),
     ("Overloaded lines", "overloaded_lines", 0),
     ("Overloaded transformers", "overloaded_transformers", 0),
+    ("Unprotected poles", "unprotected_nodes", 0),
 )
+#: The rule without which one of those is not shown.
+_UNDER_A_RULE = {"max_risk_drop_pct": "network.risk_pct", "unprotected_nodes": "network.fault_rule"}
 
 
 def make_overview(plan: PlanData, tables: Tables) -> Json:
@@ -62,7 +73,7 @@ def make_overview(plan: PlanData, tables: Tables) -> Json:
         sections = [_candidates(tables), _inputs(summary)]
     else:
         status, figures = _status(summary, tables), _figures(summary, tables)
-        sections = [_limits(plan), _comparison(summary), _costs(summary)]
+        sections = [_limits(plan), _comparison(summary), _costs(summary, tables["nodes"]["buried"])]
         sections += [_network(summary, tables), _inputs(summary)]
     return {
         "title": _TITLES.get(command, _TITLES["plan"]),
@@ -154,13 +165,15 @@ def _comparison(summary: Json) -> Json:
     rows = [
         _row(label, *(_number(_get(state, path), decimals) for state in states))
         for label, path, decimals in _COMPARED
+        if path not in _UNDER_A_RULE or _get(summary, _UNDER_A_RULE[path])
     ]
     rows.append(_row("Limits hold", *("yes" if _get(state, "feasible") else "no" for state in states)))
     columns = ["Stored", "Edited"] if summary.get("command") == "evaluate" else ["Before", "After"]
     return {"title": "Before and after", "columns": columns, "rows": rows if all(states) else []}
 
 
-def _costs(summary: Json) -> Json:
+def _costs(summary: Json, buried: pd.Series) -> Json:
+    places = "Pillars and joints" if buried.all() else "Poles, pillars and joints"
     cost = summary.get("cost") or {}
     terms = {name: value for name, value in (cost.get("terms") or {}).items() if value}
     largest = max(map(abs, terms.values()), default=1)
@@ -173,7 +186,7 @@ def _costs(summary: Json) -> Json:
     years = _get(summary, "settings.economics.years")
     rows = [
         _row("Investment", _number(cost.get("investment")), strong=True),
-        *term_rows(_INVESTMENT_TERMS),
+        *term_rows(_INVESTMENT_TERMS | ({"poles": places} if buried.any() else {})),
         _row(
             f"Losses over {_count(years, 'year')}" if years else "Losses",
             _number(cost.get("operation")),
@@ -199,12 +212,13 @@ def _network(summary: Json, tables: Tables) -> Json:
     }
     measured = {"Buried LV": lines["buried"], "LV with fewer than three phases": lines["phases"].map(len) < 3}
     lengths_km = {label: lines["length_m"][rows].sum() / 1000 for label, rows in measured.items()}
-    totals = summary.get("totals") or {}
+    totals, after = summary.get("totals") or {}, summary.get("after") or {}
     rows = [
         *(_row(label, _number(totals[key], *style)) for key, label, style in _TOTALS if totals.get(key)),
         *(_row(label, _number(km, 2, " km")) for label, km in lengths_km.items() if km),
         *(_row(label, _number(count)) for label, count in counted.items() if count),
         *(_row(f"Transformers of {kva:g} kVA{system}", _number(n)) for (kva, system), n in sizes.items()),
+        *(_row(label, _number(after[key], *style)) for key, label, style in _ENERGY if after.get(key)),
         _row("Peak line loss", _number(summary.get("peak_line_loss_kw"), 2, " kW")),
         _row("Phase-to-neutral voltage", _number(_get(summary, "network.volts_ln"), 0, " V")),
     ]

@@ -15,8 +15,8 @@ from pseeds_gis.webmap.content import make_content
 _FOLDER = files("pseeds_gis.webmap")
 _STYLES = ("layout", "panel", "overlays")
 _SCRIPTS = (
-    "dom", "spatial", "data", "network", "symbols", "painter", "canvas", "picking", "profile", "details",
-    "summary", "findings", "legend", "basemaps", "switches", "search", "panel", "viewer",
+    "dom", "spatial", "data", "network", "symbols", "labels", "painter", "canvas", "picking", "profile",
+    "details", "summary", "findings", "legend", "basemaps", "switches", "search", "panel", "viewer",
 )  # fmt: skip
 _MAX_ZOOM = 22
 

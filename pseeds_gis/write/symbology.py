@@ -47,8 +47,8 @@ _LOOKS = {
         Look("Buried joint", INK, 1.8, {"kind": ("joint",)}, shape="diamond"),
         Look("Pillar", INK, 1.7, {"kind": ("pillar",)}, shape="square", hollow=True),
         Look("Ground-mounted substation", INK, 5.6, {"kind": ("substation",)}, shape="square", hollow=True),
-        Look("New pole", INK, 1.5, _action("new"), hollow=True),
-        Look("Existing pole", SLATE, 1.5),
+        Look("New pole", INK, 1.9, _action("new"), hollow=True),
+        Look("Existing pole", SLATE, 1.9),
     ],
     "transformers": [
         Look("New", RED, 5, _action("new"), shape="triangle"),

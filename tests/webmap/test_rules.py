@@ -1,9 +1,13 @@
 """Systems, risk, fuses and construction on the map."""
 
 from dataclasses import replace
+from itertools import combinations
 from math import nan
 
+import pandas as pd
 import pytest
+from shapely import box
+from shapely.affinity import translate
 
 from pseeds_gis.plans.schema import FUSES
 from pseeds_gis.tables import make_table
@@ -78,6 +82,31 @@ def test_streets_have_their_width_and_the_profile_has_the_customers_at_risk(show
         ".profile circle", "(all) => all.map((dot) => dot.cy.baseVal.value)"
     )
     assert [y > limit_y for y in dots_y] == [False, True]  # drops of 2% and 7%
+
+
+#: Draws the map again, and returns each text with its box.
+WRITTEN = """(zoom) => {
+    const written = [], fillText = CanvasRenderingContext2D.prototype.fillText;
+    CanvasRenderingContext2D.prototype.fillText = function (text, x, y) {
+        const { width } = this.measureText(text);
+        if (this.textAlign === "left") written.push([text, x, y - 5, x + width, y + 5]);
+    };
+    map_plan.setZoom(zoom, { animate: false });
+    CanvasRenderingContext2D.prototype.fillText = fillText;
+    return written;
+}"""
+
+
+def test_close_up_the_poles_are_named_and_no_name_covers_another(show):
+    plan = ruled_plan()
+    crowd = plan.nodes.iloc[[1] * 12].copy()
+    crowd["node_id"] = crowd["pole_id"] = [f"Crowd {i}" for i in range(12)]
+    crowd.geometry = [translate(point, i / 2, 0) for i, point in enumerate(crowd.geometry)]
+    page = show(replace(plan, nodes=pd.concat([plan.nodes, crowd], ignore_index=True)))
+    boxes = {text: box(*corners) for text, *corners in page.page.evaluate(WRITTEN, 19.5)}
+    assert {"T1 · 50 kVA", "P-N0", "P-N2"} <= set(boxes)
+    assert 3 <= sum(text.startswith("Crowd") for text in boxes) < 12
+    assert not any(one.intersects(other) for one, other in combinations(boxes.values(), 2))
 
 
 def test_fuses_stays_and_buried_works_are_drawn_named_and_explained(show):

@@ -2,10 +2,8 @@
 
 /** Browsers fill and stroke many short paths much faster than one long one. */
 const FEATURES_PER_PATH = 128;
-/** Pixels a metre from which customers at one point fan out, and transformers show their id and rating. */
+/** Pixels a metre from which customers at one point fan out. */
 const FAN_FROM = 1.2;
-const LABELS_FROM = 0.25;
-const RATINGS_FROM = 0.55;
 
 /** Radians clockwise from the right, for a marker that points along a bearing. */
 const markerAngle = (layer, row) => ((layer.get(layer.symbol.towards, row) - 90) * Math.PI) / 180;
@@ -53,9 +51,8 @@ class Painter {
   paint(selection) {
     const drawn = Object.values(this.layers).filter((layer) => isDrawn(layer, this.scale));
     for (const layer of drawn) this.drawRows(layer, layer.search(this.box));
-    const units = this.layers.transformers;
     if (selection?.parts) this.drawParts(selection);
-    else if (units.visible && this.scale >= LABELS_FROM) this.drawLabels(units.search(this.box));
+    else new Labeller(this).nameAll();
     if (selection?.feature.layer.hasPlace(selection.feature.row)) this.drawSelected(selection.feature);
   }
 
@@ -71,7 +68,7 @@ class Painter {
         this.drawRows(layer, rows, isMarker(layer.symbol) ? 1 : traced ? 1.7 : 1.2);
       }
     }
-    if (traced) this.drawLabels(parts.transformers);
+    if (traced) new Labeller(this).nameUnits(parts.transformers);
   }
 
   drawSelected({ layer, row }) {
@@ -141,8 +138,8 @@ class Painter {
       const width = symbolSize({ size: [metres, ...size.slice(1)] }, this.scale);
       if (!byWidth.get(width)?.push(row)) byWidth.set(width, [row]);
     }
-    for (const [width, alike] of byWidth) this.drawLines(layer, alike, casing, width + 0.7, {});
-    for (const [width, alike] of byWidth) this.drawLines(layer, alike, colour, width - 0.7, {});
+    for (const [width, alike] of byWidth) this.drawLines(layer, alike, casing, width + 1.2, {});
+    for (const [width, alike] of byWidth) this.drawLines(layer, alike, colour, width - 0.6, {});
   }
 
   drawLines(layer, rows, colour, width, { dash }) {
@@ -213,32 +210,6 @@ class Painter {
     const [east, north] = [-along.y * factor, along.x * factor];
     this.context.moveTo(...this.toPixels(a.x + east, a.y + north));
     this.context.lineTo(...this.toPixels(b.x + east, b.y + north));
-  }
-
-  /** Names the transformers, leaving out a name that would cover another. */
-  drawLabels(rows) {
-    const { context } = this;
-    const units = this.layers.transformers;
-    const gap = symbolSize(units.symbol, this.scale);
-    const placed = [];
-    Object.assign(context, {
-      font: "600 11px system-ui, sans-serif",
-      textAlign: "left",
-      textBaseline: "middle",
-    });
-    context.fillStyle = INK;
-    setStroke(context, "#ffffff", 4);
-    for (const row of rows) {
-      const kva = this.scale >= RATINGS_FROM && units.get("kva", row);
-      const system = ["split", "1ph"].includes(units.get("system", row)) ? ` ${units.get("system", row)}` : "";
-      const text = units.get("trafo_id", row) + (kva ? ` · ${kva} kVA${system}` : "");
-      const [x, y] = this.markerPixels(units, row);
-      const box = [x, y - 18, x + gap + context.measureText(text).width, y];
-      if (placed.some((other) => meets(box, other))) continue;
-      placed.push(box);
-      context.strokeText(text, x + gap, y - 10);
-      context.fillText(text, x + gap, y - 10);
-    }
   }
 }
 

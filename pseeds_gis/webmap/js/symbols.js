@@ -14,7 +14,7 @@ const MV_FIELDS = { id: "line_id", brief: ["phases", "length_m", "cost"] };
 const BURIED = { field: "buried", value: 1, dash: [2.2, 1.7] };
 const FUSE_FIELDS = {
   id: "fuse_id", brief: ["rating_a", "risk_amps", "ik_min_a"], keyed: true,
-  shape: "fuse", size: [4.5, 4, 7], from: 0.6, towards: "line_deg", reach: 2.9,
+  shape: "fuse", size: [4.5, 4, 7], from: 1.1, towards: "line_deg", reach: 2.9,
 };
 const OBSTACLE_FIELDS = { label: "Obstacles", noun: "Obstacle", id: "obst_id", brief: [] };
 const FINDING_FIELDS = { shape: "pin", size: [7, 4, 8], brief: ["message"], finding: true };

@@ -133,7 +133,7 @@ def add_labels(style: Element, layer: str, geometry_type: str) -> None:
     add(settings, "text-format", multilineAlign=3)
     add(
         settings, "placement", placement=placement, quadOffset=4, offsetUnits="MM",
-        placementFlags=10, dist=2.4 if main else 1, distUnits="MM", priority=10 if main else 4,
+        placementFlags=10, dist=3.5 if main else 1.4, distUnits="MM", priority=10 if main else 4,
         predefinedPositionOrder="TR,TL,BR,BL,R,L,TSR,BSR",
     )  # fmt: skip
     add(

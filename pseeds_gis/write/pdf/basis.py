@@ -112,9 +112,11 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
 def supply_note(plan: PlanData) -> list[str]:
     """With nothing that stands to start from, the primary only joins the transformers."""
     units = plan.transformers
-    stands = (plan.mv_lines["action"] == "keep").any() or units["old_kva"].notna().any()
+    stands = (plan.mv_lines["action"] == "keep").any() or not units["action"].isin(
+        ["new", "from_stock"]
+    ).all()
     given = any(entry["role"] == "mv" for entry in plan.summary.get("inputs") or ())
-    if stands or given or not (units["action"] == "new").any() or (units["action"] == "keep").any():
+    if stands or given or units.empty:
         return []
     return [Phrase("No MV supply was given. The line from the grid is neither drawn nor priced.")]
 
