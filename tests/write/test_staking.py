@@ -1,12 +1,15 @@
 """What a crew sets out from: the staking sheet, the GPX waypoints, and stays and fuses in CAD."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import ezdxf
 import gpxpy
+import pandas as pd
 import pytest
+from ezdxf.disassemble import make_primitive
 from pyproj import Transformer
-from shapely import LineString
+from shapely import LineString, Point, Polygon
 
 from pseeds_gis.write.export import export_plan
 from pseeds_gis.write.staking import staking_sheet
@@ -92,3 +95,16 @@ def test_the_dxf_turns_stays_to_their_anchors_and_fuses_along_their_lines(tmp_pa
     assert list(reaches("FUSE")) == [(4.4, 0), (0, 4.4)]
     assert [text.dxf.text for text in space.query('TEXT[layer=="FUSES-LABELS"]')] == ["F1 80 A", "F2 40 A"]
     assert {"POLE", "PILLAR", "SUBSTATION"} == {i.dxf.name for i in space.query('INSERT[layer=="NODES"]')}
+
+
+def test_no_text_of_the_dxf_covers_another(tmp_path):
+    plan = built_plan()
+    crowd = plan.nodes.iloc[[1] * 6].assign(geometry=[Point(XY["n0"] + [i + 1, i % 2]) for i in range(6)])
+    crowd["node_id"] = crowd["pole_id"] = [f"Pole-{i}" for i in range(6)]
+    plan = replace(plan, nodes=pd.concat([plan.nodes, crowd], ignore_index=True))
+    texts = ezdxf.readfile(export_plan(plan, "dxf", tmp_path, overwrite=False)[0]).modelspace().query("TEXT")
+    # As ezdxf lays them out in its default font.
+    outlines = [Polygon([corner.vec2 for corner in make_primitive(text).vertices()]) for text in texts]
+    assert {*crowd["node_id"], "F1 80 A", "T1 100 kVA (new)", "ABC 4x95"} <= {text.dxf.text for text in texts}
+    assert all(outline.area > 0.5 for outline in outlines)
+    assert max((one & other).area for one, other in combinations(outlines, 2)) < 0.1

@@ -1,19 +1,19 @@
 """A DXF drawing in metres, with a CAD layer per asset and each feature's fields as extended data."""
 
+import cmath
 import math
 import re
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import ezdxf
 import numpy as np
 import shapely
-from shapely.affinity import translate
 
 from pseeds_gis.plans.anchors import stay_bearings
 from pseeds_gis.plans.data import PlanData
+from pseeds_gis.write.gis.dxf_labels import Room
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import ExportLayer, export_layers, output_settings
@@ -32,8 +32,10 @@ _OUTLINES_M: dict[str, list[tuple[tuple[float, float], ...]]] = {
     "STAY": [((0.6, 0), (4, 0)), ((4, -0.5), (4, 0.5))],
 }
 _BLOCKS = {"nodes": "POLE", "transformers": "TRANSFORMER", "fuses": "FUSE"}
-_POLE_RADIUS_M, _FUSE_LABEL_M = 0.6, 6.0
-_LABEL_HEIGHTS_M = {"transformers": 2.5, "nodes": 0.8, "lv_lines": 0.8, "fuses": 0.8}
+_POLE_RADIUS_M, _FUSE_ALONG_M = 0.6, 4.4
+_SYMBOL_RADII_M = {"nodes": _POLE_RADIUS_M, "fuses": 0.9, "transformers": 1.5}
+#: In the order in which they choose their places.
+_LABEL_HEIGHTS_M = {"nodes": 0.8, "fuses": 0.8, "transformers": 2.0, "lv_lines": 0.8}
 #: Total length, then dashes and (negative) gaps, in metres.
 _LINE_TYPES = {"dash": [3, 2, -1], "dot": [1, 0.2, -0.8], "dash dot": [6, 4, -0.9, 0.2, -0.9]}
 _FROZEN = ("service_areas", "findings", "candidate_drops")
@@ -52,7 +54,7 @@ def file_names(plan: PlanData) -> list[str]:
 def write(plan: PlanData, folder: Path) -> None:
     crs = metric_crs(plan, output_settings(plan).dxf_crs)
     drawing = _blank_drawing()
-    corners = []
+    corners, labelled = [], {}
     # The list of works repeats the assets, so it has no place in a drawing.
     layers = [layer for layer in export_layers(plan, background=True) if layer.layer != "works"]
     for layer in sorted(layers, key=lambda layer: layer.layer not in BACKGROUND_LAYERS):
@@ -61,9 +63,10 @@ def write(plan: PlanData, folder: Path) -> None:
         if layer.layer in ("nodes", "customers") and len(shapes):
             corners.extend(shapely.total_bounds(shapes).reshape(2, 2))
         if layer.layer in _LABEL_HEIGHTS_M:
-            _draw_labels(drawing, layer, shapes)
+            labelled[layer.layer] = layer, shapes
         if layer.layer == "nodes":
             _draw_stays(drawing, layer.ours, shapes)
+    _draw_labels(drawing, labelled)
     if corners:
         _frame(drawing, np.min(corners, axis=0), np.max(corners, axis=0))
     drawing.saveas(folder / "plan.dxf")
@@ -183,21 +186,42 @@ def _plain(text: str) -> str:
     return _CHARACTER_CODE.sub(r"\\ ", one_line(text)).replace("^", "^ ")
 
 
-def _draw_labels(drawing: Any, layer: ExportLayer, shapes: Any) -> None:
-    name, height = f"{layer.name.upper()}-LABELS", _LABEL_HEIGHTS_M[layer.layer]
-    drawing.layers.add(name, color=_FOREGROUND)
-    space = drawing.modelspace()
-    if layer.layer == "fuses":  # Those of one pole are told apart along their lines.
-        turns = np.radians(layer.ours["line_deg"].fillna(0))
-        steps = _FUSE_LABEL_M * np.column_stack([np.sin(turns), np.cos(turns)])
-        shapes = [shape and translate(shape, *step) for shape, step in zip(shapes, steps, strict=True)]
-    for text, shape in zip(_label_texts(layer), shapes, strict=True):
-        if text and shape is not None and not shape.is_empty and (place := _label_place(shape, height)):
+def _draw_labels(drawing: Any, labelled: dict[str, tuple[ExportLayer, Any]]) -> None:
+    room = Room()
+    symbols = {kind: _symbol_places(*labelled[kind]) for kind in _SYMBOL_RADII_M if kind in labelled}
+    for kind, places in symbols.items():
+        for at in places.values():
+            room.keep_clear(at, _SYMBOL_RADII_M[kind])
+    for kind, height in _LABEL_HEIGHTS_M.items():
+        if kind not in labelled:
+            continue
+        layer, shapes = labelled[kind]
+        name = f"{layer.name.upper()}-LABELS"
+        drawing.layers.add(name, color=_FOREGROUND)
+        for row, (text, shape) in enumerate(zip(_label_texts(layer), shapes, strict=True)):
+            if not text or shape is None or shape.is_empty:
+                continue
             # In a TEXT entity, %%d is a degree sign, and readers disagree on how to escape it.
             shown = re.sub("%(?=%)", "% ", _plain(text[:100]))
-            space.add_text(
-                shown, height=height, rotation=place[2], dxfattribs={"layer": name, "insert": place[:2]}
-            )
+            if place := (
+                room.beside(symbols[kind][row], _SYMBOL_RADII_M[kind], shown, height)
+                if kind in symbols
+                else room.along(shape, shown, height)
+            ):
+                start, turn_deg = place[0], math.degrees(cmath.phase(place[1]))
+                pen = {"layer": name, "insert": (start.real, start.imag)}
+                drawing.modelspace().add_text(shown, height=height, rotation=turn_deg, dxfattribs=pen)
+
+
+def _symbol_places(layer: ExportLayer, shapes: Any) -> dict[int, complex]:
+    """By row, the middle of its symbol. That of a fuse is along its line."""
+    steps = np.zeros(len(shapes), complex)
+    if layer.layer == "fuses":
+        steps += _FUSE_ALONG_M * np.exp(
+            1j * np.radians(90 - layer.ours["line_deg"].fillna(0).to_numpy(float))
+        )
+    points, rows = shapely.get_coordinates(shapes, return_index=True)
+    return dict(zip(rows.tolist(), (points @ [1, 1j] + steps[rows]).tolist(), strict=True))
 
 
 def _label_texts(layer: ExportLayer) -> list[str]:
@@ -220,20 +244,6 @@ def _label_texts(layer: ExportLayer) -> list[str]:
         units = zip(theirs("trafo_id"), ours["kva"], systems, theirs("action"), strict=True)
         return [f"{name} {number_text(kva)} kVA{system} ({action})" for name, kva, system, action in units]
     return theirs(ID_FIELDS[layer.layer])
-
-
-def _label_place(shape: Any, height_m: float) -> tuple[float, float, float] | None:
-    """Beside a point, or along a line and never upside down. A line too short for its label has none."""
-    points = shapely.get_coordinates(shape).tolist()
-    if len(points) == 1:
-        return points[0][0] + height_m, points[0][1] + height_m, 0.0
-    (x0, y0), (x1, y1) = sorted(max(pairwise(points), key=lambda ends: math.dist(*ends)))
-    length_m, angle = math.hypot(x1 - x0, y1 - y0), math.atan2(y1 - y0, x1 - x0)
-    if length_m < 10 * height_m:
-        return None
-    along, above = length_m / 2 - 3.5 * height_m, height_m / 2
-    cos, sin = math.cos(angle), math.sin(angle)
-    return x0 + along * cos - above * sin, y0 + along * sin + above * cos, math.degrees(angle)
 
 
 def _frame(drawing: Any, low: Any, high: Any) -> None:
