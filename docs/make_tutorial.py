@@ -69,7 +69,7 @@ def main(folder: Path) -> None:
     pseeds(plan, folder, *sys.argv[1:])
     lines = pyogrio.read_dataframe(folder / "plan" / "plan.gpkg", "lv_lines")
     busiest = lines.loc[lines["current_a"].idxmax()]
-    show_map(folder / "plan", "plan", colour_by="voltage", select=busiest["trafo_id"])
+    show_map(folder / "plan", "plan", colour_by="risk", select=busiest["trafo_id"])
     edit_in_qgis(folder, busiest["line_id"], THIN)
     keep(folder / "qgis.png", "qgis")
     pseeds(edited, folder, status=3)

@@ -8,7 +8,9 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDockWidget, QToolBar
 from qgis.utils import iface
 
-BOTTOM_UP = ("streets", "buildings", "service_drops", "lv_lines", "customers", "nodes", "transformers")
+BOTTOM_UP = (
+    "streets", "buildings", "service_drops", "lv_lines", "customers", "nodes", "fuses", "transformers",
+)  # fmt: skip
 TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "mDigitizeToolBar")
 
 
