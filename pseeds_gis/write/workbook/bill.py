@@ -110,7 +110,9 @@ def _transformers(plan: PlanData) -> Iterator[Item]:
     source = units["action"].where(units["action"].isin(_UNIT_SOURCES), "new")
     # Units for another voltage are another product. A plan of format 1 gives none.
     volts_ln = units["volts_ln"].fillna(0) * (units["volts_ln"] != usual_volts_ln)
-    keys = ["kva", units["system"].replace("3ph", ""), volts_ln, source]
+    # Three-phase goes without saying where there is no other system.
+    mixed = units["system"].isin(["split", "1ph"]).any()
+    keys = ["kva", units["system"] if mixed else units["system"].replace("3ph", ""), volts_ln, source]
     for (kva, system, volts, action), rows in units.groupby(keys):
         how = _UNIT_SOURCES.get(action, Phrase("new: purchase and installation"))
         size = joined([Phrase("{kva:.12g} kVA", kva=kva), term(system)], " ")
