@@ -9,6 +9,7 @@ PARTS = {
     "loadflow": ("loadflow", "run"),
     "savings": ("savings", "run"),
     "systems": ("systems", "run"),
+    "construction": ("construction", "run"),
     "methods": ("search", "methods"),
     "steadiness": ("search", "steadiness"),
     "workers": ("search", "workers"),

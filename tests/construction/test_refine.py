@@ -9,11 +9,14 @@ import shapely
 import pseeds_gis.run
 from pseeds_gis.graph.terrain import Terrain
 from pseeds_gis.refine.folds import folded
+from pseeds_gis.refine.joints import taut
 from pseeds_gis.refine.redraw import redrawn, reshaped
 from pseeds_gis.refine.sketch import Move, Sketch
 from pseeds_gis.refine.slide import _within_limits
-from tests.construction.site import layer, plan_of
-from tests.graph.scenes import house
+from pseeds_gis.settings.construction import ConstructionSettings
+from pseeds_gis.settings.model import Settings
+from tests.construction.site import RULES, layer, plan_of
+from tests.graph.scenes import house, line, scene
 
 
 @pytest.fixture(scope="module")
@@ -82,3 +85,20 @@ def test_a_slide_that_breaks_a_limit_is_taken_back_and_an_earlier_one_kept(row):
     found = _within_limits({poles[0]: [move(poles[1], -1j), move(poles[2], -9j)]}, sketch, chain, terrain)
     assert not found.evaluation.violations
     assert shapely.distance(found.node_points, chain.node_points)[poles] == pytest.approx([0, 1, 0])
+
+
+@pytest.mark.parametrize(
+    ("second_on_street", "in_the_way", "corners"),
+    [
+        (False, {}, 2),
+        (True, {}, 3),
+        (False, {"buildings": [house(15, 19)]}, 3),
+        (False, {"streets": [line((15, 19), (-30, 60))]}, 3),
+    ],
+)
+def test_a_trench_cuts_a_corner_only_over_open_ground(second_on_street, in_the_way, corners):
+    layers = scene(customers=[house(0, 90)], **in_the_way)
+    terrain = Terrain(layers, Settings(construction=ConstructionSettings(**RULES)))
+    course = np.array([[0.0, 4], [30, 4], [30, 34]])
+    found, factors = taut(course, np.array([1.0, 1.2]), np.array([True, second_on_street]), terrain)
+    assert len(found) == corners and (found[[0, -1]] == course[[0, -1]]).all() and factors[-1] == 1.2
