@@ -19,6 +19,7 @@ from pseeds_gis.edits.reassess import read_edited
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
 from pseeds_gis.problem.build import build_problem
+from pseeds_gis.problem.rows import rows_in
 
 EFFORT = 0.2
 PLANS = [
@@ -116,7 +117,7 @@ def pace() -> None:
 
 def prices() -> None:
     """Every plan pays for the losses of random demand, so that the differences are those of the rules."""
-    head = ["Plan", "Neither, US$", *_VARIANTS, "Repaired", "Transformers added", "Saved over the repair"]
+    head = ["Plan", "Neither, US$", *_VARIANTS, "Repair by sizes", "Repair with more units", "Saved"]
     print_table(head, (_priced(case, preset) for case, preset in PLANS))
 
 
@@ -145,36 +146,39 @@ def _priced(case, preset):
     plain_problem = _problem(case, preset, _OFF)
     plain = _solve(plain_problem)
 
+    def is_sound(result):
+        return result.feasible and result.served.sum() == plain.evaluation.served.sum()
+
     def extra(result):
-        sound = result.feasible and result.served.sum() == plain.evaluation.served.sum()
-        return f"{result.total / plain.evaluation.total - 1:+.1%}{'' if sound else ', not feasible'}"
+        return (
+            f"{result.total / plain.evaluation.total - 1:+.1%}{'' if is_sound(result) else ', not feasible'}"
+        )
 
     found = {name: _solve(_problem(case, preset, more)).evaluation for name, more in _VARIANTS.items()}
-    repaired = repair(_problem(case, preset, {}), plain.design, plain_problem.drops.node[plain.design.drop])
+    repairs = list(
+        repaired(_problem(case, preset, {}), plain.design, plain_problem.drops.node[plain.design.drop])
+    )
+    best = min((result.total for result in repairs if is_sound(result)), default=np.nan)
     return [
         f"{case}, `{preset}`",
         f"{plain.evaluation.total:,.0f}",
-        *map(extra, found.values()),
-        extra(repaired.evaluation),
-        (repaired.design.transformer >= 0).sum() - (plain.design.transformer >= 0).sum(),
-        f"{1 - found['Both'].total / repaired.evaluation.total:.1%}",
+        *map(extra, (*found.values(), *repairs)),
+        f"{1 - found['Both'].total / best:.1%}" if np.isfinite(best) else "No repair holds",
     ]
 
 
-def repair(problem, design, poles):
-    """The cheapest way found to make a drawing hold, with its routes, sites and customers' `poles` kept.
+def repaired(problem, design, poles):
+    """Two ways to make a drawing hold, with its routes, its sites and its customers' `poles` kept.
 
-    Conductors, phases, service cables, fuses and the transformers' sizes are all chosen again. If that is not
-    enough, further transformers may go on its poles, with the primary that they need.
+    The first chooses conductors, phases, service cables, fuses and the transformers' sizes again. The second
+    may also add transformers, with the primary that they need.
     """
     drops, has_unit = problem.drops, design.transformer >= 0
     kept = drops.node == poles[drops.customer]
-    drops = replace(drops, **{field.name: getattr(drops, field.name)[kept] for field in fields(drops)})
+    drops = rows_in(drops, np.flatnonzero(kept))
     sections = replace(problem.sections, secondary=design.conductor >= 0)
     start = replace(design, drop=np.searchsorted(drops.customer, np.arange(len(poles))), fuse=None)
     for site in (has_unit, problem.nodes.site):
         nodes = replace(problem.nodes, site=site, forced=has_unit)
         result = _solve(replace(problem, nodes=nodes, sections=sections, drops=drops), start)
-        if result.evaluation.feasible and result.evaluation.served.all():
-            break
-    return result
+        yield result.evaluation
