@@ -87,11 +87,11 @@ def test_search_files_are_checked_before_the_search(refused, village, tmp_path):
 
 def test_options_that_a_stored_plan_would_ignore(refused, planned, village):
     folder = planned[0]
-    assert "pseeds evaluate" in refused("plan", folder)
+    assert "pseeds evaluate" in refused("check", folder)
     assert "would be ignored" in refused("evaluate", folder, "--streets", village)
     assert "preset iec-400" in refused("evaluate", folder, "--preset", "colombia-208")
     assert "only output settings" in refused("export", folder, "-f", "kml", "--set", "network.volts_ln=120")
-    assert "Choose from shp" in refused("export", folder, "-f", "kml", "-f", "pdf")
+    assert "Choose from shp" in refused("export", folder, "-f", "kml", "-f", "svg")
 
 
 def test_a_plan_that_lost_its_summary(refused, planned, tmp_path):
