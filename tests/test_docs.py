@@ -8,7 +8,7 @@ import solver
 from docs import make_settings
 from pseeds_gis.findings import Severity
 from pseeds_gis.job import ROLES
-from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.schema import LAYERS
 from pseeds_gis.settings.shape import all_keys
 from solver.model.limits import LIMITS
 from tests.conftest import ROOT

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis import schema
 from pseeds_gis.built.customers import with_customers
 from pseeds_gis.built.joints import with_joints
 from pseeds_gis.built.network import standing_network, with_sections
@@ -19,7 +20,6 @@ from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.graph.existing.fuses import place_fuses
 from pseeds_gis.graph.existing.locks import apply_locks
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.assemble import assemble, reprojected
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.laterals import with_lateral_findings

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from pseeds_gis import schema
 from pseeds_gis.edits.cables import apply_cables
 from pseeds_gis.edits.design import evaluate_draft
 from pseeds_gis.edits.draft import Draft
@@ -17,7 +18,6 @@ from pseeds_gis.edits.poles import apply_poles, offer_ways_round
 from pseeds_gis.edits.primary import apply_mv_lines, follow_units
 from pseeds_gis.edits.shapes import tidy_shapes
 from pseeds_gis.edits.units import apply_units
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.marks import KEYS, MARKED, Marks
 from pseeds_gis.plans.outcome import Outcome
 

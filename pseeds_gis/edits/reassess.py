@@ -19,13 +19,13 @@ from pseeds_gis.plans.demand_notes import DEMAND_CODES
 from pseeds_gis.plans.laterals import LATERAL_CODE, with_lateral_findings
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.plans.record import unpack
-from pseeds_gis.plans.schema import MV_LINES
 from pseeds_gis.plans.summary import Json, state
 from pseeds_gis.plans.system_notes import SYSTEM_CODES
 from pseeds_gis.plans.violations import LIMITS
 from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
+from pseeds_gis.schema import MV_LINES
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.stored import read_plan
 

@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 from shapely.ops import substring
 
+from pseeds_gis import schema
 from pseeds_gis.edits.draft import SNAP_M, UNMOVED_M, Draft
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.marks import KEYS
 from pseeds_gis.tables import make_table
 

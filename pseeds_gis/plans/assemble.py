@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from pseeds_gis import schema
 from pseeds_gis.findings import Finding
 from pseeds_gis.ground import ground_lengths_m
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.construction import construction_findings
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.demand_notes import demand_findings

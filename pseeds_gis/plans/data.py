@@ -5,7 +5,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.schema import LAYERS
 from pseeds_gis.tables import make_table
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.marks import KEYS
 from pseeds_gis.problem.rows import rows_of
 from solver.problem import Bools

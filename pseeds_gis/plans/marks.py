@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.problem.rows import rows_of
 from pseeds_gis.read.content.own import plain_table, stacked
 

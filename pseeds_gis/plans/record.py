@@ -19,10 +19,10 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
+from pseeds_gis import schema
 from pseeds_gis.findings import refusal
 from pseeds_gis.graph import candidate
 from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.digests import Digests, digests_of
 from pseeds_gis.plans.format_1 import upgrade_record
 from pseeds_gis.plans.layers.fuses import fuse_nodes, fuse_spans

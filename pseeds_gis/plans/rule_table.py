@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.schema import LAYERS
 
 #: A value that rounding error alone takes past a limit still holds it.
 TOLERANCE = 1e-6

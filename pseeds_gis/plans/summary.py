@@ -7,9 +7,9 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from pseeds_gis.plans.schema import FORMAT_VERSION
 from pseeds_gis.read.content.catalogue import COLUMNS
 from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.schema import FORMAT_VERSION
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.rules import rules_off
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS, Evaluation

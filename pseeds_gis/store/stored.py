@@ -14,9 +14,9 @@ from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.plans.assemble import make_plan
 from pseeds_gis.plans.data import PlanData
 from pseeds_gis.plans.marks import MARKED
-from pseeds_gis.plans.schema import FORMAT_VERSION, LAYERS
 from pseeds_gis.read.content.own import plain_table
 from pseeds_gis.read.table.sheet import FLAGS
+from pseeds_gis.schema import FORMAT_VERSION, LAYERS
 from pseeds_gis.store.staging import recover
 from pseeds_gis.tables import Schema
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from pseeds_gis.findings import Finding, InputError
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.schema import LAYERS
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, RECORD_LAYER, layers_to_write
 from pseeds_gis.write.text import number_text

@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.schema import LAYERS
 
 COSTED = ("nodes", "lv_lines", "transformers", "customers", "service_drops", "mv_lines", "fuses")
 

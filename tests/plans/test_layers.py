@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from pseeds_gis.plans.schema import LAYERS
 from pseeds_gis.plans.violations import LIMITS
+from pseeds_gis.schema import LAYERS
 from solver.design import Violation
 from tests.plans import village
 from tests.plans.checks import assert_sound, found

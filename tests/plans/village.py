@@ -15,9 +15,9 @@ import shapely
 from pyproj import CRS
 
 import solver
+from pseeds_gis import schema
 from pseeds_gis.api import as_plan
 from pseeds_gis.graph import candidate
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.assemble import Backdrop, assemble
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.problem.build import build_problem, design_as_is, taken_down_if_idle

@@ -12,7 +12,7 @@ from shapely import LineString, MultiPolygon, Point, box
 from shapely.affinity import translate
 
 from pseeds_gis.api import Plan
-from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.schema import LAYERS
 from pseeds_gis.tables import make_table
 
 UTM = CRS.from_epsg(32734)

@@ -9,7 +9,7 @@ import pytest
 from shapely import box
 from shapely.affinity import translate
 
-from pseeds_gis.plans.schema import FUSES
+from pseeds_gis.schema import FUSES
 from pseeds_gis.tables import make_table
 from pseeds_gis.webmap import palettes
 from pseeds_gis.webmap.content import make_content

@@ -5,7 +5,7 @@ from math import nan
 
 from shapely import LineString, Point
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.tables import make_table
 from tests.write.plans import UTM, XY, small_plan
 

@@ -14,8 +14,8 @@ import numpy as np
 from pyproj import CRS
 from shapely import LineString, MultiPolygon, Point, box
 
+from pseeds_gis import schema
 from pseeds_gis.api import Plan
-from pseeds_gis.plans import schema
 from pseeds_gis.tables import make_table
 
 UTM = CRS("EPSG:32618")

@@ -2,8 +2,8 @@
 
 import geopandas as gpd
 
+from pseeds_gis import schema
 from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.plans import schema
 from pseeds_gis.plans.outcome import objects
 from pseeds_gis.problem.build import KVA
 from pseeds_gis.problem.phases import PHASE_NAMES

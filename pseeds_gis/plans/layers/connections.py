@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.layers.construction import route_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
 from pseeds_gis.problem.build import connected_today

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick, unused_ids
 from pseeds_gis.problem.phases import PHASE_NAMES
 from pseeds_gis.tables import make_table

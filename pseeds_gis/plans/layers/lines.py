@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.layers.construction import route_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick, unused_ids
 from pseeds_gis.problem.equipment import LINE_VALUES

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 
 import solver
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.layers.construction import buried_kinds, stay_fields
 from pseeds_gis.plans.outcome import Objects, Outcome, objects, pick
 from pseeds_gis.tables import make_table

@@ -3,7 +3,7 @@
 import geopandas as gpd
 import numpy as np
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.layers.systems import system_fields
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.tables import make_table

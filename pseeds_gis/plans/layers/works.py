@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.plans import schema
+from pseeds_gis import schema
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.problem.build import phases_on_record
 from pseeds_gis.tables import make_table

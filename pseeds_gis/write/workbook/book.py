@@ -8,7 +8,7 @@ import pandas as pd
 from openpyxl import Workbook
 
 from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.schema import LAYERS
+from pseeds_gis.schema import LAYERS
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write import staking
