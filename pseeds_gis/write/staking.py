@@ -46,6 +46,7 @@ class Stake:
     mv_phases: str = ""
     drops: float = nan
     equipment: str = ""
+    check: str = ""
 
 
 #: The heading of each field, and its decimals if it is a number.
@@ -71,6 +72,14 @@ COLUMNS: dict[str, tuple[str, int | None]] = {
     "mv_phases": (Phrase("MV phases"), None),
     "drops": (Phrase("Services"), 0),
     "equipment": (Phrase("Equipment"), None),
+    "check": (Phrase("Check on site"), None),
+}
+#: What a finding about a node asks of the crew.
+_CHECKS = {
+    "stay_no_room": Phrase("no room for the stay"),
+    "pole_near_street": Phrase("near the kerb"),
+    "pole_in_street": Phrase("in the street"),
+    "spans_clash": Phrase("spans clash"),
 }
 
 
@@ -83,6 +92,7 @@ def staking_sheet(survey: Survey) -> list[Stake]:
     drops = Counter(plan.service_drops["node_id"])
     # The node that bears a shared pole's stays may not be the first that is met.
     stayed = {pole.pole_id: pole for pole in plan.nodes[plan.nodes["stays"] > 0].itertuples()}
+    findings = by(plan.findings[plan.findings["layer"] == "nodes"], "feature")
     stakes: list[Stake] = []
     for node in plan.nodes.itertuples():
         stakes += _bends(survey, node, [*lv[node.node_id], *mv[node.node_id]])
@@ -91,6 +101,7 @@ def staking_sheet(survey: Survey) -> list[Stake]:
             *(fuse_towards(fuse, towards.get(fuse.line_id, "")) for fuse in fuses[node.node_id]),
         ]
         own: dict[str, Any] = {"drops": drops[node.node_id] or nan, "equipment": joined(equipment, "; ")}
+        own["check"] = joined(dict.fromkeys(_CHECKS.get(f.code, "") for f in findings[node.node_id]), "; ")
         own |= _pole(node, stayed.get(node.pole_id)) if node.first else {"action": Phrase("shared")}
         for span in list(_spans(lv[node.node_id], mv[node.node_id], pole_of)) or [{}]:
             stakes.append(Stake(node.trafo_id, node.pole_id, **own, **span))

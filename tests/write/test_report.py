@@ -168,10 +168,12 @@ def test_a_label_with_no_room_is_owned_up_to(tmp_path, monkeypatch):
 def test_users_text_stays_text_in_spanish(tmp_path):
     title = "Peña <b>&amp;</b> {x} (\\) Łódź Δήμος Київ Việt"
     plan = built_plan(output={"language": "es", "title": title, "paper": "letter"})
+    plan.fuses.loc[1, ["action", "assumed"]] = "keep", True
     plan.nodes.loc[1, "pole_id"] = "Pole"  # also a word of ours
     plan.nodes.loc[4, "pole_id"] = "Can\u0303o 1.5"
     pages = report_of(plan, tmp_path)
     assert title in pages[0].text
+    assert "Fusibles existentes de calibre supuesto: 1." in pages[0].text
     assert page_with(pages, "Plano D1", "Pole", "Caño 1.5")
     assert row_of(pages, "Caída de tensión con 10% de riesgo", 1) == ["4,60%"]
     assert '=HYPERLINK("x","y")' in page_with(pages, "Acometidas").text

@@ -69,6 +69,16 @@ def test_the_bends_of_a_new_trench_are_set_out(tmp_path):
     )
 
 
+def test_a_finding_about_a_pole_is_in_its_row():
+    plan = built_plan()
+    found = plan.findings.iloc[[0, 0, 0]].assign(
+        code=["stay_no_room", "pole_near_street", "stay_no_room"], layer=["nodes", "nodes", "customers"],
+        feature=["n0", "n0", "n3"],
+    )  # fmt: skip
+    stakes = staking_sheet(make_survey(replace(plan, findings=found)))
+    assert {s.pole_id: s.check for s in stakes if s.check} == {"n0": "no room for the stay; near the kerb"}
+
+
 def test_gpx_has_a_waypoint_for_each_pole(tmp_path):
     plan = built_plan()
     plan.nodes.loc[1, "pole_id"] = AWKWARD[1] + "ñ"

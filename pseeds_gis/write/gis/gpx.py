@@ -50,5 +50,6 @@ def _description(pole: Stake, further: list[Stake]) -> str:
         f"circuit {circuits}" if circuits else "",
         f"stays: {pole.stays:.0f}, bearing {pole.stay_deg:.0f}" if pole.stays > 0 else "",
         *(stake.equipment for stake in stakes),
+        *(f"check: {stake.check}" for stake in stakes if stake.check),
     ]
     return "; ".join(part for part in parts if part)

@@ -111,13 +111,15 @@ class _Drawing:
         for jumper in jumpers.itertuples():
             for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
                 works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
+        blocked = set(self.plan.findings["feature"][self.plan.findings["code"] == "stay_no_room"])
         for node in nodes[(nodes["stays"] > 0) & nodes["pole_id"].isin(own)].itertuples():
+            stay = symbols.BLOCKED_STAY if node.node_id in blocked else symbols.STAY
             for bearing in stay_bearings(node.stays, node.stay_deg):
                 way = symbols.heading(bearing)
                 # A transformer's symbol would hide the stay of its pole.
                 start = symbols.NEW_POLE.radius + 2.5 * (node.node_id in set(self.part.units["node_id"]))
                 middle = place_of(node.geometry) + way * (start + symbols.STAY.radius)
-                scene.markers.append((symbols.STAY, middle, cmath.phase(way)))
+                scene.markers.append((stay, middle, cmath.phase(way)))
         for node in nodes[nodes["first"]].itertuples():
             at = place_of(node.geometry)
             marker = _node_marker(node) if node.pole_id in own else symbols.OTHER_POLE

@@ -85,7 +85,9 @@ class Contents:
         yield from cover(
             plan, settings, self.judged, prices, {k: v for k, v in _SECTIONS.items() if key or k != "key"}
         )
-        facts = [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
+        facts: list[str] = (
+            [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
+        )
         facts += supply_note(plan)
         yield from _numbered(key, "D0", _SECTIONS["key"], facts, "key")
         yield from self._section("basis")

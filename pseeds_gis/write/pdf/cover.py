@@ -76,6 +76,9 @@ def _verdict(plan: PlanData, judged: Judged) -> Iterator[Block]:
         yield Heading(Phrase("Every limit that was checked holds"), 1, colour=HOLDS)
     if rules := named("exceptions"):
         yield Text(Phrase("With exceptions: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
+    if assumed := int((plan.fuses["assumed"] & (plan.fuses["action"] == "keep")).sum()):
+        note = Phrase("Existing fuses whose rating is assumed: {count}. Confirm them on site.", count=assumed)
+        yield Text(note, Style(9, colour=UNCHECKED))
     if rules := named("unchecked"):
         yield Text(Phrase("Not checked: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
 

@@ -16,7 +16,7 @@ Floats = NDArray[np.float64]
 #: Clear paper around the text.
 _MARGIN = 0.7
 #: The longest label; a longer id is cut here, and is whole in the tables.
-_LONGEST = 110.0
+_LONGEST = 150.0
 #: Gaps from a symbol that are tried, ring by ring. Beyond the first, a leader joins the two.
 _GAPS = (0.5, 6.0, 12.0, 20.0, 30.0, 42.0, 56.0, 72.0, 92.0, 116.0)
 #: What a point of gap costs, where crossing a line costs that line's weight.
