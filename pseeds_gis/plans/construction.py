@@ -47,13 +47,19 @@ def _walls(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
     spans = outcome.graph.spans
     limit_m = outcome.settings.construction.wall_clearance_m
     for layer, rows in (("lv_lines", np.flatnonzero(outcome.lv_spans)), ("mv_lines", primary_spans(outcome))):
-        for row in np.flatnonzero(spans["near_wall"].to_numpy(bool)[rows]).tolist():
+        priced = spans["near_wall"].to_numpy(bool)[rows]
+        near = priced.copy()
+        if layer == "mv_lines" and limit_m:  # a new primary above an LV line that stands
+            above = ((spans["kind"] == "existing") & ~spans["buried"]).to_numpy()[rows]
+            footprints = Footprints(shapes_of(tables["buildings"]))
+            near[above] = footprints.within(shapes_of(spans)[rows[above]], limit_m)
+        for row in np.flatnonzero(near).tolist():
             line, buildings = spans.geometry.iat[rows[row]], tables["buildings"]
             gap = shapely.shortest_line(line, buildings.geometry.iat[buildings.sindex.nearest(line)[1, 0]])
             where = f"{gap.length:.1f} m from a wall" if gap.length else "over a roof"
             message = (
                 f"The span passes {where}, and should keep {limit_m:g} m from it. Move a pole, or guard the "
-                "span on site, which is priced."
+                f"span on site, which is {'priced' if priced[row] else 'not priced'}."
             )
             name = tables[layer]["line_id"].iat[row]
             yield Finding("warning", "span_near_wall", message, layer, name, shapely.get_point(gap, 0))

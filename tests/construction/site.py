@@ -82,12 +82,15 @@ def check_construction(folder):
 
 def check_verges(plan):
     streets = plan.shapes("streets")
+    old = plan["lv_lines"].query("action != 'new'")
+    standing = set(map(frozenset, zip(old["from_node"], old["to_node"], strict=True)))
     strips = streets.buffer(0.02)
     assert not (plan.new("nodes").distance(streets) < 2).any() and not plan.found("pole_in_street")
     for name, row in plan.lines():
         # A strip takes up the rounding of coordinates, and a street that is drawn twice is crossed once.
         met = shapely.get_parts((row.geometry & strips).buffer(1))
-        assert row.crossings == np.count_nonzero(~shapely.is_empty(met)), (name, row.line_id)
+        if frozenset((row.from_node, row.to_node)) not in standing:
+            assert row.crossings == np.count_nonzero(~shapely.is_empty(met)), (name, row.line_id)
         assert row.buried or row.geometry.length <= plan.summary["settings"]["graph"]["max_span_m"] + 0.01
 
 

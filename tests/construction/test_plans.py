@@ -168,6 +168,25 @@ def test_one_street_can_be_buried_in_an_overhead_plan(tmp_path):
     assert risers.sum() > 0 and "mixed_cables" in set(plan.findings["code"])
     expected = 60 * lines["length_m"] + 1200 * lines["crossings"] + 600 * risers
     assert lines["trench_cst"].tolist() == pytest.approx(expected.tolist())
+    later = crossroads(placement=["", "buried"]) | {"customers": layer([house(14, -140)], id=["late"])}
+    stage = plan_of(later, **{"existing.built": str(tmp_path / "plan")})
+    check_construction(stage.write(tmp_path / "stage"))
+    dug = stage.lv_lines[stage.lv_lines["action"] == "new"]
+    assert (
+        len(dug) and dug["buried"].all() and not stage.lv_lines.query("action == 'keep'")["trench_cst"].any()
+    )
+
+
+def test_a_primary_above_an_existing_line_by_a_wall_is_marked():
+    layers = {
+        "customers": layer([shapely.box(15, 0.5, 25, 8), house(45, 15)]),
+        "existing_lines": layer([line((0, 0), (40, 0))]),
+        "mv": layer([shapely.Point(0, 0)]),
+        "sites": layer([shapely.Point(40, 0)]),
+    }
+    plan = plan_of(layers)
+    found = plan.findings.query("code == 'span_near_wall'")
+    assert found["layer"].tolist() == ["mv_lines"] and "0.5 m from a wall" in found["message"].iat[0]
 
 
 def test_a_stay_with_no_room_for_its_anchor_is_marked():
