@@ -5,6 +5,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import pandas as pd
+from shapely import Point
 from shapely.ops import substring
 
 from pseeds_gis.graph import candidate
@@ -28,7 +29,8 @@ def with_joints(base: CandidateGraph, settings: GraphSettings) -> CandidateGraph
     places = joint_places(waiting, shapes_of(spans)[cables], shapes_of(nodes)[on_line], settings.max_drop_m)
     if not places:
         return base
-    points, pieces = [], []
+    points: list[Point] = []
+    pieces = []
     for cable, group in groupby(sorted(places, key=lambda place: place[0]), lambda place: place[0]):
         whole = base.spans.iloc[cables[cable]]
         line = whole.geometry

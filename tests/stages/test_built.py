@@ -52,9 +52,16 @@ def test_what_a_reinforcement_moved_opened_and_rephased_stands_so(reinforced):
 
 
 def test_a_plan_of_the_first_format(tmp_path):
-    zipfile.ZipFile(next(ROOT.glob("tests/*/format_1.zip"))).extractall(tmp_path)
+    zipfile.ZipFile(ROOT / "tests" / "store" / "format_1.zip").extractall(tmp_path)
     assert_stands_as_planned(tmp_path)
-    assert pseeds_gis.plan(built=tmp_path, settings=QUICK).summary["feasible"]
+
+
+def test_a_town_of_the_first_format_needs_little_more(tmp_path):
+    zipfile.ZipFile(ROOT / "tests" / "store" / "format_1_town.zip").extractall(tmp_path)
+    first = pseeds_gis.load(tmp_path / "plan").summary
+    again = pseeds_gis.plan(tmp_path / "project.toml", built=tmp_path / "plan", settings=QUICK).summary
+    assert again["feasible"] and again["customers"] == first["customers"]
+    assert again["cost"]["investment"] < 0.005 * first["cost"]["investment"]
 
 
 @pytest.mark.parametrize("preset", [name for name in PRESETS if name != "colombia-208"])
