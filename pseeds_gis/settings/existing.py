@@ -28,7 +28,7 @@ class ExistingSettings(Section):
     release_idle_transformers: bool = False
     """Let the plan load, move or remove the transformers that feed no LV line."""
     stock: dict[str, NonNegativeInt] = Field(default_factory=dict)
-    """Transformers in the warehouse: catalogue kVA to number of units."""
+    """Transformers in the warehouse: catalogue kVA, or kVA and system as in "25 1ph", to number of units."""
     lock_lines: tuple[Id, ...] = ()
     """Ids of existing lines that stay as they are."""
     lock_transformers: tuple[Id, ...] = ()

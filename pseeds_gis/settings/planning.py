@@ -38,7 +38,7 @@ class NetworkSettings(Section):
     max_winding_pct: float | None = Field(None, gt=0)
     """Highest loading of any one winding. Unset or "off", a winding over `max_loading_pct` is a warning."""
     lateral_kva: float = Field(100.0, gt=0)
-    """Single- and split-phase units that one phase of a new primary branch may feed, in kVA."""
+    """kVA of single- and split-phase units above which a new primary branch carries all three phases."""
     conductor_temp_c: float = Field(20.0, ge=-50, le=150)
     """Operating temperature, to which the catalogues' resistances are raised from 20 °C."""
     telescopic: bool = True

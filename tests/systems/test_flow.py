@@ -44,6 +44,11 @@ def test_each_row_says_what_it_is_and_keeps_that_when_evaluated_again(network, t
     )
 
 
+def test_a_drawing_labels_systems_and_banks(network, tmp_path):
+    drawing = network.export("dxf", tmp_path)[0].read_text("utf-8")
+    assert all(label in drawing for label in ("splitT0 25 kVA split (", "oddT0 50+10+25 kVA ("))
+
+
 def test_pandapower_names_what_it_cannot_hold_and_agrees_on_the_rest(network, tmp_path):
     with pytest.warns(ExportWarning) as said:
         net = referees.solve_pandapower(*network.export("pandapower", tmp_path))

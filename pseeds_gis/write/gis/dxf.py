@@ -241,8 +241,9 @@ def _label_texts(layer: ExportLayer) -> list[str]:
         ]
     if layer.layer == "transformers":
         systems = ["" if system in ("", "3ph") else f" {system}" for system in ours["system"]]
-        units = zip(theirs("trafo_id"), ours["kva"], systems, theirs("action"), strict=True)
-        return [f"{name} {number_text(kva)} kVA{system} ({action})" for name, kva, system, action in units]
+        sizes = [bank or number_text(kva) for bank, kva in zip(ours["bank_kva"], ours["kva"], strict=True)]
+        units = zip(theirs("trafo_id"), sizes, systems, theirs("action"), strict=True)
+        return [f"{name} {size} kVA{system} ({action})" for name, size, system, action in units]
     return theirs(ID_FIELDS[layer.layer])
 
 
