@@ -150,6 +150,7 @@ class Job:
         from pseeds_gis.graph.build import build_graph
         from pseeds_gis.graph.existing import build_existing
         from pseeds_gis.problem.energy import with_energy_curve
+        from pseeds_gis.refine.finer.passes import coarse_settings
         from pseeds_gis.replan.graft import earlier_plan, graph_around, has_edits
         from pseeds_gis.run import assess_network, plan_from_edits, plan_network, show_candidates
 
@@ -171,9 +172,10 @@ class Job:
             wait_for_solver()
             if (earlier := earlier_plan(_folder_of(Path(start)))) and has_edits(earlier):
                 return plan_from_edits(layers, earlier, settings, progress=progress)
-        graph = graph_around(layers, settings, earlier) if earlier else build_graph(layers, settings)
         if self.command == "check":
-            return show_candidates(layers, graph, settings)
+            return show_candidates(layers, build_graph(layers, settings), settings)
+        coarse = coarse_settings(settings)
+        graph = graph_around(layers, coarse, earlier) if earlier else build_graph(layers, coarse)
         wait_for_solver()
         return plan_network(layers, graph, settings, progress=progress)
 

@@ -21,6 +21,7 @@ from pseeds_gis.problem.build import build_problem, connected_today, design_as_i
 from pseeds_gis.problem.energy import with_energy_curve
 from pseeds_gis.problem.sale import on_sale
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.refine.finer.passes import Passes
 from pseeds_gis.refine.finish import refined
 from pseeds_gis.replan.candidates import layers_of, missing_inputs, with_candidates
 from pseeds_gis.replan.explain import search_note
@@ -55,7 +56,8 @@ def plan_network(
         start, note = design_from_plan(earlier, graph, problem, on_sale(graph, layers.catalogue, settings))
         notes.append(note)
     may_wait = ~connected_today(graph) & settings.economics.is_staged
-    result, staging = solve_within_budget(problem, _options(settings, start, progress), may_wait)
+    passes = Passes.of(graph, _options(settings, start, progress))
+    result, staging = solve_within_budget(problem, passes.first, may_wait)
     design, evaluation, before = result.design, result.evaluation, None
     if as_is is not None:
         today = solver.evaluate(problem, as_is)
@@ -63,8 +65,10 @@ def plan_network(
         if _is_better(today, evaluation):  # the search began at an earlier plan, or its method takes no start
             design, evaluation = as_is, today
     take_down = taken_down_if_idle(graph, settings)
+    outcome = Outcome(graph, layers.catalogue, settings, problem, design, evaluation, take_down)
+    outcome, result = passes.finish(outcome, result, layers)
     return assemble(
-        refined(Outcome(graph, layers.catalogue, settings, problem, design, evaluation, take_down), layers),
+        outcome,
         backdrop_of(layers, graph.findings),
         "plan",
         notes=[*notes, *staging, *_interruption(result)],

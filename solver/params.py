@@ -1,6 +1,6 @@
 """The tuning values of the default search and of sizing. None changes the price of a plan."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class SearchParams(NamedTuple):
@@ -33,7 +33,9 @@ class SearchParams(NamedTuple):
     layout_bonus: float = 7.0  #: a new layout has not been annealed, so it may be this much dearer
     bonus_until: float = 0.75  #: share of the search, after which there is no time to anneal one
     neighbours: int = 4
-    tenure: int = 4
+    tenure: int = 4  #: iterations, at most, before a site may change back; 0 is a walk without any memory
+    tried_tenure: int = 10  #: iterations before a kind of move is tried again near the same site
+    tried_poles: int = 3  #: how near that is
     patience: int = 6  #: iterations without a new best, before it goes on from an elite plan
     other_elite_share: float = 0.2  #: of those restarts, that may take another than the best
     rerouted_nodes: int = 10  #: that change their parent, for two layouts to differ
@@ -51,16 +53,19 @@ class SearchParams(NamedTuple):
     last_temperature: float = 0.012
     rebuild_share: float = 0.7  #: of the moves; the rest move customers
     equipment_share: float = 0.3  #: of the moves in the last round, that try what sizing would not choose
-    regroup_share: float = (
-        0.15  #: of the moves, that put a branch on other phases, where lines may have fewer
-    )
+    regroup_share: float = 0.15  #: of the moves, that put a branch on other phases, if it may have fewer
+    system_share: float = 0.02  #: of those, that try a transformer on one phase of the primary
     ruined_poles: int = 6
+    primary_share: float = 0.6  #: of the ruins, that take the primary down too
+    frozen_share: float = 0.0  #: of the rebuilds, that keep the other equipment as it is, which is quicker
+    least_pole_share: float = 0.1  #: of its price, that a pole may seem to cost to waiting customers
     with_drops_share: float = 0.85  #: of the ruins, that take the drops down too
     any_depth_share: float = 0.2  #: of the rebuilds, that may feed a branch from any of its nodes
     route_noise: float = 0.5  #: the most by which span prices are distorted
     displacements: int = 6  #: full poles along which customers move to make room
     displacing_share: float = 0.7
     # Estimates, which only propose moves.
+    screen_margin: float = 0.02  #: a move whose estimate is too dear by this much is not priced
     steepest_penalty: float = 20.0  #: they miss a limit by a little either way, so none is hard to them
     overload_penalty: float = 0.1  #: for each metre of new line, and unit over its ampacity
     voltage_weight: float = 4.0  #: losses stand in for voltage, by up to this times what voltage costs there
@@ -76,3 +81,14 @@ class SearchParams(NamedTuple):
 
 
 PARAMS = SearchParams()
+#: Among fine candidates, moves are smaller and less distorted, and districts may be smaller too.
+FOR_POLISHING: dict[str, Any] = {
+    "district_circuits": 2.0,
+    "district_poles": 60,
+    "first_temperature": 0.06,
+    "ruined_poles": 4,
+    "displacements": 2,
+    "route_noise": 0.1,
+    "least_pole_share": 0.5,
+    "frozen_share": 0.5,
+}

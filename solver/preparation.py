@@ -17,6 +17,7 @@ import numpy as np
 from solver.capacity import spare_capacity
 from solver.evaluation import evaluate
 from solver.model.grid import pack
+from solver.native.bundle import rows
 from solver.native.jit import needs_compiling
 from solver.problem import (
     ALL_PHASES,
@@ -32,6 +33,7 @@ from solver.problem import (
     Sections,
     Transformers,
 )
+from solver.search.clashes import SPAN, find_clashes
 from solver.search.district.task import Search
 from solver.search.driver import solve
 from solver.search.options import Method, Options, Progress
@@ -109,6 +111,7 @@ def _compile_here(parts: list[Any]) -> None:
         if part == "tabu":
             Search(first_task(grid, empty_design(grid), 0)).compile()
         elif part == "primary":
+            find_clashes(rows(SPAN, 0), rows(SPAN, 0), np.zeros(0, dtype=bool))
             mend(make_primary(grid, np.zeros((0, 2), np.int64)), grid, empty_design(grid))
         elif part == "evaluate":
             evaluate(problem, empty_design(grid))

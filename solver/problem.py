@@ -199,3 +199,5 @@ class Problem:
     electrical: Electrical
     economics: Economics
     fuses: Fuses | None = None  #: without them, protection is not checked
+    #: Above 0, polishing puts no pole this near another, and no span across another or past a pole.
+    pole_spacing_m: float = 0.0

@@ -1,7 +1,7 @@
 """Checks of what a caller passes in. Kernels trust every index, so none may be wrong."""
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -101,11 +101,16 @@ _RELATIONS: list[tuple[str, str, str, Callable[[Any, Any], Any]]] = [
 
 def validate(problem: Problem, design: Design | None = None, name: str = "design") -> None:
     """Raise one ValueError that names every bad field."""
-    tables = {table: values for table, values in (vars(problem) | {"design": design}).items() if values}
+    tables = {
+        table: values
+        for table, values in (vars(problem) | {"design": design}).items()
+        if is_dataclass(values)
+    }
     count = {"fuses": 0} | {
         table: len(np.atleast_1d(next(iter(vars(tables[table]).values())))) for table in tables
     }
-    ranges, faults = _ranges(count), {}
+    ranges = _ranges(count)
+    faults = {"pole_spacing_m": _fault("pole_spacing_m", problem.pole_spacing_m, float, 0, ranges)}
     for table, values in tables.items():
         for field in fields(values):
             column, rows = (

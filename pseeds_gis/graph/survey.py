@@ -27,12 +27,12 @@ def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> Can
     return replace(
         graph,
         nodes=graph.nodes.assign(buried=buried, siting=siting),
-        spans=_spans(graph.spans, buried, buried_here, roads, footprints),
-        drops=_drops(graph.drops, buried_here, roads, footprints),
+        spans=surveyed_spans(graph.spans, buried, buried_here, roads, footprints),
+        drops=surveyed_drops(graph.drops, buried_here, roads, footprints),
     )
 
 
-def _spans(
+def surveyed_spans(
     spans: gpd.GeoDataFrame, buried_node: Bools, buried_here: Bools, roads: Roads, footprints: Footprints
 ) -> gpd.GeoDataFrame:
     lines, ends = shapes_of(spans), spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
@@ -48,7 +48,7 @@ def _spans(
     )
 
 
-def _drops(
+def surveyed_drops(
     drops: gpd.GeoDataFrame, buried_here: Bools, roads: Roads, footprints: Footprints
 ) -> gpd.GeoDataFrame:
     lines, new = shapes_of(drops), ~drops["existing"].to_numpy(dtype=bool)

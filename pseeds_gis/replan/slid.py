@@ -21,9 +21,9 @@ _ON_M = 0.05
 
 def slid_spans(old: Outcome, base: CandidateGraph, layers: Layers, settings: Settings) -> Bools:
     """Its new spans that `layers` still allow, if it was laid out by the same rules."""
-    rules = settings.construction
-    same_rules = (rules, settings.graph) == (old.settings.construction, old.settings.graph)
-    if not (same_rules and rules.slide_poles and layers.sections.empty):
+    graph = settings.graph.model_copy(update={"poles_per_span": old.settings.graph.poles_per_span})
+    same_rules = (settings.construction, graph) == (old.settings.construction, old.settings.graph)
+    if not (same_rules and layers.sections.empty):
         return np.zeros(len(old.graph.spans), dtype=bool)
     nodes, spans = (reprojected(table, layers.crs) for table in (old.graph.nodes, old.graph.spans))
     points, lines = objects(nodes.geometry.values), objects(spans.geometry.values)

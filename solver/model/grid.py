@@ -57,6 +57,7 @@ MODEL = record(
     volts_ln="f8", cos_phi="f8", sin_phi="f8", z_share="f8", v_min_pu="f8", v_max_pu="f8", max_loading="f8",
     risk_z="f8", max_winding="f8", light_load="f8", pv_output="f8", lateral_kva="f8", primary_shares=3,
     fault_voltage="f8", fault_resistance="f8", kwh_value="f8", phase_change_cost="f8", budget="f8",
+    pole_spacing_m="f8",
     sizes="i8",  # of conductors on sale
     loss_hours="f8",  # at peak, that would lose as much as the year does, if current followed demand
     opposition="f8",  # of most units
@@ -224,6 +225,7 @@ def _model(problem: Problem) -> Row:
         MODEL,
         (),
         **{name: value for name, value in given.items() if name in (MODEL.names or ())},
+        pole_spacing_m=problem.pole_spacing_m,
         cos_phi=electrical.power_factor,
         sin_phi=np.sqrt(1 - electrical.power_factor**2),
         kwh_value=economics.kwh_value,

@@ -246,5 +246,6 @@ def _within(circuit: Circuit, limit: int, row: int, current_a: float, bound_a: f
 
 @kernel
 def fuse_duty_a(circuit: Circuit, bus: Row) -> float:
-    """The current that a fuse on its branch must carry."""
-    return sqrt(phase_max(get(bus.duty_a2))) * float(1 + circuit.head.safety)
+    """The current that a fuse on its branch must carry. At risk, the neutral's can be the greatest."""
+    duty_a2 = get(bus.duty_a2)
+    return sqrt(max(phase_max(duty_a2), duty_a2[3])) * float(1 + circuit.head.safety)

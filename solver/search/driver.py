@@ -11,6 +11,8 @@ def solve(problem: Problem, options: Options | None = None) -> Result:
     validate(problem, options.start, "options.start")
     if not (problem.conductors.for_sale.any() and len(problem.transformers.kva) and len(problem.nodes.site)):
         raise ValueError("A search needs a node, a transformer type and a conductor that is for sale.")
+    if options.polish and (options.method != "tabu" or options.start is None):
+        raise ValueError("options.polish needs the method tabu, and a design in options.start.")
     if options.method == "tabu":
         from solver.search.town.rounds import TownSearch
 

@@ -34,6 +34,7 @@ class Options:
         None  #: may be partial or infeasible; a feasible, complete one is never beaten by worse
     )
     progress: Callable[[Progress], None] | None = None
+    polish: bool = False  #: keep the transformers of `start`, and only settle its poles, spans and drops
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import pytest
 
 import solver
 from solver.model.grid import pack
+from solver.params import PARAMS
 from solver.search.choices import searchable
 from solver.search.district.task import Recipe, Search
 from solver.search.town import districts, rounds, workers
@@ -36,7 +37,9 @@ def assert_same(first, second):
 
 
 def draw(problem, result, seed):
-    return districts.draw(pack(problem), result.design, result.evaluation, np.random.default_rng(seed), False)
+    return districts.draw(
+        pack(problem), result.design, result.evaluation, np.random.default_rng(seed), False, PARAMS
+    )
 
 
 def test_a_town_is_feasible_with_one_primary_tree(town, alone):

@@ -7,17 +7,19 @@ import numpy as np
 from solver.model.costs import FORBIDDEN
 from solver.model.grid import Grid
 from solver.model.measure import make_circuit
-from solver.native.bundle import rows
+from solver.native.bundle import Rows, record, rows
 from solver.native.heap import make_heap
 from solver.native.rng import make_rng
 from solver.native.stack import make_stack
-from solver.params import PARAMS
+from solver.params import PARAMS, SearchParams
 from solver.problem import Ints
 from solver.search.choices import bare_investment, typical_current_ratio
+from solver.search.clashes import SPAN
 from solver.search.district.state import DEAD, FACT, MARK, NODE, RUN, SERVICE, TALLY, Plan, State
 from solver.search.primary import adjacency, make_primary
 
-_STACKS = "changed_nodes changed_services dirty orphans waiting region queue path picks"
+_STACKS = "changed_nodes changed_services dirty orphans waiting region queue path picks loose"
+_PARAMS = record(**{name: np.array(value).dtype for name, value in PARAMS._asdict().items()})
 
 
 def _plans(grid: Grid, count: int) -> Plan:
@@ -30,7 +32,14 @@ def _plans(grid: Grid, count: int) -> Plan:
 
 
 def make_state(
-    grid: Grid, ports: Ints, bridges: Ints, span_price: float, seeds: tuple[int, ...], slots: int
+    grid: Grid,
+    ports: Ints,
+    bridges: Ints,
+    outside: Rows,
+    span_price: float,
+    seeds: tuple[int, ...],
+    slots: int,
+    params: SearchParams,
 ) -> State:
     """A state in which nothing is in service, with room to put `slots` plans aside."""
     grid = replace(grid, model=grid.model.copy())  # the search sets its own budget
@@ -76,6 +85,9 @@ def make_state(
         old=_plans(grid, 1),
         saved=_plans(grid, slots),
         run=run,
+        params=rows(_PARAMS, (), **params._asdict()),
+        span=rows(SPAN, ()),
+        outside=outside,
         rng=make_rng(*seeds),
         marks=rows(MARK, count),
         service_journalled=np.zeros(customers, np.int64),

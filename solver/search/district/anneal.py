@@ -2,11 +2,12 @@
 
 from math import inf, log
 
-from solver.model.grid import wire_of
+from solver.model.grid import HEAVY, wire_of
+from solver.model.systems import phase_sum
 from solver.native.jit import kernel
+from solver.native.quad import get
 from solver.native.rng import below, uniform
 from solver.native.stack import add
-from solver.params import PARAMS
 from solver.problem import ALL_PHASES, PHASES_LOCKED
 from solver.search.district.descent import keep_if_below, weigh_voltage
 from solver.search.district.forest import connect, disconnect, mark_dirty, prune, top_of, use_pole
@@ -23,6 +24,7 @@ from solver.sizing.phases import random_phases
 def anneal(state: State, work: int, first_temperature: float, last_temperature: float, fine: bool) -> None:
     """Make moves for an amount of work. Temperatures are in span prices; `fine` also changes equipment."""
     run, rng, start = state.run, state.rng, state.run.work
+    run.screening = not fine
     while run.work < start + work and not run.stop:
         temperature = first_temperature + (last_temperature - first_temperature) * (run.work - start) / work
         threshold = value(state) - EPSILON - temperature * run.span_price * log(1 - uniform(rng))
@@ -30,23 +32,24 @@ def anneal(state: State, work: int, first_temperature: float, last_temperature: 
         begin(state)
         weigh_voltage(state, node)
         vary_loss_weight(state)
-        run.frozen = fine and uniform(rng) < PARAMS.equipment_share
+        run.frozen = fine and uniform(rng) < state.params.equipment_share
         structural = False
         if kind < 2 / (len(state.nodes) + 40):
             route_primary(state, uniform(rng), uniform(rng) ** 2, False)
-        elif run.regrouping and uniform(rng) < PARAMS.regroup_share:
+        elif run.regrouping and uniform(rng) < state.params.regroup_share:
             _regroup_branch(state, node)
-            structural = True
-        elif fine and kind < PARAMS.equipment_share:
+            structural = not run.frozen
+        elif fine and kind < state.params.equipment_share:
             _change_equipment(state, node)
-        elif kind > PARAMS.rebuild_share and len(state.services):
+        elif kind > state.params.rebuild_share and len(state.services):
             _move_customers(state, node)
             structural = True
         else:
+            run.frozen |= uniform(rng) < state.params.frozen_share
             rebuild(state, node)
             structural = True
         keep_if_below(state, threshold, structural)
-    run.frozen, run.voltage_weight = False, 1.0
+    run.frozen, run.screening, run.voltage_weight = False, False, 1.0
 
 
 @kernel
@@ -96,6 +99,9 @@ def _change_equipment(state: Router, node: int) -> None:
 def _regroup_branch(state: Router, node: int) -> None:
     """Put a branch on other phases, and let a customer or two nearby make up for it."""
     state.run.frozen = False
+    if state.grid.model.priced_laterals and uniform(state.rng) < state.params.system_share:
+        _change_system(state, top_of(state, node))
+        return
     while state.nodes[node].parent >= 0 and uniform(state.rng) < 0.5:
         node = state.nodes[node].parent
     regroup(state, node, random_phases(state.rng))
@@ -103,6 +109,18 @@ def _regroup_branch(state: Router, node: int) -> None:
         node = state.nodes[node].parent
         if state.nodes[node].first_customer >= 0:
             rephase(state, state.nodes[node].first_customer)
+
+
+@kernel
+def _change_system(state: Router, root: int) -> None:
+    """Try a unit that needs one phase of the primary. Sizing cannot see what that saves."""
+    kind, flow = below(state.rng, len(state.grid.units)), get(state.nodes[root].flow)
+    unit = state.grid.units[kind]
+    if state.nodes[root].parent == ROOT and unit.mv_weight < HEAVY and phase_sum(flow) < unit.capacity_a:
+        regroup(state, root, unit.phases)
+        edit(state, root).held_unit = kind
+        mark_dirty(state, root)
+        state.run.frozen = True
 
 
 @kernel

@@ -3,12 +3,13 @@
 from solver.native.jit import kernel
 from solver.native.rng import uniform
 from solver.native.stack import add, take_any
-from solver.params import PARAMS
+from solver.search.district.estimate import change_estimate
 from solver.search.district.forest import detach, prune, top_of, use_pole
 from solver.search.district.journal import begin, is_unchanged, undo, value
 from solver.search.district.pricing import reprice
 from solver.search.district.rebuild import is_passage
 from solver.search.district.reconnect import ANY_DEPTH, reconnect
+from solver.search.district.room import adds_clash
 from solver.search.district.state import DEAD, EPSILON, ROOT, Router, State
 
 
@@ -42,7 +43,10 @@ def descend(state: State) -> None:
 @kernel
 def keep_if_below(state: State, threshold: float, structural: bool) -> bool:
     """End a move: price it, and take it back unless the objective is under the threshold."""
-    if not (structural and is_unchanged(state)) and state.tally.unserved <= state.old.tallies[0].unserved:
+    hopeless = state.tally.unserved > state.old.tallies[0].unserved or (
+        structural and (is_unchanged(state) or _looks_dearer(state, threshold))
+    )
+    if not hopeless and not (state.run.spaced and adds_clash(state)):
         reprice(state)
         if value(state) < threshold:
             return True
@@ -51,11 +55,20 @@ def keep_if_below(state: State, threshold: float, structural: bool) -> bool:
 
 
 @kernel
+def _looks_dearer(state: State, threshold: float) -> bool:
+    """Whether the estimates rule the move out. They know too little of limits to judge a broken plan."""
+    if not state.run.screening or state.tally.broken or state.run.primary_stale:
+        return False
+    margin = state.params.screen_margin * state.run.span_price
+    return bool(value(state) + change_estimate(state) > threshold + margin)
+
+
+@kernel
 def weigh_voltage(state: Router, node: int) -> None:
     """Estimates know nothing of voltage, so where it binds they weigh losses more, by a random amount."""
     top = state.nodes[top_of(state, node)]
-    voltage_cost = min(top.voltage_cost, PARAMS.most_voltage_cost) if top.parent == ROOT else 0.0
-    state.run.voltage_weight = 1.0 + PARAMS.voltage_weight * voltage_cost * uniform(state.rng)
+    voltage_cost = min(top.voltage_cost, state.params.most_voltage_cost) if top.parent == ROOT else 0.0
+    state.run.voltage_weight = 1.0 + state.params.voltage_weight * voltage_cost * uniform(state.rng)
 
 
 @kernel

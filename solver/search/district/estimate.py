@@ -9,9 +9,8 @@ from solver.model.systems import PHASES, fits, likely_opposition, loaded_phases,
 from solver.native.bundle import Row
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get, larger, square_root
-from solver.params import PARAMS
 from solver.problem import ALL_PHASES, PHASE_A
-from solver.search.district.forest import span_use
+from solver.search.district.forest import pole_price, span_use
 from solver.search.district.state import ROOT, Forest
 from solver.sizing.transformer import unit_loss_value, unit_penalty
 
@@ -49,7 +48,7 @@ def cheapest_wire(forest: Forest, flow: Quad, cost_factor: float) -> tuple[float
         own = loss_price * (wire.r * phases + wire.rn * neutral)
         own += run.unit_price * (needed & ~wire.phases != 0)
         if peak_a > wire.ampacity_a:
-            own += run.unit_price * PARAMS.overload_penalty * (peak_a / wire.ampacity_a - 1)
+            own += run.unit_price * forest.params.overload_penalty * (peak_a / wire.ampacity_a - 1)
         if wire.cost_m * cost_factor + own < best:
             best, price, loss = wire.cost_m * cost_factor + own, wire.cost_m, own
     return price, loss
@@ -69,7 +68,7 @@ def line_estimate(forest: Forest, section_number: int, flow: Quad) -> float:
         if wire.phases != ALL_PHASES:
             for phase in range(PHASES):
                 excess += flow[phase] > 0 and not wire.phases >> phase & 1
-        keep += PARAMS.steepest_penalty * run.unit_price * excess
+        keep += forest.params.steepest_penalty * run.unit_price * excess
         if section.locked or keep < section.removal_cost:
             return float(keep - section.idle_cost - FORBIDDEN / 100 * section.locked)
     price, loss = cheapest_wire(forest, flow, section.cost_factor)
@@ -89,7 +88,7 @@ def unit_estimate(forest: Forest, node: int, flow: Quad) -> float:
     )
     total_a, duty_a = phase_sum(flow) * ratio, _duty_a(forest, flow, ratio)
     needs = loaded_phases(flow) | (grid.units[row.unit].foreign if row.unit >= 0 else 0)
-    best, penalty = inf, min(run.penalty, PARAMS.steepest_penalty * run.unit_price)
+    best, penalty = inf, min(run.penalty, forest.params.steepest_penalty * run.unit_price)
     for kind in range(len(grid.units)):
         unit = grid.units[kind]
         if fits(unit, needs, kind == grid.nodes[node].existing):
@@ -110,6 +109,31 @@ def extra_load_estimate(forest: Forest, node: int, load: Quad) -> float:
     if row.parent >= 0:
         return line_estimate(forest, row.feeder, flow + load) - line_estimate(forest, row.feeder, flow)
     return unit_estimate(forest, node, flow + load) - unit_estimate(forest, node, flow)
+
+
+@kernel
+def change_estimate(forest: Forest) -> float:
+    """What the move in progress adds to the lines and the transformers."""
+    change = 0.0
+    for k in range(1, forest.changed_nodes[0] + 1):
+        node = forest.changed_nodes[k]
+        new, old = forest.nodes[node], forest.old.nodes[node]
+        flow, old_flow = get(new.flow), get(old.flow)
+        kept = new.parent == old.parent and (new.parent < 0 or new.feeder == old.feeder)
+        if kept and phase_max(larger(flow - old_flow, old_flow - flow)) == 0:
+            continue
+        if kept and new.parent == ROOT:
+            change += unit_estimate(forest, node, flow) - unit_estimate(forest, node, old_flow)
+        change += line_estimate(forest, new.feeder, flow) if new.parent >= 0 else 0.0
+        change -= line_estimate(forest, old.feeder, old_flow) if old.parent >= 0 else 0.0
+    return change
+
+
+@kernel
+def opening_price(forest: Forest, node: int) -> float:
+    """What an unused pole seems to cost: more or less by chance, if it could take a waiting customer."""
+    mark = forest.marks[node]
+    return float(pole_price(forest, node) * (mark.price_noise if mark.takers > 0 else 1.0))
 
 
 @kernel

@@ -63,7 +63,7 @@ def is_unchanged(forest: Forest) -> bool:
     """Whether the move has put everything back where it was."""
     for k in range(1, forest.changed_nodes[0] + 1):
         new, old = forest.nodes[forest.changed_nodes[k]], forest.old.nodes[forest.changed_nodes[k]]
-        if new.parent != old.parent or (new.parent >= 0 and new.feeder != old.feeder):
+        if new.parent != old.parent or (new.parent >= 0 and new.feeder != old.feeder) or new.mv != old.mv:
             return False
     for k in range(1, forest.changed_services[0] + 1):
         new, old = (

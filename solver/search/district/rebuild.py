@@ -4,8 +4,8 @@ from solver.native.heap import clear, pop, push
 from solver.native.jit import kernel
 from solver.native.rng import below, uniform
 from solver.native.stack import add, take, take_any
-from solver.params import PARAMS
 from solver.search.district.forest import connect, detach, disconnect, prune, use_pole
+from solver.search.district.mains import cut_primary, restring_primary
 from solver.search.district.reconnect import ANY_DEPTH, reconnect
 from solver.search.district.serving import count_takers, has_nearer_pole, place, rephase
 from solver.search.district.state import DEAD, ORPHAN, Router
@@ -15,15 +15,19 @@ from solver.search.district.state import DEAD, ORPHAN, Router
 def rebuild(router: Router, seed: int) -> None:
     """Rebuild around a node in use. A customer that finds no room is left unserved."""
     rng = router.rng
-    gather_region(router, seed, 1 + below(rng, PARAMS.ruined_poles))
-    _ruin(router, uniform(rng) < PARAMS.with_drops_share)
-    depth = ANY_DEPTH if uniform(rng) < PARAMS.any_depth_share else 1
-    noise = PARAMS.route_noise * uniform(rng) ** 2
+    gather_region(router, seed, 1 + below(rng, router.params.ruined_poles))
+    top = cut_primary(router) if uniform(rng) < router.params.primary_share else -1
+    _ruin(router, uniform(rng) < router.params.with_drops_share)
+    depth = ANY_DEPTH if uniform(rng) < router.params.any_depth_share else 1
+    noise = router.params.route_noise * uniform(rng) ** 2
+    if uniform(rng) < 0.5:
+        restring_primary(router, top, noise)
     # Lines first suits sparse streets, where spans set the poles; customers first suits dense ones.
     if uniform(rng) < 0.5:
         feed_orphans(router, depth, noise)
-    serve_waiting(router, PARAMS.displacements if uniform(rng) < PARAMS.displacing_share else 1)
+    serve_waiting(router, router.params.displacements if uniform(rng) < router.params.displacing_share else 1)
     feed_orphans(router, depth, noise)
+    restring_primary(router, top, noise)
     _tidy(router)
 
 
@@ -36,7 +40,7 @@ def gather_region(router: Router, seed: int, poles: int) -> None:
     push(router.heap, seed, 0.0)
     while router.heap.fill.count and router.region[0] < poles:
         node = pop(router.heap)
-        if router.nodes[node].parent != DEAD or router.facts[node].kept:
+        if router.nodes[node].parent != DEAD or router.facts[node].kept or router.nodes[node].mv >= 0:
             add(router.region, node)
         router.run.work += 6 + router.facts[node].last_arc - router.facts[node].first_arc
         for a in range(router.facts[node].first_arc, router.facts[node].last_arc):
@@ -57,7 +61,7 @@ def _ruin(router: Router, with_drops: bool) -> None:
     for k in range(1, router.region[0] + 1):
         node = router.region[k]
         row = router.nodes[node]
-        if row.parent == DEAD:
+        if row.parent == DEAD and router.facts[node].kept:
             use_pole(router, node)
             add(router.orphans, node)
         elif row.parent >= 0:
@@ -87,7 +91,9 @@ def queue_customer(router: Router, customer: int) -> None:
     for drop in range(demand.first_drop, demand.last_drop):
         mark = router.marks[router.grid.drops[drop].node]
         if mark.takers == 1:
-            mark.price_noise = 0.1 + 1.2 * uniform(router.rng)
+            mark.price_noise = router.params.least_pole_share + (
+                1.3 - router.params.least_pole_share
+            ) * uniform(router.rng)
 
 
 @kernel

@@ -13,6 +13,7 @@ from solver.search.district.estimate import (
     cheapest_wire,
     extra_load_estimate,
     line_estimate,
+    opening_price,
     stay_estimate,
     unit_estimate,
 )
@@ -20,7 +21,6 @@ from solver.search.district.forest import (
     attach,
     detach,
     mount_unit,
-    pole_price,
     release_pole,
     reroot,
     span_use,
@@ -55,7 +55,7 @@ def reconnect(router: Router, top: int, depth: int, noise: float) -> None:
         if mark.before < 0 and mark.depth < depth:
             _reach_children(router, node, load)
         mark.depth = -1  # settled
-        run.work += 6 + router.facts[node].last_arc - router.facts[node].first_arc
+        run.work += 4 + 2 * (router.facts[node].last_arc - router.facts[node].first_arc)
         for a in range(router.facts[node].first_arc, router.facts[node].last_arc):
             other, edge = router.arcs[a].to, router.arcs[a].edge
             row, section = router.nodes[other], router.grid.sections[edge]
@@ -68,9 +68,7 @@ def reconnect(router: Router, top: int, depth: int, noise: float) -> None:
             else:
                 step = section.length_m * (price_m * section.cost_factor + loss_m) + section.extra_cost
             if row.parent == DEAD:
-                step += pole_price(router, other) * (
-                    marks[other].price_noise if marks[other].takers > 0 else 1.0
-                )
+                step += opening_price(router, other)
             if router.grid.model.priced_spans:
                 step += stay_estimate(router, node, edge, mark.via)
                 step += section.trench_cost * (section.existing < 0 and not span_use(router, edge))

@@ -10,8 +10,8 @@ from solver.native.jit import kernel
 from solver.native.quad import Quad
 from solver.native.stack import add
 from solver.problem import ALL_PHASES, PHASES_LOCKED
-from solver.search.district.estimate import extra_load_estimate
-from solver.search.district.forest import connect, disconnect, pole_price, use_pole
+from solver.search.district.estimate import extra_load_estimate, opening_price
+from solver.search.district.forest import connect, disconnect, use_pole
 from solver.search.district.regroup import set_phases
 from solver.search.district.state import DEAD, ORPHAN, Router
 from solver.sizing.phases import distinct_permutations
@@ -68,15 +68,16 @@ def _offer(router: Router, customer: int, base: float, may_open: bool) -> None:
             if not may_open:
                 continue
             sharers = max(min(mark.takers, router.grid.nodes[node].max_drops), 1)
-            cost += (mark.price_noise if mark.takers > 0 else 1.0) * _opening_estimate(router, node) / sharers
+            opening = (mark.price_noise if mark.takers > 0 else 1.0) * _span_estimate(router, node)
+            cost += (opening + opening_price(router, node)) / sharers
         if not seen or cost < mark.distance:
             mark.seen, mark.distance, mark.via, mark.depth = router.run.search, cost, drop, 0
             push(router.heap, node, cost)
 
 
 @kernel
-def _opening_estimate(router: Router, node: int) -> float:
-    """An unused pole and one span to it."""
+def _span_estimate(router: Router, node: int) -> float:
+    """One span to an unused pole."""
     mark = router.marks[node]
     if mark.costed[0] != -router.run.epoch:
         span = router.run.span_price
@@ -87,7 +88,7 @@ def _opening_estimate(router: Router, node: int) -> float:
                     router.grid.sections[router.arcs[a].edge].length_m
                     * router.grid.wires[wire_of(router.grid, 0, ALL_PHASES)].cost_m,
                 )
-        mark.costed[0], mark.upstream[0] = -router.run.epoch, pole_price(router, node) + span
+        mark.costed[0], mark.upstream[0] = -router.run.epoch, span
         router.run.work += router.facts[node].last_arc - router.facts[node].first_arc
     return float(mark.upstream[0])
 

@@ -7,7 +7,6 @@ from solver.native.jit import kernel
 from solver.native.quad import get
 from solver.native.rng import below, uniform
 from solver.native.stack import add
-from solver.params import PARAMS
 from solver.problem import ALL_PHASES, PHASE_A
 from solver.search.district.anneal import any_node_in_use
 from solver.search.district.descent import descend, keep_if_below, queue_around
@@ -19,42 +18,60 @@ from solver.search.district.rebuild import feed_orphans, gather_region
 from solver.search.district.reconnect import ANY_DEPTH, reconnect, reversal_estimate
 from solver.search.district.regroup import regroup
 from solver.search.district.serving import rephase
-from solver.search.district.state import DEAD, EPSILON, ROOT, Forest, State
+from solver.search.district.state import DEAD, EPSILON, KINDS_OF_MOVE, ROOT, Forest, State
+
+_CLOSE, _OPEN, _SHIFT, _SWAP = range(KINDS_OF_MOVE)
 
 
 @kernel
 def move_sites(state: State, base: int) -> None:
     """Make one random compound move. Slot `base` holds the plan as it is now."""
     rng = state.rng
-    seed, kind, start = _seed_node(state), uniform(rng), value(state)
+    start = value(state)
+    kind, root, site = _draw_move(state)
     begin(state)
-    if kind < 0.25:
-        _close(state, top_of(state, seed))
-    elif kind < 0.5:
-        _open(state, _site_near(state, seed, PARAMS.open_poles), False)
-    elif kind < 0.75:
-        _open(state, _site_near(state, top_of(state, seed), PARAMS.shift_poles), True)
-    else:
-        root = top_of(state, seed)
-        _open(state, _site_near(state, seed, PARAMS.swap_poles), False)
+    if kind != _CLOSE:
+        _open(state, site, kind == _SHIFT)
+    if kind in (_CLOSE, _SWAP):
         _close(state, root)
     _queue_dirty_circuits(state)
     reprice(state)
     for root in range(len(state.nodes) if state.run.regrouping else 0):
         if _has_changed(state, base, root):
             _try_other_system(state, root)
-    for stage in range(PARAMS.centrings):
+    for stage in range(state.params.centrings):
         descend(state)
-        if value(state) > start + PARAMS.hopeless * state.run.unit_price * (2 if stage == 0 else 1):
+        if value(state) > start + state.params.hopeless * state.run.unit_price * (2 if stage == 0 else 1):
             return
-        _follow_up_changes(state, base, stage < PARAMS.centrings - 1)
-        if state.queue[0] == 0 and stage < PARAMS.centrings - 1:
+        _follow_up_changes(state, base, stage < state.params.centrings - 1)
+        if state.queue[0] == 0 and stage < state.params.centrings - 1:
             _follow_up_changes(state, base, False)
             break
     before = value(state)
     begin(state)
     route_primary(state, 0.5 + 0.5 * uniform(rng), 0.0, False)
     keep_if_below(state, before - EPSILON, False)
+
+
+@kernel
+def _draw_move(state: State) -> tuple[int, int, int]:
+    """A kind of move, the transformer that it concerns and its site: if possible, one not tried lately."""
+    params, kind, root, site = state.params, 0, -1, -1
+    for _ in range(20):
+        seed, kind = _seed_node(state), below(state.rng, KINDS_OF_MOVE)
+        root = site = top_of(state, seed)
+        if kind == _SHIFT:
+            site = _site_near(state, root, params.shift_poles)
+        elif kind != _CLOSE:
+            site = _site_near(state, seed, params.open_poles if kind == _OPEN else params.swap_poles)
+        if site < 0 or state.marks[site].tried_until[kind] < state.run.iteration:
+            break
+    if site >= 0 and params.tenure > 0:
+        gather_region(state, site, 1 if kind == _CLOSE else params.tried_poles)
+        add(state.region, site)
+        for k in range(1, state.region[0] + 1):
+            state.marks[state.region[k]].tried_until[kind] = state.run.iteration + params.tried_tenure
+    return kind, root, site
 
 
 @kernel
@@ -99,7 +116,7 @@ def _close(state: State, root: int) -> None:
         return
     dismount_unit(state, root)
     add(state.orphans, root)
-    while state.nodes[root].first_child >= 0 and uniform(state.rng) < PARAMS.branch_share:
+    while state.nodes[root].first_child >= 0 and uniform(state.rng) < state.params.branch_share:
         add(state.orphans, state.nodes[root].first_child)
         detach(state, state.nodes[root].first_child)
     prune(state, root)
@@ -114,7 +131,7 @@ def _open(state: State, site: int, shift: bool) -> None:
     if state.nodes[site].parent == DEAD:
         _reach_site(state, site)
     cut = site
-    while state.nodes[cut].parent >= 0 and (shift or uniform(state.rng) < PARAMS.branch_share):
+    while state.nodes[cut].parent >= 0 and (shift or uniform(state.rng) < state.params.branch_share):
         parent = state.nodes[cut].parent
         if state.nodes[parent].parent == ROOT and (state.facts[parent].fixed or not shift):
             break

@@ -12,6 +12,7 @@ from solver.search.primary import Primary
 ROOT, ORPHAN, DEAD = -1, -2, -3
 #: Less than this is no gain.
 EPSILON = 1e-4
+KINDS_OF_MOVE = 4  #: of a transformer
 
 #: Loads and flows are amperes by phase; their fourth lane counts the customers and the required nodes.
 NODE = record(
@@ -41,7 +42,8 @@ MARK = record(
     takers="i4", price_noise="f8",
     journalled="i8", dirty="?", queued="?",
     # Tabu memory: the iteration until which a transformer may not come or go, and how often one stood here.
-    tabu_until="i4", frequency="i4",
+    # Each kind of move is also tabu for a while near where it has been tried.
+    tabu_until="i4", frequency="i4", tried_until=("i4", KINDS_OF_MOVE),
 )  # fmt: skip
 RUN = record(
     work="i8", stop="i8", epoch="i8", search="i8",
@@ -52,6 +54,9 @@ RUN = record(
     unit_price="f8", span_price="f8",  # typical ones, which scale penalties and temperatures
     frozen="?",  # pricing keeps the equipment that is there
     variance_a="f8",  # of a flow, over its mean
+    iteration="i4",  # of the tabu walk
+    screening="?",  # estimates may rule a move out
+    spaced="?",  # no move may add a clash
     regrouping="?",  # branches may change their phases
     primary_stale="?", laterals_stale="?",
 )  # fmt: skip
@@ -74,6 +79,7 @@ class Forest(Bundle):
     grid: Grid
     facts: Rows
     arcs: Rows
+    params: Row  #: those of SearchParams
     run: Row
     now: Plan
     nodes: Rows  #: those of `now`
@@ -99,12 +105,15 @@ class Router(Forest):
     region: Rows
     path: Rows
     picks: Rows
+    loose: Rows  #: heads of the pieces of a primary that was cut
+    primary: Primary
+    span: Row
+    outside: Rows  #: spans near the district
 
 
 @dataclass(frozen=True, eq=False)
 class State(Router):
     """With what it takes to price a move."""
 
-    primary: Primary
     circuit: Circuit
     queue: Rows  #: a stack of the nodes whose branch may be worth exchanging

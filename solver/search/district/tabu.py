@@ -9,14 +9,13 @@ from math import inf
 from solver.model.costs import FORBIDDEN
 from solver.native.jit import kernel
 from solver.native.rng import below, uniform
-from solver.params import PARAMS
 from solver.search.district.anneal import vary_loss_weight
 from solver.search.district.descent import descend, queue_around
 from solver.search.district.forest import mark_dirty
 from solver.search.district.journal import begin, objective, restore_plan, save_plan, value
 from solver.search.district.pricing import lay_out, reprice
 from solver.search.district.sites import move_sites
-from solver.search.district.state import DEAD, EPSILON, ROOT, State
+from solver.search.district.state import DEAD, EPSILON, KINDS_OF_MOVE, ROOT, State
 
 #: Slots for saved plans. The elite list takes the rest, and holds plans with hard limits.
 BEST, _CURRENT, _NEIGHBOUR, _START, _FIRST_ELITE, SLOTS = 0, 1, 2, 3, 4, 8
@@ -32,16 +31,19 @@ def walk(state: State, work: int, layout_bonus: float) -> None:
             state.saved.tallies[slot].operation = inf  # vacant
     for node in range(len(state.nodes)):
         state.marks[node].tabu_until = 0
-    penalty, iteration, stalled = 2 * PARAMS.least_penalty * run.unit_price, 0, 0
+        for kind in range(KINDS_OF_MOVE):
+            state.marks[node].tried_until[kind] = 0
+    penalty, iteration, stalled = 2 * state.params.least_penalty * run.unit_price, 0, 0
     while run.work < end and not run.stop:
         iteration += 1
+        run.iteration = iteration
         run.penalty = penalty
         _step(state, iteration, end)
         breaks_limits = objective(state, state.tally, FORBIDDEN) > objective(state, state.tally, 0.0)
         penalty = min(
             max(
-                penalty * (PARAMS.penalty_rise if breaks_limits else PARAMS.penalty_fall),
-                PARAMS.least_penalty * run.unit_price,
+                penalty * (state.params.penalty_rise if breaks_limits else state.params.penalty_fall),
+                state.params.least_penalty * run.unit_price,
             ),
             FORBIDDEN / 10,
         )
@@ -50,13 +52,13 @@ def walk(state: State, work: int, layout_bonus: float) -> None:
         if breaks_limits:
             _repair(state)
         stalled = 0 if _remember(state) else stalled + 1
-        if stalled == PARAMS.patience:
+        if stalled == state.params.patience:
             stalled = 0
             slot = _FIRST_ELITE + below(state.rng, SLOTS - _FIRST_ELITE)
             restore_plan(
                 state,
                 slot
-                if uniform(state.rng) < PARAMS.other_elite_share and _hard_value(state, slot) < inf
+                if uniform(state.rng) < state.params.other_elite_share and _hard_value(state, slot) < inf
                 else _best_elite(state),
             )
         else:
@@ -74,7 +76,7 @@ def walk(state: State, work: int, layout_bonus: float) -> None:
 def _step(state: State, iteration: int, end: int) -> None:
     now, aspiration, best = value(state), _hard_value(state, _best_elite(state)) - EPSILON, inf
     save_plan(state, _CURRENT)
-    for _ in range(PARAMS.neighbours):
+    for _ in range(state.params.neighbours):
         vary_loss_weight(state)
         move_sites(state, _CURRENT)
         differs, tabu, visits = _compare(state, _CURRENT, iteration)
@@ -92,9 +94,11 @@ def _step(state: State, iteration: int, end: int) -> None:
         restore_plan(state, _NEIGHBOUR)
     for node in range(len(state.nodes)):
         is_root = state.nodes[node].parent == ROOT
-        state.marks[node].frequency += is_root
-        if is_root != (state.saved.nodes[_CURRENT * len(state.nodes) + node].parent == ROOT):
-            state.marks[node].tabu_until = iteration + 1 + below(state.rng, PARAMS.tenure)
+        state.marks[node].frequency += is_root and state.params.tenure > 0
+        if state.params.tenure > 0 and is_root != (
+            state.saved.nodes[_CURRENT * len(state.nodes) + node].parent == ROOT
+        ):
+            state.marks[node].tabu_until = iteration + 1 + below(state.rng, state.params.tenure)
 
 
 @kernel
@@ -114,7 +118,7 @@ def _compare(state: State, slot: int, iteration: int) -> tuple[bool, bool, int]:
             visits += state.marks[node].frequency * (parent == ROOT)
     state.run.work += len(state.nodes) // 2
     return (
-        sites % 2 == 1 or (sites > 0 and rerouted >= min(PARAMS.rerouted_nodes, in_use // 12)),
+        sites % 2 == 1 or (sites > 0 and rerouted >= min(state.params.rerouted_nodes, in_use // 12)),
         tabu,
         visits,
     )

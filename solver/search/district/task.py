@@ -1,6 +1,6 @@
 """One search of one district: a design in, a design out."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from math import inf
 
 import numpy as np
@@ -12,8 +12,9 @@ from solver.model.topology import trace
 from solver.native.bundle import Row, Rows, record, rows
 from solver.native.jit import compile_for, entry, kernel
 from solver.native.rng import uniform
-from solver.params import PARAMS
+from solver.params import PARAMS, SearchParams
 from solver.problem import PHASES_LOCKED, Ints
+from solver.search.clashes import SPAN
 from solver.search.district.allocate import make_state
 from solver.search.district.anneal import anneal
 from solver.search.district.descent import descend, queue_around
@@ -45,9 +46,10 @@ class Recipe:
     finish: bool = False  #: end by taking back needless works
     fine: bool = False  #: also try equipment that sizing would not choose
     keep_start: bool = True  #: never return worse than the start
+    polish: bool = False  #: only anneal, and add no clash
 
 
-_RECIPE = record(**{field.name: np.array(field.default).dtype for field in fields(Recipe)})
+_RECIPE = record(**{part.name: np.array(part.default).dtype for part in fields(Recipe)})
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,8 @@ class Task:
     ports: Ints  #: nodes that the primary must reach
     bridges: Ints  #: pairs of ports that are joined outside
     order: Ints | None = None  #: of the nodes, in which to feed those that the start leaves out
+    outside: Rows = field(default_factory=lambda: rows(SPAN, 0))  #: spans that new ones keep clear of
+    params: SearchParams = PARAMS
 
 
 class Search:
@@ -70,7 +74,14 @@ class Search:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.state = make_state(
-            task.grid, task.ports, task.bridges, task.span_price, task.seeds, SLOTS if task.recipe.work else 0
+            task.grid,
+            task.ports,
+            task.bridges,
+            task.outside,
+            task.span_price,
+            task.seeds,
+            SLOTS if task.recipe.work else 0,
+            task.params,
         )
         self.order = np.arange(len(task.grid.nodes)) if task.order is None else task.order
 
@@ -178,22 +189,22 @@ def _load(state: State, start: Rows, order: Ints) -> None:
 def _improve(state: State, recipe: Row) -> None:
     save_plan(state, BEST)
     state.run.regrouping = state.grid.model.fewer_phases
+    state.run.spaced = recipe.polish and state.grid.model.pole_spacing_m > 0
     share = recipe.work // recipe.cycles
     for cycle in range(recipe.cycles):
         end = state.run.work + share
-        if cycle > 0 and uniform(state.rng) < PARAMS.kick_share:
+        if cycle > 0 and uniform(state.rng) < state.params.kick_share:
             # A kick: a few random moves, accepted whatever they cost.
             anneal(
-                state, 1 + int(PARAMS.kick_work * uniform(state.rng) ** 2), FORBIDDEN, FORBIDDEN, recipe.fine
+                state,
+                1 + int(state.params.kick_work * uniform(state.rng) ** 2),
+                FORBIDDEN,
+                FORBIDDEN,
+                recipe.fine,
             )
-        for node in range(len(state.nodes)):
-            if state.nodes[node].parent != DEAD:
-                queue_around(state, node)
-            if state.nodes[node].parent == ROOT and state.nodes[node].excess > 0:
-                mark_dirty(state, node)
-        reprice(state)
-        descend(state)
-        walk(state, int(recipe.walk_share * share), recipe.layout_bonus)
+        if not recipe.polish:
+            _exchange_branches(state)
+            walk(state, int(recipe.walk_share * share), recipe.layout_bonus)
         keep_best(state)
         anneal(
             state,
@@ -205,3 +216,14 @@ def _improve(state: State, recipe: Row) -> None:
         keep_best(state)
         if recipe.keep_start and (cycle == recipe.cycles - 1 or uniform(state.rng) < 0.5):
             restore_plan(state, BEST)
+
+
+@kernel
+def _exchange_branches(state: State) -> None:
+    for node in range(len(state.nodes)):
+        if state.nodes[node].parent != DEAD:
+            queue_around(state, node)
+        if state.nodes[node].parent == ROOT and state.nodes[node].excess > 0:
+            mark_dirty(state, node)
+    reprice(state)
+    descend(state)

@@ -10,7 +10,7 @@ from solver.design import Design, Evaluation
 from solver.model.grid import HEAVY, Grid
 from solver.model.spans import pulls
 from solver.model.topology import components, nearest_of
-from solver.params import PARAMS
+from solver.params import SearchParams
 from solver.problem import Bools, Floats, Ints
 
 
@@ -29,7 +29,12 @@ class District:
 
 
 def draw(
-    grid: Grid, design: Design, result: Evaluation, rng: np.random.Generator, whole: bool
+    grid: Grid,
+    design: Design,
+    result: Evaluation,
+    rng: np.random.Generator,
+    whole: bool,
+    params: SearchParams,
 ) -> list[District]:
     """Cut the town along new random borders. No circuit is cut, and unserved customers are left out."""
     roots, poles = np.unique(result.root[result.root >= 0], return_counts=True)
@@ -37,7 +42,7 @@ def draw(
         1
         if whole
         else max(
-            int(min(len(roots) / PARAMS.district_circuits, poles.sum() / PARAMS.district_poles) / 2) * 2, 1
+            int(min(len(roots) / params.district_circuits, poles.sum() / params.district_poles) / 2) * 2, 1
         )
     )
     xy = np.column_stack([grid.nodes["x_m"][roots], grid.nodes["y_m"][roots]])

@@ -8,14 +8,14 @@ import numpy as np
 
 from solver.design import Design, Evaluation
 from solver.model.grid import pack
-from solver.params import PARAMS
+from solver.params import FOR_POLISHING, PARAMS
 from solver.problem import Problem
 from solver.search.choices import rank, searchable
 from solver.search.district.task import Recipe, Search, Task
 from solver.search.options import Options, Progress, Result
 from solver.search.primary import make_primary, mend
 from solver.search.spread import filled, finished
-from solver.search.town import checkpoint, districts, schedule
+from solver.search.town import borders, checkpoint, districts, schedule
 from solver.search.town.start import empty_design, first_task
 from solver.search.town.workers import Workers, open_workers
 
@@ -30,6 +30,8 @@ class TownSearch:
         self.problem, self.options, self.true_grid = problem, options, pack(problem)
         self.grid = searchable(self.true_grid)
         self.primary = make_primary(self.grid, np.zeros((0, 2), np.int64))
+        self.params = PARAMS._replace(**FOR_POLISHING) if options.polish else PARAMS
+        self.spaced = options.polish and problem.pole_spacing_m > 0
         self.history: list[tuple[float, float]] = []
         self._report(Progress("compiling", 0.0))
         self.best, self.best_result = filled(
@@ -39,7 +41,7 @@ class TownSearch:
         first.compile()
         mend(self.primary, self.grid, empty_design(self.grid))
         self.began, self.first_task = time.perf_counter(), first.task
-        self.rounds, self.done, self.work_a_second = 0, 0.0, PARAMS.work_a_second
+        self.rounds, self.done, self.work_a_second = 0, 0.0, self.params.work_a_second
         self._accept(self.best)
         self._accept(first.run()[0])
 
@@ -78,9 +80,12 @@ class TownSearch:
     def _round(self, workers: Workers, deadline: float) -> None:
         """Search every district once. Under a time limit, the pace of the last round sets this one's work."""
         began, limit_s = time.perf_counter(), self.options.time_limit_s
-        counted = schedule.total_work(self.grid, self.options.effort)
+        counted = schedule.total_work(self.grid, self.options.effort, self.params)
         work = self.work_a_second * limit_s if limit_s else counted
-        share = schedule.round_share(self.rounds, self.done, work / counted * self.options.effort)
+        share = schedule.round_share(
+            self.rounds, self.done, work / counted * self.options.effort, self.params
+        )
+        share = 1.0 if self.options.polish else share
         last = self.done + share >= 1 - 1e-9
         if last and rank(self.best_result) < rank(self.result):
             self.current, self.result = self.best, self.best_result
@@ -91,6 +96,8 @@ class TownSearch:
         designs = [
             outcome[0] if outcome else part.design for outcome, part in zip(outcomes, parts, strict=True)
         ]
+        if self.spaced:
+            designs = borders.without_clashes(self.grid, self.current, parts, designs)
         merged = districts.merge(self.current, parts, designs)
         self._accept(replace(merged, primary=mend(self.primary, self.grid, merged)))
         self.rounds, self.done = self.rounds + 1, 1.0 if last else self.done + share
@@ -103,18 +110,38 @@ class TownSearch:
     def _tasks(self, work: float, share: float) -> tuple[list[districts.District], list[Task]]:
         seed, grid = self.options.seed, self.grid
         poles, circuits = int((self.result.root >= 0).sum()), int((self.current.transformer >= 0).sum())
-        whole = schedule.searches_whole(self.rounds, self.done, poles, circuits, grid.units["owned"].any())
-        parts = districts.draw(
-            grid, self.current, self.result, np.random.default_rng([seed, self.rounds]), whole
+        whole = schedule.searches_whole(
+            self.rounds, self.done, poles, circuits, grid.units["owned"].any(), self.params
         )
-        copies = parts * PARAMS.copies if len(parts) == 1 else parts
+        parts = districts.draw(
+            grid, self.current, self.result, np.random.default_rng([seed, self.rounds]), whole, self.params
+        )
+        copies = parts * self.params.copies if len(parts) == 1 else parts
         spare = grid.model["budget"] - self.result.investment
         # Some districts can save nothing, so each is asked for more than its share of an overrun.
         spare = float(spare / len(parts) if spare >= 0 else spare * min(3 / len(parts), 1))
-        recipe = schedule.recipe(work / len(copies), self.done, share, poles, spare)
+        recipe = schedule.recipe(work / len(copies), self.done, share, poles, spare, self.params)
+        if self.options.polish:
+            recipe = schedule.polishing(work / len(copies), spare, self.params)
         price = self.first_task.span_price
+        outside = (
+            borders.surroundings(grid, self.current, copies)
+            if self.spaced
+            else [self.first_task.outside] * len(copies)
+        )
         return parts, [
-            Task(part.grid, part.design, recipe, (seed, self.rounds, k), price, part.ports, part.bridges)
+            Task(
+                part.grid,
+                part.design,
+                recipe,
+                (seed, self.rounds, k),
+                price,
+                part.ports,
+                part.bridges,
+                None,
+                outside[k],
+                self.params,
+            )
             for k, part in enumerate(copies)
         ]
 

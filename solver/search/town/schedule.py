@@ -3,36 +3,40 @@
 from math import sqrt
 
 from solver.model.grid import Grid
-from solver.params import PARAMS
+from solver.params import SearchParams
 from solver.search.district.task import Recipe
 
 
-def total_work(grid: Grid, effort: float) -> float:
+def total_work(grid: Grid, effort: float, params: SearchParams) -> float:
     """In proportion to the customers of a town, and somewhat more for a village."""
     size = max(len(grid.customers), grid.nodes["required"].sum(), 1)
-    seconds = PARAMS.seconds_a_customer * size + PARAMS.seconds_a_root_customer * sqrt(size)
-    return float(effort * PARAMS.work_a_second * min(seconds, PARAMS.most_seconds_a_customer * size + 0.1))
+    seconds = params.seconds_a_customer * size + params.seconds_a_root_customer * sqrt(size)
+    return float(effort * params.work_a_second * min(seconds, params.most_seconds_a_customer * size + 0.1))
 
 
-def round_share(number: int, done: float, effort: float) -> float:
+def round_share(number: int, done: float, effort: float, params: SearchParams) -> float:
     """The share of the whole search for one round."""
-    share = 1 / max(PARAMS.rounds * sqrt(effort), 6) / 2 ** max(PARAMS.short_rounds - number, 0)
+    share = 1 / max(params.rounds * sqrt(effort), 6) / 2 ** max(params.short_rounds - number, 0)
     return float(share if done + 1.3 * share < 1 else 1 - done)
 
 
-def searches_whole(number: int, done: float, poles: int, circuits: int, owns_units: bool) -> bool:
+def searches_whole(
+    number: int, done: float, poles: int, circuits: int, owns_units: bool, params: SearchParams
+) -> bool:
     """Whether a round leaves the town uncut."""
-    laying_out = circuits < PARAMS.few_circuits and number >= PARAMS.short_rounds and done < 0.5
-    return laying_out or (owns_units and poles < PARAMS.swapping_poles and number % 4 == 3)
+    laying_out = circuits < params.few_circuits and number >= params.short_rounds and done < 0.5
+    return laying_out or (owns_units and poles < params.swapping_poles and number % 4 == 3)
 
 
-def recipe(work: float, done: float, share: float, poles: int, spare_budget: float) -> Recipe:
+def recipe(
+    work: float, done: float, share: float, poles: int, spare_budget: float, params: SearchParams
+) -> Recipe:
     """Early rounds move transformers and anneal hot; late ones settle the details."""
-    walk_share = PARAMS.first_walk_share + (PARAMS.last_walk_share - PARAMS.first_walk_share) * done
-    if poles < PARAMS.few_poles:
-        cycles = max(int(work / (PARAMS.cycle_work * (poles + 4) ** 2)), 2)
+    walk_share = params.first_walk_share + (params.last_walk_share - params.first_walk_share) * done
+    if poles < params.few_poles:
+        cycles = max(int(work / (params.cycle_work * (poles + 4) ** 2)), 2)
         # Each cycle cools to zero, so it starts less hot. Priced phases need the later rounds for details.
-        temperature, layout_bonus = _temperature(0.2 + 0.5 * done), PARAMS.layout_bonus * (done < 0.2)
+        temperature, layout_bonus = _temperature(0.2 + 0.5 * done, params), params.layout_bonus * (done < 0.2)
         return Recipe(
             int(work),
             cycles,
@@ -47,14 +51,19 @@ def recipe(work: float, done: float, share: float, poles: int, spare_budget: flo
     return Recipe(
         int(work),
         walk_share=walk_share,
-        temperature=_temperature(done),
-        last_temperature=0.0 if last or done < 0.02 else _temperature(done + share),
+        temperature=_temperature(done, params),
+        last_temperature=0.0 if last or done < 0.02 else _temperature(done + share, params),
         spare_budget=spare_budget,
-        layout_bonus=PARAMS.layout_bonus * max(1 - done / PARAMS.bonus_until, 0),
+        layout_bonus=params.layout_bonus * max(1 - done / params.bonus_until, 0),
         fine=last,
         keep_start=last,
     )
 
 
-def _temperature(done: float) -> float:
-    return float(PARAMS.first_temperature * (PARAMS.last_temperature / PARAMS.first_temperature) ** done)
+def _temperature(done: float, params: SearchParams) -> float:
+    return float(params.first_temperature * (params.last_temperature / params.first_temperature) ** done)
+
+
+def polishing(work: float, spare_budget: float, params: SearchParams) -> Recipe:
+    """One cooling, from a plan that is good already."""
+    return Recipe(int(work), temperature=params.first_temperature, spare_budget=spare_budget, polish=True)
