@@ -22,9 +22,8 @@ def apply_variation(draft: Draft, rows: Rows, who: Ints) -> None:
             if name == "sigma_kva":
                 charger_kw = 0.0 if added[row] else rows.before("ev_kw", row)
                 charger_kva = charger_demand(np.nan_to_num(charger_kw), draft.settings)[1]
-                value = np.sqrt(np.maximum(value**2 - charger_kva**2, 0)) / (
-                    1 + draft.record.growth_pct / 100
-                )
+                grown = float(np.sqrt(np.maximum(value**2 - charger_kva**2, 0)))
+                value = grown / (1 + draft.record.growth_pct / 100)
             customers[name][who[row]] = float(value if name == "sigma_kva" else np.nan_to_num(value))
             customers["source"][who[row]] = EDITED
             if not added[row]:

@@ -77,7 +77,7 @@ def winding_ratings(units: pd.DataFrame) -> Floats:
     ratings = wound * (units["kva"].to_numpy(float) / np.maximum(wound.sum(axis=1), 1))[:, None]
     for row in np.flatnonzero(units["bank_kva"] != ""):
         ratings[row, wound[row]] = [float(kva) for kva in units["bank_kva"].iat[row].split("+")]
-    return ratings
+    return np.asarray(ratings)
 
 
 def _described(units: pd.DataFrame, settings: Settings) -> Floats:

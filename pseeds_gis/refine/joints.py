@@ -59,7 +59,8 @@ def taut(course: Floats, factors: Floats, held: Bools, terrain: Terrain) -> tupl
         price = distances(start, end) * np.r_[factors[legs], factor]
         cuts = not held[legs].all() and price[2] < price[:2].sum()
         if cuts and not terrain.span_cost(start, end).any() and _off_streets(three[0], three[2], terrain):
-            course, factors, held = (np.delete(rows, corner, axis=0) for rows in (course, factors, held))
+            course, factors = np.delete(course, corner, axis=0), np.delete(factors, corner)
+            held = np.delete(held, corner)
             factors[corner - 1], held[corner - 1] = factor, False
             corner = max(corner - 1, 1)
         else:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding, InputError
+from pseeds_gis.findings import Finding, InputError, Severity
 from pseeds_gis.graph.arrays import Ints, components
 from pseeds_gis.graph.existing.arrays import matches, objects
 from pseeds_gis.read.layers import NOT_MODELLED, ONE_PHASE_IN, Layers
@@ -30,7 +30,8 @@ def form_banks(layers: Layers, settings: ExistingSettings) -> tuple[Layers, list
     three_phase = shapely.STRtree(
         objects(lines.geometry)[(lines["phases"] == "ABC") & ~lines["phases_blank"]]
     )
-    merged, renamed, findings, faults = units.copy(), {}, [], []
+    merged, findings, faults = units.copy(), [], []
+    renamed: dict[str, str] = {}
     for rows in groups:
         members = units.iloc[rows]
         members = members.assign(phases=members["phases"].mask(members["phases"] == "", members["mv_phases"]))
@@ -44,11 +45,11 @@ def form_banks(layers: Layers, settings: ExistingSettings) -> tuple[Layers, list
             merged.loc[first.name, list(bank)] = list(bank.values())
             renamed |= dict.fromkeys(members["trafo_id"].drop(first.name), first["trafo_id"])
             message = f"The single-phase units {names} are taken as one wye bank on {bank['phases']}."
-            severity = "warning" if (members["phases"] == "").any() else "info"
+            severity: Severity = "warning" if (members["phases"] == "").any() else "info"
             message += " Give each its phase, and check that they are not in delta." * (severity == "warning")
             findings.append(
                 Finding(severity, "bank_formed", message, _LAYER, first["trafo_id"], first.geometry)
-            )  # type: ignore[arg-type]
+            )
     if faults:
         raise InputError(faults)
     fed = {

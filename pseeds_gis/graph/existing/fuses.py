@@ -32,12 +32,12 @@ class Feeders:
 
     def spans_at(self, point: Any, reach_m: float, among: Bools | bool = True) -> Ints:
         """The spans that a fuse drawn here may be in: several, if it is on a pole that several leave."""
-        live = np.flatnonzero((self.near >= 0) & among)
+        live: Ints = np.flatnonzero((self.near >= 0) & among)
         to_pole_m = shapely.distance(self.node_points[self.near[live]], point)
         if not (to_pole_m <= reach_m).any():
-            close = live[shapely.dwithin(self.shapes[live], point, reach_m)]
+            close: Ints = live[shapely.dwithin(self.shapes[live], point, reach_m)]
             return close[np.argsort(shapely.distance(self.shapes[close], point))[:1]]
-        leaving = live[to_pole_m <= to_pole_m.min() + _ON_M]
+        leaving: Ints = live[to_pole_m <= to_pole_m.min() + _ON_M]
         on = shapely.dwithin(self.shapes[leaving], point, _ON_M)
         return leaving[on] if on.sum() == 1 else leaving
 

@@ -59,7 +59,7 @@ class Stations:
     def before(self, run: Ints, along_m: Floats) -> Ints:
         """The row of the station before each place."""
         stride_m = self.along_m.max() + 1
-        return np.searchsorted(self.run * stride_m + self.along_m, run * stride_m + along_m) - 1
+        return np.asarray(np.searchsorted(self.run * stride_m + self.along_m, run * stride_m + along_m) - 1)
 
     def gaps(self) -> Ints:
         """Rows that have a next station on their run."""

@@ -65,7 +65,7 @@ def _installations() -> Iterator[Path]:
     with suppress(OSError):
         listed = (home / ".conda/environments.txt").read_text("utf-8", errors="replace")
         yield from map(Path, listed.splitlines())
-    for parent in filter(None, (home, os.environ.get("LOCALAPPDATA"), os.environ.get("PROGRAMDATA"))):
+    for parent in filter(None, (str(home), os.environ.get("LOCALAPPDATA"), os.environ.get("PROGRAMDATA"))):
         for name in _CONDA_HOMES:
             yield Path(parent, name)
             yield from _matches(Path(parent, name), "envs/*")

@@ -82,11 +82,13 @@ def _pairs(outcome: Outcome, poles: Poles, joinable: Bools) -> Ints:
 def _spans(ends: Ints, poles: Poles, outcome: Outcome, ground: Ground) -> gpd.GeoDataFrame:
     """Between two poles of a street, a span follows the streets."""
     crs, settings, terrain = outcome.graph.crs, outcome.settings.graph, ground.terrain
-    on_street = poles.on_street[ends].all(axis=1)
+    on_street = np.asarray(poles.on_street[ends].all(axis=1))
     factor = np.where(on_street, np.nan, settings.off_street_factor)
     if ground.corridors:
-        factor[on_street] = ground.corridors.factors(*poles.place[ends[on_street]].T, settings.max_offset_m)
-    ends, on_street, factor = (values[~np.isnan(factor)] for values in (ends, on_street, factor))
+        first, second = poles.place[ends[on_street]].T
+        factor[on_street] = ground.corridors.factors(first, second, settings.max_offset_m)
+    follows = ~np.isnan(factor)
+    ends, on_street, factor = ends[follows], on_street[follows], factor[follows]
     start, end = (xy_of(poles.place[tip]) for tip in ends.T)
     extra = np.where(on_street & settings.streets_cross_obstacles, 0.0, terrain.crossing_cost(start, end))
     rows = np.flatnonzero(np.isfinite(extra) & ~terrain.is_walled(start, end))
