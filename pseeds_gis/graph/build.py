@@ -76,8 +76,9 @@ def _generate(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) 
     reach_everyone(reach, draft)
     add_taps(base, layers, draft)
     forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(draft.poles))
-    supplied = source_poles(base, layers, draft) | forced | (draft.origin == Origin.BASE)
-    give_up_remote(reach, supplied, base.customers["cust_id"].to_numpy(), draft)
+    source = source_poles(base, layers, draft)
+    supplied = source | forced | (draft.origin == Origin.BASE)
+    give_up_remote(reach, supplied, source, base.customers["cust_id"].to_numpy(), draft)
     return sites
 
 

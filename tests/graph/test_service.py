@@ -149,6 +149,29 @@ def test_neighbours_share_the_cost_of_their_connection():
     assert codes(graph_of({"max_connection_cost": 2000}, streets=[STREET], customers=HOUSES + hamlet)) == []
 
 
+@pytest.mark.parametrize(("aside_m", "is_served"), [(20, True), (250, True), (500, False)])
+def test_a_farm_is_served_from_the_primary_between_two_villages(aside_m, is_served):
+    road = shapely.LineString([(0, 0), (0, 3000)])
+    graph = graph_of(
+        {"max_connection_m": 300},
+        streets=[STREET, road, shapely.affinity.translate(STREET, 0, 3000)],
+        customers=[*HOUSES, house(aside_m, 1500), *row_of_houses(0, 200, y=3015)],
+    )
+    assert ("c12" in served(graph)) == is_served
+    assert codes(graph) == ([] if is_served else ["customer_remote"])
+
+
+def test_no_primary_is_built_between_two_villages_that_each_have_one():
+    road = shapely.LineString([(0, 0), (0, 3000)])
+    graph = graph_of(
+        {"max_connection_m": 300},
+        streets=[STREET, road, shapely.affinity.translate(STREET, 0, 3000)],
+        customers=[*HOUSES, house(20, 1500), *row_of_houses(0, 200, y=3015)],
+        mv=[shapely.Point(0, 0), shapely.Point(0, 3000)],
+    )
+    assert codes(graph) == ["customer_remote"]
+
+
 def test_a_remote_settlement_is_served():
     graph = graph_of(streets=[STREET], customers=HOUSES + row_of_houses(0, 200, y=3000))
     assert codes(graph) == [] and nx.is_connected(network(graph))

@@ -68,7 +68,7 @@ def _cover(reach: Reach, barred: Floats, draft: Draft) -> None:
         add_service_poles(needy, reach, reach.long_drop_m, barred, draft)
 
 
-def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draft) -> None:
+def give_up_remote(reach: Reach, supplied: Bools, source: Bools, ids: NDArray[Any], draft: Draft) -> None:
     """Stop wanting the customers whose connection passes the set distance or cost."""
     settings, drops = draft.settings, reach.drops()
     drops = drops.compress(reach.wanted[drops["customer"]] & (draft.poles["room"][drops["pole"]] > 0))
@@ -87,7 +87,7 @@ def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draf
                 )
 
     give_up(
-        remote_poles(customers, supplied, length_m, settings.max_connection_m, draft, shared=False),
+        remote_poles(customers, supplied, source, length_m, settings.max_connection_m, draft, shared=False),
         lambda metres: (
             f"The customer is not served: its connection would take {metres:,.0f} m of line, and the limit "
             f"is {settings.max_connection_m:,.0f} m. Raise graph.max_connection_m, or supply it off the grid."
@@ -97,7 +97,7 @@ def give_up_remote(reach: Reach, supplied: Bools, ids: NDArray[Any], draft: Draf
         crossing = draft.terrain.crossing_cost(*draft.tips(draft.ends))
         cost = length_m * draft.price_m + np.where(np.isfinite(crossing), crossing, 0.0)
         give_up(
-            remote_poles(customers, supplied, cost, limit, draft, shared=True),
+            remote_poles(customers, supplied, source, cost, limit, draft, shared=True),
             lambda price: (
                 f"The customer is not served: its connection would cost about {price:,.0f}, and the limit is "
                 f"{limit:,.0f} a customer. Raise graph.max_connection_cost, or supply it off the grid."

@@ -1,6 +1,7 @@
 """Customers too remote to serve, and parts of the graph that nothing can join."""
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_matrix
 
 from pseeds_gis.graph.arrays import (
@@ -36,9 +37,34 @@ def walled_in(draft: Draft) -> Bools:
 
 
 def remote_poles(
-    customers: Ints, supplied: Bools, weight: Floats, limit: float, draft: Draft, *, shared: bool
+    customers: Ints,
+    supplied: Bools,
+    source: Bools,
+    weight: Floats,
+    limit: float,
+    draft: Draft,
+    *,
+    shared: bool,
 ) -> Floats:
     """Per pole: 0, or what it takes to reach its `customers` from the rest, where that is too much.
+
+    The rest includes the primary that will join those who are served to one another and to a `source`.
+    """
+    terminal = (customers > 0) | supplied
+    served = _served(customers, supplied, weight, limit, draft, shared=shared)
+    if (served == terminal).all():
+        return np.zeros(len(terminal))
+    passed = _along_primary(served, source, weight, draft)
+    served = _served(customers, served | passed, weight, limit, draft, shared=shared)
+    matrix = csr_matrix((weight + 1e-9, tuple(draft.ends.T)), shape=(len(terminal),) * 2)
+    away = csgraph.dijkstra(matrix, directed=False, indices=np.flatnonzero(served), min_only=True)
+    return np.where(terminal & ~served, away, 0.0)
+
+
+def _served(
+    customers: Ints, supplied: Bools, weight: Floats, limit: float, draft: Draft, *, shared: bool
+) -> Bools:
+    """The `supplied` poles, and those whose customers are served.
 
     Poles whose routes to one another weigh no more than the limit form a group. A group is served if it is a
     settlement, is the largest, or has a `supplied` pole. With `shared`, so is one whose route from a served
@@ -55,12 +81,17 @@ def remote_poles(
     pairs = pairs[shared & (cost <= limit * size[pairs[:, 1]])]
     while len(admitted := pairs[served[pairs[:, 0]] & ~served[pairs[:, 1]], 1]):
         served[admitted] = True
-    remote = terminal & ~served[group]
-    if not remote.any():
-        return np.zeros(len(terminal))
-    matrix = csr_matrix((weight + 1e-9, tuple(draft.ends.T)), shape=(len(terminal),) * 2)
-    starts = np.flatnonzero(terminal & ~remote)
-    return np.where(remote, csgraph.dijkstra(matrix, directed=False, indices=starts, min_only=True), 0.0)
+    return np.asarray(terminal & served[group])
+
+
+def _along_primary(served: Bools, source: Bools, weight: Floats, draft: Draft) -> Bools:
+    """The poles of the shortest tree of routes that joins the `served` ones. Sources are joined already."""
+    routes, sources = routes_between(served, draft.ends, weight), np.flatnonzero(source)
+    joined = DisjointSet(np.flatnonzero(served).tolist())
+    for pole in sources.tolist():
+        joined.merge(pole, int(sources[0]))
+    taken = [row for row, ends in enumerate(routes.ends.tolist()) if joined.merge(*ends)]
+    return mask_of([pole for row in taken for pole in routes.path(row)], len(served))
 
 
 def report_islands(customers: Ints, source: Bools, draft: Draft) -> None:
