@@ -1,12 +1,12 @@
 """The real data sets as problems, and how results are printed."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
 from pseeds_gis.graph.build import build_graph
-from pseeds_gis.job import prepare
+from pseeds_gis.job import Job, prepare
 from pseeds_gis.problem.build import build_problem
 from solver import Problem
 
@@ -22,19 +22,32 @@ CASES = {
 }
 
 
+PLACES = ("Township", "Duitama neighbourhood", "Swellendam", "Butiama")
+
+
 def arguments(case: str) -> list[str]:
     """What follows `pseeds plan` for a case."""
     file, kva = CASES[case]
     return [str(DATA / file), "--kva", str(kva)]
 
 
+def job_of(case: str, settings: Mapping[str, object] | None = None) -> Job:
+    file, kva = CASES[case]
+    return prepare("plan", DATA / file, {}, {"demand.kva": kva, **(settings or {})})
+
+
 @cache
 def problem_of(case: str) -> Problem:
-    file, kva = CASES[case]
-    job = prepare("plan", DATA / file, {}, {"demand.kva": kva})
+    """On the coarse candidates, which are all that the first search sees."""
+    job = job_of(case)
     layers = job.read()
     assert layers is not None
     return build_problem(build_graph(layers, job.settings), layers.catalogue, job.settings)
+
+
+def planned(case: str, settings: Mapping[str, object] | None = None) -> dict:
+    """The summary of the case's plan."""
+    return job_of(case, settings).carry_out(lambda *_: None).summary
 
 
 def print_table(head: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -37,7 +37,7 @@ class Run:
 _HEAD = ["Served", "Feasible", "Command, s", "Search, s", "Memory, MB"]
 
 
-def plan_command(folder: Path, *options: str, **environment: str) -> Run:
+def plan_command(folder: Path, *options: str, checkout: Path = ROOT, **environment: str) -> Run:
     command = [
         sys.executable,
         "-m",
@@ -50,7 +50,9 @@ def plan_command(folder: Path, *options: str, **environment: str) -> Run:
         "--quiet",
     ]
     began = time.perf_counter()
-    process = subprocess.Popen(command, env=os.environ | {"PSEEDS_DATA": str(DATA)} | environment)
+    process = subprocess.Popen(
+        command, cwd=checkout, env=os.environ | {"PSEEDS_DATA": str(DATA)} | environment
+    )
     _, status, usage = os.wait4(process.pid, 0)
     seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 3):

@@ -1,33 +1,54 @@
-"""The default plan against clustering and spanning trees, on the same graph and priced by the same code."""
+"""The default plan against clustering and spanning trees, under the same rules and the same prices."""
+
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 
 import solver
 from benchmarks.baseline import cluster_and_span
-from benchmarks.cases import print_table, problem_of
+from benchmarks.cases import PLACES, job_of, planned, print_table
+from pseeds_gis.graph.build import build_graph
+from pseeds_gis.plans.outcome import Outcome
+from pseeds_gis.problem.build import build_problem, taken_down_if_idle
+from pseeds_gis.refine.finish import refined
 
-_CASES = ("Township", "Duitama neighbourhood", "Swellendam", "Butiama")
+_PRESETS, _POLES_PER_SPAN = ("overhead-400", "iec-400"), (1, 2, 3)
+
+
+def _baseline(case: str, preset: str, poles_per_span: int) -> tuple[solver.Evaluation, solver.Evaluation]:
+    """As drawn, and after its poles have slid as ours do."""
+    job = job_of(case, {"preset": preset, "graph.poles_per_span": poles_per_span})
+    layers, settings = job.read(), job.settings
+    graph = build_graph(layers, settings)
+    problem = build_problem(graph, layers.catalogue, settings)
+    design = cluster_and_span(problem)
+    drawn, take_down = solver.evaluate(problem, design), taken_down_if_idle(graph, settings)
+    outcome = Outcome(graph, layers.catalogue, settings, problem, design, drawn, take_down)
+    return drawn, refined(outcome, layers).evaluation
+
+
+def _row(case: str, preset: str, pool: ProcessPoolExecutor) -> list[object]:
+    drawn, slid = zip(
+        *pool.map(_baseline, *zip(*product([case], [preset], _POLES_PER_SPAN), strict=True)), strict=True
+    )
+    ours = planned(case, {"preset": preset})
+    total = ours["cost"]["total"]
+    best, best_slid = (
+        min(plans, key=lambda plan: (not plan.feasible, plan.total)) for plans in (drawn, slid)
+    )
+    return [
+        f"{case}, `{preset}`",
+        f"{best.total / 1e3:,.1f}",
+        next(count for count, plan in zip(_POLES_PER_SPAN, drawn, strict=True) if plan is best),
+        f"{total / 1e3:,.1f}",
+        f"{1 - total / best.total:.1%}",
+        f"{1 - total / best_slid.total:.1%}" if best_slid.total != best.total else "",
+        f"{best.served.sum():,} / {ours['customers']['served']:,}",
+        " / ".join("yes" if holds else "no" for holds in (best.feasible, ours["feasible"])),
+    ]
 
 
 def run() -> None:
-    pairs, seconds = [], []
-    for case in _CASES:
-        problem = problem_of(case)
-        result = solver.solve(problem)
-        pairs.append((solver.evaluate(problem, cluster_and_span(problem)), result.evaluation))
-        seconds.append(f"{result.seconds:.0f}")
-    terms = [term for term in pairs[0][0].terms if any(plan.terms[term] for pair in pairs for plan in pair)]
-
-    def row(name, show):
-        return [name, *(f"{show(baseline)} → {show(ours)}" for baseline, ours in pairs)]
-
-    print_table(
-        ["Baseline → `tabu`, US$ thousand", *_CASES],
-        [
-            *(row(t.replace("_", " ").capitalize(), lambda e, t=t: f"{e.terms[t] / 1e3:.1f}") for t in terms),
-            row("Total", lambda plan: f"{plan.total / 1e3:.1f}"),
-            ["Saving", *(f"{1 - ours.total / baseline.total:.1%}" for baseline, ours in pairs)],
-            row("Transformers in service", lambda plan: (plan.unit_load_pct >= 0).sum()),
-            row("Customers served", lambda plan: plan.served.sum()),
-            row("Limits broken", lambda plan: len(plan.violations)),
-            ["Search, s", *seconds],
-        ],
-    )
+    head = ["US$ thousand", "Baseline", "Its poles per span", "pseeds", "Saving", "If its poles slide too"]
+    with ProcessPoolExecutor() as pool:
+        rows = (_row(case, preset, pool) for preset in _PRESETS for case in PLACES)
+        print_table([*head, "Served", "Feasible"], rows)

@@ -1,9 +1,9 @@
-"""On the township: the search against the paper's methods, against itself, and on more workers."""
+"""The search against the paper's methods, against itself, and on more workers."""
 
 import numpy as np
 
 import solver
-from benchmarks.cases import print_table, problem_of
+from benchmarks.cases import planned, print_table, problem_of
 
 _TURNS = 7
 
@@ -17,7 +17,7 @@ def _cost(result: solver.Result) -> str:
 
 
 def methods() -> None:
-    """Each of the paper's methods uses one thread, so `tabu` gets one too."""
+    """On the township's coarse candidates. The paper's methods use one thread, so `tabu` gets one too."""
     ours = _solve(workers=1)
 
     def row(method, limit_s):
@@ -33,20 +33,24 @@ def methods() -> None:
 
 
 def steadiness() -> None:
-    costs = np.array([_solve(seed=seed).evaluation.total for seed in range(10)])
-    long = _solve(effort=20.0)
-    print_table(
-        ["Run", "Cost, US$", "Over the best seed", "Over the long run"],
-        [
-            (name, f"{cost:,.0f}", f"{cost / costs.min() - 1:.2%}", f"{cost / long.evaluation.total - 1:.2%}")
-            for name, cost in [
-                ("Best of 10 seeds", costs.min()),
-                ("Seed 0, the default", costs[0]),
-                ("Worst of 10 seeds", costs.max()),
-                (f"20 times the effort, {long.seconds:.0f} s", long.evaluation.total),
-            ]
-        ],
-    )
+    def row(case):
+        plans = [planned(case, {"search.seed": seed}) for seed in range(10)]
+        costs = np.array([plan["cost"]["total"] for plan in plans])
+        long = planned(case, {"search.effort": 10})["cost"]["total"]
+        spread = f"{costs.max() / costs.min() - 1:.2%}"
+        return case, *(f"{c:,.0f}" for c in np.percentile(costs, [0, 50, 100])), spread, f"{long:,.0f}"
+
+    head = ["Ten seeds, US$", "Least", "Median", "Most", "Spread", "Ten times the effort"]
+    print_table(head, map(row, ("Township", "Duitama neighbourhood", "Butiama")))
+
+
+def poles() -> None:
+    def row(case, preset):
+        plans = (planned(case, {"preset": preset, "graph.poles_per_span": count}) for count in (1, 2, 3))
+        return f"{case}, `{preset}`", *(f"{plan['cost']['total']:,.0f}" for plan in plans)
+
+    rows = (row(case, preset) for case in ("Township", "Butiama") for preset in ("iec-400", "overhead-400"))
+    print_table(["`graph.poles_per_span`", "1", "2", "3"], rows)
 
 
 def workers() -> None:

@@ -1,0 +1,70 @@
+"""What each part of the search is worth: the cost without it, at equal work, over ten seeds."""
+
+import os
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from math import inf
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.cases import job_of, print_table
+from pseeds_gis.graph.build import build_graph
+from pseeds_gis.refine.finer.passes import Passes
+from pseeds_gis.run import plan_network
+from solver.params import PARAMS
+from solver.search.town import rounds
+
+_CASES, _SEEDS, _EFFORT = ("Township", "Butiama"), 10, float(os.environ.get("PSEEDS_EFFORT", 0.5))
+_PASSES = "Passes among finer poles"
+#: The tuning values that switch a part off.
+PARTS = {
+    _PASSES: {},
+    "Tabu walk over transformers": {"first_walk_share": 0.0, "last_walk_share": 0.0},
+    "Its tabu memory": {"tenure": 0},
+    "Its restarts from an elite plan": {"patience": 10**9},
+    "Its bonus for a new layout": {"layout_bonus": 0.0},
+    "Its soft limits": {"least_penalty": 1e6},
+    "Annealing's steps uphill": {"first_temperature": 1e-9, "last_temperature": 1e-9},
+    "Rebuilding the primary too": {"primary_share": 0.0},
+    "Making room on full poles": {"displacements": 0},
+    "Screening moves by an estimate": {"screen_margin": inf},
+}
+
+
+@cache
+def _candidates(case: str):
+    job = job_of(case)
+    layers = job.read()
+    return layers, build_graph(layers, job.settings)
+
+
+def _cost(case: str, part: str | None, seed: int) -> float:
+    changes = PARTS.get(part, {})
+    settings = job_of(case, {"search.seed": seed, "search.effort": _EFFORT, "search.workers": 1}).settings
+    passes = (lambda _, options: Passes(options, 0, 0.0)) if part == _PASSES else Passes.of
+    polishing = {name: changes.get(name, value) for name, value in rounds.FOR_POLISHING.items()}
+    with (
+        patch.multiple(rounds, PARAMS=PARAMS._replace(**changes), FOR_POLISHING=polishing),
+        patch.object(Passes, "of", passes),
+    ):
+        summary = plan_network(*_candidates(case), settings).summary
+    assert summary["feasible"], (case, part, seed)
+    return summary["cost"]["total"]
+
+
+def run() -> None:
+    """Each figure is a difference of means, with two standard errors."""
+    with ProcessPoolExecutor() as pool:
+
+        def costs(case, part):
+            return np.array(list(pool.map(_cost, [case] * _SEEDS, [part] * _SEEDS, range(_SEEDS))))
+
+        whole = {case: costs(case, None) for case in _CASES}
+
+        def cell(case, part):
+            without, mean = costs(case, part), whole[case].mean()
+            error = np.sqrt((without.var(ddof=1) + whole[case].var(ddof=1)) / _SEEDS)
+            return f"{without.mean() / mean - 1:+.2%} ± {2 * error / mean:.2%}"
+
+        print_table(["Dearer without", *_CASES], ([part, *(cell(c, part) for c in _CASES)] for part in PARTS))
