@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,20 +35,17 @@ class Run:
 
 
 _HEAD = ["Served", "Feasible", "Command, s", "Search, s", "Memory, MB"]
+_TOWNS = (2_000, 20_000, 200_000)
 
 
-def plan_command(folder: Path, *options: str, checkout: Path = ROOT, **environment: str) -> Run:
-    command = [
-        sys.executable,
-        "-m",
-        "pseeds_gis",
-        "plan",
-        *options,
-        "-o",
-        str(folder),
-        "--overwrite",
-        "--quiet",
-    ]
+def plan_command(
+    folder: Path,
+    *options: str,
+    checkout: Path = ROOT,
+    module: Sequence[str] = ("pseeds_gis",),
+    **environment: str,
+) -> Run:
+    command = [sys.executable, "-m", *module, "plan", *options, "-o", str(folder), "--overwrite", "--quiet"]
     began = time.perf_counter()
     process = subprocess.Popen(
         command, cwd=checkout, env=os.environ | {"PSEEDS_DATA": str(DATA)} | environment
@@ -81,12 +78,13 @@ def real() -> None:
     def rows(scratch: Path) -> Iterator[list[str]]:
         _compile(scratch)
         mux = str(ROOT / "benchmarks" / "projects" / "mux_small_town.toml")
+        # The default limit leaves a few outlying farms unserved.
+        duitama = [*arguments("Duitama"), "--set", "graph.max_connection_m=10000"]
         for name, options in {
-            "Township": arguments("Township"),
             "Mux": [mux],
             "Mux, double demand": [mux, "--set", "demand.growth_pct=100"],
-            # The default limit leaves a few outlying farms unserved.
-            "Duitama": [*arguments("Duitama"), "--set", "graph.max_connection_m=10000"],
+            "Duitama": duitama,
+            "Duitama, `overhead-400`": [*duitama, "--preset", "overhead-400"],
         }.items():
             run = plan_command(scratch / "out", *options)
             page = run.folder / "map.html"
@@ -97,20 +95,31 @@ def real() -> None:
 
 
 def scale() -> None:
+    """Generated towns with all rules on. The last run's CPU time is split by where it can run."""
+
     def rows(scratch: Path) -> Iterator[list[str]]:
         _compile(scratch)
-        before = None
-        for customers in (2_000, 20_000, 200_000):
+        before, timed = None, ("benchmarks.serial", str(scratch / "parts.json"))
+        for customers in _TOWNS:
             town = scratch / f"town{customers}.gpkg"
             # In a process of its own: a child's peak memory starts from its parent's.
             subprocess.run([sys.executable, "-m", __name__, str(customers), str(town)], check=True, cwd=ROOT)
-            run = plan_command(scratch / "out", str(town))
+            run = plan_command(scratch / "out", str(town), "--preset", "overhead-400", module=timed)
             growth = (run.seconds / before.seconds, run.memory_mb / before.memory_mb) if before else ()
             yield [f"{customers:,}", *run.cells, *([f"{ratio:.1f}" for ratio in growth] or ["", ""])]
             before = run
 
     with tempfile.TemporaryDirectory() as scratch:
         print_table(["Customers", *_HEAD, "Time ratio", "Memory ratio"], rows(Path(scratch)))
+        parts = json.loads((Path(scratch) / "parts.json").read_text())
+    cores = {"serial": 1, "threads": 2, "tasks": 64}
+    whole = sum(parts[name] for name in cores)
+    million = {name: parts[name] * 1e6 / _TOWNS[-1] / count / 60 for name, count in cores.items()}
+    print_table(
+        ["Part", "CPU, s", "Share", "Cores", "Estimate for a million, min"],
+        ([n, f"{parts[n]:.0f}", f"{parts[n] / whole:.1%}", cores[n], f"{million[n]:.1f}"] for n in cores),
+    )
+    print(f"\nThe longest task took {parts['longest task']:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ class GraphSettings(Section):
     drop_choices: int = Field(5, ge=1)
     """Poles offered to each customer."""
     poles_per_span: int = Field(1, ge=1, le=10)
-    """Candidate poles for each span that a route needs, near customers. The plan builds those it wants."""
+    """Above 1, more candidate poles are offered near customers. It takes longer, and never costs more."""
     min_pole_spacing_m: float = Field(8.0, gt=0)
     """Least distance from a generated pole to any other."""
     clearance_m: float = Field(1.0, gt=0)
@@ -35,7 +35,7 @@ class GraphSettings(Section):
     streets_cross_obstacles: bool = False
     """Spans along a street cross obstacles freely, as the street does."""
     max_connection_m: float = Field(2000.0, gt=0)
-    """A small group of customers further than this from the rest, along the routes, is left unserved."""
+    """A small group of customers further than this from the rest and from the primary is left unserved."""
     max_connection_cost: float | None = Field(None, gt=0)
     """The same by price, for each customer of the group: poles, the cheapest conductor and crossings."""
     settlement_customers: int = Field(10, ge=1)
