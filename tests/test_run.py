@@ -100,8 +100,9 @@ def test_a_reinforcement_starts_from_what_stands_and_reports_before_and_after(sa
     assert before["served"] < after["served"] == len(plan.customers)
     assert (len(today.works), today.summary["cost"]["investment"]) == (0, 0)
     assert_same_cost(plan, tmp_path / "plan")
+    starts.clear()
     pseeds_gis.plan(project, settings=QUICK | {"search.start_from": str(tmp_path / "plan")})
-    assert starts[1].terms == pytest.approx(plan.summary["cost"]["terms"])
+    assert starts[0].terms == pytest.approx(plan.summary["cost"]["terms"])
 
 
 def test_sections_with_given_lengths_keep_their_price(samples, tmp_path):

@@ -41,7 +41,7 @@ def test_swellendam_with_rivers_and_water_as_obstacles(pseeds, data, tmp_path):
     options = ("--kva", 1.5, *obstacles, *QUICKEST)
     pseeds("plan", folder / "training_data.gpkg", "-o", tmp_path, *options, status=(0, 3))
     summary = summary_of(tmp_path)
-    assert unserved_are_explained(tmp_path) == 4708
+    assert unserved_are_explained(tmp_path) == 4708 - 29  # less the outbuildings
     assert [entry["role"] for entry in summary["inputs"]].count("obstacles") == 2
     assert summary["feasible"]
 

@@ -54,15 +54,17 @@ def test_further_poles_keep_the_rules_of_the_graph(pair):
     assert nodes["node_id"].is_unique and folder["lv_lines"]["line_id"].is_unique
 
 
-def test_a_pole_goes_where_one_can_serve_two_houses():
-    """The first candidates lie 30 m apart or more. Only a pole near x = 51 is within 30 m of both walls."""
-    houses = [house(27, 24), house(75, 24)]
-    plan = plan_of(
-        {"customers": layer(houses), "streets": layer([line((0, 0), (160, 0))])},
-        "iec-400",
-        **{"search.effort": 1, "graph.max_drop_m": 32},
-    )
-    assert len(plan.nodes) == 1 and plan.customers["served"].all()
+def test_one_pole_at_a_full_span_takes_the_place_of_two():
+    """The first candidates are at 32.5 and 65 m, and the drop does not reach the nearer one."""
+    layers = {
+        "customers": layer([house(62, 12)]),
+        "streets": layer([line((0, 0), (130, 0))]),
+        "sites": layer([shapely.Point(0, 0)]),
+    }
+    settings = {"search.effort": 1, "graph.max_drop_m": 22, "graph.max_span_m": 40}
+    plan = plan_of(layers, "iec-400", **settings)
+    assert len(plan.nodes) == 2 and plan.customers["served"].all()
+    assert 32.5 < plan.lv_lines["length_m"].item() <= 40.05
 
 
 @pytest.mark.parametrize("preset", ["iec-400", "overhead-400"])

@@ -8,6 +8,7 @@ import pytest
 import shapely
 
 import pseeds_gis
+from pseeds_gis.refine.finer.passes import Passes
 from pseeds_gis.write.workbook.bill import bill_of_materials
 from tests.construction.site import (
     EAST,
@@ -70,7 +71,9 @@ def test_a_crossing_is_priced_in_its_span(overhead):
     assert lines["cost"].tolist() == pytest.approx(expected.tolist())
 
 
-def test_sliding_works_under_any_preset_and_saves_poles_on_open_ground():
+def test_sliding_works_under_any_preset_and_saves_poles_on_open_ground(monkeypatch):
+    # The passes among finer poles would save the same ones.
+    monkeypatch.setattr(Passes, "of", lambda _, options: Passes(options, 0, 0.0))
     houses = layer([house(x, 25 * np.sin(x)) for x in range(0, 600, 55)])
     still, slid = (
         plan_of({"customers": houses}, "iec-400", **{"construction.slide_poles": on}) for on in (False, True)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
-import pseeds_gis.run
 from pseeds_gis.graph.terrain import Terrain
+from pseeds_gis.refine.finer import passes
 from pseeds_gis.refine.folds import folded
 from pseeds_gis.refine.joints import taut
 from pseeds_gis.refine.redraw import redrawn, reshaped
@@ -29,7 +29,7 @@ def row():
     }
     seen = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pseeds_gis.run, "refined", lambda *given: seen.extend(given) or given[0])
+        patch.setattr(passes, "refined", lambda *given: seen.extend(given) or given[0])
         plan_of(
             layers,
             "iec-400",

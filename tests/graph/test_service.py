@@ -9,6 +9,7 @@ from tests.graph.scenes import codes, graph_of, house, line, network, positions,
 
 STREET = line((0, 0), (220, 0))
 HOUSES = row_of_houses(0, 220)
+TWO_VILLAGES = [STREET, line((0, 0), (-10, 0), (-10, 3000), (0, 3000)), line((0, 3000), (220, 3000))]
 RIVER = line((110, -5000), (110, 5000))
 
 
@@ -151,22 +152,20 @@ def test_neighbours_share_the_cost_of_their_connection():
 
 @pytest.mark.parametrize(("aside_m", "is_served"), [(20, True), (250, True), (500, False)])
 def test_a_farm_is_served_from_the_primary_between_two_villages(aside_m, is_served):
-    road = shapely.LineString([(0, 0), (0, 3000)])
     graph = graph_of(
         {"max_connection_m": 300},
-        streets=[STREET, road, shapely.affinity.translate(STREET, 0, 3000)],
-        customers=[*HOUSES, house(aside_m, 1500), *row_of_houses(0, 200, y=3015)],
+        streets=TWO_VILLAGES,
+        customers=[*HOUSES, house(-10 - aside_m, 1500), *row_of_houses(0, 200, y=3015)],
     )
     assert ("c12" in served(graph)) == is_served
     assert codes(graph) == ([] if is_served else ["customer_remote"])
 
 
 def test_no_primary_is_built_between_two_villages_that_each_have_one():
-    road = shapely.LineString([(0, 0), (0, 3000)])
     graph = graph_of(
         {"max_connection_m": 300},
-        streets=[STREET, road, shapely.affinity.translate(STREET, 0, 3000)],
-        customers=[*HOUSES, house(20, 1500), *row_of_houses(0, 200, y=3015)],
+        streets=TWO_VILLAGES,
+        customers=[*HOUSES, house(-30, 1500), *row_of_houses(0, 200, y=3015)],
         mv=[shapely.Point(0, 0), shapely.Point(0, 3000)],
     )
     assert codes(graph) == ["customer_remote"]

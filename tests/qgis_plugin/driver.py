@@ -13,6 +13,8 @@ def run_in_qgis(program, *arguments, home):
     """Run `python` or `qgis_process` away from the user's profile, and return its output."""
     python = _qgis_python()
     command = python if program == "python" else python.with_name(program)
+    # Debian's wrapper passes an option that qgis_process 3.22 refuses.
+    command = next(command.parent.glob(f"{command.name}.bin"), command)
     # pseeds keeps its compiled solver in the user's cache, which the new home would hide.
     cache_home = os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
     own = {"QT_QPA_PLATFORM": "offscreen", "HOME": str(home), "XDG_CACHE_HOME": cache_home}

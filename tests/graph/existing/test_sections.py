@@ -45,4 +45,5 @@ def test_an_existing_line_on_a_section_is_that_section():
 def test_a_transformer_on_a_section_is_free_to_be_used():
     graph = build(units=[unit("T", 10, 0)], sections=SECTIONS)
     assert graph.nodes.node_id[graph.transformers.node].tolist() == ["2"]
-    assert not graph.transformers.locked.any() and not graph.findings
+    assert not graph.transformers.locked.any()
+    assert [finding.code for finding in graph.findings] == ["system_assumed"]
