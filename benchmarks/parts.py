@@ -8,40 +8,47 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.cases import job_of, print_table
+from benchmarks.cases import DATA, ROOT, job_of, print_table
 from pseeds_gis.graph.build import build_graph
+from pseeds_gis.job import Job, prepare
 from pseeds_gis.refine.finer.passes import Passes
 from pseeds_gis.run import plan_network
 from solver.params import PARAMS
 from solver.search.town import rounds
 
-_CASES, _SEEDS, _EFFORT = ("Township", "Butiama"), 10, float(os.environ.get("PSEEDS_EFFORT", 0.5))
+_MUX = "Mux, double demand"
+_CASES, _SEEDS, _EFFORT = ("Township", "Butiama", _MUX), 10, 0.5
 _PASSES = "Passes among finer poles"
 #: The tuning values that switch a part off.
 PARTS = {
     _PASSES: {},
     "Tabu walk over transformers": {"first_walk_share": 0.0, "last_walk_share": 0.0},
     "Its tabu memory": {"tenure": 0},
-    "Its restarts from an elite plan": {"patience": 10**9},
-    "Its bonus for a new layout": {"layout_bonus": 0.0},
-    "Its soft limits": {"least_penalty": 1e6},
+    "Its elite restarts and soft limits": {"patience": 10**9, "least_penalty": 1e6},
     "Annealing's steps uphill": {"first_temperature": 1e-9, "last_temperature": 1e-9},
     "Rebuilding the primary too": {"primary_share": 0.0},
-    "Making room on full poles": {"displacements": 0},
     "Screening moves by an estimate": {"screen_margin": inf},
 }
 
 
+def _job(case: str, settings: dict[str, object]) -> Job:
+    if case != _MUX:
+        return job_of(case, settings)
+    os.environ["PSEEDS_DATA"] = str(DATA)
+    project = ROOT / "benchmarks" / "projects" / "mux_small_town.toml"
+    return prepare("plan", project, {}, {"demand.growth_pct": 100, **settings})
+
+
 @cache
 def _candidates(case: str):
-    job = job_of(case)
+    job = _job(case, {})
     layers = job.read()
     return layers, build_graph(layers, job.settings)
 
 
 def _cost(case: str, part: str | None, seed: int) -> float:
     changes = PARTS.get(part, {})
-    settings = job_of(case, {"search.seed": seed, "search.effort": _EFFORT, "search.workers": 1}).settings
+    settings = _job(case, {"search.seed": seed, "search.effort": _EFFORT, "search.workers": 1}).settings
     passes = (lambda _, options: Passes(options, 0, 0.0)) if part == _PASSES else Passes.of
     polishing = {name: changes.get(name, value) for name, value in rounds.FOR_POLISHING.items()}
     with (

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 class SearchParams(NamedTuple):
     """A unit of work is about one step along a tree.
 
-    Money is in the problem's own prices, so that no value depends on a currency: temperatures and bonuses in
-    typical spans with their pole, and penalties in typical transformers.
+    Money is in the problem's own prices, so that no value depends on a currency: temperatures in typical
+    spans with their pole, and penalties in typical transformers.
     """
 
     # How much work a town gets, in seconds of one core.
@@ -30,8 +30,6 @@ class SearchParams(NamedTuple):
     # The tabu search over transformers.
     first_walk_share: float = 0.6  #: of a round's work: the layout is settled early, and the details late
     last_walk_share: float = 0.1
-    layout_bonus: float = 7.0  #: a new layout has not been annealed, so it may be this much dearer
-    bonus_until: float = 0.75  #: share of the search, after which there is no time to anneal one
     neighbours: int = 4
     tenure: int = 4  #: iterations, at most, before a site may change back; 0 is a walk without any memory
     tried_tenure: int = 10  #: iterations before a kind of move is tried again near the same site
@@ -62,8 +60,6 @@ class SearchParams(NamedTuple):
     with_drops_share: float = 0.85  #: of the ruins, that take the drops down too
     any_depth_share: float = 0.2  #: of the rebuilds, that may feed a branch from any of its nodes
     route_noise: float = 0.5  #: the most by which span prices are distorted
-    displacements: int = 6  #: full poles along which customers move to make room
-    displacing_share: float = 0.7
     # Estimates, which only propose moves.
     screen_margin: float = 0.02  #: a move whose estimate is too dear by this much is not priced
     steepest_penalty: float = 20.0  #: they miss a limit by a little either way, so none is hard to them
@@ -87,7 +83,6 @@ FOR_POLISHING: dict[str, Any] = {
     "district_poles": 60,
     "first_temperature": 0.06,
     "ruined_poles": 4,
-    "displacements": 2,
     "route_noise": 0.1,
     "least_pole_share": 0.5,
     "frozen_share": 0.5,

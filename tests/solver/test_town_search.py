@@ -76,15 +76,7 @@ def test_the_running_tally_of_a_search_ends_at_the_evaluated_cost(seed):
     problem = random_problem(seed, nodes=30, customers=4 + 3 * seed, existing=seed % 2)
     grid = searchable(pack(problem))
     task = first_task(grid, empty_design(grid), seed)
-    recipe = Recipe(
-        work=2_000_000,
-        cycles=6,
-        walk_share=0.6,
-        temperature=0.5,
-        layout_bonus=20.0,
-        fine=True,
-        keep_start=False,
-    )
+    recipe = Recipe(work=2_000_000, cycles=6, walk_share=0.6, temperature=0.5, fine=True, keep_start=False)
     design, tally = Search(replace(task, recipe=recipe)).run()
     result = solver.evaluate(problem, design)
     assert result.feasible

@@ -25,7 +25,7 @@ def rebuild(router: Router, seed: int) -> None:
     # Lines first suits sparse streets, where spans set the poles; customers first suits dense ones.
     if uniform(rng) < 0.5:
         feed_orphans(router, depth, noise)
-    serve_waiting(router, router.params.displacements if uniform(rng) < router.params.displacing_share else 1)
+    serve_waiting(router, 1)
     feed_orphans(router, depth, noise)
     restring_primary(router, top, noise)
     _tidy(router)

@@ -18,14 +18,14 @@ from solver.search.district.sites import move_sites
 from solver.search.district.state import DEAD, EPSILON, KINDS_OF_MOVE, ROOT, State
 
 #: Slots for saved plans. The elite list takes the rest, and holds plans with hard limits.
-BEST, _CURRENT, _NEIGHBOUR, _START, _FIRST_ELITE, SLOTS = 0, 1, 2, 3, 4, 8
+BEST, _CURRENT, _NEIGHBOUR, _FIRST_ELITE, SLOTS = 0, 1, 2, 3, 7
 
 
 @kernel
-def walk(state: State, work: int, layout_bonus: float) -> None:
+def walk(state: State, work: int) -> None:
     """Search from the present plan for an amount of work, and go on from the best plan of the walk."""
     run, end = state.run, state.run.work + work
-    for slot in range(_START, SLOTS):
+    for slot in range(_FIRST_ELITE, SLOTS):
         save_plan(state, slot)
         if slot > _FIRST_ELITE:
             state.saved.tallies[slot].operation = inf  # vacant
@@ -63,13 +63,7 @@ def walk(state: State, work: int, layout_bonus: float) -> None:
             )
         else:
             restore_plan(state, _CURRENT)
-    restore_plan(state, _START)
-    choice, best = _START, inf
-    for slot in range(_FIRST_ELITE, SLOTS):
-        score = _hard_value(state, slot) - layout_bonus * run.span_price * _compare(state, slot, 0)[0]
-        if score < best:
-            choice, best = slot, score
-    restore_plan(state, choice)
+    restore_plan(state, _best_elite(state))
 
 
 @kernel

@@ -42,7 +42,6 @@ class Recipe:
     temperature: float = 0.0  #: of annealing at its start, in span prices
     last_temperature: float = 0.0
     spare_budget: float = inf  #: how much more than the start it may invest
-    layout_bonus: float = 0.0  #: span prices by which a new layout may be dearer, and still be taken
     finish: bool = False  #: end by taking back needless works
     fine: bool = False  #: also try equipment that sizing would not choose
     keep_start: bool = True  #: never return worse than the start
@@ -204,7 +203,7 @@ def _improve(state: State, recipe: Row) -> None:
             )
         if not recipe.polish:
             _exchange_branches(state)
-            walk(state, int(recipe.walk_share * share), recipe.layout_bonus)
+            walk(state, int(recipe.walk_share * share))
         keep_best(state)
         anneal(
             state,

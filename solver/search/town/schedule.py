@@ -35,18 +35,9 @@ def recipe(
     walk_share = params.first_walk_share + (params.last_walk_share - params.first_walk_share) * done
     if poles < params.few_poles:
         cycles = max(int(work / (params.cycle_work * (poles + 4) ** 2)), 2)
-        # Each cycle cools to zero, so it starts less hot. Priced phases need the later rounds for details.
-        temperature, layout_bonus = _temperature(0.2 + 0.5 * done, params), params.layout_bonus * (done < 0.2)
-        return Recipe(
-            int(work),
-            cycles,
-            walk_share,
-            temperature,
-            0.0,
-            spare_budget,
-            layout_bonus=layout_bonus,
-            fine=True,
-        )
+        # Each cycle cools to zero, so it starts less hot.
+        temperature = _temperature(0.2 + 0.5 * done, params)
+        return Recipe(int(work), cycles, walk_share, temperature, 0.0, spare_budget, fine=True)
     last = done + share > 0.999
     return Recipe(
         int(work),
@@ -54,7 +45,6 @@ def recipe(
         temperature=_temperature(done, params),
         last_temperature=0.0 if last or done < 0.02 else _temperature(done + share, params),
         spare_budget=spare_budget,
-        layout_bonus=params.layout_bonus * max(1 - done / params.bonus_until, 0),
         fine=last,
         keep_start=last,
     )
