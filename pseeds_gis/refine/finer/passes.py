@@ -24,6 +24,8 @@ PASSES = 6
 _MANY_CUSTOMERS = 3000
 #: Of the effort or the time limit, where every customer is new.
 _SHARE = 0.25
+#: Laying out candidates is not counted as work. The first search gives up this much for it, times that share.
+_LAYING_OUT = 0.9
 #: Each pass looks nearer to the poles than the one before, down to this share of the first one's reach.
 _LAST_SCALE = 0.45
 
@@ -53,7 +55,8 @@ class Passes:
     @property
     def first(self) -> Options:
         """Of the search among the coarse candidates."""
-        return self._part(0.0, 1 - self.share)
+        effort = self.options.effort * (1 - self.share * (1 + _LAYING_OUT))
+        return replace(self._part(0.0, 1 - self.share), effort=effort)
 
     def finish(self, outcome: Outcome, result: Result, layers: Layers) -> tuple[Outcome, Result]:
         """The first search's outcome after the passes and sliding, and its result with their time."""
