@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 from benchmarks.cases import DATA, ROOT, arguments, print_table
 from benchmarks.map_open import open_seconds
@@ -58,13 +59,15 @@ def plan_command(
 
 
 def first() -> None:
-    """The township's plan with an empty cache, against the same command once the cache is full."""
+    """The township's plan with an empty cache, against the same command once the cache is full: medians."""
 
     def rows(scratch: Path) -> Iterator[list[str]]:
         for preset in ("iec-400", "overhead-400"):
-            options, cache = [*arguments("Township"), "--preset", preset], str(scratch / preset)
-            cold, warm = (plan_command(scratch / "out", *options, NUMBA_CACHE_DIR=cache) for _ in range(2))
-            yield [preset, f"{cold.seconds:.1f}", f"{warm.seconds:.1f}", f"{cold.seconds / warm.seconds:.2f}"]
+            options = [*arguments("Township"), "--preset", preset]
+            caches = [str(scratch / f"{preset}{turn // 2}") for turn in range(6)]
+            seconds = [plan_command(scratch / "out", *options, NUMBA_CACHE_DIR=c).seconds for c in caches]
+            cold, warm = median(seconds[::2]), median(seconds[1::2])
+            yield [f"`{preset}`", f"{cold:.1f}", f"{warm:.1f}", f"{cold / warm:.2f}"]
 
     with tempfile.TemporaryDirectory() as scratch:
         print_table(["Preset", "First plan, s", "Later plan, s", "Ratio"], rows(Path(scratch)))
