@@ -48,7 +48,8 @@ class Editor:
         row = gpd.GeoDataFrame(
             pd.DataFrame([values]), geometry=[self._placed(shape, table.crs)], crs=table.crs
         )
-        row.to_file(self.file, layer=layer, mode="a")
+        # pyogrio 0.12 appends fields by position.
+        row.reindex(columns=table.columns).to_file(self.file, layer=layer, mode="a")
         return self
 
     def evaluate(self, **settings):

@@ -45,7 +45,7 @@ def write(plan: PlanData, folder: Path) -> None:
     except ImportError as error:
         raise refusal(
             "writer_missing",
-            'This export needs pandapower, an optional extra. Install it with: pip install "pandapower>=3"',
+            'This export needs an optional extra. Install it with: pip install "pandapower>=3.2" lxml',
         ) from error
     circuits = _held(trace_circuits(plan))
     net = pp.create_empty_network(name="LV network at peak")
