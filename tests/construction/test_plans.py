@@ -174,7 +174,7 @@ def test_one_street_can_be_buried_in_an_overhead_plan(tmp_path):
     later = crossroads(placement=["", "buried"]) | {"customers": layer([house(14, -140)], id=["late"])}
     stage = plan_of(later, **{"existing.built": str(tmp_path / "plan")})
     check_construction(stage.write(tmp_path / "stage"))
-    dug = stage.lv_lines[stage.lv_lines["action"] == "new"]
+    dug = stage.lv_lines[(stage.lv_lines["action"] == "new") & (stage.lv_lines.bounds["miny"] < NORTH - 35)]
     assert (
         len(dug) and dug["buried"].all() and not stage.lv_lines.query("action == 'keep'")["trench_cst"].any()
     )

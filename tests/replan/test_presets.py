@@ -100,7 +100,8 @@ def test_a_late_customer_is_jointed_to_the_cable_that_passes_it(trench, tmp_path
     """A trench of its own from either end would be over 120 m long."""
     late = road([(165, 12)])["customers"]
     built = pseeds_gis.plan(late, built=trench.write(tmp_path))
-    late.to_crs(trench.customers.crs)[["geometry"]].assign(cust_id="c165", kva_a=1.0).to_file(
+    drawn = late.to_crs(trench.customers.crs)[["geometry"]].assign(cust_id="c165", kva_a=1.0)
+    drawn.reindex(columns=trench.customers.columns).to_file(
         tmp_path / "plan.gpkg", layer="customers", mode="a"
     )
     again = pseeds_gis.plan(tmp_path)

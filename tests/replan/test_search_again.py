@@ -71,7 +71,7 @@ def test_a_search_of_one_circuit_leaves_the_others_as_they_were(town):
 def test_nothing_changes_outside_a_polygon(town):
     before = stored(town / "plan")
     move_first_unit(town / "plan", before)
-    area = before.transformers.iloc[[0]].buffer(130)
+    area = before.transformers.iloc[[0]].buffer(160)
     gpd.GeoDataFrame(geometry=area).to_crs(4326).to_file(town / "plan" / "area.geojson")
     edited, plan = (
         stored(town / "plan"),

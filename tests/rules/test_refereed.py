@@ -39,7 +39,7 @@ def test_the_referee_agrees_at_the_mean(written):
 
 def test_limits_hold_when_demand_is_drawn_at_random(written):
     drawn = draw_demand(read_folder(written), draws=1500)
-    assert drawn.drop_pct.max() < 5.5 and drawn.mean_error < 0.3
+    assert drawn.phase_drop_pct.max() < 5.5 and drawn.mean_error < 0.3
     assert drawn.winding_pct.max() < 104 and drawn.line_pct.max() < 104
 
 
