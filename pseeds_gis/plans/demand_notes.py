@@ -62,4 +62,6 @@ def _sigma_findings(outcome: Outcome) -> Iterator[Finding]:
             f"{count:,} customers have no standard deviation, and take {diversity.factor:g} m^"
             f"{diversity.exponent:g} kVA for a mean of m. Give your own as sigma_kva or under [diversity]."
         )
+        if ((outcome.loads.kva > 0).sum(axis=1) > 1).any():
+            message += " The risk is that of each phase, also for a customer on several."
         yield Finding("info", "sigma_assumed", message)

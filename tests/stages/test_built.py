@@ -153,7 +153,7 @@ def test_the_command_never_writes_over_the_plan_that_stands(pseeds, greenfield, 
 
 def test_the_untouched_township(data, tmp_path):
     township = data / "swellendam" / "township.gpkg"
-    first = pseeds_gis.plan(township, kva=1.5, settings=QUICK)
+    first = pseeds_gis.plan(township, kva=1.5, settings={"search.effort": 0.3})  # a hasty plan pays to mend
     again = pseeds_gis.plan(township, built=first.write(tmp_path))
     assert again.summary["feasible"] and again.summary["customers"] == first.summary["customers"]
     assert again.summary["cost"]["investment"] < 0.005 * first.summary["cost"]["investment"]
