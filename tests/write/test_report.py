@@ -187,7 +187,9 @@ def test_other_scripts_are_shaped_or_owned_up_to(tmp_path):
     plan = small_plan(output={"title": "محول 12 ትራ 变压器 Երևան"})
     with pytest.warns(ExportWarning) as caught:
         cover = report_of(plan, tmp_path)[0]
-    assert ["ራት" in str(caught[0].message), "压变器" in str(caught[1].message)] == [True, True]
+    unknown, unembedded = (str(warning.message) for warning in caught if warning.category is ExportWarning)
+    assert "ራት" in unknown
+    assert "压变器" in unembedded
     assert "[U+1275][U+122B]" in cover.text
     assert "变压器" in cover.text
     assert "\ufee3" in cover.text  # the initial form of its first letter, not the isolated one
