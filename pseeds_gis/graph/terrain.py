@@ -1,7 +1,9 @@
 """Where poles may stand and spans may pass, given the footprints, the obstacles and the streets."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from shapely import STRtree
@@ -29,11 +31,20 @@ WAYPOINT_STEP_M = 14.0
 MARGIN_M = 0.3
 
 
+@dataclass(frozen=True)
+class Extract:
+    """The layers of a terrain in one area."""
+
+    buildings: gpd.GeoDataFrame
+    streets: gpd.GeoDataFrame
+    obstacles: gpd.GeoDataFrame
+
+
 class Terrain:
     """Footprints, obstacles and streets, indexed."""
 
-    def __init__(self, layers: Layers, settings: Settings) -> None:
-        rules = settings.construction
+    def __init__(self, layers: Layers | Extract, settings: Settings) -> None:
+        rules, self._layers = settings.construction, layers
         #: What spans keep from walls. It is given up, for the customers that nothing else reaches.
         self.wall_m = rules.wall_clearance_m and rules.wall_clearance_m + SPARE_M
         self.clearance_m = max(settings.graph.clearance_m, self.wall_m)
@@ -44,6 +55,11 @@ class Terrain:
         self._obstacle_tree = STRtree(self.obstacles)
         self._outlines: dict[int, shapely.Geometry] = {}
         shapely.prepare(self.obstacles)
+
+    def extract(self, area: shapely.Geometry) -> Extract:
+        """Each feature that may reach into the area, whole."""
+        tables = self._layers.buildings, self._layers.streets, self._layers.obstacles
+        return Extract(*(table.take(np.sort(table.sindex.query(area))) for table in tables))
 
     def is_free(self, xy: Floats, inset_m: Floats | float = 0.0) -> Bools:
         """Whether a new pole may stand at each point, if it may be this far inside the verge."""

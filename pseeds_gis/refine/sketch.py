@@ -14,6 +14,15 @@ from pseeds_gis.refine.plane import Points, points_of, xy_of
 
 #: Poles and spans that a move may meet stood within this many spans of it at first.
 NEAR_SPANS = 2.2
+#: In place of a circuit, which is -1 for a pole of the primary alone.
+_NOBODY, _SEVERAL = -2, -3
+#: What a part of a sketch takes over unchanged, row by row.
+_OF_NODES = (
+    "place", "standing", "circuit", "has_unit", "phases", "max_drops", "free", "stayed", "headroom_pct",
+    "moved_by", "held_by",
+)  # fmt: skip
+_OF_SPANS = ("strung", "fused", "pulls", "on_street", "lines", "price_m", "fall_pct_m")
+_OF_CUSTOMERS = ("shapes", "customer_phases", "walls", "over_roof", "customer_headroom_pct")
 
 
 @dataclass(frozen=True)
@@ -46,10 +55,6 @@ class Sketch:
         self.ends: Ints = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
         self.strung = outcome.lv_spans | design.primary
         self.standing = outcome.used_nodes | graph.nodes["existing"].to_numpy(bool)
-        self.at: list[list[int]] = [[] for _ in range(count)]
-        for span in np.flatnonzero(self.strung).tolist():
-            for node in self.ends[span]:
-                self.at[node].append(span)
         self.circuit, self.has_unit = result.root, design.transformer >= 0
         self.fused = result.fuse >= 0
         self.feeder = result.feeder
@@ -58,7 +63,6 @@ class Sketch:
         self.shapes, self.hung_on = shapes_of(graph.customers), outcome.customer_nodes.copy()
         self.customer_phases = result.phases
         self.walls = np.zeros(len(self.shapes), dtype=complex)
-        self.served: list[list[int]] = [[] for _ in range(count)]
         who = np.flatnonzero(design.drop >= 0)
         drops = graph.drops.iloc[design.drop[who]]
         self.walls[who] = points_of(shapely.get_coordinates(shapely.get_point(shapes_of(drops), -1)))
@@ -66,8 +70,6 @@ class Sketch:
         self.shapes = np.where(
             shapely.get_dimensions(self.shapes) == 2, self.shapes, shapely.points(xy_of(self.walls))
         )
-        for customer in who.tolist():
-            self.served[self.hung_on[customer]].append(customer)
         self.first_walls = self.walls.copy()
         self.over_roof = mask_of(who[drops["over_roof"].to_numpy(bool)], len(self.shapes))
         # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
@@ -89,9 +91,35 @@ class Sketch:
         self.price_m = cost / np.maximum(spans["length_m"].to_numpy(), 1.0)
         self.fall_pct_m, self.headroom_pct = fall_pct_m(outcome), node_headroom_pct(outcome)
         self.customer_headroom_pct = np.maximum(customer_headroom_pct(outcome), 0.0)
-        self._poles = np.flatnonzero(self.standing)
+        #: The circuit that has moved each pole, and the one whose moves rest on where it stands.
+        self.moved_by, self.held_by = np.full((2, count), _NOBODY)
+        self._index(NEAR_SPANS * outcome.settings.graph.max_span_m)
+
+    def _index(self, reach_m: float) -> None:
+        self.at: list[list[int]] = [[] for _ in self.place]
+        self.served: list[list[int]] = [[] for _ in self.place]
+        spans, who = np.flatnonzero(self.strung), np.flatnonzero(self.hung_on >= 0)
+        for span, ends in zip(spans.tolist(), self.ends[spans].tolist(), strict=True):
+            for node in ends:
+                self.at[node].append(span)
+        for customer, node in zip(who.tolist(), self.hung_on[who].tolist(), strict=True):
+            self.served[node].append(customer)
+        self._poles, self._reach_m = np.flatnonzero(self.standing), reach_m
         self._tree = KDTree(xy_of(self.place[self._poles]))
-        self._reach_m = NEAR_SPANS * outcome.settings.graph.max_span_m
+
+    def part(self, poles: Ints) -> tuple["Sketch", Ints, Ints]:
+        """A sketch of these poles and their spans, and the rows here of its nodes and of its customers."""
+        spans = np.array(sorted({span for node in poles.tolist() for span in self.at[node]}), dtype=np.int64)
+        who = np.array([k for node in poles.tolist() for k in self.served[node]], dtype=np.int64)
+        nodes, part = np.union1d(poles, self.ends[spans]), Sketch.__new__(Sketch)
+        for names, rows in ((_OF_NODES, nodes), (_OF_SPANS, spans), (_OF_CUSTOMERS, who)):
+            for name in names:
+                setattr(part, name, getattr(self, name)[rows])
+        part.ends, part.hung_on = (np.searchsorted(nodes, at) for at in (self.ends[spans], self.hung_on[who]))
+        feeder = self.feeder[nodes]
+        part.feeder = np.where(np.isin(feeder, spans), np.searchsorted(spans, feeder), -1)
+        part._index(self._reach_m)
+        return part, nodes, who
 
     def other_end(self, span: int, node: int) -> int:
         return int(self.ends[span, 0] + self.ends[span, 1] - node)
@@ -121,8 +149,22 @@ class Sketch:
         poles = self._poles[self._tree.query_ball_point((place.real, place.imag), self._reach_m)]
         return np.asarray(poles[self.standing[poles]])
 
+    def touched_by(self, pole: int, gone: int) -> tuple[list[int], list[int]]:
+        """The poles that a move changes, and those with their neighbours."""
+        own = [pole] if gone < 0 else [pole, gone]
+        return own, own + [other for node in own for other in self.neighbours(node)]
+
+    def is_claimed(self, pole: int, gone: int) -> bool:
+        """Whether a move would rest on another circuit's, or that on it: each must be free to be undone."""
+        (own, touched), free = self.touched_by(pole, gone), (_NOBODY, self.circuit[pole])
+        return any(circuit not in free for circuit in (*self.moved_by[touched], *self.held_by[own]))
+
     def make(self, move: Move) -> Done:
-        who, gone = move.customers, move.gone
+        who, gone, circuit = move.customers, move.gone, self.circuit[move.pole]
+        own, touched = self.touched_by(move.pole, gone)
+        self.moved_by[own] = circuit
+        for node in touched:
+            self.held_by[node] = circuit if self.held_by[node] in (_NOBODY, circuit) else _SEVERAL
         back = replace(move, place=self.place[move.pole], hung_on=self.hung_on[who], walls=self.walls[who])
         done = Done(back, {span: self.ends[span].tolist() for span in (self.at[gone] if gone >= 0 else ())})
         for span, ends in done.spans.items():

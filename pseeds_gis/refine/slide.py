@@ -1,6 +1,5 @@
 """Sweeps of moves over all the poles, each checked by the solver's evaluation."""
 
-from collections import defaultdict
 from dataclasses import replace
 from itertools import count
 
@@ -13,35 +12,50 @@ from pseeds_gis.graph.terrain import Terrain
 from pseeds_gis.plans.outcome import Outcome, pick
 from pseeds_gis.refine.clashes import clashing_poles
 from pseeds_gis.refine.folds import folded
-from pseeds_gis.refine.moves import Spot
 from pseeds_gis.refine.plane import points_of, xy_of
+from pseeds_gis.refine.pool import Pool
 from pseeds_gis.refine.redraw import broken_circuits, redrawn, reshaped, spare_taps
 from pseeds_gis.refine.sketch import Done, Sketch
+from pseeds_gis.refine.sweep import Sweep
+from pseeds_gis.refine.tiles import sweep_in_tiles
 
 SWEEPS = 3
 #: A further sweep follows one that saved this share of a pole's price for each pole that it tried.
 WORTH_ANOTHER = 0.1
 #: A circuit that breaks a limit takes back half of its sweep's moves, up to this often, and then all.
 HALVINGS = 2
+#: More are swept in tiles, side by side. For fewer, starting the processes takes most of the gain.
+MANY_POLES = 4000
 
 
 def slide_poles(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Outcome:
     """The outcome with its free poles moved or left out, if that is cheaper and breaks no further limit."""
-    searched, waiting = outcome, outcome.used_nodes
-    for sweep in range(SWEEPS):
+    with Pool(outcome.settings.search) as pool:
+        found = _slid(outcome, terrain, fixed, pool)
+    return found if found.evaluation.total < outcome.evaluation.total else outcome
+
+
+def _slid(outcome: Outcome, terrain: Terrain, fixed: Bools, pool: Pool) -> Outcome:
+    waiting, tiled = outcome.used_nodes, (outcome.used_nodes & ~fixed).sum() > MANY_POLES
+    for turn in range(SWEEPS):
         outcome, changed = folded(outcome, terrain, fixed)
         sketch = Sketch(outcome, fixed)
-        poles = np.flatnonzero((waiting | changed) & sketch.free & sketch.standing)[:: (-1) ** sweep]
-        log, waiting = _sweep(poles.tolist(), sketch, terrain, outcome)
+        poles = np.flatnonzero((waiting | changed) & sketch.free & sketch.standing)[:: (-1) ** turn]
+        sweep = Sweep(sketch, clashing_poles(sketch))
+        if tiled:
+            sweep_in_tiles(sweep, poles, terrain, outcome.settings, pool)
+        else:
+            sweep.visit(poles, terrain, outcome.settings)
+        log, waiting = sweep.log, sweep.again
         if not log:
             break
         found = _within_limits(log, sketch, outcome, terrain)
         now, then = found.evaluation, outcome.evaluation
         if len(now.violations) <= len(then.violations) and now.total < then.total:
             outcome = found
-        if sweep and then.total - now.total < WORTH_ANOTHER * outcome.settings.costs.pole * len(poles):
+        if turn and then.total - now.total < WORTH_ANOTHER * outcome.settings.costs.pole * len(poles):
             break
-    return outcome if outcome.evaluation.total < searched.evaluation.total else searched
+    return outcome
 
 
 def _within_limits(log: dict[int, list[Done]], sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:
@@ -54,43 +68,6 @@ def _within_limits(log: dict[int, list[Done]], sketch: Sketch, outcome: Outcome,
             for _ in range(len(moves) - (len(moves) // 2 if halving < HALVINGS else 0)):
                 sketch.undo(moves.pop())
     return found
-
-
-def _sweep(
-    poles: list[int], sketch: Sketch, terrain: Terrain, outcome: Outcome
-) -> tuple[dict[int, list[Done]], Bools]:
-    """The moves made in each circuit, and the poles that are worth another look.
-
-    No move rests on a pole that another circuit has moved, so each circuit can take its own back.
-    """
-    log: defaultdict[int, list[Done]] = defaultdict(list)
-    moved_by: dict[int, int] = {}
-    held_by: defaultdict[int, set[int]] = defaultdict(set)
-    again, clashing = np.zeros(len(sketch.free), dtype=bool), clashing_poles(sketch)
-    for pole in poles:
-        for kept, gone in _options(pole, sketch):
-            spot, circuit = Spot(kept, gone, sketch, terrain, outcome.settings), int(sketch.circuit[kept])
-            touched = [*spot.own, *spot.neighbours]
-            if any(moved_by.get(node, circuit) != circuit for node in touched) or any(
-                held_by[node] - {circuit} for node in spot.own
-            ):
-                again[pole] = True
-            elif move := spot.best_move(clashing=bool(clashing[spot.own].any())):
-                log[circuit].append(sketch.make(move))
-                moved_by |= dict.fromkeys(spot.own, circuit)
-                for node in touched:
-                    held_by[node].add(circuit)
-                again[touched] = True
-                break
-    return log, again
-
-
-def _options(pole: int, sketch: Sketch) -> list[tuple[int, int]]:
-    """The pole that would stay, and the one that would go or -1: first each merger, and last a plain move."""
-    if not sketch.standing[pole]:
-        return []
-    mergers = [(other, pole) for other in sketch.neighbours(pole) if sketch.may_go_into(pole, other)]
-    return [*mergers, (pole, -1)]
 
 
 def _outcome_of(sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:

@@ -9,9 +9,10 @@ import numpy as np
 from solver.design import Design, Evaluation
 from solver.model.grid import HEAVY, Grid
 from solver.model.spans import pulls
-from solver.model.topology import components, nearest_of
+from solver.model.topology import nearest_of
 from solver.params import SearchParams
-from solver.problem import Bools, Floats, Ints
+from solver.problem import Floats, Ints
+from solver.search.town.ports import Pieces, Ports
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,11 @@ def draw(
     of_customer = np.r_[of_drop, -1][design.drop]
     of_drop = np.where(of_drop == of_customer[grid.drops["customer"]], of_drop, -1)
     groups = [_group(labels, count) for labels in (label, of_section, of_customer, of_drop)]
-    districts = [_cut(grid, design, *members) for members in zip(*groups, strict=True)]
+    pieces = Pieces(grid, design, label, of_section)
+    districts = [
+        _cut(grid, design, pieces.ports(number), *members)
+        for number, members in enumerate(zip(*groups, strict=True))
+    ]
     _share_units(grid, districts, rng)
     town_pull = pulls(grid, design.primary)[0]
     for part in districts:
@@ -86,7 +91,9 @@ def _group(labels: Ints, count: int) -> list[Ints]:
     return np.split(order, np.searchsorted(labels[order], np.arange(count)))[1:]
 
 
-def _cut(grid: Grid, design: Design, nodes: Ints, sections: Ints, customers: Ints, drops: Ints) -> District:
+def _cut(
+    grid: Grid, design: Design, outside: Ports, nodes: Ints, sections: Ints, customers: Ints, drops: Ints
+) -> District:
     part = replace(
         grid,
         nodes=grid.nodes[nodes],
@@ -111,30 +118,11 @@ def _cut(grid: Grid, design: Design, nodes: Ints, sections: Ints, customers: Int
         design.permutation[customers],
         design.primary[sections],
     )
-    ports, bridges, supplied, weight = _ports(grid, design, nodes, sections)
-    part.nodes["mv_source"][ports[supplied]] = True
+    ports, bridges = np.searchsorted(nodes, outside.nodes), np.searchsorted(nodes, outside.bridges)
+    part.nodes["mv_source"][ports[outside.supplied]] = True
     part.nodes["pole_cost"][ports] = 0.0
-    part.nodes["mv_weight"][ports] += np.where(supplied, HEAVY, weight)
+    part.nodes["mv_weight"][ports] += np.where(outside.supplied, HEAVY, outside.weight)
     return District(part, own, ports, bridges, nodes, sections, customers, drops)
-
-
-def _ports(grid: Grid, design: Design, nodes: Ints, sections: Ints) -> tuple[Ints, Ints, Bools, Floats]:
-    """Where the primary leaves a district, the pairs of these joined outside, and which are supplied.
-
-    The last is the weight of the units outside, each counted at one port.
-    """
-    outside = np.setdiff1d(np.flatnonzero(design.primary), sections, assume_unique=True)
-    ends = np.r_[grid.sections["from_node"][outside], grid.sections["to_node"][outside]]
-    touched, ends = np.unique(ends, return_inverse=True)
-    part = components(len(touched), ends[: len(outside)], ends[len(outside) :])
-    inside = np.flatnonzero(np.isin(touched, nodes))
-    inside = inside[np.argsort(part[inside], kind="stable")]
-    ports, group = np.searchsorted(nodes, touched[inside]), part[inside]
-    bridges = np.column_stack([ports[:-1], ports[1:]])[group[:-1] == group[1:]]
-    weight = np.r_[grid.units["mv_weight"], 0.0][design.transformer[touched]]
-    weight[inside] = 0.0
-    weight = np.bincount(part, weight)[group] * (np.diff(group, prepend=-1) != 0)
-    return ports, bridges, np.isin(group, part[grid.nodes["mv_source"][touched]]), weight
 
 
 def _share_units(grid: Grid, districts: Sequence[District], rng: np.random.Generator) -> None:
