@@ -5,11 +5,15 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
+
+import psutil
 
 from benchmarks.cases import DATA, ROOT, arguments, print_table
 from benchmarks.map_open import open_seconds
@@ -51,11 +55,25 @@ def plan_command(
     process = subprocess.Popen(
         command, cwd=checkout, env=os.environ | {"PSEEDS_DATA": str(DATA)} | environment
     )
+    together = [0]
+    threading.Thread(target=_watch_memory, args=[process.pid, together], daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)
     seconds, process.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
     if process.returncode not in (0, 3):
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Run(seconds, usage.ru_maxrss / 1024, json.loads((folder / "summary.json").read_text()), folder)
+    memory_mb = max(usage.ru_maxrss / 1024, max(together) / 1024**2)
+    return Run(seconds, memory_mb, json.loads((folder / "summary.json").read_text()), folder)
+
+
+def _watch_memory(pid: int, samples: list[int]) -> None:
+    """The bytes of a process and its children together, each second until it ends."""
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        while True:
+            family = [process, *process.children()]
+            with suppress(psutil.Error):
+                samples.append(sum(member.memory_info().rss for member in family))
+            time.sleep(1)
 
 
 def first() -> None:
@@ -115,7 +133,7 @@ def scale() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         print_table(["Customers", *_HEAD, "Time ratio", "Memory ratio"], rows(Path(scratch)))
         parts = json.loads((Path(scratch) / "parts.json").read_text())
-    cores = {"serial": 1, "threads": 2, "tasks": 64}
+    cores = {"serial": 1, "threads": 2, "districts": 64, "tiles": 64}
     whole = sum(parts[name] for name in cores)
     million = {name: parts[name] * 1e6 / _TOWNS[-1] / count / 60 for name, count in cores.items()}
     print_table(

@@ -1,9 +1,11 @@
 """Run a pseeds command, and write where its CPU time went: python -m benchmarks.serial FILE COMMAND ...
 
-The main thread's time is serial. Tasks can go to a cluster, and the rest runs on this machine's threads.
+The main thread's time is serial. Districts and tiles can go to a cluster, and the rest runs on this machine's
+threads. Tiles are what the child processes did, so it needs two workers and a compiled solver.
 """
 
 import json
+import os
 import sys
 import time
 from pathlib import Path
@@ -26,7 +28,8 @@ def _measure(file: Path) -> None:
         main()
     finally:
         serial_s, all_s = time.thread_time(), time.process_time()
-        parts = {"serial": serial_s, "tasks": sum(tasks_s), "threads": all_s - serial_s - sum(tasks_s)}
+        parts = {"serial": serial_s, "districts": sum(tasks_s), "threads": all_s - serial_s - sum(tasks_s)}
+        parts["tiles"] = os.times().children_user + os.times().children_system
         file.write_text(json.dumps(parts | {"longest task": max(tasks_s)}))
 
 

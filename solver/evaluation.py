@@ -157,7 +157,7 @@ def _fuse_results(grid: Grid, readings: Readings) -> dict[str, Any]:
     fused = buses["fuse"] >= 0
     at, types = buses["section"][fused], buses["fuse"][fused]
     sections, fuses = grid.sections.view(np.recarray), grid.fuses.view(np.recarray)
-    prices = list(map(interpreted(costs.fuse_price), sections[at], fuses[types], types))
+    prices = interpreted(costs.fuse_price)(sections[at], fuses[types], types)
     return {
         "fuse": _spread(count, at, types, -1),
         "fuse_cost": _spread(count, at, prices, 0.0),

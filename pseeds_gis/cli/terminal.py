@@ -50,7 +50,7 @@ class Terminal:
         self.options = options
         self._out, self._err = _Console(), _Console(stderr=True)
         self._bar: Progress | None = None
-        self._stage = ""
+        self._stage = self._logged = ""
         self._shown_at_s = 0.0
         self._warnings = warnings.catch_warnings()
 
@@ -93,8 +93,11 @@ class Terminal:
             return
         elif self._err.is_interactive:
             self._draw_bar(label, done, detail)
-        elif self._is_due(stage, _LOG_INTERVAL_S):
-            _print(self._err, [f"{label}... {detail}".rstrip()])
+        elif (line := f"{label}... {detail}".rstrip()) != self._logged and self._is_due(
+            stage, _LOG_INTERVAL_S
+        ):
+            self._logged = line
+            _print(self._err, [line])
 
     def _show_warning(self, message: Warning | str, *_: object, **__: object) -> None:
         if not self.options.quiet:

@@ -1,5 +1,7 @@
 """The price of each decision. Every search and the evaluation add up these same formulas."""
 
+from typing import Any
+
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 from solver.model.circuit import Circuit
 from solver.model.grid import Grid
@@ -98,11 +100,9 @@ def circuit_loss_kwh(circuit: Circuit) -> float:
 
 
 @kernel
-def fuse_price(section: Row, fuse: Row, fuse_type: int) -> float:
+def fuse_price(section: Row, fuse: Row, fuse_type: Any) -> Any:
     """Nothing where it may be the one that stands."""
-    if section.existing_fuse in (fuse_type, ANY_FUSE):
-        return 0.0
-    return float(fuse.cost)
+    return fuse.cost * ((section.existing_fuse != fuse_type) & (section.existing_fuse != ANY_FUSE))
 
 
 @kernel
