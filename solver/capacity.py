@@ -1,5 +1,7 @@
 """What more each node of a design can take, found by trying it."""
 
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from math import inf, sqrt
 
 import numpy as np
@@ -9,9 +11,11 @@ from solver.model.circuit import Circuit
 from solver.model.demand import sum_loads
 from solver.model.generation import add_generation
 from solver.model.grid import pack
-from solver.model.measure import measure
+from solver.model.measure import make_circuit, measure
 from solver.model.systems import on_phases, phase_sum
 from solver.model.topology import trace
+from solver.native.bundle import Rows
+from solver.native.cores import usable_cores
 from solver.native.jit import entry, kernel
 from solver.native.quad import get, put
 from solver.problem import Floats, Problem
@@ -23,20 +27,29 @@ _TOLERANCE_PU = 1e-7
 _STEP = 1.02
 #: Amperes: less is nothing, and more is beyond any low-voltage network.
 _LEAST_A, _MOST_A = 1e-3, 1e6
+#: A thread is worth starting for this many nodes. Each has scratch space for the whole town, so they are few.
+_NODES_A_THREAD, _MOST_THREADS = 1000, 8
 
 
-def spare_capacity(problem: Problem, design: Design) -> tuple[Floats, Floats]:
+def spare_capacity(problem: Problem, design: Design, *, workers: int | None = None) -> tuple[Floats, Floats]:
     """For each node, the further kVA of steady load, and the further kW of PV, before some limit breaks.
 
     Either is shared evenly by the phases that reach the node, and meets the design's own equipment and fuses.
-    Both are 0 in a circuit that already breaks a limit, and NaN where dead.
+    Both are 0 in a circuit that already breaks a limit, and NaN where dead. `workers` limits the threads.
     """
     validate(problem, design)
     grid = pack(problem)
     trees = trace(grid, design)
-    readings = lay_out_design(grid, design, trees, _TOLERANCE_PU)
+    readings = lay_out_design(grid, design, trees)
     spare_a = np.zeros(2 * len(trees.order))
-    _try_all(readings, spare_a)
+
+    def try_some(circuits: Rows) -> None:
+        scratch = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
+        _try_all(replace(readings, circuit=scratch, circuits=circuits), spare_a)
+
+    threads = min(workers or usable_cores(), len(trees.order) // _NODES_A_THREAD + 1, _MOST_THREADS)
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(try_some, np.array_split(readings.circuits, threads)))
     kva, pv_kw = np.full((2, len(grid.nodes)), np.nan)
     kva[trees.order], pv_kw[trees.order] = spare_a.reshape(-1, 2).T * problem.electrical.volts_ln / 1000
     return kva, pv_kw

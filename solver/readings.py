@@ -34,7 +34,7 @@ class Readings(Bundle):
     services: Rows  #: per customer, served or not
 
 
-def lay_out_design(grid: Grid, design: Design, trees: Trees, tolerance_pu: float = _TOLERANCE_PU) -> Readings:
+def lay_out_design(grid: Grid, design: Design, trees: Trees) -> Readings:
     order = trees.order
     place = np.full(len(grid.nodes) + 1, -1)
     place[order] = np.arange(len(order))
@@ -52,7 +52,7 @@ def lay_out_design(grid: Grid, design: Design, trees: Trees, tolerance_pu: float
     circuits["unit"] = design.transformer[order[bounds[:-1]]]
     for end in ("first", "last"):
         circuits[f"{end}_load"] = np.searchsorted(bus[served], circuits[end])
-    circuit = make_circuit(grid, np.zeros(len(grid.units), np.int64), tolerance_pu, 0.0)
+    circuit = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
     services = rows(_SERVICE, len(bus), permutation=design.permutation)
     return Readings(circuit, circuits, buses, loads, np.zeros(len(buses)), services)
 

@@ -25,6 +25,12 @@ def segments(start: Floats, end: Floats) -> Shapes:
     return np.asarray(shapely.linestrings(np.stack(np.broadcast_arrays(start, end), axis=1)))
 
 
+def tips_of(lines: Shapes) -> tuple[Floats, Floats]:
+    """Where each line starts, and where it ends."""
+    xy, count = shapely.get_coordinates(lines), shapely.get_num_coordinates(lines)
+    return xy[np.cumsum(count) - count], xy[np.cumsum(count) - 1]
+
+
 def distances(start: Floats, end: Floats) -> Floats:
     """Distance between matching rows."""
     step = end - start

@@ -1,12 +1,13 @@
 """What the ground asks of each new pole, span and drop: a trench, a crossing, a guard at a wall."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Ints, Shapes, shapes_of
+from pseeds_gis.graph.arrays import Bools, Floats, Ints, Shapes, shapes_of, tips_of
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.footprints import Footprints
 from pseeds_gis.graph.roads import Roads
@@ -20,16 +21,20 @@ ROUNDING_M = 0.1
 def surveyed(graph: CandidateGraph, roads: Roads, footprints: Footprints) -> CandidateGraph:
     """The graph with its columns of construction filled. They follow from its shapes alone."""
     xy, new = shapely.get_coordinates(shapes_of(graph.nodes)), ~graph.nodes["existing"].to_numpy(dtype=bool)
-    buried_here, inset_m = roads.is_buried(xy), roads.inset_m(xy)
+    buried_here = roads.is_buried(xy)
     buried = np.where(new, buried_here, graph.nodes["buried"])
+    with ThreadPoolExecutor(3) as pool:  # shapely lets them run side by side
+        siting = pool.submit(_siting, xy, new, roads)
+        spans = pool.submit(surveyed_spans, graph.spans, buried, buried_here, roads, footprints)
+        drops = pool.submit(surveyed_drops, graph.drops, buried_here, roads, footprints)
+    nodes = graph.nodes.assign(buried=buried, siting=siting.result())
+    return replace(graph, nodes=nodes, spans=spans.result(), drops=drops.result())
+
+
+def _siting(xy: Floats, new: Bools, roads: Roads) -> np.ndarray:
+    inset_m = roads.inset_m(xy)
     cases = [~new, ~roads.is_clear(xy, inset_m + ROUNDING_M), inset_m > roads.rules.verge_m + ROUNDING_M]
-    siting = np.select(cases, ["", "street", "kerb"], "").astype(object)
-    return replace(
-        graph,
-        nodes=graph.nodes.assign(buried=buried, siting=siting),
-        spans=surveyed_spans(graph.spans, buried, buried_here, roads, footprints),
-        drops=surveyed_drops(graph.drops, buried_here, roads, footprints),
-    )
+    return np.select(cases, ["", "street", "kerb"], "").astype(object)
 
 
 def surveyed_spans(
@@ -53,8 +58,7 @@ def surveyed_drops(
 ) -> gpd.GeoDataFrame:
     lines, new = shapes_of(drops), ~drops["existing"].to_numpy(dtype=bool)
     over_roof = new & roads.rules.avoid_roofs
-    start, end = (shapely.get_coordinates(shapely.get_point(lines[over_roof], tip)) for tip in (0, -1))
-    over_roof[over_roof] = footprints.over_roof(start, end, EAVES_M)
+    over_roof[over_roof] = footprints.over_roof(*tips_of(lines[over_roof]), EAVES_M)
     return drops.assign(
         buried=np.where(new, buried_here[drops["node"].to_numpy(dtype=np.int64)], drops["buried"]),
         crossings=_crossings(lines, new, roads),

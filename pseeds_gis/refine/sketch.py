@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.arrays import Bools, Ints, mask_of, shapes_of
+from pseeds_gis.graph.arrays import Bools, Ints, mask_of, shapes_of, tips_of
 from pseeds_gis.plans.outcome import Outcome
 from pseeds_gis.problem.construction import span_extra_cost
 from pseeds_gis.refine.headroom import customer_headroom_pct, fall_pct_m, node_headroom_pct
@@ -65,7 +65,7 @@ class Sketch:
         self.walls = np.zeros(len(self.shapes), dtype=complex)
         who = np.flatnonzero(design.drop >= 0)
         drops = graph.drops.iloc[design.drop[who]]
-        self.walls[who] = points_of(shapely.get_coordinates(shapely.get_point(shapes_of(drops), -1)))
+        self.walls[who] = points_of(tips_of(shapes_of(drops))[1])
         # A stored plan knows a customer only as a point, and where its drop ends.
         self.shapes = np.where(
             shapely.get_dimensions(self.shapes) == 2, self.shapes, shapely.points(xy_of(self.walls))

@@ -3,13 +3,14 @@
 import contextlib
 import os
 from dataclasses import replace
-from itertools import count
+from itertools import count, pairwise
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import solver
+from solver import capacity
 from solver.model.grid import pack
 from solver.params import PARAMS
 from solver.search.choices import searchable
@@ -224,3 +225,25 @@ def test_a_problem_without_any_site_gives_an_empty_plan():
     result = solver.solve(make_problem([(0, 1, 30)], [(1, 2, 0, 0)], []))
     assert not result.evaluation.served.any()
     assert result.evaluation.total == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_district_sees_where_the_primary_leaves_it_and_what_is_joined_outside(town, alone, seed):
+    ends = np.column_stack([town.sections.from_node, town.sections.to_node])
+    parts = draw(town, alone, seed)
+    assert sum(len(part.ports) for part in parts) > len(parts) > 1
+    for part in parts:
+        groups = []
+        for section in np.setdiff1d(np.flatnonzero(alone.design.primary), part.sections):
+            met = [group for group in groups if group & set(ends[section])]
+            groups = [group for group in groups if group not in met] + [set(ends[section]).union(*met)]
+        inside = [sorted(group & set(part.nodes)) for group in groups]
+        assert sorted(part.nodes[part.ports]) == sorted(node for nodes in inside for node in nodes)
+        assert set(map(tuple, part.nodes[part.bridges])) == {pair for n in inside for pair in pairwise(n)}
+
+
+def test_spare_capacity_is_the_same_on_several_threads(town, alone, monkeypatch):
+    monkeypatch.setattr(capacity, "_NODES_A_THREAD", 10)
+    one, several = (solver.spare_capacity(town, alone.design, workers=n) for n in (1, 3))
+    assert np.nanmedian(one) > 0
+    np.testing.assert_array_equal(one, several)

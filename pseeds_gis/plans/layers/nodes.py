@@ -20,7 +20,9 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
     table, result, poles = outcome.graph.nodes, outcome.evaluation, outcome.poles
     new_poles = np.bincount(poles, weights=~table["existing"].to_numpy(bool)) > 0
     pole_ids, v_pu = objects(table["pole_id"])[rows], result.v_pu[rows]
-    spare_kva, spare_pv_kw = solver.spare_capacity(outcome.problem, outcome.design)
+    spare_kva, spare_pv_kw = solver.spare_capacity(
+        outcome.problem, outcome.design, workers=outcome.settings.search.workers
+    )
     return make_table(
         schema.NODES,
         outcome.node_points[rows],

@@ -10,7 +10,17 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.arrays import Bools, Ints, coarse, edge_keys, mask_of, ranks, segments, shapes_of
+from pseeds_gis.graph.arrays import (
+    Bools,
+    Ints,
+    coarse,
+    edge_keys,
+    mask_of,
+    ranks,
+    segments,
+    shapes_of,
+    tips_of,
+)
 from pseeds_gis.graph.assemble import appended
 from pseeds_gis.graph.candidate import DROPS, NODES, SPANS, CandidateGraph
 from pseeds_gis.graph.service.drops import drops_between
@@ -119,7 +129,7 @@ def _drops(who: Ints, poles: KDTree, outcome: Outcome, ground: Ground) -> gpd.Ge
     drops = drops.take(np.lexsort((drops["pole"], coarse(drops["length_m"]), drops["customer"])))
     drops = drops.compress(ranks(drops["customer"]) < _DROP_CHOICES * settings.drop_choices)
     now = shapes_of(graph.drops)[outcome.design.drop[who]]
-    kept = footprints.over_roof(*(shapely.get_coordinates(shapely.get_point(now, tip)) for tip in (0, -1)))
+    kept = footprints.over_roof(*tips_of(now))
     kept = kept[drops["customer"]]
     kept[~kept] = ~footprints.over_roof(poles.data[drops["pole"][~kept]], drops["wall"][~kept])
     drops = drops.compress(kept)

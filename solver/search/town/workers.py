@@ -1,6 +1,5 @@
 """Running a round's tasks: on this machine's threads, or on a Dask cluster."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
@@ -9,6 +8,7 @@ from functools import partial
 from typing import Protocol
 
 from solver.design import Design
+from solver.native.cores import usable_cores
 from solver.search.district.task import Search, Task
 from solver.search.options import Options
 
@@ -33,25 +33,22 @@ def open_workers(options: Options) -> Iterator[Workers]:
         yield workers
 
 
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class _Threads:
     def __init__(self, count: int | None) -> None:
         self.interrupted = False
-        self._pool = ThreadPoolExecutor(count or _usable_cores())
+        self._pool = ThreadPoolExecutor(count or usable_cores())
         self._running: set[Search] = set()
         self._stopping = False
 
     def run(self, tasks: Sequence[Task], deadline: float, report: Callable[[float], None]) -> list[Outcome]:
-        futures = [self._pool.submit(self._run_one, task) for task in tasks]
+        waiting = futures = [self._pool.submit(self._run_one, task) for task in tasks]
         try:
             while (left_s := deadline - time.perf_counter()) > 0:
-                done, waiting = wait(futures, timeout=min(left_s, _POLL_S))
-                if not waiting:
+                # Only for the last of those that are left: waiting on a large town's hundreds is slow.
+                wait(waiting[-1:], timeout=min(left_s, _POLL_S))
+                if not (waiting := [future for future in waiting if not future.done()]):
                     return [future.result() for future in futures]
-                report(len(done) / len(tasks))
+                report(1 - len(waiting) / len(tasks))
         except KeyboardInterrupt:
             self.interrupted = True
         self._stop()
