@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Ints, mask_of, shapes_of
+from pseeds_gis.graph.arrays import Bools, Ints, mask_of, shapes_of
 from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
 from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
@@ -32,12 +32,19 @@ def build_graph(layers: Layers, settings: Settings) -> CandidateGraph:
     return extend(build_existing(layers, settings), layers, settings)
 
 
-def extend(base: CandidateGraph, layers: Layers, settings: Settings) -> CandidateGraph:
-    """Add candidate poles, spans, drops and sites to a graph, whose own nodes and spans keep their rows."""
+def extend(
+    base: CandidateGraph, layers: Layers, settings: Settings, *, along: Bools | None = None
+) -> CandidateGraph:
+    """Add candidate poles, spans, drops and sites to a graph, whose own nodes and spans keep their rows.
+
+    Poles are laid out only `along` those streets. The others still have to be crossed and kept clear of.
+    """
     generate = layers.sections.empty
     if generate:
         base = with_open_nodes(base, settings.graph.max_drops_per_pole)
     draft = Draft(base, layers, settings)
+    if along is not None:
+        layers = replace(layers, streets=layers.streets[along].reset_index(drop=True))
     ids = base.customers["cust_id"].to_numpy()
     connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(ids))
     reach = Reach(shapes_of(base.customers), ~connected, connected & generate, draft)

@@ -22,7 +22,7 @@ from pseeds_gis.read.report import listing
 from pseeds_gis.replan.designs import as_measured, padded
 from pseeds_gis.replan.scope import Scope
 from pseeds_gis.tables import make_table
-from solver.problem import Ints
+from solver.problem import Bools, Ints
 
 #: Streets are laid out this many spans beyond the customers that are searched.
 _MARGIN_SPANS = 3
@@ -45,7 +45,11 @@ def with_candidates(edited: EditedPlan, scope: Scope) -> Outcome:
         .reset_index(drop=True),
         drops=_renumbered(drops[inside], np.cumsum(scope.customers) - 1),
     )
-    grown = extend(base, layers_of(edited, base), outcome.settings) if len(searched) else base
+    grown = base
+    if len(searched):
+        layers = layers_of(edited, base)
+        along = None if scope.customers.all() else _streets_near(layers, outcome.settings.graph.max_span_m)
+        grown = extend(base, layers, outcome.settings, along=along)
     drops = appended(drops[~inside], _renumbered(grown.drops, searched))
     waiting = set(graph.customers["cust_id"][scope.customers & (chosen < 0)])
     said = {(finding.code, finding.feature) for finding in edited.backdrop.findings}
@@ -56,6 +60,13 @@ def with_candidates(edited: EditedPlan, scope: Scope) -> Outcome:
         findings=tuple(f for f in grown.findings if f.feature in waiting and (f.code, f.feature) not in said),
     )
     return _carried(outcome, grown, chosen >= 0)
+
+
+def _streets_near(layers: inputs.Layers, span_m: float) -> Bools:
+    hull = shapely.convex_hull(
+        shapely.multipoints(shapely.centroid(objects(layers.customers.geometry.values)))
+    )
+    return np.asarray(layers.streets.dwithin(hull, _MARGIN_SPANS * span_m))
 
 
 def _renumbered(drops: gpd.GeoDataFrame, customers: Ints) -> gpd.GeoDataFrame:
@@ -128,14 +139,9 @@ def layers_of(edited: EditedPlan, base: CandidateGraph) -> inputs.Layers:
 
 
 def _streets(edited: EditedPlan, base: CandidateGraph) -> gpd.GeoDataFrame:
-    """Those near the searched customers. What the plan's layer shows of a street counts before the record."""
+    """What the plan's layer shows of a street counts before the record."""
     shown = edited.draft.layers["streets"].explode(ignore_index=True)
     shown = shown[shown.geom_type == "LineString"]
-    if len(base.customers) < len(edited.outcome.graph.customers):
-        hull = shapely.convex_hull(
-            shapely.multipoints(shapely.centroid(objects(base.customers.geometry.values)))
-        )
-        shown = shown[shown.dwithin(hull, _MARGIN_SPANS * edited.outcome.settings.graph.max_span_m)]
     columns: dict[str, Any] = {}
     if (stored := edited.backdrop.sources.get("streets")) is not None:
         rows = rows_of(shown["street_id"], stored["street_id"])

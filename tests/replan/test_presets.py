@@ -118,3 +118,26 @@ def test_three_phases_from_a_lateral_that_was_built_with_one_are_warned_of(tmp_p
     plan = pseeds_gis.plan(mill, built=first.write(tmp_path / "first"))
     assert plan.customers["served"].all() and found(plan, "primary_lacks_phase")
     assert not found(pseeds_gis.evaluate(built=tmp_path / "first"), "primary_lacks_phase")
+
+
+@pytest.mark.parametrize("placement", ["overhead", "buried"])
+def test_a_search_of_one_circuit_leaves_the_price_of_a_far_one(placement, tmp_path):
+    """The far hamlet's lines cross a side street that the search has no need to lay poles along."""
+    layers = road([(10, 12), (30, 12), (1140, 12), (1170, 12), (1235, 12), (1260, 12)], 1300, kva=8.0)
+    corners = [[(0, 0), (900, 0)], [(900, 0), (1300, 0)], [(1200, -300), (1200, 300)]]
+    layers["streets"] = gpd.GeoDataFrame(
+        {"placement": ["overhead", placement, placement]},
+        geometry=[LineString([(X + x, Y + y) for x, y in line]) for line in corners],
+        crs=CRS,
+    )
+    first = pseeds_gis.plan(
+        **layers, preset="overhead-400", settings=QUICK | {"graph.max_connection_m": 2000}
+    )
+    near, far = first.customers.set_index("cust_id").loc[["c10", "c1260"], "trafo_id"]
+    again = pseeds_gis.plan(first.write(tmp_path), settings={"search.circuits": [near]})
+    assert near != far and first.lv_lines.query("trafo_id == @far")["crossings"].sum() > 0
+    for layer, fields in (("lv_lines", ["crossings", "buried", "cost"]), ("nodes", ["buried", "cost"])):
+        before, after = (
+            plan.layers[layer].query("trafo_id == @far", local_dict={"far": far}) for plan in (first, again)
+        )
+        assert after[fields].round(2).to_numpy().tolist() == before[fields].round(2).to_numpy().tolist()
