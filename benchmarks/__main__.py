@@ -15,6 +15,7 @@ PARTS = {
     "steadiness": ("search", "steadiness"),
     "poles": ("search", "poles"),
     "parts": ("parts", "run"),
+    "parts-rules": ("parts", "under_rules"),
     "gap": ("gap", "run"),
     "workers": ("search", "workers"),
     "first": ("commands", "first"),

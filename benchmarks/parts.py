@@ -1,4 +1,4 @@
-"""What each part of the search is worth: the cost without it, at equal work, over ten seeds."""
+"""What each part of the search is worth: the cost without it, at equal work, over many seeds."""
 
 import os
 from concurrent.futures import ProcessPoolExecutor
@@ -16,8 +16,8 @@ from pseeds_gis.run import plan_network
 from solver.params import PARAMS
 from solver.search.town import rounds
 
-_MUX = "Mux, double demand"
-_CASES, _SEEDS, _EFFORT = ("Township", "Butiama", _MUX), 10, 0.5
+_MUX, _RULED = "Mux, double demand", "Butiama, `overhead-400`"
+_EFFORT = 0.5
 _PASSES = "Passes among finer poles"
 #: The tuning values that switch a part off.
 PARTS = {
@@ -29,9 +29,18 @@ PARTS = {
     "Rebuilding the primary too": {"primary_share": 0.0},
     "Screening moves by an estimate": {"screen_margin": inf},
 }
+#: The parts of the walk that matter where limits bind, one by one.
+_UNDER_RULES = {
+    "Tabu memory": {"tenure": 0},
+    "Soft limits": {"least_penalty": 1e6},
+    "Elite restarts": {"patience": 10**9},
+    "Annealing's steps uphill": PARTS["Annealing's steps uphill"],
+}
 
 
 def _job(case: str, settings: dict[str, object]) -> Job:
+    if case == _RULED:
+        return job_of("Butiama", {"preset": "overhead-400", **settings})
     if case != _MUX:
         return job_of(case, settings)
     os.environ["PSEEDS_DATA"] = str(DATA)
@@ -47,7 +56,7 @@ def _candidates(case: str):
 
 
 def _cost(case: str, part: str | None, seed: int) -> float:
-    changes = PARTS.get(part, {})
+    changes = (PARTS | _UNDER_RULES).get(part, {})
     settings = _job(case, {"search.seed": seed, "search.effort": _EFFORT, "search.workers": 1}).settings
     passes = (lambda _, options: Passes(options, 0, 0.0)) if part == _PASSES else Passes.of
     polishing = {name: changes.get(name, value) for name, value in rounds.FOR_POLISHING.items()}
@@ -61,17 +70,25 @@ def _cost(case: str, part: str | None, seed: int) -> float:
 
 
 def run() -> None:
+    _table(("Township", "Butiama", _MUX), PARTS, 10)
+
+
+def under_rules() -> None:
+    _table((_RULED,), _UNDER_RULES, 30)
+
+
+def _table(cases: tuple[str, ...], parts: dict[str, dict], seeds: int) -> None:
     """Each figure is a difference of means, with two standard errors."""
     with ProcessPoolExecutor() as pool:
 
         def costs(case, part):
-            return np.array(list(pool.map(_cost, [case] * _SEEDS, [part] * _SEEDS, range(_SEEDS))))
+            return np.array(list(pool.map(_cost, [case] * seeds, [part] * seeds, range(seeds))))
 
-        whole = {case: costs(case, None) for case in _CASES}
+        whole = {case: costs(case, None) for case in cases}
 
         def cell(case, part):
             without, mean = costs(case, part), whole[case].mean()
-            error = np.sqrt((without.var(ddof=1) + whole[case].var(ddof=1)) / _SEEDS)
+            error = np.sqrt((without.var(ddof=1) + whole[case].var(ddof=1)) / seeds)
             return f"{without.mean() / mean - 1:+.2%} ± {2 * error / mean:.2%}"
 
-        print_table(["Dearer without", *_CASES], ([part, *(cell(c, part) for c in _CASES)] for part in PARTS))
+        print_table(["Dearer without", *cases], ([part, *(cell(c, part) for c in cases)] for part in parts))

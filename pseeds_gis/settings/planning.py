@@ -177,7 +177,7 @@ class SearchSettings(Section):
     workers: int | None = Field(None, ge=1)
     """Districts searched at once; every core by default."""
     scheduler: str | None = None
-    """Address of a Dask scheduler to search districts on."""
+    """Address of a Dask scheduler to search districts on, and to slide a large plan's poles."""
     checkpoint: str | None = None
     """File that keeps the search's state, from which the same run resumes."""
     start_from: str | None = None
