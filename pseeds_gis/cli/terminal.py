@@ -93,9 +93,11 @@ class Terminal:
             return
         elif self._err.is_interactive:
             self._draw_bar(label, done, detail)
-        elif (line := f"{label}... {detail}".rstrip()) != self._logged and self._is_due(
-            stage, _LOG_INTERVAL_S
-        ):
+        else:
+            self._log(stage, f"{label}... {detail}".rstrip())
+
+    def _log(self, stage: str, line: str) -> None:
+        if line != self._logged and self._is_due(stage, _LOG_INTERVAL_S):
             self._logged = line
             _print(self._err, [line])
 

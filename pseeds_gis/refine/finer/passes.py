@@ -1,6 +1,5 @@
 """Coarse to fine: how the work is shared between the first search and the passes after it."""
 
-import os
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from pseeds_gis.refine.finer.polish import polished
 from pseeds_gis.refine.finish import refined
 from pseeds_gis.settings.model import Settings
 from solver import Options, Progress, Result
+from solver.native.cores import usable_cores
 
 #: New candidates gain more than longer searches among the old, so the passes are many and short.
 PASSES = 6
@@ -79,7 +79,7 @@ class Passes:
         deadline = time.perf_counter() + self.share * limit_s if limit_s else inf
         ground = Ground(Terrain(layers, outcome.settings), Corridors(layers.streets))
         # Obstacles are prepared shapes, which threads may not share.
-        pool = ThreadPoolExecutor(1 if len(layers.obstacles) else self.options.workers or os.cpu_count())
+        pool = ThreadPoolExecutor(1 if len(layers.obstacles) else self.options.workers or usable_cores())
         step, stopped = self.share / self.count, False
         try:
             for turn, number in enumerate(numbers):

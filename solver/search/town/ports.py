@@ -36,7 +36,8 @@ class Pieces:
         ends = np.where(self._of_node[self._ends] == district, self._ends, self._first)
         touched, ends = np.unique(ends, return_inverse=True)
         part = components(len(touched), *ends.reshape(2, -1))
-        inside, outside = self._of_node[touched] == district, self._of_node[touched] != district
+        inside = self._of_node[touched] == district
+        outside = ~inside
         rows = np.flatnonzero(inside)[np.argsort(part[inside], kind="stable")]
         nodes, group = touched[rows], part[rows]
         sources = np.r_[group[self._is_source[nodes]], part[outside][self._has_source[touched[outside]]]]
