@@ -3,11 +3,13 @@
 import inspect
 import json
 from dataclasses import is_dataclass
+from operator import attrgetter
 
 import typer.main
 
 import pseeds_gis
 import solver
+from pseeds_gis.api import Options
 from pseeds_gis.cli.commands import app
 from pseeds_gis.settings.load import load_settings
 
@@ -39,7 +41,9 @@ def surface():
             if inspect.isclass(thing) and not issubclass(thing, Exception):
                 members = [*dir(thing), *getattr(thing, "__dataclass_fields__", ())]
                 found |= {f"{key}.{member}": True for member in members if not member.startswith("_")}
-    found |= _arguments(pseeds_gis.Plan.write, "pseeds_gis.Plan.write")
+    for method in ("Plan.write", "Plan.export", "Comparison.write"):
+        found |= _arguments(attrgetter(method)(pseeds_gis), f"pseeds_gis.{method}")
+    found |= {f"pseeds_gis.plan({name})": "None" for name in Options.__annotations__}
     for name, command in typer.main.get_command(app).commands.items():
         for option in command.params:
             found |= {f"pseeds {name} {flag}": True for flag in option.opts if flag.startswith("-")}

@@ -14,14 +14,20 @@ from tests.plans.checks import assert_sound
 from tests.store.surface import flattened, surface
 
 HERE = Path(__file__).parent
+#: Those that are named after a preset were planned by the second release, b8bfd60.
+ARCHIVES = [
+    f"format_{name}.zip"
+    for name in ("1_town", "2_town", "2_overhead-400", "2_overhead-240", "2_underground-400")
+]
 
 
-def test_the_names_arguments_flags_and_defaults_of_release_0_1_hold():
-    promised, offered = json.loads((HERE / "release_1.json").read_text("utf-8")), surface()
+@pytest.mark.parametrize("release", ["release_1.json", "release_2.json"])
+def test_the_names_arguments_flags_and_defaults_of_a_release_hold(release):
+    promised, offered = json.loads((HERE / release).read_text("utf-8")), surface()
     assert {key: offered.get(key, "gone") for key in promised} == promised
 
 
-@pytest.fixture(params=["format_1_town.zip", "format_2_town.zip"])
+@pytest.fixture(params=ARCHIVES)
 def stored(request, tmp_path):
     """The layers, the project file and the plan of a generated town."""
     shutil.unpack_archive(HERE / request.param, tmp_path)
