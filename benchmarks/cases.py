@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import Job, prepare
-from pseeds_gis.problem.build import build_problem
+from pseeds_gis.planning.problem.build import build_problem
 from solver import Problem
 
 ROOT = Path(__file__).parent.parent

@@ -15,7 +15,7 @@ import numpy as np
 
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
-from pseeds_gis.problem.build import build_problem
+from pseeds_gis.planning.problem.build import build_problem
 from solver import Evaluation, Options, Problem, Result, evaluate, solve
 from solver.search.options import Method
 

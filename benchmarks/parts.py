@@ -11,8 +11,8 @@ import numpy as np
 from benchmarks.cases import DATA, ROOT, job_of, print_table
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import Job, prepare
-from pseeds_gis.refine.finer.passes import Passes
-from pseeds_gis.run import plan_network
+from pseeds_gis.planning.plan import plan_network
+from pseeds_gis.planning.refine.finer.passes import Passes
 from solver.params import PARAMS
 from solver.search.town import rounds
 

@@ -15,11 +15,11 @@ from benchmarks.commands import plan_command
 from benchmarks.referee.faults import against_pandapower, protection_faults
 from benchmarks.referee.monte_carlo import draw_demand
 from benchmarks.referee.network import read_folder
-from pseeds_gis.edits.reassess import read_edited
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
-from pseeds_gis.problem.build import build_problem
-from pseeds_gis.problem.rows import rows_in
+from pseeds_gis.network.rows import rows_in
+from pseeds_gis.planning.problem.build import build_problem
+from pseeds_gis.study.edits.reassess import read_edited
 
 EFFORT = 0.2
 PLANS = [

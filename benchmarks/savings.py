@@ -7,9 +7,9 @@ import solver
 from benchmarks.baseline import cluster_and_span
 from benchmarks.cases import PLACES, job_of, planned, print_table
 from pseeds_gis.graph.build import build_graph
-from pseeds_gis.plans.outcome import Outcome
-from pseeds_gis.problem.build import build_problem, taken_down_if_idle
-from pseeds_gis.refine.finish import refined
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.problem.build import build_problem, taken_down_if_idle
+from pseeds_gis.planning.refine.finish import refined
 
 _PRESETS, _POLES_PER_SPAN = ("overhead-400", "iec-400"), (1, 2, 3)
 

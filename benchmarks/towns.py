@@ -9,7 +9,7 @@ from numpy.random import Generator
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from pseeds_gis.graph.arrays import Floats, Shapes, mask_of, ranks
+from pseeds_gis.network.arrays import Floats, Shapes, mask_of, ranks
 
 CRS = "EPSG:32618"
 CENTRE = (500_000.0, 600_000.0)

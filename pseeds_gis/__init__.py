@@ -7,11 +7,11 @@ from pseeds_gis.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from pseeds_gis.api import Comparison, Plan, check, compare, evaluate, load, plan
-    from pseeds_gis.findings import Finding, InputError
+    from pseeds_gis.schema.findings import Finding, InputError
 
 __all__ = ["Comparison", "Finding", "InputError", "Plan", "check", "compare", "evaluate", "load", "plan"]
 
-_MODULES = {"Finding": "findings", "InputError": "findings"}
+_MODULES = {"Finding": "schema.findings", "InputError": "schema.findings"}
 
 
 def __getattr__(name: str) -> object:

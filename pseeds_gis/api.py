@@ -10,8 +10,8 @@ import geopandas as gpd
 import pandas as pd
 
 from pseeds_gis.job import ROLES, Command, Report, prepare
-from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.faults import closest
+from pseeds_gis.store.data import PlanData
 
 if TYPE_CHECKING:
     from pseeds_gis.write.comparison.data import ComparisonData
@@ -32,7 +32,7 @@ class Plan(PlanData):
 
     def map(self) -> folium.Map:
         """The interactive map, as map.html shows it."""
-        from pseeds_gis.webmap.page import build_map
+        from pseeds_gis.write.webmap.page import build_map
 
         return build_map(self)
 

@@ -3,14 +3,13 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pseeds_gis.edits.reassess import reassess_plan
-from pseeds_gis.findings import refusal
 from pseeds_gis.job import existing_input, stored_settings
-from pseeds_gis.plans.assemble import make_plan
-from pseeds_gis.plans.data import PlanData
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.settings.load import load_settings
+from pseeds_gis.store.data import PlanData, make_plan
 from pseeds_gis.store.stored import read_plan
+from pseeds_gis.study.edits.reassess import reassess_plan
 from pseeds_gis.write.edits import edited_layers
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from urllib.parse import urlsplit
 
-from pseeds_gis.findings import refusal
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.settings.inputs import CatalogueSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
@@ -17,8 +17,8 @@ from pseeds_gis.settings.planning import SearchSettings
 from pseeds_gis.store.staging import recover
 
 if TYPE_CHECKING:
-    from pseeds_gis.plans.data import PlanData
     from pseeds_gis.read.layers import Layers
+    from pseeds_gis.store.data import PlanData
     from pseeds_gis.warmup import Warmup
     from solver import Progress
 
@@ -124,22 +124,22 @@ class Job:
                 warmup.wait(lambda done: report("compiling", done, None))
 
         if self.built:
-            from pseeds_gis.built.stage import next_stage
-            from pseeds_gis.run import run_stage
+            from pseeds_gis.planning.plan import run_stage
+            from pseeds_gis.study.built.stage import next_stage
 
             wait_for_solver()
             report("building", 0, None)
             stage = next_stage(self.built, layers, self.settings, own_catalogue=self.inherits)
             return run_stage(self.command, stage, progress=progress)
         if layers is None and self.command == "plan":
-            from pseeds_gis.run import search_again
+            from pseeds_gis.planning.plan import search_again
 
             assert self.plan_folder
             wait_for_solver()
             report("building", 0, None)
             return search_again(self.plan_folder, self.settings, progress=progress)
         if layers is None:
-            from pseeds_gis.edits.reassess import reassess_plan
+            from pseeds_gis.study.edits.reassess import reassess_plan
 
             assert self.plan_folder
             wait_for_solver()
@@ -149,10 +149,10 @@ class Job:
         report("building", 0, None)
         from pseeds_gis.graph.build import build_graph
         from pseeds_gis.graph.existing import build_existing
-        from pseeds_gis.problem.energy import with_energy_curve
-        from pseeds_gis.refine.finer.passes import coarse_settings
-        from pseeds_gis.replan.graft import earlier_plan, graph_around, has_edits
-        from pseeds_gis.run import assess_network, plan_from_edits, plan_network, show_candidates
+        from pseeds_gis.planning.plan import assess_network, plan_from_edits, plan_network, show_candidates
+        from pseeds_gis.planning.problem.energy import with_energy_curve
+        from pseeds_gis.planning.refine.finer.passes import coarse_settings
+        from pseeds_gis.planning.search.graft import earlier_plan, graph_around, has_edits
 
         settings, notes = with_energy_curve(self.settings, layers.customers)
         layers = replace(layers, findings=(*layers.findings, *notes))

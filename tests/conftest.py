@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.edits.editor import Editor
-from tests.plans import village
+from tests.planning.assess import village
+from tests.study.edits.editor import Editor
 
 ROOT = Path(__file__).parent.parent
 

@@ -10,15 +10,15 @@ import typer
 
 from pseeds_gis.cli import report
 from pseeds_gis.cli.terminal import LIMIT_BROKEN, Terminal
-from pseeds_gis.findings import refusal
 from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
 from pseeds_gis.sample import copy_sample, sample_folder
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
 from pseeds_gis.store.locks import reserved
 
 if TYPE_CHECKING:
-    from pseeds_gis.plans.data import PlanData
+    from pseeds_gis.store.data import PlanData
 
 
 def solve(job: Job, folder: Path, terminal: Terminal) -> None:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pseeds_gis.findings import Finding, count_features
+from pseeds_gis.schema.findings import Finding, count_features
 from pseeds_gis.settings.rules import preset_with_rules, rules_off
 
 if TYPE_CHECKING:
-    from pseeds_gis.plans.data import PlanData
     from pseeds_gis.settings.model import Settings
+    from pseeds_gis.store.data import PlanData
 
 _ERRORS_PER_CODE = 10
 _LABEL_WIDTH = 23

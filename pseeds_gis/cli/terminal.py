@@ -148,7 +148,7 @@ def _print(console: Console, lines: Iterable[str], style: str | None = None) -> 
 def _explain(error: BaseException | None) -> list[str]:
     """What to say about a failure that is no fault of the program; nothing for any other."""
     from pseeds_gis.cli.report import error_lines
-    from pseeds_gis.findings import Finding, InputError
+    from pseeds_gis.schema.findings import Finding, InputError
 
     if isinstance(error, InputError):
         return error_lines(error.findings)

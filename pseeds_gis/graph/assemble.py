@@ -1,8 +1,6 @@
 """The finished draft, appended to the base graph's tables."""
 
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import count, islice
 from typing import Any
 
 import geopandas as gpd
@@ -11,26 +9,17 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from pseeds_gis.graph.arrays import Bools, Ints, edge_keys, mask_of, segments, shapes_of
-from pseeds_gis.graph.candidate import DROPS, NODES, SPANS, CandidateGraph
+from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.graph.draft import Draft, Kind, Origin
-from pseeds_gis.ground import ground_lengths_m
+from pseeds_gis.network.arrays import Bools, Ints, edge_keys, mask_of, segments, shapes_of
+from pseeds_gis.network.assets import DROPS, NODES, SPANS
+from pseeds_gis.network.ids import fresh_ids
+from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
-from pseeds_gis.tables import make_table
+from pseeds_gis.schema.tables import appended, make_table
 
 
-def fresh_ids(prefix: str, how_many: int, taken: Iterable[str]) -> list[str]:
-    """Numbered ids that the user's own do not use."""
-    used = set(taken)
-    return list(islice((name for k in count(1) if (name := f"{prefix}{k}") not in used), how_many))
-
-
-def appended(table: gpd.GeoDataFrame, more: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """The rows of both tables."""
-    return pd.concat([part for part in (table, more) if len(part)] or [table], ignore_index=True)
-
-
-def sealed_nodes(base: CandidateGraph) -> Bools:
+def sealed_nodes(base: Network) -> Bools:
     """Nodes of idle transformers that are left alone, which take no line and no drop."""
     size = len(base.nodes)
     locked = mask_of(base.transformers["node"][base.transformers["locked"]].to_numpy(dtype=np.int64), size)
@@ -38,7 +27,7 @@ def sealed_nodes(base: CandidateGraph) -> Bools:
     return np.asarray(locked & ~strung & (base.nodes["max_drops"].to_numpy() == 0))
 
 
-def with_open_nodes(base: CandidateGraph, max_drops: int) -> CandidateGraph:
+def with_open_nodes(base: Network, max_drops: int) -> Network:
     """Give a pole that holds only a sealed node another, so that new lines can still use the pole."""
     nodes, sealed = base.nodes, sealed_nodes(base)
     lone = nodes[sealed & ~nodes["pole_id"].isin(nodes["pole_id"][~sealed]).to_numpy()]
@@ -55,7 +44,7 @@ def with_open_nodes(base: CandidateGraph, max_drops: int) -> CandidateGraph:
     return replace(base, nodes=appended(nodes, twins))
 
 
-def node_table(base: CandidateGraph, layers: Layers, draft: Draft) -> tuple[gpd.GeoDataFrame, Ints]:
+def node_table(base: Network, layers: Layers, draft: Draft) -> tuple[gpd.GeoDataFrame, Ints]:
     """All the nodes, and the pole of each."""
     rows = np.flatnonzero(draft.up & (draft.origin != Origin.BASE))
     poles = draft.poles[rows]
@@ -82,7 +71,7 @@ def node_table(base: CandidateGraph, layers: Layers, draft: Draft) -> tuple[gpd.
     return appended(base.nodes, new), np.r_[draft.pole_of_node, rows]
 
 
-def span_table(base: CandidateGraph, pole: Ints, sealed: Bools, draft: Draft) -> gpd.GeoDataFrame:
+def span_table(base: Network, pole: Ints, sealed: Bools, draft: Draft) -> gpd.GeoDataFrame:
     """All the spans. A new one ends on the first node of its pole, which jumpers join to the others."""
     spans = draft.spans[draft.spans["kind"] != Kind.BASE]
     node = np.full(len(draft.poles), -1)
@@ -109,7 +98,7 @@ def span_table(base: CandidateGraph, pole: Ints, sealed: Bools, draft: Draft) ->
 
 
 def drop_table(
-    base: CandidateGraph, offered: NDArray[Any], pole: Ints, takes_drops: Bools, draft: Draft
+    base: Network, offered: NDArray[Any], pole: Ints, takes_drops: Bools, draft: Draft
 ) -> gpd.GeoDataFrame:
     """All the drops. One that is offered to a pole goes to each of its nodes that takes drops."""
     nodes = pd.DataFrame({"pole": pole[takes_drops], "node": np.flatnonzero(takes_drops)})

@@ -6,9 +6,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Ints, mask_of, shapes_of
+from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
-from pseeds_gis.graph.candidate import CandidateGraph
 from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.graph.service.drops import Reach, choose_drops
@@ -20,21 +19,20 @@ from pseeds_gis.graph.streets.poles import add_street_poles
 from pseeds_gis.graph.streets.useful import places_of, useful_streets
 from pseeds_gis.graph.supply.primary import add_taps, source_poles
 from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, room_for_units, site_poles
-from pseeds_gis.graph.survey import surveyed
 from pseeds_gis.graph.tidy import add_skips, prune
+from pseeds_gis.network.arrays import Bools, Ints, mask_of, shapes_of
+from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import STREETS, Layers
+from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
-from pseeds_gis.tables import make_table
 
 
-def build_graph(layers: Layers, settings: Settings) -> CandidateGraph:
+def build_graph(layers: Layers, settings: Settings) -> Network:
     """All that stands, and all that could be built."""
     return extend(build_existing(layers, settings), layers, settings)
 
 
-def extend(
-    base: CandidateGraph, layers: Layers, settings: Settings, *, along: Bools | None = None
-) -> CandidateGraph:
+def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | None = None) -> Network:
     """Add candidate poles, spans, drops and sites to a graph, whose own nodes and spans keep their rows.
 
     Poles are laid out only `along` those streets. The others still have to be crossed and kept clear of.
@@ -75,7 +73,7 @@ def extend(
     return surveyed(graph, draft.terrain.roads, draft.terrain.footprints)
 
 
-def _generate(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) -> Sites:
+def _generate(base: Network, layers: Layers, reach: Reach, draft: Draft) -> Sites:
     """Lay out poles and spans for every customer that is worth reaching."""
     _add_given_poles(base, layers, draft)
     sites = place_sites(base, layers, draft)
@@ -89,7 +87,7 @@ def _generate(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) 
     return sites
 
 
-def _use_sections(base: CandidateGraph, layers: Layers, reach: Reach, draft: Draft) -> Sites:
+def _use_sections(base: Network, layers: Layers, reach: Reach, draft: Draft) -> Sites:
     """The given sections are all the candidates, so whoever finds no room on them gets a longer drop."""
     sites = place_sites(base, layers, draft)
     reach.lengthen(reach.waiting(draft.poles["room"]))
@@ -97,7 +95,7 @@ def _use_sections(base: CandidateGraph, layers: Layers, reach: Reach, draft: Dra
     return sites
 
 
-def _add_given_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> None:
+def _add_given_poles(base: Network, layers: Layers, draft: Draft) -> None:
     rows = np.flatnonzero(~layers.poles["pole_id"].isin(base.nodes["pole_id"]))
     room = layers.poles["max_drops"].fillna(draft.settings.max_drops_per_pole).to_numpy()[rows]
     draft.add_poles(shapely.get_coordinates(shapes_of(layers.poles)[rows]), Origin.GIVEN, row=rows, room=room)
@@ -119,7 +117,7 @@ def _mv_routes(layers: Layers) -> gpd.GeoDataFrame:
     return make_table(STREETS, shapes_of(lines), layers.crs, street_id=lines["mv_id"].to_numpy())
 
 
-def _tidy(with_drops: Ints, sites: Sites, base: CandidateGraph, layers: Layers, draft: Draft) -> None:
+def _tidy(with_drops: Ints, sites: Sites, base: Network, layers: Layers, draft: Draft) -> None:
     count, source = len(draft.poles), source_poles(base, layers, draft)
     fixed = mask_of(sites.pole[sites.pole >= 0], count) | (draft.origin == Origin.BASE)
     purpose = mask_of(with_drops, count) | fixed | source

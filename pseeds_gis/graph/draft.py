@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from pseeds_gis.findings import Finding, Severity, refusal
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.construction.terrain import Terrain
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
@@ -24,9 +24,9 @@ from pseeds_gis.graph.arrays import (
     segments,
     shapes_of,
 )
-from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.graph.terrain import Terrain
+from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.schema.findings import Finding, Severity, refusal
 from pseeds_gis.settings.model import Settings
 
 SPAN_GAP_M = 2.0
@@ -73,7 +73,7 @@ SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("
 class Draft:
     """Poles and spans so far. A withdrawn pole keeps its row, so row numbers never change."""
 
-    def __init__(self, base: CandidateGraph, layers: Layers, project: Settings) -> None:
+    def __init__(self, base: Network, layers: Layers, project: Settings) -> None:
         self.settings = settings = project.graph
         self.rules = project.construction
         self.terrain = Terrain(layers, project)
@@ -91,7 +91,7 @@ class Draft:
         self.price_m = max(conductor_m + project.costs.pole / settings.max_span_m, 1e-6)
         self.pole_of_node = self._take_base(base)
 
-    def _take_base(self, base: CandidateGraph) -> Ints:
+    def _take_base(self, base: Network) -> Ints:
         nodes = base.nodes
         names = np.where(nodes["pole_id"] == "", "node " + nodes["node_id"], "pole " + nodes["pole_id"])
         pole: Ints = pd.factorize(names)[0].astype(np.int64)

@@ -9,9 +9,9 @@ import shapely
 from numpy.typing import NDArray
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import Bools, Ints, chains, distances, mask_of, segments
 from pseeds_gis.graph.draft import SPAN, Draft, Kind
 from pseeds_gis.graph.streets.useful import on_routes
+from pseeds_gis.network.arrays import Bools, Ints, chains, distances, mask_of, segments
 
 
 def prune(purpose: Bools, draft: Draft) -> None:

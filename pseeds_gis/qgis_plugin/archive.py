@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pseeds_gis import __version__
-from pseeds_gis.findings import refusal
 from pseeds_gis.qgis_plugin.wheel import WHEEL_NAME, licence, own_wheel
 from pseeds_gis.qgis_plugin.zipping import zipped
+from pseeds_gis.schema.findings import refusal
 
 _SOURCE = Path(__file__).parent / "pseeds_qgis"
 _ADDRESS = (r"https?://\S+", "a web address")

@@ -13,8 +13,8 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.tables import Schema, make_table
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import Schema, make_table
 
 #: LineStrings. A `level` other than 0 is a bridge or a tunnel, which joins other streets only at its ends.
 STREETS: Schema = {

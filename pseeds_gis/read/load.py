@@ -9,7 +9,6 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.findings import Finding
 from pseeds_gis.read import layers
 from pseeds_gis.read.content.assets import asset_table
 from pseeds_gis.read.content.catalogue import read_catalogue_files
@@ -26,12 +25,14 @@ from pseeds_gis.read.place.frame import Frame, output_crs, reproject, working_fr
 from pseeds_gis.read.place.geometry import footprints
 from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids
-from pseeds_gis.read.report import ALL, Report, listing
+from pseeds_gis.read.report import ALL, Report
 from pseeds_gis.read.sheets import open_sheets, place_and_clean, rows_of_other_roles
 from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import Schema, make_table
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
-from pseeds_gis.tables import Schema, make_table
 
 #: Each role's columns, and the start of the ids that are made up for it.
 _TABLES: dict[str, tuple[Schema, str]] = {

@@ -10,18 +10,19 @@ from typing import Any
 
 import shapely
 
-from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.content.find import Choice, choose_layers
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import geometry_type
 from pseeds_gis.read.files.listing import Files, open_files
 from pseeds_gis.read.names import COLUMNS, ROLE_NAMES, UNITLESS_DEMAND, is_among, role_of
 from pseeds_gis.read.place.coordinates import georeference
-from pseeds_gis.read.report import ALL, Report, listing
+from pseeds_gis.read.report import ALL, Report
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
 

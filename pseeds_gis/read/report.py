@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from pseeds_gis.findings import Finding, InputError
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.wording import listing
 
 #: For a list that the user has to choose from, such as layers or columns. It is cut only where it is absurd.
 ALL = 300
@@ -33,14 +34,6 @@ class Report:
     def raise_errors(self) -> None:
         if self.errors:
             raise InputError(self.errors)
-
-
-def listing(names: Iterable[object], most: int = 12) -> str:
-    """Names for a message, cut short where there are many."""
-    texts = [str(name) for name in names]
-    if len(texts) <= most + 1:
-        return ", ".join(texts) or "none"
-    return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
 
 
 def suggestion(name: str, choices: Iterable[str]) -> str:

@@ -25,8 +25,8 @@ from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
 from pseeds_gis.read.place.services import take_services
 from pseeds_gis.read.table.filters import wanted_rows
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
-from pseeds_gis.tables import make_table
 
 
 @dataclass

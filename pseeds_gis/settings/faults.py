@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from pseeds_gis.findings import Finding
+from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.shape import all_keys, kinds_at, section_of
 
 _EXPECTED = {

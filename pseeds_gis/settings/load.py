@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import Finding, InputError, refusal
 from pseeds_gis.settings.faults import explain
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.overrides import assign, plain, split_key

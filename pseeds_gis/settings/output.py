@@ -39,7 +39,7 @@ class OutputSettings(Section):
     def _check_renaming(self) -> Self:
         """Refuse a faulty schema before the search, and not when the plan is exported."""
         if self.layers or self.fields or self.values:
-            from pseeds_gis.schema import LAYERS
+            from pseeds_gis.schema.plan_layers import LAYERS
 
             if faults := [*self._unknown_names(LAYERS), *self._bad_names(LAYERS)]:
                 raise ValueError(" ".join(faults))

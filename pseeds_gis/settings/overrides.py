@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from types import NoneType
 from typing import Any
 
-from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import Finding, InputError, refusal
 from pseeds_gis.settings.project_file import MAX_DEPTH, parse_toml
 from pseeds_gis.settings.shape import Kinds, is_table, items_of, kinds_at, section_of, values_of
 

@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError, refusal
 
 FORMAT_VERSION = 1
 #: The last part of every key whose value is a path.

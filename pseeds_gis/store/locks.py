@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
-from pseeds_gis.findings import refusal
+from pseeds_gis.schema.findings import refusal
 
 #: Writing takes seconds, so another writer waits for its turn.
 _LONGEST_WAIT_S = 600.0

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError, refusal
 from pseeds_gis.store.locks import writing
 
 _PREFIX = ".pseeds-writing-"

@@ -10,15 +10,14 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import Finding, InputError, refusal
-from pseeds_gis.plans.assemble import make_plan
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.marks import MARKED
 from pseeds_gis.read.content.own import plain_table
 from pseeds_gis.read.table.sheet import FLAGS
-from pseeds_gis.schema import FORMAT_VERSION, LAYERS
+from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.plan_layers import FORMAT_VERSION, LAYERS
+from pseeds_gis.schema.tables import Schema
+from pseeds_gis.store.data import PlanData, make_plan
+from pseeds_gis.store.marks import MARKED
 from pseeds_gis.store.staging import recover
-from pseeds_gis.tables import Schema
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 
 #: The layers and fields that hold a plan's decisions.

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import InputError, refusal
-from pseeds_gis.plans.assemble import reprojected
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.record import Record, unpack
+from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.tables import reprojected
+from pseeds_gis.store.data import PlanData
+from pseeds_gis.store.record import Record, unpack
 
 REMEDY = "After editing plan.gpkg, run `pseeds evaluate` on its folder and export the result."
 #: Layer to the field of the record that points into the graph, and the table that it points into.
@@ -40,8 +40,8 @@ def _differs(plan: PlanData, layer: str, record: Record) -> bool:
     if layer not in _PLACES or now.empty:
         return False
     field, table = _PLACES[layer]
-    before = getattr(record.graph, table).geometry.to_numpy()[then[field].to_numpy()]
-    after = reprojected(now, record.graph.crs).geometry.to_numpy()
+    before = getattr(record.network, table).geometry.to_numpy()[then[field].to_numpy()]
+    after = reprojected(now, record.network.crs).geometry.to_numpy()
     return not np.all(shapely.hausdorff_distance(before, after) <= _MOVED_M)
 
 

@@ -8,13 +8,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pseeds_gis.findings import refusal
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
 from pseeds_gis.write.target import check_target, named_as_inputs
 
 if TYPE_CHECKING:
-    from pseeds_gis.plans.data import PlanData
+    from pseeds_gis.store.data import PlanData
 
 #: Format to the module that writes it, and the subfolder that it gets if it has several files.
 _WRITERS = {

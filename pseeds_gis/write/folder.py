@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
 from pseeds_gis.write.gis.geopackage import write_geopackage
@@ -24,7 +24,7 @@ def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) 
 
 def write_folder(plan: PlanData, folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> Path:
     """Write all three files or none, set an earlier plan's exports aside, and return the folder."""
-    from pseeds_gis.webmap.page import map_html
+    from pseeds_gis.write.webmap.page import map_html
 
     with writing(folder):
         earlier_plan = os.path.lexists(folder / "summary.json")

@@ -6,8 +6,8 @@ from typing import Any
 
 import geopandas as gpd
 
-from pseeds_gis.findings import refusal
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.store.data import PlanData
 
 GEOMETRY_TYPES = {
     "nodes": "Point",

@@ -2,10 +2,10 @@
 
 from html import escape
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.webmap.page import map_html
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.comparison.figures import make_tables
 from pseeds_gis.write.layers import setting
+from pseeds_gis.write.webmap.page import map_html
 
 _HEADLINE = (
     "total", "investment", "feasible", "served", "unserved", "max_drop_pct", "transformers", "lv_km",

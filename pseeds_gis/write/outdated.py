@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning, exports_in
 
 #: They are moved, not deleted: a planner may have worked on a workbook or a drawing.

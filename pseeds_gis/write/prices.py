@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.terms import term
 
 _ASSUMED = re.compile(r"\bprices?\b[^;]*\bassumed\b|\bassumed prices?\b", re.IGNORECASE)

@@ -6,9 +6,9 @@ import shapely
 from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
-from pseeds_gis.findings import refusal
-from pseeds_gis.ground import ground_lengths_m
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.store.data import PlanData
 
 WGS84 = CRS("EPSG:4326")
 #: UTM is within this of the ground across a zone, at all but the lowest latitudes.

@@ -7,10 +7,10 @@ import geopandas as gpd
 import pandas as pd
 from pydantic import ValidationError
 
-from pseeds_gis.findings import Finding, InputError
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.schema import LAYERS
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.settings.output import OutputSettings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, RECORD_LAYER, layers_to_write
 from pseeds_gis.write.text import number_text
 

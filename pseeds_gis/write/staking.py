@@ -10,7 +10,8 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import fuse_towards, rating, system, term
 
@@ -91,10 +92,10 @@ def staking_sheet(survey: Survey) -> list[Stake]:
     towards = dict(zip(plan.lv_lines["line_id"], plan.lv_lines["to_node"].map(pole_of), strict=True))
     drops = Counter(plan.service_drops["node_id"])
     # The node that bears a shared pole's stays may not be the first that is met.
-    stayed = {pole.pole_id: pole for pole in plan.nodes[plan.nodes["stays"] > 0].itertuples()}
+    stayed = {pole.pole_id: pole for pole in records(plan.nodes[plan.nodes["stays"] > 0])}
     findings = by(plan.findings[plan.findings["layer"] == "nodes"], "feature")
     stakes: list[Stake] = []
-    for node in plan.nodes.itertuples():
+    for node in records(plan.nodes):
         stakes += _bends(survey, node, [*lv[node.node_id], *mv[node.node_id]])
         equipment = [
             *(_unit(unit, pole_of) for unit in units[node.node_id]),
@@ -117,7 +118,7 @@ def pole_names(survey: Survey) -> dict[str, str]:
 def by(table: pd.DataFrame, field: str) -> defaultdict[str, list[Any]]:
     """The rows for each value of a field."""
     groups = defaultdict(list)
-    for row in table.itertuples():
+    for row in records(table):
         groups[getattr(row, field)].append(row)
     return groups
 

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS, Transformer
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.projection import WGS84, in_metres, is_local, metric_crs
 from pseeds_gis.write.renaming import output_settings

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.webmap.palettes import PHASE_WEIGHTS
+from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.webmap.palettes import PHASE_WEIGHTS
 
 SKY, GREEN, ORANGE, BLUE, PINK, RED, YELLOW = (
     "#56b4e9", "#009e73", "#e69f00", "#0072b2", "#cc79a7", "#d55e00", "#f0e442",

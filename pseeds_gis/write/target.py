@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pseeds_gis.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import Finding, InputError, refusal
 from pseeds_gis.store.staging import ADDED_LENGTH, recover
 from pseeds_gis.write.system import in_use, longest_path
 

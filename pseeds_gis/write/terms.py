@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.schema.wording import Phrase, joined
 
 _TERMS = {
     "new": Phrase("new"),

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 import shapely
 
+from pseeds_gis.construction.footprints import Footprints
+from pseeds_gis.construction.roads import Roads
 from pseeds_gis.graph.build import build_graph
-from pseeds_gis.graph.footprints import Footprints
-from pseeds_gis.graph.roads import Roads
 from pseeds_gis.settings.construction import ConstructionSettings
 from pseeds_gis.settings.model import Settings
 from tests.construction.site import RULES

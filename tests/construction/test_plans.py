@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 import pseeds_gis
-from pseeds_gis.refine.finer.passes import Passes
+from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.write.workbook.bill import bill_of_materials
 from tests.construction.site import (
     EAST,
@@ -22,7 +22,7 @@ from tests.construction.site import (
     spans_near_walls,
 )
 from tests.graph.scenes import house, line
-from tests.plans.checks import assert_sound
+from tests.planning.assess.checks import assert_sound
 
 
 @pytest.fixture(scope="module")

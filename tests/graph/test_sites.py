@@ -4,9 +4,9 @@ import networkx as nx
 import pytest
 import shapely
 
-from pseeds_gis.findings import InputError
 from pseeds_gis.graph.build import extend
 from pseeds_gis.graph.existing import build_existing
+from pseeds_gis.schema.findings import InputError
 from pseeds_gis.settings.model import Settings
 from tests.graph.scenes import codes, graph_of, house, line, network, node_at, row_of_houses, scene, served
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from pseeds_gis.findings import InputError
+from pseeds_gis.schema.findings import InputError
 from tests.graph.scenes import (
     codes,
     graph_of,

@@ -62,7 +62,7 @@ def test_pip_installs_the_carried_wheel(tmp_path):
     for name in (
         "solver/__init__.py",
         "pseeds_gis/samples/barrio/project.toml",
-        "pseeds_gis/webmap/panel.html",
+        "pseeds_gis/write/webmap/panel.html",
     ):
         assert (tmp_path / "site" / name).is_file()
     assert list((tmp_path / "site" / "bin").glob("pseeds*"))

@@ -2,8 +2,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from pseeds_gis.findings import InputError
 from pseeds_gis.read.content.catalogue import read_catalogue
+from pseeds_gis.schema.findings import InputError
 from pseeds_gis.settings.model import Settings
 
 CONDUCTORS = "name,r_ohm_km,ampacity_a,cost_m\n"

@@ -4,7 +4,7 @@ import pytest
 from pyproj import Transformer
 
 import pseeds_gis
-from pseeds_gis.webmap.content import make_content
+from pseeds_gis.write.webmap.content import make_content
 from tests.read.town import UTM, X, Y, at, codes, house, layer, line, mapped, read
 
 KVA = {"demand": {"kva": 1}}

@@ -3,9 +3,9 @@ import tomllib
 
 import pytest
 
-from pseeds_gis.findings import InputError
 from pseeds_gis.read.load import read_layers
 from pseeds_gis.read.project import project_text
+from pseeds_gis.schema.findings import InputError
 from pseeds_gis.settings.load import load_settings
 from tests.read.town import UTM, as_rows, assert_same, customers, town, write_container, write_town
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from pseeds_gis.findings import InputError
+from pseeds_gis.schema.findings import InputError
 from tests.read.town import by_id, mapped, read, snapshot
 
 DEMAND = {"demand": {"kva": 1.5}}

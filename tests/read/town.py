@@ -9,8 +9,8 @@ import pytest
 import shapely
 from shapely import LineString, Point
 
-from pseeds_gis.findings import InputError
 from pseeds_gis.read.load import read_layers
+from pseeds_gis.schema.findings import InputError
 from pseeds_gis.settings.model import Settings
 
 UTM = "EPSG:32618"

@@ -10,7 +10,7 @@ import pytest
 
 import pseeds_gis
 from pseeds_gis.settings.load import load_settings
-from tests.plans.checks import assert_sound
+from tests.planning.assess.checks import assert_sound
 from tests.store.surface import flattened, surface
 
 HERE = Path(__file__).parent

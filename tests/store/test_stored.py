@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import pseeds_gis
-from pseeds_gis.findings import InputError
+from pseeds_gis.schema.findings import InputError
 from pseeds_gis.store.stored import read_plan
-from tests.plans import village
-from tests.plans.checks import assert_sound
+from tests.planning.assess import village
+from tests.planning.assess.checks import assert_sound
 
 
 def refusal_of(folder):

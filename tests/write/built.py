@@ -5,8 +5,8 @@ from math import nan
 
 from shapely import LineString, Point
 
-from pseeds_gis import schema
-from pseeds_gis.tables import make_table
+from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.tables import make_table
 from tests.write.plans import UTM, XY, small_plan
 
 RULES = {
@@ -47,7 +47,8 @@ def built_plan(**settings):
         risk_load=[71, 55, nan],
     )
     fuses = make_table(
-        schema.FUSES, [Point(XY["n0"]), Point(XY["N.1"])], UTM, fuse_id=["F1", "F2"], line_id=["L1", "l1"],
+        plan_layers.FUSES, [Point(XY["n0"]), Point(XY["N.1"])], UTM, fuse_id=["F1", "F2"],
+        line_id=["L1", "l1"],
         node_id=["n0", "N.1"], trafo_id="T1", action="new", phases="ABC", rating_a=[80, 40], line_deg=[90, 0],
         risk_amps=[62, 35], need_a=[240, 120], ik_min_a=[200, 700],
     )  # fmt: skip
@@ -62,5 +63,5 @@ def built_plan(**settings):
         service_drops=plan.service_drops.assign(
             cable=["4x16", "", "", "2x16", ""], ampacity_a=80.0, current_a=30.0
         ),
-        streets=make_table(schema.STREETS, [street], UTM, width_m=8.0),
+        streets=make_table(plan_layers.STREETS, [street], UTM, width_m=8.0),
     )

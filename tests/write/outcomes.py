@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pseeds_gis.findings import InputError
+from pseeds_gis.schema.findings import InputError
 
 ROOT = Path(__file__).parents[2]
 

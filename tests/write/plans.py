@@ -14,9 +14,9 @@ import numpy as np
 from pyproj import CRS
 from shapely import LineString, MultiPolygon, Point, box
 
-from pseeds_gis import schema
 from pseeds_gis.api import Plan
-from pseeds_gis.tables import make_table
+from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.tables import make_table
 
 UTM = CRS("EPSG:32618")
 EAST, NORTH = 560_000.0, 640_000.0
@@ -117,7 +117,7 @@ def voltages_pu():
 def _table(layer, shapes, names="", rows=(), **columns):
     given = {name: list(values) for name, values in zip(names.split(), zip(*rows, strict=True), strict=True)}
     given.pop("_", None)
-    return make_table(schema.LAYERS[layer], shapes, UTM, **given, **columns)
+    return make_table(plan_layers.LAYERS[layer], shapes, UTM, **given, **columns)
 
 
 def _network():
@@ -189,7 +189,7 @@ def _summary(settings):
 def small_plan(**settings):
     """The plan drawn above. Keywords are sections of the settings."""
     origin = XY["n0"]
-    layers = {name: _table(name, []) for name in schema.LAYERS} | _network() | _connections()
+    layers = {name: _table(name, []) for name in plan_layers.LAYERS} | _network() | _connections()
     yard = box(*(origin - 20), *(origin + 60)).difference(box(*(origin - 10), *(origin - 5)))
     layers |= {
         "mv_lines": _table("mv_lines", [LineString([origin - [30, 40], origin])], line_id="M1", action="new",
@@ -210,7 +210,7 @@ def small_plan(**settings):
 
 
 def empty_plan(**settings):
-    return Plan(**{name: _table(name, []) for name in schema.LAYERS}, summary=_summary(settings))
+    return Plan(**{name: _table(name, []) for name in plan_layers.LAYERS}, summary=_summary(settings))
 
 
 def in_crs(plan, crs, *, relabel=False):

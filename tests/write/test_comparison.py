@@ -11,9 +11,9 @@ from shapely import Point
 import pseeds_gis
 from tests.cli.conftest import pseeds  # noqa: F401
 from tests.conftest import ROOT
-from tests.plans import village
-from tests.webmap.conftest import browser  # noqa: F401
+from tests.planning.assess import village
 from tests.write.outcomes import contents, refused
+from tests.write.webmap.conftest import browser  # noqa: F401
 
 
 def changes(comparison):

@@ -8,7 +8,7 @@ import pyogrio
 import pytest
 import shapely
 
-from pseeds_gis.schema import LAYERS
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.layers import GEOMETRY_TYPES
 from tests.write.plans import empty_plan, in_crs, small_plan

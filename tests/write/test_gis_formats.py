@@ -6,7 +6,7 @@ import pyogrio
 import pytest
 import shapely
 
-from pseeds_gis.schema import LAYERS
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.write.export import ExportWarning, export_plan
 from tests.write.outcomes import refused
 from tests.write.plans import AWKWARD, LONG_MESSAGE, in_crs, small_plan

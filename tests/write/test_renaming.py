@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pseeds_gis.schema import LV_LINES
+from pseeds_gis.schema.plan_layers import LV_LINES
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.write.export import export_plan
 from pseeds_gis.write.gis.geopackage import write_geopackage

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding, InputError, Severity
-from pseeds_gis.graph.arrays import Ints, components
-from pseeds_gis.graph.existing.arrays import matches, objects
+from pseeds_gis.network.arrays import Ints, components, objects
+from pseeds_gis.network.rows import matches
 from pseeds_gis.read.layers import NOT_MODELLED, ONE_PHASE_IN, Layers
+from pseeds_gis.schema.findings import Finding, InputError, Severity
 from pseeds_gis.settings.existing import ExistingSettings
 
 #: The units of a bank are often drawn side by side, so that each can be seen.

@@ -5,10 +5,6 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Ints
-from pseeds_gis.graph.candidate import NODES, TRANSFORMERS, CandidateGraph, empty_graph
-from pseeds_gis.graph.existing.arrays import objects
 from pseeds_gis.graph.existing.banks import form_banks
 from pseeds_gis.graph.existing.cables import at_network_ends, with_cables
 from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
@@ -32,9 +28,13 @@ from pseeds_gis.graph.existing.services import (
 )
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
 from pseeds_gis.graph.existing.systems import settle_systems
+from pseeds_gis.network.arrays import Ints, objects
+from pseeds_gis.network.assets import NODES, TRANSFORMERS
+from pseeds_gis.network.network import Network, empty_graph
 from pseeds_gis.read.layers import Layers, warmed
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
-from pseeds_gis.tables import make_table
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class _Wiring:
     findings: list[Finding]
 
 
-def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
+def build_existing(layers: Layers, settings: Settings) -> Network:
     """The existing network and the ready sections; the empty graph when there are none.
 
     A transformer that is left alone is locked, and its node has `max_drops` 0 and no span.
@@ -100,7 +100,7 @@ def build_existing(layers: Layers, settings: Settings) -> CandidateGraph:
     )
     drops = make_drops(customers, links, circuits, nodes, barred)
     places = objects(nodes.geometry)[units["node"]]
-    graph = CandidateGraph(
+    graph = Network(
         layers.crs,
         nodes[[*NODES, "geometry"]],
         make_spans(lines, circuits.live, nodes, barred),

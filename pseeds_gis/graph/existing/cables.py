@@ -4,9 +4,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.graph.existing.arrays import objects, rows_of
 from pseeds_gis.graph.existing.equipment import complete_lines
 from pseeds_gis.graph.existing.phasing import KVA
+from pseeds_gis.network.arrays import objects
+from pseeds_gis.network.rows import rows_named
 from pseeds_gis.read.layers import Layers
 
 #: The drop on each phase for a unit of load on each, in one wire's resistances: its own wire and the neutral.
@@ -16,7 +17,7 @@ _COUPLING = 2.5 * np.eye(3) - 0.5
 def at_network_ends(layers: Layers) -> gpd.GeoDataFrame:
     """The customers, each naming the node at which its service cables leave the network."""
     nodes = objects(layers.customers["node_id"])
-    while (known := (cable := rows_of(nodes, layers.services["to_node"])) >= 0).any():
+    while (known := (cable := rows_named(nodes, layers.services["to_node"])) >= 0).any():
         nodes[known] = objects(layers.services["from_node"])[cable[known]]
     return layers.customers.assign(node_id=pd.Series(nodes, dtype=object))
 
@@ -39,7 +40,7 @@ def with_cables(
     alone = (kva @ _COUPLING).max(axis=1)
     together = np.where(kva > 0, carried[cable] @ _COUPLING, 0).max(axis=1)
     worst_wire = np.where(kva > 0, carried[cable], 0).max(axis=1)
-    row = rows_of(who, drops["customer"].where(drops["existing"], -1))
+    row = rows_named(who, drops["customer"].where(drops["existing"], -1))
     length_m = cables["length_m"].to_numpy()[cable]
     # A customer's own cable, which comes first, is as long as its drop is drawn unless it says otherwise.
     drawn_m = np.append(drops["length_m"], 0)[row] * ~pd.Series(who).duplicated().to_numpy()
@@ -83,7 +84,7 @@ def _paths(layers: Layers) -> tuple[np.ndarray, np.ndarray]:
     services, pairs = layers.services, []
     who, nodes = np.arange(len(layers.customers)), objects(layers.customers["node_id"])
     while len(who):
-        cable = rows_of(nodes, services["to_node"])
+        cable = rows_named(nodes, services["to_node"])
         who, cable = who[cable >= 0], cable[cable >= 0]
         pairs.append(np.stack([who, cable]))
         nodes = objects(services["from_node"])[cable]

@@ -7,10 +7,12 @@ import geopandas as gpd
 import numpy as np
 from shapely import LineString, Point
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, components
-from pseeds_gis.graph.existing.arrays import objects, phase_masks, rows_of
 from pseeds_gis.graph.existing.lines import closed
+from pseeds_gis.network.arrays import Bools, Floats, Ints, components, objects
+from pseeds_gis.network.phases import phase_masks
+from pseeds_gis.network.rows import rows_named
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import records
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ def trace_circuits(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, node_count:
 
     The best path agrees with the lines' `trafo_id`, then brings the most phases, then has least resistance.
     """
-    owner = rows_of(lines["trafo_id"], units["trafo_id"]).tolist()
+    owner = rows_named(lines["trafo_id"], units["trafo_id"]).tolist()
     strung = phase_masks(lines["phases"]).tolist()
     line_ohm = (lines["r_ohm_km"] * lines["length_m"] / 1000).tolist()
     starts, finishes = lines["from_idx"].tolist(), lines["to_idx"].tolist()
@@ -68,7 +70,7 @@ def circuit_findings(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, circuits:
     table = lines.assign(feeder=names[at_start], other=names[at_finish])
     neutral = (lines["phases"] == "").to_numpy()
     opened = closed(lines) & ~circuits.live & (at_start >= 0) & ~neutral
-    owner = rows_of(lines["trafo_id"], units["trafo_id"])
+    owner = rows_named(lines["trafo_id"], units["trafo_id"])
     reaching = circuits.phases[lines["from_idx"]] & circuits.phases[lines["to_idx"]]
     mark = "Mark the true open point in the lines' `open` column."
     cases = (
@@ -97,7 +99,7 @@ def circuit_findings(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, circuits:
     findings = [
         Finding("warning", code, text.format(line), "existing_lines", line.line_id, _middle(line.geometry))
         for chosen, code, text in cases
-        for line in table[chosen].itertuples()
+        for line in records(table[chosen])
     ]
     return findings + _island_findings(lines[closed(lines) & (at_start < 0)], len(circuits.unit))
 
@@ -112,7 +114,7 @@ def _island_findings(dead: gpd.GeoDataFrame, node_count: int) -> list[Finding]:
     _, first, counts = np.unique(island, return_index=True, return_counts=True)
     length_m = np.bincount(island, dead["length_m"])[island[first]]
     findings = []
-    for line, count, metres in zip(dead.iloc[first].itertuples(), counts, length_m, strict=True):
+    for line, count, metres in zip(records(dead.iloc[first]), counts, length_m, strict=True):
         message = (
             f"An island of {count} line(s), {metres:.0f} m in all, reaches no transformer and is dead. "
             "Check its ids, raise existing.snap_m or existing.transformer_reach_m, or add its transformer."

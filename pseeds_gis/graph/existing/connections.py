@@ -6,10 +6,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Ints
-from pseeds_gis.graph.existing.arrays import best_of, matches, objects, phase_masks, rows_of
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.lines import TOUCH_M
+from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.phases import phase_masks
+from pseeds_gis.network.rows import best_of, matches, rows_named
 from pseeds_gis.settings.existing import ExistingSettings
 
 
@@ -34,12 +35,12 @@ def connect_customers(
     """A customer marked new is connected only to a node of the sections."""
     shapes, points = objects(customers.geometry), objects(nodes.geometry)
     wired, on_section = nodes["wired"].to_numpy(), nodes["on_section"].to_numpy()
-    owner = rows_of(customers["trafo_id"], units["trafo_id"])
-    by_id = rows_of(customers["node_id"], nodes["given_id"])
+    owner = rows_named(customers["trafo_id"], units["trafo_id"])
+    by_id = rows_named(customers["node_id"], nodes["given_id"])
     usable = wired | on_section
     usable[units["node"].to_numpy()[owner[owner >= 0]]] = True
     pole_id = np.where(usable, objects(nodes["pole_id"]), "")
-    by_pole = rows_of(customers["pole_id"], pole_id)
+    by_pole = rows_named(customers["pole_id"], pole_id)
     by_distance = (by_id < 0) & (by_pole < 0)
 
     snap_m, reach_m = max(settings.snap_m, TOUCH_M), max(settings.customer_reach_m, TOUCH_M)

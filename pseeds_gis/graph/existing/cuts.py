@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from pseeds_gis.graph.arrays import Bools, Floats, Ints
-from pseeds_gis.graph.existing.arrays import Objects, best_of, objects
 from pseeds_gis.graph.existing.junctions import join_certain, ring_closers
 from pseeds_gis.graph.existing.lines import TOUCH_M, end_ids, end_points
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, objects
+from pseeds_gis.network.rows import best_of
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.settings.existing import ExistingSettings
 

@@ -6,9 +6,10 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import Finding, Severity, refusal
-from pseeds_gis.graph.arrays import Floats
-from pseeds_gis.graph.existing.arrays import objects, rows_of
+from pseeds_gis.network.arrays import Floats, objects
+from pseeds_gis.network.rows import rows_named
+from pseeds_gis.schema.findings import Finding, Severity, refusal
+from pseeds_gis.schema.tables import records
 
 ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
 #: Scaling laws that carry a catalogue beyond its ends: ampacity with resistance, and losses with rating.
@@ -53,7 +54,7 @@ def complete_lines(
 
 
 def _catalogue_rows(wanted: Any, names: Any) -> Any:
-    return rows_of(*([" ".join(name.casefold().split()) for name in side] for side in (wanted, names)))
+    return rows_named(*([" ".join(name.casefold().split()) for name in side] for side in (wanted, names)))
 
 
 def _with_namesakes(lines: gpd.GeoDataFrame, named: Any) -> pd.DataFrame:
@@ -83,7 +84,7 @@ def _per_conductor(lines: gpd.GeoDataFrame, severity: Severity, code: str, text:
     """One finding for each conductor name, at its first line."""
     counts = lines["conductor"].value_counts()
     findings = []
-    for line in lines.drop_duplicates("conductor").itertuples():
+    for line in records(lines.drop_duplicates("conductor")):
         name = f"conductor {line.conductor!r}" if line.conductor else "no conductor name"
         message = f"{counts[line.conductor]} line(s) with {name} {text.format(line)}"
         findings.append(
@@ -140,7 +141,7 @@ def _complete(
         x_pct=units["x_pct"].fillna(np.sqrt(np.maximum(uk_pct**2 - r_pct**2, 0))),
         source_pu=units["source_pu"].fillna(source_pu),
     )
-    findings = [_unrated_finding(unit) for unit in done[unrated].itertuples()]
+    findings = [_unrated_finding(unit) for unit in records(done[unrated])]
     for what, blank in blanks.items():
         if len(guessed := done[blank & ~kva.isin(sizes)]):
             findings.append(_interpolated_finding(guessed, what))

@@ -9,11 +9,12 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Floats, Ints
-from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.graph.existing.arrays import Objects, objects, unique_ids
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, objects
+from pseeds_gis.network.ids import unique_ids
+from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
 
 #: A point this near to a line or a pole is on it.
@@ -58,7 +59,7 @@ def trace_feeders(ends: Ints, closed: Bools, roots: Ints, shapes: Objects, node_
     return Feeders(shapes, node_points, np.where(live, near, -1), depth, np.where(live, source[near], -1))
 
 
-def place_fuses(graph: CandidateGraph, layers: Layers, settings: Settings) -> CandidateGraph:
+def place_fuses(graph: Network, layers: Layers, settings: Settings) -> Network:
     """With no layer of fuses, each line that leaves a transformer is taken to have one of unknown rating."""
     spans, checked = graph.spans, settings.network.fault_rule is not None
     feeders = trace_feeders(
@@ -92,7 +93,7 @@ def place_fuses(graph: CandidateGraph, layers: Layers, settings: Settings) -> Ca
 
 
 def _place(
-    graph: CandidateGraph, fuses: Any, feeders: Feeders, settings: Settings, ids: Objects, rating_a: Floats
+    graph: Network, fuses: Any, feeders: Feeders, settings: Settings, ids: Objects, rating_a: Floats
 ) -> list[Finding]:
     """Fill `ids` and `rating_a`. Of several fuses in one span, the largest is the one that may not blow."""
     stands = np.flatnonzero(graph.spans["kind"] == "existing")
@@ -109,7 +110,7 @@ def _place(
     def warn(code: str, message: str) -> None:
         findings.append(Finding("warning", code, message, "fuses", fuse.fuse_id, fuse.geometry))
 
-    for fuse in fuses.sort_values("rating_a", ascending=False, kind="stable").itertuples():
+    for fuse in records(fuses.sort_values("rating_a", ascending=False, kind="stable")):
         if fuse.line_id:
             found = sorted(pieces.get(fuse.line_id, []), key=lambda span: feeders.depth[span])[:1]
         else:

@@ -5,11 +5,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Ints, components
-from pseeds_gis.graph.existing.arrays import Objects, best_of, objects
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M, closed, end_ids, end_points
+from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects
+from pseeds_gis.network.rows import best_of
+from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.existing import ExistingSettings
 
 

@@ -3,8 +3,9 @@
 import geopandas as gpd
 import numpy as np
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Ints
+from pseeds_gis.network.arrays import Bools, Ints
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import records
 
 
 def guard_idle(
@@ -26,6 +27,6 @@ def guard_idle(
     message = f"It feeds no LV line. {fate}"
     findings = [
         Finding("info", "idle_transformer", message, "existing_transformers", unit.trafo_id, unit.geometry)
-        for unit in units[idle].itertuples()
+        for unit in records(units[idle])
     ]
     return units.assign(locked=units["locked"] | (idle & (not release))), barred, findings

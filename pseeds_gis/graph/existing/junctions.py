@@ -8,10 +8,10 @@ import pandas as pd
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Ints, components
-from pseeds_gis.graph.existing.arrays import Objects, best_of, matches, objects, rows_of
 from pseeds_gis.graph.existing.lines import TOUCH_M, closed, end_ids, end_points
+from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects
+from pseeds_gis.network.rows import best_of, matches, rows_named
+from pseeds_gis.schema.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ def _near_pairs(nodes: Junctions, label: Objects, snap_m: float) -> list[list[in
     near = shapely.STRtree(nodes.point).query(nodes.point[loose], "dwithin", max(snap_m, TOUCH_M))
     a, b = np.concatenate([near, matches(nodes.pole_id[loose], nodes.pole_id)], axis=1)
     a = loose[a]
-    pole = rows_of(nodes.pole_id, nodes.pole_id)
+    pole = rows_named(nodes.pole_id, nodes.pole_id)
     two_poles = (pole[a] >= 0) & (pole[b] >= 0) & (pole[a] != pole[b])
     a, b = np.unique(np.sort([a, b], axis=0)[:, (a != b) & ~two_poles], axis=1)
     order = np.lexsort((shapely.distance(nodes.point[a], nodes.point[b]), label[a] != label[b]))

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Floats
-from pseeds_gis.graph.existing.arrays import Objects, objects, rows_of
-from pseeds_gis.ground import ground_lengths_m
+from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.network.arrays import Bools, Floats, Objects, objects
+from pseeds_gis.network.rows import rows_named
 from pseeds_gis.read.layers import EXISTING_LINES, Layers
-from pseeds_gis.tables import Schema, make_table
+from pseeds_gis.schema.tables import Schema, make_table
 
 #: Coordinates are rounded to a millimetre, so points this near are the same point.
 TOUCH_M = 0.005
@@ -76,10 +76,10 @@ def _backwards(lines: gpd.GeoDataFrame, layers: Layers) -> Floats:
     both_ends = shapely.multipoints(np.column_stack([here, there])) if count else here
     for neighbour in _namesakes(np.where(node != "", node, pole)):
         witness(both_ends, neighbour, 1.0)
-    witness(objects(layers.poles.geometry), rows_of(pole, layers.poles["pole_id"]), 1.0)
+    witness(objects(layers.poles.geometry), rows_named(pole, layers.poles["pole_id"]), 1.0)
     # These may be drawn beside their node, so they only settle what the lines leave open.
     for table in (layers.existing_transformers, layers.customers, layers.sites):
-        witness(objects(table.geometry), rows_of(node, table["node_id"]), 0.01)
+        witness(objects(table.geometry), rows_named(node, table["node_id"]), 0.01)
     return gain[:count] + gain[count:]
 
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from pseeds_gis.findings import Finding, InputError
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.settings.existing import ExistingSettings
 
 #: Setting, layer and id column.

@@ -4,18 +4,18 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Ints
-from pseeds_gis.graph.existing.arrays import matches, objects, rows_of
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
+from pseeds_gis.network.arrays import Ints, objects
+from pseeds_gis.network.rows import matches, rows_named
+from pseeds_gis.schema.findings import Finding
 
 
 def mount_transformers(
     units: gpd.GeoDataFrame, lines: gpd.GeoDataFrame, nodes: Junctions, reach_m: float
 ) -> tuple[Ints, list[Finding]]:
     """Each unit's node, by node id, else by pole id, else by distance; -1 where it is on no line."""
-    node = rows_of(units["node_id"], nodes.node_id)
+    node = rows_named(units["node_id"], nodes.node_id)
     fed = set(nodes.network[node[node >= 0]].tolist())
     # Where the lines name their nodes, an id that none of them has says that the unit feeds none.
     elsewhere = (node < 0) & (objects(units["node_id"]) != "")
@@ -51,7 +51,7 @@ def _options(
     unit, node = np.concatenate([on_pole, near], axis=1)
     unit = waiting[unit]
 
-    owner = np.tile(rows_of(lines["trafo_id"], units["trafo_id"]), 2)
+    owner = np.tile(rows_named(lines["trafo_id"], units["trafo_id"]), 2)
     named = owner >= 0
     own = np.isin(node * len(units) + unit, nodes.of_end[named] * len(units) + owner[named])
     foreign = ~own & np.isin(node, nodes.of_end[named])

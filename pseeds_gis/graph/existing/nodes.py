@@ -5,15 +5,16 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Ints, components
-from pseeds_gis.graph.candidate import NODES
-from pseeds_gis.graph.existing.arrays import Objects, best_of, objects, rows_of, unique_ids
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
+from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects
+from pseeds_gis.network.assets import NODES
+from pseeds_gis.network.ids import unique_ids
+from pseeds_gis.network.rows import best_of, rows_named
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import make_table, records
 from pseeds_gis.settings.model import Settings
-from pseeds_gis.tables import make_table
 
 
 def make_nodes(
@@ -47,7 +48,7 @@ def make_nodes(
     pole = _shared_poles(pole_id, point, network, wired | has_unit, snap_m)
     first = best_of(pole, pole_id == "")[pole]
     pole_id, point = pole_id[first], point[first]
-    drawn = rows_of(pole_id, poles["pole_id"])
+    drawn = rows_named(pole_id, poles["pole_id"])
     point[drawn >= 0] = objects(poles.geometry)[drawn[drawn >= 0]]
     stands = wired | has_unit | np.append(poles["existing"].to_numpy(dtype=bool), False)[drawn]
 
@@ -71,7 +72,7 @@ def make_nodes(
     return (
         table,
         node,
-        [_doubled_finding(unit.trafo_id, unit.geometry) for unit in units[doubled].itertuples()],
+        [_doubled_finding(unit.trafo_id, unit.geometry) for unit in records(units[doubled])],
     )
 
 
@@ -88,7 +89,7 @@ def _drawn_poles(pole_id: Objects, point: Objects, poles: gpd.GeoDataFrame, snap
 
 def _shared_poles(pole_id: Objects, point: Objects, network: Ints, stands: Bools, snap_m: float) -> Ints:
     """A pole number for each node. Without ids, nodes of two networks at one place share a pole."""
-    namesake = rows_of(pole_id, pole_id)
+    namesake = rows_named(pole_id, pole_id)
     named = np.flatnonzero(namesake >= 0)
     blank, standing = np.flatnonzero((namesake < 0) & stands), np.flatnonzero(stands)
     a, b = shapely.STRtree(point[standing]).query(point[blank], "dwithin", snap_m)

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Floats, Ints
-from pseeds_gis.graph.existing.arrays import PHASE_NAMES, objects, phase_masks
 from pseeds_gis.graph.existing.circuits import Circuits
+from pseeds_gis.network.arrays import Floats, Ints, objects
+from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
+from pseeds_gis.schema.findings import Finding
 
 KVA = ["kva_a", "kva_b", "kva_c"]
 #: Row m says which of the three phases mask m holds.

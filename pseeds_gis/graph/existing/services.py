@@ -5,14 +5,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Ints
-from pseeds_gis.graph.candidate import DROPS
-from pseeds_gis.graph.existing.arrays import PHASE_NAMES, matches, objects, phase_masks, rows_of
+from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.connections import Connections
-from pseeds_gis.ground import ground_lengths_m
-from pseeds_gis.tables import make_table
+from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.assets import DROPS
+from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
+from pseeds_gis.network.rows import matches, rows_named
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import make_table, records
 
 
 def _reaching(links: Connections, circuits: Circuits) -> Ints:
@@ -59,7 +60,9 @@ def room_for_drops(
 ) -> Ints:
     """Each node keeps its drops, and the nodes of a pole share the room that is left on it."""
     taken = np.bincount(links.node[links.node >= 0], minlength=len(nodes))
-    own_limit = np.append(poles["max_drops"].to_numpy(), np.nan)[rows_of(nodes["pole_id"], poles["pole_id"])]
+    own_limit = np.append(poles["max_drops"].to_numpy(), np.nan)[
+        rows_named(nodes["pole_id"], poles["pole_id"])
+    ]
     table = pd.DataFrame({"pole": nodes["pole_id"], "taken": taken})[~barred]
     by_pole = table.groupby("pole")["taken"]
     spare = np.maximum(np.nan_to_num(own_limit[~barred], nan=limit) - by_pole.transform("sum"), 0)
@@ -123,7 +126,7 @@ def service_findings(
     findings = [
         Finding("warning", code, text.format(c), "customers", c.cust_id, c.geometry.representative_point())
         for chosen, code, text in cases
-        for c in table[chosen].itertuples()
+        for c in records(table[chosen])
     ]
     presumed = connected & links.by_distance & ~referenced & ~links.on_section & (named == "")
     if count := int((presumed & (customers["status"] == "").to_numpy()).sum()):

@@ -5,13 +5,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding
-from pseeds_gis.graph.arrays import Bools, Ints, edge_keys
-from pseeds_gis.graph.candidate import SPANS
-from pseeds_gis.graph.existing.arrays import Objects, matches, objects, rows_of, unique_ids
 from pseeds_gis.graph.existing.equipment import ELECTRICAL
 from pseeds_gis.graph.existing.lines import end_points
-from pseeds_gis.tables import make_table
+from pseeds_gis.network.arrays import Bools, Ints, Objects, edge_keys, objects
+from pseeds_gis.network.assets import SPANS
+from pseeds_gis.network.ids import unique_ids
+from pseeds_gis.network.rows import matches, rows_named
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.tables import make_table, records
 
 #: A line that ends further than this from its node suggests a wrong id.
 _FAR_M = 25.0
@@ -80,7 +81,7 @@ def _shape_findings(lines: gpd.GeoDataFrame) -> list[Finding]:
             shapely.get_point(line.geometry, 0),
         )
         for chosen, code, text in cases
-        for line in lines[chosen].itertuples()
+        for line in records(lines[chosen])
     ]
 
 
@@ -92,7 +93,7 @@ def _absorb_sections(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """An existing line between a section's nodes is that section, and takes its length if it has none."""
     section = lines["section"].to_numpy()
     pair = _pairs(lines)
-    twin = rows_of(pair[~section], pair[section])
+    twin = rows_named(pair[~section], pair[section])
     line, twin = np.flatnonzero(~section)[twin >= 0], np.flatnonzero(section)[twin[twin >= 0]]
     length_m, factor = (lines[name].to_numpy(copy=True) for name in ("length_m", "cost_factor"))
     length_m[line] = np.where(lines["measured"].to_numpy()[line], length_m[twin], length_m[line])

@@ -8,11 +8,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import Finding, InputError, Severity
-from pseeds_gis.graph.arrays import Bools, Ints
-from pseeds_gis.graph.existing.arrays import PHASE_NAMES, objects, phase_masks
 from pseeds_gis.graph.existing.phasing import CARRIES, KVA
+from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.read.layers import NOT_MODELLED, ONE_PHASE_IN
+from pseeds_gis.schema.findings import Finding, InputError, Severity
+from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.planning import NetworkSettings
 
 _A, _B, _C, _LEGS, _ALL = 1, 2, 4, 3, 7
@@ -52,7 +53,7 @@ def settle_systems(
     np.bitwise_or.at(loaded, of_customer[given], phase_masks(customers["phases"])[given])
     used, own = (strung | loaded)[:-1], phase_masks(units["phases"])
     system = np.array(
-        [_system(*row, network) for row in zip(units.itertuples(), own, used, strict=True)], dtype=object
+        [_system(*row, network) for row in zip(records(units), own, used, strict=True)], dtype=object
     )
     split, count = system == "split", np.bitwise_count(own)
     phases = np.select(
@@ -132,7 +133,7 @@ def _on_legs(
 def _voltages(units: gpd.GeoDataFrame, systems: Any, network: NetworkSettings) -> list[float]:
     """To the neutral, each rounded to the project's or to that of an earlier unit."""
     known, found, faults = [network.volts_ln], [], []
-    for unit, system in zip(units.itertuples(), systems, strict=True):
+    for unit, system in zip(records(units), systems, strict=True):
         volts = _volts_ln(unit, system, network.volts_ln)
         if volts is None:
             message = NOT_MODELLED.format("Three phases at 240 V between them look like a delta")
@@ -230,5 +231,5 @@ def _findings(
             severity, code, f"{rows.sum():,} transformer(s) {text}", _LAYER, first.trafo_id, first.geometry
         )
         for severity, code, rows, text in cases
-        for first in units[rows].head(1).itertuples()
+        for first in records(units[rows].head(1))
     ]

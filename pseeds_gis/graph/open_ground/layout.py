@@ -8,8 +8,8 @@ from math import dist, floor
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, distances, segments
 from pseeds_gis.graph.draft import Draft
+from pseeds_gis.network.arrays import Bools, Floats, Ints, distances, segments
 
 Point = tuple[float, float]
 #: No span passes this near a pole that does not carry it.

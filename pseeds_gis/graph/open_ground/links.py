@@ -7,7 +7,10 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.graph.draft import Draft, Kind, Origin
+from pseeds_gis.graph.open_ground.layout import Layout
+from pseeds_gis.graph.open_ground.routing import detours, poles_of_route, route_weight_m
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Groups,
@@ -19,9 +22,6 @@ from pseeds_gis.graph.arrays import (
     segments,
     triangulation,
 )
-from pseeds_gis.graph.draft import Draft, Kind, Origin
-from pseeds_gis.graph.open_ground.layout import Layout
-from pseeds_gis.graph.open_ground.routing import detours, poles_of_route, route_weight_m
 
 #: A link that closes a loop is offered if the way round is this many times as long. Streets are the
 #: natural right of way, so a short cut between them has to save the most.

@@ -6,7 +6,10 @@ from math import dist
 import numpy as np
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.open_ground.layout import Layout, Point
+from pseeds_gis.graph.streets.poles import steps_along
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
@@ -18,9 +21,6 @@ from pseeds_gis.graph.arrays import (
     spread_out,
     triangulation,
 )
-from pseeds_gis.graph.draft import Draft
-from pseeds_gis.graph.open_ground.layout import Layout, Point
-from pseeds_gis.graph.streets.poles import steps_along
 
 #: A straight leg may cut out this many waypoints of a detour.
 LOOK_AHEAD = 12

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.arrays import Floats, coarse, distances, nearest, spread_out, triangulation
 from pseeds_gis.graph.draft import Draft
+from pseeds_gis.network.arrays import Floats, coarse, distances, nearest, spread_out, triangulation
 
 SWEEPS = 3
 #: A branch point has to save this share of a span, to pay for its pole.

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Shapes
+from pseeds_gis.network.arrays import Shapes
 
 #: A joint keeps this far from the nodes that there are.
 _APART_M = 3.0

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.graph.arrays import Bools
+from pseeds_gis.network.arrays import Bools
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 

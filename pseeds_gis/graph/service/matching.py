@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_flow
 
-from pseeds_gis.graph.arrays import Ints
+from pseeds_gis.network.arrays import Ints
 
 
 def match(customer: Ints, pole: Ints, room: Ints, start: Ints) -> Ints:

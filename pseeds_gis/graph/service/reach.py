@@ -7,7 +7,6 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pseeds_gis.graph.arrays import Bools, Floats, components, mask_of, ranks
 from pseeds_gis.graph.draft import Draft, Kind
 from pseeds_gis.graph.open_ground.links import add_links, join_parts
 from pseeds_gis.graph.service.drops import Reach
@@ -15,6 +14,7 @@ from pseeds_gis.graph.service.matching import with_slack
 from pseeds_gis.graph.service.remote import remote_poles, walled_in
 from pseeds_gis.graph.service.roofs import clear_roofs
 from pseeds_gis.graph.service.spurs import add_service_poles
+from pseeds_gis.network.arrays import Bools, Floats, components, mask_of, ranks
 
 #: How often poles are added, and how often those that could not be connected are tried elsewhere.
 COVER_ROUNDS, LINK_ROUNDS = 4, 4

@@ -4,7 +4,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_matrix
 
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.graph.draft import Draft, Origin
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
@@ -16,7 +17,6 @@ from pseeds_gis.graph.arrays import (
     routes_between,
     triangulation,
 )
-from pseeds_gis.graph.draft import Draft, Origin
 
 #: A walled-in part of up to this many poles is given up. A larger one is an island.
 POCKET_POLES = 50

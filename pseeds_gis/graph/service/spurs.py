@@ -10,11 +10,11 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, coarse, mask_of, nearest
 from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.graph.open_ground.tauten import tauten
 from pseeds_gis.graph.service.drops import Reach, drops_between
 from pseeds_gis.graph.service.matching import with_slack
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, mask_of, nearest
 
 #: The lattice of possible positions has this many steps to the longest drop.
 LATTICE_STEPS = 2.7

@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.graph.draft import Draft
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
@@ -23,7 +24,6 @@ from pseeds_gis.graph.arrays import (
     segments,
     shapes_of,
 )
-from pseeds_gis.graph.draft import Draft
 
 #: Points nearer than this are the same point, whatever the snap tolerance.
 SAME_M = 0.02

@@ -5,15 +5,6 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import (
-    Floats,
-    Ints,
-    coarse,
-    degrees,
-    distances,
-    edge_keys,
-    ranks,
-)
 from pseeds_gis.graph.draft import Draft, Kind, Origin
 from pseeds_gis.graph.streets.noding import Network
 from pseeds_gis.graph.streets.runs import (
@@ -30,6 +21,15 @@ from pseeds_gis.graph.streets.runs import (
     street_at,
 )
 from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m, steps_for_drops
+from pseeds_gis.network.arrays import (
+    Floats,
+    Ints,
+    coarse,
+    degrees,
+    distances,
+    edge_keys,
+    ranks,
+)
 
 
 def add_street_poles(

@@ -7,7 +7,9 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.streets.noding import Network
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
@@ -18,8 +20,6 @@ from pseeds_gis.graph.arrays import (
     ranks,
     shapes_of,
 )
-from pseeds_gis.graph.draft import Draft
-from pseeds_gis.graph.streets.noding import Network
 
 #: Where generated poles crowd, the first of these stays.
 JUNCTION, END, BEND, FILLER, RAISED = range(5)

@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import Bools, Floats, Groups, Ints, Shapes, mask_of, nearest, routes_between
 from pseeds_gis.graph.draft import Draft
 from pseeds_gis.graph.streets.noding import Network
+from pseeds_gis.network.arrays import Bools, Floats, Groups, Ints, Shapes, mask_of, nearest, routes_between
 
 #: An empty stretch of up to this many spans is kept even where it only closes a loop.
 LOOP_SPANS = 10

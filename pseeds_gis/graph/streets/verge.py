@@ -11,17 +11,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.graph.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    distances,
-    edge_keys,
-    leaders,
-    mask_of,
-    nearest,
-    segments,
-)
 from pseeds_gis.graph.draft import Draft, Kind, Origin
 from pseeds_gis.graph.streets.runs import (
     BEND,
@@ -34,6 +23,17 @@ from pseeds_gis.graph.streets.runs import (
     street_at,
 )
 from pseeds_gis.graph.streets.verge_places import verge_places, with_insets
+from pseeds_gis.network.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    distances,
+    edge_keys,
+    leaders,
+    mask_of,
+    nearest,
+    segments,
+)
 
 #: Places this near are one pole, and no span is shorter than the second.
 SAME_POLE_M, SHORTEST_SPAN_M = 1.5, 3.5

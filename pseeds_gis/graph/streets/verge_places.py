@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, distances, segments
+from pseeds_gis.construction.roads import SPARE_M
 from pseeds_gis.graph.draft import Draft
-from pseeds_gis.graph.roads import SPARE_M
 from pseeds_gis.graph.streets.runs import FILLER, JUNCTION, Runs, Stations, points_along
+from pseeds_gis.network.arrays import Bools, Floats, Ints, distances, segments
 
 SIDES = (1.0, -1.0)
 #: How far inside the verge a pole may come, step by step, where the houses leave no room.

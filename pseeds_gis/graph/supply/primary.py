@@ -4,7 +4,9 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.arrays import (
+from pseeds_gis.graph.draft import Draft, Kind, Origin
+from pseeds_gis.graph.open_ground.links import add_tap_routes
+from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
@@ -15,9 +17,7 @@ from pseeds_gis.graph.arrays import (
     mask_of,
     shapes_of,
 )
-from pseeds_gis.graph.candidate import CandidateGraph
-from pseeds_gis.graph.draft import Draft, Kind, Origin
-from pseeds_gis.graph.open_ground.links import add_tap_routes
+from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
 
 #: Taps are this many spans apart, from one another and from poles on the primary.
@@ -26,7 +26,7 @@ TAP_SPACING_SPANS = 2
 TAP_SLACK_SPANS = 4
 
 
-def source_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> Bools:
+def source_poles(base: Network, layers: Layers, draft: Draft) -> Bools:
     """Poles that the MV layer names or passes, and those of existing transformers."""
     mv = layers.mv
     named = {*mv["from_pole"], *mv["to_pole"], *mv["node_id"]} - {""}
@@ -40,7 +40,7 @@ def source_poles(base: CandidateGraph, layers: Layers, draft: Draft) -> Bools:
     return np.asarray((source | (draft.origin == Origin.TAP)) & draft.up)
 
 
-def add_taps(base: CandidateGraph, layers: Layers, draft: Draft) -> None:
+def add_taps(base: Network, layers: Layers, draft: Draft) -> None:
     """Offer primary lines from the MV layer to the poles near it."""
     if layers.mv.empty or not draft.up.any():
         return

@@ -10,12 +10,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from pseeds_gis.findings import Finding, InputError
-from pseeds_gis.graph.arrays import Bools, Floats, Ints, mask_of, nearest, shapes_of
-from pseeds_gis.graph.candidate import CandidateGraph
+from pseeds_gis.construction.roads import SPARE_M
 from pseeds_gis.graph.draft import Draft, Origin
-from pseeds_gis.graph.roads import SPARE_M
+from pseeds_gis.network.arrays import Bools, Floats, Ints, mask_of, nearest, shapes_of
+from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.schema.findings import Finding, InputError
 
 #: A pole off the streets is no site if a line this long leads to it from one beside a street.
 BACK_YARD_M = 100.0
@@ -31,7 +31,7 @@ class Sites:
     pole: Ints
 
 
-def place_sites(base: CandidateGraph, layers: Layers, draft: Draft) -> Sites:
+def place_sites(base: Network, layers: Layers, draft: Draft) -> Sites:
     """Tie each site to the node or pole that it names or stands at, or else give it a pole."""
     table, settings = layers.sites, draft.settings
     xy = shapely.get_coordinates(shapes_of(table))
@@ -83,7 +83,7 @@ def _generates(sites: Sites, draft: Draft) -> bool:
     return mode == "always" or (mode == "auto" and not (sites.table["rule"] == "").any())
 
 
-def site_poles(sites: Sites, base: CandidateGraph, draft: Draft) -> Bools:
+def site_poles(sites: Sites, base: Network, draft: Draft) -> Bools:
     """Poles that hold a transformer, or may."""
     count, rule = len(draft.poles), sites.table["rule"].to_numpy()
     listed, forced = (

@@ -15,9 +15,9 @@ from pseeds_gis.read.content.tags import USUAL_COST_FACTORS
 from pseeds_gis.read.content.taps import source_voltages_pu
 from pseeds_gis.read.plausible.lines import ampacities_a, lengths_m
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
-from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
 Columns = dict[str, Any]

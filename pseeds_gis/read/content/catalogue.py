@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.content.systems import catalogue_systems
@@ -24,10 +23,12 @@ from pseeds_gis.read.layers import (
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.plausible.lines import ampacities_a, impedance_factors
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
-from pseeds_gis.read.report import ALL, Report, listing
+from pseeds_gis.read.report import ALL, Report
 from pseeds_gis.read.table.cells import Floats, among, folded
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 from pseeds_gis.settings.model import Settings
 

@@ -9,10 +9,11 @@ from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.plausible.customers import DOUBTFUL_KVA, check_demand, fractions
-from pseeds_gis.read.report import ALL, listing
+from pseeds_gis.read.report import ALL
 from pseeds_gis.read.table.cells import Floats, Mask, among, folded, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
 _HOURS = {"kwh_month": 730.0, "kwh_year": 8760.0}

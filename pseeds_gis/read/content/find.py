@@ -9,15 +9,16 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files.drawing import WHOLE
 from pseeds_gis.read.files.entry import Entry, exists
 from pseeds_gis.read.files.features import geometry_type, read_features
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.files.named import file_and_layer, joined_tables, pick_layer
 from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
-from pseeds_gis.read.report import ALL, Report, listing, suggestion
+from pseeds_gis.read.report import ALL, Report, suggestion
 from pseeds_gis.read.table.opening import open_sheet
+from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import (
     CustomerLayerSettings,
     LayerSettings,

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.names import is_among, matching_columns
-from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Texts, among, texts_of
 from pseeds_gis.read.table.columns import id_column, their_column, vocabulary
 from pseeds_gis.read.table.filters import wanted_rows
 from pseeds_gis.read.table.keys import keys_of, spelled_as
 from pseeds_gis.read.table.opening import read_table, sheet_of
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import JoinSettings, LayerSettings
 
 _KEYS_SHOWN = 5

@@ -9,10 +9,10 @@ import shapely
 from pseeds_gis.read.files.entry import OSM
 from pseeds_gis.read.names import is_among, matching_columns
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, texts_of, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
 _CREDIT = "© OpenStreetMap contributors"

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read import units
 from pseeds_gis.read.content.joins import Join
-from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Floats, Texts, texts_of
 from pseeds_gis.read.table.columns import fits_pattern, their_column
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import stated_units
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.wording import listing
 
 #: Quantities whose cells have spellings of their own, and so stay text.
 _WRITTEN = ("x", "y", "voltage", "source_pu")

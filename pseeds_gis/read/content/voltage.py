@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.names import is_among, squash, words
-from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, texts_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.volts import NUMBER, levels_of
+from pseeds_gis.schema.wording import listing
 
 #: Names that say nothing of the voltage of a layer's lines.
 _ANY_VOLTAGE = "lines lineas linhas"

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from pseeds_gis.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError, refusal
 
 _MAX_MEMBERS = 20_000
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, lzma.LZMAError)

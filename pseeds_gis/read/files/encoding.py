@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from pseeds_gis.findings import Finding
+from pseeds_gis.schema.findings import Finding
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

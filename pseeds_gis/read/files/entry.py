@@ -11,10 +11,10 @@ from typing import Any
 
 import pyogrio
 
-from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.files import archive, drawing
 from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS
+from pseeds_gis.schema.findings import InputError, refusal
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 OSM = (".osm", ".pbf")

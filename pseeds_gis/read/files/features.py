@@ -12,13 +12,13 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.files import drawing, osm, parquet, spreadsheet
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, gdal_options, unreadable
 from pseeds_gis.read.files.header import Known
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.files.placemarks import gpx_columns, kml_columns
 from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
+from pseeds_gis.schema.findings import InputError, refusal
 
 Shapes = NDArray[np.object_]
 #: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files import archive
 from pseeds_gis.read.files.contents import layer_names
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, exists, unreadable
@@ -16,6 +15,7 @@ from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS
 from pseeds_gis.read.names import role_of
 from pseeds_gis.read.report import Report, suggestion
+from pseeds_gis.schema.findings import Finding, InputError, refusal
 from pseeds_gis.settings.inputs import IoSettings
 
 _JSON_LINES = (".geojsonl", ".geojsons", ".jsonl", ".ndjson")

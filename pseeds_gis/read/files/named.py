@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.files.entry import Entry, exists, expand_path
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.names import is_among, squash
-from pseeds_gis.read.report import ALL, listing, suggestion
+from pseeds_gis.read.report import ALL, suggestion
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import LayerSettings
 
 

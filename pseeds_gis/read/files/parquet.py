@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from pseeds_gis.findings import refusal
+from pseeds_gis.schema.findings import refusal
 
 PARQUET = (".parquet", ".geoparquet")
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pyogrio
 
-from pseeds_gis.findings import Finding, refusal
 from pseeds_gis.read.files.encoding import WESTERN, is_utf8, western_assumed
 from pseeds_gis.read.files.entry import gdal_options
 from pseeds_gis.read.files.listing import Files
+from pseeds_gis.schema.findings import Finding, refusal
 
 #: The language bytes of a .dbf that say nothing: none, and "whatever Windows uses".
 _NO_LANGUAGE = (b"\x00", b"\x57")

@@ -13,12 +13,12 @@ from typing import Any
 
 import pandas as pd
 
-from pseeds_gis.findings import Finding, InputError, refusal
 from pseeds_gis.read.files.encoding import decode_western, is_utf8, marked_encoding, western_assumed
 from pseeds_gis.read.files.header import Known, Row, best_row, filled, find_header, text_of
 from pseeds_gis.read.numbers import read_number, settle
 from pseeds_gis.read.report import Report
 from pseeds_gis.read.units import split_unit
+from pseeds_gis.schema.findings import Finding, InputError, refusal
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t|"

@@ -7,14 +7,15 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.numbers import read_number
-from pseeds_gis.read.report import ALL, listing
+from pseeds_gis.read.report import ALL
 from pseeds_gis.read.table.angles import read_angle, split_hemisphere
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.survey import is_latitude, names_an_axis
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.wording import listing
 
 WGS84 = CRS.from_epsg(4326)
 _GRID = 'LOCAL_CS["Local grid",LOCAL_DATUM["Local",0],UNIT[{}],AXIS["X",EAST],AXIS["Y",NORTH]]'

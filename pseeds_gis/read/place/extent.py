@@ -3,13 +3,13 @@
 import numpy as np
 import shapely
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.files import osm
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.coordinates import centres, is_local, middle_degrees, swapped
 from pseeds_gis.read.place.frame import Frame, local_mercator, reproject
 from pseeds_gis.read.table.cells import Mask
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import refusal
 
 #: A region's roads or rivers may be given whole. The part beyond the extent is of no use, and no fault.
 _BACKGROUND = ("streets", "obstacles", "buildings", "mv")

@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.coordinates import (
     centres,
@@ -17,6 +16,7 @@ from pseeds_gis.read.place.coordinates import (
 )
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import refusal
 
 
 @dataclass(frozen=True)

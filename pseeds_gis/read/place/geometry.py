@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pseeds_gis.findings import Severity, refusal
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.names import DIMENSIONS
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import Severity, refusal
 
 #: Leaving out one of these would change what is served or what stands, so a fault in one is an error.
 ESSENTIAL = ("customers", "existing_lines", "existing_transformers", "sections")

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import Severity
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.geometry import ESSENTIAL
 from pseeds_gis.read.table.cells import Texts
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import Severity
 
 #: Each layer can be located by those before it.
 LOCATING_ORDER = (

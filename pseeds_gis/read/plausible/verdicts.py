@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from pseeds_gis.findings import Severity
 from pseeds_gis.read import units
 from pseeds_gis.read.table.cells import Floats, Mask
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.findings import Severity
 
 Range = tuple[float, float]
 

@@ -5,7 +5,6 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
-from pseeds_gis.findings import InputError, refusal
 from pseeds_gis.read.names import (
     COLUMNS,
     PLACE_COLUMNS,
@@ -17,6 +16,7 @@ from pseeds_gis.read.names import (
 )
 from pseeds_gis.read.report import Report, suggestion
 from pseeds_gis.read.table.cells import texts_of
+from pseeds_gis.schema.findings import InputError, refusal
 from pseeds_gis.settings.inputs import LayerSettings
 
 DEMAND_COLUMNS = ("kva_a", "kva_b", "kva_c", "kw_a", "kw_b", "kw_c", "kva", "kw", "kwh_month", "kwh_year")

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from pseeds_gis.read.report import listing
 from pseeds_gis.read.table.cells import Mask, among, folded, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import Value
 
 

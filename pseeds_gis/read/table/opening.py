@@ -9,11 +9,12 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Features, read_features
 from pseeds_gis.read.files.listing import Files
 from pseeds_gis.read.names import DIMENSIONS
-from pseeds_gis.read.report import ALL, listing
+from pseeds_gis.read.report import ALL
 from pseeds_gis.read.table import survey
 from pseeds_gis.read.table.columns import known_names, match_columns
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import is_named_with_unit, match_by_unit, stated_units
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import LayerSettings
 
 

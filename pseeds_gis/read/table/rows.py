@@ -9,7 +9,6 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.findings import Finding, Severity, the_rest
 from pseeds_gis.read import numbers
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
@@ -24,6 +23,7 @@ from pseeds_gis.read.table.cells import (
     value_key,
 )
 from pseeds_gis.read.table.columns import id_column
+from pseeds_gis.schema.findings import Finding, Severity, the_rest
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 
 #: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import Severity
 from pseeds_gis.read import numbers, units
 from pseeds_gis.read.names import squash
 from pseeds_gis.read.table.cells import (
@@ -18,6 +17,7 @@ from pseeds_gis.read.table.cells import (
     texts_of,
 )
 from pseeds_gis.read.table.rows import Rows
+from pseeds_gis.schema.findings import Severity
 
 #: Beyond any price or coordinate, and far from overflowing.
 _LARGEST = 1e15

@@ -4,11 +4,11 @@ import re
 
 import pandas as pd
 
-from pseeds_gis.findings import refusal
 from pseeds_gis.read.names import is_among, matching_columns, role_of, squash, words
 from pseeds_gis.read.table.angles import read_position, split_hemisphere
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.settings.inputs import LayerSettings
 
 _SERVER_MARKS = (

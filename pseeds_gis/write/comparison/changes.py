@@ -10,10 +10,9 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.plans.assemble import reprojected
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.pairing import SAME_PLACE_M, Ints, one_to_one, pair_or_moved
-from pseeds_gis.tables import Schema, make_table
+from pseeds_gis.network.match import SAME_PLACE_M, Ints, one_to_one, pair_or_moved
+from pseeds_gis.schema.tables import Schema, make_table, records, reprojected
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 
 CHANGES: Schema = {"plan": "", "change": "", "feature": "", "detail": ""}
@@ -43,7 +42,7 @@ class Network:
     def of(cls, plan: PlanData, crs: CRS) -> "Network":
         def serving(table: gpd.GeoDataFrame, key: str, what: Callable[[Any], str]) -> gpd.GeoDataFrame:
             kept = table[table.geometry.notna() & ~table.get("action", table[key]).isin(OUT_OF_SERVICE)]
-            described = kept.assign(id=kept[key], what=[what(row) for row in kept.itertuples()])
+            described = kept.assign(id=kept[key], what=[what(row) for row in records(kept)])
             return reprojected(described.reset_index(drop=True), crs)
 
         nodes = plan.nodes.assign(
@@ -51,7 +50,7 @@ class Network:
         )
         customers = plan.customers.assign(action="")
         fuses = plan.fuses[~plan.fuses["action"].isin(OUT_OF_SERVICE) & ~plan.fuses["assumed"]]
-        fused = {fuse.line_id: f", fused at {fuse.rating_a:g} A" for fuse in fuses.itertuples()}
+        fused = {fuse.line_id: f", fused at {fuse.rating_a:g} A" for fuse in records(fuses)}
         return cls(
             {
                 "transformers": serving(plan.transformers, "trafo_id", _unit_words),

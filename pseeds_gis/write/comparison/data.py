@@ -8,11 +8,11 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from pseeds_gis.findings import refusal
-from pseeds_gis.plans.assemble import reprojected
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.record import unpack
 from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.tables import reprojected
+from pseeds_gis.store.data import PlanData
+from pseeds_gis.store.record import unpack
 from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES, KINDS, Network, find_changes
 from pseeds_gis.write.comparison.figures import Row, cautions, make_tables
 from pseeds_gis.write.edits import edited_layers, stale_plan
@@ -47,7 +47,7 @@ def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
     (_, base), *others = plans.items()
     for name, plan in plans.items():
         _check(name, plan, base.customers.crs)
-    working = unpack(base.as_written, "plan.gpkg").graph.crs
+    working = unpack(base.as_written, "plan.gpkg").network.crs
     standing = Network.of(base, working)
     found = [find_changes(standing, Network.of(plan, working), name) for name, plan in others]
     changes = {

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import PureWindowsPath
 from typing import Any
 
-from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.project_file import PATH_KEYS
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.comparison.changes import demand_kva
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 

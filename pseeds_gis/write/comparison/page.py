@@ -8,13 +8,13 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.assemble import reprojected
-from pseeds_gis.webmap.frame import Frame, make_frame
-from pseeds_gis.webmap.page import data_block, leaflet_html
+from pseeds_gis.schema.tables import reprojected
 from pseeds_gis.write.comparison.data import ComparisonData
 from pseeds_gis.write.comparison.figures import TITLES, Row
 from pseeds_gis.write.layers import OUT_OF_SERVICE, setting
 from pseeds_gis.write.symbology import BLUE, GREEN, PLUM, RED
+from pseeds_gis.write.webmap.frame import Frame, make_frame
+from pseeds_gis.write.webmap.page import data_block, leaflet_html
 
 COLOURS = {"added": GREEN, "removed": RED, "moved": BLUE, "changed": PLUM, "rephased": "#d9c98f"}
 LABELS = {

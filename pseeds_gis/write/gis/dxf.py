@@ -11,8 +11,9 @@ import ezdxf
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.anchors import stay_bearings
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.construction.anchors import stay_bearings
+from pseeds_gis.schema.tables import records
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.dxf_labels import Room
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
 from pseeds_gis.write.projection import in_metres, metric_crs
@@ -124,7 +125,7 @@ def _turned(bearing_deg: float) -> dict[str, float]:
 
 
 def _draw_stays(drawing: Any, nodes: Any, shapes: Any) -> None:
-    for node, shape in zip(nodes.itertuples(), shapes, strict=True):
+    for node, shape in zip(records(nodes), shapes, strict=True):
         for bearing in stay_bearings(node.stays, node.stay_deg):
             if "STAYS" not in drawing.layers:
                 drawing.layers.add("STAYS", color=_FOREGROUND)

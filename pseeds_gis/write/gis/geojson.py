@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.projection import WGS84, require_earth
 from pseeds_gis.write.renaming import ExportLayer, export_layers, exported_names
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.qgis_style import FurtherStyles, plan_style, store_styles, theme_styles
 from pseeds_gis.write.layers import GEOMETRY_TYPES, RECORD_LAYER, layers_to_write, setting, write_layer
 

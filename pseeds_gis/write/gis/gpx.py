@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.projection import require_earth
 from pseeds_gis.write.staking import Stake, staking_sheet
 from pseeds_gis.write.survey import make_survey

@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 
 import shapely
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import ID_FIELDS, setting
 from pseeds_gis.write.projection import WGS84, require_earth
 from pseeds_gis.write.renaming import ExportLayer, export_layers

@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, tostring
 
 import geopandas as gpd
 
-from pseeds_gis.plans.data import PlanData
 from pseeds_gis.settings.planning import System
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
 from pseeds_gis.write.gis.qgis_themes import themes
 from pseeds_gis.write.layers import GEOMETRY_TYPES

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
-from pseeds_gis.plans.anchors import stay_bearings
-from pseeds_gis.webmap.layers import UNKNOWN_WIDTH_M
+from pseeds_gis.construction.anchors import stay_bearings
 from pseeds_gis.write.symbology import CIRCUIT_COLOURS, INK, WHITE, Look, rgb
 from pseeds_gis.write.text import printable
+from pseeds_gis.write.webmap.layers import UNKNOWN_WIDTH_M
 
 #: Small things are hidden beyond these map scales, where they would bury the network.
 _SHOWN_WITHIN = {

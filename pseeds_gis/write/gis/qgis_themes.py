@@ -1,11 +1,11 @@
 """The further QGIS styles of a plan's layers, which colour them by how near they are to a limit."""
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.rule_table import TOLERANCE
-from pseeds_gis.webmap import palettes, scales
-from pseeds_gis.webmap.limits import read_limits
-from pseeds_gis.webmap.scales import Scale
+from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.symbology import GREY, Look
+from pseeds_gis.write.webmap import palettes, scales
+from pseeds_gis.write.webmap.limits import read_limits
+from pseeds_gis.write.webmap.scales import Scale
 
 _SIZES_MM = {"customers": 1.8, "nodes": 2.0, "lv_lines": 0.7, "transformers": 4.5}
 #: A live node with no fuse before it is not protected, unless it is the transformer's own.

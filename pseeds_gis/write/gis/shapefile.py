@@ -10,9 +10,9 @@ from pathlib import Path
 
 import geopandas as gpd
 
-from pseeds_gis.findings import Finding, InputError
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.schema import LAYERS
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.layers import GEOMETRY_TYPES, setting, write_layer

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.findings import refusal
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.problem.equipment import ohm_per_pct, winding_ratings
-from pseeds_gis.problem.phases import phase_masks
+from pseeds_gis.network.phases import phase_masks
+from pseeds_gis.planning.problem.equipment import ohm_per_pct, winding_ratings
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from pseeds_gis.schema.tables import records
 from pseeds_gis.write.models.circuits import PHASES
 from pseeds_gis.write.text import number_text
 
@@ -34,7 +35,7 @@ def transformer_commands(
     parts: pd.DataFrame, names: list[str], buses: list[str], mv_kv: float
 ) -> Iterator[str]:
     yield "! Each core's loss is a resistor on the primary, so that it drops no voltage, as in the plan."
-    for name, unit in zip(names, parts.itertuples(), strict=True):
+    for name, unit in zip(names, records(parts), strict=True):
         three_phase = unit.system == "3ph"
         wire = PHASES.index(unit.mv_phases[:1] or "A") + 1
         source, source_kv = (PRIMARY, mv_kv) if three_phase else (f"{PRIMARY}.{wire}.0", mv_kv / math.sqrt(3))

@@ -8,7 +8,8 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.schema.tables import records
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
@@ -87,7 +88,7 @@ def _neutrals(circuits: Circuits) -> list[int]:
 def _lines(circuits: Circuits, names: Names) -> Iterator[str]:
     live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
     codes: dict[tuple[int, float, float, float, float, float], str] = {}
-    for name, line in zip(names["line"], circuits.lines.itertuples(), strict=True):
+    for name, line in zip(names["line"], records(circuits.lines), strict=True):
         # A wire that nothing feeds would float, which OpenDSS cannot solve.
         fed = (live[line.start], live[line.end]) if line.in_service else ()
         wires = [i + 1 for i, phase in enumerate(PHASES) if all(phase in has for has in (line.phases, *fed))]
@@ -138,7 +139,7 @@ def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
         f"zipv=[{shares} {shares} 0] vminpu=0.1 vlowpu=0.05 vmaxpu=2"
     )
     yield "! One load per customer and phase: the customer's name, then _a, _b or _c."
-    for name, load in zip(names["load"], circuits.loads.itertuples(), strict=True):
+    for name, load in zip(names["load"], records(circuits.loads), strict=True):
         for wire, (phase, kva) in enumerate(
             zip(PHASES, (load.kva_a, load.kva_b, load.kva_c), strict=True), 1
         ):
@@ -157,7 +158,7 @@ def _generation(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[st
     volts_ln, output = circuits.nodes["volts_ln"].tolist(), setting(plan, "generation", "output")
     yield "! The same network at light load, with its PV. Run this in place of the master."
     yield f"Redirect {_MASTER}"
-    for name, load in zip(names["load"], circuits.loads.itertuples(), strict=True):
+    for name, load in zip(names["load"], records(circuits.loads), strict=True):
         for phase in load.phases if load.in_service and load.pv_kw > 0 else "":
             yield (
                 f"New Generator.{name}_{phase.lower()} phases=1 "

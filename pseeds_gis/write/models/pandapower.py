@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.findings import refusal
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.problem.rows import rows_of
-from pseeds_gis.read.report import listing
+from pseeds_gis.network.rows import rows_of
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.projection import WGS84, in_metres, is_local
@@ -135,7 +136,7 @@ def _add_lines(pp: Any, net: Any, lines: pd.DataFrame) -> None:
 
 def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float) -> None:
     """A Dyn unit on a source of its own, whose voltage stands for the tap. An ideal unit is only a source."""
-    for unit in units[units["ideal"]].itertuples():
+    for unit in records(units[units["ideal"]]):
         pp.create_ext_grid(
             net, unit.node, unit.source_pu, name=unit.trafo_id, in_service=unit.in_service, **_STIFF
         )
@@ -148,7 +149,7 @@ def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float) -> N
         net, len(units), mv_kv, name=unit["trafo_id"] + " MV", in_service=unit["in_service"]
     )
     net.bus.loc[primaries, "geo"] = net.bus.loc[unit["node"], "geo"].to_numpy()
-    for bus, row in zip(primaries, units.itertuples(), strict=True):
+    for bus, row in zip(primaries, records(units), strict=True):
         pp.create_ext_grid(net, bus, row.source_pu, name=row.trafo_id, in_service=row.in_service, **_STIFF)
     vk_pct, vkr_pct = 100 * np.hypot(unit["r_pu"], unit["x_pu"]), 100 * unit["r_pu"]
     pp.create_transformers_from_parameters(

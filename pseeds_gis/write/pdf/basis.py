@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
 
 _ROLES = {

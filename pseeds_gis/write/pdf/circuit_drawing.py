@@ -10,9 +10,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.anchors import stay_bearings
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.construction.anchors import stay_bearings
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase, figure, joined
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Style, Typesetter
@@ -108,11 +109,11 @@ class _Drawing:
         # The pole of a transformer is named in that one's label.
         bearing_units = {self.pole_of.get(node) for node in self.part.units["node_id"]}
         unit_nodes = set(self.plan.transformers["node_id"])
-        for jumper in jumpers.itertuples():
+        for jumper in records(jumpers):
             for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
                 works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
         blocked = set(self.plan.findings["feature"][self.plan.findings["code"] == "stay_no_room"])
-        for node in nodes[(nodes["stays"] > 0) & nodes["pole_id"].isin(own)].itertuples():
+        for node in records(nodes[(nodes["stays"] > 0) & nodes["pole_id"].isin(own)]):
             stay = symbols.BLOCKED_STAY if node.node_id in blocked else symbols.STAY
             for bearing in stay_bearings(node.stays, node.stay_deg):
                 way = symbols.heading(bearing)
@@ -120,7 +121,7 @@ class _Drawing:
                 start = symbols.NEW_POLE.radius + 2.5 * (node.node_id in set(self.part.units["node_id"]))
                 middle = place_of(node.geometry) + way * (start + symbols.STAY.radius)
                 scene.markers.append((stay, middle, cmath.phase(way)))
-        for node in nodes[nodes["first"]].itertuples():
+        for node in records(nodes[nodes["first"]]):
             at = place_of(node.geometry)
             marker = _node_marker(node) if node.pole_id in own else symbols.OTHER_POLE
             scene.markers.append((marker, at, 0.0))
@@ -137,7 +138,7 @@ class _Drawing:
         """The labels, and by node the fuses at a transformer, where separate labels would crowd."""
         labels, listed = [], {node: list[str]() for node in self.part.units["node_id"]}
         ends = dict(zip(self.part.lines["line_id"], self.part.lines["to_node"], strict=True))
-        for fuse in self.scene.seen(self.part.fuses).itertuples():
+        for fuse in records(self.scene.seen(self.part.fuses)):
             way, marker = symbols.heading(np.nan_to_num(fuse.line_deg)), _FUSES.get(fuse.action, symbols.FUSE)
             at = place_of(fuse.geometry) + way * _FUSE_ALONG
             self.scene.markers.append((marker, at, cmath.phase(way)))
@@ -152,7 +153,7 @@ class _Drawing:
 
     def _units(self, fuses: dict[str, list[str]]) -> tuple[list[Label], list[Label]]:
         own, neighbours = [], []
-        for unit in self.scene.seen(self.plan.transformers).itertuples():
+        for unit in records(self.scene.seen(self.plan.transformers)):
             at = place_of(unit.geometry)
             if unit.Index in self.part.units.index:
                 marker = symbols.unit_marker(unit.action)
@@ -171,18 +172,16 @@ class _Drawing:
 
     def _span_labels(self, lines: gpd.GeoDataFrame) -> list[Label]:
         """Conductor and phases must be shown where they change. Elsewhere they are, if there is room."""
-        arriving = {
-            line.to_node: _kind(line) for line in self.part.lines.itertuples() if line.geometry.length
-        }
+        arriving = {line.to_node: _kind(line) for line in records(self.part.lines) if line.geometry.length}
         labels = []
-        for line in lines.itertuples():
+        for line in records(lines):
             if place := self._middle(line.geometry):
                 name, phases, action = kind = _kind(line)
                 work = "" if action in ("new", "keep") else term(action)
                 changes = arriving.get(line.from_node) != kind
                 text = joined([f"{phases}N", figure(line.length_m, 0, "m"), work], " · ")
                 labels.append(Label([name, text], _SPAN, *place, required=changes))
-        for line in () if self.part.name else self.scene.seen(self.part.primary).itertuples():
+        for line in () if self.part.name else records(self.scene.seen(self.part.primary)):
             if place := self._middle(line.geometry.offset_curve(MV_ASIDE)):
                 text = joined([line.phases, figure(line.length_m, 0, "m")], " · ")
                 labels.append(Label([text], Style(_SPAN.size, colour=PLUM), *place, required=False))
@@ -201,7 +200,7 @@ class _Drawing:
         other_cable = drops["cust_id"][(drops["action"] != "keep") & (drops["cable"] != usual_cable(drops))]
         rephased = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
         customers = customers.assign(named=rephased | customers["cust_id"].isin(other_cable))
-        for customer in customers.sort_values("named", ascending=False, kind="stable").itertuples():
+        for customer in records(customers.sort_values("named", ascending=False, kind="stable")):
             style = Style(5.5, True, symbols.PHASE_COLOURS.get(customer.phases, PLUM))
             lines = [customer.phases, customer.cust_id if customer.named else ""]
             labels.append(Label(lines, style, place_of(customer.geometry), required=False, detail=Style(5)))
@@ -210,7 +209,7 @@ class _Drawing:
     def _findings(self) -> list[Label]:
         """Those of one place share a marker, which stands clear of the pole or line that they are about."""
         numbers: dict[complex, list[int]] = {}
-        for finding in self.scene.seen(self.part.findings).itertuples():
+        for finding in records(self.scene.seen(self.part.findings)):
             numbers.setdefault(place_of(finding.geometry), []).append(finding.number)
         labels = []
         for place, (first, *more) in numbers.items():

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from math import nan
 from typing import Any
 
-from pseeds_gis.plans.rule_table import TOLERANCE
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.write.pdf.blocks import (
     BROKEN,
@@ -22,6 +22,7 @@ from pseeds_gis.write.pdf.blocks import (
 )
 from pseeds_gis.write.pdf.parts import Part, usual_cable
 from pseeds_gis.write.pdf.rules import protecting_fuses
+from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.staking import by, pole_names
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import fuse_rating, rating, system, term
@@ -66,14 +67,14 @@ class CircuitTables:
                 _held(unit.max_risk_drop if self.at_risk else unit.max_drop_pct, limit_pct, 2),
                 sheets.get(unit.trafo_id, ""), PageOf(keys[unit.trafo_id]) if unit.trafo_id in keys else "",
             ]
-            for unit in transformer_schedule(self.plan).itertuples()
+            for unit in records(transformer_schedule(self.plan))
         ]  # fmt: skip
         return Table(columns, rows)
 
     def facts(self, part: Part) -> list[str]:
         """A few lines on the circuit, for its drawing and above its tables."""
         facts: list[str] = []
-        for unit in part.units[part.units["action"] != "remove"].itertuples():
+        for unit in records(part.units[part.units["action"] != "remove"]):
             volts = unit.volts_ln if unit.volts_ln > 0 else self.network.volts_ln
             facts.append(
                 Phrase(
@@ -116,12 +117,12 @@ class CircuitTables:
             *_numbers(Phrase("Drop (%)"), Phrase("Drop at risk (%)"), Phrase("Least fault (A)")),
             *_numbers(Phrase("Spare (kVA)")),
         ]  # fmt: skip
-        feeders = {line.to_node: line for line in part.lines.itertuples() if line.trafo_id}
+        feeders = {line.to_node: line for line in records(part.lines) if line.trafo_id}
         worst = part.customers.groupby("node_id")[["drop_pct", "risk_drop"]].max()
-        drops = {row.Index: (row.drop_pct, row.risk_drop) for row in worst.itertuples()}
+        drops = {row.Index: (row.drop_pct, row.risk_drop) for row in records(worst)}
         volts = part.units["volts_ln"][part.units["action"] != "remove"].fillna(self.network.volts_ln).max()
         limit_pct, rows = self.network.max_drop_pct, []
-        for node in part.nodes[part.nodes["trafo_id"] == part.name].itertuples():
+        for node in records(part.nodes[part.nodes["trafo_id"] == part.name]):
             line, (drop_pct, risk_drop) = feeders.get(node.node_id), drops.get(node.node_id, (nan, nan))
             amps, risk_amps, ampacity_a = (
                 (line.current_a, line.risk_amps, line.ampacity_a) if line else [nan] * 3
@@ -147,10 +148,10 @@ class CircuitTables:
             return
         nodes = part.nodes[part.nodes["trafo_id"] == part.name]
         weakest: dict[str, str] = {}
-        for node in nodes.sort_values("ik_min_a").itertuples():
+        for node in records(nodes.sort_values("ik_min_a")):
             if fuse := self.fuse_of.get(node.node_id):
                 weakest.setdefault(fuse.fuse_id, node.pole_id)
-        lines = {line.line_id: line for line in part.lines.itertuples()}
+        lines = {line.line_id: line for line in records(part.lines)}
         current = Phrase("Current at risk (A)") if self.at_risk else Phrase("Current (A)")
         columns = [
             Column(Phrase("Fuse")), _POLE, Column(Phrase("Towards")), Column(Phrase("Phases")),
@@ -158,13 +159,11 @@ class CircuitTables:
             *_numbers(Phrase("Ampacity (A)"), Phrase("Fault needed (A)"), Phrase("Least fault (A)")),
             Column(Phrase("At pole")), *_numbers(Phrase("Margin")),
         ]  # fmt: skip
-        rows = [
-            self._fuse(f, lines.get(f.line_id), weakest.get(f.fuse_id, "")) for f in part.fuses.itertuples()
-        ]
+        rows = [self._fuse(f, lines.get(f.line_id), weakest.get(f.fuse_id, "")) for f in records(part.fuses)]
         yield Table(columns, rows)
         roots = set(part.units["node_id"][part.units["action"] != "remove"])
         if bare := [
-            n.pole_id for n in nodes.itertuples() if n.node_id not in self.fuse_of and n.node_id not in roots
+            n.pole_id for n in records(nodes) if n.node_id not in self.fuse_of and n.node_id not in roots
         ]:
             yield Text(Phrase("Poles with no fuse before them: {count}.", count=len(bare)))
         elif not rows:
@@ -183,12 +182,12 @@ class CircuitTables:
 
     def _connections(self, part: Part) -> Iterator[Block]:
         """The customers of each pole by phase. A cable is named where it is not the circuit's usual one."""
-        drops = {drop.cust_id: drop for drop in part.drops.itertuples()}
+        drops = {drop.cust_id: drop for drop in records(part.drops)}
         usual = usual_cable(part.drops)
         mixed = part.drops["action"].nunique() > 1
         groups = sorted(set(part.customers["phases"]), key=lambda phases: (len(phases), phases))
         customers, rows = by(part.customers, "node_id"), []
-        for node in part.nodes.itertuples():
+        for node in records(part.nodes):
             names = defaultdict(list)
             for customer in customers[node.node_id]:
                 names[customer.phases].append(

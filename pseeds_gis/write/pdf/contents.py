@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.write.layers import ID_FIELDS
 from pseeds_gis.write.pdf.basis import basis, supply_note
@@ -158,7 +159,7 @@ class Contents:
                 Marked(term(f.severity), BROKEN if f.severity == "error" else UNCHECKED),
                 *cells(f, again=f.message == before),
             ]
-            for f, before in zip(findings.itertuples(), findings["message"].shift(fill_value=""), strict=True)
+            for f, before in zip(records(findings), findings["message"].shift(fill_value=""), strict=True)
         ]
         if rows:
             yield Table([Column(Phrase("No."), numeric=True), Column(Phrase("Severity")), *columns], rows)
@@ -170,8 +171,7 @@ class Contents:
             yield Text(Phrase("The first of each kind. The plan's findings layer has them all."), SMALL)
             counts = notes["code"].value_counts()
             rows = [
-                [figure(counts[note.code]), *cells(note)]
-                for note in notes.drop_duplicates("code").itertuples()
+                [figure(counts[note.code]), *cells(note)] for note in records(notes.drop_duplicates("code"))
             ]
             yield Table([Column(Phrase("Count"), numeric=True), *columns], rows)
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, figure
+from pseeds_gis.schema.wording import Phrase, figure
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Cell, Column, Heading, Marked, Table, Text
 from pseeds_gis.write.prices import EACH, Price
 from pseeds_gis.write.workbook.bill import Item

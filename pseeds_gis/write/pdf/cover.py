@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.version import __version__
 from pseeds_gis.write.pdf.blocks import (
     BODY,

@@ -20,10 +20,10 @@ from reportlab.platypus import (
     PageTemplate,
 )  # fmt: skip
 
-from pseeds_gis.findings import refusal
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, joined
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.load import load_settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.pdf.basis import credits
 from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock, TextBlock, draw_late

@@ -19,7 +19,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont, shapeStr
 
-from pseeds_gis.findings import refusal
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.write.pdf.language import Language
 from pseeds_gis.write.symbology import INK
 

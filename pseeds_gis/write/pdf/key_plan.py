@@ -8,10 +8,9 @@ import numpy as np
 import shapely
 from reportlab.lib.units import mm
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, joined
-from pseeds_gis.webmap import palettes
-from pseeds_gis.webmap.circuits import colour_circuits
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Style, Typesetter
@@ -20,6 +19,8 @@ from pseeds_gis.write.pdf.scene import Scene, place_of
 from pseeds_gis.write.pdf.sheets import View, scale_for, tiles, whole
 from pseeds_gis.write.pdf.symbols import Pen
 from pseeds_gis.write.terms import rating
+from pseeds_gis.write.webmap import palettes
+from pseeds_gis.write.webmap.circuits import colour_circuits
 
 #: Transformers that are typically this far apart on the page have room for their labels.
 _ROOM = 16 * mm
@@ -63,7 +64,7 @@ def _scene(
         )
     scene.add_primary(scene.seen(plan.mv_lines))
     scene.add_unserved(plan)
-    for unit in scene.seen(plan.transformers).itertuples():
+    for unit in records(scene.seen(plan.transformers)):
         marker, at = symbols.unit_marker(unit.action), place_of(unit.geometry)
         if sheets is None:
             marker = replace(marker, radius=2.5)

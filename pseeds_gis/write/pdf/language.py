@@ -6,7 +6,7 @@ from numbers import Real
 from string import Formatter
 from typing import Any
 
-from pseeds_gis.plans.wording import Phrase
+from pseeds_gis.schema.wording import Phrase
 
 
 class Language(Formatter):

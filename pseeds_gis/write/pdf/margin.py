@@ -8,7 +8,7 @@ from typing import Any
 import shapely
 from reportlab.lib.units import mm
 
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.blocks import BROKEN, CELL, SMALL
 from pseeds_gis.write.pdf.fonts import Style, Typesetter

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.data import PlanData
+from pseeds_gis.store.data import PlanData
 
 #: A finding about a line lies on it, and one about a customer at the end of its drop or in its building.
 _FINDING_REACH_M = 1.0

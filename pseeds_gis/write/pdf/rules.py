@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.layers.nodes import TANGENT_DEGREES
-from pseeds_gis.plans.rule_table import FUSES, Rule, Verdict, electrical_rules, open_codes
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.planning.assess.layers.nodes import TANGENT_DEGREES
+from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
 from pseeds_gis.write.pdf.places import Places
+from pseeds_gis.write.rule_table import FUSES, Rule, Verdict, electrical_rules, open_codes
 
 Judged = list[tuple[Rule, Verdict]]
 _VERDICTS: dict[Verdict, Cell] = {
@@ -110,16 +111,14 @@ def _fuses(plan: PlanData, settings: Settings) -> Iterator[Rule]:
         codes=("fuse_grading",),
     )
     before = protecting_fuses(plan)
-    ratios = [
-        before[f.node_id].rating_a / f.rating_a if f.node_id in before else nan for f in fuses.itertuples()
-    ]
+    ratios = [before[f.node_id].rating_a / f.rating_a if f.node_id in before else nan for f in records(fuses)]
     yield grading.over(ratios, fuses["fuse_id"])
 
 
 def protecting_fuses(plan: PlanData) -> dict[str, Any]:
     """The nearest fuse towards the transformer, for each node that has one. Nodes are in walking order."""
-    on_line = {fuse.line_id: fuse for fuse in plan.fuses.itertuples() if fuse.action != "remove"}
-    feeders = {line.to_node: line for line in plan.lv_lines.itertuples() if line.trafo_id}
+    on_line = {fuse.line_id: fuse for fuse in records(plan.fuses) if fuse.action != "remove"}
+    feeders = {line.to_node: line for line in records(plan.lv_lines) if line.trafo_id}
     fuses: dict[str, Any] = {}
     for node in plan.nodes["node_id"]:
         if (line := feeders.get(node)) and (fuse := on_line.get(line.line_id) or fuses.get(line.from_node)):

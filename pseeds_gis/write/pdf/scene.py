@@ -7,14 +7,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.webmap.layers import UNKNOWN_WIDTH_M
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.labels import Label, Placed, Placer, line_height
 from pseeds_gis.write.pdf.sheets import View
 from pseeds_gis.write.pdf.symbols import Marker, Pen
 from pseeds_gis.write.symbology import WHITE
+from pseeds_gis.write.webmap.layers import UNKNOWN_WIDTH_M
 
 #: The primary shares its poles with the LV line, which would hide it.
 MV_ASIDE = 2.4

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from pseeds_gis.plans.wording import Phrase
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.write.symbology import BLUE, GREY, INK, PLUM, RED, SLATE, WHITE, YELLOW
 
 

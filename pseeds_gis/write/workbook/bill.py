@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.plans.wording import Phrase, figure, joined
+from pseeds_gis.schema.wording import Phrase, figure, joined
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.symbology import conductors_for_sale
 from pseeds_gis.write.terms import term

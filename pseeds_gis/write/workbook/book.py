@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 from openpyxl import Workbook
 
-from pseeds_gis.plans.data import PlanData
-from pseeds_gis.schema import LAYERS
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.output import OutputSettings
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.write import staking
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.prices import prices_used

@@ -10,7 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from pseeds_gis.findings import refusal
+from pseeds_gis.schema.findings import refusal
 from pseeds_gis.write.text import printable
 
 MONEY, TENTHS, HUNDREDTHS, WHOLE = "#,##0.00", "#,##0.0", "0.00", "#,##0"

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import connected_components
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.read import layers as schemas
 from pseeds_gis.read.content.catalogue import read_catalogue
+from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
-from pseeds_gis.tables import make_table
 
 GRID = CRS('LOCAL_CS["grid",LOCAL_DATUM["site",0],UNIT["metre",1],AXIS["X",EAST],AXIS["Y",NORTH]]')
 ROLES = (

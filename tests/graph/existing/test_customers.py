@@ -2,7 +2,7 @@
 
 import pytest
 
-from pseeds_gis.findings import InputError
+from pseeds_gis.schema.findings import InputError
 from tests.graph.existing.networks import build, codes, customer, feeders, flagged, line, pole, unit
 
 LINES = [

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from pseeds_gis.findings import InputError
+from pseeds_gis.schema.findings import InputError
 from tests.graph.existing.networks import build, customer, flagged, line, unit
 
 VALUES = ["conductor", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "ampacity_a"]

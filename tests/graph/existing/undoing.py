@@ -7,7 +7,7 @@ import numpy as np
 import solver
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
-from pseeds_gis.problem.build import build_problem, design_as_is
+from pseeds_gis.planning.problem.build import build_problem, design_as_is
 from solver.search.options import Options
 
 

@@ -1,0 +1,42 @@
+"""Geometry on points written as complex numbers, which broadcast with no axis for x and y."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pseeds_gis.network.arrays import Bools, Floats
+
+Points = NDArray[np.complex128]
+
+
+def points_of(xy: Floats) -> Points:
+    return np.asarray(xy[:, 0] + 1j * xy[:, 1])
+
+
+def xy_of(points: Points) -> Floats:
+    return np.array(points, dtype=complex, order="C").view(float).reshape(-1, 2)
+
+
+def unit(vectors: Points) -> Points:
+    return np.asarray(vectors / np.maximum(np.abs(vectors), 1e-9))
+
+
+def share_along(points: Points, start: Points, end: Points) -> Floats:
+    """Where each point falls on its line: 0 at the start, and 1 at the end."""
+    return np.asarray(
+        ((points - start) * np.conj(end - start)).real / np.maximum(abs(end - start) ** 2, 1e-12)
+    )
+
+
+def gaps_m(points: Points, start: Points, end: Points) -> Floats:
+    """Distance from each point to a straight line between two others."""
+    return np.asarray(abs(points - start - (end - start) * np.clip(share_along(points, start, end), 0, 1)))
+
+
+def cross(start: Points, end: Points, other_start: Points, other_end: Points) -> Bools:
+    """Whether two straight lines cross, other than at an end."""
+
+    def apart(one: Points, two: Points, first: Points, last: Points) -> Bools:
+        heading = np.conj(last - first)
+        return np.asarray(((one - first) * heading).imag * ((two - first) * heading).imag < -1e-6)
+
+    return apart(start, end, other_start, other_end) & apart(other_start, other_end, start, end)

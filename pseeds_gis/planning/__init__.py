@@ -1,0 +1,1 @@
+"""A Study to a plan: candidates, problem, search, refining and assessment."""

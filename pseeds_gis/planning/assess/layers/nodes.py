@@ -1,0 +1,85 @@
+"""The layer of nodes, with the kind of each pole."""
+
+import geopandas as gpd
+import numpy as np
+
+import solver
+from pseeds_gis.network.arrays import Objects, objects, pick
+from pseeds_gis.planning.assess.layers.construction import buried_kinds, stay_fields
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.tables import make_table
+from solver.problem import Floats
+
+#: A line that turns by no more than this hangs from a suspension clamp and needs no stay.
+TANGENT_DEGREES = 10.0
+
+
+def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
+    """A row for each of `outcome.used_nodes`."""
+    rows = np.flatnonzero(outcome.used_nodes)
+    table, result, poles = outcome.network.nodes, outcome.evaluation, outcome.poles
+    new_poles = np.bincount(poles, weights=~table["existing"].to_numpy(bool)) > 0
+    pole_ids, v_pu = objects(table["pole_id"])[rows], result.v_pu[rows]
+    spare_kva, spare_pv_kw = solver.spare_capacity(
+        outcome.problem, outcome.design, workers=outcome.settings.search.workers
+    )
+    return make_table(
+        plan_layers.NODES,
+        outcome.node_points[rows],
+        outcome.network.crs,
+        node_id=outcome.node_ids[rows],
+        pole_id=np.where(pole_ids == "", outcome.node_ids[rows], pole_ids),
+        action=np.where(new_poles[poles[rows]], "new", "keep").astype(object),
+        kind=np.where(table["buried"], buried_kinds(outcome), _pole_kinds(outcome)[poles])[rows],
+        buried=table["buried"].to_numpy()[rows],
+        trafo_id=outcome.circuits[rows],
+        v_min_pu=np.fmin.reduce(v_pu, axis=1),
+        v_a_pu=v_pu[:, 0],
+        v_b_pu=v_pu[:, 1],
+        v_c_pu=v_pu[:, 2],
+        dist_m=_distances_m(outcome)[rows],
+        ik_min_a=_finite(result.fault_a[rows]),
+        ik_3ph_a=_finite(result.fault_3ph_a[rows]),
+        ik_need_a=result.fault_need_a[rows],
+        spare_kva=spare_kva[rows],
+        spare_pv=spare_pv_kw[rows],
+        **stay_fields(outcome, rows),
+        cost=result.pole_cost[rows] + np.nan_to_num(result.stay_cost[rows]),
+    )
+
+
+def _finite(current_a: Floats) -> Floats:
+    """An ideal source has no fault current."""
+    return np.where(np.isfinite(current_a), current_a, np.nan)
+
+
+def _distances_m(outcome: Outcome) -> Floats:
+    result = outcome.evaluation
+    spans = outcome.network.spans
+    lengths_m = np.where(spans["kind"] == "jumper", 0.0, spans["length_m"])
+    distance_m, above = pick(lengths_m, result.feeder, 0.0), result.parent
+    # Each round doubles the stretch of the path that a node has summed.
+    for _ in range(len(above).bit_length()):
+        distance_m, above = distance_m + pick(distance_m, above, 0.0), pick(above, above, -1)
+    return np.where(result.root >= 0, distance_m, np.nan)
+
+
+def _pole_kinds(outcome: Outcome) -> Objects:
+    """Per pole, from the directions in which lines leave it once the plan is built."""
+    problem, design, poles = outcome.problem, outcome.design, outcome.poles
+    hangs = (design.conductor >= 0) | design.primary | (outcome.lv_spans & ~outcome.take_down)
+    hangs &= ~outcome.network.spans["buried"].to_numpy(bool)
+    ends = poles[np.column_stack([problem.sections.from_node[hangs], problem.sections.to_node[hangs]])]
+    ends = ends[ends[:, 0] != ends[:, 1]]
+    pole, neighbour = np.unique(np.vstack([ends, ends[:, ::-1]]), axis=0).T
+    place = np.zeros(poles.max(initial=-1) + 1, dtype=complex)
+    place[poles] = problem.nodes.x_m + 1j * problem.nodes.y_m
+    # Two unit vectors cancel on a straight line, and add up to 2 sin(turn / 2) at a bend.
+    pull = np.zeros_like(place)
+    np.add.at(pull, pole, np.exp(1j * np.angle(place[neighbour] - place[pole])))
+    straight = np.abs(pull) <= 2 * np.sin(np.radians(TANGENT_DEGREES) / 2)
+    lines = np.bincount(pole, minlength=len(place))
+    return np.select([lines < 2, lines > 2, straight], ["dead_end", "junction", "tangent"], "angle").astype(
+        object
+    )

@@ -1,0 +1,78 @@
+"""The layer of transformers, and which unit moves where."""
+
+import geopandas as gpd
+import numpy as np
+
+from pseeds_gis.network.arrays import pick
+from pseeds_gis.planning.assess.layers.systems import system_fields
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.tables import make_table
+from solver.problem import Ints
+
+
+def unit_nodes(outcome: Outcome) -> Ints:
+    """The nodes that hold a transformer, before the plan or after it."""
+    return np.flatnonzero((outcome.design.transformer >= 0) | (outcome.problem.nodes.existing >= 0))
+
+
+def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
+    """A row for each of `unit_nodes`."""
+    rows, result, types = unit_nodes(outcome), outcome.evaluation, outcome.problem.transformers
+    chosen, existing = outcome.design.transformer[rows], outcome.problem.nodes.existing[rows]
+    serving = chosen >= 0
+    shown, origin = np.where(serving, chosen, existing), _origins(outcome)[rows]
+    cases = [~serving, chosen == existing, origin >= 0, result.unit_reused[rows], existing >= 0]
+    fed = np.bincount(result.root[outcome.customer_nodes[result.served]], minlength=len(result.root))
+    return make_table(
+        plan_layers.TRANSFORMERS,
+        outcome.node_points[rows],
+        outcome.network.crs,
+        trafo_id=np.where(serving, outcome.unit_ids[rows], _ids_of_removed(outcome, rows)),
+        node_id=outcome.node_ids[rows],
+        action=np.select(cases, ["remove", "keep", "relocate", "from_stock", "replace"], "new").astype(
+            object
+        ),
+        moved_from=pick(outcome.node_ids, origin),
+        **system_fields(outcome, rows, shown),
+        kva=types.kva[shown],
+        old_kva=pick(types.kva, existing, np.nan),
+        source_pu=types.source_pu[shown],
+        r_ohm=types.r_ohm[shown],
+        x_ohm=types.x_ohm[shown],
+        no_load_w=types.no_load_w[shown],
+        load_w=types.load_loss_w[shown],
+        load_pct=np.where(serving, result.unit_load_pct[rows], np.nan),
+        wind_pct=np.where(serving, result.winding_pct[rows], np.nan),
+        unbal_pct=np.where(serving, result.unit_unbalance_pct[rows], np.nan),
+        risk_load=np.where(serving & outcome.beyond_mean, result.risk_winding_pct[rows], np.nan),
+        loss_kwh=np.where(serving, result.unit_loss_kwh[rows], np.nan),
+        customers=fed[rows],
+        cost=(result.unit_cost - result.unit_credit + result.unit_removal_cost)[rows],
+        remove_cst=result.unit_removal_cost[rows],
+    )
+
+
+def _ids_of_removed(outcome: Outcome, rows: Ints) -> list[str]:
+    """A planner who moves a unit takes its id along, and ids stay unique."""
+    in_service = set(outcome.unit_names.values())
+    return [f"{name} (old)" if name in in_service else name for name in outcome.old_unit_ids[rows]]
+
+
+def _origins(outcome: Outcome) -> Ints:
+    """Per node, where its unit comes from, or -1. Freed units go before stock, by the shortest hauls."""
+    chosen, nodes = outcome.design.transformer, outcome.problem.nodes
+    origin = np.full(len(chosen), -1, dtype=np.int64)
+    changed = chosen != nodes.existing
+    reused = changed & (chosen >= 0) & outcome.evaluation.unit_reused
+    if not reused.any():
+        return origin
+    from scipy.optimize import linear_sum_assignment
+
+    place = nodes.x_m + 1j * nodes.y_m
+    for kind in np.unique(chosen[reused]):
+        wanted = np.flatnonzero(reused & (chosen == kind))
+        freed = np.flatnonzero(changed & (nodes.existing == kind))
+        to, source = linear_sum_assignment(np.abs(place[wanted, None] - place[freed]))
+        origin[wanted[to]] = freed[source]
+    return origin

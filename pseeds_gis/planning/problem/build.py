@@ -1,0 +1,169 @@
+"""The candidate graph, the catalogue and the settings as the solver's arrays. Rows keep their order."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.construction.prices import (
+    drop_extra_cost,
+    site_cost,
+    span_extra_cost,
+    stay_cost,
+    structure_cost,
+    trench_cost,
+)
+from pseeds_gis.network.arrays import bools, floats, ints
+from pseeds_gis.network.network import Network
+from pseeds_gis.network.phases import phase_masks
+from pseeds_gis.network.today import feeders, phases_on_record
+from pseeds_gis.planning.problem.cables import service_cables
+from pseeds_gis.planning.problem.economics import economics_of
+from pseeds_gis.planning.problem.equipment import conductor_types, transformer_types
+from pseeds_gis.planning.problem.loads import customer_loads
+from pseeds_gis.planning.problem.rules import with_rules
+from pseeds_gis.planning.problem.sale import on_sale
+from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.settings.model import Settings
+from solver.design import Design
+from solver.problem import (
+    PHASES_FREE,
+    PHASES_LOCKED,
+    PHASES_PRICED,
+    Bools,
+    Customers,
+    Drops,
+    Electrical,
+    Ints,
+    Nodes,
+    Problem,
+    Sections,
+)
+
+
+def build_problem(
+    graph: Network, catalogue: Catalogue, settings: Settings, *, take_down: Bools | None = None
+) -> Problem:
+    """`take_down` marks the spans that are removed, not opened, when idle; by default the settings decide."""
+    sale = on_sale(graph, catalogue, settings)
+    conductors, existing_lines = conductor_types(graph.spans, sale.conductors)
+    transformers, existing_units = transformer_types(graph.transformers, sale.transformers, settings)
+    if take_down is None:
+        take_down = taken_down_if_idle(graph, settings)
+    network = settings.network
+    problem = Problem(
+        nodes=_nodes(graph, existing_units, settings),
+        sections=_sections(graph.spans, existing_lines, take_down, settings),
+        customers=_customers(graph, existing_units, settings),
+        drops=_drops(graph.drops, service_cables(graph, catalogue, settings), settings),
+        conductors=conductors,
+        transformers=transformers,
+        electrical=Electrical(
+            volts_ln=network.volts_ln,
+            power_factor=network.power_factor,
+            z_share=network.z_share,
+            v_min_pu=1 - network.max_drop_pct / 100,
+            v_max_pu=1 + network.max_rise_pct / 100,
+            max_loading=network.max_loading_pct / 100,
+            telescopic=network.telescopic,
+            max_winding=np.inf if network.max_winding_pct is None else network.max_winding_pct / 100,
+            lateral_kva=network.lateral_kva,
+        ),
+        economics=economics_of(settings),
+    )
+    return with_rules(problem, graph, catalogue, settings)
+
+
+def design_as_is(graph: Network, problem: Problem) -> Design:
+    """Doing nothing: today's live sections, units, fuses and connections."""
+    drop = np.full(len(graph.customers), -1, dtype=np.int64)
+    live = np.flatnonzero(graph.drops["live"])
+    drop[problem.drops.customer[live]] = live
+    return Design(
+        conductor=np.where(bools(graph.spans["live"]), problem.sections.existing, -1),
+        transformer=problem.nodes.existing.copy(),
+        drop=drop,
+        permutation=np.zeros(len(drop), dtype=np.int64),
+        primary=np.zeros(len(graph.spans), dtype=np.bool_),
+        fuse=problem.sections.existing_fuse,
+    )
+
+
+def taken_down_if_idle(graph: Network, settings: Settings) -> Bools:
+    """The spans that a plan which does not use them removes. One that is dead today stays as it is."""
+    rule, costs = settings.existing.unused_sections, settings.costs
+    cheaper = floats(graph.spans["length_m"]) * costs.line_removal_m < costs.open_section
+    return bools(graph.spans["live"]) & (cheaper if rule == "cheaper" else rule == "remove")
+
+
+def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
+    nodes, at = graph.nodes, ints(graph.transformers["node"])
+    existing = np.full(len(nodes), -1, dtype=np.int64)
+    existing[at] = existing_units
+    locked = np.zeros(len(nodes), dtype=np.bool_)
+    locked[at] = bools(graph.transformers["locked"])
+    x_m, y_m = np.ascontiguousarray(shapely.get_coordinates(nodes.geometry.values).T)
+    return Nodes(
+        x_m=x_m,
+        y_m=y_m,
+        pole_cost=structure_cost(graph, settings.costs),
+        max_drops=ints(nodes["max_drops"]),
+        required=bools(nodes["required"]),
+        site=bools(nodes["site"]),
+        site_cost=site_cost(nodes, settings.costs),
+        forced=bools(nodes["forced"]),
+        existing=existing,
+        locked=locked,
+        mv_source=bools(nodes["mv_source"]),
+        stay_cost=stay_cost(nodes, settings),
+    )
+
+
+def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: Settings) -> Sections:
+    costs = settings.costs
+    jumper, live, locked = bools(spans["kind"] == "jumper"), bools(spans["live"]), bools(spans["locked"])
+    stands = existing >= 0
+    ground_m = np.where(jumper, 0.0, floats(spans["length_m"]))
+    strung_m = ground_m * (1 + settings.network.sag_pct / 100)
+    factor, extra = floats(spans["cost_factor"]), span_extra_cost(spans, costs)
+    primary = np.where(jumper, 0.0, strung_m * costs.primary_m * factor + extra)
+    removal = np.where(stands, ground_m * costs.line_removal_m, 0.0)
+    return Sections(
+        from_node=ints(spans["from_idx"]),
+        to_node=ints(spans["to_idx"]),
+        length_m=np.where(stands, ground_m, strung_m),
+        cost_factor=factor,
+        extra_cost=np.where(jumper, costs.jumper, extra),
+        # A locked section that is dead today stays dead.
+        secondary=bools(spans["lv"]) & ~(stands & locked & ~live),
+        primary_cost=np.where(bools(spans["mv"]), primary, np.inf),
+        existing=existing,
+        removal_cost=removal,
+        idle_cost=np.where(take_down, removal, np.where(live, costs.open_section, 0.0)),
+        locked=locked & live,
+        trench_cost=trench_cost(spans, costs),
+    )
+
+
+def _customers(graph: Network, existing_units: Ints, settings: Settings) -> Customers:
+    customers = graph.customers
+    rule = np.where(phases_on_record(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
+    rule[bools(customers["locked"]) | settings.existing.lock_phases] = PHASES_LOCKED
+    loads = customer_loads(customers, settings)
+    return Customers(
+        kva=loads.kva,
+        phases=phase_masks(customers["phases"]),
+        phase_rule=rule,
+        fed_by=np.append(existing_units, -1)[feeders(graph)],
+    )
+
+
+def _drops(drops: pd.DataFrame, cables: pd.DataFrame, settings: Settings) -> Drops:
+    length_m = floats(drops["length_m"])
+    price = settings.costs.drop + floats(cables["cost_m"]) * length_m + drop_extra_cost(drops, settings.costs)
+    return Drops(
+        customer=ints(drops["customer"]),
+        node=ints(drops["node"]),
+        cost=np.where(bools(drops["existing"]), 0.0, price),
+        r_ohm=floats(cables["r_ohm"]),
+        ampacity_a=floats(cables["ampacity_a"]),
+    )

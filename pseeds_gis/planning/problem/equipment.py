@@ -1,0 +1,155 @@
+"""The types of conductor and transformer in a problem: those on sale, then those only in the field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.network.assets import LINE_VALUES
+from pseeds_gis.network.phases import BITS, phase_masks
+from pseeds_gis.network.rows import rows_of
+from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.tables import records
+from pseeds_gis.settings.model import Settings
+from solver.problem import Conductors, Floats, Ints, Transformers
+
+#: Indexed by the solver's number for each.
+SYSTEM_NAMES = np.array(["3ph", "split", "1ph"], dtype=object)
+
+
+@dataclass(frozen=True)
+class Kinds:
+    """Existing assets sorted into types."""
+
+    values: Floats  #: a row per type
+    of_asset: Ints  #: the type of each asset
+
+
+def _sort_into_kinds(for_sale: Floats, assets: Floats) -> Kinds:
+    """An asset equal to a catalogue row is of that type; equal assets share a type."""
+    index: dict[tuple[float, ...], int] = {}
+    for row, key in enumerate(for_sale.round(7).tolist()):
+        index.setdefault(tuple(key), row)
+    _, first, inverse = np.unique(assets.round(7), axis=0, return_index=True, return_inverse=True)
+    kind = np.array([index.get(tuple(key), -1) for key in assets[first].round(7).tolist()], dtype=np.int64)
+    own = kind < 0
+    kind[own] = len(for_sale) + np.arange(own.sum())
+    return Kinds(np.vstack([for_sale, assets[first[own]]]), kind[inverse.ravel()])
+
+
+def _padded(values: pd.Series, size: int) -> Floats:
+    return np.pad(values.to_numpy(float), (0, size - len(values)))
+
+
+def conductor_types(spans: pd.DataFrame, sale: pd.DataFrame) -> tuple[Conductors, Ints]:
+    """The types, and the one that hangs on each span, or -1."""
+    stands = (spans["kind"] == "existing").to_numpy(bool)
+    lines = spans[stands]
+    assets = lines[LINE_VALUES].to_numpy(float)
+    # Lines record one ampacity. The neutral's is the catalogue's where the cable is in it, else the same.
+    rated = sale[LINE_VALUES].to_numpy(float)
+    neutral_a = assets[:, -1].copy()
+    for values, ampacity_a in zip(rated[::-1], sale["neutral_ampacity_a"].to_numpy(float)[::-1], strict=True):
+        neutral_a[np.isclose(assets, values, rtol=0, atol=1e-7).all(axis=1)] = ampacity_a
+    kinds = _sort_into_kinds(
+        np.column_stack([rated, sale["neutral_ampacity_a"].to_numpy(float), phase_masks(sale["phases"])]),
+        np.column_stack([assets, neutral_a, phase_masks(lines["phases"])]),
+    )
+    existing = np.full(len(spans), -1, dtype=np.int64)
+    existing[stands] = kinds.of_asset
+    r, x, rn, xn, ampacity, neutral, phases = np.ascontiguousarray(kinds.values.T)
+    price, for_sale = _padded(sale["cost_m"], len(r)), np.arange(len(r)) < len(sale)
+    types = Conductors(
+        r, x, rn, xn, ampacity, neutral, price, phases.astype(np.int64), for_sale,
+        size=_padded(sale["size"], len(r)).astype(np.int64),
+    )  # fmt: skip
+    return types, existing
+
+
+def ohm_per_pct(kva: Floats, volts_ln: Floats, phases: Ints) -> Floats:
+    """A hundredth of the base impedance of a winding. Each leg of a split-phase unit counts as one."""
+    ohm: Floats = np.bitwise_count(phases) * volts_ln**2 / (kva * 1000) / 100
+    return ohm
+
+
+def winding_ratings(units: pd.DataFrame) -> Floats:
+    """Per unit, the kVA of its winding on A, B and C."""
+    wound = (phase_masks(units["phases"])[:, None] & BITS) > 0
+    ratings = wound * (units["kva"].to_numpy(float) / np.maximum(wound.sum(axis=1), 1))[:, None]
+    for row in np.flatnonzero(units["bank_kva"] != ""):
+        ratings[row, wound[row]] = [float(kva) for kva in units["bank_kva"].iat[row].split("+")]
+    return np.asarray(ratings)
+
+
+def _described(units: pd.DataFrame, settings: Settings) -> Floats:
+    """All that tells one type of transformer from another."""
+    network = settings.network
+    return np.column_stack(
+        [
+            units[["kva", "no_load_w", "load_loss_w"]].to_numpy(float),
+            units[["r_pct", "x_pct"]].to_numpy(float) * (not network.ideal_source),
+            units["source_pu"].to_numpy(float),
+            rows_of(units["system"], SYSTEM_NAMES),
+            phase_masks(units["phases"]),
+            units["volts_ln"].fillna(network.volts_ln).to_numpy(float),
+            units["units"].to_numpy(float),
+            winding_ratings(units),
+        ]
+    )
+
+
+def transformer_types(
+    units: pd.DataFrame, sale: pd.DataFrame, settings: Settings
+) -> tuple[Transformers, Ints]:
+    """The types, and that of each existing unit."""
+    kinds = _sort_into_kinds(
+        _described(sale.assign(units=1, bank_kva=""), settings), _described(units, settings)
+    )
+    columns = np.ascontiguousarray(kinds.values.T)
+    kva, no_load_w, load_loss_w, r, x, source_pu, system, phases, volts_ln = columns[:9]
+    ohm = ohm_per_pct(kva, volts_ln, phases.astype(np.int64))
+    # A unit from outside the catalogue costs as much to put up as one of its size in it.
+    sizes = sale.drop_duplicates("kva")
+    install = np.interp(kva, sizes["kva"].to_numpy(float), sizes["install_cost"].to_numpy(float))
+    install[: len(sale)] = sale["install_cost"]
+    types = Transformers(
+        kva=kva,
+        no_load_w=no_load_w,
+        load_loss_w=load_loss_w,
+        r_ohm=r * ohm,
+        x_ohm=x * ohm,
+        source_pu=source_pu,
+        purchase_cost=_padded(sale["cost"] - sale["install_cost"], len(kva)),
+        install_cost=install,
+        removal_cost=np.full(len(kva), settings.costs.transformer_removal),
+        stock=_stock(sale, settings, len(kva)),
+        for_sale=np.arange(len(kva)) < len(sale),
+        system=system.astype(np.int64),
+        phases=phases.astype(np.int64),
+        volts_ln=volts_ln,
+        winding_kva=np.ascontiguousarray(columns[-len(BITS) :].T),
+    )
+    return types, kinds.of_asset
+
+
+def _stock(sale: pd.DataFrame, settings: Settings, types: int) -> Ints:
+    """A key is a rating, or a rating and a system: "25 1ph". A bare one is of the first system with it."""
+    stock = np.zeros(types, dtype=np.int64)
+    usual = sale[sale["volts_ln"] == settings.network.volts_ln]
+    usual = usual.iloc[
+        np.argsort(rows_of(usual["system"], [*settings.network.systems, *SYSTEM_NAMES]), kind="stable")
+    ]
+    for key, count in settings.existing.stock.items():
+        size, _, system = key.strip().partition(" ")
+        fits = np.isclose(usual["kva"], pd.to_numeric(size.replace(",", "."), errors="coerce"))
+        match = usual.index[fits & ((usual["system"] == system.strip()) | (not system))]
+        if not len(match):
+            several = usual["system"].nunique() > 1
+            keys = dict.fromkeys(f"{u.kva:g}" + f" {u.system}" * several for u in records(usual))
+            raise refusal(
+                "stock_size_unknown",
+                f"existing.stock names a transformer of {key} kVA, which the catalogue lacks. Use one of "
+                f"{', '.join(keys)}, or add the size to the catalogue.",
+            )
+        stock[match[0]] += count
+    return stock

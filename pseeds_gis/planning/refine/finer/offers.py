@@ -1,0 +1,154 @@
+"""The spans and drops that further poles allow."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
+
+from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.construction.plane import xy_of
+from pseeds_gis.construction.survey import surveyed_drops, surveyed_spans
+from pseeds_gis.graph.service.drops import drops_between
+from pseeds_gis.network.arrays import (
+    Bools,
+    Ints,
+    coarse,
+    edge_keys,
+    mask_of,
+    ranks,
+    segments,
+    shapes_of,
+    tips_of,
+)
+from pseeds_gis.network.assets import DROPS, NODES, SPANS
+from pseeds_gis.network.network import Network
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.refine.finer.places import Ground, Poles
+from pseeds_gis.schema.tables import appended, make_table
+
+#: A customer is offered this many times `drop_choices` of the further poles.
+_DROP_CHOICES = 3
+#: Of one worker's task, which also bounds its memory.
+_SPANS_A_BATCH, _CUSTOMERS_A_BATCH = 10_000, 1_000
+
+
+def with_places(outcome: Outcome, old: Poles, new: Poles, ground: Ground, pool: Executor) -> Network:
+    """The graph with the new poles, spans and drops after its own. They have no ids."""
+    graph, settings = outcome.network, outcome.settings.graph
+    nodes = make_table(
+        NODES,
+        shapely.points(xy_of(new.place)),
+        graph.crs,
+        max_drops=settings.max_drops_per_pole,
+        generated=True,
+    )
+    both = Poles(np.r_[old.place, new.place], np.r_[old.on_street, new.on_street], np.r_[old.free, new.free])
+    ends = _pairs(outcome, both, np.r_[_joinable(outcome), new.free])
+    who = np.flatnonzero(outcome.design.drop >= 0)
+    who = who[~graph.drops["existing"].to_numpy(bool)[outcome.design.drop[who]]]
+    poles = KDTree(xy_of(new.place))
+    spans = _in_batches(pool, lambda rows: _spans(rows, both, outcome, ground), ends, _SPANS_A_BATCH)
+    drops = _in_batches(pool, lambda rows: _drops(rows, poles, outcome, ground), who, _CUSTOMERS_A_BATCH)
+    return replace(
+        graph,
+        nodes=appended(graph.nodes, nodes),
+        spans=appended(graph.spans, spans()),
+        drops=appended(graph.drops, drops()),
+    )
+
+
+def _in_batches(
+    pool: Executor, make: Callable[[Ints], gpd.GeoDataFrame], rows: Ints, size: int
+) -> Callable[[], gpd.GeoDataFrame]:
+    """Start making a table, and return what waits for it."""
+    tables = pool.map(make, np.array_split(rows, len(rows) // size + 1))
+    return lambda: pd.concat(list(tables), ignore_index=True)
+
+
+def _joinable(outcome: Outcome) -> Bools:
+    """The nodes in use and their neighbours, if a new overhead line may start from them."""
+    spans, used = outcome.network.spans, outcome.used_nodes
+    ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
+    new = (spans["kind"].isin(["street", "spur", "link"]) & ~spans["buried"]).to_numpy()
+    return mask_of(ends[new & used[ends].any(axis=1)], len(used))
+
+
+def _pairs(outcome: Outcome, poles: Poles, joinable: Bools) -> Ints:
+    """Those that a span could join, and none does yet."""
+    settings, rows = outcome.settings.graph, np.flatnonzero(joinable)
+    ends = rows[KDTree(xy_of(poles.place[rows])).query_pairs(settings.max_span_m, output_type="ndarray")]
+    length_m = abs(np.diff(poles.place[ends])[:, 0])
+    ends = ends[poles.free[ends].any(axis=1) & (length_m >= settings.min_pole_spacing_m)]
+    have = edge_keys(outcome.network.spans[["from_idx", "to_idx"]].to_numpy(np.int64))
+    keys = np.setdiff1d(np.sort(edge_keys(ends)), np.unique(have), assume_unique=True)
+    return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
+
+
+def _spans(ends: Ints, poles: Poles, outcome: Outcome, ground: Ground) -> gpd.GeoDataFrame:
+    """Between two poles of a street, a span follows the streets."""
+    crs, settings, terrain = outcome.network.crs, outcome.settings.graph, ground.terrain
+    on_street = np.asarray(poles.on_street[ends].all(axis=1))
+    factor = np.where(on_street, np.nan, settings.off_street_factor)
+    if ground.corridors:
+        first, second = poles.place[ends[on_street]].T
+        factor[on_street] = ground.corridors.factors(first, second, settings.max_offset_m)
+    follows = ~np.isnan(factor)
+    ends, on_street, factor = ends[follows], on_street[follows], factor[follows]
+    start, end = (xy_of(poles.place[tip]) for tip in ends.T)
+    extra = np.where(on_street & settings.streets_cross_obstacles, 0.0, terrain.crossing_cost(start, end))
+    rows = np.flatnonzero(np.isfinite(extra) & ~terrain.is_walled(start, end))
+    lines = segments(start[rows], end[rows])
+    table = make_table(
+        SPANS,
+        lines,
+        crs,
+        from_idx=ends[rows, 0],
+        to_idx=ends[rows, 1],
+        kind=np.where(on_street[rows], "street", "spur").astype(object),
+        length_m=ground_lengths_m(lines, crs),
+        cost_factor=factor[rows],
+        extra_cost=extra[rows],
+    )
+    buried = np.zeros(len(poles.place), dtype=bool)
+    table = surveyed_spans(table, buried, buried, terrain.roads, terrain.footprints)
+    return table[(table["length_m"] <= settings.max_span_m) & ~table["near_wall"]]
+
+
+def _drops(who: Ints, poles: KDTree, outcome: Outcome, ground: Ground) -> gpd.GeoDataFrame:
+    """Over a roof only for a customer whose drop passes over one now."""
+    graph, settings, footprints = outcome.network, outcome.settings.graph, ground.terrain.footprints
+    shapes = shapes_of(graph.customers)[who]
+    near = _poles_near(shapes, poles, settings.max_drop_m)
+    drops = drops_between(shapes, poles.data[near], settings.max_drop_m, ground.terrain)
+    drops["pole"] = near[drops["pole"]]
+    drops = drops.take(np.lexsort((drops["pole"], coarse(drops["length_m"]), drops["customer"])))
+    drops = drops.compress(ranks(drops["customer"]) < _DROP_CHOICES * settings.drop_choices)
+    now = shapes_of(graph.drops)[outcome.design.drop[who]]
+    kept = footprints.over_roof(*tips_of(now))
+    kept = kept[drops["customer"]]
+    kept[~kept] = ~footprints.over_roof(poles.data[drops["pole"][~kept]], drops["wall"][~kept])
+    drops = drops.compress(kept)
+    lines = segments(poles.data[drops["pole"]], drops["wall"])
+    table = make_table(
+        DROPS,
+        lines,
+        graph.crs,
+        customer=who[drops["customer"]],
+        node=len(graph.nodes) + drops["pole"],
+        length_m=ground_lengths_m(lines, graph.crs),
+        extra_cost=drops["extra"],
+    )
+    buried = np.zeros(len(graph.nodes) + poles.n, dtype=bool)
+    table = surveyed_drops(table, buried, ground.terrain.roads, footprints)
+    return table[table["length_m"] <= settings.max_drop_m]
+
+
+def _poles_near(shapes: np.ndarray, poles: KDTree, reach_m: float) -> Ints:
+    low, high = shapely.bounds(shapes).reshape(-1, 2, 2).transpose(1, 0, 2)
+    found = poles.query_ball_point((low + high) / 2, np.hypot(*(high - low).T) / 2 + reach_m)
+    return np.unique(np.concatenate([[], *found])).astype(np.int64)

@@ -1,0 +1,73 @@
+"""A large town's sweep, in square tiles. Those that do not touch are swept side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import shapely
+from scipy.spatial import KDTree
+
+from pseeds_gis.construction.plane import xy_of
+from pseeds_gis.construction.terrain import Extract, Terrain
+from pseeds_gis.network.arrays import Bools, Floats, Ints
+from pseeds_gis.planning.refine.pool import Pool
+from pseeds_gis.planning.refine.sketch import NEAR_SPANS, Move, Sketch
+from pseeds_gis.planning.refine.sweep import Sweep
+from pseeds_gis.settings.model import Settings
+
+#: A tile's side, in the longest span or drop. It is over twice the margin, so no two tiles see one pole.
+_SIDE = 12.0
+#: What a tile sees beyond its poles: one may go into a neighbour, and the move looks around that.
+_MARGIN = NEAR_SPANS + 1.3
+
+
+@dataclass(frozen=True)
+class Tile:
+    """All that a worker needs. `poles` and `clashing` are by the rows of its own sketch."""
+
+    sketch: Sketch
+    poles: Ints
+    clashing: Bools
+    ground: Extract
+    settings: Settings
+
+
+def swept(tile: Tile) -> tuple[list[Move], Bools]:
+    """The moves in a tile, and its poles that are worth another look."""
+    sweep = Sweep(tile.sketch, tile.clashing)
+    return sweep.visit(tile.poles, Terrain(tile.ground, tile.settings), tile.settings), sweep.again
+
+
+def sweep_in_tiles(sweep: Sweep, poles: Ints, terrain: Terrain, settings: Settings, pool: Pool) -> None:
+    """The tiles follow from the plan alone, so any pool gives the same moves."""
+    sketch, reach_m = sweep.sketch, max(settings.graph.max_span_m, settings.graph.max_drop_m)
+    xy, standing = xy_of(sketch.place), np.flatnonzero(sketch.standing)
+    tree, half_m = KDTree(xy[standing]), (_SIDE / 2 + _MARGIN) * reach_m
+    for batch in _batches(xy[poles], _SIDE * reach_m):
+        tasks, rows = [], []
+        for centre, members in batch:
+            near = standing[tree.query_ball_point(centre, half_m, p=np.inf, return_sorted=True)]
+            part, nodes, customers = sketch.part(near)
+            ground = terrain.extract(shapely.box(*(centre - half_m), *(centre + half_m)))
+            tile = Tile(part, np.searchsorted(nodes, poles[members]), sweep.clashing[nodes], ground, settings)
+            tasks.append(partial(swept, tile))
+            rows.append((nodes, customers))
+        for (moves, again), (nodes, customers) in zip(pool.run(tasks), rows, strict=True):
+            sweep.again[nodes[again]] = True
+            for move in moves:
+                sweep.make(_in_town(move, nodes, customers))
+
+
+def _batches(xy: Floats, side_m: float) -> Iterator[list[tuple[Floats, Ints]]]:
+    """Tiles that do not touch, as their centres and the rows of their points."""
+    cells, tile = np.unique(np.floor(xy / side_m).astype(np.int64), axis=0, return_inverse=True)
+    order = np.argsort(tile.ravel(), kind="stable")
+    members = np.split(order, np.cumsum(np.bincount(tile.ravel()))[:-1])
+    for colour in range(4):
+        yield [((cells[k] + 0.5) * side_m, members[k]) for k in np.flatnonzero(cells % 2 @ [1, 2] == colour)]
+
+
+def _in_town(move: Move, nodes: Ints, customers: Ints) -> Move:
+    pole, gone = int(nodes[move.pole]), int(nodes[move.gone]) if move.gone >= 0 else -1
+    return Move(pole, gone, move.place, customers[move.customers], nodes[move.hung_on], move.walls)

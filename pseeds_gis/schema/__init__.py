@@ -1,0 +1,1 @@
+"""What is declared once: fields, cost terms, rules, messages and styles."""

@@ -1,0 +1,57 @@
+"""What a run has to tell the planner about the input or the plan."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from shapely.geometry import Point
+
+Severity = Literal["error", "warning", "info"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault, a doubt or a repair. Every code is listed with its remedy under docs/findings/."""
+
+    severity: Severity
+    code: str  #: stable, in lower_snake_case
+    message: str  #: the cause, then the remedy, in full sentences
+    layer: str = ""
+    feature: str = ""  #: the user's own id
+    place: Point | None = None  #: in the working CRS
+    file: str = ""
+    count: int = 1  #: of the features that it stands for
+
+    def __str__(self) -> str:
+        layer = self.layer and f"layer {self.layer}"
+        feature = self.feature and f"feature {self.feature}"
+        where = ", ".join(part for part in (self.file, layer, feature) if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InputError(ValueError):
+    """Input that cannot be planned. `findings` holds every fault that was found."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = tuple(findings)
+        super().__init__("\n".join(str(finding) for finding in self.findings))
+
+    def __reduce__(self) -> tuple[type["InputError"], tuple[tuple[Finding, ...]]]:
+        return type(self), (self.findings,)
+
+
+def the_rest(count: int) -> str:
+    """The message of a finding that stands for the features that are not named one by one."""
+    return f"The same goes for {count:,} more feature{'s' * (count > 1)}."
+
+
+def count_features(messages: Iterable[str]) -> int:
+    """How many features these findings are about."""
+    rests = (re.fullmatch(r"The same goes for ([\d,]+) more features?\.", message) for message in messages)
+    return sum(int(rest[1].replace(",", "")) if rest else 1 for rest in rests)
+
+
+def refusal(code: str, message: str, *, layer: str = "", feature: str = "", file: str = "") -> InputError:
+    """An InputError with a single fault."""
+    return InputError([Finding("error", code, message, layer, feature, file=file)])

@@ -1,0 +1,101 @@
+"""What the planner has put on a plan's rows: pins, ids and columns of their own. All go by a row's id."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.network.rows import rows_of
+from pseeds_gis.read.content.own import plain_table, stacked
+from pseeds_gis.schema import plan_layers
+
+#: The layers that a planner edits, and the field by which a row is known.
+KEYS = {
+    "nodes": "node_id",
+    "lv_lines": "line_id",
+    "mv_lines": "line_id",
+    "transformers": "trafo_id",
+    "customers": "cust_id",
+    "service_drops": "cust_id",
+}
+#: Those that take pins and columns of the planner's own. A fuse is known by its line.
+MARKED = KEYS | {"fuses": "line_id"}
+#: A layer of the plan, the field that holds the input's ids, and the roles that it comes from.
+_ORIGINS = (
+    ("nodes", "pole_id", ("poles",)),
+    ("lv_lines", "line_id", ("existing_lines", "sections")),
+    ("mv_lines", "line_id", ("mv",)),
+    ("transformers", "trafo_id", ("existing_transformers", "sites")),
+    ("customers", "cust_id", ("customers",)),
+)
+#: Names that the file formats use.
+_RESERVED = ("fid", "geom", "geometry")
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Each mapping is by layer. A table of `own` is indexed by the ids in the field that its index names."""
+
+    pinned: Mapping[str, Collection[str]] = field(default_factory=dict)
+    own: Mapping[str, tuple[pd.DataFrame, ...]] = field(default_factory=dict)
+    drop_ids: Mapping[str, str] = field(default_factory=dict)  #: by cust_id
+
+    def is_pinned(self, layer: str, ids: object) -> np.ndarray:
+        return np.asarray(pd.Index(ids, dtype=object).isin(list(self.pinned.get(layer, ()))))
+
+
+def marks_of_inputs(own: Mapping[str, pd.DataFrame]) -> Marks:
+    """The inputs' own columns, by role, as those of the layers that the features end up in."""
+    tables = {}
+    for layer, key, roles in _ORIGINS:
+        if found := [_apart(own[role], layer) for role in roles if role in own]:
+            tables[layer] = (stacked(found).rename_axis(key),)
+    return Marks(own=tables)
+
+
+def _apart(table: pd.DataFrame, layer: str) -> pd.DataFrame:
+    """With names that differ from ours and from one another, whatever their case."""
+    if "cost" in table and ("action" in table or "served" in table):  # a plan's layer, with stale results
+        table = table.drop(columns=list(plan_layers.LAYERS[layer]), errors="ignore")
+    taken, names = {*plan_layers.LAYERS[layer], *_RESERVED}, []
+    for name in table.columns:
+        while not name.strip() or name.casefold() in taken:
+            name = f"own_{name.strip()}"
+        taken.add(name.casefold())
+        names.append(name)
+    return table.set_axis(names, axis=1)
+
+
+def marked(tables: Mapping[str, gpd.GeoDataFrame], marks: Marks) -> dict[str, gpd.GeoDataFrame]:
+    """The layers that a planner edits, with their marks. Own columns come after the schema's."""
+    result = {}
+    for layer, key in MARKED.items():
+        table = tables[layer]
+        if "pinned" in table:
+            table = table.assign(pinned=marks.is_pinned(layer, table[key]))
+        if layer == "service_drops" and marks.drop_ids:
+            names = [marks.drop_ids.get(*ids) for ids in zip(table[key], table["drop_id"], strict=True)]
+            table = table.assign(drop_id=pd.Series(names, table.index, object))
+        for own in marks.own.get(layer, ()):
+            table = _joined(table, own)
+        result[layer] = table[[*table.columns.drop("geometry"), "geometry"]]
+    return result
+
+
+def _joined(table: gpd.GeoDataFrame, own: pd.DataFrame) -> gpd.GeoDataFrame:
+    """A column that `table` has already keeps its values, and only its blanks are filled."""
+    ids = table[own.index.name]
+    rows = rows_of(ids, own.index)
+    if own.index.name == "line_id":  # the pieces of line L are L.1, L.2 and so on
+        rows = np.where(rows >= 0, rows, rows_of(ids.str.replace(r"(\.\d+)+$", "", regex=True), own.index))
+    values = own.reset_index(drop=True).astype(object).reindex(rows).set_axis(table.index)
+    ours = {name.casefold(): name for name in table.columns}
+    values.columns = [ours.get(name.casefold(), name) for name in values.columns]
+    for name in values.columns.intersection(table.columns):
+        values[name] = values[name].where(table[name].isna() | (table[name] == ""), table[name])
+    # A column of numbers stays one, even if no row of this plan has a value in it.
+    unfilled = [own.dtypes.iloc[k].kind in "biuf" and values[n].isna().all() for k, n in enumerate(values)]
+    values = values.astype(dict.fromkeys(values.columns[unfilled], float))
+    return pd.concat([table.drop(columns=values.columns, errors="ignore"), plain_table(values)], axis=1)

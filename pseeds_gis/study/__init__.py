@@ -1,0 +1,1 @@
+"""Every way into a plan, each as a Study."""

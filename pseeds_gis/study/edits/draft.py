@@ -1,0 +1,234 @@
+"""The plan's own graph while the edits are applied to it."""
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely.geometry import Point
+
+from pseeds_gis.construction.footprints import Footprints
+from pseeds_gis.construction.roads import Roads
+from pseeds_gis.construction.survey import surveyed
+from pseeds_gis.network import assets
+from pseeds_gis.network.arrays import Objects, objects
+from pseeds_gis.network.ids import unused_ids
+from pseeds_gis.network.network import Network
+from pseeds_gis.read.layers import CUSTOMERS, Catalogue
+from pseeds_gis.schema.findings import Finding, InputError, Severity
+from pseeds_gis.schema.tables import Schema, make_table
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.digests import changed_cells
+from pseeds_gis.store.marks import KEYS, MARKED
+from pseeds_gis.store.record import Record
+from solver.problem import Floats, Ints
+
+#: A shape that differs by less has only been through a change of CRS.
+UNMOVED_M = 0.02
+#: A vertex this near to a pole is on it.
+SNAP_M = 2.0
+#: A feature this far from every pole of the plan is a slip, or is in another CRS.
+STRAY_M = 100_000.0
+#: Choices of conductor or transformer other than a row of the catalogue.
+NONE, KEEP, AUTOMATIC = -1, -2, -3
+#: The `source` of a customer whose place or demand is the planner's, and no longer an input's.
+EDITED = "(edited)"
+
+
+class Columns:
+    """A table as lists, which is cheap to change and extend a row at a time."""
+
+    def __init__(self, table: gpd.GeoDataFrame, schema: Schema, **extra: Any) -> None:
+        self._schema, self._defaults = schema, {**schema, **extra}
+        self._lists: dict[str, list[Any]] = {name: table[name].tolist() for name in schema}
+        self._lists |= {name: [default] * len(table) for name, default in extra.items()}
+        self.shapes: list[Any] = list(objects(table.geometry.values))
+
+    def __getitem__(self, name: str) -> list[Any]:
+        return self._lists[name]
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    def array(self, name: str) -> Any:
+        default = self._defaults[name]
+        return np.array(self._lists[name], dtype=object if isinstance(default, str) else type(default))
+
+    def append(self, shape: Any, **values: Any) -> int:
+        for name, default in self._defaults.items():
+            self._lists[name].append(values.get(name, default))
+        self.shapes.append(shape)
+        return len(self.shapes) - 1
+
+    def copy(self, row: int) -> int:
+        return self.append(self.shapes[row], **{name: cells[row] for name, cells in self._lists.items()})
+
+    def table(self, crs: Any) -> gpd.GeoDataFrame:
+        return make_table(
+            self._schema, self.shapes, crs, **{name: self._lists[name] for name in self._schema}
+        )
+
+
+class Draft:
+    """`layers` are the plan's as they are now, in the working CRS. The record's rows keep their numbers."""
+
+    def __init__(
+        self,
+        record: Record,
+        layers: dict[str, gpd.GeoDataFrame],
+        catalogue: Catalogue,
+        settings: Settings,
+        file: str,
+        *,
+        to_search: bool = False,
+    ) -> None:
+        #: A search follows, so what the edits leave open is left to it.
+        self.to_search = to_search
+        self.record, self.layers, self.catalogue, self.settings = record, layers, catalogue, settings
+        graph, self.file, self.crs = record.network, file, record.network.crs
+        self.nodes = Columns(graph.nodes, assets.NODES)
+        # `fresh` marks a line that the planner brought into service. `strung` are its row's phases.
+        self.spans = Columns(
+            graph.spans,
+            assets.SPANS,
+            choice=NONE,
+            take_down=False,
+            primary=False,
+            fresh=False,
+            mv_id="",
+            strung="",
+        )
+        self.drops = Columns(graph.drops, assets.DROPS)
+        self.customers = Columns(
+            graph.customers, CUSTOMERS, drop=-1, permutation=0, old_phases="", deleted=False
+        )
+        self.node_xy: Floats = shapely.get_coordinates(graph.nodes.geometry.values)
+        self.node_of = {name: row for row, name in enumerate(self.nodes["node_id"])}
+        self.notes: list[Finding] = []
+        self.faults: list[Finding] = []
+        self._node_ids = unused_ids("E", {*self.node_of, *self.nodes["pole_id"], *layers["nodes"]["node_id"]})
+        self.pinned: dict[str, set[str]] = {layer: self._with_new_action(layer) for layer in KEYS}
+        self.pinned["fuses"] = set()
+        #: Customers that were edited, but whose connection the planner did not choose.
+        self.unsettled: set[str] = set()
+        #: Customers that were connected to the nearest pole, for want of the planner's choice.
+        self.loose: set[str] = set()
+        #: Transformers that the planner gave no size.
+        self.unsized_units: set[str] = set()
+        #: Added customers whose phases were left blank.
+        self.unphased: set[str] = set()
+        #: The layer, id and shape of each thing that no search may bring back.
+        self.deleted: list[tuple[str, str, Any]] = []
+        self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in MARKED}
+        self._line_ids = {
+            "lv_lines": set(self.spans["line_id"]),
+            "mv_lines": set(layers["standing_mv"]["line_id"]),
+        }
+        self._typed_line_ids = {layer: set(layers[layer]["line_id"]) for layer in self._line_ids}
+
+    def _with_new_action(self, layer: str) -> set[str]:
+        """These rows are pinned, whether or not their action can be honoured."""
+        table = self.layers[layer]
+        changed = changed_cells(table, layer, self.record.digests).get("action")
+        return set() if changed is None else set(table[KEYS[layer]][changed & (table["action"] != "remove")])
+
+    def note(
+        self, code: str, layer: str, feature: str, shape: Any, message: str, severity: Severity = "info"
+    ) -> None:
+        self.notes.append(Finding(severity, code, message, layer, feature, place_of(shape)))
+
+    def fault(self, code: str, layer: str, row: int, message: str) -> None:
+        table = self.layers[layer]
+        feature = table[KEYS[layer]].iat[row] or f"in row {table.index[row] + 1}"
+        self.faults.append(Finding("error", code, message, layer, feature, file=self.file))
+
+    def refuse_faults(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+    def add_node(self, xy: Any, name: str = "", **values: Any) -> int:
+        """A new pole, unless `values` say otherwise."""
+        name = name if name and name not in self.node_of else next(self._node_ids)
+        values = {"pole_id": name, "max_drops": self.settings.graph.max_drops_per_pole, **values}
+        self.node_xy = np.vstack([self.node_xy, xy])
+        self.node_of[name] = self.nodes.append(Point(xy), node_id=name, **values)
+        return self.node_of[name]
+
+    def line_id(self, layer: str, wanted: str = "") -> str:
+        """An id for a span. The further spans of a line L are L.2, L.3 and so on."""
+        taken, name = self._line_ids[layer], wanted
+        if not wanted or wanted in taken:
+            names = (f"{wanted}.{k + 1}" if wanted else f"E{k}" for k in count(1))
+            name = next(n for n in names if n not in taken and n not in self._typed_line_ids[layer])
+        taken.add(name)
+        return name
+
+    def became(self, layer: str, row: int, *names: str) -> None:
+        """Say which features a row of a layer is now, where that is not just the one with its id."""
+        self._became[layer][row] = list(names)
+
+    def inherit(self, layer: str, name: str, heir: str) -> None:
+        """Give a piece of a feature the pin and the own columns of the whole."""
+        rows, names = self.ids_of(layer)
+        for row in rows[names == name].tolist():
+            self._became[layer].setdefault(row, [name]).append(heir)
+        if name in self.pinned[layer]:
+            self.pinned[layer].add(heir)
+
+    def ids_of(self, layer: str) -> tuple[Ints, Objects]:
+        """Rows of a layer, each with the id of a feature that it is now."""
+        ids, became = self.layers[layer][MARKED[layer]], self._became[layer]
+        pairs = [(row, name) for row, own in enumerate(ids) for name in became.get(row, (own,))]
+        return np.array([row for row, _ in pairs], dtype=np.int64), objects([name for _, name in pairs])
+
+    def node_near(self, xy: Any, within_m: float, *preferred: int) -> int:
+        """The nearest node, or -1. Of those that share a pole, one of the `preferred`."""
+        distance_m = np.hypot(*(self.node_xy - xy).T)
+        if not (distance_m <= within_m).any():
+            return -1
+        nearest = int(distance_m.argmin())
+        return next(
+            (n for n in preferred if n >= 0 and distance_m[n] <= distance_m[nearest] + UNMOVED_M), nearest
+        )
+
+    def named_node(self, name: str, layer: str, row: int) -> int:
+        node = self.node_of.get(name, self.node_of.get(name.strip(), -1))
+        if node < 0:
+            message = f"It names the node {name!r}, which the plan lacks. Use a node_id of the layer nodes."
+            self.fault("edit_unknown_node", layer, row, message)
+        return node
+
+    def span_ends(self) -> Ints:
+        return np.column_stack([self.spans.array("from_idx"), self.spans.array("to_idx")])
+
+    def graph(self) -> Network:
+        """Without the deleted customers. Every node is a site, since the planner has chosen."""
+        kept = ~self.customers.array("deleted")
+        drops = self.drops.table(self.crs).iloc[self.drop_order()].reset_index(drop=True)
+        graph = replace(
+            self.record.network,
+            nodes=self.nodes.table(self.crs).assign(site=True),
+            spans=self.spans.table(self.crs),
+            customers=self.customers.table(self.crs)[kept].reset_index(drop=True),
+            drops=drops.assign(customer=(np.cumsum(kept) - 1)[drops["customer"].to_numpy()]),
+        )
+        return surveyed(graph, self.roads, Footprints(objects(self.layers["buildings"].geometry.values)))
+
+    @cached_property
+    def roads(self) -> Roads:
+        return Roads(self.layers["streets"], self.settings.construction)
+
+    def drop_order(self) -> Ints:
+        """The drops that `graph` keeps, in its order."""
+        owner = self.drops.array("customer")
+        order = np.argsort(owner, kind="stable")
+        return np.compress(~self.customers.array("deleted")[owner[order]], order)
+
+
+def place_of(shape: Any) -> Point | None:
+    if shape is None or isinstance(shape, Point):
+        return shape
+    return Point(shape.interpolate(0.5, normalized=True))

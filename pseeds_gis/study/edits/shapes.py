@@ -1,0 +1,80 @@
+"""Checking the shapes that a planner drew, and measuring lines and drops again."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.network.arrays import objects
+from pseeds_gis.store.marks import KEYS
+from pseeds_gis.study.edits.draft import STRAY_M, UNMOVED_M, Columns, Draft
+
+_POINT_LAYERS = ("nodes", "transformers", "customers")
+
+
+def tidy_shapes(draft: Draft) -> None:
+    """Leave each feature with one part of the right type, or with no geometry. Others are faults."""
+    known = np.vstack([draft.node_xy, shapely.get_coordinates(draft.customers.shapes)])
+    region = np.concatenate([known.min(axis=0) - STRAY_M, known.max(axis=0) + STRAY_M])
+    for layer in KEYS:
+        table, kind = draft.layers[layer], "Point" if layer in _POINT_LAYERS else "LineString"
+        shapes = objects(table.geometry.values)
+        shapes[shapely.is_empty(shapes)] = None
+        for row in np.flatnonzero(table.geom_type == f"Multi{kind}").tolist():
+            merged = shapes[row] if kind == "Point" else shapely.line_merge(shapes[row])
+            shapes[row] = (
+                shapely.get_geometry(merged, 0) if shapely.get_num_geometries(merged) == 1 else shapes[row]
+            )
+        draft.layers[layer] = table = table.set_geometry(list(shapes), crs=draft.crs)
+        bounds, drawn = shapely.bounds(shapes).reshape(-1, 4), ~shapely.is_missing(shapes)
+        inside = ((bounds[:, :2] >= region[:2]) & (bounds[:, 2:] <= region[2:])).all(axis=1)
+        for row in np.flatnonzero(drawn & (table.geom_type != kind)).tolist():
+            message = f"It is a {shapes[row].geom_type}. Draw it as a single {kind}."
+            draft.fault("edit_bad_geometry", layer, row, message)
+        for row in np.flatnonzero(drawn & ~inside).tolist():
+            message = (
+                f"It lies over {STRAY_M / 1000:.0f} km from the plan. Move it back, or check the layer's CRS."
+            )
+            draft.fault("edit_bad_geometry", layer, row, message)
+
+
+def reshape(draft: Draft, table: Columns, row: int, xy: Any) -> None:
+    """Give a span or a drop new vertices. A length that was given, not measured, changes in proportion."""
+    old, new = table.shapes[row], shapely.LineString(xy)
+    old_m, new_m = ground_lengths_m([old, new], draft.crs)
+    given_m = table["length_m"][row]
+    measured = old_m < UNMOVED_M or abs(given_m - old_m) < UNMOVED_M
+    table["length_m"][row] = new_m if measured else given_m * new_m / old_m
+    table.shapes[row] = new
+
+
+def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float, float]:
+    """The shape, length and crossing cost of something to be strung, with a finding if it may not be."""
+    shape = shapely.LineString(xy)
+    length_m = float(ground_lengths_m([shape], draft.crs)[0])
+    key = "max_drop_m" if layer == "service_drops" else "max_span_m"
+    buried = layer != "service_drops" and draft.roads.is_buried(np.asarray(xy)[[0, -1]]).any()
+    if length_m > (limit_m := getattr(draft.settings.graph, key)) + UNMOVED_M and not buried:
+        message = f"It spans {length_m:.1f} m, over graph.{key} ({limit_m:g} m). Add a pole along it."
+        draft.note("edit_span_too_long", layer, feature, shape, message, "warning")
+    obstacles = draft.layers["obstacles"]
+    crossed = obstacles.iloc[obstacles.sindex.query(shape, predicate="intersects")]
+    for name in crossed["obst_id"][crossed["cross_cost"].isna()]:
+        message = f"It crosses the obstacle {name}, which no line may cross. Lead it around."
+        draft.note("edit_crosses_obstacle", layer, feature, shape, message, "error")
+    return shape, length_m, float(crossed["cross_cost"].sum())
+
+
+def add_span(
+    draft: Draft, start: int, end: int, name: str, reported_as: tuple[str, str] | None = None
+) -> int:
+    """A straight span. Its faults are reported under a layer and an id, or else bar it."""
+    notes = len(draft.notes)
+    shape, length_m, extra_cost = measure(draft, draft.node_xy[[start, end]], *(reported_as or ("", "")))
+    allowed = reported_as is not None or len(draft.notes) == notes
+    if not allowed:
+        del draft.notes[notes:]
+    kind = "jumper" if length_m < UNMOVED_M else "link"
+    values = {"kind": kind, "length_m": length_m, "extra_cost": extra_cost, "lv": allowed, "mv": allowed}
+    return draft.spans.append(shape, line_id=name, from_idx=start, to_idx=end, **values)

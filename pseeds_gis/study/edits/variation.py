@@ -1,0 +1,41 @@
+"""Customers whose standard deviation, PV or charger was changed."""
+
+import numpy as np
+
+from pseeds_gis.planning.problem.loads import charger_demand
+from pseeds_gis.study.edits.draft import EDITED, Draft
+from pseeds_gis.study.edits.rows import Rows
+from solver.problem import Floats, Ints
+
+_WORDS = {"sigma_kva": "standard deviation", "pv_kw": "PV", "ev_kw": "charger"}
+
+
+def apply_variation(draft: Draft, rows: Rows, who: Ints) -> None:
+    """`who` is the customer that each row is. A blank is no PV, no charger, or the usual deviation."""
+    customers, added = draft.customers, rows.was < 0
+    for name, words in _WORDS.items():
+        for row in np.flatnonzero((rows.changed(name) | added) & (who >= 0)).tolist():
+            value = float(rows.now[name].iat[row])
+            if value < 0 or np.isinf(value):
+                draft.fault("edit_bad_value", "customers", row, f"{name} is {value:g}. Give zero or more.")
+                continue
+            if name == "sigma_kva":
+                charger_kw = 0.0 if added[row] else rows.before("ev_kw", row)
+                charger_kva = charger_demand(np.nan_to_num(charger_kw), draft.settings)[1]
+                grown = float(np.sqrt(np.maximum(value**2 - charger_kva**2, 0)))
+                value = grown / (1 + draft.record.growth_pct / 100)
+            customers[name][who[row]] = float(value if name == "sigma_kva" else np.nan_to_num(value))
+            customers["source"][who[row]] = EDITED
+            if not added[row]:
+                shape = customers.shapes[who[row]]
+                draft.note(
+                    "edit_customer_changed", "customers", rows.ids[row], shape, f"Its {words} was changed."
+                )
+
+
+def without_charger(kva: Floats, rows: Rows, row: int) -> Floats:
+    """A row's demand includes the mean of the charger that it was written with."""
+    if rows.was[row] < 0 or "charger_kva" not in rows.written or not kva.any():
+        return kva
+    own: Floats = np.maximum(kva - rows.before("charger_kva", row) / np.count_nonzero(kva), 0)
+    return own

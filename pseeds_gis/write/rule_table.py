@@ -1,0 +1,127 @@
+"""Each electrical rule's worst case against its limit, as the map and the report show it."""
+
+from dataclasses import dataclass, replace
+from math import isfinite, nan
+from typing import Any, Literal
+
+import numpy as np
+
+from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.store.data import PlanData
+
+#: A value that rounding error alone takes past a limit still holds it.
+TOLERANCE = 1e-6
+Verdict = Literal["holds", "broken", "exceptions", "unchecked", "void"]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A rule that is off may still have a worst case, for information."""
+
+    label: str
+    topic: str  #: for a list of rules within a sentence; several may share it
+    unit: str = ""
+    decimals: int = 1
+    worst: float = nan
+    where: str = ""
+    field: str = ""  #: the id field that `where` is a value of
+    limit: float = nan  #: NaN if the rule is off
+    at_least: bool = False
+    codes: tuple[str, ...] = ()  #: of the findings that say it is broken
+    binding: bool = True  #: False if a plan may break it where there is no other way
+
+    def over(self, values: Any, ids: Any) -> "Rule":
+        """The rule with the worst of `values`."""
+        values = np.asarray(values, dtype=float)
+        if np.isnan(values).all():
+            return self
+        row = int(np.nanargmin(values) if self.at_least else np.nanargmax(values))
+        return replace(
+            self, worst=float(values[row]), where=str(np.asarray(ids)[row]), field=getattr(ids, "name", "")
+        )
+
+    def verdict(self, found: set[str]) -> Verdict:
+        """`found` has the codes of the plan's errors and warnings."""
+        if not isfinite(self.limit):
+            return "unchecked"
+        excess = self.limit - self.worst if self.at_least else self.worst - self.limit
+        if excess > TOLERANCE or found.intersection(self.codes):
+            return "broken" if self.binding else "exceptions"
+        return "holds" if isfinite(self.worst) else "void"
+
+
+FUSES = Phrase("fuses and fault currents")
+_RULES = {
+    "drop": Rule(
+        Phrase("Voltage drop"),
+        Phrase("voltage drop"),
+        "%",
+        2,
+        codes=("undervoltage", "customer_voltage", "load_flow_diverged"),
+    ),
+    "rise": Rule(Phrase("Voltage rise"), Phrase("voltage rise"), "%", 2, codes=("overvoltage",)),
+    "ampacity": Rule(Phrase("Line current"), Phrase("line currents"), "A", codes=("line_overload",)),
+    "service": Rule(
+        Phrase("Service cable current"), Phrase("service cable currents"), "A", codes=("service_overload",)
+    ),
+    "loading": Rule(
+        Phrase("Transformer loading"), Phrase("transformer loading"), "%", codes=("transformer_overload",)
+    ),
+    "winding": Rule(Phrase("Winding loading"), Phrase("winding loading"), "%", codes=("winding_overload",)),
+    "fuse": Rule(Phrase("Fuse current"), FUSES, "A", codes=("fuse_overload",)),
+    "fault": Rule(
+        Phrase("Least fault current"), FUSES, "A", 0, at_least=True, codes=("unprotected", "no_fuse")
+    ),
+}
+_AT_RISK = ("drop", "ampacity", "service", "winding", "fuse")
+
+
+def open_codes(plan: PlanData) -> set[str]:
+    return set(plan.findings["code"][plan.findings["severity"] != "info"])
+
+
+def electrical_rules(plan: PlanData) -> list[Rule]:
+    """Every rule, on or off."""
+    network = plan.summary.get("network") or {}
+    rules = _RULES | _from_layers(plan, network)
+    for case in plan.summary.get("rules") or ():
+        rule = _RULES.get(case["rule"], Rule(case["label"], case["label"], case["unit"]))
+        rule = replace(rule, where=case["feature"], field=next(iter(LAYERS.get(case.get("layer"), [""]))))
+        rules[case["rule"]] = replace(rule, worst=case["worst"], limit=case["limit"])
+    if network.get("fault_rule") and not isfinite(rules["fault"].limit):
+        # With no fuse anywhere, no current is enough.
+        rules["fault"] = replace(rules["fault"], limit=0.0)
+        rules["fuse"] = replace(rules["fuse"], limit=0.0)
+    if risk_pct := network.get("risk_pct"):
+        at_risk = Phrase("at {risk:g}% risk", risk=risk_pct)
+        rules |= {
+            key: replace(rules[key], label=joined([rules[key].label, at_risk], " ")) for key in _AT_RISK
+        }
+    return list(rules.values())
+
+
+def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, Rule]:
+    """What any plan's layers show, those of format 1 included, whose summary lists no rules."""
+    nodes, lines, units = plan.nodes, plan.lv_lines, plan.transformers
+    served = plan.customers[plan.customers["served"]]
+    node_pct = 100 * (1 - nodes["v_min_pu"])
+    at_a_pole = node_pct.max() > served["drop_pct"].max() + TOLERANCE or served.empty
+    drops = (node_pct, nodes["node_id"]) if at_a_pole else (served["drop_pct"], served["cust_id"])
+    rise_pct = 100 * (nodes[["v_a_pu", "v_b_pu", "v_c_pu"]].max(axis=1) - 1)
+
+    def held_to(key: str, name: str) -> Rule:
+        return replace(_RULES[key], limit=network.get(name, nan))
+
+    return {
+        "drop": held_to("drop", "max_drop_pct").over(*drops),
+        "rise": replace(held_to("rise", "max_rise_pct"), label=Phrase("Voltage rise at peak")).over(
+            rise_pct, nodes["node_id"]
+        ),
+        "ampacity": replace(_RULES["ampacity"], label=Phrase("Line loading"), unit="%", limit=100.0).over(
+            lines["load_pct"], lines["line_id"]
+        ),
+        "loading": held_to("loading", "max_loading_pct").over(units["load_pct"], units["trafo_id"]),
+        "winding": _RULES["winding"].over(units["wind_pct"], units["trafo_id"]),
+        "fault": _RULES["fault"].over(nodes["ik_min_a"], nodes["node_id"]),
+    }

@@ -1,0 +1,47 @@
+"""All that the page's scripts are given about a plan."""
+
+from pseeds_gis.settings.webmap import MapSettings
+from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.webmap import palettes
+from pseeds_gis.write.webmap.base_maps import describe_base_map
+from pseeds_gis.write.webmap.colourings import make_colourings
+from pseeds_gis.write.webmap.frame import STEP_M, make_frame
+from pseeds_gis.write.webmap.layers import describe_fields, pack_layer, split_layers
+from pseeds_gis.write.webmap.limits import read_limits
+from pseeds_gis.write.webmap.overview import currency_of, make_overview
+from pseeds_gis.write.webmap.packing import Json
+
+
+def make_content(plan: PlanData) -> Json:
+    summary = plan.summary
+    settings = MapSettings.model_validate((summary.get("settings") or {}).get("map") or {})
+    frame, tables, limits = make_frame(plan), split_layers(plan), read_limits(summary)
+    overview = make_overview(plan, tables)
+    colourings = make_colourings(tables, limits, frame)
+    colour_by = _telling_colouring(plan) if settings.colour_by == "auto" else settings.colour_by
+    return {
+        **overview,
+        "title": settings.title or overview["title"],
+        "command": summary.get("command", "plan"),
+        "attribution": _attribution(settings.attribution, summary),
+        # Tiles would put a local grid in the Gulf of Guinea.
+        "baseMaps": [describe_base_map(base) for base in settings.base_maps] if frame.on_earth else [],
+        "frame": {"origin": frame.origin.tolist(), "step": STEP_M, "stretch": frame.stretch},
+        "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct, "risk": limits.risk_pct},
+        "phaseColours": palettes.PHASES,
+        "fields": describe_fields(currency_of(summary)),
+        "colourBy": colour_by if colour_by in colourings else next(iter(colourings)),
+        "colourings": colourings,
+        "layers": {name: pack_layer(table, frame) for name, table in tables.items()},
+    }
+
+
+def _attribution(own: str, summary: Json) -> str:
+    credits = {entry.get("credit", "") for entry in summary.get("inputs") or ()}
+    return " · ".join(filter(None, (own, *sorted(credit for credit in credits if credit not in own))))
+
+
+def _telling_colouring(plan: PlanData) -> str:
+    if plan.summary.get("command") == "evaluate":
+        return "risk" if read_limits(plan.summary).risk_pct else "voltage"
+    return "action" if plan.summary.get("before") and len(plan.works) else "circuit"

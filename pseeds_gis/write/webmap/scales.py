@@ -1,0 +1,71 @@
+"""The classes into which figures are graded, in the map and in the QGIS styles."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pseeds_gis.write.rule_table import TOLERANCE
+from pseeds_gis.write.webmap import palettes
+from pseeds_gis.write.webmap.legends import Entry
+
+#: Spare capacity under this, in kVA or kW, is as good as none.
+_NO_SPARE = 0.1
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Five classes from the best to the worst, which is past the last break, and one for what is dead."""
+
+    breaks: tuple[float, ...]
+    labels: tuple[str, ...]
+    falling: bool = False  #: less is worse
+
+    @property
+    def legend(self) -> list[Entry]:
+        within = [Entry(label, colour) for label, colour in zip(self.labels, palettes.RAMP, strict=False)]
+        return [
+            *within,
+            Entry(self.labels[-1], palettes.OVER_LIMIT, 1.7),
+            Entry("Not energised", palettes.DEAD),
+        ]
+
+    def classes(self, values: Any) -> NDArray[np.intp]:
+        sign = -1 if self.falling else 1
+        values = sign * np.asarray(values, dtype=float)
+        passed = np.searchsorted(sign * np.array(self.breaks), values - TOLERANCE)
+        return np.where(np.isnan(values), len(self.labels), passed)
+
+
+def _rising(breaks: tuple[float, ...], last: str, over: str) -> Scale:
+    between = [f"{low:g} to {high:g}%" for low, high in pairwise(breaks)]
+    return Scale(breaks, (f"Up to {breaks[0]:g}%", *between[:-1], last or between[-1], over))
+
+
+def drop(limit_pct: float) -> Scale:
+    return _rising(
+        tuple(limit_pct * share for share in (0.25, 0.5, 0.75, 1.0)), "", f"Over the {limit_pct:g}% limit"
+    )
+
+
+def loading(limit_pct: float) -> Scale:
+    """In quarters of the rating. A transformer's limit may lie on either side of that."""
+    quarters = _rising(
+        (25.0, 50.0, 75.0, 100.0), "75% to its limit" if limit_pct > 100 else "", "Over its limit"
+    )
+    return Scale((*(min(quarter, limit_pct) for quarter in quarters.breaks[:-1]), limit_pct), quarters.labels)
+
+
+def spare(unit: str) -> Scale:
+    labels = (f"30 {unit} or more", f"10 to 30 {unit}", f"3 to 10 {unit}", f"Under 3 {unit}", "None")
+    return Scale((30.0, 10.0, 3.0, _NO_SPARE), labels, falling=True)
+
+
+#: Of the least fault current over what its fuse needs.
+FAULT_MARGIN = Scale(
+    (3.0, 2.0, 1.25, 1.0),
+    ("3 times or more", "2 to 3 times", "1.25 to 2 times", "1 to 1.25 times", "Not protected"),
+    falling=True,
+)

@@ -1,0 +1,36 @@
+import os
+
+import pytest
+
+from benchmarks.map_open import DESKTOP, PHONE, chromium, find_chromium
+from pseeds_gis.write.webmap.page import map_html
+from tests.write.webmap.driver import Driver
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if find_chromium() is None:
+        reason = "Chromium is not installed"
+        if os.environ.get("CI"):
+            pytest.fail(f"{reason}, and browser tests may not skip in CI")
+        pytest.skip(reason)
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens a plan, or a page's text, from disk. A console error or any request fails the test."""
+    drivers = []
+
+    def open_page(plan, *, phone=False, tiles=None):
+        path = tmp_path / f"map {len(drivers)}.html"
+        path.write_text(plan if isinstance(plan, str) else map_html(plan), encoding="utf-8")
+        drivers.append(Driver(browser.new_page(offline=True, **(PHONE if phone else DESKTOP)), path, tiles))
+        return drivers[-1]
+
+    yield open_page
+    for driver in drivers:
+        driver.page.close()
+        assert driver.errors == []
+        assert driver.requests == []
