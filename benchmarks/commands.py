@@ -17,7 +17,7 @@ import psutil
 
 from benchmarks.cases import DATA, ROOT, arguments, print_table
 from benchmarks.map_open import open_seconds
-from benchmarks.towns import generate_town
+from testbed.towns import generate_town
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.cases import arguments, print_table
 from benchmarks.commands import plan_command
-from tests.construction.site import check_construction, spans_near_walls
+from testbed.referee.construction import check_construction, spans_near_walls
 
 PLANS = [
     ("Township", "overhead-400"),

@@ -18,9 +18,8 @@ from solver.native.bundle import Rows, rows
 from solver.native.jit import entry
 from solver.native.quad import get, put
 from solver.problem import Floats
-from tests.solver.problems import paper_problem
-from tests.solver.references import REFERENCES
-from tests.solver.test_paper_cases import reference_design
+from testbed.paper import REFERENCES, reference_design
+from testbed.problems import paper_problem
 
 TOLERANCE_PU = 1e-8
 LEVELS = np.linspace(0.3, 1.0, 2000)

@@ -6,28 +6,16 @@ Each search has one core, and `--jobs` of them run at once.
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
-from pseeds_gis.graph.build import build_graph
-from pseeds_gis.job import prepare
-from pseeds_gis.planning.problem.build import build_problem
-from solver import Evaluation, Options, Problem, Result, evaluate, solve
+from solver import Options, Result, solve
 from solver.search.options import Method
+from testbed.paper import CASES, load_case, price_published_choice
 
-SAMPLES = Path(__file__).parent.parent / "sample_layers"
-#: Each case's project, and its best known cost. Where none is given, it is the best of this run.
-CASES = {
-    "Case 1": ("paper_case1/project.toml", 129_403.96),
-    "Case 2, greenfield": ("paper_case2/greenfield.toml", 86_883.67),
-    "Case 2, existing": ("paper_case2/project.toml", np.inf),
-}
-#: The paper's answer to case 2, in kVA by node. The 30 kVA unit comes from node 16.
-PUBLISHED_CHOICE = {"1": 75, "15": 75, "32": 45, "39": 30}
 COLOURS = {"tabu": "#0072B2", "paper-tabu": "#E69F00", "chu-beasley": "#CC79A7"}
 HEADER = (
     "| Case | Method | Stops | Best | Median | Worst | At best known | Seconds: least / median / most |\n"
@@ -35,25 +23,6 @@ HEADER = (
 )
 
 Runs = dict[tuple[str, str, str], list[Result]]
-
-
-def load_case(name: str) -> tuple[Problem, list[str]]:
-    """The problem that the case's project gives, and the paper's number of each node."""
-    job = prepare("plan", SAMPLES / CASES[name][0], {}, {})
-    layers = job.read()
-    graph = build_graph(layers, job.settings)
-    return build_problem(graph, layers.catalogue, job.settings), graph.nodes["node_id"].tolist()
-
-
-def price_published_choice(problem: Problem, node_ids: list[str], seeds: int) -> Evaluation:
-    """The paper's transformers for case 2, with the best lines, phases and primary that `tabu` finds."""
-    units = np.full(len(node_ids), -1)
-    for node, kva in PUBLISHED_CHOICE.items():
-        units[node_ids.index(node)] = problem.transformers.kva.tolist().index(kva)
-    # Locked units that stand already differ from these by a constant price, so the same wiring is best.
-    held = replace(problem, nodes=replace(problem.nodes, existing=units, site=units >= 0, locked=units >= 0))
-    designs = [solve(held, Options(seed=seed, workers=1)).design for seed in range(seeds)]
-    return min((evaluate(problem, design) for design in designs), key=lambda e: (not e.feasible, e.total))
 
 
 def cost_of(result: Result) -> float:

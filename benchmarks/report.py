@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.cases import arguments, print_table
-from tests.write.pages import read_pages
+from testbed.pdf_pages import read_pages
 
 _PSEEDS = [sys.executable, "-m", "pseeds_gis"]
 #: A longer search makes the plan cheaper, and its report no shorter.

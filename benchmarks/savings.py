@@ -4,12 +4,12 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
 import solver
-from benchmarks.baseline import cluster_and_span
 from benchmarks.cases import PLACES, job_of, planned, print_table
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.build import build_problem, taken_down_if_idle
 from pseeds_gis.planning.refine.finish import refined
+from testbed.baseline import cluster_and_span
 
 _PRESETS, _POLES_PER_SPAN = ("overhead-400", "iec-400"), (1, 2, 3)
 

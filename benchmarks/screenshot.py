@@ -3,8 +3,9 @@
 import argparse
 from pathlib import Path
 
-from map_open import DESKTOP, PHONE, chromium, open_map, wait_for_paint
 from PIL import Image
+
+from testbed.browser import DESKTOP, PHONE, chromium, open_map, wait_for_paint
 
 
 def main() -> None:

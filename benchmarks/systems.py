@@ -10,7 +10,7 @@ import pandas as pd
 
 import pseeds_gis
 from benchmarks.cases import CASES, DATA, print_table
-from benchmarks.referee.opendss import differences
+from testbed.referee.opendss import differences
 
 _CASES = ("Township", "Duitama neighbourhood", "Butiama")
 #: A preset and its changes. The first is what the savings are measured against.

@@ -16,9 +16,9 @@ import pyogrio
 from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
-sys.path.insert(0, str(DOCS.parent / "benchmarks"))
+sys.path.insert(0, str(DOCS.parent))
 
-from map_open import chromium, open_map, wait_for_paint  # noqa: E402
+from testbed.browser import chromium, open_map, wait_for_paint  # noqa: E402
 
 SIZE = {"width": 1100, "height": 620}
 THIN = "ABC 4x25"

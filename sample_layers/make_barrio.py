@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from benchmarks.towns import generate_town
 from pseeds_gis.network.arrays import Floats, shapes_of, spread_out
+from testbed.towns import generate_town
 
 SEED, LOTS = 11, 215
 POLE_STEP_M, KERB_M, SITE_SPACING_M = 32.0, 3.5, 62.0

@@ -10,17 +10,8 @@ import shapely
 import pseeds_gis
 from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.write.workbook.bill import bill_of_materials
-from tests.construction.site import (
-    EAST,
-    NORTH,
-    Folder,
-    check_construction,
-    check_stays,
-    crossroads,
-    layer,
-    plan_of,
-    spans_near_walls,
-)
+from testbed.referee.construction import Folder, check_construction, check_stays, spans_near_walls
+from tests.construction.site import EAST, NORTH, crossroads, layer, plan_of
 from tests.graph.scenes import house, line
 from tests.planning.assess.checks import assert_sound
 

@@ -3,7 +3,7 @@
 import pytest
 
 import pseeds_gis
-from tests.construction.site import check_construction
+from testbed.referee.construction import check_construction
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from shapely import LineString, Point
 
 import pseeds_gis
 import solver
-from benchmarks.towns import generate_town
+from testbed.towns import generate_town
 from tests.planning.assess.checks import assert_sound, found
 
 QUICK = {"search.effort": 0.05}

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.design import PERMUTATIONS
 from solver.problem import PHASES_FREE, PHASES_LOCKED, PHASES_PRICED
-from tests.solver.problems import changed, make_design, make_problem
+from testbed.problems import changed, make_design, make_problem
 
 WIRES = [(1.2, 70, 6.0), (0.45, 150, 13.0)]
 UNITS = [(15, 80, 310, 1300), (30, 135, 515, 2100)]

@@ -9,7 +9,7 @@ import numpy as np
 
 import solver
 from solver import PERMUTATIONS, PHASES_FREE, SINGLE_PHASE, SPLIT_PHASE, THREE_PHASE
-from tests.solver.problems import changed, make_problem, random_problem
+from testbed.problems import changed, make_problem, random_problem
 
 SIZES = [(1.2, 90, 6.0), (0.45, 180, 12.0)]
 PRICE_SHARES = {1: 0.6, 2: 0.8, 3: 1.0}

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from benchmarks.baseline import cluster_and_span, k_means
 from solver import evaluate
 from solver.problem import PHASES_FREE
-from tests.solver.problems import make_problem, random_problem
+from testbed.baseline import cluster_and_span, k_means
+from testbed.problems import make_problem, random_problem
 
 
 @pytest.mark.parametrize("seed", range(3))

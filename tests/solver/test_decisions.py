@@ -4,7 +4,7 @@ import pytest
 
 from solver import Options, solve
 from solver.problem import PHASES_LOCKED, PHASES_PRICED
-from tests.solver.problems import changed, make_problem
+from testbed.problems import changed, make_problem
 
 pytestmark = pytest.mark.parametrize("method", ["tabu", "paper-tabu", "chu-beasley"])
 

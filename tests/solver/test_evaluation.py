@@ -4,7 +4,7 @@ import pytest
 
 from solver import evaluate
 from solver.problem import PHASES_FREE, PHASES_PRICED
-from tests.solver.problems import changed, make_design, make_problem
+from testbed.problems import changed, make_design, make_problem
 
 #: Twenty years at 10%, times US$0.16.
 KWH_VALUE = 0.16 * 8.513564

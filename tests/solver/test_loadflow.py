@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import solver
-from tests.solver.problems import make_design, make_problem
+from testbed.problems import make_design, make_problem
 
 Z_OHM = complex(0.854, 0.1) * 0.1
 S_VA = 4000 * complex(0.9, np.sqrt(1 - 0.9**2))

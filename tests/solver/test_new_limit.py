@@ -9,8 +9,8 @@ import subprocess
 import sys
 
 import solver
+from testbed.problems import random_problem
 from tests.conftest import ROOT
-from tests.solver.problems import random_problem
 
 SCRIPT = """
 import json, pickle, sys

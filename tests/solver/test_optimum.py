@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from solver import Options, evaluate, solve
+from testbed.problems import changed
 from tests.solver.enumeration import optimum, tiny_problem
-from tests.solver.problems import changed
 
 SEEDS = range(54)
 

@@ -7,26 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.paper import load_case, price_published_choice
 from solver import Options, evaluate, solve
-from tests.solver.problems import make_design, paper_problem
-from tests.solver.references import REFERENCES
+from testbed.paper import REFERENCES, load_case, price_published_choice, reference_design
+from testbed.problems import paper_problem
 
 sample = cache(load_case)
 GREENFIELDS = {1: "Case 1", 2: "Case 2, greenfield"}
-
-
-def reference_design(problem, node_ids, reference):
-    names = np.array(node_ids)
-    ends = zip(names[problem.sections.from_node], names[problem.sections.to_node], strict=True)
-    rows = {frozenset(pair): row for row, pair in enumerate(ends)}
-    lines = (entry.split(":") for entry in reference.sections.split())
-    sizes = problem.transformers.kva.tolist()
-    return make_design(
-        problem,
-        {rows[frozenset(name.split("-"))]: int(kind) - 1 for name, kind in lines},
-        {node_ids.index(str(node)): sizes.index(kva) for node, kva in reference.transformers_kva.items()},
-    )
 
 
 @pytest.mark.parametrize("from_layers", [False, True], ids=["by hand", "from layers"])

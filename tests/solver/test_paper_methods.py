@@ -13,8 +13,8 @@ from solver.search.paper.genetic import replace_worst
 from solver.search.paper.run import Configuration, adopt
 from solver.search.paper.space import design_of, genes_of, make_space
 from solver.search.paper.steps import improve, tabu_step
-from tests.solver.problems import changed, make_design, make_problem, paper_problem, random_problem
-from tests.solver.references import REFERENCES
+from testbed.paper import REFERENCES
+from testbed.problems import changed, make_design, make_problem, paper_problem, random_problem
 
 each_method = pytest.mark.parametrize("method", ["paper-tabu", "chu-beasley"])
 

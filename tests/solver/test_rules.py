@@ -13,8 +13,8 @@ from solver.search.choices import searchable
 from solver.search.district.task import Recipe, Search
 from solver.search.spread import finished
 from solver.search.town.start import empty_design, first_task
+from testbed.problems import changed, make_design, make_problem
 from tests.solver.mixed import FUSES, hamlet_under_every_rule
-from tests.solver.problems import changed, make_design, make_problem
 from tests.solver.test_systems import FOUR_WIRE, METHODS, SPLIT, WYE, kinds, mixed
 
 Z = 1.2816

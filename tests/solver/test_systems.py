@@ -7,8 +7,8 @@ import pytest
 
 import solver
 from solver import SINGLE_PHASE, SPLIT_PHASE, Options, evaluate, solve
+from testbed.problems import changed, make_design, make_problem
 from tests.solver.mixed import CATALOGUE, mixed_optimum, tiny_mixed_problem, with_systems
-from tests.solver.problems import changed, make_design, make_problem
 
 FOUR_WIRE, ON_A, SPLIT, WYE = 6, 0, 3, 4
 METHODS = ["tabu", "paper-tabu", "chu-beasley"]

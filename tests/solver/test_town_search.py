@@ -17,7 +17,7 @@ from solver.search.choices import searchable
 from solver.search.district.task import Recipe, Search
 from solver.search.town import districts, rounds, workers
 from solver.search.town.start import empty_design, first_task
-from tests.solver.problems import changed, make_problem, random_problem
+from testbed.problems import changed, make_problem, random_problem
 
 EFFORT = 0.02
 

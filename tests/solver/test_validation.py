@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import solver
-from tests.solver.problems import changed, make_design, make_problem
+from testbed.problems import changed, make_design, make_problem
 
 PROBLEM = make_problem([(0, 1, 30), (1, 2, 30)], [([0, 1], 1, 0, 0), (2, 1, 1, 0)], [0])
 DESIGN = make_design(PROBLEM, 0, {0: 0})

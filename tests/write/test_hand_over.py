@@ -6,7 +6,7 @@ import gpxpy
 import pytest
 
 import pseeds_gis
-from tests.write.pages import read_pages
+from testbed.pdf_pages import read_pages
 from tests.write.workbooks import read_sheets
 
 pytestmark = [pytest.mark.xdist_group("hand_over"), pytest.mark.filterwarnings("error::UserWarning")]

@@ -21,10 +21,10 @@ from pseeds_gis.write.pdf.language import Language
 from pseeds_gis.write.pdf.rules import judge
 from pseeds_gis.write.pdf.sheets import tiles
 from pseeds_gis.write.survey import make_survey
+from testbed.pdf_pages import read_pages
 from tests.conftest import ROOT
 from tests.write.built import built_plan
 from tests.write.outcomes import contents, refused
-from tests.write.pages import read_pages
 from tests.write.phrases import templates
 from tests.write.plans import XY, small_plan
 

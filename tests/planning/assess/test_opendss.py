@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pseeds_gis
-from benchmarks.towns import generate_town
+from testbed.towns import generate_town
 from tests.planning.assess import village
 from tests.planning.assess.checks import in_service
 

@@ -8,9 +8,10 @@ import pytest
 import shapely
 
 import pseeds_gis
-from benchmarks.towns import generate_town
 from pseeds_gis.planning.refine.finer.passes import Passes
-from tests.construction.site import Folder, crossroads, layer, plan_of
+from testbed.referee.construction import Folder
+from testbed.towns import generate_town
+from tests.construction.site import crossroads, layer, plan_of
 from tests.graph.scenes import house, line
 from tests.planning.assess.checks import assert_sound
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.towns import generate_town
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.planning.refine import slide, tiles
 from pseeds_gis.planning.refine.finer import passes
 from pseeds_gis.planning.refine.pool import Pool
 from pseeds_gis.settings.planning import SearchSettings
+from testbed.towns import generate_town
 from tests.construction.site import plan_of
 
 pytestmark = pytest.mark.xdist_group("tiles")

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import pseeds_gis
-from benchmarks.referee.faults import against_pandapower, least_fault_a, protection_faults
-from benchmarks.referee.monte_carlo import draw_demand
-from benchmarks.referee.network import KVA, read_folder
-from benchmarks.rules import try_spare
+from testbed.referee.faults import against_pandapower, least_fault_a, protection_faults
+from testbed.referee.monte_carlo import draw_demand
+from testbed.referee.network import KVA, read_folder
+from testbed.spare import try_spare
 
 pytestmark = pytest.mark.xdist_group("refereed")
 QUICK = {"search.effort": 0.03, "search.workers": 1}

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import pseeds_gis
-from benchmarks.referee.opendss import differences
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.write.export import ExportWarning
+from testbed.referee.opendss import differences
 from tests.planning.systems.checks import codes, exported_difference_pu
 from tests.planning.systems.scenes import evaluate, feeder, mixed, on
 from tests.write import referees

@@ -5,8 +5,8 @@ import pytest
 from shapely import LineString
 
 import pseeds_gis
-from benchmarks.referee.opendss import differences
 from pseeds_gis.write.workbook.bill import bill_of_materials
+from testbed.referee.opendss import differences
 from tests.conftest import ROOT
 from tests.planning.assess.checks import assert_sound
 from tests.planning.systems.checks import codes, exported_difference_pu

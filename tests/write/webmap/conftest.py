@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from benchmarks.map_open import DESKTOP, PHONE, chromium, find_chromium
 from pseeds_gis.write.webmap.page import map_html
+from testbed.browser import DESKTOP, PHONE, chromium, find_chromium
 from tests.write.webmap.driver import Driver
 
 

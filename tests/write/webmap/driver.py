@@ -2,7 +2,7 @@
 
 from pyproj import Transformer
 
-from benchmarks.map_open import open_map
+from testbed.browser import open_map
 from tests.write.webmap.plans import ORIGIN, UTM
 
 _TO_DEGREES = Transformer.from_crs(UTM, 4326, always_xy=True)

@@ -9,8 +9,8 @@ from pyproj import CRS
 from shapely import LineString
 from shapely.affinity import translate
 
-from benchmarks.map_open import wait_for_paint
 from pseeds_gis.write.webmap import palettes
+from testbed.browser import wait_for_paint
 from tests.write.webmap.plans import AWKWARD, changed, checked_plan, make_plan, small_plan
 
 #: A place on each line in service.

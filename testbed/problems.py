@@ -1,6 +1,7 @@
-"""Problems for the solver's tests: small ones by hand, the paper's cases, and seeded random ones."""
+"""Problems for the solver: small ones by hand, the paper's cases, and seeded random ones."""
 
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -8,8 +9,8 @@ from scipy.spatial import KDTree
 
 import solver
 from solver.problem import ALL_PHASES, PHASES_FREE, PHASES_LOCKED, PHASES_PRICED
-from tests.conftest import ROOT
 
+SAMPLES = Path(__file__).parent.parent / "sample_layers"
 PAPER_SITES = {1: [2, 8, 11, 16, 30, 33, 37, 45, 48, 51], 2: [1, 15, 16, 32, 39, 43]}
 PAPER_EXISTING = "16-12 12-8 8-4 8-11 8-13 4-2 2-1 13-17 17-24 17-30"
 PAPER_CONDUCTORS = [(0.854, 150, 11.77), (0.548, 180, 18.52), (0.429, 205, 24.09), (0.271, 275, 28.0)]
@@ -120,7 +121,7 @@ def paper_section(problem, name):
 
 def paper_problem(case, *, existing=False):
     """Case 1 or 2 under the reference assumptions; case 2 also with its `existing` network."""
-    folder = ROOT / "sample_layers" / f"paper_case{case}" / "published"
+    folder = SAMPLES / f"paper_case{case}" / "published"
     loads, sections = (
         np.loadtxt(folder / f"{t}.csv", delimiter=",", skiprows=1) for t in ("loads", "sections")
     )

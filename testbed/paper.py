@@ -1,9 +1,27 @@
-"""The paper's three published choices of transformers, wired under the reference assumptions.
+"""The paper's cases, and its three published choices of transformers, wired under the reference assumptions.
 
 The figures were computed with OpenDSS. Nodes and conductor types are numbered from 1, as in the paper.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
+
+from pseeds_gis.graph.build import build_graph
+from pseeds_gis.job import prepare
+from pseeds_gis.planning.problem.build import build_problem
+from solver import Evaluation, Options, Problem, evaluate, solve
+from testbed.problems import SAMPLES, make_design
+
+#: Each case's project, and its best known cost. Where none is given, it is the best of this run.
+CASES = {
+    "Case 1": ("paper_case1/project.toml", 129_403.96),
+    "Case 2, greenfield": ("paper_case2/greenfield.toml", 86_883.67),
+    "Case 2, existing": ("paper_case2/project.toml", np.inf),
+}
+#: The paper's answer to case 2, in kVA by node. The 30 kVA unit comes from node 16.
+PUBLISHED_CHOICE = {"1": 75, "15": 75, "32": 45, "39": 30}
 
 
 class Reference(NamedTuple):
@@ -72,3 +90,35 @@ REFERENCES = {
         4.3716,
     ),
 }
+
+
+def load_case(name: str) -> tuple[Problem, list[str]]:
+    """The problem that the case's project gives, and the paper's number of each node."""
+    job = prepare("plan", SAMPLES / CASES[name][0], {}, {})
+    layers = job.read()
+    graph = build_graph(layers, job.settings)
+    return build_problem(graph, layers.catalogue, job.settings), graph.nodes["node_id"].tolist()
+
+
+def price_published_choice(problem: Problem, node_ids: list[str], seeds: int) -> Evaluation:
+    """The paper's transformers for case 2, with the best lines, phases and primary that `tabu` finds."""
+    units = np.full(len(node_ids), -1)
+    for node, kva in PUBLISHED_CHOICE.items():
+        units[node_ids.index(node)] = problem.transformers.kva.tolist().index(kva)
+    # Locked units that stand already differ from these by a constant price, so the same wiring is best.
+    held = replace(problem, nodes=replace(problem.nodes, existing=units, site=units >= 0, locked=units >= 0))
+    designs = [solve(held, Options(seed=seed, workers=1)).design for seed in range(seeds)]
+    return min((evaluate(problem, design) for design in designs), key=lambda e: (not e.feasible, e.total))
+
+
+def reference_design(problem, node_ids, reference):
+    names = np.array(node_ids)
+    ends = zip(names[problem.sections.from_node], names[problem.sections.to_node], strict=True)
+    rows = {frozenset(pair): row for row, pair in enumerate(ends)}
+    lines = (entry.split(":") for entry in reference.sections.split())
+    sizes = problem.transformers.kva.tolist()
+    return make_design(
+        problem,
+        {rows[frozenset(name.split("-"))]: int(kind) - 1 for name, kind in lines},
+        {node_ids.index(str(node)): sizes.index(kva) for node, kva in reference.transformers_kva.items()},
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from benchmarks.referee.network import KVA, has_phases
+from testbed.referee.network import KVA, has_phases
 
 
 @dataclass(frozen=True)

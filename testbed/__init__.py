@@ -1,0 +1,1 @@
+"""What the tests and the benchmarks share: cases to plan, and independent checks. It is not installed."""
