@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pseeds_gis.schema.findings import Finding, count_features
+from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.rules import preset_with_rules, rules_off
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def error_lines(findings: Iterable[Finding]) -> list[str]:
     lines = []
     for code, group in by_code.items():
         lines += [f"{finding.severity} [{code}] {finding}" for finding in group[:_ERRORS_PER_CODE]]
-        if rest := count_features(finding.message for finding in group[_ERRORS_PER_CODE:]):
+        if rest := sum(finding.count for finding in group[_ERRORS_PER_CODE:]):
             lines.append(f"... and {rest:,} more of {code}")
     return lines
 
@@ -70,7 +70,7 @@ def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
     for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
         first = group.iloc[0]
         example = Finding("info", code, first["message"], first["layer"] or "", first["feature"] or "")
-        count = f" x{count_features(group['message']):,}, such as" if len(group) > 1 else ""
+        count = f" x{group['count'].clip(lower=1).sum():,}, such as" if len(group) > 1 else ""
         yield f"  {severity} [{code}]{count} {example}"
 
 

@@ -1,6 +1,5 @@
 """What a run has to tell the planner about the input or the plan."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
@@ -39,17 +38,6 @@ class InputError(ValueError):
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[tuple[Finding, ...]]]:
         return type(self), (self.findings,)
-
-
-def the_rest(count: int) -> str:
-    """The message of a finding that stands for the features that are not named one by one."""
-    return f"The same goes for {count:,} more feature{'s' * (count > 1)}."
-
-
-def count_features(messages: Iterable[str]) -> int:
-    """How many features these findings are about."""
-    rests = (re.fullmatch(r"The same goes for ([\d,]+) more features?\.", message) for message in messages)
-    return sum(int(rest[1].replace(",", "")) if rest else 1 for rest in rests)
 
 
 def refusal(code: str, message: str, *, layer: str = "", feature: str = "", file: str = "") -> InputError:

@@ -165,7 +165,7 @@ MV_LINES: Schema = {
 #: MultiPolygons, one per transformer with customers.
 SERVICE_AREAS: Schema = {"trafo_id": ""}
 #: Points, with no geometry for a finding that has no place.
-FINDINGS: Schema = {"severity": "", "code": "", "layer": "", "feature": "", "message": ""}
+FINDINGS: Schema = {"severity": "", "code": "", "layer": "", "feature": "", "message": "", "count": 1}
 #: Points: one row per job. Their costs add up to the investment.
 WORKS: Schema = {
     "work_id": 0,

@@ -23,7 +23,7 @@ from pseeds_gis.read.table.cells import (
     value_key,
 )
 from pseeds_gis.read.table.columns import id_column
-from pseeds_gis.schema.findings import Finding, Severity, the_rest
+from pseeds_gis.schema.findings import Finding, Severity
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 
 #: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
@@ -82,7 +82,9 @@ class Rows:
             )
             self.report.add(finding)
         if len(positions) > most:
-            self.say(severity, code, the_rest(len(positions) - most))
+            rest = len(positions) - most
+            text = f"The same goes for {rest:,} more feature{'s' * (rest > 1)}."
+            self.report.add(Finding(severity, code, text, self.entry.name, file=self.entry.shown, count=rest))
 
     def labels(self) -> list[str]:
         return [self._label(row) for row in range(len(self))]
