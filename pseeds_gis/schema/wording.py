@@ -25,9 +25,13 @@ def figure(value: float | None, decimals: int = 0, unit: str = "", *, grouped: b
     """A number with its unit, or nothing where there is no number."""
     if value is None or not math.isfinite(value):
         return ""
-    space = "" if unit in ("", "%", "°") else " "
-    template = f"{{value:z{',' * grouped}.{decimals}f}}{space}{{unit}}"
-    return Phrase(template, value=value, unit=unit)
+    space = with_space(unit).removesuffix(unit)
+    return Phrase(f"{{value:z{',' * grouped}.{decimals}f}}{space}{{unit}}", value=value, unit=unit)
+
+
+def with_space(unit: str) -> str:
+    """A unit as it follows a number."""
+    return unit if unit in ("", "%", "°") else f" {unit}"
 
 
 def joined(parts: Iterable[str], separator: str = ", ") -> str:

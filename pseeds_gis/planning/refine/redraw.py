@@ -10,9 +10,9 @@ from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, Ints, Shapes, mask_of, pick, shapes_of
-from pseeds_gis.planning.assess.violations import LIMITS
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.build import build_problem
+from pseeds_gis.schema.rules import LIMITS
 
 
 def reshaped(table: gpd.GeoDataFrame, rows: Ints, lines: Shapes) -> gpd.GeoDataFrame:
@@ -74,7 +74,7 @@ def broken_circuits(outcome: Outcome) -> list[int]:
     }
     found = set()
     for violation in outcome.evaluation.violations:
-        layer = LIMITS[violation.kind][1]
+        layer = LIMITS[violation.kind].layer
         if violation.index >= 0 and violation.kind != "stock":
             found.add(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
     return sorted(found)

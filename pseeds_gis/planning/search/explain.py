@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from pseeds_gis.planning.assess.violations import LIMITS
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.search.holds import Holds
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.rules import LIMITS
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.store.marks import Marks
 from pseeds_gis.study.edits.draft import place_of
@@ -41,7 +41,7 @@ def pin_findings(outcome: Outcome, marks: Marks, holds: Holds) -> list[Finding]:
     node_of = {"lv_lines": far_end, "fuses": far_end, "customers": outcome.customer_nodes}
     blamed: dict[tuple[str, int], set[str]] = defaultdict(set)
     for violation in result.violations:
-        code, layer, _ = LIMITS[violation.kind]
+        code, layer = LIMITS[violation.kind].message.code, LIMITS[violation.kind].layer
         if layer not in features or violation.index < 0 or violation.kind == "stock":
             continue
         node = int(node_of[layer][violation.index]) if layer in node_of else violation.index

@@ -8,16 +8,15 @@ from pyproj import CRS
 
 from pseeds_gis.planning.assess.assemble import Backdrop, assemble
 from pseeds_gis.planning.assess.construction import CONSTRUCTION_CODES
-from pseeds_gis.planning.assess.demand_notes import DEMAND_CODES
 from pseeds_gis.planning.assess.laterals import LATERAL_CODE, with_lateral_findings
 from pseeds_gis.planning.assess.summary import state
-from pseeds_gis.planning.assess.system_notes import SYSTEM_CODES
-from pseeds_gis.planning.assess.violations import LIMITS
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.schema.findings import Finding, refusal
+from pseeds_gis.schema.messages import limits as say_limits
+from pseeds_gis.schema.messages import plan as say_plan
 from pseeds_gis.schema.plan_layers import MV_LINES
 from pseeds_gis.schema.tables import appended, records, reprojected
 from pseeds_gis.settings.model import Settings
@@ -30,10 +29,10 @@ from pseeds_gis.study.edits.ignored import ignored_edits
 from pseeds_gis.study.edits.ruled_out import ruled_out_layer
 
 #: Findings about a design or a search, which do not outlive it as those about the input do.
-_OF_ONE_RUN = {code for code, _, _ in LIMITS.values()} | {
+_OF_ONE_RUN = say_limits.TOPIC.codes | say_plan.TOPIC.codes | {
     "customer_unserved", "search_interrupted", "started_from_plan", "start_mismatch", "searched_again",
     "pin_breaks_limit", "customer_waits", "budget_stage", LATERAL_CODE, "rule_binds",
-    "inputs_not_stored", *SYSTEM_CODES, *DEMAND_CODES, *CONSTRUCTION_CODES,
+    "inputs_not_stored", *CONSTRUCTION_CODES,
 }  # fmt: skip
 _COUNTS = {
     "served": "customers served",

@@ -1,12 +1,12 @@
-import typing
 from dataclasses import replace
 
 import pytest
 import shapely
 
-from pseeds_gis.planning.assess.violations import LIMITS
 from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.rules import LIMITS
 from solver.design import Violation
+from solver.model import limits
 from tests.planning.assess import village
 from tests.planning.assess.checks import assert_sound, found
 
@@ -128,8 +128,9 @@ def test_broken_limits_are_errors_at_their_place():
 
 
 def test_every_kind_of_violation_has_a_finding():
-    kinds = typing.get_args(typing.get_type_hints(Violation)["kind"])
+    kinds = list(LIMITS)
+    assert {limit.kind for limit in limits.LIMITS} < set(kinds)
     outcome = village.greenfield()
     broken = replace(outcome.evaluation, violations=tuple(Violation(kind, 2, 1.0, 0.5) for kind in kinds))
     plan = village.plan_of(replace(outcome, evaluation=broken))
-    assert plan.findings["code"].tolist() == [LIMITS[kind][0] for kind in kinds]
+    assert plan.findings["code"].tolist() == [LIMITS[kind].message.code for kind in kinds]
