@@ -18,20 +18,20 @@ from pseeds_gis.read.content.own import own_columns, stacked
 from pseeds_gis.read.content.tags import credit_for
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.files.listing import open_files
+from pseeds_gis.read.files.inventory import open_files
+from pseeds_gis.read.log import ALL, FindingLog
 from pseeds_gis.read.names import PLACE_COLUMNS, is_among, role_of, same_name
 from pseeds_gis.read.place.coordinates import swapped
 from pseeds_gis.read.place.frame import Frame, output_crs, reproject, working_frame
 from pseeds_gis.read.place.geometry import footprints
 from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids
-from pseeds_gis.read.report import ALL, Report
 from pseeds_gis.read.sheets import open_sheets, place_and_clean, rows_of_other_roles
 from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.tables import Schema, make_table
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.settings.model import Settings
 
 #: Each role's columns, and the start of the ids that are made up for it.
@@ -62,38 +62,39 @@ def read_layers(
     Paths in the settings start from `base`. With `project`, the settings come from a project file in `base`,
     whose layers are recognised if it names none.
     """
-    report = Report()
-    with open_files(settings.io, report) as files:
+    log = FindingLog()
+    with open_files(settings.io, log) as files:
         choices, unused = choose_layers(
             settings, files, source=source, base=base, given=given, project=project
         )
         opened = open_sheets(choices, files)
-        with report.collecting():
+        with log.collecting():
             catalogue = read_catalogue_files(settings, base, files)
     sheets = opened.sheets
     frame = working_frame(sheets)
-    services = place_and_clean(opened, frame, settings, complete=not report.errors)
+    services = place_and_clean(opened, frame, settings, complete=not log.errors)
     tables: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
     own: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
     for role, table in rows_of_other_roles(sheets, settings):
         tables[role].append(table)
     for sheet in (*sheets, *opened.broken):
-        with report.collecting():
+        with log.collecting():
             table = (
                 customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet, settings)
             )
             tables[sheet.role].append(table)
             if settings.io.own_columns and sheet.role in _OWN_KEPT and len(table):
                 own[sheet.role].append(own_columns(sheet, table.get("cust_id")))
-    if not report.errors and not any(len(table) for table in tables["customers"]):
-        report.add(_no_customers([sheet for sheet in sheets if sheet.role == "customers"]))
+    if not log.errors and not any(len(table) for table in tables["customers"]):
+        where = next((sheet.where for sheet in sheets if sheet.role == "customers"), {})
+        log.add(say.NO_CUSTOMERS().at(where.get("layer", ""), file=where.get("file", "")))
     if frame is not None:
-        with report.collecting():
+        with log.collecting():
             written_in = output_crs(settings.output.crs, frame)
-    report.raise_errors()
+    log.raise_errors()
     assert frame is not None
-    finished = {role: _finish(role, tables[role], frame.crs, report) for role in _TABLES}
-    _note_unused(unused, report)
+    finished = {role: _finish(role, tables[role], frame.crs, log) for role in _TABLES}
+    _note_unused(unused, log)
     for sheet in sheets:
         _note_columns(sheet)
     return layers.Layers(
@@ -108,22 +109,14 @@ def read_layers(
         buildings=_buildings(sheets, tables["buildings"], opened.left_out, frame),
         catalogue=catalogue,
         sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
-        findings=tuple(dict.fromkeys(report.findings)),
+        findings=tuple(dict.fromkeys(log.findings)),
         services=services,
         credits={sheet.entry.label: credit for sheet in sheets if (credit := credit_for(sheet))},
     )
 
 
-def _no_customers(sheets: list[Sheet]) -> Finding:
-    message = "There are no customers. Name a layer of points or footprints, and check its keep and drop."
-    entry = sheets[0].entry if sheets else None
-    return Finding(
-        "error", "no_customers", message, entry.name if entry else "", file=entry.shown if entry else ""
-    )
-
-
 def _finish(
-    role: str, tables: list[pd.DataFrame], crs: CRS, report: Report
+    role: str, tables: list[pd.DataFrame], crs: CRS, log: FindingLog
 ) -> tuple[gpd.GeoDataFrame, np.ndarray]:
     """The layers of one role as one table with unique ids, and the canonical order that it was put in."""
     schema, prefix = _TABLES[role]
@@ -138,26 +131,14 @@ def _finish(
     if role in _IDS_KEPT and (own != "").any():
         renamed = np.flatnonzero(ids != own)
         for row in renamed[:_MOST_RENAMED]:
-            place = shapes[row].representative_point()
-            if own[row]:
-                message = f"The id {own[row]!r} is used more than once, so this one is called {ids[row]!r}."
-                report.add(Finding("warning", "id_duplicate", message, role, ids[row], place))
-            else:
-                report.add(
-                    Finding(
-                        "info",
-                        "id_missing",
-                        f"It has no id, and is called {ids[row]!r}.",
-                        role,
-                        ids[row],
-                        place,
-                    )
-                )
-        if len(renamed) > _MOST_RENAMED:
-            message = (
-                f"{len(renamed) - _MOST_RENAMED:,} more ids are repeated or blank. Is columns.{key} right?"
+            said = (
+                say.ID_DUPLICATE(id=own[row], new_id=ids[row])
+                if own[row]
+                else say.ID_MISSING(new_id=ids[row])
             )
-            report.add(Finding("warning", "id_duplicate", message, role))
+            log.add(said.at(role, ids[row], shapes[row].representative_point()))
+        if len(renamed) > _MOST_RENAMED:
+            log.add(say.MORE_IDS_DUPLICATE(count=len(renamed) - _MOST_RENAMED, key=key).at(role))
     columns = {name: table[name].to_numpy() for name in schema} | {key: ids}
     return make_table(schema, shapes, crs, **columns), order
 
@@ -184,20 +165,17 @@ def _note_columns(sheet: Sheet) -> None:
     if not is_among(sheet.columns.get("y", "y"), PLACE_COLUMNS["y"]):
         plain -= {"x", "y"} - sheet.spec.columns.keys()
     pairs = [
-        f"{c} as {ours}" for ours, c in sheet.columns.items() if ours not in plain and not same_name(c, ours)
+        Phrase("{c} as {name}", c=c, name=ours)
+        for ours, c in sheet.columns.items()
+        if ours not in plain and not same_name(c, ours)
     ]
     if pairs:
-        sheet.say("info", "columns_recognised", f"Read {listing(pairs, ALL)}. Correct any under `columns`.")
+        sheet.note(say.COLUMNS_RECOGNISED(columns=listing(pairs, ALL)))
 
 
-def _note_unused(unused: list[Entry], report: Report) -> None:
+def _note_unused(unused: list[Entry], log: FindingLog) -> None:
     """A layer whose name suggests a role was passed over for a better name, which may be a surprise."""
-    remedy = "To use one, name it with an option such as --obstacles FILE:LAYER, or in project.toml."
     if likely := [entry.label for entry in unused if role_of(entry.name)]:
-        report.add(
-            Finding(
-                "warning", "layers_unused", f"Not used, despite its name: {listing(likely, ALL)}. {remedy}"
-            )
-        )
+        log.add(say.NAMED_LAYERS_UNUSED(layers=listing(likely, ALL)).at())
     if others := [entry.label for entry in unused if not role_of(entry.name)]:
-        report.add(Finding("info", "layers_unused", f"Not used: {listing(others, ALL)}. {remedy}"))
+        log.add(say.LAYERS_UNUSED(layers=listing(others, ALL)).at())

@@ -13,15 +13,16 @@ import shapely
 from pseeds_gis.read.content.find import Choice, choose_layers
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import geometry_type
-from pseeds_gis.read.files.listing import Files, open_files
+from pseeds_gis.read.files.inventory import Files, open_files
+from pseeds_gis.read.log import ALL, FindingLog
 from pseeds_gis.read.names import COLUMNS, ROLE_NAMES, UNITLESS_DEMAND, is_among, role_of
 from pseeds_gis.read.place.coordinates import georeference
-from pseeds_gis.read.report import ALL, Report
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
@@ -45,17 +46,16 @@ def project_text(
     settings: Settings, *, source: Path | None, given: Mapping[str, object], folder: Path
 ) -> str:
     """A project file, to be saved in `folder`, for the layers that are found and the settings given."""
-    report = Report()
-    with open_files(settings.io, report) as files:
+    log = FindingLog()
+    with open_files(settings.io, log) as files:
         choices, unused = choose_layers(settings, files, source=source, base=Path(), given=given)
-        if faults := [f for f in report.errors if f.code not in _MENDABLE or f.layer]:
+        if faults := [f for f in log.errors if f.code not in _MENDABLE or f.layer]:
             raise InputError(faults)
         if not choices and not unused:
-            message = "It holds no layers. Name a GeoPackage, or a folder or zip of GIS files."
-            raise refusal("layer_missing", message, file=str(source or ""))
+            raise say.NO_LAYERS().refusal(file=str(source or ""))
         lines = [
             "# Paths start from this file's folder. Remove the # before a setting to use it.",
-            *(line for fault in report.errors for line in _comment(f"TO DO: {fault.message}")),
+            *(line for fault in log.errors for line in _comment(f"TO DO: {fault.message}")),
             "",
             "# Catalogues and defaults: overhead-400, overhead-240, underground-400, iec-400, colombia-208.",
             f"preset = {_toml(settings.preset)}",

@@ -15,16 +15,17 @@ from pseeds_gis.read.content.totals import combine
 from pseeds_gis.read.content.voltage import find_voltage, take_other_voltages
 from pseeds_gis.read.files.entry import OSM
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.layers import EXISTING_LINES
 from pseeds_gis.read.place.coordinates import georeference
 from pseeds_gis.read.place.extent import place_layers
 from pseeds_gis.read.place.frame import Frame
 from pseeds_gis.read.place.geometry import clean_geometry
 from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
-from pseeds_gis.read.place.services import take_services
+from pseeds_gis.read.place.service_cables import take_service_cables
 from pseeds_gis.read.table.filters import wanted_rows
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
 
@@ -40,7 +41,7 @@ class Opened:
 def open_sheets(choices: list[Choice], files: Files) -> Opened:
     opened = Opened()
     for choice in choices:
-        with files.report.collecting():
+        with files.log.collecting():
             sheet, joins = open_joined(choice, files)
             optional = sheet.role == "buildings" or (sheet.role == "poles" and sheet.entry.suffix in OSM)
             wanted = wanted_rows(sheet)
@@ -48,8 +49,7 @@ def open_sheets(choices: list[Choice], files: Files) -> Opened:
                 opened.left_out.append((sheet, sheet.shapes[~wanted]))
             sheet.take(wanted)
             if not len(sheet) and not optional:
-                message = "It has no features to use. Check the file and its filters."
-                sheet.say("warning", "layer_empty", message)
+                sheet.note(say.LAYER_EMPTY())
             combine(sheet, joins)
             opened.joins.append((sheet, joins))
             opened.broken.append(sheet)
@@ -64,18 +64,19 @@ def place_and_clean(
     """Give every row a valid shape, and return the service cables, which need none."""
     if frame is not None:
         place_layers(opened.sheets, frame)
-    cables, fed_from = take_services(opened.sheets)
+    cables, fed_from = take_service_cables(opened.sheets)
     gazetteer = Gazetteer(complete=complete, fed_from=fed_from)
     for sheet in sorted(opened.sheets, key=lambda sheet: LOCATING_ORDER.index(sheet.role)):
         if sheet.placed or frame is None:
-            with sheet.report.collecting():
+            with sheet.log.collecting():
                 gazetteer.locate(sheet)
                 clean_geometry(sheet)
                 gazetteer.learn(sheet)
-        gazetteer.complete = gazetteer.complete and not sheet.report.errors
+        gazetteer.complete = gazetteer.complete and not sheet.log.errors
     for sheet, joins in opened.joins:
         for part in (sheet, *(cable for cable in cables if cable.entry is sheet.entry)):
-            report_unmatched(part, joins if len(part) else [])
+            for join in joins if len(part) else ():
+                report_unmatched(part, join)
     return _service_table(cables, fed_from, settings)
 
 
@@ -86,7 +87,7 @@ def _service_table(cables: list[Sheet], fed_from: dict[str, str], settings: Sett
     far = table["to_node"].where(table["to_node"].map(fed_from) == table["from_node"], table["from_node"])
     table = table.assign(to_node=far, from_node=far.map(fed_from)).sort_values(["to_node", "line_id"])
     columns = {name: table[name].to_numpy() for name in EXISTING_LINES if name in table}
-    return make_table(EXISTING_LINES, np.full(len(table), None), **columns)
+    return make_table(EXISTING_LINES, np.full(len(table), None), None, **columns)
 
 
 def rows_of_other_roles(sheets: list[Sheet], settings: Settings) -> Iterator[tuple[str, pd.DataFrame]]:

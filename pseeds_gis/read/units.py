@@ -28,11 +28,7 @@ _METRES: Spellings = {
     "mi|miles?|millas?|milhas?": _MILE_M,
 }
 _KWH = _prefixed("wh", 1e-3)
-_YEARS: Spellings = {
-    "a|y|yr|year|annum|ano|an": 1.0,
-    "mo|mth|month|mes": 1 / 12,
-    "d|day|dia": 1 / 365,
-}
+_YEARS: Spellings = {"a|y|yr|year|annum|ano|an": 1.0, "mo|mth|month|mes": 1 / 12, "d|day|dia": 1 / 365}
 _WATTS = "(w|watts?|vatios?|wp)"
 _MONEY: Spellings = {r"(us|r)?\$|€|£|usd|eur|gbp|cop|brl|mxn|zar|kes|tzs|ngn|inr": 1.0}
 _RATIO: Spellings = {"pu|perunit": 1.0, "%|pct|percent": 0.01}

@@ -2,6 +2,8 @@
 
 from pydantic import BaseModel, ConfigDict, ValidationInfo, field_validator
 
+from pseeds_gis.schema.wording import Phrase
+
 _NUMBERS = (int, float, int | None, float | None)
 
 
@@ -21,5 +23,5 @@ class Section(BaseModel):
     def _refuse_truth_as_number(cls, value: object, info: ValidationInfo) -> object:
         # pydantic would take `budget = false` for a budget of 0.
         if isinstance(value, bool) and cls.model_fields[info.field_name or ""].annotation in _NUMBERS:
-            raise ValueError("it should be a number")
+            raise ValueError(Phrase("it should be a number"))
         return value

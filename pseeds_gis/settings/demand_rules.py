@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.base import Section
 
 
@@ -28,15 +29,17 @@ class DiversitySettings(Section):
 def kva_each_by_count(table: dict[str, float]) -> dict[int, float]:
     """The table by rising count. A group's demand rises with its size, and that of each member falls."""
     if not all(count.isdecimal() and int(count) > 0 for count in table):
-        raise ValueError("its keys should be numbers of customers, as in {1 = 4.0, 10 = 2.2, 100 = 1.6}")
+        raise ValueError(
+            Phrase("its keys should be numbers of customers, as in {{1 = 4.0, 10 = 2.2, 100 = 1.6}}")
+        )
     given = dict(sorted((int(count), kva) for count, kva in table.items()))
     if len(given) < 2:
-        raise ValueError("it needs the demand of two or more different numbers of customers")
+        raise ValueError(Phrase("it needs the demand of two or more different numbers of customers"))
     values = list(given.values())
     each = {count: kva / count for count, kva in given.items()} if values[-1] > values[0] else given
     # Printed tables are rounded, so a step may rise a little.
     if any(later > 1.05 * earlier for earlier, later in pairwise(each.values())):
-        raise ValueError("the demand of each customer should fall as their number rises")
+        raise ValueError(Phrase("the demand of each customer should fall as their number rises"))
     return each
 
 

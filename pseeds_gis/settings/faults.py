@@ -8,17 +8,20 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import settings as say
+from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.shape import all_keys, kinds_at, section_of
 
 _EXPECTED = {
-    "model_type": "it should be a table of settings",
-    "dict_type": "it should be a table, such as {name = value}",
-    "tuple_type": "it should be a list, such as [1, 2]",
-    "list_type": "it should be a list, such as [1, 2]",
-    "string_type": "it should be text",
-    "float_parsing": "it should be a number, with a decimal point and no unit",
-    "int_parsing": "it should be a whole number",
-    "bool_parsing": "it should be true or false",
+    "model_type": Phrase("it should be a table of settings"),
+    "dict_type": Phrase("it should be a table, such as {{name = value}}"),
+    "tuple_type": Phrase("it should be a list, such as [1, 2]"),
+    "list_type": Phrase("it should be a list, such as [1, 2]"),
+    "string_type": Phrase("it should be text"),
+    "float_parsing": Phrase("it should be a number, with a decimal point and no unit"),
+    "int_parsing": Phrase("it should be a whole number"),
+    "bool_parsing": Phrase("it should be true or false"),
 }
 
 
@@ -29,9 +32,9 @@ def explain(error: ValidationError, content: dict[str, Any], origin: Callable[[s
         path, shown = _locate(details["loc"], content)
         key = ".".join(shown)
         if details["type"] == "extra_forbidden":
-            found[key] = Finding("error", "unknown_setting", _unknown(path, details), file=origin(key))
+            found[key] = _unknown(path, details).at(file=origin(key))
         elif key not in found:
-            found[key] = Finding("error", "bad_setting", _invalid(key, details), file=origin(key))
+            found[key] = _invalid(key, details).at(file=origin(key))
     # A value that may have several forms fails as each; the form that got furthest is the one that was meant.
     return [fault for key, fault in found.items() if not any(other.startswith(f"{key}.") for other in found)]
 
@@ -58,30 +61,36 @@ def _locate(location: Sequence[str | int], content: Any) -> tuple[list[str], lis
     return path, shown
 
 
-def _unknown(path: list[str], details: ErrorDetails) -> str:
+def _unknown(path: list[str], details: ErrorDetails) -> Said:
     *parent, name = path
     inner = details["input"]
     below = next(iter(inner)) if isinstance(inner, dict) and len(inner) == 1 else None
     section = section_of(kinds_at(parent))
     siblings = list(section.model_fields) if section else []
-    said = f"There is no setting {'.'.join([*path, below] if below else path)}."
+    tail = [below] if below else []
+    wrong = ".".join([*path, *tail])
     elsewhere: dict[str, list[str]] = {}
     for key in all_keys():
         elsewhere.setdefault(key.rpartition(".")[2], []).append(key)
     if len(elsewhere.get(name, ())) == 1:
-        return f"{said} Did you mean {elsewhere[name][0]}?"
+        return say.SETTING_MISSPELT(key=wrong, meant=elsewhere[name][0])
     if near := closest(name, siblings):
-        return f"{said} Did you mean {'.'.join([*parent, near, below] if below else [*parent, near])}?"
+        return say.SETTING_MISSPELT(key=wrong, meant=".".join([*parent, near, *tail]))
     if near := closest(below or name, elsewhere):
-        return f"{said} Did you mean {' or '.join(elsewhere[near][:3])}?"
-    return f"{said} The keys of {'.'.join(parent) or 'a project'} are {', '.join(siblings)}."
+        return say.SETTING_MISSPELT(key=wrong, meant=joined(elsewhere[near][:3], " or "))
+    return say.SETTING_UNKNOWN(
+        key=wrong, section=".".join(parent) or Phrase("a project"), keys=", ".join(siblings)
+    )
 
 
-def _invalid(key: str, details: ErrorDetails) -> str:
-    cause = _EXPECTED.get(details["type"], details["msg"])
-    cause = cause.removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+def _invalid(key: str, details: ErrorDetails) -> Said:
     if details["type"] == "missing":
-        return f"The table {key} needs the key {details['loc'][-1]}. Add it."
-    if isinstance(details["input"], dict) and details["type"] == "value_error":
-        return f"In the settings {key}: {cause}."
-    return f"The setting {key} cannot be {repr(details['input'])[:80]}: {cause}."
+        return say.KEY_MISSING(key=key, name=details["loc"][-1])
+    if details["type"] == "value_error":  # raised by a validator of ours
+        cause = details["ctx"]["error"].args[0]
+        if isinstance(details["input"], dict):
+            return say.SETTINGS_CONFLICT(key=key, cause=cause)
+    else:
+        pydantics = details["msg"].replace("Input should", "it should").rstrip(".")
+        cause = _EXPECTED.get(details["type"], pydantics)
+    return say.BAD_SETTING(key=key, value=repr(details["input"])[:80], cause=cause)

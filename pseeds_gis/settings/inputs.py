@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.base import Section
 
 Value = str | bool | int | float
@@ -23,7 +24,9 @@ def _known_encoding(name: str | None) -> str | None:
         if name is not None:
             "".encode(codecs.lookup(name).name)
     except LookupError:
-        raise ValueError(f"{name!r} is not a text encoding; try utf-8, cp1252 or cp850") from None
+        raise ValueError(
+            Phrase("{name!r} is not a text encoding; try utf-8, cp1252 or cp850", name=name)
+        ) from None
     return name
 
 
@@ -64,9 +67,9 @@ class JoinSettings(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not (self.file or self.layer):
-            raise ValueError("name the table with file or layer")
+            raise ValueError(Phrase("name the table with file or layer"))
         if self.table_key and len(self.table_key) != len(self.key):
-            raise ValueError("key and table_key must name as many columns")
+            raise ValueError(Phrase("key and table_key must name as many columns"))
         return self
 
 
@@ -110,7 +113,7 @@ class LayerSettings(Section):
     def _one_source_each(self) -> Self:
         names = [*self.columns, *self.sum, *self.mean]
         if twice := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f"{twice[0]} may be in only one of columns, sum and mean")
+            raise ValueError(Phrase("{name} may be in only one of columns, sum and mean", name=twice[0]))
         return self
 
     def totals(self) -> list[tuple[str, str, tuple[str, ...]]]:

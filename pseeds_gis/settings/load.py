@@ -9,7 +9,8 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.messages import settings as say
 from pseeds_gis.settings.faults import explain
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.overrides import assign, plain, split_key
@@ -33,9 +34,7 @@ def load_settings(
     the project's folder if the project holds it, and from the working directory if an override does.
     """
     if is_too_deep(stored) or is_too_deep(overrides):
-        raise refusal(
-            "bad_setting", "The settings hold tables or lists nested deeper than any setting takes."
-        )
+        raise say.TOO_DEEP().refusal()
     content: dict[str, Any] = plain(stored or {})
     if project is not None:
         _merge(content, _tidy(read_project(project), [], project.parent, pin=False))
@@ -52,10 +51,7 @@ def load_settings(
         settings = Settings.model_validate(merged)
     except ValidationError as error:
         raise InputError(faults + explain(error, merged, origin)) from None
-    faults += [
-        Finding("error", "bad_setting", message, file=origin(key))
-        for key, message in unit_slips(settings, stored or {})
-    ]
+    faults += [said.at(file=origin(key)) for key, said in unit_slips(settings, stored or {})]
     if faults:
         raise InputError(faults)
     return settings

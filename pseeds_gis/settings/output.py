@@ -42,7 +42,7 @@ class OutputSettings(Section):
             from pseeds_gis.schema.plan_layers import LAYERS
 
             if faults := [*self._unknown_names(LAYERS), *self._bad_names(LAYERS)]:
-                raise ValueError(" ".join(faults))
+                raise ValueError(" ".join(faults).rstrip("."))
         return self
 
     def field_names(self, layer: str) -> dict[str, str]:

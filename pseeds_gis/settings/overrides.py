@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping
 from types import NoneType
 from typing import Any
 
-from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import settings as say
 from pseeds_gis.settings.project_file import MAX_DEPTH, parse_toml
 from pseeds_gis.settings.shape import Kinds, is_table, items_of, kinds_at, section_of, values_of
 
@@ -17,7 +18,7 @@ def split_key(key: str) -> list[str]:
     """The parts of a dotted key. The last may hold dots itself, as in `existing.stock.112.5`."""
     parts = ["".join(groups) for groups in _PART.findall(key.strip())]
     if len(parts) > MAX_DEPTH:
-        raise refusal("unknown_setting", f"There is no setting {key[:60]}...: none has so many parts.")
+        raise say.KEY_TOO_LONG(key=key[:60]).refusal()
     for depth in range(1, len(parts)):
         values = values_of(kinds_at(parts[:depth]))
         if values and not is_table(values):
@@ -33,8 +34,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, object]:
         if key and equals:
             values[key] = _parse(text, kinds_at(split_key(key)))
         else:
-            message = f"--set {assignment} is not an assignment. Write --set section.key=value."
-            faults.append(Finding("error", "bad_option", message))
+            faults.append(say.NOT_AN_ASSIGNMENT(assignment=assignment).at())
     if faults:
         raise InputError(faults)
     return values
@@ -87,7 +87,7 @@ def assign(table: dict[str, Any], path: list[str], value: Any, above: tuple[str,
         for name, item in value.items():
             assign(inner, [name], item, here)
     else:
-        raise refusal("bad_setting", f"The setting {'.'.join(path)} takes a file or a table of settings.")
+        raise say.NEEDS_TABLE(key=".".join(path)).refusal()
 
 
 def _choose(tables: list[dict[str, Any]], rest: list[str], key: str) -> tuple[dict[str, Any], list[str]]:
@@ -97,5 +97,4 @@ def _choose(tables: list[dict[str, Any]], rest: list[str], key: str) -> tuple[di
             return tables[int(rest[0]) - 1], rest[1:]
     elif len(tables) == 1:
         return tables[0], rest
-    message = f"{key} has {len(tables)} table(s). Say which by its number, as in {key}.1.layer."
-    raise refusal("bad_setting", message)
+    raise say.TABLE_AMBIGUOUS(key=key, count=len(tables)).refusal()

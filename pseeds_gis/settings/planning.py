@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.base import Section
 
 _LEAP_YEAR_HOURS = 8784
@@ -100,11 +101,17 @@ class EconomicsSettings(Section):
     @model_validator(mode="after")
     def _check_load_curve(self) -> Self:
         if not self.load_levels or len(self.load_levels) != len(self.level_hours):
-            raise ValueError("load_levels and level_hours need the same number of values, one or more")
+            raise ValueError(
+                Phrase("load_levels and level_hours need the same number of values, one or more")
+            )
         if max(self.load_levels) > 1:
-            raise ValueError("load_levels are per unit of peak, so none may be over 1")
+            raise ValueError(Phrase("load_levels are per unit of peak, so none may be over 1"))
         if sum(self.level_hours) > _LEAP_YEAR_HOURS:
-            raise ValueError(f"level_hours add up to {sum(self.level_hours):g}, which is more than a year")
+            raise ValueError(
+                Phrase(
+                    "level_hours add up to {hours:g}, which is more than a year", hours=sum(self.level_hours)
+                )
+            )
         return self
 
 
@@ -134,7 +141,7 @@ class CostSettings(Section):
     @classmethod
     def _check_shares(cls, shares: tuple[float, ...]) -> tuple[float, ...]:
         if list(shares) != sorted(shares) or shares[-1] != 1:
-            raise ValueError("the shares should not fall, and the last should be 1")
+            raise ValueError(Phrase("the shares should not fall, and the last should be 1"))
         return shares
 
     stay: float = Field(150.0, ge=0)

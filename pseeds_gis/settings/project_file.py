@@ -6,7 +6,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import settings as say
+from pseeds_gis.schema.wording import Phrase
 
 FORMAT_VERSION = 1
 #: The last part of every key whose value is a path.
@@ -22,7 +24,7 @@ PATH_KEYS = (
     "within",
 )
 MAX_DEPTH = 20
-_TOO_DEEP = f"its tables or lists are nested over {MAX_DEPTH} deep"
+_TOO_DEEP = Phrase("its tables or lists are nested over {max_depth} deep", max_depth=MAX_DEPTH)
 _MAX_BYTES = 10_000_000
 
 # Comments and the other kinds of string are matched only so that a quote inside them starts nothing.
@@ -42,8 +44,7 @@ def read_project(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise _syntax_fault(path, text, str(error)) from None
     except ValueError as error:
-        message = f"This is not a project file: {error}. `pseeds init` writes one."
-        raise refusal("project_syntax", message, file=str(path)) from None
+        raise say.NOT_A_PROJECT(cause=error).refusal(file=str(path)) from None
     _check_version(path, content.pop("format_version", FORMAT_VERSION))
     return content
 
@@ -77,12 +78,10 @@ def _read_text(path: Path) -> str:
         with path.open("rb") as stream:
             raw = stream.read(_MAX_BYTES + 1)
     except OSError as error:
-        message = f"The project file cannot be read: {error.strerror}. Check its path, or run `pseeds init`."
-        raise refusal("project_unreadable", message, file=str(path)) from None
+        raise say.PROJECT_UNREADABLE(cause=error.strerror).refusal(file=str(path)) from None
     text = _decode(raw)
     if len(raw) > _MAX_BYTES or "\0" in text:
-        message = "This is not a project file, which is short plain text. `pseeds init` writes one."
-        raise refusal("project_unreadable", message, file=str(path))
+        raise say.PROJECT_NOT_TEXT().refusal(file=str(path))
     # Old Macs end lines with CR, DOS ends a file with Ctrl-Z, and joined files hold several byte-order marks.
     return re.sub(r"\r+\n?", "\n", text).replace("\ufeff", "").rstrip("\x1a")
 
@@ -112,30 +111,26 @@ def _syntax_fault(path: Path, text: str, cause: str) -> InputError:
     number = re.search(r"line (\d+)", cause)
     line = lines[min(int(number[1]), len(lines)) - 1 if number else -1].strip()
     if re.search("[\u2018\u2019\u201c\u201d]", line):
-        remedy = 'Use straight quotes ("), not typographic ones.'
+        remedy = Phrase('Use straight quotes ("), not typographic ones.')
     elif line.startswith("```"):
-        remedy = "Remove the lines of backticks, which were copied with the example."
+        remedy = Phrase("Remove the lines of backticks, which were copied with the example.")
     elif "\u00a0" in line:
-        remedy = "Replace the no-break space with an ordinary one."
+        remedy = Phrase("Replace the no-break space with an ordinary one.")
     elif re.search(r"=\s*-?\d+,\d", line):
-        remedy = "Write decimals with a point, thousands with no separator, and lists in [brackets]."
+        remedy = Phrase("Write decimals with a point, thousands with no separator, and lists in [brackets].")
     elif "twice" in cause or "overwrite" in cause:
-        remedy = "Give each table and each key once."
+        remedy = Phrase("Give each table and each key once.")
     else:
-        remedy = 'Write each setting as key = value, with text in "quotes" and true or false in lower case.'
-    message = f"Not valid TOML: {cause}, in `{line[:100]}`. {remedy}"
-    return refusal("project_syntax", message, file=str(path))
+        remedy = Phrase(
+            'Write each setting as key = value, with text in "quotes" and true or false in lower case.'
+        )
+    return say.PROJECT_SYNTAX(cause=cause, line=line[:100], remedy=remedy).refusal(file=str(path))
 
 
 def _check_version(path: Path, version: object) -> None:
     if isinstance(version, str) and version.isdecimal():
         version = int(version)
     if type(version) is not int or version < 1:
-        message = f"format_version is {version!r}. Write format_version = {FORMAT_VERSION}, or leave it out."
-        raise refusal("project_version", message, file=str(path))
+        raise say.VERSION_INVALID(version=version, latest=FORMAT_VERSION).refusal(file=str(path))
     if version > FORMAT_VERSION:
-        message = (
-            f"The file has format_version {version}, and this release reads up to {FORMAT_VERSION}. "
-            "Install a newer pseeds-gis."
-        )
-        raise refusal("project_version", message, file=str(path))
+        raise say.VERSION_TOO_NEW(version=version, latest=FORMAT_VERSION).refusal(file=str(path))

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.base import Section
 
 
@@ -25,9 +26,11 @@ class BaseMap(Section):
     def _is_a_tile_address(cls, url: str) -> str:
         fields = set(re.findall(r"\{([^{}]*)\}", url))
         if not {"z", "x"} <= fields or not {"y", "-y"} & fields:
-            raise ValueError("a tile address needs {z}, {x} and {y}")
+            raise ValueError(Phrase("a tile address needs {{z}}, {{x}} and {{y}}"))
         if unknown := fields - {"z", "x", "y", "-y", "s", "r"}:
-            raise ValueError(f"replace {{{min(unknown)}}} in the tile address with its value")
+            raise ValueError(
+                Phrase("replace {{{name}}} in the tile address with its value", name=min(unknown))
+            )
         return url
 
 
@@ -60,11 +63,16 @@ def _known_base_map(name: str) -> BaseMap:
         )
     except ValueError:
         raise ValueError(
-            f'no base map is called "{name}": use a name from xyzservices, such as "Esri.WorldImagery", '
-            "or give a table with a name and a url"
+            Phrase(
+                'no base map is called "{name}": use a name from xyzservices, such as "Esri.WorldImagery", '
+                "or give a table with a name and a url",
+                name=name,
+            )
         ) from None
     if provider.requires_token():
-        raise ValueError(f'"{name}" needs a key: give a table with a name and a url that holds yours')
+        raise ValueError(
+            Phrase('"{name}" needs a key: give a table with a name and a url that holds yours', name=name)
+        )
     return BaseMap(
         name=name,
         url=provider.build_url(),

@@ -17,6 +17,7 @@ from pseeds_gis.read.plausible.lines import ampacities_a, lengths_m
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
+from pseeds_gis.schema.messages import content as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
@@ -52,11 +53,7 @@ def _streets(sheet: Sheet) -> Columns:
     by_class = {value_key(name): f for name, f in getattr(sheet.spec, "cost_factors", {}).items()}
     classes = folded(sheet.text("street_class"))
     if by_class and len(sheet) and not among(classes, by_class).any():
-        message = (
-            f"No street has a class in cost_factors. Classes found: {listing(sorted(set(classes) - {''}))}. "
-            "Check the spelling, or name the column as columns.street_class."
-        )
-        sheet.say("warning", "filter_unmatched", message)
+        sheet.note(say.COST_FACTORS_UNMATCHED(classes=listing(sorted(set(classes) - {""}))))
     standard = per_value(
         classes, lambda name: by_class.get(name) or USUAL_COST_FACTORS.get(name, 1.0)
     ).astype(float)
@@ -81,7 +78,7 @@ def _levels(sheet: Sheet) -> Any:
 
 
 def _poles(sheet: Sheet) -> Columns:
-    proposed = sheet.choice("status", STATUS, "", "warning") == "new"
+    proposed = sheet.choice("status", STATUS, "", strict=False) == "new"
     existing = sheet.flag("existing", blank=True) & ~(proposed & (sheet.text("existing") == ""))
     return _texts(sheet, "pole_id") | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}
 

@@ -11,7 +11,7 @@ from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.content.systems import catalogue_systems
 from pseeds_gis.read.files.entry import Entry
-from pseeds_gis.read.files.listing import Files, open_files
+from pseeds_gis.read.files.inventory import Files, open_files
 from pseeds_gis.read.files.named import named_table
 from pseeds_gis.read.layers import (
     CONDUCTOR_COLUMNS,
@@ -20,15 +20,15 @@ from pseeds_gis.read.layers import (
     TRANSFORMER_COLUMNS,
     Catalogue,
 )
+from pseeds_gis.read.log import ALL, FindingLog
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.plausible.lines import ampacities_a, impedance_factors
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
-from pseeds_gis.read.report import ALL, Report
 from pseeds_gis.read.table.cells import Floats, among, folded
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import refusal
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.messages import columns as say
+from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 from pseeds_gis.settings.model import Settings
 
@@ -54,30 +54,26 @@ _USUAL_UK_PCT = 4.0
 
 def read_catalogue(settings: Settings, base: Path) -> Catalogue:
     """Raises InputError with every fault of both tables."""
-    with open_files(settings.io, Report()) as files:
+    with open_files(settings.io, FindingLog()) as files:
         return read_catalogue_files(settings, base, files)
 
 
 def read_catalogue_files(settings: Settings, base: Path, files: Files) -> Catalogue:
     tables = {}
     for kind, sheet_names in _WORKSHEETS.items():
-        with files.report.collecting():
+        with files.log.collecting():
             if own := getattr(settings.catalogue, kind):
                 tables[kind] = _read(
                     kind, named_table(own, base, files, sheet_names), files, settings.network.systems[0]
                 )
             else:
                 tables[kind] = preset_table(settings.preset, kind).copy()
-    files.report.raise_errors()
+    files.log.raise_errors()
     if not settings.network.spurs:
         tables["conductors"] = _without_spurs(tables["conductors"], settings.network.systems)
     if not tables["transformers"]["system"].isin(settings.network.systems).any():
-        message = (
-            f"The catalogue has no transformer of network.systems ({listing(settings.network.systems)}). "
-            "Add one, or change that setting."
-        )
-        raise refusal("catalogue_empty", message)
-    return Catalogue(**tables)
+        raise say.NO_TRANSFORMER_OF_SYSTEM(systems=listing(settings.network.systems)).refusal()
+    return Catalogue(tables["conductors"], tables["transformers"], tables["service_cables"], tables["fuses"])
 
 
 def _without_spurs(conductors: pd.DataFrame, systems: tuple[str, ...]) -> pd.DataFrame:
@@ -95,10 +91,10 @@ def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
 @cache
 def preset_table(preset: str, kind: str) -> pd.DataFrame:
     """Read with the default settings: the user's decimal mark and encoding are about the user's files."""
-    with open_files(IoSettings(), Report()) as files:
+    with open_files(IoSettings(), FindingLog()) as files:
         folder = _PRESETS if kind == "fuses" else _PRESETS / preset  # gG fuses serve at any voltage
         table = _read(kind, files.entries(folder / f"{kind}.csv")[0], files, "3ph")
-        files.report.raise_errors()
+        files.log.raise_errors()
     return table
 
 
@@ -106,7 +102,7 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
     """`usual` is the system that a row is for, unless it says otherwise."""
     sheet = open_sheet(f"{kind.removesuffix('s').replace('_', ' ')} catalogue", entry, LayerSettings(), files)
     if not len(sheet):
-        raise refusal("catalogue_empty", f"It lists no {kind}. Add a row for each.", **sheet.where)
+        raise say.CATALOGUE_EMPTY(kind=kind).refusal(**sheet.where)
     reader = {
         "conductors": _conductors,
         "transformers": _transformers,
@@ -120,25 +116,23 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
 def _require(sheet: Sheet, *needs: tuple[str, ...]) -> None:
     """Every row must fill one column of each group."""
     if absent := [names[0] for names in needs if not any(map(sheet.has, names))]:
-        message = (
-            f"It lacks the columns {listing(absent)}. Its header has: {listing(sheet.table.columns, ALL)}."
+        raise say.COLUMNS_LACKING(absent=listing(absent), columns=listing(sheet.table.columns, ALL)).refusal(
+            **sheet.where
         )
-        raise refusal("column_missing", message, **sheet.where)
     for names in needs:
         blank = np.all([among(folded(sheet.text(name)), BLANKS) for name in names], axis=0)
-        sheet.note("error", "value_missing", f"{names[0]} is blank. Fill it in, or remove the row.", blank)
+        sheet.note_rows(say.VALUE_MISSING(name=names[0]), blank)
 
 
 def _assumed(sheet: Sheet, name: str, values: Floats, usual: float) -> Floats:
     if np.isnan(values).any():
-        sheet.say("warning", "value_assumed", f"Where {name} is blank, {usual:g} is used. Fill in your own.")
+        sheet.note(say.VALUE_ASSUMED(name=name, usual=usual))
     return np.nan_to_num(values, nan=usual)
 
 
 def _refuse_repeats(sheet: Sheet, name: str, values: pd.Series) -> None:
     repeated = (values.duplicated() & values.notna() & (values != "")).to_numpy()
-    message = f"An earlier row has the same {name}. Keep one of them."
-    sheet.note("error", "catalogue_duplicate", message, repeated)
+    sheet.note_rows(say.CATALOGUE_DUPLICATE(name=name), repeated)
 
 
 def _cables(sheet: Sheet, usual_count: int, **impedance: Floats) -> pd.DataFrame:
@@ -147,8 +141,7 @@ def _cables(sheet: Sheet, usual_count: int, **impedance: Floats) -> pd.DataFrame
     table["ampacity_a"] = ampacities_a(sheet, "ampacity_a", sheet.number("ampacity_a", above=True))
     counts = unit_phases(sheet, "phase_count")
     table["phase_count"] = [int(text) if text.isdigit() else len(text) or usual_count for text in counts]
-    message = "Its resistance is zero. Give it in ohms per kilometre."
-    sheet.note("error", "value_out_of_range", message, (table["r_ohm_km"] == 0).to_numpy())
+    sheet.note_rows(say.RESISTANCE_ZERO(), (table["r_ohm_km"] == 0).to_numpy())
     _refuse_repeats(sheet, "name", table["name"].str.casefold())
     return table.sort_values(_SMALLEST_FIRST, ascending=[False, True, True, True])
 
@@ -184,16 +177,14 @@ def _transformers(sheet: Sheet, usual: str) -> pd.DataFrame:
     )
     _refuse_repeats(
         sheet,
-        "kva and system",
+        Phrase("kva and system"),
         (table["kva"].astype(str) + table["system"])[table["kva"].notna()].reindex(table.index),
     )
-    message = "Its install_cost is above its cost, which must include purchase and installation."
-    sheet.note("error", "value_out_of_range", message, (table["install_cost"] > table["cost"]).to_numpy())
-    message = "Its total loss is zero, or its load loss is over a fifth of its rating. Give losses in watts."
+    sheet.note_rows(say.INSTALL_ABOVE_COST(), (table["install_cost"] > table["cost"]).to_numpy())
     wrong = (table["load_loss_w"] > 200 * table["kva"]) | (
         table["load_loss_w"].isna() & (sheet.text("total_loss_w") == "0")
     )
-    sheet.note("error", "value_out_of_range", message, wrong.to_numpy())
+    sheet.note_rows(say.LOSSES_IMPOSSIBLE(), wrong.to_numpy())
     return table.sort_values(["kva", "system"])
 
 
@@ -201,6 +192,5 @@ def _fuses(sheet: Sheet, _usual: str) -> pd.DataFrame:
     _require(sheet, ("rating_a",), ("cost",))
     table = pd.DataFrame({name: sheet.number(name, above=True) for name in ("rating_a", "melt_5s_a")})
     _refuse_repeats(sheet, "rating_a", table["rating_a"])
-    message = "It melts at no more than its rating. Give both in amperes."
-    sheet.note("error", "value_out_of_range", message, (table["melt_5s_a"] <= table["rating_a"]).to_numpy())
+    sheet.note_rows(say.MELTS_AT_RATING(), (table["melt_5s_a"] <= table["rating_a"]).to_numpy())
     return table.assign(cost=sheet.number("cost")).sort_values("rating_a")

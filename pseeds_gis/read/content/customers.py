@@ -13,6 +13,7 @@ from pseeds_gis.read.place.order import canonical_order
 from pseeds_gis.read.table.cells import Texts, among, per_value, texts_of
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 from pseeds_gis.settings.inputs import DemandSettings
 from pseeds_gis.settings.model import Settings
 
@@ -40,7 +41,7 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
             **variation_columns(sheet, settings),
             "phases": _stated_phases(sheet, demand.per_phase),
             "locked": sheet.flag("locked"),
-            "status": sheet.choice("status", STATUS, "", "warning"),
+            "status": sheet.choice("status", STATUS, "", strict=False),
             **{name: sheet.text(name) for name in _REFERENCES},
             "geometry": sheet.shapes,
         }
@@ -56,20 +57,16 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
 def _stated_phases(sheet: Sheet, per_phase: np.ndarray) -> Texts:
     """Letters, a count or "". Phases that carry load are stated by that fact."""
     phases = read_phases(sheet)
-    message = "It is connected to the neutral alone. Give its phases, or leave them blank."
-    sheet.note("error", "phases_unknown", message, phases == "N")
+    sheet.note_rows(say.NEUTRAL_ALONE(), phases == "N")
     counts = sheet.choice("phase_count", {"0": "", "1": "1", "2": "2", "3": "3"}, "")
     phases = np.where(among(phases, ("", "N")), counts, phases)
     loaded = _letters(per_phase > 0)
     named = per_value(phases, str.isalpha).astype(bool)
     merged = per_value(np.where(named | (phases == "3"), first_phases(phases), "") + loaded, _sorted_letters)
-
-    def message_for(row: int) -> str:
-        return (
-            f"{sheet.quote('phases', row)}, but it has load on {loaded[row]}. It is taken as {merged[row]}."
-        )
-
-    sheet.note("warning", "phases_conflict", message_for, named & (merged != phases))
+    sheet.note_rows(
+        lambda row: say.PHASES_CONFLICT(**sheet.cell("phases", row), loaded=loaded[row], phases=merged[row]),
+        named & (merged != phases),
+    )
     return np.where(loaded != "", merged, phases)
 
 
@@ -102,7 +99,7 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
     """One customer for each value. The parts' own demands add up; a standard demand counts once."""
     keyed = keys != ""
     if not keyed.any():
-        sheet.say("warning", "customers_grouped", "The group_by column is blank, so nothing is grouped.")
+        sheet.note(say.NOTHING_GROUPED())
         return table
     parts = table[keyed].assign(cust_id=keys[keyed], row=np.flatnonzero(keyed))
     parts = parts.iloc[canonical_order(parts.drop(columns="row"), "cust_id")].sort_values(
@@ -118,16 +115,12 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
     merged["geometry"] = shapes = _unions(parts["geometry"].to_numpy(), groups.size().to_numpy())
     bounds = shapely.bounds(shapes)
     wide = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T) > _WIDEST_GROUP_M
-    message = f"is one customer, though its parts lie over {_WIDEST_GROUP_M:g} m apart. Check the value."
     firsts = np.isin(np.arange(len(table)), groups["row"].first()[wide & (groups.size() > 1)])
-    sheet.note("warning", "group_scattered", lambda row: f"Its group {keys[row]!r} {message}", firsts)
+    sheet.note_rows(lambda row: say.GROUP_SCATTERED(key=keys[row], distance_m=_WIDEST_GROUP_M), firsts)
     points = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT
     merged.loc[points, "geometry"] = middle_points(shapes[points])
-    summary = (
-        f"{keyed.sum():,} features make {len(merged):,} customers; {(~keyed).sum():,} blank ones stay single."
-    )
-    sheet.say("info", "customers_grouped", summary)
-    return pd.concat([merged.reset_index(), table[~keyed]], ignore_index=True)[table.columns]
+    sheet.note(say.CUSTOMERS_GROUPED(grouped=keyed.sum(), customers=len(merged), blank=(~keyed).sum()))
+    return pd.concat([merged.reset_index(), table[~keyed]], ignore_index=True).reindex(columns=table.columns)
 
 
 def _joint_phases(stated: str) -> str:

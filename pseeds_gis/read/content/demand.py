@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from pseeds_gis.read.content.variation import default_kva
+from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.plausible.customers import DOUBTFUL_KVA, check_demand, fractions
-from pseeds_gis.read.report import ALL
 from pseeds_gis.read.table.cells import Floats, Mask, among, folded, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
@@ -59,13 +60,8 @@ def _energy_kwh(sheet: Sheet, name: str) -> Floats:
     kwh = sheet.number(name, -np.inf)
     exports = kwh < 0
     if exports.sum() > max(1, (kwh > 0).sum()):
-        message = (
-            f"Most values of {sheet.columns.get(name, name)} are negative. Give the energy that is taken as "
-            "positive, and leave what is not known blank."
-        )
-        sheet.say("error", "value_out_of_range", message)
-    remedy = "so it exports more than it takes, and that is read as 0. If it draws at the peak, give its kva."
-    sheet.note("warning", "energy_exported", lambda i: f"{sheet.quote(name, i)}, {remedy}", exports)
+        sheet.note(say.ENERGY_NEGATIVE(column=sheet.heading(name)))
+    sheet.note_cells(say.ENERGY_EXPORTED, name, exports)
     return np.where(exports, 0.0, kwh)
 
 
@@ -91,39 +87,22 @@ def _load_factor(sheet: Sheet, settings: Settings) -> Floats:
     setting = getattr(sheet.spec, "load_factor", None) or settings.demand.load_factor
     factors = _fraction(sheet, "load_factor", setting or np.nan)
     if np.isnan(factors).any():
-        message = (
-            f"Its kWh are turned into peak demand with a load factor of {_USUAL_LOAD_FACTOR}, which is "
-            "only a usual value. Set demand.load_factor to your own."
-        )
-        sheet.say("warning", "load_factor_assumed", message)
+        sheet.note(say.LOAD_FACTOR_ASSUMED(load_factor=_USUAL_LOAD_FACTOR))
     return _or(factors, _USUAL_LOAD_FACTOR)
 
 
 def _check_total(sheet: Sheet, per_phase_sum: Floats, kva: Floats) -> None:
     differs = (per_phase_sum > 0) & (kva > 0) & (np.abs(per_phase_sum - kva) > 0.02 + 0.01 * kva)
-
-    def message_for(row: int) -> str:
-        return (
-            f"{sheet.quote('kva', row)}, but its phases add up to {per_phase_sum[row]:g} kVA, which is used."
-        )
-
-    sheet.note("warning", "demand_conflict", message_for, differs)
+    sheet.note_rows(
+        lambda row: say.DEMAND_CONFLICT(**sheet.cell("kva", row), kva=per_phase_sum[row]), differs
+    )
 
 
 def _check_units(sheet: Sheet, total: Floats) -> None:
     theirs = sheet.columns.get("kva", "")
     if is_among(theirs, UNITLESS_DEMAND) and "kva" not in sheet.spec.columns:
-        message = (
-            f"The column {theirs} names no unit, and is read as kVA. Map it as columns.kva, or columns.kw."
-        )
-        sheet.say("warning", "unit_assumed", message)
-
-    def message_for(row: int) -> str:
-        return (
-            f"Its demand of {total[row]:,.0f} kVA is beyond an LV supply. If the unit is VA or W, set scale."
-        )
-
-    sheet.note("warning", "demand_doubtful", message_for, total > DOUBTFUL_KVA)
+        sheet.note(say.UNIT_ASSUMED(column=theirs))
+    sheet.note_rows(lambda row: say.DEMAND_DOUBTFUL(kva=total[row]), total > DOUBTFUL_KVA)
 
 
 def _standard_demand(sheet: Sheet, settings: Settings, needed: Mask) -> Floats:
@@ -149,33 +128,20 @@ def _refuse(sheet: Sheet, lacking: Mask, *, by_class: bool) -> None:
         return  # the missing column has its own error
     if by_class and sheet.has("class"):
         classes = listing(repr(name) for name in sorted(set(sheet.text("class")[lacking])))
-        message = f"These classes have no demand: {classes}. Add them to demand.by_class, or give --kva."
-        sheet.say("error", "demand_missing", message)
+        sheet.note(say.CLASS_WITHOUT_DEMAND(classes=classes))
     elif _has_demand(sheet):
         # A refusal shows no warnings, so that of an unmatched key would go unseen.
-        joined = " The joined table may lack its key." * bool(sheet.spec.join)
-        message = f"It has no demand.{joined} Fill it in, or give a default with --kva."
-        sheet.note("error", "demand_missing", message, lacking)
+        said = say.JOINED_DEMAND_MISSING() if sheet.spec.join else say.DEMAND_MISSING()
+        sheet.note_rows(said, lacking)
     else:
-        message = (
-            f"No column of demand is recognised among: {listing(sheet.table.columns, ALL)}. Give each "
-            "customer's peak with --kva, or name the column as columns.kva or columns.kw in "
-            "[layers.customers]."
-        )
-        sheet.say("error", "demand_missing", message)
+        sheet.note(say.NO_DEMAND_COLUMN(columns=listing(sheet.table.columns, ALL)))
 
 
 def _note_default(sheet: Sheet, lacking: Mask, kva: float, *, by_class: bool) -> None:
     if _has_demand(sheet) or by_class:
-        sheet.note(
-            "warning", "demand_defaulted", f"It has no demand, and takes the default of {kva:g} kVA.", lacking
-        )
+        sheet.note_rows(say.DEMAND_DEFAULTED(kva=kva), lacking)
     pattern = re.compile(r"k?va|kwh?|demanda?|consum\w*|potencia|carga|load")
     unused = [c for c in sheet.table.columns if c not in sheet.columns.values()]
     likely = [c for c in unused if c not in sheet.spec.columns and any(map(pattern.fullmatch, words(c)))]
     if likely and not _has_demand(sheet):
-        message = (
-            f"Every customer takes the default of {kva:g} kVA, though {listing(likely)} may hold demand. "
-            "To use it, name it as columns.kva, columns.kw or columns.kwh_month in [layers.customers]."
-        )
-        sheet.say("warning", "demand_column_unused", message)
+        sheet.note(say.DEMAND_COLUMN_UNUSED(kva=kva, columns=listing(likely)))

@@ -6,6 +6,7 @@ from pseeds_gis.read.plausible.lines import impedance_factors
 from pseeds_gis.read.plausible.transformers import losses_w, ratings_kva
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 
 _KINDS = ("", "n", "1", "0")
 
@@ -18,11 +19,9 @@ def impedances(sheet: Sheet) -> dict[str, Floats]:
     for part in "rx":
         phase, neutral, positive, zero = (stated[f"{part}{n}_ohm_km"] for n in _KINDS)
         derived = np.where(zero > 0, (zero - positive) / 3, np.nan)
-        message = (
-            f"Its {part.upper()}0 is below its {part.upper()}1, which would give the neutral a negative "
-            f"impedance. Zero is used; give {part}n_ohm_km to set it."
+        sheet.note_rows(
+            say.NEUTRAL_NEGATIVE(letter=part.upper(), part=part), np.isnan(neutral) & (derived < 0)
         )
-        sheet.note("warning", "neutral_negative", message, np.isnan(neutral) & (derived < 0))
         found[f"{part}_ohm_km"] = np.where(np.isnan(phase), positive, phase)
         found[f"{part}n_ohm_km"] = np.where(np.isnan(neutral), np.maximum(derived, 0), neutral)
     return found
@@ -34,6 +33,5 @@ def transformer_losses(sheet: Sheet) -> dict[str, Floats]:
         losses_w(sheet, n, kva) for n in ("no_load_w", "load_loss_w", "total_loss_w")
     )
     derived = np.where(np.isnan(load_loss_w) & (total_w > 0), total_w - no_load_w, np.nan)
-    message = "Its total loss is below its no-load loss. Correct them, or leave them blank."
-    sheet.note("error", "value_out_of_range", message, derived < 0)
+    sheet.note_rows(say.TOTAL_LOSS_TOO_LOW(), derived < 0)
     return {"no_load_w": no_load_w, "load_loss_w": np.where(np.isnan(load_loss_w), derived, load_loss_w)}

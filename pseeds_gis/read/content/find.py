@@ -12,13 +12,14 @@ import shapely
 from pseeds_gis.read.files.drawing import WHOLE
 from pseeds_gis.read.files.entry import Entry, exists
 from pseeds_gis.read.files.features import geometry_type, read_features
-from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.files.named import file_and_layer, joined_tables, pick_layer
+from pseeds_gis.read.log import ALL, FindingLog, suggestion
 from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
-from pseeds_gis.read.report import ALL, Report, suggestion
 from pseeds_gis.read.table.opening import open_sheet
-from pseeds_gis.schema.findings import Finding, InputError, refusal
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.settings.inputs import (
     CustomerLayerSettings,
     LayerSettings,
@@ -51,9 +52,9 @@ def choose_layers(
     given: Mapping[str, object],
     project: bool = False,
 ) -> tuple[list[Choice], list[Entry]]:
-    """The layers to read and those left over. Faults go to the report."""
+    """The layers to read and those left over. Faults go to the log."""
     for role in given.keys() - ROLE_NAMES.keys():
-        raise refusal("role_unknown", f"{role!r} is not a kind of layer. {suggestion(role, ROLE_NAMES)}")
+        raise say.ROLE_UNKNOWN(role=role, suggestion=suggestion(role, ROLE_NAMES)).refusal()
     given = {role: _items(items) for role, items in given.items() if _items(items)}
     specs: dict[str, tuple[LayerSettings, ...]] = {r: getattr(settings.layers, r) for r in ROLE_NAMES}
     names_files = any(spec.file for group in specs.values() for spec in group)
@@ -63,7 +64,7 @@ def choose_layers(
     for role in ROLE_NAMES:
         blank = _BLANK.get(role, LayerSettings())
         for spec, item in _requests(specs[role], _items(given.get(role)), blank):
-            with files.report.collecting():
+            with files.log.collecting():
                 if item is not None or spec.file or spec.layer:
                     chooser.take_named(role, spec, item)
                 else:
@@ -74,11 +75,11 @@ def choose_layers(
             open_roles[role] = blank
     unused = []
     if open_roles:
-        with files.report.collecting():
+        with files.log.collecting():
             unused = chooser.recognise(open_roles, wanted={role for role in open_roles if specs[role]})
     choices = []
     for choice in chooser.choices:
-        with files.report.collecting():
+        with files.log.collecting():
             choices.append(replace(choice, joined=joined_tables(choice.spec, source or base, base, files)))
     return choices, unused
 
@@ -133,8 +134,7 @@ class _Chooser:
             if not exists(path) and not path.suffix and self.searched.is_file():
                 path, layer = self.searched, str(item)
         else:
-            message = f"Give the {role} as a path or a GeoDataFrame, not as {item!r:.40}."
-            raise refusal("format_unknown", message)
+            raise say.NOT_A_LAYER(role=role, item=item).refusal()
         entries = self.files.entries(path)
         entry = pick_layer(entries, layer, path) if layer else self._pick_for(role, spec, entries, path)
         self.choices.append(Choice(role, entry, spec))
@@ -167,15 +167,13 @@ class _Chooser:
             if len(matches) == 1 or (matches and role == "obstacles"):
                 self.choices += [Choice(role, entry, spec) for entry in matches]
             elif matches or role in wanted or role == "customers":
-                self.files.report.findings += self._undecided(
-                    role, matches, everything, self.searched
-                ).findings
+                self.files.log.findings += self._undecided(role, matches, everything, self.searched).findings
         return self._free(everything)
 
     def _free(self, entries: list[Entry]) -> list[Entry]:
         used = [choice.entry for choice in self.choices]
         for _, specs in self.settings.layers:
-            with self.files.report.collecting():
+            with self.files.log.collecting():
                 used += [
                     table
                     for spec in specs
@@ -226,7 +224,7 @@ class _Chooser:
     def _has_places(self, entry: Entry, *references: str) -> bool:
         try:
             sheet = open_sheet(
-                "existing_transformers", entry, LayerSettings(), replace(self.files, report=Report())
+                "existing_transformers", entry, LayerSettings(), replace(self.files, log=FindingLog())
             )
         except InputError:
             return True  # so that the fault is reported when it is read
@@ -264,10 +262,7 @@ class _Chooser:
             return []
         if not free[0].is_table and not self._may_hold("customers", free[0]):
             return []
-        message = (
-            "Its name is not one that is recognised, so it is taken as the customers: no other could be."
-        )
-        self.files.report.add(Finding("info", "customers_assumed", message, free[0].name, file=free[0].shown))
+        self.files.log.add(say.CUSTOMERS_ASSUMED().at(free[0].name, file=free[0].shown))
         return free
 
     def _described(self, entry: Entry) -> str:
@@ -275,14 +270,17 @@ class _Chooser:
         return f"{entry.name} ({declared})" if declared else entry.name
 
     def _undecided(self, role: str, matches: list[Entry], entries: list[Entry], path: Path) -> InputError:
-        option = f"--{role.replace('_', '-')} FILE:LAYER or " if role != "buildings" else ""
-        remedy = f"Name the layer with {option}in [layers.{role}] of project.toml."
+        table = Phrase("in [layers.{role}] of project.toml", role=role)
+        option = role.replace("_", "-")
+        way = (
+            table
+            if role == "buildings"
+            else Phrase("--{option} FILE:LAYER or {table}", option=option, table=table)
+        )
         shown = path.name or str(path.absolute())
         if matches:
-            message = (
-                f"Several layers could be the {role}: {listing((e.label for e in matches), ALL)}. {remedy}"
-            )
-            return refusal("layer_ambiguous", message, file=shown)
+            return say.ROLE_AMBIGUOUS(
+                role=role, layers=listing((e.label for e in matches), ALL), way=way
+            ).refusal(file=shown)
         found = listing((self._described(e) if i < ALL else e.name for i, e in enumerate(entries)), ALL)
-        message = f"No layer is recognised as the {role}. Layers found: {found}. {remedy}"
-        return refusal("layer_missing", message, file=shown)
+        return say.ROLE_UNFILLED(role=role, layers=found, way=way).refusal(file=shown)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.files.entry import Entry
-from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.names import is_among, matching_columns
 from pseeds_gis.read.table.cells import Texts, among, texts_of
 from pseeds_gis.read.table.columns import id_column, their_column, vocabulary
@@ -15,8 +15,9 @@ from pseeds_gis.read.table.filters import wanted_rows
 from pseeds_gis.read.table.keys import keys_of, spelled_as
 from pseeds_gis.read.table.opening import read_table, sheet_of
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import refusal
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import joins as say
+from pseeds_gis.schema.wording import joined, listing
 from pseeds_gis.settings.inputs import JoinSettings, LayerSettings
 
 _KEYS_SHOWN = 5
@@ -66,26 +67,32 @@ def _pair(choice: Choice, layer: pd.DataFrame, spec: JoinSettings, entry: Entry,
     table = read_table(choice.role, entry, wanted, files).table
     filters = LayerSettings(keep=spec.keep, drop=spec.drop)
     nowhere = np.full(len(table), None, dtype=object)
-    source = Sheet(choice.role, entry, filters, files.io, files.report, table, nowhere, None, False, {})
+    source = Sheet(choice.role, entry, filters, files.io, files.log, table, nowhere, None, False, {})
     source.take(wanted_rows(source))
-    table_key, where = spec.table_key or spec.key, {"layer": choice.entry.name, "file": choice.entry.shown}
+    table_key, where = spec.table_key or spec.key, choice.entry.where
     theirs = keys_of(source.table, table_key, source.where)
     ours = spelled_as(keys_of(layer, spec.key, where), theirs)
     used = among(theirs, set(ours) - {""})
     if not used.any():
-        message = (
-            f"No key of {entry.label} matches. The layer's {' and '.join(spec.key)} has {_some(ours)}, "
-            f"and the table's {' and '.join(table_key)} has {_some(theirs)}. Check `key` and `table_key`."
-        )
-        raise refusal("join_failed", message, **where)
+        raise say.JOIN_FAILED(
+            table=entry.label,
+            key=joined(spec.key, " and "),
+            keys=_some(ours),
+            table_key=joined(table_key, " and "),
+            table_keys=_some(theirs),
+        ).refusal(**where)
     if not used.all():
         left = pd.unique(theirs[~used])
-        message = (
-            f"{(~used).sum():,} of its {len(source):,} rows match nothing in {choice.entry.name}. "
-            f"Their {len(left):,} key(s): {listing((key or '(blank)' for key in left), 30)}."
-        )
         # A list of types has more than are in use. A bill without a meter is load that goes missing.
-        source.say("warning" if choice.role == "customers" else "info", "join_unused", message)
+        source.note(
+            (say.DEMAND_UNUSED if choice.role == "customers" else say.ROWS_UNUSED)(
+                count=(~used).sum(),
+                total=len(source),
+                layer=choice.entry.name,
+                key_count=len(left),
+                keys=listing((key or "(blank)" for key in left), 30),
+            )
+        )
     source.take(used)
     key_columns = {their_column(name, table, source.where) for name in table_key}
     return Join(
@@ -116,29 +123,21 @@ def _names(choice: Choice, layer: pd.DataFrame, source: Sheet, key_columns: set[
         names[long_name := f"{source.entry.name}.{name}"] = name
         meant = next((ours for ours, aliases in known.items() if is_among(name, aliases)), None)
         if meant and not is_among(name, ids) and meant not in (*choice.spec.columns, "x", "y", "wkt"):
-            message = (
-                f"{choice.entry.name} has a column {name} too, which is the one that is read. For this one, "
-                f'set columns.{meant} = "{long_name}".'
+            source.note(
+                say.JOIN_COLUMN_HIDDEN(layer=choice.entry.name, name=name, meant=meant, long_name=long_name)
             )
-            source.say("warning", "join_column_hidden", message)
     return names
 
 
-def report_unmatched(sheet: Sheet, joins: list[Join]) -> None:
+def report_unmatched(sheet: Sheet, join: Join) -> None:
     """Name the layer's rows that found nothing, once they have a place on the map."""
-    for join in joins:
-        _report_unmatched(sheet, join)
-
-
-def _report_unmatched(sheet: Sheet, join: Join) -> None:
     keys, label = join.keys_in(sheet), join.source.entry.label
-    key_name, unmatched = " and ".join(join.spec.key), ~among(keys, join.source_keys)
+    key_name, unmatched = joined(join.spec.key, " and "), ~among(keys, join.source_keys)
 
-    def message(row: int) -> str:
-        fault = f"{keys[row]!r} is not in {label}" if keys[row] else f"is blank, so {label} has no row for it"
-        return f"Its {key_name} {fault}. The joined columns are blank."
+    def message(row: int) -> Said:
+        if keys[row]:
+            return say.KEY_UNMATCHED(key_name=key_name, key=keys[row], table=label)
+        return say.KEY_BLANK(key_name=key_name, table=label)
 
-    sheet.note("warning", "join_unmatched", message, unmatched)
-    sheet.say(
-        "info", "joined", f"{(~unmatched).sum():,} of its {len(sheet):,} features have a row in {label}."
-    )
+    sheet.note_rows(message, unmatched)
+    sheet.note(say.JOINED(count=(~unmatched).sum(), total=len(sheet), table=label))

@@ -43,7 +43,7 @@ def plain_table(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _plain(column: pd.Series) -> np.ndarray:
-    cells = column.to_numpy(dtype=object, na_value=None)
+    cells = column.array.to_numpy(dtype=object, na_value=None)
     blank = np.array([cell is None or (isinstance(cell, str) and not cell) for cell in cells], dtype=bool)
     kind = pd.api.types.infer_dtype(cells[~blank])
     if kind == "empty" and column.dtype.kind in "biuf":

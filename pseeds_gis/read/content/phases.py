@@ -8,6 +8,7 @@ from pseeds_gis.read.names import squash
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Texts, per_value
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 
 _COUNTS = {
     "1": r"1 ?(ph|f|p|phase|fase|φ|ø)|single(phase)?|mono(fasic[oa])?",
@@ -30,16 +31,9 @@ def read_phases(sheet: Sheet) -> Texts:
     """Per row: letters from "ABC", "N" for a neutral alone, a count from "123", or "" if blank."""
     phases, ambiguous = _meanings(sheet.text("phases"), sheet.io.phase_numbers)
     if ambiguous:
-        message = (
-            f"{sheet.columns.get('phases', 'phases')} holds numbers, and 3 may mean three phases or phase C. "
-            'Set io.phase_numbers to "count" or "phase", or ignore the column with columns.phases = "".'
-        )
-        sheet.say("error", "phases_ambiguous", message)
+        sheet.note(say.PHASES_AMBIGUOUS(column=sheet.columns.get("phases", "phases")))
     unknown = np.asarray(phases == "?")
-    remedy = (
-        f"Write phases as A, BC, ABCN, RST or L1, or translate them in [layers.{sheet.role}.values.phases]."
-    )
-    sheet.note("error", "phases_unknown", lambda i: f"{sheet.quote('phases', i)}. {remedy}", unknown)
+    sheet.note_cells(say.PHASES_UNKNOWN, "phases", unknown, role=sheet.role)
     phases[unknown] = ""
     return phases
 
@@ -48,9 +42,8 @@ def unit_phases(sheet: Sheet, name: str) -> Texts:
     """The same of a transformer, where a bare number is a count, and what is not understood is blank."""
     phases = _meanings(sheet.text(name), "count" if name == "phase_count" else sheet.io.phase_numbers)[0]
     unknown = np.asarray(phases == "?")
-    remedy = f"so it counts as blank. Translate it in [layers.{sheet.role}.values.{name}]."
     first = unknown & (np.cumsum(unknown) == 1)
-    sheet.note("warning", "phases_unknown", lambda i: f"{sheet.quote(name, i)}, {remedy}", first)
+    sheet.note_cells(say.UNIT_PHASES_UNKNOWN, name, first, role=sheet.role, name=name)
     phases[unknown | (phases == "N")] = ""
     return phases
 

@@ -10,6 +10,7 @@ import numpy as np
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Floats, Texts, among, folded, per_value, value_key
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
+from pseeds_gis.schema.messages import content as say
 
 _BURIED = "buried underground ug subterranea subterraneo enterrada enterrado soterrada soterrado"
 _PLACEMENTS = (
@@ -34,16 +35,15 @@ CLASS_WIDTHS_M = {
 
 
 def placements(sheet: Sheet) -> Texts:
-    return sheet.choice("placement", _PLACEMENTS, "", "warning")
+    return sheet.choice("placement", _PLACEMENTS, "", strict=False)
 
 
 def widths_m(sheet: Sheet) -> Floats:
     """The street's own, or else its class's; NaN where neither is known."""
     texts = folded(sheet.text("width_m"))
     widths = per_value(texts, _metres).astype(float) * sheet.spec.scale.get("width_m", 1.0)
-    remedy = "which is no width in metres, so the street's class decides. Correct it, or set scale.width_m."
     unread = ~among(texts, BLANKS) & ~(widths <= _WIDEST_M)
-    sheet.note("warning", "width_unknown", lambda row: f"{sheet.quote('width_m', row)}, {remedy}", unread)
+    sheet.note_cells(say.WIDTH_UNKNOWN, "width_m", unread)
     known = CLASS_WIDTHS_M | {value_key(name): m for name, m in getattr(sheet.spec, "widths_m", {}).items()}
     classes = folded(sheet.text("street_class"))
     usual = per_value(classes, lambda name: known.get(name, known.get(name.removesuffix("_link"), np.nan)))

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from pseeds_gis.read.content.phases import unit_phases
-from pseeds_gis.read.layers import NOT_MODELLED, ONE_PHASE_IN
+from pseeds_gis.read.layers import ONE_PHASE_IN
 from pseeds_gis.read.names import words
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Texts, among, folded, per_value
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 
 _DELTA, _STAR = "(delta|triangulo|d)", "(wye|star|estrella|estrela|zigzag|yn?|yg)"
 _ONE = r"1 ?(ph|f|p|phase|fase|φ|ø)|single( ?phase)?|mono(fasic[oa]|phase)?"
@@ -100,13 +101,7 @@ def _named(sheet: Sheet, column: str) -> Texts:
     if column == "system":
         unknown = (named == "") & ~among(folded(texts), BLANKS)
         first = np.isin(np.arange(len(texts)), np.unique(texts, return_index=True)[1])
-        remedy = (
-            "which names no system, so it counts as blank. Write 3ph, split or 1ph, or translate it in "
-            f"[layers.{sheet.role}.values.system]."
-        )
-        sheet.note(
-            "warning", "value_unknown", lambda i: f"{sheet.quote(column, i)}, {remedy}", unknown & first
-        )
+        sheet.note_cells(say.SYSTEM_UNKNOWN, column, unknown & first, role=sheet.role)
     return named
 
 
@@ -120,20 +115,10 @@ def read_systems(sheet: Sheet) -> dict[str, Any]:
     words_of_row = [set(names) - {""} for names in zip(*named, strict=True)]
     systems = np.array(list(map(_system, words_of_row, phases, voltages)), dtype=object)
     for name in _OTHER_SYSTEMS:
-        sheet.note(
-            "error",
-            "system_not_modelled",
-            NOT_MODELLED.format(f"Its columns describe {name}"),
-            systems == name,
-        )
+        sheet.note_rows(say.SYSTEM_NOT_MODELLED(name=name), systems == name)
     banked = (phases == "ABC") & np.any([among(names, ("1ph", ONE_PHASE_IN)) for names in named], axis=0)
     own = sheet.number("volts_ln", 0, _MOST_VOLTS)
-    sheet.note(
-        "error",
-        "value_out_of_range",
-        lambda i: f"{sheet.quote('volts_ln', i)}, which is too low. Give volts from a phase to the neutral.",
-        (own > 0) & (own < _LEAST_VOLTS),
-    )
+    sheet.note_cells(say.VOLTS_TOO_LOW, "volts_ln", (own > 0) & (own < _LEAST_VOLTS))
     return {
         "system": systems,
         "units": np.where(banked, 3, 1),
@@ -159,10 +144,5 @@ def catalogue_systems(sheet: Sheet, usual: str) -> Texts:
         return single if named == ONE_PHASE_IN else named
 
     systems = per_value(sheet.text("system"), meaning)
-    sheet.note(
-        "error",
-        "system_not_modelled",
-        lambda i: f"{sheet.quote('system', i)}, which is not 3ph, split or 1ph. Correct or remove the row.",
-        ~among(systems, ("3ph", "split", "1ph")),
-    )
+    sheet.note_cells(say.CATALOGUE_SYSTEM_UNKNOWN, "system", ~among(systems, ("3ph", "split", "1ph")))
     return systems

@@ -12,6 +12,7 @@ from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, texts_of, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
@@ -64,12 +65,7 @@ def outbuildings(sheet: Sheet, settings: Settings) -> Mask:
     for key in _USES:
         found &= among(_tag(sheet, key), ("", *_IDLE_USES))
     if found.any():
-        message = (
-            f"{found.sum():,} outbuildings are not customers ({_counted(kinds[found])}), and stay as "
-            "footprints. To supply a kind, give it a demand in demand.by_class or take it out of "
-            "demand.outbuildings."
-        )
-        sheet.say("warning", "outbuildings_left_out", message)
+        sheet.note(say.OUTBUILDINGS_LEFT_OUT(count=found.sum(), kinds=_counted(kinds[found])))
     return np.asarray(found)
 
 
@@ -87,11 +83,7 @@ def bar_streets(sheet: Sheet, settings: Settings) -> pd.DataFrame:
         {"obstacle_id": sheet.text("street_id"), "crossing_cost": price, "geometry": sheet.shapes}
     )
     if barred.any():
-        crossing = f" Crossing a motorway's carriageway costs {price:,.0f}." * bool(crossed.any())
-        message = (
-            f"{barred.sum():,} ways may carry no line ({_counted(classes[barred])}).{crossing} To allow a "
-            "class, give it a factor in cost_factors."
-        )
-        sheet.say("info", "streets_barred", message)
+        message = say.MOTORWAYS_BARRED if crossed.any() else say.STREETS_BARRED
+        sheet.note(message(count=barred.sum(), classes=_counted(classes[barred]), price=price))
     sheet.take(~barred)
     return obstacles[crossed]

@@ -8,6 +8,7 @@ from pseeds_gis.read.names import squash
 from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Floats, per_value
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 
 #: The usual off-load changer: five positions from 1, in which the LV voltage rises with the number.
 _POSITIONS, _NEUTRAL, _STEP_PCT = 5, 3, 2.5
@@ -31,12 +32,8 @@ def source_voltages_pu(sheet: Sheet, neutral_pu: float) -> Floats:
         _number_positions(sheet, "source_pu")
         return _from_positions(sheet, "source_pu", neutral_pu)
     given = sheet.number("source_pu", -np.inf)
-    remedy = (
-        "which is no voltage in per unit, such as 1.025. Give the no-load LV voltage over the nominal one, "
-        "or map a tap's position as columns.tap_pos."
-    )
     wrong = (np.abs(given) > 0) & ((given < _LOWEST_PU) | (given > _HIGHEST_PU))
-    sheet.note("error", "value_out_of_range", lambda i: f"{sheet.quote('source_pu', i)}, {remedy}", wrong)
+    sheet.note_cells(say.SOURCE_NOT_PER_UNIT, "source_pu", wrong)
     return np.where(given > 0, given, _from_positions(sheet, "tap_pos", neutral_pu))
 
 
@@ -73,25 +70,15 @@ def _from_positions(sheet: Sheet, name: str, neutral_pu: float) -> Floats:
     else:
         positions[(positions == 0) & (neutral != 0)] = np.nan  # an export's blank
     lacking = ~np.isnan(positions) & np.isnan(neutral + step_pct)
-    remedy = (
-        f"Give defaults.tap_mid, the neutral position, and defaults.tap_pct in [layers.{sheet.role}]: the "
-        "rise of the LV voltage with each step up, which is negative where it falls."
-    )
     if lacking.any() and not np.isin(positions[lacking], np.arange(1, _POSITIONS + 1)).all():
-        message = (
-            f"The column {sheet.columns.get(name, name)} holds tap positions of an unknown changer. {remedy}"
-        )
-        sheet.say("error", "tap_unknown", message)
+        sheet.note(say.TAP_UNKNOWN(column=sheet.heading(name), role=sheet.role))
     elif lacking.any():
-        message = (
-            f"The column {sheet.columns.get(name, name)} is read as tap positions. By default, "
-            f"position {_NEUTRAL} is network.source_pu, and each step up adds {_STEP_PCT}%. {remedy}"
+        sheet.note(
+            say.TAP_ASSUMED(column=sheet.heading(name), neutral=_NEUTRAL, step_pct=_STEP_PCT, role=sheet.role)
         )
-        sheet.say("warning", "tap_assumed", message)
     steps = positions - np.nan_to_num(neutral, nan=_NEUTRAL)
     # The taps are on the primary winding, whose turns divide the voltage.
     turns = 1 - steps * np.nan_to_num(step_pct, nan=_STEP_PCT) / 100
     beyond = (turns < neutral_pu / _HIGHEST_PU) | (turns > neutral_pu / _LOWEST_PU)
-    fault = "which is further from the neutral position than any tap. Correct it, or tap_mid and tap_pct."
-    sheet.note("error", "value_out_of_range", lambda i: f"{sheet.quote(name, i)}, {fault}", beyond & ~lacking)
+    sheet.note_cells(say.TAP_TOO_FAR, name, beyond & ~lacking)
     return np.asarray(neutral_pu / np.where(beyond, np.nan, turns))

@@ -12,7 +12,7 @@ from pseeds_gis.read.table.cells import Floats, Texts, texts_of
 from pseeds_gis.read.table.columns import fits_pattern, their_column
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import stated_units
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import joins as say
 from pseeds_gis.schema.wording import listing
 
 #: Quantities whose cells have spellings of their own, and so stay text.
@@ -26,7 +26,7 @@ def combine(sheet: Sheet, joins: list[Join]) -> None:
     totals = {ours: (how, names) for ours, how, names in sheet.spec.totals()}
     for ours, theirs in list(sheet.columns.items()):
         join = _join_of(theirs, joins)
-        with sheet.report.collecting():
+        with sheet.log.collecting():
             if ours in totals:
                 _total(sheet, joins, ours, *totals[ours])
             elif join and _is_number(ours):
@@ -79,11 +79,7 @@ def _numbers(sheet: Sheet, join: Join | None, ours: str, theirs: str) -> tuple[F
         _by_key(source, ours, values, join.source_keys, join.spec.repeats).reindex(keys).to_numpy(dtype=float)
     )
     if ours.startswith("kwh") and (shared := pd.Series(keys).duplicated().to_numpy() & (found > 0)).any():
-        message = (
-            f"Several features have one key ({listing(pd.unique(keys[shared]))}), and each takes its "
-            f"whole energy from {source.entry.label}. If that is one bill, keep one feature for it."
-        )
-        sheet.say("warning", "join_shared", message)
+        sheet.note(say.JOIN_SHARED(keys=listing(pd.unique(keys[shared])), table=source.entry.label))
     return found, stated
 
 
@@ -91,11 +87,7 @@ def _by_key(sheet: Sheet, ours: str, values: Floats, keys: Texts, how: str | Non
     groups = pd.Series(values).groupby(keys)
     counts = groups.count()
     if how is None and (counts > 1).any():
-        message = (
-            f"Several rows have one key: {listing(counts.index[counts > 1])}. To combine their demand, "
-            'set repeats to "sum", "mean" or "max" in the join. Or choose rows with its `keep`.'
-        )
-        raise refusal("join_repeated", message, **sheet.where)
+        raise say.JOIN_REPEATED(keys=listing(counts.index[counts > 1])).refusal(**sheet.where)
     if how != "sum":
         return groups.agg(how or "max")
     _check_parts(sheet, ours, counts)
@@ -115,11 +107,7 @@ def _agreed(sheet: Sheet, column: str, keys: Texts) -> pd.Series:
     cells["votes"] = cells.groupby(["key", "text"])["key"].transform("size")
     cells = cells.drop_duplicates(["key", "text"]).sort_values(["votes", "text"], ascending=[False, True])
     if (beaten := cells["key"].duplicated()).any():
-        message = (
-            f"Rows with one key differ in {column}, and the commonest value is used: "
-            f"{listing(sorted(set(cells['key'][beaten])))}. Correct them, or choose rows with `keep`."
-        )
-        sheet.say("warning", "rows_differ", message)
+        sheet.note(say.ROWS_DIFFER(column=column, keys=listing(sorted(set(cells["key"][beaten])))))
     return cells[~beaten].set_index("key")["cell"]
 
 
@@ -136,9 +124,7 @@ def _total(sheet: Sheet, joins: list[Join], ours: str, how: str, patterns: tuple
         _check_parts(sheet, ours, parts.count(axis=1).set_axis(sheet.labels()))
     values = parts.sum(axis=1, min_count=1) if how == "sum" else parts.mean(axis=1)
     _store(sheet, ours, values.to_numpy(), any(stated for _, stated in readings))
-    sheet.say(
-        "info", "columns_combined", f"{ours} is the {how} of {len(names)} column(s): {listing(names, 30)}."
-    )
+    sheet.note(say.COLUMNS_COMBINED(name=ours, how=how, count=len(names), columns=listing(names, 30)))
 
 
 def _check_parts(sheet: Sheet, ours: str, counts: pd.Series) -> None:
@@ -146,20 +132,17 @@ def _check_parts(sheet: Sheet, ours: str, counts: pd.Series) -> None:
     usual = int(counts[counts > 0].mode().max()) if counts.any() else 0
     if usual < _MANY_MONTHS or not ours.startswith("kwh"):
         return
-    remedy = "If they are months, take their mean as kwh_month."
     if ours == "kwh_month" or usual > 12:
-        sheet.say("warning", "sum_doubtful", f"{usual} readings are added up as one {ours}. {remedy}")
+        sheet.note(say.TOO_MANY_READINGS(usual=usual, name=ours))
     elif usual < 12 or (counts[counts > 0] != 12).any():
         odd = counts.index[(counts > 0) & (counts != 12)]
-        message = f"{len(odd):,} sum(s) for {ours} do not have 12 readings: {listing(odd)}. {remedy}"
-        sheet.say("warning", "sum_doubtful", message)
+        sheet.note(say.NOT_TWELVE_READINGS(count=len(odd), name=ours, keys=listing(odd)))
 
 
 def _merge_rows(sheet: Sheet, how: str) -> None:
     """One customer of the rows that share an id."""
     if "cust_id" not in sheet.columns:
-        message = "`repeats` merges the rows that share an id, and it has none. Name it as columns.cust_id."
-        raise refusal("column_missing", message, **sheet.where)
+        raise say.REPEATS_WITHOUT_ID().refusal(**sheet.where)
     ids = sheet.text("cust_id")
     keys = np.where(ids != "", ids, np.array([f"row {row}" for row in sheet.table.index], dtype=object))
     for ours, theirs in sheet.columns.items():
@@ -170,8 +153,4 @@ def _merge_rows(sheet: Sheet, how: str) -> None:
             sheet.set_column(theirs, _agreed(sheet, theirs, keys).reindex(keys).to_numpy())
     rows = len(sheet)
     sheet.take(~pd.Series(keys).duplicated().to_numpy())
-    sheet.say(
-        "info",
-        "customers_grouped",
-        f"{rows:,} rows make {len(sheet):,} customers, with the {how} of their demand.",
-    )
+    sheet.note(say.ROWS_MERGED(rows=rows, customers=len(sheet), how=how))

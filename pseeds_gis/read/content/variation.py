@@ -9,6 +9,7 @@ import pandas as pd
 from pseeds_gis.read.names import squash
 from pseeds_gis.read.table.cells import folded, per_value, value_key
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import content as say
 from pseeds_gis.settings.demand_rules import kva_each_by_count
 from pseeds_gis.settings.model import Settings
 
@@ -68,8 +69,7 @@ def variation_columns(sheet: Sheet, settings: Settings) -> dict[str, Any]:
     }
     for name in ("pv_kw", "ev_kw"):
         kw = sheet.number(name)
-        message = f"Its {name} is over {_DOUBTFUL_KW:,.0f} kW. If the unit is W, set scale.{name} = 0.001."
-        sheet.note("warning", "demand_doubtful", message, kw > _DOUBTFUL_KW)
+        sheet.note_rows(say.KW_DOUBTFUL(name=name, most_kw=_DOUBTFUL_KW), kw > _DOUBTFUL_KW)
         columns[name] = np.where(kw > 0, kw, np.nan)  # exports write 0 for a blank
     return columns
 

@@ -8,8 +8,9 @@ import pandas as pd
 from pseeds_gis.read.names import is_among, squash, words
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, texts_of
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.read.volts import NUMBER, levels_of
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.read.voltage_levels import NUMBER, levels_of
+from pseeds_gis.schema.messages import content as say
+from pseeds_gis.schema.wording import Phrase, joined, listing
 
 #: Names that say nothing of the voltage of a layer's lines.
 _ANY_VOLTAGE = "lines lineas linhas"
@@ -60,12 +61,9 @@ def _levels(sheet: Sheet) -> Texts:
     texts, theirs = sheet.text("voltage"), sheet.columns.get("voltage", "")
     levels = _levels_in(sheet, texts, theirs)
     if (unknown := levels == "?").any():
-        message = (
-            f"These values of {theirs} are not voltages, and change nothing: "
-            f"{listing(sorted(set(texts[unknown])))}."
-            f" Translate them to LV or MV in [layers.{sheet.role}.values.voltage]."
+        sheet.note(
+            say.VOLTAGE_UNKNOWN(column=theirs, values=listing(sorted(set(texts[unknown]))), role=sheet.role)
         )
-        sheet.say("warning", "value_unknown", message)
     return np.where(unknown, "", levels)
 
 
@@ -78,20 +76,26 @@ def take_other_voltages(sheet: Sheet) -> pd.DataFrame:
     levels, own = _levels(sheet), "M" if sheet.role == "mv" else "L"
     other, theirs = (levels != "") & ~_holds(levels, own), sheet.columns.get("voltage", "voltage")
     moved = _holds(levels, "M") & (own == "L")
-    ignore = f'columns.voltage = "" in [layers.{sheet.role}] ignores the column.'
+    level = own + "V"
     if other.any() and other.sum() == (levels != "").sum() and not _may_be_mixed(sheet, other):
         # An LV line often carries the voltage of the feeder that supplies it.
-        message = f"By {theirs}, none of its lines is {own}V. They are all taken as {own}V even so. {ignore}"
-        sheet.say("warning", "voltage_doubtful", message)
+        sheet.note(say.VOLTAGE_DOUBTFUL(column=theirs, level=level, role=sheet.role))
         other[:] = moved[:] = False
     names = {"mv_id": "line_id", "from_pole": "from_pole", "to_pole": "to_pole", "node_id": ""}
     primary = pd.DataFrame(
         {ours: sheet.text(name) for ours, name in names.items()} | {"geometry": sheet.shapes}
     )
-    fates = {"are taken as the existing MV": moved, f"are not {own}V and are left out": other & ~moved}
-    if said := [f"{rows.sum():,} {fate}" for fate, rows in fates.items() if rows.any()]:
-        message = f"Of its {len(sheet):,} lines, going by {theirs}, {', and '.join(said)}. {ignore}"
-        sheet.say("info" if own == "L" else "warning", "voltages_parted", message)
+    fates = []
+    if moved.any():
+        fates.append(Phrase("{count:,} are taken as the existing MV", count=moved.sum()))
+    if count := (other & ~moved).sum():
+        fates.append(Phrase("{count:,} are not {level} and are left out", count=count, level=level))
+    if fates:
+        sheet.note(
+            (say.LV_PARTED if own == "L" else say.MV_PARTED)(
+                total=len(sheet), column=theirs, fates=joined(fates, ", and "), role=sheet.role
+            )
+        )
     sheet.take(~other)
     return primary[moved]
 

@@ -10,7 +10,9 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.wording import Phrase
 
 _MAX_MEMBERS = 20_000
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, lzma.LZMAError)
@@ -32,12 +34,9 @@ def check_size(path: Path, shown: str, limit_mb: float) -> None:
         raise _damaged(shown, error) from None
     size_mb = sum(member.file_size for member in members) / 1e6
     if size_mb > limit_mb or len(members) > _MAX_MEMBERS:
-        raise refusal(
-            "archive_too_large",
-            f"It unpacks to {size_mb:,.1f} MB in {len(members):,} files, and the limits are {limit_mb:,g} MB "
-            f"and {_MAX_MEMBERS:,} files. Pack only the layers of the project, or raise io.max_unzipped_mb.",
-            file=shown,
-        )
+        raise say.ARCHIVE_TOO_LARGE(
+            size_mb=size_mb, count=len(members), limit_mb=limit_mb, most_files=_MAX_MEMBERS
+        ).refusal(file=shown)
 
 
 def unpack(path: Path, shown: str, folder: Path, limit_mb: float) -> None:
@@ -65,16 +64,11 @@ def decompress(path: Path, shown: str, target: Path, limit_mb: float) -> None:
     except _DAMAGED as error:
         raise _damaged(shown, error) from None
     if target.stat().st_size > limit_mb * 1e6:
-        message = f"It unpacks to over {limit_mb:,g} MB. Clip it, or raise io.max_unzipped_mb."
-        raise refusal("archive_too_large", message, file=shown)
+        raise say.UNPACKS_TOO_LARGE(limit_mb=limit_mb).refusal(file=shown)
 
 
 def _damaged(shown: str, error: Exception) -> InputError:
     if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-        message = (
-            "The disk has no room to unpack it. Free some space, or set TMPDIR to a folder on another disk."
-        )
-        return refusal("system_error", message, file=shown)
-    cause = "it needs a password" if "password" in str(error) else error
-    message = f"It cannot be opened ({cause}). Save or download it again, without a password."
-    return refusal("file_unreadable", message, file=shown)
+        return say.DISK_FULL().refusal(file=shown)
+    cause = Phrase("it needs a password") if "password" in str(error) else str(error)
+    return say.ARCHIVE_DAMAGED(cause=cause).refusal(file=shown)

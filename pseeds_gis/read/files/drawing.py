@@ -1,6 +1,6 @@
 """A DXF drawing's entities as features: symbols become points, and annotation is left out."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import geopandas as gpd
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 
 from pseeds_gis.read.names import role_of
 
+_Table = TypeVar("_Table", bound=pd.DataFrame)
 #: GDAL's name for the whole drawing.
 WHOLE = "entities"
 #: Among lines, a block smaller than this is a symbol, such as an arrow.
@@ -42,7 +43,7 @@ def _is(entities: pd.DataFrame, subclass: str) -> Any:
     return entities["SubClasses"].astype(str).str.contains(subclass).to_numpy(dtype=bool)
 
 
-def _drawn(entities: pd.DataFrame) -> pd.DataFrame:
+def _drawn(entities: _Table) -> _Table:
     """Without paper space and dimensions, which GDAL breaks into their lines, arrows and text."""
     handles = entities["EntityHandle"]
     marks = entities["Layer"].astype(str).str.casefold() == _DIMENSION_POINTS
@@ -59,8 +60,8 @@ def _as_lines(drawn: gpd.GeoDataFrame, dimensions: tuple[int, ...]) -> gpd.GeoDa
     if 2 in dimensions or (symbols.all() and 0 not in dimensions):
         return drawn
     if symbols.all():
-        return drawn.set_geometry(list(shapely.points((bounds[:, :2] + bounds[:, 2:]) / 2)))
-    return drawn[~symbols]
+        return drawn.set_geometry(list(np.asarray(shapely.points((bounds[:, :2] + bounds[:, 2:]) / 2))))
+    return drawn.loc[np.asarray(~symbols)]
 
 
 def _as_places(drawn: gpd.GeoDataFrame, dimensions: tuple[int, ...]) -> gpd.GeoDataFrame:
@@ -83,8 +84,14 @@ def _as_places(drawn: gpd.GeoDataFrame, dimensions: tuple[int, ...]) -> gpd.GeoD
 
 def _with_attributes(drawn: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """GDAL gives each attribute of a block as its tag, a space and its value."""
-    lists = drawn.get("BlockAttributes", [None] * len(drawn))
+    lists: list[Any] = (
+        drawn["BlockAttributes"].tolist() if "BlockAttributes" in drawn else [None] * len(drawn)
+    )
     rows = [dict(item.partition(" ")[::2] for item in items) if np.ndim(items) else {} for items in lists]
     attributes = pd.DataFrame(rows, index=drawn.index, dtype=object)
-    own = [name for name in drawn if name.startswith(("Block", "AttributeTag")) and name != "BlockName"]
-    return drawn.drop(columns=own).assign(**{tag: attributes[tag] for tag in attributes if tag != "geometry"})
+    own = [
+        name for name in drawn.columns if name.startswith(("Block", "AttributeTag")) and name != "BlockName"
+    ]
+    return drawn.drop(columns=own).assign(
+        **{tag: attributes[tag] for tag in attributes.columns if tag != "geometry"}
+    )

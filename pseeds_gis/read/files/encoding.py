@@ -3,8 +3,6 @@
 import codecs
 import re
 
-from pseeds_gis.schema.findings import Finding
-
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,11 +40,3 @@ def decode_western(content: bytes) -> str:
     if 2 * len(strays.findall(text)) >= len(re.findall("[^\0-\x7f]", text)):
         return content.decode(WESTERN)
     return strays.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(WESTERN), text)
-
-
-def western_assumed(shown: str) -> Finding:
-    message = (
-        "Its text is not UTF-8 and names no other encoding, so it is read as Windows-1252. "
-        "If names or ids look wrong, set io.encoding."
-    )
-    return Finding("warning", "encoding_assumed", message, file=shown)

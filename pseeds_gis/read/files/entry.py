@@ -14,7 +14,8 @@ import pyogrio
 from pseeds_gis.read.files import archive, drawing
 from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 OSM = (".osm", ".pbf")
@@ -52,6 +53,11 @@ class Entry:
         return "" if self.frame is not None else self.file.name
 
     @property
+    def where(self) -> dict[str, str]:
+        """What a refusal says of its origin."""
+        return {"layer": self.name, "file": self.shown}
+
+    @property
     def label(self) -> str:
         if self.frame is not None:
             return "(in memory)"
@@ -76,8 +82,7 @@ def expand_path(text: str, base: Path) -> Path:
     """A path from the settings, with its variables filled in."""
     expanded = os.path.expandvars(text)
     if unset := re.search(r"\$\{(\w+)\}", expanded):
-        message = f"The environment variable {unset[1]} is not set. Set it, or write the path in full."
-        raise refusal("variable_unset", message, file=text)
+        raise say.VARIABLE_UNSET(name=unset[1]).refusal(file=text)
     path = base / Path(expanded).expanduser()
     # A project file written on Windows still opens elsewhere.
     return path if exists(path) else base / Path(expanded.replace("\\", "/")).expanduser()
@@ -89,7 +94,4 @@ def exists(path: Path) -> bool:
 
 def unreadable(shown: str, error: Exception) -> InputError:
     cause = re.sub(r"'?\S*pseeds-read-[^\s']*'?|; It might help.*", "", str(error)).strip(" .")
-    message = (
-        f"It cannot be read ({cause or type(error).__name__}). Check that it opens, and export it again."
-    )
-    return refusal("file_unreadable", message, file=shown)
+    return say.FILE_UNREADABLE(cause=cause or type(error).__name__).refusal(file=shown)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
@@ -15,10 +15,12 @@ from pyproj import CRS
 from pseeds_gis.read.files import drawing, osm, parquet, spreadsheet
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, gdal_options, unreadable
 from pseeds_gis.read.files.header import Known
-from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.files.placemarks import gpx_columns, kml_columns
 from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.wording import Phrase
 
 Shapes = NDArray[np.object_]
 #: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
@@ -70,8 +72,7 @@ def geometry_type(entry: Entry, files: Files) -> str:
 
 
 def _too_many(entry: Entry, most: int) -> InputError:
-    message = f"It has more than {most:,} features. Clip it to the project's area, or raise io.max_features."
-    return refusal("too_many_features", message, layer=entry.name, file=entry.shown)
+    return say.TOO_MANY_FEATURES(most=most).refusal(**entry.where)
 
 
 def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: int) -> Features:
@@ -79,7 +80,7 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
         return _split(entry.frame)
     if entry.suffix in TEXT_TABLES:
         content = entry.path.read_bytes()
-        text = spreadsheet.decode(content, entry.label, encoding, files.io.encoding, files.report)
+        text = spreadsheet.decode(content, entry.label, encoding, files.io.encoding, files.log)
         return Features(spreadsheet.read_csv(text, entry.label, known, most))
     if entry.is_table:
         return Features(spreadsheet.read_worksheet(entry.path, entry.name, entry.label, known, most))
@@ -107,7 +108,7 @@ def _read_drawing(entry: Entry, files: Files, dimensions: tuple[int, ...]) -> pd
     return features.set_crs(projection.read_text(errors="replace")) if projection.is_file() else features
 
 
-def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFrame:
+def _read_layer(path: Path, entry: Entry, engine: Literal["pyogrio", "fiona"], most: int) -> pd.DataFrame:
     info = pyogrio.read_info(path, layer=entry.layer)
     if info["features"] >= most:
         raise _too_many(entry, most - 1)
@@ -116,11 +117,15 @@ def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFram
         return kml_columns(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
     if entry.suffix == ".gpx":
         return gpx_columns(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
-    options = {"on_invalid": "fix"} if engine == "pyogrio" else {}
+    options: dict[str, Any] = {"on_invalid": "fix"} if engine == "pyogrio" else {}
     rows = most if info["features"] < 0 else None
-    frame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
+    frame: pd.DataFrame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
     if 0 <= len(frame) < info["features"] and entry.suffix != ".shp":  # a .dbf also counts deleted rows
-        raise ValueError(f"only {len(frame)} of its {info['features']} features can be read")
+        raise ValueError(
+            Phrase(
+                "only {count} of its {total} features can be read", count=len(frame), total=info["features"]
+            )
+        )
     _restore_long_integers(frame, path, entry, info)
     key = info["fid_column"]
     is_json = "json" in entry.suffix and not key and "fid" not in frame
@@ -133,7 +138,9 @@ def _read_layer(path: Path, entry: Entry, engine: str, most: int) -> pd.DataFram
 
 
 def _without_geometry(path: Path, entry: Entry, **options: Any) -> pd.DataFrame:
-    return pyogrio.read_dataframe(path, entry.layer, read_geometry=False, fid_as_index=True, **options)
+    return pd.DataFrame(
+        pyogrio.read_dataframe(path, entry.layer, read_geometry=False, fid_as_index=True, **options)
+    )
 
 
 def _restore_long_integers(frame: pd.DataFrame, path: Path, entry: Entry, info: dict[str, Any]) -> None:

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from pseeds_gis.read.files.entry import Entry, exists, expand_path
-from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.inventory import Files
+from pseeds_gis.read.log import ALL, suggestion
 from pseeds_gis.read.names import is_among, squash
-from pseeds_gis.read.report import ALL, suggestion
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import LayerSettings
 
@@ -31,11 +31,13 @@ def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
     matches = [e for e in entries if layer in (e.name, e.path.name)]
     matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
     if len(matches) > 1:
-        message = f"Several layers have this name: {listing((e.label for e in matches), ALL)}. Keep only one."
-        raise refusal("layer_ambiguous", message, layer=layer, file=path.name)
+        raise say.LAYER_AMBIGUOUS(layers=listing((e.label for e in matches), ALL)).refusal(
+            layer=layer, file=path.name
+        )
     if not matches:
-        message = f"There is no such layer. {suggestion(layer, (entry.name for entry in entries))}"
-        raise refusal("layer_missing", message, layer=layer, file=path.name)
+        raise say.LAYER_MISSING(suggestion=suggestion(layer, (entry.name for entry in entries))).refusal(
+            layer=layer, file=path.name
+        )
     return matches[0]
 
 
@@ -47,10 +49,7 @@ def named_table(text: str, base: Path, files: Files, sheet_names: str) -> Entry:
         return pick_layer(entries, layer, path)
     matches = entries if len(entries) == 1 else [e for e in entries if is_among(e.name, sheet_names)]
     if len(matches) != 1:
-        message = (
-            f"Name one of its tables as FILE:SHEET. Tables found: {listing((e.name for e in entries), ALL)}."
-        )
-        raise refusal("layer_ambiguous", message, file=path.name)
+        raise say.TABLE_AMBIGUOUS(tables=listing((e.name for e in entries), ALL)).refusal(file=path.name)
     return matches[0]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from pseeds_gis.read.volts import levels_of
+from pseeds_gis.read.voltage_levels import levels_of
 
 #: Layer name to GDAL's layer and the features that it takes from it.
 _BASE = {
@@ -47,7 +47,9 @@ def read_osm(path: Path, name: str, known: Callable[[str], bool], most: int) -> 
 
 
 def _features(path: Path, layer: str, where: str, most: int | None = None) -> gpd.GeoDataFrame:
-    frame = pyogrio.read_dataframe(path, layer, where=where, max_features=most, on_invalid="fix")
+    frame: gpd.GeoDataFrame = pyogrio.read_dataframe(
+        path, layer, where=where, max_features=most, on_invalid="fix"
+    )
     if "osm_way_id" in frame:
         frame["osm_id"] = frame.pop("osm_way_id").fillna("r" + frame["osm_id"].fillna(""))
     return frame.drop(columns="type", errors="ignore")

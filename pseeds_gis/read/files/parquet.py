@@ -7,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import files as say
 
 PARQUET = (".parquet", ".geoparquet")
 
@@ -16,8 +16,7 @@ def _opened(path: Path) -> Any:
     try:
         from pyarrow import parquet
     except ImportError:
-        message = 'Parquet needs pyarrow. Install it with: pip install "pseeds-gis[parquet]"'
-        raise refusal("format_unknown", message, file=path.name) from None
+        raise say.NEEDS_PYARROW().refusal(file=path.name) from None
     return parquet.read_metadata(path)
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from html.parser import HTMLParser
 
+import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.names import squash
@@ -22,20 +23,20 @@ def kml_columns(frame: pd.DataFrame) -> pd.DataFrame:
         frame = frame.assign(id=own)
     elif "id" in frame and frame["id"].astype(str).str.fullmatch(r".*\D.*\.\d+|ID_\d+").all():
         frame = frame.drop(columns="id")
-    has_data = any(name.casefold() not in _KML_OWN and frame[name].notna().any() for name in frame)
+    has_data = any(name.casefold() not in _KML_OWN and frame[name].notna().any() for name in frame.columns)
     return frame if has_data else _with_described(frame, "description")
 
 
 def gpx_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """GIS programs write further columns as extensions, and a handset has only a note."""
-    extensions = {name: name.removeprefix("ogr_") for name in frame if name.startswith("ogr_")}
+    extensions = {name: name.removeprefix("ogr_") for name in frame.columns if name.startswith("ogr_")}
     frame = frame.drop(columns=[name for name in extensions.values() if name in frame])
     frame = frame.rename(columns=extensions).dropna(axis=1, how="all") if len(frame) else frame
     return frame if extensions else _with_described(_with_described(frame, "desc"), "cmt")
 
 
 def _with_described(frame: pd.DataFrame, column: str) -> pd.DataFrame:
-    names = {squash(name): name for name in frame}
+    names = {squash(name): name for name in frame.columns}
     if column not in names:
         return frame
     rows = [_described(text) if isinstance(text, str) else {} for text in frame[names[column]]]
@@ -46,7 +47,9 @@ def _with_described(frame: pd.DataFrame, column: str) -> pd.DataFrame:
         there = names.get(squash(key))
         # What few descriptions share is a remark, such as "Status: gate locked".
         if squash(key) and (tabled or 2 * count >= len(rows)) and not (there and frame[there].notna().any()):
-            frame = frame.drop(columns=there or []).assign(**{key: [row.get(key) for row in rows]})
+            frame = frame.drop(columns=there or []).assign(
+                **{key: np.array([row.get(key) for row in rows], dtype=object)}
+            )
     return frame
 
 

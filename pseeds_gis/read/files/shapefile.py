@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pyogrio
 
-from pseeds_gis.read.files.encoding import WESTERN, is_utf8, western_assumed
+from pseeds_gis.read.files.encoding import WESTERN, is_utf8
 from pseeds_gis.read.files.entry import gdal_options
-from pseeds_gis.read.files.listing import Files
-from pseeds_gis.schema.findings import Finding, refusal
+from pseeds_gis.read.files.inventory import Files
+from pseeds_gis.schema.messages import files as say
 
 #: The language bytes of a .dbf that say nothing: none, and "whatever Windows uses".
 _NO_LANGUAGE = (b"\x00", b"\x57")
@@ -24,13 +24,10 @@ def complete_shapefile(copy: Path, shown: str, files: Files, encoding: str | Non
         int.from_bytes(content[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12))
     )
     if len(content) < header_bytes + rows * row_bytes:
-        raise refusal(
-            "file_unreadable", "Its .dbf is cut short. Copy or export the shapefile again.", file=shown
-        )
+        raise say.DBF_CUT_SHORT().refusal(file=shown)
     _mend_index(copy, rows if content else None, shown, files)
     if not content:
-        message = "Its .dbf is missing, so it has no ids or other columns. Put the .dbf beside the .shp."
-        files.report.add(Finding("warning", "dbf_missing", message, file=shown))
+        files.log.add(say.DBF_MISSING().at(file=shown))
     elif encoding := encoding or _undeclared_encoding(copy, content, shown, files):
         name = codecs.lookup(encoding).name.upper().replace("ISO8859", "ISO-8859").replace("_", "-")
         copy.with_suffix(".cpg").write_text(name.removesuffix("-SIG"), encoding="ascii")
@@ -51,14 +48,9 @@ def _mend_index(copy: Path, rows: int | None, shown: str, files: Files) -> None:
         index.unlink()
     restore_index(copy)
     if not _index_fits(copy, rows):
-        message = (
-            "Its .shp and .dbf do not hold the same features: one is cut short, or from another version. "
-            "Copy or export the shapefile again."
-        )
-        raise refusal("file_unreadable", message, file=shown)
+        raise say.SHP_AND_DBF_DIFFER().refusal(file=shown)
     if copy.with_suffix(".restored").exists():
-        message = "Its .shx is missing or does not match the .shp, so the shapes were indexed afresh."
-        files.report.add(Finding("info", "shx_rebuilt", message, file=shown))
+        files.log.add(say.SHX_REBUILT().at(file=shown))
 
 
 def _index_fits(copy: Path, rows: int | None) -> bool:
@@ -86,5 +78,5 @@ def _undeclared_encoding(copy: Path, dbf: bytes, shown: str, files: Files) -> st
         return "utf-8"
     if files.io.encoding or (not declared and dbf[29:30] not in _NO_LANGUAGE):
         return files.io.encoding
-    files.report.add(western_assumed(shown))
+    files.log.add(say.ENCODING_ASSUMED().at(file=shown))
     return WESTERN

@@ -13,12 +13,13 @@ from typing import Any
 
 import pandas as pd
 
-from pseeds_gis.read.files.encoding import decode_western, is_utf8, marked_encoding, western_assumed
+from pseeds_gis.read.files.encoding import decode_western, is_utf8, marked_encoding
 from pseeds_gis.read.files.header import Known, Row, best_row, filled, find_header, text_of
+from pseeds_gis.read.log import FindingLog
 from pseeds_gis.read.numbers import read_number, settle
-from pseeds_gis.read.report import Report
 from pseeds_gis.read.units import split_unit
-from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t|"
@@ -27,19 +28,18 @@ _MOST_FAULTS = 10
 _TOTAL = r"(grand )?(total(s|es)?|totais|sum|suma|soma)( general| geral)?:?"
 
 
-def decode(content: bytes, shown: str, forced: str | None, fallback: str | None, report: Report) -> str:
+def decode(content: bytes, shown: str, forced: str | None, fallback: str | None, log: FindingLog) -> str:
     encoding = marked_encoding(content) or forced or ("utf-8" if is_utf8(content) else fallback)
     try:
         text = content.decode(encoding) if encoding else decode_western(content)
     except UnicodeError:
-        message = f"Its text is not valid {encoding or 'UTF-8'}. Save it as CSV UTF-8, or set io.encoding."
-        raise refusal("encoding_wrong", message, file=shown) from None
+        raise say.ENCODING_WRONG(encoding=encoding or "UTF-8").refusal(file=shown) from None
     if encoding is None:
-        report.add(western_assumed(shown))
+        log.add(say.ENCODING_ASSUMED().at(file=shown))
     # Joined files repeat the byte-order mark, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if re.search("[\1-\7]", text[:1000]):
-        raise refusal("file_unreadable", "It is not a text file. Save it as CSV UTF-8.", file=shown)
+        raise say.NOT_TEXT().refusal(file=shown)
     return text.replace("\0", "")  # the padding of fixed-width exports
 
 
@@ -68,8 +68,7 @@ def _csv_rows(text: str, delimiter: str, shown: str) -> Iterator[Row]:
     for cells in reader:
         # A quote that is never closed swallows the following rows into one cell.
         if reader.line_num > line and any(_holds_rows(cell, delimiter, len(cells)) for cell in cells):
-            message = "A quotation mark opens here and takes in the rows below. Close it or remove it."
-            raise refusal("row_malformed", message, feature=f"row {line}", file=shown)
+            raise say.QUOTE_UNCLOSED().refusal(feature=f"row {line}", file=shown)
         yield line, cells
         line = reader.line_num + 1
 
@@ -180,10 +179,6 @@ def _amount(cell: Any, way: int) -> float:
 def _check_widths(body: list[Row], names: list[str], shown: str) -> None:
     """Cells beyond the header mean that the ones before them may be in the wrong column."""
     width = max(i for i, name in enumerate(names) if name) + 1
-    message = (
-        f"The row has more cells than the header's {width}. Put quotes round text or numbers that hold "
-        "the separator, such as a decimal comma, or name the extra column."
-    )
     usual = min((len(cells) for _, cells in body if len(cells) >= len(names)), default=0)
     long = [
         number
@@ -194,7 +189,7 @@ def _check_widths(body: list[Row], names: list[str], shown: str) -> None:
     ]
     if long:
         rows = long[:_MOST_FAULTS]
-        raise InputError(Finding("error", "row_malformed", message, "", f"row {n}", file=shown) for n in rows)
+        raise InputError(say.ROW_TOO_LONG(width=width).at("", f"row {n}", file=shown) for n in rows)
 
 
 def _has_split_number(cells: Sequence[str]) -> bool:

@@ -8,14 +8,14 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.log import ALL
 from pseeds_gis.read.numbers import read_number
-from pseeds_gis.read.report import ALL
 from pseeds_gis.read.table.angles import read_angle, split_hemisphere
 from pseeds_gis.read.table.cells import Floats
+from pseeds_gis.read.table.forms import is_latitude, names_an_axis
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.read.table.survey import is_latitude, names_an_axis
-from pseeds_gis.schema.findings import refusal
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.messages import coordinates as say
+from pseeds_gis.schema.wording import Phrase, listing
 
 WGS84 = CRS.from_epsg(4326)
 _GRID = 'LOCAL_CS["Local grid",LOCAL_DATUM["Local",0],UNIT[{}],AXIS["X",EAST],AXIS["Y",NORTH]]'
@@ -35,11 +35,7 @@ def parse_crs(text: str, setting: str) -> CRS:
     except ProjError:
         crs = None
     if crs is None:
-        message = (
-            f"{setting} is {text!r}, which is not a map CRS. Give a code such as EPSG:32618, "
-            "or local or local-ft for an engineering grid."
-        )
-        raise refusal("crs_unknown", message)
+        raise say.CRS_UNKNOWN(setting=setting, text=text).refusal()
     return crs
 
 
@@ -79,28 +75,25 @@ def _shapes_from_columns(sheet: Sheet) -> None:
         shapes = cells if shapely.is_geometry(cells).all() else shapely.from_wkt(texts, on_invalid="ignore")
         wrong = shapely.is_missing(shapes) & (texts != "")
         if not (wrong.any() and sheet.has("x")):
-            fix = "which is not WKT geometry. Correct it, or name the x and y columns."
-            sheet.note("error", "geometry_unreadable", lambda i: f"{sheet.quote('wkt', i)}, {fix}", wrong)
+            sheet.note_cells(say.GEOMETRY_UNREADABLE, "wkt", wrong)
             sheet.shapes = shapely.force_2d(shapes)
             sheet.take(~wrong)
             return
     if sheet.has("x") and sheet.has("y"):
         signed = {name: _signed_by_heading(sheet, name) for name in "xy"}
         _read_angles(sheet)
-        before = len(sheet.report.findings)
+        before = len(sheet.log.findings)
         x, y = (sheet.number(name, -np.inf) for name in "xy")
         x, y = np.where(signed["x"], -np.abs(x), x), np.where(signed["y"], -np.abs(y), y)
-        sheet.shapes = shapely.points(x, y)
-        if len(sheet.report.findings) > before:
+        sheet.shapes = np.asarray(shapely.points(x, y))
+        if len(sheet.log.findings) > before:
             sheet.take(~np.isnan(x + y))  # each has its error already
     elif sheet.entry.is_table and len(sheet):
         references = set(_REFERENCES) & sheet.columns.keys() if sheet.role != "poles" else set()
         if not references or sheet.has("x") or sheet.has("y"):
-            message = (
-                f"It has no pair of coordinate columns among: {listing(sheet.table.columns, ALL)}. Head them "
-                f"x and y or lon and lat, or name them as columns.x and columns.y in [layers.{sheet.role}]."
+            raise say.COORDINATES_MISSING(columns=listing(sheet.table.columns, ALL), role=sheet.role).refusal(
+                **sheet.where
             )
-            raise refusal("coordinates_missing", message, **sheet.where)
 
 
 def _signed_by_heading(sheet: Sheet, name: str) -> bool:
@@ -122,9 +115,9 @@ def _read_angles(sheet: Sheet) -> None:
             text: angle.degrees for text, angle in angles.items() if angle and angle.axis in ("", axis)
         }
         if not degrees and any(angles.values()):
-            remedy = f"Set swap_xy = {str(not sheet.spec.swap_xy).lower()} in [layers.{sheet.role}]."
-            message = f"The hemispheres in {sheet.columns[name]} show that x and y are swapped. {remedy}"
-            raise refusal("coordinates_swapped", message, **sheet.where)
+            raise say.HEMISPHERES_SWAPPED(
+                column=sheet.columns[name], swap=str(not sheet.spec.swap_xy).lower(), role=sheet.role
+            ).refusal(**sheet.where)
         if degrees:
             cells = [degrees.get(*pair) for pair in zip(texts, sheet.table[sheet.columns[name]], strict=True)]
             sheet.table = sheet.table.assign(**{sheet.columns[name]: np.array(cells, dtype=object)})
@@ -150,19 +143,14 @@ def _settle_crs(sheet: Sheet, middle: Floats) -> CRS:
     fallback = parse_crs(sheet.io.crs, "--crs (io.crs)") if sheet.io.crs else None
     named_degrees = in_degrees and (is_latitude(sheet.columns.get("y", "")) or "angles" in sheet.table.attrs)
     if named_degrees and not (fallback and fallback.is_geographic):
-        message = (
-            "Its latitudes and longitudes name no datum, so they are read as WGS 84. --crs names another."
-        )
-        sheet.say("warning", "crs_assumed", message)
+        sheet.note(say.CRS_ASSUMED())
         return WGS84
     if fallback is None:
-        hint = "--crs EPSG:4326 if they are longitude and latitude" if in_degrees else "--crs EPSG:CODE"
-        message = (
-            f"It has no CRS, and its coordinates are near {middle[0]:.10g}, {middle[1]:.10g}. Give {hint}, "
-            "or --crs local for an engineering grid in metres."
+        hint = (
+            Phrase("--crs EPSG:4326 if they are longitude and latitude") if in_degrees else "--crs EPSG:CODE"
         )
-        raise refusal("crs_missing", message, **sheet.where)
-    sheet.say("info", "crs_given", f"It has no CRS of its own, and is read as {fallback.name}.")
+        raise say.CRS_MISSING(x=middle[0], y=middle[1], hint=hint).refusal(**sheet.where)
+    sheet.note(say.CRS_GIVEN(crs=fallback.name))
     return fallback
 
 
@@ -184,28 +172,18 @@ def _check_plausible(sheet: Sheet, crs: CRS) -> None:
     if is_local(crs) or not len(xy):
         return
     x, y = np.median(xy, axis=0)
-    near = f"Its coordinates, near {x:.10g}, {y:.10g},"
-    remedy = (
-        f"Give the right CRS with --crs, or as crs in [layers.{sheet.role}] if the file names a wrong one."
-    )
     if crs.is_geographic and abs(x) <= 90 < abs(y) <= 180:
-        message = f"{near} have latitude and longitude swapped. Set swap_xy = true in [layers.{sheet.role}]."
-        raise refusal("coordinates_swapped", message, **sheet.where)
+        raise say.DEGREES_SWAPPED(x=x, y=y, role=sheet.role).refusal(**sheet.where)
     lon, lat = middle_degrees(sheet.shapes, crs)
     if not (abs(lat) <= 90 and abs(lon) <= 360):
-        raise refusal("crs_mismatch", f"{near} are not on the Earth in {crs.name}. {remedy}", **sheet.where)
+        raise say.OFF_THE_EARTH(x=x, y=y, crs=crs.name, role=sheet.role).refusal(**sheet.where)
     if crs.is_projected and abs(x) <= 180 and abs(y) <= 90 and 0 < np.ptp(xy, axis=0).max() < 1:
-        message = f"{near} look like degrees, but {crs.name} is projected. {remedy}"
-        raise refusal("crs_mismatch", message, **sheet.where)
+        raise say.DEGREES_PROJECTED(x=x, y=y, crs=crs.name, role=sheet.role).refusal(**sheet.where)
     if (area := crs.area_of_use) is not None:
         width = (area.east - area.west) % 360 or 360
         across = (lon - area.west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG
         if not (across and area.south - _AREA_MARGIN_DEG <= lat <= area.north + _AREA_MARGIN_DEG):
-            message = (
-                f"{near} lie at longitude {lon:.2f}, latitude {lat:.2f}, far outside the area that "
-                f"{crs.name} is meant for. Check the CRS, and that x and y are not swapped."
-            )
-            sheet.say("warning", "crs_doubtful", message)
+            sheet.note(say.CRS_DOUBTFUL(x=x, y=y, lon=lon, lat=lat, crs=crs.name))
 
 
 @lru_cache(maxsize=32)
@@ -213,10 +191,7 @@ def transformer_between(source: CRS, target: CRS) -> Transformer:
     try:
         return Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
-        message = (
-            f"Coordinates in {source.name} cannot be converted. Export the layer in a CRS with an EPSG code."
-        )
-        raise refusal("crs_unknown", message) from None
+        raise say.CRS_UNCONVERTIBLE(crs=source.name).refusal() from None
 
 
 def centres(shapes: Shapes) -> Floats:

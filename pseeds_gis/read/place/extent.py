@@ -9,7 +9,9 @@ from pseeds_gis.read.place.coordinates import centres, is_local, middle_degrees,
 from pseeds_gis.read.place.frame import Frame, local_mercator, reproject
 from pseeds_gis.read.table.cells import Mask
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import coordinates as say
+from pseeds_gis.schema.wording import Phrase
 
 #: A region's roads or rivers may be given whole. The part beyond the extent is of no use, and no fault.
 _BACKGROUND = ("streets", "obstacles", "buildings", "mv")
@@ -21,7 +23,7 @@ def place_layers(sheets: list[Sheet], frame: Frame) -> None:
     """Move each layer to the working CRS, or report why it does not belong there."""
     unprojected = frame.anchor.shapes
     for sheet in sorted(sheets, key=lambda sheet: sheet is not frame.anchor):
-        with sheet.report.collecting():
+        with sheet.log.collecting():
             _place(sheet, frame, unprojected)
 
 
@@ -30,11 +32,7 @@ def _place(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> None:
         sheet.placed = True
         return
     if is_local(sheet.crs) != is_local(frame.crs):
-        message = (
-            f"It is in {sheet.crs.name} and {frame.anchor.entry.name} is not. A local grid cannot be "
-            "combined with a CRS on the Earth: export all layers in one or the other."
-        )
-        raise refusal("crs_incompatible", message, **sheet.where)
+        raise say.LOCAL_AND_EARTH(crs=sheet.crs.name, layer=frame.anchor.entry.name).refusal(**sheet.where)
     unprojected = sheet.shapes
     shapes = reproject(unprojected, sheet.crs, frame.crs)
     if sheet is not frame.anchor:
@@ -58,17 +56,16 @@ def _check_overlap(sheet: Sheet, shapes: Shapes, frame: Frame, anchor_unprojecte
     distant_is_normal = sheet.role in ("mv", "obstacles") or sheet.entry.name in osm.NETWORK
     if gap_m <= (sheet.io.max_extent_km * 500 if distant_is_normal else _DOUBTFUL_GAP_M):
         return
-    apart = f"It lies {min(gap_m / 1000, 20_000):,.1f} km from {frame.anchor.entry.name}"
     if gap_m > _WRONG_GAP_M and _meet_if_swapped(sheet, frame, anchor_unprojected):
-        message = (
-            f"{apart}, but they meet if x and y are exchanged: one of the two has latitude and longitude "
-            "swapped. Set swap_xy = true for that layer."
+        raise say.MEET_IF_SWAPPED(gap_km=min(gap_m / 1000, 20000), layer=frame.anchor.entry.name).refusal(
+            **sheet.where
         )
-        raise refusal("coordinates_swapped", message, **sheet.where)
-    message = f"{apart}, so the layers do not overlap. Check that it is the right file, and the CRS of both."
+    said = (say.LAYERS_FAR_APART if gap_m > _WRONG_GAP_M else say.LAYERS_APART)(
+        gap_km=min(gap_m / 1000, 20000), layer=frame.anchor.entry.name
+    )
     if gap_m > _WRONG_GAP_M:
-        raise refusal("layers_apart", message, **sheet.where)
-    sheet.say("warning", "layers_apart", message)
+        raise said.refusal(**sheet.where)
+    sheet.note(said)
 
 
 def _meet_if_swapped(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> bool:
@@ -89,7 +86,7 @@ def _limit_extent(sheet: Sheet, frame: Frame, unprojected: Shapes) -> None:
     beyond = (np.abs(shapely.bounds(sheet.shapes) - [x, y, x, y]) > reach_m).any(axis=1)
     if not beyond.any():
         return
-    stray = beyond.copy()
+    stray = np.array(beyond)
     if sheet.role in _BACKGROUND or sheet.entry.name in osm.NETWORK:
         partly = np.zeros_like(beyond)
         partly[beyond] = shapely.intersects(sheet.shapes[beyond], square)
@@ -99,24 +96,20 @@ def _limit_extent(sheet: Sheet, frame: Frame, unprojected: Shapes) -> None:
             shapely.make_valid(sheet.shapes[cut]), square, grid_size=1e-3
         )
         if count := int((beyond & ~stray).sum()):
-            message = (
-                f"{count:,} features reach beyond io.max_extent_km, and only the part within it is used."
-            )
-            sheet.say("info", "layer_clipped", message)
+            sheet.note(say.LAYER_CLIPPED(count=count))
         beyond &= ~cut
 
-    def message_for(row: int) -> str:
+    def message_for(row: int) -> Said:
         assert sheet.crs is not None
         far = np.abs(shapely.get_coordinates(sheet.shapes[row]) - [x, y]).max(axis=1).argmax()
         at = shapely.get_coordinates(unprojected[row])[far]
         fits = reproject(swapped(unprojected[[row]]), sheet.crs, frame.crs)[0].intersects(square)
-        remedy = "Its x and y look swapped: exchange them." if fits else "Correct or remove it."
-        return (
-            f"Its coordinate {at[0]:.10g}, {at[1]:.10g} is more than {reach_m / 1000:g} km from the middle "
-            f"of the customers. {remedy} If the project is that large, raise io.max_extent_km."
+        remedy = (
+            Phrase("Its x and y look swapped: exchange them.") if fits else Phrase("Correct or remove it.")
         )
+        return say.BEYOND_EXTENT(x=at[0], y=at[1], reach_km=reach_m / 1000, remedy=remedy)
 
-    sheet.note("error", "beyond_extent", message_for, stray)
+    sheet.note_rows(message_for, stray)
     sheet.take(~beyond)
 
 

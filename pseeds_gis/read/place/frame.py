@@ -16,7 +16,7 @@ from pseeds_gis.read.place.coordinates import (
 )
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import coordinates as say
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,5 @@ def output_crs(setting: str | None, frame: Frame) -> CRS:
     assert frame.anchor.crs is not None
     crs = parse_crs(setting, "output.crs") if setting else frame.anchor.crs
     if is_local(crs) != is_local(frame.crs):
-        message = "A local grid cannot be converted to or from a CRS on the Earth. Leave output.crs unset."
-        raise refusal("crs_incompatible", message)
+        raise say.OUTPUT_CRS_INCOMPATIBLE().refusal()
     return crs

@@ -8,11 +8,13 @@ import shapely
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.names import DIMENSIONS
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import Severity, refusal
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import coordinates as say
+from pseeds_gis.schema.wording import Phrase, joined
 
 #: Leaving out one of these would change what is served or what stands, so a fault in one is an error.
 ESSENTIAL = ("customers", "existing_lines", "existing_transformers", "sections")
-_KINDS = ("points", "lines", "polygons")
+_KINDS = (Phrase("points"), Phrase("lines"), Phrase("polygons"))
 _FIRST_MULTI = shapely.GeometryType.MULTIPOINT
 _COLLECTION = shapely.GeometryType.GEOMETRYCOLLECTION
 
@@ -67,18 +69,14 @@ def _open_collections(shapes: Shapes, dimensions: tuple[int, ...]) -> None:
 def _check_kinds(sheet: Sheet) -> None:
     dimensions = shapely.get_dimensions(sheet.shapes)
     wrong = ~np.isin(dimensions, DIMENSIONS[sheet.role])
-    needed = f"the {sheet.role} must be {' or '.join(_KINDS[d] for d in DIMENSIONS[sheet.role])}"
+    needed = joined((_KINDS[d] for d in DIMENSIONS[sheet.role]), " or ")
     if len(wrong) and wrong.all():
-        held = " and ".join(_KINDS[d] for d in np.unique(dimensions))
-        message = f"It holds {held}, but {needed}. Name another layer, or convert its geometry."
-        raise refusal("geometry_wrong_type", message, **sheet.where)
-    severity: Severity = "error" if sheet.role in ESSENTIAL else "warning"
-    remedy = "Redraw it, or filter it out." if severity == "error" else "It is left out."
-
-    def message_for(row: int) -> str:
-        return f"It is a {sheet.shapes[row].geom_type}, but {needed}. {remedy}"
-
-    sheet.note(severity, "geometry_wrong_type", message_for, wrong)
+        held = joined((_KINDS[d] for d in np.unique(dimensions)), " and ")
+        raise say.GEOMETRY_WRONG_TYPE(held=held, role=sheet.role, needed=needed).refusal(**sheet.where)
+    message = say.SHAPE_REFUSED if sheet.role in ESSENTIAL else say.SHAPE_LEFT_OUT
+    sheet.note_rows(
+        lambda row: message(kind=sheet.shapes[row].geom_type, role=sheet.role, needed=needed), wrong
+    )
     sheet.take(~wrong)
 
 
@@ -90,13 +88,13 @@ def _repair(sheet: Sheet) -> None:
     sheet.shapes[invalid] = _objects([_repaired(shape) for shape in before[invalid]])
     collapsed = shapely.get_dimensions(sheet.shapes) < shapely.get_dimensions(before)
 
-    def message_for(row: int) -> str:
+    def message_for(row: int) -> Said:
         cause = shapely.is_valid_reason(before[row]).split("[")[0].lower()
-        return f"Its geometry is invalid ({cause}) and was repaired. Check it on the map."
+        return say.GEOMETRY_REPAIRED(cause=cause)
 
-    sheet.note("warning", "geometry_repaired", message_for, invalid & ~collapsed)
+    sheet.note_rows(message_for, invalid & ~collapsed)
     if sheet.role == "customers":
-        sheet.note("warning", "geometry_collapsed", "It has no area, and is taken as a point.", collapsed)
+        sheet.note_rows(say.COLLAPSED_TO_POINT(), collapsed)
     elif sheet.role in ("sections", "existing_lines"):
         # A switch or a jumper joins two nodes at one place, so it must stay. A millimetre makes it a line.
         starts = shapely.get_coordinates(sheet.shapes[collapsed])
@@ -104,7 +102,7 @@ def _repair(sheet: Sheet) -> None:
             np.stack([starts, starts + np.array([1e-3, 0])], axis=1)
         )
     elif 0 not in DIMENSIONS[sheet.role]:
-        sheet.note("warning", "geometry_collapsed", "It has no length or area, and is left out.", collapsed)
+        sheet.note_rows(say.COLLAPSED_LEFT_OUT(), collapsed)
         sheet.take(~collapsed)
 
 
@@ -135,23 +133,21 @@ def _join_parts(sheet: Sheet) -> None:
         rows = np.flatnonzero(several)[whole]
         sheet.shapes[rows], several[rows] = merged[whole], False
     named = [sheet.text(name) != "" for name in ("from_node", "to_node", "from_pole", "to_pole", "length_m")]
-    joined = several & np.any(named, axis=0)
-    sheet.shapes[joined] = _objects(
-        [shapely.LineString(shapely.get_coordinates(s)) for s in sheet.shapes[joined]]
+    wires = several & np.any(named, axis=0)
+    sheet.shapes[wires] = _objects(
+        [shapely.LineString(shapely.get_coordinates(s)) for s in sheet.shapes[wires]]
     )
-    message = "Its parts do not form one line, and were joined in the order drawn. Check it on the map."
-    sheet.note("warning", "parts_joined", message, joined)
+    sheet.note_rows(say.LINES_JOINED(), wires)
 
 
 def _one_place_each(sheet: Sheet) -> None:
     scattered = shapely.get_type_id(sheet.shapes) == shapely.GeometryType.MULTIPOINT
-    message = "It has several points, and is taken as one at their middle. Split it if they are separate."
-    sheet.note("warning", "parts_joined", message, scattered)
+    sheet.note_rows(say.POINTS_JOINED(), scattered)
     sheet.shapes[scattered] = middle_points(sheet.shapes[scattered])
     if sheet.role != "customers":
         areas = shapely.get_dimensions(sheet.shapes) == 2
         if areas.any():
-            sheet.say("warning", "areas_as_points", f"{areas.sum():,} polygons are each taken as a point.")
+            sheet.note(say.AREAS_AS_POINTS(count=areas.sum()))
         sheet.shapes[areas] = _rounded(shapely.point_on_surface(sheet.shapes[areas]))
 
 

@@ -11,7 +11,9 @@ from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.geometry import ESSENTIAL
 from pseeds_gis.read.table.cells import Texts
 from pseeds_gis.read.table.sheet import Sheet
-from pseeds_gis.schema.findings import Severity
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import coordinates as say
+from pseeds_gis.schema.wording import Phrase, joined
 
 #: Each layer can be located by those before it.
 LOCATING_ORDER = (
@@ -82,8 +84,7 @@ class Gazetteer:
             sheet.shapes = np.where(missing, points, sheet.shapes)
         lost = shapely.is_missing(sheet.shapes)
         if count := int((missing & ~lost).sum()):
-            message = f"{count:,} features have no position, and stand at the poles or nodes that they name."
-            sheet.say("info", "located_by_id", message)
+            sheet.note(say.LOCATED_BY_ID(count=count))
         self._report_lost(sheet, lost)
         sheet.take(~lost)
 
@@ -93,17 +94,16 @@ class Gazetteer:
             references = []
         if references and not self.complete:
             return
-        severity: Severity = "error" if sheet.role in ESSENTIAL or lost.all() else "warning"
-        remedy = "Give it a position, or filter it out." if severity == "error" else "It is left out."
+        refused = sheet.role in ESSENTIAL or lost.all()
         at_origin = lost & sheet.table.index.isin(sheet.at_origin)
-        sheet.note(severity, "point_at_origin", f"It stands at 0,0, far from the rest. {remedy}", at_origin)
+        sheet.note_rows(say.ORIGIN_REFUSED() if refused else say.ORIGIN_LEFT_OUT(), at_origin)
 
-        def message_for(row: int) -> str:
-            named = " or ".join(repr(sheet.text(n)[row]) for n in references if sheet.text(n)[row])
-            unknown = f", and no other layer has the pole or node {named}" if named else ""
-            return f"It has no geometry or coordinates{unknown}. {remedy}"
+        def message_for(row: int) -> Said:
+            named = joined((repr(sheet.text(n)[row]) for n in references if sheet.text(n)[row]), " or ")
+            unknown = named and Phrase(", and no other layer has the pole or node {named}", named=named)
+            return (say.UNPLACED_REFUSED if refused else say.UNPLACED_LEFT_OUT)(unknown_id=unknown)
 
-        sheet.note(severity, "geometry_missing", message_for, lost & ~at_origin)
+        sheet.note_rows(message_for, lost & ~at_origin)
 
 
 def _ends_of(ids: Texts, lines: Shapes) -> Shapes:

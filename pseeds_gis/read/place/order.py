@@ -21,7 +21,7 @@ def canonical_order(table: pd.DataFrame, id_column: str | None) -> NDArray[np.in
     last = [name for name in ("source", id_column) if name in table]
     for name in [*(name for name in table if name not in ("geometry", *last)), *last]:
         keys[f"column {name}"] = table[name].to_numpy()
-    return np.asarray(keys.sort_values(list(keys)).index, dtype=np.intp)
+    return np.asarray(keys.sort_values(list(keys.columns)).index, dtype=np.intp)
 
 
 def unique_ids(ids: Texts, prefix: str) -> Texts:

@@ -3,16 +3,11 @@
 import numpy as np
 
 from pseeds_gis.read.numbers import LEAST_USUAL
-from pseeds_gis.read.plausible.verdicts import (
-    convert,
-    doubt,
-    doubt_rows,
-    is_open,
-    typical_of,
-    within,
-)
+from pseeds_gis.read.plausible.verdicts import convert, doubt, is_unsettled, typical_of, within
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import plausibility as say
+from pseeds_gis.schema.wording import Phrase
 
 _USUAL_CUSTOMER_KVA = (0.005, 150.0)
 _MOST_USUAL_KWH = {"kwh_month": 30e3, "kwh_year": 360e3}
@@ -25,36 +20,44 @@ _LEAST_PCT = 5.0
 
 def check_demand(sheet: Sheet, name: str) -> None:
     """Demand has no yardstick, so it is only ever doubted."""
-    if not is_open(sheet, name):
+    if not is_unsettled(sheet, name):
         return
     values = sheet.number(name, -np.inf)
     typical, given = typical_of(values), values[values > 0]
     if name in LEAST_USUAL:
         if (given < LEAST_USUAL[name]).sum() > len(given) / 3:
-            cause = f"has many values under {LEAST_USUAL[name]:g}, very little for a customer's kWh"
-            doubt(sheet, "warning", name, cause, {"thousands of kWh, as where 1.800 became 1.8": 1e3})
+            cause = Phrase(
+                "has many values under {least:g}, very little for a customer's kWh", least=LEAST_USUAL[name]
+            )
+            doubt(sheet, name, cause, {Phrase("thousands of kWh, as where 1.800 became 1.8"): 1e3})
         elif len(given) >= 5 and typical > _MOST_USUAL_KWH[name]:
             doubt(
                 sheet,
-                "warning",
                 name,
-                f"is typically {typical:,.0f}, unusual for an LV customer",
+                Phrase("is typically {typical:,.0f}, unusual for an LV customer", typical=typical),
                 {"Wh": 1e-3},
             )
     elif len(given) >= 5 and not within(typical, _USUAL_CUSTOMER_KVA):
-        small, large = ("watts", "MW") if name.startswith("kw") else ("VA", "MVA")
+        small, large = (Phrase("watts"), "MW") if name.startswith("kw") else ("VA", "MVA")
         likely = {small: 1e-3} if typical > 1 else {large: 1e3}
-        doubt(sheet, "warning", name, f"is typically {typical:.3g}, unusual for an LV customer", likely)
+        doubt(
+            sheet,
+            name,
+            Phrase("is typically {typical:.3g}, unusual for an LV customer", typical=typical),
+            likely,
+        )
     else:
         odd = (values > max(_FAR_OUT * typical, 2 * _USUAL_CUSTOMER_KVA[1])) & (values <= DOUBTFUL_KVA)
-        doubt_rows(sheet, name, f"where the usual customer has {typical:.3g}", odd)
+        sheet.note_cells(say.DEMAND_FAR_OUT, name, odd, typical=typical)
 
 
 def fractions(sheet: Sheet, name: str) -> Floats:
     """Power or load factors, which are often given in per cent."""
-    if is_open(sheet, name):
+    if is_unsettled(sheet, name):
         values = sheet.number(name, -np.inf)
         given = values[np.isfinite(values) & (values != 0)]
         if len(given) and ((given >= _LEAST_PCT) & (given <= 100)).all():
-            return values * convert(sheet, name, f"has values such as {given[0]:g}", "per cent", 0.01)
+            return values * convert(
+                sheet, name, Phrase("has values such as {value:g}", value=given[0]), Phrase("per cent"), 0.01
+            )
     return sheet.number(name, 0, 1)

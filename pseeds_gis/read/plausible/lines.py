@@ -8,27 +8,35 @@ import shapely
 from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.read.plausible.verdicts import (
     convert,
+    convert_or_refuse,
     doubt,
-    doubt_rows,
     factors_of,
     fitting,
-    is_open,
-    settle,
+    is_unsettled,
     typical_of,
     within,
 )
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import plausibility as say
+from pseeds_gis.schema.wording import Phrase
 
-_LENGTH_UNITS = {
-    "kilometres": "km",
-    "feet": "ft",
-    "miles": "mi",
-    "thousands of feet": "kft",
-    "centimetres": "cm",
+_LENGTH_UNITS: dict[str, str] = {
+    Phrase("kilometres"): "km",
+    Phrase("feet"): "ft",
+    Phrase("miles"): "mi",
+    Phrase("thousands of feet"): "kft",
+    Phrase("centimetres"): "cm",
 }
-_OHM_UNITS = {"ohms per metre": "ohm/m", "ohms per foot": "ohm/ft", "milliohms per km": "mohm/km"}
-_OHM_UNITS_NEAR_OURS = {"ohms per mile": "ohm/mile", "ohms per 1,000 feet": "ohm/kft"}
+_OHM_UNITS: dict[str, str] = {
+    Phrase("ohms per metre"): "ohm/m",
+    Phrase("ohms per foot"): "ohm/ft",
+    Phrase("milliohms per km"): "mohm/km",
+}
+_OHM_UNITS_NEAR_OURS: dict[str, str] = {
+    Phrase("ohms per mile"): "ohm/mile",
+    Phrase("ohms per 1,000 feet"): "ohm/kft",
+}
 #: A stated length over the drawn one. Sag and slack add a little, and a sketch misses by more.
 _SAME_LENGTH, _ROUGH_LENGTH = (0.92, 1.15), (0.5, 2.0)
 _SHORTEST_DRAWN_M = 2.0
@@ -47,49 +55,54 @@ def lengths_m(sheet: Sheet, stated: Floats) -> Floats:
         return stated
     drawn_m = shapely.length(sheet.shapes) if sheet.placed else np.full(len(sheet), np.nan)
     ratios = stated / np.where(drawn_m >= _SHORTEST_DRAWN_M, drawn_m, np.nan)
-    factor = _length_factor(sheet, typical_of(stated), ratios) if is_open(sheet, "length_m") else 1.0
+    factor = _length_factor(sheet, typical_of(stated), ratios) if is_unsettled(sheet, "length_m") else 1.0
     stated, ratios = stated * factor, ratios * factor
-    if factor == 1 and is_open(sheet, "length_m") and not within(typical_of(ratios), (0.1, 10)):
+    if factor == 1 and is_unsettled(sheet, "length_m") and not within(typical_of(ratios), (0.1, 10)):
         return stated  # the whole column has its finding
-
-    def message(row: int) -> str:
-        return (
-            f"{sheet.quote('length_m', row)}, read as {stated[row]:.4g} m, but it is drawn "
-            f"{drawn_m[row]:.0f} m long. The stated length is used. Check its unit, or leave it blank."
-        )
-
     odd = ((ratios < 0.1) & (drawn_m > 10)) | ((ratios > 10) & (stated > 100))
-    sheet.note("warning", "length_differs", message, odd)
+    sheet.note_rows(
+        lambda row: say.LENGTH_DIFFERS(
+            **sheet.cell("length_m", row), stated_m=stated[row], drawn_m=drawn_m[row]
+        ),
+        odd,
+    )
     return stated
 
 
 def _length_factor(sheet: Sheet, typical: float, ratios: Floats) -> float:
-    factors = factors_of("length_m", _LENGTH_UNITS) | {"millimetres": 1e-3}
+    factors = factors_of("length_m", _LENGTH_UNITS) | {Phrase("millimetres"): 1e-3}
     ratio, ratios = typical_of(ratios), ratios[np.isfinite(ratios)]
     if not len(ratios):
         if typical < 0.3 and shapely.is_missing(sheet.shapes).all():
-            doubt(sheet, "warning", "length_m", f"is typically {typical:.3g}", {"kilometres": 1e3})
+            doubt(
+                sheet,
+                "length_m",
+                Phrase("is typically {typical:.3g}", typical=typical),
+                {Phrase("kilometres"): 1e3},
+            )
         return 1.0
     if within(ratio, _ROUGH_LENGTH):
         return 1.0
-    cause = f"is typically {ratio:.3g} times the length that is drawn"
+    cause = Phrase("is typically {ratio:.3g} times the length that is drawn", ratio=ratio)
     # A drawing on a local grid may be a schematic, or be in another unit itself.
     to_scale = sheet.crs is None or not is_local(sheet.crs) or typical < 1
     for unit, factor in fitting(ratio, _SAME_LENGTH, factors).items():
         if to_scale and np.mean(np.abs(np.log(ratios / ratio)) < 0.3) >= 0.75:
             return convert(sheet, "length_m", cause, unit, factor)
     likely = fitting(ratio, _ROUGH_LENGTH, factors)
-    doubt(sheet, "error" if likely and typical < 1 else "warning", "length_m", cause, likely)
+    doubt(sheet, "length_m", cause, likely, refuse=bool(likely) and typical < 1)
     return 1.0
 
 
 def ampacities_a(sheet: Sheet, name: str, values: Floats) -> Floats:
-    if is_open(sheet, name) and (typical := typical_of(values)) < 2:
-        fits = fitting(typical, (20, 2000), {"kiloamperes": 1e3})
-        return values * settle(sheet, name, f"is typically {typical:.3g}, too little for amperes", fits)
-    if is_open(sheet, name):
+    if is_unsettled(sheet, name) and (typical := typical_of(values)) < 2:
+        fits = fitting(typical, (20, 2000), {Phrase("kiloamperes"): 1e3})
+        return values * convert_or_refuse(
+            sheet, name, Phrase("is typically {typical:.3g}, too little for amperes", typical=typical), fits
+        )
+    if is_unsettled(sheet, name):
         odd = ((values > 0) & (values < 2)) | (values > _MOST_A)
-        doubt_rows(sheet, name, "which is no LV current in amperes", odd)
+        sheet.note_cells(say.AMPACITY_FAR_OUT, name, odd)
     return values
 
 
@@ -98,7 +111,7 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
     lead = next(
         (name for name in ("r_ohm_km", "r1_ohm_km") if name in ohms and typical_of(ohms[name]) > 0), ""
     )
-    if not is_open(sheet, lead):
+    if not is_unsettled(sheet, lead):
         return {}
     typical, ampacity_a = (
         typical_of(ohms[lead]),
@@ -111,12 +124,17 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
         return {}
     factors = factors_of(lead, _OHM_UNITS)
     fits = fitting(heating, _USUAL_HEATING, factors) or fitting(typical, (0.05, 10), factors)
-    factor = settle(sheet, lead, f"is typically {typical:.3g}, which no LV wire has in ohms per km", fits)
+    factor = convert_or_refuse(
+        sheet,
+        lead,
+        Phrase("is typically {typical:.3g}, which no LV wire has in ohms per km", typical=typical),
+        fits,
+    )
     # The other columns follow if they are as far out.
     out = [
         n
         for n, values in ohms.items()
-        if is_open(sheet, n) and within(typical_of(values) / typical, (0.01, 20))
+        if is_unsettled(sheet, n) and within(typical_of(values) / typical, (0.01, 20))
     ]
     return dict.fromkeys(out, factor)
 
@@ -124,24 +142,33 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
 def _check_resistance(sheet: Sheet, name: str, ohm_km: Floats, heating: float) -> None:
     if heating > 0 and not within(heating, _ANY_HEATING):
         likely = fitting(heating, _USUAL_HEATING, factors_of(name, _OHM_UNITS_NEAR_OURS))
-        cause = "does not suit the ampacities, as ohms per km"
-        doubt(sheet, "warning", name, cause + ("" if likely else " (is it for the whole line?)"), likely)
+        cause = Phrase("does not suit the ampacities, as ohms per km")
+        doubt(
+            sheet,
+            name,
+            cause if likely else Phrase("{cause} (is it for the whole line?)", cause=cause),
+            likely,
+        )
     elif _has_imperial_lengths(sheet) and not sheet.units.get(sheet.columns[name]):
-        cause = "names no unit and is read as ohms per km, though the lengths are in feet or miles"
-        doubt(sheet, "warning", name, cause, factors_of(name, _OHM_UNITS_NEAR_OURS))
-    remedy = "which is no LV wire's in ohms per km. Check its unit, unless it is a switch or a busbar."
+        cause = Phrase("names no unit and is read as ohms per km, though the lengths are in feet or miles")
+        doubt(sheet, name, cause, factors_of(name, _OHM_UNITS_NEAR_OURS))
     short = shapely.length(sheet.shapes) < 10
     odd = (ohm_km > 0) & ((ohm_km < _OHM_KM[0] / 2) & ~short | (ohm_km > _OHM_KM[1]))
-    sheet.note("warning", "unit_doubtful", lambda i: f"{sheet.quote(name, i)}, {remedy}", odd)
+    sheet.note_cells(say.RESISTANCE_FAR_OUT, name, odd)
 
 
 def _check_reactances(sheet: Sheet, ohms: Mapping[str, Floats]) -> None:
     for name in ("x_ohm_km", "x1_ohm_km"):
-        if name in ohms and is_open(sheet, name):
+        if name in ohms and is_unsettled(sheet, name):
             typical = typical_of(ohms[name])
             if typical > 0 and not within(typical, _REACTANCE_OHM_KM):
                 likely = fitting(typical, (0.05, 0.6), factors_of(name, _OHM_UNITS))
-                doubt(sheet, "warning", name, f"is typically {typical:.3g}, unlike any wire's", likely)
+                doubt(
+                    sheet,
+                    name,
+                    Phrase("is typically {typical:.3g}, unlike any wire's", typical=typical),
+                    likely,
+                )
 
 
 def _has_imperial_lengths(sheet: Sheet) -> bool:

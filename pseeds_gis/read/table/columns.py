@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
+from pseeds_gis.read.log import FindingLog, suggestion
 from pseeds_gis.read.names import (
     COLUMNS,
     PLACE_COLUMNS,
@@ -14,9 +15,10 @@ from pseeds_gis.read.names import (
     same_name,
     squash,
 )
-from pseeds_gis.read.report import Report, suggestion
 from pseeds_gis.read.table.cells import texts_of
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import columns as say
+from pseeds_gis.schema.wording import joined
 from pseeds_gis.settings.inputs import LayerSettings
 
 DEMAND_COLUMNS = ("kva_a", "kva_b", "kva_c", "kw_a", "kw_b", "kw_c", "kva", "kw", "kwh_month", "kwh_year")
@@ -28,6 +30,13 @@ def vocabulary(role: str) -> dict[str, str]:
 
 def id_column(role: str) -> str:
     return next(iter(COLUMNS[role]))
+
+
+def unnamed_columns(role: str, spec: LayerSettings) -> dict[str, str]:
+    """Those left to recognise. Whoever names a column of demand means that one, whatever else there is."""
+    demand_named = role == "customers" and any(spec.columns.get(name) for name in DEMAND_COLUMNS)
+    settled = (*spec.columns, *(DEMAND_COLUMNS if demand_named else ()))
+    return {ours: aliases for ours, aliases in vocabulary(role).items() if ours not in settled}
 
 
 def known_names(role: str, spec: LayerSettings) -> Callable[[str], bool]:
@@ -55,33 +64,34 @@ def their_column(name: str, table: pd.DataFrame, where: dict[str, str]) -> str:
     exact = [column for column in table.columns if column == name]
     matches = exact or matching_columns(name, table.columns)
     if not matches:
-        raise refusal("column_missing", f"There is no column {name!r}. {suggestion(name, table)}", **where)
+        raise say.COLUMN_MISSING(name=name, suggestion=suggestion(name, table.columns)).refusal(**where)
     if len(matches) > 1:
         raise _twins(matches, where)
     return str(matches[0])
 
 
 def match_columns(
-    role: str, spec: LayerSettings, table: pd.DataFrame, report: Report, where: dict[str, str]
+    role: str, spec: LayerSettings, table: pd.DataFrame, log: FindingLog, where: dict[str, str]
 ) -> dict[str, str]:
     """Our column to the file's: those that the settings name, then those recognised by name."""
     ours = vocabulary(role)
     for name in (*spec.columns, *spec.values, *spec.defaults, *spec.scale):
         if name not in ours:
-            message = f"{name!r} is not a column of the {role}. {suggestion(name, ours)}"
-            report.findings += refusal("column_unknown", message, **where).findings
+            log.add(
+                say.COLUMN_UNKNOWN(name=name, role=role, suggestion=suggestion(name, ours)).at(
+                    where["layer"], file=where["file"]
+                )
+            )
     found = {}
     for name, theirs in spec.columns.items():
         if theirs and name in ours:
-            with report.collecting():
+            with log.collecting():
                 found[name] = their_column(theirs, table, where)
-    # Whoever names the column of demand means that one, whatever else the file has.
-    demand_named = role == "customers" and any(spec.columns.get(name) for name in DEMAND_COLUMNS)
     per_phase = {name[:-2] for name in spec.columns if name in DEMAND_COLUMNS[:6]}
+    unnamed = unnamed_columns(role, spec)
     for name, aliases in ours.items():
-        passed_over = demand_named and name in DEMAND_COLUMNS and name[:-2] not in per_phase
-        if name not in spec.columns and not passed_over:
-            with report.collecting():
+        if name in unnamed or (name[:-2] in per_phase and name not in spec.columns):
+            with log.collecting():
                 is_id = name == id_column(role) and name.endswith("_id")
                 if recognised := _recognise(aliases, table, set(found.values()), where, is_id=is_id):
                     found[name] = recognised
@@ -117,13 +127,10 @@ def _check_cut_name(theirs: str, ours: dict[str, str], where: dict[str, str]) ->
     if any(squash(theirs) == squash(alias) for aliases in ours.values() for alias in aliases.split()):
         return
     if len(meanings := [name for name, aliases in ours.items() if is_among(theirs, aliases)]) > 1:
-        message = (
-            f"The name {theirs!r} looks cut short, and could mean {' or '.join(meanings)}. "
-            f'Say which, such as columns.{meanings[0]} = "{theirs}" in the layer\'s settings.'
+        raise say.NAME_CUT_SHORT(column=theirs, meanings=joined(meanings, " or "), name=meanings[0]).refusal(
+            **where
         )
-        raise refusal("column_ambiguous", message, **where)
 
 
 def _twins(names: list[str], where: dict[str, str]) -> InputError:
-    message = f"The columns {' and '.join(map(repr, names))} have the same name. Rename or remove one."
-    return refusal("column_ambiguous", message, **where)
+    return say.COLUMNS_SHARE_NAME(columns=joined(map(repr, names), " and ")).refusal(**where)

@@ -7,6 +7,7 @@ import numpy as np
 from pseeds_gis.read.table.cells import Mask, among, folded, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import Value
 
@@ -16,11 +17,10 @@ def wanted_rows(sheet: Sheet) -> Mask:
     wanted = np.ones(len(sheet), dtype=bool)
     for filters, keep in ((sheet.spec.keep, True), (sheet.spec.drop, False)):
         for name, values in filters.items() if len(sheet) else ():
-            with sheet.report.collecting():
+            with sheet.log.collecting():
                 wanted &= _matching(sheet, name, values) == keep
     if not wanted.all():
-        message = f"The filters leave out {(~wanted).sum():,} of its {len(sheet):,} features."
-        sheet.say("info", "rows_filtered", message)
+        sheet.note(say.ROWS_FILTERED(count=(~wanted).sum(), total=len(sheet)))
     return wanted
 
 
@@ -34,9 +34,5 @@ def _matching(sheet: Sheet, name: str, values: tuple[Value, ...]) -> Mask:
     if "*" in keys:
         matching |= texts != ""
     if not matching.any():
-        message = (
-            f"The filter on {name} matches no row. Its values are: {listing(sorted(set(texts) - {''}))}. "
-            "Check the spelling."
-        )
-        sheet.say("warning", "filter_unmatched", message)
+        sheet.note(say.FILTER_UNMATCHED(name=name, values=listing(sorted(set(texts) - {""}))))
     return matching

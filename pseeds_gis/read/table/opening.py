@@ -7,13 +7,14 @@ import shapely
 from pseeds_gis.read.files.drawing import WHOLE
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Features, read_features
-from pseeds_gis.read.files.listing import Files
+from pseeds_gis.read.files.inventory import Files
+from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import DIMENSIONS
-from pseeds_gis.read.report import ALL
-from pseeds_gis.read.table import survey
+from pseeds_gis.read.table import forms
 from pseeds_gis.read.table.columns import known_names, match_columns
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import is_named_with_unit, match_by_unit, stated_units
+from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import LayerSettings
 
@@ -23,7 +24,7 @@ def read_table(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Fe
 
     def known(cell: str) -> bool:
         return by_name(cell) or (
-            len(cell) < 200 and (is_named_with_unit(role, cell) or survey.names_an_axis(cell))
+            len(cell) < 200 and (is_named_with_unit(role, cell) or forms.names_an_axis(cell))
         )
 
     return read_features(entry, files, known, spec.encoding, DIMENSIONS.get(role, ()))
@@ -34,15 +35,14 @@ def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sh
 
 
 def sheet_of(role: str, entry: Entry, spec: LayerSettings, files: Files, features: Features) -> Sheet:
-    table, shapes = survey.without_server_columns(features.table, spec, role), features.shapes
-    where = {"layer": entry.name, "file": entry.shown}
+    table, shapes = forms.without_server_columns(features.table, spec, role), features.shapes
     has_geometry = shapes is not None and not shapely.is_missing(shapes).all()
     columns = {}
     if len(table):  # a layer with no rows may have lost its columns too, and has nothing to map
-        columns = match_columns(role, spec, table, files.report, where)
-        survey.match_questions(role, spec, table, columns)
+        columns = match_columns(role, spec, table, files.log, entry.where)
+        forms.match_questions(role, spec, table, columns)
         if not has_geometry:
-            survey.match_position(role, spec, table, columns, where)
+            forms.match_position(role, spec, table, columns, entry.where)
         match_by_unit(role, spec, table, columns)
     if has_geometry:
         columns = {
@@ -50,18 +50,12 @@ def sheet_of(role: str, entry: Entry, spec: LayerSettings, files: Files, feature
         }
     if shapes is None:
         shapes = np.full(len(table), None, dtype=object)
-    sheet = Sheet(
-        role, entry, spec, files.io, files.report, table, shapes, features.crs, has_geometry, columns
-    )
+    sheet = Sheet(role, entry, spec, files.io, files.log, table, shapes, features.crs, has_geometry, columns)
     sheet.units = stated_units(role, table, columns)
     if (
         entry.layer == WHOLE
         and not (spec.keep or spec.drop)
         and table.get("Layer", pd.Series()).nunique() > 1
     ):
-        message = (
-            f"All its CAD layers are read as the {role}: {listing(sorted(table['Layer'].unique()), ALL)}. "
-            "Name one as FILE:LAYER, or several in keep.Layer."
-        )
-        sheet.say("warning", "drawing_read_whole", message)
+        sheet.note(say.DRAWING_READ_WHOLE(role=role, layers=listing(sorted(table["Layer"].unique()), ALL)))
     return sheet

@@ -1,7 +1,7 @@
 """A layer's cells as text under our column names, and the findings about its rows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,24 +12,15 @@ from pyproj import CRS
 from pseeds_gis.read import numbers
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.report import Report
-from pseeds_gis.read.table.cells import (
-    Mask,
-    Texts,
-    among,
-    folded,
-    per_value,
-    texts_of,
-    value_key,
-)
+from pseeds_gis.read.log import FindingLog
+from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import id_column
-from pseeds_gis.schema.findings import Finding, Severity
+from pseeds_gis.schema.message import Message, Said
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.inputs import IoSettings, LayerSettings
 
 #: Rows named one by one for each fault. Errors fill the terminal; the others go on the map.
 _MOST_ROWS = {"error": 10, "warning": 500, "info": 500}
-
-Message = str | Callable[[int], str]
 
 
 @dataclass
@@ -38,7 +29,7 @@ class Rows:
     entry: Entry
     spec: LayerSettings
     io: IoSettings
-    report: Report
+    log: FindingLog
     table: pd.DataFrame
     shapes: Shapes
     crs: CRS | None
@@ -55,7 +46,7 @@ class Rows:
 
     @property
     def where(self) -> dict[str, str]:
-        return {"layer": self.entry.name, "file": self.entry.shown}
+        return self.entry.where
 
     def take(self, rows: Any) -> None:
         """Keep these rows, given as a mask or as positions."""
@@ -67,24 +58,30 @@ class Rows:
         self.table[theirs] = cells
         self._texts = {}
 
-    def say(self, severity: Severity, code: str, message: str) -> None:
+    def note(self, said: Said) -> None:
         """A finding about the whole layer."""
-        self.report.add(Finding(severity, code, message, self.entry.name, file=self.entry.shown))
+        self.log.add(said.at(self.entry.name, file=self.entry.shown))
 
-    def note(self, severity: Severity, code: str, message: Message, rows: Mask) -> None:
-        """A finding for each of these rows, at its place."""
-        positions = np.flatnonzero(rows)
-        most = _MOST_ROWS[severity]
-        for row in positions[:most].tolist():
-            text = message if isinstance(message, str) else message(row)
-            finding = Finding(
-                severity, code, text, self.entry.name, self._label(row), self._place(row), self.entry.shown
-            )
-            self.report.add(finding)
-        if len(positions) > most:
-            rest = len(positions) - most
-            text = f"The same goes for {rest:,} more feature{'s' * (rest > 1)}."
-            self.report.add(Finding(severity, code, text, self.entry.name, file=self.entry.shown, count=rest))
+    def note_rows(self, said: Said | Callable[[int], Said], rows: Mask) -> None:
+        """A finding for each of these rows, at its place. One more stands for those that are too many."""
+        positions = np.flatnonzero(rows).tolist()
+        for listed, row in enumerate(positions):
+            about_row = said if isinstance(said, Said) else said(row)
+            finding = about_row.at(self.entry.name, self._label(row), self._place(row), file=self.entry.shown)
+            if listed == _MOST_ROWS[finding.severity]:
+                rest = len(positions) - listed
+                more = (
+                    Phrase("The same goes for 1 more feature.")
+                    if rest == 1
+                    else Phrase("The same goes for {count:,} more features.", count=rest)
+                )
+                self.log.add(replace(finding, message=more, feature="", place=None, count=rest))
+                return
+            self.log.add(finding)
+
+    def note_cells(self, message: Message, name: str, rows: Mask, /, **values: object) -> None:
+        """The same, with a message that quotes each row's cell of our column `name`."""
+        self.note_rows(lambda row: message(**self.cell(name, row), **values), rows)
 
     def labels(self) -> list[str]:
         return [self._label(row) for row in range(len(self))]
@@ -105,9 +102,13 @@ class Rows:
     def has(self, name: str) -> bool:
         return name in self.columns or name in self.spec.defaults
 
-    def quote(self, name: str, row: int) -> str:
-        """A cell, as a message shows it."""
-        return f"{self.columns.get(name, name)} is {self.text(name)[row][:60]!r}"
+    def cell(self, name: str, row: int) -> dict[str, str]:
+        """The values by which a message quotes a cell."""
+        return {"column": self.heading(name), "cell": self.text(name)[row][:60]}
+
+    def heading(self, name: str) -> str:
+        """What the file calls our column."""
+        return self.columns.get(name, name)
 
     def _cells(self, name: str) -> tuple[Texts, Mask]:
         """The column after `values` and `defaults`, and which of its cells are still the file's."""

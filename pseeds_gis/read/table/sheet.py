@@ -8,16 +8,11 @@ import pandas as pd
 
 from pseeds_gis.read import numbers, units
 from pseeds_gis.read.names import squash
-from pseeds_gis.read.table.cells import (
-    Floats,
-    Mask,
-    Texts,
-    cell_text,
-    per_value,
-    texts_of,
-)
+from pseeds_gis.read.table.cells import Floats, Mask, Texts, cell_text, per_value, texts_of
 from pseeds_gis.read.table.rows import Rows
-from pseeds_gis.schema.findings import Severity
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import columns as say
+from pseeds_gis.schema.wording import Phrase, joined
 
 #: Beyond any price or coordinate, and far from overflowing.
 _LARGEST = 1e15
@@ -26,8 +21,8 @@ FLAGS |= dict.fromkeys(("false", "f", "no", "n", "0", "nao", "falso"), False)
 
 
 class Sheet(Rows):
-    def choice(self, name: str, words: Mapping[str, Any], blank: Any, severity: Severity = "error") -> Texts:
-        """What each cell means according to `words`."""
+    def choice(self, name: str, words: Mapping[str, Any], blank: Any, *, strict: bool = True) -> Texts:
+        """What each cell means according to `words`. Unless `strict`, another word only warns."""
 
         def meaning(text: str) -> Any:
             if text.casefold() in numbers.BLANKS:
@@ -36,14 +31,15 @@ class Sheet(Rows):
 
         meanings = per_value(self.text(name), meaning)
         unknown = np.asarray(pd.isna(meanings))
-        allowed = " or ".join(cell_text(value) for value in dict.fromkeys(words.values()) if value != "")
-        remedy = (
-            f"Correct it, or translate it in [layers.{self.role}.values.{name}]; "
-            f'columns.{name} = "" ignores the column.'
-        )
+        allowed = joined(map(cell_text, dict.fromkeys(words.values())), " or ")
         first = unknown & ~pd.Series(self.text(name)).duplicated().to_numpy()
-        self.note(
-            severity, "value_unknown", lambda i: f"{self.quote(name, i)}, not {allowed}. {remedy}", first
+        self.note_cells(
+            (say.VALUE_UNKNOWN if strict else say.VALUE_IGNORED),
+            name,
+            first,
+            allowed=allowed,
+            role=self.role,
+            name=name,
         )
         meanings[unknown] = blank
         return meanings
@@ -62,14 +58,14 @@ class Sheet(Rows):
         low, high = (values <= least if above else values < least), values > most
         wrong = low | high
 
-        def message(row: int) -> str:
-            fault = "negative" if values[row] < 0 <= least else "out of range"
-            rule = f"at most {most:g}" if high[row] else f"{'above' if above else 'at least'} {least:g}"
-            return (
-                f"{self.quote(name, row)}, which is {fault}: it must be {rule}. Correct it or leave it blank."
-            )
+        lower = Phrase("above {least:g}", least=least) if above else Phrase("at least {least:g}", least=least)
 
-        self.note("error", "value_out_of_range", message, wrong)
+        def message(row: int) -> Said:
+            fault = Phrase("negative") if values[row] < 0 <= least else Phrase("out of range")
+            rule = Phrase("at most {most:g}", most=most) if high[row] else lower
+            return say.VALUE_OUT_OF_RANGE(**self.cell(name, row), fault=fault, rule=rule)
+
+        self.note_rows(message, wrong)
         return np.where(wrong, np.nan, values)
 
     def _parse(self, name: str, cells: Texts) -> tuple[Floats, Texts]:
@@ -96,16 +92,13 @@ class Sheet(Rows):
         failed[~stored] = np.array([value is None for value in settled], dtype=bool)[codes]
         no_number[~stored] = np.array([not r.is_number for r in readings], bool)[codes]
 
-        def fault(row: int) -> str:
+        def fault(row: int) -> Said:
             if unit := units.split_unit(self.text(name)[row])[1]:
-                return f"{self.quote(name, row)}, and {name} is not in {unit}. Put it in a column of its own."
-            return f"{self.quote(name, row)}, which is not a number. Correct it or leave it blank."
+                return say.OTHER_QUANTITY(**self.cell(name, row), name=name, unit=unit)
+            return say.NOT_A_NUMBER(**self.cell(name, row))
 
-        self.note("error", "not_a_number", fault, no_number)
-        doubt = 'which may have a decimal mark or a thousands mark. Set io.decimal to "." or ",".'
-        self.note(
-            "error", "number_ambiguous", lambda i: f"{self.quote(name, i)}, {doubt}", failed & ~no_number
-        )
+        self.note_rows(fault, no_number)
+        self.note_cells(say.NUMBER_AMBIGUOUS, name, failed & ~no_number)
         return values, written
 
     def _mark_by_size(self, name: str, readings: list[numbers.Reading], written: set[str]) -> str | None:
@@ -120,11 +113,7 @@ class Sheet(Rows):
         if not least or not (sized := numbers.mark_by_size(readings, least)):
             return None
         example = "1,800" if sized == "." else "1.800"
-        message = (
-            f"In {self.columns.get(name, name)}, a number such as {example} is read as 1800, with a mark for "
-            'thousands, since 1.8 does not suit the column. Set io.decimal to "." or "," to settle it.'
-        )
-        self.say("warning", "thousands_inferred", message)
+        self.note(say.THOUSANDS_INFERRED(column=self.heading(name), example=example))
         return sized
 
     def states_unit(self, name: str) -> bool:
@@ -144,9 +133,8 @@ class Sheet(Rows):
             return factors
         factors[stated] = converted
         if (converted != 1).any() and name not in self.spec.scale:
-            remedy = "with no unit where other cells have one. It is read in the unit of the heading."
             bare = own & ~stated & (np.abs(values) > 0)
-            self.note("warning", "unit_assumed", lambda i: f"{self.quote(name, i)}, {remedy}", bare)
+            self.note_cells(say.UNIT_ASSUMED, name, bare)
         return factors
 
     def _column_factor(self, name: str) -> float:
@@ -155,15 +143,9 @@ class Sheet(Rows):
             return 1.0
         factor = units.factor(name, unit)
         if factor is None:
-            message = (
-                f"The column {theirs} is in {unit}, which cannot be turned into {name}. Map it to the right "
-                f"column under `columns`, or give its factor as scale.{name}."
-            )
-            self.say("error", "unit_unknown", message)
+            self.note(say.UNIT_UNKNOWN(column=theirs, unit=unit, name=name))
         elif factor != 1:
-            self.say(
-                "info", "unit_converted", f"The column {theirs} is in {unit}, and is converted to {name}."
-            )
+            self.note(say.UNIT_CONVERTED(column=theirs, unit=unit, name=name))
         return factor or 1.0
 
     def _decimal_mark(self, readings: list[numbers.Reading]) -> str | None:

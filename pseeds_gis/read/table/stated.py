@@ -8,7 +8,7 @@ import pandas as pd
 from pseeds_gis.read import units
 from pseeds_gis.read.names import squash
 from pseeds_gis.read.table.cells import cell_text
-from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
+from pseeds_gis.read.table.columns import unnamed_columns, vocabulary
 from pseeds_gis.settings.inputs import LayerSettings
 
 #: Names that say too little to be recognised without a unit.
@@ -56,12 +56,7 @@ def _ways(table: pd.DataFrame, column: str) -> Iterator[tuple[str, str]]:
 
 def match_by_unit(role: str, spec: LayerSettings, table: pd.DataFrame, found: dict[str, str]) -> None:
     """Add `Length (ft)` to `found`, and move a `demand` that is in watts from kva to kw."""
-    demand_named = role == "customers" and any(spec.columns.get(name) for name in DEMAND_COLUMNS)
-    wanted = {
-        ours: aliases
-        for ours, aliases in vocabulary(role).items()
-        if ours not in spec.columns and not (demand_named and ours in DEMAND_COLUMNS)
-    }
+    wanted = unnamed_columns(role, spec)
     for column in table.columns[~table.columns.duplicated(keep=False)]:
         taken_as = next((ours for ours, theirs in found.items() if theirs == column), None)
         for stem, unit in _ways(table, column):

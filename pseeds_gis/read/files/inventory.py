@@ -13,9 +13,11 @@ from pseeds_gis.read.files.contents import layer_names
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, exists, unreadable
 from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS
+from pseeds_gis.read.log import FindingLog, near_miss
 from pseeds_gis.read.names import role_of
-from pseeds_gis.read.report import Report, suggestion
-from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.inputs import IoSettings
 
 _JSON_LINES = (".geojsonl", ".geojsons", ".jsonl", ".ndjson")
@@ -40,7 +42,7 @@ class Files:
 
     io: IoSettings
     scratch: Path
-    report: Report
+    log: FindingLog
     _listed: dict[Path, list[Entry]] = field(default_factory=dict)
     _copies: dict[Path, Path] = field(default_factory=dict)
 
@@ -81,12 +83,11 @@ class Files:
                 if not (zipped and path.suffix.lower() == ".zip"):
                     found += self._list(zipped or path, path, depth)
                 else:
-                    message = f"{path.name} is a zip within a zip, and is not opened. Unpack it to use it."
-                    self.report.add(Finding("warning", "file_skipped", message, file=zipped.name))
+                    self.log.add(say.ZIP_WITHIN_ZIP(name=path.name).at(file=zipped.name))
             except InputError as error:
                 if zipped or role_of(path.stem):
                     raise
-                self.report.add(Finding("warning", "file_skipped", error.findings[0].message, file=path.name))
+                self.log.add(say.FILE_SKIPPED(cause=error.findings[0].message).at(file=path.name))
         return found
 
     def _list(self, file: Path, path: Path, depth: int) -> list[Entry]:
@@ -125,9 +126,9 @@ class Files:
 
 
 @contextmanager
-def open_files(io: IoSettings, report: Report) -> Iterator[Files]:
+def open_files(io: IoSettings, log: FindingLog) -> Iterator[Files]:
     with tempfile.TemporaryDirectory(prefix="pseeds-read-", ignore_cleanup_errors=True) as scratch:
-        yield Files(io, Path(scratch), report)
+        yield Files(io, Path(scratch), log)
 
 
 def _holds_features(path: Path) -> bool:
@@ -180,24 +181,23 @@ def _is_plan(path: Path) -> bool:
 
 def _missing(path: Path) -> InputError:
     try:
-        hint = suggestion(path.name, (other.name for other in path.parent.iterdir()))
+        hint = near_miss(path.name, (other.name for other in path.parent.iterdir()))
     except OSError:
-        hint = ""
-    remedy = hint if hint.startswith("Did") else "Check the path."
-    return refusal("file_missing", f"There is no such file or folder. {remedy}", file=str(path))
+        hint = None
+    remedy = hint or Phrase("Check the path.")
+    return say.FILE_MISSING(remedy=remedy).refusal(file=str(path))
 
 
 def _unknown_format(path: Path) -> InputError:
     suffix = path.suffix.lower()
     if suffix in _SIDECARS[".shp"]:
-        remedy = f"Name the shapefile by its .shp: {path.stem}.shp."
+        remedy = Phrase("Name the shapefile by its .shp: {name}.shp.", name=path.stem)
     elif suffix in (".xls", ".ods"):
-        remedy = "Save it as XLSX or CSV."
+        remedy = Phrase("Save it as XLSX or CSV.")
     elif suffix in (".dwg", ".dgn"):
-        remedy = "Save it as DXF."
+        remedy = Phrase("Save it as DXF.")
     elif suffix in (".tar", ".tgz", ".7z", ".rar"):
-        remedy = "Unpack it, or pack it as a zip."
+        remedy = Phrase("Unpack it, or pack it as a zip.")
     else:
-        remedy = "Export it as GeoPackage, shapefile, GeoJSON, KML, CSV or XLSX."
-    message = f"Files of type {suffix or 'unknown'!r} are not read. {remedy}"
-    return refusal("format_unknown", message, file=path.name)
+        remedy = Phrase("Export it as GeoPackage, shapefile, GeoJSON, KML, CSV or XLSX.")
+    return say.FORMAT_UNKNOWN(suffix=suffix or "unknown", remedy=remedy).refusal(file=path.name)

@@ -7,8 +7,8 @@ import pandas as pd
 from pseeds_gis.read.names import is_among, matching_columns, role_of, squash, words
 from pseeds_gis.read.table.angles import read_position, split_hemisphere
 from pseeds_gis.read.table.cells import texts_of
-from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.read.table.columns import unnamed_columns, vocabulary
+from pseeds_gis.schema.messages import columns as say
 from pseeds_gis.settings.inputs import LayerSettings
 
 _SERVER_MARKS = (
@@ -40,7 +40,7 @@ _CELLS_TRIED = 20
 
 
 def is_form(table: pd.DataFrame) -> bool:
-    grouped = "start" in table and "end" in table and any("/" in name for name in table)
+    grouped = "start" in table and "end" in table and any("/" in name for name in table.columns)
     return grouped or any(name in table for name in _SERVER_MARKS)
 
 
@@ -50,7 +50,7 @@ def without_server_columns(table: pd.DataFrame, spec: LayerSettings, role: str) 
         return table
     named = {*spec.columns.values(), *spec.keep, *spec.drop}
     ids = next(iter(vocabulary(role).values())).partition(" osm_id")[0]
-    if not any(is_among(_question(name), ids) for name in table if name != "_id"):
+    if not any(is_among(_question(name), ids) for name in table.columns if name != "_id"):
         named.add("_id")
     return table.drop(columns=[name for name in _SERVER_COLUMNS if name in table and name not in named])
 
@@ -64,12 +64,11 @@ def match_questions(role: str, spec: LayerSettings, table: pd.DataFrame, found: 
     """Add `household/kva` and `demand-kw` to `found`."""
     if not is_form(table):
         return
-    demand_named = any(spec.columns.get(name) for name in DEMAND_COLUMNS)
-    for ours, aliases in vocabulary(role).items():
-        if ours in (*found, *spec.columns, "x", "y") or (demand_named and ours in DEMAND_COLUMNS):
+    for ours, aliases in unnamed_columns(role, spec).items():
+        if ours in (*found, "x", "y"):
             continue
         # The answers to a multiple choice follow their question, as `appliances/load` follows `appliances`.
-        free = [c for c in table if c not in found.values() and c.rpartition("/")[0] not in table]
+        free = [c for c in table.columns if c not in found.values() and c.rpartition("/")[0] not in table]
         for alias in aliases.split():
             if len(matches := [name for name in free if is_among(_question(name), alias)]) == 1:
                 found[ours] = matches[0]
@@ -100,7 +99,7 @@ def match_position(
     if role not in _POINT_ROLES or {"x", "y", "wkt"} & spec.columns.keys():
         return
     pairs: dict[tuple[str, ...], dict[str, str]] = {}
-    for name in table:
+    for name in table.columns:
         axis, rest = _axis(name)
         if axis in _AXES and not _is_of_another(rest, role, found):
             pairs.setdefault(rest, {})[axis] = name
@@ -108,11 +107,9 @@ def match_position(
         return
     whole = [pair for pair in pairs.values() if len(pair) == 2 and (texts_of(table[pair["y"]]) != "").any()]
     if len(whole) > 1:
-        message = (
-            f"Several columns hold a position: {', '.join(pair['y'] for pair in whole)}. Name the pair to "
-            f"use as columns.x and columns.y in [layers.{role}]."
+        raise say.SEVERAL_POSITIONS(columns=", ".join(pair["y"] for pair in whole), role=role).refusal(
+            **where
         )
-        raise refusal("column_ambiguous", message, **where)
     if whole:
         found |= whole[0]
     else:
@@ -149,7 +146,7 @@ def _join_parts(
         for axis, column in pair.items() if not rest else ():
             parts[axis][max(place, 0)] = column
     for axis, letters in (("x", "ew"), ("y", "ns")):
-        for column in matching_columns(letters, table):
+        for column in matching_columns(letters, table.columns):
             parts[axis][3] = column
     if not all(0 in columns and len(columns) > 1 for columns in parts.values()):
         return False

@@ -7,12 +7,13 @@ import shapely
 
 from pseeds_gis.read.table.cells import Mask, among
 from pseeds_gis.read.table.sheet import Sheet
+from pseeds_gis.schema.messages import coordinates as say
 
 #: A main, a riser and a tail. A longer chain of rows is a network that lacks its geometry.
 _MOST_IN_SERIES = 3
 
 
-def take_services(sheets: list[Sheet]) -> tuple[list[Sheet], dict[str, str]]:
+def take_service_cables(sheets: list[Sheet]) -> tuple[list[Sheet], dict[str, str]]:
     """Move the service cables to sheets of their own. Also return the node that feeds each far end."""
     lines = [sheet for sheet in sheets if sheet.role == "existing_lines"]
     if not any(shapely.is_missing(sheet.shapes).any() for sheet in lines):
@@ -75,11 +76,7 @@ def _take(sheet: Sheet, loose: Mask, fed_from: dict[str, str], known: set[str]) 
     # A table of nothing but service cables also lists those of customers who have left.
     placeable = among(sheet.text("from_node"), known) & among(sheet.text("to_node"), known)
     idle = ~serving & ~placeable & (loose.all() and serving.mean() >= 0.5)
-    message = (
-        f"{serving.sum():,} rows have no geometry and lead to customers, so they are their service cables."
-    )
-    sheet.say("info", "service_cables", message)
-    message = "It has no geometry, and links no customer to the network. It is left out; check its nodes."
-    sheet.note("warning", "service_cable_unused", message, idle)
+    sheet.note(say.SERVICE_CABLES(count=serving.sum()))
+    sheet.note_rows(say.SERVICE_CABLE_UNUSED(), idle)
     sheet.take(~serving & ~idle)
     return cables

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from pseeds_gis.schema.findings import Finding, InputError
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, listing
 
 #: For a list that the user has to choose from, such as layers or columns. It is cut only where it is absurd.
 ALL = 300
 
 
 @dataclass
-class Report:
+class FindingLog:
     findings: list[Finding] = field(default_factory=list)
 
     def add(self, finding: Finding) -> None:
@@ -36,9 +36,14 @@ class Report:
             raise InputError(self.errors)
 
 
-def suggestion(name: str, choices: Iterable[str]) -> str:
-    """A sentence with the choice that was probably meant, or else all of them."""
+def near_miss(name: str, choices: Iterable[str]) -> str | None:
+    """A sentence with the choice that was probably meant."""
     by_case = {choice.casefold(): choice for choice in choices}
-    if close := get_close_matches(name.casefold(), by_case, n=1):
-        return f"Did you mean {by_case[close[0]]!r}?"
-    return f"Choose from: {listing(by_case.values(), ALL)}."
+    close = get_close_matches(name.casefold(), by_case, n=1)
+    return Phrase("Did you mean {name!r}?", name=by_case[close[0]]) if close else None
+
+
+def suggestion(name: str, choices: Iterable[str]) -> str:
+    """The same, or else a sentence with all the choices."""
+    names = {choice.casefold(): choice for choice in choices}.values()
+    return near_miss(name, names) or Phrase("Choose from: {names}.", names=listing(names, ALL))
