@@ -86,8 +86,8 @@ def read_layers(
             if settings.io.own_columns and sheet.role in _OWN_KEPT and len(table):
                 own[sheet.role].append(own_columns(sheet, table.get("cust_id")))
     if not log.errors and not any(len(table) for table in tables["customers"]):
-        where = next((sheet.where for sheet in sheets if sheet.role == "customers"), {})
-        log.add(say.NO_CUSTOMERS().at(where.get("layer", ""), file=where.get("file", "")))
+        entry = next((sheet.entry for sheet in sheets if sheet.role == "customers"), None)
+        log.add(entry.finding(say.NO_CUSTOMERS()) if entry else say.NO_CUSTOMERS().at())
     if frame is not None:
         with log.collecting():
             written_in = output_crs(settings.output.crs, frame)
@@ -131,11 +131,8 @@ def _finish(
     if role in _IDS_KEPT and (own != "").any():
         renamed = np.flatnonzero(ids != own)
         for row in renamed[:_MOST_RENAMED]:
-            said = (
-                say.ID_DUPLICATE(id=own[row], new_id=ids[row])
-                if own[row]
-                else say.ID_MISSING(new_id=ids[row])
-            )
+            message = say.ID_DUPLICATE if own[row] else say.ID_MISSING
+            said = message(id=own[row], new_id=ids[row])
             log.add(said.at(role, ids[row], shapes[row].representative_point()))
         if len(renamed) > _MOST_RENAMED:
             log.add(say.MORE_IDS_DUPLICATE(count=len(renamed) - _MOST_RENAMED, key=key).at(role))
@@ -165,7 +162,7 @@ def _note_columns(sheet: Sheet) -> None:
     if not is_among(sheet.columns.get("y", "y"), PLACE_COLUMNS["y"]):
         plain -= {"x", "y"} - sheet.spec.columns.keys()
     pairs = [
-        Phrase("{c} as {name}", c=c, name=ours)
+        Phrase("{column} as {name}", column=c, name=ours)
         for ours, c in sheet.columns.items()
         if ours not in plain and not same_name(c, ours)
     ]

@@ -1,11 +1,12 @@
 """Settings of the files that are written."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.base import Section
 
 #: In `fields` and `values`, stands for every layer that has the field.
@@ -42,7 +43,7 @@ class OutputSettings(Section):
             from pseeds_gis.schema.plan_layers import LAYERS
 
             if faults := [*self._unknown_names(LAYERS), *self._bad_names(LAYERS)]:
-                raise ValueError(" ".join(faults).rstrip("."))
+                raise ValueError(joined(faults, ". "))
         return self
 
     def field_names(self, layer: str) -> dict[str, str]:
@@ -56,15 +57,17 @@ class OutputSettings(Section):
     def _unknown_names(self, schemas: Mapping[str, Mapping[str, object]]) -> Iterator[str]:
         known = {**schemas, ALL_LAYERS: dict.fromkeys(name for schema in schemas.values() for name in schema)}
         for layer in self.layers.keys() - schemas.keys():
-            yield f"output.layers has no layer {layer!r}: choose from {', '.join(schemas)}."
+            yield _no_layer("layers", layer, schemas)
         for key, renamed in (("fields", self.fields), ("values", self.values)):
             for layer, fields in renamed.items():
                 if layer not in known:
-                    yield f"output.{key} has no layer {layer!r}: choose from {', '.join(known)}."
+                    yield _no_layer(key, layer, known)
                     continue
                 for name in sorted(fields.keys() - known[layer].keys()):
-                    choices = ", ".join(known[layer])
-                    yield f"output.{key}.{layer} has no field {name!r}: choose from {choices}."
+                    at, names = f"output.{key}.{layer}", ", ".join(known[layer])
+                    yield Phrase(
+                        "{at} has no field {name!r}: choose from {names}", at=at, name=name, names=names
+                    )
 
     def _bad_names(self, schemas: Mapping[str, Mapping[str, object]]) -> Iterator[str]:
         yield from _name_faults("output.layers", {name: self.layers.get(name, name) for name in schemas})
@@ -74,13 +77,28 @@ class OutputSettings(Section):
             yield from _name_faults(f"output.fields.{layer}", names)
 
 
+def _no_layer(key: str, layer: str, layers: Iterable[str]) -> str:
+    names = ", ".join(layers)
+    return Phrase(
+        "output.{key} has no layer {layer!r}: choose from {names}", key=key, layer=layer, names=names
+    )
+
+
 def _name_faults(where: str, names: Mapping[str, str]) -> Iterator[str]:
     owners: dict[str, str] = {}
     for ours, theirs in names.items():
         if not _NAME.fullmatch(theirs):
-            yield (
-                f"In {where}, {theirs!r} cannot be a name: use up to 63 letters, digits and underscores, and "
-                "do not start with a digit."
+            yield Phrase(
+                "In {where}, {name!r} cannot be a name: use up to 63 letters, digits and underscores, and "
+                "do not start with a digit",
+                where=where,
+                name=theirs,
             )
         elif (first := owners.setdefault(theirs.casefold(), ours)) != ours:
-            yield f"In {where}, {first} and {ours} would both be called {theirs!r}: rename one of them."
+            yield Phrase(
+                "In {where}, {first} and {second} would both be called {name!r}: rename one of them",
+                where=where,
+                first=first,
+                second=ours,
+                name=theirs,
+            )

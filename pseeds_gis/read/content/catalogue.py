@@ -21,10 +21,9 @@ from pseeds_gis.read.layers import (
     Catalogue,
 )
 from pseeds_gis.read.log import ALL, FindingLog
-from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.plausible.lines import ampacities_a, impedance_factors
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
-from pseeds_gis.read.table.cells import Floats, among, folded
+from pseeds_gis.read.table.cells import Floats, is_blank
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import columns as say
@@ -102,7 +101,7 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
     """`usual` is the system that a row is for, unless it says otherwise."""
     sheet = open_sheet(f"{kind.removesuffix('s').replace('_', ' ')} catalogue", entry, LayerSettings(), files)
     if not len(sheet):
-        raise say.CATALOGUE_EMPTY(kind=kind).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.CATALOGUE_EMPTY(kind=kind))
     reader = {
         "conductors": _conductors,
         "transformers": _transformers,
@@ -116,11 +115,11 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
 def _require(sheet: Sheet, *needs: tuple[str, ...]) -> None:
     """Every row must fill one column of each group."""
     if absent := [names[0] for names in needs if not any(map(sheet.has, names))]:
-        raise say.COLUMNS_LACKING(absent=listing(absent), columns=listing(sheet.table.columns, ALL)).refusal(
-            **sheet.where
+        raise sheet.entry.refusal(
+            say.COLUMNS_LACKING(absent=listing(absent), columns=listing(sheet.table.columns, ALL))
         )
     for names in needs:
-        blank = np.all([among(folded(sheet.text(name)), BLANKS) for name in names], axis=0)
+        blank = np.all([is_blank(sheet.text(name)) for name in names], axis=0)
         sheet.note_rows(say.VALUE_MISSING(name=names[0]), blank)
 
 

@@ -48,7 +48,7 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
     )
     group_by = getattr(sheet.spec, "group_by", None)
     if group_by and len(sheet):
-        column = their_column(group_by, sheet.table, sheet.where)
+        column = their_column(group_by, sheet.table, sheet.entry)
         if sheet.placed:
             table = _grouped(table, texts_of(sheet.table[column]), sheet)
     return _spread(settle_sigma(table), settings.demand).assign(source=sheet.entry.name)
@@ -106,7 +106,9 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
         "cust_id", kind="stable"
     )
     groups = parts.groupby("cust_id", sort=False)
-    merged = groups[[*_PER_PHASE, "total"]].sum(min_count=1).join(groups[["standard", "locked"]].max())
+    merged: pd.DataFrame = (
+        groups[[*_PER_PHASE, "total"]].sum(min_count=1).join(groups[["standard", "locked"]].max())
+    )
     merged = merged.join(grouped_variation(parts))
     for name in ("status", *_REFERENCES):
         merged[name] = parts[name].where(parts[name] != "").groupby(parts["cust_id"]).first()
@@ -120,7 +122,7 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
     points = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT
     merged.loc[points, "geometry"] = middle_points(shapes[points])
     sheet.note(say.CUSTOMERS_GROUPED(grouped=keyed.sum(), customers=len(merged), blank=(~keyed).sum()))
-    return pd.concat([merged.reset_index(), table[~keyed]], ignore_index=True).reindex(columns=table.columns)
+    return pd.concat([merged.reset_index(), table[~keyed]], ignore_index=True)[table.columns]
 
 
 def _joint_phases(stated: str) -> str:

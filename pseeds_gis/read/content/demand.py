@@ -8,9 +8,8 @@ import numpy as np
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
-from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.plausible.customers import DOUBTFUL_KVA, check_demand, fractions
-from pseeds_gis.read.table.cells import Floats, Mask, among, folded, per_value, value_key
+from pseeds_gis.read.table.cells import Floats, Mask, folded, is_blank, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say
@@ -110,7 +109,7 @@ def _standard_demand(sheet: Sheet, settings: Settings, needed: Mask) -> Floats:
     standard = per_value(folded(sheet.text("class")), lambda name: by_class.get(name, np.nan)).astype(float)
     lacking = needed & np.isnan(standard)
     for name in DEMAND_COLUMNS:
-        lacking &= among(folded(sheet.text(name)), BLANKS)  # a cell at fault has its own error
+        lacking &= is_blank(sheet.text(name))  # a cell at fault has its own error
     kva = default_kva(settings)
     if lacking.any() and kva is None:
         _refuse(sheet, lacking, by_class=bool(by_class))

@@ -98,11 +98,12 @@ def _requests(
         yield (specs[min(position, len(specs) - 1)] if specs else blank), item
 
 
-def _suggested_role(entry: Entry) -> tuple[str, bool] | None:
+def _suggested_role(entry: Entry) -> tuple[str, bool]:
+    """The role, or "" for none, and whether the whole name says so."""
     by_file = role_of(entry.file.name.partition(".")[0] if entry.is_raw else entry.file.stem)
     if entry.suffix == ".gpx" and by_file and not entry.alone:
         return by_file[0], False  # the waypoints or the tracks, whichever suits the role
-    return role_of(entry.name) or (by_file if entry.alone else None)
+    return role_of(entry.name) or (by_file if entry.alone else None) or ("", False)
 
 
 def _shown(entries: list[Entry]) -> list[Entry]:
@@ -111,7 +112,7 @@ def _shown(entries: list[Entry]) -> list[Entry]:
 
 def _without_other_projects(entries: list[Entry]) -> list[Entry]:
     """A folder further down with customers of its own is a backup or an export, and none of it is input."""
-    roles = {entry: (_suggested_role(entry) or ("",))[0] for entry in entries}
+    roles = {entry: _suggested_role(entry)[0] for entry in entries}
     top = min((entry.depth for entry in entries if roles[entry] in ("customers", "buildings")), default=0)
     others = {entry.file.parent for entry in entries if roles[entry] == "customers" and entry.depth > top}
     return [entry for entry in entries if entry.file.parent not in others]
@@ -150,7 +151,7 @@ class _Chooser:
         matches = self._matches(role, entries)
         if role == "customers" and not matches:
             matches = self._matches("buildings", entries)
-        matches = matches or [e for e in entries if not _suggested_role(e) and self._may_hold(role, e)]
+        matches = matches or [e for e in entries if not _suggested_role(e)[0] and self._may_hold(role, e)]
         if len(matches) != 1:
             raise self._undecided(role, matches, entries, path)
         return matches[0]
@@ -174,12 +175,8 @@ class _Chooser:
         used = [choice.entry for choice in self.choices]
         for _, specs in self.settings.layers:
             with self.files.log.collecting():
-                used += [
-                    table
-                    for spec in specs
-                    if spec.use
-                    for table in joined_tables(spec, self.searched, self.base, self.files)
-                ]
+                for spec in (spec for spec in specs if spec.use):
+                    used += joined_tables(spec, self.searched, self.base, self.files)
         taken = {(entry.file.resolve(), entry.path.name, entry.layer) for entry in used}
         catalogues = filter(None, self.settings.catalogue.model_dump().values())
         priced = {file_and_layer(text, self.base)[0].resolve() for text in catalogues}
@@ -194,18 +191,11 @@ class _Chooser:
         """The best-named layers for a role: a whole name before part of one, then the nearest folder."""
         ranks = {}
         for entry in entries:
-            suggested, whole = _suggested_role(entry) or ("", False)
-            if (
-                suggested == role
-                and (whole or self._may_hold(role, entry))
-                and not self._is_price_list(entry)
-                and not self._is_background_drawing(role, entry)
-            ):
-                ranks[entry] = (
-                    entry.is_raw and role != "obstacles",
-                    not whole and role != "obstacles",
-                    entry.depth,
-                )
+            suggested, whole = _suggested_role(entry)
+            suits = suggested == role and (whole or self._may_hold(role, entry))
+            if suits and not self._is_price_list(entry) and not self._is_background_drawing(role, entry):
+                by_name = (False, False) if role == "obstacles" else (entry.is_raw, not whole)
+                ranks[entry] = (*by_name, entry.depth)
         return [entry for entry, rank in ranks.items() if rank == min(ranks.values())]
 
     def _may_hold(self, role: str, entry: Entry) -> bool:
@@ -244,25 +234,21 @@ class _Chooser:
 
     def _is_price_list(self, entry: Entry) -> bool:
         """A catalogue is called transformers.csv or fuses.csv too."""
-        if (
-            (_suggested_role(entry) or ("",))[0] == "fuses"
-            and entry.is_table
-            and not self.settings.layers.fuses
-        ):
+        role = _suggested_role(entry)[0] if entry.is_table else ""
+        if role == "fuses" and not self.settings.layers.fuses:
             return not self._has_places(entry, COLUMNS["fuses"]["line_id"], COLUMNS["fuses"]["trafo_id"])
-        named = (_suggested_role(entry) or ("",))[0] == "existing_transformers"
         mapped = any(spec.columns for spec in self.settings.layers.existing_transformers)
-        return named and entry.is_table and not mapped and not self._has_places(entry)
+        return role == "existing_transformers" and not mapped and not self._has_places(entry)
 
     def _only_layer(self, everything: list[Entry]) -> list[Entry]:
         """A lone layer whose name says nothing can only be the customers, since nothing else is required."""
         free = self._free(everything)
         free = [entry for entry in free if not entry.is_raw] or free
-        if len(free) != 1 or _suggested_role(free[0]):
+        if len(free) != 1 or _suggested_role(free[0])[0]:
             return []
         if not free[0].is_table and not self._may_hold("customers", free[0]):
             return []
-        self.files.log.add(say.CUSTOMERS_ASSUMED().at(free[0].name, file=free[0].shown))
+        self.files.log.add(free[0].finding(say.CUSTOMERS_ASSUMED()))
         return free
 
     def _described(self, entry: Entry) -> str:
@@ -270,17 +256,12 @@ class _Chooser:
         return f"{entry.name} ({declared})" if declared else entry.name
 
     def _undecided(self, role: str, matches: list[Entry], entries: list[Entry], path: Path) -> InputError:
-        table = Phrase("in [layers.{role}] of project.toml", role=role)
-        option = role.replace("_", "-")
-        way = (
-            table
-            if role == "buildings"
-            else Phrase("--{option} FILE:LAYER or {table}", option=option, table=table)
-        )
+        way = Phrase("in [layers.{role}] of project.toml", role=role)
+        if role != "buildings":
+            way = Phrase("--{option} FILE:LAYER or {table}", option=role.replace("_", "-"), table=way)
         shown = path.name or str(path.absolute())
         if matches:
-            return say.ROLE_AMBIGUOUS(
-                role=role, layers=listing((e.label for e in matches), ALL), way=way
-            ).refusal(file=shown)
+            labels = listing((entry.label for entry in matches), ALL)
+            return say.ROLE_AMBIGUOUS(role=role, layers=labels, way=way).refusal(file=shown)
         found = listing((self._described(e) if i < ALL else e.name for i, e in enumerate(entries)), ALL)
         return say.ROLE_UNFILLED(role=role, layers=found, way=way).refusal(file=shown)

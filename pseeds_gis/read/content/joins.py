@@ -69,32 +69,23 @@ def _pair(choice: Choice, layer: pd.DataFrame, spec: JoinSettings, entry: Entry,
     nowhere = np.full(len(table), None, dtype=object)
     source = Sheet(choice.role, entry, filters, files.io, files.log, table, nowhere, None, False, {})
     source.take(wanted_rows(source))
-    table_key, where = spec.table_key or spec.key, choice.entry.where
-    theirs = keys_of(source.table, table_key, source.where)
-    ours = spelled_as(keys_of(layer, spec.key, where), theirs)
+    table_key = spec.table_key or spec.key
+    theirs = keys_of(source.table, table_key, source.entry)
+    ours = spelled_as(keys_of(layer, spec.key, choice.entry), theirs)
     used = among(theirs, set(ours) - {""})
     if not used.any():
-        raise say.JOIN_FAILED(
-            table=entry.label,
-            key=joined(spec.key, " and "),
-            keys=_some(ours),
-            table_key=joined(table_key, " and "),
-            table_keys=_some(theirs),
-        ).refusal(**where)
+        names = {"key": joined(spec.key, " and "), "table_key": joined(table_key, " and ")}
+        said = say.JOIN_FAILED(table=entry.label, keys=_some(ours), table_keys=_some(theirs), **names)
+        raise choice.entry.refusal(said)
     if not used.all():
         left = pd.unique(theirs[~used])
         # A list of types has more than are in use. A bill without a meter is load that goes missing.
-        source.note(
-            (say.DEMAND_UNUSED if choice.role == "customers" else say.ROWS_UNUSED)(
-                count=(~used).sum(),
-                total=len(source),
-                layer=choice.entry.name,
-                key_count=len(left),
-                keys=listing((key or "(blank)" for key in left), 30),
-            )
-        )
+        message = say.DEMAND_UNUSED if choice.role == "customers" else say.ROWS_UNUSED
+        counts = {"count": (~used).sum(), "total": len(source), "key_count": len(left)}
+        keys = listing((key or "(blank)" for key in left), 30)
+        source.note(message(layer=choice.entry.name, keys=keys, **counts))
     source.take(used)
-    key_columns = {their_column(name, table, source.where) for name in table_key}
+    key_columns = {their_column(name, table, source.entry) for name in table_key}
     return Join(
         spec,
         source,

@@ -22,7 +22,7 @@ def own_columns(sheet: Sheet, ids: pd.Series | None) -> pd.DataFrame:
     group_by = getattr(sheet.spec, "group_by", None)
     if not (group_by and sheet.placed and len(sheet) and ids is not None):
         return table.reset_index(drop=True)
-    keys = texts_of(sheet.table[their_column(group_by, sheet.table, sheet.where)])
+    keys = texts_of(sheet.table[their_column(group_by, sheet.table, sheet.entry)])
     keyed = keys != ""
     groups = plain_table(table[keyed]).replace("", None).groupby(keys[keyed])
     agreed = groups.first().where(groups.nunique() == 1).reindex(ids[: len(ids) - (~keyed).sum()])

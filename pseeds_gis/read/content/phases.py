@@ -31,7 +31,7 @@ def read_phases(sheet: Sheet) -> Texts:
     """Per row: letters from "ABC", "N" for a neutral alone, a count from "123", or "" if blank."""
     phases, ambiguous = _meanings(sheet.text("phases"), sheet.io.phase_numbers)
     if ambiguous:
-        sheet.note(say.PHASES_AMBIGUOUS(column=sheet.columns.get("phases", "phases")))
+        sheet.note(say.PHASES_AMBIGUOUS(column=sheet.heading("phases")))
     unknown = np.asarray(phases == "?")
     sheet.note_cells(say.PHASES_UNKNOWN, "phases", unknown, role=sheet.role)
     phases[unknown] = ""

@@ -11,7 +11,7 @@ from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.layers import ONE_PHASE_IN
 from pseeds_gis.read.names import words
 from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.table.cells import Texts, among, folded, per_value
+from pseeds_gis.read.table.cells import Texts, among, folded, is_blank, per_value
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say
 
@@ -99,7 +99,7 @@ def _named(sheet: Sheet, column: str) -> Texts:
     texts = sheet.text(column)
     named = per_value(texts, lambda text: system_named(text, codes=column == "system"))
     if column == "system":
-        unknown = (named == "") & ~among(folded(texts), BLANKS)
+        unknown = (named == "") & ~is_blank(texts)
         first = np.isin(np.arange(len(texts)), np.unique(texts, return_index=True)[1])
         sheet.note_cells(say.SYSTEM_UNKNOWN, column, unknown & first, role=sheet.role)
     return named

@@ -87,7 +87,7 @@ def _by_key(sheet: Sheet, ours: str, values: Floats, keys: Texts, how: str | Non
     groups = pd.Series(values).groupby(keys)
     counts = groups.count()
     if how is None and (counts > 1).any():
-        raise say.JOIN_REPEATED(keys=listing(counts.index[counts > 1])).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.JOIN_REPEATED(keys=listing(counts.index[counts > 1])))
     if how != "sum":
         return groups.agg(how or "max")
     _check_parts(sheet, ours, counts)
@@ -116,7 +116,7 @@ def _total(sheet: Sheet, joins: list[Join], ours: str, how: str, patterns: tuple
     names: list[str] = []
     for pattern in patterns:
         fitting = [name for name in own if fits_pattern(name, pattern)]
-        names += fitting or [their_column(pattern, sheet.table[own], sheet.where)]
+        names += fitting or [their_column(pattern, sheet.table[own], sheet.entry)]
     names = list(dict.fromkeys(names))
     readings = [_numbers(sheet, _join_of(name, joins), ours, name) for name in names]
     parts = pd.DataFrame(np.column_stack([values for values, _ in readings]))
@@ -142,7 +142,7 @@ def _check_parts(sheet: Sheet, ours: str, counts: pd.Series) -> None:
 def _merge_rows(sheet: Sheet, how: str) -> None:
     """One customer of the rows that share an id."""
     if "cust_id" not in sheet.columns:
-        raise say.REPEATS_WITHOUT_ID().refusal(**sheet.where)
+        raise sheet.entry.refusal(say.REPEATS_WITHOUT_ID())
     ids = sheet.text("cust_id")
     keys = np.where(ids != "", ids, np.array([f"row {row}" for row in sheet.table.index], dtype=object))
     for ours, theirs in sheet.columns.items():

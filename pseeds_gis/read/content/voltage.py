@@ -74,7 +74,7 @@ def _holds(levels: Texts, level: str) -> Mask:
 def take_other_voltages(sheet: Sheet) -> pd.DataFrame:
     """Leave a layer of LV or MV lines with those of its own voltage, and return the MV lines among the LV."""
     levels, own = _levels(sheet), "M" if sheet.role == "mv" else "L"
-    other, theirs = (levels != "") & ~_holds(levels, own), sheet.columns.get("voltage", "voltage")
+    other, theirs = (levels != "") & ~_holds(levels, own), sheet.heading("voltage")
     moved = _holds(levels, "M") & (own == "L")
     level = own + "V"
     if other.any() and other.sum() == (levels != "").sum() and not _may_be_mixed(sheet, other):
@@ -91,11 +91,8 @@ def take_other_voltages(sheet: Sheet) -> pd.DataFrame:
     if count := (other & ~moved).sum():
         fates.append(Phrase("{count:,} are not {level} and are left out", count=count, level=level))
     if fates:
-        sheet.note(
-            (say.LV_PARTED if own == "L" else say.MV_PARTED)(
-                total=len(sheet), column=theirs, fates=joined(fates, ", and "), role=sheet.role
-            )
-        )
+        message = say.LV_PARTED if own == "L" else say.MV_PARTED
+        sheet.note(message(total=len(sheet), column=theirs, fates=joined(fates, ", and "), role=sheet.role))
     sheet.take(~other)
     return primary[moved]
 

@@ -14,7 +14,8 @@ import pyogrio
 from pseeds_gis.read.files import archive, drawing
 from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS
-from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import files as say
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
@@ -53,16 +54,17 @@ class Entry:
         return "" if self.frame is not None else self.file.name
 
     @property
-    def where(self) -> dict[str, str]:
-        """What a refusal says of its origin."""
-        return {"layer": self.name, "file": self.shown}
-
-    @property
     def label(self) -> str:
         if self.frame is not None:
             return "(in memory)"
         whole = self.file == self.path or self.file.suffix.lower() != ".zip"
         return self.shown if whole and self.layer is None else f"{self.shown}:{self.name}"
+
+    def finding(self, said: Said) -> Finding:
+        return said.at(self.name, file=self.shown)
+
+    def refusal(self, said: Said) -> InputError:
+        return said.refusal(self.name, file=self.shown)
 
 
 @contextmanager

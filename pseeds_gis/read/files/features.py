@@ -20,7 +20,6 @@ from pseeds_gis.read.files.placemarks import gpx_columns, kml_columns
 from pseeds_gis.read.files.shapefile import complete_shapefile, restore_index
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import files as say
-from pseeds_gis.schema.wording import Phrase
 
 Shapes = NDArray[np.object_]
 #: Keys that a database makes up. They follow the order of rows, so they are not the user's ids.
@@ -49,7 +48,7 @@ def read_features(
     except Exception as error:  # each library has errors of its own for a damaged file
         raise unreadable(entry.label, error) from None
     if len(features.table) > most:
-        raise _too_many(entry, most)
+        raise entry.refusal(say.TOO_MANY_FEATURES(most=most))
     return features
 
 
@@ -71,10 +70,6 @@ def geometry_type(entry: Entry, files: Files) -> str:
     return "" if declared.startswith(("Unknown", "Geometry")) else declared
 
 
-def _too_many(entry: Entry, most: int) -> InputError:
-    return say.TOO_MANY_FEATURES(most=most).refusal(**entry.where)
-
-
 def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: int) -> Features:
     if entry.frame is not None:
         return _split(entry.frame)
@@ -86,7 +81,7 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
         return Features(spreadsheet.read_worksheet(entry.path, entry.name, entry.label, known, most))
     if entry.suffix in parquet.PARQUET:
         if parquet.row_count(entry.path) >= most:
-            raise _too_many(entry, most - 1)
+            raise entry.refusal(say.TOO_MANY_FEATURES(most=most - 1))
         return _split(parquet.read_parquet(entry.path))
     path = files.openable(entry.path)
     if entry.suffix == ".shp":
@@ -111,7 +106,7 @@ def _read_drawing(entry: Entry, files: Files, dimensions: tuple[int, ...]) -> pd
 def _read_layer(path: Path, entry: Entry, engine: Literal["pyogrio", "fiona"], most: int) -> pd.DataFrame:
     info = pyogrio.read_info(path, layer=entry.layer)
     if info["features"] >= most:
-        raise _too_many(entry, most - 1)
+        raise entry.refusal(say.TOO_MANY_FEATURES(most=most - 1))
     if entry.suffix in (".kml", ".kmz"):
         # fiona's wheels lack the driver that reads KMZ and KML's attributes.
         return kml_columns(pyogrio.read_dataframe(path, layer=entry.layer, max_features=most))
@@ -121,11 +116,7 @@ def _read_layer(path: Path, entry: Entry, engine: Literal["pyogrio", "fiona"], m
     rows = most if info["features"] < 0 else None
     frame: pd.DataFrame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
     if 0 <= len(frame) < info["features"] and entry.suffix != ".shp":  # a .dbf also counts deleted rows
-        raise ValueError(
-            Phrase(
-                "only {count} of its {total} features can be read", count=len(frame), total=info["features"]
-            )
-        )
+        raise say.FEATURES_LOST(count=len(frame), total=info["features"]).refusal(file=entry.label)
     _restore_long_integers(frame, path, entry, info)
     key = info["fid_column"]
     is_json = "json" in entry.suffix and not key and "fid" not in frame
@@ -146,12 +137,8 @@ def _without_geometry(path: Path, entry: Entry, **options: Any) -> pd.DataFrame:
 def _restore_long_integers(frame: pd.DataFrame, path: Path, entry: Entry, info: dict[str, Any]) -> None:
     """A column of integers with blanks arrives as floats, which lose the last digits of a long id."""
     for name, kind in zip(info["fields"], info["dtypes"], strict=True):
-        if (
-            kind == "int64"
-            and name in frame
-            and frame[name].dtype == float
-            and frame[name].abs().max() >= 2**53
-        ):
+        floated = kind == "int64" and name in frame and frame[name].dtype == float
+        if floated and frame[name].abs().max() >= 2**53:
             quoted = name.replace('"', '""')
             exact = _without_geometry(path, entry, columns=[name], where=f'"{quoted}" IS NOT NULL')
             cells = np.full(len(frame), None, dtype=object)

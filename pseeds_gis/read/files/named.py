@@ -31,13 +31,11 @@ def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
     matches = [e for e in entries if layer in (e.name, e.path.name)]
     matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
     if len(matches) > 1:
-        raise say.LAYER_AMBIGUOUS(layers=listing((e.label for e in matches), ALL)).refusal(
-            layer=layer, file=path.name
-        )
+        labels = listing((entry.label for entry in matches), ALL)
+        raise say.LAYER_AMBIGUOUS(layers=labels).refusal(layer, file=path.name)
     if not matches:
-        raise say.LAYER_MISSING(suggestion=suggestion(layer, (entry.name for entry in entries))).refusal(
-            layer=layer, file=path.name
-        )
+        hint = suggestion(layer, (entry.name for entry in entries))
+        raise say.LAYER_MISSING(suggestion=hint).refusal(layer, file=path.name)
     return matches[0]
 
 

@@ -91,8 +91,8 @@ def _shapes_from_columns(sheet: Sheet) -> None:
     elif sheet.entry.is_table and len(sheet):
         references = set(_REFERENCES) & sheet.columns.keys() if sheet.role != "poles" else set()
         if not references or sheet.has("x") or sheet.has("y"):
-            raise say.COORDINATES_MISSING(columns=listing(sheet.table.columns, ALL), role=sheet.role).refusal(
-                **sheet.where
+            raise sheet.entry.refusal(
+                say.COORDINATES_MISSING(columns=listing(sheet.table.columns, ALL), role=sheet.role)
             )
 
 
@@ -115,9 +115,11 @@ def _read_angles(sheet: Sheet) -> None:
             text: angle.degrees for text, angle in angles.items() if angle and angle.axis in ("", axis)
         }
         if not degrees and any(angles.values()):
-            raise say.HEMISPHERES_SWAPPED(
-                column=sheet.columns[name], swap=str(not sheet.spec.swap_xy).lower(), role=sheet.role
-            ).refusal(**sheet.where)
+            raise sheet.entry.refusal(
+                say.HEMISPHERES_SWAPPED(
+                    column=sheet.columns[name], swap=str(not sheet.spec.swap_xy).lower(), role=sheet.role
+                )
+            )
         if degrees:
             cells = [degrees.get(*pair) for pair in zip(texts, sheet.table[sheet.columns[name]], strict=True)]
             sheet.table = sheet.table.assign(**{sheet.columns[name]: np.array(cells, dtype=object)})
@@ -149,7 +151,7 @@ def _settle_crs(sheet: Sheet, middle: Floats) -> CRS:
         hint = (
             Phrase("--crs EPSG:4326 if they are longitude and latitude") if in_degrees else "--crs EPSG:CODE"
         )
-        raise say.CRS_MISSING(x=middle[0], y=middle[1], hint=hint).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.CRS_MISSING(x=middle[0], y=middle[1], hint=hint))
     sheet.note(say.CRS_GIVEN(crs=fallback.name))
     return fallback
 
@@ -173,12 +175,12 @@ def _check_plausible(sheet: Sheet, crs: CRS) -> None:
         return
     x, y = np.median(xy, axis=0)
     if crs.is_geographic and abs(x) <= 90 < abs(y) <= 180:
-        raise say.DEGREES_SWAPPED(x=x, y=y, role=sheet.role).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.DEGREES_SWAPPED(x=x, y=y, role=sheet.role))
     lon, lat = middle_degrees(sheet.shapes, crs)
     if not (abs(lat) <= 90 and abs(lon) <= 360):
-        raise say.OFF_THE_EARTH(x=x, y=y, crs=crs.name, role=sheet.role).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.OFF_THE_EARTH(x=x, y=y, crs=crs.name, role=sheet.role))
     if crs.is_projected and abs(x) <= 180 and abs(y) <= 90 and 0 < np.ptp(xy, axis=0).max() < 1:
-        raise say.DEGREES_PROJECTED(x=x, y=y, crs=crs.name, role=sheet.role).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.DEGREES_PROJECTED(x=x, y=y, crs=crs.name, role=sheet.role))
     if (area := crs.area_of_use) is not None:
         width = (area.east - area.west) % 360 or 360
         across = (lon - area.west + _AREA_MARGIN_DEG) % 360 <= width + 2 * _AREA_MARGIN_DEG

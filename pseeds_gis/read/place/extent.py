@@ -32,7 +32,7 @@ def _place(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> None:
         sheet.placed = True
         return
     if is_local(sheet.crs) != is_local(frame.crs):
-        raise say.LOCAL_AND_EARTH(crs=sheet.crs.name, layer=frame.anchor.entry.name).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.LOCAL_AND_EARTH(crs=sheet.crs.name, layer=frame.anchor.entry.name))
     unprojected = sheet.shapes
     shapes = reproject(unprojected, sheet.crs, frame.crs)
     if sheet is not frame.anchor:
@@ -56,16 +56,15 @@ def _check_overlap(sheet: Sheet, shapes: Shapes, frame: Frame, anchor_unprojecte
     distant_is_normal = sheet.role in ("mv", "obstacles") or sheet.entry.name in osm.NETWORK
     if gap_m <= (sheet.io.max_extent_km * 500 if distant_is_normal else _DOUBTFUL_GAP_M):
         return
-    if gap_m > _WRONG_GAP_M and _meet_if_swapped(sheet, frame, anchor_unprojected):
-        raise say.MEET_IF_SWAPPED(gap_km=min(gap_m / 1000, 20000), layer=frame.anchor.entry.name).refusal(
-            **sheet.where
-        )
-    said = (say.LAYERS_FAR_APART if gap_m > _WRONG_GAP_M else say.LAYERS_APART)(
-        gap_km=min(gap_m / 1000, 20000), layer=frame.anchor.entry.name
-    )
+    apart = {"gap_km": min(gap_m / 1000, 20_000), "layer": frame.anchor.entry.name}
     if gap_m > _WRONG_GAP_M:
-        raise said.refusal(**sheet.where)
-    sheet.note(said)
+        message = (
+            say.MEET_IF_SWAPPED
+            if _meet_if_swapped(sheet, frame, anchor_unprojected)
+            else say.LAYERS_FAR_APART
+        )
+        raise sheet.entry.refusal(message(**apart))
+    sheet.note(say.LAYERS_APART(**apart))
 
 
 def _meet_if_swapped(sheet: Sheet, frame: Frame, anchor_unprojected: Shapes) -> bool:

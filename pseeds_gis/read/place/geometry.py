@@ -72,7 +72,7 @@ def _check_kinds(sheet: Sheet) -> None:
     needed = joined((_KINDS[d] for d in DIMENSIONS[sheet.role]), " or ")
     if len(wrong) and wrong.all():
         held = joined((_KINDS[d] for d in np.unique(dimensions)), " and ")
-        raise say.GEOMETRY_WRONG_TYPE(held=held, role=sheet.role, needed=needed).refusal(**sheet.where)
+        raise sheet.entry.refusal(say.GEOMETRY_WRONG_TYPE(held=held, role=sheet.role, needed=needed))
     message = say.SHAPE_REFUSED if sheet.role in ESSENTIAL else say.SHAPE_LEFT_OUT
     sheet.note_rows(
         lambda row: message(kind=sheet.shapes[row].geom_type, role=sheet.role, needed=needed), wrong

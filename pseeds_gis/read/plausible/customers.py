@@ -31,21 +31,13 @@ def check_demand(sheet: Sheet, name: str) -> None:
             )
             doubt(sheet, name, cause, {Phrase("thousands of kWh, as where 1.800 became 1.8"): 1e3})
         elif len(given) >= 5 and typical > _MOST_USUAL_KWH[name]:
-            doubt(
-                sheet,
-                name,
-                Phrase("is typically {typical:,.0f}, unusual for an LV customer", typical=typical),
-                {"Wh": 1e-3},
-            )
+            cause = Phrase("is typically {typical:,.0f}, unusual for an LV customer", typical=typical)
+            doubt(sheet, name, cause, {"Wh": 1e-3})
     elif len(given) >= 5 and not within(typical, _USUAL_CUSTOMER_KVA):
         small, large = (Phrase("watts"), "MW") if name.startswith("kw") else ("VA", "MVA")
         likely = {small: 1e-3} if typical > 1 else {large: 1e3}
-        doubt(
-            sheet,
-            name,
-            Phrase("is typically {typical:.3g}, unusual for an LV customer", typical=typical),
-            likely,
-        )
+        cause = Phrase("is typically {typical:.3g}, unusual for an LV customer", typical=typical)
+        doubt(sheet, name, cause, likely)
     else:
         odd = (values > max(_FAR_OUT * typical, 2 * _USUAL_CUSTOMER_KVA[1])) & (values <= DOUBTFUL_KVA)
         sheet.note_cells(say.DEMAND_FAR_OUT, name, odd, typical=typical)
@@ -57,7 +49,6 @@ def fractions(sheet: Sheet, name: str) -> Floats:
         values = sheet.number(name, -np.inf)
         given = values[np.isfinite(values) & (values != 0)]
         if len(given) and ((given >= _LEAST_PCT) & (given <= 100)).all():
-            return values * convert(
-                sheet, name, Phrase("has values such as {value:g}", value=given[0]), Phrase("per cent"), 0.01
-            )
+            cause = Phrase("has values such as {value:g}", value=given[0])
+            return values * convert(sheet, name, cause, Phrase("per cent"), 0.01)
     return sheet.number(name, 0, 1)

@@ -53,8 +53,8 @@ def lengths_m(sheet: Sheet, stated: Floats) -> Floats:
     """The stated lengths, in the unit in which they agree with the drawing."""
     if "length_m" not in sheet.columns:
         return stated
-    drawn_m = shapely.length(sheet.shapes) if sheet.placed else np.full(len(sheet), np.nan)
-    ratios = stated / np.where(drawn_m >= _SHORTEST_DRAWN_M, drawn_m, np.nan)
+    drawn_m = _drawn_m(sheet)
+    ratios = stated / drawn_m
     factor = _length_factor(sheet, typical_of(stated), ratios) if is_unsettled(sheet, "length_m") else 1.0
     stated, ratios = stated * factor, ratios * factor
     if factor == 1 and is_unsettled(sheet, "length_m") and not within(typical_of(ratios), (0.1, 10)):
@@ -69,17 +69,18 @@ def lengths_m(sheet: Sheet, stated: Floats) -> Floats:
     return stated
 
 
+def _drawn_m(sheet: Sheet) -> Floats:
+    drawn_m = shapely.length(sheet.shapes)
+    return np.where(sheet.placed & (drawn_m >= _SHORTEST_DRAWN_M), drawn_m, np.nan)
+
+
 def _length_factor(sheet: Sheet, typical: float, ratios: Floats) -> float:
     factors = factors_of("length_m", _LENGTH_UNITS) | {Phrase("millimetres"): 1e-3}
     ratio, ratios = typical_of(ratios), ratios[np.isfinite(ratios)]
     if not len(ratios):
         if typical < 0.3 and shapely.is_missing(sheet.shapes).all():
-            doubt(
-                sheet,
-                "length_m",
-                Phrase("is typically {typical:.3g}", typical=typical),
-                {Phrase("kilometres"): 1e3},
-            )
+            cause = Phrase("is typically {typical:.3g}", typical=typical)
+            doubt(sheet, "length_m", cause, {Phrase("kilometres"): 1e3})
         return 1.0
     if within(ratio, _ROUGH_LENGTH):
         return 1.0
@@ -97,9 +98,8 @@ def _length_factor(sheet: Sheet, typical: float, ratios: Floats) -> float:
 def ampacities_a(sheet: Sheet, name: str, values: Floats) -> Floats:
     if is_unsettled(sheet, name) and (typical := typical_of(values)) < 2:
         fits = fitting(typical, (20, 2000), {Phrase("kiloamperes"): 1e3})
-        return values * convert_or_refuse(
-            sheet, name, Phrase("is typically {typical:.3g}, too little for amperes", typical=typical), fits
-        )
+        cause = Phrase("is typically {typical:.3g}, too little for amperes", typical=typical)
+        return values * convert_or_refuse(sheet, name, cause, fits)
     if is_unsettled(sheet, name):
         odd = ((values > 0) & (values < 2)) | (values > _MOST_A)
         sheet.note_cells(say.AMPACITY_FAR_OUT, name, odd)
@@ -124,12 +124,8 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
         return {}
     factors = factors_of(lead, _OHM_UNITS)
     fits = fitting(heating, _USUAL_HEATING, factors) or fitting(typical, (0.05, 10), factors)
-    factor = convert_or_refuse(
-        sheet,
-        lead,
-        Phrase("is typically {typical:.3g}, which no LV wire has in ohms per km", typical=typical),
-        fits,
-    )
+    cause = Phrase("is typically {typical:.3g}, which no LV wire has in ohms per km", typical=typical)
+    factor = convert_or_refuse(sheet, lead, cause, fits)
     # The other columns follow if they are as far out.
     out = [
         n
@@ -143,12 +139,8 @@ def _check_resistance(sheet: Sheet, name: str, ohm_km: Floats, heating: float) -
     if heating > 0 and not within(heating, _ANY_HEATING):
         likely = fitting(heating, _USUAL_HEATING, factors_of(name, _OHM_UNITS_NEAR_OURS))
         cause = Phrase("does not suit the ampacities, as ohms per km")
-        doubt(
-            sheet,
-            name,
-            cause if likely else Phrase("{cause} (is it for the whole line?)", cause=cause),
-            likely,
-        )
+        cause = cause if likely else Phrase("{cause} (is it for the whole line?)", cause=cause)
+        doubt(sheet, name, cause, likely)
     elif _has_imperial_lengths(sheet) and not sheet.units.get(sheet.columns[name]):
         cause = Phrase("names no unit and is read as ohms per km, though the lengths are in feet or miles")
         doubt(sheet, name, cause, factors_of(name, _OHM_UNITS_NEAR_OURS))
@@ -163,12 +155,8 @@ def _check_reactances(sheet: Sheet, ohms: Mapping[str, Floats]) -> None:
             typical = typical_of(ohms[name])
             if typical > 0 and not within(typical, _REACTANCE_OHM_KM):
                 likely = fitting(typical, (0.05, 0.6), factors_of(name, _OHM_UNITS))
-                doubt(
-                    sheet,
-                    name,
-                    Phrase("is typically {typical:.3g}, unlike any wire's", typical=typical),
-                    likely,
-                )
+                cause = Phrase("is typically {typical:.3g}, unlike any wire's", typical=typical)
+                doubt(sheet, name, cause, likely)
 
 
 def _has_imperial_lengths(sheet: Sheet) -> bool:
@@ -177,6 +165,5 @@ def _has_imperial_lengths(sheet: Sheet) -> bool:
     written = np.array(
         [float(t) if t.replace(".", "", 1).isdecimal() else np.nan for t in sheet.text("length_m")]
     )
-    drawn_m = shapely.length(sheet.shapes)
-    ratio = typical_of(written / np.where(drawn_m >= _SHORTEST_DRAWN_M, drawn_m, np.nan))
+    ratio = typical_of(written / _drawn_m(sheet))
     return bool(fitting(ratio, _SAME_LENGTH, factors_of("length_m", {u: u for u in ("ft", "kft", "mi")})))

@@ -29,12 +29,8 @@ def ratings_kva(sheet: Sheet, kva: Floats) -> Floats:
     # Ratings that mix units have no one factor.
     if (typical < low or typical >= high) and not ((kva >= low) & (kva < high / 5)).any():
         fits = fitting(typical, (5, 3150), {"VA": 1e-3, "MVA": 1e3})
-        kva = kva * convert_or_refuse(
-            sheet,
-            "kva",
-            Phrase("is typically {typical:g}, which is no LV transformer's kVA", typical=typical),
-            fits,
-        )
+        cause = Phrase("is typically {typical:g}, which is no LV transformer's kVA", typical=typical)
+        kva = kva * convert_or_refuse(sheet, "kva", cause, fits)
     sheet.note_cells(say.RATING_FAR_OUT, "kva", ((kva > 0) & (kva < low)) | (kva >= high))
     return kva
 

@@ -44,11 +44,8 @@ def _remedy(sheet: Sheet, name: str, factor: float) -> str:
 
 
 def convert(sheet: Sheet, name: str, cause: str, unit: str, factor: float) -> float:
-    sheet.note(
-        say.UNIT_INFERRED(
-            column=sheet.columns[name], cause=cause, unit=unit, remedy=_remedy(sheet, name, factor)
-        )
-    )
+    remedy = _remedy(sheet, name, factor)
+    sheet.note(say.UNIT_INFERRED(column=sheet.columns[name], cause=cause, unit=unit, remedy=remedy))
     return factor
 
 
@@ -56,17 +53,10 @@ def doubt(sheet: Sheet, name: str, cause: str, likely: Mapping[str, float], *, r
     advice = Phrase("Check its values and its unit.")
     if likely:
         unit, factor = next(iter(likely.items()))
-        advice = Phrase(
-            "It may be in {units}. For {unit}, {remedy}.",
-            units=joined(likely, " or in "),
-            unit=unit,
-            remedy=_remedy(sheet, name, factor),
-        )
-    sheet.note(
-        (say.UNIT_IMPOSSIBLE if refuse else say.UNIT_DOUBTFUL)(
-            column=sheet.columns[name], cause=cause, advice=advice, confirm=_remedy(sheet, name, 1)
-        )
-    )
+        each, remedy = joined(likely, " or in "), _remedy(sheet, name, factor)
+        advice = Phrase("It may be in {units}. For {unit}, {remedy}.", units=each, unit=unit, remedy=remedy)
+    message, confirm = say.UNIT_IMPOSSIBLE if refuse else say.UNIT_DOUBTFUL, _remedy(sheet, name, 1)
+    sheet.note(message(column=sheet.columns[name], cause=cause, advice=advice, confirm=confirm))
 
 
 def convert_or_refuse(sheet: Sheet, name: str, cause: str, fits: Mapping[str, float]) -> float:

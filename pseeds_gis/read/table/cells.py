@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pseeds_gis.read.numbers import BLANKS
+
 Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -49,6 +51,10 @@ def folded(texts: Texts) -> Texts:
 def value_key(value: Any) -> str:
     """What a value in the settings is compared by."""
     return cell_text(value).casefold()
+
+
+def is_blank(texts: Texts) -> Mask:
+    return among(folded(texts), BLANKS)
 
 
 def among(texts: Texts, values: Any) -> Mask:

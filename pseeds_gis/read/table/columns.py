@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 
 import pandas as pd
 
+from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.log import FindingLog, suggestion
 from pseeds_gis.read.names import (
     COLUMNS,
@@ -59,48 +60,46 @@ def fits_pattern(name: str, pattern: str) -> bool:
     )
 
 
-def their_column(name: str, table: pd.DataFrame, where: dict[str, str]) -> str:
+def their_column(name: str, table: pd.DataFrame, entry: Entry) -> str:
     """The column that the settings mean by `name`."""
     exact = [column for column in table.columns if column == name]
     matches = exact or matching_columns(name, table.columns)
     if not matches:
-        raise say.COLUMN_MISSING(name=name, suggestion=suggestion(name, table.columns)).refusal(**where)
+        raise entry.refusal(say.COLUMN_MISSING(name=name, suggestion=suggestion(name, table.columns)))
     if len(matches) > 1:
-        raise _twins(matches, where)
+        raise _twins(matches, entry)
     return str(matches[0])
 
 
 def match_columns(
-    role: str, spec: LayerSettings, table: pd.DataFrame, log: FindingLog, where: dict[str, str]
+    role: str, spec: LayerSettings, table: pd.DataFrame, log: FindingLog, entry: Entry
 ) -> dict[str, str]:
     """Our column to the file's: those that the settings name, then those recognised by name."""
     ours = vocabulary(role)
     for name in (*spec.columns, *spec.values, *spec.defaults, *spec.scale):
         if name not in ours:
             log.add(
-                say.COLUMN_UNKNOWN(name=name, role=role, suggestion=suggestion(name, ours)).at(
-                    where["layer"], file=where["file"]
-                )
+                entry.finding(say.COLUMN_UNKNOWN(name=name, role=role, suggestion=suggestion(name, ours)))
             )
     found = {}
     for name, theirs in spec.columns.items():
         if theirs and name in ours:
             with log.collecting():
-                found[name] = their_column(theirs, table, where)
+                found[name] = their_column(theirs, table, entry)
     per_phase = {name[:-2] for name in spec.columns if name in DEMAND_COLUMNS[:6]}
     unnamed = unnamed_columns(role, spec)
     for name, aliases in ours.items():
         if name in unnamed or (name[:-2] in per_phase and name not in spec.columns):
             with log.collecting():
                 is_id = name == id_column(role) and name.endswith("_id")
-                if recognised := _recognise(aliases, table, set(found.values()), where, is_id=is_id):
+                if recognised := _recognise(aliases, table, set(found.values()), entry, is_id=is_id):
                     found[name] = recognised
-                    _check_cut_name(recognised, ours, where)
+                    _check_cut_name(recognised, ours, entry)
     return found
 
 
 def _recognise(
-    aliases: str, table: pd.DataFrame, taken: set[str], where: dict[str, str], *, is_id: bool
+    aliases: str, table: pd.DataFrame, taken: set[str], entry: Entry, *, is_id: bool
 ) -> str | None:
     empty = None
     for alias in aliases.split():
@@ -110,7 +109,7 @@ def _recognise(
         # KML has a Name of its own beside the user's name.
         filled = [i for i, c in enumerate(table.columns) if c in matches and table.iloc[:, i].notna().any()]
         if len(filled) > 1 and not is_among(alias, WEAK_IDS):
-            raise _twins(matches, where)
+            raise _twins(matches, entry)
         if not filled or list(table.columns).count(column := table.columns[filled[0]]) > 1:
             continue
         texts = texts_of(table[column])
@@ -122,15 +121,15 @@ def _recognise(
     return empty
 
 
-def _check_cut_name(theirs: str, ours: dict[str, str], where: dict[str, str]) -> None:
+def _check_cut_name(theirs: str, ours: dict[str, str], entry: Entry) -> None:
     """potencia_k may have been potencia_kva or potencia_kw."""
     if any(squash(theirs) == squash(alias) for aliases in ours.values() for alias in aliases.split()):
         return
     if len(meanings := [name for name, aliases in ours.items() if is_among(theirs, aliases)]) > 1:
-        raise say.NAME_CUT_SHORT(column=theirs, meanings=joined(meanings, " or "), name=meanings[0]).refusal(
-            **where
+        raise entry.refusal(
+            say.NAME_CUT_SHORT(column=theirs, meanings=joined(meanings, " or "), name=meanings[0])
         )
 
 
-def _twins(names: list[str], where: dict[str, str]) -> InputError:
-    return say.COLUMNS_SHARE_NAME(columns=joined(map(repr, names), " and ")).refusal(**where)
+def _twins(names: list[str], entry: Entry) -> InputError:
+    return entry.refusal(say.COLUMNS_SHARE_NAME(columns=joined(map(repr, names), " and ")))

@@ -25,7 +25,7 @@ def wanted_rows(sheet: Sheet) -> Mask:
 
 
 def _matching(sheet: Sheet, name: str, values: tuple[Value, ...]) -> Mask:
-    texts = folded(texts_of(sheet.table[their_column(name, sheet.table, sheet.where)]))
+    texts = folded(texts_of(sheet.table[their_column(name, sheet.table, sheet.entry)]))
     keys = {value_key(value) for value in values}
     # A spreadsheet may have written the year 2024 as 2024.0.
     matching = among(texts, keys) | among(

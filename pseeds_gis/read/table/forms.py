@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 
+from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.names import is_among, matching_columns, role_of, squash, words
 from pseeds_gis.read.table.angles import read_position, split_hemisphere
 from pseeds_gis.read.table.cells import texts_of
@@ -93,7 +94,7 @@ def is_latitude(heading: str) -> bool:
 
 
 def match_position(
-    role: str, spec: LayerSettings, table: pd.DataFrame, found: dict[str, str], where: dict[str, str]
+    role: str, spec: LayerSettings, table: pd.DataFrame, found: dict[str, str], entry: Entry
 ) -> None:
     """Add x and y to `found`. Where they share a cell, or take several, `table` gains a column for each."""
     if role not in _POINT_ROLES or {"x", "y", "wkt"} & spec.columns.keys():
@@ -107,9 +108,7 @@ def match_position(
         return
     whole = [pair for pair in pairs.values() if len(pair) == 2 and (texts_of(table[pair["y"]]) != "").any()]
     if len(whole) > 1:
-        raise say.SEVERAL_POSITIONS(columns=", ".join(pair["y"] for pair in whole), role=role).refusal(
-            **where
-        )
+        raise entry.refusal(say.SEVERAL_POSITIONS(columns=", ".join(pair["y"] for pair in whole), role=role))
     if whole:
         found |= whole[0]
     else:

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read.numbers import BLANKS
-from pseeds_gis.read.table.cells import Texts, among, folded, per_value, texts_of
+from pseeds_gis.read.files.entry import Entry
+from pseeds_gis.read.table.cells import Texts, is_blank, per_value, texts_of
 from pseeds_gis.read.table.columns import their_column
 
 _BETWEEN = " | "
 
 
-def keys_of(table: pd.DataFrame, names: Sequence[str], where: dict[str, str]) -> Texts:
+def keys_of(table: pd.DataFrame, names: Sequence[str], entry: Entry) -> Texts:
     """Each row's key, from one column or several. It is "" where any of them is blank."""
-    parts = [texts_of(table[their_column(name, table, where)]) for name in names]
-    blank = np.any([among(folded(part), BLANKS) for part in parts], axis=0)
+    parts = [texts_of(table[their_column(name, table, entry)]) for name in names]
+    blank = np.any([is_blank(part) for part in parts], axis=0)
     keys = np.array([_BETWEEN.join(cells) for cells in zip(*parts, strict=True)], dtype=object)
     return np.where(blank, "", keys)
 

@@ -39,10 +39,10 @@ def sheet_of(role: str, entry: Entry, spec: LayerSettings, files: Files, feature
     has_geometry = shapes is not None and not shapely.is_missing(shapes).all()
     columns = {}
     if len(table):  # a layer with no rows may have lost its columns too, and has nothing to map
-        columns = match_columns(role, spec, table, files.log, entry.where)
+        columns = match_columns(role, spec, table, files.log, entry)
         forms.match_questions(role, spec, table, columns)
         if not has_geometry:
-            forms.match_position(role, spec, table, columns, entry.where)
+            forms.match_position(role, spec, table, columns, entry)
         match_by_unit(role, spec, table, columns)
     if has_geometry:
         columns = {

@@ -9,11 +9,10 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.read import numbers
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.log import FindingLog
-from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, texts_of, value_key
+from pseeds_gis.read.table.cells import Mask, Texts, among, folded, is_blank, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.schema.message import Message, Said
 from pseeds_gis.schema.wording import Phrase
@@ -44,10 +43,6 @@ class Rows:
     def __len__(self) -> int:
         return len(self.table)
 
-    @property
-    def where(self) -> dict[str, str]:
-        return self.entry.where
-
     def take(self, rows: Any) -> None:
         """Keep these rows, given as a mask or as positions."""
         self.table, self.shapes = self.table.iloc[rows], self.shapes[rows]
@@ -60,7 +55,7 @@ class Rows:
 
     def note(self, said: Said) -> None:
         """A finding about the whole layer."""
-        self.log.add(said.at(self.entry.name, file=self.entry.shown))
+        self.log.add(self.entry.finding(said))
 
     def note_rows(self, said: Said | Callable[[int], Said], rows: Mask) -> None:
         """A finding for each of these rows, at its place. One more stands for those that are too many."""
@@ -70,11 +65,8 @@ class Rows:
             finding = about_row.at(self.entry.name, self._label(row), self._place(row), file=self.entry.shown)
             if listed == _MOST_ROWS[finding.severity]:
                 rest = len(positions) - listed
-                more = (
-                    Phrase("The same goes for 1 more feature.")
-                    if rest == 1
-                    else Phrase("The same goes for {count:,} more features.", count=rest)
-                )
+                more = Phrase("The same goes for {count:,} more features.", count=rest)
+                more = more if rest > 1 else Phrase("The same goes for 1 more feature.")
                 self.log.add(replace(finding, message=more, feature="", place=None, count=rest))
                 return
             self.log.add(finding)
@@ -122,7 +114,7 @@ class Rows:
             own = np.asarray(pd.isna(mapped))
             cells[~own] = mapped[~own]
         if name in self.spec.defaults:
-            blank = among(folded(texts_of(cells)), numbers.BLANKS)
+            blank = is_blank(texts_of(cells))
             cells[blank] = self.spec.defaults[name]
             own &= ~blank
         return cells, own

@@ -33,14 +33,8 @@ class Sheet(Rows):
         unknown = np.asarray(pd.isna(meanings))
         allowed = joined(map(cell_text, dict.fromkeys(words.values())), " or ")
         first = unknown & ~pd.Series(self.text(name)).duplicated().to_numpy()
-        self.note_cells(
-            (say.VALUE_UNKNOWN if strict else say.VALUE_IGNORED),
-            name,
-            first,
-            allowed=allowed,
-            role=self.role,
-            name=name,
-        )
+        message = say.VALUE_UNKNOWN if strict else say.VALUE_IGNORED
+        self.note_cells(message, name, first, allowed=allowed, role=self.role, name=name)
         meanings[unknown] = blank
         return meanings
 

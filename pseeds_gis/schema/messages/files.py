@@ -51,6 +51,11 @@ FILE_SKIPPED = TOPIC.warning(
 ARCHIVE_DAMAGED = TOPIC.error(
     "file_unreadable", "It cannot be opened ({cause}). Save or download it again, without a password."
 )
+FEATURES_LOST = TOPIC.error(
+    "file_unreadable",
+    "It cannot be read (only {count} of its {total} features can be read). Check that it opens, and "
+    "export it again.",
+)
 FILE_UNREADABLE = TOPIC.error(
     "file_unreadable", "It cannot be read ({cause}). Check that it opens, and export it again."
 )

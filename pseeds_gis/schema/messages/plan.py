@@ -28,9 +28,7 @@ CUSTOMER_AT_DEAD_POLE = TOPIC.error(
 )
 CUSTOMER_UNSERVED_BECAUSE = TOPIC.error("customer_unserved", "The customer is not served. {cause}")
 CUSTOMER_UNSERVED_AS_SAID = TOPIC.error(
-    "customer_unserved",
-    "{cause}",
-    note="The warning that gave the customer up.",
+    "customer_unserved", "{cause}", note="The warning that gave the customer up."
 )
 CUSTOMER_WAITS = TOPIC.warning(
     "customer_waits",
