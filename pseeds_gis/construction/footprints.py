@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.network.arrays import Bools, Floats, Shapes, distances, mask_of, segments
+from pseeds_gis.network.arrays import Bools, Floats, Shapes, distances, mask_of, points_at, segments
 
 #: A line may graze a footprint by this much, which is rounding.
 GRAZE_M = 0.01
@@ -36,7 +36,7 @@ class Footprints:
             inside[inside] = shapely.contains_xy(self.shapes[building[inside]], xy[inside])
             # A line that ends on the far wall, or in a nook of it, has passed through.
             walls = shapely.boundary(self.shapes[building[inside]])
-            inside[inside] = ~shapely.dwithin(walls, shapely.points(xy[inside]), GRAZE_M)
+            inside[inside] = ~shapely.dwithin(walls, points_at(xy[inside]), GRAZE_M)
             line, building = line[~inside], building[~inside]
         if depth_m:
             touched, which = np.unique(building, return_inverse=True)

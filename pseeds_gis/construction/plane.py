@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from pseeds_gis.network.arrays import Bools, Floats
+from pseeds_gis.network.arrays import Floats
 
 Points = NDArray[np.complex128]
 
@@ -30,13 +30,3 @@ def share_along(points: Points, start: Points, end: Points) -> Floats:
 def gaps_m(points: Points, start: Points, end: Points) -> Floats:
     """Distance from each point to a straight line between two others."""
     return np.asarray(abs(points - start - (end - start) * np.clip(share_along(points, start, end), 0, 1)))
-
-
-def cross(start: Points, end: Points, other_start: Points, other_end: Points) -> Bools:
-    """Whether two straight lines cross, other than at an end."""
-
-    def apart(one: Points, two: Points, first: Points, last: Points) -> Bools:
-        heading = np.conj(last - first)
-        return np.asarray(((one - first) * heading).imag * ((two - first) * heading).imag < -1e-6)
-
-    return apart(start, end, other_start, other_end) & apart(other_start, other_end, start, end)

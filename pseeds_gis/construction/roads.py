@@ -14,6 +14,7 @@ from pseeds_gis.network.arrays import (
     coarse,
     distances,
     mask_of,
+    points_at,
     ranks,
     segments,
     shapes_of,
@@ -37,7 +38,7 @@ class _Boxes:
     _FEW_PAIRS = 20_000
 
     def __init__(self, low: Floats, high: Floats) -> None:
-        self._low, self._high, self._tree = low, high, STRtree(shapely.box(*low.T, *high.T))
+        self._low, self._high, self._tree = low, high, STRtree(np.asarray(shapely.box(*low.T, *high.T)))
 
     def meeting(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
         """Rows of these rectangles and of the indexed ones, for each pair that meets."""
@@ -185,14 +186,14 @@ def _mouths(start: Floats, end: Floats, on_ground: Bools) -> tuple[Ints, Floats,
         np.vstack([start[rows], end[rows]]),
         np.vstack([end[rows], start[rows]]),
     )
-    met = np.bincount(tree.query(shapely.points(tips), "dwithin", SPARE_M)[0], minlength=len(tips))
+    met = np.bincount(tree.query(points_at(tips), "dwithin", SPARE_M)[0], minlength=len(tips))
     rows, tips, tails = np.tile(rows, 2)[met == 1], tips[met == 1], tails[met == 1]
     heading = (tips - tails) / distances(tails, tips)[:, None]
     rays = segments(tips + SAME_STREET_M * heading, tips + MOUTH_M * heading)
     ray, line = tree.query(rays, "intersects")
     gap_m = np.full(len(rays), np.inf)
     ahead = shapely.intersection(rays[ray], lines[line])
-    np.fmin.at(gap_m, ray, shapely.distance(shapely.points(tips[ray]), ahead))
+    np.fmin.at(gap_m, ray, shapely.distance(points_at(tips[ray]), ahead))
     found = np.isfinite(gap_m)
     return rows[found], tips[found], tips[found] + gap_m[found, None] * heading[found]
 

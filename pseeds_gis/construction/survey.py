@@ -9,7 +9,8 @@ import shapely
 
 from pseeds_gis.construction.footprints import Footprints
 from pseeds_gis.construction.roads import Roads
-from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, shapes_of, tips_of
+from pseeds_gis.construction.spans import is_new_route
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, Shapes, shapes_of, tips_of
 from pseeds_gis.network.network import Network
 
 #: A drop that cuts a roof by less follows its wall.
@@ -31,7 +32,7 @@ def surveyed(graph: Network, roads: Roads, footprints: Footprints) -> Network:
     return replace(graph, nodes=nodes, spans=spans.result(), drops=drops.result())
 
 
-def _siting(xy: Floats, new: Bools, roads: Roads) -> np.ndarray:
+def _siting(xy: Floats, new: Bools, roads: Roads) -> Objects:
     inset_m = roads.inset_m(xy)
     cases = [~new, ~roads.is_clear(xy, inset_m + ROUNDING_M), inset_m > roads.rules.verge_m + ROUNDING_M]
     return np.select(cases, ["", "street", "kerb"], "").astype(object)
@@ -41,7 +42,7 @@ def surveyed_spans(
     spans: gpd.GeoDataFrame, buried_node: Bools, buried_here: Bools, roads: Roads, footprints: Footprints
 ) -> gpd.GeoDataFrame:
     lines, ends = shapes_of(spans), spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
-    new = ~spans["kind"].isin(["existing", "jumper"]).to_numpy()
+    new = is_new_route(spans)
     buried = new & (buried_node[ends].any(axis=1) | buried_here[ends].all(axis=1))
     near_wall = new & ~buried & (roads.rules.wall_clearance_m > 0)
     near_wall[near_wall] = footprints.within(lines[near_wall], roads.rules.wall_clearance_m)

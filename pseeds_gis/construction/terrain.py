@@ -18,6 +18,7 @@ from pseeds_gis.network.arrays import (
     components,
     mask_of,
     nearest,
+    points_at,
     reading_order,
     segments,
     shapes_of,
@@ -63,7 +64,7 @@ class Terrain:
 
     def is_free(self, xy: Floats, inset_m: Floats | float = 0.0) -> Bools:
         """Whether a new pole may stand at each point, if it may be this far inside the verge."""
-        points = shapely.points(xy)
+        points = points_at(xy)
         if np.any(inset_m > SPARE_M):  # a corner gives way only as far as the verge has to
             inset_m = np.minimum(inset_m, self.roads.inset_m(xy) + SPARE_M)
         taken = self.footprints.within(points, self.clearance_m) | ~self.roads.is_clear(xy, inset_m)
@@ -125,7 +126,7 @@ class Terrain:
         outlines = shapely.get_parts(self._outlines_near(xy, reach_m))
         rings, owner = shapely.get_rings(outlines, return_index=True)
         yards = shapely.polygons(rings[1:][owner[1:] == owner[:-1]])
-        return mask_of(STRtree(shapely.points(xy)).query(yards, "dwithin", MARGIN_M)[1], len(xy))
+        return mask_of(STRtree(points_at(xy)).query(yards, "dwithin", MARGIN_M)[1], len(xy))
 
     def _usable(self, xy: Floats, places: Floats, reach_m: float) -> Floats:
         xy = np.unique(xy[nearest(xy, places)[0] <= reach_m], axis=0)
@@ -138,7 +139,8 @@ class Terrain:
         grown = self.footprints.bounds + np.array([-2, -2, 2, 2]) * (self.clearance_m + MARGIN_M)
         pairs = self.footprints.tree.query(shapely.box(*grown.T)).T
         pairs = pairs[pairs[:, 0] < pairs[:, 1]]
-        close = shapely.dwithin(*self.footprints.shapes[pairs.T], 2 * (self.clearance_m + MARGIN_M))
+        one, other = self.footprints.shapes[pairs.T]
+        close = shapely.dwithin(one, other, 2 * (self.clearance_m + MARGIN_M))
         return components(len(self.footprints.shapes), pairs[close])
 
     def _outlines_near(self, places: Floats, reach_m: float) -> Shapes:

@@ -1,4 +1,4 @@
-"""The finished draft, appended to the base graph's tables."""
+"""The finished layout, appended to the base graph's tables."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,12 +6,11 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from numpy.typing import NDArray
 
 from pseeds_gis.construction.lengths import ground_lengths_m
-from pseeds_gis.graph.draft import Draft, Kind, Origin
-from pseeds_gis.network.arrays import Bools, Ints, edge_keys, mask_of, segments, shapes_of
+from pseeds_gis.graph.layout import Kind, Layout, Origin
+from pseeds_gis.network.arrays import Bools, Ints, edge_keys, mask_of, points_at, segments, shapes_of
 from pseeds_gis.network.assets import DROPS, NODES, SPANS
 from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.network import Network
@@ -44,10 +43,10 @@ def with_open_nodes(base: Network, max_drops: int) -> Network:
     return replace(base, nodes=appended(nodes, twins))
 
 
-def node_table(base: Network, layers: Layers, draft: Draft) -> tuple[gpd.GeoDataFrame, Ints]:
+def node_table(base: Network, layers: Layers, layout: Layout) -> tuple[gpd.GeoDataFrame, Ints]:
     """All the nodes, and the pole of each."""
-    rows = np.flatnonzero(draft.up & (draft.origin != Origin.BASE))
-    poles = draft.poles[rows]
+    rows = np.flatnonzero(layout.up & (layout.origin != Origin.BASE))
+    poles = layout.poles[rows]
     given = poles["origin"] == Origin.GIVEN
     own = layers.poles.iloc[poles["row"][given]]
     taken = {*base.nodes["node_id"], *base.nodes["pole_id"], *layers.poles["pole_id"]}
@@ -60,26 +59,26 @@ def node_table(base: Network, layers: Layers, draft: Draft) -> tuple[gpd.GeoData
     existing[given] = own["existing"].to_numpy()
     new = make_table(
         NODES,
-        shapely.points(poles["xy"]),
+        points_at(poles["xy"]),
         base.crs,
         node_id=node_id,
         pole_id=pole_id,
         existing=existing,
         max_drops=poles["room"],
-        generated=~draft.given[rows] & ~existing,
+        generated=~layout.given[rows] & ~existing,
     )
-    return appended(base.nodes, new), np.r_[draft.pole_of_node, rows]
+    return appended(base.nodes, new), np.r_[layout.pole_of_node, rows]
 
 
-def span_table(base: Network, pole: Ints, sealed: Bools, draft: Draft) -> gpd.GeoDataFrame:
+def span_table(base: Network, pole: Ints, sealed: Bools, layout: Layout) -> gpd.GeoDataFrame:
     """All the spans. A new one ends on the first node of its pole, which jumpers join to the others."""
-    spans = draft.spans[draft.spans["kind"] != Kind.BASE]
-    node = np.full(len(draft.poles), -1)
+    ours = layout.spans["kind"] != Kind.BASE
+    spans, extra = layout.spans[ours], layout.obstacle_prices()[ours]
+    node = np.full(len(layout.poles), -1)
     for rows in (np.arange(len(pole)), np.flatnonzero(~sealed)):
         node[pole[rows[::-1]]] = rows[::-1]
-    lines = segments(*draft.tips(spans["ends"]))
-    extra = draft.terrain.crossing_cost(*draft.tips(spans["ends"]))
-    if draft.settings.streets_cross_obstacles:
+    lines = segments(*layout.tips(spans["ends"]))
+    if layout.settings.streets_cross_obstacles:
         extra[spans["kind"] == Kind.STREET] = 0.0
     new = make_table(
         SPANS,
@@ -91,14 +90,14 @@ def span_table(base: Network, pole: Ints, sealed: Bools, draft: Draft) -> gpd.Ge
         kind=np.array([kind.name.lower() for kind in Kind], dtype=object)[spans["kind"]],
         length_m=ground_lengths_m(lines, base.crs),
         cost_factor=spans["factor"],
-        extra_cost=np.where(np.isfinite(extra), extra, 0.0),
+        extra_cost=extra,
         lv=spans["kind"] != Kind.TAP,
     )
     return appended(base.spans, new)
 
 
 def drop_table(
-    base: Network, offered: NDArray[Any], pole: Ints, takes_drops: Bools, draft: Draft
+    base: Network, offered: NDArray[Any], pole: Ints, takes_drops: Bools, layout: Layout
 ) -> gpd.GeoDataFrame:
     """All the drops. One that is offered to a pole goes to each of its nodes that takes drops."""
     nodes = pd.DataFrame({"pole": pole[takes_drops], "node": np.flatnonzero(takes_drops)})
@@ -109,7 +108,7 @@ def drop_table(
     offset = [len(pole), 0]
     new = ~np.isin(edge_keys(np.column_stack([offered["customer"], node]) + offset), edge_keys(have + offset))
     offered, node = offered.compress(new), node[new]
-    lines = segments(draft.xy[offered["pole"]], offered["wall"])
+    lines = segments(layout.xy[offered["pole"]], offered["wall"])
     table = make_table(
         DROPS,
         lines,

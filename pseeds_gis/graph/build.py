@@ -8,8 +8,8 @@ import shapely
 
 from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
-from pseeds_gis.graph.draft import Draft, Origin
 from pseeds_gis.graph.existing import build_existing
+from pseeds_gis.graph.layout import Layout, Origin
 from pseeds_gis.graph.service.drops import Reach, choose_drops
 from pseeds_gis.graph.service.large import very_large, with_renewals
 from pseeds_gis.graph.service.reach import give_up_remote, give_up_siteless, reach_everyone, report_drops
@@ -40,75 +40,76 @@ def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | 
     generate = layers.sections.empty
     if generate:
         base = with_open_nodes(base, settings.graph.max_drops_per_pole)
-    draft = Draft(base, layers, settings)
+    layout = Layout(base, layers, settings)
     if along is not None:
         layers = replace(layers, streets=layers.streets[along].reset_index(drop=True))
-    ids = base.customers["cust_id"].to_numpy()
-    connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(ids))
-    reach = Reach(shapes_of(base.customers), ~connected, connected & generate, draft)
-    sites = (_generate if generate else _use_sections)(base, layers, reach, draft)
-    give_up_siteless(reach, site_poles(sites, base, draft), ids, draft)
-    offered, placed = choose_drops(reach, draft)
-    report_drops(reach, offered, ids, draft)
+    connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(base.customers))
+    reach = Reach(base.customers, ~connected, connected & generate, layout)
+    sites = (_generate if generate else _use_sections)(base, layers, reach, layout)
+    give_up_siteless(reach, site_poles(sites, base, layout), layout)
+    offered, placed = choose_drops(reach, layout)
+    report_drops(reach, offered, layout)
     if generate:
-        _tidy(offered["pole"], sites, base, layers, draft)
-    source = source_poles(base, layers, draft)
-    report_islands(np.bincount(placed[placed >= 0], minlength=len(source)), source, draft)
-    nodes, pole = node_table(base, layers, draft)
+        _tidy(offered["pole"], sites, base, layers, layout)
+    source = source_poles(base, layers, layout)
+    report_islands(np.bincount(placed[placed >= 0], minlength=len(source)), source, layout)
+    nodes, pole = node_table(base, layers, layout)
     sealed = np.r_[sealed_nodes(base), np.zeros(len(nodes) - len(base.nodes), dtype=bool)]
     takes_drops = nodes["max_drops"].to_numpy() > 0
     nodes["mv_source"] = source[pole]
-    drops = with_renewals(drop_table(base, offered, pole, takes_drops, draft))
+    drops = with_renewals(drop_table(base, offered, pole, takes_drops, layout))
     large = very_large(base.customers, layers.catalogue, settings)[drops["customer"]]
     needed = mask_of(pole[drops["node"][large]], len(source))
-    usable = ~sealed & ((takes_drops & (room_for_units(draft) | needed)[pole]) | draft.given[pole])
-    apply_sites(nodes, pole, usable, needed, sites, draft)
+    usable = ~sealed & ((takes_drops & (room_for_units(layout) | needed)[pole]) | layout.given[pole])
+    apply_sites(nodes, pole, usable, needed, sites, layout)
     graph = replace(
         base,
         nodes=nodes,
-        spans=span_table(base, pole, sealed, draft),
+        spans=span_table(base, pole, sealed, layout),
         drops=drops,
-        findings=(*base.findings, *draft.findings),
+        findings=(*base.findings, *layout.findings),
     )
-    return surveyed(graph, draft.terrain.roads, draft.terrain.footprints)
+    return surveyed(graph, layout.terrain.roads, layout.terrain.footprints)
 
 
-def _generate(base: Network, layers: Layers, reach: Reach, draft: Draft) -> Sites:
+def _generate(base: Network, layers: Layers, reach: Reach, layout: Layout) -> Sites:
     """Lay out poles and spans for every customer that is worth reaching."""
-    _add_given_poles(base, layers, draft)
-    sites = place_sites(base, layers, draft)
-    _add_streets(layers, reach, draft)
-    reach_everyone(reach, draft)
-    add_taps(base, layers, draft)
-    forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(draft.poles))
-    source = source_poles(base, layers, draft)
-    supplied = source | forced | (draft.origin == Origin.BASE)
-    give_up_remote(reach, supplied, source, base.customers["cust_id"].to_numpy(), draft)
+    _add_given_poles(base, layers, layout)
+    sites = place_sites(base, layers, layout)
+    _add_streets(layers, reach, layout)
+    reach_everyone(reach, layout)
+    add_taps(base, layers, layout)
+    forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(layout.poles))
+    source = source_poles(base, layers, layout)
+    supplied = source | forced | (layout.origin == Origin.BASE)
+    give_up_remote(reach, supplied, source, layout)
     return sites
 
 
-def _use_sections(base: Network, layers: Layers, reach: Reach, draft: Draft) -> Sites:
+def _use_sections(base: Network, layers: Layers, reach: Reach, layout: Layout) -> Sites:
     """The given sections are all the candidates, so whoever finds no room on them gets a longer drop."""
-    sites = place_sites(base, layers, draft)
-    reach.lengthen(reach.waiting(draft.poles["room"]))
-    add_taps(base, layers, draft)
+    sites = place_sites(base, layers, layout)
+    reach.lengthen(reach.waiting(layout.poles["room"]))
+    add_taps(base, layers, layout)
     return sites
 
 
-def _add_given_poles(base: Network, layers: Layers, draft: Draft) -> None:
+def _add_given_poles(base: Network, layers: Layers, layout: Layout) -> None:
     rows = np.flatnonzero(~layers.poles["pole_id"].isin(base.nodes["pole_id"]))
-    room = layers.poles["max_drops"].fillna(draft.settings.max_drops_per_pole).to_numpy()[rows]
-    draft.add_poles(shapely.get_coordinates(shapes_of(layers.poles)[rows]), Origin.GIVEN, row=rows, room=room)
+    room = layers.poles["max_drops"].fillna(layout.settings.max_drops_per_pole).to_numpy()[rows]
+    layout.add_poles(
+        shapely.get_coordinates(shapes_of(layers.poles)[rows]), Origin.GIVEN, row=rows, room=room
+    )
 
 
-def _add_streets(layers: Layers, reach: Reach, draft: Draft) -> None:
+def _add_streets(layers: Layers, reach: Reach, layout: Layout) -> None:
     streets, layer = layers.streets, "streets"
-    if streets.empty and draft.given.any():
+    if streets.empty and layout.given.any():
         streets, layer = _mv_routes(layers), "mv"
     if not streets.empty:
-        places = places_of(reach.shapes, draft, shapes_of(layers.mv))
-        network = useful_streets(node_streets(streets, draft, layer), places, draft, layer)
-        add_street_poles(network, streets, reach.xy[reach.wanted], draft, layer)
+        places = places_of(reach.shapes, layout, shapes_of(layers.mv))
+        network = useful_streets(node_streets(streets, layout, layer), places, layout, layer)
+        add_street_poles(network, streets, reach.xy[reach.wanted], layout, layer)
 
 
 def _mv_routes(layers: Layers) -> gpd.GeoDataFrame:
@@ -117,12 +118,12 @@ def _mv_routes(layers: Layers) -> gpd.GeoDataFrame:
     return make_table(STREETS, shapes_of(lines), layers.crs, street_id=lines["mv_id"].to_numpy())
 
 
-def _tidy(with_drops: Ints, sites: Sites, base: Network, layers: Layers, draft: Draft) -> None:
-    count, source = len(draft.poles), source_poles(base, layers, draft)
-    fixed = mask_of(sites.pole[sites.pole >= 0], count) | (draft.origin == Origin.BASE)
+def _tidy(with_drops: Ints, sites: Sites, base: Network, layers: Layers, layout: Layout) -> None:
+    count, source = len(layout.poles), source_poles(base, layers, layout)
+    fixed = mask_of(sites.pole[sites.pole >= 0], count) | (layout.origin == Origin.BASE)
     purpose = mask_of(with_drops, count) | fixed | source
-    prune(purpose, draft)
+    prune(purpose, layout)
     # A pole that stands costs nothing, so passing it would gain nothing.
-    given = np.flatnonzero(draft.origin == Origin.GIVEN)
-    standing = mask_of(given[layers.poles["existing"].to_numpy()[draft.poles["row"][given]]], count)
-    add_skips(standing | (draft.origin == Origin.BASE), purpose, draft)
+    given = np.flatnonzero(layout.origin == Origin.GIVEN)
+    standing = mask_of(given[layers.poles["existing"].to_numpy()[layout.poles["row"][given]]], count)
+    add_skips(standing | (layout.origin == Origin.BASE), purpose, layout)

@@ -23,6 +23,10 @@ def shapes_of(table: Any) -> Shapes:
     return np.asarray(table.geometry.array, dtype=object)
 
 
+def points_at(xy: Floats) -> Shapes:
+    return np.asarray(shapely.points(xy))
+
+
 def segments(start: Floats, end: Floats) -> Shapes:
     """Straight lines between matching rows."""
     return np.asarray(shapely.linestrings(np.stack(np.broadcast_arrays(start, end), axis=1)))

@@ -10,8 +10,10 @@ import shapely
 
 from pseeds_gis.network.arrays import Ints, components, objects
 from pseeds_gis.network.rows import matches
-from pseeds_gis.read.layers import NOT_MODELLED, ONE_PHASE_IN, Layers
-from pseeds_gis.schema.findings import Finding, InputError, Severity
+from pseeds_gis.read.layers import ONE_PHASE_IN, Layers
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.messages import existing as say
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.existing import ExistingSettings
 
 #: The units of a bank are often drawn side by side, so that each can be seen.
@@ -35,29 +37,26 @@ def form_banks(layers: Layers, settings: ExistingSettings) -> tuple[Layers, list
     for rows in groups:
         members = units.iloc[rows]
         members = members.assign(phases=members["phases"].mask(members["phases"] == "", members["mv_phases"]))
-        first = members.sort_values("trafo_id").iloc[0]
+        head = members.sort_values("trafo_id").index[0]
+        first = members.loc[head]
         feeds_three = len(three_phase.query(first.geometry, "dwithin", settings.transformer_reach_m)) > 0
         names = ", ".join(members["trafo_id"].sort_values())
         if delta := _delta(members, feeds_three=feeds_three):
-            message = NOT_MODELLED.format(f"The units {names} share a point, and look like {delta}")
-            faults.append(Finding("error", "system_not_modelled", message, _LAYER, first["trafo_id"]))
+            faults.append(say.DELTA_BANK(names=names, delta=delta).at(_LAYER, first["trafo_id"]))
         elif bank := _wye(members):
-            merged.loc[first.name, list(bank)] = list(bank.values())
-            renamed |= dict.fromkeys(members["trafo_id"].drop(first.name), first["trafo_id"])
-            message = f"The single-phase units {names} are taken as one wye bank on {bank['phases']}."
-            severity: Severity = "warning" if (members["phases"] == "").any() else "info"
-            message += " Give each its phase, and check that they are not in delta." * (severity == "warning")
-            findings.append(
-                Finding(severity, "bank_formed", message, _LAYER, first["trafo_id"], first.geometry)
-            )
+            merged.loc[head, list(bank)] = list(bank.values())
+            renamed |= dict.fromkeys(members["trafo_id"].drop(head), first["trafo_id"])
+            message = say.BANK_ASSUMED if (members["phases"] == "").any() else say.BANK_FORMED
+            said = message(names=names, phases=bank["phases"])
+            findings.append(said.at(_LAYER, first["trafo_id"], first.geometry))
     if faults:
         raise InputError(faults)
-    fed = {
-        role: table.assign(trafo_id=pd.Series([renamed.get(t, t) for t in table["trafo_id"]], dtype=object))
-        for role, table in (("existing_lines", lines), ("customers", layers.customers))
-    }
+    lines, customers = (
+        table.assign(trafo_id=pd.Series([renamed.get(t, t) for t in table["trafo_id"]], dtype=object))
+        for table in (lines, layers.customers)
+    )
     kept = merged[~merged["trafo_id"].isin(renamed)].reset_index(drop=True)
-    return replace(layers, existing_transformers=kept, **fed), findings
+    return replace(layers, existing_transformers=kept, existing_lines=lines, customers=customers), findings
 
 
 def _together(units: gpd.GeoDataFrame, lines: gpd.GeoDataFrame, apart_m: float) -> list[Ints]:
@@ -76,8 +75,8 @@ def _delta(members: pd.DataFrame, *, feeds_three: bool) -> str:
     """Three phases from two units, or from centre-tapped ones, take a delta."""
     tapped, differ = (members["system"] == "split").any(), len(set(members["phases"]) - {""}) > 1
     if len(members) == 2:
-        return "an open delta" if feeds_three or (tapped and differ) else ""
-    return "a delta" if tapped and (differ or feeds_three) else ""
+        return Phrase("an open delta") if feeds_three or (tapped and differ) else ""
+    return Phrase("a delta") if tapped and (differ or feeds_three) else ""
 
 
 def _wye(members: pd.DataFrame) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from pseeds_gis.graph.existing.locks import apply_locks
 from pseeds_gis.graph.existing.mounting import mount_transformers
 from pseeds_gis.graph.existing.nodes import make_nodes
 from pseeds_gis.graph.existing.phasing import KVA, phase_customers, phase_lines, spread_locked, with_any_phase
-from pseeds_gis.graph.existing.services import (
+from pseeds_gis.graph.existing.service_drops import (
     make_drops,
     room_for_drops,
     service_findings,

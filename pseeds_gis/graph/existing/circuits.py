@@ -2,16 +2,18 @@
 
 import heapq
 from dataclasses import dataclass
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
-from shapely import LineString, Point
 
 from pseeds_gis.graph.existing.lines import closed
 from pseeds_gis.network.arrays import Bools, Floats, Ints, components, objects
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.rows import rows_named
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
 
 
@@ -72,40 +74,23 @@ def circuit_findings(lines: gpd.GeoDataFrame, units: gpd.GeoDataFrame, circuits:
     opened = closed(lines) & ~circuits.live & (at_start >= 0) & ~neutral
     owner = rows_named(lines["trafo_id"], units["trafo_id"])
     reaching = circuits.phases[lines["from_idx"]] & circuits.phases[lines["to_idx"]]
-    mark = "Mark the true open point in the lines' `open` column."
     cases = (
-        (opened & (at_start == at_finish), "loop_opened", "It closes a loop, and is taken as open. " + mark),
-        (
-            opened & (at_start != at_finish),
-            "transformers_joined",
-            "It joins transformers {0.feeder} and {0.other}, and is taken as open. " + mark,
-        ),
-        (
-            circuits.live & (owner >= 0) & (owner != at_start),
-            "line_transformer_differs",
-            "It names transformer {0.trafo_id}, but is connected to {0.feeder}. Check its ids.",
-        ),
-        (
-            circuits.live & ~neutral & (reaching == 0),
-            "line_without_phase",
-            "None of its phases ({0.phases}) reaches it. Check its phases and its feeders'.",
-        ),
-        (
-            neutral,
-            "neutral_only_line",
-            "It has a neutral and no phase, so it supplies nobody. Check its phases.",
-        ),
+        (opened & (at_start == at_finish), say.LOOP_OPENED),
+        (opened & (at_start != at_finish), say.UNITS_JOINED),
+        (circuits.live & (owner >= 0) & (owner != at_start), say.LINE_UNIT_DIFFERS),
+        (circuits.live & ~neutral & (reaching == 0), say.LINE_WITHOUT_PHASE),
+        (neutral, say.NEUTRAL_ONLY),
     )
     findings = [
-        Finding("warning", code, text.format(line), "existing_lines", line.line_id, _middle(line.geometry))
-        for chosen, code, text in cases
+        _at(line, message(feeder=line.feeder, other=line.other, named=line.trafo_id, phases=line.phases))
+        for chosen, message in cases
         for line in records(table[chosen])
     ]
     return findings + _island_findings(lines[closed(lines) & (at_start < 0)], len(circuits.unit))
 
 
-def _middle(line: LineString) -> Point:
-    return line.interpolate(0.5, normalized=True)
+def _at(line: Any, said: Said) -> Finding:
+    return said.at("existing_lines", line.line_id, line.geometry.interpolate(0.5, normalized=True))
 
 
 def _island_findings(dead: gpd.GeoDataFrame, node_count: int) -> list[Finding]:
@@ -113,12 +98,7 @@ def _island_findings(dead: gpd.GeoDataFrame, node_count: int) -> list[Finding]:
     island = components(node_count, edges)[edges[:, 0]]
     _, first, counts = np.unique(island, return_index=True, return_counts=True)
     length_m = np.bincount(island, dead["length_m"])[island[first]]
-    findings = []
-    for line, count, metres in zip(records(dead.iloc[first]), counts, length_m, strict=True):
-        message = (
-            f"An island of {count} line(s), {metres:.0f} m in all, reaches no transformer and is dead. "
-            "Check its ids, raise existing.snap_m or existing.transformer_reach_m, or add its transformer."
-        )
-        place = _middle(line.geometry)
-        findings.append(Finding("warning", "no_transformer", message, "existing_lines", line.line_id, place))
-    return findings
+    return [
+        _at(line, say.DEAD_ISLAND(count=count, length_m=metres))
+        for line, count, metres in zip(records(dead.iloc[first]), counts, length_m, strict=True)
+    ]

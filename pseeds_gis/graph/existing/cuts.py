@@ -9,7 +9,7 @@ from shapely.ops import substring
 
 from pseeds_gis.graph.existing.junctions import join_certain, ring_closers
 from pseeds_gis.graph.existing.lines import TOUCH_M, end_ids, end_points
-from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, objects
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, objects, points_at
 from pseeds_gis.network.rows import best_of
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.settings.existing import ExistingSettings
@@ -65,7 +65,7 @@ def _at_shared_vertices(lines: gpd.GeoDataFrame, named: Bools) -> tuple[Ints, Ob
     place = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)[1]
     visitors = np.bincount(np.unique(np.column_stack([place, owner]), axis=0)[:, 0])
     shared = visitors[place] > 1
-    return loose[owner[shared]], shapely.points(xy[shared])
+    return loose[owner[shared]], points_at(xy[shared])
 
 
 def _at_poles(
@@ -101,7 +101,7 @@ def _at_customers(
     shapes = objects(lines.geometry)
     long = np.flatnonzero(~lines["section"].to_numpy() & (shapely.length(shapes) > _LONGEST_SPAN_M))
     xy, owner = shapely.get_coordinates(shapely.segmentize(shapes[long], _ASSUMED_SPAN_M), return_index=True)
-    line, points = long[owner], shapely.points(xy)
+    line, points = long[owner], points_at(xy)
     if not len(line):
         return line, points
     step = shapely.line_locate_point(shapes[line], points) // (_ASSUMED_SPAN_M / 2)

@@ -1,28 +1,23 @@
 """Blanks in the data of existing lines and transformers, filled from the catalogue."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.network.arrays import Floats, objects
+from pseeds_gis.network.arrays import Floats, Ints, objects
 from pseeds_gis.network.rows import rows_named
-from pseeds_gis.schema.findings import Finding, Severity, refusal
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.message import Message
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase
 
 ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
 #: Scaling laws that carry a catalogue beyond its ends: ampacity with resistance, and losses with rating.
 AMPACITY_POWER = -0.625
 _LOSS_POWER = 0.75
-_ASSUMED = (
-    "are not in the catalogue and give no resistance or ampacity, so they are taken as {0.taken}. "
-    "Map the name to the catalogue's, give `r_ohm_km`, or set existing.conductor."
-)
-_ESTIMATED = (
-    "lack a resistance, reactance or ampacity. With the catalogue's help this one has {0.r_ohm_km:.3g} + "
-    "j{0.x_ohm_km:.3g} ohm/km and {0.ampacity_a:.0f} A. Give `r_ohm_km`, `x_ohm_km` and `ampacity_a`."
-)
 
 
 def complete_lines(
@@ -32,10 +27,9 @@ def complete_lines(
     names, widest = objects(catalogue["name"]), int(catalogue["phase_count"].argmax())
     fallback = _catalogue_rows([default], names)[0] if default else widest
     if fallback < 0:
-        message = f"existing.conductor is {default!r}, which is not one of: {', '.join(names)}."
-        raise refusal("default_conductor_unknown", message)
+        raise say.DEFAULT_CONDUCTOR_UNKNOWN(name=default, names=", ".join(names)).refusal()
     row = _catalogue_rows(lines["conductor"], names)
-    own = _with_namesakes(lines, (row < 0) & (lines["conductor"] != ""))
+    own = _with_namesakes(lines, (lines["conductor"] != "") & (row < 0))
     unknown = (row < 0) & own["r_ohm_km"].isna().to_numpy() & own["ampacity_a"].isna().to_numpy()
     row[unknown] = fallback
     own = own.fillna({"rn_ohm_km": own["r_ohm_km"], "xn_ohm_km": own["x_ohm_km"]})
@@ -47,17 +41,15 @@ def complete_lines(
     given = lines["conductor"].where(lines["conductor"] != "", described)
     done = lines.assign(conductor=np.where(row >= 0, names[row], given), **own)
     assumed = unknown & ((lines["conductor"] != "").to_numpy() | (default is None))
-    findings = _per_conductor(
-        lines[assumed].assign(taken=names[fallback]), "warning", "conductor_assumed", _ASSUMED
-    )
-    return done, findings + _per_conductor(done[blank], "info", "conductor_estimated", _ESTIMATED)
+    findings = _per_conductor(lines[assumed], say.CONDUCTOR_ASSUMED, taken=names[fallback])
+    return done, findings + _per_conductor(done[blank], say.CONDUCTOR_ESTIMATED)
 
 
-def _catalogue_rows(wanted: Any, names: Any) -> Any:
+def _catalogue_rows(wanted: Iterable[str], names: Iterable[str]) -> Ints:
     return rows_named(*([" ".join(name.casefold().split()) for name in side] for side in (wanted, names)))
 
 
-def _with_namesakes(lines: gpd.GeoDataFrame, named: Any) -> pd.DataFrame:
+def _with_namesakes(lines: gpd.GeoDataFrame, named: pd.Series) -> pd.DataFrame:
     """A line without a resistance is like the other lines of its conductor."""
     own = pd.DataFrame(lines[ELECTRICAL])
     usual = own[named].groupby(lines["conductor"][named]).transform("median")
@@ -80,16 +72,15 @@ def _scaled(at: pd.Series, known_at: pd.Series, known: pd.Series, power: float) 
     return pd.Series(np.interp(x, xs, ys) * (x / np.clip(x, xs[0], xs[-1])) ** power, index=at.index)
 
 
-def _per_conductor(lines: gpd.GeoDataFrame, severity: Severity, code: str, text: str) -> list[Finding]:
+def _per_conductor(lines: gpd.GeoDataFrame, message: Message, **values: str) -> list[Finding]:
     """One finding for each conductor name, at its first line."""
     counts = lines["conductor"].value_counts()
     findings = []
     for line in records(lines.drop_duplicates("conductor")):
-        name = f"conductor {line.conductor!r}" if line.conductor else "no conductor name"
-        message = f"{counts[line.conductor]} line(s) with {name} {text.format(line)}"
-        findings.append(
-            Finding(severity, code, message, "existing_lines", line.line_id, line.geometry.centroid)
-        )
+        name = Phrase("conductor {name!r}" if line.conductor else "no conductor name", name=line.conductor)
+        figures = {column: getattr(line, column) for column in ELECTRICAL}
+        said = message(count=counts[line.conductor], conductor=name, **figures, **values)
+        findings.append(said.at("existing_lines", line.line_id, line.geometry.centroid))
     return findings
 
 
@@ -97,11 +88,14 @@ def complete_transformers(
     units: gpd.GeoDataFrame, catalogue: pd.DataFrame, demand_kva: Floats, source_pu: float
 ) -> tuple[gpd.GeoDataFrame, list[Finding]]:
     """Transformers with a rating, losses, impedance and tap. `demand_kva` is what each feeds today."""
-    single = (units["system"] != "3ph") | (units["units"] > 1)
-    parts = [
-        _complete(alike, _comparable(catalogue, count, single=one_phase), demand_kva[alike.index], source_pu)
-        for (one_phase, count), alike in units.groupby([single, "units"])
-    ]
+    kinds = pd.DataFrame(
+        {"single": (units["system"] != "3ph") | (units["units"] > 1), "bank": units["units"]}
+    )
+    parts = []
+    for kind in records(kinds.drop_duplicates().sort_values(["single", "bank"])):
+        alike = units[(kinds["single"] == kind.single) & (kinds["bank"] == kind.bank)]
+        models = _comparable(catalogue, kind.bank, single=kind.single)
+        parts.append(_complete(alike, models, demand_kva[alike.index], source_pu))
     done = pd.concat([table for table, _ in parts]).sort_index() if parts else units
     return done, [finding for _, findings in parts for finding in findings]
 
@@ -126,9 +120,9 @@ def _complete(
 
     load_loss_w = units["load_loss_w"].fillna(units["r_pct"] * kva * 10)
     blanks = {
-        "no-load loss": units["no_load_w"].isna(),
-        "load loss": load_loss_w.isna(),
-        "impedance": units["uk_pct"].isna() & units["x_pct"].isna(),
+        Phrase("no-load loss"): units["no_load_w"].isna(),
+        Phrase("load loss"): load_loss_w.isna(),
+        Phrase("impedance"): units["uk_pct"].isna() & units["x_pct"].isna(),
     }
     load_loss_w = load_loss_w.fillna(usual("load_loss_w", _LOSS_POWER))
     r_pct = units["r_pct"].fillna(load_loss_w / kva / 10)
@@ -138,31 +132,13 @@ def _complete(
         no_load_w=units["no_load_w"].fillna(usual("no_load_w", _LOSS_POWER)),
         load_loss_w=load_loss_w,
         r_pct=r_pct,
-        x_pct=units["x_pct"].fillna(np.sqrt(np.maximum(uk_pct**2 - r_pct**2, 0))),
+        x_pct=units["x_pct"].fillna((uk_pct**2 - r_pct**2).clip(lower=0) ** 0.5),
         source_pu=units["source_pu"].fillna(source_pu),
     )
-    findings = [_unrated_finding(unit) for unit in records(done[unrated])]
-    for what, blank in blanks.items():
+    found = [(unit, say.RATING_ASSUMED(kva=unit.kva)) for unit in records(done[unrated])]
+    for quantity, blank in blanks.items():
         if len(guessed := done[blank & ~kva.isin(sizes)]):
-            findings.append(_interpolated_finding(guessed, what))
-    return done, findings
-
-
-def _unrated_finding(unit: Any) -> Finding:
-    message = (
-        f"It has no rating, and is taken as {unit.kva:g} kVA, the smallest size that carries its customers. "
-        "Give its `kva`."
-    )
-    layer = "existing_transformers"
-    return Finding("warning", "transformer_rating_assumed", message, layer, unit.trafo_id, unit.geometry)
-
-
-def _interpolated_finding(units: gpd.GeoDataFrame, what: str) -> Finding:
-    sizes = ", ".join(f"{kva:g}" for kva in sorted(set(units["kva"])))
-    message = (
-        f"{len(units)} transformer(s) of sizes outside the catalogue ({sizes} kVA) give no {what}, which is "
-        "estimated from the nearest sizes. Map its column if the layer has one."
-    )
-    first = units.iloc[0]
-    layer = "existing_transformers"
-    return Finding("info", "transformer_estimated", message, layer, first["trafo_id"], first.geometry)
+            odd = ", ".join(f"{size:g}" for size in sorted(set(guessed["kva"])))
+            said = say.UNITS_ESTIMATED(count=len(guessed), sizes=odd, quantity=quantity)
+            found.append((next(records(guessed)), said))
+    return done, [said.at("existing_transformers", unit.trafo_id, unit.geometry) for unit, said in found]

@@ -1,7 +1,6 @@
 """The fuses that stand, each put at the near end of a span."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,8 @@ from pseeds_gis.network.ids import unique_ids
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
 
@@ -31,7 +32,7 @@ class Feeders:
     depth: Floats  #: per span: the number of spans before it; inf if it is dead
     root: Ints  #: per span: the node of its transformer, or -1
 
-    def spans_at(self, point: Any, reach_m: float, among: Bools | bool = True) -> Ints:
+    def spans_at(self, point: shapely.Point, reach_m: float, among: Bools | bool = True) -> Ints:
         """The spans that a fuse drawn here may be in: several, if it is on a pole that several leave."""
         live: Ints = np.flatnonzero((self.near >= 0) & among)
         to_pole_m = shapely.distance(self.node_points[self.near[live]], point)
@@ -75,25 +76,18 @@ def place_fuses(graph: Network, layers: Layers, settings: Settings) -> Network:
         heads = feeders.depth == 0
         ids[heads] = "F-" + objects(spans["line_id"])[heads]
         if checked and heads.any():
-            message = (
-                f"No fuses were given, so each of the {heads.sum():,} lines that leave a transformer is "
-                "taken to have the rating that suits it best. Give the real ones with --fuses."
-            )
-            findings.append(Finding("warning", "fuses_assumed", message))
+            findings.append(say.FUSES_ASSUMED(count=heads.sum()).at())
     else:
         findings += _place(graph, layers.fuses, feeders, settings, ids, rating_a)
         if not checked:
-            message = (
-                'The fuses are shown, but not checked. To check them, set network.fault_rule="multiple".'
-            )
-            findings.append(Finding("warning", "fuses_not_checked", message, "fuses"))
+            findings.append(say.FUSES_NOT_CHECKED().at("fuses"))
     ids[ids != ""] = unique_ids(ids[ids != ""])
     spans = spans.assign(fuse_id=pd.Series(ids, dtype=object), fuse_a=rating_a)
     return replace(graph, spans=spans, findings=(*graph.findings, *findings))
 
 
 def _place(
-    graph: Network, fuses: Any, feeders: Feeders, settings: Settings, ids: Objects, rating_a: Floats
+    graph: Network, fuses: pd.DataFrame, feeders: Feeders, settings: Settings, ids: Objects, rating_a: Floats
 ) -> list[Finding]:
     """Fill `ids` and `rating_a`. Of several fuses in one span, the largest is the one that may not blow."""
     stands = np.flatnonzero(graph.spans["kind"] == "existing")
@@ -107,8 +101,8 @@ def _place(
     unit_nodes = dict(zip(graph.transformers["trafo_id"], graph.transformers["node"], strict=True))
     findings = []
 
-    def warn(code: str, message: str) -> None:
-        findings.append(Finding("warning", code, message, "fuses", fuse.fuse_id, fuse.geometry))
+    def warn(said: Said) -> None:
+        findings.append(said.at("fuses", fuse.fuse_id, fuse.geometry))
 
     for fuse in records(fuses.sort_values("rating_a", ascending=False, kind="stable")):
         if fuse.line_id:
@@ -117,20 +111,12 @@ def _place(
             among = feeders.root == unit_nodes[fuse.trafo_id] if fuse.trafo_id in unit_nodes else True
             found = feeders.spans_at(fuse.geometry, settings.existing.transformer_reach_m, among).tolist()
         if not found:
-            cause = f"No existing line is {fuse.line_id!r}" if fuse.line_id else "No live line is near it"
-            warn("fuse_unplaced", f"{cause}, so the fuse is left out. Give the line_id of its line.")
+            warn(say.FUSE_LINE_UNKNOWN(line=fuse.line_id) if fuse.line_id else say.FUSE_FAR_FROM_LINES())
         elif len(found) > 1:
-            lines = ", ".join(line_ids[found])
-            warn(
-                "fuse_ambiguous",
-                f"Lines {lines} all leave here, so each is taken to have it. Give its line_id.",
-            )
+            warn(say.FUSE_AT_FORK(lines=", ".join(line_ids[found])))
         for span in found:
             if not ids[span]:
                 ids[span], rating_a[span] = fuse.fuse_id, fuse.rating_a
             elif len(found) == 1 and rating_a[span] > fuse.rating_a:
-                message = (
-                    f"Line {line_ids[span]} also has {ids[span]}, of {rating_a[span]:g} A, which is used."
-                )
-                warn("fuse_ambiguous", message)
+                warn(say.FUSE_DOUBLED(line=line_ids[span], fuse=ids[span], rating_a=rating_a[span]))
     return findings

@@ -7,9 +7,10 @@ import shapely
 
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M, closed, end_ids, end_points
-from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects
+from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects, points_at
 from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.settings.existing import ExistingSettings
 
 
@@ -53,13 +54,9 @@ def close_gaps(
     gap_m = np.where(moving, shapely.distance(points, targets), 0)
     shapes = _lengthened(whole, targets, moving)
     length_m = whole["length_m"] + whole["measured"] * gap_m.reshape(2, -1).sum(axis=0)
-    message = (
-        f"{moving.sum():,} line end(s) stop short of a pole or another line, by {gap_m.max():.1f} m at most "
-        "(here), and are drawn on to it. At an open point, mark a line `open`, or lower existing.gap_m."
-    )
     worst = int(gap_m.argmax())
     name = whole["line_id"].iloc[worst % len(whole)]
-    finding = Finding("warning", "gaps_closed", message, "existing_lines", name, points[worst])
+    finding = say.GAPS_CLOSED(count=moving.sum(), gap_m=gap_m.max()).at("existing_lines", name, points[worst])
     return whole.assign(length_m=length_m).set_geometry(gpd.GeoSeries(shapes, crs=whole.crs)), [finding]
 
 
@@ -88,7 +85,7 @@ def _targets(lines: gpd.GeoDataFrame, short: Bools, network: Ints, poles: Object
     middles = np.column_stack(
         [np.bincount(meeting, v) / size for v in shapely.get_coordinates(points[ends]).T]
     )
-    targets[ends] = np.where(size[meeting] > 1, shapely.points(middles.round(3))[meeting], targets[ends])
+    targets[ends] = np.where(size[meeting] > 1, points_at(middles.round(3))[meeting], targets[ends])
 
     # A line that runs past the place keeps its course, and the ends go to it.
     shapes, wires = objects(lines.geometry), np.flatnonzero(closed(lines))

@@ -5,6 +5,7 @@ import numpy as np
 
 from pseeds_gis.network.arrays import Bools, Ints
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
 
 
@@ -15,18 +16,14 @@ def guard_idle(
     node = units["node"].to_numpy()
     idle = ~(nodes["wired"] | nodes["on_section"]).to_numpy()[node] & ~np.isin(node, customer_node)
     barred = np.zeros(len(nodes), dtype=bool)
-    remedy = "Set existing.release_idle_transformers = true to let a plan load, move or remove it."
     if release:
-        fate = "It is released: a plan may load, move or remove it."
+        said = say.IDLE_RELEASED()
     elif nodes["wired"].any():
-        fate = f"It may serve loads that the layers do not show, so it is left alone. {remedy}"
-        barred[node[idle]] = True
+        said, barred[node[idle]] = say.IDLE_LEFT_ALONE(), True
     else:
         # With no LV layer at all, being on no line says nothing against a unit, and it was given to be used.
-        fate = f"It stays where it is, and a plan may load it as if it were empty. {remedy}"
-    message = f"It feeds no LV line. {fate}"
+        said = say.IDLE_STAYS()
     findings = [
-        Finding("info", "idle_transformer", message, "existing_transformers", unit.trafo_id, unit.geometry)
-        for unit in records(units[idle])
+        said.at("existing_transformers", unit.trafo_id, unit.geometry) for unit in records(units[idle])
     ]
     return units.assign(locked=units["locked"] | (idle & (not release))), barred, findings

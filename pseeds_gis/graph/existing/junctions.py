@@ -9,9 +9,10 @@ import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
 from pseeds_gis.graph.existing.lines import TOUCH_M, closed, end_ids, end_points
-from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects
+from pseeds_gis.network.arrays import Bools, Ints, Objects, components, ints, mask_of, objects
 from pseeds_gis.network.rows import best_of, matches, rows_named
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,11 @@ def join_certain(lines: gpd.GeoDataFrame) -> Junctions:
             "circuit": np.where(loose, np.tile(objects(lines["trafo_id"]), 2), ""),
             "x": np.where(unplaced, xy[:, 0], 0),
             "y": np.where(unplaced, xy[:, 1], 0),
-            "cut": np.zeros(2 * count, dtype=int),
+            # A line that only passes by may belong to another circuit, so its pieces join each other alone.
+            "cut": np.arange(2 * count) * mask_of(piece, 2 * count),
         }
     )
-    # A line that only passes by may belong to another circuit, so its pieces join each other alone.
-    keys.loc[piece, "cut"] = piece
-    group = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy(dtype=np.int64, copy=True)
+    group = ints(keys.groupby(list(keys.columns), sort=False).ngroup())
     group[count + piece - 1] = group[piece]
     return _junctions(lines, group)
 
@@ -88,7 +88,8 @@ def join_near(
             continue
         if net_a != net_b and net_a in live and net_b in live:
             if label[a] == label[b]:
-                findings.append(_touch_finding(lines["line_id"].iloc[row[a]], nodes.point[a]))
+                name = lines["line_id"].iloc[row[a]]
+                findings.append(say.CIRCUITS_TOUCH().at("existing_lines", name, nodes.point[a]))
             continue
         _merge(merged, a, b, named)
         _merge(networks, net_a, net_b, live)
@@ -125,11 +126,3 @@ def _near_pairs(nodes: Junctions, label: Objects, snap_m: float) -> list[list[in
     a, b = np.unique(np.sort([a, b], axis=0)[:, (a != b) & ~two_poles], axis=1)
     order = np.lexsort((shapely.distance(nodes.point[a], nodes.point[b]), label[a] != label[b]))
     return list(np.column_stack([a, b])[order].tolist())
-
-
-def _touch_finding(line_id: str, place: shapely.Point) -> Finding:
-    message = (
-        "Two circuits, each with a transformer, meet here, and no id says whether they are joined. They are "
-        "kept apart. Map the lines' `from_node` and `to_node`, or their `trafo_id`, to settle it."
-    )
-    return Finding("warning", "circuits_touch", message, "existing_lines", line_id, place)

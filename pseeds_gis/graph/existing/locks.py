@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from pseeds_gis.read.layers import Layers
-from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.settings.existing import ExistingSettings
 
 #: Setting, layer and id column.
@@ -22,9 +23,8 @@ def apply_locks(layers: Layers, settings: ExistingSettings) -> Layers:
             continue
         table = getattr(layers, role)
         tables[role] = table.assign(locked=table["locked"] | table[column].isin(ids))
-        message = f"existing.{key} names an id that the layer does not hold. Correct it, or map `{column}`."
-        unknown = sorted(set(ids) - set(table[column]))
-        faults += [Finding("error", "lock_unknown_id", message, role, name) for name in unknown]
+        said = say.LOCK_UNKNOWN_ID(key=key, column=column)
+        faults += [said.at(role, name) for name in sorted(set(ids) - set(table[column]))]
     if faults:
         raise InputError(faults)
     return replace(layers, **tables)

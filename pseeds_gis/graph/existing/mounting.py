@@ -9,6 +9,7 @@ from pseeds_gis.graph.existing.lines import TOUCH_M
 from pseeds_gis.network.arrays import Ints, objects
 from pseeds_gis.network.rows import matches, rows_named
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 
 
 def mount_transformers(
@@ -31,12 +32,8 @@ def mount_transformers(
     findings = []
     for row in doubtful[nodes.node_id[node[doubtful]] != ""]:
         unit = units.iloc[row]
-        message = (
-            f"No line has its node {unit['node_id']!r}. It is taken to feed the node beside it, "
-            f"{nodes.node_id[node[row]]!r}, whose lines have no other transformer. Correct its `node_id`."
-        )
-        layer, name = "existing_transformers", unit["trafo_id"]
-        findings.append(Finding("warning", "transformer_node_unknown", message, layer, name, unit.geometry))
+        said = say.UNIT_NODE_UNKNOWN(named=unit["node_id"], taken=nodes.node_id[node[row]])
+        findings.append(said.at("existing_transformers", unit["trafo_id"], unit.geometry))
     return node, findings
 
 

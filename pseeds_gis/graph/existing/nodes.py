@@ -13,6 +13,7 @@ from pseeds_gis.network.ids import unique_ids
 from pseeds_gis.network.rows import best_of, rows_named
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import make_table, records
 from pseeds_gis.settings.model import Settings
 
@@ -69,11 +70,8 @@ def make_nodes(
         wired=wired,
         on_section=on_section,
     )
-    return (
-        table,
-        node,
-        [_doubled_finding(unit.trafo_id, unit.geometry) for unit in records(units[doubled])],
-    )
+    said, layer = say.UNITS_SHARE_NODE(), "existing_transformers"
+    return table, node, [said.at(layer, unit.trafo_id, unit.geometry) for unit in records(units[doubled])]
 
 
 def _drawn_poles(pole_id: Objects, point: Objects, poles: gpd.GeoDataFrame, snap_m: float) -> Objects:
@@ -107,11 +105,3 @@ def _node_ids(given: Objects, pole_id: Objects) -> Objects:
     order = np.argsort(given == "", kind="stable")
     wished[order] = unique_ids(wished[order])
     return wished
-
-
-def _doubled_finding(trafo_id: str, place: shapely.Point) -> Finding:
-    message = (
-        "Another transformer is on the same node, and is taken to feed its lines alone. If they run in "
-        "parallel, give them as one unit with their ratings added."
-    )
-    return Finding("warning", "transformers_share_node", message, "existing_transformers", trafo_id, place)

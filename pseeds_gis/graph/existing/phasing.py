@@ -12,6 +12,7 @@ from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.network.arrays import Floats, Ints, objects
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 
 KVA = ["kva_a", "kva_b", "kva_c"]
 #: Row m says which of the three phases mask m holds.
@@ -91,12 +92,8 @@ def phase_lines(
             if len(masks) > 1:
                 load += CARRIES[strung[line]] * kva[node] / count
         reaching[node] = offered & strung[line]
-    message = (
-        f"{(~given).sum():,} line(s) give a number of phases and do not name them. Each takes those "
-        "that are named beyond it, or else its circuit's least loaded. Give their `phases` as letters."
-    )
     phases = pd.Series(np.array(PHASE_NAMES, dtype=object)[strung], dtype=object)
-    return lines.assign(phases=phases), [Finding("warning", "phases_assumed", message, "existing_lines")]
+    return lines.assign(phases=phases), [say.LINE_PHASES_ASSUMED(count=(~given).sum()).at("existing_lines")]
 
 
 def phase_customers(
@@ -129,7 +126,9 @@ def phase_customers(
         path, options = trees.path(at[row]), _choices(int(reaching[row]), int(count[row]))
         masks[row] = options[(CARRIES[options] @ (ohm[path] @ beyond[path])).round(12).argmin()]
         beyond[path] += CARRIES[masks[row]] * total[row] / count[row]
-    return _onto(customers, masks, total), _assumption(int((unknown & (count < offered)).sum()))
+    guessed = int((unknown & (count < offered)).sum())
+    findings = [say.CUSTOMER_PHASES_ASSUMED(count=guessed).at("customers")] if guessed else []
+    return _onto(customers, masks, total), findings
 
 
 def spread_locked(customers: gpd.GeoDataFrame, *, all_locked: bool) -> gpd.GeoDataFrame:
@@ -147,11 +146,3 @@ def _onto(customers: gpd.GeoDataFrame, masks: Ints, total: Floats) -> gpd.GeoDat
     kva[moved] = CARRIES[masks[moved]] * (total[moved] / np.bitwise_count(masks[moved]))[:, None]
     phases[moved] = np.array(PHASE_NAMES, dtype=object)[masks[moved]]
     return customers.assign(phases=pd.Series(phases, dtype=object), **dict(zip(KVA, kva.T, strict=True)))
-
-
-def _assumption(count: int) -> list[Finding]:
-    message = (
-        f"The phases of {count:,} connected customer(s) are not given, and are taken as well balanced. The "
-        "real drops and losses are probably higher. No change of their phases is billed. Give their `phases`."
-    )
-    return [Finding("warning", "phases_assumed", message, "customers")] if count else []

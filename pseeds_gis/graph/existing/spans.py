@@ -12,6 +12,7 @@ from pseeds_gis.network.assets import SPANS
 from pseeds_gis.network.ids import unique_ids
 from pseeds_gis.network.rows import matches, rows_named
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import make_table, records
 
 #: A line that ends further than this from its node suggests a wrong id.
@@ -58,29 +59,19 @@ def _piece_ids(lines: gpd.GeoDataFrame) -> Objects:
 
 def _shape_findings(lines: gpd.GeoDataFrame) -> list[Finding]:
     looped, empty = lines["from_idx"] == lines["to_idx"], lines["length_m"] == 0
+    far = lines["gap_m"] > _FAR_M
     cases = (
-        (looped, "self_loop", "Both its ends are the same node, so it is left out. Check its ends."),
-        (
-            empty & ~looped,
-            "zero_length_line",
-            "It has no length, and so no impedance. Give its `length_m`, unless it is a switch.",
-        ),
-        (
-            (lines["gap_m"] > _FAR_M) & ~looped,
-            "line_far_from_node",
-            "It ends {0.gap_m:.0f} m from the node or pole that it names. The id is followed: check it.",
-        ),
+        (looped, say.SELF_LOOP),
+        (empty & ~looped, say.ZERO_LENGTH),
+        (far & ~looped, say.LINE_FAR_FROM_NODE),
     )
     return [
-        Finding(
-            "warning",
-            code,
-            text.format(line),
+        message(gap_m=line.gap_m).at(
             "sections" if line.section else "existing_lines",
             line.line_id,
             shapely.get_point(line.geometry, 0),
         )
-        for chosen, code, text in cases
+        for chosen, message in cases
         for line in records(lines[chosen])
     ]
 
@@ -98,7 +89,9 @@ def _absorb_sections(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     length_m, factor = (lines[name].to_numpy(copy=True) for name in ("length_m", "cost_factor"))
     length_m[line] = np.where(lines["measured"].to_numpy()[line], length_m[twin], length_m[line])
     factor[line] = factor[twin]
-    return lines.assign(length_m=length_m, cost_factor=factor).drop(index=twin).reset_index(drop=True)
+    return (
+        lines.assign(length_m=length_m, cost_factor=factor).drop(index=twin.tolist()).reset_index(drop=True)
+    )
 
 
 def make_spans(

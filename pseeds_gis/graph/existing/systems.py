@@ -11,8 +11,9 @@ import pandas as pd
 from pseeds_gis.graph.existing.phasing import CARRIES, KVA
 from pseeds_gis.network.arrays import Bools, Ints, objects
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
-from pseeds_gis.read.layers import NOT_MODELLED, ONE_PHASE_IN
-from pseeds_gis.schema.findings import Finding, InputError, Severity
+from pseeds_gis.read.layers import ONE_PHASE_IN
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.planning import NetworkSettings
 
@@ -136,8 +137,7 @@ def _voltages(units: gpd.GeoDataFrame, systems: Any, network: NetworkSettings) -
     for unit, system in zip(records(units), systems, strict=True):
         volts = _volts_ln(unit, system, network.volts_ln)
         if volts is None:
-            message = NOT_MODELLED.format("Three phases at 240 V between them look like a delta")
-            faults.append(Finding("error", "system_not_modelled", message, _LAYER, unit.trafo_id))
+            faults.append(say.DELTA_VOLTAGE().at(_LAYER, unit.trafo_id))
             continue
         found.append(next((v for v in known if math.isclose(v, volts, rel_tol=_SAME_VOLTS)), round(volts, 1)))
         known += [] if found[-1] in known else found[-1:]
@@ -178,58 +178,20 @@ def _findings(
     doubtful = blank & two_only & (system == "3ph")
     unstated = given[["volts_ln", "volts_ll", "volts"]].isna().all(axis=1).to_numpy()
     others = ", ".join(f"{volts:g}" for volts in sorted(set(units["volts_ln"].dropna())))
-    tell = "Give their `system`: 3ph, split or 1ph."
-    cases: list[tuple[Severity, str, Any, str]] = [
-        (
-            "warning",
-            "system_assumed",
-            doubtful,
-            f"are taken as three-phase, but their lines have two phases, as split phase has. {tell}",
-        ),
-        *(
-            (
-                "info",
-                "system_assumed",
-                blank & ~doubtful & (used != _ALL) & (system == name),
-                f"are taken as {name}. {tell}",
-            )
-            for name in network.systems[:1]
-        ),
-        *(
-            (
-                "warning" if name == "split" else "info",
-                "system_assumed",
-                (objects(given["system"]) == ONE_PHASE_IN) & (system == name) & (np.bitwise_count(used) != 2),
-                f"are called single-phase, and are taken as {words}. {tell}",
-            )
-            for name, words in (("split", "split-phase, with a centre tap"), ("1ph", "two-wire units"))
-        ),
-        (
-            "warning",
-            "legs_renamed",
-            relabelled,
-            "are split-phase, and their lines and customers bear the letters of other phases. Their legs are "
-            "called A and B here, and whatever bears only the unit's own letter is taken to be on both.",
-        ),
-        (
-            "warning",
-            "secondary_voltage",
-            (system == "split") & unstated & (network.volts_ln >= _CENTRE_TAPPED_BELOW_V),
-            f"are split-phase and give no voltage, so each leg is taken at {network.volts_ln:g} V. For "
-            "120/240 V use the preset overhead-240, or give `volts_ln`.",
-        ),
-        (
-            "info",
-            "secondary_voltage",
-            units["volts_ln"].notna().to_numpy(),
-            f"supply {others} V to the neutral, and not the project's {network.volts_ln:g} V. Their "
-            "customers stay on that voltage, and their drops are in per cent of it.",
-        ),
-    ]
+    usual, volts = network.systems[0], network.volts_ln
+    one_phase_in = (objects(given["system"]) == ONE_PHASE_IN) & (np.bitwise_count(used) != 2)
+    cases = (
+        (doubtful, say.THREE_PHASE_ASSUMED),
+        (blank & ~doubtful & (used != _ALL) & (system == usual), say.SYSTEM_ASSUMED),
+        (one_phase_in & (system == "split"), say.CENTRE_TAP_ASSUMED),
+        (one_phase_in & (system == "1ph"), say.TWO_WIRES_ASSUMED),
+        (relabelled, say.LEGS_RENAMED),
+        ((system == "split") & unstated & (volts >= _CENTRE_TAPPED_BELOW_V), say.LEG_VOLTAGE_ASSUMED),
+        (units["volts_ln"].notna().to_numpy(), say.OTHER_VOLTAGE),
+    )
+    values = {"system": usual, "volts": volts, "others": others}
     return [
-        Finding(
-            severity, code, f"{rows.sum():,} transformer(s) {text}", _LAYER, first.trafo_id, first.geometry
-        )
-        for severity, code, rows, text in cases
+        message(count=rows.sum(), **values).at(_LAYER, first.trafo_id, first.geometry)
+        for rows, message in cases
         for first in records(units[rows].head(1))
     ]

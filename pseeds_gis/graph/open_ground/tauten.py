@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.layout import Layout
 from pseeds_gis.network.arrays import Floats, coarse, distances, nearest, spread_out, triangulation
 
 SWEEPS = 3
@@ -14,18 +14,18 @@ SWEEPS = 3
 BRANCH_GAIN_SPANS = 0.25
 
 
-def tauten(options: list[tuple[Floats, Floats]], draft: Draft) -> Floats:
+def tauten(options: list[tuple[Floats, Floats]], layout: Layout) -> Floats:
     """Positions for new poles that make the tree through them short, with branch points where they pay.
 
     Each pole has its possible positions, the present one first, and the price of each in metres of line.
     """
     xy = np.array([positions[0] for positions, _ in options]).reshape(-1, 2)
-    standing = draft.xy[draft.up]
+    standing = layout.xy[layout.up]
     for _ in range(SWEEPS):
-        _sweep(xy, options, standing, draft.spacing_m)
+        _sweep(xy, options, standing, layout.spacing_m)
     for _ in range(2):
-        xy = np.vstack([xy, _branch_points(xy, standing, draft)])
-        _sweep(xy, options, standing, draft.spacing_m)
+        xy = np.vstack([xy, _branch_points(xy, standing, layout)])
+        _sweep(xy, options, standing, layout.spacing_m)
     return xy
 
 
@@ -60,7 +60,7 @@ def _sweep(xy: Floats, options: list[tuple[Floats, Floats]], standing: Floats, s
     xy[moved] = points[moved]
 
 
-def _branch_points(xy: Floats, standing: Floats, draft: Draft) -> Floats:
+def _branch_points(xy: Floats, standing: Floats, layout: Layout) -> Floats:
     """Where two lines leave a pole at a sharp angle, the point from which three shorter ones would do."""
     neighbours, points = _tree(xy, standing)
     forks = [(pole, *pair) for pole, near in enumerate(neighbours) for pair in combinations(near, 2)]
@@ -73,7 +73,7 @@ def _branch_points(xy: Floats, standing: Floats, draft: Draft) -> Floats:
         axis=1
     )
     order = np.argsort(-coarse(gain_m), kind="stable")
-    centre = centre[order[gain_m[order] > BRANCH_GAIN_SPANS * draft.max_span_m]]
-    centre = centre[nearest(centre, np.vstack([xy, standing]))[0] > 2 * draft.spacing_m]
-    centre = centre[draft.terrain.is_free(centre) & ~draft.under_span(centre)]
-    return np.asarray(centre[spread_out(centre, draft.max_span_m)])
+    centre = centre[order[gain_m[order] > BRANCH_GAIN_SPANS * layout.max_span_m]]
+    centre = centre[nearest(centre, np.vstack([xy, standing]))[0] > 2 * layout.spacing_m]
+    centre = centre[layout.terrain.is_free(centre) & ~layout.under_span(centre)]
+    return np.asarray(centre[spread_out(centre, layout.max_span_m)])

@@ -2,15 +2,30 @@
 
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely import STRtree
 
 from pseeds_gis.construction.terrain import Terrain
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.service.matching import match, with_slack
-from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, nearest, ranks
+from pseeds_gis.network.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Shapes,
+    coarse,
+    distances,
+    mask_of,
+    nearest,
+    objects,
+    points_at,
+    ranks,
+    shapes_of,
+)
+from pseeds_gis.schema.message import Said
 
 #: `wall` is where the drop ends, and `extra` the price of the obstacles that it crosses. `roof` is
 #: what `roofs.py` has found out about it.
@@ -32,7 +47,7 @@ BATCH = 100_000
 
 def drops_between(shapes: Shapes, xy: Floats, reach_m: float, terrain: Terrain) -> NDArray[Any]:
     """Every drop from a point to a shape within reach, by shape, but those that an obstacle forbids."""
-    points, bounds = shapely.points(xy), shapely.bounds(shapes)
+    points, bounds = points_at(xy), shapely.bounds(shapes)
     tree, found = STRtree(points), [np.empty(0, dtype=DROP)]
     near = np.flatnonzero(
         nearest((bounds[:, :2] + bounds[:, 2:]) / 2, xy)[0]
@@ -54,45 +69,45 @@ def drops_between(shapes: Shapes, xy: Floats, reach_m: float, terrain: Terrain) 
 
 
 class Reach:
-    """The drops that customers could have, kept up to date as the draft gains and loses poles."""
+    """The drops that customers could have, kept up to date as the layout gains and loses poles."""
 
-    def __init__(self, shapes: Shapes, wanted: Bools, movable: Bools, draft: Draft) -> None:
-        self.shapes = shapes
-        self.xy: Floats = shapely.get_coordinates(shapely.centroid(shapes))
+    def __init__(self, customers: gpd.GeoDataFrame, wanted: Bools, movable: Bools, layout: Layout) -> None:
+        self.shapes, self._ids = shapes_of(customers), objects(customers["cust_id"])
+        self.xy: Floats = shapely.get_coordinates(shapely.centroid(self.shapes))
         self.movable = movable  #: has a drop in the base graph, and is offered others
         self.wanted = wanted  #: needs a drop, and has not been given up
-        self.long = np.zeros(len(shapes), dtype=bool)  #: may have a drop over the usual limit
-        self._draft = draft
+        self.long = np.zeros(len(wanted), dtype=bool)  #: may have a drop over the usual limit
+        self._layout = layout
         self._drops: NDArray[Any] = np.empty(0, dtype=DROP)
         self._poles_seen = 0
 
     def drops(self) -> NDArray[Any]:
         """The possible drops by customer, shortest first."""
-        draft = self._draft
-        if self._poles_seen < len(draft.poles):
-            new = np.arange(self._poles_seen, len(draft.poles))
-            self._poles_seen = len(draft.poles)
-            self._add(~self.long, new, draft.settings.max_drop_m)
+        layout = self._layout
+        if self._poles_seen < len(layout.poles):
+            new = np.arange(self._poles_seen, len(layout.poles))
+            self._poles_seen = len(layout.poles)
+            self._add(~self.long, new, layout.settings.max_drop_m)
             self._add(self.long, new, self.long_drop_m)
         drops = self._drops
-        usable = draft.up[drops["pole"]] & (self.wanted | self.movable)[drops["customer"]]
+        usable = layout.up[drops["pole"]] & (self.wanted | self.movable)[drops["customer"]]
         self._drops = drops if usable.all() else drops.compress(usable)
         return self._drops
 
     @property
     def long_drop_m(self) -> float:
-        return self._draft.settings.max_drop_m * self._draft.settings.long_drop_factor
+        return self._layout.settings.max_drop_m * self._layout.settings.long_drop_factor
 
     def lengthen(self, customers: Bools) -> None:
         """Let these customers have long drops."""
         drops = self.drops()
         self._drops = drops.compress(~customers[drops["customer"]])
         self.long |= customers
-        self._add(customers, np.flatnonzero(self._draft.up), self.long_drop_m)
+        self._add(customers, np.flatnonzero(self._layout.up), self.long_drop_m)
 
     def _add(self, customers: Bools, poles: Ints, reach_m: float) -> None:
         rows = np.flatnonzero(customers)
-        new = drops_between(self.shapes[rows], self._draft.xy[poles], reach_m, self._draft.terrain)
+        new = drops_between(self.shapes[rows], self._layout.xy[poles], reach_m, self._layout.terrain)
         if len(new):
             new["customer"], new["pole"] = rows[new["customer"]], poles[new["pole"]]
             self.replace(np.concatenate([self._drops, new]))
@@ -115,16 +130,26 @@ class Reach:
         """Wanted customers who are left without a pole."""
         return np.asarray(self.wanted & (self.assign(room, first) < 0))
 
+    def report(self, customer: int, said: Said) -> None:
+        place = shapely.point_on_surface(self.shapes[customer])
+        self._layout.findings.append(said.at("customers", self._ids[customer], place))
 
-def choose_drops(reach: Reach, draft: Draft) -> tuple[NDArray[Any], Ints]:
+    def give_up(self, customer: int, reason: Said) -> None:
+        """Only the first reason is told."""
+        if self.wanted[customer]:
+            self.wanted[customer] = False
+            self.report(customer, reason)
+
+
+def choose_drops(reach: Reach, layout: Layout) -> tuple[NDArray[Any], Ints]:
     """The drops to offer, and an assignment among them that fits every pole; -1 for whoever is left over."""
-    drops, choices = reach.drops(), draft.settings.drop_choices
-    customer, pole, room = drops["customer"], drops["pole"], draft.poles["room"]
+    drops, choices = reach.drops(), layout.settings.drop_choices
+    customer, pole, room = drops["customer"], drops["pole"], layout.poles["room"]
     wanted = reach.wanted[customer]
     usable = ~wanted | (room[pole] > 0)
-    usual = usable & (drops["length_m"] <= draft.settings.max_drop_m)
+    usual = usable & (drops["length_m"] <= layout.settings.max_drop_m)
     near = _first(customer, usable, choices)
-    clean = _over_no_roof(drops, _first(customer, usual, 2 * choices), draft)
+    clean = _over_no_roof(drops, _first(customer, usual, 2 * choices), layout)
     free = clean & (drops["extra"] == 0)
     has_clean, has_usual = (mask_of(customer[rows], len(reach.shapes))[customer] for rows in (clean, usual))
     offered = _first(customer, free, choices) | (clean & near)
@@ -146,10 +171,10 @@ def _first(customer: Ints, rows: Bools, count: int) -> Bools:
     return mask_of(kept[ranks(customer[kept]) < count], len(rows))
 
 
-def _over_no_roof(drops: NDArray[Any], rows: Bools, draft: Draft) -> Bools:
+def _over_no_roof(drops: NDArray[Any], rows: Bools, layout: Layout) -> Bools:
     clean = rows & (drops["roof"] == CLEAN)
     for batch in np.array_split(np.flatnonzero(rows & (drops["roof"] == UNTESTED)), len(rows) // BATCH + 1):
-        clean[batch] = ~draft.terrain.footprints.over_roof(
-            draft.xy[drops["pole"][batch]], drops["wall"][batch]
+        clean[batch] = ~layout.terrain.footprints.over_roof(
+            layout.xy[drops["pole"][batch]], drops["wall"][batch]
         )
     return np.asarray(clean)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_matrix
 
-from pseeds_gis.graph.draft import Draft, Origin
+from pseeds_gis.graph.layout import Layout, Origin
 from pseeds_gis.network.arrays import (
     Bools,
     Floats,
@@ -17,23 +17,24 @@ from pseeds_gis.network.arrays import (
     routes_between,
     triangulation,
 )
+from pseeds_gis.schema.messages import graph as say
 
 #: A walled-in part of up to this many poles is given up. A larger one is an island.
 POCKET_POLES = 50
 
 
-def walled_in(draft: Draft) -> Bools:
+def walled_in(layout: Layout) -> Bools:
     """Poles of the small parts, with nothing existing, that only footprints keep from a larger part."""
-    label = draft.components()
-    size = np.bincount(label) + POCKET_POLES * np.bincount(label, draft.origin == Origin.BASE)
-    rows = np.flatnonzero(draft.near(draft.up & (size[label] <= POCKET_POLES), 4 * draft.max_span_m))
-    ends = rows[triangulation(draft.xy[rows])]
+    label = layout.components()
+    size = np.bincount(label) + POCKET_POLES * np.bincount(label, layout.origin == Origin.BASE)
+    rows = np.flatnonzero(layout.near(layout.up & (size[label] <= POCKET_POLES), 4 * layout.max_span_m))
+    ends = rows[triangulation(layout.xy[rows])]
     ends = np.vstack([ends, ends[:, ::-1]])
     own, other = size[label[ends]].T
     ends = ends[(own <= POCKET_POLES) & (own < other)]
-    ends = ends[distances(*draft.tips(ends)) <= 4 * draft.max_span_m]
-    ends = ends[np.isfinite(draft.terrain.crossing_cost(*draft.tips(ends)))]
-    return np.isin(label, label[ends[:, 0]]) & (draft.poles["room"] > 0)
+    ends = ends[distances(*layout.tips(ends)) <= 4 * layout.max_span_m]
+    ends = ends[np.isfinite(layout.terrain.crossing_cost(*layout.tips(ends)))]
+    return np.isin(label, label[ends[:, 0]]) & (layout.poles["room"] > 0)
 
 
 def remote_poles(
@@ -42,7 +43,7 @@ def remote_poles(
     source: Bools,
     weight: Floats,
     limit: float,
-    draft: Draft,
+    layout: Layout,
     *,
     shared: bool,
 ) -> Floats:
@@ -51,18 +52,18 @@ def remote_poles(
     The rest includes the primary that will join those who are served to one another and to a `source`.
     """
     terminal = (customers > 0) | supplied
-    served = _served(customers, supplied, weight, limit, draft, shared=shared)
+    served = _served(customers, supplied, weight, limit, layout, shared=shared)
     if (served == terminal).all():
         return np.zeros(len(terminal))
-    passed = _along_primary(served, source, weight, draft)
-    served = _served(customers, served | passed, weight, limit, draft, shared=shared)
-    matrix = csr_matrix((weight + 1e-9, tuple(draft.ends.T)), shape=(len(terminal),) * 2)
+    passed = _along_primary(served, source, weight, layout)
+    served = _served(customers, served | passed, weight, limit, layout, shared=shared)
+    matrix = csr_matrix((weight + 1e-9, tuple(layout.ends.T)), shape=(len(terminal),) * 2)
     away = csgraph.dijkstra(matrix, directed=False, indices=np.flatnonzero(served), min_only=True)
     return np.where(terminal & ~served, away, 0.0)
 
 
 def _served(
-    customers: Ints, supplied: Bools, weight: Floats, limit: float, draft: Draft, *, shared: bool
+    customers: Ints, supplied: Bools, weight: Floats, limit: float, layout: Layout, *, shared: bool
 ) -> Bools:
     """The `supplied` poles, and those whose customers are served.
 
@@ -71,10 +72,10 @@ def _served(
     group is within the limit for each of its customers.
     """
     terminal = (customers > 0) | supplied
-    routes = routes_between(terminal, draft.ends, weight)
+    routes = routes_between(terminal, layout.ends, weight)
     group = components(len(terminal), routes.ends[routes.length <= limit])
     size = np.bincount(group, customers)
-    served = (size >= draft.settings.settlement_customers) | mask_of(group[supplied], len(size))
+    served = (size >= layout.settings.settlement_customers) | mask_of(group[supplied], len(size))
     if not supplied.any():
         served[size.argmax()] = True
     pairs, cost = group[np.vstack([routes.ends, routes.ends[:, ::-1]])], np.tile(routes.length, 2)
@@ -84,9 +85,9 @@ def _served(
     return np.asarray(terminal & served[group])
 
 
-def _along_primary(served: Bools, source: Bools, weight: Floats, draft: Draft) -> Bools:
+def _along_primary(served: Bools, source: Bools, weight: Floats, layout: Layout) -> Bools:
     """The poles of the shortest tree of routes that joins the `served` ones. Sources are joined already."""
-    routes, sources = routes_between(served, draft.ends, weight), np.flatnonzero(source)
+    routes, sources = routes_between(served, layout.ends, weight), np.flatnonzero(source)
     joined = DisjointSet(np.flatnonzero(served).tolist())
     for pole in sources.tolist():
         joined.merge(pole, int(sources[0]))
@@ -94,17 +95,12 @@ def _along_primary(served: Bools, source: Bools, weight: Floats, draft: Draft) -
     return mask_of([pole for row in taken for pole in routes.path(row)], len(served))
 
 
-def report_islands(customers: Ints, source: Bools, draft: Draft) -> None:
+def report_islands(customers: Ints, source: Bools, layout: Layout) -> None:
     """Note each part with customers that the primary cannot reach, from the MV or from the largest part."""
-    label = draft.components()
+    label = layout.components()
     size = np.bincount(label, customers).astype(np.int64)
     fed = mask_of(label[source] if source.any() else size.argmax(), len(size))
     rows = np.flatnonzero((customers > 0) & ~fed[label])
-    rows = rows[np.lexsort((coarse(draft.xy[rows, 0]), label[rows]))]
+    rows = rows[np.lexsort((coarse(layout.xy[rows, 0]), label[rows]))]
     for pole in rows[ranks(label[rows]) == 0]:
-        message = (
-            f"No span can join these {size[label[pole]]} customers to the rest of the network, so their "
-            "transformers have no primary route. Give the obstacle between them a crossing cost, set "
-            "graph.streets_cross_obstacles, raise graph.max_link_m, or add their supply to the MV layer."
-        )
-        draft.report("warning", "graph_island", message, "", "", draft.xy[pole])
+        layout.report(say.ISLAND(count=size[label[pole]]), "", "", layout.xy[pole])

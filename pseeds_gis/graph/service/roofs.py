@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.open_ground.links import add_links
 from pseeds_gis.graph.service.drops import CLEAN, HOPELESS, OVER, UNTESTED, Reach
 from pseeds_gis.graph.service.matching import match
@@ -17,52 +17,52 @@ WALL_STEP_M, WALL_POINTS = 3.0, 6
 ROUNDS = 2
 
 
-def clear_roofs(reach: Reach, draft: Draft) -> None:
+def clear_roofs(reach: Reach, layout: Layout) -> None:
     """Give a drop that passes over no roof to every customer for whom the ground has one."""
     barred = np.empty((0, 2))
     for turn in range(ROUNDS + 1):
-        needy, since = _lead_round_roofs(reach, draft), len(draft.poles)
+        needy, since = _lead_round_roofs(reach, layout), len(layout.poles)
         if turn == ROUNDS or not needy.any():
             return
-        add_service_poles(needy, reach, draft.settings.max_drop_m, barred, draft, over_roofs=False)
-        if since == len(draft.poles):
+        add_service_poles(needy, reach, layout.settings.max_drop_m, barred, layout, over_roofs=False)
+        if since == len(layout.poles):
             return
-        add_links(draft, since)
-        new = np.arange(len(draft.poles)) >= since
-        pocket = walled_in(draft) & new
-        barred = np.vstack([barred, draft.xy[pocket]])
-        draft.withdraw(pocket)
+        add_links(layout, since)
+        new = np.arange(len(layout.poles)) >= since
+        pocket = walled_in(layout) & new
+        barred = np.vstack([barred, layout.xy[pocket]])
+        layout.withdraw(pocket)
 
 
-def _lead_round_roofs(reach: Reach, draft: Draft) -> Bools:
+def _lead_round_roofs(reach: Reach, layout: Layout) -> Bools:
     """End drops at a point of the wall that their pole can see. Returns who still has no such drop."""
-    drops, footprints = reach.drops().copy(), draft.terrain.footprints
-    start, customer = draft.xy[drops["pole"]], drops["customer"]
-    usual = reach.wanted[customer] & (drops["length_m"] <= draft.settings.max_drop_m)
+    drops, footprints = reach.drops().copy(), layout.terrain.footprints
+    start, customer = layout.xy[drops["pole"]], drops["customer"]
+    usual = reach.wanted[customer] & (drops["length_m"] <= layout.settings.max_drop_m)
     roof = drops["roof"]
     new = usual & (roof == UNTESTED)
     roof[new] = np.where(footprints.over_roof(start[new], drops["wall"][new]), OVER, CLEAN)
-    rows = np.flatnonzero((roof == OVER) & _left_out(reach, roof == CLEAN, draft)[customer])
+    rows = np.flatnonzero((roof == OVER) & _left_out(reach, roof == CLEAN, layout)[customer])
     walls, row = shapely.get_coordinates(
         shapely.segmentize(reach.shapes[customer[rows]], WALL_STEP_M), return_index=True
     )
     row = rows[row]
     length_m = distances(start[row], walls)
     tried = np.lexsort((coarse(length_m), row))
-    tried = tried[(ranks(row[tried]) < WALL_POINTS) & (length_m[tried] <= draft.settings.max_drop_m)]
+    tried = tried[(ranks(row[tried]) < WALL_POINTS) & (length_m[tried] <= layout.settings.max_drop_m)]
     tried = tried[~footprints.over_roof(start[row[tried]], walls[tried])]
-    tried = tried[draft.terrain.crossing_cost(start[row[tried]], walls[tried]) == drops["extra"][row[tried]]]
+    tried = tried[layout.terrain.crossing_cost(start[row[tried]], walls[tried]) == drops["extra"][row[tried]]]
     best = tried[ranks(row[tried]) == 0]
     drops["wall"][row[best]], drops["length_m"][row[best]] = walls[best], length_m[best]
     roof[rows] = HOPELESS
     roof[row[best]] = CLEAN
-    needy = _left_out(reach, roof == CLEAN, draft) & mask_of(customer, len(reach.shapes))
+    needy = _left_out(reach, roof == CLEAN, layout) & mask_of(customer, len(reach.shapes))
     reach.replace(drops)
     return needy
 
 
-def _left_out(reach: Reach, rows: Bools, draft: Draft) -> Bools:
+def _left_out(reach: Reach, rows: Bools, layout: Layout) -> Bools:
     drops, nobody = reach.drops(), np.full(len(reach.shapes), -1)
     return reach.wanted & (
-        match(drops["customer"][rows], drops["pole"][rows], draft.poles["room"], nobody) < 0
+        match(drops["customer"][rows], drops["pole"][rows], layout.poles["room"], nobody) < 0
     )

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.draft import Draft, Origin
+from pseeds_gis.graph.layout import Layout, Origin
 from pseeds_gis.graph.open_ground.tauten import tauten
 from pseeds_gis.graph.service.drops import Reach, drops_between
 from pseeds_gis.graph.service.matching import with_slack
@@ -23,16 +23,16 @@ POLE_M, DROP_M, ROOF_M = 40.0, 0.3, 15.0
 
 
 def add_service_poles(
-    needy: Bools, reach: Reach, reach_m: float, barred: Floats, draft: Draft, *, over_roofs: bool = True
+    needy: Bools, reach: Reach, reach_m: float, barred: Floats, layout: Layout, *, over_roofs: bool = True
 ) -> Bools:
     """Add few poles that together reach the needy customers, and return those that they do reach.
 
     No pole goes near a `barred` point, where one has turned out to be impossible to connect.
     """
     rows = np.flatnonzero(needy)
-    spots = _spots(reach, rows, reach_m, barred, draft)
-    drops = drops_between(reach.shapes[rows], spots, reach_m, draft.terrain)
-    over_roof = draft.terrain.footprints.over_roof(spots[drops["pole"]], drops["wall"])
+    spots = _spots(reach, rows, reach_m, barred, layout)
+    drops = drops_between(reach.shapes[rows], spots, reach_m, layout.terrain)
+    over_roof = layout.terrain.footprints.over_roof(spots[drops["pole"]], drops["wall"])
     price = DROP_M * drops["length_m"] + POLE_M * (drops["extra"] > 0) + ROOF_M * over_roof
     if not over_roofs:
         drops, price = drops.compress(~over_roof), price[~over_roof]
@@ -46,12 +46,12 @@ def add_service_poles(
     ):
         offers[spot].append((customer, cost))
     # Further out than a couple of spans the line is shared, so distance stops counting.
-    lead_in_m = np.minimum(nearest(spots, draft.xy[draft.up])[0], 2 * draft.max_span_m)
-    chosen = _cover(spots, offers, coarse(POLE_M + lead_in_m / 2).tolist(), draft)
-    draft.allow(len(chosen), "customers")
+    lead_in_m = np.minimum(nearest(spots, layout.xy[layout.up])[0], 2 * layout.max_span_m)
+    chosen = _cover(spots, offers, coarse(POLE_M + lead_in_m / 2).tolist(), layout)
+    layout.allow(len(chosen), "customers")
     if chosen:
         options = [_alternatives(spot, chosen[spot], drops, price) for spot in sorted(chosen)]
-        draft.add_poles(tauten([(spots[at], price_m) for at, price_m in options], draft), Origin.SERVICE)
+        layout.add_poles(tauten([(spots[at], price_m) for at, price_m in options], layout), Origin.SERVICE)
     return mask_of(rows[[customer for taken in chosen.values() for customer in taken]], len(needy))
 
 
@@ -66,15 +66,15 @@ def _alternatives(spot: int, customers: list[int], drops: NDArray[Any], price: F
     return spots[full], np.bincount(which, price[rows])[full].astype(float)
 
 
-def _spots(reach: Reach, rows: Ints, reach_m: float, barred: Floats, draft: Draft) -> Floats:
+def _spots(reach: Reach, rows: Ints, reach_m: float, barred: Floats, layout: Layout) -> Floats:
     """Where a pole could stand: a lattice over open ground, and the corners of blocks for narrow gaps."""
-    terrain = draft.terrain
+    terrain = layout.terrain
     outline = np.vstack([reach.xy[rows], shapely.get_coordinates(shapely.envelope(reach.shapes[rows]))])
-    step_m = max(draft.settings.max_drop_m / LATTICE_STEPS, reach_m / 8)
+    step_m = max(layout.settings.max_drop_m / LATTICE_STEPS, reach_m / 8)
     lattice = _lattice(outline, np.median(reach.xy, axis=0), step_m, reach_m)
     spots = np.vstack([lattice[terrain.is_free(lattice)], terrain.waypoints(outline, reach_m)])
-    spots = spots[nearest(spots, np.vstack([draft.xy[draft.up], barred]))[0] > draft.spacing_m]
-    spots = spots[~draft.under_span(spots)]
+    spots = spots[nearest(spots, np.vstack([layout.xy[layout.up], barred]))[0] > layout.spacing_m]
+    spots = spots[~layout.under_span(spots)]
     return np.asarray(spots[~terrain.in_courtyard(spots, reach_m)])
 
 
@@ -91,10 +91,10 @@ def _lattice(places: Floats, origin: Floats, step_m: float, reach_m: float) -> F
 
 
 def _cover(
-    spots: Floats, offers: list[list[tuple[int, int]]], fixed: list[int], draft: Draft
+    spots: Floats, offers: list[list[tuple[int, int]]], fixed: list[int], layout: Layout
 ) -> dict[int, list[int]]:
     """Greedy set cover: again and again, the spot with the lowest price per customer still waiting."""
-    room = int(with_slack(np.array(draft.settings.max_drops_per_pole)))
+    room = int(with_slack(np.array(layout.settings.max_drops_per_pole)))
     covered: set[int] = set()
 
     def bid(spot: int) -> tuple[float, list[int]]:
@@ -113,5 +113,5 @@ def _cover(
         elif taken:
             chosen[spot] = taken
             covered.update(taken)
-            crowded.update(tree.query_ball_point(spots[spot], draft.spacing_m))
+            crowded.update(tree.query_ball_point(spots[spot], layout.spacing_m))
     return chosen

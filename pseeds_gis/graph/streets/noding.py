@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.layout import Layout
 from pseeds_gis.network.arrays import (
     Bools,
     Floats,
@@ -19,18 +19,20 @@ from pseeds_gis.network.arrays import (
     distinct,
     leaders,
     mask_of,
+    points_at,
     ranks,
     reading_order,
     segments,
     shapes_of,
 )
+from pseeds_gis.schema.messages import graph as say
 
 #: Points nearer than this are the same point, whatever the snap tolerance.
 SAME_M = 0.02
 
 
 @dataclass(frozen=True)
-class Network:
+class CentreLines:
     """Straight pieces of street between shared vertices."""
 
     xy: Floats
@@ -43,11 +45,11 @@ class Network:
     def lengths_m(self) -> Floats:
         return distances(self.xy[self.edges[:, 0]], self.xy[self.edges[:, 1]])
 
-    def only(self, rows: Ints | Bools) -> "Network":
+    def only(self, rows: Ints | Bools) -> "CentreLines":
         """These edges alone."""
-        return Network(self.xy, self.edges[rows], self.raised[rows])
+        return CentreLines(self.xy, self.edges[rows], self.raised[rows])
 
-    def split(self, edge: Ints, vertex: Ints) -> "Network":
+    def split(self, edge: Ints, vertex: Ints) -> "CentreLines":
         """Lead each of these edges through the matching vertex."""
         every = np.arange(len(self.edges))
         start = self.xy[self.edges[edge, 0]]
@@ -58,13 +60,15 @@ class Network:
         owner, vertex = owner[order], np.concatenate([self.edges[:, 0], vertex, self.edges[:, 1]])[order]
         same = owner[1:] == owner[:-1]
         edges = np.column_stack([vertex[:-1], vertex[1:]])[same]
-        return Network(self.xy, edges, self.raised[owner[1:][same]]).only(distinct(edges))
+        return CentreLines(self.xy, edges, self.raised[owner[1:][same]]).only(distinct(edges))
 
-    def with_vertices(self, xy: Floats, edge: Ints, point: Ints) -> "Network":
+    def with_vertices(self, xy: Floats, edge: Ints, point: Ints) -> "CentreLines":
         """Add points, and lead each of these edges through the matching one."""
-        return Network(np.vstack([self.xy, xy]), self.edges, self.raised).split(edge, point + len(self.xy))
+        return CentreLines(np.vstack([self.xy, xy]), self.edges, self.raised).split(
+            edge, point + len(self.xy)
+        )
 
-    def in_pieces(self, longest_m: float) -> "Network":
+    def in_pieces(self, longest_m: float) -> "CentreLines":
         """Cut long edges evenly."""
         pieces = np.maximum(np.ceil(self.lengths_m() / longest_m).astype(np.int64), 1)
         edge = np.repeat(np.arange(len(pieces)), pieces - 1)
@@ -73,24 +77,21 @@ class Network:
         return self.with_vertices(start + (end - start) * share[:, None], edge, np.arange(len(edge)))
 
 
-def node_streets(streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> Network:
+def node_streets(streets: gpd.GeoDataFrame, layout: Layout, layer: str) -> CentreLines:
     """Join the streets at crossings, T-junctions and near misses."""
     lines = shapely.remove_repeated_points(shapes_of(streets))
     ids, raised = streets["street_id"].to_numpy(), streets["level"].to_numpy() != 0
-    _report_duplicates(lines, ids, draft, layer)
+    _report_duplicates(lines, ids, layout, layer)
     xy, line = shapely.get_coordinates(lines, return_index=True)
     same = line[1:] == line[:-1]
     is_end = np.r_[True, ~same] | np.r_[~same, True]
-    mended = _mend_ends(xy, line, np.flatnonzero(is_end), lines, raised, draft.settings.snap_m)
+    mended = _mend_ends(xy, line, np.flatnonzero(is_end), lines, raised, layout.settings.snap_m)
     for vertex in np.flatnonzero(distances(xy, mended) > SAME_M):
-        message = (
-            f"The street's end was moved {distances(xy[vertex], mended[vertex]):.2f} m to join another. "
-            "If they do not meet, lower graph.snap_m."
-        )
-        draft.report("info", "street_snapped", message, layer, ids[line[vertex]], mended[vertex])
+        said = say.STREET_SNAPPED(moved_m=distances(xy[vertex], mended[vertex]))
+        layout.report(said, layer, ids[line[vertex]], mended[vertex])
     start = np.flatnonzero(same)
-    network = Network(mended, np.column_stack([start, start + 1]), raised[line[start]])
-    tolerance_m = max(draft.settings.snap_m / 2, SAME_M)
+    network = CentreLines(mended, np.column_stack([start, start + 1]), raised[line[start]])
+    tolerance_m = max(layout.settings.snap_m / 2, SAME_M)
     aloft = raised[line] & ~is_end
     network, aloft = _merge_vertices(network, aloft, is_end, tolerance_m)
     network = _split_at_crossings(_split_at_vertices(network, aloft, tolerance_m))
@@ -98,18 +99,17 @@ def node_streets(streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> Network
     return _merge_vertices(network, aloft, degrees(len(aloft), network.edges) > 2, tolerance_m)[0]
 
 
-def _report_duplicates(lines: Shapes, ids: Shapes, draft: Draft, layer: str) -> None:
+def _report_duplicates(lines: Shapes, ids: Shapes, layout: Layout, layer: str) -> None:
     first = np.unique(shapely.to_wkb(shapely.normalize(lines)), return_index=True)[1]
     for row in np.flatnonzero(~mask_of(first, len(lines))):
         middle = shapely.get_coordinates(shapely.line_interpolate_point(lines[row], 0.5, normalized=True))
-        message = "The street repeats another, and counts once. Delete it to clear this finding."
-        draft.report("info", "street_duplicate", message, layer, ids[row], middle[0])
+        layout.report(say.STREET_DUPLICATE(), layer, ids[row], middle[0])
 
 
 def _mend_ends(xy: Floats, line: Ints, ends: Ints, lines: Shapes, raised: Bools, snap_m: float) -> Floats:
     """Move each end that misses or overshoots another street onto it."""
     ends = ends[reading_order(xy[ends])]
-    points = shapely.points(xy[ends])
+    points = points_at(xy[ends])
     end, other = STRtree(lines).query(points, "dwithin", max(snap_m, SAME_M))
     foreign = (other != line[ends[end]]) & ~raised[other]
     end, other = end[foreign], other[foreign]
@@ -135,12 +135,12 @@ def _meeting_points(xy: Floats, line: Ints, vertex: Ints, target: Shapes, snap_m
     heading *= 2 * snap_m / np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
     met = shapely.intersection(segments(xy[vertex] - heading, xy[vertex] + heading), target)
     met = np.where(shapely.is_empty(met), target, met)
-    return np.asarray(shapely.get_coordinates(shapely.shortest_line(met, shapely.points(xy[vertex])))[::2])
+    return np.asarray(shapely.get_coordinates(shapely.shortest_line(met, points_at(xy[vertex])))[::2])
 
 
 def _merge_vertices(
-    network: Network, aloft: Bools, first: Bools, tolerance_m: float
-) -> tuple[Network, Bools]:
+    network: CentreLines, aloft: Bools, first: Bools, tolerance_m: float
+) -> tuple[CentreLines, Bools]:
     """Make close vertices one, preferring the `first`, and number them from west to east."""
     order = reading_order(network.xy)
     order = order[np.argsort(~first[order], kind="stable")]
@@ -152,17 +152,17 @@ def _merge_vertices(
     number = np.zeros(len(leader), dtype=np.int64)
     number[kept] = np.arange(len(kept))
     edges = number[leader[network.edges]]
-    return Network(network.xy[kept], edges, network.raised).only(distinct(edges)), aloft[kept]
+    return CentreLines(network.xy[kept], edges, network.raised).only(distinct(edges)), aloft[kept]
 
 
-def _split_at_vertices(network: Network, aloft: Bools, tolerance_m: float) -> Network:
+def _split_at_vertices(network: CentreLines, aloft: Bools, tolerance_m: float) -> CentreLines:
     """Lead edges through the vertices beside them, which makes T-junctions and merges overlaps."""
-    vertex, edge = STRtree(network.lines()).query(shapely.points(network.xy), "dwithin", tolerance_m)
+    vertex, edge = STRtree(network.lines()).query(points_at(network.xy), "dwithin", tolerance_m)
     beside = ~aloft[vertex] & ~network.raised[edge] & (network.edges[edge] != vertex[:, None]).all(axis=1)
     return network.split(edge[beside], vertex[beside])
 
 
-def _split_at_crossings(network: Network) -> Network:
+def _split_at_crossings(network: CentreLines) -> CentreLines:
     lines = network.lines()
     one, other = STRtree(lines).query(lines, "crosses")
     level = (one < other) & ~network.raised[one] & ~network.raised[other]

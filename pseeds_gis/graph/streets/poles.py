@@ -5,8 +5,8 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.draft import Draft, Kind, Origin
-from pseeds_gis.graph.streets.noding import Network
+from pseeds_gis.graph.layout import Kind, Layout, Origin
+from pseeds_gis.graph.streets.noding import CentreLines
 from pseeds_gis.graph.streets.runs import (
     BEND,
     END,
@@ -21,45 +21,37 @@ from pseeds_gis.graph.streets.runs import (
     street_at,
 )
 from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m, steps_for_drops
-from pseeds_gis.network.arrays import (
-    Floats,
-    Ints,
-    coarse,
-    degrees,
-    distances,
-    edge_keys,
-    ranks,
-)
+from pseeds_gis.network.arrays import Floats, Ints, coarse, degrees, distances, edge_keys, points_at, ranks
 
 
 def add_street_poles(
-    network: Network, streets: gpd.GeoDataFrame, customers: Floats, draft: Draft, layer: str
+    network: CentreLines, streets: gpd.GeoDataFrame, customers: Floats, layout: Layout, layer: str
 ) -> None:
     """Put the given poles on their streets, fill the gaps with candidates, and span neighbours."""
     if not len(network.edges):
         return
     runs = runs_of(network)
-    draft.allow(shapely.length(runs.lines).sum() / draft.step_m, layer)
-    stations = _with_ends(_given_stations(runs, draft), runs, network, draft)
-    stations = _with_fillers(_with_bends(stations, runs, draft), runs, customers, draft)
-    if draft.terrain.roads.on_verge:
-        add_verge_lines(stations, runs, streets, draft, layer)
+    layout.allow(shapely.length(runs.lines).sum() / layout.step_m, layer)
+    stations = _with_ends(_given_stations(runs, layout), runs, network, layout)
+    stations = _with_fillers(_with_bends(stations, runs, layout), runs, customers, layout)
+    if layout.terrain.roads.on_verge:
+        add_verge_lines(stations, runs, streets, layout, layer)
         return
-    stations = _placed(stations, runs, draft)
+    stations = _placed(stations, runs, layout)
     # Sharing a pole, or stepping out of a footprint, can stretch a span past the limit.
     gaps = stations.gaps()
-    gaps = gaps[distances(*draft.xy[stations.pole[[gaps, gaps + 1]]]) > draft.max_span_m]
-    gaps = np.intersect1d(gaps, _open_gaps(stations, draft))
+    gaps = gaps[distances(*layout.xy[stations.pole[[gaps, gaps + 1]]]) > layout.max_span_m]
+    gaps = np.intersect1d(gaps, _open_gaps(stations, layout))
     middle_m = (stations.along_m[gaps] + stations.along_m[gaps + 1]) / 2
-    stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, FILLER), runs, draft)
-    _span(stations, runs, streets, draft, layer)
+    stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, FILLER), runs, layout)
+    _span(stations, runs, streets, layout, layer)
 
 
-def _given_stations(runs: Runs, draft: Draft) -> Stations:
+def _given_stations(runs: Runs, layout: Layout) -> Stations:
     """Each given pole on the nearest run."""
-    poles = np.flatnonzero(draft.given)
-    points = shapely.points(draft.xy[poles])
-    point, run = STRtree(runs.lines).query(points, "dwithin", draft.settings.pole_to_street_m)
+    poles = np.flatnonzero(layout.given)
+    points = points_at(layout.xy[poles])
+    point, run = STRtree(runs.lines).query(points, "dwithin", layout.settings.pole_to_street_m)
     order = np.lexsort((run, coarse(shapely.distance(points[point], runs.lines[run])), point))
     order = order[ranks(point[order]) == 0]
     point, run = point[order], run[order]
@@ -68,21 +60,21 @@ def _given_stations(runs: Runs, draft: Draft) -> Stations:
     return Stations(none, np.empty(0), none, none).plus(run, along_m, poles[point], FILLER)
 
 
-def _with_ends(given: Stations, runs: Runs, network: Network, draft: Draft) -> Stations:
+def _with_ends(given: Stations, runs: Runs, network: CentreLines, layout: Layout) -> Stations:
     """Add both ends of every run, held by a given pole where one can stand for the junction."""
     every, length_m = np.arange(len(runs.lines)), shapely.length(runs.lines)
     run, vertex = np.r_[every, every], runs.ends.T.ravel()
     first, last = np.searchsorted(given.run, every), np.searchsorted(given.run, every, "right") - 1
     closest = np.r_[given.pole, -1][np.where(np.tile(first <= last, 2), np.r_[first, last], -1)]
-    step_m = np.minimum(draft.step_m, length_m)
+    step_m = np.minimum(layout.step_m, length_m)
     onward = points_along(runs, run, np.r_[step_m, length_m - step_m])
-    holder = _junction_poles(network.xy, vertex, closest, onward, draft)
+    holder = _junction_poles(network.xy, vertex, closest, onward, layout)
     rank = np.where(degrees(len(network.xy), runs.ends)[vertex] > 2, JUNCTION, END)
     # Just outside the run, so that they sort round a given pole that is level with an end.
     return given.plus(run, np.r_[np.full(len(every), -1e-6), length_m + 1e-6], holder[vertex], rank)
 
 
-def _junction_poles(xy: Floats, vertex: Ints, closest: Ints, onward: Floats, draft: Draft) -> Ints:
+def _junction_poles(xy: Floats, vertex: Ints, closest: Ints, onward: Floats, layout: Layout) -> Ints:
     """Per vertex, the given pole that makes a new one needless, or -1. The other arguments are per arm.
 
     The nearest pole of any arm will do if it is at the junction, or has a clear span into every arm.
@@ -90,110 +82,110 @@ def _junction_poles(xy: Floats, vertex: Ints, closest: Ints, onward: Floats, dra
     holder = np.full(len(xy), -1)
     if not (closest >= 0).any():
         return holder
-    gap_m = np.where(closest >= 0, distances(draft.xy[closest], xy[vertex]), np.inf)
-    near = gap_m <= draft.max_span_m
+    gap_m = np.where(closest >= 0, distances(layout.xy[closest], xy[vertex]), np.inf)
+    near = gap_m <= layout.max_span_m
     order = np.flatnonzero(near)
     order = order[np.lexsort((closest[order], coarse(gap_m[order]), vertex[order]))]
     best = order[ranks(vertex[order]) == 0]
-    best = best[gap_m[best] <= max(0.6 * draft.max_span_m, draft.spacing_m)]
+    best = best[gap_m[best] <= max(0.6 * layout.max_span_m, layout.spacing_m)]
     holder[vertex[best]] = closest[best]
     arm = np.flatnonzero((holder[vertex] >= 0) & (holder[vertex] != closest))
-    start = draft.xy[holder[vertex[arm]]]
-    end = np.where(near[arm, None], draft.xy[closest[arm]], onward[arm])
-    fails = np.isinf(draft.terrain.span_cost(start, end))
-    beside = distances(start, xy[vertex[arm]]) <= draft.settings.pole_to_street_m
-    fails |= ~beside & (~near[arm] | (distances(start, end) > draft.max_span_m))
+    start = layout.xy[holder[vertex[arm]]]
+    end = np.where(near[arm, None], layout.xy[closest[arm]], onward[arm])
+    fails = np.isinf(layout.terrain.span_cost(start, end))
+    beside = distances(start, xy[vertex[arm]]) <= layout.settings.pole_to_street_m
+    fails |= ~beside & (~near[arm] | (distances(start, end) > layout.max_span_m))
     holder[vertex[arm[fails]]] = -1
     # A street that runs on past its last pole may have customers there.
     dead_end = np.bincount(vertex, minlength=len(xy))[vertex[best]] == 1
-    holder[vertex[best[dead_end & (gap_m[best] > draft.settings.pole_to_street_m)]]] = -1
+    holder[vertex[best[dead_end & (gap_m[best] > layout.settings.pole_to_street_m)]]] = -1
     return holder
 
 
-def _open_gaps(stations: Stations, draft: Draft) -> Ints:
+def _open_gaps(stations: Stations, layout: Layout) -> Ints:
     """Gaps that are not simply one span between given poles."""
     gaps = stations.gaps()
     ends = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]])
     held = np.flatnonzero((ends >= 0).all(axis=1))
     ends, along_m = ends[held], np.diff(stations.along_m)[gaps[held]]
-    direct = (distances(*draft.tips(ends)) <= draft.max_span_m) & (along_m <= 1.5 * draft.max_span_m)
-    direct &= np.isfinite(draft.span_cost(ends, Kind.STREET))
-    direct |= np.isin(edge_keys(ends), edge_keys(draft.ends))
+    direct = (distances(*layout.tips(ends)) <= layout.max_span_m) & (along_m <= 1.5 * layout.max_span_m)
+    direct &= np.isfinite(layout.span_cost(ends, Kind.STREET))
+    direct |= np.isin(edge_keys(ends), edge_keys(layout.ends))
     return np.delete(gaps, held[direct])
 
 
-def _with_bends(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+def _with_bends(stations: Stations, runs: Runs, layout: Layout) -> Stations:
     corners, run = shapely.get_coordinates(
-        shapely.simplify(runs.lines, draft.settings.max_offset_m), return_index=True
+        shapely.simplify(runs.lines, layout.settings.max_offset_m), return_index=True
     )
     inner = np.r_[False, run[1:] == run[:-1]] & np.r_[run[1:] == run[:-1], False]
     run = run[inner]
-    along_m = shapely.line_locate_point(runs.lines[run], shapely.points(corners[inner]))
-    needed = np.isin(stations.before(run, along_m), _open_gaps(stations, draft))
+    along_m = shapely.line_locate_point(runs.lines[run], points_at(corners[inner]))
+    needed = np.isin(stations.before(run, along_m), _open_gaps(stations, layout))
     return stations.plus(run[needed], along_m[needed], -1, BEND)
 
 
-def _with_fillers(stations: Stations, runs: Runs, customers: Floats, draft: Draft) -> Stations:
-    gaps = _open_gaps(stations, draft)
-    beyond_m = overhang_m(stations, runs, draft)
+def _with_fillers(stations: Stations, runs: Runs, customers: Floats, layout: Layout) -> Stations:
+    gaps = _open_gaps(stations, layout)
+    beyond_m = overhang_m(stations, runs, layout)
     start_m, end_m = stations.along_m[gaps], stations.along_m[gaps + 1]
     length_m = end_m - start_m + beyond_m[gaps] + beyond_m[gaps + 1]
-    steps = steps_along(length_m, draft)
-    if draft.terrain.roads.on_verge:
-        steps = np.maximum(steps, steps_for_drops(stations, runs, customers, draft)[gaps])
+    steps = steps_along(length_m, layout)
+    if layout.terrain.roads.on_verge:
+        steps = np.maximum(steps, steps_for_drops(stations, runs, customers, layout)[gaps])
     gap = np.repeat(np.arange(len(gaps)), steps - 1)
     along_m = (start_m - beyond_m[gaps])[gap] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
     inside = (along_m > start_m[gap]) & (along_m < end_m[gap])
     return stations.plus(stations.run[gaps[gap]][inside], along_m[inside], -1, FILLER)
 
 
-def steps_along(length_m: Floats, draft: Draft) -> Ints:
+def steps_along(length_m: Floats, layout: Layout) -> Ints:
     """Into how many even steps candidates divide each length: the fewest spans, each cut alike."""
-    per_span = draft.settings.poles_per_span
-    spans = np.maximum(np.ceil(length_m / (draft.step_m * per_span)), 1)
-    cuts = np.clip(np.floor(length_m / spans / (1.01 * draft.spacing_m)), 1, per_span)
+    per_span = layout.settings.poles_per_span
+    spans = np.maximum(np.ceil(length_m / (layout.step_m * per_span)), 1)
+    cuts = np.clip(np.floor(length_m / spans / (1.01 * layout.spacing_m)), 1, per_span)
     return np.asarray(spans * cuts, dtype=np.int64)
 
 
-def _placed(stations: Stations, runs: Runs, draft: Draft) -> Stations:
+def _placed(stations: Stations, runs: Runs, layout: Layout) -> Stations:
     """The stations where a pole can stand, each with its pole. Those that crowd share one."""
     rows = np.flatnonzero(stations.pole < 0)
     rank = np.where(runs.raised[stations.run] & (stations.rank >= BEND), RAISED, stations.rank)
     rows = rows[np.argsort(rank[rows], kind="stable")]
     xy = points_along(runs, stations.run[rows], np.maximum(stations.along_m[rows], 0))
-    xy, free = draft.terrain.nudge(xy, draft.settings.max_span_m / 6)
+    xy, free = layout.terrain.nudge(xy, layout.settings.max_span_m / 6)
     rows, pole = rows[free], stations.pole.copy()
-    found, is_new = draft.find_or_add_poles(xy[free], draft.spacing_m, Origin.STREET)
+    found, is_new = layout.find_or_add_poles(xy[free], layout.spacing_m, Origin.STREET)
     # Sharing a pole with the street below would join a bridge to it.
     pole[rows] = np.where(is_new | (rank[rows] != RAISED), found, -1)
     return Stations(stations.run, stations.along_m, pole, stations.rank).only(pole >= 0)
 
 
-def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
+def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, layout: Layout, layer: str) -> None:
     gaps = stations.gaps()
     gaps = gaps[stations.pole[gaps] != stations.pole[gaps + 1]]
     ends, run = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]]), stations.run[gaps]
     middle = points_along(runs, run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
-    street = street_at(middle, streets, draft)
-    blocked = np.isinf(draft.span_cost(ends, Kind.STREET))
-    too_long = distances(*draft.tips(ends)) > draft.max_span_m
+    street = street_at(middle, streets, layout)
+    blocked = np.isinf(layout.span_cost(ends, Kind.STREET))
+    too_long = distances(*layout.tips(ends)) > layout.max_span_m
     usable = ~blocked & ~too_long
     factor = streets["cost_factor"].to_numpy()[street]
-    new = ~np.isin(edge_keys(ends), edge_keys(draft.ends))
-    draft.add_spans(ends[usable], Kind.STREET, factor=factor[usable], raised=runs.raised[run[usable]])
-    _uncross(draft)
-    report_blocked(middle[blocked & new], streets, draft, layer)
+    new = ~np.isin(edge_keys(ends), edge_keys(layout.ends))
+    layout.add_spans(ends[usable], Kind.STREET, factor=factor[usable], raised=runs.raised[run[usable]])
+    _uncross(layout)
+    report_blocked(middle[blocked & new], streets, layout, layer)
 
 
-def _uncross(draft: Draft) -> None:
+def _uncross(layout: Layout) -> None:
     """Of two spans that cross away from a pole, drop the new or the longer one."""
-    lines, spans = draft.lines(), draft.spans
+    lines, spans = layout.lines(), layout.spans
     pairs = STRtree(lines).query(lines, "crosses").T
     pairs = pairs[~spans["raised"][pairs].any(axis=1)]
-    cost = np.where(spans["kind"] == Kind.BASE, -1, coarse(draft.lengths_m()))
+    cost = np.where(spans["kind"] == Kind.BASE, -1, coarse(layout.lengths_m()))
     place = np.argsort(np.argsort(cost, kind="stable"))
     pairs = pairs[(place[pairs[:, 0]] < place[pairs[:, 1]]) & (cost[pairs[:, 1]] >= 0)]
     kept = np.ones(len(spans), dtype=bool)
     for better, worse in pairs[np.argsort(place[pairs[:, 1]], kind="stable")].tolist():
         kept[worse] &= not kept[better]
-    draft.spans = spans[kept]
+    layout.spans = spans[kept]

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.draft import Draft
-from pseeds_gis.graph.streets.noding import Network
+from pseeds_gis.graph.layout import Layout
+from pseeds_gis.graph.streets.noding import CentreLines
 from pseeds_gis.network.arrays import (
     Bools,
     Floats,
@@ -17,9 +17,11 @@ from pseeds_gis.network.arrays import (
     chains,
     coarse,
     mask_of,
+    points_at,
     ranks,
     shapes_of,
 )
+from pseeds_gis.schema.messages import graph as say
 
 #: Where generated poles crowd, the first of these stays.
 JUNCTION, END, BEND, FILLER, RAISED = range(5)
@@ -66,13 +68,13 @@ class Stations:
         return np.flatnonzero(self.run[1:] == self.run[:-1])
 
 
-def runs_of(network: Network) -> Runs:
+def runs_of(network: CentreLines) -> Runs:
     count = len(network.xy)
     ramp = mask_of(network.edges[network.raised], count) & mask_of(network.edges[~network.raised], count)
     found = chains(network.edges, ramp)
     paths = [path for path, _ in found]
     owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
-    lines = shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner)
+    lines = np.asarray(shapely.linestrings(network.xy[np.concatenate(paths)], indices=owner))
     ends = np.array([(path[0], path[-1]) for path in paths])
     # Neither the direction of a loop nor the order of the runs may depend on how the streets were drawn.
     lines = np.where(shapely.is_closed(lines) & shapely.is_ccw(lines), shapely.reverse(lines), lines)
@@ -85,26 +87,22 @@ def points_along(runs: Runs, run: Ints, along_m: Floats) -> Floats:
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(runs.lines[run], along_m)))
 
 
-def street_at(xy: Floats, streets: gpd.GeoDataFrame, draft: Draft) -> Ints:
+def street_at(xy: Floats, streets: gpd.GeoDataFrame, layout: Layout) -> Ints:
     """The street under each point: of those that overlap there, the cheapest."""
-    lines, points = shapes_of(streets), shapely.points(xy)
+    lines, points = shapes_of(streets), points_at(xy)
     tree = STRtree(lines)
     found = tree.query_nearest(points, all_matches=False)[1]
     factor = streets["cost_factor"].to_numpy()
     if np.ptp(factor) > 0:
-        point, street = tree.query(points, "dwithin", draft.settings.snap_m / 2)
+        point, street = tree.query(points, "dwithin", layout.settings.snap_m / 2)
         order = np.lexsort((factor[street], point))
         order = order[ranks(point[order]) == 0]
         found[point[order]] = street[order]
     return np.asarray(found)
 
 
-def report_blocked(xy: Floats, streets: gpd.GeoDataFrame, draft: Draft, layer: str) -> None:
+def report_blocked(xy: Floats, streets: gpd.GeoDataFrame, layout: Layout, layer: str) -> None:
     """Note, once for each street, a place where no span can follow it."""
-    street = street_at(xy, streets, draft)
-    message = (
-        "A footprint or an obstacle lies across the street, so no span follows it here. "
-        "Correct the layers if the way is open."
-    )
+    street = street_at(xy, streets, layout)
     for row in np.unique(street, return_index=True)[1]:
-        draft.report("info", "street_blocked", message, layer, streets["street_id"].iat[street[row]], xy[row])
+        layout.report(say.STREET_BLOCKED(), layer, streets["street_id"].iat[street[row]], xy[row])

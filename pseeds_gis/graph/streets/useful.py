@@ -4,19 +4,29 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.draft import Draft
-from pseeds_gis.graph.streets.noding import Network
-from pseeds_gis.network.arrays import Bools, Floats, Groups, Ints, Shapes, mask_of, nearest, routes_between
+from pseeds_gis.graph.layout import Layout
+from pseeds_gis.graph.streets.noding import CentreLines
+from pseeds_gis.network.arrays import (
+    Bools,
+    Floats,
+    Groups,
+    Ints,
+    Shapes,
+    mask_of,
+    nearest,
+    points_at,
+    routes_between,
+)
 
 #: An empty stretch of up to this many spans is kept even where it only closes a loop.
 LOOP_SPANS = 10
 
 
-def useful_streets(network: Network, places: Shapes, draft: Draft, layer: str) -> Network:
+def useful_streets(network: CentreLines, places: Shapes, layout: Layout, layer: str) -> CentreLines:
     """The part of the network that can serve the places or join them."""
-    settings = draft.settings
+    settings = layout.settings
     piece_m = 2.03 * settings.max_span_m
-    draft.allow(network.lengths_m().sum() / piece_m, layer)
+    layout.allow(network.lengths_m().sum() / piece_m, layer)
     network = network.in_pieces(piece_m)
     middle = network.xy[network.edges].mean(axis=1)
     reach_m = settings.max_drop_m + settings.max_span_m
@@ -24,28 +34,28 @@ def useful_streets(network: Network, places: Shapes, draft: Draft, layer: str) -
     corners = shapely.get_coordinates(shapely.envelope(places[shapely.length(places) > reach_m]))
     near = nearest(middle, np.vstack([centres, corners]))[0] <= reach_m
     far = places[nearest(centres, middle)[0] > reach_m]
-    near[STRtree(network.lines()).query_nearest(far, max_distance=draft.max_link_m)[1]] = True
+    near[STRtree(network.lines()).query_nearest(far, max_distance=layout.max_link_m)[1]] = True
     weight = network.lengths_m()
     if not settings.streets_cross_obstacles:
-        weight[np.isinf(draft.terrain.crossing_cost(*network.xy[network.edges.T]))] = np.inf
+        weight[np.isinf(layout.terrain.crossing_cost(*network.xy[network.edges.T]))] = np.inf
     terminal = mask_of(network.edges[near], len(network.xy))
-    kept = on_routes(terminal, network.edges, weight, draft.max_link_m, draft)
+    kept = on_routes(terminal, network.edges, weight, layout.max_link_m, layout)
     return network.only(np.flatnonzero(kept[network.edges].all(axis=1)))
 
 
-def on_routes(terminal: Bools, edges: Ints, weight: Floats, longest: float, draft: Draft) -> Bools:
+def on_routes(terminal: Bools, edges: Ints, weight: Floats, longest: float, layout: Layout) -> Bools:
     """The terminals, and the vertices of the ways between them that connect them or close a short loop."""
     routes, groups, kept = routes_between(terminal, edges, weight), Groups(len(terminal)), terminal.copy()
     direct = terminal[routes.middle[:, 0]] & terminal[routes.middle[:, 1]]
     for row, ((one, other), length) in enumerate(zip(routes.ends.tolist(), routes.length, strict=True)):
         joins = groups.join(one, other) and length <= longest
-        if not direct[row] and (joins or length <= LOOP_SPANS * draft.max_span_m):
+        if not direct[row] and (joins or length <= LOOP_SPANS * layout.max_span_m):
             kept[routes.path(row)] = True
     return kept
 
 
-def places_of(customers: Shapes, draft: Draft, mv: Shapes) -> Shapes:
+def places_of(customers: Shapes, layout: Layout, mv: Shapes) -> Shapes:
     """What the streets may have to reach: customers, given poles and the nearest points of the MV."""
     closest = customers[STRtree(customers).query_nearest(mv, all_matches=False)[1]]
     supply = shapely.get_point(shapely.shortest_line(mv, closest), 0)
-    return np.concatenate([customers, shapely.points(draft.xy[draft.given]), supply])
+    return np.concatenate([customers, points_at(layout.xy[layout.given]), supply])

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.roads import SPARE_M
-from pseeds_gis.graph.draft import Draft
+from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.streets.runs import FILLER, JUNCTION, Runs, Stations, points_along
 from pseeds_gis.network.arrays import Bools, Floats, Ints, distances, segments
 
@@ -28,7 +28,7 @@ TRIAL_MARGIN_M = 0.1
 HALVINGS = 2
 
 
-def _frames(runs: Runs, run: Ints, along_m: Floats, draft: Draft) -> tuple[Floats, Floats, Floats]:
+def _frames(runs: Runs, run: Ints, along_m: Floats, layout: Layout) -> tuple[Floats, Floats, Floats]:
     """Points of the centre line, the unit vector to their left, and the distance of the verge."""
     length_m = shapely.length(runs.lines[run])
     behind, centre, ahead = (
@@ -36,7 +36,7 @@ def _frames(runs: Runs, run: Ints, along_m: Floats, draft: Draft) -> tuple[Float
         for step_m in (-HEADING_M, 0, HEADING_M)
     )
     left = (ahead - behind)[:, ::-1] * [-1, 1] / np.maximum(distances(behind, ahead), 1e-9)[:, None]
-    return centre, left, draft.terrain.roads.frontage(centre)[1]
+    return centre, left, layout.terrain.roads.frontage(centre)[1]
 
 
 def _inward(stations: Stations) -> Floats:
@@ -45,12 +45,12 @@ def _inward(stations: Stations) -> Floats:
     return np.asarray(first.astype(float) - last)
 
 
-def _span_insets_m(stations: Stations, runs: Runs, draft: Draft) -> Floats:
+def _span_insets_m(stations: Stations, runs: Runs, layout: Layout) -> Floats:
     """Per gap and side, the least inset at which a span clears the houses; infinite if there is none."""
-    terrain, gaps = draft.terrain, stations.gaps()
+    terrain, gaps = layout.terrain, stations.gaps()
     set_back_m = np.minimum(SET_BACKS_M[2], shapely.length(runs.lines[stations.run]) / 2)
     along_m = stations.along_m + np.where(stations.rank == JUNCTION, _inward(stations) * set_back_m, 0)
-    centre, left, offset_m = _frames(runs, stations.run, along_m, draft)
+    centre, left, offset_m = _frames(runs, stations.run, along_m, layout)
     insets_m = np.full((len(gaps), 2), np.inf)
     for inset_m in INSETS_M:
         gap, side = np.nonzero(np.isinf(insets_m))
@@ -62,31 +62,31 @@ def _span_insets_m(stations: Stations, runs: Runs, draft: Draft) -> Floats:
     return insets_m
 
 
-def with_insets(stations: Stations, runs: Runs, draft: Draft) -> tuple[Stations, Floats]:
+def with_insets(stations: Stations, runs: Runs, layout: Layout) -> tuple[Stations, Floats]:
     """The stations, with more where spans need them, and how far inside each verge their spans need them."""
     for halving in range(HALVINGS + 1):
-        gaps, insets_m = stations.gaps(), _span_insets_m(stations, runs, draft)
-        blocked = np.isinf(insets_m).all(axis=1) & (np.diff(stations.along_m)[gaps] > 2.1 * draft.spacing_m)
+        gaps, insets_m = stations.gaps(), _span_insets_m(stations, runs, layout)
+        blocked = np.isinf(insets_m).all(axis=1) & (np.diff(stations.along_m)[gaps] > 2.1 * layout.spacing_m)
         tight = gaps[blocked & ((stations.pole[gaps] < 0) | (stations.pole[gaps + 1] < 0))]
         if halving == HALVINGS or not len(tight):
             break
         middle_m = (stations.along_m[tight] + stations.along_m[tight + 1]) / 2
         stations = stations.plus(stations.run[tight], middle_m, -1, FILLER)
-    insets_m[np.isinf(insets_m) | _is_worse_side(insets_m, draft)] = 0.0
+    insets_m[np.isinf(insets_m) | _is_worse_side(insets_m, layout)] = 0.0
     at_station = np.zeros((len(stations.run), 2))
     at_station[gaps] = insets_m
     at_station[gaps + 1] = np.maximum(at_station[gaps + 1], insets_m)
     return stations, at_station
 
 
-def _is_worse_side(insets_m: Floats, draft: Draft) -> Bools:
+def _is_worse_side(insets_m: Floats, layout: Layout) -> Bools:
     """Sides that would put a pole in the carriageway, well further than the other side would."""
-    return np.asarray((insets_m > draft.rules.verge_m + 0.01) & (insets_m > insets_m[:, ::-1] + WORSE_M))
+    return np.asarray((insets_m > layout.rules.verge_m + 0.01) & (insets_m > insets_m[:, ::-1] + WORSE_M))
 
 
-def verge_places(stations: Stations, insets_m: Floats, runs: Runs, draft: Draft) -> Floats:
+def verge_places(stations: Stations, insets_m: Floats, runs: Runs, layout: Layout) -> Floats:
     """Shape (stations, sides, 2): where the pole stands; NaN where none can, or a given pole does."""
-    count, terrain = len(stations.run), draft.terrain
+    count, terrain = len(stations.run), layout.terrain
     places, used_m = np.full((count, 2, 2), np.nan), np.full((count, 2), np.inf)
     length_m, inward = shapely.length(runs.lines[stations.run]), _inward(stations)
     at_junction = stations.rank == JUNCTION
@@ -94,7 +94,7 @@ def verge_places(stations: Stations, insets_m: Floats, runs: Runs, draft: Draft)
         rows = np.flatnonzero(rows & (stations.pole < 0))
         heading = np.where(at_junction[rows], inward[rows], 1.0)
         along_m = np.clip(stations.along_m[rows] + np.outer(shifts_m, heading), 0, length_m[rows])
-        frames = [_frames(runs, stations.run[rows], along, draft) for along in along_m]
+        frames = [_frames(runs, stations.run[rows], along, layout) for along in along_m]
         # A metre further into the street is as bad as several along it.
         trials = product(INSETS_M, range(len(shifts_m)), mitres)
         for more_m, shift, mitre in sorted(trials, key=lambda trial: 4 * trial[0] + abs(shifts_m[trial[1]])):
@@ -110,5 +110,5 @@ def verge_places(stations: Stations, insets_m: Floats, runs: Runs, draft: Draft)
             inset_m = np.fmax(offset_m - aside_m, 0)
             free = terrain.is_free(xy, inset_m + SPARE_M)
             places[rows[row[free]], side[free]], used_m[rows[row[free]], side[free]] = xy[free], inset_m[free]
-    places[_is_worse_side(used_m, draft)] = np.nan
+    places[_is_worse_side(used_m, layout)] = np.nan
     return places

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.graph.draft import Draft, Kind, Origin
+from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.open_ground.links import add_tap_routes
 from pseeds_gis.network.arrays import (
     Bools,
@@ -15,10 +15,12 @@ from pseeds_gis.network.arrays import (
     distinct,
     leaders,
     mask_of,
+    points_at,
     shapes_of,
 )
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.schema.messages import graph as say
 
 #: Taps are this many spans apart, from one another and from poles on the primary.
 TAP_SPACING_SPANS = 2
@@ -26,55 +28,51 @@ TAP_SPACING_SPANS = 2
 TAP_SLACK_SPANS = 4
 
 
-def source_poles(base: Network, layers: Layers, draft: Draft) -> Bools:
+def source_poles(base: Network, layers: Layers, layout: Layout) -> Bools:
     """Poles that the MV layer names or passes, and those of existing transformers."""
     mv = layers.mv
     named = {*mv["from_pole"], *mv["to_pole"], *mv["node_id"]} - {""}
     nodes = base.nodes["mv_source"] | base.nodes["node_id"].isin(named) | base.nodes["pole_id"].isin(named)
-    source = mask_of(draft.pole_of_node[nodes.to_numpy(dtype=bool)], len(draft.poles))
-    given = np.flatnonzero(draft.origin == Origin.GIVEN)
-    source[given] = layers.poles["pole_id"].isin(named).to_numpy()[draft.poles["row"][given]]
+    source = mask_of(layout.pole_of_node[nodes.to_numpy(dtype=bool)], len(layout.poles))
+    given = np.flatnonzero(layout.origin == Origin.GIVEN)
+    source[given] = layers.poles["pole_id"].isin(named).to_numpy()[layout.poles["row"][given]]
     # Where a row names a node that we have, its coordinates may be schematic.
     placed = shapes_of(mv)[~mv["node_id"].isin(set(base.nodes["node_id"]) - {""}).to_numpy()]
-    source[STRtree(shapely.points(draft.xy)).query(placed, "dwithin", draft.settings.mv_snap_m)[1]] = True
-    return np.asarray((source | (draft.origin == Origin.TAP)) & draft.up)
+    source[STRtree(points_at(layout.xy)).query(placed, "dwithin", layout.settings.mv_snap_m)[1]] = True
+    return np.asarray((source | (layout.origin == Origin.TAP)) & layout.up)
 
 
-def add_taps(base: Network, layers: Layers, draft: Draft) -> None:
+def add_taps(base: Network, layers: Layers, layout: Layout) -> None:
     """Offer primary lines from the MV layer to the poles near it."""
-    if layers.mv.empty or not draft.up.any():
+    if layers.mv.empty or not layout.up.any():
         return
-    source = source_poles(base, layers, draft)
+    source = source_poles(base, layers, layout)
     if layers.sections.empty:
-        xy, _ = _tap_points(draft.up, source, layers, draft)
-        taps = draft.add_poles(xy, Origin.TAP, room=0)
-        add_tap_routes(draft)
-        draft.withdraw(mask_of(taps, len(draft.poles)) & (draft.degrees() == 0))
+        xy, _ = _tap_points(layout.up, source, layers, layout)
+        taps = layout.add_poles(xy, Origin.TAP, room=0)
+        add_tap_routes(layout)
+        layout.withdraw(mask_of(taps, len(layout.poles)) & (layout.degrees() == 0))
     else:
-        label = draft.components()
-        xy, poles = _tap_points(~np.isin(label, label[source]), source & False, layers, draft)
+        label = layout.components()
+        xy, poles = _tap_points(~np.isin(label, label[source]), source & False, layers, layout)
         first = np.unique(label[poles], return_index=True)[1]
-        taps = draft.add_poles(xy[first], Origin.TAP, room=0)
-        draft.add_spans(np.column_stack([taps, poles[first]]), Kind.TAP)
-    if not source.any() and not draft.up[taps].any():
-        message = (
-            "No primary line can reach the MV layer, so the plan's primary only joins its transformers. "
-            "Give the obstacle in the way a crossing cost, or draw the supply nearer."
-        )
+        taps = layout.add_poles(xy[first], Origin.TAP, room=0)
+        layout.add_spans(np.column_stack([taps, poles[first]]), Kind.TAP)
+    if not source.any() and not layout.up[taps].any():
         place = shapely.get_coordinates(shapes_of(layers.mv)[0])[0]
-        draft.report("warning", "mv_out_of_reach", message, "mv", layers.mv["mv_id"].iat[0], place)
+        layout.report(say.MV_OUT_OF_REACH(), "mv", layers.mv["mv_id"].iat[0], place)
 
 
-def _tap_points(poles: Bools, source: Bools, layers: Layers, draft: Draft) -> tuple[Floats, Ints]:
+def _tap_points(poles: Bools, source: Bools, layers: Layers, layout: Layout) -> tuple[Floats, Ints]:
     """Well spaced points of the MV layer, nearest to the poles first, and the pole nearest to each."""
     rows, mv = np.flatnonzero(poles & ~source), shapes_of(layers.mv)
-    points = shapely.points(draft.xy[rows])
+    points = points_at(layout.xy[rows])
     closest = mv[STRtree(mv).query_nearest(points, all_matches=False)[1]]
     xy = shapely.get_coordinates(shapely.shortest_line(closest, points))[::2]
-    gap_m, label = distances(xy, draft.xy[rows]), draft.components()
+    gap_m, label = distances(xy, layout.xy[rows]), layout.components()
     least_m = np.where(mask_of(label[source], len(label)), 0.0, np.inf)
     np.minimum.at(least_m, label[rows], gap_m)
-    near = np.flatnonzero(gap_m <= 2 * least_m[label[rows]] + TAP_SLACK_SPANS * draft.max_span_m)
+    near = np.flatnonzero(gap_m <= 2 * least_m[label[rows]] + TAP_SLACK_SPANS * layout.max_span_m)
     near = near[np.argsort(coarse(gap_m[near]), kind="stable")]
     # Many poles have the same nearest point, and comparing them all would take quadratic time.
     place = np.unique(coarse(xy[near] / 50), axis=0, return_inverse=True)[1].ravel()
@@ -82,6 +80,6 @@ def _tap_points(poles: Bools, source: Bools, layers: Layers, draft: Draft) -> tu
     if not layers.sections.empty:
         return xy[near], rows[near]
     fixed = int(source.sum())
-    leader = leaders(np.vstack([draft.xy[source], xy[near]]), TAP_SPACING_SPANS * draft.max_span_m, fixed)
+    leader = leaders(np.vstack([layout.xy[source], xy[near]]), TAP_SPACING_SPANS * layout.max_span_m, fixed)
     near = near[leader[fixed:] == np.arange(fixed, len(leader))]
     return xy[near], rows[near]

@@ -11,11 +11,12 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from pseeds_gis.construction.roads import SPARE_M
-from pseeds_gis.graph.draft import Draft, Origin
+from pseeds_gis.graph.layout import Layout, Origin
 from pseeds_gis.network.arrays import Bools, Floats, Ints, mask_of, nearest, shapes_of
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
-from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import graph as say
 
 #: A pole off the streets is no site if a line this long leads to it from one beside a street.
 BACK_YARD_M = 100.0
@@ -31,95 +32,95 @@ class Sites:
     pole: Ints
 
 
-def place_sites(base: Network, layers: Layers, draft: Draft) -> Sites:
+def place_sites(base: Network, layers: Layers, layout: Layout) -> Sites:
     """Tie each site to the node or pole that it names or stands at, or else give it a pole."""
-    table, settings = layers.sites, draft.settings
+    table, settings = layers.sites, layout.settings
     xy = shapely.get_coordinates(shapes_of(table))
     node_of = {name: row for row, name in enumerate(base.nodes["node_id"])}
     node = np.array([node_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
-    given = np.flatnonzero(draft.origin == Origin.GIVEN)
+    given = np.flatnonzero(layout.origin == Origin.GIVEN)
     pole_of: dict[str, Any] = dict(
-        zip(layers.poles["pole_id"].to_numpy()[draft.poles["row"][given]], given, strict=True)
+        zip(layers.poles["pole_id"].to_numpy()[layout.poles["row"][given]], given, strict=True)
     )
-    pole_of |= dict(zip(base.nodes["pole_id"], draft.pole_of_node, strict=True)) | {"": -1}
+    pole_of |= dict(zip(base.nodes["pole_id"], layout.pole_of_node, strict=True)) | {"": -1}
     pole = np.array([pole_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
-    pole[node >= 0] = draft.pole_of_node[node[node >= 0]]
-    for row in np.flatnonzero((pole < 0) & (table["node_id"] != "").to_numpy()):
-        message = f"No node or pole is called {table['node_id'].iat[row]!r}, so the site's position is used."
-        draft.report("warning", "site_node_unknown", message, "sites", table["site_id"].iat[row], xy[row])
-    gap_m, closest = nearest(xy, draft.xy)
+    pole[node >= 0] = layout.pole_of_node[node[node >= 0]]
+    for row in np.flatnonzero((pole < 0) & (table["node_id"] != "").to_numpy()).tolist():
+        said = say.SITE_NODE_UNKNOWN(name=table["node_id"].iat[row])
+        layout.report(said, "sites", table["site_id"].iat[row], xy[row])
+    gap_m, closest = nearest(xy, layout.xy)
     loose = (pole < 0) & (table["rule"] != "forbid").to_numpy()
     snapped = loose & ((gap_m <= settings.site_snap_m) | (not layers.sections.empty))
     pole[snapped] = closest[snapped]
     rows = np.flatnonzero(loose & ~snapped)
-    spot, free = draft.terrain.nudge(xy[rows], settings.max_drop_m)
-    radius_m = min(draft.spacing_m, settings.site_snap_m)
-    pole[rows[free]] = draft.find_or_add_poles(spot[free], radius_m, Origin.SITE)[0]
+    spot, free = layout.terrain.nudge(xy[rows], settings.max_drop_m)
+    radius_m = min(layout.spacing_m, settings.site_snap_m)
+    pole[rows[free]] = layout.find_or_add_poles(spot[free], radius_m, Origin.SITE)[0]
     sites = Sites(table, xy, node, pole)
-    _report_moves(sites, loose, draft)
+    _report_moves(sites, loose, layout)
     return sites
 
 
-def _report_moves(sites: Sites, by_position: Bools, draft: Draft) -> None:
+def _report_moves(sites: Sites, by_position: Bools, layout: Layout) -> None:
     faults = []
-    for row in np.flatnonzero(by_position):
+    for row in np.flatnonzero(by_position).tolist():
         name, pole = sites.table["site_id"].iat[row], sites.pole[row]
         if pole < 0:
-            message = "The site is deep inside a footprint or an obstacle, where no pole may stand. Move it."
             if sites.table["rule"].iat[row] == "force":
-                faults.append(Finding("error", "site_unusable", message, "sites", name))
-            draft.report("warning", "site_unusable", message, "sites", name, sites.xy[row])
+                faults.append(say.FORCED_SITE_UNUSABLE().at("sites", name))
+            layout.report(say.SITE_UNUSABLE(), "sites", name, sites.xy[row])
             continue
-        moved_m = float(np.hypot(*(draft.xy[pole] - sites.xy[row])))
-        if moved_m > (0.0 if draft.origin[pole] == Origin.SITE else draft.settings.site_snap_m):
-            message = f"The site was moved {moved_m:.1f} m, to the nearest place for it. Check its position."
-            draft.report("info", "site_moved", message, "sites", name, sites.xy[row])
+        moved_m = float(np.hypot(*(layout.xy[pole] - sites.xy[row])))
+        if moved_m > (0.0 if layout.origin[pole] == Origin.SITE else layout.settings.site_snap_m):
+            layout.report(say.SITE_MOVED(moved_m=moved_m), "sites", name, sites.xy[row])
     if faults:
         raise InputError(faults)
 
 
-def _generates(sites: Sites, draft: Draft) -> bool:
-    mode = draft.settings.generate_sites
+def _generates(sites: Sites, layout: Layout) -> bool:
+    mode = layout.settings.generate_sites
     return mode == "always" or (mode == "auto" and not (sites.table["rule"] == "").any())
 
 
-def site_poles(sites: Sites, base: Network, draft: Draft) -> Bools:
+def site_poles(sites: Sites, base: Network, layout: Layout) -> Bools:
     """Poles that hold a transformer, or may."""
-    count, rule = len(draft.poles), sites.table["rule"].to_numpy()
+    count, rule = len(layout.poles), sites.table["rule"].to_numpy()
     listed, forced = (
         mask_of(sites.pole[(rule == name) & (sites.pole >= 0)], count) for name in ("", "force")
     )
-    standing = mask_of(draft.pole_of_node[base.nodes["site"].to_numpy(dtype=bool)], count)
+    standing = mask_of(layout.pole_of_node[base.nodes["site"].to_numpy(dtype=bool)], count)
     return np.asarray(
-        ((listed | _generates(sites, draft)) & ~_barred_poles(sites, draft)) | forced | standing
+        ((listed | _generates(sites, layout)) & ~_barred_poles(sites, layout)) | forced | standing
     )
 
 
-def room_for_units(draft: Draft) -> Bools:
+def room_for_units(layout: Layout) -> Bools:
     """Where a lorry can bring a transformer. On the ground it needs the whole verge, if that is to be had."""
-    roads, label = draft.terrain.roads, draft.components()
-    roomy = ~roads.is_buried(draft.xy) | (roads.inset_m(draft.xy) < SPARE_M)
+    roads, label = layout.terrain.roads, layout.components()
+    roomy = ~roads.is_buried(layout.xy) | (roads.inset_m(layout.xy) < SPARE_M)
     if roads.on_verge:
-        beside = ~np.isnan(roads.frontage(draft.xy)[1])
-        ways = coo_array((draft.lengths_m() + SPARE_M, tuple(draft.ends.T)), shape=(len(label),) * 2).tocsr()
-        if len(sites := np.flatnonzero(roomy & beside & (draft.poles["room"] > 0))):
+        beside = ~np.isnan(roads.frontage(layout.xy)[1])
+        ways = coo_array(
+            (layout.lengths_m() + SPARE_M, tuple(layout.ends.T)), shape=(len(label),) * 2
+        ).tocsr()
+        if len(sites := np.flatnonzero(roomy & beside & (layout.poles["room"] > 0))):
             behind_m = dijkstra(ways, directed=False, indices=sites, min_only=True, limit=BACK_YARD_M)
             roomy &= beside | np.isinf(behind_m)
-    return np.asarray(roomy | ~np.isin(label, label[roomy & (draft.poles["room"] > 0)]))
+    return np.asarray(roomy | ~np.isin(label, label[roomy & (layout.poles["room"] > 0)]))
 
 
 def apply_sites(
-    nodes: gpd.GeoDataFrame, pole: Ints, usable: Bools, needed: Bools, sites: Sites, draft: Draft
+    nodes: gpd.GeoDataFrame, pole: Ints, usable: Bools, needed: Bools, sites: Sites, layout: Layout
 ) -> None:
     """Fill the site columns of the nodes. `pole` is each node's, and only a `usable` node can feed a line.
 
     A `needed` pole is a site even where the others are only those of the sites layer.
     """
-    table, count = sites.table, len(draft.poles)
+    table, count = sites.table, len(layout.poles)
     rule, standing = table["rule"].to_numpy(), nodes["site"].to_numpy(dtype=bool)
     # A pole takes one unit, so the other nodes of a pole that has one are no sites.
-    site = usable & (_generates(sites, draft) | needed[pole]) & ~mask_of(pole[standing], count)[pole]
-    barred = _barred_poles(sites, draft)[pole]
+    site = usable & (_generates(sites, layout) | needed[pole]) & ~mask_of(pole[standing], count)[pole]
+    barred = _barred_poles(sites, layout)[pole]
     best = np.full(count, -1)
     for rows in (np.flatnonzero(usable), np.flatnonzero(standing & usable)):
         best[pole[rows[::-1]]] = rows[::-1]
@@ -132,29 +133,23 @@ def apply_sites(
         if at < 0 or rule[row] == "forbid":
             continue
         if barred[at]:
-            message = "A forbidden site is at the same place. A forced site stays, and any other is left out."
-            draft.report(
-                "warning", "site_conflict", message, "sites", table["site_id"].iat[row], sites.xy[row]
-            )
+            layout.report(say.SITE_FORBIDDEN(), "sites", table["site_id"].iat[row], sites.xy[row])
         if not barred[at] or rule[row] == "force":
             site[at], ids[at], cost[at] = True, table["site_id"].iat[row], table["cost"].iat[row]
             forced[at] |= rule[row] == "force"
-    for at in np.flatnonzero(barred & standing):
-        message = "A transformer stands on this forbidden site and may stay. Delete it from its layer if not."
-        draft.report(
-            "warning", "site_conflict", message, "sites", nodes["node_id"].iat[at], draft.xy[pole[at]]
-        )
+    for at in np.flatnonzero(barred & standing).tolist():
+        layout.report(say.UNIT_ON_FORBIDDEN_SITE(), "sites", nodes["node_id"].iat[at], layout.xy[pole[at]])
     nodes["site"], nodes["site_id"], nodes["site_cost"], nodes["forced"] = site | standing, ids, cost, forced
 
 
-def _barred_poles(sites: Sites, draft: Draft) -> Bools:
+def _barred_poles(sites: Sites, layout: Layout) -> Bools:
     """The pole that a forbidden site names, or else those near it, and at least the nearest within a span."""
     forbidden = (sites.table["rule"] == "forbid").to_numpy()
-    barred = mask_of(sites.pole[forbidden & (sites.pole >= 0)], len(draft.poles))
-    xy, rows = sites.xy[forbidden & (sites.pole < 0)], np.flatnonzero(draft.up)
+    barred = mask_of(sites.pole[forbidden & (sites.pole >= 0)], len(layout.poles))
+    xy, rows = sites.xy[forbidden & (sites.pole < 0)], np.flatnonzero(layout.up)
     if len(xy) and len(rows):
-        gap_m, closest = nearest(xy, draft.xy[rows])
-        barred[rows[closest[gap_m <= draft.max_span_m]]] = True
-        near = KDTree(xy).query(draft.xy[rows])[0] <= draft.settings.site_snap_m
+        gap_m, closest = nearest(xy, layout.xy[rows])
+        barred[rows[closest[gap_m <= layout.max_span_m]]] = True
+        near = KDTree(xy).query(layout.xy[rows])[0] <= layout.settings.site_snap_m
         barred[rows[near]] = True
     return barred

@@ -6,30 +6,22 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from pseeds_gis.construction.clashes import POLE_GAP_M, clashes
 from pseeds_gis.construction.footprints import Footprints
-from pseeds_gis.construction.prices import is_pillar
+from pseeds_gis.construction.poles import anchor_obstructions, is_pillar
 from pseeds_gis.construction.roads import Roads
-from pseeds_gis.graph.open_ground.layout import POLE_GAP_M, clashes
-from pseeds_gis.network.arrays import pick, segments, shapes_of
+from pseeds_gis.construction.spans import is_movable
+from pseeds_gis.network.arrays import pick, shapes_of
 from pseeds_gis.planning.assess.layers.lines import primary_spans
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import construction as say
 from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase
 
 Tables = Mapping[str, gpd.GeoDataFrame]
 #: They are about one design, so an edited plan gets its own.
-CONSTRUCTION_CODES = frozenset(
-    {
-        "span_near_wall",
-        "drop_over_roof",
-        "pole_in_street",
-        "pole_near_street",
-        "mixed_cables",
-        "spans_clash",
-        "stay_no_room",
-        "fuse_in_joint",
-    }
-)
+CONSTRUCTION_CODES = say.TOPIC.codes
 
 
 def construction_findings(outcome: Outcome, tables: Tables) -> list[Finding]:
@@ -57,42 +49,26 @@ def _walls(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
         for row in np.flatnonzero(near).tolist():
             line, buildings = spans.geometry.iat[rows[row]], tables["buildings"]
             gap = shapely.shortest_line(line, buildings.geometry.iat[buildings.sindex.nearest(line)[1, 0]])
-            where = f"{gap.length:.1f} m from a wall" if gap.length else "over a roof"
-            message = (
-                f"The span passes {where}, and should keep {limit_m:g} m from it. Move a pole, or guard the "
-                f"span on site, which is {'priced' if priced[row] else 'not priced'}."
-            )
-            name = tables[layer]["line_id"].iat[row]
-            yield Finding("warning", "span_near_wall", message, layer, name, shapely.get_point(gap, 0))
+            where = Phrase("{gap_m:.1f} m from a wall" if gap.length else "over a roof", gap_m=gap.length)
+            guard = Phrase("priced" if priced[row] else "not priced")
+            said = say.SPAN_NEAR_WALL(where=where, limit_m=limit_m, priced=guard)
+            yield said.at(layer, tables[layer]["line_id"].iat[row], shapely.get_point(gap, 0))
 
 
 def _roofs(outcome: Outcome) -> Iterator[Finding]:
     drops = outcome.network.drops.iloc[outcome.design.drop[outcome.design.drop >= 0]]
     for drop in records(drops[drops["over_roof"]]):
-        message = (
-            f"The service cable passes {'under a building' if drop.buried else 'over a roof'} on its way. "
-            "Get the owner's consent, or, if the footprints are parts of one building, group them."
-        )
+        said = say.DROP_OVER_ROOF(where=Phrase("under a building" if drop.buried else "over a roof"))
         name = outcome.network.customers["cust_id"].iat[drop.customer]
-        yield Finding("warning", "drop_over_roof", message, "customers", name, drop.geometry.centroid)
+        yield said.at("customers", name, drop.geometry.centroid)
 
 
 def _poles(outcome: Outcome) -> Iterator[Finding]:
     nodes = outcome.network.nodes
     nodes = nodes[outcome.used_nodes & (nodes["siting"] != "").to_numpy()]
     for name, siting, place in zip(nodes["node_id"], nodes["siting"], shapes_of(nodes), strict=True):
-        if siting == "street":
-            message = (
-                "It stands in a junction, or nearer to a centre line than construction.least_offset_m. "
-                "Move it to the verge."
-            )
-            yield Finding("warning", "pole_in_street", message, "nodes", name, place)
-        else:
-            message = (
-                "It stands within the width that the street is taken to have, as where houses leave no "
-                "verge. Check the kerb on site, or give the street's width_m."
-            )
-            yield Finding("info", "pole_near_street", message, "nodes", name, place)
+        message = say.POLE_IN_STREET if siting == "street" else say.POLE_NEAR_STREET
+        yield message().at("nodes", name, place)
 
 
 def _anchors(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
@@ -102,19 +78,13 @@ def _anchors(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
         return
     roads, footprints = Roads(tables["streets"], rules), Footprints(shapes_of(tables["buildings"]))
     xy, bearing = shapely.get_coordinates(shapes_of(poles)), np.radians(poles["stay_deg"].to_numpy(float))
-    way = rules.anchor_m * np.column_stack([np.sin(bearing), np.cos(bearing)])
-    kerb_m = roads.inset_m(xy) + rules.verge_m
-    in_street, strut_in_street = (roads.inset_m(xy + side * way) > kerb_m for side in (1, -1))
-    in_house, strut_in_house = (footprints.within(segments(xy, xy + side * way), 0.0) for side in (1, -1))
+    way = np.column_stack([np.sin(bearing), np.cos(bearing)])
+    in_street, in_house = anchor_obstructions(xy, way, roads, footprints)
+    no_strut = np.logical_or(*anchor_obstructions(xy, -way, roads, footprints))
     for row in np.flatnonzero(in_street | in_house).tolist():
-        remedy = (
-            "Use a flying stay, or a pole that needs none."
-            if strut_in_street[row] or strut_in_house[row]
-            else "Set a strut on the opposite side, where there is room."
-        )
-        message = f"Its stay would end in {'a building' if in_house[row] else 'the carriageway'}. {remedy}"
-        name, place = poles["node_id"].iat[row], poles.geometry.iat[row]
-        yield Finding("info", "stay_no_room", message, "nodes", name, place)
+        message = say.NEEDS_FLYING_STAY if no_strut[row] else say.NEEDS_STRUT
+        said = message(where=Phrase("a building" if in_house[row] else "the carriageway"))
+        yield said.at("nodes", poles["node_id"].iat[row], shapely.Point(xy[row]))
 
 
 def _clashes(outcome: Outcome) -> Iterator[Finding]:
@@ -123,22 +93,21 @@ def _clashes(outcome: Outcome) -> Iterator[Finding]:
     if not outcome.settings.construction.verge:
         return
     strung = (outcome.design.conductor >= 0) | outcome.design.primary
-    spans = graph.spans[
-        strung & ~graph.spans["kind"].isin(["existing", "section", "jumper"]) & ~graph.spans["buried"]
-    ]
+    spans = graph.spans[strung & is_movable(graph.spans)]
     ends = np.column_stack([sections.from_node, sections.to_node])[spans.index]
     poles = np.flatnonzero(outcome.used_nodes & ~graph.nodes["buried"])
     crossing, brushing = clashes(shapely.get_coordinates(outcome.node_points), ends, poles)
-    names, lines = [" to ".join(pair) for pair in outcome.node_ids[ends]], shapes_of(spans)
+    ids, lines = outcome.node_ids, shapes_of(spans)
+
+    def name(span: int) -> str:
+        return Phrase("{start} to {end}", start=ids[ends[span, 0]], end=ids[ends[span, 1]])
+
     for one, other in crossing.tolist():
-        message = f"The spans {names[one]} and {names[other]} cross. Hang them at different heights."
         place = shapely.intersection(lines[one], lines[other]).centroid
-        yield Finding("warning", "spans_clash", message, "nodes", outcome.node_ids[ends[one, 0]], place)
+        yield say.SPANS_CROSS(one=name(one), other=name(other)).at("nodes", ids[ends[one, 0]], place)
     for span, pole in brushing.tolist():
-        message = f"The span {names[span]} passes within {POLE_GAP_M:g} m of it. Let the pole carry that too."
-        yield Finding(
-            "warning", "spans_clash", message, "nodes", outcome.node_ids[pole], outcome.node_points[pole]
-        )
+        said = say.SPAN_BRUSHES_POLE(span=name(span), gap_m=POLE_GAP_M)
+        yield said.at("nodes", ids[pole], outcome.node_points[pole])
 
 
 def _buried_fuses(outcome: Outcome) -> Iterator[Finding]:
@@ -146,17 +115,11 @@ def _buried_fuses(outcome: Outcome) -> Iterator[Finding]:
     joint = graph.nodes["buried"].to_numpy(bool) & ~is_pillar(graph) & (outcome.design.transformer < 0)
     fused = np.unique(result.parent[pick(result.fuse, result.feeder, -1) >= 0])
     for node in fused[joint[fused]].tolist():
-        message = "Nobody could change a fuse in a joint. Set a pillar here: only the joint is priced."
-        name, place = outcome.node_ids[node], outcome.node_points[node]
-        yield Finding("warning", "fuse_in_joint", message, "nodes", name, place)
+        yield say.FUSE_IN_JOINT().at("nodes", outcome.node_ids[node], outcome.node_points[node])
 
 
 def _cables(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
     lines, placement = tables["lv_lines"], outcome.settings.construction.placement
     lines = lines[(lines["action"] == "new") & (lines["length_m"] > 0)]
     if other_m := lines["length_m"][lines["buried"] != (placement == "buried")].sum():
-        message = (
-            f"{other_m:,.0f} m of LV line are not {placement}, but are sized and priced from the same "
-            "catalogue of cables. Order their equivalents, and check the ratings."
-        )
-        yield Finding("info", "mixed_cables", message, "lv_lines")
+        yield say.MIXED_CABLES(length_m=other_m, placement=Phrase(placement)).at("lv_lines")

@@ -4,14 +4,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.construction.prices import (
-    drop_extra_cost,
-    site_cost,
-    span_extra_cost,
-    stay_cost,
-    structure_cost,
-    trench_cost,
-)
+from pseeds_gis.construction.poles import site_cost, stay_cost, structure_cost
+from pseeds_gis.construction.spans import drop_extra_cost, span_extra_cost, trench_cost
 from pseeds_gis.network.arrays import bools, floats, ints
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks

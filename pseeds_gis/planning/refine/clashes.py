@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pseeds_gis.construction.plane import Points, cross, gaps_m, xy_of
-from pseeds_gis.graph.open_ground.layout import POLE_GAP_M, clashes
+from pseeds_gis.construction.clashes import brush, clashes, cross
+from pseeds_gis.construction.plane import Points, xy_of
 from pseeds_gis.network.arrays import Bools, Ints, mask_of
 from pseeds_gis.planning.refine.sketch import Sketch
 
@@ -28,14 +28,13 @@ class Surroundings:
     def of_spans(self, one: Points, other: Points) -> Ints:
         """How many clashes the spans along the last axis have."""
         one, other, poles = one[..., None], other[..., None], self.poles
-        brushed = (gaps_m(poles, one, other) < POLE_GAP_M) & (poles != one) & (poles != other)
-        return np.asarray(
-            brushed.sum(axis=(-1, -2)) + cross(one, other, self.start, self.end).sum(axis=(-1, -2))
-        )
+        brushed = brush(poles, one, other) & (poles != one) & (poles != other)
+        crossed = cross(one, other, self.start, self.end)
+        return np.asarray(brushed.sum(axis=(-1, -2)) + np.sum(crossed, axis=(-1, -2)))
 
     def of_poles(self, places: Points) -> Ints:
         """How many spans would brush a pole at each place."""
-        return np.asarray((gaps_m(places[:, None], self.start, self.end) < POLE_GAP_M).sum(axis=1))
+        return np.asarray(brush(places[:, None], self.start, self.end).sum(axis=1))
 
     def crowd(self, places: Points, now: complex, spacing_m: float) -> Bools:
         """Whether each place is nearer to a pole than the spacing, and than the pole is now."""

@@ -7,13 +7,14 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.plane import gaps_m, unit, xy_of
+from pseeds_gis.construction.poles import staying_cost
+from pseeds_gis.construction.spans import stringing_cost
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, mask_of, segments
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.clashes import Surroundings
 from pseeds_gis.planning.refine.redraw import broken_circuits, redrawn, reshaped, spare_taps
 from pseeds_gis.planning.refine.sketch import Sketch
-from solver import stays_for
 
 #: A pole this near a span that leaves its neighbour could carry it: about the width of a street.
 BESIDE_M = 10.0
@@ -82,26 +83,22 @@ def _keeps_trees(fold: Fold, sketch: Sketch, outcome: Outcome) -> bool:
 
 
 def _is_worth_it(fold: Fold, sketch: Sketch, outcome: Outcome, terrain: Terrain) -> bool:
-    corners = sketch.place[fold.poles]
-    pole, near, far = corners[:, None]
+    pole, near, far = sketch.place[fold.poles, None]
     if gaps_m(near, pole, far)[0] > BESIDE_M or not _keeps_trees(fold, sketch, outcome):
         return False
     around = Surroundings([fold.near], sketch)
     if terrain.span_cost(xy_of(near), xy_of(far))[0] or around.of_spans(near, far):
         return False
-    costs, design = outcome.settings.costs, outcome.design
-    # Each of the three sides, by the corner that faces it: onward, long and short.
-    start, end = np.roll(corners, -1), np.roll(corners, -2)
-    crossings = costs.road_crossing * terrain.roads.crossings(xy_of(start), xy_of(end))
-    side = abs(end - start) * sketch.price_m[fold.long] + crossings * sketch.lines[fold.long]
-    change = side[0] - side[1]
+    settings, design, roads = outcome.settings, outcome.design, terrain.roads
+    costs, price_m, lines = settings.costs, sketch.price_m[fold.long], sketch.lines[fold.long]
+    onward, long = stringing_cost(np.r_[near, far], np.r_[far, pole], price_m, lines, roads, costs)
+    change = onward - long
     if design.primary[fold.long] and not design.primary[fold.short]:
-        change += abs(near - pole)[0] * costs.primary_m + crossings[2]
-    if outcome.settings.construction.stays:
-        gone, new = unit(far - pole)[0], unit(far - near)[0] * (fold.onward < 0)
-        pulls = np.array([sketch.pull(node)[0] for node in fold.poles])
-        more = stays_for(abs(pulls + np.array([-gone, new, gone - new]))) - stays_for(abs(pulls))
-        change += costs.stay * more.sum()
+        change += stringing_cost(pole, near, costs.primary_m, 1, roads, costs)[0]
+    gone, new = unit(far - pole)[0], unit(far - near)[0] * (fold.onward < 0)
+    now = np.array([sketch.pull(node)[0] for node in fold.poles])
+    then = now + np.array([-gone, new, gone - new])
+    change += (staying_cost(then, settings) - staying_cost(now, settings)).sum()
     return bool(change < WORTH_POLES * costs.pole)
 
 

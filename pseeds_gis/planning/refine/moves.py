@@ -3,14 +3,15 @@
 import numpy as np
 
 from pseeds_gis.construction.plane import Points, unit, xy_of
+from pseeds_gis.construction.poles import staying_cost
+from pseeds_gis.construction.spans import longest_span_m, stringing_cost
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, Floats, Ints
 from pseeds_gis.planning.refine.clashes import Surroundings
-from pseeds_gis.planning.refine.services import Services
+from pseeds_gis.planning.refine.rehanging import Rehanging
 from pseeds_gis.planning.refine.sketch import Move, Sketch
-from pseeds_gis.planning.refine.trials import places_near, settled
+from pseeds_gis.planning.refine.trials import onto_verges, places_near
 from pseeds_gis.settings.model import Settings
-from solver import stays_for
 
 #: Of the places that look cheapest, so many are checked against the ground, and so many priced in full.
 SHORTLIST, FINALISTS = 24, 8
@@ -43,14 +44,14 @@ class Spot:
     def best_move(self, *, clashing: bool) -> Move | None:
         """The move that saves most, if one saves. A `clashing` spot may also pay to end its clashes."""
         sketch, settings, costs = self.sketch, self.settings, self.settings.costs
-        longest_m = settings.graph.max_span_m - 0.01
+        longest_m = longest_span_m(settings) - 0.01
         if not 0 < len(self.spans) == len(set(self.neighbours)):
             return None
         if abs(self.ahead[:, None] - self.ahead).max() > 2 * longest_m:
             return None
         places, inset_m = self._places()
-        services = Services(self.own, self.neighbours, sketch, self.terrain, settings)
-        lengths_m, drops = np.abs(places[:, None] - self.ahead), services.rough_change(places)
+        rehanging = Rehanging(self.own, self.neighbours, sketch, self.terrain, settings)
+        lengths_m, drops = np.abs(places[:, None] - self.ahead), rehanging.rough_change(places)
         usable = (lengths_m <= longest_m).all(axis=1) & self._keeps_voltage(lengths_m) & np.isfinite(drops)
         if not usable.any():
             return None
@@ -65,21 +66,19 @@ class Spot:
         rows = rows[(change + drops)[rows] < 0]
         if not len(rows) or not len(rows := rows[self._can_build(places[rows], inset_m)]):
             return None
-        near, spacing_m = (
-            near or Surroundings(self.own, sketch),
-            SPACING_SHARE * settings.graph.min_pole_spacing_m,
-        )
+        near = near or Surroundings(self.own, sketch)
+        spacing_m = SPACING_SHARE * settings.graph.min_pole_spacing_m
         rows = rows[~near.crowd(places[rows], sketch.place[self.pole], spacing_m)]
         clashes = near.of_spans(places[rows, None], self.ahead) + near.of_poles(places[rows])
         change[rows] += CLASH_POLES * costs.pole * clashes
         rows = rows[np.argsort((change + drops)[rows], kind="stable")][:FINALISTS]
         if not len(rows := rows[(change + drops)[rows] < 0]):
             return None
-        drops, hung_on, walls = services.change(places[rows])
+        drops, hung_on, walls = rehanging.change(places[rows])
         best = int((change[rows] + drops).argmin())
         if not change[rows[best]] + drops[best] < 0:
             return None
-        return Move(self.pole, self.gone, places[rows[best]], services.customers, hung_on[best], walls[best])
+        return Move(self.pole, self.gone, places[rows[best]], rehanging.customers, hung_on[best], walls[best])
 
     def _places(self) -> tuple[Points, float]:
         """Where the pole might go, and how far inside the verge it may be."""
@@ -93,7 +92,7 @@ class Spot:
             for far in sketch.neighbours(node)
             if far not in self.own
         ]
-        return settled(places_near(seeds, self.ahead, beyond), seeds, self.terrain.roads)
+        return onto_verges(places_near(seeds, self.ahead, beyond), seeds, self.terrain.roads)
 
     def _keeps_voltage(self, lengths_m: Floats) -> Bools:
         """Whether spans of these lengths leave the customers here, and beyond each span, their voltage."""
@@ -119,16 +118,15 @@ class Spot:
         spans = np.array(self.all_spans + self.spans * len(places))
         start = np.concatenate([start, np.repeat(places, len(self.spans))])
         end = np.concatenate([end, np.tile(self.ahead, len(places))])
-        cost = abs(end - start) * sketch.price_m[spans]
-        cost += (
-            costs.road_crossing * sketch.lines[spans] * self.terrain.roads.crossings(xy_of(start), xy_of(end))
+        cost = stringing_cost(
+            start, end, sketch.price_m[spans], sketch.lines[spans], self.terrain.roads, costs
         )
         now = len(self.all_spans)
         change = cost[now:].reshape(len(places), -1).sum(axis=1) - cost[:now].sum()
         return np.asarray(change + self._stay_change(places) if self.settings.construction.stays else change)
 
     def _stay_change(self, places: Points) -> Floats:
-        sketch, pulling = self.sketch, self.sketch.pulls[self.spans]
+        sketch, pulling = self.sketch, self.sketch.overhead[self.spans]
         poles = self.neighbours + self.own
         pull, spans = (np.array(values) for values in zip(*map(sketch.pull, poles), strict=True))
         now = self._stay_cost(poles, pull, spans).sum()
@@ -140,8 +138,8 @@ class Spot:
         return np.asarray(self._stay_cost(poles[: count + 1], then, spans[: count + 1]).sum(axis=1) - now)
 
     def _stay_cost(self, poles: list[int], pull: Points, spans: Ints) -> Floats:
-        stays = stays_for(abs(pull) + PULL_MARGIN * (spans > 1)) + STRAIGHTNESS * abs(pull)
-        return np.asarray(self.settings.costs.stay * stays * self.sketch.stayed[poles])
+        cost = staying_cost(pull, self.settings, PULL_MARGIN * (spans > 1), STRAIGHTNESS)
+        return np.asarray(cost * self.sketch.stayed[poles])
 
     def _can_build(self, places: Points, inset_m: float) -> Bools:
         """Whether a pole can stand at each place and hold its spans, and a street's spans follow it."""
@@ -151,8 +149,7 @@ class Spot:
         start, end = np.broadcast_arrays(places[clear, None], self.ahead)
         fails = (terrain.span_cost(xy_of(start), xy_of(end)) != 0).reshape(start.shape)
         if terrain.roads.on_verge and (on_street := self.sketch.on_street[self.spans]).any():
-            fails |= on_street & np.isnan(terrain.roads.frontage(xy_of((start + end) / 2))[1]).reshape(
-                start.shape
-            )
+            offset_m = terrain.roads.frontage(xy_of((start + end) / 2))[1]
+            fails |= on_street & np.isnan(offset_m).reshape(start.shape)
         clear[clear] = ~fails.any(axis=1)
         return clear

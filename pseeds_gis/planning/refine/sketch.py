@@ -1,14 +1,26 @@
 """A plan's poles, spans and drops in a form that is cheap to change, and to change back."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated, get_args
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from pseeds_gis.construction.plane import Points, points_of, xy_of
-from pseeds_gis.construction.prices import span_extra_cost
-from pseeds_gis.network.arrays import Bools, Ints, mask_of, shapes_of, tips_of
+from pseeds_gis.construction.poles import is_new_pole, pull_of
+from pseeds_gis.construction.spans import is_movable, span_extra_cost
+from pseeds_gis.network.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Shapes,
+    bools,
+    mask_of,
+    points_at,
+    shapes_of,
+    tips_of,
+)
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.headroom import customer_headroom_pct, fall_pct_m, node_headroom_pct
 
@@ -16,13 +28,6 @@ from pseeds_gis.planning.refine.headroom import customer_headroom_pct, fall_pct_
 NEAR_SPANS = 2.2
 #: In place of a circuit, which is -1 for a pole of the primary alone.
 _NOBODY, _SEVERAL = -2, -3
-#: What a part of a sketch takes over unchanged, row by row.
-_OF_NODES = (
-    "place", "standing", "circuit", "has_unit", "phases", "max_drops", "free", "stayed", "headroom_pct",
-    "moved_by", "held_by",
-)  # fmt: skip
-_OF_SPANS = ("strung", "fused", "pulls", "on_street", "lines", "price_m", "fall_pct_m")
-_OF_CUSTOMERS = ("shapes", "customer_phases", "walls", "over_roof", "customer_headroom_pct")
 
 
 @dataclass(frozen=True)
@@ -48,11 +53,39 @@ class Done:
 class Sketch:
     """Rows are those of the outcome's graph. Only the spans that stand once the plan is built are in `at`."""
 
+    # Each array says whose rows it has, so that `part` can cut it.
+    place: Annotated[Points, "node"]
+    standing: Annotated[Bools, "node"]
+    circuit: Annotated[Ints, "node"]
+    feeder: Annotated[Ints, "node"]
+    has_unit: Annotated[Bools, "node"]
+    phases: Annotated[Ints, "node"]
+    max_drops: Annotated[Ints, "node"]
+    free: Annotated[Bools, "node"]
+    stayed: Annotated[Bools, "node"]
+    headroom_pct: Annotated[Floats, "node"]
+    moved_by: Annotated[Ints, "node"]  #: the circuit that has moved it
+    held_by: Annotated[Ints, "node"]  #: the circuit whose moves rest on where it stands
+    ends: Annotated[Ints, "span"]
+    strung: Annotated[Bools, "span"]
+    fused: Annotated[Bools, "span"]
+    overhead: Annotated[Bools, "span"]
+    on_street: Annotated[Bools, "span"]
+    lines: Annotated[Ints, "span"]
+    price_m: Annotated[Floats, "span"]  #: of one more metre, with its losses
+    fall_pct_m: Annotated[Floats, "span"]
+    shapes: Annotated[Shapes, "customer"]
+    hung_on: Annotated[Ints, "customer"]
+    walls: Annotated[Points, "customer"]
+    over_roof: Annotated[Bools, "customer"]
+    customer_phases: Annotated[Ints, "customer"]
+    customer_headroom_pct: Annotated[Floats, "customer"]
+
     def __init__(self, outcome: Outcome, fixed: Bools) -> None:
         graph, design, result = outcome.network, outcome.design, outcome.evaluation
         spans, count = graph.spans, len(graph.nodes)
         self.place = points_of(shapely.get_coordinates(shapes_of(graph.nodes)))
-        self.ends: Ints = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
+        self.ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
         self.strung = outcome.lv_spans | design.primary
         self.standing = outcome.used_nodes | graph.nodes["existing"].to_numpy(bool)
         self.circuit, self.has_unit = result.root, design.transformer >= 0
@@ -68,30 +101,25 @@ class Sketch:
         self.walls[who] = points_of(tips_of(shapes_of(drops))[1])
         # A stored plan knows a customer only as a point, and where its drop ends.
         self.shapes = np.where(
-            shapely.get_dimensions(self.shapes) == 2, self.shapes, shapely.points(xy_of(self.walls))
+            shapely.get_dimensions(self.shapes) == 2, self.shapes, points_at(xy_of(self.walls))
         )
         self.first_walls = self.walls.copy()
         self.over_roof = mask_of(who[drops["over_roof"].to_numpy(bool)], len(self.shapes))
         # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
-        bound = self.strung & (spans["kind"].isin(["existing", "section", "jumper"]) | spans["buried"])
-        self.bound = bound = (bound | (self.strung & (spans["extra_cost"] > 0))).to_numpy()
-        fixed = (
-            fixed | mask_of(self.ends[bound], count) | mask_of(drops["node"][drops["extra_cost"] > 0], count)
-        )
-        nodes = graph.nodes
+        self.bound = self.strung & (~is_movable(spans) | bools(spans["extra_cost"] > 0))
+        held = np.r_[self.ends[self.bound].ravel(), drops["node"][drops["extra_cost"] > 0]]
+        nodes, fixed = graph.nodes, fixed | mask_of(held, count)
         self.free = (nodes["generated"] & ~nodes["existing"] & ~nodes["mv_source"]).to_numpy() & ~fixed
-        self.stayed = ~(nodes["existing"] | nodes["buried"]).to_numpy(bool)
-        self.pulls = ~spans["buried"].to_numpy(bool)
+        self.stayed = is_new_pole(nodes)
+        self.overhead = ~spans["buried"].to_numpy(bool)
         self.on_street = (spans["kind"] == "street").to_numpy()
         self.lines = (design.conductor >= 0).astype(int) + design.primary
         cost = result.line_cost + result.primary_cost
         cost += outcome.problem.economics.kwh_value * np.nan_to_num(result.line_loss_kwh)
         cost -= self.lines * span_extra_cost(spans, outcome.settings.costs)
-        #: Of one more metre of each span, with its losses.
         self.price_m = cost / np.maximum(spans["length_m"].to_numpy(), 1.0)
         self.fall_pct_m, self.headroom_pct = fall_pct_m(outcome), node_headroom_pct(outcome)
         self.customer_headroom_pct = np.maximum(customer_headroom_pct(outcome), 0.0)
-        #: The circuit that has moved each pole, and the one whose moves rest on where it stands.
         self.moved_by, self.held_by = np.full((2, count), _NOBODY)
         self._index(NEAR_SPANS * outcome.settings.graph.max_span_m)
 
@@ -112,12 +140,11 @@ class Sketch:
         spans = np.array(sorted({span for node in poles.tolist() for span in self.at[node]}), dtype=np.int64)
         who = np.array([k for node in poles.tolist() for k in self.served[node]], dtype=np.int64)
         nodes, part = np.union1d(poles, self.ends[spans]), Sketch.__new__(Sketch)
-        for names, rows in ((_OF_NODES, nodes), (_OF_SPANS, spans), (_OF_CUSTOMERS, who)):
-            for name in names:
-                setattr(part, name, getattr(self, name)[rows])
-        part.ends, part.hung_on = (np.searchsorted(nodes, at) for at in (self.ends[spans], self.hung_on[who]))
-        feeder = self.feeder[nodes]
-        part.feeder = np.where(np.isin(feeder, spans), np.searchsorted(spans, feeder), -1)
+        rows = {"node": nodes, "span": spans, "customer": who}
+        for name, declared in Sketch.__annotations__.items():
+            setattr(part, name, getattr(self, name)[rows[get_args(declared)[1]]])
+        part.ends, part.hung_on = np.searchsorted(nodes, part.ends), np.searchsorted(nodes, part.hung_on)
+        part.feeder = np.where(np.isin(part.feeder, spans), np.searchsorted(spans, part.feeder), -1)
         part._index(self._reach_m)
         return part, nodes, who
 
@@ -138,11 +165,9 @@ class Sketch:
         return max(int(self.max_drops[node]) - len(self.served[node]), 0)
 
     def pull(self, node: int) -> tuple[complex, int]:
-        """The sum of the unit vectors of a pole's overhead spans, and how many it has."""
-        ways = [
-            self.place[self.other_end(s, node)] - self.place[node] for s in self.at[node] if self.pulls[s]
-        ]
-        return sum((way / abs(way) for way in ways if way), 0j), len(ways)
+        """The pull of a pole's overhead spans, and how many it has."""
+        ahead = [self.other_end(span, node) for span in self.at[node] if self.overhead[span]]
+        return pull_of(self.place[other] - self.place[node] for other in ahead), len(ahead)
 
     def poles_near(self, node: int) -> Ints:
         place = self.place[node]

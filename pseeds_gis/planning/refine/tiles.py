@@ -33,7 +33,7 @@ class Tile:
     settings: Settings
 
 
-def swept(tile: Tile) -> tuple[list[Move], Bools]:
+def sweep_tile(tile: Tile) -> tuple[list[Move], Bools]:
     """The moves in a tile, and its poles that are worth another look."""
     sweep = Sweep(tile.sketch, tile.clashing)
     return sweep.visit(tile.poles, Terrain(tile.ground, tile.settings), tile.settings), sweep.again
@@ -51,7 +51,7 @@ def sweep_in_tiles(sweep: Sweep, poles: Ints, terrain: Terrain, settings: Settin
             part, nodes, customers = sketch.part(near)
             ground = terrain.extract(shapely.box(*(centre - half_m), *(centre + half_m)))
             tile = Tile(part, np.searchsorted(nodes, poles[members]), sweep.clashing[nodes], ground, settings)
-            tasks.append(partial(swept, tile))
+            tasks.append(partial(sweep_tile, tile))
             rows.append((nodes, customers))
         for (moves, again), (nodes, customers) in zip(pool.run(tasks), rows, strict=True):
             sweep.again[nodes[again]] = True

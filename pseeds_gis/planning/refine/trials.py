@@ -29,7 +29,7 @@ def places_near(seeds: Points, neighbours: Points, beyond: list[tuple[complex, c
     return np.concatenate(found)
 
 
-def settled(places: Points, seeds: Points, roads: Roads) -> tuple[Points, float]:
+def onto_verges(places: Points, seeds: Points, roads: Roads) -> tuple[Points, float]:
     """If a seed is on a verge, the nearest place on one to each place, and a few across the street.
 
     Also how far inside the verge they may be, which is no further than the seeds are.

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.construction.spans import longest_span_m
 from pseeds_gis.network.arrays import objects
 from pseeds_gis.store.marks import KEYS
 from pseeds_gis.study.edits.draft import STRAY_M, UNMOVED_M, Columns, Draft
@@ -53,9 +54,11 @@ def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float
     """The shape, length and crossing cost of something to be strung, with a finding if it may not be."""
     shape = shapely.LineString(xy)
     length_m = float(ground_lengths_m([shape], draft.crs)[0])
-    key = "max_drop_m" if layer == "service_drops" else "max_span_m"
-    buried = layer != "service_drops" and draft.roads.is_buried(np.asarray(xy)[[0, -1]]).any()
-    if length_m > (limit_m := getattr(draft.settings.graph, key)) + UNMOVED_M and not buried:
+    key, limit_m = "max_drop_m", draft.settings.graph.max_drop_m
+    if layer != "service_drops":
+        buried = bool(draft.roads.is_buried(np.asarray(xy)[[0, -1]]).any())
+        key, limit_m = "max_span_m", longest_span_m(draft.settings, buried=buried)
+    if length_m > limit_m + UNMOVED_M:
         message = f"It spans {length_m:.1f} m, over graph.{key} ({limit_m:g} m). Add a pole along it."
         draft.note("edit_span_too_long", layer, feature, shape, message, "warning")
     obstacles = draft.layers["obstacles"]

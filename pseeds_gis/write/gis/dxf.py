@@ -11,7 +11,7 @@ import ezdxf
 import numpy as np
 import shapely
 
-from pseeds_gis.construction.anchors import stay_bearings
+from pseeds_gis.construction.poles import stay_bearings
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.dxf_labels import Room

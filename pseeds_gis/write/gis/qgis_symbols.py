@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
-from pseeds_gis.construction.anchors import stay_bearings
+from pseeds_gis.construction.poles import stay_bearings
 from pseeds_gis.write.symbology import CIRCUIT_COLOURS, INK, WHITE, Look, rgb
 from pseeds_gis.write.text import printable
 from pseeds_gis.write.webmap.layers import UNKNOWN_WIDTH_M

@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.construction.anchors import stay_bearings
+from pseeds_gis.construction.poles import stay_bearings
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.store.data import PlanData

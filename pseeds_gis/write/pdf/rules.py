@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.planning.assess.layers.nodes import TANGENT_DEGREES
+from pseeds_gis.construction.poles import TANGENT_DEGREES
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from pseeds_gis.construction.anchors import stay_bearings
+from pseeds_gis.construction.poles import stay_bearings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.webmap.frame import Frame
 from pseeds_gis.write.webmap.packing import Json, pack_geometry, pack_numbers, pack_text

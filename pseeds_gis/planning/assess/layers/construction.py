@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.construction.prices import is_pillar, stay_cost
+from pseeds_gis.construction.poles import is_pillar, pulls, stay_cost
 from pseeds_gis.network.arrays import Objects
 from pseeds_gis.planning.outcome import Outcome
 from solver.problem import Floats, Ints
@@ -20,14 +20,10 @@ def route_fields(rows: pd.DataFrame, new: Any, outcome: Outcome) -> dict[str, An
 def stay_fields(outcome: Outcome, rows: Ints) -> dict[str, Floats]:
     """Of these nodes. The working CRS points to true north."""
     problem, result = outcome.problem, outcome.evaluation
-    strung = ((outcome.design.conductor >= 0) | outcome.design.primary) & ~outcome.network.spans[
-        "buried"
-    ].to_numpy(bool)
-    start, end = problem.sections.from_node[strung], problem.sections.to_node[strung]
-    place = problem.nodes.y_m + 1j * problem.nodes.x_m
-    heading = (place[end] - place[start]) / np.maximum(abs(place[end] - place[start]), 1e-9)
-    pull = np.zeros_like(place)
-    np.add.at(pull, np.r_[start, end], np.r_[heading, -heading])
+    strung = (outcome.design.conductor >= 0) | outcome.design.primary
+    hung = strung & ~outcome.network.spans["buried"].to_numpy(bool)
+    ends = np.column_stack([problem.sections.from_node, problem.sections.to_node])[hung]
+    pull = pulls(problem.nodes.y_m + 1j * problem.nodes.x_m, ends)  # north first, so an angle is a bearing
     stays = np.where(np.isnan(stay_cost(outcome.network.nodes, outcome.settings)), np.nan, result.stays)
     return {
         "angle_deg": result.angle_deg[rows],

@@ -4,15 +4,13 @@ import geopandas as gpd
 import numpy as np
 
 import solver
+from pseeds_gis.construction.poles import pole_kinds
 from pseeds_gis.network.arrays import Objects, objects, pick
 from pseeds_gis.planning.assess.layers.construction import buried_kinds, stay_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.tables import make_table
 from solver.problem import Floats
-
-#: A line that turns by no more than this hangs from a suspension clamp and needs no stay.
-TANGENT_DEGREES = 10.0
 
 
 def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
@@ -71,15 +69,6 @@ def _pole_kinds(outcome: Outcome) -> Objects:
     hangs = (design.conductor >= 0) | design.primary | (outcome.lv_spans & ~outcome.take_down)
     hangs &= ~outcome.network.spans["buried"].to_numpy(bool)
     ends = poles[np.column_stack([problem.sections.from_node[hangs], problem.sections.to_node[hangs]])]
-    ends = ends[ends[:, 0] != ends[:, 1]]
-    pole, neighbour = np.unique(np.vstack([ends, ends[:, ::-1]]), axis=0).T
     place = np.zeros(poles.max(initial=-1) + 1, dtype=complex)
     place[poles] = problem.nodes.x_m + 1j * problem.nodes.y_m
-    # Two unit vectors cancel on a straight line, and add up to 2 sin(turn / 2) at a bend.
-    pull = np.zeros_like(place)
-    np.add.at(pull, pole, np.exp(1j * np.angle(place[neighbour] - place[pole])))
-    straight = np.abs(pull) <= 2 * np.sin(np.radians(TANGENT_DEGREES) / 2)
-    lines = np.bincount(pole, minlength=len(place))
-    return np.select([lines < 2, lines > 2, straight], ["dead_end", "junction", "tangent"], "angle").astype(
-        object
-    )
+    return pole_kinds(place, ends)

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from scipy.sparse import csgraph, csr_matrix
 
+from pseeds_gis.construction.clashes import SPAN_GAP_M
 from pseeds_gis.construction.plane import Points, points_of, unit, xy_of
 from pseeds_gis.construction.terrain import Terrain
-from pseeds_gis.graph.draft import SPAN_GAP_M
 from pseeds_gis.network.arrays import (
     Bools,
     Floats,

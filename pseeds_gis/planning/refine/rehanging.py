@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.plane import Points, points_of, xy_of
+from pseeds_gis.construction.spans import drop_crossing_cost
 from pseeds_gis.construction.terrain import Terrain
-from pseeds_gis.network.arrays import Floats, Ints
+from pseeds_gis.network.arrays import Floats, Ints, points_at
 from pseeds_gis.planning.refine.sketch import Sketch
 from pseeds_gis.settings.model import Settings
 
@@ -15,14 +16,14 @@ WALL_SLACK_M = 2.0
 TIGHT_PCT = 0.12
 
 
-class Services:
+class Rehanging:
     """The customers of the `own` poles, of which the first stays."""
 
     def __init__(
         self, own: list[int], neighbours: list[int], sketch: Sketch, terrain: Terrain, settings: Settings
     ) -> None:
         self.own, self.sketch, self.terrain, self.costs = own, sketch, terrain, settings.costs
-        self.roof_cost = settings.costs.roof_crossing * settings.construction.avoid_roofs
+        self.avoid_roofs = settings.construction.avoid_roofs
         self.customers = who = np.array([k for node in own for k in sketch.served[node]], dtype=np.int64)
         self.hosts = [n for n in neighbours if sketch.circuit[n] == sketch.circuit[own[0]] and sketch.room(n)]
         self.room = [int(sketch.max_drops[own[0]]), *map(sketch.room, self.hosts)]
@@ -61,7 +62,7 @@ class Services:
     def _offers(self, origins: Points) -> tuple[Floats, Points]:
         """From each origin to each customer: the price, and the nearest point of the wall or else today's."""
         sketch, terrain, who = self.sketch, self.terrain, self.customers
-        lines = shapely.shortest_line(shapely.points(xy_of(origins))[:, None], sketch.shapes[who])
+        lines = shapely.shortest_line(points_at(xy_of(origins))[:, None], sketch.shapes[who])
         walls = points_of(shapely.get_coordinates(lines)[1::2])
         start, customer = np.repeat(origins, len(who)), np.tile(who, len(origins))
         longest_m, today = np.tile(self.longest_m, len(origins)), sketch.walls[customer]
@@ -72,8 +73,10 @@ class Services:
             walls[again], over_roof[again] = today[again], False
         rows = rows[~over_roof[rows] | sketch.over_roof[customer[rows]]]
         tips = xy_of(start[rows]), xy_of(walls[rows])
-        price = self.costs.drop_m * abs(walls - start)[rows] + self.roof_cost * over_roof[rows]
-        price += self.costs.drop_crossing * terrain.roads.crossings(*tips)
+        price = self.costs.drop_m * abs(walls - start)[rows]
+        price += drop_crossing_cost(
+            terrain.roads.crossings(*tips), over_roof[rows] & self.avoid_roofs, self.costs
+        )
         cost = np.full(len(walls), np.inf)
         cost[rows] = np.where(terrain.crossing_cost(*tips) == 0, price, np.inf)
         return cost.reshape(len(origins), -1), walls.reshape(len(origins), -1)

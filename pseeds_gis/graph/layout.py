@@ -8,6 +8,8 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from pseeds_gis.construction.clashes import SPAN_GAP_M
+from pseeds_gis.construction.spans import longest_span_m
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import (
     Bools,
@@ -21,15 +23,16 @@ from pseeds_gis.network.arrays import (
     leaders,
     mask_of,
     nearest,
+    points_at,
     segments,
     shapes_of,
 )
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
-from pseeds_gis.schema.findings import Finding, Severity, refusal
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import graph as say
 from pseeds_gis.settings.model import Settings
-
-SPAN_GAP_M = 2.0
 
 
 class Origin(IntEnum):
@@ -70,7 +73,7 @@ POLE = np.dtype(
 SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("raised", bool)])
 
 
-class Draft:
+class Layout:
     """Poles and spans so far. A withdrawn pole keeps its row, so row numbers never change."""
 
     def __init__(self, base: Network, layers: Layers, project: Settings) -> None:
@@ -81,7 +84,7 @@ class Draft:
         self.spans: NDArray[Any] = np.empty(0, dtype=SPAN)
         self.findings: list[Finding] = []
         #: Millimetres over the limit are rounding.
-        self.max_span_m = settings.max_span_m + 0.004
+        self.max_span_m = longest_span_m(project) + 0.004
         #: A little under the even share, so that round lengths do not sit where the number of poles changes.
         self.step_m = settings.max_span_m / settings.poles_per_span * 0.9993
         self.spacing_m = min(settings.min_pole_spacing_m, 0.6 * self.step_m)
@@ -148,12 +151,16 @@ class Draft:
             crossing = np.where(kind == Kind.STREET, 0.0, crossing)
         return np.where(self.terrain.is_walled(start, end), np.inf, crossing)
 
+    def obstacle_prices(self) -> Floats:
+        """What the spans so far pay for obstacles. Those that pass a forbidding one were let through free."""
+        return np.nan_to_num(self.terrain.crossing_cost(*self.tips(self.ends)), posinf=0.0)
+
     def under_span(self, xy: Floats) -> Bools:
         """Whether each point is too near a span for a pole that does not carry it."""
         start, end = self.tips(self.ends)
         near = nearest((start + end) / 2, xy)[0] <= distances(start, end) / 2 + SPAN_GAP_M
         lines = segments(start[near], end[near])
-        return mask_of(shapely.STRtree(shapely.points(xy)).query(lines, "dwithin", SPAN_GAP_M)[1], len(xy))
+        return mask_of(shapely.STRtree(points_at(xy)).query(lines, "dwithin", SPAN_GAP_M)[1], len(xy))
 
     def near(self, poles: Bools, reach_m: float) -> Bools:
         """Poles within reach of any of these."""
@@ -196,16 +203,8 @@ class Draft:
         """Refuse, before making them, more poles than the limit."""
         total = more + np.count_nonzero(~self.given)
         if total > self.settings.max_poles:
-            raise refusal(
-                "too_many_poles",
-                f"The routes need about {total:,.0f} candidate poles, and the limit is "
-                f"{self.settings.max_poles:,}. Look for a stray coordinate or a wrong CRS, check "
-                "graph.max_span_m, or raise graph.max_poles.",
-                layer=layer,
-            )
+            raise say.TOO_MANY_POLES(count=total, limit=self.settings.max_poles).refusal(layer)
 
-    def report(
-        self, severity: Severity, code: str, message: str, layer: str, feature: str, xy: Floats
-    ) -> None:
+    def report(self, said: Said, layer: str, feature: str, xy: Floats) -> None:
         """Note a finding at a place."""
-        self.findings.append(Finding(severity, code, message, layer, feature, shapely.Point(xy)))
+        self.findings.append(said.at(layer, feature, shapely.Point(xy)))

@@ -13,7 +13,9 @@ from pseeds_gis.network.assets import DROPS
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import matches, rows_named
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.tables import make_table, records
+from pseeds_gis.schema.messages import existing as say
+from pseeds_gis.schema.tables import crs_of, make_table, records
+from pseeds_gis.schema.wording import Phrase
 
 
 def _reaching(links: Connections, circuits: Circuits) -> Ints:
@@ -49,7 +51,7 @@ def make_drops(
         nodes.crs,
         customer=customer,
         node=node,
-        length_m=np.where(links.on_section[customer], 0, ground_lengths_m(shapes, nodes.crs)),
+        length_m=np.where(links.on_section[customer], 0, ground_lengths_m(shapes, crs_of(nodes))),
         existing=existing,
         live=existing & supplied[customer],
     )
@@ -77,62 +79,25 @@ def service_findings(
     """`wired` says that there are existing lines, so that a customer is expected to be on one."""
     unit, reaching = np.append(circuits.unit, -1)[links.node], _reaching(links, circuits)
     feeder = np.append(objects(units["trafo_id"]), "")[unit]
-    table = customers.assign(feeder=feeder, reaching=np.array(["none", *PHASE_NAMES[1:]])[reaching])
+    table = customers.assign(feeder=feeder, reaching=objects([Phrase("none"), *PHASE_NAMES[1:]])[reaching])
     named, old = objects(customers["trafo_id"]), (customers["status"] != "new").to_numpy()
     referenced = ((customers["node_id"] != "") | (customers["pole_id"] != "")).to_numpy()
     connected = links.node >= 0
     cases = (
-        (
-            links.ambiguous,
-            "customer_at_shared_pole",
-            "Several circuits share its pole, and it is taken to be on {0.feeder}. Map the customers' "
-            "`trafo_id` or `node_id` to settle it.",
-        ),
-        (
-            (unit >= 0) & (named != "") & (named != feeder) & ~links.ambiguous,
-            "customer_transformer_differs",
-            "It names transformer {0.trafo_id}, but its pole is fed by {0.feeder}. Check its ids.",
-        ),
-        (
-            (unit >= 0) & (phase_masks(customers["phases"]) & ~reaching > 0),
-            "customer_missing_phase",
-            "It is on {0.phases}, but the phases that reach its pole are: {0.reaching}. It counts as "
-            "unserved today, and a plan rephases it or strings the phase. Check its phases and the lines'.",
-        ),
-        (
-            connected & (unit < 0) & old & ~links.on_section,
-            "customer_on_dead_line",
-            "Its pole is fed by no transformer, so it counts as unserved today. Mend the island, or let a "
-            "plan connect it.",
-        ),
-        (
-            referenced & links.by_distance & (connected | (not wired)),
-            "customer_node_unknown",
-            "No line has the node or pole that it names, so it is placed by distance. Check its ids.",
-        ),
-        (
-            links.far,
-            "customer_far_from_pole",
-            "The node or pole that it names is beyond existing.customer_reach_m. The id is followed, and the "
-            "whole distance counts as service cable. Check the id and the customer's position.",
-        ),
-        (
-            ~connected & old & wired,
-            "customer_without_network",
-            "No existing line is within reach, so it counts as unserved today, and a plan connects it. "
-            "Mark it new, give its `pole_id`, or raise existing.customer_reach_m.",
-        ),
+        (links.ambiguous, say.AT_SHARED_POLE),
+        ((unit >= 0) & (named != "") & (named != feeder) & ~links.ambiguous, say.CUSTOMER_UNIT_DIFFERS),
+        ((unit >= 0) & (phase_masks(customers["phases"]) & ~reaching > 0), say.MISSING_PHASE),
+        (connected & (unit < 0) & old & ~links.on_section, say.ON_DEAD_LINE),
+        (referenced & links.by_distance & (connected | (not wired)), say.CUSTOMER_NODE_UNKNOWN),
+        (links.far, say.FAR_FROM_POLE),
+        (~connected & old & wired, say.WITHOUT_NETWORK),
     )
-    findings = [
-        Finding("warning", code, text.format(c), "customers", c.cust_id, c.geometry.representative_point())
-        for chosen, code, text in cases
-        for c in records(table[chosen])
-    ]
+    findings = []
+    for chosen, message in cases:
+        for row in records(table[chosen]):
+            said = message(feeder=row.feeder, named=row.trafo_id, phases=row.phases, reaching=row.reaching)
+            findings.append(said.at("customers", row.cust_id, row.geometry.representative_point()))
     presumed = connected & links.by_distance & ~referenced & ~links.on_section & (named == "")
     if count := int((presumed & (customers["status"] == "").to_numpy()).sum()):
-        message = (
-            f"{count} customer(s) with no `status` stand near an existing line, and are taken as connected "
-            "to its nearest pole. Give those that are not yet connected the status new."
-        )
-        findings.append(Finding("info", "customers_presumed_connected", message, "customers"))
+        findings.append(say.PRESUMED_CONNECTED(count=count).at("customers"))
     return findings
