@@ -21,7 +21,9 @@ TABLE_AMBIGUOUS = TOPIC.error(
     "bad_setting", "{key} has {count} table(s). Say which by its number, as in {key}.1.layer."
 )
 SETTING_TOO_SMALL = TOPIC.error(
-    "bad_setting", "The setting {key} cannot be {value:g}: it should be at least {limit:g}, in {unit}."
+    "bad_setting",
+    "The setting {key} cannot be {value:g}: it should be at least {limit:g}, in {unit}.",
+    note="So small a value, such as a span under 5 m, is in another unit.",
 )
 SETTING_TOO_LARGE = TOPIC.error(
     "bad_setting", "The setting {key} cannot be {value:g}: it should be at most {limit:g}, in {unit}."
