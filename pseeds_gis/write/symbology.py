@@ -1,107 +1,88 @@
-"""How a plan is drawn in QGIS, KML and CAD: per layer, an ordered list of classes of features.
-
-Colours are Okabe and Ito's, which colour-blind readers can tell apart.
-"""
+"""Which style each feature takes in QGIS, KML and CAD, and how large it is drawn there."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pseeds_gis.schema import styles
+from pseeds_gis.schema.styles import Style
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.webmap.palettes import PHASE_WEIGHTS
 
-SKY, GREEN, ORANGE, BLUE, PINK, RED, YELLOW = (
-    "#56b4e9", "#009e73", "#e69f00", "#0072b2", "#cc79a7", "#d55e00", "#f0e442",
-)  # fmt: skip
-INK, SLATE, GREY, WHITE = "#1d2430", "#55606e", "#9aa3ad", "#ffffff"
-PLUM = "#7b3294"
-CIRCUIT_COLOURS = (SKY, ORANGE, GREEN, PINK, YELLOW, BLUE, RED)
-_CONDUCTOR_COLOURS = (SKY, GREEN, ORANGE, BLUE, PINK, "#8c510a")
+PHASES_BY_COUNT = {count: tuple(name for name in styles.PHASES if len(name) == count) for count in (1, 2, 3)}
+_BURIED = {"buried": (True,)}
 
 
 @dataclass(frozen=True)
 class Look:
     """One class of features. A feature takes the first look that it matches, and the last matches all."""
 
-    label: str
-    colour: str
+    style: Style
     size_mm: float  #: width of a line or of a marker
     #: Field to the values that it may have.
     where: Mapping[str, tuple[str | bool, ...]] = field(default_factory=dict)
-    dash: Literal["solid", "dash", "dot", "dash dot"] = "solid"
-    shape: Literal["circle", "square", "triangle", "diamond", "cross2"] = "circle"
-    hollow: bool = False
     test: str = ""  #: a further condition, as a QGIS expression, in a look that only QGIS draws
 
+    @property
+    def line_colour(self) -> str:
+        """A pale ground colour would be lost in a line, which takes its outline's."""
+        return self.style.outline or self.style.colour
 
-def _action(*actions: str) -> dict[str, tuple[str | bool, ...]]:
-    return {"action": actions}
+
+def by_value(name: str, kinds: Mapping[str, Style], size_mm: float) -> list[Look]:
+    """A look for each value of a field. The last takes all other values too."""
+    *first, last = kinds
+    return [*(Look(kinds[value], size_mm, {name: (value,)}) for value in first), Look(kinds[last], size_mm)]
+
+
+def _customer(label: str, phases: str) -> Style:
+    return replace(styles.CUSTOMER, label=label, colour=styles.PHASES[phases].colour)
 
 
 _LOOKS = {
     "nodes": [
-        Look("Buried joint", INK, 1.8, {"kind": ("joint",)}, shape="diamond"),
-        Look("Pillar", INK, 1.7, {"kind": ("pillar",)}, shape="square", hollow=True),
-        Look("Ground-mounted substation", INK, 5.6, {"kind": ("substation",)}, shape="square", hollow=True),
-        Look("New pole", INK, 1.9, _action("new"), hollow=True),
-        Look("Existing pole", SLATE, 1.9),
+        *(
+            Look(style, 5.6 if kind == "substation" else 1.8, {"kind": (kind,)})
+            for kind, style in styles.UNDERGROUND.items()
+        ),
+        *by_value("action", {"new": styles.NEW_POLE, "keep": styles.OLD_POLE}, 1.9),
     ],
-    "transformers": [
-        Look("New", RED, 5, _action("new"), shape="triangle"),
-        Look("Replaced", ORANGE, 5, _action("replace"), shape="triangle"),
-        Look("Relocated or from stock", GREEN, 5, _action("relocate", "from_stock"), shape="triangle"),
-        Look("Removed", GREY, 5, _action("remove"), shape="triangle", hollow=True),
-        Look("Kept", INK, 5, shape="triangle"),
-    ],
+    "transformers": by_value("action", styles.TRANSFORMERS, 5),
     "customers": [
-        Look("Not served", RED, 2.4, {"served": (False,)}, shape="cross2"),
-        Look("Phase A", ORANGE, 1.5, {"phases": ("A",)}, shape="square"),
-        Look("Phase B", BLUE, 1.5, {"phases": ("B",)}, shape="square"),
-        Look("Phase C", GREEN, 1.5, {"phases": ("C",)}, shape="square"),
-        Look("Two or three phases", PLUM, 2, shape="diamond"),
+        Look(styles.UNSERVED, 2.4, {"served": (False,)}),
+        *(Look(_customer(f"Phase {phase}", phase), 1.5, {"phases": (phase,)}) for phase in "ABC"),
+        Look(_customer("Two or three phases", "ABC"), 2),
     ],
     "service_drops": [
-        Look("Buried service cable", SLATE, 0.15, {"buried": (True,)}, dash="dash"),
-        Look("New drop", SLATE, 0.15, _action("new", "replace")),
-        Look("Existing drop", GREY, 0.15),
+        Look(styles.OLD_DROP, 0.15, {"action": ("keep",)}),
+        Look(styles.BURIED_DROP, 0.15, _BURIED),
+        Look(styles.NEW_DROP, 0.15),
     ],
     "mv_lines": [
-        Look("Existing MV", PINK, 0.5, _action("keep"), dash="dash dot"),
-        Look("New MV, buried", PLUM, 0.6, {"buried": (True,)}, dash="dot"),
-        Look("New MV, one phase", PLUM, 0.25, {"phases": ("A", "B", "C")}, dash="dash dot"),
-        Look("New MV, two phases", PLUM, 0.4, {"phases": ("AB", "BC", "AC")}, dash="dash dot"),
-        Look("New MV", PLUM, 0.6, dash="dash dot"),
+        Look(styles.OLD_MV, 0.5, {"action": ("keep",)}),
+        Look(styles.BURIED_MV, 0.6, _BURIED),
+        Look(replace(styles.NEW_MV, label="New MV, one phase"), 0.25, {"phases": PHASES_BY_COUNT[1]}),
+        Look(replace(styles.NEW_MV, label="New MV, two phases"), 0.4, {"phases": PHASES_BY_COUNT[2]}),
+        Look(styles.NEW_MV, 0.6),
     ],
-    "fuses": [
-        Look("New fuse", RED, 2.2, _action("new", "replace"), shape="square", hollow=True),
-        Look("Removed fuse", GREY, 2.2, _action("remove"), shape="square", hollow=True),
-        Look("Existing fuse", INK, 2.2, shape="square", hollow=True),
-    ],
-    "service_areas": [Look("Service area", SKY, 0.2)],
-    "findings": [
-        Look("Error", RED, 3.4, {"severity": ("error",)}, shape="diamond"),
-        Look("Warning", YELLOW, 2.6, {"severity": ("warning",)}, shape="diamond"),
-        Look("Note", SKY, 1.8, shape="diamond", hollow=True),
-    ],
-    "works": [Look("Job", GREY, 0.7)],
-    "streets": [Look("Street", "#d9d6cf", 1.8)],
-    "buildings": [Look("Building", "#c9c5bc", 0.1)],
-    "obstacles": [Look("Obstacle", BLUE, 0.5)],
-    "ruled_out": [Look("Ruled out", RED, 0.3)],
+    "fuses": by_value("action", styles.FUSES, 2.2),
+    "service_areas": [Look(Style("Service area", styles.CIRCUITS[0]), 0.2)],
+    "findings": by_value("severity", styles.SEVERITIES, 2.8),
+    "works": [Look(styles.JOB, 0.7)],
+    "streets": [Look(styles.STREET, 1.8)],
+    "buildings": [Look(styles.BUILDING, 0.1)],
+    "obstacles": [Look(styles.OBSTACLE, 0.5)],
+    "ruled_out": [Look(styles.RULED_OUT, 0.3)],
     "candidate_nodes": [
-        Look("Transformer site", RED, 2.4, {"site": (True,)}, shape="triangle", hollow=True),
-        Look("Existing pole", SLATE, 1.5, {"existing": (True,)}),
-        Look("Candidate pole", INK, 1.4, hollow=True),
+        Look(styles.SITE, 2.4, {"site": (True,)}),
+        Look(styles.OLD_POLE, 1.5, {"existing": (True,)}),
+        Look(styles.CANDIDATE_POLE, 1.4),
     ],
-    "candidate_spans": [
-        Look("Existing line", SLATE, 0.5, {"kind": ("existing",)}),
-        Look("Candidate span", BLUE, 0.3),
-    ],
-    "candidate_drops": [Look("Candidate drop", GREY, 0.1)],
+    "candidate_spans": by_value("kind", styles.SPAN_KINDS, 0.35),
+    "candidate_drops": [Look(styles.CANDIDATE_DROP, 0.1)],
 }
 
 
@@ -118,32 +99,30 @@ def conductor_looks(plan: PlanData) -> dict[str, Look]:
     looks = {}
     for row, (name, size) in zip(rows, size_of.items(), strict=False):
         rank = sizes.index(size)
-        width_mm = (0.55 + 0.75 * rank / max(len(sizes) - 1, 1)) * PHASE_WEIGHTS[
-            int(row.get("phase_count") or 3)
-        ]
-        colour = _CONDUCTOR_COLOURS[rank % len(_CONDUCTOR_COLOURS)]
-        looks[name] = Look(f"New {name}", colour, round(width_mm, 2), {"conductor": (name,)})
+        weight = styles.PHASE_COUNTS[int(row.get("phase_count") or 3)].weight
+        width_mm = (0.55 + 0.75 * rank / max(len(sizes) - 1, 1)) * weight
+        style = Style(Phrase("New {name}", name=name), styles.SIZES[rank % len(styles.SIZES)])
+        looks[name] = Look(style, round(width_mm, 2), {"conductor": (name,)})
     return looks
+
+
+def buried(style: Style, conductor: str) -> Style:
+    return replace(style, label=Phrase("New {name}, buried", name=conductor), dash=styles.BURIED)
 
 
 def looks_of(plan: PlanData, layer: str) -> list[Look]:
     """The classes of one layer. New LV lines have one per conductor, wider as it gets larger."""
     if layer == "customers" and plan.summary.get("command") == "check":
-        return [Look("Customer", GREEN, 1.5, shape="square")]  # Nothing is planned yet, so nobody is served.
+        return [Look(styles.CUSTOMER, 1.5)]  # Nothing is planned yet, so nobody is served.
     if layer != "lv_lines":
         return _LOOKS[layer]
-    strung = list(conductor_looks(plan).values())
-    if plan.lv_lines["buried"].any():
-        buried = {"buried": (True,)}
-        strung[:0] = [
-            replace(s, label=f"{s.label}, buried", where={**s.where, **buried}, dash="dash") for s in strung
-        ]
+    strung = conductor_looks(plan)
+    cables = [Look(buried(s.style, name), s.size_mm, {**s.where, **_BURIED}) for name, s in strung.items()]
     return [
-        Look("Opened", INK, 0.4, _action("open"), dash="dash"),
-        Look("Removed", RED, 0.45, _action("remove"), dash="dot"),
-        Look("Kept", SLATE, 0.45, _action("keep")),
-        *strung,
-        Look("Other", INK, 0.6),
+        *(Look(styles.ACTIONS[action], 0.45, {"action": (action,)}) for action in ("open", "remove", "keep")),
+        *(cables if plan.lv_lines["buried"].any() else ()),
+        *strung.values(),
+        Look(styles.OTHER, 0.6),
     ]
 
 

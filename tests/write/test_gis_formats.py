@@ -70,7 +70,7 @@ def test_kml_placemarks_use_styles_that_tell_them_apart(plan, tmp_path):
         mark.findtext("name", "", KML): colours[mark.findtext("styleUrl", "", KML)]
         for mark in root.iterfind(".//Placemark", KML)
     }
-    assert used["L1"] == used["L2"] == "ff739e00"  # #009e73, as alpha, blue, green, red
+    assert used["L1"] == used["L2"] == "ff339999"  # #999933, as alpha, blue, green, red
     assert len({used[line] for line in ("L1", "l1", "L3", "L5", "L8")}) == 5
     area = read_export(tmp_path, "kml", "service_areas").to_crs(32618).area[0]
     assert area == pytest.approx(80**2 - 5**2 + 10**2, abs=0.1)

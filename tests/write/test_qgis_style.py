@@ -38,7 +38,7 @@ def test_every_feature_is_drawn_by_exactly_one_rule(seen):
     assert rules["lv_lines"] == [
         "New ABC 4x95", f"New {QUOTED}", "Other", "Kept", "Kept", "Opened", "New ABC 4x25", "Kept", "Removed",
     ]  # fmt: skip
-    assert rules["transformers"] == ["New", "Relocated or from stock", "Removed"]
+    assert rules["transformers"] == ["New", "Relocated", "Removed"]
     assert rules["customers"][-3:] == ["Phase C", "Phase B", "Not served"]
 
 
@@ -83,4 +83,4 @@ def test_further_styles_class_each_feature_once(seen):
 def test_a_check_does_not_mark_every_customer_as_not_served():
     plan = small_plan()
     plan.summary["command"] = "check"
-    assert [look.label for look in looks_of(plan, "customers")] == ["Customer"]
+    assert [look.style.label for look in looks_of(plan, "customers")] == ["Customer"]

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from pathlib import Path
 
+from pseeds_gis.schema.styles import CHANGES, CUSTOMER, NEW, NEW_MV, TRANSFORMERS
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
 from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES
 from pseeds_gis.write.comparison.data import ComparisonData
-from pseeds_gis.write.comparison.page import COLOURS, page_html
+from pseeds_gis.write.comparison.page import page_html
 from pseeds_gis.write.gis.geopackage import write_layers
 from pseeds_gis.write.gis.qgis_style import plain_style
 from pseeds_gis.write.jsonfile import write_json
@@ -17,11 +18,11 @@ from pseeds_gis.write.target import check_target
 OUTPUTS = ("changes.gpkg", "comparison.html", "comparison.json")
 _SQLITE_SIDECARS = tuple(f"changes.gpkg-{end}" for end in ("wal", "shm", "journal"))
 _SYMBOLS = {
-    "transformers": Look("", "", 5, shape="triangle"),
-    "lv_lines": Look("", "", 0.8),
-    "mv_lines": Look("", "", 0.6, dash="dash dot"),
-    "poles": Look("", "", 1.8),
-    "customers": Look("", "", 1.5, shape="square"),
+    "transformers": (TRANSFORMERS["new"], 5),
+    "lv_lines": (NEW, 0.8),
+    "mv_lines": (NEW_MV, 0.6),
+    "poles": (NEW, 1.8),
+    "customers": (CUSTOMER, 1.5),
 }
 
 
@@ -38,7 +39,8 @@ def write_comparison(comparison: ComparisonData, folder: Path, *, overwrite: boo
 
 
 def _looks(layer: str) -> list[Look]:
+    symbol, size_mm = _SYMBOLS[layer]
     return [
-        replace(_SYMBOLS[layer], label=kind.capitalize(), colour=colour, where={"change": (kind,)})
-        for kind, colour in COLOURS.items()
+        Look(replace(symbol, label=kind.capitalize(), colour=style.colour), size_mm, {"change": (kind,)})
+        for kind, style in CHANGES.items()
     ]

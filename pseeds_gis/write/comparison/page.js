@@ -3,7 +3,7 @@
 "use strict";
 
 const content = JSON.parse(document.getElementById("plan-data").textContent);
-const UNCHANGED = "#a4acb5";
+const UNCHANGED = STYLES.KEPT.colour;
 const map = L.map("map", { preferCanvas: true, renderer: L.canvas({ tolerance: 4 }), zoomSnap: 0.25, maxZoom: 22 });
 map.attributionControl.addAttribution(content.attribution);
 L.control.scale({ imperial: false }).addTo(map);
@@ -27,7 +27,7 @@ function unit(path, colour, options) {
 }
 
 const dot = (radius, edge) => (path, fillColor) =>
-  L.circleMarker(places(path)[0], { radius, fillColor, fillOpacity: 1, color: "#fff", weight: edge });
+  L.circleMarker(places(path)[0], { radius, fillColor, fillOpacity: 1, color: STYLES.WHITE, weight: edge });
 
 /** From the bottom up. */
 const SYMBOLS = {
@@ -91,7 +91,7 @@ const everything = content.plans.flatMap(({ lines, units, changes }) => [
 const bounds = L.latLngBounds(places([0, 0]));
 for (const path of everything) bounds.extend(places(path));
 map.fitBounds(bounds, { paddingTopLeft: [24, switches.offsetHeight + 16], paddingBottomRight: [24, 24] });
-backdrop(content.streets, { color: "#e6e3dc", weight: 7 }).addTo(map);
-backdrop(content.buildings, { color: "#d8d4ca", weight: 1 }).addTo(map);
+backdrop(content.streets, { color: STYLES.STREET.outline, weight: 7 }).addTo(map);
+backdrop(content.buildings, { color: STYLES.BUILDING.outline, weight: 1 }).addTo(map);
 shown.addTo(map);
 choose();

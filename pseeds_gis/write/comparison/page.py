@@ -8,15 +8,14 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from pseeds_gis.schema import styles
 from pseeds_gis.schema.tables import reprojected
 from pseeds_gis.write.comparison.data import ComparisonData
 from pseeds_gis.write.comparison.figures import TITLES, Row
 from pseeds_gis.write.layers import OUT_OF_SERVICE, setting
-from pseeds_gis.write.symbology import BLUE, GREEN, PLUM, RED
 from pseeds_gis.write.webmap.frame import Frame, make_frame
-from pseeds_gis.write.webmap.page import data_block, leaflet_html
+from pseeds_gis.write.webmap.page import data_block, leaflet_html, styles_html
 
-COLOURS = {"added": GREEN, "removed": RED, "moved": BLUE, "changed": PLUM, "rephased": "#d9c98f"}
 LABELS = {
     "transformers": "Transformers",
     "lv_lines": "LV lines",
@@ -36,7 +35,7 @@ def page_html(comparison: ComparisonData) -> str:
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<title>Plans compared</title><link rel="icon" href="data:,">\n'
-        f"{leaflet_html()}\n<style>{style}</style>\n"
+        f"{leaflet_html()}\n{styles_html()}\n<style>{style}</style>\n"
         f"</head><body><main><h1>Plans compared</h1><p>{', '.join(others)} against the base, {base}.</p>\n"
         f'{cautions}{tables}</main>\n<div id="map"></div><form id="switches"></form>\n'
         f"{data_block(_map_content(comparison))}\n<script>{script}</script></body></html>\n"
@@ -79,7 +78,7 @@ def _map_content(comparison: ComparisonData) -> dict[str, Any]:
         "streets": _paths(base.streets, frame),
         "buildings": _paths(outlines, frame),
         "origin": frame.origin.tolist(),
-        "colours": COLOURS,
+        "colours": {kind: style.colour for kind, style in styles.CHANGES.items()},
         "labels": LABELS,
         "attribution": escape(setting(base, "map", "attribution", "")),
     }

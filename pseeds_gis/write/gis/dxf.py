@@ -12,13 +12,15 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.poles import stay_bearings
+from pseeds_gis.network.arrays import Floats
+from pseeds_gis.schema.styles import INK
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.dxf_labels import Room
 from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import ExportLayer, export_layers, output_settings
-from pseeds_gis.write.symbology import INK, SLATE, Look, classify, looks_of, rgb
+from pseeds_gis.write.symbology import Look, classify, looks_of, rgb
 from pseeds_gis.write.text import number_text, one_line
 
 _APPLICATION = "PSEEDS"
@@ -38,7 +40,13 @@ _SYMBOL_RADII_M = {"nodes": _POLE_RADIUS_M, "fuses": 0.9, "transformers": 1.5}
 #: In the order in which they choose their places.
 _LABEL_HEIGHTS_M = {"nodes": 0.8, "fuses": 0.8, "transformers": 2.0, "lv_lines": 0.8}
 #: Total length, then dashes and (negative) gaps, in metres.
-_LINE_TYPES = {"dash": [3, 2, -1], "dot": [1, 0.2, -0.8], "dash dot": [6, 4, -0.9, 0.2, -0.9]}
+_LINE_TYPES = {
+    "dash": [3, 2, -1],
+    "short dash": [2, 1, -1],
+    "dot": [1, 0.2, -0.8],
+    "dash dot": [6, 4, -0.9, 0.2, -0.9],
+    "dash dot dot": [7.1, 4, -0.9, 0.2, -0.9, 0.2, -0.9],
+}
 _FROZEN = ("service_areas", "findings", "candidate_drops")
 _XDATA_BYTES = 255
 _CHARACTER_CODE = re.compile(r"\\(?=[UM]\+)")
@@ -55,7 +63,8 @@ def file_names(plan: PlanData) -> list[str]:
 def write(plan: PlanData, folder: Path) -> None:
     crs = metric_crs(plan, output_settings(plan).dxf_crs)
     drawing = _blank_drawing()
-    corners, labelled = [], {}
+    corners: list[Floats] = []
+    labelled = {}
     # The list of works repeats the assets, so it has no place in a drawing.
     layers = [layer for layer in export_layers(plan, background=True) if layer.layer != "works"]
     for layer in sorted(layers, key=lambda layer: layer.layer not in BACKGROUND_LAYERS):
@@ -92,7 +101,7 @@ def _blank_drawing() -> Any:
 
 
 def _line_type(dash: str) -> str:
-    return "Continuous" if dash == "solid" else f"PSEEDS_{dash.upper().replace(' ', '_')}"
+    return f"PSEEDS_{dash.upper().replace(' ', '_')}"
 
 
 def _draw_layer(drawing: Any, layer: ExportLayer, shapes: Any, looks: list[Look]) -> None:
@@ -139,10 +148,10 @@ def _draw_stays(drawing: Any, nodes: Any, shapes: Any) -> None:
 
 def _pen(layer: str, look: Look) -> dict[str, Any]:
     pen: dict[str, Any] = {"layer": layer}
-    if look.colour not in (INK, SLATE):
-        pen["true_color"] = ezdxf.rgb2int(rgb(look.colour))
-    if look.dash != "solid":
-        pen["linetype"] = _line_type(look.dash)
+    if look.line_colour != INK:  # which would be lost on a dark screen
+        pen["true_color"] = ezdxf.rgb2int(rgb(look.line_colour))
+    if look.style.dash != "solid":
+        pen["linetype"] = _line_type(look.style.dash)
     return pen
 
 
@@ -229,7 +238,7 @@ def _label_texts(layer: ExportLayer) -> list[str]:
     ours = layer.ours
 
     def theirs(field: str) -> list[str]:
-        column = layer.table.iloc[:, ours.columns.get_loc(field)]
+        column = layer.table.iloc[:, list(ours.columns).index(field)]
         return [value if isinstance(value, str) else number_text(value) for value in column.tolist()]
 
     if layer.layer == "lv_lines":

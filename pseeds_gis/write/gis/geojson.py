@@ -31,7 +31,8 @@ def _features(layer: ExportLayer) -> list[str]:
         return []
     shapes = layer.table.geometry.to_crs(WGS84).to_numpy()
     shapes = shapely.orient_polygons(shapely.transform(shapes, lambda xy: np.round(xy, _DECIMALS)))
-    geometries = shapely.to_geojson(np.where(shapely.is_empty(shapes), None, shapes))
+    shapes[shapely.is_empty(shapes)] = None
+    geometries = shapely.to_geojson(shapes)
     fields = layer.table.drop(columns="geometry")
     properties = fields.to_json(orient="records", lines=True, force_ascii=False).rstrip("\n").split("\n")
     return [

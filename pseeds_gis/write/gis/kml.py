@@ -13,7 +13,7 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import ID_FIELDS, setting
 from pseeds_gis.write.projection import WGS84, require_earth
 from pseeds_gis.write.renaming import ExportLayer, export_layers
-from pseeds_gis.write.symbology import Look, classify, looks_of
+from pseeds_gis.write.symbology import Look, classify, looks_of, rgb
 from pseeds_gis.write.text import number_text, printable
 
 _FILE = "plan.kml"
@@ -22,7 +22,7 @@ _TYPES = {"b": "bool", "i": "int", "u": "int", "f": "double"}
 _ICONS = "https://maps.google.com/mapfiles/kml/shapes/"
 _SHAPES = {
     "circle": "shaded_dot", "square": "square", "triangle": "triangle", "diamond": "open-diamond",
-    "cross2": "forbidden",
+    "cross": "forbidden", "fuse": "square",
 }  # fmt: skip
 #: These would bury the network, so they start switched off.
 _HIDDEN = ("works", "service_areas", "candidate_drops")
@@ -59,13 +59,13 @@ def _text(value: Any) -> str:
 
 
 def _style(layer: str, index: int, look: Look) -> str:
-    bgr = look.colour[5:7] + look.colour[3:5] + look.colour[1:3]
+    bgr = bytes(reversed(rgb(look.line_colour))).hex()
     return (
         f'<Style id="{layer}-{index}"><IconStyle><color>ff{bgr}</color>'
         f"<scale>{0.15 + 0.2 * look.size_mm:.2f}</scale>"
-        f"<Icon><href>{_ICONS}{_SHAPES[look.shape]}.png</href></Icon></IconStyle>"
+        f"<Icon><href>{_ICONS}{_SHAPES[look.style.shape]}.png</href></Icon></IconStyle>"
         f"<LabelStyle><scale>{0.9 if layer == 'transformers' else 0}</scale></LabelStyle>"
-        f"<LineStyle><color>{'ff' if look.dash in ('solid', 'dash dot') else '99'}{bgr}</color>"
+        f"<LineStyle><color>{'ff' if look.style.dash in ('solid', 'dash dot') else '99'}{bgr}</color>"
         f"<width>{max(1, 4 * look.size_mm):.1f}</width></LineStyle>"
         f"<PolyStyle><color>40{bgr}</color></PolyStyle></Style>\n"
     )

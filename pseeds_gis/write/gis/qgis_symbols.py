@@ -5,7 +5,8 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from pseeds_gis.construction.poles import stay_bearings
-from pseeds_gis.write.symbology import CIRCUIT_COLOURS, INK, WHITE, Look, rgb
+from pseeds_gis.schema.styles import CIRCUITS, INK, UNSERVED, WHITE
+from pseeds_gis.write.symbology import Look, rgb
 from pseeds_gis.write.text import printable
 from pseeds_gis.write.webmap.layers import UNKNOWN_WIDTH_M
 
@@ -14,8 +15,8 @@ _SHOWN_WITHIN = {
     "nodes": 6000, "customers": 3500, "service_drops": 3500, "candidate_drops": 3500, "works": 600,
     "stays": 3500, "fuses": 3500,
 }  # fmt: skip
-#: The look of these, though, matters at every scale.
-_ALWAYS_SHOWN = ("Not served",)
+#: QGIS's words, where they are not ours.
+_NAMES = {"cross": "cross2", "fuse": "square", "short dash": "dash"}
 #: Layer to expression, size in points, and the smallest map scale that shows the label.
 _LABELS = {
     "transformers": (
@@ -77,8 +78,9 @@ def add_renderer(
         # QGIS draws a feature with every rule that it meets, so each rule leaves out the earlier ones.
         terms = [_condition(look), *(f"NOT {_condition(earlier)}" for earlier in looks[:i])]
         expression = " AND ".join(terms if look.where or look.test else terms[1:])
-        rule = add(rules, "rule", key=f"rule{i}", symbol=i, label=look.label, filter=expression)
-        if layer in _SHOWN_WITHIN and look.label not in _ALWAYS_SHOWN and not theme:
+        rule = add(rules, "rule", key=f"rule{i}", symbol=i, label=look.style.label, filter=expression)
+        # A customer who is not served matters at every scale.
+        if layer in _SHOWN_WITHIN and look.style != UNSERVED and not theme:
             rule.set("scalemaxdenom", str(_SHOWN_WITHIN[layer]))
         _add_symbol(symbols, str(i), layer, geometry_type, look)
 
@@ -178,22 +180,23 @@ def _add_symbol(symbols: Element, name: str, layer: str, geometry_type: str, loo
 
 
 def _marker(look: Look) -> dict[str, object]:
-    stroked = look.hollow or look.shape == "cross2"
+    style, large = look.style, look.size_mm > 2
+    stroked = style.hollow or style.shape == "cross"
     return {
-        "name": look.shape,
+        "name": _NAMES.get(style.shape, style.shape),
         "size": look.size_mm,
-        "color": _rgba(WHITE if look.hollow else look.colour),
-        "outline_color": _rgba(look.colour if stroked else INK if look.size_mm > 2 else WHITE),
-        "outline_width": 0.6 if look.shape == "cross2" else 0.25 if stroked or look.size_mm > 2 else 0.1,
+        "color": _rgba(WHITE if style.hollow else style.colour),
+        "outline_color": _rgba(style.colour if stroked else INK if large else WHITE),
+        "outline_width": 0.6 if style.shape == "cross" else 0.25 if stroked or large else 0.1,
     }
 
 
 def _line(look: Look, *, beside: bool) -> dict[str, object]:
     return {
-        "line_color": _rgba(look.colour),
+        "line_color": _rgba(look.line_colour),
         "line_width": look.size_mm,
-        "line_style": look.dash,
-        "capstyle": "round" if look.dash == "solid" else "flat",
+        "line_style": _NAMES.get(look.style.dash, look.style.dash),
+        "capstyle": "round" if look.style.dash == "solid" else "flat",
         "joinstyle": "round",
         # The primary shares its poles with the LV line, which would hide it.
         "offset": 1.1 if beside else 0,
@@ -202,12 +205,12 @@ def _line(look: Look, *, beside: bool) -> dict[str, object]:
 
 def _fill(look: Look) -> dict[str, object]:
     return {
-        "color": _rgba(look.colour, 90),
-        "outline_color": _rgba(look.colour),
+        "color": _rgba(look.style.colour, 150),
+        "outline_color": _rgba(look.line_colour),
         "outline_width": look.size_mm,
     }
 
 
 def _circuit_colour(alpha: int) -> str:
-    colours = ", ".join(f"'{_rgba(colour, alpha)}'" for colour in CIRCUIT_COLOURS)
-    return f"array_get(array({colours}), abs($id) % {len(CIRCUIT_COLOURS)})"
+    colours = ", ".join(f"'{_rgba(colour, alpha)}'" for colour in CIRCUITS)
+    return f"array_get(array({colours}), abs($id) % {len(CIRCUITS)})"

@@ -1,16 +1,20 @@
 """The further QGIS styles of a plan's layers, which colour them by how near they are to a limit."""
 
+from dataclasses import replace
+from itertools import cycle
+
+from pseeds_gis.schema import styles
+from pseeds_gis.schema.styles import Style
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.rule_table import TOLERANCE
-from pseeds_gis.write.symbology import GREY, Look
-from pseeds_gis.write.webmap import palettes, scales
+from pseeds_gis.write.symbology import PHASES_BY_COUNT, Look, by_value
+from pseeds_gis.write.webmap import scales
 from pseeds_gis.write.webmap.limits import read_limits
 from pseeds_gis.write.webmap.scales import Scale
 
 _SIZES_MM = {"customers": 1.8, "nodes": 2.0, "lv_lines": 0.7, "transformers": 4.5}
 #: A live node with no fuse before it is not protected, unless it is the transformer's own.
 _FAULT_MARGIN = 'coalesce("ik_min_a" / "ik_need_a", if("trafo_id" = \'\', NULL, if("dist_m" = 0, 99, 0)))'
-_PHASES = {1: ("A", "B", "C"), 2: ("AB", "BC", "AC"), 3: ("ABC",)}
 
 
 def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
@@ -36,27 +40,17 @@ def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
     }
     if layer == "lv_lines":
         counts = [
-            Look(*palettes.PHASE_COUNTS[count], palettes.PHASE_WEIGHTS[count], {"phases": phases})
-            for count, phases in _PHASES.items()
+            Look(style, style.weight, {"phases": PHASES_BY_COUNT[count]})
+            for count, style in styles.PHASE_COUNTS.items()
         ]
-        found["Number of phases"] = [*counts, Look("Other", GREY, 0.4)]
+        found["Number of phases"] = [*counts, Look(styles.OTHER, 0.4)]
     if layer == "transformers":
-        size_mm, kinds = _SIZES_MM[layer], palettes.SYSTEMS
-        found["System"] = [
-            Look(*kinds["bank"], size_mm, test='"units" > 1', shape="triangle"),
-            *(
-                Look(*kinds[name], size_mm, {"system": (name,)}, shape="triangle")
-                for name in ("split", "1ph")
-            ),
-            Look(*kinds["3ph"], size_mm, shape="triangle"),
-        ]
+        single = by_value("system", {name: styles.SYSTEMS[name] for name in ("split", "1ph", "3ph")}, 4.5)
+        found["System"] = [Look(styles.SYSTEMS["bank"], 4.5, test='"units" > 1'), *single]
     if layer == "service_drops" and (cables := table[table["cable"] != ""]).size:
-        names = cables.sort_values("ampacity_a")["cable"].unique()
-        colours = palettes.CATEGORIES
-        looks = [
-            Look(name, colours[i % len(colours)], 0.35, {"cable": (name,)}) for i, name in enumerate(names)
-        ]
-        found["Service cable"] = [*looks, Look("Not known", GREY, 0.15)]
+        names = zip(cables.sort_values("ampacity_a")["cable"].unique(), cycle(styles.SIZES))
+        looks = [Look(Style(name, colour), 0.35, {"cable": (name,)}) for name, colour in names]
+        found["Service cable"] = [*looks, Look(Style("Not known", styles.GREY), 0.15)]
     return found
 
 
@@ -68,13 +62,8 @@ def _graded(layer: str, figure: str, scale: Scale) -> list[Look]:
     ]
     *live, dead = scale.legend
     tests = [f"{figure} IS NOT NULL", *past]
+    shape: styles.Shape = "triangle" if layer == "transformers" else "circle"
     return [
-        Look(
-            entry.label,
-            entry.colour,
-            _SIZES_MM[layer] * (1.4 if entry.weight > 1 else 1),
-            test=test,
-            shape="triangle" if layer == "transformers" else "circle",
-        )
+        Look(replace(entry, shape=shape), _SIZES_MM[layer] * min(entry.weight, 1.4), test=test)
         for entry, test in (*reversed(list(zip(live, tests, strict=True))), (dead, ""))
     ]

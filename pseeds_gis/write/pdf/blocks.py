@@ -8,11 +8,11 @@ from typing import Any, cast
 import numpy as np
 from reportlab.platypus import Flowable
 
+from pseeds_gis.schema.styles import GREY, INK, OVER_LIMIT, SLATE
 from pseeds_gis.write.pdf.fonts import Style, Typesetter
-from pseeds_gis.write.symbology import GREY, INK, SLATE
 
 BODY, SMALL, CELL = Style(9), Style(7.5, colour=SLATE), Style(7.5)
-BROKEN, HOLDS, UNCHECKED = "#a50026", "#00694d", "#8a5a00"
+BROKEN, HOLDS, UNCHECKED = OVER_LIMIT.colour, "#00694d", "#8a5a00"
 _HEADINGS = (Style(15, bold=True), Style(10.5, bold=True))
 _PAD_X, _PAD_Y = 3.0, 1.8
 #: The least width of a column that wraps.

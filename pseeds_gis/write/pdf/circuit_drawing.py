@@ -1,7 +1,7 @@
 """The drawing of one circuit, or of the works that belong to none."""
 
 import cmath
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.poles import stay_bearings
+from pseeds_gis.schema import styles
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.store.data import PlanData
@@ -21,8 +22,8 @@ from pseeds_gis.write.pdf.labels import Label
 from pseeds_gis.write.pdf.parts import Part, usual_cable
 from pseeds_gis.write.pdf.scene import MV_ASIDE, Scene, place_of
 from pseeds_gis.write.pdf.sheets import legible_scales, tiles
-from pseeds_gis.write.pdf.symbols import Marker, Pen
-from pseeds_gis.write.symbology import PLUM, RED, SLATE, conductor_looks
+from pseeds_gis.write.pdf.symbols import Marker
+from pseeds_gis.write.symbology import Look, buried, conductor_looks
 from pseeds_gis.write.terms import fuse_rating, fuse_towards, rating, system, term
 
 _UNIT, _POLE, _SPAN = Style(8, bold=True), Style(6.5, bold=True), Style(5.8)
@@ -31,11 +32,9 @@ _UNIT_DETAIL = Style(6.5)
 _THINNEST = 1.0
 #: A transformer's label lists at most this many fuses. The others have their own.
 _MOST_LISTED = 8
-_FUSE, _NEIGHBOUR = Style(6.5, True, "#a84400"), Style(6.5, colour=SLATE)
+_FUSE, _NEIGHBOUR = Style(6.5, bold=True), Style(6.5, colour=styles.SLATE)
 #: From a node to the middle of a fuse, which clears a transformer.
 _FUSE_ALONG = 11.5
-_UNDERGROUND = {"joint": symbols.JOINT, "pillar": symbols.PILLAR, "substation": symbols.SUBSTATION}
-_FUSES = {"keep": symbols.OLD_FUSE, "remove": symbols.REMOVED_FUSE}
 
 
 def circuit_scenes(plan: PlanData, part: Part, frame: Any, setter: Typesetter) -> list[Scene]:
@@ -90,17 +89,15 @@ class _Drawing:
         return scene
 
     def _lines(self, lines: gpd.GeoDataFrame) -> None:
-        for action, pen in (("remove", symbols.REMOVED), ("open", symbols.OPENED), ("keep", symbols.KEPT)):
+        for action, pen in symbols.OLD_LINES.items():
             self.scene.add(pen, lines[lines["action"] == action])
         looks = conductor_looks(self.plan)
         new = lines[~lines["action"].isin(["keep", *OUT_OF_SERVICE])]
-        order = {name: rank for rank, name in enumerate(looks)}
-        groups = new.groupby(["conductor", "buried"])
-        for (name, buried), rows in sorted(groups, key=lambda group: order.get(group[0][0], -1)):
-            colour, width = (looks[name].colour, 2 * looks[name].size_mm) if name in looks else (SLATE, 1.4)
-            label = Phrase("New {name}, buried", name=name) if buried else Phrase("New {name}", name=name)
-            dash = symbols.BURIED_DASH if buried else ()
-            self.scene.add(Pen(label, colour, max(width, _THINNEST), dash, weight=6), rows)
+        for name in dict.fromkeys([*looks, *new["conductor"]]):
+            look = looks.get(name) or Look(replace(styles.OTHER, label=Phrase("New {name}", name=name)), 0.7)
+            rows, width = new[new["conductor"] == name], max(2 * look.size_mm, _THINNEST)
+            self.scene.add(symbols.pen_of(look.style, width, 6), rows[~rows["buried"]])
+            self.scene.add(symbols.pen_of(buried(look.style, name), width, 6), rows[rows["buried"]])
 
     def _poles(self, jumpers: gpd.GeoDataFrame) -> list[Label]:
         """A jumper has no length, so work on one is written at its pole."""
@@ -139,7 +136,8 @@ class _Drawing:
         labels, listed = [], {node: list[str]() for node in self.part.units["node_id"]}
         ends = dict(zip(self.part.lines["line_id"], self.part.lines["to_node"], strict=True))
         for fuse in records(self.scene.seen(self.part.fuses)):
-            way, marker = symbols.heading(np.nan_to_num(fuse.line_deg)), _FUSES.get(fuse.action, symbols.FUSE)
+            way = symbols.heading(np.nan_to_num(fuse.line_deg))
+            marker = symbols.FUSES.get(fuse.action, symbols.FUSES["new"])
             at = place_of(fuse.geometry) + way * _FUSE_ALONG
             self.scene.markers.append((marker, at, cmath.phase(way)))
             if fuse.node_id in listed and len(listed[fuse.node_id]) < _MOST_LISTED:
@@ -184,7 +182,9 @@ class _Drawing:
         for line in () if self.part.name else records(self.scene.seen(self.part.primary)):
             if place := self._middle(line.geometry.offset_curve(MV_ASIDE)):
                 text = joined([line.phases, figure(line.length_m, 0, "m")], " · ")
-                labels.append(Label([text], Style(_SPAN.size, colour=PLUM), *place, required=False))
+                labels.append(
+                    Label([text], Style(_SPAN.size, colour=styles.NEW_MV.colour), *place, required=False)
+                )
         return labels
 
     def _middle(self, line: Any) -> tuple[complex, float, complex] | None:
@@ -201,7 +201,7 @@ class _Drawing:
         rephased = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
         customers = customers.assign(named=rephased | customers["cust_id"].isin(other_cable))
         for customer in records(customers.sort_values("named", ascending=False, kind="stable")):
-            style = Style(5.5, True, symbols.PHASE_COLOURS.get(customer.phases, PLUM))
+            style = Style(5.5, True, styles.PHASES.get(customer.phases, styles.OTHER).colour)
             lines = [customer.phases, customer.cust_id if customer.named else ""]
             labels.append(Label(lines, style, place_of(customer.geometry), required=False, detail=Style(5)))
         return labels
@@ -216,7 +216,7 @@ class _Drawing:
             at = place - 6j
             self.scene.markers.append((symbols.FINDING, at, 0.0))
             text = f"!{first}{'+' if more else ''}"
-            labels.append(Label([text], Style(6, True, RED), at, symbols.FINDING.radius))
+            labels.append(Label([text], Style(6, True, styles.OVER_LIMIT.colour), at, symbols.FINDING.radius))
         return labels
 
 
@@ -225,4 +225,6 @@ def _kind(line: Any) -> tuple[str, str, str]:
 
 
 def _node_marker(node: Any) -> Marker:
-    return _UNDERGROUND.get(node.kind) or (symbols.NEW_POLE if node.action == "new" else symbols.OLD_POLE)
+    return symbols.UNDERGROUND.get(node.kind) or (
+        symbols.NEW_POLE if node.action == "new" else symbols.OLD_POLE
+    )

@@ -20,8 +20,8 @@ from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont, shapeStr
 
 from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.styles import INK
 from pseeds_gis.write.pdf.language import Language
-from pseeds_gis.write.symbology import INK
 
 #: Noto Sans, whose digits line up in columns, then FiraGO for its further scripts. Keyed by boldness.
 _EMBEDDED = {False: ("notos", "figo"), True: ("notosbo", "figbo")}

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 from reportlab.lib.units import mm
 
+from pseeds_gis.schema.styles import CIRCUITS, DEAD
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
@@ -19,14 +20,13 @@ from pseeds_gis.write.pdf.scene import Scene, place_of
 from pseeds_gis.write.pdf.sheets import View, scale_for, tiles, whole
 from pseeds_gis.write.pdf.symbols import Pen
 from pseeds_gis.write.terms import rating
-from pseeds_gis.write.webmap import palettes
 from pseeds_gis.write.webmap.circuits import colour_circuits
 
 #: Transformers that are typically this far apart on the page have room for their labels.
 _ROOM = 16 * mm
 #: A key plan at this scale or a larger one is not enlarged further.
 _LEAST_ENLARGED = 5000
-_CIRCUITS = Phrase("LV lines, a colour to a circuit")
+_LINES = Phrase("LV lines, a colour to a circuit")
 
 
 def key_scenes(plan: PlanData, sheets: Mapping[str, str], frame: Any, setter: Typesetter) -> list[Scene]:
@@ -59,9 +59,8 @@ def _scene(
     scene.add_ground(plan)
     lines = scene.seen(plan.lv_lines)
     for name, rows in lines[~lines["action"].isin(OUT_OF_SERVICE)].groupby("trafo_id"):
-        scene.add(
-            Pen(_CIRCUITS, colours.get(name, palettes.DEAD), 0.7 if sheets is None else 1.3, weight=0.5), rows
-        )
+        colour = colours.get(str(name), DEAD.colour)
+        scene.add(Pen(_LINES, colour, 0.7 if sheets is None else 1.3, weight=0.5), rows)
     scene.add_primary(scene.seen(plan.mv_lines))
     scene.add_unserved(plan)
     for unit in records(scene.seen(plan.transformers)):
@@ -81,5 +80,5 @@ def _colours(plan: PlanData) -> dict[str, str]:
     nodes = plan.nodes[(plan.nodes["trafo_id"] != "") & np.isfinite(plan.nodes["east"] + plan.nodes["north"])]
     circuit, names = nodes["trafo_id"].factorize()
     xy = nodes[["east", "north"]].to_numpy(float)
-    chosen = colour_circuits(xy - xy[:1], circuit, len(names), len(palettes.CATEGORIES))
-    return {name: palettes.CATEGORIES[colour] for name, colour in zip(names, chosen, strict=True)}
+    chosen = colour_circuits(xy - xy[:1], circuit, len(names), len(CIRCUITS))
+    return {name: CIRCUITS[colour] for name, colour in zip(names, chosen, strict=True)}

@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 from reportlab.lib.units import mm
 
+from pseeds_gis.schema.styles import GREY, INK, WHITE
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.blocks import BROKEN, CELL, SMALL
@@ -15,7 +16,6 @@ from pseeds_gis.write.pdf.fonts import Style, Typesetter
 from pseeds_gis.write.pdf.scene import Scene
 from pseeds_gis.write.pdf.sheets import View, round_step
 from pseeds_gis.write.pdf.symbols import Marker, Pen
-from pseeds_gis.write.symbology import GREY, INK, WHITE
 
 _EDGE, _FOOT, _PANEL, _GAP = 12 * mm, 17 * mm, 62 * mm, 4 * mm
 _GRID, _TITLE, _SUBTITLE = Style(5.5, colour=SMALL.colour), Style(13, bold=True), Style(8, bold=True)

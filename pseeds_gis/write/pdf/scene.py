@@ -5,15 +5,17 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
+from pseeds_gis.network.arrays import shapes_of
+from pseeds_gis.schema.styles import WHITE
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.labels import Label, Placed, Placer, line_height
 from pseeds_gis.write.pdf.sheets import View
 from pseeds_gis.write.pdf.symbols import Marker, Pen
-from pseeds_gis.write.symbology import WHITE
 from pseeds_gis.write.webmap.layers import UNKNOWN_WIDTH_M
 
 #: The primary shares its poles with the LV line, which would hide it.
@@ -35,9 +37,9 @@ class Scene:
         rows = table.iloc[np.sort(table.sindex.query(self.view.ground, "intersects"))]
         return rows.assign(geometry=gpd.array.from_shapely(self.view.on_page(rows.geometry.to_numpy())))
 
-    def add(self, pen: Pen, rows: gpd.GeoDataFrame | gpd.GeoSeries) -> None:
+    def add(self, pen: Pen, rows: pd.DataFrame) -> None:
         if len(rows):
-            self.shapes.append((pen, rows.geometry.to_numpy()))
+            self.shapes.append((pen, shapes_of(rows)))
 
     def add_ground(self, plan: PlanData) -> None:
         streets = self.seen(plan.streets)
@@ -49,7 +51,7 @@ class Scene:
 
     def add_primary(self, lines: gpd.GeoDataFrame) -> None:
         """`lines` are on the page."""
-        aside = lines.geometry.offset_curve(MV_ASIDE)
+        aside = lines.set_geometry(lines.geometry.offset_curve(MV_ASIDE))
         new, buried = lines["action"] != "keep", lines["buried"]
         self.add(symbols.OLD_MV, aside[~new])
         self.add(symbols.NEW_MV, aside[new & ~buried])

@@ -1,14 +1,16 @@
 """The pens and symbols of the drawings. Each can be told from the others in black and white."""
 
 import math
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import shapely
 
-from pseeds_gis.schema.wording import Phrase
-from pseeds_gis.write.symbology import BLUE, GREY, INK, PLUM, RED, SLATE, WHITE, YELLOW
+from pseeds_gis.schema import styles
+from pseeds_gis.schema.styles import GREY, INK, WHITE, Shape, Style
+from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.write.terms import term
 
 
 @dataclass(frozen=True)
@@ -26,48 +28,80 @@ class Pen:
 @dataclass(frozen=True)
 class Marker:
     label: str
-    shape: Literal["circle", "square", "triangle", "diamond", "fuse", "stay", "cross"]
+    shape: Shape
     radius: float
     colour: str = INK
     fill: str = WHITE
 
 
-BURIED_DASH = (6.0, 2.5)
-ROAD = Pen("", "#f1efe9", 0.0)
-CENTRE_LINE = Pen(Phrase("Street centre line"), "#b5b0a3", 0.3, (9, 2, 1.5, 2))
-BUILDING = Pen(Phrase("Building"), "#a9a59b", 0.25, fill="#e6e3dc")
-OBSTACLE = Pen(Phrase("Obstacle"), "#8fb4c7", 0.8, fill="#dcebf2")
+#: In points.
+_DASHES = {
+    "dash": (5, 2),
+    "short dash": (2.5, 2.5),
+    "dot": (0.8, 2),
+    "dash dot": (7, 2, 1, 2),
+    "dash dot dot": (7, 2, 1, 2, 1, 2),
+}
+
+
+def pen_of(style: Style, width: float, weight: float = 0.0, label: str = "") -> Pen:
+    fill = style.colour if style.outline else None
+    return Pen(
+        label or style.label, style.outline or style.colour, width, _DASHES.get(style.dash, ()), fill, weight
+    )
+
+
+def marker_of(style: Style, radius: float, label: str = "") -> Marker:
+    solid = not style.hollow and style.shape not in ("stay", "cross")
+    colours = (INK, style.colour) if solid else (style.colour, WHITE)
+    return Marker(label or style.label, style.shape, radius, *colours)
+
+
+def _by_action(kinds: dict[str, Style], radius: float, new: str, keep: str, remove: str) -> dict[str, Marker]:
+    """Other work is named as new work is, with its action."""
+    labels = {"new": new, "keep": keep, "remove": remove}
+    return {
+        action: marker_of(style, radius, labels.get(action) or joined([new, term(action)], ": "))
+        for action, style in kinds.items()
+    }
+
+
+ROAD = Pen("", styles.STREET.colour, 0.0)
+CENTRE_LINE = Pen(Phrase("Street centre line"), styles.BUILDING.outline, 0.3, (9, 2, 1.5, 2))
+BUILDING, OBSTACLE = pen_of(styles.BUILDING, 0.25), pen_of(styles.OBSTACLE, 0.8)
 #: Dotted, so that it is not taken for a service cable.
 LEADER = Pen("", INK, 0.5, (0.6, 0.9))
 OTHER_LINE = Pen(Phrase("LV line of another circuit"), GREY, 0.6, weight=0.5)
-OLD_MV = Pen(Phrase("Existing MV line"), "#b08cc0", 0.7, (7, 2, 1, 2), weight=1.5)
-NEW_MV = Pen(Phrase("New MV line"), PLUM, 0.9, (7, 2, 1, 2), weight=3)
-BURIED_MV = Pen(Phrase("New MV cable, buried"), PLUM, 0.9, (7, 2, 1, 2, 1, 2), weight=3)
-NEW_DROP = Pen(Phrase("New service connection"), SLATE, 0.35, weight=0.6)
-BURIED_DROP = Pen(Phrase("New service cable, buried"), SLATE, 0.35, (3, 1.2), weight=0.6)
-OLD_DROP = Pen(Phrase("Existing service connection"), GREY, 0.3, (1.5, 1.5), weight=0.3)
-KEPT = Pen(Phrase("Existing LV line"), INK, 0.9, weight=6)
-OPENED = Pen(Phrase("LV line, open"), INK, 0.8, (2.5, 2.5), weight=6)
-REMOVED = Pen(Phrase("LV line to take down"), RED, 1.1, (0.8, 2), weight=6)
+OLD_MV = pen_of(styles.OLD_MV, 0.7, 1.5)
+NEW_MV, BURIED_MV = pen_of(styles.NEW_MV, 0.9, 3), pen_of(styles.BURIED_MV, 0.9, 3)
+NEW_DROP, BURIED_DROP = pen_of(styles.NEW_DROP, 0.35, 0.6), pen_of(styles.BURIED_DROP, 0.35, 0.6)
+OLD_DROP = replace(pen_of(styles.OLD_DROP, 0.3, 0.3), dash=(1.5, 1.5))
+OLD_LINES = {
+    "remove": pen_of(styles.REMOVED, 1.1, 6, Phrase("LV line to take down")),
+    "open": pen_of(styles.OPENED, 0.8, 6, Phrase("LV line, open")),
+    "keep": pen_of(styles.KEPT, 1.1, 6, Phrase("Existing LV line")),
+}
 
-NEW_POLE = Marker(Phrase("New pole"), "circle", 2.3)
-OLD_POLE = Marker(Phrase("Existing pole"), "circle", 2.0, fill=INK)
+NEW_POLE, OLD_POLE = marker_of(styles.NEW_POLE, 2.3), marker_of(styles.OLD_POLE, 2.0)
 OTHER_POLE = Marker("", "circle", 1.3, GREY)
-JOINT = Marker(Phrase("Buried joint"), "diamond", 2.2, fill=INK)
-PILLAR = Marker(Phrase("Pillar"), "square", 2.3)
-SUBSTATION = Marker(Phrase("Ground-mounted substation"), "square", 7.5)
-STAY = Marker(Phrase("Stay, towards its anchor"), "stay", 4.2)
-BLOCKED_STAY = Marker(Phrase("Stay with no room: strut or flying stay"), "stay", 4.2, RED)
-FUSE = Marker(Phrase("Fuse"), "fuse", 3.6, RED)
-OLD_FUSE = Marker(Phrase("Existing fuse"), "fuse", 3.6)
-REMOVED_FUSE = Marker(Phrase("Fuse to remove"), "fuse", 3.6, GREY)
-NEW_UNIT = Marker(Phrase("Transformer to put up"), "triangle", 6.5, fill=RED)
-OLD_UNIT = Marker(Phrase("Existing transformer"), "triangle", 6.5, fill=SLATE)
-REMOVED_UNIT = Marker(Phrase("Transformer to take down"), "triangle", 6.5, GREY)
+UNDERGROUND = {
+    kind: marker_of(style, 7.5 if kind == "substation" else 2.3) for kind, style in styles.UNDERGROUND.items()
+}
+STAY = marker_of(styles.STAY, 4.2)
+BLOCKED_STAY = replace(
+    STAY, label=Phrase("Stay with no room: strut or flying stay"), colour=styles.OVER_LIMIT.colour
+)
+FUSES = _by_action(styles.FUSES, 3.6, Phrase("Fuse"), Phrase("Existing fuse"), Phrase("Fuse to remove"))
+UNITS = _by_action(
+    styles.TRANSFORMERS,
+    6.5,
+    Phrase("Transformer to put up"),
+    Phrase("Existing transformer"),
+    Phrase("Transformer to take down"),
+)
 OTHER_UNIT = Marker(Phrase("Other transformer"), "triangle", 4.5, GREY, GREY)
-UNSERVED = Marker(Phrase("Customer not served"), "cross", 2.4, RED)
-FINDING = Marker(Phrase("Open finding, with its number"), "diamond", 3.0, fill=YELLOW)
-PHASE_COLOURS = {"A": "#b35900", "B": BLUE, "C": "#00785a"}
+UNSERVED = marker_of(styles.UNSERVED, 2.4, Phrase("Customer not served"))
+FINDING = marker_of(styles.SEVERITIES["warning"], 3.0, Phrase("Open finding, with its number"))
 
 #: Outlines of radius 1, pointing along x.
 _OUTLINES = {
@@ -81,7 +115,7 @@ _OUTLINES = {
 
 
 def unit_marker(action: str) -> Marker:
-    return {"keep": OLD_UNIT, "remove": REMOVED_UNIT}.get(action, NEW_UNIT)
+    return UNITS.get(action, UNITS["new"])
 
 
 def footprint(marker: Marker, at: complex, angle: float = 0.0) -> Any:
@@ -89,7 +123,7 @@ def footprint(marker: Marker, at: complex, angle: float = 0.0) -> Any:
     if marker.shape == "circle":
         return shapely.Point(at.real, at.imag).buffer(marker.radius + 0.3, quad_segs=2)
     corners = at + np.concatenate(_OUTLINES[marker.shape]) * marker.radius * np.exp(1j * angle)
-    return shapely.multipoints(np.column_stack([corners.real, corners.imag])).convex_hull
+    return shapely.MultiPoint(np.column_stack([corners.real, corners.imag])).convex_hull
 
 
 def draw_marker(canvas: Any, marker: Marker, at: complex, angle: float = 0.0) -> None:

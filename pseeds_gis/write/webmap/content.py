@@ -2,7 +2,7 @@
 
 from pseeds_gis.settings.webmap import MapSettings
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.webmap import palettes
+from pseeds_gis.write.symbology import conductor_looks
 from pseeds_gis.write.webmap.base_maps import describe_base_map
 from pseeds_gis.write.webmap.colourings import make_colourings
 from pseeds_gis.write.webmap.frame import STEP_M, make_frame
@@ -17,7 +17,7 @@ def make_content(plan: PlanData) -> Json:
     settings = MapSettings.model_validate((summary.get("settings") or {}).get("map") or {})
     frame, tables, limits = make_frame(plan), split_layers(plan), read_limits(summary)
     overview = make_overview(plan, tables)
-    colourings = make_colourings(tables, limits, frame)
+    colourings = make_colourings(tables, limits, frame, conductor_looks(plan))
     colour_by = _telling_colouring(plan) if settings.colour_by == "auto" else settings.colour_by
     return {
         **overview,
@@ -28,7 +28,6 @@ def make_content(plan: PlanData) -> Json:
         "baseMaps": [describe_base_map(base) for base in settings.base_maps] if frame.on_earth else [],
         "frame": {"origin": frame.origin.tolist(), "step": STEP_M, "stretch": frame.stretch},
         "limits": {"drop": limits.max_drop_pct, "rise": limits.max_rise_pct, "risk": limits.risk_pct},
-        "phaseColours": palettes.PHASES,
         "fields": describe_fields(currency_of(summary)),
         "colourBy": colour_by if colour_by in colourings else next(iter(colourings)),
         "colourings": colourings,

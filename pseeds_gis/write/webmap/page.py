@@ -4,16 +4,18 @@ import base64
 import html
 import json
 import re
+from dataclasses import asdict
 from importlib.resources import files
 from typing import Any
 
 import folium
 
+from pseeds_gis.schema import styles
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.webmap.content import make_content
 
 _FOLDER = files("pseeds_gis.write.webmap")
-_STYLES = ("layout", "panel", "overlays")
+_SHEETS = ("layout", "panel", "overlays")
 _SCRIPTS = (
     "dom", "spatial", "data", "network", "symbols", "labels", "painter", "canvas", "picking", "profile",
     "details", "summary", "findings", "legend", "basemaps", "switches", "search", "panel", "viewer",
@@ -72,15 +74,24 @@ def _read(path: str) -> str:
 
 
 def _head(title: str) -> str:
-    styles = "\n".join(_read(f"css/{name}.css") for name in _STYLES)
+    css = "\n".join(_read(f"css/{name}.css") for name in _SHEETS)
     scripts = "\n".join(_read(f"js/{name}.js") for name in _SCRIPTS)
     return (
         f"<title>{html.escape(title)}</title>\n"
         '<link rel="icon" href="data:,">\n'
-        f"{leaflet_html()}\n<style>\n{styles}</style>\n"
+        f"{leaflet_html()}\n{styles_html()}\n<style>\n{css}</style>\n"
         '<script>\nconst showPlan = (() => {\n"use strict";\n'
         f"{scripts}\nreturn startViewer;\n}})();\n</script>"
     )
+
+
+def styles_html() -> str:
+    """The declared styles by name: as STYLES for a page's scripts, and a few as variables for its CSS."""
+    declared = {name: value for name, value in vars(styles).items() if name.isupper() and name[0] != "_"}
+    colours = {"ink": styles.INK, "paper": styles.PAPER} | {k: s.colour for k, s in styles.SEVERITIES.items()}
+    css = " ".join(f"--{name}: {colour};" for name, colour in colours.items())
+    script = f"const STYLES = {json.dumps(declared, default=asdict)};"
+    return f"<style>:root {{ {css} }}</style>\n<script>{script}</script>"
 
 
 def leaflet_html() -> str:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from pseeds_gis.write.webmap import scales
 from pseeds_gis.write.webmap.layers import Tables
-from pseeds_gis.write.webmap.legends import Classes, look_up, pack, with_drops
+from pseeds_gis.write.webmap.legends import Classes, by_node, look_up, pack, with_drops
 from pseeds_gis.write.webmap.limits import Limits
 from pseeds_gis.write.webmap.packing import Json
 from pseeds_gis.write.webmap.scales import Scale
@@ -40,10 +40,8 @@ def rule_colourings(tables: Tables, limits: Limits) -> dict[str, Json]:
         ("spare_pv", "spare_pv", "Spare for PV", "PV", "kW"),
     ):
         if nodes[field].notna().any():
-            scale, note = (
-                scales.spare(unit),
-                f"The further {what} that one pole can take before a limit breaks.",
-            )
+            scale = scales.spare(unit)
+            note = f"The further {what} that one pole can take before a limit breaks."
             found[name] = pack(label, note, scale.legend, _by_node(tables, scale, nodes[field]))
     return found
 
@@ -58,15 +56,7 @@ def by_unit(tables: Tables, classes: NDArray[np.intp]) -> Classes:
 
 
 def _by_node(tables: Tables, scale: Scale, values: pd.Series) -> Classes:
-    """A line takes the class of its far end, and a transformer or a customer that of its pole."""
-    ids, at_node, dead = tables["nodes"]["node_id"], scale.classes(values), len(scale.labels)
-    classes = {
-        "nodes": np.where(at_node == dead, -1, at_node),
-        "lines": look_up(tables["lines"]["to_node"], ids, at_node, dead),
-        "transformers": look_up(tables["transformers"]["node_id"], ids, at_node, dead),
-        "customers": look_up(tables["customers"]["node_id"], ids, at_node, dead),
-    }
-    return with_drops(tables, classes)
+    return by_node(tables, scale.classes(values), len(scale.labels))
 
 
 def _worst_fed(tables: Tables) -> pd.Series:

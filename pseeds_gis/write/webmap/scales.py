@@ -1,15 +1,14 @@
 """The classes into which figures are graded, in the map and in the QGIS styles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pseeds_gis.schema.styles import DEAD, OVER_LIMIT, WITHIN_LIMIT, Style
 from pseeds_gis.write.rule_table import TOLERANCE
-from pseeds_gis.write.webmap import palettes
-from pseeds_gis.write.webmap.legends import Entry
 
 #: Spare capacity under this, in kVA or kW, is as good as none.
 _NO_SPARE = 0.1
@@ -24,13 +23,9 @@ class Scale:
     falling: bool = False  #: less is worse
 
     @property
-    def legend(self) -> list[Entry]:
-        within = [Entry(label, colour) for label, colour in zip(self.labels, palettes.RAMP, strict=False)]
-        return [
-            *within,
-            Entry(self.labels[-1], palettes.OVER_LIMIT, 1.7),
-            Entry("Not energised", palettes.DEAD),
-        ]
+    def legend(self) -> list[Style]:
+        within = map(Style, self.labels, WITHIN_LIMIT)
+        return [*within, replace(OVER_LIMIT, label=self.labels[-1]), DEAD]
 
     def classes(self, values: Any) -> NDArray[np.intp]:
         sign = -1 if self.falling else 1
@@ -52,9 +47,8 @@ def drop(limit_pct: float) -> Scale:
 
 def loading(limit_pct: float) -> Scale:
     """In quarters of the rating. A transformer's limit may lie on either side of that."""
-    quarters = _rising(
-        (25.0, 50.0, 75.0, 100.0), "75% to its limit" if limit_pct > 100 else "", "Over its limit"
-    )
+    last = "75% to its limit" if limit_pct > 100 else ""
+    quarters = _rising((25.0, 50.0, 75.0, 100.0), last, OVER_LIMIT.label)
     return Scale((*(min(quarter, limit_pct) for quarter in quarters.breaks[:-1]), limit_pct), quarters.labels)
 
 

@@ -9,7 +9,7 @@ from pyproj import CRS
 from shapely import LineString
 from shapely.affinity import translate
 
-from pseeds_gis.write.webmap import palettes
+from pseeds_gis.schema import styles
 from testbed.browser import wait_for_paint
 from tests.write.webmap.plans import AWKWARD, changed, checked_plan, make_plan, small_plan
 
@@ -34,13 +34,13 @@ def test_summary_legend_and_scale(show):
 
 def test_each_colouring_paints_what_its_legend_says(show):
     view = show(small_plan())
-    ramp, over = palettes.RAMP, palettes.OVER_LIMIT
+    ramp, over = styles.WITHIN_LIMIT, styles.OVER_LIMIT.colour
     expected = {
-        "action": ("Replaced", [palettes.ORANGE, palettes.GREY, palettes.BLUE]),
+        "action": ("Replaced", [styles.REPLACED.colour, styles.KEPT.colour, styles.NEW.colour]),
         "voltage": ("Over the 5% limit", [ramp[1], ramp[3], over]),
         "loading": ("50 to 75%", [ramp[2], over, ramp[0]]),
-        "conductor": ("Small (0.12 km)", [palettes.BLUE, palettes.SKY, palettes.SKY]),
-        "phase": ("ABC", [palettes.PHASES["ABC"], palettes.PHASES["ABC"], palettes.PHASES["A"]]),
+        "conductor": ("Small (0.12 km)", [styles.SIZES[1], styles.SIZES[0], styles.SIZES[0]]),
+        "phase": ("ABC", [styles.PHASES[phases].colour for phases in ("ABC", "ABC", "A")]),
     }
     for name, (label, colours) in expected.items():
         view.page.select_option("#colour-by", name)
@@ -48,7 +48,7 @@ def test_each_colouring_paints_what_its_legend_says(show):
         assert [view.colour(*place) for place in (ON_L1, ON_L2, ON_L3)] == colours, name
     view.page.select_option("#colour-by", "circuit")
     assert view.colour(*ON_L1) == view.colour(*ON_L3) != view.colour(*ON_L4)
-    assert view.colour(*ON_L4) in palettes.CATEGORIES
+    assert view.colour(*ON_L4) in styles.CIRCUITS
 
 
 def test_layer_switches_and_zoom_buttons(show):
@@ -59,7 +59,7 @@ def test_layer_switches_and_zoom_buttons(show):
     view.click(*ON_L3)
     assert view.selected is None
     view.page.get_by_label("LV lines").check()
-    assert view.colour(*ON_L3) == palettes.BLUE
+    assert view.colour(*ON_L3) == styles.NEW.colour
 
     start = view.zoom
     for button, zoom in (("in", start + 1), ("out", start), ("out", start - 1)):
@@ -69,7 +69,7 @@ def test_layer_switches_and_zoom_buttons(show):
         view.page.click(f".leaflet-control-zoom-{button}")
         view.page.evaluate("zoomed")
         assert view.zoom == zoom
-        assert view.colour(*ON_L3) == palettes.BLUE
+        assert view.colour(*ON_L3) == styles.NEW.colour
     view.page.click("#show-all")
     assert view.zoom == start
 
@@ -143,7 +143,7 @@ def test_a_jumper_shows_around_its_pole(show):
     plan = small_plan()
     plan.lv_lines.loc[2, "geometry"] = LineString([plan.nodes.geometry[3]] * 2)
     view = show(plan)
-    assert palettes.BLUE in [view.colour(80, 41 + step / 8) for step in range(10)]
+    assert styles.NEW.colour in [view.colour(80, 41 + step / 8) for step in range(10)]
 
 
 def test_customers_at_one_pole_can_each_be_reached(show):
@@ -251,7 +251,7 @@ def test_a_check_shows_candidates_and_findings(show):
     view = show(checked_plan())
     assert view.text("#status") == "1 error; 1 warning; 1 customer out of reach"
     assert view.texts("#colours li") == ["Along a street", "Spur"]
-    assert view.colour(*ON_L3) == palettes.ORANGE
+    assert view.colour(*ON_L3) == styles.SPAN_KINDS["spur"].colour
     view.click(*ON_L3)
     assert view.selected == "Span L3"
     view.page.locator("#details").get_by_role("button", name="N2").click()

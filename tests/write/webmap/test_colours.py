@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.spatial import KDTree
 
-from pseeds_gis.write.webmap import palettes
+from pseeds_gis.schema import styles
 from pseeds_gis.write.webmap.circuits import colour_circuits
 from pseeds_gis.write.webmap.content import make_content
 from tests.write.webmap.plans import small_plan
@@ -40,7 +40,7 @@ def test_the_colours_of_every_legend_stay_apart(vision):
 def test_neighbouring_circuits_differ(seed):
     grid = np.stack(np.meshgrid(np.arange(80.0), np.arange(80.0)), axis=-1) * 20
     circuit = KDTree(np.random.default_rng(seed).uniform(0, 1600, (120, 2))).query(grid)[1]
-    colour = np.array(colour_circuits(grid.reshape(-1, 2), circuit.ravel(), 120, len(palettes.CATEGORIES)))
+    colour = np.array(colour_circuits(grid.reshape(-1, 2), circuit.ravel(), 120, len(styles.CIRCUITS)))
     for axis in (0, 1):
         assert ((np.diff(circuit, axis=axis) != 0) == (np.diff(colour[circuit], axis=axis) != 0)).all()
 
@@ -93,7 +93,7 @@ def test_more_conductors_than_colours_are_banded_by_ampacity():
     )
     shown = labels(replace(plan, lv_lines=lines), "conductor", "lines")
     assert shown[:3] == ["100 to 110 A (0.08 km)"] * 2 + ["120 to 130 A (0.08 km)"]
-    assert len(set(shown)) == len(palettes.CATEGORIES)
+    assert len(set(shown)) == len(styles.CIRCUITS)
 
 
 def test_customers_are_new_rephased_or_kept():

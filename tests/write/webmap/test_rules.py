@@ -9,9 +9,9 @@ import pytest
 from shapely import box
 from shapely.affinity import translate
 
+from pseeds_gis.schema import styles
 from pseeds_gis.schema.plan_layers import FUSES
 from pseeds_gis.schema.tables import make_table
-from pseeds_gis.write.webmap import palettes
 from pseeds_gis.write.webmap.content import make_content
 from tests.write.webmap.plans import UTM, small_plan
 from tests.write.webmap.test_colours import labels
@@ -117,7 +117,7 @@ def test_fuses_stays_and_buried_works_are_drawn_named_and_explained(show):
     assert page.texts("#colours li") == ["2x16 (0.04 km)", "4x25 (0.02 km)"]
     page.page.select_option("#colour-by", "system")
     along = {page.colour(126 + step / 2, 0) for step in range(24)}
-    assert {palettes.SYSTEMS["split"][1], None} <= along  # dashes and gaps
+    assert {styles.SYSTEMS["split"].colour, None} <= along  # dashes and gaps
     x, y = page.screen(0, 0)
     page.page.mouse.click(x + 21, y)  # its line leaves to the east
     assert page.selected == "Fuse F1"

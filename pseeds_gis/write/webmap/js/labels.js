@@ -68,7 +68,7 @@ class Labeller {
       .reduce((best, other) => (other[1] < best[1] ? other : best), [null, Infinity]);
     if (!box) return;
     this.placed.push(box);
-    Object.assign(context, { fillStyle: "#ffffff", globalAlpha: 0.8 });
+    Object.assign(context, { fillStyle: WHITE, globalAlpha: 0.8 });
     context.fillRect(box[0], box[1], width, height);
     Object.assign(context, { fillStyle: INK, globalAlpha: 1, textAlign: "left", textBaseline: "middle" });
     context.fillText(text, box[0] + 2, box[1] + height / 2 + 0.5);

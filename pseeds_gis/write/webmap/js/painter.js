@@ -132,12 +132,8 @@ class Painter {
   /** Each at its own width. All the kerbs come first, so that none runs across a junction. */
   drawStreets(layer, rows) {
     const { casing, colour, size } = layer.symbol;
-    const byWidth = new Map();
-    for (const row of rows) {
-      const metres = this.stretch * layer.get("width_m", row);
-      const width = symbolSize({ size: [metres, ...size.slice(1)] }, this.scale);
-      if (!byWidth.get(width)?.push(row)) byWidth.set(width, [row]);
-    }
+    const sized = (row) => ({ size: [this.stretch * layer.get("width_m", row), ...size.slice(1)] });
+    const byWidth = groupBy(rows, (row) => symbolSize(sized(row), this.scale));
     for (const [width, alike] of byWidth) this.drawLines(layer, alike, casing, width + 1.2, {});
     for (const [width, alike] of byWidth) this.drawLines(layer, alike, colour, width - 0.6, {});
   }

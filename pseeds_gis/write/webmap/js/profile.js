@@ -70,7 +70,7 @@ function voltageProfile({ layers, content }, { trafoId, parts, traced }) {
   const circuit = layers.lines.where("trafo_id", trafoId);
   const phases = Object.entries(PHASE_FIELDS).map(([phase, field]) => ({
     phase,
-    colour: content.phaseColours[phase],
+    colour: STYLES.PHASES[phase].colour,
     whole: profileSegments(layers, circuit, field),
     path: traced ? profileSegments(layers, parts.lines, field) : [],
   }));
