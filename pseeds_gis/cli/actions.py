@@ -4,25 +4,30 @@ import os
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import typer
 
 from pseeds_gis.cli import report
 from pseeds_gis.cli.terminal import LIMIT_BROKEN, Terminal
+from pseeds_gis.folders import for_export, plan_folder
 from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
+from pseeds_gis.qgis_plugin.archive import plugin_zip
+from pseeds_gis.read.project import project_text
 from pseeds_gis.sample import copy_sample, sample_folder
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import commands as say
+from pseeds_gis.schema.messages.writing import FILE_EXISTS
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import reserved
-
-if TYPE_CHECKING:
-    from pseeds_gis.store.data import PlanData
+from pseeds_gis.store.stored import read_plan
+from pseeds_gis.write.export import FORMATS, export_plan
+from pseeds_gis.write.folder import check_folder, write_folder
 
 
 def solve(job: Job, folder: Path, terminal: Terminal) -> None:
-    """PlanData, evaluate or check."""
+    """Plan, evaluate or check."""
     _conclude(_produce(job, folder, terminal), folder, terminal)
 
 
@@ -31,31 +36,24 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
     sample, copy = sample_folder(), folder / "barrio"
     _check_free(copy, terminal)
     if copy.resolve() == sample.resolve():
-        raise refusal(
-            "bad_option", "The copy would replace the sample. Choose another folder.", file=str(copy)
-        )
+        raise say.COPY_OVER_SAMPLE().refusal(file=str(copy))
     plan = _produce(prepare("plan", sample, {}, overrides), folder, terminal)
     copy_sample(copy, plan.summary["settings"]["preset"])
     _conclude(plan, folder, terminal, [f"  {copy} (the sample's layers and project file)"])
 
 
-def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "PlanData":
+def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> PlanData:
     """A stored plan, with its output settings replaced by those given."""
-    from pseeds_gis.folders import for_export, plan_folder
-    from pseeds_gis.store.stored import read_plan
-
     folder, overrides = plan_folder(folder), parse_assignments(assignments)
     stored_settings(folder)
     return for_export(read_plan(folder), overrides, project)
 
 
-def export_formats(plan: "PlanData", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
+def export_formats(plan: PlanData, formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
     """Write each format."""
-    from pseeds_gis.write.export import FORMATS, export_plan
-
     names = dict.fromkeys(name.strip().lower() for text in formats for name in text.split(","))
     if unknown := [name for name in names if name not in FORMATS]:
-        raise refusal("bad_option", f"There is no format {unknown[0]!r}. Choose from {', '.join(FORMATS)}.")
+        raise say.NO_SUCH_FORMAT(name=unknown[0], formats=listing(FORMATS)).refusal()
     for name in names:
         paths = export_plan(plan, name, folder, overwrite=terminal.options.overwrite)
         terminal.say(f"Wrote {path}" for path in paths)
@@ -69,16 +67,13 @@ def write_project(
     terminal: Terminal,
 ) -> None:
     """Write a project file for the layers in `source`."""
-    from pseeds_gis.read.project import project_text
-
     if file.is_dir() or file.suffix.lower() != ".toml":
         file = file / PROJECT_NAME
     _check_free(file, terminal)
     if source is not None:
         source = existing_input(source)
         if source.suffix.lower() == ".toml":
-            message = "INPUT is the data to describe. Name the project file to write with -o."
-            raise refusal("bad_option", message, file=str(source))
+            raise say.INPUT_IS_PROJECT().refusal(file=str(source))
     elif "customers" not in given:
         source = Path()
     terminal.progress("reading")
@@ -91,22 +86,16 @@ def write_project(
 
 def write_plugin(file: Path, publisher: Mapping[str, str], terminal: Terminal) -> None:
     """Write the QGIS plugin's zip."""
-    from pseeds_gis.qgis_plugin.archive import plugin_zip
-
     if file.is_dir():
         file = file / "pseeds_qgis.zip"
     if file.suffix.lower() != ".zip":
-        raise refusal(
-            "bad_option", "QGIS installs a plugin from a zip. End the name in .zip.", file=str(file)
-        )
+        raise say.NOT_A_ZIP().refusal(file=str(file))
     _check_free(file, terminal)
     _write_whole(file, plugin_zip(publisher))
     terminal.say([f"Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."])
 
 
-def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
-    from pseeds_gis.write.folder import check_folder, write_folder
-
+def _produce(job: Job, folder: Path, terminal: Terminal) -> PlanData:
     overwrite, inputs = terminal.options.overwrite, list(job.inputs())
     check_folder(folder, overwrite=overwrite, inputs=inputs)
     with reserved(folder):
@@ -139,7 +128,7 @@ def _holds_project(file: Path) -> bool:
         return False
 
 
-def _conclude(plan: "PlanData", folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
+def _conclude(plan: PlanData, folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
     if len(plan.findings):
         terminal.say(["", "Findings (each is on the map and in the findings layer):"])
         for severity, style in (("error", "red"), ("warning", "yellow"), ("info", None)):
@@ -155,7 +144,7 @@ def _conclude(plan: "PlanData", folder: Path, terminal: Terminal, extra_files: S
 
 def _check_free(path: Path, terminal: Terminal) -> None:
     if path.exists() and not terminal.options.overwrite:
-        raise refusal("output_exists", "This exists already. Add --overwrite to replace it.", file=str(path))
+        raise FILE_EXISTS().refusal(file=str(path))
 
 
 def _write_whole(file: Path, content: bytes) -> None:

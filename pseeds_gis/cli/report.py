@@ -1,16 +1,13 @@
 """What a run says: its input, its findings and its result, as plain lines."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.rules import preset_with_rules, rules_off
+from pseeds_gis.store.data import PlanData
 
-if TYPE_CHECKING:
-    from pseeds_gis.settings.model import Settings
-    from pseeds_gis.store.data import PlanData
-
-_ERRORS_PER_CODE = 10
 _LABEL_WIDTH = 23
 
 #: The rows of the table that compares two states of the network.
@@ -30,20 +27,7 @@ _COMPARED: dict[str, Callable[[Mapping[str, Any]], str]] = {
 _UNDER_RULE = {"Worst drop at risk, %": "risk_pct", "Unprotected nodes": "fault_rule"}
 
 
-def error_lines(findings: Iterable[Finding]) -> list[str]:
-    """Every kind of fault, with the first few of each."""
-    by_code: dict[str, list[Finding]] = {}
-    for finding in findings:
-        by_code.setdefault(finding.code, []).append(finding)
-    lines = []
-    for code, group in by_code.items():
-        lines += [f"{finding.severity} [{code}] {finding}" for finding in group[:_ERRORS_PER_CODE]]
-        if rest := sum(finding.count for finding in group[_ERRORS_PER_CODE:]):
-            lines.append(f"... and {rest:,} more of {code}")
-    return lines
-
-
-def preset_line(settings: "Settings", *, chosen: bool) -> str:
+def preset_line(settings: Settings, *, chosen: bool) -> str:
     """The preset, and the two values that most often show it to be the wrong one."""
     network = settings.network
     note = "" if chosen else " (the default; --preset chooses another)"
@@ -52,7 +36,7 @@ def preset_line(settings: "Settings", *, chosen: bool) -> str:
     )
 
 
-def rules_lines(settings: "Settings") -> Iterator[str]:
+def rules_lines(settings: Settings) -> Iterator[str]:
     """The rules that are off, if any, and a preset that has them."""
     if off := rules_off(settings):
         yield f"Rules that are off: {', '.join(off)}. The preset {preset_with_rules(settings)} has them on."
@@ -65,16 +49,16 @@ def source_lines(sources: Sequence[tuple[str, str, int]]) -> Iterator[str]:
         yield f"  {role:<{width}}  {rows:>7,}  {source}"
 
 
-def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
+def finding_lines(plan: PlanData, severity: str) -> Iterator[str]:
     """One line per code: how many there are, and the first as an example."""
     for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
         first = group.iloc[0]
-        example = Finding("info", code, first["message"], first["layer"] or "", first["feature"] or "")
+        example = Finding("info", str(code), first["message"], first["layer"] or "", first["feature"] or "")
         count = f" x{group['count'].clip(lower=1).sum():,}, such as" if len(group) > 1 else ""
         yield f"  {severity} [{code}]{count} {example}"
 
 
-def result_lines(plan: "PlanData") -> Iterator[str]:
+def result_lines(plan: PlanData) -> Iterator[str]:
     """The headline figures."""
     rows = _candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)
     for label, text in rows.items():
@@ -89,7 +73,7 @@ def result_lines(plan: "PlanData") -> Iterator[str]:
             yield f"{label:<{_LABEL_WIDTH}} {before:>15} {after:>15}"
 
 
-def shortfalls(plan: "PlanData") -> list[str]:
+def shortfalls(plan: PlanData) -> list[str]:
     """Why a run that wrote its output exits 3; nothing if all is well."""
     summary = plan.summary
     if summary["command"] == "check":
@@ -137,7 +121,7 @@ def _drops(summary: Mapping[str, Any]) -> str:
     return at_mean
 
 
-def _candidates(plan: "PlanData") -> dict[str, str]:
+def _candidates(plan: PlanData) -> dict[str, str]:
     nodes, spans = plan.candidate_nodes, plan.candidate_spans
     reached = plan.candidate_drops["cust_id"].nunique()
     return {

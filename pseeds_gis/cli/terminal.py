@@ -65,9 +65,12 @@ class Terminal:
         if isinstance(error, KeyboardInterrupt):
             self.complain(["Interrupted."])
             raise typer.Exit(INTERRUPTED)
-        if lines := _explain(error):
-            self.complain(lines)
-            raise typer.Exit(BAD_INPUT)
+        if error is not None:
+            from pseeds_gis.cli.failures import explain  # its libraries would slow `--help`
+
+            if lines := explain(error):
+                self.complain(lines)
+                raise typer.Exit(BAD_INPUT)
 
     def say(self, lines: Iterable[str], style: str | None = None) -> None:
         """Print results, unless the run is quiet."""
@@ -143,27 +146,3 @@ def _print(console: Console, lines: Iterable[str], style: str | None = None) -> 
             if error.errno != errno.EINVAL:  # Windows' word for a closed pipe
                 raise
             console.on_broken_pipe()
-
-
-def _explain(error: BaseException | None) -> list[str]:
-    """What to say about a failure that is no fault of the program; nothing for any other."""
-    from pseeds_gis.cli.report import error_lines
-    from pseeds_gis.schema.findings import Finding, InputError
-
-    if isinstance(error, InputError):
-        return error_lines(error.findings)
-    if isinstance(error, MemoryError):
-        message = "There is not enough memory. Close other programs, or plan a smaller area."
-    elif isinstance(error, OSError) and error.errno is None:
-        message = str(error)  # raised by a library in its own words, and not by the system
-    elif isinstance(error, OSError):
-        remedy = "Check the path and its permissions, and close any program that has the file open."
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            remedy = "Free some space, or write to another disk."
-        elif isinstance(error, ConnectionError | TimeoutError):
-            remedy = "Check the network and the scheduler, then run again."
-        where = f"{error.filename}: " if error.filename else ""
-        message = f"{where}{error.strerror}. {remedy}"
-    else:
-        return []
-    return error_lines([Finding("error", "system_error", message)])

@@ -9,14 +9,14 @@ from pathlib import Path
 from pseeds_gis import __version__
 from pseeds_gis.qgis_plugin.wheel import WHEEL_NAME, licence, own_wheel
 from pseeds_gis.qgis_plugin.zipping import zipped
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import commands as say
 
 _SOURCE = Path(__file__).parent / "pseeds_qgis"
-_ADDRESS = (r"https?://\S+", "a web address")
-#: What QGIS's plugin repository asks of a publisher: each entry's pattern, and its name in words.
+_ADDRESS = (r"https?://\S+", say.BAD_ADDRESS)
+#: What QGIS's plugin repository asks of a publisher: each entry's pattern, and its refusal.
 _ASKED = {
-    "author": (r"[^/\r\n]+", "a name without a slash"),
-    "email": (r"[^@\s]+@[^@\s]+", "an email address"),
+    "author": (r"[^/\r\n]+", say.BAD_AUTHOR),
+    "email": (r"[^@\s]+@[^@\s]+", say.BAD_EMAIL),
     "repository": _ADDRESS,
     "tracker": _ADDRESS,
     "homepage": _ADDRESS,
@@ -40,9 +40,9 @@ def _checked(publisher: Mapping[str, str] | None) -> dict[str, str]:
     if not publisher:
         return {}
     if missing := [f"--{key}" for key in ("email", "repository", "tracker") if key not in publisher]:
-        raise refusal("bad_option", f"QGIS's plugin repository also asks for {' and '.join(missing)}.")
+        raise say.PUBLISHER_INCOMPLETE(options=" and ".join(missing)).refusal()
     for key, value in publisher.items():
-        pattern, wanted = _ASKED[key]
+        pattern, fault = _ASKED[key]
         if not re.fullmatch(pattern, value):
-            raise refusal("bad_option", f"--{key} must be {wanted}, and is {value!r}.")
+            raise fault(option=key, value=value).refusal()
     return {"homepage": publisher["repository"], **publisher}

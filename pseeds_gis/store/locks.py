@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages.writing import OUTPUT_BUSY
 
 #: Writing takes seconds, so another writer waits for its turn.
 _LONGEST_WAIT_S = 600.0
@@ -41,8 +41,7 @@ def _locked(folder: Path, name: str, wait_s: float) -> Iterator[None]:
     try:
         while _held.setdefault(path, thread) != thread or (descriptor := _take(path)) is None:
             if time.monotonic() >= deadline:
-                message = "Another run is writing into this folder. Wait for it, or choose another folder."
-                raise refusal("output_busy", message, file=str(folder))
+                raise OUTPUT_BUSY().refusal(file=str(folder))
             time.sleep(_POLL_S)
         yield
     finally:

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pseeds_gis.schema.findings import InputError, refusal
+from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.store.locks import writing
 
 _PREFIX = ".pseeds-writing-"
@@ -45,7 +45,7 @@ def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
             _undo(aside)
             shutil.rmtree(aside, ignore_errors=True)
             if isinstance(error, OSError):
-                raise _write_failed(folder, error) from error
+                raise say.WRITE_FAILED(reason=error.strerror or error).refusal(file=str(folder)) from error
             raise
         shutil.rmtree(aside, ignore_errors=True)
 
@@ -110,19 +110,4 @@ def _undo(aside: Path) -> None:
                 _move(aside / "old" / name, folder / name)
         journal.unlink()
     except OSError as error:
-        raise refusal(
-            "output_not_restored",
-            f"Writing was cut short, and the earlier files could not be put back ({error.strerror}). They "
-            f"are safe in {aside / 'old'}. Close the programs that use this folder, and run again.",
-            file=str(folder),
-        ) from error
-
-
-def _write_failed(folder: Path, error: OSError) -> InputError:
-    return refusal(
-        "write_failed",
-        f"The output could not be written ({error.strerror or error}), and the earlier files are unchanged. "
-        "Check that the disk has room, also for temporary files, that you may write here, and that QGIS or "
-        "another program does not have the files open.",
-        file=str(folder),
-    )
+        raise say.NOT_RESTORED(reason=error.strerror, path=aside / "old").refusal(file=str(folder)) from error

@@ -6,15 +6,14 @@ import warnings
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import writing as say
+from pseeds_gis.schema.wording import listing
+from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
+from pseeds_gis.write.edits import edited_layers
 from pseeds_gis.write.target import check_target, named_as_inputs
-
-if TYPE_CHECKING:
-    from pseeds_gis.store.data import PlanData
 
 #: Format to the module that writes it, and the subfolder that it gets if it has several files.
 _WRITERS = {
@@ -41,10 +40,10 @@ class ExportWarning(UserWarning):
     """An export's format could not hold something as it is, or an export is out of date."""
 
 
-def export_plan(plan: "PlanData", format: str, folder: Path, *, overwrite: bool) -> list[Path]:
+def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -> list[Path]:
     """Write the whole export under `folder`, or nothing, and return its main files."""
     if format not in _WRITERS:
-        raise refusal("export_format", f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
+        raise say.NO_SUCH_FORMAT(name=format, formats=listing(FORMATS)).refusal()
     module, subfolder = _WRITERS[format]
     writer = import_module(f"pseeds_gis.write.{module}")
     # Every name that the format may write, so that no file of an earlier export outlives it.
@@ -55,14 +54,18 @@ def export_plan(plan: "PlanData", format: str, folder: Path, *, overwrite: bool)
         not_ours = set(names) - _exported_earlier(target)
         inputs = named_as_inputs(plan.summary, target, not_ours)
         check_target(target, names, overwrite=overwrite, inputs=inputs)
-        _mind_edits(plan, format)
+        if layers := edited_layers(plan):
+            stale = say.EDITED_SINCE(layers=listing(layers))
+            if format in _NEED_FRESH_FIGURES:
+                raise stale.refusal()
+            warnings.warn(stale, ExportWarning, stacklevel=2)
         with staged(target, [_MANIFEST, *names] if subfolder else names) as aside:
             _write_or_fail_once(write, plan, aside)
             (aside / _MANIFEST).write_text("\n".join(sorted(path.name for path in aside.iterdir())), "utf-8")
     return [path for name in names if (path := target / name).exists() and path.suffix not in _SIDECARS]
 
 
-def exports_in(plan: "PlanData", folder: Path) -> dict[str, list[Path]]:
+def exports_in(plan: PlanData, folder: Path) -> dict[str, list[Path]]:
     """The file or subfolder of each export that `folder` holds, to its files."""
     found: dict[str, list[Path]] = {}
     has_others = bool(
@@ -79,7 +82,7 @@ def exports_in(plan: "PlanData", folder: Path) -> dict[str, list[Path]]:
     return found
 
 
-def _write_or_fail_once(write: Callable[["PlanData", Path], None], plan: "PlanData", folder: Path) -> None:
+def _write_or_fail_once(write: Callable[[PlanData, Path], None], plan: PlanData, folder: Path) -> None:
     """On a full disk, files that a library left open fail again as they are collected, with tracebacks."""
     try:
         write(plan, folder)
@@ -101,13 +104,3 @@ def _exported_earlier(folder: Path) -> set[str]:
         return set((folder / _MANIFEST).read_text("utf-8", errors="replace").splitlines())
     except OSError:
         return set()
-
-
-def _mind_edits(plan: "PlanData", format: str) -> None:
-    from pseeds_gis.write.edits import REMEDY, edited_layers, stale_plan
-
-    if layers := edited_layers(plan):
-        cause = f"The costs and voltages are those from before the edits to {', '.join(layers)}"
-        if format in _NEED_FRESH_FIGURES:
-            raise stale_plan(cause)
-        warnings.warn(f"{cause}. {REMEDY}", ExportWarning, stacklevel=3)

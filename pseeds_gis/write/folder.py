@@ -11,6 +11,7 @@ from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.outdated import set_exports_aside
 from pseeds_gis.write.target import check_target, named_as_inputs
+from pseeds_gis.write.webmap.page import map_html
 
 _OUTPUTS = ("plan.gpkg", "map.html", "summary.json")
 #: SQLite would replay these into the new plan.gpkg, so they leave with the file that they belong to.
@@ -24,8 +25,6 @@ def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) 
 
 def write_folder(plan: PlanData, folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> Path:
     """Write all three files or none, set an earlier plan's exports aside, and return the folder."""
-    from pseeds_gis.write.webmap.page import map_html
-
     with writing(folder):
         earlier_plan = os.path.lexists(folder / "summary.json")
         named = [] if earlier_plan else named_as_inputs(plan.summary, folder, _OUTPUTS)

@@ -7,7 +7,7 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
 from pseeds_gis.construction.lengths import ground_lengths_m
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.store.data import PlanData
 
 WGS84 = CRS("EPSG:4326")
@@ -23,11 +23,7 @@ def is_local(crs: CRS | None) -> bool:
 def require_earth(plan: PlanData, format: str) -> None:
     """Refuse a format that is always in WGS 84 if the plan cannot be put there."""
     if is_local(plan.customers.crs):
-        raise refusal(
-            "export_needs_wgs84",
-            f"{format} holds longitudes and latitudes, but the plan is on a local grid with no known place "
-            "on the Earth. Export shp or dxf, or give the input layers their real CRS and plan again.",
-        )
+        raise say.NEEDS_WGS84(format=format).refusal()
 
 
 def metric_crs(plan: PlanData, chosen: str | None = None) -> CRS | None:
@@ -38,12 +34,12 @@ def metric_crs(plan: PlanData, chosen: str | None = None) -> CRS | None:
     own = plan.customers.crs
     if chosen is not None:
         return _checked(chosen, own)
-    if is_local(own):
+    if own is None or is_local(own):
         return None
     places = next((table for table in (plan.nodes, plan.customers) if len(table)), None)
     if places is None:
         return own if _in_metres(own) else None
-    lon, lat = np.median(shapely.get_coordinates(places.geometry.iloc[::10].to_crs(WGS84)), axis=0)
+    lon, lat = np.median(shapely.get_coordinates(places.iloc[::10].to_crs(WGS84).geometry), axis=0)
     utm = CRS.from_epsg((32601 if lat >= 0 else 32701) + int((lon + 180) // 6) % 60)
     for crs in (own, utm):
         if _in_metres(crs) and _is_true_to_ground(crs, lon, lat):
@@ -80,15 +76,10 @@ def _is_true_to_ground(crs: CRS, lon: float, lat: float) -> bool:
 def _checked(text: str, own: CRS | None) -> CRS:
     try:
         crs = CRS(text)
-    except CRSError:
-        cause = "is not a known CRS"
-    else:
-        if is_local(own):
-            cause = "cannot be reached from the plan's local grid"
-        elif crs.is_projected and crs.axis_info[0].unit_conversion_factor == 1:
-            return crs
-        else:
-            cause = "does not count in metres"
-    raise refusal(
-        "export_crs", f"output.dxf_crs {text!r} {cause}. Name a projected CRS in metres, or leave it unset."
-    )
+    except CRSError as error:
+        raise say.CRS_UNKNOWN(crs=text).refusal() from error
+    if is_local(own):
+        raise say.CRS_OUT_OF_REACH(crs=text).refusal()
+    if not crs.is_projected or crs.axis_info[0].unit_conversion_factor != 1:
+        raise say.CRS_NOT_METRIC(crs=text).refusal()
+    return crs

@@ -98,7 +98,7 @@ def test_a_geopackage_named_as_the_input_is_replaced_only_if_it_is_a_plan(plan, 
 
 def test_a_crash_while_drawing_the_map_leaves_the_earlier_plan(plan, folder, monkeypatch):
     before = contents(folder)
-    monkeypatch.setattr("pseeds_gis.write.webmap.page.map_html", lambda plan: 1 / 0)
+    monkeypatch.setattr("pseeds_gis.write.folder.map_html", lambda plan: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         write_folder(plan, folder, overwrite=True)
     assert contents(folder) == before

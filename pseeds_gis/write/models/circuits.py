@@ -8,9 +8,8 @@ import pandas as pd
 
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.planning.problem.equipment import ohm_per_pct, winding_ratings
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.edits import stale_plan
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 
 PHASES = "ABC"
@@ -35,11 +34,7 @@ class Circuits:
 def trace_circuits(plan: PlanData) -> Circuits:
     """Find what is in service by following the lines from each transformer."""
     if not (~plan.transformers["action"].isin(OUT_OF_SERVICE)).any():
-        raise refusal(
-            "export_no_network",
-            "The plan has no transformer in service, so there is no network to model. Export the output of "
-            "`pseeds plan` or `pseeds evaluate`.",
-        )
+        raise say.NOTHING_TO_MODEL().refusal()
     network = plan.summary["network"]
     nodes = pd.DataFrame(plan.nodes).reset_index(drop=True)
     lines = _joined(plan.lv_lines, nodes, "lv_lines", start="from_node", end="to_node")
@@ -69,9 +64,7 @@ def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str)
     for column, field in fields.items():
         found = table[field].map(rows)
         if found.isna().any():
-            raise stale_plan(
-                f"{field} {table.loc[found.isna(), field].iloc[0]!r} is not in the nodes layer", layer
-            )
+            raise say.NODE_MISSING(field=field, node=table.loc[found.isna(), field].iloc[0]).refusal(layer)
         table[column] = found.astype(np.int64)
     return table
 
@@ -102,7 +95,7 @@ def _add_impedances(lines: pd.DataFrame, units: pd.DataFrame) -> None:
     ):
         blank = table.loc[table["in_service"], fields].isna().any()
         if blank.any():
-            raise stale_plan(f"A feature in service has no {blank.idxmax()}", layer)
+            raise say.FIGURE_MISSING(field=blank.idxmax()).refusal(layer)
     lines.fillna(dict.fromkeys([*IMPEDANCES, "wire_m"], 0.0), inplace=True)
     lines["jumper"] = lines[IMPEDANCES].abs().max(axis=1) * lines["wire_m"] / 1000 < TINY_OHM
     units["kva"] = units["kva"].fillna(units["old_kva"]).fillna(1.0)

@@ -15,7 +15,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.network.rows import rows_of
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
@@ -44,10 +44,7 @@ def write(plan: PlanData, folder: Path) -> None:
     try:
         import pandapower as pp
     except ImportError as error:
-        raise refusal(
-            "writer_missing",
-            'This export needs an optional extra. Install it with: pip install "pandapower>=3.2" lxml',
-        ) from error
+        raise say.NO_PANDAPOWER().refusal() from error
     circuits = _held(trace_circuits(plan))
     net = pp.create_empty_network(name="LV network at peak")
     nodes = circuits.nodes
@@ -70,10 +67,10 @@ def _held(circuits: Circuits) -> Circuits:
     unequal = rated.max(axis=1) > rated[rated > 0].min(axis=1) * (1 + 1e-9)
     lost = units["in_service"] & ((units["system"] == "split") | unequal)
     units = units.assign(in_service=units["in_service"] & ~lost, three_phase_kva=3 * rated.max(axis=1))
-    cause = "pandapower has no split-phase transformer, and no bank of unequal units"
     if not units["in_service"].any():
-        raise refusal("export_system", f"{cause}, and the plan has no other. Use --format opendss.")
+        raise say.NO_SYSTEM_FITS().refusal()
     if lost.any():
+        cause = "pandapower has no split-phase transformer, and no bank of unequal units"
         names = listing(units["trafo_id"][lost])
         message = f"{cause}, so the circuits of {names} are out of service. --format opendss holds them."
         warnings.warn(message, ExportWarning, stacklevel=2)

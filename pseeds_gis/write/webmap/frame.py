@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from pseeds_gis.network.arrays import Floats
 from pseeds_gis.store.data import PlanData
-
-Floats = NDArray[np.float64]
 
 RADIUS_M = 6378137.0
 MAX_LATITUDE = 85.05
