@@ -9,6 +9,16 @@ function runStarts(lengths, count) {
   return starts;
 }
 
+/** `rows` by what `keyOf` gives for each. */
+function groupBy(rows, keyOf) {
+  const groups = new Map();
+  for (const row of rows) {
+    const key = keyOf(row);
+    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
+  }
+  return groups;
+}
+
 class Layer {
   constructor(name, packed, step, symbol) {
     Object.assign(this, { name, symbol, size: packed.size, columns: packed.columns, visible: true });
@@ -73,14 +83,7 @@ class Layer {
 
   /** The rows for each value of `field`. */
   groupBy(field) {
-    if (!this.groups.has(field)) {
-      const groups = new Map();
-      for (let row = 0; row < this.size; row++) {
-        const value = this.get(field, row);
-        if (!groups.get(value)?.push(row)) groups.set(value, [row]);
-      }
-      this.groups.set(field, groups);
-    }
+    if (!this.groups.has(field)) this.groups.set(field, groupBy(this.rows, (row) => this.get(field, row)));
     return this.groups.get(field);
   }
 

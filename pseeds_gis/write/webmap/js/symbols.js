@@ -123,16 +123,6 @@ function symbolOf(layer, row) {
   return layer.variants.find(({ field, value }) => layer.get(field, row) === value) ?? layer.symbol;
 }
 
-/** `rows` by what `keyOf` gives for each. */
-function groupBy(rows, keyOf) {
-  const groups = new Map();
-  for (const row of rows) {
-    const key = keyOf(row);
-    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
-  }
-  return groups;
-}
-
 /** `rows` by their symbol. */
 const bySymbol = (layer, rows) =>
   layer.symbol.variants ? groupBy(rows, (row) => symbolOf(layer, row)) : new Map([[layer.symbol, rows]]);
