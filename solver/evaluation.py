@@ -40,6 +40,7 @@ def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
         parent=trees.parent,
         feeder=trees.feeder,
         annuity=problem.economics.annuity,
+        charges=_charges(grid, readings),
         **_node_results(grid, design, readings),
         **_route_results(grid, design),
         **_line_results(grid, design, readings),
@@ -80,6 +81,12 @@ def _terms(grid: Grid, design: Design, result: Evaluation, charges: Floats) -> d
         name: float(terms.get(name, 0.0) + charged)
         for name, charged in zip(costs.TERMS, charges, strict=True)
     }
+
+
+def _charges(grid: Grid, readings: Readings) -> dict[str, Floats]:
+    roots = readings.buses["node"][readings.circuits["first"]]
+    charged = np.diff(readings.charges.reshape(-1, len(costs.TERMS)), axis=0, prepend=0.0)
+    return dict(zip(costs.TERMS, _spread(len(grid.nodes), roots, charged, 0.0).T, strict=True))
 
 
 def _spread(count: int, where: Any, values: Any, fill: float = np.nan) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.design import Design
 from solver.model.circuit import BUS, LOAD, Circuit, add_bus, add_load, start_circuit
-from solver.model.costs import rephasing_cost
+from solver.model.costs import TERMS, rephasing_cost
 from solver.model.grid import Grid
 from solver.model.limits import line_loading
 from solver.model.measure import make_circuit, measure
@@ -32,6 +32,7 @@ class Readings(Bundle):
     loads: Rows
     line_loading: Floats  #: per bus, at the mean peak
     services: Rows  #: per customer, served or not
+    charges: Floats  #: for each circuit in turn, what it and those before it were charged of each term
 
 
 def lay_out_design(grid: Grid, design: Design, trees: Trees) -> Readings:
@@ -54,7 +55,8 @@ def lay_out_design(grid: Grid, design: Design, trees: Trees) -> Readings:
         circuits[f"{end}_load"] = np.searchsorted(bus[served], circuits[end])
     circuit = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
     services = rows(_SERVICE, len(bus), permutation=design.permutation)
-    return Readings(circuit, circuits, buses, loads, np.zeros(len(buses)), services)
+    charges = np.zeros(len(circuits) * len(TERMS))
+    return Readings(circuit, circuits, buses, loads, np.zeros(len(buses)), services, charges)
 
 
 @kernel
@@ -83,6 +85,8 @@ def measure_all(readings: Readings) -> None:
         take_circuit(readings, row)
         measure(circuit)
         row.generating = head.generating
+        for term in range(len(circuit.charges)):
+            readings.charges[number * len(circuit.charges) + term] = circuit.charges[term]
         copy_rows(readings.buses, row.first, circuit.buses, 0, head.buses)
         copy_rows(readings.loads, row.first_load, circuit.loads, 0, head.loads)
         for k in range(1, head.buses):

@@ -28,5 +28,6 @@ def test_links_between_pages_lead_somewhere():
 def test_the_solvers_page_names_all_of_it_and_its_example_runs():
     page = (ROOT / "docs" / "solver.md").read_text("utf-8")
     names = [*solver.__all__, *(limit.kind for limit in LIMITS)]
-    assert [name for name in names if not re.search(rf"`{name}\b", page)] == []
+    with_rules = page + (ROOT / "docs" / "outputs.md").read_text("utf-8").partition("### Rules")[2]
+    assert [name for name in names if not re.search(rf"`{name}\b", with_rules)] == []
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], {})

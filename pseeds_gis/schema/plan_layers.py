@@ -1,197 +1,337 @@
-"""The layers of a plan. Field names have at most 10 characters, so that they survive a shapefile.
+"""The layers of a plan. Field names have at most 10 characters, so that they survive a shapefile."""
 
-`action` is new, keep, replace, relocate, from_stock, open or remove. `cost` is a row's whole share of the
-investment, so the costs of all layers add up to it. Electrical values are at peak, and NaN where dead.
-"""
-
+from dataclasses import replace
 from math import nan
 
-from pseeds_gis.schema.tables import Schema
+from pseeds_gis.schema.costs import CIRCUIT_TERMS
+from pseeds_gis.schema.field import MONEY, Compared, Field, Layer, Use
 
 FORMAT_VERSION = 2
+FILE, MAP, BOOK, REPORT, RESULT, QUIET = Use.FILE, Use.MAP, Use.BOOK, Use.REPORT, Use.RESULT, Use.QUIET
+_SHOWN, _MAPPED = MAP | BOOK | RESULT, MAP | RESULT
 
-#: Points: every node that an LV line, a new MV line, a drop or a transformer uses.
-NODES: Schema = {
-    "node_id": "",
-    "pole_id": "",  # nodes of one pole share it, and only one of them bears its cost
-    "action": "",
-    "kind": "",  # of the pole: tangent, angle, dead_end or junction
-    "trafo_id": "",
-    "v_min_pu": nan,
-    "v_a_pu": nan,
-    "v_b_pu": nan,
-    "v_c_pu": nan,
-    "angle_deg": nan,  # by which the line turns, on a pole with two spans
-    "stays": nan,  # NaN where they are not counted
-    "stay_deg": nan,  # bearing from the pole to its anchors, clockwise from true north
-    "stay_cost": 0.0,  # the part of `cost` that is stays
-    "buried": False,  # a joint, a pillar or a substation, not a pole
-    "dist_m": nan,  # along the lines from its transformer
-    "ik_min_a": nan,  # the least current of a fault from phase to neutral
-    "ik_3ph_a": nan,  # the same, between three phases
-    "ik_need_a": nan,  # what the fuse that protects it needs
-    "spare_kva": nan,  # the further steady load that it can take
-    "spare_pv": nan,  # and the further PV, in kW
-    "cost": 0.0,
-    "pinned": False,  # a search leaves the row as it is
-}
-#: LineStrings. In service, `from_node` is the end nearer the transformer. A jumper has no length.
-LV_LINES: Schema = {
-    "line_id": "",
-    "from_node": "",
-    "to_node": "",
-    "trafo_id": "",
-    "action": "",
-    "conductor": "",
-    "old_cond": "",  # the existing conductor, if any
-    "phases": "ABC",
-    "length_m": 0.0,  # on the ground
-    "buried": False,
-    "crossings": nan,  # of streets; NaN where they are not counted
-    "trench_cst": 0.0,  # the part of `cost` that is its trench
-    "wire_m": 0.0,  # with sag; sets impedance and price
-    "r_ohm_km": nan,
-    "x_ohm_km": nan,
-    "rn_ohm_km": nan,
-    "xn_ohm_km": nan,
-    "ampacity_a": nan,
-    "current_a": nan,
-    "load_pct": nan,
-    "risk_amps": nan,  # of the worst wire, at risk or with generation
-    "loss_kwh": nan,  # a year
-    "cost": 0.0,
-    "remove_cst": 0.0,  # the part of `cost` that replaces, removes or opens the existing conductor
-    "pinned": False,
-}
-#: Points. A row that is not `remove` is a unit in service; a node that is left empty has a `remove` row.
-TRANSFORMERS: Schema = {
-    "trafo_id": "",
-    "node_id": "",
-    "action": "",
-    "moved_from": "",  # node_id
-    "system": "",  # 3ph, split or 1ph
-    "phases": "",  # the legs of a split-phase unit are A and B
-    "mv_phases": "",  # of the primary that feeds it, where they are known
-    "volts_ln": nan,
-    "units": 0,  # more than one in a bank
-    "bank_kva": "",  # the units of a bank in the order of their phases, as in "25+25+50"
-    "kva": nan,
-    "old_kva": nan,
-    "source_pu": nan,
-    "r_ohm": nan,
-    "x_ohm": nan,
-    "r_pct": nan,
-    "x_pct": nan,
-    "no_load_w": nan,
-    "load_w": nan,  # load loss at its rating
-    "load_pct": nan,
-    "wind_pct": nan,  # the loading of its worst winding
-    "unbal_pct": nan,
-    "risk_load": nan,  # per cent, of the worst winding, at risk or with generation
-    "loss_kwh": nan,
-    "customers": 0,
-    "cost": 0.0,
-    "remove_cst": 0.0,  # the part of `cost` that takes the old unit down
-    "pinned": False,
-}
-#: Points (inside the footprint, where there is one): one row per customer, served or not.
-CUSTOMERS: Schema = {
-    "cust_id": "",
-    "node_id": "",
-    "trafo_id": "",
-    "served": False,
-    "phases": "",
-    "old_phases": "",  # "" for a new customer
-    "kva_a": 0.0,
-    "kva_b": 0.0,
-    "kva_c": 0.0,
-    "drop_pct": nan,
-    "sigma_kva": nan,  # this and the demand include the charger
-    "pv_kw": 0.0,
-    "ev_kw": 0.0,
-    "risk_drop": nan,  # per cent
-    "rise_pct": nan,  # over nominal, at no load or with generation
-    "cost": 0.0,  # of changing its phases
-    "pinned": False,
-}
-#: LineStrings from the node to the customer.
-SERVICE_DROPS: Schema = {
-    "drop_id": "",
-    "cust_id": "",
-    "node_id": "",
-    "trafo_id": "",
-    "action": "",  # `replace` moves an existing connection to another pole
-    "length_m": 0.0,
-    "cable": "",
-    "buried": False,
-    "crossings": nan,
-    "r_ohm": 0.0,  # of each wire
-    "ampacity_a": nan,
-    "current_a": nan,
-    "cost": 0.0,
-}
-#: Points, each at the near end of its line. A row that is not `remove` is in service.
-FUSES: Schema = {
-    "fuse_id": "",
-    "line_id": "",
-    "node_id": "",
-    "trafo_id": "",
-    "action": "",
-    "phases": "",
-    "rating_a": nan,
-    "old_a": nan,  # the rating that stands today
-    "line_deg": nan,  # the bearing on which its line leaves the node, clockwise from north
-    "assumed": False,  # it stands, and its rating is not known
-    "risk_amps": nan,
-    "need_a": nan,  # the least fault current that blows it in time
-    "ik_min_a": nan,  # the least fault current of the nodes that it protects
-    "cost": 0.0,
-    "pinned": False,
-}
-#: LineStrings: the new primary, and the existing one as `keep`.
-MV_LINES: Schema = {
-    "line_id": "",
-    "from_node": "",
-    "to_node": "",
-    "action": "",
-    "phases": "",
-    "length_m": 0.0,
-    "buried": False,
-    "crossings": nan,
-    "trench_cst": 0.0,
-    "cost": 0.0,
-    "pinned": False,
-}
-#: MultiPolygons, one per transformer with customers.
-SERVICE_AREAS: Schema = {"trafo_id": ""}
-#: Points, with no geometry for a finding that has no place.
-FINDINGS: Schema = {"severity": "", "code": "", "layer": "", "feature": "", "message": "", "count": 1}
-#: Points: one row per job. Their costs add up to the investment.
-WORKS: Schema = {
-    "work_id": 0,
-    "work": "",  # install, move, replace, reconductor, open, close, remove, rephase or connect
-    "layer": "",
-    "feature": "",
-    "trafo_id": "",
-    "detail": "",
-    "quantity": 0.0,
-    "unit": "",
-    "cost": 0.0,
-}
-#: The input as background for the map: LineStrings, MultiPolygons, and lines or polygons.
-STREETS: Schema = {"street_id": "", "width_m": nan, "placement": "", "level": 0}
-BUILDINGS: Schema = {}
-OBSTACLES: Schema = {"obst_id": "", "cross_cost": nan}  # NaN where no line may cross
-#: Polygons in which the planner deleted a `feature` of that `layer`, so that a search puts no other there.
-RULED_OUT: Schema = {"layer": "", "feature": ""}
-#: Only `check` fills these: Points, LineStrings and LineStrings.
-CANDIDATE_NODES: Schema = {"node_id": "", "existing": False, "site": False}
-CANDIDATE_SPANS: Schema = {"line_id": "", "from_node": "", "to_node": "", "kind": "", "length_m": 0.0}
-CANDIDATE_DROPS: Schema = {"cust_id": "", "node_id": "", "length_m": 0.0}
-#: No geometry, and in plan.gpkg only: the packed record against which a planner's edits are found.
-AS_WRITTEN: Schema = {"part": 0, "data": ""}
+NODE_ID = Field("node_id", "", "Node")
+POLE_ID = Field("pole_id", "", "Pole", meaning="Shared by the nodes of one pole", same_as="node_id")
+LINE_ID = Field("line_id", "", "Line")
+CUST_ID = Field("cust_id", "", "Customer")
+TRAFO_ID = Field("trafo_id", "", "Transformer")
+ENDS = Field("from_node", "", "From node", short="From"), Field("to_node", "", "To node", short="To")
+SUBJECT = Field("layer", "", "Layer"), Field("feature", "", "Feature")
+ACTION = Field("action", "", "Action")
+KIND = Field("kind", "", "Kind")
+PHASES = Field("phases", "", "Phases")
+LENGTH = Field("length_m", 0.0, "Length", "m", 1)
+BURIED = Field("buried", False, "Buried", use=MAP | BOOK | QUIET)
+CROSSINGS = Field("crossings", nan, "Streets crossed", "", 0, "By a new line, if counted", _MAPPED | QUIET)
+AMPACITY = Field("ampacity_a", nan, "Ampacity", "A", use=_MAPPED)
+CURRENT = Field("current_a", nan, "Current", "A", 1, "In its worst wire", _SHOWN)
+_AT_RISK = "[at risk](rules.md#demand-at-risk), or with generation if that is higher"
+RISK_AMPS = Field(
+    "risk_amps", nan, "Current at risk", "A", 1, f"The highest {_AT_RISK}", _SHOWN, same_as="current_a"
+)
+LOADING = Field("load_pct", nan, "Loading", "%", 1, use=_SHOWN)
+LOSS = Field("loss_kwh", nan, "Losses", "kWh a year", use=_MAPPED)
+FAULT = Field("ik_min_a", nan, "Least fault current", "A", use=_SHOWN, short="Least fault")
+COST = Field("cost", 0.0, "Cost", MONEY, use=_SHOWN | QUIET)
+PINNED = Field("pinned", False, "Pinned", meaning="A search [leaves it as it is](editing.md#pins)", use=FILE)
 
-LAYERS: dict[str, Schema] = {
+
+def _part(name: str, label: str, use: Use = RESULT) -> Field:
+    return Field(name, 0.0, label, MONEY, meaning="Part of `cost`", use=use)
+
+
+TRENCH_COST, REMOVAL_COST = _part("trench_cst", "Cost of the trench"), _part("remove_cst", "Cost of removal")
+
+NODES = Layer(
+    "Point",
+    "A point for each node that a line, a drop or a transformer uses. Two circuits that share a pole have a "
+    "node each. From the LV and new MV lines there, a pole is a `dead_end` (one direction or none), a "
+    "`tangent` (two, turning by 10° or less), an `angle` (two) or a `junction` (more).",
+    [
+        NODE_ID,
+        POLE_ID,
+        ACTION.but("The pole's: `new` or `keep`"),
+        KIND,
+        TRAFO_ID,
+        Field("v_min_pu", nan, "Lowest voltage", "pu", 4, "Of the three below", _MAPPED),
+        *(Field(f"v_{p.lower()}_pu", nan, f"Voltage on {p}", "pu", 4, "To neutral", _MAPPED) for p in "ABC"),
+        Field("angle_deg", nan, "Turn", "°", 0, "Of the line, on a pole with two spans", _MAPPED | REPORT),
+        Field(
+            "stays",
+            nan,
+            "Stays",
+            meaning="[Those of a new pole](construction.md#stays). NULL where they are not counted",
+            use=_MAPPED | REPORT | QUIET,
+            compared=Compared("new_stays", "New stays", "sum"),
+        ),
+        replace(
+            Field("stay_deg", nan, "Bearing of the stays", "°", use=_MAPPED | REPORT, short="Stay bearing"),
+            meaning="From the pole to its anchors, clockwise from true north",
+        ),
+        _part("stay_cost", "Cost of the stays"),
+        BURIED.but("It is no pole, and `kind` is `pillar`, `joint` or `substation`"),
+        Field("dist_m", nan, "From its transformer", "m", 1, "Along the lines", _MAPPED, short="Distance"),
+        replace(
+            FAULT.but("Of a [fault](rules.md#fuses) from phase to neutral"),
+            compared=Compared("least_fault_a", "Least fault current", "min"),
+        ),
+        Field("ik_3ph_a", nan, "Three-phase fault", "A", 0, "The same, between three phases", RESULT),
+        Field("ik_need_a", nan, "Its fuse needs", "A", 0, "To blow in time", _MAPPED),
+        Field("spare_kva", nan, "Spare for load", "kVA", 1, "Further steady load", _MAPPED, short="Spare"),
+        Field(
+            "spare_pv", nan, "Spare for PV", "kW", 1, "[Further](rules.md#can-i-connect-this-here)", _MAPPED
+        ),
+        COST.but("Of a new pole. Only one of its nodes bears it"),
+        PINNED,
+    ],
+)
+LV_LINES = Layer(
+    "LineString",
+    "A line for each section that is built or exists. In service, it runs away from the transformer. A "
+    "jumper, which joins two nodes of one pole, has no length. An existing section keeps its recorded "
+    "`wire_m`, also when it is reconductored. An LV line bears the trench that it shares with an MV cable.",
+    [
+        LINE_ID,
+        *ENDS,
+        TRAFO_ID,
+        ACTION,
+        Field("conductor", "", "Conductor"),
+        Field("old_cond", "", "Existing conductor", use=MAP, same_as="conductor"),
+        replace(PHASES, default="ABC", meaning="Those strung. There is always a neutral"),
+        LENGTH.but("On the ground, or as the input gives it"),
+        BURIED,
+        CROSSINGS,
+        TRENCH_COST,
+        Field("wire_m", 0.0, "Wire", "m", 1, "With `network.sag_pct`. It sets impedance and price", RESULT),
+        Field("r_ohm_km", nan, "Phase resistance", "Ω/km", 3, use=RESULT),
+        Field("x_ohm_km", nan, "Phase reactance", "Ω/km", 3, use=RESULT),
+        Field("rn_ohm_km", nan, "Neutral resistance", "Ω/km", 3, use=RESULT),
+        Field("xn_ohm_km", nan, "Neutral reactance", "Ω/km", 3, use=RESULT),
+        AMPACITY.but("Of a phase"),
+        CURRENT,
+        replace(
+            LOADING,
+            meaning="Of its worst wire",
+            compared=Compared("max_line_pct", "Worst line loading", "max"),
+        ),
+        RISK_AMPS,
+        LOSS.but("In phases and neutral"),
+        COST,
+        REMOVAL_COST.but("The part of `cost` that takes down or opens the old conductor"),
+        PINNED,
+    ],
+)
+TRANSFORMERS = Layer(
+    "Point",
+    "A point for each node that holds a transformer before or after the plan. Every row that is not `remove` "
+    "is a unit in service. A unit that takes another's place takes its id. Others have their site's id, or "
+    "`T1`, `T2` and so on. Freed units are used before stock, and an owned unit pays installation only.",
+    [
+        TRAFO_ID,
+        NODE_ID,
+        ACTION,
+        Field("moved_from", "", "Moved from node", short="Moved from"),
+        Field("system", "", "System", meaning="`3ph`, `split` or `1ph`"),
+        PHASES.but("On the LV side. The legs of a split-phase unit are A and B"),
+        Field("mv_phases", "", "MV phases", meaning="Those that feed it, where they are known"),
+        Field("volts_ln", nan, "Voltage to neutral", "V", 0, "Nominal", MAP),
+        Field("units", 0, "Units", meaning="More than one in a bank", use=FILE),
+        Field(
+            "bank_kva", "", "Units of the bank, kVA", meaning="In the order of `phases`: `25+25+50`", use=MAP
+        ),
+        Field("kva", nan, "Rating", "kVA", 1),
+        Field("old_kva", nan, "Existing rating", "kVA", 1, short="Old rating", same_as="kva"),
+        Field("source_pu", nan, "No-load voltage", "pu", 3, "With its tap", BOOK),
+        Field("r_ohm", nan, "Resistance", "Ω", 4, "Per phase, LV side. 0 with `network.ideal_source`", FILE),
+        Field("x_ohm", nan, "Reactance", "Ω", 4, "Likewise", FILE),
+        Field("r_pct", nan, "Resistance", "%", 2, "On its own rating and `volts_ln`", FILE),
+        Field("x_pct", nan, "Reactance", "%", 2, "Likewise", FILE),
+        Field("no_load_w", nan, "No-load loss", "W", use=FILE),
+        Field("load_w", nan, "Load loss", "W", 0, "At its rating", FILE),
+        replace(LOADING, compared=Compared("max_unit_pct", "Worst transformer loading", "max")),
+        replace(
+            Field("wind_pct", nan, "Worst winding", "%", 1, "Its current, over its rated current", _SHOWN),
+            compared=Compared("max_winding_pct", "Worst winding loading", "max"),
+        ),
+        Field("unbal_pct", nan, "Unbalance", "%", 1, "Most that a phase current is off their mean", _SHOWN),
+        replace(
+            Field("risk_load", nan, "Worst winding at risk", "%", 1, f"`wind_pct` {_AT_RISK}", _SHOWN),
+            short="Winding at risk",
+            same_as="wind_pct",
+        ),
+        replace(LOSS, use=_SHOWN, short="Own loss"),
+        Field("customers", 0, "Customers", use=_SHOWN),
+        COST.but(use=_MAPPED | QUIET),
+        REMOVAL_COST,
+        *(_part(term.field, term.label, _SHOWN | QUIET) for term in CIRCUIT_TERMS),
+        PINNED,
+    ],
+)
+CUSTOMERS = Layer(
+    "Point",
+    "A point for each customer, served or not. For a footprint it lies inside the footprint. Demand is at "
+    "nominal voltage, as connected, with `demand.growth_pct` and the mean of its charger. `old_phases` is "
+    "empty for a new customer, and repeats `phases` where today's are not known.",
+    [
+        CUST_ID,
+        NODE_ID,
+        TRAFO_ID,
+        Field("served", False, "Served", use=BOOK),
+        PHASES,
+        Field("old_phases", "", "Existing phases", short="Old phases", same_as="phases"),
+        *(Field(f"kva_{p.lower()}", 0.0, f"Demand on {p}", "kVA", 2, use=MAP | BOOK | QUIET) for p in "ABC"),
+        Field("drop_pct", nan, "Voltage drop", "%", 2, "On its worst phase, with the service cable", _SHOWN),
+        Field(
+            "sigma_kva", nan, "Standard deviation", "kVA", 2, "NULL without `network.risk_pct`", MAP | QUIET
+        ),
+        Field(
+            "pv_kw",
+            0.0,
+            "PV",
+            "kW",
+            1,
+            "[Given or drawn](rules.md#generation-and-chargers)",
+            MAP | BOOK | QUIET,
+        ),
+        Field("ev_kw", 0.0, "Charger", "kW", 1, "Likewise", MAP | BOOK | QUIET),
+        replace(
+            Field("risk_drop", nan, "Drop at risk", "%", 2, use=_SHOWN, same_as="drop_pct"),
+            compared=Compared("max_risk_drop_pct", "Worst drop at risk", "max"),
+        ),
+        replace(
+            Field("rise_pct", nan, "Voltage rise", "%", 2, "At no load or with generation", _SHOWN),
+            compared=Compared("max_rise_pct", "Worst rise", "max"),
+        ),
+        COST.but("Of changing its phases", _MAPPED | QUIET),
+        PINNED,
+    ],
+)
+SERVICE_DROPS = Layer(
+    "LineString",
+    "A line from the pole to the customer's point or nearest wall.",
+    [
+        Field("drop_id", "", "Drop"),
+        CUST_ID,
+        NODE_ID,
+        TRAFO_ID,
+        ACTION,
+        LENGTH,
+        Field("cable", "", "Cable", meaning="Empty where the drop has no length, or its cable is not known"),
+        BURIED,
+        CROSSINGS,
+        Field("r_ohm", 0.0, "Resistance", "Ω", 4, "Of each wire", FILE),
+        AMPACITY,
+        CURRENT,
+        COST,
+    ],
+)
+MV_LINES = Layer(
+    "LineString",
+    "The new primary, and the MV layer's lines as `keep`.",
+    [
+        LINE_ID,
+        *ENDS,
+        ACTION,
+        PHASES.but("Of a new line"),
+        LENGTH,
+        BURIED,
+        CROSSINGS,
+        TRENCH_COST,
+        COST,
+        PINNED,
+    ],
+)
+FUSES = Layer(
+    "Point",
+    "A point for each set of [fuses](rules.md#fuses), at the end of its line nearer the transformer. Where "
+    "one stands and its rating is not known, `rating_a` is assumed to be the one that suits best.",
+    [
+        Field("fuse_id", "", "Fuse"),
+        LINE_ID,
+        NODE_ID,
+        TRAFO_ID,
+        ACTION,
+        PHASES.but("Of its line"),
+        Field("rating_a", nan, "Rating", "A"),
+        Field("old_a", nan, "Existing rating", "A", short="Old rating", same_as="rating_a"),
+        Field("line_deg", nan, "Bearing of its line", "°", 0, "Clockwise from north", _MAPPED),
+        Field("assumed", False, "Rating is assumed", use=MAP | BOOK | QUIET, short="Rating assumed"),
+        RISK_AMPS,
+        Field("need_a", nan, "It needs", "A", 0, "The fault that blows it in time", _SHOWN, "Fault needed"),
+        FAULT.but("Among the nodes that it protects"),
+        COST,
+        PINNED,
+    ],
+    "optional",
+)
+SERVICE_AREAS = Layer(
+    "MultiPolygon", "The ground around each circuit that has customers. Areas do not overlap.", [TRAFO_ID]
+)
+FINDINGS = Layer(
+    "Point",
+    "[Findings](findings/README.md), each at its place if it has one.",
+    [
+        Field("severity", "", "Severity", use=FILE),
+        Field("code", "", "Code"),
+        *SUBJECT,
+        Field("message", "", "Message"),
+        Field("count", 1, "Count", meaning="Of the features that it stands for", use=FILE),
+    ],
+    named_by="code",
+)
+WORKS = Layer(
+    "Point",
+    "A point for each job, circuit by circuit. Its `work` is `install`, `move`, `replace`, `reconductor`, "
+    "`open`, `close` (a jumper, or an open line brought into service), `remove`, `rephase` or `connect`.",
+    [
+        Field("work_id", 0, "Job", use=BOOK),
+        Field("work", "", "Work", use=BOOK),
+        *SUBJECT,
+        TRAFO_ID,
+        Field("detail", "", "What to do", use=BOOK),
+        Field("quantity", 0.0, "Quantity", decimals=1, use=BOOK),
+        Field("unit", "", "Unit", meaning="`m` or `each`", use=BOOK),
+        COST,
+    ],
+    named_by="work",
+)
+STREETS = Layer(
+    "LineString",
+    "The input, as background.",
+    [
+        Field("street_id", "", "Street", use=FILE),
+        Field("width_m", nan, "Width", "m", 1),
+        Field("placement", "", "Placement", use=FILE),
+        Field("level", 0, "Level", use=FILE),
+    ],
+    "background",
+)
+BUILDINGS = Layer("MultiPolygon", "The input, as background.", [], "background")
+OBSTACLES = Layer(
+    "Unknown",
+    "The input's lines and polygons. `cross_cost` is NULL where no line may cross.",
+    [Field("obst_id", "", "Obstacle"), Field("cross_cost", nan, "Cost of crossing", MONEY, use=FILE)],
+    "background",
+)
+RULED_OUT = Layer(
+    "Polygon",
+    "Where you [deleted something](editing.md#what-you-deleted), which no search uses again. Not exported.",
+    [*SUBJECT],
+    "background",
+)
+_CHECKED = "From `check` only."
+_CANDIDATE = Field("existing", False, "Existing", use=FILE), Field("site", False, "Site", use=FILE)
+CANDIDATE_NODES = Layer("Point", _CHECKED, [NODE_ID, *_CANDIDATE], "optional")
+CANDIDATE_SPANS = Layer("LineString", _CHECKED, [LINE_ID, *ENDS, KIND, LENGTH], "optional")
+CANDIDATE_DROPS = Layer("LineString", _CHECKED, [CUST_ID, NODE_ID, LENGTH], "optional")
+AS_WRITTEN = Layer(
+    "Point",
+    "A packed record of the plan and of what stood before it, against which edits are found. Leave it alone.",
+    [Field("part", 0, "Part", use=FILE), Field("data", "", "Data", use=FILE)],
+    "record",
+)
+
+LAYERS = {
     "nodes": NODES,
     "lv_lines": LV_LINES,
     "transformers": TRANSFORMERS,

@@ -33,6 +33,10 @@ class Rule:
     case: Case = "peak"
     at_least: bool = False  #: the figure must reach the bound, rather than stay under it
 
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return tuple(limit.message.code for limit in self.limits)
+
 
 FUSES = Phrase("fuses and fault currents")
 RULES = {

@@ -1,58 +1,27 @@
 """What the formats share: the layers to write, their geometry types, and writing one through GDAL."""
 
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
+import shapely
+from shapely.geometry.base import BaseGeometry
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import reports as say
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.store.data import PlanData
 
-GEOMETRY_TYPES = {
-    "nodes": "Point",
-    "lv_lines": "LineString",
-    "transformers": "Point",
-    "customers": "Point",
-    "service_drops": "LineString",
-    "fuses": "Point",
-    "mv_lines": "LineString",
-    "service_areas": "MultiPolygon",
-    "findings": "Point",
-    "works": "Point",
-    "streets": "LineString",
-    "buildings": "MultiPolygon",
-    "obstacles": "Unknown",
-    "ruled_out": "Polygon",
-    "candidate_nodes": "Point",
-    "candidate_spans": "LineString",
-    "candidate_drops": "LineString",
-    "as_written": "Point",
-}
-#: Written even when empty, so that users' scripts and projects always find them.
-CORE_LAYERS = (
-    "nodes", "lv_lines", "transformers", "customers", "service_drops", "mv_lines", "service_areas",
-    "findings", "works",
-)  # fmt: skip
-#: The user's own input, kept in plan.gpkg to draw the plan on.
-BACKGROUND_LAYERS = ("streets", "buildings", "obstacles", "ruled_out")
-#: What `evaluate` compares a planner's edits with. It has no style, and is never exported.
+GEOMETRY_TYPES = {name: layer.geometry for name, layer in LAYERS.items()}
+BACKGROUND_LAYERS = tuple(name for name, layer in LAYERS.items() if layer.role == "background")
 RECORD_LAYER = "as_written"
 #: The field that names a feature.
 ID_FIELDS = {
-    "nodes": "node_id",
-    "lv_lines": "line_id",
-    "transformers": "trafo_id",
-    "customers": "cust_id",
-    "service_drops": "drop_id",
-    "fuses": "fuse_id",
-    "mv_lines": "line_id",
-    "service_areas": "trafo_id",
-    "findings": "code",
-    "works": "work",
-    "candidate_nodes": "node_id",
-    "candidate_spans": "line_id",
-    "candidate_drops": "cust_id",
+    name: layer.named_by or layer.fields[0].name
+    for name, layer in LAYERS.items()
+    if layer.role in ("core", "optional")
 }
 OUT_OF_SERVICE = ("open", "remove")
 
@@ -61,7 +30,18 @@ _FIONA_TYPES = {"b": "bool", "i": "int", "u": "int", "f": "float"}
 
 def layers_to_write(plan: PlanData) -> dict[str, gpd.GeoDataFrame]:
     """The core layers, and the others that have rows."""
-    return {name: table for name, table in plan.layers.items() if name in CORE_LAYERS or len(table)}
+    return {name: table for name, table in plan.layers.items() if LAYERS[name].role == "core" or len(table)}
+
+
+def bought(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["action"].isin(["new", "replace"])]
+
+
+def figure_at(summary: Any, path: str) -> Any:
+    """What a summary has at a path such as "cost.total", or None."""
+    for key in path.split("."):
+        summary = summary.get(key) if isinstance(summary, dict) else None
+    return summary
 
 
 def setting(plan: PlanData, section: str, key: str, default: Any = None) -> Any:
@@ -84,7 +64,9 @@ def write_layer(
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "You are attempting to write an empty DataFrame")
-            table.to_file(path, layer=layer, engine=engine, index=False, **options)
+            table.to_file(
+                path, layer=layer, engine="fiona" if engine == "fiona" else "pyogrio", index=False, **options
+            )
     except failures as error:
         raise OSError(f"{path.name}: {str(error)[-200:]}") from error
 
@@ -95,8 +77,7 @@ def _widened(table: gpd.GeoDataFrame, geometry_type: str) -> str:
 
 
 def _promoted(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    import shapely
-
+    kinds: dict[str, Callable[[list[Any]], BaseGeometry]]
     kinds = {
         "Point": shapely.MultiPoint,
         "LineString": shapely.MultiLineString,
@@ -108,7 +89,7 @@ def _promoted(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 def _fiona_fields(table: gpd.GeoDataFrame) -> dict[str, str]:
     fields = table.drop(columns=table.geometry.name)
-    return {name: _FIONA_TYPES.get(dtype.kind, "str") for name, dtype in fields.dtypes.items()}
+    return {str(name): _FIONA_TYPES.get(dtype.kind, "str") for name, dtype in fields.dtypes.items()}
 
 
 def _fiona_failures() -> tuple[type[Exception], ...]:
@@ -116,8 +97,5 @@ def _fiona_failures() -> tuple[type[Exception], ...]:
         from fiona._err import CPLE_BaseError
         from fiona.errors import FionaError
     except ImportError as error:
-        raise refusal(
-            "writer_missing",
-            "io.engine is fiona, which is not installed. Install it, or set io.engine=pyogrio.",
-        ) from error
+        raise say.FIONA_MISSING().refusal() from error
     return (RuntimeError, FionaError, CPLE_BaseError)

@@ -7,7 +7,8 @@ import geopandas as gpd
 import pandas as pd
 from pydantic import ValidationError
 
-from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.store.data import PlanData
@@ -30,8 +31,8 @@ def output_settings(plan: PlanData) -> OutputSettings:
     try:
         return OutputSettings.model_validate(plan.summary.get("settings", {}).get("output", {}))
     except ValidationError as error:
-        faults = [f"{'.'.join(map(str, ('output', *e['loc'])))}: {e['msg']}" for e in error.errors()]
-        raise InputError(Finding("error", "export_schema", fault) for fault in faults) from error
+        faults = [(".".join(map(str, ("output", *e["loc"]))), e["msg"]) for e in error.errors()]
+        raise InputError(say.BAD_SCHEMA(key=key, fault=fault).at() for key, fault in faults) from error
 
 
 def export_layers(plan: PlanData, *, background: bool = False) -> list[ExportLayer]:
@@ -78,7 +79,11 @@ def _renamed(table: gpd.GeoDataFrame, layer: str, settings: OutputSettings) -> g
     names = {ours: theirs for ours, theirs in settings.field_names(layer).items() if ours in LAYERS[layer]}
     # One of our fields may take the name of a column of the user's own, which then steps aside.
     taken = {name.casefold() for name in names.values()}
-    names |= {name: f"own_{name}" for name in table if name not in LAYERS[layer] and name.casefold() in taken}
+    names |= {
+        name: f"own_{name}"
+        for name in table.columns
+        if name not in LAYERS[layer] and name.casefold() in taken
+    }
     return table.assign(**changed).rename(columns=names)
 
 

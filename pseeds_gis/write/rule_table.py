@@ -1,14 +1,16 @@
 """Each electrical rule's worst case against its limit, as the map and the report show it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import isfinite, nan
 from typing import Any, Literal
 
 import numpy as np
 
-from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.rules import RULES
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.layers import ID_FIELDS, figure_at
 
 #: A value that rounding error alone takes past a limit still holds it.
 TOLERANCE = 1e-6
@@ -16,7 +18,7 @@ Verdict = Literal["holds", "broken", "exceptions", "unchecked", "void"]
 
 
 @dataclass(frozen=True)
-class Rule:
+class WorstCase:
     """A rule that is off may still have a worst case, for information."""
 
     label: str
@@ -31,7 +33,7 @@ class Rule:
     codes: tuple[str, ...] = ()  #: of the findings that say it is broken
     binding: bool = True  #: False if a plan may break it where there is no other way
 
-    def over(self, values: Any, ids: Any) -> "Rule":
+    def over(self, values: Any, ids: Any) -> "WorstCase":
         """The rule with the worst of `values`."""
         values = np.asarray(values, dtype=float)
         if np.isnan(values).all():
@@ -51,43 +53,25 @@ class Rule:
         return "holds" if isfinite(self.worst) else "void"
 
 
-FUSES = Phrase("fuses and fault currents")
 _RULES = {
-    "drop": Rule(
-        Phrase("Voltage drop"),
-        Phrase("voltage drop"),
-        "%",
-        2,
-        codes=("undervoltage", "customer_voltage", "load_flow_diverged"),
-    ),
-    "rise": Rule(Phrase("Voltage rise"), Phrase("voltage rise"), "%", 2, codes=("overvoltage",)),
-    "ampacity": Rule(Phrase("Line current"), Phrase("line currents"), "A", codes=("line_overload",)),
-    "service": Rule(
-        Phrase("Service cable current"), Phrase("service cable currents"), "A", codes=("service_overload",)
-    ),
-    "loading": Rule(
-        Phrase("Transformer loading"), Phrase("transformer loading"), "%", codes=("transformer_overload",)
-    ),
-    "winding": Rule(Phrase("Winding loading"), Phrase("winding loading"), "%", codes=("winding_overload",)),
-    "fuse": Rule(Phrase("Fuse current"), FUSES, "A", codes=("fuse_overload",)),
-    "fault": Rule(
-        Phrase("Least fault current"), FUSES, "A", 0, at_least=True, codes=("unprotected", "no_fuse")
-    ),
+    name: WorstCase(
+        rule.label, rule.topic, rule.unit, rule.decimals, at_least=rule.at_least, codes=rule.codes
+    )
+    for name, rule in RULES.items()
 }
-_AT_RISK = ("drop", "ampacity", "service", "winding", "fuse")
 
 
 def open_codes(plan: PlanData) -> set[str]:
     return set(plan.findings["code"][plan.findings["severity"] != "info"])
 
 
-def electrical_rules(plan: PlanData) -> list[Rule]:
+def electrical_rules(plan: PlanData) -> list[WorstCase]:
     """Every rule, on or off."""
     network = plan.summary.get("network") or {}
     rules = _RULES | _from_layers(plan, network)
     for case in plan.summary.get("rules") or ():
-        rule = _RULES.get(case["rule"], Rule(case["label"], case["label"], case["unit"]))
-        rule = replace(rule, where=case["feature"], field=next(iter(LAYERS.get(case.get("layer"), [""]))))
+        rule = _RULES.get(case["rule"], WorstCase(case["label"], case["label"], case["unit"]))
+        rule = replace(rule, where=case["feature"], field=ID_FIELDS.get(case.get("layer"), ""))
         rules[case["rule"]] = replace(rule, worst=case["worst"], limit=case["limit"])
     if network.get("fault_rule") and not isfinite(rules["fault"].limit):
         # With no fuse anywhere, no current is enough.
@@ -95,13 +79,23 @@ def electrical_rules(plan: PlanData) -> list[Rule]:
         rules["fuse"] = replace(rules["fuse"], limit=0.0)
     if risk_pct := network.get("risk_pct"):
         at_risk = Phrase("at {risk:g}% risk", risk=risk_pct)
-        rules |= {
-            key: replace(rules[key], label=joined([rules[key].label, at_risk], " ")) for key in _AT_RISK
-        }
+        for name in (name for name, rule in RULES.items() if rule.case in ("drop", "current")):
+            rules[name] = replace(rules[name], label=joined([rules[name].label, at_risk], " "))
     return list(rules.values())
 
 
-def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, Rule]:
+def budget_case(plan: PlanData) -> Iterator[WorstCase]:
+    """If the plan has a budget."""
+    budget, spent = (
+        figure_at(plan.summary, path) for path in ("settings.economics.budget", "cost.investment")
+    )
+    if budget is not None and spent is not None:
+        yield WorstCase(
+            Phrase("Investment"), Phrase("budget"), "", 0, spent, limit=budget, codes=("over_budget",)
+        )
+
+
+def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, WorstCase]:
     """What any plan's layers show, those of format 1 included, whose summary lists no rules."""
     nodes, lines, units = plan.nodes, plan.lv_lines, plan.transformers
     served = plan.customers[plan.customers["served"]]
@@ -110,7 +104,7 @@ def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, Rule]:
     drops = (node_pct, nodes["node_id"]) if at_a_pole else (served["drop_pct"], served["cust_id"])
     rise_pct = 100 * (nodes[["v_a_pu", "v_b_pu", "v_c_pu"]].max(axis=1) - 1)
 
-    def held_to(key: str, name: str) -> Rule:
+    def held_to(key: str, name: str) -> WorstCase:
         return replace(_RULES[key], limit=network.get(name, nan))
 
     return {

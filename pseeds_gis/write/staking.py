@@ -2,14 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import zip_longest
 from math import dist, nan
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 import shapely
 
+from pseeds_gis.schema.field import Field, Use
+from pseeds_gis.schema.plan_layers import KIND, LV_LINES, NODES, PHASES, POLE_ID, TRANSFORMERS
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.write.survey import Survey
@@ -17,64 +19,31 @@ from pseeds_gis.write.terms import fuse_towards, rating, system, term
 
 #: A trench that keeps this near to a straight line is set out as one.
 _STRAIGHT_M = 0.25
-
-
-@dataclass(frozen=True)
-class Stake:
-    """A node, with the spans that arrive at it. A further span has a further row, with the span alone.
-
-    Where circuits share a pole, the fields of the pole itself are filled in its first row only.
-    """
-
-    trafo_id: str
-    pole_id: str
-    action: str = ""
-    kind: str = ""
-    east: float = nan
-    north: float = nan
-    lat: float = nan
-    lon: float = nan
-    angle_deg: float = nan
-    stays: float = nan
-    stay_deg: float = nan
-    from_pole: str = ""
-    length_m: float = nan
-    conductor: str = ""
-    phases: str = ""
-    line_work: str = ""
-    mv_from: str = ""
-    mv_length_m: float = nan
-    mv_phases: str = ""
-    drops: float = nan
-    equipment: str = ""
-    check: str = ""
-
-
-#: The heading of each field, and its decimals if it is a number.
-COLUMNS: dict[str, tuple[str, int | None]] = {
-    "trafo_id": (Phrase("Circuit"), None),
-    "pole_id": (Phrase("Pole"), None),
-    "action": (Phrase("Work"), None),
-    "kind": (Phrase("Kind"), None),
-    "east": (Phrase("East (m)"), 1),
-    "north": (Phrase("North (m)"), 1),
-    "lat": (Phrase("Latitude"), 6),
-    "lon": (Phrase("Longitude"), 6),
-    "angle_deg": (Phrase("Turn (°)"), 0),
-    "stays": (Phrase("Stays"), 0),
-    "stay_deg": (Phrase("Stay bearing (°)"), 0),
-    "from_pole": (Phrase("LV from"), None),
-    "length_m": (Phrase("Span (m)"), 1),
-    "conductor": (Phrase("Conductor"), None),
-    "phases": (Phrase("Phases"), None),
-    "line_work": (Phrase("LV work"), None),
-    "mv_from": (Phrase("MV from"), None),
-    "mv_length_m": (Phrase("MV span (m)"), 1),
-    "mv_phases": (Phrase("MV phases"), None),
-    "drops": (Phrase("Services"), 0),
-    "equipment": (Phrase("Equipment"), None),
-    "check": (Phrase("Check on site"), None),
-}
+_PLACE = [
+    Field("east", nan, "East", "m", 1),
+    Field("north", nan, "North", "m", 1),
+    Field("lat", nan, "Latitude", decimals=6),
+    Field("lon", nan, "Longitude", decimals=6),
+]
+FIELDS = [
+    Field("trafo_id", "", "Circuit"),
+    POLE_ID,
+    Field("action", "", "Work"),
+    KIND,
+    *_PLACE,
+    *NODES.used(Use.REPORT),
+    Field("from_pole", "", "LV from"),
+    Field("length_m", nan, "Span", "m", 1),
+    LV_LINES.field["conductor"],
+    PHASES,
+    Field("line_work", "", "LV work"),
+    Field("mv_from", "", "MV from"),
+    Field("mv_length_m", nan, "MV span", "m", 1),
+    TRANSFORMERS.field["mv_phases"],
+    Field("drops", nan, "Services"),
+    Field("equipment", "", "Equipment"),
+    Field("check", "", "Check on site"),
+]
 #: What a finding about a node asks of the crew.
 _CHECKS = {
     "stay_no_room": Phrase("no room for the stay"),
@@ -82,6 +51,17 @@ _CHECKS = {
     "pole_in_street": Phrase("in the street"),
     "spans_clash": Phrase("spans clash"),
 }
+
+
+class Stake(SimpleNamespace):
+    """A node, with the spans that arrive at it. A further span has a further row, with the span alone.
+
+    It has all FIELDS. Where circuits share a pole, those of the pole itself are filled in its first row only.
+    """
+
+    def __init__(self, trafo_id: str, pole_id: str, **values: Any) -> None:
+        blank = {field.name: nan if field.is_number else "" for field in FIELDS}
+        super().__init__(**blank | values | {"trafo_id": trafo_id, "pole_id": pole_id})
 
 
 def staking_sheet(survey: Survey) -> list[Stake]:
@@ -124,9 +104,9 @@ def by(table: pd.DataFrame, field: str) -> defaultdict[str, list[Any]]:
 
 
 def _pole(node: Any, stayed: Any) -> dict[str, Any]:
-    own = {name: getattr(node, name) for name in ("east", "north", "lat", "lon", "angle_deg")}
-    stays = {"stays": stayed.stays, "stay_deg": stayed.stay_deg} if stayed else {}
-    return {"action": term(node.action), "kind": term(node.kind), **own, **stays}
+    own = {field.name: getattr(node, field.name) for field in (*_PLACE, *NODES.used(Use.REPORT))}
+    own |= {name: getattr(stayed, name, nan) for name in ("stays", "stay_deg")}
+    return own | {"action": term(node.action), "kind": term(node.kind)}
 
 
 def _bends(survey: Survey, node: Any, arriving: list[Any]) -> Iterator[Stake]:
@@ -143,7 +123,8 @@ def _bends(survey: Survey, node: Any, arriving: list[Any]) -> Iterator[Stake]:
                 met.add(place)
                 lon, lat = survey.degrees(east, north)
                 name = f"{node.pole_id}/{len(met)}"
-                yield Stake(node.trafo_id, name, term("new"), Phrase("bend"), east, north, lat, lon)
+                bend = {"action": term("new"), "kind": Phrase("bend")}
+                yield Stake(node.trafo_id, name, **bend, east=east, north=north, lat=lat, lon=lon)
 
 
 def _spans(lines: list[Any], primary: list[Any], pole_of: dict[str, str]) -> Iterator[dict[str, Any]]:

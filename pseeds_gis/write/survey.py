@@ -1,7 +1,7 @@
 """A plan as a crew meets it: in ground metres, circuit by circuit, and along each line."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import geopandas as gpd
@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS, Transformer
 
+from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.projection import WGS84, in_metres, is_local, metric_crs
@@ -52,11 +53,11 @@ def make_survey(plan: PlanData) -> Survey:
         _walk(plan, layers["mv_lines"])
     ]
     layers["nodes"] = nodes.assign(first=~nodes["pole_id"].duplicated()).reset_index(drop=True)
-    return Survey(replace(plan, **layers), crs)
+    return Survey(PlanData(**layers, summary=plan.summary), crs)
 
 
 def _coordinates(shapes: gpd.GeoSeries) -> tuple[np.ndarray, np.ndarray]:
-    points = shapely.centroid(np.where(shapes.is_empty, None, shapes.to_numpy()))
+    points = shapely.centroid(shapes_of(shapes.mask(shapes.is_empty)))
     return shapely.get_x(points), shapely.get_y(points)
 
 

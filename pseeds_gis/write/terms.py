@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.schema.field import Field
+from pseeds_gis.schema.wording import Phrase, figure, joined
 
 _TERMS = {
     "new": Phrase("new"),
@@ -30,6 +31,14 @@ _TERMS = {
 def term(value: str) -> str:
     """An action, a kind of pole, a system or a severity, in words."""
     return _TERMS.get(value, value)
+
+
+def shown(row: Any, field: Field, *, grouped: bool = True) -> str:
+    """A field of a row, for a table whose heading has the unit."""
+    value = getattr(row, field.name, None)
+    if field.is_number:
+        return figure(value, field.decimals, grouped=grouped)
+    return value if isinstance(value, str) else Phrase("yes") if value else ""
 
 
 def rating(unit: Any) -> str:

@@ -1,17 +1,29 @@
-"""The templates of every Phrase in the source."""
+"""The templates of every Phrase that the report may show."""
 
 import ast
 import re
 
+from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.costs import CIRCUIT_TERMS
+from pseeds_gis.schema.field import Use
+from pseeds_gis.write import staking
 from tests.conftest import ROOT
+
+SOURCE = ROOT / "pseeds_gis"
 
 
 def templates():
-    found = []
-    for file in sorted((ROOT / "pseeds_gis").rglob("*.py")):
-        if "Phrase(" in (text := file.read_text("utf-8")):
-            calls = (node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Call))
-            found += [call.args[0] for call in calls if getattr(call.func, "id", "") == "Phrase"]
-    texts = dict.fromkeys(node.value for node in found if isinstance(node, ast.Constant))
+    """A finding's message is stored in English, so the phrases of the planning are left out."""
+    fields = [*staking.FIELDS, *(f for layer in plan_layers.LAYERS.values() for f in layer.used(Use.REPORT))]
+    found = [term.label for term in CIRCUIT_TERMS]
+    for file in (*(SOURCE / "write").rglob("*.py"), *(SOURCE / "schema").glob("*.py")):
+        for call in ast.walk(ast.parse(file.read_text("utf-8"))):
+            name = getattr(getattr(call, "func", None), "id", "")
+            if name == "Phrase" and isinstance(call.args[0], ast.Constant):
+                found.append(call.args[0].value)
+            elif name == "_columns" and file.name == "circuit_tables.py":
+                layer = getattr(plan_layers, call.args[0].id)
+                fields += [layer.field[n.value] for n in ast.walk(call) if isinstance(n, ast.Constant)]
+    texts = dict.fromkeys([*found, *(field.heading.template for field in fields)])
     # One with no words but units reads the same in any language.
     return [text for text in texts if re.search("[A-Za-z]{2}", re.sub(r"\{.*?\}|kVA", "", text))]

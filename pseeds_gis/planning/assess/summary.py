@@ -14,18 +14,8 @@ from pseeds_gis.settings.rules import rules_off
 from pseeds_gis.store.data import Json
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS, Evaluation
 
-_NETWORK_KEYS = {
-    "volts_ln",
-    "power_factor",
-    "z_share",
-    "max_drop_pct",
-    "max_rise_pct",
-    "max_loading_pct",
-    "max_winding_pct",
-    "conductor_temp_c",
-    "risk_pct",
-    "fault_rule",
-}
+_MODEL_KEYS = {"volts_ln", "power_factor", "z_share", "conductor_temp_c", "risk_pct", "fault_rule"}
+_LIMIT_KEYS = {"max_drop_pct", "max_rise_pct", "max_loading_pct", "max_winding_pct"}
 _UNIT_OVERLOADS = ("transformer_overload", "winding_overload")
 
 
@@ -113,7 +103,7 @@ def summary(
         "totals": None,
         "before": None,
         "after": after,
-        "network": settings.network.model_dump(include=_NETWORK_KEYS),
+        "network": settings.network.model_dump(include=_MODEL_KEYS | _LIMIT_KEYS),
         "rules_off": rules_off(settings),
         "search": {"method": "", "seed": search.seed, "seconds": 0.0, "interrupted": False},
         **entries,

@@ -9,13 +9,14 @@ import pandas as pd
 from pyproj import CRS
 
 from pseeds_gis.read.place.coordinates import is_local
-from pseeds_gis.schema.findings import refusal
-from pseeds_gis.schema.tables import reprojected
+from pseeds_gis.schema.messages import reports as say
+from pseeds_gis.schema.tables import crs_of, reprojected
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import unpack
 from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES, KINDS, Network, find_changes
 from pseeds_gis.write.comparison.figures import Row, cautions, make_tables
-from pseeds_gis.write.edits import edited_layers, stale_plan
+from pseeds_gis.write.edits import edited_layers
+from pseeds_gis.schema.wording import listing
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -43,17 +44,16 @@ class ComparisonData:
 
 def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
     if len(plans) < 2:
-        raise refusal("bad_option", "A comparison needs two plans or more. The first is the base.")
+        raise say.TOO_FEW_PLANS().refusal()
     (_, base), *others = plans.items()
+    crs = crs_of(base.customers)
     for name, plan in plans.items():
-        _check(name, plan, base.customers.crs)
+        _check(name, plan, crs)
     working = unpack(base.as_written, "plan.gpkg").network.crs
     standing = Network.of(base, working)
     found = [find_changes(standing, Network.of(plan, working), name) for name, plan in others]
     changes = {
-        layer: reprojected(
-            pd.concat([layers[layer] for layers in found], ignore_index=True), base.customers.crs
-        )
+        layer: reprojected(pd.concat([layers[layer] for layers in found], ignore_index=True), crs)
         for layer in GEOMETRY_TYPES
     }
     tables = make_tables(list(plans.values()))
@@ -62,12 +62,8 @@ def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
 
 def _check(name: str, plan: PlanData, crs: CRS) -> None:
     if plan.summary.get("command") == "check":
-        message = "It holds the candidates of `pseeds check`, and no network. Give the folder of a plan."
-        raise refusal("plan_unreadable", message, file=name)
-    if is_local(plan.customers.crs) != is_local(crs):
-        message = (
-            "One plan is on a local grid and another on the Earth, so they cannot be laid over each other."
-        )
-        raise refusal("crs_incompatible", message, file=name)
+        raise say.NOTHING_TO_COMPARE().refusal(file=name)
+    if is_local(crs_of(plan.customers)) != is_local(crs):
+        raise say.GRIDS_DIFFER().refusal(file=name)
     if layers := edited_layers(plan):
-        raise stale_plan(f"The figures of {name} are those from before the edits to {', '.join(layers)}")
+        raise say.COMPARED_PLAN_EDITED(name=name, layers=listing(layers)).refusal()

@@ -2,22 +2,29 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PureWindowsPath
 from typing import Any
 
+from pseeds_gis.schema.costs import COST_TERMS
+from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.rules import RULES
+from pseeds_gis.schema.wording import joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.project_file import PATH_KEYS
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.comparison.changes import demand_kva
-from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
+from pseeds_gis.write.layers import bought, figure_at
 
 TITLES = {"cost": "Cost", "limits": "Limits", "quantities": "Quantities", "settings": "Settings that differ"}
 #: These say where or how a plan was computed or shown, and have no bearing on it.
 _INCIDENTAL = ("output.", "map.", "io.engine", "search.workers", "search.scheduler", "search.checkpoint")
 #: Where these differ, the costs measure different things.
 _BASIS = ("currency", "years", "discount_rate", "energy_price_kwh", "energy_growth")
+#: The key, label, decimals and value of one plan's figures. Every plan that is compared gives the same keys.
+Figures = Iterator[tuple[str, str, int | None, Any]]
 
 
 @dataclass(frozen=True)
@@ -50,18 +57,15 @@ def _words(value: Any) -> str:
 
 
 def make_tables(plans: Sequence[PlanData]) -> dict[str, list[Row]]:
-    def rows(figures: Iterator[tuple[str, str, int | None, Callable[[PlanData], Any]]]) -> list[Row]:
-        made = [
-            Row(key, label, tuple(_known(of(p)) for p in plans), places) for key, label, places, of in figures
+    tables: dict[str, list[Row]] = {}
+    for title, figures in (("cost", _costs), ("limits", _limits), ("quantities", _quantities)):
+        rows = [
+            Row(key, label, tuple(_known(own[-1]) for own in same), decimals)
+            for same in zip(*(figures(plan, plans) for plan in plans), strict=True)
+            for key, label, decimals, _ in same[:1]
         ]
-        return [row for row in made if any(value is not None for value in row.values)]
-
-    return {
-        "cost": rows(_costs(plans)),
-        "limits": rows(_limits()),
-        "quantities": rows(_quantities(plans)),
-        "settings": _differences(plans),
-    }
+        tables[title] = [row for row in rows if any(value is not None for value in row.values)]
+    return tables | {"settings": _differences(plans)}
 
 
 def _known(value: Any) -> Any:
@@ -69,84 +73,59 @@ def _known(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _at(*path: str, otherwise: Any = None) -> Callable[[PlanData], Any]:
-    def figure(plan: PlanData) -> Any:
-        value: Any = plan.summary
-        for key in path:
-            value = value.get(key) if isinstance(value, Mapping) else None
-        return otherwise if value is None else value
-
-    return figure
-
-
-def _costs(plans: Sequence[PlanData]) -> Iterator[tuple[str, str, int, Callable[[PlanData], Any]]]:
-    for key, label, terms in (
-        ("investment", "Investment", INVESTMENT_TERMS),
-        ("operation", "Losses, present value", OPERATION_TERMS),
-    ):
-        for term in terms:
-            cost = _at("cost", "terms", term, otherwise=0.0)
-            if any(map(cost, plans)):
-                yield term, term.replace("_", " ").capitalize(), 0, cost
-        yield key, label, 0, _at("cost", key)
-    yield "total", "Total", 0, _at("cost", "total")
-    yield "annual", "Total as yearly payments", 0, _at("cost", "annual")
-    yield "per_customer", "Total per customer served", 0, _cost_per_customer
+def _costs(plan: PlanData, plans: Sequence[PlanData]) -> Figures:
+    cost, served = plan.summary["cost"], plan.summary["customers"]["served"]
+    for kind, label in (("investment", "Investment"), ("operation", "Losses, present value")):
+        for term in COST_TERMS:
+            if term.kind == kind and any(term.paid(other.summary) for other in plans):
+                yield term.name, term.label, 0, term.paid(plan.summary)
+        yield kind, label, 0, cost.get(kind)
+    yield "total", "Total", 0, cost["total"]
+    yield "annual", "Total as yearly payments", 0, cost.get("annual")
+    yield "per_customer", "Total per customer served", 0, cost["total"] / served if served else None
 
 
-def _cost_per_customer(plan: PlanData) -> float | None:
-    served = plan.summary["customers"]["served"]
-    return plan.summary["cost"]["total"] / served if served else None
-
-
-def _limits() -> Iterator[tuple[str, str, int | None, Callable[[PlanData], Any]]]:
-    yield "feasible", "Every limit holds", None, _at("feasible")
-    yield "served", "Customers served", 0, _at("customers", "served")
-    yield "unserved", "Customers not served", 0, lambda plan: (~plan.customers["served"]).sum()
-    yield "drop_limit_pct", "Drop allowed, %", 2, _at("network", "max_drop_pct")
-    yield "max_drop_pct", "Worst drop, %", 2, _at("max_drop_pct")
-    yield "max_risk_drop_pct", "Worst drop at risk, %", 2, lambda plan: plan.customers["risk_drop"].max()
-    yield "max_rise_pct", "Worst rise, %", 2, lambda plan: plan.customers["rise_pct"].max()
-    yield "max_line_pct", "Worst line loading, %", 1, lambda plan: plan.lv_lines["load_pct"].max()
-    yield "max_unit_pct", "Worst transformer loading, %", 1, lambda plan: plan.transformers["load_pct"].max()
-    yield "max_winding_pct", "Worst winding loading, %", 1, lambda plan: plan.transformers["wind_pct"].max()
-    yield "least_fault_a", "Least fault current, A", 0, lambda plan: plan.nodes["ik_min_a"].min()
+def _limits(plan: PlanData, _: Sequence[PlanData]) -> Figures:
+    at = partial(figure_at, plan.summary)
+    yield "feasible", "Every limit holds", None, at("feasible")
+    yield "served", "Customers served", 0, at("customers.served")
+    yield "unserved", "Customers not served", 0, (~plan.customers["served"]).sum()
+    yield "drop_limit_pct", "Drop allowed, %", 2, at("network.max_drop_pct")
+    yield "max_drop_pct", "Worst drop, %", 2, at("max_drop_pct")
+    yield from _of_fields(plan, "max", "min")
     for key in ("low_voltage_customers", "overloaded_lines", "overloaded_transformers", "unprotected_nodes"):
-        yield key, key.replace("_", " ").capitalize(), 0, _at("after", key)
+        yield key, key.replace("_", " ").capitalize(), 0, at(f"after.{key}")
+    used_pct = {case["rule"]: case["use_pct"] for case in at("rules") or ()}
+    for name, rule in RULES.items():
+        yield f"use_pct.{name}", f"{rule.label}, % of its limit", 0, used_pct.get(name)
 
 
-def _quantities(plans: Sequence[PlanData]) -> Iterator[tuple[str, str, int, Callable[[PlanData], Any]]]:
-    yield "demand_kva", "Demand served, kVA", 1, _served_kva
-    yield "transformers", "Transformers", 0, _at("totals", "transformers")
-    yield "kva", "Installed, kVA", 1, _at("totals", "kva")
-    for kva in sorted({kva for plan in plans for kva in _bought(plan.transformers)["kva"]}):
-        yield f"new_transformers.{kva:g}", f"New {kva:g} kVA transformers", 0, _units_of(kva)
-    yield "lv_km", "LV lines in service, km", 2, _at("totals", "lv_km")
-    for name in sorted({name for plan in plans for name in _bought(plan.lv_lines)["conductor"]}):
-        yield f"new_lv_m.{name}", f"New {name}, m", 0, _metres_of(name)
-    yield "new_mv_km", "New MV lines, km", 2, _at("totals", "new_mv_km")
-    yield "new_poles", "New poles", 0, _at("totals", "new_poles")
-    yield "new_stays", "New stays", 0, lambda plan: plan.nodes["stays"].sum(min_count=1)
-    if any(len(plan.fuses) for plan in plans):
-        yield "new_fuses", "New sets of fuses", 0, lambda plan: len(_bought(plan.fuses))
-    yield "new_drops_m", "New service drops, m", 0, lambda plan: _bought(plan.service_drops)["length_m"].sum()
-    yield "loss_kwh", "Losses, kWh a year", 0, _at("after", "loss_kwh")
+def _quantities(plan: PlanData, plans: Sequence[PlanData]) -> Figures:
+    at, units, lines = partial(figure_at, plan.summary), bought(plan.transformers), bought(plan.lv_lines)
+    yield "demand_kva", "Demand served, kVA", 1, demand_kva(plan.customers[plan.customers["served"]]).sum()
+    yield "transformers", "Transformers", 0, at("totals.transformers")
+    yield "kva", "Installed, kVA", 1, at("totals.kva")
+    for kva in sorted({kva for other in plans for kva in bought(other.transformers)["kva"]}):
+        yield f"new_transformers.{kva:g}", f"New {kva:g} kVA transformers", 0, (units["kva"] == kva).sum()
+    yield "lv_km", "LV lines in service, km", 2, at("totals.lv_km")
+    for name in sorted({name for other in plans for name in bought(other.lv_lines)["conductor"]}):
+        yield f"new_lv_m.{name}", f"New {name}, m", 0, lines["length_m"][lines["conductor"] == name].sum()
+    yield "new_mv_km", "New MV lines, km", 2, at("totals.new_mv_km")
+    yield "new_poles", "New poles", 0, at("totals.new_poles")
+    yield from _of_fields(plan, "sum")
+    if any(len(other.fuses) for other in plans):
+        yield "new_fuses", "New sets of fuses", 0, len(bought(plan.fuses))
+    yield "new_drops_m", "New service drops, m", 0, bought(plan.service_drops)["length_m"].sum()
+    yield "loss_kwh", "Losses, kWh a year", 0, at("after.loss_kwh")
 
 
-def _bought(table: Any) -> Any:
-    return table[table["action"].isin(("new", "replace"))]
-
-
-def _units_of(kva: float) -> Callable[[PlanData], Any]:
-    return lambda plan: (_bought(plan.transformers)["kva"] == kva).sum()
-
-
-def _metres_of(name: str) -> Callable[[PlanData], Any]:
-    return lambda plan: _bought(plan.lv_lines[plan.lv_lines["conductor"] == name])["length_m"].sum()
-
-
-def _served_kva(plan: PlanData) -> float:
-    return float(demand_kva(plan.customers[plan.customers["served"]]).sum())
+def _of_fields(plan: PlanData, *ways: str) -> Figures:
+    for layer, table in plan.layers.items():
+        for field in LAYERS[layer].fields:
+            if (row := field.compared) and row.how in ways:
+                known = table[field.name].dropna()
+                value = known.agg(row.how) if len(known) else None
+                yield row.key, joined([row.label, field.unit]), field.decimals, value
 
 
 def _differences(plans: Sequence[PlanData]) -> list[Row]:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.schema import styles
-from pseeds_gis.schema.tables import reprojected
+from pseeds_gis.schema.tables import crs_of, reprojected
 from pseeds_gis.write.comparison.data import ComparisonData
 from pseeds_gis.write.comparison.figures import TITLES, Row
 from pseeds_gis.write.layers import OUT_OF_SERVICE, setting
@@ -60,7 +60,7 @@ def _row(row: Row, *, is_sum: bool) -> str:
 
 def _map_content(comparison: ComparisonData) -> dict[str, Any]:
     base, *others = comparison.plans.values()
-    frame, crs = make_frame(base), base.customers.crs
+    frame, crs = make_frame(base), crs_of(base.customers)
     plans = []
     for name, plan in zip(list(comparison.plans)[1:], others, strict=True):
         lines, units = (t[~t["action"].isin(OUT_OF_SERVICE)] for t in (plan.lv_lines, plan.transformers))

@@ -33,15 +33,8 @@ def write_layers(
 ) -> None:
     for name, table in layers.items():
         options = {} if path.exists() else {"VERSION": _VERSION}
-        write_layer(
-            table,
-            path,
-            layer=name,
-            geometry_type=geometry_types[name],
-            engine=engine,
-            driver="GPKG",
-            **options,
-        )
+        kind = geometry_types[name]
+        write_layer(table, path, layer=name, geometry_type=kind, engine=engine, driver="GPKG", **options)
     try:
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers)

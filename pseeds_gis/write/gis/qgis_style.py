@@ -7,6 +7,8 @@ from xml.etree.ElementTree import Element, tostring
 
 import geopandas as gpd
 
+from pseeds_gis.schema.field import Use
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.settings.planning import System
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
@@ -25,15 +27,6 @@ _ACTIONS = {
 }
 #: What a feature drawn by hand starts with.
 _DEFAULTS = {"lv_lines": {"action": "new"}, "transformers": {"action": "new"}}
-#: Results, which evaluating an edited plan computes again. The forms show them greyed out.
-_RESULTS = frozenset(
-    {"v_min_pu", "v_a_pu", "v_b_pu", "v_c_pu", "dist_m", "current_a", "load_pct", "loss_kwh", "unbal_pct"}
-    | {"customers", "drop_pct", "cost", "remove_cst"}
-    | {"wire_m", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"}
-    | {"risk_drop", "rise_pct", "risk_amps", "risk_load", "wind_pct", "spare_kva", "spare_pv"}
-    | {"ik_min_a", "ik_3ph_a", "ik_need_a", "need_a", "line_deg"}
-    | {"angle_deg", "stays", "stay_deg", "stay_cost", "crossings", "trench_cst"}
-)
 _CREATE = """
 CREATE TABLE layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
@@ -109,8 +102,11 @@ def _add_form(style: Element, plan: PlanData, layer: str) -> None:
         add(defaults, "default", field="pinned", expression="true", applyOnUpdate=0)
     for name, value in _DEFAULTS.get(layer, {}).items():
         add(defaults, "default", field=name, expression=f"'{value}'", applyOnUpdate=0)
-    for name in sorted(_RESULTS.intersection(plan.layers[layer].columns)):
-        add(editable, "field", name=name, editable=0)
+    aliases = add(style, "aliases")
+    for index, field in enumerate(LAYERS[layer].fields, 1):  # after the fid
+        add(aliases, "alias", field=field.name, index=index, name=field.heading)
+        if Use.RESULT in field.use:
+            add(editable, "field", name=field.name, editable=0)
 
 
 def _choices(plan: PlanData, layer: str) -> dict[str, Iterable[str]]:

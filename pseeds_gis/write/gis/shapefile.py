@@ -3,14 +3,14 @@
 import re
 import struct
 import warnings
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
 import geopandas as gpd
 
-from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
@@ -31,8 +31,9 @@ def file_names(plan: PlanData) -> list[str]:
 
 def write(plan: PlanData, folder: Path) -> None:
     layers = [_with_short_names(layer) for layer in export_layers(plan)]
-    if faults := [fault for layer in layers for fault in _long_names(layer)]:
-        raise InputError(faults)
+    names = [(name, layer.layer) for layer in layers for name in layer.table.columns]
+    if long := [(name, layer) for name, layer in names if len(name.encode()) > _NAME_BYTES]:
+        raise InputError(say.NAME_TOO_LONG(name=name, most=_NAME_BYTES).at(layer) for name, layer in long)
     long_texts: list[dict[str, object]] = []
     for layer in layers:
         path = folder / f"{layer.name}.shp"
@@ -76,16 +77,6 @@ def _with_short_names(layer: ExportLayer) -> ExportLayer:
 
 def _fits(name: str) -> bool:
     return len(name.encode()) <= _NAME_BYTES and bool(re.fullmatch(r"\w+", name))
-
-
-def _long_names(layer: ExportLayer) -> Iterator[Finding]:
-    for name in layer.table.columns:
-        if len(name.encode()) > _NAME_BYTES:
-            message = (
-                f"A shapefile would cut the field name {name!r}: it allows {_NAME_BYTES} characters, and an "
-                "accented one counts twice. Shorten it in output.fields, or export geojson."
-            )
-            yield Finding("error", "export_name_too_long", message, layer.layer)
 
 
 def _shortened(layer: ExportLayer, long_texts: list[dict[str, object]]) -> gpd.GeoDataFrame:

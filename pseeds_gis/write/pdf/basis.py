@@ -143,7 +143,7 @@ def _settings(plan: PlanData, settings: Settings) -> Iterator[list[str]]:
     for key, label, condition in _SETTINGS:
         value = value_of(settings, key)
         if condition in (_PV, _CHARGERS):
-            counts = plan.customers[condition].any()
+            counts = bool(plan.customers[condition].any())
         else:
             counts = not condition or value_of(settings, condition)
         if value is not None and value != {} and counts:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from math import nan
 from typing import Any
 
+from pseeds_gis.schema.field import Layer, Use
+from pseeds_gis.schema.plan_layers import CUSTOMERS, FUSES, LV_LINES, NODES, TRANSFORMERS
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
@@ -25,7 +27,7 @@ from pseeds_gis.write.pdf.rules import protecting_fuses
 from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.staking import by, pole_names
 from pseeds_gis.write.survey import Survey
-from pseeds_gis.write.terms import fuse_rating, rating, system, term
+from pseeds_gis.write.terms import fuse_rating, rating, shown, system, term
 from pseeds_gis.write.workbook.schedule import transformer_schedule
 
 _POLE = Column(Phrase("Pole"))
@@ -33,6 +35,16 @@ _POLE = Column(Phrase("Pole"))
 
 def _numbers(*headings: str) -> list[Column]:
     return [Column(heading, numeric=True) for heading in headings]
+
+
+def _columns(layer: Layer, *names: str) -> list[Column]:
+    """Of the fields named. With none, of those that the layer declares for the report."""
+    fields = [layer.field[name] for name in names] or layer.used(Use.REPORT)
+    return [Column(field.heading, numeric=field.is_number) for field in fields]
+
+
+def _further(layer: Layer, row: Any) -> list[str]:
+    return [shown(row, field) for field in layer.used(Use.REPORT)]
 
 
 def _held(value: float, limit: float | None, decimals: int, *, at_least: bool = False) -> Cell:
@@ -52,10 +64,10 @@ class CircuitTables:
         """`sheets` has each circuit's drawings, and `keys` the name of its first page."""
         columns = [
             Column(Phrase("Circuit")), _POLE, Column(Phrase("Transformer")), Column(Phrase("Work")),
-            *_numbers(Phrase("Customers"), Phrase("LV line (m)"), Phrase("Loading (%)")),
-            *_numbers(Phrase("Winding at risk (%)") if self.at_risk else Phrase("Worst winding (%)")),
+            *_columns(TRANSFORMERS, "customers"), *_numbers(Phrase("LV line (m)")),
+            *_columns(TRANSFORMERS, "load_pct", "risk_load" if self.at_risk else "wind_pct"),
             *_numbers(Phrase("Drop at risk (%)") if self.at_risk else Phrase("Worst drop (%)")),
-            Column(Phrase("Drawing")), *_numbers(Phrase("Page")),
+            *_columns(TRANSFORMERS), Column(Phrase("Drawing")), *_numbers(Phrase("Page")),
         ]  # fmt: skip
         limit_pct = self.network.max_drop_pct
         rows = [
@@ -65,6 +77,7 @@ class CircuitTables:
                 _held(unit.load_pct, self.network.max_loading_pct, 1),
                 _held(unit.risk_load if self.at_risk else unit.wind_pct, self.network.max_winding_pct, 1),
                 _held(unit.max_risk_drop if self.at_risk else unit.max_drop_pct, limit_pct, 2),
+                *_further(TRANSFORMERS, unit),
                 sheets.get(unit.trafo_id, ""), PageOf(keys[unit.trafo_id]) if unit.trafo_id in keys else "",
             ]
             for unit in records(transformer_schedule(self.plan))
@@ -112,10 +125,10 @@ class CircuitTables:
 
     def _voltages(self, part: Part) -> Table:
         columns = [
-            _POLE, Column(Phrase("From")), *_numbers(Phrase("Distance (m)"), Phrase("Current (A)")),
-            *_numbers(Phrase("Current at risk (A)"), Phrase("Ampacity (A)"), "A (V)", "B (V)", "C (V)"),
-            *_numbers(Phrase("Drop (%)"), Phrase("Drop at risk (%)"), Phrase("Least fault (A)")),
-            *_numbers(Phrase("Spare (kVA)")),
+            _POLE, Column(Phrase("From")), *_columns(NODES, "dist_m"),
+            *_columns(LV_LINES, "current_a", "risk_amps", "ampacity_a"),
+            *_numbers("A (V)", "B (V)", "C (V)", Phrase("Drop (%)")), *_columns(CUSTOMERS, "risk_drop"),
+            *_columns(NODES, "ik_min_a", "spare_kva"), *_columns(LV_LINES),
         ]  # fmt: skip
         feeders = {line.to_node: line for line in records(part.lines) if line.trafo_id}
         worst = part.customers.groupby("node_id")[["drop_pct", "risk_drop"]].max()
@@ -135,6 +148,7 @@ class CircuitTables:
                 *(_held(v, volts * (1 - limit_pct / 100), 1, at_least=True) for v in levels),
                 _held(drop_pct, limit_pct, 2), _held(risk_drop, limit_pct, 2) if self.at_risk else "",
                 _held(node.ik_min_a, node.ik_need_a, 0, at_least=True), figure(node.spare_kva, 1),
+                *_further(LV_LINES, line),
             ])  # fmt: skip
         return Table(columns, rows)
 
@@ -152,12 +166,12 @@ class CircuitTables:
             if fuse := self.fuse_of.get(node.node_id):
                 weakest.setdefault(fuse.fuse_id, node.pole_id)
         lines = {line.line_id: line for line in records(part.lines)}
-        current = Phrase("Current at risk (A)") if self.at_risk else Phrase("Current (A)")
+        current = _columns(LV_LINES, "risk_amps" if self.at_risk else "current_a")
         columns = [
             Column(Phrase("Fuse")), _POLE, Column(Phrase("Towards")), Column(Phrase("Phases")),
-            Column(Phrase("Work")), *_numbers(current, Phrase("Rating")),
-            *_numbers(Phrase("Ampacity (A)"), Phrase("Fault needed (A)"), Phrase("Least fault (A)")),
-            Column(Phrase("At pole")), *_numbers(Phrase("Margin")),
+            Column(Phrase("Work")), *current, *_numbers(Phrase("Rating")),
+            *_columns(LV_LINES, "ampacity_a"), *_columns(FUSES, "need_a", "ik_min_a"),
+            Column(Phrase("At pole")), *_numbers(Phrase("Margin")), *_columns(FUSES),
         ]  # fmt: skip
         rows = [self._fuse(f, lines.get(f.line_id), weakest.get(f.fuse_id, "")) for f in records(part.fuses)]
         yield Table(columns, rows)
@@ -178,6 +192,7 @@ class CircuitTables:
             _held(line.ampacity_a if line else nan, fuse.rating_a, 0, at_least=True), figure(fuse.need_a),
             _held(fuse.ik_min_a, fuse.need_a, 0, at_least=True), weakest,
             _held(fuse.ik_min_a / fuse.need_a if fuse.need_a > 0 else nan, 1.0, 2, at_least=True),
+            *_further(FUSES, fuse),
         ]  # fmt: skip
 
     def _connections(self, part: Part) -> Iterator[Block]:

@@ -34,9 +34,9 @@ from pseeds_gis.write.pdf.places import Places
 from pseeds_gis.write.pdf.rules import judge, rules_table
 from pseeds_gis.write.pdf.scene import Scene
 from pseeds_gis.write.prices import prices_used
-from pseeds_gis.write.staking import COLUMNS, staking_sheet
+from pseeds_gis.write.staking import FIELDS, staking_sheet
 from pseeds_gis.write.survey import Survey
-from pseeds_gis.write.terms import term
+from pseeds_gis.write.terms import shown, term
 from pseeds_gis.write.workbook.bill import bill_of_materials
 
 _SECTIONS = {
@@ -64,13 +64,8 @@ Content = Block | Sheet | NewPage
 class Contents:
     def __init__(self, survey: Survey, settings: Settings, setter: Typesetter, frame: Any) -> None:
         """`frame` is the part of a sheet that shows the ground."""
-        self.survey, self.plan, self.settings, self.setter, self.frame = (
-            survey,
-            survey.plan,
-            settings,
-            setter,
-            frame,
-        )
+        self.survey, self.plan, self.settings = survey, survey.plan, settings
+        self.setter, self.frame = setter, frame
         self.title = title_of(self.plan, settings)
         self.grid = survey.crs.name if survey.crs else Phrase("Local grid, in metres")
         self.places = Places(survey)
@@ -129,14 +124,18 @@ class Contents:
             grid=self.grid,
         )
         yield Text(text, SMALL)
-        fields = {name: column for name, column in COLUMNS.items() if name != "trafo_id"}
-        columns = [Column(heading, numeric=decimals is not None) for heading, decimals in fields.values()]
+        fields = [field for field in FIELDS if field.name not in ("trafo_id", "pole_id")]
+        columns = [
+            Column(Phrase("Pole")),
+            *(Column(field.heading, numeric=field.is_number) for field in fields),
+        ]
         for circuit, stakes in groupby(staking_sheet(self.survey), lambda stake: stake.trafo_id):
             yield Heading(
                 Phrase("Circuit {name}", name=circuit) if circuit else Phrase("Poles with no live LV line"), 1
             )
-            rows = [
-                [_stake_cell(getattr(s, name), name, d) for name, (_, d) in fields.items()] for s in stakes
+            # Coordinates are keyed into an instrument, so their digits are not grouped.
+            rows: list[list[Cell]] = [
+                [Marked(s.pole_id), *(shown(s, f, grouped=False) for f in fields)] for s in stakes
             ]
             yield Table(columns, rows, size=6.6)
 
@@ -186,10 +185,3 @@ def _numbered(scenes: list[Scene], stem: str, title: str, facts: Sequence[str], 
         )
         for i, (name, scene) in enumerate(zip(numbers, scenes, strict=True))
     ]
-
-
-def _stake_cell(value: Any, field: str, decimals: int | None) -> Cell:
-    if decimals is None:
-        return Marked(value) if field == "pole_id" else value
-    # Coordinates are keyed into an instrument, so their digits are not grouped.
-    return figure(value, decimals, grouped=False)

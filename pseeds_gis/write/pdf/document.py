@@ -20,7 +20,7 @@ from reportlab.platypus import (
     PageTemplate,
 )  # fmt: skip
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
@@ -51,11 +51,7 @@ def file_names(plan: PlanData) -> list[str]:
 
 def write(plan: PlanData, folder: Path) -> None:
     if plan.summary.get("command") == "check":
-        raise refusal(
-            "export_no_network",
-            "The output of `check` has no network to report on. Export the output of `pseeds plan` or "
-            "`pseeds evaluate`.",
-        )
+        raise say.NOTHING_TO_REPORT().refusal()
     document = _Document(plan)
     document.build(list(document.story()), canvasmaker=Canvas)
     (folder / _FILE).write_bytes(document.finish())

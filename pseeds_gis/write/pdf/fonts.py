@@ -19,8 +19,8 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont, shapeStr
 
-from pseeds_gis.schema.findings import refusal
 from pseeds_gis.schema.styles import INK
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.write.pdf.language import Language
 
 #: Noto Sans, whose digits line up in columns, then FiraGO for its further scripts. Keyed by boldness.
@@ -69,15 +69,10 @@ def _users_font(file: str) -> Any:
     try:
         data = Path(file).expanduser().read_bytes()
         return _registered(hashlib.sha256(data).hexdigest()[:12], data)
+    except OSError as error:
+        raise say.FONT_UNUSABLE(cause=error.strerror).refusal(file=file) from error
     except Exception as error:  # A damaged font fails in the parser in many ways.
-        cause = (
-            error.strerror if isinstance(error, OSError) else "it is not a TrueType font that may be embedded"
-        )
-        raise refusal(
-            "export_font",
-            f"output.font cannot be used: {cause}. Give the full path of a .ttf file.",
-            file=file,
-        ) from error
+        raise say.FONT_NOT_TRUETYPE().refusal(file=file) from error
 
 
 class Typesetter:

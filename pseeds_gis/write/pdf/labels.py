@@ -72,7 +72,7 @@ class Placer:
             if best and best[0] <= gap * _COST_PER_GAP + 0.5:
                 break
             corners = centres[:, None] + _scaled(_CORNERS, size) * np.exp(1j * angle)
-            boxes = shapely.polygons(np.stack([corners.real, corners.imag], axis=-1))
+            boxes = np.asarray(shapely.polygons(np.stack([corners.real, corners.imag], axis=-1)))
             costs = self._costs(boxes) + gap * _COST_PER_GAP + 0.02 * np.arange(len(boxes))
             costs += self._confusions(boxes, label) if label.required and not label.along else 0
             for i in np.argsort(costs):

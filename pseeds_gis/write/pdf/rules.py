@@ -10,15 +10,16 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.construction.poles import TANGENT_DEGREES
+from pseeds_gis.schema.rules import FUSES
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
 from pseeds_gis.write.pdf.places import Places
-from pseeds_gis.write.rule_table import FUSES, Rule, Verdict, electrical_rules, open_codes
+from pseeds_gis.write.rule_table import Verdict, WorstCase, budget_case, electrical_rules, open_codes
 
-Judged = list[tuple[Rule, Verdict]]
+Judged = list[tuple[WorstCase, Verdict]]
 _VERDICTS: dict[Verdict, Cell] = {
     "holds": Marked(Phrase("Holds"), HOLDS),
     "broken": Marked(Phrase("BROKEN"), BROKEN),
@@ -26,31 +27,34 @@ _VERDICTS: dict[Verdict, Cell] = {
     "unchecked": Marked(Phrase("NOT CHECKED"), UNCHECKED),
     "void": Phrase("Does not apply"),
 }
-_SPAN = Rule(Phrase("Length of a new span"), Phrase("span lengths"), "m")
-_DROP = Rule(Phrase("Length of a new service connection"), Phrase("service lengths"), "m")
-_VERGE = Rule(
+_SPAN = WorstCase(Phrase("Length of a new span"), Phrase("span lengths"), "m")
+_DROP = WorstCase(Phrase("Length of a new service connection"), Phrase("service lengths"), "m")
+_VERGE = WorstCase(
     Phrase("From a new pole or pillar to a street's centre line"), Phrase("poles off the street"), "m", 2,
     at_least=True, codes=("pole_in_street",),
 )  # fmt: skip
-_WALLS = Rule(
+_WALLS = WorstCase(
     Phrase("From a new span to a building"), Phrase("clearance to buildings"), "m", 2,
     at_least=True, codes=("span_near_wall",),
 )  # fmt: skip
-_ROOFS = Rule(
+_ROOFS = WorstCase(
     Phrase("New connections across another's building"), Phrase("connections clear of buildings"), "", 0
 )
-_STAYS = Rule(Phrase("Turn at a new pole with no stay"), Phrase("stays"), "°")
+_STAYS = WorstCase(Phrase("Turn at a new pole with no stay"), Phrase("stays"), "°")
+_UNSERVED = WorstCase(Phrase("Customers not served"), Phrase("supply to every customer"), "", 0, limit=0)
+_OTHERS = WorstCase(Phrase("Other errors among the findings"), Phrase("other errors"), "", 0, limit=0)
 
 
 def judge(plan: PlanData, settings: Settings) -> Judged:
     """Every rule with its verdict. An error that no rule accounts for gets a row too."""
     rules = [*electrical_rules(plan), *_demand(plan, settings), *_fuses(plan, settings)]
-    rules += [*_construction(plan, settings), *_whole(plan, settings)]
+    rules += [*_construction(plan, settings), *budget_case(plan)]
+    rules.append(
+        replace(_UNSERVED, worst=int((~plan.customers["served"]).sum()), codes=("customer_unserved",))
+    )
     errors = plan.findings["code"][plan.findings["severity"] == "error"]
     if others := int((~errors.isin([code for rule in rules for code in rule.codes])).sum()):
-        rules.append(
-            Rule(Phrase("Other errors among the findings"), Phrase("other errors"), "", 0, others, limit=0)
-        )
+        rules.append(replace(_OTHERS, worst=others))
     found = open_codes(plan)
     return [(rule, rule.verdict(found)) for rule in rules]
 
@@ -76,40 +80,33 @@ def rules_table(judged: Judged, places: Places) -> Table:
     return Table(columns, rows)
 
 
-def _limit(rule: Rule) -> str:
+def _limit(rule: WorstCase) -> str:
     if not isfinite(rule.limit + rule.worst) or (rule.at_least and not rule.limit):
         return ""
     return joined(["≥" if rule.at_least else "≤", figure(rule.limit, rule.decimals, rule.unit)], " ")
 
 
-def _demand(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+def _demand(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
     """The cases that a plan was not tried in."""
     if settings.network.risk_pct is None:
-        yield Rule(Phrase("Voltage and current when demand is random"), Phrase("random demand"))
+        yield WorstCase(Phrase("Voltage and current when demand is random"), Phrase("random demand"))
     if "rules" not in plan.summary:
         units = plan.transformers
-        yield Rule(Phrase("Voltage rise at no load"), Phrase("voltage at no load"), "%", 2).over(
+        yield WorstCase(Phrase("Voltage rise at no load"), Phrase("voltage at no load"), "%", 2).over(
             100 * (units["source_pu"] - 1), units["trafo_id"]
         )
 
 
-def _fuses(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+def _fuses(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
     on = settings.network.fault_rule is not None
     fuses, lines = plan.fuses[plan.fuses["action"] != "remove"], plan.lv_lines
     ampacity_a = fuses["line_id"].map(dict(zip(lines["line_id"], lines["ampacity_a"], strict=True)))
     label = Phrase("Fuse rating as a share of its line's ampacity")
-    size = Rule(label, FUSES, "%", limit=100.0 if on else nan, codes=("fuse_too_large",))
+    size = WorstCase(label, FUSES, "%", limit=100.0 if on else nan, codes=("fuse_too_large",))
     yield size.over(100 * fuses["rating_a"] / ampacity_a.astype(float), fuses["fuse_id"])
     limit = settings.protection.grading if on else nan
-    grading = Rule(
-        Phrase("Ratio between fuses in series"),
-        FUSES,
-        "",
-        2,
-        limit=limit,
-        at_least=True,
-        codes=("fuse_grading",),
-    )
+    label = Phrase("Ratio between fuses in series")
+    grading = WorstCase(label, FUSES, "", 2, limit=limit, at_least=True, codes=("fuse_grading",))
     before = protecting_fuses(plan)
     ratios = [before[f.node_id].rating_a / f.rating_a if f.node_id in before else nan for f in records(fuses)]
     yield grading.over(ratios, fuses["fuse_id"])
@@ -126,7 +123,7 @@ def protecting_fuses(plan: PlanData) -> dict[str, Any]:
     return fuses
 
 
-def _construction(plan: PlanData, settings: Settings) -> Iterator[Rule]:
+def _construction(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
     """Of new works. One that is off is not missed where there is nothing for it to check."""
     graph, rules = settings.graph, settings.construction
     places = plan.nodes[
@@ -151,30 +148,6 @@ def _construction(plan: PlanData, settings: Settings) -> Iterator[Rule]:
     )  # fmt: skip
     for rule, on, limit, values, ids in measured:
         yield replace(rule, limit=limit if on else nan, binding=False).over(values, ids)
-
-
-def _whole(plan: PlanData, settings: Settings) -> Iterator[Rule]:
-    if settings.economics.budget is not None:
-        investment = plan.summary["cost"]["investment"]
-        yield Rule(
-            Phrase("Investment"),
-            Phrase("budget"),
-            "",
-            0,
-            investment,
-            limit=settings.economics.budget,
-            codes=("over_budget",),
-        )
-    unserved = int((~plan.customers["served"]).sum())
-    yield Rule(
-        Phrase("Customers not served"),
-        Phrase("supply to every customer"),
-        "",
-        0,
-        unserved,
-        limit=0,
-        codes=("customer_unserved",),
-    )
 
 
 def _nearest_m(table: pd.DataFrame, others: pd.DataFrame) -> Any:

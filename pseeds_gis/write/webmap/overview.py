@@ -1,38 +1,22 @@
 """The words and figures of the summary panel, ready to show."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from math import isfinite
 from typing import Any
 
 import pandas as pd
 
+from pseeds_gis.schema.costs import COST_TERMS
+from pseeds_gis.schema.wording import with_space
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.rule_table import Rule, electrical_rules, open_codes
+from pseeds_gis.write.layers import figure_at
+from pseeds_gis.write.rule_table import budget_case, electrical_rules, open_codes
 from pseeds_gis.write.webmap.layers import Tables
 from pseeds_gis.write.webmap.packing import Json
 
 _TITLES = {"plan": "Low-voltage network plan", "evaluate": "Network assessment", "check": "Input check"}
-_INVESTMENT_TERMS = {
-    "lines": "LV lines",
-    "trenches": "Trenches",
-    "poles": "Poles",
-    "stays": "Stays",
-    "fuses": "Fuses",
-    "service_drops": "Service drops",
-    "transformers": "Transformers",
-    "stock_credit": "Credit for units owned",
-    "primary": "MV lines",
-    "line_removal": "Removing or opening lines",
-    "transformer_removal": "Removing transformers",
-    "phase_changes": "Phase changes",
-}
-_OPERATION_TERMS = {
-    "line_losses": "Lines",
-    "service_losses": "Service cables",
-    "transformer_no_load_losses": "Transformers, no load",
-    "transformer_load_losses": "Transformers, under load",
-}
 #: Key in `totals`, label, and decimals with unit.
 _TOTALS = (
     ("lv_km", "LV lines in service", (2, " km")),
@@ -84,13 +68,7 @@ def make_overview(plan: PlanData, tables: Tables) -> Json:
 
 
 def currency_of(summary: Json) -> str:
-    return str(_get(summary, "settings.economics.currency") or "")
-
-
-def _get(values: Any, path: str) -> Any:
-    for key in path.split("."):
-        values = values.get(key) if isinstance(values, dict) else None
-    return values
+    return str(figure_at(summary, "settings.economics.currency") or "")
 
 
 def _number(value: Any, decimals: int = 0, unit: str = "") -> str:
@@ -124,8 +102,8 @@ def _check_status(tables: Tables) -> Json:
 def _figures(summary: Json, tables: Tables) -> list[tuple[str, str]]:
     currency, units = f", {currency_of(summary)}".rstrip(", "), tables["transformers"]
     return [
-        (_number(_get(summary, "cost.total")), f"Total cost{currency}"),
-        (_number(_get(summary, "cost.investment")), f"Investment{currency}"),
+        (_number(figure_at(summary, "cost.total")), f"Total cost{currency}"),
+        (_number(figure_at(summary, "cost.investment")), f"Investment{currency}"),
         (_number(len(tables["customers"])), "Customers served"),
         (_number(units["kva"].sum(), 0, " kVA"), f"in {_count(len(units), 'transformer')}"),
     ]
@@ -139,13 +117,9 @@ def _check_figures(tables: Tables) -> list[tuple[str, str]]:
 
 
 def _limits(plan: PlanData) -> Json:
-    rules, found = electrical_rules(plan), open_codes(plan)
-    budget, spent = _get(plan.summary, "settings.economics.budget"), _get(plan.summary, "cost.investment")
-    if budget is not None and spent is not None:
-        rules.append(Rule("Investment", "", "", 0, spent, limit=budget))
-    rows = []
-    for rule in rules:
-        unit = f" {rule.unit}" if rule.unit == "A" else rule.unit
+    rows, found = [], open_codes(plan)
+    for rule in (*electrical_rules(plan), *budget_case(plan)):
+        unit = with_space(rule.unit)
         if (verdict := rule.verdict(found)) in ("holds", "broken"):
             limit = f"{'≥ ' * rule.at_least}{round(rule.limit, 2):,.9g}{unit}"
             rows.append(
@@ -163,46 +137,45 @@ def _limits(plan: PlanData) -> Json:
 def _comparison(summary: Json) -> Json:
     states = [summary.get("before"), summary.get("after")]
     rows = [
-        _row(label, *(_number(_get(state, path), decimals) for state in states))
+        _row(label, *(_number(figure_at(state, path), decimals) for state in states))
         for label, path, decimals in _COMPARED
-        if path not in _UNDER_A_RULE or _get(summary, _UNDER_A_RULE[path])
+        if path not in _UNDER_A_RULE or figure_at(summary, _UNDER_A_RULE[path])
     ]
-    rows.append(_row("Limits hold", *("yes" if _get(state, "feasible") else "no" for state in states)))
+    rows.append(_row("Limits hold", *("yes" if figure_at(state, "feasible") else "no" for state in states)))
     columns = ["Stored", "Edited"] if summary.get("command") == "evaluate" else ["Before", "After"]
     return {"title": "Before and after", "columns": columns, "rows": rows if all(states) else []}
 
 
 def _costs(summary: Json, buried: pd.Series) -> Json:
     places = "Pillars and joints" if buried.all() else "Poles, pillars and joints"
-    cost = summary.get("cost") or {}
-    terms = {name: value for name, value in (cost.get("terms") or {}).items() if value}
-    largest = max(map(abs, terms.values()), default=1)
+    if not (cost := summary.get("cost")):
+        return {"rows": []}
+    paid = {term: amount for term in COST_TERMS if (amount := term.paid(summary))}
+    largest = max(map(abs, paid.values()), default=1)
 
-    def term_rows(labels: dict[str, str]) -> Iterator[Json]:
-        for name in filter(terms.__contains__, labels):
-            share = terms[name] / largest
-            yield _row(labels[name], _number(terms[name]), share=round(share, 3) if share > 0 else 0)
+    def term_rows(kind: str) -> Iterator[Json]:
+        for term, amount in paid.items():
+            if term.kind == kind:
+                label = places if term.name == "poles" and buried.any() else term.label
+                yield _row(label, _number(amount), share=max(round(amount / largest, 3), 0))
 
-    years = _get(summary, "settings.economics.years")
+    years = figure_at(summary, "settings.economics.years")
+    losses = f"Losses over {_count(years, 'year')}" if years else "Losses"
     rows = [
         _row("Investment", _number(cost.get("investment")), strong=True),
-        *term_rows(_INVESTMENT_TERMS | ({"poles": places} if buried.any() else {})),
-        _row(
-            f"Losses over {_count(years, 'year')}" if years else "Losses",
-            _number(cost.get("operation")),
-            strong=True,
-        ),
-        *term_rows(_OPERATION_TERMS),
+        *term_rows("investment"),
+        _row(losses, _number(cost.get("operation")), strong=True),
+        *term_rows("operation"),
         _row("Total, present value", _number(cost.get("total")), strong=True),
         _row("Equivalent each year", _number(cost.get("annual"))),
     ]
-    return {"title": "Cost by term", "columns": [currency_of(summary)], "rows": rows if cost else []}
+    return {"title": "Cost by term", "columns": [currency_of(summary)], "rows": rows}
 
 
 def _network(summary: Json, tables: Tables) -> Json:
     units, nodes = tables["transformers"], tables["nodes"]
     systems = units["system"].map({"split": ", split-phase", "1ph": ", single-phase"}).fillna("")
-    sizes = units.groupby([units["kva"], systems]).size()
+    sizes = Counter(zip(units["kva"], systems, strict=True))
     lines = tables["lines"]
     counted = {
         "Stays": len(tables["stays"]),
@@ -217,10 +190,13 @@ def _network(summary: Json, tables: Tables) -> Json:
         *(_row(label, _number(totals[key], *style)) for key, label, style in _TOTALS if totals.get(key)),
         *(_row(label, _number(km, 2, " km")) for label, km in lengths_km.items() if km),
         *(_row(label, _number(count)) for label, count in counted.items() if count),
-        *(_row(f"Transformers of {kva:g} kVA{system}", _number(n)) for (kva, system), n in sizes.items()),
+        *(
+            _row(f"Transformers of {kva:g} kVA{system}", _number(n))
+            for (kva, system), n in sorted(sizes.items())
+        ),
         *(_row(label, _number(after[key], *style)) for key, label, style in _ENERGY if after.get(key)),
         _row("Peak line loss", _number(summary.get("peak_line_loss_kw"), 2, " kW")),
-        _row("Phase-to-neutral voltage", _number(_get(summary, "network.volts_ln"), 0, " V")),
+        _row("Phase-to-neutral voltage", _number(figure_at(summary, "network.volts_ln"), 0, " V")),
     ]
     return {"title": "Network", "columns": [""], "rows": rows}
 

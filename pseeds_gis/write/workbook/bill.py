@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
+from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.edits import stale_plan
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.write.symbology import conductors_for_sale
 from pseeds_gis.write.terms import term
 
@@ -42,15 +44,14 @@ def bill_of_materials(plan: PlanData) -> list[Item]:
         *_trenches(plan),
         *_poles(plan.nodes),
         *_transformers(plan),
+        *_charges(plan.transformers),
         *_fuses(plan.fuses),
         *_connections(plan),
         *_removals(plan.lv_lines, plan.transformers),
     ]
     total, investment = sum(item.cost for item in items), plan.summary["cost"]["investment"]
     if not abs(total - investment) <= _HALF_A_CENT:
-        raise stale_plan(
-            f"The layers' costs add up to {total:,.2f}, and not to the investment of {investment:,.2f}"
-        )
+        raise say.COSTS_DO_NOT_ADD_UP(total=total, investment=investment).refusal()
     return items
 
 
@@ -59,6 +60,11 @@ def _item(group: str, name: str, costs: pd.Series, metres: pd.Series | None = No
     if len(costs):
         quantity, unit = (len(costs), "each") if metres is None else (metres.sum(), "m")
         yield Item(group, name, float(quantity), unit, float(costs.sum()))
+
+
+def _groups(table: pd.DataFrame, *keys: Any) -> Iterator[tuple[tuple[Any, ...], pd.DataFrame]]:
+    """The keys' values are of whatever types their columns have."""
+    return iter(table.groupby(list(keys)))
 
 
 def _conductors(lines: pd.DataFrame, catalogue: list[str]) -> Iterator[Item]:
@@ -99,21 +105,17 @@ def _poles(nodes: pd.DataFrame) -> Iterator[Item]:
 
 
 def _transformers(plan: PlanData) -> Iterator[Item]:
-    group, units, usual_volts_ln = (
-        Phrase("Transformers"),
-        plan.transformers,
-        plan.summary["network"]["volts_ln"],
-    )
+    group, units = Phrase("Transformers"), plan.transformers
     credit = plan.summary["cost"]["terms"].get("stock_credit", 0.0)
-    units = units.assign(cost=units["cost"] - units["remove_cst"])
+    units = units.assign(cost=without_charges(units) - units["remove_cst"])
     units = units[~units["action"].isin(["keep", "remove"]) | (units["cost"] != 0)]
     source = units["action"].where(units["action"].isin(_UNIT_SOURCES), "new")
     # Units for another voltage are another product. A plan of format 1 gives none.
-    volts_ln = units["volts_ln"].fillna(0) * (units["volts_ln"] != usual_volts_ln)
+    volts_ln = units["volts_ln"].fillna(0) * (units["volts_ln"] != plan.summary["network"]["volts_ln"])
     # Three-phase goes without saying where there is no other system.
     mixed = units["system"].isin(["split", "1ph"]).any()
     keys = ["kva", units["system"] if mixed else units["system"].replace("3ph", ""), volts_ln, source]
-    for (kva, system, volts, action), rows in units.groupby(keys):
+    for (kva, system, volts, action), rows in _groups(units, *keys):
         how = _UNIT_SOURCES.get(action, Phrase("new: purchase and installation"))
         size = joined([Phrase("{kva:.12g} kVA", kva=kva), term(system)], " ")
         yield from _item(group, joined([size, figure(volts or None, 0, "V"), how]), rows["cost"])
@@ -123,6 +125,12 @@ def _transformers(plan: PlanData) -> Iterator[Item]:
         yield Item(group, Phrase("Purchase value of the units already owned"), owned, "each", -credit)
         name = Phrase("Units from stock or relocated, not bought")
         yield Item(Phrase("Stock credit"), name, owned, "each", credit)
+
+
+def _charges(units: pd.DataFrame) -> Iterator[Item]:
+    for charged in CIRCUIT_TERMS:
+        costs, label = units[charged.field].fillna(0), Phrase(charged.label)
+        yield from _item(label, Phrase("{label}, by circuit", label=label), costs[costs != 0])
 
 
 def _fuses(fuses: pd.DataFrame) -> Iterator[Item]:
@@ -136,7 +144,7 @@ def _fuses(fuses: pd.DataFrame) -> Iterator[Item]:
 def _connections(plan: PlanData) -> Iterator[Item]:
     drops, primary, customers = plan.service_drops, plan.mv_lines, plan.customers
     drops = drops[(drops["action"] != "keep") | (drops["cost"] != 0)]
-    for (moved, cable, buried), rows in drops.groupby([drops["action"] != "new", "cable", "buried"]):
+    for (moved, cable, buried), rows in _groups(drops, drops["action"] != "new", "cable", "buried"):
         what = joined(
             [Phrase("Reconnection") if moved else Phrase("New drop"), cable, _BURIED if buried else ""]
         )
@@ -145,7 +153,7 @@ def _connections(plan: PlanData) -> Iterator[Item]:
         )
         yield from _item(Phrase("Service drops"), name, rows["cost"])
     primary = primary[(primary["action"] != "keep") | (primary["cost"] != 0)]
-    for (count, buried), rows in primary.groupby([primary["phases"].map(len), "buried"]):
+    for (count, buried), rows in _groups(primary, primary["phases"].map(len), "buried"):
         what = joined([Phrase("New MV line"), _FEWER_PHASES.get(count, ""), _BURIED if buried else ""])
         name = Phrase("{what}, by route length", what=what)
         yield from _item(
@@ -158,7 +166,7 @@ def _connections(plan: PlanData) -> Iterator[Item]:
 
 def _removals(lines: pd.DataFrame, units: pd.DataFrame) -> Iterator[Item]:
     group, down = Phrase("Removals"), lines["action"].isin(_IDLE_LINES)
-    for (action, conductor), rows in lines[down].groupby(["action", "old_cond"]):
+    for (action, conductor), rows in _groups(lines[down], "action", "old_cond"):
         what = conductor or Phrase("of unknown type")
         name = Phrase("Conductor {what}, {fate}", what=what, fate=_IDLE_LINES[action])
         yield from _item(group, name, rows["remove_cst"], rows["length_m"])

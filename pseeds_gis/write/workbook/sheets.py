@@ -10,10 +10,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.write.text import printable
 
-MONEY, TENTHS, HUNDREDTHS, WHOLE = "#,##0.00", "#,##0.0", "0.00", "#,##0"
+_NARROWEST, _WIDEST = 14, 70
 _MAX_ROWS, _MAX_CHARACTERS = 1_048_575, 32_767
 #: Excel reads _x0041_ as the letter A.
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
@@ -24,7 +24,6 @@ _HARMLESS = re.compile(r"(?!.*_x)\w[\w ,.()-]{0,999}")
 class Column:
     heading: str
     number_format: str = ""
-    width: int = 12
 
 
 def add_sheet(
@@ -32,14 +31,11 @@ def add_sheet(
 ) -> None:
     """Add a sheet with a frozen heading and filters, and perhaps a last row in bold."""
     if len(rows) >= _MAX_ROWS:
-        raise refusal(
-            "export_too_large",
-            f"The {title} sheet would have {len(rows):,} rows, more than a workbook holds. Export geojson or "
-            "shp, or plan the area in parts.",
-        )
+        raise say.SHEET_TOO_LARGE(title=title, rows=len(rows)).refusal()
     sheet = book.create_sheet(title)
-    for i, column in enumerate(columns, 1):
-        sheet.column_dimensions[get_column_letter(i)].width = column.width
+    for i in range(1, len(columns) + 1):
+        longest = max((len(text) for row in rows if isinstance(text := row[i - 1], str)), default=0)
+        sheet.column_dimensions[get_column_letter(i)].width = min(max(longest + 2, _NARROWEST), _WIDEST)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.row_dimensions[1].height = 32
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0

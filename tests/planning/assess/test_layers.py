@@ -6,7 +6,6 @@ import shapely
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.schema.rules import LIMITS
 from solver.design import Violation
-from solver.model import limits
 from tests.planning.assess import village
 from tests.planning.assess.checks import assert_sound, found
 
@@ -129,7 +128,6 @@ def test_broken_limits_are_errors_at_their_place():
 
 def test_every_kind_of_violation_has_a_finding():
     kinds = list(LIMITS)
-    assert {limit.kind for limit in limits.LIMITS} < set(kinds)
     outcome = village.greenfield()
     broken = replace(outcome.evaluation, violations=tuple(Violation(kind, 2, 1.0, 0.5) for kind in kinds))
     plan = village.plan_of(replace(outcome, evaluation=broken))

@@ -58,10 +58,10 @@ def _circuit_points(outcome: Outcome) -> tuple[Floats, Ints]:
 
 
 def _outline(xy: Floats) -> shapely.Geometry:
-    points = shapely.multipoints(xy)
+    points = shapely.MultiPoint(xy)
     # The hull's ratio is of the longest edge of the triangulation, which the extent bounds.
     ratio = min(1.0, GAP_M / max(float(np.hypot(*np.ptp(xy, axis=0))), 1.0))
-    return shapely.buffer(shapely.concave_hull(points, ratio=ratio), MARGIN_M, quad_segs=3)
+    return shapely.concave_hull(points, ratio=ratio).buffer(MARGIN_M, quad_segs=3)
 
 
 def _merged(cells: Objects) -> shapely.Geometry:

@@ -2,11 +2,13 @@
 
 import geopandas as gpd
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from pseeds_gis.network.arrays import pick
 from pseeds_gis.planning.assess.layers.systems import system_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.costs import CIRCUIT_TERMS
 from pseeds_gis.schema.tables import make_table
 from solver.problem import Ints
 
@@ -24,6 +26,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
     shown, origin = np.where(serving, chosen, existing), _origins(outcome)[rows]
     cases = [~serving, chosen == existing, origin >= 0, result.unit_reused[rows], existing >= 0]
     fed = np.bincount(result.root[outcome.customer_nodes[result.served]], minlength=len(result.root))
+    charged = {term.field: result.charges[term.name][rows] for term in CIRCUIT_TERMS}
     return make_table(
         plan_layers.TRANSFORMERS,
         outcome.node_points[rows],
@@ -48,7 +51,8 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         risk_load=np.where(serving & outcome.beyond_mean, result.risk_winding_pct[rows], np.nan),
         loss_kwh=np.where(serving, result.unit_loss_kwh[rows], np.nan),
         customers=fed[rows],
-        cost=(result.unit_cost - result.unit_credit + result.unit_removal_cost)[rows],
+        cost=(result.unit_cost - result.unit_credit + result.unit_removal_cost)[rows] + sum(charged.values()),
+        **charged,
         remove_cst=result.unit_removal_cost[rows],
     )
 
@@ -67,8 +71,6 @@ def _origins(outcome: Outcome) -> Ints:
     reused = changed & (chosen >= 0) & outcome.evaluation.unit_reused
     if not reused.any():
         return origin
-    from scipy.optimize import linear_sum_assignment
-
     place = nodes.x_m + 1j * nodes.y_m
     for kind in np.unique(chosen[reused]):
         wanted = np.flatnonzero(reused & (chosen == kind))

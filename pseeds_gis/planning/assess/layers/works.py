@@ -1,15 +1,17 @@
 """The list of works: every row of a plan that is a job for a crew."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.network.today import phases_on_record
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
 from pseeds_gis.schema.tables import make_table, records
 
 Tables = Mapping[str, gpd.GeoDataFrame]
@@ -29,6 +31,7 @@ def works(outcome: Outcome, tables: Tables) -> gpd.GeoDataFrame:
         _poles(tables["nodes"]),
         _primary(tables["mv_lines"], circuit_of),
         _units(tables["transformers"]),
+        *_charges(tables["transformers"]),
         _lines(outcome, tables["lv_lines"], circuit_of),
         _fuses(tables["fuses"], circuit_of),
         _drops(tables["service_drops"], tables["customers"]),
@@ -44,40 +47,29 @@ def works(outcome: Outcome, tables: Tables) -> gpd.GeoDataFrame:
 def _jobs(
     rows: gpd.GeoDataFrame, layer: str, key: str, detail: Sequence[str], **columns: object
 ) -> gpd.GeoDataFrame:
-    places = rows.geometry.values
+    places, usual = shapes_of(rows), {"trafo_id": rows.get("trafo_id"), "quantity": 1.0, "unit": "each"}
     if "length_m" in rows:
         places = shapely.line_interpolate_point(
             places, 1.0 if layer == "service_drops" else 0.5, normalized=True
         )
-    measure = (
-        {"quantity": rows["length_m"], "unit": "m"}
-        if "length_m" in rows
-        else {"quantity": 1.0, "unit": "each"}
-    )
-    columns = {"trafo_id": rows.get("trafo_id"), **measure, **columns}
-    return make_table(
-        plan_layers.WORKS,
-        places,
-        rows.crs,
-        layer=layer,
-        feature=rows[key],
-        detail=detail,
-        cost=rows["cost"],
+        usual |= {"quantity": rows["length_m"], "unit": "m"}
+    columns = {
+        **usual,
+        "layer": layer,
+        "feature": rows[key],
+        "detail": detail,
+        "cost": rows["cost"],
         **columns,
-    )
+    }
+    return make_table(plan_layers.WORKS, places, rows.crs, **columns)
 
 
 def _poles(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     new = nodes[nodes["action"] == "new"]
     # Of the nodes of one pole, the one that bears its cost.
     rows = new.sort_values("cost", ascending=False, kind="stable").drop_duplicates("pole_id").sort_index()
-    return _jobs(
-        rows,
-        "nodes",
-        "node_id",
-        [_pole_job(kind, stays) for kind, stays in zip(rows["kind"], rows["stays"], strict=True)],
-        work="install",
-    )
+    detail = [_pole_job(pole.kind, pole.stays) for pole in records(rows)]
+    return _jobs(rows, "nodes", "node_id", detail, work="install")
 
 
 def _pole_job(kind: str, stays: float) -> str:
@@ -125,7 +117,14 @@ def _units(units: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
             work.append("replace" if replaces else "install")
             what = f"{size} from stock" if unit.action == "from_stock" else f"new {size}"
             detail.append(f"Install a {what} at {at}{instead}")
-    return _jobs(rows, "transformers", "trafo_id", detail, work=work)
+    return _jobs(rows, "transformers", "trafo_id", detail, work=work, cost=without_charges(rows))
+
+
+def _charges(units: gpd.GeoDataFrame) -> Iterator[gpd.GeoDataFrame]:
+    """A circuit may be charged although its transformer is kept."""
+    for term in CIRCUIT_TERMS:
+        rows = units[units[term.field] != 0]
+        yield _jobs(rows, "transformers", "trafo_id", term.label, work="install", cost=rows[term.field])
 
 
 def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
@@ -165,7 +164,7 @@ def _fuses(fuses: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDat
         "replace": "Replace the {old_a:g} A fuses of {line_id} at {node_id} with {rating_a:g} A",
         "remove": "Take the {old_a:g} A fuses out of {line_id} at {node_id}",
     }
-    detail = [texts[fuse["action"]].format(**fuse) for fuse in rows.to_dict("records")]
+    detail = [texts[fuse.action].format(**fuse._asdict()) for fuse in records(rows)]
     circuits = [circuit_of[node] for node in rows["node_id"]]
     return _jobs(
         rows, "fuses", "fuse_id", detail, work=rows["action"].replace("new", "install"), trafo_id=circuits

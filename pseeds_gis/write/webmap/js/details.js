@@ -1,24 +1,17 @@
 // What is said about the selected feature: a short pop-up, and all of it in the panel.
 
 const CODED_FIELDS = ["action", "kind"];
-const UNSAID_IF_ZERO = [
-  "kva_a", "kva_b", "kva_c", "cost", "sigma_kva", "pv_kw", "ev_kw", "stays", "crossings", "buried", "assumed",
-];
-const UNSAID_IF_SAME = {
-  old_kva: "kva", old_cond: "conductor", old_phases: "phases", pole_id: "node_id", old_a: "rating_a",
-  risk_drop: "drop_pct", risk_amps: "current_a", risk_load: "wind_pct",
-};
 const SYSTEMS = { "3ph": "Three-phase", split: "Split-phase", "1ph": "Single-phase" };
 
 /** A field as text with its unit, or "" where there is nothing to say. */
 function fieldText(viewer, feature, field) {
   const value = fieldOf(feature, field);
-  if (value === null || (value === 0 && UNSAID_IF_ZERO.includes(field))) return "";
-  if (value === fieldOf(feature, UNSAID_IF_SAME[field])) return "";
+  if (value === null) return "";
+  const { unit, tick, quiet, sameAs } = viewer.content.fields[field];
+  if ((quiet && value === 0) || value === fieldOf(feature, sameAs)) return "";
   if (field === "system") return SYSTEMS[value] ?? value;
   if (typeof value === "string") return CODED_FIELDS.includes(field) ? inWords(value) : value;
-  const { unit } = viewer.content.fields[field];
-  if (unit === "yes") return "Yes";
+  if (tick) return "Yes";
   const number = formatNumber(value, feature.layer.columns[field].decimals);
   return ["", "%", "°"].includes(unit) ? number + unit : `${number} ${unit}`;
 }
