@@ -18,8 +18,8 @@ import pseeds_gis
 import solver
 from pseeds_gis.write.export import FORMATS
 from testbed.pdf_pages import read_pages
-from tests.conftest import ROOT
 from testbed.problems import random_problem
+from tests.conftest import ROOT
 from tests.write.workbooks import read_sheets
 
 pytestmark = pytest.mark.xdist_group("extending")

@@ -11,12 +11,12 @@ from pyproj import CRS
 from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.tables import crs_of, reprojected
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import unpack
 from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES, KINDS, Network, find_changes
 from pseeds_gis.write.comparison.figures import Row, cautions, make_tables
 from pseeds_gis.write.edits import edited_layers
-from pseeds_gis.schema.wording import listing
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
+from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.write.symbology import conductors_for_sale
 from pseeds_gis.write.terms import term
 
