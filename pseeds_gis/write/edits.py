@@ -4,12 +4,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.schema.findings import InputError, refusal
 from pseeds_gis.schema.tables import reprojected
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import Record, unpack
 
-REMEDY = "After editing plan.gpkg, run `pseeds evaluate` on its folder and export the result."
 #: Layer to the field of the record that points into the graph, and the table that it points into.
 _PLACES = {"nodes": ("node", "nodes"), "transformers": ("node", "nodes"), "lv_lines": ("span", "spans")}
 #: Well above the error of projecting there and back, and well below any move made with a mouse.
@@ -22,11 +20,6 @@ def edited_layers(plan: PlanData) -> list[str]:
         return []
     record = unpack(plan.as_written, "plan.gpkg")
     return [layer for layer in record.written if _differs(plan, layer, record)]
-
-
-def stale_plan(cause: str, layer: str = "") -> InputError:
-    """The refusal of an export that would mix a planner's edits with figures from before them."""
-    return refusal("export_stale_plan", f"{cause}. {REMEDY}", layer=layer)
 
 
 def _differs(plan: PlanData, layer: str, record: Record) -> bool:

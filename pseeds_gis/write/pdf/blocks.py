@@ -9,11 +9,11 @@ import numpy as np
 from reportlab.platypus import Flowable
 
 from pseeds_gis.schema.styles import GREY, INK, OVER_LIMIT, SLATE
-from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 
-BODY, SMALL, CELL = Style(9), Style(7.5, colour=SLATE), Style(7.5)
+BODY, SMALL, CELL = TextStyle(9), TextStyle(7.5, colour=SLATE), TextStyle(7.5)
 BROKEN, HOLDS, UNCHECKED = OVER_LIMIT.colour, "#00694d", "#8a5a00"
-_HEADINGS = (Style(15, bold=True), Style(10.5, bold=True))
+_HEADINGS = (TextStyle(15, bold=True), TextStyle(10.5, bold=True))
 _PAD_X, _PAD_Y = 3.0, 1.8
 #: The least width of a column that wraps.
 _NARROWEST = 30.0
@@ -52,7 +52,7 @@ class Column:
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Style = BODY
+    style: TextStyle = BODY
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ class TextBlock(Flowable):  # type: ignore[misc]
 
 @dataclass(frozen=True)
 class _Row:
-    cells: list[tuple[list[str] | PageOf, Style]]
+    cells: list[tuple[list[str] | PageOf, TextStyle]]
     height: float
 
 
@@ -184,14 +184,20 @@ def _indents(table: Table) -> list[float]:
     ]
 
 
-def _styled(cell: Cell, size: float) -> tuple[str | PageOf, Style]:
-    return (cell.text, Style(size, True, cell.colour)) if isinstance(cell, Marked) else (cell, Style(size))
+def _styled(cell: Cell, size: float) -> tuple[str | PageOf, TextStyle]:
+    return (
+        (cell.text, TextStyle(size, True, cell.colour))
+        if isinstance(cell, Marked)
+        else (cell, TextStyle(size))
+    )
 
 
-def _widths(setter: Typesetter, rows: list[list[tuple[str | PageOf, Style]]], total: float) -> list[float]:
+def _widths(
+    setter: Typesetter, rows: list[list[tuple[str | PageOf, TextStyle]]], total: float
+) -> list[float]:
     """Room to spare is shared in proportion. Where it is short, the widest columns give way."""
 
-    def needs(text: str | PageOf, style: Style) -> float:
+    def needs(text: str | PageOf, style: TextStyle) -> float:
         return setter.width(text if isinstance(text, str) else "0000", style) + 2 * _PAD_X + 0.1
 
     words = [max(needs(w, s) for w in setter.language.say(cast(str, text)).split(" ")) for text, s in rows[0]]
@@ -209,8 +215,8 @@ def _widths(setter: Typesetter, rows: list[list[tuple[str | PageOf, Style]]], to
     return list((widths * total / widths.sum()).tolist())
 
 
-def _wrapped(setter: Typesetter, row: list[tuple[str | PageOf, Style]], widths: list[float]) -> _Row:
-    cells: list[tuple[list[str] | PageOf, Style]] = []
+def _wrapped(setter: Typesetter, row: list[tuple[str | PageOf, TextStyle]], widths: list[float]) -> _Row:
+    cells: list[tuple[list[str] | PageOf, TextStyle]] = []
     for (content, style), width in zip(row, widths, strict=True):
         if isinstance(content, PageOf):
             cells.append((content, style))

@@ -17,7 +17,7 @@ from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.pdf import symbols
-from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 from pseeds_gis.write.pdf.labels import Label
 from pseeds_gis.write.pdf.parts import Part, usual_cable
 from pseeds_gis.write.pdf.scene import MV_ASIDE, Scene, place_of
@@ -26,13 +26,13 @@ from pseeds_gis.write.pdf.symbols import Marker
 from pseeds_gis.write.symbology import Look, buried, conductor_looks
 from pseeds_gis.write.terms import fuse_rating, fuse_towards, rating, system, term
 
-_UNIT, _POLE, _SPAN = Style(8, bold=True), Style(6.5, bold=True), Style(5.8)
-_UNIT_DETAIL = Style(6.5)
+_UNIT, _POLE, _SPAN = TextStyle(8, bold=True), TextStyle(6.5, bold=True), TextStyle(5.8)
+_UNIT_DETAIL = TextStyle(6.5)
 #: The thinnest new line, in points, is still plainly wider than a service cable.
 _THINNEST = 1.0
 #: A transformer's label lists at most this many fuses. The others have their own.
 _MOST_LISTED = 8
-_FUSE, _NEIGHBOUR = Style(6.5, bold=True), Style(6.5, colour=styles.SLATE)
+_FUSE, _NEIGHBOUR = TextStyle(6.5, bold=True), TextStyle(6.5, colour=styles.SLATE)
 #: From a node to the middle of a fuse, which clears a transformer.
 _FUSE_ALONG = 11.5
 
@@ -183,7 +183,7 @@ class _Drawing:
             if place := self._middle(line.geometry.offset_curve(MV_ASIDE)):
                 text = joined([line.phases, figure(line.length_m, 0, "m")], " · ")
                 labels.append(
-                    Label([text], Style(_SPAN.size, colour=styles.NEW_MV.colour), *place, required=False)
+                    Label([text], TextStyle(_SPAN.size, colour=styles.NEW_MV.colour), *place, required=False)
                 )
         return labels
 
@@ -201,9 +201,11 @@ class _Drawing:
         rephased = (customers["old_phases"] != "") & (customers["old_phases"] != customers["phases"])
         customers = customers.assign(named=rephased | customers["cust_id"].isin(other_cable))
         for customer in records(customers.sort_values("named", ascending=False, kind="stable")):
-            style = Style(5.5, True, styles.PHASES.get(customer.phases, styles.OTHER).colour)
+            style = TextStyle(5.5, True, styles.PHASES.get(customer.phases, styles.OTHER).colour)
             lines = [customer.phases, customer.cust_id if customer.named else ""]
-            labels.append(Label(lines, style, place_of(customer.geometry), required=False, detail=Style(5)))
+            labels.append(
+                Label(lines, style, place_of(customer.geometry), required=False, detail=TextStyle(5))
+            )
         return labels
 
     def _findings(self) -> list[Label]:
@@ -216,7 +218,9 @@ class _Drawing:
             at = place - 6j
             self.scene.markers.append((symbols.FINDING, at, 0.0))
             text = f"!{first}{'+' if more else ''}"
-            labels.append(Label([text], Style(6, True, styles.OVER_LIMIT.colour), at, symbols.FINDING.radius))
+            labels.append(
+                Label([text], TextStyle(6, True, styles.OVER_LIMIT.colour), at, symbols.FINDING.radius)
+            )
         return labels
 
 

@@ -21,7 +21,7 @@ from pseeds_gis.write.pdf.blocks import (
     Text,
 )
 from pseeds_gis.write.pdf.costs import assumed_note
-from pseeds_gis.write.pdf.fonts import Style
+from pseeds_gis.write.pdf.fonts import TextStyle
 from pseeds_gis.write.pdf.rules import Judged
 from pseeds_gis.write.prices import Price
 
@@ -41,11 +41,11 @@ def cover(
 ) -> Iterator[Block]:
     """`sections` has the title of each section by the name of its page."""
     title, kind = title_of(plan, settings), _kind(plan)
-    yield Text(title, Style(22, bold=True))
+    yield Text(title, TextStyle(22, bold=True))
     made = Phrase("pseeds-gis {version}, preset {preset}", version=__version__, preset=settings.preset)
     yield Text(
         joined(["" if title is kind else kind, made], " · "),
-        Style(10, colour=SMALL.colour),
+        TextStyle(10, colour=SMALL.colour),
     )
     yield from _verdict(plan, judged)
     yield Table(
@@ -69,18 +69,18 @@ def _verdict(plan: PlanData, judged: Judged) -> Iterator[Block]:
 
     if named("broken") or not plan.summary["feasible"]:
         yield Heading(Phrase("Limits are broken"), 1, colour=BROKEN)
-        yield Text(Phrase("Broken: {rules}.", rules=named("broken")), Style(9, colour=BROKEN))
+        yield Text(Phrase("Broken: {rules}.", rules=named("broken")), TextStyle(9, colour=BROKEN))
     elif named("exceptions"):
         yield Heading(Phrase("Every electrical limit that was checked holds"), 1, colour=HOLDS)
     else:
         yield Heading(Phrase("Every limit that was checked holds"), 1, colour=HOLDS)
     if rules := named("exceptions"):
-        yield Text(Phrase("With exceptions: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
+        yield Text(Phrase("With exceptions: {rules}.", rules=rules), TextStyle(9, colour=UNCHECKED))
     if assumed := int((plan.fuses["assumed"] & (plan.fuses["action"] == "keep")).sum()):
         note = Phrase("Existing fuses whose rating is assumed: {count}. Confirm them on site.", count=assumed)
-        yield Text(note, Style(9, colour=UNCHECKED))
+        yield Text(note, TextStyle(9, colour=UNCHECKED))
     if rules := named("unchecked"):
-        yield Text(Phrase("Not checked: {rules}.", rules=rules), Style(9, colour=UNCHECKED))
+        yield Text(Phrase("Not checked: {rules}.", rules=rules), TextStyle(9, colour=UNCHECKED))
 
 
 def _figures(plan: PlanData, currency: str) -> list[list[str]]:

@@ -38,7 +38,7 @@ _WORD = re.compile(r"[^ ]* *")
 
 
 @dataclass(frozen=True)
-class Style:
+class TextStyle:
     size: float  #: in points, as is every length on a page
     bold: bool = False
     colour: str = INK
@@ -88,10 +88,10 @@ class Typesetter:
         )
         self._font_of: Callable[[str, bool], str] = cache(self._find_font)
 
-    def width(self, text: str, style: Style) -> float:
+    def width(self, text: str, style: TextStyle) -> float:
         return style.size * sum(run.width for run in self._runs(self.language.say(text), style.bold))
 
-    def wrap(self, text: str, style: Style, width: float) -> list[str]:
+    def wrap(self, text: str, style: TextStyle, width: float) -> list[str]:
         """Translated lines of at most `width`. A word that is wider is broken."""
         text = self.language.say(text)
         if self.width(text, style) <= width:
@@ -104,12 +104,12 @@ class Typesetter:
                 lines[-1] += piece
         return [line.rstrip() for line in lines]
 
-    def shortened(self, text: str, style: Style, width: float) -> str:
+    def shortened(self, text: str, style: TextStyle, width: float) -> str:
         """One line, visibly cut if the text is wider."""
         first, *rest = self.wrap(text, style, width - style.size)
         return f"{first}…" if rest else first
 
-    def draw(self, canvas: Any, x: float, y: float, text: str, style: Style, align: float = 0) -> None:
+    def draw(self, canvas: Any, x: float, y: float, text: str, style: TextStyle, align: float = 0) -> None:
         """Draw on the baseline `y`. `align` is the share of the text that lies left of `x`."""
         text = self.language.say(text)
         if not text:

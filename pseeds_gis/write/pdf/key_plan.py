@@ -14,7 +14,7 @@ from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 from pseeds_gis.write.pdf import symbols
-from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 from pseeds_gis.write.pdf.labels import Label
 from pseeds_gis.write.pdf.scene import Scene, place_of
 from pseeds_gis.write.pdf.sheets import View, scale_for, tiles, whole
@@ -67,10 +67,10 @@ def _scene(
         marker, at = symbols.unit_marker(unit.action), place_of(unit.geometry)
         if sheets is None:
             marker = replace(marker, radius=2.5)
-            scene.labels.append(Label([unit.trafo_id], Style(5.5), at, marker.radius, required=False))
+            scene.labels.append(Label([unit.trafo_id], TextStyle(5.5), at, marker.radius, required=False))
         else:
             text = [unit.trafo_id, joined([rating(unit), sheets.get(unit.trafo_id, "")], " · ")]
-            scene.labels.append(Label(text, Style(7, bold=True), at, marker.radius))
+            scene.labels.append(Label(text, TextStyle(7, bold=True), at, marker.radius))
         scene.markers.append((marker, at, 0.0))
     scene.place_labels(setter)
     return scene

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 
 Floats = NDArray[np.float64]
 #: Clear paper around the text.
@@ -32,17 +32,17 @@ class Label:
     """Places are complex numbers, x + iy, in points on the page."""
 
     lines: Sequence[str]
-    style: Style
+    style: TextStyle
     at: complex
     radius: float = 0.0  #: of the symbol that it names; with none, it may lie on the place itself
     along: complex = 0j  #: from one end of the span that it names to the other
     required: bool = True  #: if so it may stand off, on a leader
-    detail: Style | None = None  #: of the lines after the first, if they differ
+    detail: TextStyle | None = None  #: of the lines after the first, if they differ
 
 
 @dataclass(frozen=True)
 class Placed:
-    lines: Sequence[tuple[str, Style]]
+    lines: Sequence[tuple[str, TextStyle]]
     centre: complex
     size: complex
     angle: float  #: radians
@@ -114,7 +114,7 @@ class Placer:
         return np.asarray(shapely.intersects(shapes[:, None], others).any(axis=1))
 
 
-def line_height(style: Style) -> float:
+def line_height(style: TextStyle) -> float:
     return 1.15 * style.size
 
 

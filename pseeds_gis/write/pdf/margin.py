@@ -12,13 +12,17 @@ from pseeds_gis.schema.styles import GREY, INK, WHITE
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.blocks import BROKEN, CELL, SMALL
-from pseeds_gis.write.pdf.fonts import Style, Typesetter
+from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 from pseeds_gis.write.pdf.scene import Scene
 from pseeds_gis.write.pdf.sheets import View, round_step
 from pseeds_gis.write.pdf.symbols import Marker, Pen
 
 _EDGE, _FOOT, _PANEL, _GAP = 12 * mm, 17 * mm, 62 * mm, 4 * mm
-_GRID, _TITLE, _SUBTITLE = Style(5.5, colour=SMALL.colour), Style(13, bold=True), Style(8, bold=True)
+_GRID, _TITLE, _SUBTITLE = (
+    TextStyle(5.5, colour=SMALL.colour),
+    TextStyle(13, bold=True),
+    TextStyle(8, bold=True),
+)
 _THIN = Pen("", INK, 0.6)
 #: Height of the part of the panel that has north, the scale and the title block.
 _BASE = 86 * mm
@@ -60,7 +64,7 @@ class Margin:
         self._north_and_scale(bottom + _BASE - 20 * mm)
         self._title_block(bottom + _BASE - 25 * mm)
 
-    def _write(self, y: float, text: str, style: Style, *, indent: float = 0, most: int = 3) -> float:
+    def _write(self, y: float, text: str, style: TextStyle, *, indent: float = 0, most: int = 3) -> float:
         """Write down from `y`, and return where the text ends."""
         lines = self.setter.wrap(text, style, _PANEL - indent - 2 * mm)
         if len(lines) > most:
@@ -98,7 +102,7 @@ class Margin:
         entries = {key.label: key for key in keys if key.label}
         y = self._write(y, Phrase("Legend"), _SUBTITLE) - 2
         step = min(13.0, (y - floor) / max(len(entries), 1))
-        style = Style(min(CELL.size, step / 1.35))
+        style = TextStyle(min(CELL.size, step / 1.35))
         for label, key in entries.items():
             y -= step
             self._swatch(key, complex(self.left + 11, y + step / 2))
@@ -109,7 +113,7 @@ class Margin:
             y = self._write(y - 3, fact, SMALL, most=4)
         if scene.left_out:
             note = Phrase("Labels left out for lack of room: {count}. See the tables.", count=scene.left_out)
-            y = self._write(y - 3, note, Style(SMALL.size, True, BROKEN))
+            y = self._write(y - 3, note, TextStyle(SMALL.size, True, BROKEN))
         return y
 
     def _swatch(self, key: Pen | Marker, at: complex) -> None:
