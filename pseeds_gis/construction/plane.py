@@ -22,9 +22,8 @@ def unit(vectors: Points) -> Points:
 
 def share_along(points: Points, start: Points, end: Points) -> Floats:
     """Where each point falls on its line: 0 at the start, and 1 at the end."""
-    return np.asarray(
-        ((points - start) * np.conj(end - start)).real / np.maximum(abs(end - start) ** 2, 1e-12)
-    )
+    along = ((points - start) * np.conj(end - start)).real
+    return np.asarray(along / np.maximum(abs(end - start) ** 2, 1e-12))
 
 
 def gaps_m(points: Points, start: Points, end: Points) -> Floats:

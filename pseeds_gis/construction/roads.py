@@ -7,18 +7,8 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    coarse,
-    distances,
-    mask_of,
-    points_at,
-    ranks,
-    segments,
-    shapes_of,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, distances, mask_of, segments, shapes_of
+from pseeds_gis.network.rows import best_of
 from pseeds_gis.settings.construction import ConstructionSettings
 
 #: Kept on top of a least distance, so that it still holds in another CRS.
@@ -62,9 +52,8 @@ class Roads:
         placement = streets["placement"].to_numpy()
         self.on_verge = rules.verge and len(streets) > 0
         self.any_buried = rules.placement == "buried" or bool((placement == "buried").any())
-        lines, street = shapely.get_parts(
-            shapes_of(streets)[: len(streets) * (self.on_verge or self.any_buried)], return_index=True
-        )
+        needed = shapes_of(streets)[: len(streets) * (self.on_verge or self.any_buried)]
+        lines, street = shapely.get_parts(needed, return_index=True)
         xy, line = shapely.get_coordinates(lines, return_index=True)
         first = np.flatnonzero((line[1:] == line[:-1]) & (distances(xy[:-1], xy[1:]) > 0))
         self._start, self._end, street = xy[first], xy[first + 1], street[line[first]]
@@ -95,9 +84,8 @@ class Roads:
     def _nearest(self, xy: Floats) -> tuple[Ints, Ints, Floats]:
         """The points that stand beside a street, the nearest piece, and its nearest point."""
         point, piece, foot, gap_m = self._beside(xy)
-        order = np.lexsort((piece, gap_m, point))
-        order = order[ranks(point[order]) == 0]
-        return point[order], piece[order], foot[order]
+        best = best_of(point, gap_m, piece)
+        return point[best], piece[best], foot[best]
 
     def frontage(self, xy: Floats) -> tuple[Floats, Floats]:
         """The nearest point of a centre line, and how far from it the verge is; NaN away from streets."""
@@ -122,9 +110,8 @@ class Roads:
         slack_m = np.broadcast_to(inset_m, len(xy)) + 0.01
         centre, radius_m, boxes = self._junctions
         point, junction = boxes.meeting(xy, xy)
-        least_m = np.maximum(
-            radius_m[junction] - slack_m[point], self.rules.least_offset_m + self.rules.corner_m
-        )
+        floor_m = self.rules.least_offset_m + self.rules.corner_m
+        least_m = np.maximum(radius_m[junction] - slack_m[point], floor_m)
         on_corner = mask_of(point[distances(xy[point], centre[junction]) < least_m], len(xy))
         found_m = self.inset_m(xy)
         return np.asarray(np.isfinite(found_m) & (found_m <= slack_m) & ~on_corner)
@@ -181,19 +168,16 @@ def _mouths(start: Floats, end: Floats, on_ground: Bools) -> tuple[Ints, Floats,
     """The pieces that stop short of a street ahead, each with the two ends of its gap."""
     rows = np.flatnonzero(on_ground)
     lines = segments(start[rows], end[rows])
-    tree, tips, tails = (
-        STRtree(lines),
-        np.vstack([start[rows], end[rows]]),
-        np.vstack([end[rows], start[rows]]),
-    )
-    met = np.bincount(tree.query(points_at(tips), "dwithin", SPARE_M)[0], minlength=len(tips))
+    tree = STRtree(lines)
+    tips, tails = np.vstack([start[rows], end[rows]]), np.vstack([end[rows], start[rows]])
+    met = np.bincount(tree.query(shapely.points(tips), "dwithin", SPARE_M)[0], minlength=len(tips))
     rows, tips, tails = np.tile(rows, 2)[met == 1], tips[met == 1], tails[met == 1]
     heading = (tips - tails) / distances(tails, tips)[:, None]
     rays = segments(tips + SAME_STREET_M * heading, tips + MOUTH_M * heading)
     ray, line = tree.query(rays, "intersects")
     gap_m = np.full(len(rays), np.inf)
     ahead = shapely.intersection(rays[ray], lines[line])
-    np.fmin.at(gap_m, ray, shapely.distance(points_at(tips[ray]), ahead))
+    np.fmin.at(gap_m, ray, shapely.distance(shapely.points(tips[ray]), ahead))
     found = np.isfinite(gap_m)
     return rows[found], tips[found], tips[found] + gap_m[found, None] * heading[found]
 

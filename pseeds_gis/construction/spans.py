@@ -45,7 +45,7 @@ def stringing_cost(
 
 
 def _road_crossing_cost(crossings: ArrayLike, costs: CostSettings) -> Floats:
-    return costs.road_crossing * np.asarray(crossings)
+    return np.asarray(costs.road_crossing * np.asarray(crossings))
 
 
 def trench_cost(spans: pd.DataFrame, costs: CostSettings) -> Floats:
@@ -57,9 +57,8 @@ def trench_cost(spans: pd.DataFrame, costs: CostSettings) -> Floats:
 
 def drop_extra_cost(drops: pd.DataFrame, costs: CostSettings) -> Floats:
     """What each drop pays on top of its cable and its connection."""
-    trench = (costs.drop_trench_m * drops["length_m"] + costs.drop_duct * drops["crossings"]) * drops[
-        "buried"
-    ]
+    digging = costs.drop_trench_m * drops["length_m"] + costs.drop_duct * drops["crossings"]
+    trench = digging * drops["buried"]
     in_air = (drops["crossings"] * ~drops["buried"]).to_numpy()
     return floats(drops["extra_cost"] + trench + drop_crossing_cost(in_air, bools(drops["over_roof"]), costs))
 

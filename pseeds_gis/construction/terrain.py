@@ -69,9 +69,8 @@ class Terrain:
             inset_m = np.minimum(inset_m, self.roads.inset_m(xy) + SPARE_M)
         taken = self.footprints.within(points, self.clearance_m) | ~self.roads.is_clear(xy, inset_m)
         if len(self.obstacles):
-            point, obstacle = self._obstacle_tree.query(
-                shapely.box(*(xy - self.clearance_m).T, *(xy + self.clearance_m).T)
-            )
+            boxes = shapely.box(*(xy - self.clearance_m).T, *(xy + self.clearance_m).T)
+            point, obstacle = self._obstacle_tree.query(boxes)
             taken[point[shapely.dwithin(self.obstacles[obstacle], points[point], self.clearance_m)]] = True
         return ~taken
 
@@ -153,9 +152,8 @@ class Terrain:
         wanted = np.unique(self._block[near]).tolist()
         rows = np.flatnonzero(np.isin(self._block, [b for b in wanted if b not in self._outlines]))
         rows = rows[np.argsort(self._block[rows], kind="stable")]
-        grown = shapely.buffer(
-            self.footprints.shapes[rows], self.clearance_m + MARGIN_M, join_style="mitre", mitre_limit=2
-        )
+        gap_m = self.clearance_m + MARGIN_M
+        grown = shapely.buffer(self.footprints.shapes[rows], gap_m, join_style="mitre", mitre_limit=2)
         blocks, first = np.unique(self._block[rows], return_index=True)
         for block, parts in zip(blocks.tolist(), np.split(grown, first[1:]), strict=False):
             merged = parts[0] if len(parts) == 1 else shapely.union_all(parts)

@@ -77,7 +77,7 @@ def span_table(base: Network, pole: Ints, sealed: Bools, layout: Layout) -> gpd.
     node = np.full(len(layout.poles), -1)
     for rows in (np.arange(len(pole)), np.flatnonzero(~sealed)):
         node[pole[rows[::-1]]] = rows[::-1]
-    lines = segments(*layout.tips(spans["ends"]))
+    lines = layout.lines(spans["ends"])
     if layout.settings.streets_cross_obstacles:
         extra[spans["kind"] == Kind.STREET] = 0.0
     new = make_table(

@@ -44,7 +44,8 @@ def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | 
     if along is not None:
         layers = replace(layers, streets=layers.streets[along].reset_index(drop=True))
     connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(base.customers))
-    reach = Reach(base.customers, ~connected, connected & generate, layout)
+    shapes, ids = shapes_of(base.customers), base.customers["cust_id"].tolist()
+    reach = Reach(shapes, ids, ~connected, connected & generate, layout)
     sites = (_generate if generate else _use_sections)(base, layers, reach, layout)
     give_up_siteless(reach, site_poles(sites, base, layout), layout)
     offered, placed = choose_drops(reach, layout)
@@ -79,7 +80,7 @@ def _generate(base: Network, layers: Layers, reach: Reach, layout: Layout) -> Si
     _add_streets(layers, reach, layout)
     reach_everyone(reach, layout)
     add_taps(base, layers, layout)
-    forced = mask_of(sites.pole[(sites.table["rule"] == "force").to_numpy()], len(layout.poles))
+    forced = layout.mask(sites.pole[(sites.table["rule"] == "force").to_numpy()])
     source = source_poles(base, layers, layout)
     supplied = source | forced | (layout.origin == Origin.BASE)
     give_up_remote(reach, supplied, source, layout)
@@ -97,9 +98,8 @@ def _use_sections(base: Network, layers: Layers, reach: Reach, layout: Layout) -
 def _add_given_poles(base: Network, layers: Layers, layout: Layout) -> None:
     rows = np.flatnonzero(~layers.poles["pole_id"].isin(base.nodes["pole_id"]))
     room = layers.poles["max_drops"].fillna(layout.settings.max_drops_per_pole).to_numpy()[rows]
-    layout.add_poles(
-        shapely.get_coordinates(shapes_of(layers.poles)[rows]), Origin.GIVEN, row=rows, room=room
-    )
+    xy = shapely.get_coordinates(shapes_of(layers.poles)[rows])
+    layout.add_poles(xy, Origin.GIVEN, row=rows, room=room)
 
 
 def _add_streets(layers: Layers, reach: Reach, layout: Layout) -> None:
@@ -119,11 +119,11 @@ def _mv_routes(layers: Layers) -> gpd.GeoDataFrame:
 
 
 def _tidy(with_drops: Ints, sites: Sites, base: Network, layers: Layers, layout: Layout) -> None:
-    count, source = len(layout.poles), source_poles(base, layers, layout)
-    fixed = mask_of(sites.pole[sites.pole >= 0], count) | (layout.origin == Origin.BASE)
-    purpose = mask_of(with_drops, count) | fixed | source
+    source = source_poles(base, layers, layout)
+    fixed = layout.mask(sites.pole) | (layout.origin == Origin.BASE)
+    purpose = layout.mask(with_drops) | fixed | source
     prune(purpose, layout)
     # A pole that stands costs nothing, so passing it would gain nothing.
     given = np.flatnonzero(layout.origin == Origin.GIVEN)
-    standing = mask_of(given[layers.poles["existing"].to_numpy()[layout.poles["row"][given]]], count)
+    standing = layout.mask(given[layers.poles["existing"].to_numpy()[layout.poles["row"][given]]])
     add_skips(standing | (layout.origin == Origin.BASE), purpose, layout)

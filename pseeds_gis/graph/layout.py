@@ -20,6 +20,7 @@ from pseeds_gis.network.arrays import (
     degrees,
     distances,
     distinct,
+    edge_keys,
     leaders,
     mask_of,
     nearest,
@@ -60,17 +61,10 @@ class Kind(IntEnum):
 #: `row` is the first node of the base graph, or the row of the poles layer. `room` is drops still free.
 #: A `last` pole is at the dead end of a street, though spans may lead from it to both verges.
 POLE = np.dtype(
-    [
-        ("xy", float, 2),
-        ("origin", np.int8),
-        ("row", np.int64),
-        ("room", np.int64),
-        ("up", bool),
-        ("last", bool),
-    ]
+    [("xy", float, 2), ("origin", "i1"), ("row", "i8"), ("room", "i8"), ("up", bool), ("last", bool)]
 )
 #: A `raised` span follows a bridge or a tunnel, so it may cross others.
-SPAN = np.dtype([("ends", np.int64, 2), ("kind", np.int8), ("factor", float), ("raised", bool)])
+SPAN = np.dtype([("ends", "i8", 2), ("kind", "i1"), ("factor", float), ("raised", bool)])
 
 
 class Layout:
@@ -127,15 +121,26 @@ class Layout:
     def ends(self) -> Ints:
         return np.asarray(self.spans["ends"])
 
+    def points(self, poles: Ints | Bools | slice = slice(None)) -> Shapes:
+        return points_at(self.xy[poles])
+
     def tips(self, ends: Ints) -> tuple[Floats, Floats]:
         """Where the spans between these poles start and end."""
         return self.xy[ends[:, 0]], self.xy[ends[:, 1]]
 
-    def lengths_m(self) -> Floats:
-        return distances(*self.tips(self.ends))
+    def lengths_m(self, ends: Ints | None = None) -> Floats:
+        """Of the spans between these poles, or else of those so far."""
+        return distances(*self.tips(self.ends if ends is None else ends))
 
-    def lines(self) -> Shapes:
-        return segments(*self.tips(self.ends))
+    def lines(self, ends: Ints | None = None) -> Shapes:
+        return segments(*self.tips(self.ends if ends is None else ends))
+
+    def is_spanned(self, ends: Ints) -> Bools:
+        return np.isin(edge_keys(ends), edge_keys(self.ends))
+
+    def mask(self, poles: Ints) -> Bools:
+        """True at these poles. -1 is none."""
+        return mask_of(poles[poles >= 0], len(self.poles))
 
     def degrees(self) -> Ints:
         return degrees(len(self.poles), self.ends)

@@ -32,10 +32,10 @@ def add_skips(stop: Bools, purpose: Bools, layout: Layout) -> None:
     No span passes a `stop` pole or a junction, so a plan's lines cannot cross over a pole that is left out.
     """
     plain = layout.spans
-    stop = stop | mask_of(layout.ends[plain["kind"] == Kind.BASE], len(stop))
+    stop = stop | layout.mask(layout.ends[plain["kind"] == Kind.BASE])
     stop |= layout.terrain.roads.is_buried(layout.xy)  # a second span would pay for the same trench again
     tap = plain["kind"] == Kind.TAP
-    stop |= mask_of(layout.ends[tap], len(stop)) & mask_of(layout.ends[~tap], len(stop))
+    stop |= layout.mask(layout.ends[tap]) & layout.mask(layout.ends[~tap])
     found = [(path, edges) for path, edges in chains(layout.ends, stop) if len(edges) > 1]
     if not found:
         return
@@ -51,7 +51,7 @@ def add_skips(stop: Bools, purpose: Bools, layout: Layout) -> None:
     optional = inner & ~purpose[pole] & ~layout.given[pole]
     # The fewest poles that carry a whole chain stay, so thinning never costs a line that only passes through.
     spare = _spare(optional & _spare(inner, slots), slots)
-    layout.withdraw(mask_of(pole[spare], len(stop)))
+    layout.withdraw(layout.mask(pole[spare]))
 
 
 def _skips(pole: Ints, span: Ints, chain: Ints, layout: Layout) -> tuple[Ints, NDArray[Any]]:
@@ -64,10 +64,8 @@ def _skips(pole: Ints, span: Ints, chain: Ints, layout: Layout) -> tuple[Ints, N
         passed = first[:, None] + np.arange(count)
         skips = np.empty(len(first), dtype=SPAN)
         skips["ends"] = np.column_stack([pole[first], pole[first + count]])
-        skips["kind"], skips["raised"] = (
-            spans["kind"][passed].max(axis=1),
-            spans["raised"][passed].any(axis=1),
-        )
+        skips["kind"] = spans["kind"][passed].max(axis=1)
+        skips["raised"] = spans["raised"][passed].any(axis=1)
         factor = spans["factor"][passed]
         mean = (factor * length_m[passed]).sum(axis=1) / np.maximum(length_m[passed].sum(axis=1), 1e-9)
         skips["factor"] = np.where(np.ptp(factor, axis=1) == 0, factor[:, 0], mean)
@@ -85,7 +83,7 @@ def _uncrossed(skips: NDArray[Any], skip_chain: Ints, span: Ints, chain: Ints, l
     """Skips that cross no span or skip of another chain."""
     span_chain = np.full(len(layout.spans), -1)
     span_chain[span[span >= 0]] = chain[span >= 0]
-    lines = np.r_[segments(*layout.tips(skips["ends"])), layout.lines()]
+    lines = np.r_[layout.lines(skips["ends"]), layout.lines()]
     owner, raised = np.r_[skip_chain, span_chain], np.r_[skips["raised"], layout.spans["raised"]]
     skip, other = STRtree(lines).query(lines[: len(skips)])
     rivals = (owner[skip] != owner[other]) & (other > skip) & ~raised[skip] & ~raised[other]

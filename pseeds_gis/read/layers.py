@@ -75,10 +75,6 @@ EXISTING_LINES: Schema = {
 }
 #: The system of a unit that is only called single-phase, and so may be `split` or `1ph`.
 ONE_PHASE_IN = "single-phase"
-NOT_MODELLED = (
-    "{}, which is not modelled: only wye, split-phase and two-wire secondaries with a neutral are. Leave the "
-    "unit, its lines and its customers out with `drop`. If its secondary is such, correct its columns."
-)
 #: Points. A total loss is already turned into a load loss.
 EXISTING_TRANSFORMERS: Schema = {
     "trafo_id": "",

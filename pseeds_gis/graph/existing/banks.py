@@ -29,9 +29,8 @@ def form_banks(layers: Layers, settings: ExistingSettings) -> tuple[Layers, list
     groups = _together(units, lines, max(settings.snap_m, _APART_M))
     if not groups:
         return layers, []
-    three_phase = shapely.STRtree(
-        objects(lines.geometry)[(lines["phases"] == "ABC") & ~lines["phases_blank"]]
-    )
+    has_three = (lines["phases"] == "ABC") & ~lines["phases_blank"]
+    three_phase = shapely.STRtree(objects(lines.geometry)[has_three])
     merged, findings, faults = units.copy(), [], []
     renamed: dict[str, str] = {}
     for rows in groups:

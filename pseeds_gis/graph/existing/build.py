@@ -1,6 +1,6 @@
 """From the existing network's layers to the base of the candidate graph."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -8,24 +8,18 @@ import numpy as np
 from pseeds_gis.graph.existing.banks import form_banks
 from pseeds_gis.graph.existing.cables import at_network_ends, with_cables
 from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
-from pseeds_gis.graph.existing.connections import connect_customers
+from pseeds_gis.graph.existing.connections import connect_customers, settle_customers
 from pseeds_gis.graph.existing.cuts import cut_lines
 from pseeds_gis.graph.existing.equipment import complete_lines, complete_transformers
 from pseeds_gis.graph.existing.fuses import place_fuses
 from pseeds_gis.graph.existing.gaps import close_gaps
-from pseeds_gis.graph.existing.idle import guard_idle
 from pseeds_gis.graph.existing.junctions import Junctions, join_certain, join_near
 from pseeds_gis.graph.existing.lines import gather_lines
 from pseeds_gis.graph.existing.locks import apply_locks
-from pseeds_gis.graph.existing.mounting import mount_transformers
+from pseeds_gis.graph.existing.mounting import guard_idle, mount_transformers
 from pseeds_gis.graph.existing.nodes import make_nodes
 from pseeds_gis.graph.existing.phasing import KVA, phase_customers, phase_lines, spread_locked, with_any_phase
-from pseeds_gis.graph.existing.service_drops import (
-    make_drops,
-    room_for_drops,
-    service_findings,
-    settle_customers,
-)
+from pseeds_gis.graph.existing.service_drops import make_drops, room_for_drops, service_findings
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
 from pseeds_gis.graph.existing.systems import settle_systems
 from pseeds_gis.network.arrays import Ints, objects
@@ -37,39 +31,27 @@ from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
 
 
-@dataclass(frozen=True)
-class _Wiring:
-    """What is connected to what, before anything is known of supply."""
-
-    nodes: gpd.GeoDataFrame
-    lines: gpd.GeoDataFrame  #: with `from_idx` and `to_idx`
-    units: gpd.GeoDataFrame  #: with `node`
-    findings: list[Finding]
-
-
 def build_existing(layers: Layers, settings: Settings) -> Network:
     """The existing network and the ready sections; the empty graph when there are none.
 
     A transformer that is left alone is locked, and its node has `max_drops` 0 and no span.
     """
     layers = apply_locks(layers, settings.existing)
-    layers = replace(
-        layers, customers=spread_locked(layers.customers, all_locked=settings.existing.lock_phases)
-    )
+    customers = spread_locked(layers.customers, all_locked=settings.existing.lock_phases)
+    layers = replace(layers, customers=customers)
     if layers.existing_lines.empty and layers.existing_transformers.empty and layers.sections.empty:
         return empty_graph(layers)
     layers, banks = form_banks(layers, settings.existing)
     metered, layers = layers, replace(layers, customers=at_network_ends(layers))
-    wiring = _wire(layers, settings)
-    nodes, lines, units = wiring.nodes, wiring.lines, wiring.units
+    nodes, lines, units, wiring = _wire(layers, settings)
     circuits = trace_circuits(with_any_phase(lines), units.assign(phases="ABC"), len(nodes))
     links = connect_customers(layers.customers, nodes, units, circuits, settings.existing)
-    feeders = (
-        np.where(lines["section"], -1, circuits.unit[lines["from_idx"]]),
-        np.append(circuits.unit, -1)[links.node],
+    of_line = np.where(lines["section"], -1, circuits.unit[lines["from_idx"]])
+    feeders = of_line, np.append(circuits.unit, -1)[links.node]
+    units, lines, customers, systems = settle_systems(
+        units, lines, layers.customers, feeders, settings.network
     )
-    supply = settle_systems(units, lines, layers.customers, feeders, settings.network)
-    units, lines, layers = supply.units, supply.lines, replace(layers, customers=supply.customers)
+    layers = replace(layers, customers=customers)
     if (units["phases"] != "ABC").any():
         circuits = trace_circuits(with_any_phase(lines), units, len(nodes))
     assumed: list[Finding] = []
@@ -83,14 +65,13 @@ def build_existing(layers: Layers, settings: Settings) -> Network:
     demand_kva = np.bincount(feeder + 1, customers[KVA].sum(axis=1), len(units) + 1)[1:].astype(float)
     catalogue, source_pu = layers.catalogue.transformers, settings.network.source_pu
     units, estimates = complete_transformers(units, catalogue, demand_kva, source_pu)
-    units, barred, idle = guard_idle(
-        units, nodes, links.node, release=settings.existing.release_idle_transformers
-    )
+    release = settings.existing.release_idle_transformers
+    units, barred, idle = guard_idle(units, nodes, links.node, release=release)
     nodes["max_drops"] = room_for_drops(nodes, links, layers.poles, barred, settings.graph.max_drops_per_pole)
     findings = (
         *banks,
-        *wiring.findings,
-        *supply.findings,
+        *wiring,
+        *systems,
         *assumed,
         *spread,
         *circuit_findings(lines, units, circuits),
@@ -112,7 +93,10 @@ def build_existing(layers: Layers, settings: Settings) -> Network:
     return place_fuses(graph, layers, settings)
 
 
-def _wire(layers: Layers, settings: Settings) -> _Wiring:
+def _wire(
+    layers: Layers, settings: Settings
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, gpd.GeoDataFrame, list[Finding]]:
+    """The nodes, the lines with `from_idx` and `to_idx`, and the units with `node`."""
     options, units = settings.existing, layers.existing_transformers
     existing, estimates = complete_lines(
         layers.existing_lines,
@@ -126,7 +110,7 @@ def _wire(layers: Layers, settings: Settings) -> _Wiring:
         lines, joined, unit_node, doubts = _join(whole, layers, settings)
     nodes, unit_node, doubled = make_nodes(lines, joined, unit_node, layers, settings)
     lines, shapes = hang_lines(lines, joined.of_end, nodes)
-    return _Wiring(nodes, lines, units.assign(node=unit_node), estimates + doubts + gaps + doubled + shapes)
+    return nodes, lines, units.assign(node=unit_node), estimates + doubts + gaps + doubled + shapes
 
 
 def _join(
@@ -136,8 +120,7 @@ def _join(
     options = settings.existing
     lines = cut_lines(whole, layers, options)
     certain = join_certain(lines)
-    unit_node, mounting = mount_transformers(
-        layers.existing_transformers, lines, certain, options.transformer_reach_m
-    )
+    units = layers.existing_transformers
+    unit_node, mounting = mount_transformers(units, lines, certain, options.transformer_reach_m)
     joined, became, touching = join_near(lines, certain, unit_node[unit_node >= 0], options.snap_m)
     return lines, joined, np.append(became, -1)[unit_node], mounting + touching

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.lines import TOUCH_M
-from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.arrays import Bools, Ints, objects, pick
 from pseeds_gis.network.phases import phase_masks
-from pseeds_gis.network.rows import best_of, matches, rows_named
+from pseeds_gis.network.rows import best_of, matches, nearest_rows, rows_named
 from pseeds_gis.settings.existing import ExistingSettings
 
 
@@ -65,12 +66,18 @@ def connect_customers(
     return Connections(node, by_distance, ambiguous & (node >= 0), direct, far)
 
 
+def settle_customers(customers: gpd.GeoDataFrame, links: Connections, circuits: Circuits) -> gpd.GeoDataFrame:
+    """A customer on a section that nothing feeds is new, unless its layer says otherwise."""
+    status = objects(customers["status"])
+    status[(status == "") & links.on_section & (np.append(circuits.unit, -1)[links.node] < 0)] = "new"
+    return customers.assign(status=pd.Series(status, dtype=object))
+
+
 def _nearest(shapes: np.ndarray, asking: Bools, points: np.ndarray, offered: Bools, reach_m: float) -> Ints:
     """For the shapes that ask, the nearest offered point within reach; otherwise -1."""
-    rows, options = np.flatnonzero(asking), np.flatnonzero(offered)
-    row, option = shapely.STRtree(points[options]).query_nearest(shapes[rows], reach_m, all_matches=False)
     nearest = np.full(len(shapes), -1)
-    nearest[rows[row]] = options[option]
+    option = nearest_rows(shapes[asking], points[offered], reach_m)
+    nearest[asking] = pick(np.flatnonzero(offered), option, -1)
     return nearest
 
 

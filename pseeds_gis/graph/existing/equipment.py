@@ -88,9 +88,8 @@ def complete_transformers(
     units: gpd.GeoDataFrame, catalogue: pd.DataFrame, demand_kva: Floats, source_pu: float
 ) -> tuple[gpd.GeoDataFrame, list[Finding]]:
     """Transformers with a rating, losses, impedance and tap. `demand_kva` is what each feeds today."""
-    kinds = pd.DataFrame(
-        {"single": (units["system"] != "3ph") | (units["units"] > 1), "bank": units["units"]}
-    )
+    single = (units["system"] != "3ph") | (units["units"] > 1)
+    kinds = pd.DataFrame({"single": single, "bank": units["units"]})
     parts = []
     for kind in records(kinds.drop_duplicates().sort_values(["single", "bank"])):
         alike = units[(kinds["single"] == kind.single) & (kinds["bank"] == kind.bank)]

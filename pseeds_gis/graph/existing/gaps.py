@@ -82,9 +82,8 @@ def _targets(lines: gpd.GeoDataFrame, short: Bools, network: Ints, poles: Object
     pairs = shapely.STRtree(points[ends]).query(points[ends], "dwithin", 2 * gap_m).T
     meeting = components(len(ends), pairs[network[ends[pairs[:, 0]]] != network[ends[pairs[:, 1]]]])
     size = np.bincount(meeting)
-    middles = np.column_stack(
-        [np.bincount(meeting, v) / size for v in shapely.get_coordinates(points[ends]).T]
-    )
+    xy = shapely.get_coordinates(points[ends])
+    middles = np.column_stack([np.bincount(meeting, v) / size for v in xy.T])
     targets[ends] = np.where(size[meeting] > 1, points_at(middles.round(3))[meeting], targets[ends])
 
     # A line that runs past the place keeps its course, and the ends go to it.

@@ -28,7 +28,7 @@ LINES: Schema = {
 def gather_lines(existing: gpd.GeoDataFrame, layers: Layers) -> gpd.GeoDataFrame:
     """The existing lines, then the sections, all with a length."""
     tables = [
-        make_table(LINES, table.geometry, layers.crs, section=section, **table[_shared(table)])
+        make_table(LINES, table.geometry, layers.crs, section=section, **table.filter(list(LINES)))
         for table, section in ((existing, False), (layers.sections, True))
     ]
     lines = pd.concat(tables, ignore_index=True)
@@ -38,10 +38,6 @@ def gather_lines(existing: gpd.GeoDataFrame, layers: Layers) -> gpd.GeoDataFrame
     backwards = _backwards(lines, layers) > 1e-6
     shapes[backwards] = shapely.reverse(shapes[backwards])
     return lines.set_geometry(gpd.GeoSeries(shapes, crs=layers.crs))
-
-
-def _shared(table: gpd.GeoDataFrame) -> list[str]:
-    return [name for name in table.columns if name in LINES]
 
 
 def closed(lines: gpd.GeoDataFrame) -> Bools:
@@ -73,7 +69,7 @@ def _backwards(lines: gpd.GeoDataFrame, layers: Layers) -> Floats:
         gain[known] += weight * (shapely.distance(here[known], seen) - shapely.distance(there[known], seen))
 
     # An end lies by an end of the other lines that name the same node.
-    both_ends = shapely.multipoints(np.column_stack([here, there])) if count else here
+    both_ends = np.asarray(shapely.multipoints(np.column_stack([here, there]))) if count else here
     for neighbour in _namesakes(np.where(node != "", node, pole)):
         witness(both_ends, neighbour, 1.0)
     witness(objects(layers.poles.geometry), rows_named(pole, layers.poles["pole_id"]), 1.0)

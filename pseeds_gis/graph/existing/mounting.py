@@ -1,4 +1,4 @@
-"""The node that each existing transformer feeds."""
+"""The node that each existing transformer feeds, and the transformers that feed none."""
 
 import geopandas as gpd
 import numpy as np
@@ -6,10 +6,11 @@ import shapely
 
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
-from pseeds_gis.network.arrays import Ints, objects
+from pseeds_gis.network.arrays import Bools, Ints, objects
 from pseeds_gis.network.rows import matches, rows_named
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import existing as say
+from pseeds_gis.schema.tables import records
 
 
 def mount_transformers(
@@ -55,3 +56,25 @@ def _options(
     wired = np.isin(node, nodes.of_end[~np.tile(lines["section"].to_numpy(), 2)])
     order = np.lexsort((~wired, shapely.distance(points[unit], nodes.point[node]).round(2), foreign, ~own))
     return list(zip(unit[order].tolist(), node[order].tolist(), foreign[order].tolist(), strict=True))
+
+
+def guard_idle(
+    units: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, customer_node: Ints, *, release: bool
+) -> tuple[gpd.GeoDataFrame, Bools, list[Finding]]:
+    """The units with the idle ones locked, and the nodes that are barred from new LV lines and drops.
+
+    A unit that feeds nothing in the layers may feed something that they do not show.
+    """
+    node = units["node"].to_numpy()
+    idle = ~(nodes["wired"] | nodes["on_section"]).to_numpy()[node] & ~np.isin(node, customer_node)
+    barred = np.zeros(len(nodes), dtype=bool)
+    if release:
+        said = say.IDLE_RELEASED()
+    elif nodes["wired"].any():
+        said, barred[node[idle]] = say.IDLE_LEFT_ALONE(), True
+    else:
+        # With no LV layer at all, being on no line says nothing against a unit, and it was given to be used.
+        said = say.IDLE_STAYS()
+    idlers = records(units[idle])
+    findings = [said.at("existing_transformers", unit.trafo_id, unit.geometry) for unit in idlers]
+    return units.assign(locked=units["locked"] | (idle & (not release))), barred, findings

@@ -7,10 +7,10 @@ import shapely
 
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
-from pseeds_gis.network.arrays import Bools, Ints, Objects, components, objects
+from pseeds_gis.network.arrays import Bools, Ints, Objects, components, mask_of, objects, pick
 from pseeds_gis.network.assets import NODES
 from pseeds_gis.network.ids import unique_ids
-from pseeds_gis.network.rows import best_of, rows_named
+from pseeds_gis.network.rows import best_of, nearest_rows, rows_named
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import existing as say
@@ -40,12 +40,12 @@ def make_nodes(
     pole_id[node] = np.where(pole_id[node] == "", objects(units["pole_id"]), pole_id[node])
 
     section_end = np.tile(lines["section"].to_numpy(dtype=bool), 2)
-    wired, on_section, has_unit = (
-        np.bincount(rows, minlength=count) > 0
-        for rows in (joined.of_end[~section_end], joined.of_end[section_end], node)
-    )
+    wired, on_section = (mask_of(joined.of_end[ends], count) for ends in (~section_end, section_end))
+    has_unit = mask_of(node, count)
     snap_m = max(settings.existing.snap_m, TOUCH_M)
-    pole_id = _drawn_poles(pole_id, point, poles, snap_m)
+    blank = pole_id == ""  # a node that names no pole is on the pole that is drawn at it
+    beside = nearest_rows(point[blank], objects(poles.geometry), snap_m)
+    pole_id[blank] = pick(objects(poles["pole_id"]), beside)
     pole = _shared_poles(pole_id, point, network, wired | has_unit, snap_m)
     first = best_of(pole, pole_id == "")[pole]
     pole_id, point = pole_id[first], point[first]
@@ -72,17 +72,6 @@ def make_nodes(
     )
     said, layer = say.UNITS_SHARE_NODE(), "existing_transformers"
     return table, node, [said.at(layer, unit.trafo_id, unit.geometry) for unit in records(units[doubled])]
-
-
-def _drawn_poles(pole_id: Objects, point: Objects, poles: gpd.GeoDataFrame, snap_m: float) -> Objects:
-    """A node that names no pole is on the pole that is drawn at it."""
-    blank = np.flatnonzero(pole_id == "")
-    node, pole = shapely.STRtree(objects(poles.geometry)).query_nearest(
-        point[blank], snap_m, all_matches=False
-    )
-    pole_id = pole_id.copy()
-    pole_id[blank[node]] = objects(poles["pole_id"])[pole]
-    return pole_id
 
 
 def _shared_poles(pole_id: Objects, point: Objects, network: Ints, stands: Bools, snap_m: float) -> Ints:

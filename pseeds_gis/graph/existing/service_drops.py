@@ -8,7 +8,7 @@ import shapely
 from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.connections import Connections
-from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.arrays import Bools, Ints, floats, objects, pick
 from pseeds_gis.network.assets import DROPS
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import matches, rows_named
@@ -16,17 +16,6 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import crs_of, make_table, records
 from pseeds_gis.schema.wording import Phrase
-
-
-def _reaching(links: Connections, circuits: Circuits) -> Ints:
-    return np.append(circuits.phases, 0)[links.node]
-
-
-def settle_customers(customers: gpd.GeoDataFrame, links: Connections, circuits: Circuits) -> gpd.GeoDataFrame:
-    """A customer on a section that nothing feeds is new, unless its layer says otherwise."""
-    status = objects(customers["status"])
-    status[(status == "") & links.on_section & (np.append(circuits.unit, -1)[links.node] < 0)] = "new"
-    return customers.assign(status=pd.Series(status, dtype=object))
 
 
 def make_drops(
@@ -44,7 +33,7 @@ def make_drops(
     order = np.lexsort((node, customer))
     customer, node, existing = customer[order], node[order], existing[order]
     shapes = shapely.shortest_line(objects(nodes.geometry)[node], objects(customers.geometry)[customer])
-    supplied = phase_masks(customers["phases"]) & ~_reaching(links, circuits) == 0
+    supplied = phase_masks(customers["phases"]) & ~pick(circuits.phases, links.node, 0) == 0
     return make_table(
         DROPS,
         shapes,
@@ -62,9 +51,7 @@ def room_for_drops(
 ) -> Ints:
     """Each node keeps its drops, and the nodes of a pole share the room that is left on it."""
     taken = np.bincount(links.node[links.node >= 0], minlength=len(nodes))
-    own_limit = np.append(poles["max_drops"].to_numpy(), np.nan)[
-        rows_named(nodes["pole_id"], poles["pole_id"])
-    ]
+    own_limit = pick(floats(poles["max_drops"]), rows_named(nodes["pole_id"], poles["pole_id"]), np.nan)
     table = pd.DataFrame({"pole": nodes["pole_id"], "taken": taken})[~barred]
     by_pole = table.groupby("pole")["taken"]
     spare = np.maximum(np.nan_to_num(own_limit[~barred], nan=limit) - by_pole.transform("sum"), 0)
@@ -77,7 +64,7 @@ def service_findings(
     customers: gpd.GeoDataFrame, links: Connections, circuits: Circuits, units: gpd.GeoDataFrame, wired: bool
 ) -> list[Finding]:
     """`wired` says that there are existing lines, so that a customer is expected to be on one."""
-    unit, reaching = np.append(circuits.unit, -1)[links.node], _reaching(links, circuits)
+    unit, reaching = np.append(circuits.unit, -1)[links.node], pick(circuits.phases, links.node, 0)
     feeder = np.append(objects(units["trafo_id"]), "")[unit]
     table = customers.assign(feeder=feeder, reaching=objects([Phrase("none"), *PHASE_NAMES[1:]])[reaching])
     named, old = objects(customers["trafo_id"]), (customers["status"] != "new").to_numpy()

@@ -89,9 +89,8 @@ def _absorb_sections(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     length_m, factor = (lines[name].to_numpy(copy=True) for name in ("length_m", "cost_factor"))
     length_m[line] = np.where(lines["measured"].to_numpy()[line], length_m[twin], length_m[line])
     factor[line] = factor[twin]
-    return (
-        lines.assign(length_m=length_m, cost_factor=factor).drop(index=twin.tolist()).reset_index(drop=True)
-    )
+    lines = lines.assign(length_m=length_m, cost_factor=factor)
+    return lines.drop(index=twin.tolist()).reset_index(drop=True)
 
 
 def make_spans(

@@ -1,7 +1,6 @@
 """Each existing transformer's system, phases and voltage, from its own columns and from what it feeds."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.graph.existing.phasing import CARRIES, KVA
-from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.arrays import Bools, Ints, mask_of, objects
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.read.layers import ONE_PHASE_IN
 from pseeds_gis.schema.findings import Finding, InputError
@@ -28,24 +27,17 @@ _NAMES = np.array(PHASE_NAMES, dtype=object)
 _LAYER = "existing_transformers"
 
 
-@dataclass(frozen=True)
-class Supply:
-    """The tables with every unit's supply settled, and with the legs of split phase called A and B."""
-
-    units: gpd.GeoDataFrame
-    lines: gpd.GeoDataFrame
-    customers: gpd.GeoDataFrame
-    findings: list[Finding]
-
-
 def settle_systems(
     units: gpd.GeoDataFrame,
     lines: gpd.GeoDataFrame,
     customers: gpd.GeoDataFrame,
     feeders: tuple[Ints, Ints],
     network: NetworkSettings,
-) -> Supply:
-    """`feeders` has the row of the unit that feeds each line, and each customer; -1 for none."""
+) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame, gpd.GeoDataFrame, list[Finding]]:
+    """The three tables with every unit's supply settled, and with the legs of split phase called A and B.
+
+    `feeders` has the row of the unit that feeds each line, and each customer; -1 for none.
+    """
     of_line, of_customer = feeders
     stated = (lines["phases_given"] & ~lines["phases_blank"] & ~lines["section"]).to_numpy()
     line_masks, given = phase_masks(lines["phases"]), customers["phases_given"].to_numpy()
@@ -78,12 +70,8 @@ def settle_systems(
         units=np.where((system == "3ph") & (np.bitwise_count(phases) == 2), 2, units["units"]),
         volts_ln=np.where(np.array(volts_ln) == network.volts_ln, np.nan, volts_ln),
     )
-    two_only = (
-        (np.bitwise_count(used) == 2)
-        & (strung[:-1] == used)
-        & ~np.isin(np.arange(len(units)), of_line[blank])
-    )
-    return Supply(
+    two_only = (np.bitwise_count(used) == 2) & (strung[:-1] == used) & ~mask_of(of_line[blank], len(units))
+    return (
         settled,
         lines.assign(phases=pd.Series(_NAMES[line_masks], dtype=object)),
         _on_legs(customers, of_customer, split, by_primary, c_becomes),
@@ -119,16 +107,14 @@ def _on_legs(
         return customers
     before, kva = phase_masks(customers["phases"]), customers[KVA].to_numpy(copy=True)
     masks = _relabelled(before, unit, customers["phases_given"].to_numpy(), by_primary, c_becomes)
-    unstated = (
-        ~(customers["count_given"] | customers["phases_given"]).to_numpy() & np.append(split, False)[unit]
-    )
+    stated = (customers["count_given"] | customers["phases_given"]).to_numpy()
+    unstated = ~stated & np.append(split, False)[unit]
     masks[unstated] = _LEGS
     moved, shared = np.flatnonzero(masks != before), unstated | np.append(by_primary, False)[unit]
     renamed = kva[moved] * [1, 1, 0] + kva[moved, 2:] * CARRIES[np.append(c_becomes, _C)[unit[moved]]]
     kva[moved] = np.where(shared[moved, None], kva[moved].sum(axis=1)[:, None] * CARRIES[_LEGS] / 2, renamed)
-    return customers.assign(
-        phases=pd.Series(_NAMES[masks], dtype=object), **dict(zip(KVA, kva.T, strict=True))
-    )
+    phases = pd.Series(_NAMES[masks], dtype=object)
+    return customers.assign(phases=phases, **dict(zip(KVA, kva.T, strict=True)))
 
 
 def _voltages(units: gpd.GeoDataFrame, systems: Any, network: NetworkSettings) -> list[float]:
@@ -158,9 +144,8 @@ def _volts_ln(unit: Any, system: str, usual: float) -> float | None:
         return figure / 2
     if math.isclose(figure / math.sqrt(3), usual, rel_tol=_LIKE_VOLTS):
         return figure / math.sqrt(3)
-    if system == "1ph" or (
-        math.isclose(figure, usual, rel_tol=_LIKE_VOLTS) and (not between or unit.units > 1)
-    ):
+    to_neutral = math.isclose(figure, usual, rel_tol=_LIKE_VOLTS) and (not between or unit.units > 1)
+    if system == "1ph" or (to_neutral):
         return figure
     return None if math.isclose(figure, 240, rel_tol=_SAME_VOLTS) else figure / math.sqrt(3)
 

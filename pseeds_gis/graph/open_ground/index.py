@@ -27,9 +27,8 @@ class SpanIndex:
         self._spans: defaultdict[tuple[int, int], list[tuple[int, int]]] = defaultdict(list)
         for pole in np.flatnonzero(poles).tolist():
             self._poles[self._cell(self.xy[pole])].append(pole)
-        for one, other in layout.ends[
-            poles[layout.ends].any(axis=1) | (layout.lengths_m() > layout.max_span_m)
-        ].tolist():
+        may_pass = poles[layout.ends].any(axis=1) | (layout.lengths_m() > layout.max_span_m)
+        for one, other in layout.ends[may_pass].tolist():
             self.add_span(one, other)
 
     def add_pole(self, point: XY) -> int:

@@ -10,18 +10,7 @@ import shapely
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.open_ground.index import SpanIndex
 from pseeds_gis.graph.open_ground.routing import detours, poles_of_route, route_weight_m
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Groups,
-    Ints,
-    coarse,
-    distances,
-    edge_keys,
-    mask_of,
-    segments,
-    triangulation,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Groups, Ints, coarse, distances, edge_keys, triangulation
 from pseeds_gis.schema.messages import graph as say
 
 #: A link that closes a loop is offered if the way round is this many times as long. Streets are the
@@ -46,7 +35,7 @@ def add_links(layout: Layout, since: int = 0) -> None:
     """Join whatever is apart, and close loops worth closing at the poles from row `since` on."""
     label, origin = layout.components(), layout.origin
     degree = np.where(layout.poles["last"], 1, layout.degrees())
-    aloft = mask_of(layout.ends[layout.spans["raised"]], len(label))
+    aloft = layout.mask(layout.ends[layout.spans["raised"]])
     fresh = np.arange(len(label)) >= since
     poles = layout.near(fresh, LOCAL_SPANS * layout.max_span_m) if since else layout.up
     if np.count_nonzero(poles) < 2:
@@ -78,12 +67,11 @@ def add_links(layout: Layout, since: int = 0) -> None:
 
 
 def _report_street_links(ends: Ints, layout: Layout) -> None:
-    on_street = mask_of(layout.ends[layout.spans["kind"] == Kind.STREET], len(layout.poles))
+    on_street = layout.mask(layout.ends[layout.spans["kind"] == Kind.STREET])
     between_streets = on_street[ends].all(axis=1) & (layout.origin[ends] == Origin.STREET).any(axis=1)
     for start, end in zip(*layout.tips(ends[between_streets]), strict=True):
-        layout.report(
-            say.STREETS_DISCONNECTED(length_m=distances(start, end)), "streets", "", (start + end) / 2
-        )
+        said = say.STREETS_DISCONNECTED(length_m=distances(start, end))
+        layout.report(said, "streets", "", (start + end) / 2)
 
 
 def join_parts(layout: Layout) -> None:
@@ -93,7 +81,7 @@ def join_parts(layout: Layout) -> None:
         proposals = _propose(
             layout.up, lambda ends, _: np.not_equal(*label[ends].T), layout.max_link_m, layout
         )
-        _build(proposals, np.full(len(proposals.ends), np.inf), layout)
+        _build(proposals, np.inf, layout)
 
 
 def add_tap_routes(layout: Layout) -> None:
@@ -102,7 +90,7 @@ def add_tap_routes(layout: Layout) -> None:
     if loose.any():
         poles = loose | (layout.up & (layout.origin != Origin.TAP))
         proposals = _propose(poles, lambda ends, _: loose[ends].sum(axis=1) == 1, np.inf, layout)
-        _build(proposals, np.full(len(proposals.ends), np.inf), layout)
+        _build(proposals, np.inf, layout)
 
 
 def _propose(
@@ -111,12 +99,8 @@ def _propose(
     """Straight links between neighbouring poles, and detours near those that are blocked or priced."""
     rows = np.flatnonzero(poles)
     ends = rows[triangulation(layout.xy[rows])]
-    length_m = distances(*layout.tips(ends))
-    kept = (
-        is_wanted(ends, length_m)
-        & (length_m <= longest_m)
-        & ~np.isin(edge_keys(ends), edge_keys(layout.ends))
-    )
+    length_m = layout.lengths_m(ends)
+    kept = is_wanted(ends, length_m) & (length_m <= longest_m) & ~layout.is_spanned(ends)
     ends, length_m = ends[kept], length_m[kept]
     weight_m = route_weight_m(*layout.tips(ends), layout)
     routes, xy = detours(poles, _troubled(ends, length_m, weight_m, layout), layout)
@@ -142,8 +126,8 @@ def _troubled(ends: Ints, length_m: Floats, weight_m: Floats, layout: Layout) ->
     for row in np.lexsort((edge_keys(ends), coarse(length_m))).tolist():
         needed[row] = groups.join(label[ends[row, 0]], label[ends[row, 1]])
     gap = (layout.degrees()[ends] == 1).all(axis=1) & (length_m <= 2 * layout.max_span_m)
-    start, end = layout.tips(ends[(needed | gap) & (weight_m > length_m)])
-    return np.asarray(shapely.get_coordinates(shapely.segmentize(segments(start, end), layout.step_m)))
+    hindered = layout.lines(ends[(needed | gap) & (weight_m > length_m)])
+    return np.asarray(shapely.get_coordinates(shapely.segmentize(hindered, layout.step_m)))
 
 
 def _surroundings(proposals: Proposals, layout: Layout) -> Bools:
@@ -152,11 +136,11 @@ def _surroundings(proposals: Proposals, layout: Layout) -> Bools:
     near = np.zeros(len(layout.poles), dtype=bool)
     size = np.ceil(np.log2(np.maximum(reach_m / layout.max_span_m, 1)))
     for power in np.unique(size):
-        near |= layout.near(mask_of(poles[size == power], len(near)), (2 * 2**power + 1) * layout.max_span_m)
+        near |= layout.near(layout.mask(poles[size == power]), (2 * 2**power + 1) * layout.max_span_m)
     return near
 
 
-def _build(proposals: Proposals, detour: Floats, layout: Layout) -> list[int]:
+def _build(proposals: Proposals, detour: Floats | float, layout: Layout) -> list[int]:
     """Kruskal's algorithm, plus links that cut a detour. Returns the rows that joined two parts."""
     if not len(proposals.ends):
         return []
@@ -181,9 +165,8 @@ def _build(proposals: Proposals, detour: Floats, layout: Layout) -> list[int]:
                 index.add_span(*span)
                 spans.append((*span, row))
     built = np.array(spans, dtype=np.int64).reshape(-1, 3)
-    _add_routes(
-        np.array(index.xy[len(label) :]).reshape(-1, 2), built[:, :2], proposals.ends[built[:, 2]], layout
-    )
+    new_xy = np.array(index.xy[len(label) :]).reshape(-1, 2)
+    _add_routes(new_xy, built[:, :2], proposals.ends[built[:, 2]], layout)
     return joins
 
 
@@ -191,9 +174,7 @@ def _add_routes(xy: Floats, ends: Ints, route_ends: Ints, layout: Layout) -> Non
     """Add poles and spans. What stands at the ends of a span's whole route decides its kind."""
     tap, spur = ((layout.origin[route_ends] == origin).any(axis=1) for origin in (Origin.TAP, Origin.SERVICE))
     layout.allow(len(xy), "")
-    layout.add_poles(xy, Origin.ROUTE)
-    layout.close(
-        mask_of(ends[tap], len(layout.poles)) & (np.arange(len(layout.poles)) >= len(layout.poles) - len(xy))
-    )
+    new = layout.add_poles(xy, Origin.ROUTE)
+    layout.close(layout.mask(ends[tap]) & layout.mask(new))
     kind = np.select([tap, spur], [Kind.TAP, Kind.SPUR], Kind.LINK)
     layout.add_spans(ends, kind, factor=layout.settings.off_street_factor)

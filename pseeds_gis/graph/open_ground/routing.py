@@ -37,12 +37,8 @@ def detours(poles: Bools, places: Floats, layout: Layout) -> tuple[Routes, Float
     The first points are the layout's poles, row for row.
     """
     terrain, count = layout.terrain, len(poles)
-    corners = np.vstack(
-        [
-            terrain.waypoints(places, 0.7 * layout.max_span_m, whole=True),
-            terrain.shore_points(places, layout.settings.max_connection_m),
-        ]
-    )
+    walls = terrain.waypoints(places, 0.7 * layout.max_span_m, whole=True)
+    corners = np.vstack([walls, terrain.shore_points(places, layout.settings.max_connection_m)])
     xy = np.vstack([layout.xy, corners[spread_out(corners, terrain.clearance_m)]])
     rows = np.flatnonzero(np.r_[poles, np.ones(len(xy) - count, dtype=bool)])
     edges = rows[triangulation(xy[rows])] if len(corners) else np.empty((0, 2), dtype=np.int64)

@@ -69,9 +69,8 @@ def _branch_points(xy: Floats, standing: Floats, layout: Layout) -> Floats:
     for _ in range(20):  # Weiszfeld's iteration towards the Fermat point
         pull = 1 / np.maximum(distances(corners, centre[:, None]), 1e-3)[..., None]
         centre = (corners * pull).sum(axis=1) / pull.sum(axis=1)
-    gain_m = distances(corners[:, 1:], corners[:, :1]).sum(axis=1) - distances(corners, centre[:, None]).sum(
-        axis=1
-    )
+    now_m = distances(corners[:, 1:], corners[:, :1]).sum(axis=1)
+    gain_m = now_m - distances(corners, centre[:, None]).sum(axis=1)
     order = np.argsort(-coarse(gain_m), kind="stable")
     centre = centre[order[gain_m[order] > BRANCH_GAIN_SPANS * layout.max_span_m]]
     centre = centre[nearest(centre, np.vstack([xy, standing]))[0] > 2 * layout.spacing_m]

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import NDArray
@@ -11,20 +10,7 @@ from shapely import STRtree
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.service.matching import match, with_slack
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    Shapes,
-    coarse,
-    distances,
-    mask_of,
-    nearest,
-    objects,
-    points_at,
-    ranks,
-    shapes_of,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, nearest, ranks
 from pseeds_gis.schema.message import Said
 
 #: `wall` is where the drop ends, and `extra` the price of the obstacles that it crosses. `roof` is
@@ -47,7 +33,7 @@ BATCH = 100_000
 
 def drops_between(shapes: Shapes, xy: Floats, reach_m: float, terrain: Terrain) -> NDArray[Any]:
     """Every drop from a point to a shape within reach, by shape, but those that an obstacle forbids."""
-    points, bounds = points_at(xy), shapely.bounds(shapes)
+    points, bounds = np.asarray(shapely.points(xy)), shapely.bounds(shapes)
     tree, found = STRtree(points), [np.empty(0, dtype=DROP)]
     near = np.flatnonzero(
         nearest((bounds[:, :2] + bounds[:, 2:]) / 2, xy)[0]
@@ -71,8 +57,8 @@ def drops_between(shapes: Shapes, xy: Floats, reach_m: float, terrain: Terrain) 
 class Reach:
     """The drops that customers could have, kept up to date as the layout gains and loses poles."""
 
-    def __init__(self, customers: gpd.GeoDataFrame, wanted: Bools, movable: Bools, layout: Layout) -> None:
-        self.shapes, self._ids = shapes_of(customers), objects(customers["cust_id"])
+    def __init__(self, shapes: Shapes, ids: list[str], wanted: Bools, movable: Bools, layout: Layout) -> None:
+        self.shapes, self._ids = shapes, ids
         self.xy: Floats = shapely.get_coordinates(shapely.centroid(self.shapes))
         self.movable = movable  #: has a drop in the base graph, and is offered others
         self.wanted = wanted  #: needs a drop, and has not been given up
@@ -174,7 +160,6 @@ def _first(customer: Ints, rows: Bools, count: int) -> Bools:
 def _over_no_roof(drops: NDArray[Any], rows: Bools, layout: Layout) -> Bools:
     clean = rows & (drops["roof"] == CLEAN)
     for batch in np.array_split(np.flatnonzero(rows & (drops["roof"] == UNTESTED)), len(rows) // BATCH + 1):
-        clean[batch] = ~layout.terrain.footprints.over_roof(
-            layout.xy[drops["pole"][batch]], drops["wall"][batch]
-        )
+        start = layout.xy[drops["pole"][batch]]
+        clean[batch] = ~layout.terrain.footprints.over_roof(start, drops["wall"][batch])
     return np.asarray(clean)

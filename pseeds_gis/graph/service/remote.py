@@ -5,18 +5,8 @@ from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import csgraph, csr_matrix
 
 from pseeds_gis.graph.layout import Layout, Origin
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    coarse,
-    components,
-    distances,
-    mask_of,
-    ranks,
-    routes_between,
-    triangulation,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, components, routes_between, triangulation
+from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.messages import graph as say
 
 #: A walled-in part of up to this many poles is given up. A larger one is an island.
@@ -32,7 +22,7 @@ def walled_in(layout: Layout) -> Bools:
     ends = np.vstack([ends, ends[:, ::-1]])
     own, other = size[label[ends]].T
     ends = ends[(own <= POCKET_POLES) & (own < other)]
-    ends = ends[distances(*layout.tips(ends)) <= 4 * layout.max_span_m]
+    ends = ends[layout.lengths_m(ends) <= 4 * layout.max_span_m]
     ends = ends[np.isfinite(layout.terrain.crossing_cost(*layout.tips(ends)))]
     return np.isin(label, label[ends[:, 0]]) & (layout.poles["room"] > 0)
 
@@ -75,7 +65,8 @@ def _served(
     routes = routes_between(terminal, layout.ends, weight)
     group = components(len(terminal), routes.ends[routes.length <= limit])
     size = np.bincount(group, customers)
-    served = (size >= layout.settings.settlement_customers) | mask_of(group[supplied], len(size))
+    served = size >= layout.settings.settlement_customers
+    served[group[supplied]] = True
     if not supplied.any():
         served[size.argmax()] = True
     pairs, cost = group[np.vstack([routes.ends, routes.ends[:, ::-1]])], np.tile(routes.length, 2)
@@ -92,15 +83,14 @@ def _along_primary(served: Bools, source: Bools, weight: Floats, layout: Layout)
     for pole in sources.tolist():
         joined.merge(pole, int(sources[0]))
     taken = [row for row, ends in enumerate(routes.ends.tolist()) if joined.merge(*ends)]
-    return mask_of([pole for row in taken for pole in routes.path(row)], len(served))
+    return layout.mask(np.array([pole for row in taken for pole in routes.path(row)], dtype=np.int64))
 
 
 def report_islands(customers: Ints, source: Bools, layout: Layout) -> None:
     """Note each part with customers that the primary cannot reach, from the MV or from the largest part."""
     label = layout.components()
     size = np.bincount(label, customers).astype(np.int64)
-    fed = mask_of(label[source] if source.any() else size.argmax(), len(size))
-    rows = np.flatnonzero((customers > 0) & ~fed[label])
-    rows = rows[np.lexsort((coarse(layout.xy[rows, 0]), label[rows]))]
-    for pole in rows[ranks(label[rows]) == 0]:
+    fed = np.isin(label, label[source] if source.any() else size.argmax())
+    rows = np.flatnonzero((customers > 0) & ~fed)
+    for pole in rows[best_of(label[rows], coarse(layout.xy[rows, 0]))]:
         layout.report(say.ISLAND(count=size[label[pole]]), "", "", layout.xy[pole])

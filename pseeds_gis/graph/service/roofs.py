@@ -43,9 +43,8 @@ def _lead_round_roofs(reach: Reach, layout: Layout) -> Bools:
     new = usual & (roof == UNTESTED)
     roof[new] = np.where(footprints.over_roof(start[new], drops["wall"][new]), OVER, CLEAN)
     rows = np.flatnonzero((roof == OVER) & _left_out(reach, roof == CLEAN, layout)[customer])
-    walls, row = shapely.get_coordinates(
-        shapely.segmentize(reach.shapes[customer[rows]], WALL_STEP_M), return_index=True
-    )
+    outlines = shapely.segmentize(reach.shapes[customer[rows]], WALL_STEP_M)
+    walls, row = shapely.get_coordinates(outlines, return_index=True)
     row = rows[row]
     length_m = distances(start[row], walls)
     tried = np.lexsort((coarse(length_m), row))
@@ -63,6 +62,5 @@ def _lead_round_roofs(reach: Reach, layout: Layout) -> Bools:
 
 def _left_out(reach: Reach, rows: Bools, layout: Layout) -> Bools:
     drops, nobody = reach.drops(), np.full(len(reach.shapes), -1)
-    return reach.wanted & (
-        match(drops["customer"][rows], drops["pole"][rows], layout.poles["room"], nobody) < 0
-    )
+    pole = match(drops["customer"][rows], drops["pole"][rows], layout.poles["room"], nobody)
+    return reach.wanted & (pole < 0)

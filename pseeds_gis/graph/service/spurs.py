@@ -38,12 +38,8 @@ def add_service_poles(
         drops, price = drops.compress(~over_roof), price[~over_roof]
     order = np.lexsort((drops["customer"], coarse(price), drops["pole"]))
     offers: list[list[tuple[int, int]]] = [[] for _ in spots]
-    for spot, customer, cost in zip(
-        drops["pole"][order].tolist(),
-        drops["customer"][order].tolist(),
-        coarse(price[order]).tolist(),
-        strict=True,
-    ):
+    ranked = np.column_stack([drops["pole"], drops["customer"], coarse(price)])[order]
+    for spot, customer, cost in ranked.tolist():
         offers[spot].append((customer, cost))
     # Further out than a couple of spans the line is shared, so distance stops counting.
     lead_in_m = np.minimum(nearest(spots, layout.xy[layout.up])[0], 2 * layout.max_span_m)

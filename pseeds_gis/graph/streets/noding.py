@@ -25,6 +25,7 @@ from pseeds_gis.network.arrays import (
     segments,
     shapes_of,
 )
+from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.messages import graph as say
 
 #: Points nearer than this are the same point, whatever the snap tolerance.
@@ -64,9 +65,8 @@ class CentreLines:
 
     def with_vertices(self, xy: Floats, edge: Ints, point: Ints) -> "CentreLines":
         """Add points, and lead each of these edges through the matching one."""
-        return CentreLines(np.vstack([self.xy, xy]), self.edges, self.raised).split(
-            edge, point + len(self.xy)
-        )
+        more = CentreLines(np.vstack([self.xy, xy]), self.edges, self.raised)
+        return more.split(edge, point + len(self.xy))
 
     def in_pieces(self, longest_m: float) -> "CentreLines":
         """Cut long edges evenly."""
@@ -116,9 +116,9 @@ def _mend_ends(xy: Floats, line: Ints, ends: Ints, lines: Shapes, raised: Bools,
     gap_m = shapely.distance(points[end], lines[other])
     # A street so short that both ends are near the same line would collapse.
     loose = ~mask_of(end[gap_m <= SAME_M], len(ends)) & (shapely.length(lines)[line[ends]] > 2 * snap_m)
-    order = np.lexsort((other, coarse(gap_m), end))
-    order = order[(ranks(end[order]) == 0) & loose[end[order]]]
-    vertex, target = ends[end[order]], lines[other[order]]
+    best = best_of(end, coarse(gap_m), other)
+    best = best[loose[end[best]]]
+    vertex, target = ends[end[best]], lines[other[best]]
     mended = xy.copy()
     mended[vertex] = _meeting_points(xy, line, vertex, target, snap_m)
     # Two loose ends that face each other would swap places, so ends that were close all go to one of them.

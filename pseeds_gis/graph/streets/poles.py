@@ -7,21 +7,10 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.streets.noding import CentreLines
-from pseeds_gis.graph.streets.runs import (
-    BEND,
-    END,
-    FILLER,
-    JUNCTION,
-    RAISED,
-    Runs,
-    Stations,
-    points_along,
-    report_blocked,
-    runs_of,
-    street_at,
-)
+from pseeds_gis.graph.streets.runs import Rank, Runs, Stations, report_blocked, runs_of, street_at
 from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m, steps_for_drops
-from pseeds_gis.network.arrays import Floats, Ints, coarse, degrees, distances, edge_keys, points_at, ranks
+from pseeds_gis.network.arrays import Floats, Ints, coarse, degrees, distances, points_at, ranks
+from pseeds_gis.network.rows import best_of
 
 
 def add_street_poles(
@@ -43,7 +32,7 @@ def add_street_poles(
     gaps = gaps[distances(*layout.xy[stations.pole[[gaps, gaps + 1]]]) > layout.max_span_m]
     gaps = np.intersect1d(gaps, _open_gaps(stations, layout))
     middle_m = (stations.along_m[gaps] + stations.along_m[gaps + 1]) / 2
-    stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, FILLER), runs, layout)
+    stations = _placed(stations.plus(stations.run[gaps], middle_m, -1, Rank.FILLER), runs, layout)
     _span(stations, runs, streets, layout, layer)
 
 
@@ -52,12 +41,11 @@ def _given_stations(runs: Runs, layout: Layout) -> Stations:
     poles = np.flatnonzero(layout.given)
     points = points_at(layout.xy[poles])
     point, run = STRtree(runs.lines).query(points, "dwithin", layout.settings.pole_to_street_m)
-    order = np.lexsort((run, coarse(shapely.distance(points[point], runs.lines[run])), point))
-    order = order[ranks(point[order]) == 0]
-    point, run = point[order], run[order]
+    best = best_of(point, coarse(shapely.distance(points[point], runs.lines[run])), run)
+    point, run = point[best], run[best]
     none = np.empty(0, dtype=np.int64)
     along_m = shapely.line_locate_point(runs.lines[run], points[point])
-    return Stations(none, np.empty(0), none, none).plus(run, along_m, poles[point], FILLER)
+    return Stations(none, np.empty(0), none, none).plus(run, along_m, poles[point], Rank.FILLER)
 
 
 def _with_ends(given: Stations, runs: Runs, network: CentreLines, layout: Layout) -> Stations:
@@ -67,9 +55,9 @@ def _with_ends(given: Stations, runs: Runs, network: CentreLines, layout: Layout
     first, last = np.searchsorted(given.run, every), np.searchsorted(given.run, every, "right") - 1
     closest = np.r_[given.pole, -1][np.where(np.tile(first <= last, 2), np.r_[first, last], -1)]
     step_m = np.minimum(layout.step_m, length_m)
-    onward = points_along(runs, run, np.r_[step_m, length_m - step_m])
+    onward = runs.xy_at(run, np.r_[step_m, length_m - step_m])
     holder = _junction_poles(network.xy, vertex, closest, onward, layout)
-    rank = np.where(degrees(len(network.xy), runs.ends)[vertex] > 2, JUNCTION, END)
+    rank = np.where(degrees(len(network.xy), runs.ends)[vertex] > 2, Rank.JUNCTION, Rank.END)
     # Just outside the run, so that they sort round a given pole that is level with an end.
     return given.plus(run, np.r_[np.full(len(every), -1e-6), length_m + 1e-6], holder[vertex], rank)
 
@@ -84,9 +72,7 @@ def _junction_poles(xy: Floats, vertex: Ints, closest: Ints, onward: Floats, lay
         return holder
     gap_m = np.where(closest >= 0, distances(layout.xy[closest], xy[vertex]), np.inf)
     near = gap_m <= layout.max_span_m
-    order = np.flatnonzero(near)
-    order = order[np.lexsort((closest[order], coarse(gap_m[order]), vertex[order]))]
-    best = order[ranks(vertex[order]) == 0]
+    best = np.flatnonzero(near)[best_of(vertex[near], coarse(gap_m[near]), closest[near])]
     best = best[gap_m[best] <= max(0.6 * layout.max_span_m, layout.spacing_m)]
     holder[vertex[best]] = closest[best]
     arm = np.flatnonzero((holder[vertex] >= 0) & (holder[vertex] != closest))
@@ -108,21 +94,20 @@ def _open_gaps(stations: Stations, layout: Layout) -> Ints:
     ends = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]])
     held = np.flatnonzero((ends >= 0).all(axis=1))
     ends, along_m = ends[held], np.diff(stations.along_m)[gaps[held]]
-    direct = (distances(*layout.tips(ends)) <= layout.max_span_m) & (along_m <= 1.5 * layout.max_span_m)
+    direct = (layout.lengths_m(ends) <= layout.max_span_m) & (along_m <= 1.5 * layout.max_span_m)
     direct &= np.isfinite(layout.span_cost(ends, Kind.STREET))
-    direct |= np.isin(edge_keys(ends), edge_keys(layout.ends))
+    direct |= layout.is_spanned(ends)
     return np.delete(gaps, held[direct])
 
 
 def _with_bends(stations: Stations, runs: Runs, layout: Layout) -> Stations:
-    corners, run = shapely.get_coordinates(
-        shapely.simplify(runs.lines, layout.settings.max_offset_m), return_index=True
-    )
+    straightened = shapely.simplify(runs.lines, layout.settings.max_offset_m)
+    corners, run = shapely.get_coordinates(straightened, return_index=True)
     inner = np.r_[False, run[1:] == run[:-1]] & np.r_[run[1:] == run[:-1], False]
     run = run[inner]
     along_m = shapely.line_locate_point(runs.lines[run], points_at(corners[inner]))
     needed = np.isin(stations.before(run, along_m), _open_gaps(stations, layout))
-    return stations.plus(run[needed], along_m[needed], -1, BEND)
+    return stations.plus(run[needed], along_m[needed], -1, Rank.BEND)
 
 
 def _with_fillers(stations: Stations, runs: Runs, customers: Floats, layout: Layout) -> Stations:
@@ -136,7 +121,7 @@ def _with_fillers(stations: Stations, runs: Runs, customers: Floats, layout: Lay
     gap = np.repeat(np.arange(len(gaps)), steps - 1)
     along_m = (start_m - beyond_m[gaps])[gap] + length_m[gap] * (ranks(gap) + 1) / steps[gap]
     inside = (along_m > start_m[gap]) & (along_m < end_m[gap])
-    return stations.plus(stations.run[gaps[gap]][inside], along_m[inside], -1, FILLER)
+    return stations.plus(stations.run[gaps[gap]][inside], along_m[inside], -1, Rank.FILLER)
 
 
 def steps_along(length_m: Floats, layout: Layout) -> Ints:
@@ -150,14 +135,14 @@ def steps_along(length_m: Floats, layout: Layout) -> Ints:
 def _placed(stations: Stations, runs: Runs, layout: Layout) -> Stations:
     """The stations where a pole can stand, each with its pole. Those that crowd share one."""
     rows = np.flatnonzero(stations.pole < 0)
-    rank = np.where(runs.raised[stations.run] & (stations.rank >= BEND), RAISED, stations.rank)
+    rank = np.where(runs.raised[stations.run] & (stations.rank >= Rank.BEND), Rank.RAISED, stations.rank)
     rows = rows[np.argsort(rank[rows], kind="stable")]
-    xy = points_along(runs, stations.run[rows], np.maximum(stations.along_m[rows], 0))
+    xy = runs.xy_at(stations.run[rows], np.maximum(stations.along_m[rows], 0))
     xy, free = layout.terrain.nudge(xy, layout.settings.max_span_m / 6)
     rows, pole = rows[free], stations.pole.copy()
     found, is_new = layout.find_or_add_poles(xy[free], layout.spacing_m, Origin.STREET)
     # Sharing a pole with the street below would join a bridge to it.
-    pole[rows] = np.where(is_new | (rank[rows] != RAISED), found, -1)
+    pole[rows] = np.where(is_new | (rank[rows] != Rank.RAISED), found, -1)
     return Stations(stations.run, stations.along_m, pole, stations.rank).only(pole >= 0)
 
 
@@ -165,13 +150,13 @@ def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, layout: Lay
     gaps = stations.gaps()
     gaps = gaps[stations.pole[gaps] != stations.pole[gaps + 1]]
     ends, run = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]]), stations.run[gaps]
-    middle = points_along(runs, run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
+    middle = runs.xy_at(run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
     street = street_at(middle, streets, layout)
     blocked = np.isinf(layout.span_cost(ends, Kind.STREET))
-    too_long = distances(*layout.tips(ends)) > layout.max_span_m
+    too_long = layout.lengths_m(ends) > layout.max_span_m
     usable = ~blocked & ~too_long
     factor = streets["cost_factor"].to_numpy()[street]
-    new = ~np.isin(edge_keys(ends), edge_keys(layout.ends))
+    new = ~layout.is_spanned(ends)
     layout.add_spans(ends[usable], Kind.STREET, factor=factor[usable], raised=runs.raised[run[usable]])
     _uncross(layout)
     report_blocked(middle[blocked & new], streets, layout, layer)

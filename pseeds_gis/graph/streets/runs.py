@@ -1,6 +1,7 @@
 """Streets as runs from junction to junction, and the stations along them."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import geopandas as gpd
 import numpy as np
@@ -9,22 +10,15 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.streets.noding import CentreLines
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    Shapes,
-    chains,
-    coarse,
-    mask_of,
-    points_at,
-    ranks,
-    shapes_of,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, chains, coarse, mask_of, shapes_of
+from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.messages import graph as say
 
-#: Where generated poles crowd, the first of these stays.
-JUNCTION, END, BEND, FILLER, RAISED = range(5)
+
+class Rank(IntEnum):
+    """Where generated poles crowd, the first of these stays."""
+
+    JUNCTION, END, BEND, FILLER, RAISED = range(5)
 
 
 @dataclass(frozen=True)
@@ -34,6 +28,9 @@ class Runs:
     lines: Shapes
     ends: Ints  #: vertices of the network
     raised: Bools
+
+    def xy_at(self, run: Ints, along_m: Floats) -> Floats:
+        return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(self.lines[run], along_m)))
 
 
 @dataclass(frozen=True)
@@ -83,21 +80,16 @@ def runs_of(network: CentreLines) -> Runs:
     return Runs(lines[order], ends[order], network.raised[[edges[0] for _, edges in found]][order])
 
 
-def points_along(runs: Runs, run: Ints, along_m: Floats) -> Floats:
-    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(runs.lines[run], along_m)))
-
-
 def street_at(xy: Floats, streets: gpd.GeoDataFrame, layout: Layout) -> Ints:
     """The street under each point: of those that overlap there, the cheapest."""
-    lines, points = shapes_of(streets), points_at(xy)
+    lines, points = shapes_of(streets), shapely.points(xy)
     tree = STRtree(lines)
     found = tree.query_nearest(points, all_matches=False)[1]
     factor = streets["cost_factor"].to_numpy()
     if np.ptp(factor) > 0:
         point, street = tree.query(points, "dwithin", layout.settings.snap_m / 2)
-        order = np.lexsort((factor[street], point))
-        order = order[ranks(point[order]) == 0]
-        found[point[order]] = street[order]
+        best = best_of(point, factor[street])
+        found[point[best]] = street[best]
     return np.asarray(found)
 
 

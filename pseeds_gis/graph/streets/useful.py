@@ -6,17 +6,7 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.streets.noding import CentreLines
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Groups,
-    Ints,
-    Shapes,
-    mask_of,
-    nearest,
-    points_at,
-    routes_between,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Groups, Ints, Shapes, mask_of, nearest, routes_between
 
 #: An empty stretch of up to this many spans is kept even where it only closes a loop.
 LOOP_SPANS = 10
@@ -58,4 +48,4 @@ def places_of(customers: Shapes, layout: Layout, mv: Shapes) -> Shapes:
     """What the streets may have to reach: customers, given poles and the nearest points of the MV."""
     closest = customers[STRtree(customers).query_nearest(mv, all_matches=False)[1]]
     supply = shapely.get_point(shapely.shortest_line(mv, closest), 0)
-    return np.concatenate([customers, points_at(layout.xy[layout.given]), supply])
+    return np.concatenate([customers, layout.points(layout.given), supply])

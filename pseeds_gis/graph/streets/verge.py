@@ -13,29 +13,9 @@ import shapely
 
 from pseeds_gis.construction.clashes import SPAN_GAP_M
 from pseeds_gis.graph.layout import Kind, Layout, Origin
-from pseeds_gis.graph.streets.runs import (
-    BEND,
-    END,
-    JUNCTION,
-    Runs,
-    Stations,
-    points_along,
-    report_blocked,
-    street_at,
-)
+from pseeds_gis.graph.streets.runs import Rank, Runs, Stations, report_blocked, street_at
 from pseeds_gis.graph.streets.verge_places import verge_places, with_insets
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    distances,
-    edge_keys,
-    leaders,
-    mask_of,
-    nearest,
-    points_at,
-    segments,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, edge_keys, leaders, mask_of, nearest, segments
 
 #: Places this near are one pole, and no span is shorter than the second.
 SAME_POLE_M, SHORTEST_SPAN_M = 1.5, 3.5
@@ -50,13 +30,13 @@ def overhang_m(stations: Stations, runs: Runs, layout: Layout) -> Floats:
     if not layout.terrain.roads.on_verge:
         return np.zeros(len(stations.run))
     offset_m = np.nan_to_num(layout.terrain.roads.frontage(_centres(stations, runs))[1])
-    cases = [stations.pole >= 0, stations.rank == JUNCTION, stations.rank == BEND]
+    cases = [stations.pole >= 0, stations.rank == Rank.JUNCTION, stations.rank == Rank.BEND]
     return np.select(cases, [0.0, offset_m + layout.rules.corner_m, BEND_OVERHANG * offset_m], 0.0)
 
 
 def steps_for_drops(stations: Stations, runs: Runs, customers: Floats, layout: Layout) -> Ints:
     """Per station, the steps to the next that give the customers in between room on poles of the verge."""
-    points = points_at(customers)
+    points = np.asarray(shapely.points(customers))
     tree = shapely.STRtree(runs.lines)
     who, run = tree.query_nearest(points, max_distance=layout.settings.max_drop_m, all_matches=False)
     gap = stations.before(run, shapely.line_locate_point(runs.lines[run], points[who]))
@@ -66,7 +46,7 @@ def steps_for_drops(stations: Stations, runs: Runs, customers: Floats, layout: L
 
 
 def _centres(stations: Stations, runs: Runs) -> Floats:
-    return points_along(runs, stations.run, np.maximum(stations.along_m, 0))
+    return runs.xy_at(stations.run, np.maximum(stations.along_m, 0))
 
 
 def add_verge_lines(
@@ -79,7 +59,7 @@ def add_verge_lines(
     first = len(layout.poles)
     poles = layout.find_or_add_poles(places[station, side], SAME_POLE_M, Origin.STREET)[0]
     group = _groups(stations, centre, runs, layout)
-    dead_end = (stations.rank == END) & (np.bincount(group)[group] == 1)
+    dead_end = (stations.rank == Rank.END) & (np.bincount(group)[group] == 1)
     layout.poles["last"][poles[dead_end[station] & (poles >= first)]] = True
     held = np.flatnonzero(stations.pole >= 0)
     members = pd.DataFrame({"group": group[np.r_[station, held]], "pole": np.r_[poles, stations.pole[held]]})
@@ -107,14 +87,14 @@ def _uncrowded(stations: Stations, runs: Runs, layout: Layout) -> Stations:
     order = np.argsort(np.where(pole >= 0, -1, stations.rank), kind="stable")
     on_run = np.column_stack([stations.along_m, stations.run * 2 * layout.spacing_m])[order]
     leads = mask_of(order[leaders(on_run, layout.spacing_m) == np.arange(len(order))], len(order))
-    kept = leads | (pole >= 0) | (stations.rank <= END)
+    kept = leads | (pole >= 0) | (stations.rank <= Rank.END)
     return Stations(stations.run, stations.along_m, pole, stations.rank).only(kept)
 
 
 def _groups(stations: Stations, centre: Floats, runs: Runs, layout: Layout) -> Ints:
     """A number for each station, which the ends of runs at one junction share."""
     group = np.arange(len(centre))
-    ends = np.flatnonzero((stations.rank <= END) & (stations.pole < 0))
+    ends = np.flatnonzero((stations.rank <= Rank.END) & (stations.pole < 0))
     group[ends] = ends[leaders(centre[ends], layout.spacing_m)]
     return group
 
@@ -127,14 +107,15 @@ def _links(stations: Stations, group: Ints, centre: Floats, runs: Runs, layout: 
         if step == 0:
             one = one[np.unique(group, return_index=True)[1]]
         if step == 2:
-            passed_m = shapely.distance(segments(centre[one], centre[one + 2]), points_at(centre[one + 1]))
+            chords = segments(centre[one], centre[one + 2])
+            passed_m = shapely.distance(chords, shapely.points(centre[one + 1]))
             in_line = (passed_m <= layout.settings.max_offset_m) & (stations.pole[one + 1] < 0)
             # A cable that passed a pillar would pay again for the trench beside it.
             one = one[in_line & ~layout.terrain.roads.is_buried(centre[one + 1])]
         run, other = stations.run[one], one + step
-        x, y = points_along(runs, run, np.maximum(stations.along_m[one] + stations.along_m[other], 0) / 2).T
+        x, y = runs.xy_at(run, np.maximum(stations.along_m[one] + stations.along_m[other], 0) / 2).T
         columns = {"from": group[one], "to": group[other], "x": x, "y": y, "raised": runs.raised[run]}
-        at_junction = (stations.rank[one] == JUNCTION) | (stations.rank[other] == JUNCTION)
+        at_junction = (stations.rank[one] == Rank.JUNCTION) | (stations.rank[other] == Rank.JUNCTION)
         parts.append(pd.DataFrame({**columns, "step": step, "at_junction": at_junction}))
     return pd.concat(parts, ignore_index=True)
 
@@ -145,7 +126,7 @@ def _spans(links: pd.DataFrame, members: pd.DataFrame, layout: Layout) -> pd.Dat
     for group, pole in (("from", "one"), ("to", "other")):
         spans = spans.merge(members.set_axis([group, pole], axis=1), on=group)
     ends = spans[["one", "other"]].to_numpy()
-    length_m, given = distances(*layout.tips(ends)), layout.given[ends].all(axis=1)
+    length_m, given = layout.lengths_m(ends), layout.given[ends].all(axis=1)
     usable = (length_m <= layout.max_span_m) & ((length_m >= SHORTEST_SPAN_M) | given)
     usable &= (spans["step"] > 0).to_numpy() | (ends[:, 0] < ends[:, 1])
     usable[usable] = np.isfinite(layout.span_cost(ends[usable], Kind.STREET))
@@ -154,13 +135,13 @@ def _spans(links: pd.DataFrame, members: pd.DataFrame, layout: Layout) -> pd.Dat
     fewest = spans.groupby("link")["crossings"].transform("min")
     # A trench crosses square, and only an overhead line may slant.
     may_cross = (spans["step"] == 0) | ~(roads.is_buried(start) | roads.is_buried(end))
-    return spans[spans["crossings"].le(np.maximum(fewest * (spans["step"] < 2), may_cross))]
+    return spans[spans["crossings"] <= (fewest * (spans["step"] < 2)).clip(lower=may_cross.astype(int))]
 
 
 def _passes_pole(ends: Ints, layout: Layout) -> Bools:
     """Spans that brush a pole through which two others lead. A plan could hang all three side by side."""
-    tree = shapely.STRtree(points_at(layout.xy))
-    span, pole = tree.query(segments(*layout.tips(ends)), "dwithin", SPAN_GAP_M)
+    tree = shapely.STRtree(layout.points())
+    span, pole = tree.query(layout.lines(ends), "dwithin", SPAN_GAP_M)
     legs = [np.isin(edge_keys(np.column_stack([tip, pole])), edge_keys(ends)) for tip in ends[span].T]
     return mask_of(span[legs[0] & legs[1]], len(ends))
 
@@ -171,9 +152,8 @@ def _twins(spans: pd.DataFrame, layout: Layout) -> Bools:
     onward = spans[(spans["step"] == 1) & (spans["from"] != spans["to"])]
     group_of: dict[int, int] = {}
     for pole, own, group in (("one", "from", "to"), ("other", "to", "from")):
-        for at, goal, fewest in (
-            onward.groupby([pole, group])["crossings"].min().reset_index().to_numpy().tolist()
-        ):
+        ways = onward.groupby([pole, group])["crossings"].min().reset_index()
+        for at, goal, fewest in ways.to_numpy().tolist():
             reach[at][goal] = fewest
         at_junction = spans[spans["at_junction"] & (spans["step"] == 0)]
         group_of |= dict(zip(at_junction[pole], at_junction[own], strict=True))

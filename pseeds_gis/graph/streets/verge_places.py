@@ -7,7 +7,7 @@ import shapely
 
 from pseeds_gis.construction.roads import SPARE_M
 from pseeds_gis.graph.layout import Layout
-from pseeds_gis.graph.streets.runs import FILLER, JUNCTION, Runs, Stations, points_along
+from pseeds_gis.graph.streets.runs import Rank, Runs, Stations
 from pseeds_gis.network.arrays import Bools, Floats, Ints, distances, segments
 
 SIDES = (1.0, -1.0)
@@ -32,8 +32,7 @@ def _frames(runs: Runs, run: Ints, along_m: Floats, layout: Layout) -> tuple[Flo
     """Points of the centre line, the unit vector to their left, and the distance of the verge."""
     length_m = shapely.length(runs.lines[run])
     behind, centre, ahead = (
-        points_along(runs, run, np.clip(along_m + step_m, 0, length_m))
-        for step_m in (-HEADING_M, 0, HEADING_M)
+        runs.xy_at(run, np.clip(along_m + step_m, 0, length_m)) for step_m in (-HEADING_M, 0, HEADING_M)
     )
     left = (ahead - behind)[:, ::-1] * [-1, 1] / np.maximum(distances(behind, ahead), 1e-9)[:, None]
     return centre, left, layout.terrain.roads.frontage(centre)[1]
@@ -49,7 +48,7 @@ def _span_insets_m(stations: Stations, runs: Runs, layout: Layout) -> Floats:
     """Per gap and side, the least inset at which a span clears the houses; infinite if there is none."""
     terrain, gaps = layout.terrain, stations.gaps()
     set_back_m = np.minimum(SET_BACKS_M[2], shapely.length(runs.lines[stations.run]) / 2)
-    along_m = stations.along_m + np.where(stations.rank == JUNCTION, _inward(stations) * set_back_m, 0)
+    along_m = stations.along_m + np.where(stations.rank == Rank.JUNCTION, _inward(stations) * set_back_m, 0)
     centre, left, offset_m = _frames(runs, stations.run, along_m, layout)
     insets_m = np.full((len(gaps), 2), np.inf)
     for inset_m in INSETS_M:
@@ -71,7 +70,7 @@ def with_insets(stations: Stations, runs: Runs, layout: Layout) -> tuple[Station
         if halving == HALVINGS or not len(tight):
             break
         middle_m = (stations.along_m[tight] + stations.along_m[tight + 1]) / 2
-        stations = stations.plus(stations.run[tight], middle_m, -1, FILLER)
+        stations = stations.plus(stations.run[tight], middle_m, -1, Rank.FILLER)
     insets_m[np.isinf(insets_m) | _is_worse_side(insets_m, layout)] = 0.0
     at_station = np.zeros((len(stations.run), 2))
     at_station[gaps] = insets_m
@@ -89,7 +88,7 @@ def verge_places(stations: Stations, insets_m: Floats, runs: Runs, layout: Layou
     count, terrain = len(stations.run), layout.terrain
     places, used_m = np.full((count, 2, 2), np.nan), np.full((count, 2), np.inf)
     length_m, inward = shapely.length(runs.lines[stations.run]), _inward(stations)
-    at_junction = stations.rank == JUNCTION
+    at_junction = stations.rank == Rank.JUNCTION
     for rows, shifts_m, mitres in ((at_junction, SET_BACKS_M, MITRES[:1]), (~at_junction, SHIFTS_M, MITRES)):
         rows = np.flatnonzero(rows & (stations.pole < 0))
         heading = np.where(at_junction[rows], inward[rows], 1.0)

@@ -6,18 +6,7 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.open_ground.links import add_tap_routes
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    coarse,
-    distances,
-    distinct,
-    leaders,
-    mask_of,
-    points_at,
-    shapes_of,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, distances, distinct, leaders, shapes_of
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.messages import graph as say
@@ -33,12 +22,12 @@ def source_poles(base: Network, layers: Layers, layout: Layout) -> Bools:
     mv = layers.mv
     named = {*mv["from_pole"], *mv["to_pole"], *mv["node_id"]} - {""}
     nodes = base.nodes["mv_source"] | base.nodes["node_id"].isin(named) | base.nodes["pole_id"].isin(named)
-    source = mask_of(layout.pole_of_node[nodes.to_numpy(dtype=bool)], len(layout.poles))
+    source = layout.mask(layout.pole_of_node[nodes.to_numpy(dtype=bool)])
     given = np.flatnonzero(layout.origin == Origin.GIVEN)
     source[given] = layers.poles["pole_id"].isin(named).to_numpy()[layout.poles["row"][given]]
     # Where a row names a node that we have, its coordinates may be schematic.
     placed = shapes_of(mv)[~mv["node_id"].isin(set(base.nodes["node_id"]) - {""}).to_numpy()]
-    source[STRtree(points_at(layout.xy)).query(placed, "dwithin", layout.settings.mv_snap_m)[1]] = True
+    source[STRtree(layout.points()).query(placed, "dwithin", layout.settings.mv_snap_m)[1]] = True
     return np.asarray((source | (layout.origin == Origin.TAP)) & layout.up)
 
 
@@ -51,7 +40,7 @@ def add_taps(base: Network, layers: Layers, layout: Layout) -> None:
         xy, _ = _tap_points(layout.up, source, layers, layout)
         taps = layout.add_poles(xy, Origin.TAP, room=0)
         add_tap_routes(layout)
-        layout.withdraw(mask_of(taps, len(layout.poles)) & (layout.degrees() == 0))
+        layout.withdraw(layout.mask(taps) & (layout.degrees() == 0))
     else:
         label = layout.components()
         xy, poles = _tap_points(~np.isin(label, label[source]), source & False, layers, layout)
@@ -66,11 +55,11 @@ def add_taps(base: Network, layers: Layers, layout: Layout) -> None:
 def _tap_points(poles: Bools, source: Bools, layers: Layers, layout: Layout) -> tuple[Floats, Ints]:
     """Well spaced points of the MV layer, nearest to the poles first, and the pole nearest to each."""
     rows, mv = np.flatnonzero(poles & ~source), shapes_of(layers.mv)
-    points = points_at(layout.xy[rows])
+    points = layout.points(rows)
     closest = mv[STRtree(mv).query_nearest(points, all_matches=False)[1]]
     xy = shapely.get_coordinates(shapely.shortest_line(closest, points))[::2]
     gap_m, label = distances(xy, layout.xy[rows]), layout.components()
-    least_m = np.where(mask_of(label[source], len(label)), 0.0, np.inf)
+    least_m = np.where(layout.mask(label[source]), 0.0, np.inf)
     np.minimum.at(least_m, label[rows], gap_m)
     near = np.flatnonzero(gap_m <= 2 * least_m[label[rows]] + TAP_SLACK_SPANS * layout.max_span_m)
     near = near[np.argsort(coarse(gap_m[near]), kind="stable")]

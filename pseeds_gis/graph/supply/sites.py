@@ -1,7 +1,6 @@
 """Where transformers may stand."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -39,9 +38,7 @@ def place_sites(base: Network, layers: Layers, layout: Layout) -> Sites:
     node_of = {name: row for row, name in enumerate(base.nodes["node_id"])}
     node = np.array([node_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
     given = np.flatnonzero(layout.origin == Origin.GIVEN)
-    pole_of: dict[str, Any] = dict(
-        zip(layers.poles["pole_id"].to_numpy()[layout.poles["row"][given]], given, strict=True)
-    )
+    pole_of = dict(zip(layers.poles["pole_id"].to_numpy()[layout.poles["row"][given]], given, strict=True))
     pole_of |= dict(zip(base.nodes["pole_id"], layout.pole_of_node, strict=True)) | {"": -1}
     pole = np.array([pole_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
     pole[node >= 0] = layout.pole_of_node[node[node >= 0]]
@@ -84,14 +81,10 @@ def _generates(sites: Sites, layout: Layout) -> bool:
 
 def site_poles(sites: Sites, base: Network, layout: Layout) -> Bools:
     """Poles that hold a transformer, or may."""
-    count, rule = len(layout.poles), sites.table["rule"].to_numpy()
-    listed, forced = (
-        mask_of(sites.pole[(rule == name) & (sites.pole >= 0)], count) for name in ("", "force")
-    )
-    standing = mask_of(layout.pole_of_node[base.nodes["site"].to_numpy(dtype=bool)], count)
-    return np.asarray(
-        ((listed | _generates(sites, layout)) & ~_barred_poles(sites, layout)) | forced | standing
-    )
+    listed, forced = (layout.mask(sites.pole[sites.table["rule"] == rule]) for rule in ("", "force"))
+    standing = layout.mask(layout.pole_of_node[base.nodes["site"].to_numpy(dtype=bool)])
+    offered = (listed | _generates(sites, layout)) & ~_barred_poles(sites, layout)
+    return offered | forced | standing
 
 
 def room_for_units(layout: Layout) -> Bools:
@@ -100,9 +93,8 @@ def room_for_units(layout: Layout) -> Bools:
     roomy = ~roads.is_buried(layout.xy) | (roads.inset_m(layout.xy) < SPARE_M)
     if roads.on_verge:
         beside = ~np.isnan(roads.frontage(layout.xy)[1])
-        ways = coo_array(
-            (layout.lengths_m() + SPARE_M, tuple(layout.ends.T)), shape=(len(label),) * 2
-        ).tocsr()
+        length_m = layout.lengths_m() + SPARE_M
+        ways = coo_array((length_m, tuple(layout.ends.T)), shape=(len(label),) * 2).tocsr()
         if len(sites := np.flatnonzero(roomy & beside & (layout.poles["room"] > 0))):
             behind_m = dijkstra(ways, directed=False, indices=sites, min_only=True, limit=BACK_YARD_M)
             roomy &= beside | np.isinf(behind_m)
@@ -145,7 +137,7 @@ def apply_sites(
 def _barred_poles(sites: Sites, layout: Layout) -> Bools:
     """The pole that a forbidden site names, or else those near it, and at least the nearest within a span."""
     forbidden = (sites.table["rule"] == "forbid").to_numpy()
-    barred = mask_of(sites.pole[forbidden & (sites.pole >= 0)], len(layout.poles))
+    barred = layout.mask(sites.pole[forbidden])
     xy, rows = sites.xy[forbidden & (sites.pole < 0)], np.flatnonzero(layout.up)
     if len(xy) and len(rows):
         gap_m, closest = nearest(xy, layout.xy[rows])

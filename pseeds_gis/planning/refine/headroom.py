@@ -11,9 +11,8 @@ SHARE = 0.25
 
 def customer_headroom_pct(outcome: Outcome) -> Floats:
     result = outcome.evaluation
-    return np.nan_to_num(
-        outcome.settings.network.max_drop_pct - np.fmax(result.drop_pct, result.risk_drop_pct), nan=np.inf
-    )
+    drop_pct = np.fmax(result.drop_pct, result.risk_drop_pct)
+    return np.nan_to_num(outcome.settings.network.max_drop_pct - drop_pct, nan=np.inf)
 
 
 def node_headroom_pct(outcome: Outcome) -> Floats:

@@ -104,9 +104,8 @@ class Spot:
         if self.gone >= 0 and sketch.feeder[self.gone] >= 0:
             saved_pct = abs(np.diff(sketch.place[self.own])) * sketch.fall_pct_m[sketch.feeder[self.gone]]
             beyond_pct -= saved_pct * np.equal(self.held_by, self.gone)
-        headroom_pct = np.where(
-            sketch.feeder[self.neighbours] == spans, sketch.headroom_pct[self.neighbours], np.inf
-        )
+        fed_from_here = sketch.feeder[self.neighbours] == spans
+        headroom_pct = np.where(fed_from_here, sketch.headroom_pct[self.neighbours], np.inf)
         served = [k for node in self.own for k in sketch.served[node]]
         keeps_here = here_pct <= sketch.customer_headroom_pct[served].min(initial=np.inf) / 2 + 1e-9
         return np.asarray(keeps_here & (beyond_pct <= headroom_pct).all(axis=1))
@@ -118,9 +117,8 @@ class Spot:
         spans = np.array(self.all_spans + self.spans * len(places))
         start = np.concatenate([start, np.repeat(places, len(self.spans))])
         end = np.concatenate([end, np.tile(self.ahead, len(places))])
-        cost = stringing_cost(
-            start, end, sketch.price_m[spans], sketch.lines[spans], self.terrain.roads, costs
-        )
+        roads = self.terrain.roads
+        cost = stringing_cost(start, end, sketch.price_m[spans], sketch.lines[spans], roads, costs)
         now = len(self.all_spans)
         change = cost[now:].reshape(len(places), -1).sum(axis=1) - cost[:now].sum()
         return np.asarray(change + self._stay_change(places) if self.settings.construction.stays else change)

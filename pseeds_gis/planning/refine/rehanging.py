@@ -74,9 +74,8 @@ class Rehanging:
         rows = rows[~over_roof[rows] | sketch.over_roof[customer[rows]]]
         tips = xy_of(start[rows]), xy_of(walls[rows])
         price = self.costs.drop_m * abs(walls - start)[rows]
-        price += drop_crossing_cost(
-            terrain.roads.crossings(*tips), over_roof[rows] & self.avoid_roofs, self.costs
-        )
+        streets = terrain.roads.crossings(*tips)
+        price += drop_crossing_cost(streets, over_roof[rows] & self.avoid_roofs, self.costs)
         cost = np.full(len(walls), np.inf)
         cost[rows] = np.where(terrain.crossing_cost(*tips) == 0, price, np.inf)
         return cost.reshape(len(origins), -1), walls.reshape(len(origins), -1)

@@ -1,7 +1,6 @@
 """A plan's poles, spans and drops in a form that is cheap to change, and to change back."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, get_args
 
 import numpy as np
 import shapely
@@ -12,9 +11,7 @@ from pseeds_gis.construction.poles import is_new_pole, pull_of
 from pseeds_gis.construction.spans import is_movable, span_extra_cost
 from pseeds_gis.network.arrays import (
     Bools,
-    Floats,
     Ints,
-    Shapes,
     bools,
     mask_of,
     points_at,
@@ -53,75 +50,52 @@ class Done:
 class Sketch:
     """Rows are those of the outcome's graph. Only the spans that stand once the plan is built are in `at`."""
 
-    # Each array says whose rows it has, so that `part` can cut it.
-    place: Annotated[Points, "node"]
-    standing: Annotated[Bools, "node"]
-    circuit: Annotated[Ints, "node"]
-    feeder: Annotated[Ints, "node"]
-    has_unit: Annotated[Bools, "node"]
-    phases: Annotated[Ints, "node"]
-    max_drops: Annotated[Ints, "node"]
-    free: Annotated[Bools, "node"]
-    stayed: Annotated[Bools, "node"]
-    headroom_pct: Annotated[Floats, "node"]
-    moved_by: Annotated[Ints, "node"]  #: the circuit that has moved it
-    held_by: Annotated[Ints, "node"]  #: the circuit whose moves rest on where it stands
-    ends: Annotated[Ints, "span"]
-    strung: Annotated[Bools, "span"]
-    fused: Annotated[Bools, "span"]
-    overhead: Annotated[Bools, "span"]
-    on_street: Annotated[Bools, "span"]
-    lines: Annotated[Ints, "span"]
-    price_m: Annotated[Floats, "span"]  #: of one more metre, with its losses
-    fall_pct_m: Annotated[Floats, "span"]
-    shapes: Annotated[Shapes, "customer"]
-    hung_on: Annotated[Ints, "customer"]
-    walls: Annotated[Points, "customer"]
-    over_roof: Annotated[Bools, "customer"]
-    customer_phases: Annotated[Ints, "customer"]
-    customer_headroom_pct: Annotated[Floats, "customer"]
-
     def __init__(self, outcome: Outcome, fixed: Bools) -> None:
         graph, design, result = outcome.network, outcome.design, outcome.evaluation
-        spans, count = graph.spans, len(graph.nodes)
-        self.place = points_of(shapely.get_coordinates(shapes_of(graph.nodes)))
-        self.ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
-        self.strung = outcome.lv_spans | design.primary
-        self.standing = outcome.used_nodes | graph.nodes["existing"].to_numpy(bool)
-        self.circuit, self.has_unit = result.root, design.transformer >= 0
-        self.fused = result.fuse >= 0
-        self.feeder = result.feeder
-        self.phases = ~np.isnan(result.v_pu) @ np.array([1, 2, 4])
-        self.max_drops = outcome.problem.nodes.max_drops
-        self.shapes, self.hung_on = shapes_of(graph.customers), outcome.customer_nodes.copy()
-        self.customer_phases = result.phases
-        self.walls = np.zeros(len(self.shapes), dtype=complex)
-        who = np.flatnonzero(design.drop >= 0)
-        drops = graph.drops.iloc[design.drop[who]]
-        self.walls[who] = points_of(tips_of(shapes_of(drops))[1])
-        # A stored plan knows a customer only as a point, and where its drop ends.
-        self.shapes = np.where(
-            shapely.get_dimensions(self.shapes) == 2, self.shapes, points_at(xy_of(self.walls))
-        )
-        self.first_walls = self.walls.copy()
-        self.over_roof = mask_of(who[drops["over_roof"].to_numpy(bool)], len(self.shapes))
+        nodes, spans, count = graph.nodes, graph.spans, len(graph.nodes)
+        self._rows_of: dict[str, str] = {}
+
+        self.ends: Ints = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
+        self.strung, self.fused = outcome.lv_spans | design.primary, result.fuse >= 0
         # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
         self.bound = self.strung & (~is_movable(spans) | bools(spans["extra_cost"] > 0))
-        held = np.r_[self.ends[self.bound].ravel(), drops["node"][drops["extra_cost"] > 0]]
-        nodes, fixed = graph.nodes, fixed | mask_of(held, count)
-        self.free = (nodes["generated"] & ~nodes["existing"] & ~nodes["mv_source"]).to_numpy() & ~fixed
-        self.stayed = is_new_pole(nodes)
-        self.overhead = ~spans["buried"].to_numpy(bool)
-        self.on_street = (spans["kind"] == "street").to_numpy()
+        self.overhead, self.on_street = ~bools(spans["buried"]), bools(spans["kind"] == "street")
         self.lines = (design.conductor >= 0).astype(int) + design.primary
         cost = result.line_cost + result.primary_cost
         cost += outcome.problem.economics.kwh_value * np.nan_to_num(result.line_loss_kwh)
         cost -= self.lines * span_extra_cost(spans, outcome.settings.costs)
+        #: Of one more metre of each span, with its losses.
         self.price_m = cost / np.maximum(spans["length_m"].to_numpy(), 1.0)
-        self.fall_pct_m, self.headroom_pct = fall_pct_m(outcome), node_headroom_pct(outcome)
+        self.fall_pct_m = fall_pct_m(outcome)
+        self._those_are_of("spans")
+
+        self.hung_on, self.customer_phases = outcome.customer_nodes.copy(), result.phases
+        shapes, who = shapes_of(graph.customers), np.flatnonzero(design.drop >= 0)
+        drops = graph.drops.iloc[design.drop[who]]
+        self.walls = np.zeros(len(shapes), dtype=complex)
+        self.walls[who] = points_of(tips_of(shapes_of(drops))[1])
+        self.first_walls = self.walls.copy()
+        # A stored plan knows a customer only as a point, and where its drop ends.
+        self.shapes = np.where(shapely.get_dimensions(shapes) == 2, shapes, points_at(xy_of(self.walls)))
+        self.over_roof = mask_of(who[drops["over_roof"].to_numpy(bool)], len(shapes))
         self.customer_headroom_pct = np.maximum(customer_headroom_pct(outcome), 0.0)
+        self._those_are_of("customers")
+
+        self.place = points_of(shapely.get_coordinates(shapes_of(nodes)))
+        self.standing, self.stayed = outcome.used_nodes | bools(nodes["existing"]), is_new_pole(nodes)
+        self.circuit, self.feeder, self.has_unit = result.root, result.feeder, design.transformer >= 0
+        self.phases = ~np.isnan(result.v_pu) @ np.array([1, 2, 4])
+        self.max_drops, self.headroom_pct = outcome.problem.nodes.max_drops, node_headroom_pct(outcome)
+        held = mask_of(self.ends[self.bound], count) | mask_of(drops["node"][drops["extra_cost"] > 0], count)
+        self.free = bools(nodes["generated"] & ~nodes["existing"] & ~nodes["mv_source"]) & ~fixed & ~held
+        #: The circuit that has moved each pole, and the one whose moves rest on where it stands.
         self.moved_by, self.held_by = np.full((2, count), _NOBODY)
+        self._those_are_of("nodes")
         self._index(NEAR_SPANS * outcome.settings.graph.max_span_m)
+
+    def _those_are_of(self, table: str) -> None:
+        """Note whose rows the arrays since the last call have, so that `part` can cut them."""
+        self._rows_of = {name: table for name in vars(self) if name != "_rows_of"} | self._rows_of
 
     def _index(self, reach_m: float) -> None:
         self.at: list[list[int]] = [[] for _ in self.place]
@@ -140,9 +114,9 @@ class Sketch:
         spans = np.array(sorted({span for node in poles.tolist() for span in self.at[node]}), dtype=np.int64)
         who = np.array([k for node in poles.tolist() for k in self.served[node]], dtype=np.int64)
         nodes, part = np.union1d(poles, self.ends[spans]), Sketch.__new__(Sketch)
-        rows = {"node": nodes, "span": spans, "customer": who}
-        for name, declared in Sketch.__annotations__.items():
-            setattr(part, name, getattr(self, name)[rows[get_args(declared)[1]]])
+        rows = {"nodes": nodes, "spans": spans, "customers": who}
+        for name, table in self._rows_of.items():
+            setattr(part, name, getattr(self, name)[rows[table]])
         part.ends, part.hung_on = np.searchsorted(nodes, part.ends), np.searchsorted(nodes, part.hung_on)
         part.feeder = np.where(np.isin(part.feeder, spans), np.searchsorted(spans, part.feeder), -1)
         part._index(self._reach_m)

@@ -1,7 +1,6 @@
 """A large town's sweep, in square tiles. Those that do not touch are swept side by side."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -22,21 +21,12 @@ _SIDE = 12.0
 _MARGIN = NEAR_SPANS + 1.3
 
 
-@dataclass(frozen=True)
-class Tile:
-    """All that a worker needs. `poles` and `clashing` are by the rows of its own sketch."""
-
-    sketch: Sketch
-    poles: Ints
-    clashing: Bools
-    ground: Extract
-    settings: Settings
-
-
-def sweep_tile(tile: Tile) -> tuple[list[Move], Bools]:
-    """The moves in a tile, and its poles that are worth another look."""
-    sweep = Sweep(tile.sketch, tile.clashing)
-    return sweep.visit(tile.poles, Terrain(tile.ground, tile.settings), tile.settings), sweep.again
+def _sweep_tile(
+    sketch: Sketch, poles: Ints, clashing: Bools, ground: Extract, settings: Settings
+) -> tuple[list[Move], Bools]:
+    """The moves in a tile, and its poles that are worth another look. Rows are those of its own sketch."""
+    sweep = Sweep(sketch, clashing)
+    return sweep.visit(poles, Terrain(ground, settings), settings), sweep.again
 
 
 def sweep_in_tiles(sweep: Sweep, poles: Ints, terrain: Terrain, settings: Settings, pool: Pool) -> None:
@@ -50,8 +40,8 @@ def sweep_in_tiles(sweep: Sweep, poles: Ints, terrain: Terrain, settings: Settin
             near = standing[tree.query_ball_point(centre, half_m, p=np.inf, return_sorted=True)]
             part, nodes, customers = sketch.part(near)
             ground = terrain.extract(shapely.box(*(centre - half_m), *(centre + half_m)))
-            tile = Tile(part, np.searchsorted(nodes, poles[members]), sweep.clashing[nodes], ground, settings)
-            tasks.append(partial(sweep_tile, tile))
+            own = np.searchsorted(nodes, poles[members])
+            tasks.append(partial(_sweep_tile, part, own, sweep.clashing[nodes], ground, settings))
             rows.append((nodes, customers))
         for (moves, again), (nodes, customers) in zip(pool.run(tasks), rows, strict=True):
             sweep.again[nodes[again]] = True
