@@ -135,7 +135,8 @@ def _spans(links: pd.DataFrame, members: pd.DataFrame, layout: Layout) -> pd.Dat
     fewest = spans.groupby("link")["crossings"].transform("min")
     # A trench crosses square, and only an overhead line may slant.
     may_cross = (spans["step"] == 0) | ~(roads.is_buried(start) | roads.is_buried(end))
-    return spans[spans["crossings"] <= (fewest * (spans["step"] < 2)).clip(lower=may_cross.astype(int))]
+    kept: pd.DataFrame = spans[spans["crossings"] <= np.maximum(fewest * (spans["step"] < 2), may_cross)]
+    return kept
 
 
 def _passes_pole(ends: Ints, layout: Layout) -> Bools:

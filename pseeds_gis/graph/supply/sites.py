@@ -38,7 +38,8 @@ def place_sites(base: Network, layers: Layers, layout: Layout) -> Sites:
     node_of = {name: row for row, name in enumerate(base.nodes["node_id"])}
     node = np.array([node_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
     given = np.flatnonzero(layout.origin == Origin.GIVEN)
-    pole_of = dict(zip(layers.poles["pole_id"].to_numpy()[layout.poles["row"][given]], given, strict=True))
+    names = layers.poles["pole_id"].to_numpy()[layout.poles["row"][given]]
+    pole_of = dict(zip(names, given.tolist(), strict=True))
     pole_of |= dict(zip(base.nodes["pole_id"], layout.pole_of_node, strict=True)) | {"": -1}
     pole = np.array([pole_of.get(name, -1) for name in table["node_id"]], dtype=np.int64)
     pole[node >= 0] = layout.pole_of_node[node[node >= 0]]

@@ -136,7 +136,7 @@ class Spot:
         return np.asarray(self._stay_cost(poles[: count + 1], then, spans[: count + 1]).sum(axis=1) - now)
 
     def _stay_cost(self, poles: list[int], pull: Points, spans: Ints) -> Floats:
-        cost = staying_cost(pull, self.settings, PULL_MARGIN * (spans > 1), STRAIGHTNESS)
+        cost = staying_cost(pull, self.settings, np.where(spans > 1, PULL_MARGIN, 0.0), STRAIGHTNESS)
         return np.asarray(cost * self.sketch.stayed[poles])
 
     def _can_build(self, places: Points, inset_m: float) -> Bools:
