@@ -12,6 +12,7 @@ import shapely
 
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.styles import Style
+from pseeds_gis.settings.planning import NetworkSettings
 from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.symbology import Look
 from pseeds_gis.write.webmap import scales
@@ -19,13 +20,12 @@ from pseeds_gis.write.webmap.circuits import colour_circuits
 from pseeds_gis.write.webmap.frame import Frame
 from pseeds_gis.write.webmap.layers import Tables
 from pseeds_gis.write.webmap.legends import Classes, by_name, by_node, look_up, pack, with_drops
-from pseeds_gis.write.webmap.limits import Limits
 from pseeds_gis.write.webmap.packing import Json
 from pseeds_gis.write.webmap.rule_colourings import by_unit, rule_colourings
 
 
 def make_colourings(
-    tables: Tables, limits: Limits, frame: Frame, conductors: Mapping[str, Look]
+    tables: Tables, limits: NetworkSettings, frame: Frame, conductors: Mapping[str, Look]
 ) -> dict[str, Json]:
     """The colourings that these layers allow, by name. `conductors` are those of the catalogue."""
     if not any(len(tables[name]) for name in ("lines", "transformers", "nodes")):
@@ -89,7 +89,7 @@ def _by_circuit(tables: Tables, frame: Frame) -> tuple[list[Style], Classes]:
     return entries, with_drops(tables, classes)
 
 
-def _by_voltage(tables: Tables, limits: Limits) -> tuple[list[Style], Classes]:
+def _by_voltage(tables: Tables, limits: NetworkSettings) -> tuple[list[Style], Classes]:
     scale = scales.drop(limits.max_drop_pct)
     entries = scale.legend
     dead, too_high = len(entries) - 1, len(entries)
@@ -104,7 +104,7 @@ def _by_voltage(tables: Tables, limits: Limits) -> tuple[list[Style], Classes]:
     return entries, with_drops(tables, classes)
 
 
-def _by_loading(tables: Tables, limits: Limits) -> tuple[list[Style], Classes]:
+def _by_loading(tables: Tables, limits: NetworkSettings) -> tuple[list[Style], Classes]:
     """A line is judged by the current that its limit applies to: at risk, or with generation."""
     lines, drops = tables["lines"], tables["drops"]
     line_pct = np.fmax(lines["load_pct"], 100 * lines["risk_amps"] / lines["ampacity_a"])

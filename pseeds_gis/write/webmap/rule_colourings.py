@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pseeds_gis.settings.planning import NetworkSettings
 from pseeds_gis.write.webmap import scales
 from pseeds_gis.write.webmap.layers import Tables
 from pseeds_gis.write.webmap.legends import Classes, by_node, look_up, pack, with_drops
-from pseeds_gis.write.webmap.limits import Limits
 from pseeds_gis.write.webmap.packing import Json
 from pseeds_gis.write.webmap.scales import Scale
 
 
-def rule_colourings(tables: Tables, limits: Limits) -> dict[str, Json]:
+def rule_colourings(tables: Tables, limits: NetworkSettings) -> dict[str, Json]:
     """Those of the rules that are on, and of the figures that the plan has."""
     found, nodes, units = {}, tables["nodes"], tables["transformers"]
     risk = f"at {limits.risk_pct:g}% risk" if limits.risk_pct else "at peak"

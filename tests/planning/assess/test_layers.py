@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.costs import COST_TERMS
 from pseeds_gis.schema.rules import LIMITS
 from solver.design import Violation
 from tests.planning.assess import village
@@ -20,8 +20,12 @@ def column(table, name):
     return dict(zip(table.iloc[:, 0], table[name], strict=True))
 
 
-def test_field_names_survive_a_shapefile():
-    assert max(len(name) for columns in LAYERS.values() for name in columns) <= 10
+@pytest.mark.parametrize("outcome", [village.greenfield, village.reinforced])
+def test_each_cost_term_is_borne_by_the_layers_that_it_declares(outcome):
+    plan = plan_of(outcome())
+    for layers in ({"lv_lines", "mv_lines"}, {"nodes"}, {"transformers"}, {"customers"}, {"service_drops"}):
+        declared = sum(term.paid(plan.summary) for term in COST_TERMS if layers.intersection(term.layers))
+        assert sum(plan.layers[layer]["cost"].sum() for layer in layers) == pytest.approx(declared)
 
 
 def test_a_greenfield_plan_prices_as_by_hand():
