@@ -98,8 +98,6 @@ class Evaluation:
     stays: Ints = field(default_factory=_none)
     stay_cost: Floats = field(default_factory=_none)
     angle_deg: Floats = field(default_factory=_none)  #: by which the line turns, at a pole with two spans
-    #: By term, what `charge` added for the circuit of its unit.
-    charges: dict[str, Floats] = field(default_factory=dict)
     # Per section.
     risk_current_a: Floats = field(default_factory=_none)  #: of its most loaded wire
     fuse: Ints = field(default_factory=_none)  #: the type at its near end, or -1
@@ -113,6 +111,8 @@ class Evaluation:
     service_a: Floats = field(default_factory=_none)  #: in its cable's most loaded wire, at nominal voltage
     risk_service_a: Floats = field(default_factory=_none)
     service_loss_kwh: Floats = field(default_factory=_none)  #: a year
+    #: By term and per node, what `charge` added for the circuit of its unit.
+    charges: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def investment(self) -> float:
