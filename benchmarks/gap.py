@@ -10,9 +10,10 @@ import solver
 from benchmarks.cases import CASES, job_of, print_table
 from benchmarks.linear import LinearModel
 from pseeds_gis.graph.build import build_graph
-from pseeds_gis.planning.plan import plan_network
+from pseeds_gis.planning.plan import plan
 from pseeds_gis.planning.problem.build import build_problem
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.study.inputs import study_of_layers
 
 _PLACES, _PIECES_EACH = ("Township", "Duitama neighbourhood"), 10
 _STREET_REACH_M, _SECONDS = 40, 60
@@ -36,7 +37,7 @@ def _measure(which: tuple[str, int]) -> tuple[list[object], tuple[float, ...]]:
     found, model = solver.solve(problem, solver.Options(workers=1)), LinearModel(problem)
     assert found.evaluation.feasible and found.evaluation.served.all()
     answer, ours = model.solve(_SECONDS), model.price(found.design, found.evaluation)
-    finer = plan_network(layers, graph, settings).summary["cost"]["total"]
+    finer = plan(study_of_layers(layers, settings)).data.summary["cost"]["total"]
     gaps = [cost / answer.bound - 1 for cost in (ours, found.evaluation.total, finer)]
     cells = [f"{which[0]} {which[1]}", len(problem.customers.kva), len(problem.sections.length_m)]
     cells += [f"{answer.bound:,.0f}", "yes" if answer.proven else "no", *(f"{gap:.2%}" for gap in gaps)]

@@ -9,10 +9,10 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.cases import DATA, ROOT, job_of, print_table
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import Job, prepare
-from pseeds_gis.planning.plan import plan_network
+from pseeds_gis.planning.plan import plan
 from pseeds_gis.planning.refine.finer.passes import Passes
+from pseeds_gis.study.inputs import study_of_layers
 from solver.params import PARAMS
 from solver.search.town import rounds
 
@@ -49,10 +49,8 @@ def _job(case: str, settings: dict[str, object]) -> Job:
 
 
 @cache
-def _candidates(case: str):
-    job = _job(case, {})
-    layers = job.read()
-    return layers, build_graph(layers, job.settings)
+def _layers(case: str):
+    return _job(case, {}).read()
 
 
 def _cost(case: str, part: str | None, seed: int) -> float:
@@ -64,7 +62,7 @@ def _cost(case: str, part: str | None, seed: int) -> float:
         patch.multiple(rounds, PARAMS=PARAMS._replace(**changes), FOR_POLISHING=polishing),
         patch.object(Passes, "of", passes),
     ):
-        summary = plan_network(*_candidates(case), settings).summary
+        summary = plan(study_of_layers(_layers(case), settings)).data.summary
     assert summary["feasible"], (case, part, seed)
     return summary["cost"]["total"]
 

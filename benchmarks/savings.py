@@ -3,11 +3,12 @@
 from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
+import numpy as np
+
 import solver
 from benchmarks.cases import PLACES, job_of, planned, print_table
 from pseeds_gis.graph.build import build_graph
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.problem.build import build_problem, taken_down_if_idle
 from pseeds_gis.planning.refine.finish import refined
 from testbed.baseline import cluster_and_span
 
@@ -18,12 +19,9 @@ def _baseline(case: str, preset: str, poles_per_span: int) -> tuple[solver.Evalu
     """As drawn, and after its poles have slid as ours do."""
     job = job_of(case, {"preset": preset, "graph.poles_per_span": poles_per_span})
     layers, settings = job.read(), job.settings
-    graph = build_graph(layers, settings)
-    problem = build_problem(graph, layers.catalogue, settings)
-    design = cluster_and_span(problem)
-    drawn, take_down = solver.evaluate(problem, design), taken_down_if_idle(graph, settings)
-    outcome = Outcome(graph, layers.catalogue, settings, problem, design, drawn, take_down)
-    return drawn, refined(outcome, layers).evaluation
+    candidates = Outcome(build_graph(layers, settings), layers.catalogue, settings)
+    drawn = candidates.with_design(cluster_and_span(candidates.problem))
+    return drawn.evaluation, refined(drawn, layers, np.zeros(len(drawn.node_ids), dtype=bool)).evaluation
 
 
 def _row(case: str, preset: str, pool: ProcessPoolExecutor) -> list[object]:

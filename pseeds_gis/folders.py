@@ -5,11 +5,12 @@ from pathlib import Path
 
 from pseeds_gis.job import existing_input, stored_settings
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.run import Sources, run
+from pseeds_gis.schema.messages import study as say
+from pseeds_gis.schema.tables import crs_of
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData, make_plan
 from pseeds_gis.store.stored import read_plan
-from pseeds_gis.study.edits.reassess import reassess_plan
 from pseeds_gis.write.edits import edited_layers
 
 
@@ -23,9 +24,9 @@ def as_it_is_now(path: Path) -> PlanData:
     """A stored plan, measured again if it has been edited."""
     folder = plan_folder(path)
     plan = read_plan(folder)
-    return (
-        reassess_plan(folder, load_settings(stored=stored_settings(folder))) if edited_layers(plan) else plan
-    )
+    if not edited_layers(plan):
+        return plan
+    return run("evaluate", Sources(stored=folder), load_settings(stored=stored_settings(folder)))
 
 
 def plan_names(paths: Sequence[Path | None]) -> list[str]:
@@ -45,16 +46,10 @@ def for_export(plan: PlanData, overrides: Mapping[str, object], project: Path | 
         stored["output"] = load_settings(project).output.model_dump(mode="json")
     settings = load_settings(stored=stored, overrides=overrides)
     if other := [key for key in overrides if key.partition(".")[0] != "output"]:
-        message = (
-            f"An export takes only output settings. Plan or evaluate again to change {', '.join(other)}."
-        )
-        raise refusal("bad_option", message)
-    crs = plan.customers.crs
+        raise say.EXPORT_SETTINGS(keys=", ".join(other)).refusal()
+    crs = crs_of(plan.customers)
     if settings.output.crs:
         crs = parse_crs(settings.output.crs, "output.crs")
-        if is_local(crs) != is_local(plan.customers.crs):
-            message = (
-                "A plan on a local grid has no CRS on the Earth, nor the reverse. Leave output.crs unset."
-            )
-            raise refusal("bad_setting", message)
+        if is_local(crs) != is_local(crs_of(plan.customers)):
+            raise say.EXPORT_LOCAL_GRID().refusal()
     return make_plan(plan.layers, {**plan.summary, "settings": settings.model_dump(mode="json")}, crs)

@@ -3,13 +3,13 @@
 import os
 import socket
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from urllib.parse import urlsplit
 
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.inputs import CatalogueSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from pseeds_gis.read.layers import Layers
     from pseeds_gis.store.data import PlanData
     from pseeds_gis.warmup import Warmup
-    from solver import Progress
 
 Command = Literal["plan", "evaluate", "check"]
 #: Told the stage, the share of it that is done and the best cost so far.
@@ -35,8 +34,7 @@ _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
 #: What a planner keeps beside a plan, and that holds no input layer.
 _NO_INPUT = (".qgz", ".qgs", ".qgs~", ".qml", ".pdf", ".png", ".jpg", ".html", ".md", ".docx")
 #: Search settings that belong to one run, and are not taken from a stored plan.
-_CONFINING = ("circuits", "near_edits", "within")
-_OF_ONE_RUN = (*_CONFINING, "start_from", "checkpoint", "scheduler")
+_OF_ONE_RUN = ("circuits", "near_edits", "within", "start_from", "checkpoint", "scheduler")
 _BUILT = "existing.built"
 _DASK_PORT = 8786
 _CONNECT_S = 10
@@ -64,6 +62,12 @@ class Job:
         """The folder of the plan that is taken as standing."""
         named = None if self.plan_folder else self.settings.existing.built
         return _folder_of(resolve_path(named, self.base)) if named else None
+
+    @property
+    def start(self) -> Path | None:
+        """The folder of the plan that a search starts from."""
+        named = self.settings.search.start_from
+        return _folder_of(Path(named)) if named and self.command == "plan" else None
 
     def inputs(self) -> Iterator[Path]:
         """The files and folders that were named as input."""
@@ -101,7 +105,23 @@ class Job:
         layers = self.read()
         if layers is not None:
             on_read(layers)
-        return self.run(layers, report, warmup)
+        report("building", 0, None)
+        from pseeds_gis.run import Sources, run
+
+        def wait_for_solver() -> None:
+            if warmup:
+                warmup.wait(lambda done: report("compiling", done, None))
+            if self.command == "evaluate":
+                report("evaluating", 0, None)
+
+        sources = Sources(layers, self.plan_folder, self.built, self.start, self.inherits)
+        return run(
+            self.command,
+            sources,
+            self.settings,
+            lambda step: report(step.stage, step.done, step.cost),
+            wait_for_solver,
+        )
 
     def _warm_up(self) -> "Warmup | None":
         """`check` needs no solver, and on one core it compiles soonest in this process."""
@@ -110,74 +130,6 @@ class Job:
         from pseeds_gis.warmup import Warmup
 
         return Warmup(self.settings.search.method if self.command == "plan" else None)
-
-    def run(
-        self, layers: "Layers | None", report: Report = lambda *_: None, warmup: "Warmup | None" = None
-    ) -> "PlanData":
-        """Run the command on what `read` returned."""
-
-        def progress(step: "Progress") -> None:
-            report(step.stage, step.done, step.cost)
-
-        def wait_for_solver() -> None:
-            if warmup:
-                warmup.wait(lambda done: report("compiling", done, None))
-
-        if self.built:
-            from pseeds_gis.planning.plan import run_stage
-            from pseeds_gis.study.built.stage import next_stage
-
-            wait_for_solver()
-            report("building", 0, None)
-            stage = next_stage(self.built, layers, self.settings, own_catalogue=self.inherits)
-            return run_stage(self.command, stage, progress=progress)
-        if layers is None and self.command == "plan":
-            from pseeds_gis.planning.plan import search_again
-
-            assert self.plan_folder
-            wait_for_solver()
-            report("building", 0, None)
-            return search_again(self.plan_folder, self.settings, progress=progress)
-        if layers is None:
-            from pseeds_gis.study.edits.reassess import reassess_plan
-
-            assert self.plan_folder
-            wait_for_solver()
-            report("evaluating", 0, None)
-            return reassess_plan(self.plan_folder, self.settings)
-
-        report("building", 0, None)
-        from pseeds_gis.graph.build import build_graph
-        from pseeds_gis.graph.existing import build_existing
-        from pseeds_gis.planning.plan import assess_network, plan_from_edits, plan_network, show_candidates
-        from pseeds_gis.planning.problem.energy import with_energy_curve
-        from pseeds_gis.planning.refine.finer.passes import coarse_settings
-        from pseeds_gis.planning.search.graft import earlier_plan, graph_around, has_edits
-
-        settings, notes = with_energy_curve(self.settings, layers.customers)
-        layers = replace(layers, findings=(*layers.findings, *notes))
-        if self.command == "evaluate":
-            if layers.existing_lines.empty and layers.existing_transformers.empty:
-                message = (
-                    "The input has no existing lines or transformers. Name them with --existing-lines and "
-                    "--existing-transformers, or use `pseeds plan` to design a network."
-                )
-                raise refusal("nothing_to_evaluate", message)
-            graph = build_existing(layers, settings)
-            wait_for_solver()
-            report("evaluating", 0, None)
-            return assess_network(layers, graph, settings)
-        start, earlier = settings.search.start_from, None
-        if self.command == "plan" and start:
-            wait_for_solver()
-            if (earlier := earlier_plan(_folder_of(Path(start)))) and has_edits(earlier):
-                return plan_from_edits(layers, earlier, settings, progress=progress)
-        if self.command == "check":
-            return show_candidates(layers, build_graph(layers, settings), settings)
-        coarse = coarse_settings(settings)
-        graph = graph_around(layers, coarse, earlier) if earlier else build_graph(layers, coarse)
-        wait_for_solver()
-        return plan_network(layers, graph, settings, progress=progress)
 
 
 def prepare(
@@ -197,11 +149,6 @@ def prepare(
     inherited = None if project else _settings_of_built(overrides)
     settings = load_settings(project, overrides=overrides, stored=inherited)
     if command == "plan":
-        if confining := [key for key in _CONFINING if getattr(settings.search, key)]:
-            message = (
-                f"search.{confining[0]} confines a new search of a plan. Give the plan's folder as INPUT."
-            )
-            raise refusal("bad_option", message)
         _check_search(settings.search)
     job = Job(command, settings, given, project, None if project else path, inherits=inherited is not None)
     if job.built:
@@ -225,12 +172,9 @@ def existing_input(path: Path) -> Path:
     for candidate in (path, resolve_path(str(path), Path())):
         if os.path.exists(candidate):  # noqa: PTH110 - Path.exists raises for a name that is too long
             return candidate
-    message = "There is no such file or folder. Check the path, and put it in quotes if it has spaces."
     if os.path.exists(str(path).rpartition(":")[0]):  # noqa: PTH110
-        message = (
-            "INPUT is a whole file. Name one of its layers with an option, such as --customers FILE:LAYER."
-        )
-    raise refusal("input_missing", message, file=str(path))
+        raise say.INPUT_IS_A_LAYER().refusal(file=str(path))
+    raise say.NO_SUCH_INPUT().refusal(file=str(path))
 
 
 def stored_settings(folder: Path) -> dict[str, Any]:
@@ -239,19 +183,14 @@ def stored_settings(folder: Path) -> dict[str, Any]:
 
     settings = read_summary(folder).get("settings")
     if not isinstance(settings, dict):
-        message = "It has no settings. Restore it from the original plan."
-        raise refusal("plan_unreadable", message, file=str(folder / "summary.json"))
+        raise say.NO_SETTINGS().refusal(file=str(folder / "summary.json"))
     return settings
 
 
 def _project_here() -> Path:
     if Path(PROJECT_NAME).is_file():
         return Path(PROJECT_NAME)
-    message = (
-        f"No input was named, and the working directory has no {PROJECT_NAME}. "
-        "Name a project file, a GeoPackage, a folder or a zip, or give --customers FILE."
-    )
-    raise refusal("input_missing", message)
+    raise say.NO_INPUT(project=PROJECT_NAME).refusal()
 
 
 def _plan_folder(path: Path, command: Command, area: object) -> Path | None:
@@ -273,11 +212,7 @@ def _plan_folder(path: Path, command: Command, area: object) -> Path | None:
         return None
     if command == "plan":
         return folder
-    message = (
-        "This holds a finished plan, and `check` takes input layers. Use `pseeds evaluate` to check your "
-        "edits, or `pseeds plan` to search again around them."
-    )
-    raise refusal("plan_as_input", message, file=str(path))
+    raise say.PLAN_AS_INPUT().refusal(file=str(path))
 
 
 def _edited_plan_job(
@@ -285,27 +220,17 @@ def _edited_plan_job(
 ) -> Job:
     stored = stored_settings(folder)
     if overrides.get(_BUILT):
-        message = "With --built, INPUT is the layers of the next stage. Name those, or leave INPUT out."
-        raise refusal("bad_option", message, file=str(folder))
+        raise say.PLAN_WITH_BUILT().refusal(file=str(folder))
     if given:
-        message = (
-            f"A plan's folder holds its own layers, so {', '.join(given)} would be ignored. "
-            f"Edit plan.gpkg instead, or {command} the layers without the folder."
-        )
-        raise refusal("bad_option", message, file=str(folder))
+        raise say.PLAN_WITH_LAYERS(roles=", ".join(given), command=command).refusal(file=str(folder))
     if overrides.get("preset", stored.get("preset")) != stored.get("preset"):
-        message = (
-            f"The plan was made with the preset {stored.get('preset')} and keeps its catalogues. "
-            "Change single values with --set, or plan again."
-        )
-        raise refusal("bad_option", message, file=str(folder))
+        raise say.PLAN_WITH_PRESET(preset=stored.get("preset")).refusal(file=str(folder))
     if isinstance(search := stored.get("search"), dict):
         stored["search"] = {key: value for key, value in search.items() if key not in _OF_ONE_RUN}
     settings = load_settings(stored=stored, overrides=overrides)
     if command == "plan":
         if settings.search.start_from:
-            message = "A plan's folder is its own start. Leave out --start-from, or name the original layers."
-            raise refusal("bad_option", message, file=str(folder))
+            raise say.PLAN_WITH_START().refusal(file=str(folder))
         _check_search(settings.search)
     return Job(command, settings, {}, plan_folder=folder)
 
@@ -320,8 +245,7 @@ def _check_search(search: SearchSettings) -> None:
         file = Path(search.checkpoint)
         nearest = next(folder for folder in file.parents if folder.exists())
         if file.is_dir() or not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-            message = "search.checkpoint cannot be written. Name a file in a folder that you may write in."
-            raise refusal("bad_setting", message, file=str(file))
+            raise say.CHECKPOINT_UNWRITABLE().refusal(file=str(file))
     if search.start_from:
         stored_settings(_folder_of(Path(search.start_from)))
     if search.scheduler:
@@ -330,8 +254,7 @@ def _check_search(search: SearchSettings) -> None:
 
 def _check_scheduler(address: str) -> None:
     if find_spec("distributed") is None:
-        message = 'A scheduler needs Dask. Install it with: pip install "dask[distributed]"'
-        raise refusal("scheduler_unreachable", message)
+        raise say.NO_DASK().refusal()
     try:
         url = urlsplit(address if "://" in address else f"tcp://{address}")
         if url.scheme in ("tcp", "tls"):
@@ -339,8 +262,4 @@ def _check_scheduler(address: str) -> None:
                 raise ValueError("it names no host")
             socket.create_connection((url.hostname, url.port or _DASK_PORT), _CONNECT_S).close()
     except (OSError, ValueError) as error:
-        message = (
-            f"The Dask scheduler {address} cannot be reached: {error}. Check its address (tcp://HOST:PORT) "
-            "and that it is running, or leave out --scheduler to search on this machine."
-        )
-        raise refusal("scheduler_unreachable", message) from None
+        raise say.NO_SCHEDULER(address=address, cause=error).refusal() from None

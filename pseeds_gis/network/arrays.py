@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import Delaunay, KDTree
 
+from solver.arrays import components as components
+from solver.arrays import pick as pick
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
@@ -108,12 +111,6 @@ def distinct(edges: Ints) -> Ints:
 def degrees(count: int, edges: Ints) -> Ints:
     """Edges at each vertex."""
     return np.bincount(edges.ravel(), minlength=count)
-
-
-def components(count: int, edges: Ints) -> Ints:
-    """A label for each vertex, the same where edges connect them."""
-    matrix = csr_matrix((np.ones(len(edges), dtype=bool), (edges[:, 0], edges[:, 1])), shape=(count, count))
-    return np.asarray(csgraph.connected_components(matrix, directed=False)[1], dtype=np.int64)
 
 
 def triangulation(xy: Floats) -> Ints:
@@ -221,11 +218,6 @@ def objects(column: Any) -> Objects:
     return np.array(column, dtype=object)
 
 
-def pick(values: NDArray[Any], rows: Ints, blank: object = "") -> NDArray[Any]:
-    """`values[rows]`, with `blank` where a row is -1."""
-    return np.append(values, np.array([blank], dtype=values.dtype))[rows]
-
-
 # Always copies: pandas hands out read-only views, for which numba would compile every kernel again.
 def floats(column: pd.Series | pd.DataFrame) -> Floats:
     return np.array(column, dtype=np.float64, order="C")
@@ -235,5 +227,5 @@ def ints(column: pd.Series) -> Ints:
     return np.array(column, dtype=np.int64)
 
 
-def bools(column: pd.Series) -> Bools:
+def bools(column: pd.Series | Bools) -> Bools:
     return np.array(column, dtype=np.bool_)

@@ -1,16 +1,51 @@
-"""The candidate graph: all that stands and all that could be built, in the working CRS.
+"""The tables of a network: all that stands and all that could be built, and what a plan decides about each.
 
 Tables have every column of their schema and a range index. A column named `node`, `from_idx`, `to_idx` or
-`customer` holds a row number of another table. Ids are unique text.
+`customer` holds a row number of another table, which only the operations of `Network` change. Ids are unique
+text, and last as long as their feature does.
 """
 
 from math import nan
 
+from pseeds_gis.read import layers as inputs
 from pseeds_gis.schema.tables import Schema
 
 KVA = ["kva_a", "kva_b", "kva_c"]
 LINE_VALUES = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
 
+
+#: The columns that hold a plan's decisions, by table. A search leaves what is pinned as it is.
+DECISIONS: dict[str, Schema] = {
+    "nodes": {
+        "pinned": False,  # it stays, even if nothing hangs from it
+        "unit_pinned": False,  # its transformer stays, or its lack of one
+        "frozen": False,  # its circuit lies outside a confined search
+    },
+    "spans": {
+        "keep": False,  # its existing conductor is in service
+        "strung": False,  # it gets a new conductor
+        "new_conductor": "",  # blank to have it chosen
+        "new_phases": "",  # likewise
+        "unsized": False,  # the planner left its conductor to be chosen
+        "take_down": False,  # out of service, its existing conductor is removed rather than opened
+        "primary": False,
+        "mv_id": "",
+        "new_fuse_a": nan,  # 0 for no fuse, and blank to have it chosen
+        "new_fuse_id": "",
+        "pinned": False,
+        "mv_pinned": False,
+        "fuse_pinned": False,
+    },
+    "drops": {"chosen": False},
+    "customers": {
+        "permutation": 0,  # a row of PERMUTATIONS
+        "unphased": False,  # the permutation is to be chosen
+        "old_phases": "",  # where an edit has replaced `phases`
+        "loose": False,  # it hangs from the nearest pole, for want of the planner's choice
+        "offered": False,  # it had a drop to choose, which may since have been cleared away
+        "pinned": False,
+    },
+}
 #: Points. Circuits that share an existing pole have a node each, with the same `pole_id`.
 NODES: Schema = {
     "node_id": "",
@@ -26,6 +61,7 @@ NODES: Schema = {
     "generated": False,  # its position is ours, not the user's, so it may slide
     "buried": False,  # a joint or a pillar, not a pole
     "siting": "",  # of a new pole: "" on the verge or beyond, "kerb" inside it, or "street" where none may be
+    **DECISIONS["nodes"],
 }
 #: LineStrings from `from_idx` to `to_idx`.
 SPANS: Schema = {
@@ -54,6 +90,7 @@ SPANS: Schema = {
     "locked": False,
     "fuse_id": "",  # of a fuse that stands at its near end
     "fuse_a": nan,  # the rating of that fuse, where it is known
+    **DECISIONS["spans"],
 }
 #: LineStrings from the node to the customer, sorted by customer.
 DROPS: Schema = {
@@ -70,6 +107,7 @@ DROPS: Schema = {
     "cable": "",
     "r_ohm": nan,  # of one wire
     "ampacity_a": nan,
+    **DECISIONS["drops"],
 }
 #: Points: the existing transformers, with no blanks, at most one per node.
 TRANSFORMERS: Schema = {
@@ -88,4 +126,19 @@ TRANSFORMERS: Schema = {
     "x_pct": nan,
     "source_pu": nan,
     "locked": False,
+}
+#: Points or footprints: those of the input, in their order.
+CUSTOMERS: Schema = {**inputs.CUSTOMERS, **DECISIONS["customers"]}
+#: No geometry: the transformers in service once the plan is built, at most one per node.
+UNITS: Schema = {
+    "trafo_id": "",  # blank to have it named
+    "node": -1,
+    "like": "",  # the existing transformer whose type it has, if that is not the catalogue's
+    "kva": nan,  # blank to have it chosen
+    "system": "3ph",
+    "phases": "",  # likewise
+    "volts_ln": nan,
+    "mv_phase": 0,  # of the primary at a split-phase unit, as a mask; 0 to have it chosen
+    "was_phases": "",  # of a single-phase unit that the planner put on another phase
+    "unsized": False,  # the planner left its size to be chosen
 }

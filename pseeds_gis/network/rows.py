@@ -1,7 +1,6 @@
 """Finding the rows of one table in another. -1 means none."""
 
-from dataclasses import fields, replace
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,21 +8,12 @@ import shapely
 
 from pseeds_gis.network.arrays import Ints, objects
 
-Table = TypeVar("Table")
-
 
 def rows_of(wanted: Any, keys: Any) -> Ints:
     """For each of `wanted`, the first row of `keys` that equals it."""
-    index = pd.Index(keys)
+    index, wanted = (cells if isinstance(cells, pd.Index) else pd.Index(cells) for cells in (keys, wanted))
     first = np.flatnonzero(~index.duplicated())
-    return np.append(first, -1)[index[first].get_indexer(pd.Index(wanted))].astype(np.int64)  # type: ignore[no-any-return]
-
-
-def rows_in(table: Table, rows: Any) -> Table:
-    """Some rows of one of a problem's tables."""
-    columns = {field.name: getattr(table, field.name) for field in fields(table)}  # type: ignore[arg-type]
-    chosen = {name: cells[rows] for name, cells in columns.items() if isinstance(cells, np.ndarray)}
-    return replace(table, **chosen)  # type: ignore[type-var]
+    return np.asarray(np.append(first, -1)[index[first].get_indexer(wanted)], dtype=np.int64)
 
 
 def nearest_rows(shapes: Any, others: Any, within_m: float) -> Ints:

@@ -1,19 +1,23 @@
-"""An evaluated design together with the graph that gives its rows their names and places."""
+"""A network as the solver sees it: its problem, its decisions as a design, and their evaluation."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.network.arrays import Objects, objects, pick
+import solver
+from pseeds_gis.network.arrays import Objects, bools, ints, objects, pick
 from pseeds_gis.network.ids import unused_ids
+from pseeds_gis.network.loads import Loads, customer_loads
 from pseeds_gis.network.network import Network
+from pseeds_gis.network.today import connected_today
+from pseeds_gis.planning.problem.build import build_problem
 from pseeds_gis.planning.problem.cables import service_cables
-from pseeds_gis.planning.problem.loads import Loads, customer_loads
+from pseeds_gis.planning.problem.decisions import decided, design_of
 from pseeds_gis.planning.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
 from solver.design import Design, Evaluation
 from solver.problem import Bools, Ints, Problem
@@ -21,21 +25,39 @@ from solver.problem import Bools, Ints, Problem
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """The rows of the problem, the design and the evaluation are those of the graph."""
+    """All but its three fields follows from them, when it is first asked for. Rows are the network's."""
 
     network: Network
     catalogue: Catalogue
     settings: Settings
-    problem: Problem
-    design: Design
-    evaluation: Evaluation
-    take_down: Bools  #: per span: removed, not opened, if idle
-    unit_names: Mapping[int, str] = field(default_factory=dict)  #: ids that a planner gave, by node
-    old_phases: Objects | None = None  #: per customer, where the graph no longer holds them
-    primary_names: Mapping[int, str] = field(default_factory=dict)  #: ids of primary lines, by span
-    kept_nodes: Sequence[int] = ()  #: shown even if nothing hangs from them
-    fuse_names: Mapping[int, str] = field(default_factory=dict)  #: ids of new fuses, by span
-    was_offered: Bools | None = None  #: `reachable`, where the graph has since lost its unused drops
+
+    @cached_property
+    def problem(self) -> Problem:
+        return build_problem(self.network, self.catalogue, self.settings, self.sale)
+
+    @cached_property
+    def design(self) -> Design:
+        return design_of(self.network, self.problem, self.sale)
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return solver.evaluate(self.problem, self.design)
+
+    def with_design(self, design: Design, evaluation: Evaluation | None = None) -> "Outcome":
+        """With other decisions on the same problem, and their evaluation if that is known."""
+        found = replace(self, network=decided(self.network, design, self.problem, self.sale))
+        vars(found).update(sale=self.sale, problem=self.problem, design=design)
+        if evaluation is not None:
+            vars(found).update(evaluation=evaluation)
+        return found
+
+    def with_unit_ids(self, ids: Objects) -> "Outcome":
+        """`ids` are by node. They change no figure, so nothing is measured again."""
+        units = {"trafo_id": pd.Series(ids[ints(self.network.units["node"])], dtype=object)}
+        found = replace(self, network=self.network.assign(units=units))
+        known = ("sale", "problem", "design", "evaluation")
+        vars(found).update({name: value for name, value in vars(self).items() if name in known})
+        return found
 
     @cached_property
     def loads(self) -> Loads:
@@ -68,22 +90,23 @@ class Outcome:
         """Per node, a number that the nodes of one pole share."""
         pole_ids = objects(self.network.nodes["pole_id"])
         shared = pd.factorize(pole_ids)[0]
-        return pd.factorize(np.where(pole_ids == "", -1 - np.arange(len(shared)), shared))[0].astype(np.int64)  # type: ignore[no-any-return]
+        return np.asarray(
+            pd.factorize(np.where(pole_ids == "", -1 - np.arange(len(shared)), shared))[0], np.int64
+        )
 
-    @cached_property
+    @property
     def customer_points(self) -> Objects:
-        return objects(self.network.customers.geometry.representative_point().values)
+        return self.network.customer_points
 
-    @cached_property
+    @property
     def customer_nodes(self) -> Ints:
-        """Per customer, the node that its drop hangs from, or -1."""
-        return pick(self.problem.drops.node, self.design.drop, -1)
+        return self.network.customer_nodes
 
     @cached_property
     def reachable(self) -> Bools:
         """The customers that had a drop to choose."""
         offered = np.bincount(self.problem.drops.customer, minlength=len(self.design.drop)) > 0
-        return offered if self.was_offered is None else self.was_offered
+        return offered | bools(self.network.customers["offered"])
 
     @cached_property
     def old_unit_ids(self) -> Objects:
@@ -116,17 +139,33 @@ class Outcome:
         """Per node, the id of the transformer that feeds it."""
         return pick(self.unit_ids, self.evaluation.root)
 
-    @cached_property
+    @property
     def lv_spans(self) -> Bools:
-        """The spans that have an LV line, before the plan or after it."""
-        return (self.design.conductor >= 0) | (self.problem.sections.existing >= 0)
+        return self.network.lv_spans
+
+    @property
+    def used_nodes(self) -> Bools:
+        return self.network.used_nodes
+
+    @property
+    def take_down(self) -> Bools:
+        return bools(self.network.spans["take_down"])
+
+    @property
+    def unit_names(self) -> dict[int, str]:
+        return {unit.node: unit.trafo_id for unit in records(self.network.units) if unit.trafo_id}
 
     @cached_property
-    def used_nodes(self) -> Bools:
-        nodes, sections = self.problem.nodes, self.problem.sections
-        used = (self.design.transformer >= 0) | (nodes.existing >= 0)
-        spans = self.lv_spans | self.design.primary
-        used[sections.from_node[spans]] = used[sections.to_node[spans]] = True
-        used[self.customer_nodes[self.customer_nodes >= 0]] = True
-        used[list(self.kept_nodes)] = True
-        return used
+    def primary_names(self) -> dict[int, str]:
+        return {row: name for row, name in enumerate(self.network.spans["mv_id"]) if name}
+
+    @cached_property
+    def fuse_names(self) -> dict[int, str]:
+        return {row: name for row, name in enumerate(self.network.spans["new_fuse_id"]) if name}
+
+    @property
+    def old_phases(self) -> Objects:
+        old = objects(self.network.customers["old_phases"])
+        return np.where(
+            (old == "") & connected_today(self.network), objects(self.network.customers["phases"]), old
+        )

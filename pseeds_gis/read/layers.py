@@ -132,7 +132,6 @@ class Catalogue:
     transformers: pd.DataFrame
     service_cables: pd.DataFrame
     fuses: pd.DataFrame
-    systems_in_use: tuple[str, ...] = ()  #: by a stored plan, and so on offer whatever `network.systems` says
 
 
 def warmed(cables: pd.DataFrame, warming: float) -> pd.DataFrame:

@@ -1,12 +1,14 @@
-"""What the planner has put on a plan's rows: pins, ids and columns of their own. All go by a row's id."""
+"""What the planner has put on a plan's rows: ids and columns of their own. All go by a row's id."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.network.arrays import bools
+from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.read.content.own import plain_table, stacked
 from pseeds_gis.schema import plan_layers
@@ -38,12 +40,8 @@ _RESERVED = ("fid", "geom", "geometry")
 class Marks:
     """Each mapping is by layer. A table of `own` is indexed by the ids in the field that its index names."""
 
-    pinned: Mapping[str, Collection[str]] = field(default_factory=dict)
     own: Mapping[str, tuple[pd.DataFrame, ...]] = field(default_factory=dict)
     drop_ids: Mapping[str, str] = field(default_factory=dict)  #: by cust_id
-
-    def is_pinned(self, layer: str, ids: object) -> np.ndarray:
-        return np.asarray(pd.Index(ids, dtype=object).isin(list(self.pinned.get(layer, ()))))
 
 
 def marks_of_inputs(own: Mapping[str, pd.DataFrame]) -> Marks:
@@ -68,13 +66,31 @@ def _apart(table: pd.DataFrame, layer: str) -> pd.DataFrame:
     return table.set_axis(names, axis=1)
 
 
-def marked(tables: Mapping[str, gpd.GeoDataFrame], marks: Marks) -> dict[str, gpd.GeoDataFrame]:
-    """The layers that a planner edits, with their marks. Own columns come after the schema's."""
-    result = {}
+def pinned_ids(network: Network) -> dict[str, set[str]]:
+    """By layer, in the field that `MARKED` names."""
+    nodes, spans, customers = network.nodes, network.spans, network.customers
+    at_pins = [
+        units[bools(nodes["unit_pinned"])[units["node"]]] for units in (network.units, network.transformers)
+    ]
+    return {
+        "nodes": set(nodes["node_id"][nodes["pinned"]]),
+        "lv_lines": set(spans["line_id"][spans["pinned"]]),
+        "mv_lines": set(spans["mv_id"][spans["mv_pinned"]]),
+        "fuses": set(spans["line_id"][spans["fuse_pinned"]]),
+        "transformers": {name for units in at_pins for name in units["trafo_id"]},
+        "customers": set(customers["cust_id"][customers["pinned"]]),
+    }
+
+
+def marked(
+    tables: Mapping[str, gpd.GeoDataFrame], marks: Marks, network: Network
+) -> dict[str, gpd.GeoDataFrame]:
+    """The layers that a planner edits, with their marks and the network's pins."""
+    result, pins = {}, pinned_ids(network)
     for layer, key in MARKED.items():
         table = tables[layer]
         if "pinned" in table:
-            table = table.assign(pinned=marks.is_pinned(layer, table[key]))
+            table = table.assign(pinned=table[key].isin(pins[layer]))
         if layer == "service_drops" and marks.drop_ids:
             names = [marks.drop_ids.get(*ids) for ids in zip(table[key], table["drop_id"], strict=True)]
             table = table.assign(drop_id=pd.Series(names, table.index, object))
@@ -97,5 +113,5 @@ def _joined(table: gpd.GeoDataFrame, own: pd.DataFrame) -> gpd.GeoDataFrame:
         values[name] = values[name].where(table[name].isna() | (table[name] == ""), table[name])
     # A column of numbers stays one, even if no row of this plan has a value in it.
     unfilled = [own.dtypes.iloc[k].kind in "biuf" and values[n].isna().all() for k, n in enumerate(values)]
-    values = values.astype(dict.fromkeys(values.columns[unfilled], float))
-    return pd.concat([table.drop(columns=values.columns, errors="ignore"), plain_table(values)], axis=1)
+    values = values.astype(dict.fromkeys(values.columns[np.array(unfilled, dtype=bool)], float))
+    return table.drop(columns=values.columns, errors="ignore").join(plain_table(values))

@@ -10,7 +10,7 @@ import base64
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -20,29 +20,26 @@ import shapely
 from pyproj import CRS
 
 from pseeds_gis.network import assets
-from pseeds_gis.network.arrays import pick
+from pseeds_gis.network.arrays import bools, floats, ints
 from pseeds_gis.network.assets import KVA, LINE_VALUES
+from pseeds_gis.network.loads import charger_demand
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import rows_of
-from pseeds_gis.planning.assess.layers.fuses import fuse_nodes, fuse_spans
-from pseeds_gis.planning.assess.layers.lines import primary_spans
-from pseeds_gis.planning.assess.layers.units import unit_nodes
-from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.problem.loads import charger_demand
-from pseeds_gis.read.layers import CUSTOMERS, MV, POLES, SITES, STREETS, Layers
+from pseeds_gis.read.layers import MV, POLES, SITES, STREETS, Layers
 from pseeds_gis.schema import plan_layers
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import Schema, blank_of, make_table
+from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.digests import Digests, digests_of
 from pseeds_gis.store.format_1 import upgrade_record
-from solver.problem import Bools, Ints
+from solver.problem import Ints
 
 #: Characters in a row of the layer, few enough for any tool that copies it.
 _PART = 30_000
 _GRAPH: dict[str, Schema] = {
     "nodes": assets.NODES,
     "spans": assets.SPANS,
-    "customers": CUSTOMERS,
+    "customers": assets.CUSTOMERS,
     "drops": assets.DROPS,
     "transformers": assets.TRANSFORMERS,
 }
@@ -82,7 +79,7 @@ _WRITTEN = {
 
 @dataclass(frozen=True)
 class Record:
-    """`written` has a table per layer, whose rows point into `graph` by a further column or two."""
+    """`written` has a table per layer, whose rows point into `network` by a further column or two."""
 
     network: Network
     written: dict[str, pd.DataFrame]
@@ -102,49 +99,53 @@ def sources_of(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
 
 
 def pack(
-    outcome: Outcome, tables: Mapping[str, gpd.GeoDataFrame], sources: Mapping[str, gpd.GeoDataFrame]
+    network: Network,
+    tables: Mapping[str, gpd.GeoDataFrame],
+    sources: Mapping[str, gpd.GeoDataFrame],
+    settings: Settings,
 ) -> gpd.GeoDataFrame:
-    graph, design, problem = outcome.network, outcome.design, outcome.problem
-    spans = outcome.lv_spans | design.primary | graph.spans["kind"].isin(_OFFERED).to_numpy(bool)
-    drops = graph.drops["existing"].to_numpy(bool, copy=True)
-    drops[design.drop[design.drop >= 0]] = True
-    nodes = outcome.used_nodes | problem.nodes.required | problem.nodes.forced | problem.nodes.mv_source
-    for ends in (
-        problem.sections.from_node[spans],
-        problem.sections.to_node[spans],
-        problem.drops.node[drops],
-    ):
-        nodes[ends] = True
-    node_row, span_row = _renumbered(nodes), _renumbered(spans)
-    kept = {
-        "nodes": graph.nodes[nodes],
-        "spans": _repointed(graph.spans[spans], node_row, "from_idx", "to_idx"),
-        "customers": graph.customers.set_geometry(list(outcome.customer_points)),
-        "drops": _repointed(graph.drops.assign(cable=outcome.cables)[drops], node_row, "node"),
-        "transformers": _repointed(graph.transformers, node_row, "node"),
-    }
-    fused = fuse_spans(outcome)
+    """`tables` are the network's own layers. Its decisions are kept as those show them."""
+    nodes, spans, drops = network.nodes, network.spans, network.drops
+    lines = network.lv_spans | bools(spans["primary"] | spans["kind"].isin(_OFFERED))
+    poles = (
+        network.used_nodes
+        | network.touched(lines)
+        | bools(nodes["required"] | nodes["forced"] | nodes["mv_source"])
+    )
+    poles[ints(drops["node"][drops["existing"]])] = True
+    kept = network.subset(nodes=poles, spans=lines, drops=bools(drops["existing"] | drops["chosen"]))
+    kept = replace(kept, customers=kept.customers.set_geometry(list(network.customer_points)))
+
+    def node_of(layer: str) -> Ints:
+        return rows_of(tables[layer]["node_id"], kept.nodes["node_id"])
+
+    def span_of(layer: str) -> Ints:
+        return rows_of(tables[layer]["line_id"], kept.spans["line_id"])
+
+    units = tables["transformers"]
+    came_from = np.where(units["action"].isin(["keep", "remove"]), units["node_id"], units["moved_from"])
     links: dict[str, dict[str, Any]] = {
-        "nodes": {"node": node_row[outcome.used_nodes]},
-        "lv_lines": {"span": span_row[outcome.lv_spans]},
-        "fuses": {"span": span_row[fused], "node": node_row[fuse_nodes(outcome, fused)]},
-        "mv_lines": {"span": span_row[primary_spans(outcome)]},
+        "nodes": {"node": node_of("nodes")},
+        "lv_lines": {"span": np.flatnonzero(kept.lv_spans)},
+        "fuses": {"span": span_of("fuses"), "node": node_of("fuses")},
+        "mv_lines": {"span": np.flatnonzero(kept.spans["primary"])},
         "transformers": {
-            "node": node_row[unit_nodes(outcome)],
-            "unit": _former_units(outcome, tables["transformers"]),
+            "node": node_of("transformers"),
+            # The existing unit that it is, or -1 for one from the catalogue or the stock.
+            "unit": rows_of(came_from, kept.nodes["node_id"].iloc[ints(kept.transformers["node"])]),
         },
         "customers": {
-            "drop": pick(_renumbered(drops), design.drop, -1),
-            "permutation": design.permutation,
-            "charger_kva": charger_demand(outcome.loads.ev_kw, outcome.settings)[0],
+            "drop": kept.customer_drops,
+            "permutation": ints(kept.customers["permutation"]),
+            "charger_kva": charger_demand(floats(tables["customers"]["ev_kw"]), settings)[0],
         },
     }
     layers = {**tables, "mv_lines": tables["mv_lines"][tables["mv_lines"]["action"] == "new"]}
     content = {
-        "crs": graph.crs.to_wkt(),
-        "growth_pct": outcome.settings.demand.growth_pct,
-        "fused": problem.fuses is not None,
-        "graph": {name: _with_shapes(kept[name], columns) for name, columns in _GRAPH.items()},
+        "crs": network.crs.to_wkt(),
+        "growth_pct": settings.demand.growth_pct,
+        "fused": settings.network.fault_rule is not None,
+        "graph": {name: _with_shapes(kept.table(name), _of_assets(name)) for name in _GRAPH},
         "sources": {name: _with_shapes(table, _SOURCES[name]) for name, table in sources.items()},
         "digests": digests_of(tables),
         "written": {
@@ -154,7 +155,7 @@ def pack(
     text = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 1)).decode()
     parts = [text[start : start + _PART] for start in range(0, len(text), _PART)]
     return make_table(
-        plan_layers.AS_WRITTEN, [None] * len(parts), graph.crs, part=range(len(parts)), data=parts
+        plan_layers.AS_WRITTEN, [None] * len(parts), network.crs, part=range(len(parts)), data=parts
     )
 
 
@@ -172,16 +173,10 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             for name, packed in content.get("sources", {}).items()
         }
         digests = content.get("digests") or upgrade_record(tables, content["written"])
-        graph, fused = Network(crs, **tables), content.get("fused", False)
+        graph, fused = Network(crs, **tables, findings=()), content.get("fused", False)
         return Record(graph, written, content["growth_pct"], digests, sources, fused)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
-        raise refusal(
-            "plan_record_damaged",
-            "The layer that records the plan as it was written is missing or changed, so edits cannot be "
-            "found. Copy it back from the original plan.gpkg, or make the plan again.",
-            layer="as_written",
-            file=file,
-        ) from error
+        raise say.RECORD_DAMAGED().refusal("as_written", file=file) from error
 
 
 def _written(columns: dict[str, list[Any]], layer: str) -> pd.DataFrame:
@@ -191,18 +186,8 @@ def _written(columns: dict[str, list[Any]], layer: str) -> pd.DataFrame:
     return table.assign(**blanks)
 
 
-def _renumbered(kept: Bools) -> Ints:
-    return np.cumsum(kept) - 1
-
-
-def _repointed(table: gpd.GeoDataFrame, new_rows: Ints, *columns: str) -> gpd.GeoDataFrame:
-    return table.assign(**{name: new_rows[table[name].to_numpy()] for name in columns})
-
-
-def _former_units(outcome: Outcome, rows: pd.DataFrame) -> Ints:
-    """Per transformer row, the existing unit that it is, or -1 for one from the catalogue or the stock."""
-    came_from = np.where(rows["action"].isin(["keep", "remove"]), rows["node_id"], rows["moved_from"])
-    return rows_of(came_from, outcome.node_ids[outcome.network.transformers["node"].to_numpy()])
+def _of_assets(table: str) -> Schema:
+    return {k: v for k, v in _GRAPH[table].items() if k not in assets.DECISIONS.get(table, ())}
 
 
 def _lists(table: pd.DataFrame) -> dict[str, list[Any]]:

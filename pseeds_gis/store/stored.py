@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,16 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 
+from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.content.own import plain_table
 from pseeds_gis.read.table.sheet import FLAGS
-from pseeds_gis.schema.findings import Finding, InputError, refusal
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.messages import edits
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.plan_layers import FORMAT_VERSION, LAYERS
-from pseeds_gis.schema.tables import Schema
+from pseeds_gis.schema.tables import Schema, crs_of
 from pseeds_gis.store.data import PlanData, make_plan
 from pseeds_gis.store.marks import MARKED
 from pseeds_gis.store.staging import recover
@@ -29,7 +34,6 @@ _REQUIRED = {
     "service_drops": "cust_id node_id",
     "mv_lines": "line_id from_node to_node action",
 }
-_REMEDY = "Give the folder that pseeds wrote, with plan.gpkg and summary.json in it."
 
 
 def read_summary(folder: Path) -> dict[str, Any]:
@@ -41,19 +45,12 @@ def read_summary(folder: Path) -> dict[str, Any]:
         content = json.loads(path.read_text("utf-8-sig"))
     except (OSError, ValueError, RecursionError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
-        raise refusal("plan_unreadable", f"It cannot be read: {cause}. {_REMEDY}", file=str(path)) from error
+        raise say.PLAN_UNREADABLE(cause=cause).refusal(file=str(path)) from error
     version = content.get("format_version") if isinstance(content, dict) else None
     if not isinstance(version, int) or version < 1:
-        raise refusal(
-            "plan_unreadable", f"It has no format_version, so it is not a plan's. {_REMEDY}", file=str(path)
-        )
+        raise say.NO_FORMAT().refusal(file=str(path))
     if version > FORMAT_VERSION:
-        raise refusal(
-            "plan_too_new",
-            f"The plan has format {version}, and this release reads formats up to {FORMAT_VERSION}. "
-            "Upgrade pseeds-gis.",
-            file=str(path),
-        )
+        raise say.PLAN_TOO_NEW(version=version, newest=FORMAT_VERSION).refusal(file=str(path))
     return dict(content) if version == FORMAT_VERSION else _upgraded(content)
 
 
@@ -73,41 +70,34 @@ def read_plan(folder: Path) -> PlanData:
     """
     content, path = read_summary(folder), folder / "plan.gpkg"
     found = _read_layers(path)
-    faults = [
-        Finding(
-            "error", "plan_layer_missing", f"{lack}. Restore it from the original plan.", name, file=str(path)
-        )
-        for name in _REQUIRED
-        if (lack := _lack(found.get(name), _REQUIRED[name]))
-    ]
+    faults = list(_lacking(found, str(path)))
     if faults:
         raise InputError(faults)
-    crs = found["customers"].crs
+    crs = crs_of(found["customers"])
     tables = {name: _conformed(table, name, crs, faults, str(path)) for name, table in found.items()}
     if faults:
         raise InputError(faults)
     return make_plan(tables, content, crs)
 
 
-def _lack(table: pd.DataFrame | None, fields: str) -> str:
-    if table is None or getattr(table, "crs", None) is None:
-        return "The layer is missing or has no CRS"
-    missing = [name for name in fields.split() if name not in table]
-    return f"The layer lacks the field {', '.join(missing)}" if missing else ""
+def _lacking(found: dict[str, gpd.GeoDataFrame], file: str) -> Iterator[Finding]:
+    for layer, fields in _REQUIRED.items():
+        if getattr(found.get(layer), "crs", None) is None:
+            yield say.LAYER_MISSING().at(layer, file=file)
+        elif missing := [name for name in fields.split() if name not in found[layer]]:
+            yield say.FIELD_MISSING(fields=", ".join(missing)).at(layer, file=file)
 
 
-def _read_layers(path: Path) -> dict[str, pd.DataFrame]:
-    import pyogrio
-
+def _read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
     if not path.is_file():
-        raise refusal("plan_unreadable", f"The file is missing. {_REMEDY}", file=str(path))
+        raise say.PLAN_FILE_MISSING().refusal(file=str(path))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL remarks on the M values and curves that it flattens
             names = [name for name, _ in pyogrio.list_layers(path) if name in LAYERS]
             return {name: gpd.read_file(path, layer=name, engine="pyogrio", force_2d=True) for name in names}
     except (RuntimeError, ValueError, OSError) as error:
-        raise refusal("plan_unreadable", f"It cannot be read: {error}. {_REMEDY}", file=str(path)) from error
+        raise say.PLAN_UNREADABLE(cause=error).refusal(file=str(path)) from error
 
 
 def _conformed(
@@ -127,14 +117,13 @@ def _conformed(
             given = given.map(lambda cell: FLAGS.get(str(cell).strip().casefold(), cell)).astype(object)
         numbers = pd.to_numeric(given, errors="coerce").astype(float)
         for row in np.flatnonzero(numbers.isna() & given.notna() & (given != "")):
-            message = f"{name} is {given.iloc[row]!r}, which is not a number. Correct it."
             feature = str(table[key].iloc[row]) if key in table else ""
-            faults.append(Finding("error", "edit_bad_value", message, layer, feature, file=file))
+            faults.append(edits.NOT_A_NUMBER(field=name, text=given.iloc[row]).at(layer, feature, file=file))
         data[name] = numbers if isinstance(default, float) else numbers.fillna(0).astype(type(default))
     own = [name for name in table if layer in MARKED and name not in (*columns, "geometry")]
-    data |= dict(plain_table(table[own]).items())
+    data |= {str(name): cells for name, cells in plain_table(table[own]).items()}
     has_shapes = isinstance(table, gpd.GeoDataFrame)
-    shapes = table.geometry.values if has_shapes else [None] * len(table)
+    shapes = shapes_of(table) if has_shapes else np.full(len(table), None)
     return gpd.GeoDataFrame(data, geometry=gpd.GeoSeries(shapes, crs=(has_shapes and table.crs) or crs))
 
 

@@ -1,138 +1,197 @@
-"""An earlier plan as the start of a search, on a graph that may have changed since."""
+"""An earlier plan as the start of a study whose layers may have changed since, with its edits and pins."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.network.arrays import floats, objects, pick
+from pseeds_gis.network.arrays import Bools, Ints, bools, floats, ints, pick, shapes_of
 from pseeds_gis.network.assets import KVA
-from pseeds_gis.network.forest import closing_lines
-from pseeds_gis.network.network import Network
-from pseeds_gis.network.phases import closest_permutation, phase_masks
-from pseeds_gis.network.rows import nearest_rows, rows_of
-from pseeds_gis.planning.problem.sale import Sale
+from pseeds_gis.network.match import SAME_PLACE_M, pair_up
+from pseeds_gis.network.network import Match, Network
+from pseeds_gis.network.phases import PERMUTED, closest_permutation, phase_masks
+from pseeds_gis.network.rows import rows_of
+from pseeds_gis.read.layers import CUSTOMERS
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.tables import records, reprojected
-from pseeds_gis.store.data import PlanData
-from solver.design import Design
-from solver.problem import PHASES_LOCKED, Ints, Problem, Transformers
+from pseeds_gis.schema.messages import search as say
+from pseeds_gis.schema.tables import appended, reprojected
+from pseeds_gis.store.marks import MARKED, Marks, pinned_ids
+from pseeds_gis.study.edits.draft import EDITED
+from pseeds_gis.study.fitting import drops_allowed, fitted, for_catalogue, still_allowed
+from pseeds_gis.study.scope import confined, in_circuits
+from pseeds_gis.study.study import Study
+from solver import PERMUTATIONS
 
-#: A node or a customer this near to one of the earlier plan is taken to be the same.
-SAME_PLACE_M = 5.0
+#: A pole or a customer that has moved by less is still the earlier plan's.
+_MOVED_M = 5.0
 
 
-def design_from_plan(plan: PlanData, graph: Network, problem: Problem, sale: Sale) -> tuple[Design, Finding]:
-    """As much of `plan` as the graph allows, and a finding that says how much that is."""
-    found = _counterparts(reprojected(plan.nodes, graph.crs), graph.nodes, "node_id")
+def with_start(study: Study, earlier: Study) -> Study:
+    """What is held in the earlier plan joins the network now, and so do its lines that are still allowed.
 
-    def nodes_of(ids: pd.Series) -> Ints:
-        return pick(found, rows_of(ids, plan.nodes["node_id"]), -1)
-
-    lines = plan.lv_lines[~plan.lv_lines["action"].isin(["open", "remove"])]
-    spans = _spans(
-        lines, nodes_of(lines["from_node"]), nodes_of(lines["to_node"]), graph, problem.sections.secondary
+    Candidates are laid out around those. `follow_start` then finds the rest of the plan among them.
+    """
+    earlier, crs, edited = confined(earlier, study.settings.search), study.network.crs, _has_edits(earlier)
+    start = for_catalogue(earlier.network.to_crs(crs), earlier.layers.catalogue, study)
+    if edited:
+        study = _with_edited_customers(study, start, earlier.background["ruled_out"])
+    network, area = study.network, earlier.area
+    if area is not None:
+        area = reprojected(gpd.GeoDataFrame(geometry=[area], crs=earlier.network.crs), crs).geometry.iat[0]
+    if earlier.is_confined:  # circuits that the earlier plan does not know are not among those named
+        network = network.assign(nodes={"frozen": in_circuits(network)})
+    spans, drawn = start.spans, len(earlier.edits.record.network.spans) if earlier.edits else len(start.spans)
+    pinned = bools(start.nodes["pinned"] | start.nodes["unit_pinned"])
+    held = pinned | bools(start.nodes["frozen"])
+    strung = start.in_service | bools(spans["primary"])
+    lines = bools(spans["pinned"] | spans["fuse_pinned"]) & start.lv_spans | bools(spans["mv_pinned"])
+    lines |= strung & start.frozen_spans
+    lines |= still_allowed(start, earlier.settings, study) | (spans.index >= drawn)  # or offered round a pole
+    staying = bools(start.customers["pinned"] & ~start.customers["loose"]) | pick(
+        bools(start.nodes["frozen"]), start.customer_nodes, False
     )
-    units = plan.transformers[plan.transformers["action"] != "remove"]
-    transformer = _units(units, nodes_of(units["node_id"]), problem)
-    conductor = _conductors(lines[spans >= 0], spans[spans >= 0], transformer, problem, sale.conductors)
-    mv = plan.mv_lines[plan.mv_lines["action"] == "new"]
-    allowed = np.isfinite(problem.sections.primary_cost)
-    routes = _spans(mv, nodes_of(mv["from_node"]), nodes_of(mv["to_node"]), graph, allowed)
-    earlier = _counterparts(graph.customers, reprojected(plan.customers, graph.crs), "cust_id")
-    drop = _drops(pick(nodes_of(plan.customers["node_id"]), earlier, -1), problem)
-    permutation = _permutations(plan.customers, earlier, problem)
-    design = Design(conductor, transformer, drop, permutation, np.isin(np.arange(len(conductor)), routes))
-    matched = (spans >= 0).sum()
-    message = (
-        f"The search started from {matched} of the earlier plan's {len(lines)} lines, "
-        f"{(transformer >= 0).sum()} transformers and {(drop >= 0).sum()} connections."
+    if area is not None:
+        lines |= strung & ~shapely.intersects(area, shapes_of(spans))
+        held |= start.has_unit & ~shapely.intersects(area, shapes_of(start.nodes))
+        staying |= ~shapely.intersects(area, start.customer_points)
+    drops = bools(start.drops["chosen"]) & staying[ints(start.drops["customer"])]
+    poles = held | start.touched(lines)
+    poles[ints(start.drops["node"])[drops]] = True
+
+    match = _match(network, start, 0.0)
+    start = _rephased(start, network, match).assign(nodes={"site": False, "forced": False})
+    network = _with_moved_poles(network, start, match).merge(
+        start, match, nodes=poles, spans=lines, drops=drops
     )
-    if 2 * matched < len(lines) or not (drop >= 0).any():
-        advice = " Check that search.start_from is a plan of this area, made with the same graph settings."
-        return design, Finding("warning", "start_mismatch", message + advice)
-    return design, Finding("info", "started_from_plan", message)
-
-
-def _counterparts(table: gpd.GeoDataFrame, other: gpd.GeoDataFrame, key: str) -> Ints:
-    """Per row, that of `other` with the same id and place, else the nearest: generated ids may shift."""
-    points, others = (objects(t.geometry.representative_point().values) for t in (table, other))
-    by_id = rows_of(table[key], other[key])
-    by_place = nearest_rows(points, others, SAME_PLACE_M)
-    apart_m, nearest_m = (shapely.distance(points, pick(others, rows, None)) for rows in (by_id, by_place))
-    return np.where(apart_m <= nearest_m + 0.01, by_id, by_place)
-
-
-def _spans(lines: pd.DataFrame, start: Ints, end: Ints, graph: Network, allowed: np.ndarray) -> Ints:
-    """Per line, the span between the same nodes. Of two such, the one with its id."""
-    size, spans = len(graph.nodes), graph.spans
-    a, b = spans["from_idx"].to_numpy(), spans["to_idx"].to_numpy()
-    offered = np.where(allowed, np.minimum(a, b) * size + np.maximum(a, b), -1)
-    wanted = np.where((start >= 0) & (end >= 0), np.minimum(start, end) * size + np.maximum(start, end), -2)
-    by_id = rows_of(lines["line_id"], spans["line_id"])
-    return np.where(pick(offered, by_id, -1) == wanted, by_id, rows_of(wanted, offered))
-
-
-def _units(units: pd.DataFrame, at: Ints, problem: Problem) -> Ints:
-    nodes, types = problem.nodes, problem.transformers
-    chosen = np.full(len(nodes.site), -1, dtype=np.int64)
-    owned = np.bincount(nodes.existing[nodes.existing >= 0], minlength=len(types.kva))
-    for unit, node in zip(records(units), at, strict=True):
-        if node < 0 or not nodes.site[node]:
-            continue
-        alike = np.isclose(types.kva, unit.kva) & np.isclose(types.load_loss_w, unit.load_w)
-        alike &= np.isclose(types.no_load_w, unit.no_load_w) & np.isclose(types.source_pu, unit.source_pu)
-        alike &= types.for_sale | (owned > 0)
-        if types.phases is not None and unit.phases:
-            alike &= types.phases == phase_masks([unit.phases])[0]
-        if nodes.existing[node] >= 0 and alike[nodes.existing[node]]:
-            chosen[node] = nodes.existing[node]
-        elif alike.any():
-            chosen[node] = alike.argmax()
-        else:
-            chosen[node] = _nearest_type(types, unit.kva, phase_masks([unit.phases or "ABC"])[0])
-    return np.where(nodes.locked, nodes.existing, chosen)
-
-
-def _nearest_type(types: Transformers, kva: float, phases: int) -> int:
-    """Of those on sale: with these phases, large enough, and then the nearest in size."""
-    other_phases = np.zeros(len(types.kva), bool) if types.phases is None else types.phases != phases
-    return int(np.lexsort((abs(types.kva - kva), types.kva < kva, other_phases, ~types.for_sale))[0])
-
-
-def _conductors(
-    lines: pd.DataFrame, spans: Ints, transformer: Ints, problem: Problem, sale: pd.DataFrame
-) -> Ints:
-    sections, ampacity_a = problem.sections, floats(sale["ampacity_a"])
-    named = rows_of(lines["phases"] + lines["conductor"], sale["phases"] + sale["name"])
-    lacking = phase_masks(lines["phases"])[:, None] & ~phase_masks(sale["phases"]) > 0
-    similar = (np.abs(floats(lines["ampacity_a"])[:, None] - ampacity_a) + 1e9 * lacking).argmin(axis=1)
-    kept = (lines["conductor"] == lines["old_cond"]).to_numpy(bool) & (lines["action"] == "keep").to_numpy(
-        bool
+    ruled_out = appended(study.background["ruled_out"], reprojected(earlier.background["ruled_out"], crs))
+    return replace(
+        study,
+        network=network,
+        start=start,
+        area=area,
+        background={**study.background, "ruled_out": ruled_out[~ruled_out.to_wkb().duplicated()]},
+        marks=_with_own_columns(study.marks, earlier) if edited else study.marks,
+        edits=earlier.edits if edited else None,
     )
-    chosen = np.full(len(sections.existing), -1, dtype=np.int64)
-    existing = sections.existing[spans]
-    chosen[spans] = np.where(kept & (existing >= 0), existing, np.where(named >= 0, named, similar))
-    chosen[sections.locked] = sections.existing[sections.locked]
-    used = np.flatnonzero(chosen >= 0)
-    order = used[np.argsort(~sections.locked[used], kind="stable")]
-    chosen[
-        closing_lines(np.column_stack([sections.from_node, sections.to_node]), order, transformer >= 0)
-    ] = -1
-    return chosen
 
 
-def _drops(at: Ints, problem: Problem) -> Ints:
-    size, drops = len(problem.nodes.site), problem.drops
-    return rows_of(np.where(at >= 0, np.arange(len(at)) * size + at, -1), drops.customer * size + drops.node)
+def follow_start(network: Network, start: Network, study: Study) -> tuple[Network, Finding]:
+    """The candidates with as much of the start as they allow, and a finding that says how much that is."""
+    match = _match(network, start, _MOVED_M)
+    # A drop is still good if its pole and its customer are where they were.
+    owner, pole = match["customers"][ints(start.drops["customer"])], match["nodes"][ints(start.drops["node"])]
+    drops = bools(start.drops["chosen"] & ~start.drops["existing"])
+    for end, shapes in enumerate(
+        (pick(shapes_of(network.nodes), pole, None), pick(shapes_of(study.layers.customers), owner, None))
+    ):
+        drops &= shapely.dwithin(shapely.get_point(shapes_of(start.drops), -end), shapes, SAME_PLACE_M / 5)
+    drops[drops] = drops_allowed(start.drops[drops], study)
+    network = fitted(network.merge(start, match, drops=drops), study.settings)
+    found, lines = int((start.in_service & (match["spans"] >= 0)).sum()), int(start.in_service.sum())
+    connected = int((network.customer_drops >= 0).sum())
+    message = say.START_MISMATCH if 2 * found < lines or not connected else say.STARTED
+    return network, message(found=found, lines=lines, units=len(network.units), drops=connected).at()
 
 
-def _permutations(customers: pd.DataFrame, earlier: Ints, problem: Problem) -> Ints:
-    loads = problem.customers
-    kva = np.vstack([np.nan_to_num(floats(customers[KVA])), np.zeros(3)])[earlier]
+def _has_edits(earlier: Study) -> bool:
+    """Whether a planner has had a hand in it."""
+    marked = (
+        any(pinned_ids(earlier.network).values()) or earlier.marks.own or len(earlier.background["ruled_out"])
+    )
+    return bool(
+        marked
+        or (earlier.edits and earlier.edits.notes)
+        or (earlier.network.customers["source"] == EDITED).any()
+    )
+
+
+def _with_edited_customers(study: Study, start: Network, ruled_out: pd.DataFrame) -> Study:
+    """Without the customers that the planner deleted, and with those added, moved or given another demand."""
+    network, theirs = study.network, start.customers[start.customers["source"].isin(["", EDITED])]
+    gone = set(ruled_out["feature"][ruled_out["layer"] == "customers"]) - set(start.customers["cust_id"])
+    rows = rows_of(theirs["cust_id"], network.customers["cust_id"])
+    customers = _updated(network.customers, theirs, rows, (*CUSTOMERS, "geometry"))
+    network = replace(network, customers=customers).extended(customers=theirs[rows < 0])
+    network = network.subset(customers=~bools(network.customers["cust_id"].isin(gone)))
+    return replace(study, network=network, layers=replace(study.layers, customers=network.customers))
+
+
+def _match(network: Network, start: Network, moved_m: float) -> Match:
+    """What a planner pinned keeps its id, wherever that or the input has moved it."""
+    known = {}
+    given = start.touched(bools(start.spans["kind"].isin(["existing", "section"])))
+    for name, key, within_m, pinned in (
+        ("nodes", "node_id", moved_m, bools(start.nodes["pinned"]) & given),
+        ("customers", "cust_id", _MOVED_M, bools(start.customers["pinned"])),
+    ):
+        ours, theirs = network.table(name), start.table(name)
+        rows = pair_up(
+            shapes_of(theirs), shapes_of(ours), (theirs[key], ours[key]), moved_m=within_m, renamed=True
+        )
+        named = rows_of(theirs[key], ours[key])
+        known[name] = np.where(pinned & (rows < 0) & ~np.isin(named, rows), named, rows)
+    match = network.match(start, known)
+    # A line of the input that was split at a new pole goes on as its first piece.
+    named = rows_of(start.spans["line_id"], network.spans["line_id"])
+    split = _edited_lines(start) & (match["spans"] < 0) & ~np.isin(named, match["spans"])
+    return match | {"spans": np.where(split, named, match["spans"])}
+
+
+def _edited_lines(start: Network) -> Bools:
+    """The input's lines that are pinned, or that follow a pole which is."""
+    edited = bools(start.spans["pinned"]) | bools(start.nodes["pinned"])[start.ends].any(axis=1)
+    return edited & bools(start.spans["kind"].isin(["existing", "section"]))
+
+
+def _with_moved_poles(network: Network, start: Network, match: Match) -> Network:
+    """Where the planner has moved, renamed or reshaped the input's own poles and lines."""
+    poles = np.where(start.nodes["pinned"], match["nodes"], -1)
+    lines = np.where(_edited_lines(start), match["spans"], -1)
+    return replace(
+        network,
+        nodes=_updated(network.nodes, start.nodes, poles, ("node_id", "pole_id", "existing", "geometry")),
+        spans=_updated(network.spans, start.spans, lines, ("line_id", "length_m", "geometry")),
+    )
+
+
+def _updated(
+    table: gpd.GeoDataFrame, other: gpd.GeoDataFrame, rows: Ints, columns: Sequence[str]
+) -> gpd.GeoDataFrame:
+    """With the values of each row of `other` in its row here, if it has one."""
+    table = table.copy()
+    for name in columns if (rows >= 0).any() else ():
+        table.loc[rows[rows >= 0].tolist(), name] = other[name].to_numpy()[rows >= 0]
+    return table
+
+
+def _rephased(start: Network, network: Network, match: Match) -> Network:
+    """With permutations that take the network's customers to the phases that they have in the start."""
+    rows = np.flatnonzero(match["customers"] >= 0)
+    theirs, ours = start.customers.iloc[rows], network.customers.iloc[match["customers"][rows]]
+    order, own_kva = ints(theirs["permutation"]), floats(ours[KVA])
+    kva = np.take_along_axis(floats(theirs[KVA]), PERMUTATIONS[order], axis=1)
     # Only the shape of the load says how it was connected: its size may have grown.
-    kva *= (loads.kva.sum(axis=1) / np.maximum(kva.sum(axis=1), 1e-12))[:, None]
-    found = closest_permutation(
-        loads.phases, loads.kva, pick(phase_masks(customers["phases"]), earlier, 0), kva
+    kva *= (own_kva.sum(axis=1) / np.maximum(kva.sum(axis=1), 1e-12))[:, None]
+    wanted = PERMUTED[order, phase_masks(theirs["phases"])]
+    permutation = np.zeros(len(start.customers), dtype=np.int64)
+    permutation[rows] = closest_permutation(phase_masks(ours["phases"]), own_kva, wanted, kva).clip(0)
+    return start.assign(
+        customers={"permutation": permutation, "old_phases": pd.Series("", start.customers.index, object)}
     )
-    return np.where((found < 0) | (loads.phase_rule == PHASES_LOCKED), 0, found)
+
+
+def _with_own_columns(of_inputs: Marks, earlier: Study) -> Marks:
+    """The inputs' own columns, then the planner's. Made-up ids hold only where they are pinned."""
+    assert earlier.edits
+    own, pins = {}, pinned_ids(earlier.network)
+    for layer, key in MARKED.items():
+        tables = earlier.marks.own.get(layer, ())
+        if layer in ("nodes", "lv_lines", "mv_lines", "fuses"):
+            shown = earlier.edits.layers[layer]
+            lasting = {*pins[layer], *shown[key][shown["action"] != "new"]}
+            tables = tuple(table[table.index.isin(lasting)] for table in tables)
+        own[layer] = (*of_inputs.own.get(layer, ()), *tables)
+    return replace(earlier.marks, own=own)

@@ -2,16 +2,14 @@
 
 import numpy as np
 import pandas as pd
-import shapely
 
+from pseeds_gis.network.match import same_shapes
 from pseeds_gis.schema.tables import reprojected
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import Record, unpack
 
 #: Layer to the field of the record that points into the graph, and the table that it points into.
 _PLACES = {"nodes": ("node", "nodes"), "transformers": ("node", "nodes"), "lv_lines": ("span", "spans")}
-#: Well above the error of projecting there and back, and well below any move made with a mouse.
-_MOVED_M = 0.05
 
 
 def edited_layers(plan: PlanData) -> list[str]:
@@ -35,7 +33,7 @@ def _differs(plan: PlanData, layer: str, record: Record) -> bool:
     field, table = _PLACES[layer]
     before = getattr(record.network, table).geometry.to_numpy()[then[field].to_numpy()]
     after = reprojected(now, record.network.crs).geometry.to_numpy()
-    return not np.all(shapely.hausdorff_distance(before, after) <= _MOVED_M)
+    return not same_shapes(before, after).all()
 
 
 def _same(now: pd.Series, then: pd.Series) -> bool:

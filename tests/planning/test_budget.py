@@ -8,7 +8,7 @@ import pytest
 from shapely import LineString, Point
 
 import pseeds_gis
-from pseeds_gis.planning.problem.waiting import _ranked, _Works
+from solver.search.waiting import _ranked, _Works
 from tests.cli.village import CRS, X, Y
 from tests.planning.assess.checks import assert_sound
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pseeds_gis.network.arrays import Floats, Ints, objects
 from pseeds_gis.network.rows import rows_named
+from pseeds_gis.network.service_cables import AMPACITY_POWER
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.message import Message
 from pseeds_gis.schema.messages import existing as say
@@ -15,8 +16,7 @@ from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase
 
 ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
-#: Scaling laws that carry a catalogue beyond its ends: ampacity with resistance, and losses with rating.
-AMPACITY_POWER = -0.625
+#: The scaling law that carries a catalogue beyond its ends: losses with rating.
 _LOSS_POWER = 0.75
 
 

@@ -96,7 +96,7 @@ def _absorb_sections(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def make_spans(
     lines: gpd.GeoDataFrame, live: Bools, nodes: gpd.GeoDataFrame, barred: Bools
 ) -> gpd.GeoDataFrame:
-    """The lines, then a jumper between each two nodes of a pole, unless one is `barred` from new lines."""
+    """The lines, and then the jumpers."""
     copied = ["line_id", "from_idx", "to_idx", "length_m", "cost_factor", "conductor", "phases", *ELECTRICAL]
     locked = lines["locked"].to_numpy(dtype=bool)
     strung = make_table(
@@ -109,6 +109,11 @@ def make_spans(
         lv=~(locked & ~live),  # a lock on a line that is out of service keeps it so
         **lines[copied],
     )
+    return with_jumpers(strung, nodes, barred)
+
+
+def with_jumpers(lines: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, barred: Bools) -> gpd.GeoDataFrame:
+    """With one between each two nodes of a pole, unless one is `barred` from new lines."""
     pole_id = objects(nodes["pole_id"])
     a, b = matches(np.where(barred, "", pole_id), np.where(barred, "", pole_id))
     new = (a < b) & ~np.isin(edge_keys(np.column_stack([a, b])), _pairs(lines))
@@ -123,6 +128,6 @@ def make_spans(
         to_idx=b,
         kind="jumper",
     )
-    spans = pd.concat([strung, jumpers], ignore_index=True)
+    spans = pd.concat([lines, jumpers], ignore_index=True)
     spans["line_id"] = pd.Series(unique_ids(spans["line_id"]), dtype=object)
     return spans

@@ -24,5 +24,5 @@ def with_renewals(drops: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     rated = drops[known & ~drops.duplicated(["customer", "node"], keep=False)]
     if rated.empty:
         return drops
-    new = rated.assign(existing=False, live=False, cable="", r_ohm=np.nan, ampacity_a=np.nan)
+    new = rated.assign(existing=False, live=False, chosen=False, cable="", r_ohm=np.nan, ampacity_a=np.nan)
     return pd.concat([drops, new]).sort_values("customer", kind="stable", ignore_index=True)

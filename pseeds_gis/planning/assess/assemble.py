@@ -1,16 +1,12 @@
 """All the layers and the summary, put together as a plan in the output CRS."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
-import geopandas as gpd
-import numpy as np
-from pyproj import CRS
-
-from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.planning.assess.construction import construction_findings
 from pseeds_gis.planning.assess.demand_notes import demand_findings
+from pseeds_gis.planning.assess.laterals import lateral_findings
 from pseeds_gis.planning.assess.layers.areas import service_areas
+from pseeds_gis.planning.assess.layers.candidates import candidate_tables
 from pseeds_gis.planning.assess.layers.connections import customers, service_drops
 from pseeds_gis.planning.assess.layers.fuses import fuses
 from pseeds_gis.planning.assess.layers.lines import lv_lines, mv_lines
@@ -22,78 +18,31 @@ from pseeds_gis.planning.assess.summary import state, summary, totals
 from pseeds_gis.planning.assess.system_notes import system_findings
 from pseeds_gis.planning.assess.violations import limit_findings, unserved_findings
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.read.layers import Layers
-from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.tables import make_table
 from pseeds_gis.store.data import Json, PlanData, findings_layer, make_plan
-from pseeds_gis.store.marks import Marks, marked, marks_of_inputs
-from pseeds_gis.store.record import pack, sources_of
-
-
-@dataclass(frozen=True)
-class Backdrop:
-    """What a plan shows of its input, whatever the design."""
-
-    output_crs: CRS
-    tables: dict[str, gpd.GeoDataFrame]  #: streets, buildings, obstacles, and the mv_lines that stand
-    findings: tuple[Finding, ...]
-    inputs: list[Json]
-    marks: Marks = field(default_factory=Marks)
-    #: The input's layers that a new search needs and that the plan does not show. Format 1 has none.
-    sources: Mapping[str, gpd.GeoDataFrame] = field(default_factory=dict)
-
-
-def backdrop_of(layers: Layers, graph_findings: Sequence[Finding]) -> Backdrop:
-    crs, mv = layers.crs, layers.mv[layers.mv.geom_type == "LineString"]
-    streets, obstacles = layers.streets, layers.obstacles
-    tables = {
-        "streets": make_table(
-            plan_layers.STREETS, streets.geometry.values, crs, **streets[list(plan_layers.STREETS)]
-        ),
-        "buildings": make_table(plan_layers.BUILDINGS, layers.buildings.geometry.values, crs),
-        "obstacles": make_table(
-            plan_layers.OBSTACLES,
-            obstacles.geometry.values,
-            crs,
-            obst_id=obstacles["obstacle_id"],
-            cross_cost=obstacles["crossing_cost"].replace(np.inf, np.nan),
-        ),
-        "mv_lines": make_table(
-            plan_layers.MV_LINES,
-            mv.geometry.values,
-            crs,
-            line_id=mv["mv_id"],
-            action="keep",
-            length_m=ground_lengths_m(mv.geometry.values, crs),
-        ),
-    }
-    inputs = [{"role": role, "source": source, "rows": rows} for role, source, rows in layers.sources]
-    for entry in inputs:
-        if credit := layers.credits.get(str(entry["source"])):
-            entry["credit"] = credit
-    findings = (*layers.findings, *graph_findings)
-    return Backdrop(
-        layers.output_crs, tables, findings, inputs, marks_of_inputs(layers.own), sources_of(layers)
-    )
+from pseeds_gis.store.marks import marked
+from pseeds_gis.store.record import pack
+from pseeds_gis.study.edits.ignored import ignored_edits
+from pseeds_gis.study.study import Study
 
 
 def assemble(
-    outcome: Outcome, backdrop: Backdrop, command: str, *, notes: Sequence[Finding] = (), **entries: object
+    outcome: Outcome, study: Study, command: str, notes: Sequence[Finding], entries: Json
 ) -> PlanData:
     """`notes` are findings of this run alone, and `entries` go into the summary."""
+    network, earlier = outcome.network, (*study.layers.findings, *outcome.network.findings)
     tables = {
-        **backdrop.tables,
+        **study.background,
         "nodes": nodes(outcome),
         "lv_lines": lv_lines(outcome),
         "transformers": transformers(outcome),
         "customers": customers(outcome),
         "service_drops": service_drops(outcome),
-        "mv_lines": mv_lines(outcome, backdrop.tables["mv_lines"]),
+        "mv_lines": mv_lines(outcome, study.background["mv_lines"]),
         "fuses": fuses(outcome),
         "service_areas": service_areas(outcome),
     }
-    unserved = unserved_findings(outcome, backdrop.findings, searched=command == "plan")
+    unserved = unserved_findings(outcome, earlier, searched=command == "plan")
     findings = [
         *limit_findings(outcome),
         *unserved,
@@ -101,17 +50,52 @@ def assemble(
         *system_findings(outcome, tables),
         *demand_findings(outcome),
     ]
-    findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *backdrop.findings]
-    tables["findings"] = findings_layer(findings, outcome.network.crs)
+    findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *earlier]
     tables["works"] = works(outcome, tables)
-    tables |= marked(tables, backdrop.marks)
-    tables["as_written"] = pack(outcome, tables, backdrop.sources)
+    tables |= marked(tables, study.marks, network)
+    if study.edits:
+        ignored = ignored_edits(study.edits.layers, tables, study.edits.record)
+        keys = ("code", "layer", "feature", "message")
+        entries = entries | {
+            "edits": [{key: getattr(note, key) for key in keys} for note in (*study.edits.notes, *ignored)]
+        }
+        findings += ignored
+    tables["findings"] = findings_layer([*findings, *lateral_findings(tables)], network.crs)
+    tables["as_written"] = pack(
+        network.assign(drops={"cable": outcome.cables}), tables, study.sources, outcome.settings
+    )
     after = state(outcome.evaluation, outcome.settings)
     after["feasible"] &= all(note.severity != "error" for note in notes)
-    entries |= {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": backdrop.inputs}
+    entries = entries | {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": study.inputs}
     content = summary(
         command, after, len(tables["customers"]), outcome.catalogue, outcome.settings, **entries
     )
     if outcome.settings.economics.is_staged:
         content["customers"]["waiting"] = sum(finding.code == "customer_waits" for finding in unserved)
-    return make_plan(tables, content, backdrop.output_crs)
+    return make_plan(tables, content, study.layers.output_crs)
+
+
+def show_candidates(outcome: Outcome, study: Study) -> PlanData:
+    """The candidates and the findings, with no search and no load flow."""
+    network = outcome.network
+    tables = {**study.background, **candidate_tables(network, outcome.problem)}
+    tables["findings"] = findings_layer((*study.layers.findings, *network.findings), network.crs)
+    counts = {
+        "nodes": len(network.nodes),
+        "spans": len(network.spans),
+        "drops": len(network.drops),
+        "sites": int(network.nodes["site"].sum()),
+        "reachable": int(outcome.reachable.sum()),
+    }
+    content = summary(
+        "check",
+        None,
+        len(network.customers),
+        outcome.catalogue,
+        outcome.settings,
+        candidates=counts,
+        inputs=study.inputs,
+    )
+    plan = make_plan(tables, content, study.layers.output_crs)
+    plan.summary["totals"] = totals(plan.layers)
+    return plan

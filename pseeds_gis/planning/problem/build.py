@@ -1,4 +1,4 @@
-"""The candidate graph, the catalogue and the settings as the solver's arrays. Rows keep their order."""
+"""A network, the catalogue and the settings as the solver's arrays. Rows keep their order."""
 
 import numpy as np
 import pandas as pd
@@ -7,23 +7,21 @@ import shapely
 from pseeds_gis.construction.poles import site_cost, stay_cost, structure_cost
 from pseeds_gis.construction.spans import drop_extra_cost, span_extra_cost, trench_cost
 from pseeds_gis.network.arrays import bools, floats, ints
+from pseeds_gis.network.loads import customer_loads
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.today import feeders, phases_on_record
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.economics import economics_of
 from pseeds_gis.planning.problem.equipment import conductor_types, transformer_types
-from pseeds_gis.planning.problem.loads import customer_loads
-from pseeds_gis.planning.problem.rules import with_rules
-from pseeds_gis.planning.problem.sale import on_sale
+from pseeds_gis.planning.problem.fuses import with_fuses
+from pseeds_gis.planning.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
-from solver.design import Design
 from solver.problem import (
     PHASES_FREE,
     PHASES_LOCKED,
     PHASES_PRICED,
-    Bools,
     Customers,
     Drops,
     Electrical,
@@ -35,18 +33,16 @@ from solver.problem import (
 
 
 def build_problem(
-    graph: Network, catalogue: Catalogue, settings: Settings, *, take_down: Bools | None = None
+    graph: Network, catalogue: Catalogue, settings: Settings, sale: Sale | None = None
 ) -> Problem:
-    """`take_down` marks the spans that are removed, not opened, when idle; by default the settings decide."""
-    sale = on_sale(graph, catalogue, settings)
+    """The assets alone: the decisions are a design of it."""
+    sale = sale or on_sale(graph, catalogue, settings)
     conductors, existing_lines = conductor_types(graph.spans, sale.conductors)
     transformers, existing_units = transformer_types(graph.transformers, sale.transformers, settings)
-    if take_down is None:
-        take_down = taken_down_if_idle(graph, settings)
     network = settings.network
     problem = Problem(
         nodes=_nodes(graph, existing_units, settings),
-        sections=_sections(graph.spans, existing_lines, take_down, settings),
+        sections=_sections(graph.spans, existing_lines, settings),
         customers=_customers(graph, existing_units, settings),
         drops=_drops(graph.drops, service_cables(graph, catalogue, settings), settings),
         conductors=conductors,
@@ -61,32 +57,13 @@ def build_problem(
             telescopic=network.telescopic,
             max_winding=np.inf if network.max_winding_pct is None else network.max_winding_pct / 100,
             lateral_kva=network.lateral_kva,
+            risk_z=network.risk_z,
+            light_load=settings.generation.light_load,
+            pv_output=settings.generation.output,
         ),
         economics=economics_of(settings),
     )
-    return with_rules(problem, graph, catalogue, settings)
-
-
-def design_as_is(graph: Network, problem: Problem) -> Design:
-    """Doing nothing: today's live sections, units, fuses and connections."""
-    drop = np.full(len(graph.customers), -1, dtype=np.int64)
-    live = np.flatnonzero(graph.drops["live"])
-    drop[problem.drops.customer[live]] = live
-    return Design(
-        conductor=np.where(bools(graph.spans["live"]), problem.sections.existing, -1),
-        transformer=problem.nodes.existing.copy(),
-        drop=drop,
-        permutation=np.zeros(len(drop), dtype=np.int64),
-        primary=np.zeros(len(graph.spans), dtype=np.bool_),
-        fuse=problem.sections.existing_fuse,
-    )
-
-
-def taken_down_if_idle(graph: Network, settings: Settings) -> Bools:
-    """The spans that a plan which does not use them removes. One that is dead today stays as it is."""
-    rule, costs = settings.existing.unused_sections, settings.costs
-    cheaper = floats(graph.spans["length_m"]) * costs.line_removal_m < costs.open_section
-    return bools(graph.spans["live"]) & (cheaper if rule == "cheaper" else rule == "remove")
+    return with_fuses(problem, graph.spans, catalogue, settings)
 
 
 def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
@@ -112,7 +89,7 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
     )
 
 
-def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: Settings) -> Sections:
+def _sections(spans: pd.DataFrame, existing: Ints, settings: Settings) -> Sections:
     costs = settings.costs
     jumper, live, locked = bools(spans["kind"] == "jumper"), bools(spans["live"]), bools(spans["locked"])
     stands = existing >= 0
@@ -132,7 +109,7 @@ def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: S
         primary_cost=np.where(bools(spans["mv"]), primary, np.inf),
         existing=existing,
         removal_cost=removal,
-        idle_cost=np.where(take_down, removal, np.where(live, costs.open_section, 0.0)),
+        idle_cost=np.where(spans["take_down"], removal, np.where(live, costs.open_section, 0.0)),
         locked=locked & live,
         trench_cost=trench_cost(spans, costs),
     )
@@ -141,12 +118,16 @@ def _sections(spans: pd.DataFrame, existing: Ints, take_down: Bools, settings: S
 def _customers(graph: Network, existing_units: Ints, settings: Settings) -> Customers:
     customers = graph.customers
     rule = np.where(phases_on_record(graph), PHASES_PRICED, PHASES_FREE).astype(np.int64)
-    rule[bools(customers["locked"]) | settings.existing.lock_phases] = PHASES_LOCKED
+    # A planner's change of locked phases is reported as an edit, and measured like any other.
+    locked = bools(customers["locked"]) | settings.existing.lock_phases
+    rule[locked & bools(customers["permutation"] == 0)] = PHASES_LOCKED
     loads = customer_loads(customers, settings)
     return Customers(
         kva=loads.kva,
         phases=phase_masks(customers["phases"]),
         phase_rule=rule,
+        sigma_kva=loads.sigma_kva,
+        pv_kw=loads.pv_kw.copy(),
         fed_by=np.append(existing_units, -1)[feeders(graph)],
     )
 

@@ -3,54 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.graph.existing.equipment import AMPACITY_POWER
+from pseeds_gis.network.loads import customer_loads
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.rows import rows_of
+from pseeds_gis.network.service_cables import cables_on_sale
 from pseeds_gis.network.today import feeders
 from pseeds_gis.planning.problem.economics import economics_of
-from pseeds_gis.planning.problem.loads import customer_loads
-from pseeds_gis.read.layers import Catalogue, warmed
+from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
 from solver.problem import Floats, Ints
 
-#: The most cables that are laid side by side for one customer.
-_MOST_RUNS = 8
 #: With no limit set, as shares of the whole drop allowed from the source: the smallest cable serves up to
 #: the first, which leaves the transformer its own drop, and a larger one is sized for the second.
 _SERVES_SHARE, _SIZED_SHARE = 2 / 3, 1 / 4
-
-
-def cables_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
-    """Smallest first, at the operating temperature, and ending in several runs of the largest."""
-    table = catalogue.service_cables
-    if settings.catalogue.service_cables is None:
-        table = _as_set(table, settings.network.service_r_ohm_km, settings.costs.drop_m)
-    largest = table.sort_values("ampacity_a", kind="stable").drop_duplicates("phase_count", keep="last")
-    runs = [
-        largest.assign(
-            name=f"{count} runs of " + largest["name"],
-            r_ohm_km=largest["r_ohm_km"] / count,
-            ampacity_a=largest["ampacity_a"] * count,
-            cost_m=largest["cost_m"] * count,
-        )
-        for count in range(2, _MOST_RUNS + 1)
-    ]
-    return warmed(pd.concat([table, *runs], ignore_index=True), settings.network.warming)
-
-
-def _as_set(table: pd.DataFrame, r_ohm_km: float, cost_m: float) -> pd.DataFrame:
-    """The preset's cables, with the resistance and the price that the settings give the smallest."""
-    first = table.iloc[0]
-    table = table.assign(cost_m=table["cost_m"] / first["cost_m"] * cost_m)
-    if r_ohm_km == first["r_ohm_km"]:
-        return table
-    ampacity_a = first["ampacity_a"] * (max(r_ohm_km, 1e-6) / first["r_ohm_km"]) ** AMPACITY_POWER
-    own = table.iloc[:1].assign(
-        name=f"{r_ohm_km:g} ohm/km", phase_count=3, r_ohm_km=r_ohm_km, ampacity_a=round(ampacity_a)
-    )
-    return pd.concat([own, table[table["r_ohm_km"] < r_ohm_km]], ignore_index=True)
 
 
 def service_cables(graph: Network, catalogue: Catalogue, settings: Settings) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from pseeds_gis.network.assets import LINE_VALUES
 from pseeds_gis.network.phases import BITS, phase_masks
 from pseeds_gis.network.rows import rows_of
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
 from solver.problem import Conductors, Floats, Ints, Transformers
@@ -76,7 +76,7 @@ def winding_ratings(units: pd.DataFrame) -> Floats:
     """Per unit, the kVA of its winding on A, B and C."""
     wound = (phase_masks(units["phases"])[:, None] & BITS) > 0
     ratings = wound * (units["kva"].to_numpy(float) / np.maximum(wound.sum(axis=1), 1))[:, None]
-    for row in np.flatnonzero(units["bank_kva"] != ""):
+    for row in np.flatnonzero(units["bank_kva"] != "").tolist():
         ratings[row, wound[row]] = [float(kva) for kva in units["bank_kva"].iat[row].split("+")]
     return np.asarray(ratings)
 
@@ -146,10 +146,6 @@ def _stock(sale: pd.DataFrame, settings: Settings, types: int) -> Ints:
         if not len(match):
             several = usual["system"].nunique() > 1
             keys = dict.fromkeys(f"{u.kva:g}" + f" {u.system}" * several for u in records(usual))
-            raise refusal(
-                "stock_size_unknown",
-                f"existing.stock names a transformer of {key} kVA, which the catalogue lacks. Use one of "
-                f"{', '.join(keys)}, or add the size to the catalogue.",
-            )
+            raise say.UNKNOWN_STOCK(key=key, choices=", ".join(keys)).refusal()
         stock[match[0]] += count
     return stock

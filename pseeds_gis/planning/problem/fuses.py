@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.layers import Catalogue
-from pseeds_gis.schema.findings import refusal
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.model import Settings
 from solver import ANY_FUSE, Fuses, Problem
 from solver.problem import Bools, Floats, Ints
@@ -23,8 +23,7 @@ def with_fuses(problem: Problem, spans: pd.DataFrame, catalogue: Catalogue, sett
     multiple: Floats | float = protection.multiple
     if settings.network.fault_rule == "5s":
         if sale["melt_5s_a"].isna().any():
-            message = 'The fault rule "5s" needs the melt_5s_a of every fuse. Fill it in, or use "multiple".'
-            raise refusal("value_missing", message, file=settings.catalogue.fuses or "")
+            raise say.NO_MELTING_CURRENT().refusal(file=settings.catalogue.fuses or "")
         multiple = np.interp(rating_a, sale_a, sale["melt_5s_a"].to_numpy(float) / sale_a)
     for_sale: Bools = np.isin(rating_a, sale_a)
     types = Fuses(

@@ -36,15 +36,15 @@ def conductors_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame
 
 
 def systems_needed(graph: Network) -> set[str]:
-    """Those that stand, and three-phase for a customer who needs it."""
+    """Those that stand or that the plan has, and three-phase for a customer who needs it."""
     three_phase = ["3ph"] if (graph.customers["phases"] == "ABC").any() else []
-    return {*graph.transformers["system"], *three_phase}
+    return {*graph.transformers["system"], *graph.units["system"], *three_phase}
 
 
 def _transformers(graph: Network, catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
     """Of the systems that are wanted or needed, at the project's voltage and at any other that stands."""
     network, table, standing = settings.network, catalogue.transformers, graph.transformers
-    table = table[table["system"].isin({*network.systems, *catalogue.systems_in_use, *systems_needed(graph)})]
+    table = table[table["system"].isin({*network.systems, *systems_needed(graph)})]
     others = standing[standing["volts_ln"].notna() & (standing["volts_ln"] != network.volts_ln)]
     supplies = sorted(set(zip(others["volts_ln"], others["system"] == "split", strict=True)))
     table = pd.concat(

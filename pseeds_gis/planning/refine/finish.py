@@ -1,9 +1,5 @@
 """All that is done to a plan between its search and its layers."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools
 from pseeds_gis.planning.outcome import Outcome
@@ -12,7 +8,7 @@ from pseeds_gis.planning.refine.slide import slide_poles
 from pseeds_gis.read.layers import Layers
 
 
-def refined(outcome: Outcome, layers: Layers, *, fixed: Bools | None = None) -> Outcome:
+def refined(outcome: Outcome, layers: Layers, fixed: Bools) -> Outcome:
     """The outcome, made cheaper within its limits. The `fixed` nodes stay as they are.
 
     Nodes and customers keep their rows. Spans and drops that the plan does not use may be gone.
@@ -20,8 +16,7 @@ def refined(outcome: Outcome, layers: Layers, *, fixed: Bools | None = None) -> 
     slides, buried = outcome.settings.construction.slide_poles, outcome.network.nodes["buried"].any()
     if not (slides or buried) or not outcome.used_nodes.any():
         return outcome
-    terrain, outcome = Terrain(layers, outcome.settings), replace(outcome, was_offered=outcome.reachable)
-    fixed = np.zeros(len(outcome.network.nodes), dtype=bool) if fixed is None else fixed
+    terrain = Terrain(layers, outcome.settings)
     if not layers.sites.empty:  # a transformer must not slide into a forbidden site
         fixed = fixed | (outcome.design.transformer >= 0)
     if buried:

@@ -117,7 +117,7 @@ def _with_folds(folds: list[Fold], sketch: Sketch, outcome: Outcome, terrain: Te
             primary[stays], kept[goes] = primary[stays] | primary[goes], False
     rows = np.array([fold.long for fold in folds])
     lines = segments(*shapely.get_coordinates(outcome.node_points)[ends[rows].T])
-    spans = reshaped(graph.spans.assign(from_idx=ends[:, 0], to_idx=ends[:, 1]), rows, lines)
+    network = outcome.with_design(replace(design, conductor=conductor, primary=primary)).network
+    spans = reshaped(network.spans.assign(from_idx=ends[:, 0], to_idx=ends[:, 1]), rows, lines)
     kept |= spare_taps(outcome, mask_of([fold.near for fold in folds], len(sketch.place))) & ~sketch.strung
-    design = replace(design, conductor=conductor, primary=primary)
-    return redrawn(replace(outcome, network=replace(graph, spans=spans), design=design), kept, terrain)
+    return redrawn(replace(outcome, network=replace(network, spans=spans)), kept, terrain)

@@ -6,14 +6,16 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from shapely import Point
 
-from pseeds_gis.network.arrays import objects
-from pseeds_gis.network.assets import KVA
+from pseeds_gis.network.arrays import bools, objects
+from pseeds_gis.network.assets import DECISIONS, KVA
 from pseeds_gis.network.ids import unique_ids
-from pseeds_gis.network.match import pair_or_moved
+from pseeds_gis.network.match import pair_up
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import BITS, phase_masks
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import appended
 from pseeds_gis.study.edits.draft import EDITED
 
@@ -25,7 +27,7 @@ _OF_THE_CONNECTION = ("phases", "phases_given", "count_given", "status", "node_i
 
 @dataclass(frozen=True)
 class Merged:
-    graph: Network  #: the plan's customers keep their rows, and new ones follow
+    network: Network  #: the plan's customers keep their rows, and new ones follow
     ids: dict[str, str]  #: the input's id to that in the graph
     findings: list[Finding]
 
@@ -35,8 +37,8 @@ def with_customers(base: Network, given: gpd.GeoDataFrame, deleted: gpd.GeoDataF
     old = base.customers
     given = given[~_were_deleted(given, deleted, old["cust_id"])].reset_index(drop=True)
     places = old.geometry.representative_point().values
-    row = pair_or_moved(
-        given.geometry.values, places, _SURVEYED_AGAIN_M, ids=(given["cust_id"], old["cust_id"])
+    row = pair_up(
+        given.geometry.values, places, (given["cust_id"], old["cust_id"]), moved_m=_SURVEYED_AGAIN_M
     )
     known, new = given[row >= 0].set_axis(row[row >= 0]), given[row < 0].assign(status="new")
     new_ids = _free_ids(objects(new["cust_id"]), old["cust_id"])
@@ -57,12 +59,11 @@ def with_customers(base: Network, given: gpd.GeoDataFrame, deleted: gpd.GeoDataF
     known.loc[stays, list(_OF_THE_CONNECTION)] = was.loc[stays, list(_OF_THE_CONNECTION)]
     known.loc[~stays, "status"] = "new"
 
-    customers = appended(
-        pd.concat([old.drop(index=known.index), known]).sort_index(), new.assign(cust_id=new_ids)
-    )
-    drops = base.drops[~base.drops["customer"].isin(known.index[connected & ~stays])].reset_index(drop=True)
+    merged = pd.concat([old.drop(index=known.index), known]).sort_index()
+    customers = appended(merged, new.assign(cust_id=new_ids)).drop(columns=list(DECISIONS["customers"]))
+    drops = ~bools(base.drops["customer"].isin(known.index[connected & ~stays]))
     findings = _findings(new, new_ids, known[connected & ~stays])
-    return Merged(replace(base, customers=customers, drops=drops), ids, findings)
+    return Merged(replace(base, customers=customers).subset(drops=drops), ids, findings)
 
 
 def _were_deleted(given: gpd.GeoDataFrame, deleted: gpd.GeoDataFrame, in_plan: pd.Series) -> np.ndarray:
@@ -70,7 +71,7 @@ def _were_deleted(given: gpd.GeoDataFrame, deleted: gpd.GeoDataFrame, in_plan: p
     deleted = deleted[~deleted["feature"].isin(in_plan)]
     places = deleted.geometry.centroid.values
     ids = (given["cust_id"], deleted["feature"])
-    return np.asarray(pair_or_moved(given.geometry.values, places, _SURVEYED_AGAIN_M, ids=ids) >= 0)
+    return np.asarray(pair_up(given.geometry.values, places, ids, moved_m=_SURVEYED_AGAIN_M) >= 0)
 
 
 def _free_ids(wished: np.ndarray, taken: Collection[str]) -> np.ndarray:
@@ -80,22 +81,16 @@ def _free_ids(wished: np.ndarray, taken: Collection[str]) -> np.ndarray:
 
 
 def _findings(new: gpd.GeoDataFrame, ids: np.ndarray, reconnected: gpd.GeoDataFrame) -> list[Finding]:
-    def at(table: gpd.GeoDataFrame, row: int) -> object:
+    def at(table: gpd.GeoDataFrame, row: int) -> Point:
         return table.geometry.iat[row].representative_point()
 
     renamed = np.flatnonzero(ids != objects(new["cust_id"]))
     findings = []
     if len(renamed):
         first = renamed[0]
-        message = (
-            f"{len(renamed):,} new customer(s) have the id of one elsewhere in the built plan, and get a "
-            f"suffix: this is {ids[first]!r}. If it is the same customer, put it where the plan has it."
-        )
-        findings.append(
-            Finding("warning", "built_id_taken", message, "customers", ids[first], at(new, first))
-        )
-    message = "It now needs more phases than its connection has, so it gets a new service drop."
+        said = say.BUILT_ID_TAKEN(count=len(renamed), name=ids[first])
+        findings.append(said.at("customers", ids[first], at(new, first)))
     return findings + [
-        Finding("info", "built_reconnected", message, "customers", name, at(reconnected, row))
+        say.BUILT_RECONNECTED().at("customers", name, at(reconnected, row))
         for row, name in enumerate(reconnected["cust_id"])
     ]

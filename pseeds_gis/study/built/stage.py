@@ -1,30 +1,29 @@
-"""The layers and the base graph of the next stage: those of the plan that was built, with the input's."""
+"""The study of the next stage: the layers and the network of the plan that was built, with the input's."""
 
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from pseeds_gis.graph.build import extend
+from pseeds_gis.graph.assemble import sealed_nodes
 from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.graph.existing.fuses import place_fuses
 from pseeds_gis.graph.existing.locks import apply_locks
-from pseeds_gis.network.match import SAME_PLACE_M
+from pseeds_gis.graph.existing.spans import with_jumpers
+from pseeds_gis.network.arrays import bools, ints, shapes_of
+from pseeds_gis.network.match import SAME_PLACE_M, pair_up
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import nearest_rows, rows_of
-from pseeds_gis.planning.assess.assemble import assemble
-from pseeds_gis.planning.assess.laterals import with_lateral_findings
-from pseeds_gis.planning.search.candidates import customer_shapes, layers_of, missing_inputs
 from pseeds_gis.read import layers as inputs
 from pseeds_gis.read.content.catalogue import read_catalogue
 from pseeds_gis.read.content.own import stacked
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.schema import plan_layers
-from pseeds_gis.schema.findings import Finding, refusal
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import appended, make_table, reprojected
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
@@ -32,8 +31,9 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.stored import read_summary
 from pseeds_gis.study.built.customers import with_customers
 from pseeds_gis.study.built.joints import with_joints
-from pseeds_gis.study.built.network import standing_network, with_sections
-from pseeds_gis.study.edits.reassess import EditedPlan, read_edited
+from pseeds_gis.study.inputs import study_of_layers
+from pseeds_gis.study.stored_layers import missing_inputs
+from pseeds_gis.study.study import Study
 
 #: Role to the layer of the plan whose own columns it takes on, and the field that they go by.
 _OWN = {
@@ -49,91 +49,96 @@ _SUPERSEDED = ("existing_lines", "existing_transformers", "services", "fuses")
 _SAME_VOLTAGE = 0.06
 
 
-@dataclass(frozen=True)
-class Stage:
-    layers: Layers
-    base: Network
-    settings: Settings
-    built: PlanData  #: in the working CRS
-
-    def candidates(self) -> Network:
-        """All that stands, and all that could be built where the planner has not ruled it out."""
-        graph = extend(with_joints(self.base, self.settings.graph), self.layers, self.settings)
-
-        def within(table: gpd.GeoDataFrame, *layers: str) -> np.ndarray:
-            areas = self.built.ruled_out.geometry[self.built.ruled_out["layer"].isin(layers)].values
-            inside = shapely.STRtree(table.geometry.values).query(areas, "intersects")[1]
-            return np.isin(np.arange(len(table)), inside)
-
-        nodes, spans = graph.nodes, graph.spans
-        no_pole = within(nodes, "nodes") & ~nodes["existing"].to_numpy()
-        at_no_pole = no_pole[spans[["from_idx", "to_idx"]].to_numpy()].any(axis=1)
-        new = ~spans["kind"].isin(["existing", "jumper"])
-        has_unit = np.isin(np.arange(len(nodes)), graph.transformers["node"])
-        return replace(
-            graph,
-            nodes=nodes.assign(
-                site=nodes["site"] & (has_unit | nodes["forced"] | ~within(nodes, "nodes", "transformers"))
-            ),
-            spans=spans.assign(
-                lv=spans["lv"] & ~at_no_pole & ~(new & within(spans, "lv_lines")),
-                mv=spans["mv"] & ~at_no_pole & ~(new & within(spans, "lv_lines", "mv_lines")),
-            ),
-        )
-
-    def finished(self, plan: PlanData) -> PlanData:
-        """With what only the built plan knows: what was ruled out, and how its primary is strung."""
-        mv, known = plan.mv_lines.copy(), self.built.mv_lines
-        rows = np.where(mv["action"] == "keep", rows_of(mv["line_id"], known["line_id"]), -1)
-        for name in ("phases", "buried"):
-            mv.loc[rows >= 0, name] = known[name].to_numpy()[rows[rows >= 0]]
-        ruled_out = reprojected(self.built.ruled_out, plan.customers.crs)
-        return with_lateral_findings(replace(plan, mv_lines=mv, ruled_out=ruled_out))
-
-
-def next_stage(folder: Path, given: Layers | None, settings: Settings, *, own_catalogue: bool) -> Stage:
-    """With `own_catalogue`, prices are those that the plan holds, unless the settings name other files."""
+def settings_of_built(folder: Path, settings: Settings, *, own_catalogue: bool) -> Settings:
+    """Those to measure the built plan by. With `own_catalogue`, `settings` may name other files of prices."""
     stored = load_settings(stored=read_summary(folder).get("settings"))
-    if abs(settings.network.volts_ln / stored.network.volts_ln - 1) > _SAME_VOLTAGE:
-        message = (
-            f"It was planned for {stored.network.volts_ln:g} V, and this run is for "
-            f"{settings.network.volts_ln:g} V. Use its preset, {stored.preset}, or set network.volts_ln."
+    built_volts, volts = stored.network.volts_ln, settings.network.volts_ln
+    if abs(volts / built_volts - 1) > _SAME_VOLTAGE:
+        raise say.BUILT_VOLTAGE(built_volts=built_volts, volts=volts, preset=stored.preset).refusal(
+            file=str(folder)
         )
-        raise refusal("built_mismatch", message, file=str(folder))
-    edited = read_edited(
-        folder, stored.model_copy(update={"catalogue": settings.catalogue}) if own_catalogue else stored
+    return stored.model_copy(update={"catalogue": settings.catalogue}) if own_catalogue else stored
+
+
+@dataclass(frozen=True)
+class Built:
+    """A stored plan with its edits, as it was evaluated."""
+
+    folder: Path
+    study: Study
+    network: Network  #: with nothing left to be chosen
+    plan: PlanData  #: in the working CRS
+
+
+def study_of_built(
+    built: Built, given: Layers | None, settings: Settings, *, own_catalogue: bool, to_search: bool
+) -> Study:
+    """With `own_catalogue`, prices are those that the built plan holds."""
+    plan, stored, ruled_out = built.plan, built.study.settings, built.plan.ruled_out
+    base = replace(
+        built.network, customers=built.network.customers.set_geometry(built.study.layers.customers.geometry)
     )
-    crs = edited.outcome.network.crs
-    built = assemble(edited.outcome, replace(edited.backdrop, output_crs=crs), "evaluate")
-    base = standing_network(edited.outcome, built)
-    base = replace(base, customers=base.customers.set_geometry(list(customer_shapes(edited))))
-    layers, notes = _layers_of_plan(edited, built, base, folder), []
+    base = base.as_built(plan.layers)
+    layers, notes = _layers_of_plan(built, base), []
     if given is not None:
-        given = _in_place(given, layers, folder, settings.io.max_extent_km)
-        merged = with_customers(
-            base, given.customers, built.ruled_out[built.ruled_out["layer"] == "customers"]
-        )
-        base, notes = merged.graph, merged.findings
+        given = _in_place(given, layers, built.folder, settings.io.max_extent_km)
+        merged = with_customers(base, given.customers, ruled_out[ruled_out["layer"] == "customers"])
+        base, notes = merged.network, merged.findings
         layers = _with_input(layers, given, base, merged.ids)
     if not own_catalogue:
         layers = replace(layers, catalogue=given.catalogue if given else read_catalogue(settings, Path()))
     if given is not None and not given.sections.empty:
-        base = with_sections(
+        base = _with_sections(
             base, build_existing(replace(layers, sections=given.sections), _unlocked(settings))
         )
     if given is None and settings.output.crs and settings.output.crs != stored.output.crs:
         layers = replace(layers, output_crs=parse_crs(settings.output.crs, "output.crs"))
-    base = place_fuses(_locked(base, layers, settings), layers, settings)
-    notes += [_summary_note(built, base, given), *(missing_inputs(edited) if given is None else ())]
-    layers = replace(layers, customers=base.customers, findings=(*layers.findings, *notes))
-    return Stage(layers, base, _with_stock_left(settings, stored, built), built)
+    base = place_fuses(_locked(_with_room(base), layers, settings), layers, settings)
+    served = int(base.drops["live"].sum())
+    superseded = given is not None and any(len(getattr(given, role)) for role in _SUPERSEDED)
+    figures = {"units": len(base.transformers), "lv_km": plan.summary["totals"]["lv_km"], "served": served}
+    notes.append(
+        (say.BUILT_SUPERSEDES if superseded else say.BUILT)(
+            **figures, waiting=len(base.customers) - served
+        ).at()
+    )
+    notes += missing_inputs(built.study) if given is None else []
+    study = study_of_layers(
+        replace(layers, customers=base.customers, findings=(*layers.findings, *notes)),
+        _with_stock_left(settings, stored, plan),
+        with_joints(base, settings.graph) if to_search else base,
+    )
+    mv = study.background["mv_lines"].copy()
+    rows = rows_of(mv["line_id"], plan.mv_lines["line_id"])
+    for name in ("phases", "buried"):  # which only the built plan knows
+        mv.loc[rows >= 0, name] = plan.mv_lines[name].to_numpy()[rows[rows >= 0]]
+    return replace(study, background={**study.background, "mv_lines": mv, "ruled_out": ruled_out})
 
 
-def _layers_of_plan(edited: EditedPlan, built: PlanData, base: Network, folder: Path) -> Layers:
-    layers = layers_of(edited, base)
+def _with_sections(base: Network, ready: Network) -> Network:
+    """The base with the sections of `ready` that it lacks. Nodes are the same if their ids are."""
+    nodes = rows_of(ready.nodes["node_id"], base.nodes["node_id"])
+    ready = ready.assign(drops={"live": False})
+    return base.merge(
+        ready,
+        base.match(ready, {"nodes": nodes, "customers": np.arange(len(base.customers))}),
+        nodes=nodes < 0,
+        spans=bools(ready.spans["kind"] == "section"),
+        drops=~bools(ready.drops["customer"].isin(base.drops["customer"])),
+    )
+
+
+def _with_room(base: Network) -> Network:
+    """For the drops that hang, and with jumpers between the nodes of a pole."""
+    hanging = np.bincount(ints(base.drops["node"]), minlength=len(base.nodes))
+    base = base.assign(nodes={"max_drops": np.maximum(base.nodes["max_drops"], hanging)})
+    return replace(base, spans=with_jumpers(base.spans, base.nodes, sealed_nodes(base)))
+
+
+def _layers_of_plan(earlier: Built, base: Network) -> Layers:
+    layers, built, folder = earlier.study.layers, earlier.plan, earlier.folder
     primary, fuses = built.mv_lines[built.mv_lines["action"] != "keep"], built.fuses
     fuses = fuses[fuses["action"] != "remove"]
-    used = edited.outcome.network.spans[edited.outcome.network.spans["kind"] == "section"]
     own = {}
     for role, (layer, key) in _OWN.items():
         table = built.layers[layer].drop_duplicates(key).set_index(key, drop=False)
@@ -144,7 +149,7 @@ def _layers_of_plan(edited: EditedPlan, built: PlanData, base: Network, folder: 
         mv=appended(
             layers.mv, make_table(inputs.MV, primary.geometry.values, base.crs, mv_id=primary["line_id"])
         ),
-        sections=make_table(inputs.SECTIONS, used.geometry.values, base.crs, line_id=used["line_id"]),
+        findings=(),
         fuses=make_table(
             inputs.FUSES,
             fuses.geometry.values,
@@ -156,9 +161,7 @@ def _layers_of_plan(edited: EditedPlan, built: PlanData, base: Network, folder: 
         own=own,
         sources=(("built", folder.resolve().name, len(base.customers)),),
         credits={
-            folder.resolve().name: credit
-            for entry in edited.backdrop.inputs
-            if (credit := entry.get("credit"))
+            folder.resolve().name: credit for entry in earlier.study.inputs if (credit := entry.get("credit"))
         },
     )
 
@@ -167,25 +170,26 @@ def _in_place(given: Layers, plan: Layers, folder: Path, extent_km: float) -> La
     """The input in the plan's working CRS."""
     if is_local(given.crs) == is_local(plan.crs):
         tables = {f.name: getattr(given, f.name) for f in fields(given)}
-        placed = {n: t for n, t in tables.items() if isinstance(t, gpd.GeoDataFrame) and t.crs is not None}
-        given = replace(given, crs=plan.crs, **{name: reprojected(t, plan.crs) for name, t in placed.items()})
+        placed: dict[str, Any] = {
+            n: reprojected(t, plan.crs)
+            for n, t in tables.items()
+            if isinstance(t, gpd.GeoDataFrame) and t.crs is not None
+        }
+        given = replace(given, crs=plan.crs, **placed)
         near = nearest_rows(
             given.customers.geometry.values[:1], plan.customers.geometry.values, extent_km * 500
         )
         if (near >= 0).all():
             return given
-    message = "The input is nowhere near this plan. Check that it is the right one, and the input's CRS."
-    raise refusal("built_mismatch", message, file=str(folder))
+    raise say.BUILT_ELSEWHERE().refusal(file=str(folder))
 
 
 def _with_input(plan: Layers, given: Layers, base: Network, ids: dict[str, str]) -> Layers:
     """The input's streets, sites, obstacles and sections replace the plan's. Its other layers add to them."""
 
     def added(table: gpd.GeoDataFrame, more: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        old, new = np.asarray(table.geometry), np.asarray(more.geometry)
-        a, b = shapely.STRtree(old).query(new, "dwithin", SAME_PLACE_M)
-        repeated = a[shapely.hausdorff_distance(new[a], old[b]) <= SAME_PLACE_M]
-        return appended(table, more[~np.isin(np.arange(len(more)), repeated)])
+        blank = (np.full(len(more), ""), np.full(len(table), ""))
+        return appended(table, more[pair_up(shapes_of(more), shapes_of(table), blank) < 0])
 
     poles = appended(given.poles, plan.poles[~plan.poles["pole_id"].isin(given.poles["pole_id"])])
     on_node = nearest_rows(poles.geometry.values, base.nodes.geometry.values, SAME_PLACE_M) >= 0
@@ -242,15 +246,3 @@ def _with_stock_left(settings: Settings, stored: Settings, built: PlanData) -> S
         )
         left[key] = max(count - int(fits.sum()), 0)
     return settings.model_copy(update={"existing": settings.existing.model_copy(update={"stock": left})})
-
-
-def _summary_note(built: PlanData, base: Network, given: Layers | None) -> Finding:
-    served = int(base.drops["live"].sum())
-    superseded = given is not None and any(len(getattr(given, role)) for role in _SUPERSEDED)
-    message = (
-        f"The earlier plan is taken as built, with {len(base.transformers):,} transformer(s) and "
-        f"{built.summary['totals']['lv_km']:,.2f} km of LV line. It serves {served:,} of the customers, and "
-        f"{len(base.customers) - served:,} are still to connect."
-    )
-    remark = " It takes the place of the input's existing network." if superseded else ""
-    return Finding("info", "built_plan", message + remark)

@@ -1,15 +1,15 @@
-"""All the edits of a stored plan, applied in order, and what the planner has pinned or left open."""
-
-from dataclasses import replace
+"""All the edits of a stored plan, applied in order."""
 
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.graph.existing.fuses import Feeders, trace_feeders
+from pseeds_gis.network.arrays import ints, objects, shapes_of
+from pseeds_gis.network.network import Network
 from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.store.marks import KEYS, MARKED, Marks
 from pseeds_gis.study.edits.cables import apply_cables
-from pseeds_gis.study.edits.design import evaluate_draft
 from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.drops import apply_drops
 from pseeds_gis.study.edits.fuses import apply_fuses
@@ -19,7 +19,7 @@ from pseeds_gis.study.edits.lv import apply_lv_lines, open_loops
 from pseeds_gis.study.edits.poles import apply_poles, offer_ways_round
 from pseeds_gis.study.edits.primary import apply_mv_lines, follow_units
 from pseeds_gis.study.edits.shapes import tidy_shapes
-from pseeds_gis.study.edits.units import apply_units
+from pseeds_gis.study.edits.transformers import apply_units
 
 #: Findings about a row that is gone, that the planner did not touch, or whose own edit decides on its pin.
 _NOT_PINNING = (
@@ -28,7 +28,8 @@ _NOT_PINNING = (
 )  # fmt: skip
 
 
-def apply_edits(draft: Draft) -> Outcome:
+def apply_edits(draft: Draft) -> tuple[Network, pd.Series]:
+    """The network as the planner left it, and the fuses that are left open, as `apply_fuses` gives them."""
     tidy_shapes(draft)
     draft.refuse_faults()
     deleted_nodes = apply_poles(draft)
@@ -43,19 +44,43 @@ def apply_edits(draft: Draft) -> Outcome:
     apply_cables(draft)
     draft.refuse_faults()
     _pin(draft)
-    open_loops(draft, np.isin(np.arange(len(draft.nodes)), list(units)))
-    follow_units(draft, units)
+    open_loops(draft, np.isin(np.arange(len(draft.nodes)), units["node"]))
+    follow_units(draft, units["node"].tolist())
     if draft.to_search:
         offer_ways_round(draft, np.union1d(deleted_nodes, _poles_ruled_out(draft)))
-    outcome = replace(
-        apply_fuses(draft, evaluate_draft(draft, units)),
-        primary_names={span: name for span, name in enumerate(draft.spans["mv_id"]) if name},
+    network = draft.network(units)
+    feeders = trace_feeders(
+        network.ends,
+        network.in_service,
+        ints(units["node"]),
+        shapes_of(network.spans),
+        shapes_of(network.nodes),
     )
-    _mind_deleted_poles(draft, outcome, deleted_nodes)
-    pinned = np.isin(outcome.node_ids, list(draft.pinned["nodes"]))
+    network, open_fuses = apply_fuses(draft, network, feeders)
+    _mind_deleted_poles(draft, network, deleted_nodes)
     if not draft.to_search:
-        _report_unfed(draft, outcome, pinned)
-    return replace(outcome, kept_nodes=np.flatnonzero(pinned).tolist())
+        _report_unfed(draft, network, feeders)
+    return _with_pins(network, draft.pinned), open_fuses
+
+
+def _with_pins(network: Network, pinned: dict[str, set[str]]) -> Network:
+    """A node without a transformer goes by the one that stands there today."""
+    nodes, spans, unit_ids = network.nodes, network.spans, np.full(len(network.nodes), "", dtype=object)
+    for units in (network.transformers, network.units):
+        unit_ids[ints(units["node"])] = units["trafo_id"]
+
+    def among(layer: str, ids: object) -> np.ndarray:
+        return pd.Index(objects(ids)).isin(pinned[layer] - {""})
+
+    return network.assign(
+        nodes={"pinned": among("nodes", nodes["node_id"]), "unit_pinned": among("transformers", unit_ids)},
+        spans={
+            "pinned": among("lv_lines", spans["line_id"]),
+            "mv_pinned": among("mv_lines", spans["mv_id"]) & spans["primary"],
+            "fuse_pinned": among("fuses", spans["line_id"]),
+        },
+        customers={"pinned": among("customers", network.customers["cust_id"])},
+    )
 
 
 def _pin(draft: Draft) -> None:
@@ -78,42 +103,30 @@ def _poles_ruled_out(draft: Draft) -> np.ndarray:
     return np.asarray(inside[~np.isin(draft.nodes.array("node_id")[inside], list(draft.pinned["nodes"]))])
 
 
-def _mind_deleted_poles(draft: Draft, outcome: Outcome, deleted: np.ndarray) -> None:
+def _mind_deleted_poles(draft: Draft, network: Network, deleted: np.ndarray) -> None:
     for node in deleted.tolist():
-        name, place = outcome.node_ids[node], outcome.node_points[node]
-        if outcome.used_nodes[node] and not draft.to_search:
-            message = (
-                "The pole was deleted, but something hangs from it, so it stays. Delete or move that too, "
-                "or search again to lead the lines round it."
-            )
-            draft.note("edit_ignored", "nodes", name, place, message, "warning")
-        else:
-            draft.note("edit_pole_deleted", "nodes", name, place, "The pole was deleted.")
+        name, place = draft.nodes["node_id"][node], draft.nodes.shapes[node]
+        stays = network.used_nodes[node] and not draft.to_search
+        draft.note(say.POLE_IN_USE() if stays else say.POLE_DELETED(), "nodes", name, place)
         draft.deleted.append(("nodes", name, place))
 
 
-def _report_unfed(draft: Draft, outcome: Outcome, pinned: np.ndarray) -> None:
-    root, spans = outcome.evaluation.root, draft.spans
-    remedy = "Draw a line that joins it, or search again."
-    for span in np.flatnonzero(spans.array("fresh") & (root[spans.array("from_idx")] < 0)).tolist():
-        message = f"No transformer feeds the line. {remedy}"
-        draft.note(
-            "edit_not_joined", "lv_lines", spans["line_id"][span], spans.shapes[span], message, "warning"
-        )
-    for node in np.flatnonzero(pinned & ~outcome.used_nodes).tolist():
-        message = f"Nothing hangs from the pole, so it is not priced. {remedy}"
-        place = outcome.node_points[node]
-        draft.note("edit_not_joined", "nodes", outcome.node_ids[node], place, message, "warning")
-    strung = np.isin(np.arange(len(root)), [*draft.span_ends()[outcome.design.conductor >= 0].ravel()])
-    strung[outcome.customer_nodes[outcome.customer_nodes >= 0]] = True
-    for node in np.flatnonzero((outcome.design.transformer >= 0) & ~strung).tolist():
-        if (name := outcome.unit_ids[node]) in draft.pinned["transformers"]:
-            message = f"The transformer feeds nothing. {remedy}"
-            draft.note("edit_not_joined", "transformers", name, outcome.node_points[node], message, "warning")
+def _report_unfed(draft: Draft, network: Network, feeders: Feeders) -> None:
+    spans, nodes = draft.spans, draft.nodes
+    for span in np.flatnonzero(spans.array("fresh") & network.in_service & (feeders.root < 0)).tolist():
+        draft.note(say.LINE_UNFED(), "lv_lines", spans["line_id"][span], spans.shapes[span])
+    pinned = np.isin(nodes.array("node_id"), list(draft.pinned["nodes"]))
+    for node in np.flatnonzero(pinned & ~network.used_nodes).tolist():
+        draft.note(say.POLE_BARE(), "nodes", nodes["node_id"][node], nodes.shapes[node])
+    feeding = network.touched(network.in_service)
+    feeding[network.customer_nodes[network.customer_nodes >= 0]] = True
+    for name, node in zip(network.units["trafo_id"], network.units["node"], strict=True):
+        if name in draft.pinned["transformers"] and not feeding[node]:
+            draft.note(say.UNIT_IDLE(), "transformers", name, nodes.shapes[node])
 
 
 def marks_of(draft: Draft) -> Marks:
-    """The pins, and the planner's own columns and drop ids under the ids that the rows have now."""
+    """The planner's own columns and drop ids under the ids that the rows have now."""
     own = {}
     for layer, key in MARKED.items():
         table = draft.layers[layer]
@@ -124,9 +137,6 @@ def marks_of(draft: Draft) -> Marks:
                 values = pd.concat([values, draft.layers["standing_mv"].set_index(key)[columns]])
             own[layer] = (values,)
     rows, owners = draft.ids_of("service_drops")
-    drops = pd.Series(draft.layers["service_drops"]["drop_id"].to_numpy()[rows], owners)
-    drops = drops[(drops != "") & ~drops.str.startswith("D-") & ~drops.duplicated()] if len(drops) else drops
-    # The id of a primary line that was deleted is free for another.
-    named = {*draft.spans.array("mv_id")[draft.spans.array("primary")]}
-    pinned = draft.pinned | {"mv_lines": draft.pinned["mv_lines"] & named}
-    return Marks({layer: ids - {""} for layer, ids in pinned.items()}, own, drops.to_dict())
+    ids = objects(draft.layers["service_drops"]["drop_id"])[rows]
+    kept = ~pd.Index(ids).duplicated() & np.array([bool(name) and name[:2] != "D-" for name in ids], bool)
+    return Marks(own, dict(zip(owners[kept], ids[kept], strict=True)))

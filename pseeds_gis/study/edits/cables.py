@@ -4,7 +4,8 @@ import numpy as np
 
 from pseeds_gis.network.arrays import pick
 from pseeds_gis.network.rows import rows_of
-from pseeds_gis.planning.problem.cables import cables_on_sale
+from pseeds_gis.network.service_cables import cables_on_sale
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import Draft
 
 
@@ -27,20 +28,18 @@ def apply_cables(draft: Draft) -> None:
     for row in np.flatnonzero((layer["cable"].str.strip() != before) & (now >= 0)).tolist():
         typed, drop, customer = " ".join(layer["cable"].iat[row].split()), int(now[row]), int(owner[row])
         if typed and typed.casefold() not in names:
-            known = ", ".join(name for name in names.values() if " runs of " not in name)
-            message = f"The catalogue lacks {typed!r}. Use one of {known}."
-            draft.fault("edit_unknown_conductor", "service_drops", row, message)
+            known = ", ".join(sale["name"][sale["runs"] == 1])
+            draft.fault(say.UNKNOWN_CONDUCTOR(name=typed, choices=known), "service_drops", row)
             continue
         if (count := phase_counts.get(typed.casefold(), 3)) < (
             needed := len(draft.customers["phases"][customer])
         ):
-            message = f"{typed} has {count} phase(s), and its customer needs {needed}. Use another cable."
-            draft.fault("edit_bad_value", "service_drops", row, message)
+            draft.fault(say.TOO_FEW_PHASES(cable=typed, has=count, needs=needed), "service_drops", row)
             continue
         if drops["existing"][drop]:
             place = {name: drops[name][drop] for name in ("customer", "node", "length_m", "extra_cost")}
             drop = draft.customers["drop"][customer] = drops.append(drops.shapes[drop], **place)
         drops["cable"][drop] = names.get(typed.casefold(), "")
-        message = f"Its service cable is now {drops['cable'][drop] or 'the one that its load needs'}."
+        said = say.CABLE_CHANGED(cable=drops["cable"][drop]) if typed else say.CABLE_CLEARED()
         name, point = draft.customers["cust_id"][customer], draft.customers.shapes[customer]
-        draft.note("edit_drop_changed", "customers", name, point, message)
+        draft.note(said, "customers", name, point)

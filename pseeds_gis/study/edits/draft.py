@@ -7,6 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from shapely.geometry import Point
 
@@ -14,20 +15,22 @@ from pseeds_gis.construction.footprints import Footprints
 from pseeds_gis.construction.roads import Roads
 from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.network import assets
-from pseeds_gis.network.arrays import Objects, objects
+from pseeds_gis.network.arrays import Objects, objects, pick, shapes_of
 from pseeds_gis.network.ids import unused_ids
+from pseeds_gis.network.match import UNMOVED_M
 from pseeds_gis.network.network import Network
-from pseeds_gis.read.layers import CUSTOMERS, Catalogue
-from pseeds_gis.schema.findings import Finding, InputError, Severity
+from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.message import Said
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.schema.tables import Schema, make_table
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.digests import changed_cells
 from pseeds_gis.store.marks import KEYS, MARKED
 from pseeds_gis.store.record import Record
 from solver.problem import Floats, Ints
 
-#: A shape that differs by less has only been through a change of CRS.
-UNMOVED_M = 0.02
 #: A vertex this near to a pole is on it.
 SNAP_M = 2.0
 #: A feature this far from every pole of the plan is a slip, or is in another CRS.
@@ -90,21 +93,10 @@ class Draft:
         self.record, self.layers, self.catalogue, self.settings = record, layers, catalogue, settings
         graph, self.file, self.crs = record.network, file, record.network.crs
         self.nodes = Columns(graph.nodes, assets.NODES)
-        # `fresh` marks a line that the planner brought into service. `strung` are its row's phases.
-        self.spans = Columns(
-            graph.spans,
-            assets.SPANS,
-            choice=NONE,
-            take_down=False,
-            primary=False,
-            fresh=False,
-            mv_id="",
-            strung="",
-        )
+        # `fresh` marks a line that the planner brought into service.
+        self.spans = Columns(graph.spans, assets.SPANS, choice=NONE, fresh=False)
         self.drops = Columns(graph.drops, assets.DROPS)
-        self.customers = Columns(
-            graph.customers, CUSTOMERS, drop=-1, permutation=0, old_phases="", deleted=False
-        )
+        self.customers = Columns(graph.customers, assets.CUSTOMERS, drop=-1, deleted=False)
         self.node_xy: Floats = shapely.get_coordinates(graph.nodes.geometry.values)
         self.node_of = {name: row for row, name in enumerate(self.nodes["node_id"])}
         self.notes: list[Finding] = []
@@ -114,12 +106,6 @@ class Draft:
         self.pinned["fuses"] = set()
         #: Customers that were edited, but whose connection the planner did not choose.
         self.unsettled: set[str] = set()
-        #: Customers that were connected to the nearest pole, for want of the planner's choice.
-        self.loose: set[str] = set()
-        #: Transformers that the planner gave no size.
-        self.unsized_units: set[str] = set()
-        #: Added customers whose phases were left blank.
-        self.unphased: set[str] = set()
         #: The layer, id and shape of each thing that no search may bring back.
         self.deleted: list[tuple[str, str, Any]] = []
         self._became: dict[str, dict[int, list[str]]] = {layer: {} for layer in MARKED}
@@ -135,15 +121,15 @@ class Draft:
         changed = changed_cells(table, layer, self.record.digests).get("action")
         return set() if changed is None else set(table[KEYS[layer]][changed & (table["action"] != "remove")])
 
-    def note(
-        self, code: str, layer: str, feature: str, shape: Any, message: str, severity: Severity = "info"
-    ) -> None:
-        self.notes.append(Finding(severity, code, message, layer, feature, place_of(shape)))
+    def note(self, said: Said, layer: str, feature: str, shape: Any) -> None:
+        self.notes.append(said.at(layer, feature, place_of(shape)))
 
-    def fault(self, code: str, layer: str, row: int, message: str) -> None:
+    def fault(self, said: Said, layer: str, row: int) -> None:
         table = self.layers[layer]
-        feature = table[KEYS[layer]].iat[row] or f"in row {table.index[row] + 1}"
-        self.faults.append(Finding("error", code, message, layer, feature, file=self.file))
+        feature = table[KEYS.get(layer, "fuse_id")].iat[row] or Phrase(
+            "in row {row}", row=table.index[row] + 1
+        )
+        self.faults.append(said.at(layer, feature, file=self.file))
 
     def refuse_faults(self) -> None:
         if self.faults:
@@ -197,35 +183,39 @@ class Draft:
     def named_node(self, name: str, layer: str, row: int) -> int:
         node = self.node_of.get(name, self.node_of.get(name.strip(), -1))
         if node < 0:
-            message = f"It names the node {name!r}, which the plan lacks. Use a node_id of the layer nodes."
-            self.fault("edit_unknown_node", layer, row, message)
+            self.fault(say.UNKNOWN_NODE(name=name), layer, row)
         return node
 
     def span_ends(self) -> Ints:
         return np.column_stack([self.spans.array("from_idx"), self.spans.array("to_idx")])
 
-    def graph(self) -> Network:
-        """Without the deleted customers. Every node is a site, since the planner has chosen."""
-        kept = ~self.customers.array("deleted")
-        drops = self.drops.table(self.crs).iloc[self.drop_order()].reset_index(drop=True)
-        graph = replace(
+    def network(self, units: gpd.GeoDataFrame) -> Network:
+        """With these transformers in service, on whatever nodes the planner has chosen."""
+        choice, names = self.spans.array("choice"), objects(self.catalogue.conductors["name"])
+        drops = self.drops.table(self.crs)
+        network = replace(
             self.record.network,
-            nodes=self.nodes.table(self.crs).assign(site=True),
+            nodes=self.nodes.table(self.crs),
             spans=self.spans.table(self.crs),
-            customers=self.customers.table(self.crs)[kept].reset_index(drop=True),
-            drops=drops.assign(customer=(np.cumsum(kept) - 1)[drops["customer"].to_numpy()]),
+            customers=self.customers.table(self.crs),
+            drops=drops.iloc[:0],
+            units=units,
         )
-        return surveyed(graph, self.roads, Footprints(objects(self.layers["buildings"].geometry.values)))
+        network = network.extended(drops=drops.assign(chosen=drops.index.isin(self.customers["drop"])))
+        network = network.assign(
+            nodes={"site": network.has_unit | network.has_transformer_today},
+            spans={
+                "keep": choice == KEEP,
+                "strung": (choice >= 0) | (choice == AUTOMATIC),
+                "unsized": choice == AUTOMATIC,
+                "new_conductor": pd.Series(pick(names, choice.clip(-1)), dtype=object),
+            },
+        ).subset(customers=~self.customers.array("deleted"))
+        return surveyed(network, self.roads, Footprints(shapes_of(self.layers["buildings"])))
 
     @cached_property
     def roads(self) -> Roads:
         return Roads(self.layers["streets"], self.settings.construction)
-
-    def drop_order(self) -> Ints:
-        """The drops that `graph` keeps, in its order."""
-        owner = self.drops.array("customer")
-        order = np.argsort(owner, kind="stable")
-        return np.compress(~self.customers.array("deleted")[owner[order]], order)
 
 
 def place_of(shape: Any) -> Point | None:

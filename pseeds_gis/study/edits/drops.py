@@ -4,9 +4,11 @@ import numpy as np
 import shapely
 
 from pseeds_gis.network.arrays import objects, pick
+from pseeds_gis.network.match import same_shapes
 from pseeds_gis.network.rows import nearest_rows, rows_of
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import EDITED, NONE, SNAP_M, Draft
-from pseeds_gis.study.edits.rows import Rows, same_shapes
+from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.shapes import measure
 from solver.problem import Ints
 
@@ -31,7 +33,7 @@ def apply_drops(draft: Draft, rows: Rows, who: Ints) -> None:
             customers.shapes[customer], customers["source"][customer] = rows.shapes[row], EDITED
         own = customers["cust_id"][customer]
         if moved[row] and rows.was[row] >= 0:
-            draft.note("edit_customer_changed", "customers", own, rows.shapes[row], "The customer was moved.")
+            draft.note(say.CUSTOMER_MOVED(), "customers", own, rows.shapes[row])
         if renamed[row] or (rows.was[row] < 0 and name):
             node = draft.named_node(name, "customers", row) if name else -1
         elif customer in drawn:
@@ -41,7 +43,7 @@ def apply_drops(draft: Draft, rows: Rows, who: Ints) -> None:
             node = draft.drops["node"][old] if old >= 0 else -1
             if node < 0 or (moved[row] and not _in_reach(draft, customer, node)):
                 node = _nearest_on_a_line(draft, customer)
-                draft.loose.add(own)
+                customers["loose"][customer] = True
                 _connect(draft, customer, node, moved=moved[row], anew=True)
                 continue
         if node < 0 <= old:
@@ -68,12 +70,7 @@ def _edited_drops(draft: Draft) -> dict[int, int]:
     edits = dict.fromkeys(np.setdiff1d(np.flatnonzero(customers.array("drop") >= 0), owner).tolist(), -1)
     for row in np.flatnonzero(~unmoved | renamed).tolist():
         if owner[row] < 0:
-            draft.fault(
-                "edit_bad_value",
-                "service_drops",
-                row,
-                "It leads to no customer. Give it a cust_id, or delete it.",
-            )
+            draft.fault(say.NO_OWNER(), "service_drops", row)
         elif renamed[row] and (unmoved[row] or shapes[row] is None):
             edits[owner[row]] = draft.named_node(names[row], "service_drops", row)
         elif shapes[row] is not None:
@@ -87,12 +84,7 @@ def _pole_end(draft: Draft, row: int, customer: int, named: int) -> int:
     for end in (far, 1 - far):
         if (node := draft.node_near(ends[end], SNAP_M, named)) >= 0:
             return node
-    draft.fault(
-        "edit_off_pole",
-        "service_drops",
-        row,
-        f"No pole is within {SNAP_M:g} m of its ends. Start it on a pole.",
-    )
+    draft.fault(say.OFF_POLE(reach_m=SNAP_M), "service_drops", row)
     return -1
 
 
@@ -114,7 +106,7 @@ def _connect(draft: Draft, customer: int, node: int, *, moved: bool, anew: bool)
     if node < 0:
         customers["drop"][customer] = -1
         if old >= 0 and not moved:
-            draft.note("edit_drop_changed", "customers", name, point, "Its service drop was deleted.")
+            draft.note(say.DROP_DELETED(), "customers", name, point)
         return
     known = np.flatnonzero((drops.array("customer") == customer) & (drops.array("node") == node))
     if len(known) and not anew:
@@ -127,5 +119,4 @@ def _connect(draft: Draft, customer: int, node: int, *, moved: bool, anew: bool)
     if drop != old:
         customers["drop"][customer] = drop
         pole, length_m = draft.nodes["node_id"][node], drops["length_m"][drop]
-        message = f"It is now connected to {pole}, by a drop of {length_m:.1f} m."
-        draft.note("edit_drop_changed", "customers", name, point, message)
+        draft.note(say.DROP_MOVED(node=pole, length_m=length_m), "customers", name, point)

@@ -8,6 +8,8 @@ import pandas as pd
 
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import edits as say
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.digests import changed_cells
 from pseeds_gis.store.marks import KEYS
 from pseeds_gis.store.record import Record
@@ -16,23 +18,14 @@ from pseeds_gis.study.edits.draft import place_of
 Tables = Mapping[str, gpd.GeoDataFrame]
 #: Per layer and field. A formula in a GIS may have changed every row.
 _MOST_ROWS = 200
-_REMEDIES = {
-    "action": "It follows from what stands today: to count something as built, give it as an existing asset.",
-    "trafo_id": "It follows from the lines: redraw them, or connect the customer to a pole of that circuit.",
-    "served": "To cut a customer off, delete its drop. To leave it out of the plan, delete its row.",
-}
 
 
 def ignored_edits(typed: Tables, result: Tables, record: Record) -> list[Finding]:
     """`typed` are the layers as the planner left them. The fields of the record have their own checks."""
     notes = [note for layer in KEYS for note in _ignored(typed[layer], result[layer], layer, record)]
     stood = set(record.digests["mv_lines"]["ids"]) - set(record.written["mv_lines"]["line_id"])
-    message = (
-        "The existing MV line was deleted, but the poles that it reached still count as supplied. To do "
-        "without it, delete it from the input and plan that with --start-from."
-    )
     gone = sorted(stood - set(typed["standing_mv"]["line_id"]))
-    return notes + [Finding("warning", "edit_ignored", message, "mv_lines", name) for name in gone]
+    return notes + [say.STANDING_MV_DELETED().at("mv_lines", name) for name in gone]
 
 
 def _ignored(typed: gpd.GeoDataFrame, result: pd.DataFrame, layer: str, record: Record) -> Iterator[Finding]:
@@ -45,10 +38,10 @@ def _ignored(typed: gpd.GeoDataFrame, result: pd.DataFrame, layer: str, record: 
         for row in np.flatnonzero(changed & (became >= 0))[:_MOST_ROWS].tolist():
             given, found = typed[name].iat[row], result[name].iat[became[row]]
             if not (pd.isna(given) or given == "" or _alike(given, found)):
-                remedy = _REMEDIES.get(name, "It is worked out from the rest of the plan.")
-                message = f"{name} was set to {_shown(given)}, and is {_shown(found)}. {remedy}"
-                place = place_of(typed.geometry.iat[row])
-                yield Finding("warning", "edit_ignored", message, layer, ids.iat[row], place)
+                said = say.FOLLOWS.get(name, say.WORKED_OUT)(
+                    field=name, given=_shown(given), found=_shown(found)
+                )
+                yield said.at(layer, ids.iat[row], place_of(typed.geometry.iat[row]))
 
 
 def _alike(given: object, found: object) -> bool:
@@ -59,5 +52,11 @@ def _alike(given: object, found: object) -> bool:
 
 def _shown(value: object) -> str:
     if isinstance(value, str):
-        return repr(value) if value else "blank"
-    return "blank" if pd.isna(value) else f"{value:g}" if isinstance(value, float) else str(value).lower()
+        return repr(value) if value else Phrase("blank")
+    return (
+        Phrase("blank")
+        if pd.isna(value)
+        else f"{value:g}"
+        if isinstance(value, float)
+        else str(value).lower()
+    )

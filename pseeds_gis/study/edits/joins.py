@@ -6,6 +6,7 @@ from shapely.ops import substring
 
 from pseeds_gis.graph.service.joints import joint_places
 from pseeds_gis.network.arrays import objects
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, SNAP_M, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.shapes import reshape
@@ -38,7 +39,7 @@ def join_midspan(draft: Draft) -> None:
     hangs |= (spans.array("kind") == "existing") & ~spans.array("take_down")
     is_new = np.arange(len(draft.nodes)) >= len(old.nodes)
     poles = np.flatnonzero(is_new | np.isin(np.arange(len(is_new)), draft.span_ends()[hangs]))
-    tree = shapely.STRtree(shapely.points(draft.node_xy[poles]))
+    tree = shapely.STRtree(objects(draft.nodes.shapes)[poles])
     rows = np.flatnonzero(hangs)
     line, pole = (
         tree.query([spans.shapes[span] for span in rows], "dwithin", SNAP_M) if len(rows) else ([], [])
@@ -80,6 +81,6 @@ def _split(draft: Draft, span: int, node: int) -> int:
     layer, name = ("mv_lines", "mv_id") if spans["primary"][span] else ("lv_lines", "line_id")
     if spans["choice"][span] != NONE:
         layer, name = "lv_lines", "line_id"
-    message = f"The line now hangs from {draft.nodes['node_id'][node]}, and goes on as {spans[name][rest]}."
-    draft.note("edit_line_joined", layer, spans[name][span], draft.nodes.shapes[node], message)
+    said = say.LINE_JOINED(node=draft.nodes["node_id"][node], line=spans[name][rest])
+    draft.note(said, layer, spans[name][span], draft.nodes.shapes[node])
     return rest

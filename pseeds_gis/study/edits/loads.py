@@ -8,6 +8,7 @@ from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.phases import BITS, PHASE_NAMES, closest_permutation, phase_masks
 from pseeds_gis.read.content.variation import default_kva
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.variation import apply_variation, without_charger
@@ -24,7 +25,7 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
     for customer in rows.deleted:
         customers["deleted"][customer] = True
         name, shape = customers["cust_id"][customer], customers.shapes[customer]
-        draft.note("edit_customer_changed", "customers", name, shape, "The customer was deleted.")
+        draft.note(say.CUSTOMER_DELETED(), "customers", name, shape)
         draft.deleted.append(("customers", name, shape))
     for row in np.flatnonzero(rows.renamed).tolist():
         customers["cust_id"][rows.was[row]], customers["source"][rows.was[row]] = rows.ids[row], EDITED
@@ -51,11 +52,9 @@ def _typed(draft: Draft, rows: Rows, row: int) -> tuple[int, Floats] | None:
     kva = np.array([rows.now[name].iat[row] for name in KVA])
     kva[np.isnan(kva)] = 0
     if set(text) - set("ABCN,") or (text and not phase_masks([text])[0]):
-        draft.fault("edit_bad_value", "customers", row, f"phases is {text!r}. Use the letters A, B and C.")
+        draft.fault(say.NOT_PHASES(text=text), "customers", row)
     elif not ((kva >= 0) & (kva < np.inf)).all():
-        draft.fault(
-            "edit_bad_value", "customers", row, "Its demand is negative or infinite. Give zero or more kVA."
-        )
+        draft.fault(say.NEGATIVE_DEMAND(), "customers", row)
     else:
         return int(phase_masks([text])[0]), without_charger(kva, rows, row) / (
             1 + draft.record.growth_pct / 100
@@ -117,13 +116,13 @@ def _report(draft: Draft, rows: Rows, row: int, phases: str, order: int) -> None
     shape = customers.shapes[customer]
     if phases == rows.before("phases", row):
         if rows.now[KVA].iloc[row].tolist() != rows.written[KVA].iloc[customer].tolist():
-            draft.note("edit_customer_changed", "customers", name, shape, "Its demand was changed.")
+            draft.note(say.DEMAND_CHANGED(), "customers", name, shape)
     else:
-        message = f"It is now on {phases}, not {rows.before('phases', row)}."
-        draft.note("edit_phase_changed", "customers", name, shape, message)
+        draft.note(
+            say.CUSTOMER_REPHASED(now=phases, before=rows.before("phases", row)), "customers", name, shape
+        )
     if order and (customers["locked"][customer] or draft.settings.existing.lock_phases):
-        message = "Its phases are locked, and were changed. Restore them, or unlock them."
-        draft.note("edit_locked_phases", "customers", name, shape, message, "error")
+        draft.note(say.LOCKED_PHASES(), "customers", name, shape)
 
 
 def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
@@ -131,27 +130,28 @@ def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
         return -1
     (mask, kva), shape = typed, rows.shapes[row]
     if shape is None:
-        draft.fault(
-            "edit_bad_geometry", "customers", row, "It has no geometry. Draw its point, or delete it."
-        )
+        draft.fault(say.NO_SHAPE(), "customers", row)
         return -1
-    if not mask:
-        draft.unphased.add(name)
+    if unphased := not mask:
         # A lone figure in the first field is the whole demand, and says nothing of the phases.
         mask = int((kva > 0) @ BITS) if kva[1:].any() else 2**draft.settings.demand.phase_count - 1
     if rows.now[KVA].iloc[row].isna().all():
         if (usual_kva := default_kva(draft.settings)) is None:
-            draft.fault(
-                "edit_bad_value", "customers", row, "It has no demand. Fill in kva_a, kva_b or kva_c."
-            )
+            draft.fault(say.NO_DEMAND(), "customers", row)
             return -1
         kva = _spread(mask, usual_kva)
     elif rows.now[KVA].iloc[row].isna().any() and not _is_shared_out(kva, mask):
         kva = _spread(mask, kva.sum())
     if not (rows.now["phases"].iat[row].strip() or rows.now["node_id"].iat[row].strip()):
         draft.unsettled.add(name)
-    draft.note("edit_customer_changed", "customers", name, shape, "The customer was added.")
+    draft.note(say.CUSTOMER_ADDED(), "customers", name, shape)
     loads = dict(zip(KVA, _onto(mask, kva), strict=True))
     return draft.customers.append(
-        shapely.Point(shape), cust_id=name, phases=PHASE_NAMES[mask], status="new", source=EDITED, **loads
+        shapely.Point(shape),
+        cust_id=name,
+        phases=PHASE_NAMES[mask],
+        status="new",
+        source=EDITED,
+        unphased=unphased,
+        **loads,
     )

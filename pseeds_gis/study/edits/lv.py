@@ -1,13 +1,17 @@
 """LV lines that were changed, deleted or drawn."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import dijkstra
 
 from pseeds_gis.network.assets import LINE_VALUES
-from pseeds_gis.network.forest import closing_lines
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
+from pseeds_gis.schema.messages import edits as say
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.study.edits.draft import AUTOMATIC, KEEP, NONE, Draft
 from pseeds_gis.study.edits.routes import Routes
 from pseeds_gis.study.edits.rows import Rows
+from solver.arrays import closing_lines
 from solver.problem import Bools, Floats
 
 _IDLE = ("open", "remove")
@@ -33,7 +37,7 @@ def apply_lv_lines(draft: Draft) -> None:
     ):
         if action and action not in _ACTIONS:
             draft.fault(
-                "edit_bad_value", "lv_lines", row, f"action is {action!r}. Use one of {', '.join(_ACTIONS)}."
+                say.NOT_A_CHOICE(field="action", text=action, choices=listing(_ACTIONS)), "lv_lines", row
             )
             continue
         for span in routes.spans[row]:
@@ -41,17 +45,11 @@ def apply_lv_lines(draft: Draft) -> None:
                 NONE if action in _IDLE else _choice(draft, span, action, name, written.get(span), on_sale)
             )
             if choice is None and span not in written and name in spans["conductor"]:
-                choice = (
-                    AUTOMATIC  # an old line that was split or led elsewhere needs a cable that is for sale
-                )
+                # An old line that was split or led elsewhere needs a cable that is for sale.
+                choice = AUTOMATIC
             if choice is None:
                 names = ", ".join(draft.catalogue.conductors["name"])
-                draft.fault(
-                    "edit_unknown_conductor",
-                    "lv_lines",
-                    row,
-                    f"The catalogue lacks {name!r}. Use one of {names}.",
-                )
+                draft.fault(say.UNKNOWN_CONDUCTOR(name=name, choices=names), "lv_lines", row)
                 break
             if choice != NONE:
                 choice = _with_phases(
@@ -63,8 +61,7 @@ def apply_lv_lines(draft: Draft) -> None:
             spans["lv"][span] = spans["lv"][span] or choice != NONE
     _report(draft, written)
     for row in np.flatnonzero(rows.changed(*LINE_VALUES) & ~recabled).tolist():
-        message = "Its impedance and ampacity follow from its conductor. Change that field instead."
-        draft.note("edit_ignored", "lv_lines", rows.ids[row], rows.shapes[row], message, "warning")
+        draft.note(say.LINE_VALUES_FOLLOW(), "lv_lines", rows.ids[row], rows.shapes[row])
 
 
 def _with_phases(draft: Draft, rows: Rows, row: int, span: int, choice: int, *, typed: bool) -> int:
@@ -72,23 +69,20 @@ def _with_phases(draft: Draft, rows: Rows, row: int, span: int, choice: int, *, 
     text, table = rows.now["phases"].iat[row], draft.catalogue.conductors
     strung = PHASE_NAMES[phase_masks([text.upper()])[0]]
     if typed and (set(text.upper()) - set("ABCN, ") or (text.strip() and not strung)):
-        draft.fault("edit_bad_value", "lv_lines", row, f"phases is {text!r}. Use the letters A, B and C.")
+        draft.fault(say.NOT_PHASES(text=text), "lv_lines", row)
     elif typed and strung:
         same_size = table["r_ohm_km"] == table["r_ohm_km"].iat[max(choice, 0)]
         fitting = np.flatnonzero(same_size & (table["phase_count"] == len(strung)))
         if choice == KEEP or (choice >= 0 and not len(fitting)):
-            message = "Its phases follow from its conductor. Change that field instead."
-            draft.note("edit_ignored", "lv_lines", rows.ids[row], rows.shapes[row], message, "warning")
+            draft.note(say.PHASES_FOLLOW(), "lv_lines", rows.ids[row], rows.shapes[row])
             strung = rows.before("phases", row)
         elif choice in fitting:
-            message = f"It now carries {strung}, not {rows.before('phases', row)}."
-            draft.note(
-                "edit_line_changed", "lv_lines", draft.spans["line_id"][span], rows.shapes[row], message
-            )
+            said = say.LINE_REPHASED(now=strung, before=rows.before("phases", row))
+            draft.note(said, "lv_lines", draft.spans["line_id"][span], rows.shapes[row])
         elif choice >= 0:
             choice = int(fitting[0])
     # Phases that are left over from another conductor count as blank.
-    draft.spans["strung"][span] = (
+    draft.spans["new_phases"][span] = (
         strung if choice < 0 or len(strung) == table["phase_count"].iat[choice] else ""
     )
     return choice
@@ -123,25 +117,21 @@ def _report(draft: Draft, written: dict[int, tuple[str, str]]) -> None:
             fate = "remove" if spans["take_down"][span] else "open"
             if not served and not (stands and fate != action):
                 continue
-            code, message = "edit_line_deleted", "The line was deleted."
-            if stands:
-                message = f"The existing line is now {'taken down' if fate == 'remove' else 'left open'}."
+            said = (
+                (say.LINE_TAKEN_DOWN if fate == "remove" else say.LINE_OPENED)()
+                if stands
+                else say.LINE_DELETED()
+            )
         elif not action:
-            ends = (draft.nodes["node_id"][spans[end][span]] for end in ("from_idx", "to_idx"))
-            code, message = (
-                "edit_line_drawn",
-                f"{spans['length_m'][span]:.1f} m of line were drawn from {' to '.join(ends)}.",
-            )
+            start, end = (draft.nodes["node_id"][spans[end][span]] for end in ("from_idx", "to_idx"))
+            said = say.LINE_DRAWN(length_m=spans["length_m"][span], start=start, end=end)
         elif not served:
-            code, message = "edit_line_changed", "The line was put back into service."
+            said = say.LINE_CLOSED()
         elif choice != AUTOMATIC and (new != old or (choice == KEEP) != (action == "keep")):
-            code, message = (
-                "edit_line_changed",
-                f"Its conductor is now {'the existing ' * (choice == KEEP)}{new}, not {old}.",
-            )
+            said = (say.CONDUCTOR_KEPT if choice == KEEP else say.RECONDUCTORED)(now=new, before=old)
         else:
             continue
-        draft.note(code, "lv_lines", spans["line_id"][span], spans.shapes[span], message)
+        draft.note(said, "lv_lines", spans["line_id"][span], spans.shapes[span])
 
 
 def open_loops(draft: Draft, sources: Bools) -> None:
@@ -167,17 +157,11 @@ def open_loops(draft: Draft, sources: Bools) -> None:
             # It is still built and priced, but its end is a node of its own, on the pole that is paid for.
             pole = draft.nodes["pole_id"][end] = draft.nodes["pole_id"][end] or draft.nodes["node_id"][end]
             spans["to_idx"][span] = draft.add_node(draft.node_xy[end], pole_id=pole, existing=True)
-        message = (
-            "The line closes a loop or joins two transformers, and circuits must be radial. It was measured "
-            f"as open at {draft.nodes['node_id'][end]}. Delete it, or delete another line of the loop."
-        )
-        draft.note("edit_loop", "lv_lines", spans["line_id"][span], spans.shapes[span], message, "error")
+        said = say.LOOP(node=draft.nodes["node_id"][end])
+        draft.note(said, "lv_lines", spans["line_id"][span], spans.shapes[span])
 
 
 def _distances_m(draft: Draft, used: np.ndarray, sources: Bools) -> Floats:
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import dijkstra
-
     if not sources.any():
         return np.zeros(len(sources))
     links = coo_array(

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.network.arrays import objects
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, Columns, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.shapes import add_span, measure, reshape
@@ -41,7 +42,7 @@ def _add(draft: Draft, rows: Rows, row: int, xy: np.ndarray) -> None:
     named = {"pole_id": pole} if pole and pole not in draft.nodes["pole_id"] else {}
     node = draft.add_node(xy, rows.ids[row], existing=action.lower() == "keep", **named)
     draft.became("nodes", row, name := draft.nodes["node_id"][node])
-    draft.note("edit_pole_added", "nodes", name, draft.nodes.shapes[node], "The pole was added.")
+    draft.note(say.POLE_ADDED(), "nodes", name, draft.nodes.shapes[node])
 
 
 def _rename(draft: Draft, node: int, name: str) -> None:
@@ -69,8 +70,8 @@ def _apply_actions(draft: Draft, rows: Rows, written: Ints) -> list[int]:
         elif action in (("new", "replace") if stands[node] else ("keep",)):
             for other in np.flatnonzero(pole_ids == pole_ids[node]) if action == "keep" else [node]:
                 nodes["existing"][other] = action == "keep"
-            message = "It is priced as a new pole." if stands[node] else "It stands, so it costs nothing."
-            draft.note("edit_pole_changed", "nodes", nodes["node_id"][node], nodes.shapes[node], message)
+            said = say.POLE_NOW_NEW() if stands[node] else say.POLE_NOW_STANDS()
+            draft.note(said, "nodes", nodes["node_id"][node], nodes.shapes[node])
     return removed
 
 
@@ -100,16 +101,16 @@ def _move(draft: Draft, targets: dict[int, np.ndarray]) -> None:
     for node, xy in targets.items():
         if moved[node]:
             continue
-        message = f"The pole was moved by {np.hypot(*(xy - draft.node_xy[node])):.1f} m."
+        message, moved_m = say.POLE_MOVED, np.hypot(*(xy - draft.node_xy[node]))
         on_pole = np.flatnonzero(pole_ids == pole_ids[node]) if pole_ids[node] else np.array([node])
         if all(nodes["existing"][other] for other in on_pole):
             nodes["existing"][node] = False
-            message += " It is an existing pole, so a new one is priced in its new place."
+            message = say.STANDING_POLE_MOVED
         draft.deleted.append(("nodes", nodes["node_id"][node], nodes.shapes[node]))
         for other in on_pole:
             nodes.shapes[other] = shapely.Point(xy)
         draft.node_xy[on_pole], moved[on_pole] = xy, True
-        draft.note("edit_pole_moved", "nodes", nodes["node_id"][node], nodes.shapes[node], message)
+        draft.note(message(moved_m=moved_m), "nodes", nodes["node_id"][node], nodes.shapes[node])
     ends = draft.span_ends()
     for span in np.flatnonzero(moved[ends].any(axis=1)).tolist():
         xy = shapely.get_coordinates(draft.spans.shapes[span])

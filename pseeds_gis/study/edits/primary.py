@@ -5,8 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
+from pseeds_gis.network.arrays import components
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, SNAP_M, Draft
 from pseeds_gis.study.edits.routes import Routes
 from pseeds_gis.study.edits.shapes import add_span
@@ -26,13 +28,11 @@ def apply_mv_lines(draft: Draft) -> None:
                 continue
             spans["primary"][span] = spans["mv"][span] = True
             if span >= len(draft.record.network.spans):
-                message = f"{spans['length_m'][span]:.1f} m of primary line were drawn."
-                draft.note("edit_line_drawn", "mv_lines", spans["mv_id"][span], spans.shapes[span], message)
+                said = say.PRIMARY_DRAWN(length_m=spans["length_m"][span])
+                draft.note(said, "mv_lines", spans["mv_id"][span], spans.shapes[span])
     for name, span in zip(rows.written["line_id"], routes.written, strict=True):
         if not spans["primary"][span]:
-            draft.note(
-                "edit_line_deleted", "mv_lines", name, spans.shapes[span], "The primary line was deleted."
-            )
+            draft.note(say.PRIMARY_DELETED(), "mv_lines", name, spans.shapes[span])
 
 
 def follow_units(draft: Draft, units: Collection[int]) -> None:
@@ -46,10 +46,8 @@ def follow_units(draft: Draft, units: Collection[int]) -> None:
         before.add(node)
     _cut_back(draft, left, units)
     if not draft.to_search and abs((after_m := _length_m(draft)) - before_m) > 0.005:
-        message = (
-            f"The primary follows the transformers: it is now {after_m:.1f} m long, not {before_m:.1f} m."
-        )
-        draft.note("edit_primary_rerouted", "mv_lines", "", draft.nodes.shapes[(added or left)[0]], message)
+        said = say.PRIMARY_REROUTED(now_m=after_m, before_m=before_m)
+        draft.note(said, "mv_lines", "", draft.nodes.shapes[(added or left)[0]])
 
 
 def _length_m(draft: Draft) -> float:
@@ -59,7 +57,7 @@ def _length_m(draft: Draft) -> float:
 def _fed(draft: Draft, units: set[int]) -> Bools:
     """The nodes that the primary reaches from the existing MV or from a transformer that it serves."""
     ends, size = draft.span_ends()[draft.spans.array("primary")], len(draft.nodes)
-    piece = connected_components(coo_array((np.ones(len(ends)), ends.T), (size, size)), directed=False)[1]
+    piece = components(size, ends)
     return np.isin(piece, [*piece[draft.nodes.array("mv_source")], *piece[sorted(units)]])
 
 

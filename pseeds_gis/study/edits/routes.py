@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 
 from pseeds_gis.network.arrays import objects, pick
-from pseeds_gis.study.edits.draft import SNAP_M, UNMOVED_M, Draft
+from pseeds_gis.network.match import UNMOVED_M
+from pseeds_gis.schema.messages import edits as say
+from pseeds_gis.study.edits.draft import SNAP_M, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.shapes import add_span, reshape
 
@@ -62,12 +64,7 @@ class Routes:
         if min(path) < 0:
             return []
         if len(set(path)) < 2:
-            draft.fault(
-                "edit_bad_geometry",
-                self.layer,
-                row,
-                "It ends on the pole where it starts. Redraw or delete it.",
-            )
+            draft.fault(say.ONE_POLE(), self.layer, row)
             return []
         return [self._span(row, start, end) for start, end in pairwise(path) if start != end]
 
@@ -85,8 +82,8 @@ class Routes:
         ):
             xy[[0, -1]] = draft.node_xy[ends]
             reshape(draft, draft.spans, span, xy if ends[0] == self._ends(span)[0] else xy[::-1])
-            message = f"The line was reshaped, and is now {draft.spans['length_m'][span]:.1f} m long."
-            draft.note("edit_line_changed", self.layer, self.rows.ids[row], draft.spans.shapes[span], message)
+            said = say.LINE_RESHAPED(length_m=draft.spans["length_m"][span])
+            draft.note(said, self.layer, self.rows.ids[row], draft.spans.shapes[span])
             return ends
         return [ends[0], *(self._node_at(point, []) for point in xy[1:-1]), ends[1]]
 
@@ -130,12 +127,8 @@ class Routes:
         if np.isnan(length_m) or self.spans[row] != [self.own[row]]:
             return
         if not 0 <= length_m < np.inf:
-            draft.fault(
-                "edit_bad_value", self.layer, row, f"length_m is {length_m:g}. Give zero or more metres."
-            )
+            draft.fault(say.NEGATIVE_LENGTH(length_m=length_m), self.layer, row)
             return
         draft.spans["length_m"][self.own[row]] = length_m
-        message = (
-            f"Its length was changed from {self.rows.before('length_m', row):.1f} m to {length_m:.1f} m."
-        )
-        draft.note("edit_line_changed", self.layer, self.rows.ids[row], self.rows.shapes[row], message)
+        said = say.LENGTH_CHANGED(before_m=self.rows.before("length_m", row), now_m=length_m)
+        draft.note(said, self.layer, self.rows.ids[row], self.rows.shapes[row])

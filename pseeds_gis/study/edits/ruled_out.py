@@ -4,14 +4,16 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from shapely.ops import substring
 
+from pseeds_gis.network.match import UNMOVED_M
 from pseeds_gis.schema import plan_layers
-from pseeds_gis.schema.tables import make_table
+from pseeds_gis.schema.messages import edits as say
+from pseeds_gis.schema.tables import appended, make_table
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.store.marks import KEYS
-from pseeds_gis.study.edits.draft import SNAP_M, UNMOVED_M, Draft
+from pseeds_gis.study.edits.draft import SNAP_M, Draft
 
 #: The radius that is ruled out round a point. A transformer's covers the poles next to it on a corner.
 _RADIUS_M = {"transformers": 10.0, "nodes": SNAP_M}
@@ -23,16 +25,13 @@ def ruled_out_layer(draft: Draft) -> gpd.GeoDataFrame:
     """The plan's earlier rows as the planner left them, and one for each new deletion."""
     earlier = draft.layers["ruled_out"].explode(ignore_index=True)
     for row in np.flatnonzero(~earlier["layer"].isin(list(KEYS))).tolist():
-        message = (
-            f"layer is {earlier['layer'].iat[row]!r}, so it rules nothing out. Use one of {', '.join(KEYS)}."
-        )
+        said = say.RULES_NOTHING_OUT(layer=earlier["layer"].iat[row], choices=listing(KEYS))
         shape = earlier.geometry.iat[row]
-        draft.note("edit_ignored", "ruled_out", "", shape and shape.centroid, message, "warning")
+        draft.note(said, "ruled_out", "", shape and shape.centroid)
     layers, features, shapes = zip(*draft.deleted, strict=True) if draft.deleted else ((), (), ())
     areas = [_area(*deleted) for deleted in zip(layers, shapes, strict=True)]
     new = make_table(plan_layers.RULED_OUT, areas, draft.crs, layer=layers, feature=features)
-    earlier = earlier[earlier.geom_type == "Polygon"]
-    return pd.concat([earlier, new], ignore_index=True) if len(earlier) else new
+    return appended(earlier[earlier.geom_type == "Polygon"], new)
 
 
 def _area(layer: str, shape: Any) -> Any:

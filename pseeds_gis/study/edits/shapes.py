@@ -8,8 +8,10 @@ import shapely
 from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.construction.spans import longest_span_m
 from pseeds_gis.network.arrays import objects
+from pseeds_gis.network.match import UNMOVED_M
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.store.marks import KEYS
-from pseeds_gis.study.edits.draft import STRAY_M, UNMOVED_M, Columns, Draft
+from pseeds_gis.study.edits.draft import STRAY_M, Columns, Draft
 
 _POINT_LAYERS = ("nodes", "transformers", "customers")
 
@@ -31,13 +33,9 @@ def tidy_shapes(draft: Draft) -> None:
         bounds, drawn = shapely.bounds(shapes).reshape(-1, 4), ~shapely.is_missing(shapes)
         inside = ((bounds[:, :2] >= region[:2]) & (bounds[:, 2:] <= region[2:])).all(axis=1)
         for row in np.flatnonzero(drawn & (table.geom_type != kind)).tolist():
-            message = f"It is a {shapes[row].geom_type}. Draw it as a single {kind}."
-            draft.fault("edit_bad_geometry", layer, row, message)
+            draft.fault(say.WRONG_SHAPE(found=shapes[row].geom_type, wanted=kind), layer, row)
         for row in np.flatnonzero(drawn & ~inside).tolist():
-            message = (
-                f"It lies over {STRAY_M / 1000:.0f} km from the plan. Move it back, or check the layer's CRS."
-            )
-            draft.fault("edit_bad_geometry", layer, row, message)
+            draft.fault(say.STRAY(km=STRAY_M / 1000), layer, row)
 
 
 def reshape(draft: Draft, table: Columns, row: int, xy: Any) -> None:
@@ -59,13 +57,11 @@ def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float
         buried = bool(draft.roads.is_buried(np.asarray(xy)[[0, -1]]).any())
         key, limit_m = "max_span_m", longest_span_m(draft.settings, buried=buried)
     if length_m > limit_m + UNMOVED_M:
-        message = f"It spans {length_m:.1f} m, over graph.{key} ({limit_m:g} m). Add a pole along it."
-        draft.note("edit_span_too_long", layer, feature, shape, message, "warning")
+        draft.note(say.TOO_LONG(length_m=length_m, setting=key, limit_m=limit_m), layer, feature, shape)
     obstacles = draft.layers["obstacles"]
     crossed = obstacles.iloc[obstacles.sindex.query(shape, predicate="intersects")]
     for name in crossed["obst_id"][crossed["cross_cost"].isna()]:
-        message = f"It crosses the obstacle {name}, which no line may cross. Lead it around."
-        draft.note("edit_crosses_obstacle", layer, feature, shape, message, "error")
+        draft.note(say.CROSSES_OBSTACLE(name=name), layer, feature, shape)
     return shape, length_m, float(crossed["cross_cost"].sum())
 
 

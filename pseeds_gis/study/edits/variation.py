@@ -2,22 +2,21 @@
 
 import numpy as np
 
-from pseeds_gis.planning.problem.loads import charger_demand
+from pseeds_gis.network.loads import charger_demand
+from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
 from solver.problem import Floats, Ints
-
-_WORDS = {"sigma_kva": "standard deviation", "pv_kw": "PV", "ev_kw": "charger"}
 
 
 def apply_variation(draft: Draft, rows: Rows, who: Ints) -> None:
     """`who` is the customer that each row is. A blank is no PV, no charger, or the usual deviation."""
     customers, added = draft.customers, rows.was < 0
-    for name, words in _WORDS.items():
+    for name, message in say.VARIATION_CHANGED.items():
         for row in np.flatnonzero((rows.changed(name) | added) & (who >= 0)).tolist():
             value = float(rows.now[name].iat[row])
             if value < 0 or np.isinf(value):
-                draft.fault("edit_bad_value", "customers", row, f"{name} is {value:g}. Give zero or more.")
+                draft.fault(say.NEGATIVE(field=name, value=value), "customers", row)
                 continue
             if name == "sigma_kva":
                 charger_kw = 0.0 if added[row] else rows.before("ev_kw", row)
@@ -27,10 +26,7 @@ def apply_variation(draft: Draft, rows: Rows, who: Ints) -> None:
             customers[name][who[row]] = float(value if name == "sigma_kva" else np.nan_to_num(value))
             customers["source"][who[row]] = EDITED
             if not added[row]:
-                shape = customers.shapes[who[row]]
-                draft.note(
-                    "edit_customer_changed", "customers", rows.ids[row], shape, f"Its {words} was changed."
-                )
+                draft.note(message(), "customers", rows.ids[row], customers.shapes[who[row]])
 
 
 def without_charger(kva: Floats, rows: Rows, row: int) -> Floats:

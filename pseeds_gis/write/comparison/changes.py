@@ -10,7 +10,8 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.network.match import SAME_PLACE_M, Ints, one_to_one, pair_or_moved
+from pseeds_gis.network.arrays import Ints, objects, shapes_of
+from pseeds_gis.network.match import SAME_PLACE_M, one_to_one, pair_up
 from pseeds_gis.schema.tables import Schema, make_table, records, reprojected
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
@@ -33,13 +34,13 @@ Change = tuple[str, str, str, Any]
 
 
 @dataclass(frozen=True)
-class Network:
+class InService:
     """A plan's features in service, in metres. Each table has `id`, and `what`: the feature in words."""
 
     tables: dict[str, gpd.GeoDataFrame]
 
     @classmethod
-    def of(cls, plan: PlanData, crs: CRS) -> "Network":
+    def of(cls, plan: PlanData, crs: CRS) -> "InService":
         def serving(table: gpd.GeoDataFrame, key: str, what: Callable[[Any], str]) -> gpd.GeoDataFrame:
             kept = table[table.geometry.notna() & ~table.get("action", table[key]).isin(OUT_OF_SERVICE)]
             described = kept.assign(id=kept[key], what=[what(row) for row in records(kept)])
@@ -80,16 +81,16 @@ def _customer_words(customer: Any) -> str:
     return f"on {customer.phases}" if customer.served else "not served"
 
 
-def find_changes(base: Network, other: Network, name: str) -> dict[str, gpd.GeoDataFrame]:
+def find_changes(base: InService, other: InService, name: str) -> dict[str, gpd.GeoDataFrame]:
     """A layer for each kind of feature. A removed one is drawn where it was, any other where it is."""
     old, new = base.tables, other.tables
     partners = {
-        layer: pair_or_moved(
+        layer: pair_up(
             new[layer].geometry.values,
             old[layer].geometry.values,
-            within_m,
-            ids=(new[layer]["id"], old[layer]["id"]),
-            by_id=layer != "transformers",
+            (new[layer]["id"], old[layer]["id"]),
+            moved_m=within_m,
+            renamed=layer == "transformers",
         )
         for layer, within_m in _MOVED_M.items()
     }
@@ -145,7 +146,7 @@ def _changes(
 def _ends(lines: gpd.GeoDataFrame) -> Any:
     """Shape (2, lines): the first point of each, and the last."""
     counts = shapely.get_num_coordinates(lines.geometry.values)
-    points, last = shapely.points(shapely.get_coordinates(lines.geometry.values)), np.cumsum(counts) - 1
+    points, last = objects(shapely.points(shapely.get_coordinates(shapes_of(lines)))), np.cumsum(counts) - 1
     return np.stack([points[last - counts + 1], points[last]])
 
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 import solver
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
-from pseeds_gis.planning.problem.build import build_problem, design_as_is
+from pseeds_gis.planning.candidates import with_candidates
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.study.inputs import study_of_layers
 from solver.search.options import Options
 
 
@@ -15,9 +16,9 @@ def needless_works(project, settings):
     """(work, row, saving) for each work without which the plan holds every limit and costs less."""
     job = prepare("plan", project, {}, settings)
     layers, search = job.read(), job.settings.search
-    graph = build_graph(layers, job.settings)
-    problem = build_problem(graph, layers.catalogue, job.settings)
-    today = design_as_is(graph, problem)
+    study = study_of_layers(layers, job.settings)
+    start = Outcome(with_candidates(study, job.settings)[0], layers.catalogue, job.settings)
+    problem, today = start.problem, start.design
     result = solver.solve(problem, Options(start=today, effort=search.effort, seed=search.seed))
     plan = result.evaluation
     assert plan.feasible

@@ -7,6 +7,7 @@ A0 ---- A1 ---- A2 ---- A3 ---- A4
 M
 """
 
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,18 +15,19 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-import solver
 from pseeds_gis.api import as_plan
 from pseeds_gis.network import assets
 from pseeds_gis.network.network import Network
-from pseeds_gis.planning.assess.assemble import Backdrop, assemble
+from pseeds_gis.planning.assess.assemble import assemble
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.problem.build import build_problem, design_as_is, taken_down_if_idle
 from pseeds_gis.read.content.catalogue import read_catalogue
 from pseeds_gis.read.layers import CUSTOMERS
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.load import load_settings
+from pseeds_gis.study.inputs import as_it_is
+from pseeds_gis.study.stored_layers import layers_of
+from pseeds_gis.study.study import Study
 
 GRID = CRS("+proj=tmerc +lat_0=5.8 +lon_0=-73 +k=1 +ellps=WGS84 +units=m")
 PLACES = {
@@ -81,10 +83,8 @@ def outcome_of(graph, overrides=None, *, lines=(), units=(), primary=(), permuta
     """The network as it stands, with the given changes. A type of -1 takes something out of service."""
     settings = load_settings(overrides=overrides)
     catalogue = read_catalogue(settings, Path())
-    problem = build_problem(graph, catalogue, settings)
-    design = replace(
-        design_as_is(graph, problem), drop=np.arange(len(LOADS)), primary=np.isin(SPANS, primary)
-    )
+    today = Outcome(as_it_is(graph, settings), catalogue, settings)
+    design = replace(deepcopy(today.design), drop=np.arange(len(LOADS)), primary=np.isin(SPANS, primary))
     for array, names, changes in (
         (design.conductor, SPANS, lines),
         (design.transformer, NODES, units),
@@ -92,8 +92,7 @@ def outcome_of(graph, overrides=None, *, lines=(), units=(), primary=(), permuta
     ):
         for name, value in dict(changes).items():
             array[names.index(name)] = value
-    result = solver.evaluate(problem, design)
-    return Outcome(graph, catalogue, settings, problem, design, result, taken_down_if_idle(graph, settings))
+    return today.with_design(design)
 
 
 def plan_of(outcome, crs="EPSG:4326"):
@@ -110,7 +109,12 @@ def plan_of(outcome, crs="EPSG:4326"):
             plan_layers.OBSTACLES, fences, GRID, obst_id=["river", "runway"], cross_cost=[700, np.nan]
         ),
     }
-    return as_plan(assemble(outcome, Backdrop(CRS(crs), tables, (), []), "plan"))
+    for name in ("streets", "buildings", "ruled_out"):
+        tables[name] = make_table(plan_layers.LAYERS[name], crs=GRID)
+    layers = layers_of(outcome.network, tables, {}, outcome.catalogue, CRS(crs))
+    return as_plan(
+        assemble(outcome, Study(outcome.settings, layers, outcome.network, tables), "plan", [], {})
+    )
 
 
 def greenfield(overrides=None, graph=None):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from concurrent.futures import Executor
-from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -17,6 +16,7 @@ from pseeds_gis.graph.service.drops import drops_between
 from pseeds_gis.network.arrays import (
     Bools,
     Ints,
+    bools,
     coarse,
     edge_keys,
     mask_of,
@@ -29,7 +29,7 @@ from pseeds_gis.network.assets import DROPS, NODES, SPANS
 from pseeds_gis.network.network import Network
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.places import Ground, Poles
-from pseeds_gis.schema.tables import appended, make_table
+from pseeds_gis.schema.tables import make_table
 
 #: A customer is offered this many times `drop_choices` of the further poles.
 _DROP_CHOICES = 3
@@ -50,16 +50,14 @@ def with_places(outcome: Outcome, old: Poles, new: Poles, ground: Ground, pool: 
     both = Poles(np.r_[old.place, new.place], np.r_[old.on_street, new.on_street], np.r_[old.free, new.free])
     ends = _pairs(outcome, both, np.r_[_joinable(outcome), new.free])
     who = np.flatnonzero(outcome.design.drop >= 0)
-    who = who[~graph.drops["existing"].to_numpy(bool)[outcome.design.drop[who]]]
+    who = who[
+        ~graph.drops["existing"].to_numpy(bool)[outcome.design.drop[who]]
+        & ~bools(graph.nodes["frozen"])[outcome.customer_nodes[who]]
+    ]
     poles = KDTree(xy_of(new.place))
     spans = _in_batches(pool, lambda rows: _spans(rows, both, outcome, ground), ends, _SPANS_A_BATCH)
     drops = _in_batches(pool, lambda rows: _drops(rows, poles, outcome, ground), who, _CUSTOMERS_A_BATCH)
-    return replace(
-        graph,
-        nodes=appended(graph.nodes, nodes),
-        spans=appended(graph.spans, spans()),
-        drops=appended(graph.drops, drops()),
-    )
+    return graph.extended(nodes=nodes, spans=spans(), drops=drops())
 
 
 def _in_batches(
@@ -101,7 +99,9 @@ def _spans(ends: Ints, poles: Poles, outcome: Outcome, ground: Ground) -> gpd.Ge
     ends, on_street, factor = ends[follows], on_street[follows], factor[follows]
     start, end = (xy_of(poles.place[tip]) for tip in ends.T)
     extra = np.where(on_street & settings.streets_cross_obstacles, 0.0, terrain.crossing_cost(start, end))
-    rows = np.flatnonzero(np.isfinite(extra) & ~terrain.is_walled(start, end))
+    rows = np.flatnonzero(
+        np.isfinite(extra) & ~terrain.is_walled(start, end) & ~ground.meets_frozen(start, end)
+    )
     lines = segments(start[rows], end[rows])
     table = make_table(
         SPANS,
@@ -122,7 +122,7 @@ def _spans(ends: Ints, poles: Poles, outcome: Outcome, ground: Ground) -> gpd.Ge
 def _drops(who: Ints, poles: KDTree, outcome: Outcome, ground: Ground) -> gpd.GeoDataFrame:
     """Over a roof only for a customer whose drop passes over one now."""
     graph, settings, footprints = outcome.network, outcome.settings.graph, ground.terrain.footprints
-    shapes = shapes_of(graph.customers)[who]
+    shapes = ground.customers[who]
     near = _poles_near(shapes, poles, settings.max_drop_m)
     drops = drops_between(shapes, poles.data[near], settings.max_drop_m, ground.terrain)
     drops["pole"] = near[drops["pole"]]

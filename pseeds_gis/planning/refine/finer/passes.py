@@ -6,15 +6,18 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from pseeds_gis.construction.terrain import Terrain
+from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.today import connected_today
+from pseeds_gis.planning.holds import held_in_place
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.corridors import Corridors
 from pseeds_gis.planning.refine.finer.places import Ground
 from pseeds_gis.planning.refine.finer.polish import polished
 from pseeds_gis.planning.refine.finish import refined
-from pseeds_gis.read.layers import Layers
+from pseeds_gis.planning.search import settled
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.study.study import Study
 from solver import Options, Progress, Result
 from solver.native.cores import usable_cores
 
@@ -58,26 +61,37 @@ class Passes:
         effort = self.options.effort * (1 - self.share * (1 + _LAYING_OUT))
         return replace(self._part(0.0, 1 - self.share), effort=effort)
 
-    def finish(self, outcome: Outcome, result: Result, layers: Layers) -> tuple[Outcome, Result]:
-        """The first search's outcome after the passes and sliding, and its result with their time."""
-        began, count = time.perf_counter(), 0 if result.interrupted else self.count
-        outcome, stopped = self._run(outcome, layers, range(count))
-        outcome = refined(outcome, layers)
-        for number in range(1, outcome.settings.graph.poles_per_span if count else 0):
+    def finish(
+        self, outcome: Outcome, start: Outcome, result: Result, study: Study
+    ) -> tuple[Outcome, Result]:
+        """What a search found from `start`, after the passes and sliding, and its result with their time."""
+        began, count, stopped = time.perf_counter(), 0 if result.interrupted else self.count, False
+        for turn in range(study.settings.graph.poles_per_span if count else 1):
             if not stopped:
-                outcome, stopped = self._run(outcome, layers, range(number * count, (number + 1) * count))
-                outcome = refined(outcome, layers)
+                outcome, stopped = self._run(outcome, study, range(turn * count, (turn + 1) * count))
+                outcome = settled(outcome, start, study)
+                fixed = held_in_place(outcome, study)
+                if study.least_gain:  # what a pole gains by sliding is too little to move it for
+                    fixed[: len(study.network.nodes)] = True
+                start = outcome = refined(outcome, study.layers, fixed)
         if count and self.options.progress:
             self.options.progress(Progress("finishing", 1.0, outcome.evaluation.total))
         seconds = result.seconds + (time.perf_counter() - began if count else 0.0)
         return outcome, replace(result, seconds=seconds, interrupted=result.interrupted or stopped)
 
-    def _run(self, outcome: Outcome, layers: Layers, numbers: range) -> tuple[Outcome, bool]:
-        nodes, limit_s = outcome.network.nodes, self.options.time_limit_s
-        if not numbers or not (outcome.used_nodes & nodes["generated"] & ~nodes["buried"]).any():
+    def _run(self, outcome: Outcome, study: Study, numbers: range) -> tuple[Outcome, bool]:
+        network, layers, limit_s = outcome.network, study.layers, self.options.time_limit_s
+        nodes = network.nodes
+        if (
+            not numbers
+            or not (outcome.used_nodes & nodes["generated"] & ~nodes["buried"] & ~nodes["frozen"]).any()
+        ):
             return outcome, False
         deadline = time.perf_counter() + self.share * limit_s if limit_s else inf
-        ground = Ground(Terrain(layers, outcome.settings), Corridors(layers.streets))
+        frozen = shapes_of(network.spans)[network.in_service & network.frozen_spans]
+        ground = Ground(
+            Terrain(layers, outcome.settings), Corridors(layers.streets), shapes_of(layers.customers), frozen
+        )
         # Obstacles are prepared shapes, which threads may not share.
         pool = ThreadPoolExecutor(1 if len(layers.obstacles) else self.options.workers or usable_cores())
         step, stopped = self.share / self.count, False
@@ -88,7 +102,7 @@ class Passes:
                 options = self._part(min(1 - self.share + number * step, 1 - step), step)
                 options = replace(options, seed=options.seed * 1000 + number, checkpoint=None)
                 outcome, stopped = polished(
-                    outcome, ground, options, _LAST_SCALE ** (turn / self.count), pool
+                    outcome, study, ground, options, _LAST_SCALE ** (turn / self.count), pool
                 )
         except KeyboardInterrupt:
             stopped = True

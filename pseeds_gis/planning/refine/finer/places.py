@@ -13,10 +13,12 @@ from pseeds_gis.network.arrays import (
     Bools,
     Floats,
     Ints,
+    Shapes,
     components,
     mask_of,
     nearest,
     ranks,
+    segments,
     shapes_of,
     spread_out,
 )
@@ -35,6 +37,16 @@ _STRIDE = 0.997
 class Ground:
     terrain: Terrain
     corridors: Corridors
+    customers: Shapes  #: their footprints, which a stored plan's network lacks
+    frozen: Shapes  #: the lines of the circuits that a confined search does not see
+
+    def meets_frozen(self, start: Floats, end: Floats) -> Bools:
+        near = (
+            shapely.STRtree(self.frozen).query(segments(start, end), "dwithin", SPAN_GAP_M)[0]
+            if len(self.frozen)
+            else []
+        )
+        return mask_of(near, len(start))
 
 
 @dataclass(frozen=True)
@@ -56,7 +68,7 @@ def poles_of(outcome: Outcome, ground: Ground) -> Poles:
     if corridors:
         verge_m = np.nan_to_num(terrain.roads.frontage(xy_of(place))[1])
         on_street |= abs(corridors.nearest(place)[0] - place) <= verge_m + 0.1
-    return Poles(place, on_street, (nodes["generated"] & ~nodes["buried"]).to_numpy())
+    return Poles(place, on_street, (nodes["generated"] & ~nodes["buried"] & ~nodes["frozen"]).to_numpy())
 
 
 def further_places(

@@ -5,6 +5,7 @@ import pandas as pd
 
 from pseeds_gis.network.assets import KVA
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import EconomicsSettings
@@ -31,13 +32,9 @@ def with_energy_curve(settings: Settings, customers: pd.DataFrame) -> tuple[Sett
     kwh = billed_kwh[billed].sum() + peak_kw[~billed].sum() * _full_load_hours(economics)
     load_factor = min(float(kwh / peak_kw.sum() / _HOURS_A_YEAR), 1.0)
     levels, hours = load_curve(load_factor, economics.peak_weight)
-    message = (
-        f"Demand comes from energy, so losses are priced on a load curve whose mean is the load factor, "
-        f"{load_factor:.3f}: the peak for {hours[0]:,.0f} hours, and {levels[1]:.3f} of it for the rest. "
-        "If you know the curve, give it as economics.load_levels and level_hours."
-    )
+    said = say.CURVE_FITTED(load_factor=load_factor, hours=hours[0], level=levels[1])
     fitted = economics.model_copy(update={"load_levels": levels, "level_hours": hours})
-    return settings.model_copy(update={"economics": fitted}), [Finding("info", "load_curve_fitted", message)]
+    return settings.model_copy(update={"economics": fitted}), [said.at()]
 
 
 def load_curve(load_factor: float, peak_weight: float) -> tuple[tuple[float, float], tuple[float, float]]:
@@ -55,9 +52,5 @@ def _own_curve_findings(economics: EconomicsSettings, billed_kwh: float, peak_kw
     ratio = peak_kw * _full_load_hours(economics) / billed_kwh
     if abs(ratio - 1) <= _AGREES:
         return []
-    message = (
-        f"The load curve's mean is {_full_load_hours(economics) / _HOURS_A_YEAR:.3f} and the load factor is "
-        f"{billed_kwh / peak_kw / _HOURS_A_YEAR:.3f}, so those billed in kWh are delivered {ratio:.0%} of "
-        "their energy. Make the two agree, or leave out economics.load_levels and level_hours."
-    )
-    return [Finding("warning", "load_curve_mismatch", message)]
+    mean, load_factor = _full_load_hours(economics) / _HOURS_A_YEAR, billed_kwh / peak_kw / _HOURS_A_YEAR
+    return [say.CURVE_MISMATCH(mean=mean, load_factor=load_factor, share=ratio).at()]

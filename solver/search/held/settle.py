@@ -1,34 +1,14 @@
 """From the search's design to the plan's: sizes around the pins, and no change for a trivial gain."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
-import solver
-from pseeds_gis.network.arrays import components, pick
-from pseeds_gis.network.forest import closing_lines
-from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.search.designs import ends_of, mixed, pruned, shortfall, touched
-from pseeds_gis.planning.search.holds import Holds
-from solver import Design, Evaluation, Problem
-from solver.problem import Bools, Floats, Ints
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A design of the whole problem, measured when asked."""
-
-    problem: Problem
-    design: Design
-
-    @cached_property
-    def result(self) -> Evaluation:
-        return solver.evaluate(self.problem, self.design)
-
-    def rank(self, bonus: float = 0.0) -> tuple[int, float, float]:
-        """Lower is better."""
-        return *shortfall(self.result), self.result.total - bonus
+from solver.arrays import closing_lines, components, pick
+from solver.design import Design
+from solver.problem import Bools, Floats, Ints, Problem
+from solver.search.held.designs import Trial, ends_of, mixed, pruned, touched
+from solver.search.held.holds import Holds
 
 
 def sized(trial: Trial, holds: Holds) -> Trial:
@@ -51,7 +31,7 @@ def _telescoped(trial: Trial, free: Bools) -> Trial:
     """Enlarge each free line that feeds a larger one, all the way back to the transformer."""
     types, ends = trial.problem.conductors, ends_of(trial.problem)
     while True:
-        result, conductor = trial.result, trial.design.conductor.copy()
+        result, conductor = trial.evaluation, trial.design.conductor.copy()
         for span in (v.index for v in result.violations if v.kind == "not_telescopic"):
             near = ends[span, int(result.feeder[ends[span, 0]] == span)]
             above = result.feeder[near]
@@ -65,7 +45,7 @@ def _telescoped(trial: Trial, free: Bools) -> Trial:
         trial = Trial(trial.problem, replace(trial.design, conductor=conductor))
 
 
-def without_trivial_changes(found: Trial, start: Outcome, holds: Holds, least_gain: float) -> Trial:
+def without_trivial_changes(found: Trial, start: Trial, holds: Holds, least_gain: float) -> Trial:
     """Undo each group of changed circuits that mends nothing and saves under `least_gain` of its cost."""
     problem, before = start.problem, start.design
     ends, at = ends_of(problem), (start.customer_nodes, pick(problem.drops.node, found.design.drop, -1))
@@ -95,7 +75,7 @@ def without_trivial_changes(found: Trial, start: Outcome, holds: Holds, least_ga
         if (trial := min(trials, key=Trial.rank)).rank(least_gain * cost[label]) <= best.rank():
             best = trial
     steady = _supplied(problem, best.design, before.primary, found.design.primary, holds)
-    return steady if steady.rank(least_gain * best.result.terms["primary"]) <= best.rank() else best
+    return steady if steady.rank(least_gain * best.evaluation.terms["primary"]) <= best.rank() else best
 
 
 def _both(before: Design, after: Design) -> list[tuple[Bools, Bools]]:
@@ -113,7 +93,7 @@ def _supplied(problem: Problem, design: Design, first: Bools, second: Bools, hol
     return Trial(problem, replace(design, primary=primary))
 
 
-def _costs(start: Outcome, group: Ints) -> Floats:
+def _costs(start: Trial, group: Ints) -> Floats:
     """Of all that each group builds but its primary, with its losses."""
     result, problem = start.evaluation, start.problem
     kwh_value, at = problem.economics.kwh_value, start.customer_nodes

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from solver import Design, Evaluation, Problem
-from solver.problem import Bools, Floats, Ints
+from solver.design import Design, Evaluation
+from solver.problem import Bools, Floats, Ints, Problem
 
 #: scipy takes an edge of no cost for no edge.
 _LEAST_COST = 1e-6
@@ -26,7 +26,7 @@ class _Works:
     cost: Floats
 
 
-def fewer(problem: Problem, design: Design, result: Evaluation, kept: Bools, saving: float) -> Bools:
+def who_stays(problem: Problem, design: Design, result: Evaluation, kept: Bools, saving: float) -> Bools:
     """The customers that stay if about `saving` less is invested. At least one goes, and none of `kept`."""
     works, optional = _works_of(problem, design, result), result.served & ~kept
     nodes, count = problem.nodes, len(problem.nodes.site)
@@ -37,7 +37,7 @@ def fewer(problem: Problem, design: Design, result: Evaluation, kept: Bools, sav
     return stay
 
 
-def further(problem: Problem, design: Design, result: Evaluation, money: float) -> Bools:
+def who_joins(problem: Problem, design: Design, result: Evaluation, money: float) -> Bools:
     """The waiting customers that about this much money connects to the circuits of a design."""
     nodes, sections, drops = problem.nodes, problem.sections, problem.drops
     live = result.root >= 0

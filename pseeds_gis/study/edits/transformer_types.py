@@ -1,35 +1,24 @@
 """What kind of transformer an edited row asks for."""
 
 import math
-from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.read.content.systems import system_named
 from pseeds_gis.read.layers import ONE_PHASE_IN
-from pseeds_gis.study.edits.draft import AUTOMATIC, KEEP, Draft
+from pseeds_gis.schema.messages import edits as say
+from pseeds_gis.schema.wording import Phrase, listing
+from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.rows import Rows
 
 #: The fields that say so.
 TYPE_FIELDS = ("kva", "system", "phases", "volts_ln")
 
 
-@dataclass(frozen=True)
-class Unit:
-    """A transformer in service."""
-
-    name: str
-    choice: int  #: a row of the catalogue, AUTOMATIC, or KEEP for the type of the existing unit `like`
-    like: int = -1
-    system: str = "3ph"
-    phase: int = 0  #: of a 1ph unit, or of the primary at a split-phase one, as a mask; 0 if it is left open
-    volts_ln: float = math.nan
-    was_phase: int = 0  #: that of a 1ph unit as it was written
-
-
-def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) -> Unit:
-    """`retyped` says that one of TYPE_FIELDS was edited."""
+def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) -> dict[str, Any]:
+    """Its row of a network's `units`. `retyped` says that one of TYPE_FIELDS was edited."""
     now, standing = rows.now.iloc[row], draft.record.network.transformers
     system, kva = _system(draft, row, now["system"]), now["kva"]
     phase = _phase(draft, rows, row, system)
@@ -37,12 +26,16 @@ def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) 
     was_phase = int(phase_masks([rows.before("phases", row)])[0]) if was_single else 0
     retyped = retyped or (was_single and phase not in (0, was_phase))
 
-    def unit(choice: int, like: int = -1) -> Unit:
-        return Unit(rows.ids[row], choice, like, system, phase, now["volts_ln"], was_phase)
+    def unit(like: int = -1) -> dict[str, Any]:
+        phases = {"1ph": PHASE_NAMES[phase], "split": "AB", "3ph": "ABC"}[system]
+        unit = {"trafo_id": rows.ids[row], "node": node, "system": system, "phases": phases}
+        unit |= {"kva": kva, "volts_ln": now["volts_ln"], "unsized": like < 0 and math.isnan(kva)}
+        unit |= {"mv_phase": phase * (system == "split"), "was_phases": PHASE_NAMES[was_phase]}
+        return unit | {"like": standing["trafo_id"].iat[like] if like >= 0 else ""}
 
     unchanged = rows.was[row] >= 0 and not retyped
     if unchanged and rows.before("unit", row) >= 0:
-        return unit(KEEP, rows.before("unit", row))
+        return unit(rows.before("unit", row))
     table = draft.catalogue.transformers
     offered = (table["system"] == system).to_numpy()
     alike = np.isclose(standing["kva"], kva) & (standing["system"] == system).to_numpy()
@@ -50,20 +43,20 @@ def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) 
     volts_ln = standing["volts_ln"].fillna(draft.settings.network.volts_ln)
     alike &= np.isclose(volts_ln, now["volts_ln"]) | math.isnan(now["volts_ln"])
     if not unchanged and (here := alike & (standing["node"].to_numpy() == node)).any():
-        return unit(KEEP, int(here.argmax()))
-    if (listed := offered & np.isclose(table["kva"], kva)).any():
-        return unit(int(listed.argmax()))
+        return unit(int(here.argmax()))
+    if (offered & np.isclose(table["kva"], kva)).any():
+        return unit()
     if alike.any():
-        return unit(KEEP, int(alike.argmax()))
+        return unit(int(alike.argmax()))
     if not offered.any():
-        message = f"The catalogue has no {system} unit. Use one of {', '.join(table['system'].unique())}."
-        draft.fault("edit_unknown_size", "transformers", row, message)
+        draft.fault(
+            say.UNKNOWN_UNIT(kind=system, choices=listing(table["system"].unique())), "transformers", row
+        )
     elif not math.isnan(kva):
-        kind = f" {system}" * (table["system"].nunique() > 1)
+        kind = Phrase("{kva:g} kVA{system}", kva=kva, system=f" {system}" * (table["system"].nunique() > 1))
         sizes = ", ".join(f"{size:g}" for size in table["kva"][offered])
-        message = f"The catalogue has no {kva:g} kVA{kind} unit. Use one of {sizes}."
-        draft.fault("edit_unknown_size", "transformers", row, message)
-    return unit(AUTOMATIC)
+        draft.fault(say.UNKNOWN_UNIT(kind=kind, choices=sizes), "transformers", row)
+    return unit()
 
 
 def _system(draft: Draft, row: int, text: str) -> str:
@@ -72,7 +65,7 @@ def _system(draft: Draft, row: int, text: str) -> str:
     if system == ONE_PHASE_IN:
         return "split" if usual == "split" else "1ph"
     if system not in ("3ph", "split", "1ph"):
-        draft.fault("edit_bad_value", "transformers", row, f"system is {text!r}. Use 3ph, split or 1ph.")
+        draft.fault(say.NOT_A_SYSTEM(text=text), "transformers", row)
         return usual
     return system
 
@@ -92,6 +85,5 @@ def _phase(draft: Draft, rows: Rows, row: int, system: str) -> int:
     mask = int(phase_masks([text.upper()])[0])
     single = mask.bit_count() == 1 and text.upper().removesuffix("N") == PHASE_NAMES[mask]
     if is_typed(field) and system != "3ph" and not single:
-        message = f"{field} is {text!r}, and a {system} unit is on one phase. Use A, B or C."
-        draft.fault("edit_bad_value", "transformers", row, message)
+        draft.fault(say.NOT_ONE_PHASE(field=field, text=text, system=system), "transformers", row)
     return mask if single and system != "3ph" else 0

@@ -1,13 +1,15 @@
-"""Designs on a graph that has grown, made of parts of two others, and ranked against one another."""
+"""Designs that are made of parts of two others, and ranked against one another."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pseeds_gis.network.arrays import components
-from solver import ANY_FUSE, SPLIT_PHASE, Design, Evaluation, Problem
-from solver.problem import Bools, Ints
+from solver.arrays import components, pick
+from solver.design import Design, Evaluation
+from solver.evaluation import evaluate
+from solver.problem import ANY_FUSE, SPLIT_PHASE, Bools, Ints, Problem
 
 #: Each decision of a design, the table of the problem that it is made for, and its value if left open.
 _DECISIONS: dict[str, tuple[str, Any]] = {
@@ -28,26 +30,6 @@ def ends_of(problem: Problem) -> Ints:
 def touched(problem: Problem, spans: Bools) -> Bools:
     """The nodes at the ends of these spans."""
     return np.bincount(ends_of(problem)[spans].ravel(), minlength=len(problem.nodes.site)) > 0
-
-
-def padded(design: Design, problem: Problem) -> Design:
-    """The design on a problem with more nodes and sections after its own."""
-    sizes = {"sections": len(problem.sections.existing), "nodes": len(problem.nodes.site)}
-    longer = {
-        name: np.pad(cells, (0, sizes[table] - len(cells)), constant_values=nothing)
-        for name, (table, nothing) in _DECISIONS.items()
-        if table in sizes and (cells := getattr(design, name)) is not None
-    }
-    return replace(design, **longer)
-
-
-def as_measured(design: Design, problem: Problem, result: Evaluation) -> Design:
-    """With the fuses and MV phases that the evaluation chose, so that a change elsewhere leaves them be."""
-    system = problem.transformers.system
-    split = (
-        False if system is None else (design.transformer >= 0) & (system[design.transformer] == SPLIT_PHASE)
-    )
-    return replace(design, fuse=result.fuse, mv_phase=result.mv_phases * split)
 
 
 def mixed(design: Design, other: Design, **taken: Bools) -> Design:
@@ -82,3 +64,36 @@ def shortfall(result: Evaluation) -> tuple[int, float]:
 def spans_at(problem: Problem, nodes: Bools) -> Bools:
     """The spans with an end at one of these nodes."""
     return nodes[problem.sections.from_node] | nodes[problem.sections.to_node]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A design of the whole problem, measured when asked."""
+
+    problem: Problem
+    design: Design
+
+    @cached_property
+    def evaluation(self) -> Evaluation:
+        return evaluate(self.problem, self.design)
+
+    @cached_property
+    def customer_nodes(self) -> Ints:
+        return pick(self.problem.drops.node, self.design.drop, -1)
+
+    @cached_property
+    def used_nodes(self) -> Bools:
+        design, at = self.design, self.customer_nodes
+        used = touched(self.problem, (design.conductor >= 0) | design.primary) | (design.transformer >= 0)
+        used[at[at >= 0]] = True
+        return used
+
+    def rank(self, bonus: float = 0.0) -> tuple[int, float, float]:
+        """Lower is better."""
+        return *shortfall(self.evaluation), self.evaluation.total - bonus
+
+    def as_measured(self) -> "Trial":
+        """With the fuses and MV phases that were chosen for it, so that a change elsewhere leaves them be."""
+        system, units, result = self.problem.transformers.system, self.design.transformer, self.evaluation
+        split = False if system is None else (units >= 0) & (system[units] == SPLIT_PHASE)
+        return Trial(self.problem, replace(self.design, fuse=result.fuse, mv_phase=result.mv_phases * split))

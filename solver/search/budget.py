@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-import solver
-from pseeds_gis.network.rows import rows_in
-from pseeds_gis.planning.problem.waiting import fewer, further
-from pseeds_gis.schema.findings import Finding
-from solver import Design, Options, Problem, Progress, Result
-from solver.problem import Bools
+from solver.arrays import rows_in
+from solver.design import Design
+from solver.evaluation import evaluate
+from solver.problem import Bools, Problem
+from solver.search.driver import solve
+from solver.search.options import Options, Progress, Result
+from solver.search.waiting import who_joins, who_stays
 
 #: While customers wait, losses only settle ties: money spent on them would connect someone.
 _LOSS_WEIGHT = 0.02
@@ -52,10 +53,10 @@ class _Searches:
             checkpoint=options.checkpoint if not self.results else None,
             progress=lambda step: self._report(step, share),
         )
-        found = solver.solve(problem, part)
+        found = solve(problem, part)
         design = replace(found.design, drop=np.append(rows, -1)[found.design.drop])
         self.done += share
-        self.results.append(replace(found, design=design, evaluation=solver.evaluate(whole, design)))
+        self.results.append(replace(found, design=design, evaluation=evaluate(whole, design)))
         return self.results[-1]
 
     def _report(self, step: Progress, share: float) -> None:
@@ -80,10 +81,11 @@ class _Searches:
         return replace(chosen, seconds=seconds, history=(), interrupted=self.results[-1].interrupted)
 
 
-def solve_within_budget(problem: Problem, options: Options, may_wait: Bools) -> tuple[Result, list[Finding]]:
-    """The best design for as many as the budget allows. If those who may not wait cost more, so does it."""
-    if not may_wait.any():
-        return solver.solve(problem, options), []
+def solve_within_budget(problem: Problem, options: Options, may_wait: Bools) -> tuple[Result, Result]:
+    """The best design for as many as the budget allows, and the least investment that serves everyone.
+
+    If those who may not wait cost more than the budget, so does the design.
+    """
     kept = ~may_wait
     searches, budget = _Searches(problem, options), problem.economics.budget
     wanted = np.ones(len(kept), dtype=bool)
@@ -94,14 +96,16 @@ def solve_within_budget(problem: Problem, options: Options, may_wait: Bools) -> 
         measured, best = last.evaluation, searches.best()
         if searches.is_within(last):
             overruns, daring = 0, min(daring * _RECOVERY, 1.0)
-            wanted = measured.served | further(
+            wanted = measured.served | who_joins(
                 problem, last.design, measured, daring * (budget - measured.investment)
             )
         else:
             # A saving that was hoped for may not come, where a transformer stays as large as it was.
             overruns += 1
             daring *= _CAUTION if searches.is_within(best) else 1
-            wanted = fewer(problem, last.design, measured, kept, (measured.investment - budget) * overruns)
+            wanted = who_stays(
+                problem, last.design, measured, kept, (measured.investment - budget) * overruns
+            )
         settled = searches.is_within(best) and (len(tried) >= _ROUNDS or wanted.tobytes() in tried)
         if settled or np.array_equal(wanted & everyone.evaluation.served, measured.served):
             break
@@ -111,19 +115,6 @@ def solve_within_budget(problem: Problem, options: Options, may_wait: Bools) -> 
     if searches.is_within(best) and not best.interrupted:
         share = 1 - _FIRST if searches.is_within(everyone) else _LAST
         searches.run(best.evaluation.served, best.design, share, lean=False)
-    if options.start and (begun := solver.evaluate(problem, options.start)).feasible:
+    if options.start and (begun := evaluate(problem, options.start)).feasible:
         searches.results.insert(0, Result(options.start, begun, 0.0, ()))
-    best = searches.best()
-    return best, _notes(best, everyone, budget)
-
-
-def _notes(best: Result, everyone: Result, budget: float) -> list[Finding]:
-    served, possible = (int(result.evaluation.served.sum()) for result in (best, everyone))
-    if served >= possible:
-        return []
-    message = (
-        f"With a budget of {budget:,.0f}, {served:,} customers are served and {possible - served:,} wait. "
-        f"Serving them all at once would take about {everyone.evaluation.investment:,.0f}. "
-        "Plan the next stage with --built."
-    )
-    return [Finding("info", "budget_stage", message)]
+    return searches.best(), everyone

@@ -4,15 +4,23 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-import solver
-from pseeds_gis.network.arrays import components, pick
-from pseeds_gis.network.rows import rows_in
-from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.search.designs import ends_of, mixed, pruned, spans_at, touched
-from pseeds_gis.planning.search.holds import Holds
-from solver import ANY_FUSE, Customers, Design, Nodes, Problem, Sections
-from solver.design import PERMUTATIONS
-from solver.problem import PHASES_FREE, PHASES_LOCKED, PHASES_PRICED, Bools, Ints
+from solver.arrays import components, pick, rows_in
+from solver.design import PERMUTATIONS, Design
+from solver.evaluation import evaluate
+from solver.problem import (
+    ANY_FUSE,
+    PHASES_FREE,
+    PHASES_LOCKED,
+    PHASES_PRICED,
+    Bools,
+    Customers,
+    Ints,
+    Nodes,
+    Problem,
+    Sections,
+)
+from solver.search.held.designs import Trial, ends_of, mixed, pruned, spans_at, touched
+from solver.search.held.holds import Holds
 
 #: The price of a trench that is dug whatever the search does. At 0, its span would count as overhead.
 _DUG_ANYWAY = 1e-6
@@ -30,7 +38,7 @@ class Narrowed:
     kept_primary: Bools
 
 
-def narrowed(start: Outcome, holds: Holds, surcharge: float) -> Narrowed:
+def narrowed(start: Trial, holds: Holds, surcharge: float) -> Narrowed:
     """Whatever the start lacks seems dearer by the share `surcharge`, so that nothing changes for nothing."""
     whole, design = start.problem, _with_largest(start, holds)
     frozen_spans = spans_at(whole, holds.frozen_nodes)
@@ -67,12 +75,12 @@ def narrowed(start: Outcome, holds: Holds, surcharge: float) -> Narrowed:
         primary=design.primary & ~supply & np.isfinite(problem.sections.primary_cost),
     )
     if np.isfinite(budget := whole.economics.budget):
-        spent = start.evaluation.investment - solver.evaluate(problem, begun).investment
+        spent = start.evaluation.investment - evaluate(problem, begun).investment
         problem = replace(problem, economics=replace(problem.economics, budget=max(budget - spent, 0.0)))
     return Narrowed(problem, begun, customers, drops, rebased, supply | holds.primary)
 
 
-def widened(found: Design, part: Narrowed, start: Outcome, holds: Holds) -> Design:
+def widened(found: Design, part: Narrowed, start: Trial, holds: Holds) -> Design:
     """A design of the narrowed problem as one of the whole."""
     design = _with_largest(start, holds)
     drop, order = design.drop.copy(), design.permutation.copy()
@@ -92,7 +100,7 @@ def widened(found: Design, part: Narrowed, start: Outcome, holds: Holds) -> Desi
     return replace(held, conductor=conductor, fuse=fuse, primary=found.primary | part.kept_primary)
 
 
-def _with_largest(start: Outcome, holds: Holds) -> Design:
+def _with_largest(start: Trial, holds: Holds) -> Design:
     """A line without a size is searched with the largest, and is made smaller afterwards."""
     types = start.problem.conductors
     largest = np.lexsort((types.ampacity_a, np.bitwise_count(types.phases), types.for_sale))[-1]
@@ -100,14 +108,14 @@ def _with_largest(start: Outcome, holds: Holds) -> Design:
     return replace(start.design, conductor=np.where(searched, largest, start.design.conductor))
 
 
-def _open_drops(start: Outcome, holds: Holds) -> Ints:
+def _open_drops(start: Trial, holds: Holds) -> Ints:
     drops = start.problem.drops
     current = np.arange(len(drops.node)) == start.design.drop[drops.customer]
     allowed = np.where(holds.connections[drops.customer], current, ~holds.barred_drops)
     return np.flatnonzero(allowed & ~holds.frozen_customers[drops.customer] & ~holds.frozen_nodes[drops.node])
 
 
-def _customers(start: Outcome, holds: Holds, rows: Ints, surcharge: float) -> tuple[Customers, Bools]:
+def _customers(start: Trial, holds: Holds, rows: Ints, surcharge: float) -> tuple[Customers, Bools]:
     loads, now = rows_in(start.problem.customers, rows), start.evaluation
     held, rule = holds.phases[rows], loads.phase_rule
     # The price of a change is one for all, so where some really pay it, the others stay free.
@@ -150,7 +158,7 @@ def _sections(
     )
 
 
-def _nodes(start: Outcome, holds: Holds, supply: Bools, surcharge: float) -> tuple[Nodes, Ints]:
+def _nodes(start: Trial, holds: Holds, supply: Bools, surcharge: float) -> tuple[Nodes, Ints]:
     """The nodes, and the transformers in stock once the held ones are put up and taken down."""
     problem, chosen, frozen = start.problem, start.design.transformer, holds.frozen_nodes
     nodes, types = problem.nodes, problem.transformers

@@ -1,0 +1,43 @@
+"""The service cables that are on sale."""
+
+import pandas as pd
+
+from pseeds_gis.read.layers import Catalogue, warmed
+from pseeds_gis.settings.model import Settings
+
+#: How ampacity goes with resistance, among cables of one kind.
+AMPACITY_POWER = -0.625
+#: The most cables that are laid side by side for one customer.
+_MOST_RUNS = 8
+
+
+def cables_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
+    """Smallest first, at the operating temperature, and ending in several runs of the largest."""
+    table = catalogue.service_cables
+    if settings.catalogue.service_cables is None:
+        table = _as_set(table, settings.network.service_r_ohm_km, settings.costs.drop_m)
+    largest = table.sort_values("ampacity_a", kind="stable").drop_duplicates("phase_count", keep="last")
+    runs = [
+        largest.assign(
+            name=f"{count} runs of " + largest["name"],
+            runs=count,
+            r_ohm_km=largest["r_ohm_km"] / count,
+            ampacity_a=largest["ampacity_a"] * count,
+            cost_m=largest["cost_m"] * count,
+        )
+        for count in range(2, _MOST_RUNS + 1)
+    ]
+    return warmed(pd.concat([table.assign(runs=1), *runs], ignore_index=True), settings.network.warming)
+
+
+def _as_set(table: pd.DataFrame, r_ohm_km: float, cost_m: float) -> pd.DataFrame:
+    """The preset's cables, with the resistance and the price that the settings give the smallest."""
+    first = table.iloc[0]
+    table = table.assign(cost_m=table["cost_m"] / first["cost_m"] * cost_m)
+    if r_ohm_km == first["r_ohm_km"]:
+        return table
+    ampacity_a = first["ampacity_a"] * (max(r_ohm_km, 1e-6) / first["r_ohm_km"]) ** AMPACITY_POWER
+    own = table.iloc[:1].assign(
+        name=f"{r_ohm_km:g} ohm/km", phase_count=3, r_ohm_km=r_ohm_km, ampacity_a=round(ampacity_a)
+    )
+    return pd.concat([own, table[table["r_ohm_km"] < r_ohm_km]], ignore_index=True)

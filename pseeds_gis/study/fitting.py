@@ -1,0 +1,116 @@
+"""How much of an earlier plan still fits a study: its ground, its catalogue and its locks."""
+
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from pseeds_gis.construction.terrain import Terrain
+from pseeds_gis.network.arrays import Bools, bools, floats, ints, objects, pick, shapes_of, tips_of
+from pseeds_gis.network.match import SAME_PLACE_M
+from pseeds_gis.network.network import Network
+from pseeds_gis.network.rows import nearest_rows, rows_of
+from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.schema.tables import appended
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.study.inputs import taken_down_if_idle
+from pseeds_gis.study.study import Study
+from solver.arrays import closing_lines
+
+#: A line or a pole that is this near to a roof or an obstacle is on it.
+_ON_M = 0.05
+
+
+def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
+    """Its new lines that the study's ground allows, if they were laid out by the same `rules`."""
+    settings, layers, nodes, spans = study.settings, study.layers, start.nodes, start.spans
+    graph = settings.graph.model_copy(update={"poles_per_span": rules.graph.poles_per_span})
+    if (settings.construction, graph) != (rules.construction, rules.graph) or not layers.sections.empty:
+        return np.zeros(len(spans), dtype=bool)
+    points, lines, terrain = shapes_of(nodes), shapes_of(spans), Terrain(layers, settings)
+
+    def near(shapes: np.ndarray, within_m: float) -> Bools:
+        return nearest_rows(points, shapes, within_m) >= 0
+
+    xy, source = shapely.get_coordinates(points), bools(nodes["mv_source"])
+    free = ~terrain.footprints.within(points, _ON_M) & ~near(terrain.obstacles, _ON_M)
+    free &= (terrain.roads.is_buried(xy) == bools(nodes["buried"])) & np.isfinite(terrain.roads.inset_m(xy))
+    free = np.where(source, near(shapes_of(layers.mv), settings.graph.mv_snap_m), free)
+    given = near(np.r_[shapes_of(study.network.nodes), shapes_of(layers.poles)], SAME_PLACE_M)
+    usable = given | (free & (bools(nodes["generated"]) & ~bools(nodes["existing"]) | source))
+
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    first = np.flatnonzero(line[1:] == line[:-1])
+    cost = np.bincount(line[first], terrain.crossing_cost(xy[first], xy[first + 1]), len(lines))
+    clear = (cost <= floats(spans["extra_cost"])) & ~terrain.footprints.within(lines, _ON_M)
+    new = bools(spans["kind"].isin(["street", "spur", "link", "tap"]))
+    return np.asarray(
+        new & (start.in_service | bools(spans["primary"])) & clear & usable[start.ends].all(axis=1)
+    )
+
+
+def drops_allowed(drops: gpd.GeoDataFrame, study: Study) -> Bools:
+    """Those within reach that cross no further obstacle."""
+    cost = Terrain(study.layers, study.settings).crossing_cost(*tips_of(shapes_of(drops)))
+    return bools(drops["length_m"] <= study.settings.graph.max_drop_m) & (cost <= floats(drops["extra_cost"]))
+
+
+def for_catalogue(start: Network, earlier: Catalogue, study: Study) -> Network:
+    """With the nearest cable for each that is no longer on sale, and no system that is no longer wanted."""
+    old, new, units = earlier.conductors, study.layers.catalogue.conductors, start.units
+    apart = abs(floats(old["ampacity_a"])[:, None] - floats(new["ampacity_a"]))
+    apart += 1e9 * (ints(old["phase_count"])[:, None] != ints(new["phase_count"]))
+    names = np.where(old["name"].isin(new["name"]), old["name"], objects(new["name"])[apart.argmin(axis=1)])
+    systems = study.settings.network.systems
+    held = bools(start.nodes["unit_pinned"] | start.nodes["frozen"])[ints(units["node"])]
+    wanted = held | bools(units["system"].isin([*systems, "3ph"]) | (units["like"] != ""))
+    chosen = pd.Series(pick(names, rows_of(start.spans["new_conductor"], old["name"])), dtype=object)
+    return start.assign(
+        spans={"new_conductor": chosen}, units={"system": units["system"].where(wanted, systems[0])}
+    )
+
+
+def fitted(network: Network, settings: Settings) -> Network:
+    """Decisions that were taken over from another network, made to suit these assets and their locks."""
+    spans, customers = network.spans, network.customers
+    stands, frozen = bools(spans["kind"] == "existing"), network.frozen_spans
+    held = bools(spans["pinned"]) | frozen
+    # What the earlier plan builds may have been built since, and what it keeps may be gone.
+    same = bools((spans["new_conductor"] == spans["conductor"]) & (spans["new_phases"] == spans["phases"]))
+    locked = bools(spans["locked"] & spans["live"]) & ~held
+    keep = stands & (bools(spans["keep"]) | (bools(spans["strung"]) & same) | locked)
+    strung = network.in_service & ~keep & (bools(spans["lv"]) | held)
+    network = replace(network, units=_fitted_units(network))
+    used = np.flatnonzero(keep | strung)
+    loops = closing_lines(network.ends, used[np.lexsort((~locked[used], ~held[used]))], network.has_unit)
+    keep[loops] = strung[loops] = False
+    free = ~(bools(customers["locked"]) | settings.existing.lock_phases) | bools(customers["pinned"])
+    return network.assign(
+        spans={
+            "keep": keep,
+            "strung": strung,
+            "primary": spans["primary"] & (bools(spans["mv"] | spans["mv_pinned"]) | frozen),
+            "take_down": np.where(held, spans["take_down"], taken_down_if_idle(network, settings)),
+            "new_fuse_a": spans["new_fuse_a"].where(bools(spans["fuse_pinned"]) | frozen),
+        },
+        customers={"permutation": customers["permutation"] * free},
+    )
+
+
+def _fitted_units(network: Network) -> gpd.GeoDataFrame:
+    """On sites only. A locked transformer stays, unless the planner has pinned its absence."""
+    units, standing, pinned = network.units, network.as_it_stands().units, bools(network.nodes["unit_pinned"])
+    here = rows_of(units["node"], standing["node"])
+    same = np.isclose(pick(floats(standing["kva"]), here, np.nan), units["kva"])
+    same &= pick(objects(standing["system"]), here) == units["system"]
+    units = units.assign(
+        like=units["like"].mask(same & ~pinned[units["node"]], pick(objects(standing["like"]), here))
+    )
+    locked = standing[bools(network.transformers["locked"]) & ~pinned[standing["node"]]]
+    units = units[bools(network.nodes["site"])[units["node"]] & ~units["node"].isin(locked["node"])]
+    # An id that the input has given to another transformer is given up.
+    owner = pick(ints(standing["node"]), rows_of(units["trafo_id"], standing["trafo_id"]), -1)
+    taken = (owner >= 0) & (owner != units["node"]) & ~pinned[units["node"]]
+    return appended(units.assign(trafo_id=units["trafo_id"].mask(taken, "")), locked)

@@ -1,0 +1,122 @@
+"""The study of a stored plan, with whatever a planner has changed in plan.gpkg."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+from pyproj import CRS
+from shapely import Geometry
+
+from pseeds_gis.network.arrays import shapes_of
+from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
+from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.read.place.coordinates import is_local, parse_crs
+from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.messages import construction, edits, limits, plan, search
+from pseeds_gis.schema.messages import study as say
+from pseeds_gis.schema.plan_layers import MV_LINES
+from pseeds_gis.schema.tables import crs_of, records, reprojected
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.data import Json, PlanData
+from pseeds_gis.store.record import unpack
+from pseeds_gis.store.stored import read_plan
+from pseeds_gis.study.edits.apply import apply_edits, marks_of
+from pseeds_gis.study.edits.draft import Draft
+from pseeds_gis.study.edits.ruled_out import ruled_out_layer
+from pseeds_gis.study.stored_layers import layers_of
+from pseeds_gis.study.study import Edits, Study
+
+#: Findings about a design or a search, which do not outlive it as those about the input do.
+_OF_ONE_RUN = {code for module in (construction, edits, limits, plan, search) for code in module.TOPIC.codes}
+
+
+def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) -> Study:
+    """With `to_search`, what the edits leave open is not filled in, since a search will."""
+    stored, file = read_plan(folder), str(folder / "plan.gpkg")
+    if stored.summary.get("command") == "check":
+        raise say.ONLY_CANDIDATES().refusal(file=file)
+    before, catalogue = _stored_figures(stored.summary, settings, folder)
+    record = unpack(stored.as_written, file)
+    shown = {name: reprojected(table, record.network.crs) for name, table in stored.layers.items()}
+    mv = shown["mv_lines"]
+    stands = (mv["action"] == "keep") & ~mv["line_id"].isin(record.written["mv_lines"]["line_id"])
+    shown["standing_mv"], shown["mv_lines"] = mv[stands].assign(cost=0.0), mv[~stands]
+    draft = Draft(record, shown, catalogue, settings, file, to_search=to_search)
+    network, open_fuses = apply_edits(draft)
+    background = {name: shown[name] for name in ("streets", "buildings", "obstacles")}
+    background["mv_lines"] = shown["standing_mv"][[*MV_LINES, "geometry"]]
+    background["ruled_out"] = ruled_out_layer(draft)
+    layers = layers_of(
+        network, background, record.sources, catalogue, _output_crs(stored, settings, network.crs)
+    )
+    return Study(
+        settings,
+        replace(layers, findings=_input_findings(shown["findings"])),
+        network,
+        background,
+        stored.summary.get("inputs", []),
+        marks_of(draft),
+        record.sources,
+        edits=Edits(draft.notes, shown, record, before, _places(draft), draft.pinned["fuses"], open_fuses),
+    )
+
+
+def _places(draft: Draft) -> list[Geometry]:
+    """Of the edits: those made now, or else those that the plan was last evaluated with."""
+    places = [note.place for note in draft.notes if note.place] + [
+        shape.centroid for *_, shape in draft.deleted
+    ]
+    findings = draft.layers["findings"]
+    return places or list(
+        shapes_of(findings[findings["code"].isin(edits.TOPIC.codes) & findings.geometry.notna()])
+    )
+
+
+def _input_findings(table: pd.DataFrame) -> tuple[Finding, ...]:
+    return tuple(
+        Finding(
+            row.severity, row.code, row.message, row.layer, row.feature, row.geometry, count=max(row.count, 1)
+        )
+        for row in records(table[~table["code"].isin(_OF_ONE_RUN)])
+    )
+
+
+def _output_crs(stored: PlanData, settings: Settings, working: CRS) -> CRS:
+    if not (settings.output.crs and _differs(stored.summary, settings, "output", "crs")):
+        return crs_of(stored.customers)
+    crs = parse_crs(settings.output.crs, "output.crs")
+    if is_local(crs) != is_local(working):
+        raise say.MIXED_GRIDS().refusal()
+    return crs
+
+
+def _differs(summary: Json, settings: Settings, *path: str) -> bool:
+    then, now = summary.get("settings"), settings.model_dump(mode="json")
+    for key in path:
+        then, now = then.get(key) if isinstance(then, dict) else None, now[key]
+    return bool(then != now)
+
+
+def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Json, Catalogue]:
+    """The stored catalogue is used, since its files may be gone, unless the settings now name another."""
+    try:
+        before, stored = summary["after"], summary["catalogue"]
+        float(
+            before["max_drop_pct"] + sum(before["cost"][key] for key in ("total", "investment", "operation"))
+        )
+        since_format_2 = ("service_cables", "fuses")
+        stored = {
+            kind: preset_table(settings.preset, kind).to_dict("records") for kind in since_format_2
+        } | stored
+        tables = {kind: stored_table(kind, stored[kind]) for kind in COLUMNS}
+    except (KeyError, TypeError, ValueError) as error:
+        raise say.SUMMARY_DAMAGED().refusal(file=str(folder / "summary.json")) from error
+    if replaced := [kind for kind in COLUMNS if _differs(summary, settings, "catalogue", kind)]:
+        unread = settings.catalogue.model_copy(
+            update={kind: None for kind in COLUMNS if kind not in replaced}
+        )
+        given = read_catalogue(settings.model_copy(update={"catalogue": unread}), Path.cwd())
+        tables |= {kind: getattr(given, kind) for kind in replaced}
+    return before, Catalogue(
+        tables["conductors"], tables["transformers"], tables["service_cables"], tables["fuses"]
+    )
