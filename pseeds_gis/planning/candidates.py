@@ -25,7 +25,8 @@ def with_candidates(study: Study, settings: Settings) -> tuple[Network, list[Fin
     drops = network.drops
     chosen = bools(drops["chosen"]) & ~(searched & bools(network.customers["loose"]))[ints(drops["customer"])]
     network = network.assign(nodes={"site": network.has_transformer_today}, drops={"chosen": chosen})
-    network = network.subset(drops=chosen | bools(drops["existing"]))
+    stale = ~chosen & (bools(drops["chosen"]) | study.is_stored)  # an edit may have left one behind
+    network = network.subset(drops=~stale | bools(drops["existing"]))
     if searched.any():
         network = _extended(network, searched, study, settings)
     # A transformer of the study's own network may stay where it is. One of a start needs a site, or a pin.

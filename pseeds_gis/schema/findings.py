@@ -38,8 +38,3 @@ class InputError(ValueError):
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[tuple[Finding, ...]]]:
         return type(self), (self.findings,)
-
-
-def refusal(code: str, message: str, *, layer: str = "", feature: str = "", file: str = "") -> InputError:
-    """An InputError with a single fault."""
-    return InputError([Finding("error", code, message, layer, feature, file=file)])

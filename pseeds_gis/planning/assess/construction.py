@@ -20,8 +20,6 @@ from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase
 
 Tables = Mapping[str, gpd.GeoDataFrame]
-#: They are about one design, so an edited plan gets its own.
-CONSTRUCTION_CODES = say.TOPIC.codes
 
 
 def construction_findings(outcome: Outcome, tables: Tables) -> list[Finding]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.construction.spans import GIVEN_KINDS
 from pseeds_gis.network.arrays import objects
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, Columns, Draft
@@ -115,7 +116,7 @@ def _move(draft: Draft, targets: dict[int, np.ndarray]) -> None:
     for span in np.flatnonzero(moved[ends].any(axis=1)).tolist():
         xy = shapely.get_coordinates(draft.spans.shapes[span])
         xy[[0, -1]] = draft.node_xy[ends[span]]
-        strung = draft.spans["kind"][span] not in ("existing", "section", "jumper")
+        strung = draft.spans["kind"][span] not in GIVEN_KINDS
         _follow(draft, draft.spans, span, xy, ("lv_lines", draft.spans["line_id"][span]) if strung else None)
     at = draft.drops.array("node")
     for drop in np.flatnonzero(moved[at]).tolist():

@@ -134,5 +134,5 @@ def test_every_kind_of_violation_has_a_finding():
     kinds = list(LIMITS)
     outcome = village.greenfield()
     broken = replace(outcome.evaluation, violations=tuple(Violation(kind, 2, 1.0, 0.5) for kind in kinds))
-    plan = village.plan_of(replace(outcome, evaluation=broken))
+    plan = village.plan_of(outcome.with_design(outcome.design, broken))
     assert plan.findings["code"].tolist() == [LIMITS[kind].message.code for kind in kinds]
