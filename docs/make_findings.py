@@ -19,7 +19,7 @@ def topics() -> dict[str, Topic]:
 def _row(message: Message) -> str:
     """Each value stands as its name, in italics."""
     text = re.sub(r"\{(\w+)[^}]*\}", r" *\1* ", message.plural or message.text)
-    text = re.sub(r" +(?=[ .,;:)%]|$)|(?<=\() ", "", f"{text} {message.note}").strip()
+    text = re.sub(r" +(?=[ ,;:)%]|\.(?: |$)|$)|(?<=\() ", "", f"{text} {message.note}").strip()
     return f"| `{message.code}` | {message.severity} | {text.replace('|', '&#124;')} |"
 
 

@@ -11,13 +11,11 @@ from pseeds_gis.network.arrays import Objects, bools, ints, objects, pick
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.loads import Loads, customer_loads
 from pseeds_gis.network.network import Network
-from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.problem.build import build_problem
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.decisions import decided, design_of
 from pseeds_gis.planning.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
-from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
 from solver.design import Design, Evaluation
 from solver.problem import Bools, Ints, Problem
@@ -118,10 +116,10 @@ class Outcome:
     @cached_property
     def unit_ids(self) -> Objects:
         """Per node, the id of its transformer: that of the unit it succeeds, of its site, or a new one."""
-        ids = np.where(self.design.transformer >= 0, self.old_unit_ids, "")
-        ids[pd.Index(ids).isin(self.unit_names.values())] = ""
-        for node, name in self.unit_names.items():
-            ids[node] = name
+        units, ids = self.network.units, np.where(self.network.has_unit, self.old_unit_ids, "")
+        named = units[units["trafo_id"] != ""]
+        ids[pd.Index(ids).isin(named["trafo_id"])] = ""
+        ids[ints(named["node"])] = named["trafo_id"]
         taken = {*ids, *self.old_unit_ids}
         site_ids = objects(self.network.nodes["site_id"])
         unnamed = np.flatnonzero((self.design.transformer >= 0) & (ids == ""))
@@ -150,22 +148,3 @@ class Outcome:
     @property
     def take_down(self) -> Bools:
         return bools(self.network.spans["take_down"])
-
-    @property
-    def unit_names(self) -> dict[int, str]:
-        return {unit.node: unit.trafo_id for unit in records(self.network.units) if unit.trafo_id}
-
-    @cached_property
-    def primary_names(self) -> dict[int, str]:
-        return {row: name for row, name in enumerate(self.network.spans["mv_id"]) if name}
-
-    @cached_property
-    def fuse_names(self) -> dict[int, str]:
-        return {row: name for row, name in enumerate(self.network.spans["new_fuse_id"]) if name}
-
-    @property
-    def old_phases(self) -> Objects:
-        old = objects(self.network.customers["old_phases"])
-        return np.where(
-            (old == "") & connected_today(self.network), objects(self.network.customers["phases"]), old
-        )

@@ -41,9 +41,8 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
 
 def _old_phases(outcome: Outcome) -> Objects:
     """Phases that were only assumed are taken to have been the plan's all along."""
-    customers, old = outcome.network.customers, outcome.old_phases
-    if old is None:
-        old = np.where(connected_today(outcome.network), objects(customers["phases"]), "")
+    customers, old = outcome.network.customers, objects(outcome.network.customers["old_phases"])
+    old = np.where((old == "") & connected_today(outcome.network), objects(customers["phases"]), old)
     new = PHASE_NAMES[outcome.evaluation.phases]
     as_many = np.char.str_len(old.astype(str)) == np.char.str_len(new.astype(str))
     return np.where(as_many & ~customers["phases_given"].to_numpy(bool), new, old)

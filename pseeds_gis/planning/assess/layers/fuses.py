@@ -37,8 +37,7 @@ def fuses(outcome: Outcome) -> gpd.GeoDataFrame:
     conductor, known = outcome.design.conductor[rows], np.isfinite(old_a)
     unwanted = live & (chosen < 0) & known & (types is not None)
     cases = [~stood, unwanted | ((conductor < 0) & outcome.take_down[rows]), known & (rating_a != old_a)]
-    names = objects([outcome.fuse_names.get(span, "") for span in rows.tolist()])
-    ids = np.where(stood, ids, names)
+    ids = np.where(stood, ids, objects(spans["new_fuse_id"]))
     ids[ids == ""] = [name for _, name in zip(ids[ids == ""], unused_ids("F", set(ids)), strict=False)]
     hung = np.where(conductor >= 0, conductor, outcome.problem.sections.existing[rows])
     return make_table(

@@ -72,13 +72,13 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """A row for each of `primary_spans`, followed by the `standing` ones."""
     rows = primary_spans(outcome)
     spans, sections = outcome.network.spans.iloc[rows], outcome.problem.sections
-    fresh = unused_ids("MV", {*standing["line_id"], *outcome.primary_names.values()})
+    fresh = unused_ids("MV", {*standing["line_id"], *outcome.network.spans["mv_id"]})
     trench = np.where(_is_laid(outcome), 0.0, outcome.evaluation.trench_cost)[rows]
     new = make_table(
         plan_layers.MV_LINES,
         spans.geometry.values,
         outcome.network.crs,
-        line_id=[outcome.primary_names.get(span) or next(fresh) for span in rows.tolist()],
+        line_id=[name or next(fresh) for name in spans["mv_id"]],
         from_node=outcome.node_ids[sections.from_node[rows]],
         to_node=outcome.node_ids[sections.to_node[rows]],
         action="new",

@@ -59,7 +59,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
 
 def _ids_of_removed(outcome: Outcome, rows: Ints) -> list[str]:
     """A planner who moves a unit takes its id along, and ids stay unique."""
-    in_service = set(outcome.unit_names.values())
+    in_service = set(outcome.unit_ids)
     return [f"{name} (old)" if name in in_service else name for name in outcome.old_unit_ids[rows]]
 
 
