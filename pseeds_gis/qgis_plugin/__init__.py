@@ -1,3 +1,1 @@
 """The QGIS plugin's source, in pseeds_qgis/, and the code that packs it."""
-
-__all__: list[str] = []

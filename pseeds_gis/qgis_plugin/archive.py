@@ -7,8 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pseeds_gis import __version__
-from pseeds_gis.qgis_plugin.wheel import WHEEL_NAME, licence, own_wheel
-from pseeds_gis.qgis_plugin.zipping import zipped
+from pseeds_gis.qgis_plugin.wheel import WHEEL_NAME, licence, own_wheel, zipped
 from pseeds_gis.schema.messages import commands as say
 
 _SOURCE = Path(__file__).parent / "pseeds_qgis"

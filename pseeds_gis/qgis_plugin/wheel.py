@@ -2,12 +2,13 @@
 
 import base64
 import hashlib
-from collections.abc import Iterator
+import io
+import zipfile
+from collections.abc import Iterator, Mapping
 from importlib.metadata import distribution
 from pathlib import Path
 
 from pseeds_gis import __version__
-from pseeds_gis.qgis_plugin.zipping import zipped
 from pseeds_gis.sample import sample_folder
 
 WHEEL_NAME = f"pseeds_gis-{__version__}-py3-none-any.whl"
@@ -51,3 +52,14 @@ def _tree(folder: Path, name: str) -> Iterator[tuple[str, bytes]]:
 
 def _digest(data: bytes) -> str:
     return base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
+
+
+def zipped(content: Mapping[str, bytes]) -> bytes:
+    """An archive of these files, by name, which depends on their content alone."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, data in content.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
+    return stream.getvalue()

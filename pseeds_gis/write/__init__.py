@@ -1,3 +1,1 @@
 """One module per output format."""
-
-__all__: list[str] = []

@@ -15,17 +15,17 @@ from pseeds_gis.store.staging import staged
 from pseeds_gis.write.edits import edited_layers
 from pseeds_gis.write.target import check_target, named_as_inputs
 
-#: Format to the module that writes it, and the subfolder that it gets if it has several files.
+#: Format to the module that writes it, and its file, or its subfolder if it has several.
 _WRITERS = {
     "shp": ("gis.shapefile", "shp"),
     "geojson": ("gis.geojson", "geojson"),
-    "kml": ("gis.kml", ""),
+    "kml": ("gis.kml", "plan.kml"),
     "dxf": ("gis.dxf", "dxf"),
-    "gpx": ("gis.gpx", ""),
-    "pdf": ("pdf.document", ""),
-    "xlsx": ("workbook.book", ""),
+    "gpx": ("gis.gpx", "plan.gpx"),
+    "pdf": ("pdf.document", "plan.pdf"),
+    "xlsx": ("workbook.book", "plan.xlsx"),
     "opendss": ("models.opendss", "opendss"),
-    "pandapower": ("models.pandapower", ""),
+    "pandapower": ("models.pandapower", "plan.pandapower.json"),
 }
 FORMATS = tuple(_WRITERS)
 #: These would pair an edited conductor or size with the price or impedance of the one before it.
@@ -44,12 +44,10 @@ def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -
     """Write the whole export under `folder`, or nothing, and return its main files."""
     if format not in _WRITERS:
         raise say.NO_SUCH_FORMAT(name=format, formats=listing(FORMATS)).refusal()
-    module, subfolder = _WRITERS[format]
-    writer = import_module(f"pseeds_gis.write.{module}")
+    module, place = _WRITERS[format]
+    writer, one_file = import_module(f"pseeds_gis.write.{module}"), "." in place
     # Every name that the format may write, so that no file of an earlier export outlives it.
-    names: list[str] = writer.file_names(plan)
-    write: Callable[[PlanData, Path], None] = writer.write
-    target = folder / subfolder
+    target, names = (folder, [place]) if one_file else (folder / place, writer.file_names(plan))
     with writing(folder):
         not_ours = set(names) - _exported_earlier(target)
         inputs = named_as_inputs(plan.summary, target, not_ours)
@@ -59,33 +57,28 @@ def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -
             if format in _NEED_FRESH_FIGURES:
                 raise stale.refusal()
             warnings.warn(stale, ExportWarning, stacklevel=2)
-        with staged(target, [_MANIFEST, *names] if subfolder else names) as aside:
-            _write_or_fail_once(write, plan, aside)
+        with staged(target, names if one_file else [_MANIFEST, *names]) as aside:
+            _write_or_fail_once(writer.write, plan, aside / place if one_file else aside)
             (aside / _MANIFEST).write_text("\n".join(sorted(path.name for path in aside.iterdir())), "utf-8")
     return [path for name in names if (path := target / name).exists() and path.suffix not in _SIDECARS]
 
 
-def exports_in(plan: PlanData, folder: Path) -> dict[str, list[Path]]:
+def exports_in(folder: Path) -> dict[str, list[Path]]:
     """The file or subfolder of each export that `folder` holds, to its files."""
     found: dict[str, list[Path]] = {}
-    has_others = bool(
-        {path.name for path in folder.glob("[!.]*.*")} - {"plan.gpkg", "map.html", "summary.json"}
-    )
-    for module, subfolder in _WRITERS.values():
-        if subfolder:
-            names = _exported_earlier(folder / subfolder)
-            files = [file for file in (folder / subfolder).glob("*") if file.name in {*names, _MANIFEST}]
-            found |= {subfolder: files} if names else {}
-        elif has_others:  # the writers are slow to import
-            names = import_module(f"pseeds_gis.write.{module}").file_names(plan)
-            found |= {name: [folder / name] for name in names if (folder / name).is_file()}
+    for _, place in _WRITERS.values():
+        path = folder / place
+        if "." in place and path.is_file():
+            found[place] = [path]
+        elif names := _exported_earlier(path):
+            found[place] = [file for file in path.glob("*") if file.name in {*names, _MANIFEST}]
     return found
 
 
-def _write_or_fail_once(write: Callable[[PlanData, Path], None], plan: PlanData, folder: Path) -> None:
+def _write_or_fail_once(write: Callable[[PlanData, Path], None], plan: PlanData, path: Path) -> None:
     """On a full disk, files that a library left open fail again as they are collected, with tracebacks."""
     try:
-        write(plan, folder)
+        write(plan, path)
     except Exception as error:
         # With lxml installed, openpyxl reports a full disk in lxml's words.
         if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":

@@ -12,18 +12,18 @@ import numpy as np
 
 def write_json(content: Any, path: Path) -> None:
     """Write UTF-8 JSON that any parser accepts: NaN and infinity become null."""
-    text = json.dumps(_plain(content), indent=2, ensure_ascii=False, allow_nan=False)
+    text = json.dumps(plain(content), indent=2, ensure_ascii=False, allow_nan=False)
     # A file name that is not valid UTF-8 holds lone surrogates, and their backslash form is valid JSON.
     path.write_bytes(f"{text}\n".encode(errors="backslashreplace"))
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return fspath(value) if isinstance(value, PathLike) else value

@@ -14,6 +14,7 @@ from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.store.data import PlanData
 
+Tables = dict[str, gpd.GeoDataFrame]
 GEOMETRY_TYPES = {name: layer.geometry for name, layer in LAYERS.items()}
 BACKGROUND_LAYERS = tuple(name for name, layer in LAYERS.items() if layer.role == "background")
 RECORD_LAYER = "as_written"
@@ -37,6 +38,15 @@ def bought(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["action"].isin(["new", "replace"])]
 
 
+def pole_ids(nodes: pd.DataFrame) -> pd.Series:
+    """A node that names no pole is its own."""
+    return nodes["pole_id"].where(nodes["pole_id"] != "", nodes["node_id"])
+
+
+def demand_kva(customers: pd.DataFrame) -> pd.Series:
+    return customers[["kva_a", "kva_b", "kva_c"]].sum(axis=1)
+
+
 def figure_at(summary: Any, path: str) -> Any:
     """What a summary has at a path such as "cost.total", or None."""
     for key in path.split("."):
@@ -53,7 +63,8 @@ def write_layer(
     table: gpd.GeoDataFrame, path: Path, *, layer: str, geometry_type: str, engine: str, **options: Any
 ) -> None:
     """Write one layer with the given geometry type, even if it has no rows. Any failure is an OSError."""
-    geometry_type = _widened(table, geometry_type)
+    if (table.geom_type == f"Multi{geometry_type}").any():  # A line drawn or merged by hand may have parts.
+        geometry_type = f"Multi{geometry_type}"
     if engine == "fiona":
         failures = _fiona_failures()
         table = _promoted(table) if geometry_type.startswith("Multi") else table
@@ -69,11 +80,6 @@ def write_layer(
             )
     except failures as error:
         raise OSError(f"{path.name}: {str(error)[-200:]}") from error
-
-
-def _widened(table: gpd.GeoDataFrame, geometry_type: str) -> str:
-    """A line drawn or merged by hand may have several parts."""
-    return f"Multi{geometry_type}" if (table.geom_type == f"Multi{geometry_type}").any() else geometry_type
 
 
 def _promoted(table: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

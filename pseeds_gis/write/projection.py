@@ -7,17 +7,13 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError, ProjError
 
 from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.store.data import PlanData
 
 WGS84 = CRS("EPSG:4326")
 #: UTM is within this of the ground across a zone, at all but the lowest latitudes.
 _SCALE_TOLERANCE = 0.001
-
-
-def is_local(crs: CRS | None) -> bool:
-    """Whether this is an engineering grid, with no known place on the Earth."""
-    return crs is None or crs.geodetic_crs is None
 
 
 def require_earth(plan: PlanData, format: str) -> None:

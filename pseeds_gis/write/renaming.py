@@ -88,9 +88,7 @@ def _renamed(table: gpd.GeoDataFrame, layer: str, settings: OutputSettings) -> g
 
 
 def _as_text(value: str | float) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return value if isinstance(value, str) else number_text(value)
+    return str(value).lower() if isinstance(value, bool) else number_text(value)
 
 
 def _as_number(key: str) -> str:

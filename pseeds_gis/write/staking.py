@@ -65,8 +65,7 @@ class Stake(SimpleNamespace):
 
 
 def staking_sheet(survey: Survey) -> list[Stake]:
-    plan = survey.plan
-    pole_of = pole_names(survey)
+    plan, pole_of = survey.plan, survey.pole_of
     lv, mv = by(plan.lv_lines, "to_node"), by(plan.mv_lines[plan.mv_lines["action"] != "keep"], "to_node")
     units, fuses = by(plan.transformers, "node_id"), by(plan.fuses, "node_id")
     towards = dict(zip(plan.lv_lines["line_id"], plan.lv_lines["to_node"].map(pole_of), strict=True))
@@ -88,11 +87,6 @@ def staking_sheet(survey: Survey) -> list[Stake]:
             stakes.append(Stake(node.trafo_id, node.pole_id, **own, **span))
             own = {}
     return stakes
-
-
-def pole_names(survey: Survey) -> dict[str, str]:
-    """The pole of each node."""
-    return dict(zip(survey.plan.nodes["node_id"], survey.plan.nodes["pole_id"], strict=True))
 
 
 def by(table: pd.DataFrame, field: str) -> defaultdict[str, list[Any]]:

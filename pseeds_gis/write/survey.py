@@ -11,9 +11,11 @@ import shapely
 from pyproj import CRS, Transformer
 
 from pseeds_gis.network.arrays import shapes_of
+from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import OUT_OF_SERVICE
-from pseeds_gis.write.projection import WGS84, in_metres, is_local, metric_crs
+from pseeds_gis.write.layers import OUT_OF_SERVICE, pole_ids
+from pseeds_gis.write.projection import WGS84, in_metres, metric_crs
 from pseeds_gis.write.renaming import output_settings
 
 
@@ -28,6 +30,22 @@ class Survey:
         """Longitude and latitude, which a local grid does not have."""
         lon, lat = self._to_degrees.transform(east, north) if self._to_degrees else (np.nan, np.nan)
         return lon, lat
+
+    def named(self, field: str, value: str) -> str:
+        """The id `value` of the field, with its pole or poles, since the drawings number only those."""
+        nodes = [value] if field == "node_id" else self._nodes_of.get((field, value), [])
+        poles = " - ".join(dict.fromkeys(filter(None, map(self.pole_of.get, nodes))))
+        return f"{value} ({poles})" if poles not in ("", value) else value
+
+    @cached_property
+    def pole_of(self) -> dict[str, str]:
+        return dict(zip(self.plan.nodes["node_id"], self.plan.nodes["pole_id"], strict=True))
+
+    @cached_property
+    def _nodes_of(self) -> dict[tuple[str, str], list[str]]:
+        lines = [*records(self.plan.mv_lines), *records(self.plan.lv_lines)]
+        ends = {("line_id", line.line_id): [line.from_node, line.to_node] for line in lines}
+        return ends | {("cust_id", row.cust_id): [row.node_id] for row in records(self.plan.customers)}
 
     @cached_property
     def _to_degrees(self) -> Transformer | None:
@@ -48,8 +66,7 @@ def make_survey(plan: PlanData) -> Survey:
     lon, lat = (
         (np.nan, np.nan) if is_local(plan.nodes.crs) else _coordinates(plan.nodes.geometry.to_crs(WGS84))
     )
-    poles = nodes["pole_id"].where(nodes["pole_id"] != "", nodes["node_id"])
-    nodes = nodes.assign(pole_id=poles, east=east, north=north, lon=lon, lat=lat).iloc[
+    nodes = nodes.assign(pole_id=pole_ids(nodes), east=east, north=north, lon=lon, lat=lat).iloc[
         _walk(plan, layers["mv_lines"])
     ]
     layers["nodes"] = nodes.assign(first=~nodes["pole_id"].duplicated()).reset_index(drop=True)

@@ -25,9 +25,9 @@ def _symbol(match: re.Match[str]) -> str:
     return chr(_CONTROL_PICTURES + code) if code < 0x20 else "\ufffd"
 
 
-def number_text(value: float) -> str:
-    """100 for 100.0, and 112.5 for 112.5."""
-    return f"{value:.12g}"
+def number_text(value: float | str) -> str:
+    """100 for 100.0, and 112.5 for 112.5. Text stays as it is."""
+    return value if isinstance(value, str) else f"{value:.12g}"
 
 
 def safe_names(ids: Iterable[str], *, reserved: Iterable[str] = ()) -> list[str]:

@@ -25,8 +25,8 @@ _REFERENCES = ("pole_id", "node_id", "from_node", "from_pole")
 _AREA_MARGIN_DEG = 10.0
 
 
-def is_local(crs: CRS) -> bool:
-    return crs.geodetic_crs is None
+def is_local(crs: CRS | None) -> bool:
+    return crs is None or crs.geodetic_crs is None
 
 
 def parse_crs(text: str, setting: str) -> CRS:

@@ -6,63 +6,64 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.network.arrays import Ints, objects, shapes_of
+from pseeds_gis.network.arrays import Ints, points_at, shapes_of, tips_of
 from pseeds_gis.network.match import SAME_PLACE_M, one_to_one, pair_up
+from pseeds_gis.schema import styles
+from pseeds_gis.schema.styles import Style
 from pseeds_gis.schema.tables import Schema, make_table, records, reprojected
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import OUT_OF_SERVICE
+from pseeds_gis.write.layers import OUT_OF_SERVICE, Tables, demand_kva, pole_ids
 
 CHANGES: Schema = {"plan": "", "change": "", "feature": "", "detail": ""}
 #: Two searches phase most customers differently, which must not hide those that differ in more.
 KINDS = ("added", "removed", "moved", "changed", "rephased")
-GEOMETRY_TYPES = {
-    "transformers": "Point",
-    "lv_lines": "LineString",
-    "mv_lines": "LineString",
-    "poles": "Point",
-    "customers": "Point",
-}
-#: Further than these, a feature is another one. A transformer need not keep its id, which may be made up.
-_MOVED_M = {"transformers": 100.0, "poles": 25.0, "customers": 25.0}
 
+
+@dataclass(frozen=True)
+class Compared:
+    label: str
+    geometry: str
+    symbol: Style
+    size_mm: float
+    #: Further than this, a point is another one. A transformer need not keep its id, which may be made up.
+    moved_m: float = 0.0
+
+
+COMPARED = {
+    "transformers": Compared("Transformers", "Point", styles.TRANSFORMERS["new"], 5, moved_m=100.0),
+    "lv_lines": Compared("LV lines", "LineString", styles.NEW, 0.8),
+    "mv_lines": Compared("MV lines", "LineString", styles.NEW_MV, 0.6),
+    "poles": Compared("Poles", "Point", styles.NEW, 1.8, moved_m=25.0),
+    "customers": Compared("Customers", "Point", styles.CUSTOMER, 1.5, moved_m=25.0),
+}
 #: Kind, id, words and shape.
 Change = tuple[str, str, str, Any]
 
 
-@dataclass(frozen=True)
-class InService:
+def in_service(plan: PlanData, crs: CRS) -> Tables:
     """A plan's features in service, in metres. Each table has `id`, and `what`: the feature in words."""
 
-    tables: dict[str, gpd.GeoDataFrame]
+    def serving(table: gpd.GeoDataFrame, key: str, what: Callable[[Any], str]) -> gpd.GeoDataFrame:
+        kept = table[table.geometry.notna() & ~table.get("action", table[key]).isin(OUT_OF_SERVICE)]
+        described = kept.assign(id=kept[key], what=[what(row) for row in records(kept)])
+        return reprojected(described.reset_index(drop=True), crs)
 
-    @classmethod
-    def of(cls, plan: PlanData, crs: CRS) -> "InService":
-        def serving(table: gpd.GeoDataFrame, key: str, what: Callable[[Any], str]) -> gpd.GeoDataFrame:
-            kept = table[table.geometry.notna() & ~table.get("action", table[key]).isin(OUT_OF_SERVICE)]
-            described = kept.assign(id=kept[key], what=[what(row) for row in records(kept)])
-            return reprojected(described.reset_index(drop=True), crs)
-
-        nodes = plan.nodes.assign(
-            pole_id=plan.nodes["pole_id"].mask(lambda ids: ids == "", plan.nodes["node_id"])
-        )
-        customers = plan.customers.assign(action="")
-        fuses = plan.fuses[~plan.fuses["action"].isin(OUT_OF_SERVICE) & ~plan.fuses["assumed"]]
-        fused = {fuse.line_id: f", fused at {fuse.rating_a:g} A" for fuse in records(fuses)}
-        return cls(
-            {
-                "transformers": serving(plan.transformers, "trafo_id", _unit_words),
-                "lv_lines": serving(
-                    plan.lv_lines, "line_id", lambda r: _line_words(r, r.conductor) + fused.get(r.line_id, "")
-                ),
-                "mv_lines": serving(plan.mv_lines, "line_id", lambda r: _line_words(r, "MV line")),
-                "poles": serving(nodes.drop_duplicates("pole_id"), "pole_id", _pole_words),
-                "customers": serving(customers, "cust_id", _customer_words),
-            }
-        )
+    nodes = plan.nodes.assign(pole_id=pole_ids(plan.nodes))
+    customers = plan.customers.assign(action="")
+    fuses = plan.fuses[~plan.fuses["action"].isin(OUT_OF_SERVICE) & ~plan.fuses["assumed"]]
+    fused = {fuse.line_id: f", fused at {fuse.rating_a:g} A" for fuse in records(fuses)}
+    return {
+        "transformers": serving(plan.transformers, "trafo_id", _unit_words),
+        "lv_lines": serving(
+            plan.lv_lines, "line_id", lambda r: _line_words(r, r.conductor) + fused.get(r.line_id, "")
+        ),
+        "mv_lines": serving(plan.mv_lines, "line_id", lambda r: _line_words(r, "MV line")),
+        "poles": serving(nodes.drop_duplicates("pole_id"), "pole_id", _pole_words),
+        "customers": serving(customers, "cust_id", _customer_words),
+    }
 
 
 def _unit_words(unit: Any) -> str:
@@ -81,24 +82,24 @@ def _customer_words(customer: Any) -> str:
     return f"on {customer.phases}" if customer.served else "not served"
 
 
-def find_changes(base: InService, other: InService, name: str) -> dict[str, gpd.GeoDataFrame]:
+def find_changes(old: Tables, new: Tables, name: str) -> Tables:
     """A layer for each kind of feature. A removed one is drawn where it was, any other where it is."""
-    old, new = base.tables, other.tables
     partners = {
         layer: pair_up(
             new[layer].geometry.values,
             old[layer].geometry.values,
             (new[layer]["id"], old[layer]["id"]),
-            moved_m=within_m,
+            moved_m=compared.moved_m,
             renamed=layer == "transformers",
         )
-        for layer, within_m in _MOVED_M.items()
+        for layer, compared in COMPARED.items()
+        if compared.geometry == "Point"
     }
     for layer in ("lv_lines", "mv_lines"):
-        partners[layer] = _pair_lines(old[layer], new[layer], old["poles"], new["poles"], partners["poles"])
+        partners[layer] = _pair_lines(old, new, layer, partners["poles"])
     remarks = {"customers": _feeding_remarks(old, new, partners)}
     layers = {}
-    for layer in GEOMETRY_TYPES:
+    for layer in COMPARED:
         rows = list(_changes(old[layer], new[layer], partners[layer], remarks.get(layer, {})))
         if layer == "poles":
             rows = _without_standing_primary(rows, old["mv_lines"], new["mv_lines"])
@@ -145,25 +146,18 @@ def _changes(
 
 def _ends(lines: gpd.GeoDataFrame) -> Any:
     """Shape (2, lines): the first point of each, and the last."""
-    counts = shapely.get_num_coordinates(lines.geometry.values)
-    points, last = objects(shapely.points(shapely.get_coordinates(shapes_of(lines)))), np.cumsum(counts) - 1
-    return np.stack([points[last - counts + 1], points[last]])
+    return np.stack([points_at(xy) for xy in tips_of(shapes_of(lines))])
 
 
-def _pair_lines(
-    old: gpd.GeoDataFrame,
-    new: gpd.GeoDataFrame,
-    old_poles: gpd.GeoDataFrame,
-    new_poles: gpd.GeoDataFrame,
-    pole_partner: Ints,
-) -> Ints:
+def _pair_lines(before: Tables, after: Tables, layer: str, pole_partner: Ints) -> Ints:
     """Lines between the same two poles are the same line, whichever way they run and wherever those went."""
+    old, new = before[layer], after[layer]
     was, ends = _ends(old), _ends(new).ravel()
-    end, pole = shapely.STRtree(new_poles.geometry.values).query_nearest(
+    end, pole = shapely.STRtree(shapes_of(after["poles"])).query_nearest(
         ends, SAME_PLACE_M, all_matches=False
     )
     paired = pole_partner[pole] >= 0
-    ends[end[paired]] = np.asarray(old_poles.geometry)[pole_partner[pole[paired]]]
+    ends[end[paired]] = shapes_of(before["poles"])[pole_partner[pole[paired]]]
     start, finish = ends.reshape(2, -1)
     a, old_end = shapely.STRtree(was.ravel()).query(start, "dwithin", SAME_PLACE_M)
     side, b = np.divmod(old_end, max(len(old), 1))
@@ -173,9 +167,7 @@ def _pair_lines(
     return one_to_one(a[order], b[order], len(new))
 
 
-def _feeding_remarks(
-    old: dict[str, gpd.GeoDataFrame], new: dict[str, gpd.GeoDataFrame], partners: dict[str, Ints]
-) -> dict[int, list[str]]:
+def _feeding_remarks(old: Tables, new: Tables, partners: dict[str, Ints]) -> dict[int, list[str]]:
     """By row of the new customers: that another transformer feeds it, or that its demand differs."""
     old_ids = np.append(old["transformers"]["id"].to_numpy(dtype=object), "")
     same_unit = dict(zip(new["transformers"]["id"], old_ids[partners["transformers"]], strict=True))
@@ -190,7 +182,3 @@ def _feeding_remarks(
         if abs(kva - old_kva) > 0.005:
             remarks.setdefault(row, []).append(f"{kva:.2f} kVA, was {old_kva:.2f}")
     return remarks
-
-
-def demand_kva(customers: pd.DataFrame) -> pd.Series:
-    return customers[["kva_a", "kva_b", "kva_c"]].sum(axis=1)

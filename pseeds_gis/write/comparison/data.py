@@ -14,7 +14,7 @@ from pseeds_gis.schema.tables import crs_of, reprojected
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import unpack
-from pseeds_gis.write.comparison.changes import GEOMETRY_TYPES, KINDS, InService, find_changes
+from pseeds_gis.write.comparison.changes import COMPARED, KINDS, find_changes, in_service
 from pseeds_gis.write.comparison.figures import Row, cautions, make_tables
 from pseeds_gis.write.edits import edited_layers
 
@@ -50,11 +50,11 @@ def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
     for name, plan in plans.items():
         _check(name, plan, crs)
     working = unpack(base.as_written, "plan.gpkg").network.crs
-    standing = InService.of(base, working)
-    found = [find_changes(standing, InService.of(plan, working), name) for name, plan in others]
+    standing = in_service(base, working)
+    found = [find_changes(standing, in_service(plan, working), name) for name, plan in others]
     changes = {
         layer: reprojected(pd.concat([layers[layer] for layers in found], ignore_index=True), crs)
-        for layer in GEOMETRY_TYPES
+        for layer in COMPARED
     }
     tables = make_tables(list(plans.values()))
     return ComparisonData(plans=dict(plans), tables=tables, changes=changes, cautions=cautions(tables))

@@ -1,7 +1,6 @@
 """The tables of a comparison: a row for each figure, with a value for each plan."""
 
 import json
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,8 +14,8 @@ from pseeds_gis.schema.wording import joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.project_file import PATH_KEYS
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.comparison.changes import demand_kva
-from pseeds_gis.write.layers import bought, figure_at
+from pseeds_gis.write.jsonfile import plain
+from pseeds_gis.write.layers import bought, demand_kva, figure_at
 
 TITLES = {"cost": "Cost", "limits": "Limits", "quantities": "Quantities", "settings": "Settings that differ"}
 #: These say where or how a plan was computed or shown, and have no bearing on it.
@@ -60,17 +59,12 @@ def make_tables(plans: Sequence[PlanData]) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = {}
     for title, figures in (("cost", _costs), ("limits", _limits), ("quantities", _quantities)):
         rows = [
-            Row(key, label, tuple(_known(own[-1]) for own in same), decimals)
+            Row(key, label, tuple(plain(own[-1]) for own in same), decimals)
             for same in zip(*(figures(plan, plans) for plan in plans), strict=True)
             for key, label, decimals, _ in same[:1]
         ]
         tables[title] = [row for row in rows if any(value is not None for value in row.values)]
     return tables | {"settings": _differences(plans)}
-
-
-def _known(value: Any) -> Any:
-    value = value.item() if hasattr(value, "item") else value
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _costs(plan: PlanData, plans: Sequence[PlanData]) -> Figures:

@@ -10,19 +10,13 @@ import shapely
 
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.tables import crs_of, reprojected
+from pseeds_gis.write.comparison.changes import COMPARED
 from pseeds_gis.write.comparison.data import ComparisonData
 from pseeds_gis.write.comparison.figures import TITLES, Row
 from pseeds_gis.write.layers import OUT_OF_SERVICE, setting
 from pseeds_gis.write.webmap.frame import Frame, make_frame
 from pseeds_gis.write.webmap.page import data_block, leaflet_html, styles_html
 
-LABELS = {
-    "transformers": "Transformers",
-    "lv_lines": "LV lines",
-    "mv_lines": "MV lines",
-    "poles": "Poles",
-    "customers": "Customers",
-}
 _SUMS = ("investment", "operation", "total")
 
 
@@ -79,7 +73,7 @@ def _map_content(comparison: ComparisonData) -> dict[str, Any]:
         "buildings": _paths(outlines, frame),
         "origin": frame.origin.tolist(),
         "colours": {kind: style.colour for kind, style in styles.CHANGES.items()},
-        "labels": LABELS,
+        "labels": {layer: compared.label for layer, compared in COMPARED.items()},
         "attribution": escape(setting(base, "map", "attribution", "")),
     }
 

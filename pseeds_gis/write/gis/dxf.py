@@ -179,7 +179,7 @@ def _extended_data(layer: ExportLayer) -> Iterator[list[tuple[int, str]]]:
     names = list(fields.columns)
     for values in fields.to_numpy(dtype=object).tolist():
         texts = [
-            f"{_plain(name)}={_plain(value) if isinstance(value, str) else number_text(value)}"
+            f"{_plain(name)}={_plain(number_text(value))}"
             for name, value in zip(names, values, strict=True)
             if value not in ("", None) and (isinstance(value, str) or math.isfinite(value))
         ]
@@ -239,7 +239,7 @@ def _label_texts(layer: ExportLayer) -> list[str]:
 
     def theirs(field: str) -> list[str]:
         column = layer.table.iloc[:, list(ours.columns).index(field)]
-        return [value if isinstance(value, str) else number_text(value) for value in column.tolist()]
+        return [number_text(value) for value in column.tolist()]
 
     if layer.layer == "lv_lines":
         rows = zip(theirs("conductor"), ours["phases"], theirs("phases"), strict=True)

@@ -9,7 +9,8 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.gis.qgis_style import FurtherStyles, plan_style, store_styles, theme_styles
+from pseeds_gis.write.gis.qgis_style import DEFAULT, plan_style, store_styles
+from pseeds_gis.write.gis.qgis_themes import themes
 from pseeds_gis.write.layers import GEOMETRY_TYPES, RECORD_LAYER, layers_to_write, setting, write_layer
 
 #: QGIS 3.22 warns about 1.4, which is the default of recent GDAL.
@@ -19,17 +20,21 @@ _VERSION = "1.2"
 def write_geopackage(plan: PlanData, path: Path) -> None:
     """Write a new file at `path`."""
     layers, engine = layers_to_write(plan), setting(plan, "io", "engine", "pyogrio")
-    styles = {name: plan_style(plan, name) for name in layers if name != RECORD_LAYER}
-    write_layers(layers, GEOMETRY_TYPES, styles, path, engine, theme_styles(plan, styles))
+    drawn = [name for name in layers if name != RECORD_LAYER]
+    styles = {(layer, DEFAULT): plan_style(plan, layer) for layer in drawn}
+    for layer in drawn:
+        styles |= {
+            (layer, name): plan_style(plan, layer, looks) for name, looks in themes(plan, layer).items()
+        }
+    write_layers(layers, GEOMETRY_TYPES, styles, path, engine)
 
 
 def write_layers(
     layers: dict[str, gpd.GeoDataFrame],
     geometry_types: Mapping[str, str],
-    styles: Mapping[str, str],
+    styles: Mapping[tuple[str, str], str],
     path: Path,
     engine: str = "pyogrio",
-    further: FurtherStyles = (),
 ) -> None:
     for name, table in layers.items():
         options = {} if path.exists() else {"VERSION": _VERSION}
@@ -38,7 +43,7 @@ def write_layers(
     try:
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers)
-            store_styles(database, styles, further)
+            store_styles(database, styles)
     except sqlite3.Error as error:
         raise OSError(f"{path.name}: {error}") from error
 

@@ -10,14 +10,8 @@ from pseeds_gis.write.staking import Stake, staking_sheet
 from pseeds_gis.write.survey import make_survey
 from pseeds_gis.write.text import printable
 
-_FILE = "plan.gpx"
 
-
-def file_names(plan: PlanData) -> list[str]:
-    return [_FILE]
-
-
-def write(plan: PlanData, folder: Path) -> None:
+def write(plan: PlanData, file: Path) -> None:
     require_earth(plan, "GPX")
     poles: dict[str, list[Stake]] = {}
     for stake in staking_sheet(make_survey(plan)):
@@ -39,7 +33,7 @@ def write(plan: PlanData, folder: Path) -> None:
         ):
             SubElement(point, tag).text = printable(text)
     indent(gpx)
-    ElementTree(gpx).write(folder / _FILE, encoding="utf-8", xml_declaration=True)
+    ElementTree(gpx).write(file, encoding="utf-8", xml_declaration=True)
 
 
 def _description(pole: Stake, further: list[Stake]) -> str:

@@ -16,7 +16,6 @@ from pseeds_gis.write.renaming import ExportLayer, export_layers
 from pseeds_gis.write.symbology import Look, classify, looks_of, rgb
 from pseeds_gis.write.text import number_text, printable
 
-_FILE = "plan.kml"
 _TYPES = {"b": "bool", "i": "int", "u": "int", "f": "double"}
 #: Google Earth's stock icons, which are white and so take any colour.
 _ICONS = "https://maps.google.com/mapfiles/kml/shapes/"
@@ -28,22 +27,18 @@ _SHAPES = {
 _HIDDEN = ("works", "service_areas", "candidate_drops")
 
 
-def file_names(plan: PlanData) -> list[str]:
-    return [_FILE]
-
-
-def write(plan: PlanData, folder: Path) -> None:
+def write(plan: PlanData, file: Path) -> None:
     require_earth(plan, "KML")
     layers = [layer for layer in export_layers(plan) if len(layer.table)]
     looks = {layer.layer: looks_of(plan, layer.layer) for layer in layers}
-    with (folder / _FILE).open("w", encoding="utf-8", newline="\n") as file:
-        file.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
-        file.write(f"<Document><name>{_text(setting(plan, 'map', 'title') or 'Network plan')}</name>\n")
-        file.writelines(_style(name, i, look) for name in looks for i, look in enumerate(looks[name]))
-        file.writelines(_schema(layer) for layer in layers)
+    with file.open("w", encoding="utf-8", newline="\n") as kml:
+        kml.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
+        kml.write(f"<Document><name>{_text(setting(plan, 'map', 'title') or 'Network plan')}</name>\n")
+        kml.writelines(_style(name, i, look) for name in looks for i, look in enumerate(looks[name]))
+        kml.writelines(_schema(layer) for layer in layers)
         for layer in layers:
-            file.writelines(_folder(layer, looks[layer.layer]))
-        file.write("</Document>\n</kml>\n")
+            kml.writelines(_folder(layer, looks[layer.layer]))
+        kml.write("</Document>\n</kml>\n")
 
 
 @cache
@@ -53,9 +48,7 @@ def _quoted(name: str) -> str:
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, str):
-        return escape(printable(value))
-    return number_text(value)
+    return escape(printable(number_text(value)))
 
 
 def _style(layer: str, index: int, look: Look) -> str:

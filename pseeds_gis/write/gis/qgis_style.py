@@ -12,13 +12,12 @@ from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.settings.planning import System
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
-from pseeds_gis.write.gis.qgis_themes import themes
 from pseeds_gis.write.layers import GEOMETRY_TYPES
 from pseeds_gis.write.symbology import Look, conductors_for_sale, looks_of
 from pseeds_gis.write.text import number_text
 
-#: Styles that a planner may load: the layer, the name and the QML of each.
-FurtherStyles = Iterable[tuple[str, str, str]]
+#: The name of the style that a layer opens with. A planner may load the others.
+DEFAULT = "pseeds"
 _PHASES = ("A", "B", "C", "AB", "AC", "BC", "ABC")
 _SYSTEMS = get_args(System)
 _ACTIONS = {
@@ -43,22 +42,13 @@ INSERT INTO layer_styles (
 ) VALUES ('', '', ?, 'geom', ?, ?, '', ?, ?, '')"""
 
 
-def store_styles(database: sqlite3.Connection, styles: Mapping[str, str], further: FurtherStyles) -> None:
-    """Make each of `styles` the default of its layer."""
+def store_styles(database: sqlite3.Connection, styles: Mapping[tuple[str, str], str]) -> None:
+    """`styles` has the QML of each, by its layer and its name."""
     database.execute(_CREATE)
     database.execute(_REGISTER)
-    database.executemany(
-        _INSERT, [(layer, "pseeds", qml, 1, "Default style") for layer, qml in styles.items()]
-    )
-    database.executemany(_INSERT, [(layer, name, qml, 0, name) for layer, name, qml in further])
-
-
-def theme_styles(plan: PlanData, layers: Iterable[str]) -> FurtherStyles:
-    return [
-        (layer, name, plan_style(plan, layer, looks))
-        for layer in layers
-        for name, looks in themes(plan, layer).items()
-    ]
+    for (layer, name), qml in styles.items():
+        default = name == DEFAULT
+        database.execute(_INSERT, (layer, name, qml, default, "Default style" if default else name))
 
 
 def plan_style(plan: PlanData, layer: str, theme: list[Look] | None = None) -> str:

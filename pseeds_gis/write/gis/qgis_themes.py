@@ -9,8 +9,7 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.symbology import PHASES_BY_COUNT, Look, by_value
 from pseeds_gis.write.webmap import scales
-from pseeds_gis.write.webmap.limits import read_limits
-from pseeds_gis.write.webmap.scales import Scale
+from pseeds_gis.write.webmap.scales import Scale, read_limits
 
 _SIZES_MM = {"customers": 1.8, "nodes": 2.0, "lv_lines": 0.7, "transformers": 4.5}
 #: A live node with no fuse before it is not protected, unless it is the transformer's own.

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from pseeds_gis.schema.tables import records
@@ -13,7 +15,6 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
-from pseeds_gis.write.models.dss_transformers import PRIMARY, parts_of, transformer_commands
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import output_settings
 from pseeds_gis.write.text import number_text, safe_names
@@ -23,6 +24,8 @@ _COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
 _GENERATION = "generation.dss"
 #: OpenDSS's names by kind, in the order of the rows that they stand for.
 Names = dict[str, list[str]]
+#: The bus of the transformers' primaries, which the load cannot move.
+PRIMARY = "primary"
 
 
 def file_names(plan: PlanData) -> list[str]:
@@ -32,7 +35,7 @@ def file_names(plan: PlanData) -> list[str]:
 
 def write(plan: PlanData, folder: Path) -> None:
     circuits, mv_kv = trace_circuits(plan), output_settings(plan).mv_kv
-    units = parts_of(circuits.units)
+    units = _parts_of(circuits.units)
     ids = {
         "bus": circuits.nodes["node_id"],
         "line": circuits.lines["line_id"],
@@ -42,7 +45,7 @@ def write(plan: PlanData, folder: Path) -> None:
     names = {kind: safe_names(column, reserved=[PRIMARY]) for kind, column in ids.items()}
     ids["transformer"] = units["trafo_id"]
     parts = (
-        transformer_commands(units, names["transformer"], names["bus"], mv_kv),
+        _transformers(units, names, mv_kv),
         _lines(circuits, names),
         _loads(circuits, names),
     )
@@ -100,18 +103,14 @@ def _lines(circuits: Circuits, names: Names) -> Iterator[str]:
             make = f"switch=yes r1={TINY_OHM} r0={TINY_OHM} x1=0 x0=0 c1=0 c0=0 length=1"
         else:
             ohms_km = (line.r_ohm_km, line.x_ohm_km, line.rn_ohm_km, line.xn_ohm_km)
-            key = (len(wires), *ohms_km, _ampacity(line.ampacity_a))
+            # To OpenDSS, zero means no limit.
+            key = (len(wires), *ohms_km, line.ampacity_a if math.isfinite(line.ampacity_a) else 0.0)
             if key not in codes:
                 codes[key] = f"{safe_names([line.conductor])[0]}_{len(codes) + 1}"
                 yield _line_code(codes[key], *key)
             make = f"linecode={codes[key]} length={number_text(line.wire_m)} units=m"
         state = _disabled(line.in_service)
         yield f"New Line.{name} phases={len(wires) + 1} bus1={start} bus2={end} {make}{state}"
-
-
-def _ampacity(ampacity_a: float) -> float:
-    """To OpenDSS, zero means no limit."""
-    return ampacity_a if math.isfinite(ampacity_a) else 0.0
 
 
 def _line_code(name: str, phases: int, r: float, x: float, rn: float, xn: float, ampacity_a: float) -> str:
@@ -140,13 +139,11 @@ def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
     )
     yield "! One load per customer and phase: the customer's name, then _a, _b or _c."
     for name, load in zip(names["load"], records(circuits.loads), strict=True):
-        for wire, (phase, kva) in enumerate(
-            zip(PHASES, (load.kva_a, load.kva_b, load.kva_c), strict=True), 1
-        ):
+        for phase, kva in zip(PHASES, (load.kva_a, load.kva_b, load.kva_c), strict=True):
             if kva > 0:
                 yield (
                     f"New Load.{name}_{phase.lower()} phases=1 "
-                    f"bus1={names['bus'][load.node]}.{wire}.{neutrals[load.node]} "
+                    f"bus1={names['bus'][load.node]}.{PHASES.index(phase) + 1}.{neutrals[load.node]} "
                     f"kw={number_text(kva * circuits.power_factor)} "
                     f"kv={number_text(volts_ln[load.node] / 1000)} {model}"
                     f"{_disabled(load.in_service and phase in live[load.node])}"
@@ -175,3 +172,58 @@ def _coordinates(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[s
     places: gpd.GeoSeries = in_metres(plan.nodes, metric_crs(plan))
     rows = zip(names["bus"], shapely.get_x(places), shapely.get_y(places), circuits.nodes["fed"], strict=True)
     return (f"{name}, {x:.3f}, {y:.3f}" for name, x, y, fed in rows if fed and math.isfinite(x))
+
+
+def _parts_of(units: pd.DataFrame) -> pd.DataFrame:
+    """A row for each Transformer element: one for a unit, and one for each unit of a bank."""
+    banked = (units["units"] > 1) | ((units["system"] == "3ph") & (units["phases"] != PHASES))
+    parts = [
+        units[banked & units["phases"].str.contains(phase)].assign(
+            system="1ph",
+            phases=phase,
+            mv_phases=phase,
+            suffix=f"_{phase.lower()}",
+            no_load_w=units["no_load_w"] * units[f"rated_{phase}"] / units["kva"],
+            kva=units[f"rated_{phase}"],
+        )
+        for phase in PHASES
+        if (banked & units["phases"].str.contains(phase)).any()
+    ]
+    return pd.concat([units[~banked].assign(suffix=""), *parts]).sort_index(kind="stable")
+
+
+def _transformers(parts: pd.DataFrame, names: Names, mv_kv: float) -> Iterator[str]:
+    yield "! Each core's loss is a resistor on the primary, so that it drops no voltage, as in the plan."
+    for name, unit in zip(names["transformer"], records(parts), strict=True):
+        three_phase = unit.system == "3ph"
+        wire = PHASES.index(unit.mv_phases[:1] or "A") + 1
+        source, source_kv = (PRIMARY, mv_kv) if three_phase else (f"{PRIMARY}.{wire}.0", mv_kv / math.sqrt(3))
+        windings = _windings(unit, source, names["bus"][unit.node], number_text(source_kv))
+        yield f"New Transformer.{name} {windings} ppm_antifloat=0{_disabled(unit.in_service)}"
+        if unit.in_service and unit.no_load_w > 0:
+            core_ohm = number_text((1000 * source_kv) ** 2 / unit.no_load_w)
+            at = f"{PRIMARY} phases=3" if three_phase else f"{PRIMARY}.{wire} phases=1"
+            yield f"New Reactor.{name} bus1={at} r={core_ohm} x=0"
+
+
+def _windings(unit: Any, source: str, bus: str, source_kv: str) -> str:
+    # OpenDSS refers per cent impedances to the tapped voltage.
+    r_pct, x_pct = (100 * value / unit.source_pu**2 for value in (unit.r_pu, unit.x_pu))
+    kv, kva, tap = (number_text(value) for value in (unit.volts_ln / 1000, unit.kva, unit.source_pu))
+    r, half_r, x = (number_text(value) for value in (r_pct, r_pct / 2, x_pct))
+    if unit.system == "split":
+        across, between = number_text(1.2 * x_pct), number_text(0.8 * x_pct)
+        return (
+            f"phases=1 windings=3 buses=[{source} {bus}.1.0 {bus}.0.2] kvs=[{source_kv} {kv} {kv}] "
+            f"kvas=[{kva} {kva} {kva}] %rs=[{half_r} {r} {r}] xhl={across} xht={across} xlt={between} "
+            f"taps=[1 {tap} {tap}]"
+        )
+    if unit.system == "1ph":
+        ends = f"phases=1 windings=2 buses=[{source} {bus}.{PHASES.index(unit.phases) + 1}.0]"
+    else:
+        ends = f"phases=3 windings=2 buses=[{source} {bus}.1.2.3.0] conns=[delta wye]"
+        kv = number_text(unit.volts_ln * math.sqrt(3) / 1000)
+    return (
+        f"{ends} kvs=[{source_kv} {kv}] kvas=[{kva} {kva}] %rs=[{half_r} {half_r}] xhl={x} "
+        f"maxtap=1.5 mintap=0.5 taps=[1 {tap}]"
+    )

@@ -15,6 +15,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.network.rows import rows_of
+from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import listing
@@ -22,10 +23,9 @@ from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
-from pseeds_gis.write.projection import WGS84, in_metres, is_local
+from pseeds_gis.write.projection import WGS84, in_metres
 from pseeds_gis.write.renaming import output_settings
 
-_FILE = "plan.pandapower.json"
 #: A source that the load cannot move, with the sequence data that runpp_3ph and calc_sc ask for.
 _STIFF = {
     name.format(case): value
@@ -36,11 +36,7 @@ _STIFF = {
 _RISE_PER_DEGREE = 0.004
 
 
-def file_names(plan: PlanData) -> list[str]:
-    return [_FILE]
-
-
-def write(plan: PlanData, folder: Path) -> None:
+def write(plan: PlanData, file: Path) -> None:
     try:
         import pandapower as pp
     except ImportError as error:
@@ -58,7 +54,7 @@ def write(plan: PlanData, folder: Path) -> None:
     _add_loads(net, circuits)
     _add_generation(net, circuits.loads)
     _add_protection(pp, net, plan, circuits)
-    (folder / _FILE).write_text(pp.to_json(net), encoding="utf-8")
+    file.write_text(pp.to_json(net), encoding="utf-8")
 
 
 def _held(circuits: Circuits) -> Circuits:

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.poles import stay_bearings
+from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
@@ -43,9 +44,7 @@ def circuit_scenes(plan: PlanData, part: Part, frame: Any, setter: Typesetter) -
     shapes = np.concatenate([table.geometry.to_numpy() for table in drawn])
     if not shapely.get_num_coordinates(shapes).any():
         return []
-    spans_m = shapely.length(
-        np.concatenate([part.lines.geometry.to_numpy(), part.primary.geometry.to_numpy()])
-    )
+    spans_m = shapely.length(np.concatenate([shapes_of(part.lines), shapes_of(part.primary)]))
     tried: list[tuple[int, list[Scene]]] = []
     for scale in legible_scales(spans_m):
         scenes = [_Drawing(plan, part, Scene(view)).compose(setter) for view in tiles(shapes, frame, scale)]

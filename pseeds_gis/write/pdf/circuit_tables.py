@@ -25,7 +25,7 @@ from pseeds_gis.write.pdf.blocks import (
 from pseeds_gis.write.pdf.parts import Part, usual_cable
 from pseeds_gis.write.pdf.rules import protecting_fuses
 from pseeds_gis.write.rule_table import TOLERANCE
-from pseeds_gis.write.staking import by, pole_names
+from pseeds_gis.write.staking import by
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import fuse_rating, rating, shown, system, term
 from pseeds_gis.write.workbook.schedule import transformer_schedule
@@ -57,7 +57,7 @@ def _held(value: float, limit: float | None, decimals: int, *, at_least: bool = 
 class CircuitTables:
     def __init__(self, survey: Survey, settings: Settings) -> None:
         self.plan, self.network = survey.plan, settings.network
-        self.pole_of, self.fuse_of = pole_names(survey), protecting_fuses(survey.plan)
+        self.pole_of, self.fuse_of = survey.pole_of, protecting_fuses(survey.plan)
         self.at_risk = settings.network.risk_pct is not None
 
     def overview(self, sheets: Mapping[str, str], keys: Mapping[str, str]) -> Table:

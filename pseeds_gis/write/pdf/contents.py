@@ -30,7 +30,6 @@ from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.key_plan import key_scenes
 from pseeds_gis.write.pdf.margin import Sheet
 from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
-from pseeds_gis.write.pdf.places import Places
 from pseeds_gis.write.pdf.rules import judge, rules_table
 from pseeds_gis.write.pdf.scene import Scene
 from pseeds_gis.write.prices import prices_used
@@ -68,7 +67,6 @@ class Contents:
         self.setter, self.frame = setter, frame
         self.title = title_of(self.plan, settings)
         self.grid = survey.crs.name if survey.crs else Phrase("Local grid, in metres")
-        self.places = Places(survey)
         self.judged, self.tables = judge(self.plan, settings), CircuitTables(survey, settings)
 
     def __iter__(self) -> Iterator[Content]:
@@ -90,7 +88,7 @@ class Contents:
         yield from basis(plan, settings)
         yield from prices_section(prices, settings.economics.currency)
         yield from self._section("rules")
-        yield rules_table(self.judged, self.places)
+        yield rules_table(self.judged, self.survey)
         if any(verdict == "unchecked" for _, verdict in self.judged):
             yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
         yield Heading(_SECTIONS["circuits"], key="circuits")
@@ -146,7 +144,7 @@ class Contents:
         def cells(finding: Any, *, again: bool = False) -> list[Cell]:
             return [
                 finding.code,
-                self.places.name(ID_FIELDS.get(finding.layer, ""), finding.feature),
+                self.survey.named(ID_FIELDS.get(finding.layer, ""), finding.feature),
                 Phrase("As above")
                 if again
                 else joined([about.get(finding.code, ""), finding.message], " — "),

@@ -6,6 +6,7 @@ from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.version import __version__
+from pseeds_gis.write.layers import demand_kva
 from pseeds_gis.write.pdf.blocks import (
     BODY,
     BROKEN,
@@ -87,9 +88,9 @@ def _figures(plan: PlanData, currency: str) -> list[list[str]]:
     summary = plan.summary
     totals, after, counts = summary.get("totals") or {}, summary.get("after") or {}, summary["customers"]
     severities = plan.findings["severity"].tolist()
-    demand_kva = plan.customers[plan.customers["served"]][["kva_a", "kva_b", "kva_c"]].to_numpy().sum()
+    served = plan.customers[plan.customers["served"]]
     rows = [
-        (Phrase("Demand served, after diversity"), demand_kva, 1, "kVA"),
+        (Phrase("Demand served, after diversity"), demand_kva(served).sum(), 1, "kVA"),
         (Phrase("Transformers"), totals.get("transformers"), 0, ""),
         (Phrase("Transformer capacity"), totals.get("kva"), 1, "kVA"),
         (Phrase("LV lines in service"), totals.get("lv_km"), 2, "km"),

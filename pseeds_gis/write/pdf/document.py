@@ -34,7 +34,6 @@ from pseeds_gis.write.pdf.margin import Margin, Sheet, frame_of
 from pseeds_gis.write.survey import make_survey
 from pseeds_gis.write.text import one_line
 
-_FILE = "plan.pdf"
 #: The paper of the text, and the sheet of twice its size with its name, for drawings.
 _PAPERS = {
     "A4": (pagesizes.A4, pagesizes.A3, "A3"),
@@ -45,16 +44,12 @@ _SIDE, _WIDE_SIDE, _TOP, _BOTTOM, _FOOTER = 16 * mm, 10 * mm, 14 * mm, 17 * mm, 
 _ROOM_FOR_HEADING = 32 * mm
 
 
-def file_names(plan: PlanData) -> list[str]:
-    return [_FILE]
-
-
-def write(plan: PlanData, folder: Path) -> None:
+def write(plan: PlanData, file: Path) -> None:
     if plan.summary.get("command") == "check":
         raise say.NOTHING_TO_REPORT().refusal()
     document = _Document(plan)
     document.build(list(document.story()), canvasmaker=Canvas)
-    (folder / _FILE).write_bytes(document.finish())
+    file.write_bytes(document.finish())
     for message in document.remarks():
         warnings.warn(message, ExportWarning, stacklevel=3)
 

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
+from pseeds_gis.network.arrays import Bools, Floats
 from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 
-Floats = NDArray[np.float64]
 #: Clear paper around the text.
 _MARGIN = 0.7
 #: The longest label; a longer id is cut here, and is whole in the tables.
@@ -105,7 +104,7 @@ class Placer:
         others = np.bincount(box[~np.isin(symbol, own)], minlength=len(boxes))
         return np.asarray(others * _COST_OF_CONFUSION, dtype=float)
 
-    def _clashes(self, shapes: Any) -> NDArray[np.bool_]:
+    def _clashes(self, shapes: Any) -> Bools:
         """Which of `shapes` touch a label or a leader."""
         low_x, low_y, high_x, high_y = shapely.total_bounds(shapes)
         west, south, east, north = self.bounds.T

@@ -119,14 +119,13 @@ class Margin:
     def _swatch(self, key: Pen | Marker, at: complex) -> None:
         if isinstance(key, Marker):
             symbols.draw_marker(self.canvas, key, at)
-        elif key.fill:
-            symbols.draw_shapes(
-                self.canvas, key, [shapely.box(at.real - 8, at.imag - 3.5, at.real + 8, at.imag + 3.5)]
-            )
         else:
-            symbols.draw_shapes(
-                self.canvas, key, [shapely.LineString([(at.real + x, at.imag) for x in (-11, 11)])]
+            x, y = at.real, at.imag
+            area, line = (
+                shapely.box(x - 8, y - 3.5, x + 8, y + 3.5),
+                shapely.LineString([(x - 11, y), (x + 11, y)]),
             )
+            symbols.draw_shapes(self.canvas, key, [area if key.fill else line])
 
     def _index(self, bottom: float, height: float) -> None:
         """Where this sheet lies among the others of its drawing."""

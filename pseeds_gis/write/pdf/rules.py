@@ -16,8 +16,8 @@ from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
-from pseeds_gis.write.pdf.places import Places
 from pseeds_gis.write.rule_table import Verdict, WorstCase, budget_case, electrical_rules, open_codes
+from pseeds_gis.write.survey import Survey
 
 Judged = list[tuple[WorstCase, Verdict]]
 _VERDICTS: dict[Verdict, Cell] = {
@@ -59,7 +59,7 @@ def judge(plan: PlanData, settings: Settings) -> Judged:
     return [(rule, rule.verdict(found)) for rule in rules]
 
 
-def rules_table(judged: Judged, places: Places) -> Table:
+def rules_table(judged: Judged, survey: Survey) -> Table:
     columns = [
         Column(Phrase("Rule")),
         Column(Phrase("Worst case"), numeric=True),
@@ -72,7 +72,7 @@ def rules_table(judged: Judged, places: Places) -> Table:
             rule.label,
             figure(rule.worst, rule.decimals, rule.unit),
             _limit(rule),
-            places.name(rule.field, rule.where),
+            survey.named(rule.field, rule.where),
             _VERDICTS[verdict],
         ]
         for rule, verdict in judged

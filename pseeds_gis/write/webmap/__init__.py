@@ -1,3 +1,1 @@
 """The interactive map."""
-
-__all__: list[str] = []

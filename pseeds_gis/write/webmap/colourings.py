@@ -5,23 +5,28 @@ Features are classed here, from unrounded values, so that a colour never contrad
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
+from pseeds_gis.network.rows import rows_of
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.styles import Style
 from pseeds_gis.settings.planning import NetworkSettings
+from pseeds_gis.write.layers import Tables
 from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.symbology import Look
 from pseeds_gis.write.webmap import scales
 from pseeds_gis.write.webmap.circuits import colour_circuits
 from pseeds_gis.write.webmap.frame import Frame
-from pseeds_gis.write.webmap.layers import Tables
-from pseeds_gis.write.webmap.legends import Classes, by_name, by_node, look_up, pack, with_drops
 from pseeds_gis.write.webmap.packing import Json
-from pseeds_gis.write.webmap.rule_colourings import by_unit, rule_colourings
+from pseeds_gis.write.webmap.scales import Scale
+
+#: Per layer, each feature's entry in the legend; -1 leaves it its layer's own colour.
+Classes = dict[str, NDArray[np.intp]]
 
 
 def make_colourings(
@@ -29,21 +34,23 @@ def make_colourings(
 ) -> dict[str, Json]:
     """The colourings that these layers allow, by name. `conductors` are those of the catalogue."""
     if not any(len(tables[name]) for name in ("lines", "transformers", "nodes")):
-        kinds = by_name(styles.SPAN_KINDS, {"candidate_spans": tables["candidate_spans"]["kind"]})
-        return {"span": pack("Kind of span", "", *kinds)}
+        kinds = _by_name(styles.SPAN_KINDS, {"candidate_spans": tables["candidate_spans"]["kind"]})
+        return {"span": _pack("Kind of span", "", *kinds)}
     loading_note = "Of lines, service cables and transformers, at peak."
     loading_note += f" Lines are at {limits.risk_pct:g}% risk." if limits.risk_pct else ""
     return {
-        "circuit": pack("Circuit", "Neighbouring circuits differ in colour.", *_by_circuit(tables, frame)),
-        "voltage": pack("Voltage drop", "Below nominal, worst phase, at peak.", *_by_voltage(tables, limits)),
-        "loading": pack("Loading", loading_note, *_by_loading(tables, limits)),
-        **rule_colourings(tables, limits),
-        "conductor": pack("Conductor", "", *_by_conductor(tables["lines"], conductors)),
-        "phase": pack(
+        "circuit": _pack("Circuit", "Neighbouring circuits differ in colour.", *_by_circuit(tables, frame)),
+        "voltage": _pack(
+            "Voltage drop", "Below nominal, worst phase, at peak.", *_by_voltage(tables, limits)
+        ),
+        "loading": _pack("Loading", loading_note, *_by_loading(tables, limits)),
+        **_rule_colourings(tables, limits),
+        "conductor": _pack("Conductor", "", *_by_conductor(tables["lines"], conductors)),
+        "phase": _pack(
             "Phase", "Of customers and lines. The legs of a split-phase unit are A and B.", *_by_phase(tables)
         ),
         **_equipment_colourings(tables),
-        "action": pack("Action", "", *_by_action(tables)),
+        "action": _pack("Action", "", *_by_action(tables)),
     }
 
 
@@ -52,30 +59,30 @@ def _equipment_colourings(tables: Tables) -> dict[str, Json]:
     found, units, drops = {}, tables["transformers"], tables["drops"]
     if units["system"].isin(["split", "1ph"]).any() or (units["units"] > 1).any():
         systems = units["system"].where(units["units"] <= 1, "bank")
-        entries, classes = by_name(styles.SYSTEMS, {"transformers": systems})
-        found["system"] = pack("System", "", entries, by_unit(tables, classes["transformers"]))
+        entries, classes = _by_name(styles.SYSTEMS, {"transformers": systems})
+        found["system"] = _pack("System", "", entries, _by_unit(tables, classes["transformers"]))
     counts = {
         name: tables[name]["phases"].map(len).to_numpy(int) for name in ("lines", "new_mv", "customers")
     }
     if any(np.isin(counts[name], (1, 2)).any() for name in ("lines", "new_mv")):
         entries = list(styles.PHASE_COUNTS.values())
-        classes = with_drops(tables, {name: np.minimum(count, 3) - 1 for name, count in counts.items()})
-        found["phase_count"] = pack(
+        classes = _with_drops(tables, {name: np.minimum(count, 3) - 1 for name, count in counts.items()})
+        found["phase_count"] = _pack(
             "Number of phases", "Of LV lines, new MV and customers.", entries, classes
         )
     if (drops["cable"] != "").any():
         entries, named = _by_conductor(drops[drops["cable"] != ""].rename(columns={"cable": "conductor"}), {})
         cables = np.full(len(drops), -1)
         cables[drops["cable"] != ""] = named["lines"]
-        customers = look_up(tables["customers"]["cust_id"], drops["cust_id"], cables, -1)
-        found["service"] = pack("Service cable", "", entries, {"drops": cables, "customers": customers})
+        customers = _look_up(tables["customers"]["cust_id"], drops["cust_id"], cables)
+        found["service"] = _pack("Service cable", "", entries, {"drops": cables, "customers": customers})
     return found
 
 
 def _by_circuit(tables: Tables, frame: Frame) -> tuple[list[Style], Classes]:
     ids = tables["transformers"]["trafo_id"]
     names = ("transformers", "nodes", "customers", "lines", "areas")
-    circuit = {name: look_up(tables[name]["trafo_id"], ids, range(len(ids)), -1) for name in names}
+    circuit = {name: _look_up(tables[name]["trafo_id"], ids, range(len(ids))) for name in names}
     points = np.concatenate([np.asarray(tables[name].geometry.values) for name in names[:3]])
     xy, row = shapely.get_coordinates(points, return_index=True)
     xy, owner = frame.place(xy), np.concatenate([circuit[name] for name in names[:3]])[row]
@@ -86,7 +93,7 @@ def _by_circuit(tables: Tables, frame: Frame) -> tuple[list[Style], Classes]:
     classes = {name: entry[rows] for name, rows in circuit.items()}
     # A pole without LV is not dead: it may carry the primary.
     classes["nodes"][circuit["nodes"] < 0] = -1
-    return entries, with_drops(tables, classes)
+    return entries, _with_drops(tables, classes)
 
 
 def _by_voltage(tables: Tables, limits: NetworkSettings) -> tuple[list[Style], Classes]:
@@ -100,8 +107,8 @@ def _by_voltage(tables: Tables, limits: NetworkSettings) -> tuple[list[Style], C
     at_node = scale.classes(100 * (1 - nodes["v_min_pu"]))
     rise_pct = 100 * (nodes[["v_a_pu", "v_b_pu", "v_c_pu"]].max(axis=1).to_numpy(dtype=float) - 1)
     at_node[rise_pct > limits.max_rise_pct + TOLERANCE] = too_high
-    classes = by_node(tables, at_node, dead) | {"customers": scale.classes(tables["customers"]["drop_pct"])}
-    return entries, with_drops(tables, classes)
+    classes = _by_node(tables, at_node, dead) | {"customers": scale.classes(tables["customers"]["drop_pct"])}
+    return entries, _with_drops(tables, classes)
 
 
 def _by_loading(tables: Tables, limits: NetworkSettings) -> tuple[list[Style], Classes]:
@@ -138,7 +145,7 @@ def _by_conductor(lines: pd.DataFrame, catalogue: Mapping[str, Look]) -> tuple[l
     entries = [
         Style(_band_label(members), colours[at], weight=weights[at]) for at, members in enumerate(bands)
     ]
-    return entries, {"lines": look_up(lines["conductor"], kinds.index, band, -1)}
+    return entries, {"lines": _look_up(lines["conductor"], kinds.index, band)}
 
 
 def _band_label(kinds: pd.DataFrame) -> str:
@@ -154,8 +161,8 @@ def _by_phase(tables: Tables) -> tuple[list[Style], Classes]:
         return phases.map({text: "".join(sorted(str(text))) for text in phases.unique()})
 
     names = ("lines", "new_mv", "customers")
-    entries, classes = by_name(styles.PHASES, {n: in_order(tables[n]["phases"]) for n in names})
-    return entries, with_drops(tables, classes)
+    entries, classes = _by_name(styles.PHASES, {n: in_order(tables[n]["phases"]) for n in names})
+    return entries, _with_drops(tables, classes)
 
 
 def _by_action(tables: Tables) -> tuple[list[Style], Classes]:
@@ -165,7 +172,108 @@ def _by_action(tables: Tables) -> tuple[list[Style], Classes]:
     names = ["lines", "open_lines", "removed_lines", "drops", "nodes"]
     names += ["transformers", "removed_transformers", "fuses", "removed_fuses"]
     columns = {name: tables[name]["action"] for name in names} | {"customers": customers}
-    entries, classes = by_name(styles.ACTIONS, columns)
+    entries, classes = _by_name(styles.ACTIONS, columns)
     if (tables["lines"]["action"] == "keep").any():
         entries[1:] = [replace(entry, weight=1.6) for entry in entries[1:]]
     return entries, classes
+
+
+def _rule_colourings(tables: Tables, limits: NetworkSettings) -> dict[str, Json]:
+    """Those of the rules that are on, and of the figures that the plan has."""
+    found, nodes, units = {}, tables["nodes"], tables["transformers"]
+    risk = f"at {limits.risk_pct:g}% risk" if limits.risk_pct else "at peak"
+    if limits.risk_pct:
+        scale, drops_pct = scales.drop(limits.max_drop_pct), tables["customers"]["risk_drop"]
+        classes = _graded(tables, scale, _worst_fed(tables)) | {"customers": scale.classes(drops_pct)}
+        note = f"Below nominal, {risk}. A line takes the worst customer that it feeds."
+        found["risk"] = _pack("Drop at risk", note, scale.legend, _with_drops(tables, classes))
+    if units["wind_pct"].notna().any():
+        scale = scales.loading(limits.max_winding_pct or limits.max_loading_pct)
+        classes = _by_unit(tables, scale.classes(np.fmax(units["wind_pct"], units["risk_load"])))
+        found["winding"] = _pack(
+            "Worst winding", f"Of each circuit's transformer, {risk}.", scale.legend, classes
+        )
+    if limits.fault_rule:
+        # A live node with no fuse before it is not protected, unless it is the transformer's own.
+        margins = (nodes["ik_min_a"] / nodes["ik_need_a"]).fillna(0).where(nodes["trafo_id"] != "")
+        margins[nodes["node_id"].isin(units["node_id"])] = np.inf
+        note = "The least fault current, over what its fuse needs."
+        found["fault"] = _pack(
+            "Fault margin", note, scales.FAULT_MARGIN.legend, _graded(tables, scales.FAULT_MARGIN, margins)
+        )
+    for name, field, label, what, unit in (
+        ("spare", "spare_kva", "Spare capacity", "load", "kVA"),
+        ("spare_pv", "spare_pv", "Spare for PV", "PV", "kW"),
+    ):
+        if nodes[field].notna().any():
+            scale = scales.spare(unit)
+            note = f"The further {what} that one pole can take before a limit breaks."
+            found[name] = _pack(label, note, scale.legend, _graded(tables, scale, nodes[field]))
+    return found
+
+
+def _by_unit(tables: Tables, classes: NDArray[np.intp]) -> Classes:
+    """Every feature of a circuit takes the class of its transformer."""
+    ids = tables["transformers"]["trafo_id"]
+    names = ("lines", "nodes", "customers", "drops", "areas")
+    return {name: _look_up(tables[name]["trafo_id"], ids, classes) for name in names} | {
+        "transformers": classes
+    }
+
+
+def _graded(tables: Tables, scale: Scale, values: pd.Series) -> Classes:
+    return _by_node(tables, scale.classes(values), len(scale.labels))
+
+
+def _worst_fed(tables: Tables) -> pd.Series:
+    """Per node, the worst drop at risk of the customers at it and beyond it, or else its own drop."""
+    nodes, lines = tables["nodes"], tables["lines"][tables["lines"]["trafo_id"] != ""]
+    feeds = dict(zip(lines["to_node"], lines["from_node"], strict=True))
+    worst: dict[str, float] = {}
+    customers = tables["customers"].dropna(subset="risk_drop").sort_values("risk_drop", ascending=False)
+    for node, drop_pct in zip(customers["node_id"], customers["risk_drop"], strict=True):
+        while node is not None and node not in worst:
+            worst[node], node = drop_pct, feeds.get(node)
+    return nodes["node_id"].map(worst).astype(float).fillna(100 * (1 - nodes["v_min_pu"]))
+
+
+def _pack(label: str, note: str, entries: list[Style], classes: Classes) -> Json:
+    """One character a feature: its entry's number, counted from "0"."""
+    used = set(np.unique(np.concatenate(list(classes.values()))).tolist())
+    return {
+        "label": label,
+        "note": note,
+        "entries": [
+            {"label": entry.label, "colour": entry.colour, "weight": entry.weight, "used": index in used}
+            for index, entry in enumerate(entries)
+        ],
+        "classes": {
+            name: (rows + ord("0")).astype("<u2").tobytes().decode("utf-16-le")
+            for name, rows in classes.items()
+        },
+    }
+
+
+def _look_up(keys: pd.Series, known: Any, values: Any, missing: int = -1) -> NDArray[Any]:
+    """For each key, the value beside its first match in `known`."""
+    return np.append(np.asarray(values, dtype=np.intp), missing)[rows_of(keys, pd.Index(known, dtype=object))]
+
+
+def _with_drops(tables: Tables, classes: Classes) -> Classes:
+    """A service drop takes its customer's colour."""
+    drops = _look_up(tables["drops"]["cust_id"], tables["customers"]["cust_id"], classes["customers"])
+    return classes | {"drops": drops}
+
+
+def _by_name(kinds: Mapping[str, Style], columns: Mapping[str, pd.Series]) -> tuple[list[Style], Classes]:
+    classes = {name: _look_up(column, list(kinds), range(len(kinds))) for name, column in columns.items()}
+    return list(kinds.values()), classes
+
+
+def _by_node(tables: Tables, at_node: NDArray[np.intp], dead: int) -> Classes:
+    """A line takes the class of its far end, and a transformer or a customer that of its pole."""
+    fields = {"lines": "to_node", "transformers": "node_id", "customers": "node_id"}
+    ids = tables["nodes"]["node_id"]
+    classes = {name: _look_up(tables[name][field], ids, at_node, dead) for name, field in fields.items()}
+    # A pole without LV is not dead: it may carry the primary.
+    return _with_drops(tables, classes | {"nodes": np.where(at_node == dead, -1, at_node)})

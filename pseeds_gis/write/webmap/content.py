@@ -1,15 +1,21 @@
 """All that the page's scripts are given about a plan."""
 
-from pseeds_gis.settings.webmap import MapSettings
+import re
+
+from pseeds_gis.settings.webmap import BaseMap, MapSettings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.symbology import conductor_looks
-from pseeds_gis.write.webmap.base_maps import describe_base_map
 from pseeds_gis.write.webmap.colourings import make_colourings
 from pseeds_gis.write.webmap.frame import STEP_M, make_frame
 from pseeds_gis.write.webmap.layers import describe_fields, pack_layer, split_layers
-from pseeds_gis.write.webmap.limits import read_limits
 from pseeds_gis.write.webmap.overview import currency_of, make_overview
 from pseeds_gis.write.webmap.packing import Json
+from pseeds_gis.write.webmap.scales import read_limits
+
+#: OpenStreetMap's policy requires a Referer, which a page opened from disk cannot send.
+_NEEDS_REFERER = re.compile(r"//([^/]*\.)?tile\.(openstreetmap|osm)\.org/", re.IGNORECASE)
+_CARTO_WITHOUT_KEY = re.compile(r"//[^/]*\.cartocdn\.com/(?!.*[?&]key=)", re.IGNORECASE)
+_WATERMARK = "CARTO prints a watermark on its tiles unless the address ends in ?key= and a key of yours."
 
 
 def make_content(plan: PlanData) -> Json:
@@ -44,3 +50,12 @@ def _telling_colouring(plan: PlanData) -> str:
     if plan.summary.get("command") == "evaluate":
         return "risk" if read_limits(plan.summary).risk_pct else "voltage"
     return "action" if plan.summary.get("before") and len(plan.works) else "circuit"
+
+
+def describe_base_map(base: BaseMap) -> Json:
+    """With what the page must know of the service's published terms, since a refusal comes as a picture."""
+    return {
+        **base.model_dump(),
+        "needsServer": bool(_NEEDS_REFERER.search(base.url)),
+        "caution": _WATERMARK if _CARTO_WITHOUT_KEY.search(base.url) else "",
+    }

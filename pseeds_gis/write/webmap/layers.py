@@ -8,10 +8,9 @@ from pseeds_gis.construction.poles import stay_bearings
 from pseeds_gis.schema.field import MONEY, Use
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.layers import Tables
 from pseeds_gis.write.webmap.frame import Frame
 from pseeds_gis.write.webmap.packing import Json, pack_geometry, pack_numbers, pack_text
-
-Tables = dict[str, gpd.GeoDataFrame]
 
 #: A street of unknown width is drawn so wide that a pole on its assumed verge stands clear of it.
 UNKNOWN_WIDTH_M = 6.0

@@ -11,9 +11,8 @@ import pandas as pd
 from pseeds_gis.schema.costs import COST_TERMS
 from pseeds_gis.schema.wording import with_space
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import figure_at
+from pseeds_gis.write.layers import Tables, figure_at
 from pseeds_gis.write.rule_table import budget_case, electrical_rules, open_codes
-from pseeds_gis.write.webmap.layers import Tables
 from pseeds_gis.write.webmap.packing import Json
 
 _TITLES = {"plan": "Low-voltage network plan", "evaluate": "Network assessment", "check": "Input check"}

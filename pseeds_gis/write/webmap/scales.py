@@ -1,4 +1,4 @@
-"""The classes into which figures are graded, in the map and in the QGIS styles."""
+"""A plan's limits, and the classes into which figures are graded, in the map and in the QGIS styles."""
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pseeds_gis.schema.styles import DEAD, OVER_LIMIT, WITHIN_LIMIT, Style
+from pseeds_gis.settings.planning import NetworkSettings
 from pseeds_gis.write.rule_table import TOLERANCE
 
 #: Spare capacity under this, in kVA or kW, is as good as none.
@@ -63,3 +64,9 @@ FAULT_MARGIN = Scale(
     ("3 times or more", "2 to 3 times", "1.25 to 2 times", "1 to 1.25 times", "Not protected"),
     falling=True,
 )
+
+
+def read_limits(summary: dict[str, Any]) -> NetworkSettings:
+    """A limit that an older plan lacks takes its default."""
+    stored = (summary.get("settings") or {}).get("network") or {}
+    return NetworkSettings.model_construct(**stored | (summary.get("network") or {}))

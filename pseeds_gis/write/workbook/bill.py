@@ -10,6 +10,7 @@ from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.layers import pole_ids
 from pseeds_gis.write.symbology import conductors_for_sale
 from pseeds_gis.write.terms import term
 
@@ -89,9 +90,8 @@ def _trenches(plan: PlanData) -> Iterator[Item]:
 
 def _poles(nodes: pd.DataFrame) -> Iterator[Item]:
     new = nodes[(nodes["action"] == "new") | (nodes["cost"] != 0)]
-    pole = new["pole_id"].where(new["pole_id"] != "", new["node_id"])
     new = new.assign(cost=new["cost"] - new["stay_cost"].fillna(0))
-    poles = new.groupby(pole).agg(kind=("kind", "first"), cost=("cost", "sum"))
+    poles = new.groupby(pole_ids(new)).agg(kind=("kind", "first"), cost=("cost", "sum"))
     for kind in dict.fromkeys(["tangent", "angle", "dead_end", "junction", *poles["kind"]]):
         costs = poles["cost"][poles["kind"] == kind]
         if kind in _AT_GROUND:

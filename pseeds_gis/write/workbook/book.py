@@ -24,16 +24,11 @@ from pseeds_gis.write.workbook.bill import bill_of_materials
 from pseeds_gis.write.workbook.schedule import TOTALS, transformer_schedule
 from pseeds_gis.write.workbook.sheets import Column, add_sheet
 
-_FILE = "plan.xlsx"
 _CENTS = "#,##0.00"
 _XY = [Field("x", 0.0, "X"), Field("y", 0.0, "Y")]
 
 
-def file_names(plan: PlanData) -> list[str]:
-    return [_FILE]
-
-
-def write(plan: PlanData, folder: Path) -> None:
+def write(plan: PlanData, file: Path) -> None:
     settings, currency = output_settings(plan), setting(plan, "economics", "currency", "USD")
     bill = _bill(plan, settings)
     book = Workbook(write_only=True)
@@ -63,7 +58,7 @@ def write(plan: PlanData, folder: Path) -> None:
     stakes = pd.DataFrame(map(vars, staking.staking_sheet(survey)), columns=[f.name for f in staking.FIELDS])
     add_sheet(book, "Staking sheet", *_in_users_schema(stakes, "lv_lines", staking.FIELDS, settings))
     add_sheet(book, "Prices", *_prices(plan, currency))
-    book.save(folder / _FILE)
+    book.save(file)
 
 
 def _prices(plan: PlanData, currency: str) -> tuple[list[Column], list[tuple[Any, ...]]]:

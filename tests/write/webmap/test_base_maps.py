@@ -5,7 +5,7 @@ import base64
 import pytest
 
 from pseeds_gis.settings.webmap import BaseMap
-from pseeds_gis.write.webmap.base_maps import describe_base_map
+from pseeds_gis.write.webmap.content import describe_base_map
 from pseeds_gis.write.webmap.page import map_html
 from tests.write.webmap.plans import small_plan
 
