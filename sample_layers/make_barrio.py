@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.network.arrays import Floats, shapes_of, spread_out
+from pseeds_gis.network.arrays import Floats, shapes_of
+from solver.points import spread_out
 from testbed.towns import generate_town
 
 SEED, LOTS = 11, 215

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.graph.layout import Kind, Layout, Origin
-from pseeds_gis.network.arrays import Bools, Ints, edge_keys, mask_of, points_at, segments, shapes_of
+from pseeds_gis.network.arrays import Bools, Ints, edge_keys, ints, mask_of, points_at, segments, shapes_of
 from pseeds_gis.network.assets import DROPS, NODES, SPANS
 from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.network import Network
@@ -20,9 +20,8 @@ from pseeds_gis.schema.tables import appended, make_table
 
 def sealed_nodes(base: Network) -> Bools:
     """Nodes of idle transformers that are left alone, which take no line and no drop."""
-    size = len(base.nodes)
-    locked = mask_of(base.transformers["node"][base.transformers["locked"]].to_numpy(dtype=np.int64), size)
-    strung = mask_of(base.spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64), size)
+    locked = mask_of(ints(base.transformers["node"][base.transformers["locked"]]), len(base.nodes))
+    strung = mask_of(base.ends, len(base.nodes))
     return np.asarray(locked & ~strung & (base.nodes["max_drops"].to_numpy() == 0))
 
 

@@ -46,7 +46,12 @@ def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | 
     connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(base.customers))
     shapes, ids = shapes_of(base.customers), base.customers["cust_id"].tolist()
     reach = Reach(shapes, ids, ~connected, connected & generate, layout)
-    sites = (_generate if generate else _use_sections)(base, layers, reach, layout)
+    if generate:
+        sites = _generate(base, layers, reach, layout)
+    else:  # the sections are all the candidates, so whoever finds no room on them gets a longer drop
+        sites = place_sites(base, layers, layout)
+        reach.lengthen(reach.waiting(layout.poles["room"]))
+        add_taps(base, layers, layout)
     give_up_siteless(reach, site_poles(sites, base, layout), layout)
     offered, placed = choose_drops(reach, layout)
     report_drops(reach, offered, layout)
@@ -84,14 +89,6 @@ def _generate(base: Network, layers: Layers, reach: Reach, layout: Layout) -> Si
     source = source_poles(base, layers, layout)
     supplied = source | forced | (layout.origin == Origin.BASE)
     give_up_remote(reach, supplied, source, layout)
-    return sites
-
-
-def _use_sections(base: Network, layers: Layers, reach: Reach, layout: Layout) -> Sites:
-    """The given sections are all the candidates, so whoever finds no room on them gets a longer drop."""
-    sites = place_sites(base, layers, layout)
-    reach.lengthen(reach.waiting(layout.poles["room"]))
-    add_taps(base, layers, layout)
     return sites
 
 

@@ -17,11 +17,8 @@ from pseeds_gis.network.arrays import (
     Ints,
     Shapes,
     components,
-    degrees,
     distances,
-    distinct,
     edge_keys,
-    leaders,
     mask_of,
     nearest,
     points_at,
@@ -34,6 +31,8 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import graph as say
 from pseeds_gis.settings.model import Settings
+from solver.graphs import degrees, distinct
+from solver.points import leaders
 
 
 class Origin(IntEnum):
@@ -96,7 +95,7 @@ class Layout:
         used = np.bincount(base.drops["node"].to_numpy(dtype=np.int64), minlength=len(nodes))
         room = np.bincount(pole, np.maximum(nodes["max_drops"].to_numpy() - used, 0))
         self.add_poles(shapely.get_coordinates(shapes_of(nodes)[first]), Origin.BASE, row=first, room=room)
-        self.add_spans(pole[base.spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)], Kind.BASE)
+        self.add_spans(pole[base.ends], Kind.BASE)
         return pole
 
     @property
@@ -166,6 +165,9 @@ class Layout:
         near = nearest((start + end) / 2, xy)[0] <= distances(start, end) / 2 + SPAN_GAP_M
         lines = segments(start[near], end[near])
         return mask_of(shapely.STRtree(points_at(xy)).query(lines, "dwithin", SPAN_GAP_M)[1], len(xy))
+
+    def is_free(self, xy: Floats) -> Bools:
+        return self.terrain.is_free(xy) & ~self.under_span(xy)
 
     def near(self, poles: Bools, reach_m: float) -> Bools:
         """Poles within reach of any of these."""

@@ -11,7 +11,8 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import SPAN, Kind, Layout
 from pseeds_gis.graph.streets.useful import on_routes
-from pseeds_gis.network.arrays import Bools, Ints, chains, distances, mask_of, points_at, segments
+from pseeds_gis.network.arrays import Bools, Ints, distances, mask_of, points_at, segments
+from solver.graphs import chains
 
 
 def prune(purpose: Bools, layout: Layout) -> None:

@@ -18,12 +18,12 @@ from pseeds_gis.graph.existing.lines import gather_lines
 from pseeds_gis.graph.existing.locks import apply_locks
 from pseeds_gis.graph.existing.mounting import guard_idle, mount_transformers
 from pseeds_gis.graph.existing.nodes import make_nodes
-from pseeds_gis.graph.existing.phasing import KVA, phase_customers, phase_lines, spread_locked, with_any_phase
+from pseeds_gis.graph.existing.phasing import phase_customers, phase_lines, spread_locked, with_any_phase
 from pseeds_gis.graph.existing.service_drops import make_drops, room_for_drops, service_findings
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
 from pseeds_gis.graph.existing.systems import settle_systems
 from pseeds_gis.network.arrays import Ints, objects
-from pseeds_gis.network.assets import NODES, TRANSFORMERS
+from pseeds_gis.network.assets import KVA, NODES, TRANSFORMERS
 from pseeds_gis.network.network import Network, empty_graph
 from pseeds_gis.read.layers import Layers, warmed
 from pseeds_gis.schema.findings import Finding

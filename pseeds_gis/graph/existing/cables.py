@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.graph.existing.equipment import complete_lines
-from pseeds_gis.graph.existing.phasing import KVA
 from pseeds_gis.network.arrays import objects
+from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.rows import rows_named
 from pseeds_gis.read.layers import Layers
 

@@ -9,7 +9,7 @@ import shapely
 
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.lines import TOUCH_M
-from pseeds_gis.network.arrays import Bools, Ints, objects, pick
+from pseeds_gis.network.arrays import Bools, Ints, mask_of, objects, pick
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.rows import best_of, matches, nearest_rows, rows_named
 from pseeds_gis.settings.existing import ExistingSettings
@@ -92,7 +92,6 @@ def _choose_on_pole(
     best = best_of(customer, ~own, unit < 0, lacking, circuits.ohm[option])
     node = np.full(len(customers), -1)
     node[customer[best]] = option[best]
-    ambiguous = np.zeros(len(customers), dtype=bool)
-    ambiguous[customer[(unit >= 0) & (unit != circuits.unit[node[customer]])]] = True
+    ambiguous = mask_of(customer[(unit >= 0) & (unit != circuits.unit[node[customer]])], len(customers))
     ambiguous[customer[own]] = False
     return node, ambiguous

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 
-from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, objects
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, bools, ints, objects
 from pseeds_gis.network.ids import unique_ids
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
@@ -17,6 +15,7 @@ from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
+from solver.graphs import ways_from
 
 #: A point this near to a line or a pole is on it.
 _ON_M = 0.5
@@ -46,14 +45,7 @@ class Feeders:
 
 def trace_feeders(ends: Ints, closed: Bools, roots: Ints, shapes: Objects, node_points: Objects) -> Feeders:
     """`closed` marks the spans that conduct, and `roots` are the nodes of the transformers."""
-    size = len(node_points)
-    steps, source = np.full(size, np.inf), np.full(size, -1)
-    if len(roots):
-        start, end = ends[closed].T.astype(np.int32)
-        wires = coo_array((np.ones(len(start)), (start, end)), shape=(size, size)).tocsr()
-        steps, _, source = dijkstra(
-            wires, directed=False, indices=roots, unweighted=True, min_only=True, return_predecessors=True
-        )
+    steps, _, source = ways_from(roots, len(node_points), ends[closed])
     near = np.where(steps[ends[:, 0]] <= steps[ends[:, 1]], ends[:, 0], ends[:, 1])
     live = closed & np.isfinite(steps[near])
     depth = np.where(live, steps[near], np.inf)
@@ -63,13 +55,8 @@ def trace_feeders(ends: Ints, closed: Bools, roots: Ints, shapes: Objects, node_
 def place_fuses(graph: Network, layers: Layers, settings: Settings) -> Network:
     """With no layer of fuses, each line that leaves a transformer is taken to have one of unknown rating."""
     spans, checked = graph.spans, settings.network.fault_rule is not None
-    feeders = trace_feeders(
-        spans[["from_idx", "to_idx"]].to_numpy(np.int64),
-        spans["live"].to_numpy(bool),
-        graph.transformers["node"].to_numpy(np.int64),
-        objects(spans.geometry),
-        objects(graph.nodes.geometry),
-    )
+    roots, points = ints(graph.transformers["node"]), objects(graph.nodes.geometry)
+    feeders = trace_feeders(graph.ends, bools(spans["live"]), roots, objects(spans.geometry), points)
     ids, rating_a = np.full(len(spans), "", dtype=object), np.full(len(spans), np.nan)
     findings = []
     if layers.fuses.empty:

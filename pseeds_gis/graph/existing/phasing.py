@@ -10,11 +10,11 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.network.arrays import Floats, Ints, objects
+from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import existing as say
 
-KVA = ["kva_a", "kva_b", "kva_c"]
 #: Row m says which of the three phases mask m holds.
 CARRIES = (np.arange(8)[:, None] >> np.arange(3) & 1).astype(float)
 #: Stands for a transformer's windings, so that they are balanced along with the lines.
@@ -92,7 +92,7 @@ def phase_lines(
             if len(masks) > 1:
                 load += CARRIES[strung[line]] * kva[node] / count
         reaching[node] = offered & strung[line]
-    phases = pd.Series(np.array(PHASE_NAMES, dtype=object)[strung], dtype=object)
+    phases = pd.Series(PHASE_NAMES[strung], dtype=object)
     return lines.assign(phases=phases), [say.LINE_PHASES_ASSUMED(count=(~given).sum()).at("existing_lines")]
 
 
@@ -144,5 +144,5 @@ def _onto(customers: gpd.GeoDataFrame, masks: Ints, total: Floats) -> gpd.GeoDat
     moved = np.flatnonzero(masks != phase_masks(customers["phases"]))
     kva, phases = customers[KVA].to_numpy(copy=True), objects(customers["phases"])
     kva[moved] = CARRIES[masks[moved]] * (total[moved] / np.bitwise_count(masks[moved]))[:, None]
-    phases[moved] = np.array(PHASE_NAMES, dtype=object)[masks[moved]]
+    phases[moved] = PHASE_NAMES[masks[moved]]
     return customers.assign(phases=pd.Series(phases, dtype=object), **dict(zip(KVA, kva.T, strict=True)))

@@ -7,8 +7,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.graph.existing.phasing import CARRIES, KVA
+from pseeds_gis.graph.existing.phasing import CARRIES
 from pseeds_gis.network.arrays import Bools, Ints, mask_of, objects
+from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.read.layers import ONE_PHASE_IN
 from pseeds_gis.schema.findings import Finding, InputError
@@ -23,7 +24,6 @@ _SAME_VOLTS = 0.005
 _LIKE_VOLTS = 0.06
 #: Networks under this voltage to the neutral have a centre tap on their single-phase units.
 _CENTRE_TAPPED_BELOW_V = 150.0
-_NAMES = np.array(PHASE_NAMES, dtype=object)
 _LAYER = "existing_transformers"
 
 
@@ -62,10 +62,10 @@ def settle_systems(
     blank = lines["phases_blank"].to_numpy() & (of_line >= 0)
     line_masks[blank] = phases[of_line[blank]]
     volts_ln = _voltages(units, system, network)
-    mv_phases = np.where(split, np.where(count == 1, units["phases"], ""), _NAMES[phases])
+    mv_phases = np.where(split, np.where(count == 1, units["phases"], ""), PHASE_NAMES[phases])
     settled = units.assign(
         system=pd.Series(system, dtype=object),
-        phases=pd.Series(_NAMES[phases], dtype=object),
+        phases=pd.Series(PHASE_NAMES[phases], dtype=object),
         mv_phases=units["mv_phases"].mask(~split | (units["mv_phases"] == ""), mv_phases),
         units=np.where((system == "3ph") & (np.bitwise_count(phases) == 2), 2, units["units"]),
         volts_ln=np.where(np.array(volts_ln) == network.volts_ln, np.nan, volts_ln),
@@ -73,7 +73,7 @@ def settle_systems(
     two_only = (np.bitwise_count(used) == 2) & (strung[:-1] == used) & ~mask_of(of_line[blank], len(units))
     return (
         settled,
-        lines.assign(phases=pd.Series(_NAMES[line_masks], dtype=object)),
+        lines.assign(phases=pd.Series(PHASE_NAMES[line_masks], dtype=object)),
         _on_legs(customers, of_customer, split, by_primary, c_becomes),
         _findings(units, settled, used, two_only, by_primary | (c_becomes != _C), network),
     )
@@ -113,7 +113,7 @@ def _on_legs(
     moved, shared = np.flatnonzero(masks != before), unstated | np.append(by_primary, False)[unit]
     renamed = kva[moved] * [1, 1, 0] + kva[moved, 2:] * CARRIES[np.append(c_becomes, _C)[unit[moved]]]
     kva[moved] = np.where(shared[moved, None], kva[moved].sum(axis=1)[:, None] * CARRIES[_LEGS] / 2, renamed)
-    phases = pd.Series(_NAMES[masks], dtype=object)
+    phases = pd.Series(PHASE_NAMES[masks], dtype=object)
     return customers.assign(phases=phases, **dict(zip(KVA, kva.T, strict=True)))
 
 

@@ -6,12 +6,14 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from scipy.cluster.hierarchy import DisjointSet
 
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.open_ground.index import SpanIndex
 from pseeds_gis.graph.open_ground.routing import detours, poles_of_route, route_weight_m
-from pseeds_gis.network.arrays import Bools, Floats, Groups, Ints, coarse, distances, edge_keys, triangulation
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, distances, edge_keys
 from pseeds_gis.schema.messages import graph as say
+from solver.graphs import joining, triangulation
 
 #: A link that closes a loop is offered if the way round is this many times as long. Streets are the
 #: natural right of way, so a short cut between them has to save the most.
@@ -121,10 +123,8 @@ def _propose(
 def _troubled(ends: Ints, length_m: Floats, weight_m: Floats, layout: Layout) -> Floats:
     """Places along the hindered links that matter: the shortest ways to connect the graph, and gaps."""
     label = layout.components()
-    groups = Groups(len(label))
-    needed = np.zeros(len(ends), dtype=bool)
-    for row in np.lexsort((edge_keys(ends), coarse(length_m))).tolist():
-        needed[row] = groups.join(label[ends[row, 0]], label[ends[row, 1]])
+    order, needed = np.lexsort((edge_keys(ends), coarse(length_m))), np.zeros(len(ends), dtype=bool)
+    needed[order] = joining(label[ends[order]], np.zeros(len(label), dtype=bool))
     gap = (layout.degrees()[ends] == 1).all(axis=1) & (length_m <= 2 * layout.max_span_m)
     hindered = layout.lines(ends[(needed | gap) & (weight_m > length_m)])
     return np.asarray(shapely.get_coordinates(shapely.segmentize(hindered, layout.step_m)))
@@ -145,7 +145,7 @@ def _build(proposals: Proposals, detour: Floats | float, layout: Layout) -> list
     if not len(proposals.ends):
         return []
     index, label = SpanIndex(layout, _surroundings(proposals, layout)), layout.components().tolist()
-    groups = Groups(len(label))
+    groups = DisjointSet(set(label))
     # Poles that the user gave need no candidates between them.
     bare = (layout.given | (layout.origin == Origin.TAP))[proposals.ends].all(axis=1)
     joins, spans = [], list[tuple[int, int, int]]()
@@ -153,13 +153,13 @@ def _build(proposals: Proposals, detour: Floats | float, layout: Layout) -> list
     for spacing_m, factor in ((layout.spacing_m, detour), (0.6 * layout.spacing_m, detour + np.inf)):
         limits_m = (factor * (proposals.weight_m + 1e-3)).tolist()
         for row, (one, other) in enumerate(proposals.ends.tolist()):
-            joined = groups.find(label[one]) == groups.find(label[other])
+            joined = groups.connected(label[one], label[other])
             if joined and (limits_m[row] == np.inf or index.is_within(one, other, limits_m[row])):
                 continue
             points = poles_of_route(proposals.path(row), index, layout, spacing_m, bare=bare[row])
             if points is None:
                 continue
-            if groups.join(label[one], label[other]):
+            if groups.merge(label[one], label[other]):
                 joins.append(row)
             for span in pairwise([one, *map(index.add_pole, points), other]):
                 index.add_span(*span)

@@ -9,18 +9,9 @@ from shapely import STRtree
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.open_ground.index import XY, SpanIndex
 from pseeds_gis.graph.streets.poles import steps_along
-from pseeds_gis.network.arrays import (
-    Bools,
-    Floats,
-    Ints,
-    Routes,
-    distances,
-    mask_of,
-    routes_between,
-    segments,
-    spread_out,
-    triangulation,
-)
+from pseeds_gis.network.arrays import Bools, Floats, Ints, distances, mask_of, segments
+from solver.graphs import Routes, routes_between, triangulation
+from solver.points import spread_out
 
 #: A straight leg may cut out this many waypoints of a detour.
 LOOK_AHEAD = 12

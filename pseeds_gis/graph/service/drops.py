@@ -9,9 +9,9 @@ from shapely import STRtree
 
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.graph.layout import Layout
-from pseeds_gis.graph.service.matching import match, with_slack
 from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, nearest, ranks
 from pseeds_gis.schema.message import Said
+from solver.assignment import match, with_slack
 
 #: `wall` is where the drop ends, and `extra` the price of the obstacles that it crosses. `roof` is
 #: what `roofs.py` has found out about it.

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from pseeds_gis.graph.layout import Kind, Layout
 from pseeds_gis.graph.open_ground.links import add_links, join_parts
 from pseeds_gis.graph.service.drops import Reach
-from pseeds_gis.graph.service.matching import with_slack
 from pseeds_gis.graph.service.remote import remote_poles, walled_in
 from pseeds_gis.graph.service.roofs import clear_roofs
 from pseeds_gis.graph.service.spurs import add_service_poles
 from pseeds_gis.network.arrays import Bools, Floats, components, mask_of, ranks
 from pseeds_gis.schema.message import Message
 from pseeds_gis.schema.messages import graph as say
+from solver.assignment import with_slack
 
 #: How often poles are added, and how often those that could not be connected are tried elsewhere.
 COVER_ROUNDS, LINK_ROUNDS = 4, 4

@@ -1,13 +1,12 @@
 """Customers too remote to serve, and parts of the graph that nothing can join."""
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
-from scipy.sparse import csgraph, csr_matrix
 
 from pseeds_gis.graph.layout import Layout, Origin
-from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, components, routes_between, triangulation
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, components
 from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.messages import graph as say
+from solver.graphs import joining, routes_between, triangulation, ways_from
 
 #: A walled-in part of up to this many poles is given up. A larger one is an island.
 POCKET_POLES = 50
@@ -45,10 +44,11 @@ def remote_poles(
     served = _served(customers, supplied, weight, limit, layout, shared=shared)
     if (served == terminal).all():
         return np.zeros(len(terminal))
-    passed = _along_primary(served, source, weight, layout)
+    # The primary is the shortest tree of routes between them. Sources are joined already.
+    routes = routes_between(served, layout.ends, weight)
+    passed = layout.mask(routes.vertices(joining(routes.ends, source)))
     served = _served(customers, served | passed, weight, limit, layout, shared=shared)
-    matrix = csr_matrix((weight + 1e-9, tuple(layout.ends.T)), shape=(len(terminal),) * 2)
-    away = csgraph.dijkstra(matrix, directed=False, indices=np.flatnonzero(served), min_only=True)
+    away = ways_from(np.flatnonzero(served), len(served), layout.ends, weight + 1e-9)[0]
     return np.where(terminal & ~served, away, 0.0)
 
 
@@ -74,16 +74,6 @@ def _served(
     while len(admitted := pairs[served[pairs[:, 0]] & ~served[pairs[:, 1]], 1]):
         served[admitted] = True
     return np.asarray(terminal & served[group])
-
-
-def _along_primary(served: Bools, source: Bools, weight: Floats, layout: Layout) -> Bools:
-    """The poles of the shortest tree of routes that joins the `served` ones. Sources are joined already."""
-    routes, sources = routes_between(served, layout.ends, weight), np.flatnonzero(source)
-    joined = DisjointSet(np.flatnonzero(served).tolist())
-    for pole in sources.tolist():
-        joined.merge(pole, int(sources[0]))
-    taken = [row for row, ends in enumerate(routes.ends.tolist()) if joined.merge(*ends)]
-    return layout.mask(np.array([pole for row in taken for pole in routes.path(row)], dtype=np.int64))
 
 
 def report_islands(customers: Ints, source: Bools, layout: Layout) -> None:

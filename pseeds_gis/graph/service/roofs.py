@@ -6,10 +6,10 @@ import shapely
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.open_ground.links import add_links
 from pseeds_gis.graph.service.drops import CLEAN, HOPELESS, OVER, UNTESTED, Reach
-from pseeds_gis.graph.service.matching import match
 from pseeds_gis.graph.service.remote import walled_in
 from pseeds_gis.graph.service.spurs import add_service_poles
 from pseeds_gis.network.arrays import Bools, coarse, distances, mask_of, ranks
+from solver.assignment import match
 
 #: A drop may end this far apart along a wall, and the nearest few such points are tried.
 WALL_STEP_M, WALL_POINTS = 3.0, 6

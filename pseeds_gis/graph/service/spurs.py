@@ -1,20 +1,17 @@
 """Poles off the streets, for customers that the poles so far cannot reach or have no room for."""
 
-import heapq
 from bisect import bisect_left, bisect_right
-from math import fsum
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from pseeds_gis.graph.layout import Layout, Origin
-from pseeds_gis.graph.open_ground.tauten import tauten
 from pseeds_gis.graph.service.drops import Reach, drops_between
-from pseeds_gis.graph.service.matching import with_slack
 from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, mask_of, nearest
+from solver.assignment import cover, with_slack
+from solver.tauten import tauten
 
 #: The lattice of possible positions has this many steps to the longest drop.
 LATTICE_STEPS = 2.7
@@ -43,11 +40,14 @@ def add_service_poles(
         offers[spot].append((customer, cost))
     # Further out than a couple of spans the line is shared, so distance stops counting.
     lead_in_m = np.minimum(nearest(spots, layout.xy[layout.up])[0], 2 * layout.max_span_m)
-    chosen = _cover(spots, offers, coarse(POLE_M + lead_in_m / 2).tolist(), layout)
+    room = int(with_slack(np.array(layout.settings.max_drops_per_pole)))
+    chosen = cover(spots, offers, coarse(POLE_M + lead_in_m / 2).tolist(), room, layout.spacing_m)
     layout.allow(len(chosen), "customers")
     if chosen:
         options = [_alternatives(spot, chosen[spot], drops, price) for spot in sorted(chosen)]
-        layout.add_poles(tauten([(spots[at], price_m) for at, price_m in options], layout), Origin.SERVICE)
+        places = [(spots[at], price_m) for at, price_m in options]
+        xy = tauten(places, layout.xy[layout.up], layout.is_free, layout.spacing_m, layout.max_span_m)
+        layout.add_poles(xy, Origin.SERVICE)
     return mask_of(rows[[customer for taken in chosen.values() for customer in taken]], len(needy))
 
 
@@ -84,30 +84,3 @@ def _lattice(places: Floats, origin: Floats, step_m: float, reach_m: float) -> F
         keys = np.unique(keys[:, None] + axis * offsets)
     xy = origin + step_m * np.column_stack([keys.real, keys.imag])
     return np.asarray(xy[nearest(xy, places)[0] <= reach_m])
-
-
-def _cover(
-    spots: Floats, offers: list[list[tuple[int, int]]], fixed: list[int], layout: Layout
-) -> dict[int, list[int]]:
-    """Greedy set cover: again and again, the spot with the lowest price per customer still waiting."""
-    room = int(with_slack(np.array(layout.settings.max_drops_per_pole)))
-    covered: set[int] = set()
-
-    def bid(spot: int) -> tuple[float, list[int]]:
-        taken = [offer for offer in offers[spot] if offer[0] not in covered][:room]
-        return (fixed[spot] + fsum(cost for _, cost in taken)) / max(len(taken), 1), [who for who, _ in taken]
-
-    queue = sorted((bid(spot)[0], spot) for spot in range(len(spots)) if offers[spot])
-    tree, crowded, chosen = KDTree(spots), set[int](), {}
-    while queue:
-        known, spot = heapq.heappop(queue)
-        if spot in crowded:
-            continue
-        price, taken = bid(spot)
-        if taken and price > known:
-            heapq.heappush(queue, (price, spot))
-        elif taken:
-            chosen[spot] = taken
-            covered.update(taken)
-            crowded.update(tree.query_ball_point(spots[spot], layout.spacing_m))
-    return chosen

@@ -14,10 +14,7 @@ from pseeds_gis.network.arrays import (
     Ints,
     Shapes,
     coarse,
-    degrees,
     distances,
-    distinct,
-    leaders,
     mask_of,
     points_at,
     ranks,
@@ -27,6 +24,8 @@ from pseeds_gis.network.arrays import (
 )
 from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.messages import graph as say
+from solver.graphs import degrees, distinct
+from solver.points import leaders
 
 #: Points nearer than this are the same point, whatever the snap tolerance.
 SAME_M = 0.02

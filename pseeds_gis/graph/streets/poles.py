@@ -9,8 +9,9 @@ from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.streets.noding import CentreLines
 from pseeds_gis.graph.streets.runs import Rank, Runs, Stations, report_blocked, runs_of, street_at
 from pseeds_gis.graph.streets.verge import add_verge_lines, overhang_m, steps_for_drops
-from pseeds_gis.network.arrays import Floats, Ints, coarse, degrees, distances, points_at, ranks
+from pseeds_gis.network.arrays import Floats, Ints, coarse, distances, points_at, ranks
 from pseeds_gis.network.rows import best_of
+from solver.graphs import degrees
 
 
 def add_street_poles(

@@ -10,9 +10,10 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.streets.noding import CentreLines
-from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, chains, coarse, mask_of, shapes_of
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, coarse, mask_of, shapes_of
 from pseeds_gis.network.rows import best_of
 from pseeds_gis.schema.messages import graph as say
+from solver.graphs import chains
 
 
 class Rank(IntEnum):

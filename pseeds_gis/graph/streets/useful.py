@@ -6,7 +6,8 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.streets.noding import CentreLines
-from pseeds_gis.network.arrays import Bools, Floats, Groups, Ints, Shapes, mask_of, nearest, routes_between
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, mask_of, nearest
+from solver.graphs import joining, routes_between
 
 #: An empty stretch of up to this many spans is kept even where it only closes a loop.
 LOOP_SPANS = 10
@@ -35,12 +36,10 @@ def useful_streets(network: CentreLines, places: Shapes, layout: Layout, layer: 
 
 def on_routes(terminal: Bools, edges: Ints, weight: Floats, longest: float, layout: Layout) -> Bools:
     """The terminals, and the vertices of the ways between them that connect them or close a short loop."""
-    routes, groups, kept = routes_between(terminal, edges, weight), Groups(len(terminal)), terminal.copy()
-    direct = terminal[routes.middle[:, 0]] & terminal[routes.middle[:, 1]]
-    for row, ((one, other), length) in enumerate(zip(routes.ends.tolist(), routes.length, strict=True)):
-        joins = groups.join(one, other) and length <= longest
-        if not direct[row] and (joins or length <= LOOP_SPANS * layout.max_span_m):
-            kept[routes.path(row)] = True
+    routes, kept = routes_between(terminal, edges, weight), terminal.copy()
+    joins = joining(routes.ends, np.zeros_like(terminal)) & (routes.length <= longest)
+    wanted = joins | (routes.length <= LOOP_SPANS * layout.max_span_m)
+    kept[routes.vertices(wanted & ~terminal[routes.middle].all(axis=1))] = True
     return kept
 
 

@@ -15,7 +15,8 @@ from pseeds_gis.construction.clashes import SPAN_GAP_M
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.streets.runs import Rank, Runs, Stations, report_blocked, street_at
 from pseeds_gis.graph.streets.verge_places import verge_places, with_insets
-from pseeds_gis.network.arrays import Bools, Floats, Ints, edge_keys, leaders, mask_of, nearest, segments
+from pseeds_gis.network.arrays import Bools, Floats, Ints, edge_keys, mask_of, nearest, segments
+from solver.points import leaders
 
 #: Places this near are one pole, and no span is shorter than the second.
 SAME_POLE_M, SHORTEST_SPAN_M = 1.5, 3.5

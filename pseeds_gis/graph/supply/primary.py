@@ -6,10 +6,12 @@ from shapely import STRtree
 
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.graph.open_ground.links import add_tap_routes
-from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, distances, distinct, leaders, shapes_of
+from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, distances, shapes_of
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.messages import graph as say
+from solver.graphs import distinct
+from solver.points import leaders
 
 #: Taps are this many spans apart, from one another and from poles on the primary.
 TAP_SPACING_SPANS = 2

@@ -5,9 +5,6 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import KDTree
 
 from pseeds_gis.construction.roads import SPARE_M
 from pseeds_gis.graph.layout import Layout, Origin
@@ -16,6 +13,7 @@ from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import graph as say
+from solver.graphs import ways_from
 
 #: A pole off the streets is no site if a line this long leads to it from one beside a street.
 BACK_YARD_M = 100.0
@@ -94,11 +92,9 @@ def room_for_units(layout: Layout) -> Bools:
     roomy = ~roads.is_buried(layout.xy) | (roads.inset_m(layout.xy) < SPARE_M)
     if roads.on_verge:
         beside = ~np.isnan(roads.frontage(layout.xy)[1])
-        length_m = layout.lengths_m() + SPARE_M
-        ways = coo_array((length_m, tuple(layout.ends.T)), shape=(len(label),) * 2).tocsr()
-        if len(sites := np.flatnonzero(roomy & beside & (layout.poles["room"] > 0))):
-            behind_m = dijkstra(ways, directed=False, indices=sites, min_only=True, limit=BACK_YARD_M)
-            roomy &= beside | np.isinf(behind_m)
+        sites = np.flatnonzero(roomy & beside & (layout.poles["room"] > 0))
+        behind_m = ways_from(sites, len(label), layout.ends, layout.lengths_m() + SPARE_M, BACK_YARD_M)[0]
+        roomy &= beside | np.isinf(behind_m)
     return np.asarray(roomy | ~np.isin(label, label[roomy & (layout.poles["room"] > 0)]))
 
 
@@ -143,6 +139,5 @@ def _barred_poles(sites: Sites, layout: Layout) -> Bools:
     if len(xy) and len(rows):
         gap_m, closest = nearest(xy, layout.xy[rows])
         barred[rows[closest[gap_m <= layout.max_span_m]]] = True
-        near = KDTree(xy).query(layout.xy[rows])[0] <= layout.settings.site_snap_m
-        barred[rows[near]] = True
+        barred[rows[nearest(layout.xy[rows], xy)[0] <= layout.settings.site_snap_m]] = True
     return barred

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from pseeds_gis.planning.assess.construction import construction_findings
 from pseeds_gis.planning.assess.demand_notes import demand_findings
-from pseeds_gis.planning.assess.laterals import lateral_findings
 from pseeds_gis.planning.assess.layers.areas import service_areas
 from pseeds_gis.planning.assess.layers.candidates import candidate_tables
 from pseeds_gis.planning.assess.layers.connections import customers, service_drops
@@ -15,7 +14,7 @@ from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
 from pseeds_gis.planning.assess.summary import state, summary, totals
-from pseeds_gis.planning.assess.system_notes import system_findings
+from pseeds_gis.planning.assess.system_notes import lateral_findings, system_findings
 from pseeds_gis.planning.assess.violations import limit_findings, unserved_findings
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding

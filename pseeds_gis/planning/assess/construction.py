@@ -87,12 +87,12 @@ def _anchors(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
 
 def _clashes(outcome: Outcome) -> Iterator[Finding]:
     """Among the new overhead spans. With poles on the centre line, the candidates rule these out."""
-    graph, sections = outcome.network, outcome.problem.sections
+    graph = outcome.network
     if not outcome.settings.construction.verge:
         return
     strung = (outcome.design.conductor >= 0) | outcome.design.primary
     spans = graph.spans[strung & is_movable(graph.spans)]
-    ends = np.column_stack([sections.from_node, sections.to_node])[spans.index]
+    ends = graph.ends[spans.index]
     poles = np.flatnonzero(outcome.used_nodes & ~graph.nodes["buried"])
     crossing, brushing = clashes(shapely.get_coordinates(outcome.node_points), ends, poles)
     ids, lines = outcome.node_ids, shapes_of(spans)

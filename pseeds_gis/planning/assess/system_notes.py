@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
+from pseeds_gis.network.arrays import objects
+from pseeds_gis.network.match import SAME_PLACE_M
+from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import plan as say
+from pseeds_gis.schema.messages import search
 from pseeds_gis.schema.tables import records
 
 #: A search may load a balanced unit right up to its limit.
@@ -55,3 +61,23 @@ def _two_phases_of_wye(outcome: Outcome, units: pd.DataFrame, customers: pd.Data
         volts, split_volts = unit.volts_ln * 3**0.5, 2 * unit.volts_ln
         said = say.TWO_PHASES_OF_WYE(count=fed[unit.trafo_id], volts=volts, split_volts=split_volts)
         yield said.at("transformers", unit.trafo_id, unit.geometry)
+
+
+def lateral_findings(tables: Mapping[str, gpd.GeoDataFrame]) -> Iterator[Finding]:
+    """The search takes every pole of a standing primary for a supply of all three phases."""
+    mv, units = tables["mv_lines"], tables["transformers"]
+    units = units[~units["action"].isin(["keep", "remove"])]
+    standing, new = mv[mv["action"] == "keep"], mv[mv["action"] == "new"]
+    if standing["phases"].isin(["", "ABC"]).all():
+        return
+    tips = [shapely.get_point(objects(new.geometry.values), end) for end in (0, -1)]
+    places = np.concatenate([objects(units.geometry.values), *tips])
+    wanted = phase_masks(pd.concat([units["mv_phases"], new["phases"], new["phases"]]))
+    work, line = shapely.STRtree(objects(standing.geometry.values)).query(places, "dwithin", SAME_PLACE_M)
+    strung = np.zeros(len(places), dtype=np.int64)
+    np.bitwise_or.at(strung, work, phase_masks(standing["phases"].replace("", "ABC"))[line])
+    names = [("transformers", name) for name in units["trafo_id"]]
+    names += [("mv_lines", name) for name in new["line_id"]] * 2
+    for row in np.flatnonzero((strung > 0) & (wanted & ~strung > 0)).tolist():
+        said = search.PRIMARY_LACKS_PHASE(wanted=PHASE_NAMES[wanted[row]], strung=PHASE_NAMES[strung[row]])
+        yield said.at(*names[row], places[row])

@@ -6,15 +6,14 @@ import shapely
 
 from pseeds_gis.construction.poles import site_cost, stay_cost, structure_cost
 from pseeds_gis.construction.spans import drop_extra_cost, span_extra_cost, trench_cost
-from pseeds_gis.network.arrays import bools, floats, ints
+from pseeds_gis.network.arrays import bools, floats, ints, mask_of
 from pseeds_gis.network.loads import customer_loads
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.today import feeders, phases_on_record
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.economics import economics_of
-from pseeds_gis.planning.problem.equipment import conductor_types, transformer_types
-from pseeds_gis.planning.problem.fuses import with_fuses
+from pseeds_gis.planning.problem.equipment import conductor_types, transformer_types, with_fuses
 from pseeds_gis.planning.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
@@ -70,8 +69,6 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
     nodes, at = graph.nodes, ints(graph.transformers["node"])
     existing = np.full(len(nodes), -1, dtype=np.int64)
     existing[at] = existing_units
-    locked = np.zeros(len(nodes), dtype=np.bool_)
-    locked[at] = bools(graph.transformers["locked"])
     x_m, y_m = np.ascontiguousarray(shapely.get_coordinates(nodes.geometry.values).T)
     return Nodes(
         x_m=x_m,
@@ -83,7 +80,7 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
         site_cost=site_cost(nodes, settings.costs),
         forced=bools(nodes["forced"]),
         existing=existing,
-        locked=locked,
+        locked=mask_of(at[bools(graph.transformers["locked"])], len(nodes)),
         mv_source=bools(nodes["mv_source"]),
         stay_cost=stay_cost(nodes, settings),
     )

@@ -11,8 +11,7 @@ from pseeds_gis.network.assets import UNITS
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import PHASE_NAMES
 from pseeds_gis.network.rows import rows_named, rows_of
-from pseeds_gis.planning.problem.equipment import SYSTEM_NAMES
-from pseeds_gis.planning.problem.fuses import fuse_rows
+from pseeds_gis.planning.problem.equipment import SYSTEM_NAMES, fuse_rows
 from pseeds_gis.planning.problem.sale import Sale
 from pseeds_gis.schema.tables import make_table, records
 from solver import ANY_FUSE, Design, Problem

@@ -1,6 +1,6 @@
-"""The types of conductor and transformer in a problem: those on sale, then those only in the field."""
+"""The types of conductor, transformer and fuse in a problem: those on sale, and those only in the field."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,25 +8,19 @@ import pandas as pd
 from pseeds_gis.network.assets import LINE_VALUES
 from pseeds_gis.network.phases import BITS, phase_masks
 from pseeds_gis.network.rows import rows_of
+from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
-from solver.problem import Conductors, Floats, Ints, Transformers
+from solver import ANY_FUSE, Fuses, Problem
+from solver.problem import Bools, Conductors, Floats, Ints, Transformers
 
 #: Indexed by the solver's number for each.
 SYSTEM_NAMES = np.array(["3ph", "split", "1ph"], dtype=object)
 
 
-@dataclass(frozen=True)
-class Kinds:
-    """Existing assets sorted into types."""
-
-    values: Floats  #: a row per type
-    of_asset: Ints  #: the type of each asset
-
-
-def _sort_into_kinds(for_sale: Floats, assets: Floats) -> Kinds:
-    """An asset equal to a catalogue row is of that type; equal assets share a type."""
+def _sort_into_kinds(for_sale: Floats, assets: Floats) -> tuple[Floats, Ints]:
+    """A row for each type, and each asset's: that of an equal catalogue row, or one that equals share."""
     index: dict[tuple[float, ...], int] = {}
     for row, key in enumerate(for_sale.round(7).tolist()):
         index.setdefault(tuple(key), row)
@@ -34,7 +28,7 @@ def _sort_into_kinds(for_sale: Floats, assets: Floats) -> Kinds:
     kind = np.array([index.get(tuple(key), -1) for key in assets[first].round(7).tolist()], dtype=np.int64)
     own = kind < 0
     kind[own] = len(for_sale) + np.arange(own.sum())
-    return Kinds(np.vstack([for_sale, assets[first[own]]]), kind[inverse.ravel()])
+    return np.vstack([for_sale, assets[first[own]]]), kind[inverse.ravel()]
 
 
 def _padded(values: pd.Series, size: int) -> Floats:
@@ -51,13 +45,13 @@ def conductor_types(spans: pd.DataFrame, sale: pd.DataFrame) -> tuple[Conductors
     neutral_a = assets[:, -1].copy()
     for values, ampacity_a in zip(rated[::-1], sale["neutral_ampacity_a"].to_numpy(float)[::-1], strict=True):
         neutral_a[np.isclose(assets, values, rtol=0, atol=1e-7).all(axis=1)] = ampacity_a
-    kinds = _sort_into_kinds(
+    kinds, of_asset = _sort_into_kinds(
         np.column_stack([rated, sale["neutral_ampacity_a"].to_numpy(float), phase_masks(sale["phases"])]),
         np.column_stack([assets, neutral_a, phase_masks(lines["phases"])]),
     )
     existing = np.full(len(spans), -1, dtype=np.int64)
-    existing[stands] = kinds.of_asset
-    r, x, rn, xn, ampacity, neutral, phases = np.ascontiguousarray(kinds.values.T)
+    existing[stands] = of_asset
+    r, x, rn, xn, ampacity, neutral, phases = np.ascontiguousarray(kinds.T)
     price, for_sale = _padded(sale["cost_m"], len(r)), np.arange(len(r)) < len(sale)
     types = Conductors(
         r, x, rn, xn, ampacity, neutral, price, phases.astype(np.int64), for_sale,
@@ -102,10 +96,10 @@ def transformer_types(
     units: pd.DataFrame, sale: pd.DataFrame, settings: Settings
 ) -> tuple[Transformers, Ints]:
     """The types, and that of each existing unit."""
-    kinds = _sort_into_kinds(
+    kinds, of_asset = _sort_into_kinds(
         _described(sale.assign(units=1, bank_kva=""), settings), _described(units, settings)
     )
-    columns = np.ascontiguousarray(kinds.values.T)
+    columns = np.ascontiguousarray(kinds.T)
     kva, no_load_w, load_loss_w, r, x, source_pu, system, phases, volts_ln = columns[:9]
     ohm = ohm_per_pct(kva, volts_ln, phases.astype(np.int64))
     # A unit from outside the catalogue costs as much to put up as one of its size in it.
@@ -129,7 +123,7 @@ def transformer_types(
         volts_ln=volts_ln,
         winding_kva=np.ascontiguousarray(columns[-len(BITS) :].T),
     )
-    return types, kinds.of_asset
+    return types, of_asset
 
 
 def _stock(sale: pd.DataFrame, settings: Settings, types: int) -> Ints:
@@ -149,3 +143,37 @@ def _stock(sale: pd.DataFrame, settings: Settings, types: int) -> Ints:
             raise say.UNKNOWN_STOCK(key=key, choices=", ".join(keys)).refusal()
         stock[match[0]] += count
     return stock
+
+
+def with_fuses(problem: Problem, spans: pd.DataFrame, catalogue: Catalogue, settings: Settings) -> Problem:
+    """The problem with its types of fuse and the one that stands on each span, if the rule is on."""
+    if settings.network.fault_rule is None:
+        return problem
+    sale = catalogue.fuses
+    protection, standing_a = settings.protection, spans["fuse_a"].to_numpy(float)
+    sale_a = sale["rating_a"].to_numpy(float)
+    rating_a = np.union1d(sale_a, standing_a[np.isfinite(standing_a)])
+    multiple: Floats | float = protection.multiple
+    if settings.network.fault_rule == "5s":
+        if sale["melt_5s_a"].isna().any():
+            raise say.NO_MELTING_CURRENT().refusal(file=settings.catalogue.fuses or "")
+        multiple = np.interp(rating_a, sale_a, sale["melt_5s_a"].to_numpy(float) / sale_a)
+    for_sale: Bools = np.isin(rating_a, sale_a)
+    types = Fuses(
+        rating_a=rating_a,
+        need_a=(multiple * rating_a).round(6),
+        cost=np.interp(rating_a, sale_a, sale["cost"].to_numpy(float)),
+        for_sale=for_sale,
+        grading=protection.grading,
+        voltage_factor=protection.voltage_factor,
+        # The conductors' resistances are those in operation already.
+        resistance_factor=protection.resistance_factor / settings.network.warming,
+    )
+    existing = np.where(spans["fuse_id"] == "", -1, fuse_rows(types, standing_a))
+    return replace(problem, fuses=types, sections=replace(problem.sections, existing_fuse=existing))
+
+
+def fuse_rows(types: Fuses, rating_a: Floats) -> Ints:
+    """The type of each rating. NaN is any rating, and 0 is no fuse."""
+    rows = np.where(rating_a > 0, np.searchsorted(types.rating_a, rating_a - 1e-6), -1)
+    return np.where(np.isnan(rating_a), ANY_FUSE, rows).astype(np.int64)

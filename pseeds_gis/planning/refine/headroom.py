@@ -4,6 +4,7 @@ import numpy as np
 
 from pseeds_gis.network.arrays import Floats, pick
 from pseeds_gis.planning.outcome import Outcome
+from solver.graphs import ancestors
 
 #: Share of the headroom that one move may use, since several on one path add up.
 SHARE = 0.25
@@ -19,11 +20,8 @@ def node_headroom_pct(outcome: Outcome) -> Floats:
     """Per node, what one move may take from the worst customer at it or beyond."""
     headroom_pct, at = np.full(len(outcome.network.nodes) + 1, np.inf), outcome.customer_nodes
     np.minimum.at(headroom_pct, at, customer_headroom_pct(outcome))
-    above = np.r_[outcome.evaluation.parent, -1]
-    # Each round doubles how far towards the transformer a customer is felt.
-    for _ in range(len(above).bit_length()):
-        np.minimum.at(headroom_pct, above, headroom_pct.copy())
-        above = above[above]
+    for above in ancestors(outcome.evaluation.parent):
+        np.minimum.at(headroom_pct, above, headroom_pct[:-1].copy())
     return np.asarray(SHARE * np.maximum(headroom_pct[:-1], 0.0) + 1e-9)
 
 

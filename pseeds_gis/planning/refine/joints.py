@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.terrain import Terrain
-from pseeds_gis.network.arrays import Bools, Floats, chains, distances, mask_of, pick, shapes_of
+from pseeds_gis.network.arrays import Bools, Floats, distances, mask_of, pick, shapes_of
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.redraw import redrawn, reshaped, spare_taps
+from solver.graphs import chains
 
 
 def without_idle_joints(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Outcome:
@@ -18,7 +19,7 @@ def without_idle_joints(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Out
     """
     graph, design = outcome.network, outcome.design
     kept = outcome.lv_spans | design.primary
-    rows, ends = np.flatnonzero(kept), graph.spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
+    rows, ends = np.flatnonzero(kept), graph.ends.copy()
     stop = fixed | _has_purpose(outcome, rows, ends[rows])
     runs = [(path, rows[edges]) for path, edges in chains(ends[rows], stop) if len(edges) > 1]
     xy = shapely.get_coordinates(shapes_of(graph.nodes))

@@ -30,9 +30,7 @@ def redrawn(outcome: Outcome, kept: Bools, terrain: Terrain) -> Outcome:
 
 def spare_taps(outcome: Outcome, changed: Bools) -> Bools:
     """Unused taps that touch no changed node. They stay, for the primary to follow an edited transformer."""
-    spans = outcome.network.spans
-    ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
-    return np.asarray((spans["kind"] == "tap").to_numpy() & ~changed[ends].any(axis=1))
+    return bools(outcome.network.spans["kind"] == "tap") & ~changed[outcome.network.ends].any(axis=1)
 
 
 def broken_circuits(outcome: Outcome) -> list[int]:

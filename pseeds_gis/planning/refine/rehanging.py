@@ -9,6 +9,7 @@ from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Floats, Ints, points_at
 from pseeds_gis.planning.refine.sketch import Sketch
 from pseeds_gis.settings.model import Settings
+from solver.assignment import assign
 
 #: A drop may get this much shorter by ending at another point of the wall.
 WALL_SLACK_M = 2.0
@@ -54,7 +55,7 @@ class Rehanging:
         rows, fits = np.zeros((count, len(who)), dtype=np.int64), np.zeros(count, dtype=bool)
         for place in range(count):
             choices = np.array([place, *hosts])
-            picked = _assign(cost[choices], self.room)
+            picked = assign(cost[choices], self.room)
             rows[place], fits[place] = choices[picked], picked.min() >= 0
         change = np.where(fits, cost[rows, each].sum(axis=1) - now[np.isfinite(now)].sum(), np.inf)
         return change, np.array([self.own[0]] * count + self.hosts)[rows], walls[rows, each]
@@ -79,16 +80,3 @@ class Rehanging:
         cost = np.full(len(walls), np.inf)
         cost[rows] = np.where(terrain.crossing_cost(*tips) == 0, price, np.inf)
         return cost.reshape(len(origins), -1), walls.reshape(len(origins), -1)
-
-
-def _assign(cost: Floats, room: list[int]) -> Ints:
-    """A row of `cost` for each column, within each row's room, those with most to lose first; -1 for none."""
-    picked = cost.argmin(axis=0)
-    if all(taken <= most for taken, most in zip(np.bincount(picked).tolist(), room, strict=False)):
-        return np.asarray(picked)
-    left, ranked = list(room), np.sort(np.minimum(cost, 1e9), axis=0)
-    choices = np.argsort(cost, axis=0, kind="stable").T.tolist()
-    for column in np.argsort(ranked[0] - ranked[min(1, len(room) - 1)], kind="stable").tolist():
-        picked[column] = row = next((k for k in choices[column] if left[k] > 0), -1)
-        left[row] -= 1
-    return np.asarray(picked)

@@ -55,7 +55,7 @@ class Sketch:
         nodes, spans, count = graph.nodes, graph.spans, len(graph.nodes)
         self._rows_of: dict[str, str] = {}
 
-        self.ends: Ints = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64, copy=True)
+        self.ends: Ints = graph.ends.copy()
         self.strung, self.fused = outcome.lv_spans | design.primary, result.fuse >= 0
         # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
         self.bound = self.strung & (~is_movable(spans) | bools(spans["extra_cost"] > 0))

@@ -16,8 +16,7 @@ from pseeds_gis.planning.refine.folds import folded
 from pseeds_gis.planning.refine.pool import Pool
 from pseeds_gis.planning.refine.redraw import broken_circuits, redrawn, reshaped, spare_taps
 from pseeds_gis.planning.refine.sketch import Done, Sketch
-from pseeds_gis.planning.refine.sweep import Sweep
-from pseeds_gis.planning.refine.tiles import sweep_in_tiles
+from pseeds_gis.planning.refine.sweep import Sweep, sweep_in_tiles
 
 SWEEPS = 3
 #: A further sweep follows one that saved this share of a pole's price for each pole that it tried.
@@ -77,7 +76,7 @@ def _outcome_of(sketch: Sketch, outcome: Outcome, terrain: Terrain) -> Outcome:
     shapes[moved] = shapely.points(xy_of(sketch.place[moved]))
     nodes = graph.nodes.assign(geometry=gpd.GeoSeries(shapes, crs=graph.crs))
     ends = sketch.ends
-    restrung = (ends != graph.spans[["from_idx", "to_idx"]].to_numpy()) | moved[ends]
+    restrung = (ends != graph.ends) | moved[ends]
     rows = np.flatnonzero(restrung.any(axis=1) & sketch.strung)
     lines = segments(*(xy_of(sketch.place[tip]) for tip in ends[rows].T))
     spans = reshaped(graph.spans.assign(from_idx=ends[:, 0], to_idx=ends[:, 1]), rows, lines)

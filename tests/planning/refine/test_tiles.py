@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from pseeds_gis.construction.terrain import Terrain
-from pseeds_gis.planning.refine import slide, tiles
+from pseeds_gis.planning.refine import slide, sweep
 from pseeds_gis.planning.refine.finer import passes
 from pseeds_gis.planning.refine.pool import Pool
 from pseeds_gis.settings.planning import SearchSettings
@@ -28,7 +28,7 @@ def searched():
     }
     for table in layers.values():
         far = table.index >= len(table) // 2
-        table.loc[far, "geometry"] = table[far].translate(2 * tiles._SIDE * 45)
+        table.loc[far, "geometry"] = table[far].translate(2 * sweep._SIDE * 45)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(passes, "refined", lambda *given: seen.extend(given) or given[0])
         plan_of(layers)
@@ -87,9 +87,9 @@ def test_the_tasks_of_a_lost_process_are_done_here():
 
 def test_tiles_that_are_swept_at_once_see_no_pole_in_common():
     xy = np.random.default_rng(0).uniform(-100, 100, (400, 2))
-    batches = list(tiles._batches(xy, tiles._SIDE))
+    batches = list(sweep._batches(xy, sweep._SIDE))
     assert sorted(row for batch in batches for _, rows in batch for row in rows) == list(range(len(xy)))
     for batch in batches:
-        seen = [abs(xy - centre).max(axis=1) <= tiles._SIDE / 2 + tiles._MARGIN for centre, _ in batch]
+        seen = [abs(xy - centre).max(axis=1) <= sweep._SIDE / 2 + sweep._MARGIN for centre, _ in batch]
         assert np.sum(seen, axis=0).max() == 1
         assert all(near[rows].all() for near, (_, rows) in zip(seen, batch, strict=True))

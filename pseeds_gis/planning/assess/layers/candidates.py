@@ -39,7 +39,7 @@ def candidate_tables(graph: Network, problem: Problem) -> dict[str, gpd.GeoDataF
         ),
         "customers": make_table(
             plan_layers.CUSTOMERS,
-            graph.customers.geometry.representative_point().values,
+            graph.customer_points,
             crs,
             cust_id=customer_ids,
             phases=PHASE_NAMES[problem.customers.phases],

@@ -22,7 +22,7 @@ def stay_fields(outcome: Outcome, rows: Ints) -> dict[str, Floats]:
     problem, result = outcome.problem, outcome.evaluation
     strung = (outcome.design.conductor >= 0) | outcome.design.primary
     hung = strung & ~outcome.network.spans["buried"].to_numpy(bool)
-    ends = np.column_stack([problem.sections.from_node, problem.sections.to_node])[hung]
+    ends = outcome.network.ends[hung]
     pull = pulls(problem.nodes.y_m + 1j * problem.nodes.x_m, ends)  # north first, so an angle is a bearing
     stays = np.where(np.isnan(stay_cost(outcome.network.nodes, outcome.settings)), np.nan, result.stays)
     return {

@@ -10,6 +10,7 @@ from pseeds_gis.planning.assess.layers.construction import buried_kinds, stay_fi
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.tables import make_table
+from solver.graphs import ancestors
 from solver.problem import Floats
 
 
@@ -56,10 +57,9 @@ def _distances_m(outcome: Outcome) -> Floats:
     result = outcome.evaluation
     spans = outcome.network.spans
     lengths_m = np.where(spans["kind"] == "jumper", 0.0, spans["length_m"])
-    distance_m, above = pick(lengths_m, result.feeder, 0.0), result.parent
-    # Each round doubles the stretch of the path that a node has summed.
-    for _ in range(len(above).bit_length()):
-        distance_m, above = distance_m + pick(distance_m, above, 0.0), pick(above, above, -1)
+    distance_m = pick(lengths_m, result.feeder, 0.0)
+    for above in ancestors(result.parent):
+        distance_m += pick(distance_m, above, 0.0)
     return np.where(result.root >= 0, distance_m, np.nan)
 
 
@@ -68,7 +68,6 @@ def _pole_kinds(outcome: Outcome) -> Objects:
     problem, design, poles = outcome.problem, outcome.design, outcome.poles
     hangs = (design.conductor >= 0) | design.primary | (outcome.lv_spans & ~outcome.take_down)
     hangs &= ~outcome.network.spans["buried"].to_numpy(bool)
-    ends = poles[np.column_stack([problem.sections.from_node[hangs], problem.sections.to_node[hangs]])]
     place = np.zeros(poles.max(initial=-1) + 1, dtype=complex)
     place[poles] = problem.nodes.x_m + 1j * problem.nodes.y_m
-    return pole_kinds(place, ends)
+    return pole_kinds(place, poles[outcome.network.ends[hangs]])

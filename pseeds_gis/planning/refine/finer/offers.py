@@ -19,7 +19,6 @@ from pseeds_gis.network.arrays import (
     bools,
     coarse,
     edge_keys,
-    mask_of,
     ranks,
     segments,
     shapes_of,
@@ -70,10 +69,9 @@ def _in_batches(
 
 def _joinable(outcome: Outcome) -> Bools:
     """The nodes in use and their neighbours, if a new overhead line may start from them."""
-    spans, used = outcome.network.spans, outcome.used_nodes
-    ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
-    new = (spans["kind"].isin(["street", "spur", "link"]) & ~spans["buried"]).to_numpy()
-    return mask_of(ends[new & used[ends].any(axis=1)], len(used))
+    network, spans = outcome.network, outcome.network.spans
+    new = bools(spans["kind"].isin(["street", "spur", "link"]) & ~spans["buried"])
+    return network.touched(new & network.used_nodes[network.ends].any(axis=1))
 
 
 def _pairs(outcome: Outcome, poles: Poles, joinable: Bools) -> Ints:
@@ -82,7 +80,7 @@ def _pairs(outcome: Outcome, poles: Poles, joinable: Bools) -> Ints:
     ends = rows[KDTree(xy_of(poles.place[rows])).query_pairs(settings.max_span_m, output_type="ndarray")]
     length_m = abs(np.diff(poles.place[ends])[:, 0])
     ends = ends[poles.free[ends].any(axis=1) & (length_m >= settings.min_pole_spacing_m)]
-    have = edge_keys(outcome.network.spans[["from_idx", "to_idx"]].to_numpy(np.int64))
+    have = edge_keys(outcome.network.ends)
     keys = np.setdiff1d(np.sort(edge_keys(ends)), np.unique(have), assume_unique=True)
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import csgraph, csr_matrix
 
 from pseeds_gis.construction.clashes import SPAN_GAP_M
 from pseeds_gis.construction.plane import Points, points_of, unit, xy_of
@@ -14,16 +13,18 @@ from pseeds_gis.network.arrays import (
     Floats,
     Ints,
     Shapes,
+    bools,
     components,
     mask_of,
     nearest,
     ranks,
     segments,
     shapes_of,
-    spread_out,
 )
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.corridors import Corridors
+from solver.graphs import ways_from
+from solver.points import spread_out
 
 #: Places along each longest span, and around each pole of a street and of open ground.
 _ALONG, _AROUND_STREET, _AROUND_OPEN = 3, 1, 4
@@ -41,11 +42,7 @@ class Ground:
     frozen: Shapes  #: the lines of the circuits that a confined search does not see
 
     def meets_frozen(self, start: Floats, end: Floats) -> Bools:
-        near = (
-            shapely.STRtree(self.frozen).query(segments(start, end), "dwithin", SPAN_GAP_M)[0]
-            if len(self.frozen)
-            else []
-        )
+        near = shapely.STRtree(self.frozen).query(segments(start, end), "dwithin", SPAN_GAP_M)[0]
         return mask_of(near, len(start))
 
 
@@ -62,9 +59,7 @@ def poles_of(outcome: Outcome, ground: Ground) -> Poles:
     corridors, terrain = ground.corridors, ground.terrain
     nodes, spans = outcome.network.nodes, outcome.network.spans
     place = points_of(shapely.get_coordinates(shapes_of(nodes)))
-    on_street = mask_of(
-        spans.loc[spans["kind"] == "street", ["from_idx", "to_idx"]].to_numpy(int), len(nodes)
-    )
+    on_street = outcome.network.touched(bools(spans["kind"] == "street"))
     if corridors:
         verge_m = np.nan_to_num(terrain.roads.frontage(xy_of(place))[1])
         on_street |= abs(corridors.nearest(place)[0] - place) <= verge_m + 0.1
@@ -102,8 +97,7 @@ def _along_routes(
     outcome: Outcome, poles: Poles, step_m: float, rng: np.random.Generator
 ) -> tuple[Points, Bools]:
     """At even steps through every bend and junction, so that spans of the full length fit between them."""
-    spans, count = outcome.network.spans, len(poles.place)
-    ends = spans[["from_idx", "to_idx"]].to_numpy(dtype=np.int64)
+    spans, ends, count = outcome.network.spans, outcome.network.ends, len(poles.place)
     rows = ((outcome.design.conductor >= 0) | outcome.design.primary) & poles.free[ends].any(axis=1)
     ends, on_street = ends[rows], (spans["kind"] == "street").to_numpy()[rows]
     length_m = abs(np.diff(poles.place[ends])[:, 0])
@@ -119,8 +113,7 @@ def _depths_m(ends: Ints, length_m: Floats, count: int, rng: np.random.Generator
     """How far each node is along these spans from a random one of its part."""
     order = rng.permutation(count)
     starts = order[np.unique(components(count, ends)[order], return_index=True)[1]]
-    matrix = csr_matrix((length_m + 1e-9, tuple(ends.T)), shape=(count, count))
-    return np.asarray(csgraph.dijkstra(matrix, directed=False, indices=starts, min_only=True))
+    return ways_from(starts, count, ends, length_m + 1e-9)[0]
 
 
 def _on_street(place: Points, corridors: Corridors, terrain: Terrain) -> Points:

@@ -1,31 +1,38 @@
 """Shortening the off-street network before it is drawn, as if its lines were pulled taut."""
 
+from collections.abc import Callable
 from itertools import combinations
 
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import KDTree
 
-from pseeds_gis.graph.layout import Layout
-from pseeds_gis.network.arrays import Floats, coarse, distances, nearest, spread_out, triangulation
+from solver.graphs import triangulation
+from solver.points import coarse, distances, nearest, spread_out
+from solver.problem import Bools, Floats
 
 SWEEPS = 3
 #: A branch point has to save this share of a span, to pay for its pole.
 BRANCH_GAIN_SPANS = 0.25
 
 
-def tauten(options: list[tuple[Floats, Floats]], layout: Layout) -> Floats:
+def tauten(
+    options: list[tuple[Floats, Floats]],
+    standing: Floats,
+    is_free: Callable[[Floats], Bools],
+    spacing_m: float,
+    span_m: float,
+) -> Floats:
     """Positions for new poles that make the tree through them short, with branch points where they pay.
 
     Each pole has its possible positions, the present one first, and the price of each in metres of line.
     """
     xy = np.array([positions[0] for positions, _ in options]).reshape(-1, 2)
-    standing = layout.xy[layout.up]
     for _ in range(SWEEPS):
-        _sweep(xy, options, standing, layout.spacing_m)
+        _sweep(xy, options, standing, spacing_m)
     for _ in range(2):
-        xy = np.vstack([xy, _branch_points(xy, standing, layout)])
-        _sweep(xy, options, standing, layout.spacing_m)
+        xy = np.vstack([xy, _branch_points(xy, standing, is_free, spacing_m, span_m)])
+        _sweep(xy, options, standing, spacing_m)
     return xy
 
 
@@ -60,7 +67,9 @@ def _sweep(xy: Floats, options: list[tuple[Floats, Floats]], standing: Floats, s
     xy[moved] = points[moved]
 
 
-def _branch_points(xy: Floats, standing: Floats, layout: Layout) -> Floats:
+def _branch_points(
+    xy: Floats, standing: Floats, is_free: Callable[[Floats], Bools], spacing_m: float, span_m: float
+) -> Floats:
     """Where two lines leave a pole at a sharp angle, the point from which three shorter ones would do."""
     neighbours, points = _tree(xy, standing)
     forks = [(pole, *pair) for pole, near in enumerate(neighbours) for pair in combinations(near, 2)]
@@ -72,7 +81,7 @@ def _branch_points(xy: Floats, standing: Floats, layout: Layout) -> Floats:
     now_m = distances(corners[:, 1:], corners[:, :1]).sum(axis=1)
     gain_m = now_m - distances(corners, centre[:, None]).sum(axis=1)
     order = np.argsort(-coarse(gain_m), kind="stable")
-    centre = centre[order[gain_m[order] > BRANCH_GAIN_SPANS * layout.max_span_m]]
-    centre = centre[nearest(centre, np.vstack([xy, standing]))[0] > 2 * layout.spacing_m]
-    centre = centre[layout.terrain.is_free(centre) & ~layout.under_span(centre)]
-    return np.asarray(centre[spread_out(centre, layout.max_span_m)])
+    centre = centre[order[gain_m[order] > BRANCH_GAIN_SPANS * span_m]]
+    centre = centre[nearest(centre, np.vstack([xy, standing]))[0] > 2 * spacing_m]
+    centre = centre[is_free(centre)]
+    return np.asarray(centre[spread_out(centre, span_m)])
