@@ -6,7 +6,7 @@ import shapely
 
 from pseeds_gis.read.content.demand import read_demand
 from pseeds_gis.read.content.phases import first_phases, read_phases
-from pseeds_gis.read.content.variation import grouped_variation, settle_sigma, variation_columns
+from pseeds_gis.read.content.variation import grouped_variation, variation_columns
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.geometry import middle_points, unwrap_single_parts
 from pseeds_gis.read.place.order import canonical_order
@@ -51,7 +51,8 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
         column = their_column(group_by, sheet.table, sheet.entry)
         if sheet.placed:
             table = _grouped(table, texts_of(sheet.table[column]), sheet)
-    return _spread(settle_sigma(table), settings.demand).assign(source=sheet.entry.name)
+    table["sigma_kva"] = table["sigma_kva"].fillna(table.pop("class_sigma"))
+    return _spread(table, settings.demand).assign(source=sheet.entry.name)
 
 
 def _stated_phases(sheet: Sheet, per_phase: np.ndarray) -> Texts:

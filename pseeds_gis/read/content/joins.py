@@ -1,5 +1,7 @@
-"""A layer with the columns of the tables that are joined to it."""
+"""A layer with the columns of the tables that are joined to it by a key."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +11,9 @@ from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.names import is_among, matching_columns
-from pseeds_gis.read.table.cells import Texts, among, texts_of
+from pseeds_gis.read.table.cells import Texts, among, is_blank, per_value, texts_of
 from pseeds_gis.read.table.columns import id_column, their_column, vocabulary
 from pseeds_gis.read.table.filters import wanted_rows
-from pseeds_gis.read.table.keys import keys_of, spelled_as
 from pseeds_gis.read.table.opening import read_table, sheet_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.message import Said
@@ -21,6 +22,7 @@ from pseeds_gis.schema.wording import joined, listing
 from pseeds_gis.settings.inputs import JoinSettings, LayerSettings
 
 _KEYS_SHOWN = 5
+_BETWEEN = " | "
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ def _pair(choice: Choice, layer: pd.DataFrame, spec: JoinSettings, entry: Entry,
     source = Sheet(choice.role, entry, filters, files.io, files.log, table, nowhere, None, False, {})
     source.take(wanted_rows(source))
     table_key = spec.table_key or spec.key
-    theirs = keys_of(source.table, table_key, source.entry)
-    ours = spelled_as(keys_of(layer, spec.key, choice.entry), theirs)
+    theirs = _keys_of(source.table, table_key, source.entry)
+    ours = _spelled_as(_keys_of(layer, spec.key, choice.entry), theirs)
     used = among(theirs, set(ours) - {""})
     if not used.any():
         names = {"key": joined(spec.key, " and "), "table_key": joined(table_key, " and ")}
@@ -132,3 +134,29 @@ def report_unmatched(sheet: Sheet, join: Join) -> None:
 
     sheet.note_rows(message, unmatched)
     sheet.note(say.JOINED(count=(~unmatched).sum(), total=len(sheet), table=label))
+
+
+def _keys_of(table: pd.DataFrame, names: Sequence[str], entry: Entry) -> Texts:
+    """Each row's key, from one column or several. It is "" where any of them is blank."""
+    parts = [texts_of(table[their_column(name, table, entry)]) for name in names]
+    blank = np.any([is_blank(part) for part in parts], axis=0)
+    keys = np.array([_BETWEEN.join(cells) for cells in zip(*parts, strict=True)], dtype=object)
+    return np.where(blank, "", keys)
+
+
+def _loose(key: str) -> str:
+    """What is left of a key after a spreadsheet has taken it for a number, or a clerk has typed it."""
+    cells = key.casefold().split(_BETWEEN)
+    return _BETWEEN.join(re.sub(r"^0*(\d+)(?:[.,]0)?$", r"\1", " ".join(cell.split())) for cell in cells)
+
+
+def _spelled_as(keys: Texts, others: Texts) -> Texts:
+    """The keys, spelled as in `others` where only case or leading zeros differ, and only one fits."""
+    ours, theirs = set(keys), set(others)
+    if ours <= theirs:
+        return keys
+    sides = [pd.Series({key: _loose(key) for key in side}, dtype=object) for side in (ours, theirs)]
+    own, other = (side.drop_duplicates(keep=False) for side in sides)
+    by_loose = dict(zip(other, other.index, strict=True))
+    respelled = {key: by_loose.get(loose, key) for key, loose in own.items()}
+    return per_value(keys, lambda key: respelled.get(key, key))

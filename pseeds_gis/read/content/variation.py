@@ -59,7 +59,7 @@ def default_kva(settings: Settings) -> float | None:
 
 
 def variation_columns(sheet: Sheet, settings: Settings) -> dict[str, Any]:
-    """NaN where not given. `class_sigma` is for `settle_sigma`."""
+    """NaN where not given. `class_sigma` stands in for a customer's own, once parts are grouped."""
     classes = folded(sheet.text("class"))
     by_class = {value_key(name): kva for name, kva in settings.diversity.by_class.items()}
     columns = {
@@ -85,8 +85,3 @@ def grouped_variation(parts: pd.DataFrame) -> pd.DataFrame:
     merged = groups[["variance", "pv_kw", "ev_kw", "kwh_year"]].sum(min_count=1)
     merged["sigma_kva"] = merged.pop("variance") ** 0.5
     return merged.assign(class_sigma=groups["class_sigma"].max(), lighting=groups["lighting"].all())
-
-
-def settle_sigma(table: pd.DataFrame) -> pd.DataFrame:
-    """A customer's own standard deviation comes before that of its class."""
-    return table.assign(sigma_kva=table["sigma_kva"].fillna(table["class_sigma"])).drop(columns="class_sigma")

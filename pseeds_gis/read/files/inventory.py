@@ -3,16 +3,17 @@
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from pseeds_gis.read.files import archive
-from pseeds_gis.read.files.contents import layer_names
-from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, exists, unreadable
+import pyogrio
+
+from pseeds_gis.read.files import archive, drawing, osm
+from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, exists, gdal_options, unreadable
 from pseeds_gis.read.files.parquet import PARQUET
-from pseeds_gis.read.files.spreadsheet import WORKBOOKS
+from pseeds_gis.read.files.spreadsheet import WORKBOOKS, worksheet_names
 from pseeds_gis.read.log import FindingLog, near_miss
 from pseeds_gis.read.names import role_of
 from pseeds_gis.schema.findings import InputError
@@ -34,6 +35,9 @@ _SIDECARS = {
 _ANYTHING = (".txt", ".json", ".jsonl", ".ndjson")
 _FOLDER_DEPTH = 2
 _ZIP_DEPTH = 6
+_OWN_TABLES = ("layer_styles", "qgis_projects")
+#: GDAL also lists the vertices of routes and tracks as layers.
+_GPX_LAYERS = ("waypoints", "routes", "tracks")
 
 
 @dataclass
@@ -119,7 +123,7 @@ class Files:
         if suffix in (".kmz", *WORKBOOKS):
             archive.check_size(path, file.name, self.io.max_unzipped_mb)
         try:
-            names, used = layer_names(path, self.openable)
+            names, used = _layer_names(path, self.openable)
         except Exception as error:  # each library has errors of its own for a damaged file
             raise unreadable(file.name, error) from None
         return [Entry(file, path, n, n, len(used) == 1, depth, hidden=n not in used) for n in names]
@@ -201,3 +205,23 @@ def _unknown_format(path: Path) -> InputError:
     else:
         remedy = Phrase("Export it as GeoPackage, shapefile, GeoJSON, KML, CSV or XLSX.")
     return say.FORMAT_UNKNOWN(suffix=suffix or "unknown", remedy=remedy).refusal(file=path.name)
+
+
+def _layer_names(path: Path, openable: Callable[[Path], Path]) -> tuple[list[str], list[str]]:
+    """Every layer that can be named, and those of them that may be recognised unasked."""
+    suffix = path.suffix.lower()
+    if suffix in (*OSM, *WORKBOOKS):
+        with gdal_options():
+            names = osm.layer_names(openable(path)) if suffix in OSM else worksheet_names(path)
+        return names, names
+    opened = openable(path)
+    with gdal_options(DXF_INLINE_BLOCKS="FALSE"):
+        if suffix == ".dxf":
+            parts = drawing.part_names(pyogrio.read_dataframe(opened, drawing.WHOLE, read_geometry=False))
+            roles = {role[0] for name in parts if (role := role_of(name))}
+            in_parts = roles - {(role_of(path.stem) or ("",))[0]}
+            return [drawing.WHOLE, *parts], parts if in_parts else [drawing.WHOLE]
+        names = [str(name) for name, _ in pyogrio.list_layers(opened) if name not in _OWN_TABLES]
+        if suffix == ".gpx":
+            return names, [n for n in _GPX_LAYERS if len(pyogrio.read_dataframe(opened, n, max_features=1))]
+    return names, names

@@ -43,7 +43,7 @@ def footprints(shapes: Shapes, centre_m: tuple[float, float], reach_m: float) ->
     shapes = shapes[near & (shapely.get_dimensions(shapes) == 2)]
     _open_collections(shapes, (2,))
     invalid = ~shapely.is_valid(shapes)
-    shapes[invalid] = _objects([_repaired(shape) for shape in shapes[invalid]])
+    shapes[invalid] = [_repaired(shape) for shape in shapes[invalid]]
     return np.asarray(shapely.normalize(shapes), dtype=object)
 
 
@@ -85,7 +85,7 @@ def _repair(sheet: Sheet) -> None:
     if not invalid.any():
         return
     before = sheet.shapes.copy()
-    sheet.shapes[invalid] = _objects([_repaired(shape) for shape in before[invalid]])
+    sheet.shapes[invalid] = [_repaired(shape) for shape in before[invalid]]
     collapsed = shapely.get_dimensions(sheet.shapes) < shapely.get_dimensions(before)
 
     def message_for(row: int) -> Said:
@@ -116,12 +116,6 @@ def _repaired(shape: Any) -> Any:
     return valid.geoms[0] if len(getattr(valid, "geoms", ())) == 1 else valid
 
 
-def _objects(shapes: list[Any]) -> Shapes:
-    array = np.empty(len(shapes), dtype=object)
-    array[:] = shapes
-    return array
-
-
 def _join_parts(sheet: Sheet) -> None:
     """A row with two end nodes or one length is one wire, in however many parts it is drawn."""
     several = shapely.get_num_geometries(sheet.shapes) > 1
@@ -134,9 +128,7 @@ def _join_parts(sheet: Sheet) -> None:
         sheet.shapes[rows], several[rows] = merged[whole], False
     named = [sheet.text(name) != "" for name in ("from_node", "to_node", "from_pole", "to_pole", "length_m")]
     wires = several & np.any(named, axis=0)
-    sheet.shapes[wires] = _objects(
-        [shapely.LineString(shapely.get_coordinates(s)) for s in sheet.shapes[wires]]
-    )
+    sheet.shapes[wires] = [shapely.LineString(shapely.get_coordinates(s)) for s in sheet.shapes[wires]]
     sheet.note_rows(say.LINES_JOINED(), wires)
 
 

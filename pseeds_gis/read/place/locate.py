@@ -57,9 +57,8 @@ class Gazetteer:
         self._waiting.clear()
 
     def _find(self, poles: Texts, nodes: Texts) -> Shapes:
-        found = np.empty(len(poles), dtype=object)
-        found[:] = [self.poles.get(p) or self._node(n) for p, n in zip(poles, nodes, strict=True)]
-        return found
+        found = [self.poles.get(p) or self._node(n) for p, n in zip(poles, nodes, strict=True)]
+        return np.array(found, dtype=object)
 
     def _node(self, node: str) -> Any:
         return self._node(self.fed_from[node]) if node in self.fed_from else self.nodes.get(node)

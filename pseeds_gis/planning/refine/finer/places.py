@@ -100,7 +100,7 @@ def _along_routes(
     spans, ends, count = outcome.network.spans, outcome.network.ends, len(poles.place)
     rows = ((outcome.design.conductor >= 0) | outcome.design.primary) & poles.free[ends].any(axis=1)
     ends, on_street = ends[rows], (spans["kind"] == "street").to_numpy()[rows]
-    length_m = abs(np.diff(poles.place[ends])[:, 0])
+    length_m = np.abs(np.diff(poles.place[ends])[:, 0])
     depth_m = _depths_m(ends, length_m, count, rng)
     ends = np.where((depth_m[ends[:, 0]] <= depth_m[ends[:, 1]])[:, None], ends, ends[:, ::-1])
     first_m = -(depth_m[ends[:, 0]] + step_m * rng.random()) % step_m
