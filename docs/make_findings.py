@@ -31,6 +31,15 @@ def page(topic: Topic) -> str:
     return "\n".join([f"# {topic.title}", "", topic.about, "", *head, *rows, ""])
 
 
+def index() -> str:
+    """The first page, with its list of the others."""
+    opening = (FOLDER / "README.md").read_text("utf-8").partition("\n\n- [")[0]
+    return "\n".join(
+        [opening, "", *(f"- [{topic.title}]({name}.md)" for name, topic in topics().items()), ""]
+    )
+
+
 if __name__ == "__main__":
+    (FOLDER / "README.md").write_text(index(), "utf-8")
     for name, topic in topics().items():
         (FOLDER / f"{name}.md").write_text(page(topic), "utf-8")

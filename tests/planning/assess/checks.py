@@ -55,8 +55,11 @@ def _assert_radial(plan):
 def _assert_everyone_accounted_for(plan):
     customers = plan.customers
     served = customers[customers["served"]]
-    assert plan.summary["customers"] == {"total": len(customers), "served": len(served)}
-    assert sorted(found(plan, "customer_unserved")) == sorted(customers["cust_id"][~customers["served"]])
+    counts = {"total": len(customers), "served": len(served), "waiting": len(found(plan, "customer_waits"))}
+    assert {"waiting": 0} | plan.summary["customers"] == counts
+    assert sorted(found(plan, "customer_unserved") + found(plan, "customer_waits")) == sorted(
+        customers["cust_id"][~customers["served"]]
+    )
     drops = plan.service_drops.set_index("cust_id").loc[served["cust_id"]]
     assert drops["node_id"].tolist() == served["node_id"].tolist()
     assert (served["trafo_id"] != "").all()

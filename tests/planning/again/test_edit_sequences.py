@@ -3,8 +3,8 @@
 import pytest
 
 import pseeds_gis
+from tests.planning.again.planner import Planner
 from tests.planning.assess.checks import assert_sound
-from tests.planning.search.planner import Planner
 
 QUICK = {"search.effort": 0.02, "search.workers": 1}
 
