@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import Job, prepare
 from pseeds_gis.planning.problem.build import build_problem
 from solver import Problem
+from testbed.candidates import build_graph
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("PSEEDS_DATA", ROOT.parent / "shared" / "data"))

@@ -9,11 +9,11 @@ import numpy as np
 import solver
 from benchmarks.cases import CASES, job_of, print_table
 from benchmarks.linear import LinearModel
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.planning.plan import plan
 from pseeds_gis.planning.problem.build import build_problem
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.study.inputs import study_of_layers
+from testbed.candidates import build_graph
 
 _PLACES, _PIECES_EACH = ("Township", "Duitama neighbourhood"), 10
 _STREET_REACH_M, _SECONDS = 40, 60

@@ -11,10 +11,10 @@ import pseeds_gis
 import solver
 from benchmarks.cases import CASES, DATA, arguments, print_table
 from benchmarks.commands import plan_command
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
 from pseeds_gis.planning.problem.build import build_problem
 from solver.arrays import rows_in
+from testbed.candidates import build_graph
 from testbed.referee.faults import against_pandapower, protection_faults
 from testbed.referee.monte_carlo import draw_demand
 from testbed.referee.network import read_folder

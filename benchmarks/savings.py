@@ -7,10 +7,10 @@ import numpy as np
 
 import solver
 from benchmarks.cases import PLACES, job_of, planned, print_table
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finish import refined
 from testbed.baseline import cluster_and_span
+from testbed.candidates import build_graph
 
 _PRESETS, _POLES_PER_SPAN = ("overhead-400", "iec-400"), (1, 2, 3)
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.job import prepare
 from pseeds_gis.planning.problem.build import build_problem
 from solver import Evaluation, Options, Problem, evaluate, solve
+from testbed.candidates import build_graph
 from testbed.problems import SAMPLES, make_design
 
 #: Each case's project, and its best known cost. Where none is given, it is the best of this run.

@@ -86,3 +86,7 @@ def test_a_notebook_shows_the_figures_and_the_map(greenfield):
     assert f"<td>{total}</td>" in figures and total in repr(plan)
     assert html.unescape(frame.split('"')[1]) == plan.map().get_root().render()
     assert "reachable 12" in repr(pseeds_gis.check(customers(), streets=streets()))
+
+
+def test_a_count_in_a_plans_headline_has_no_currency(greenfield):
+    assert "Transformers 1;" in repr(pseeds_gis.load(greenfield.folder))

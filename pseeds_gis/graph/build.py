@@ -8,7 +8,6 @@ import shapely
 
 from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.graph.assemble import drop_table, node_table, sealed_nodes, span_table, with_open_nodes
-from pseeds_gis.graph.existing import build_existing
 from pseeds_gis.graph.layout import Layout, Origin
 from pseeds_gis.graph.service.drops import Reach, choose_drops
 from pseeds_gis.graph.service.large import very_large, with_renewals
@@ -25,11 +24,6 @@ from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import STREETS, Layers
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
-
-
-def build_graph(layers: Layers, settings: Settings) -> Network:
-    """All that stands, and all that could be built."""
-    return extend(build_existing(layers, settings), layers, settings)
 
 
 def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | None = None) -> Network:

@@ -1,5 +1,7 @@
 """The service cables that are on sale."""
 
+from functools import lru_cache
+
 import pandas as pd
 
 from pseeds_gis.read.layers import Catalogue, warmed
@@ -13,9 +15,15 @@ _MOST_RUNS = 8
 
 def cables_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
     """Smallest first, at the operating temperature, and ending in several runs of the largest."""
-    table = catalogue.service_cables
-    if settings.catalogue.service_cables is None:
-        table = _as_set(table, settings.network.service_r_ohm_km, settings.costs.drop_m)
+    smallest = (settings.network.service_r_ohm_km, settings.costs.drop_m)
+    return _on_sale(
+        catalogue, None if settings.catalogue.service_cables else smallest, settings.network.warming
+    )
+
+
+@lru_cache(maxsize=4)  # each step of a plan asks again
+def _on_sale(catalogue: Catalogue, smallest: tuple[float, float] | None, warming: float) -> pd.DataFrame:
+    table = _as_set(catalogue.service_cables, *smallest) if smallest else catalogue.service_cables
     largest = table.sort_values("ampacity_a", kind="stable").drop_duplicates("phase_count", keep="last")
     runs = [
         largest.assign(
@@ -27,7 +35,7 @@ def cables_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
         )
         for count in range(2, _MOST_RUNS + 1)
     ]
-    return warmed(pd.concat([table.assign(runs=1), *runs], ignore_index=True), settings.network.warming)
+    return warmed(pd.concat([table.assign(runs=1), *runs], ignore_index=True), warming)
 
 
 def _as_set(table: pd.DataFrame, r_ohm_km: float, cost_m: float) -> pd.DataFrame:

@@ -57,15 +57,13 @@ def holds_of(start: Outcome, study: Study) -> Holds:
         outside = ~shapely.intersects(study.area, shapes)
         lines, primary = lines | outside, primary | (outside & has_mv)
         units = units | ~shapely.intersects(study.area, start.node_points)
-        beyond = ~shapely.intersects(study.area, start.customer_points)
+        beyond = ~shapely.intersects(study.area, start.network.customer_points)
         phases, connections = phases | beyond, connections | (beyond & (at >= 0))
     needed = poles | (units & has_unit) | network.touched((lines & strung) | primary)
     needed[at[connections]] = True
     barred_poles = ruled_out("nodes", start.node_points) & ~needed
     at_barred = barred_poles[ends].any(axis=1) & bools(spans["kind"] != "existing")
-    deleted_route = ruled_out("lv_lines", shapes)
-    if deleted_route.any():
-        deleted_route &= ~_passing_joints(areas, shapes)
+    deleted_route = ruled_out("lv_lines", shapes) & ~_passing_joints(areas, shapes)
     no_site = (ruled_out("transformers", start.node_points) | barred_poles) & ~has_unit
     return Holds(
         frozen_nodes=bools(nodes["frozen"]),
@@ -103,7 +101,7 @@ def held_in_place(outcome: Outcome, study: Study) -> Bools:
 def _passing_joints(areas: Any, spans: Objects) -> Bools:
     """A deleted jumper rules out a spot on its pole, which the pole's other spans may still leave from."""
     lines = objects(areas.geometry[areas["layer"] == "lv_lines"])
-    area, span = shapely.STRtree(spans).query(lines, "intersects")
+    span, area = shapely.STRtree(lines).query(spans, "intersects")
     tips = (shapely.get_point(spans[span], end) for end in (0, -1))
     from_spot = np.any(
         [shapely.dwithin(shapely.centroid(lines[area]), tip, UNMOVED_M) for tip in tips], axis=0

@@ -93,10 +93,6 @@ class Outcome:
         )
 
     @property
-    def customer_points(self) -> Objects:
-        return self.network.customer_points
-
-    @property
     def customer_nodes(self) -> Ints:
         return self.network.customer_nodes
 
@@ -136,10 +132,6 @@ class Outcome:
     def circuits(self) -> Objects:
         """Per node, the id of the transformer that feeds it."""
         return pick(self.unit_ids, self.evaluation.root)
-
-    @property
-    def lv_spans(self) -> Bools:
-        return self.network.lv_spans
 
     @property
     def used_nodes(self) -> Bools:

@@ -96,8 +96,7 @@ def _today(start: Outcome, study: Study) -> Outcome | None:
         return None
     if study.start is None:
         return start
-    network = as_it_is(start.network, study.settings)
-    return replace(start, network=network.assign(customers={"offered": start.reachable}))
+    return replace(start, network=as_it_is(start.network, study.settings))
 
 
 def _is_better(today: Evaluation, found: Evaluation) -> bool:

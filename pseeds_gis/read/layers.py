@@ -124,7 +124,7 @@ FUSE_COLUMNS = ("rating_a", "melt_5s_a", "cost", "source")
 SERVICE_CABLE_COLUMNS = ("name", "r_ohm_km", "ampacity_a", "cost_m", "phase_count", "source")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Catalogue:
     """The equipment for sale, smallest first, with no blanks. Resistances are at 20 °C."""
 

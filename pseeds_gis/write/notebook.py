@@ -19,7 +19,7 @@ def headline(plan: PlanData) -> dict[str, str]:
         counts = plan.summary.get("candidates") or {}
         return {f"Candidates: {name}": f"{count:,}" for name, count in counts.items()}
     tables = make_tables([plan])
-    money = {row.key: f" {setting(plan, 'economics', 'currency', '')}" for row in tables["cost"]}
+    money = dict.fromkeys(("total", "investment"), f" {setting(plan, 'economics', 'currency', '')}")
     rows = {row.key: row for rows in tables.values() for row in rows}
     return {rows[key].label: rows[key].cells()[0][0] + money.get(key, "") for key in _HEADLINE if key in rows}
 

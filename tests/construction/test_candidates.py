@@ -7,9 +7,9 @@ import shapely
 
 from pseeds_gis.construction.footprints import Footprints
 from pseeds_gis.construction.roads import Roads
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.settings.construction import ConstructionSettings
 from pseeds_gis.settings.model import Settings
+from testbed.candidates import build_graph
 from tests.construction.site import RULES
 from tests.graph.scenes import (
     assert_same,

@@ -5,12 +5,12 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.read import layers as schemas
 from pseeds_gis.read.content.catalogue import read_catalogue
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.graph import GraphSettings
 from pseeds_gis.settings.model import Settings
+from testbed.candidates import build_graph
 
 PLANE = CRS("+proj=tmerc +lat_0=5 +lon_0=-73 +ellps=WGS84")
 ROLES = "customers streets poles sites sections existing_lines existing_transformers mv obstacles".split()  # noqa: SIM905

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import shapely
 
-from pseeds_gis.graph.build import build_graph
 from pseeds_gis.read.load import read_layers
 from pseeds_gis.settings.load import load_settings
 from sample_layers.make_barrio import make_barrio
+from testbed.candidates import build_graph
 from testbed.towns import generate_town
 from tests.graph.scenes import assert_same, check_rules, graph_of, line, network, served
 

@@ -22,6 +22,7 @@ from pseeds_gis.store.data import Json, PlanData, findings_layer, make_plan
 from pseeds_gis.store.marks import marked
 from pseeds_gis.store.record import pack
 from pseeds_gis.study.edits.ignored import ignored_edits
+from pseeds_gis.study.scope import frozen_customers
 from pseeds_gis.study.study import Study
 
 
@@ -41,7 +42,9 @@ def assemble(
         "fuses": fuses(outcome),
         "service_areas": service_areas(outcome),
     }
-    unserved = unserved_findings(outcome, earlier, searched=command == "plan")
+    unserved = unserved_findings(
+        outcome, earlier, ~frozen_customers(network, study.area) & (command == "plan")
+    )
     findings = [
         *limit_findings(outcome),
         *unserved,

@@ -37,7 +37,10 @@ def construction_findings(outcome: Outcome, tables: Tables) -> list[Finding]:
 def _walls(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
     spans = outcome.network.spans
     limit_m = outcome.settings.construction.wall_clearance_m
-    for layer, rows in (("lv_lines", np.flatnonzero(outcome.lv_spans)), ("mv_lines", primary_spans(outcome))):
+    for layer, rows in (
+        ("lv_lines", np.flatnonzero(outcome.network.lv_spans)),
+        ("mv_lines", primary_spans(outcome)),
+    ):
         priced = spans["near_wall"].to_numpy(bool)[rows]
         near = priced.copy()
         if layer == "mv_lines" and limit_m:  # a new primary above an LV line that stands

@@ -95,7 +95,7 @@ def _pin_findings(outcome: Outcome, holds: Holds) -> list[Finding]:
         "transformers": (outcome.unit_ids, outcome.node_points),
         "nodes": (outcome.node_ids, outcome.node_points),
         "lv_lines": (graph.spans["line_id"].to_numpy(), graph.spans.geometry.to_numpy()),
-        "customers": (graph.customers["cust_id"].to_numpy(), outcome.customer_points),
+        "customers": (graph.customers["cust_id"].to_numpy(), outcome.network.customer_points),
     }
     features["fuses"] = features["lv_lines"]
     pins = pinned_ids(graph)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from pseeds_gis.network.arrays import shapes_of
+from pseeds_gis.network.arrays import Bools, shapes_of
 from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.assess.margins import case_words, feature_ids
 from pseeds_gis.planning.outcome import Outcome
@@ -28,7 +28,7 @@ def limit_findings(outcome: Outcome) -> list[Finding]:
     places = {
         "nodes": outcome.node_points,
         "transformers": outcome.node_points,
-        "customers": outcome.customer_points,
+        "customers": outcome.network.customer_points,
         "lv_lines": shapely.line_interpolate_point(shapes_of(outcome.network.spans), 0.5, normalized=True),
     }
     findings, words, ids = [], case_words(outcome), feature_ids(outcome)
@@ -67,7 +67,7 @@ def _subject(outcome: Outcome, violation: Violation) -> tuple[int, float]:
     return int(row), float(outcome.problem.transformers.kva[violation.index])
 
 
-def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], *, searched: bool) -> list[Finding]:
+def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], searched: Bools) -> list[Finding]:
     """One error for each unserved customer. Where an `earlier` finding has the cause, it is repeated."""
     causes = {(f.layer, f.feature): f for f in earlier if f.severity != "info"}
     sources = outcome.network.customers["source"].to_numpy()
@@ -77,11 +77,11 @@ def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], *, searched:
     findings = []
     for row in np.flatnonzero(~outcome.evaluation.served):
         cause = causes.get(("customers", ids[row])) or causes.get((sources[row], ids[row]))
-        if may_wait and is_new[row] and at[row] < 0 and (reachable[row] or not (searched or cause)):
+        if may_wait and is_new[row] and at[row] < 0 and (reachable[row] or not (searched[row] or cause)):
             said = say.CUSTOMER_WAITS()
         elif at[row] >= 0:
             said = say.CUSTOMER_AT_DEAD_POLE()
-        elif searched and reachable[row]:
+        elif searched[row] and reachable[row]:
             said = say.CUSTOMER_LEFT_OUT()
         elif cause:
             message = (
@@ -89,6 +89,6 @@ def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], *, searched:
             )
             said = message(cause=cause.message)
         else:
-            said = say.CUSTOMER_UNREACHABLE() if searched else say.CUSTOMER_UNCONNECTED()
-        findings.append(said.at("customers", ids[row], outcome.customer_points[row]))
+            said = say.CUSTOMER_UNREACHABLE() if searched[row] else say.CUSTOMER_UNCONNECTED()
+        findings.append(said.at("customers", ids[row], outcome.network.customer_points[row]))
     return findings

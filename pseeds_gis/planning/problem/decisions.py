@@ -22,7 +22,7 @@ def design_of(network: Network, problem: Problem, sale: Sale) -> Design:
     spans, units = network.spans, network.units
     conductor = np.where(spans["keep"], problem.sections.existing, -1)
     strung = bools(spans["strung"])
-    chosen = conductor_rows(spans[strung], sale.conductors)
+    chosen = conductor_rows(spans[["new_conductor", "new_phases"]][strung], sale.conductors)
     conductor[strung] = np.where(chosen >= 0, chosen, _widest(sale.conductors))
     standing = problem.nodes.existing[ints(network.transformers["node"])]
     kinds = pick(standing, rows_named(units["like"], network.transformers["trafo_id"]), -1)

@@ -1,6 +1,7 @@
 """The catalogue as the solver's types: a row for each way in which a product may be put up."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -22,12 +23,19 @@ class Sale:
 
 
 def on_sale(graph: Network, catalogue: Catalogue, settings: Settings) -> Sale:
-    return Sale(conductors_on_sale(catalogue, settings), _transformers(graph, catalogue, settings))
+    """Transformers are of the systems that are wanted or needed, at each voltage in use."""
+    network, standing = settings.network, graph.transformers
+    others = standing[standing["volts_ln"].notna() & (standing["volts_ln"] != network.volts_ln)]
+    supplies = tuple(sorted(set(zip(others["volts_ln"], others["system"] == "split", strict=True))))
+    systems = frozenset({*network.systems, *systems_needed(graph)})
+    units = _transformers(catalogue, systems, network.volts_ln, supplies, network.source_pu)
+    return Sale(_conductors(catalogue, network.warming), units)
 
 
-def conductors_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
+@lru_cache(maxsize=4)  # each step of a plan asks again
+def _conductors(catalogue: Catalogue, warming: float) -> pd.DataFrame:
     """Cables of one resistance and different numbers of phases are one size."""
-    table = warmed(catalogue.conductors, settings.network.warming)
+    table = warmed(catalogue.conductors, warming)
     rival = table.groupby(["r_ohm_km", "phase_count"]).cumcount()
     table = table.assign(
         size=table.groupby([-table["r_ohm_km"], rival]).ngroup(), phases=table["phase_count"].map(_STRUNG)
@@ -41,15 +49,18 @@ def systems_needed(graph: Network) -> set[str]:
     return {*graph.transformers["system"], *graph.units["system"], *three_phase}
 
 
-def _transformers(graph: Network, catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
-    """Of the systems that are wanted or needed, at the project's voltage and at any other that stands."""
-    network, table, standing = settings.network, catalogue.transformers, graph.transformers
-    table = table[table["system"].isin({*network.systems, *systems_needed(graph)})]
-    others = standing[standing["volts_ln"].notna() & (standing["volts_ln"] != network.volts_ln)]
-    supplies = sorted(set(zip(others["volts_ln"], others["system"] == "split", strict=True)))
+@lru_cache(maxsize=4)
+def _transformers(
+    catalogue: Catalogue,
+    systems: frozenset[str],
+    volts_ln: float,
+    supplies: tuple[tuple[float, bool], ...],
+    source_pu: float,
+) -> pd.DataFrame:
+    table = catalogue.transformers[catalogue.transformers["system"].isin(systems)]
     table = pd.concat(
         [
-            table.assign(volts_ln=network.volts_ln),
+            table.assign(volts_ln=volts_ln),
             *(table[(table["system"] == "split") == split].assign(volts_ln=v) for v, split in supplies),
         ]
     ).sort_values("kva", kind="stable")
@@ -57,6 +68,6 @@ def _transformers(graph: Network, catalogue: Catalogue, settings: Settings) -> p
     return table.assign(
         r_pct=r_pct,
         x_pct=np.sqrt(np.maximum(table["uk_pct"] ** 2 - r_pct**2, 0)),
-        source_pu=network.source_pu,
+        source_pu=source_pu,
         phases=table["system"].map(_WOUND),
     ).explode("phases", ignore_index=True)

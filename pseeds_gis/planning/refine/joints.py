@@ -18,7 +18,7 @@ def without_idle_joints(outcome: Outcome, terrain: Terrain, fixed: Bools) -> Out
     The candidates' drops go too, so a node that serves nobody is priced as a joint, not as a pillar.
     """
     graph, design = outcome.network, outcome.design
-    kept = outcome.lv_spans | design.primary
+    kept = outcome.network.lv_spans | design.primary
     rows, ends = np.flatnonzero(kept), graph.ends.copy()
     stop = fixed | _has_purpose(outcome, rows, ends[rows])
     runs = [(path, rows[edges]) for path, edges in chains(ends[rows], stop) if len(edges) > 1]

@@ -56,7 +56,7 @@ class Sketch:
         self._rows_of: dict[str, str] = {}
 
         self.ends: Ints = graph.ends.copy()
-        self.strung, self.fused = outcome.lv_spans | design.primary, result.fuse >= 0
+        self.strung, self.fused = outcome.network.lv_spans | design.primary, result.fuse >= 0
         # A line that is surveyed, buried, or priced for an obstacle stays where the search had it.
         self.bound = self.strung & (~is_movable(spans) | bools(spans["extra_cost"] > 0))
         self.overhead, self.on_street = ~bools(spans["buried"]), bools(spans["kind"] == "street")

@@ -36,7 +36,7 @@ def row():
             **{"construction.stays": True, "graph.max_drop_m": 12, "demand.three_phase_above_kva": 1},
         )
     outcome, terrain = seen[0], Terrain(seen[1], seen[0].settings)
-    outcome = redrawn(outcome, outcome.lv_spans, terrain)
+    outcome = redrawn(outcome, outcome.network.lv_spans, terrain)
     poles = sorted(np.flatnonzero(outcome.used_nodes), key=lambda node: outcome.node_points[node].x)
     assert outcome.evaluation.parent[poles[1:]].tolist() == poles[:2]
     return outcome, terrain, poles
@@ -47,13 +47,15 @@ def forked(outcome, terrain, poles):
     span, spans = outcome.evaluation.feeder[poles[2]], outcome.network.spans.copy()
     spans.loc[span, ["from_idx", "to_idx"]] = poles[::2]
     spans = reshaped(spans, np.array([span]), np.array([shapely.LineString(outcome.node_points[poles[::2]])]))
-    return redrawn(replace(outcome, network=replace(outcome.network, spans=spans)), outcome.lv_spans, terrain)
+    return redrawn(
+        replace(outcome, network=replace(outcome.network, spans=spans)), outcome.network.lv_spans, terrain
+    )
 
 
 def held_to(outcome, terrain, drop_pct):
     network = outcome.settings.network.model_copy(update={"max_drop_pct": drop_pct})
     settings = outcome.settings.model_copy(update={"network": network})
-    return redrawn(replace(outcome, settings=settings), outcome.lv_spans, terrain)
+    return redrawn(replace(outcome, settings=settings), outcome.network.lv_spans, terrain)
 
 
 def test_a_span_beside_another_is_hung_on_its_pole(row):

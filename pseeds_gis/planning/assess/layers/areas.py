@@ -47,7 +47,7 @@ def _circuit_points(outcome: Outcome) -> tuple[Floats, Ints]:
     above = np.where(result.parent[live] >= 0, result.parent[live], live)
     xy = np.vstack(
         [
-            shapely.get_coordinates(outcome.customer_points[result.served]),
+            shapely.get_coordinates(outcome.network.customer_points[result.served]),
             node_xy[live],
             (node_xy[live] + node_xy[above]) / 2,
         ]

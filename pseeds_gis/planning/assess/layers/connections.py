@@ -18,7 +18,7 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
     result, at = outcome.evaluation, outcome.customer_nodes
     return make_table(
         plan_layers.CUSTOMERS,
-        outcome.customer_points,
+        outcome.network.customer_points,
         outcome.network.crs,
         cust_id=outcome.network.customers["cust_id"],
         node_id=pick(outcome.node_ids, at),

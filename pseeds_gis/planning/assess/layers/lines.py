@@ -17,8 +17,8 @@ from solver.problem import Bools, Ints
 
 
 def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
-    """A row for each of `outcome.lv_spans`."""
-    rows = np.flatnonzero(outcome.lv_spans)
+    """A row for each of `outcome.network.lv_spans`."""
+    rows = np.flatnonzero(outcome.network.lv_spans)
     spans, sections, result = outcome.network.spans.iloc[rows], outcome.problem.sections, outcome.evaluation
     chosen, existing = outcome.design.conductor[rows], sections.existing[rows]
     hung = np.where(chosen >= 0, chosen, existing)

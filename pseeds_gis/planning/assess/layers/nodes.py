@@ -66,7 +66,7 @@ def _distances_m(outcome: Outcome) -> Floats:
 def _pole_kinds(outcome: Outcome) -> Objects:
     """Per pole, from the directions in which lines leave it once the plan is built."""
     problem, design, poles = outcome.problem, outcome.design, outcome.poles
-    hangs = (design.conductor >= 0) | design.primary | (outcome.lv_spans & ~outcome.take_down)
+    hangs = (design.conductor >= 0) | design.primary | (outcome.network.lv_spans & ~outcome.take_down)
     hangs &= ~outcome.network.spans["buried"].to_numpy(bool)
     place = np.zeros(poles.max(initial=-1) + 1, dtype=complex)
     place[poles] = problem.nodes.x_m + 1j * problem.nodes.y_m

@@ -128,7 +128,7 @@ def _charges(units: gpd.GeoDataFrame) -> Iterator[gpd.GeoDataFrame]:
 
 
 def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
-    spans = outcome.network.spans[outcome.lv_spans]
+    spans = outcome.network.spans[outcome.network.lv_spans]
     unchanged = lines["action"] == np.where(spans["live"], "keep", "open")
     rows, jumper = lines[~unchanged], (spans["kind"] == "jumper").to_numpy()[~unchanged]
     texts = {
