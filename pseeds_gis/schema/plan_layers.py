@@ -6,7 +6,7 @@ from math import nan
 from pseeds_gis.schema.costs import CIRCUIT_TERMS
 from pseeds_gis.schema.field import MONEY, Compared, Field, Layer, Use
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 FILE, MAP, BOOK, REPORT, RESULT, QUIET = Use.FILE, Use.MAP, Use.BOOK, Use.REPORT, Use.RESULT, Use.QUIET
 _SHOWN, _MAPPED = MAP | BOOK | RESULT, MAP | RESULT
 

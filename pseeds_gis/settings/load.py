@@ -20,6 +20,9 @@ from pseeds_gis.settings.slips import unit_slips
 
 PRESETS: tuple[str, ...] = get_args(Settings.model_fields["preset"].annotation)
 
+#: These presets gain rules from release to release. A stored plan keeps those that it was made with.
+_GAINING = ("overhead-400", "overhead-240", "underground-400")
+
 
 def load_settings(
     project: Path | None = None,
@@ -40,7 +43,7 @@ def load_settings(
         _merge(content, _tidy(read_project(project), [], project.parent, pin=False))
     options = {**(overrides or {}), **({} if preset is None else {"preset": preset})}
     faults = _override(content, options, pin=project is not None)
-    merged = _preset_defaults(content.get("preset"))
+    merged = {} if stored and content.get("preset") in _GAINING else _preset_defaults(content.get("preset"))
     _merge(merged, content)
 
     def origin(key: str) -> str:

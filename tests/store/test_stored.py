@@ -40,7 +40,7 @@ def test_a_plan_of_format_1_always_opens(tmp_path):
 @pytest.mark.parametrize(
     ("change", "code"),
     [
-        ({"format_version": 3}, "plan_too_new"),
+        ({"format_version": 99}, "plan_too_new"),
         ({"format_version": "x"}, "plan_unreadable"),
         ({"catalogue": 1}, "plan_unreadable"),
     ],
