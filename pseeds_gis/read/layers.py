@@ -121,6 +121,11 @@ TRANSFORMER_COLUMNS = (
 )
 #: `melt_5s_a` is NaN where not given, and `cost` is that of a mounted set for all the phases of a line.
 FUSE_COLUMNS = ("rating_a", "melt_5s_a", "cost", "source")
+#: `kind` is bare, covered or cable. `cost_m` is of a three-phase line, and the other figures are of one wire.
+MV_CONDUCTOR_COLUMNS = (
+    "name", "kind", "r_ohm_km", "x_ohm_km", "ampacity_a", "cost_m",
+    "kg_m", "diam_mm", "area_mm2", "e_gpa", "expansion", "max_kn", "source",
+)  # fmt: skip
 SERVICE_CABLE_COLUMNS = ("name", "r_ohm_km", "ampacity_a", "cost_m", "phase_count", "source")
 
 
@@ -132,6 +137,7 @@ class Catalogue:
     transformers: pd.DataFrame
     service_cables: pd.DataFrame
     fuses: pd.DataFrame
+    mv_conductors: pd.DataFrame
 
 
 def warmed(cables: pd.DataFrame, warming: float) -> pd.DataFrame:

@@ -226,6 +226,12 @@ COLUMNS: dict[str, dict[str, str]] = {
         **_CABLE_FOR_SALE,
         **{name: _WIRE[name] for name in ("r_ohm_km", "ampacity_a")},
     },
+    "mv conductor catalogue": {
+        **{name: _CABLE_FOR_SALE[name] for name in ("name", "cost_m", "source")},
+        **{name: _WIRE[name] for name in ("r_ohm_km", "x_ohm_km", "ampacity_a")},
+        **{name: name for name in ("kind", "covered", "kg_m", "diam_mm", "area_mm2", "e_gpa", "expansion")},
+        "max_kn": "max_kn",
+    },
     "fuse catalogue": {
         "rating_a": _FUSE_RATING,
         "melt_5s_a": "melt_5s_a i5s_a",

@@ -224,3 +224,5 @@ class CatalogueSettings(Section):
     """CSV or XLSX file that replaces the preset's service cables."""
     fuses: str | None = None
     """CSV or XLSX file that replaces the built-in gG fuses."""
+    mv_conductors: str | None = None
+    """CSV or XLSX file that replaces the built-in conductors of the primary."""

@@ -3,6 +3,7 @@
 import os
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, get_args
@@ -14,6 +15,7 @@ from pseeds_gis.schema.messages import settings as say
 from pseeds_gis.settings.faults import explain
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.overrides import assign, plain, split_key
+from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.settings.project_file import PATH_KEYS, is_too_deep, read_project
 from pseeds_gis.settings.shape import is_table, kinds_at, section_of, values_of
 from pseeds_gis.settings.slips import unit_slips
@@ -39,10 +41,14 @@ def load_settings(
     if is_too_deep(stored) or is_too_deep(overrides):
         raise say.TOO_DEEP().refusal()
     content: dict[str, Any] = plain(stored or {})
+    _share_kv(content, content)
     if project is not None:
-        _merge(content, _tidy(read_project(project), [], project.parent, pin=False))
+        _merge(content, written := _tidy(read_project(project), [], project.parent, pin=False))
+        _share_kv(content, written)
     options = {**(overrides or {}), **({} if preset is None else {"preset": preset})}
     faults = _override(content, options, pin=project is not None)
+    _override(given := dict[str, Any](), options, pin=False)
+    _share_kv(content, given)
     merged = {} if stored and content.get("preset") in _GAINING else _preset_defaults(content.get("preset"))
     _merge(merged, content)
 
@@ -69,6 +75,20 @@ def _preset_defaults(name: object) -> dict[str, Any]:
     if name not in PRESETS:  # the default preset, or a fault that the model reports
         return {}
     return tomllib.loads(files("pseeds_gis").joinpath(f"presets/{name}/settings.toml").read_text("utf-8"))
+
+
+def _share_kv(content: dict[str, Any], latest: Mapping[str, Any]) -> None:
+    """The primary's voltage has two names. The latest to be given sets both, and `primary.kv` comes first."""
+    names = (("primary", "kv"), ("output", "mv_kv"))
+    for section, key in names:
+        kv = table.get(key) if isinstance(table := latest.get(section), dict) else None
+        if kv is not None:
+            with suppress(ValidationError):  # it is reported once, under the name that it was given
+                kv = PrimarySettings(kv=kv).kv
+                for other, name in names:
+                    if isinstance(content.setdefault(other, {}), dict):
+                        content[other][name] = kv
+            return
 
 
 def _merge(content: dict[str, Any], other: Mapping[str, Any]) -> None:

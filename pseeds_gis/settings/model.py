@@ -10,6 +10,7 @@ from pseeds_gis.settings.graph import GraphSettings
 from pseeds_gis.settings.inputs import CatalogueSettings, DemandSettings, IoSettings, LayersSettings
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.settings.planning import CostSettings, EconomicsSettings, NetworkSettings, SearchSettings
+from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.settings.protection import ProtectionSettings
 from pseeds_gis.settings.services import ServiceSettings
 from pseeds_gis.settings.webmap import MapSettings
@@ -28,6 +29,7 @@ class Settings(Section):
     chargers: ChargerSettings = ChargerSettings()
     catalogue: CatalogueSettings = CatalogueSettings()
     network: NetworkSettings = NetworkSettings()
+    primary: PrimarySettings = PrimarySettings()
     services: ServiceSettings = ServiceSettings()
     protection: ProtectionSettings = ProtectionSettings()
     economics: EconomicsSettings = EconomicsSettings()
@@ -38,3 +40,10 @@ class Settings(Section):
     search: SearchSettings = SearchSettings()
     output: OutputSettings = OutputSettings()
     map: MapSettings = MapSettings()
+
+    @property
+    def designs_primary(self) -> bool:
+        """Whether the primary has conductors, a drop and priced tee-offs, as under any rule of its own."""
+        rules = self.primary
+        limits = (rules.max_span_m, rules.wall_clearance_m, rules.max_drop_pct, rules.fault_ka)
+        return any(limits) or bool(self.catalogue.mv_conductors)

@@ -20,7 +20,7 @@ class OutputSettings(Section):
     dxf_crs: str | None = None
     """CRS of the DXF, the PDF and the staking sheet, in metres; by default one true to the ground."""
     mv_kv: float = Field(11.0, gt=1)
-    """Primary voltage in the OpenDSS and pandapower models, kV between phases. It changes no LV result."""
+    """Another name for `primary.kv`."""
     language: Literal["en", "es"] = "en"
     """Of the PDF report: English or Spanish."""
     title: str = ""

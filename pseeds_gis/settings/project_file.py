@@ -18,6 +18,7 @@ PATH_KEYS = (
     "transformers",
     "service_cables",
     "fuses",
+    "mv_conductors",
     "checkpoint",
     "start_from",
     "built",

@@ -12,6 +12,7 @@ _METRES, _PER_CENT = Phrase("metres, not kilometres"), Phrase("per cent, not a f
 #: Key to its least or its greatest sensible value, and its unit.
 _LEAST = {
     "graph.max_span_m": (5.0, _METRES),
+    "primary.max_span_m": (5.0, _METRES),
     "graph.max_drop_m": (0.5, _METRES),
     "network.volts_ln": (12.0, Phrase("volts, not kV")),
     "graph.min_pole_spacing_m": (0.05, _METRES),

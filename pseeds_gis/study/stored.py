@@ -104,10 +104,8 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
         float(
             before["max_drop_pct"] + sum(before["cost"][key] for key in ("total", "investment", "operation"))
         )
-        since_format_2 = ("service_cables", "fuses")
-        stored = {
-            kind: preset_table(settings.preset, kind).to_dict("records") for kind in since_format_2
-        } | stored
+        later = [kind for kind in COLUMNS if kind not in ("conductors", "transformers", *stored)]
+        stored = {kind: preset_table(settings.preset, kind).to_dict("records") for kind in later} | stored
         tables = {kind: stored_table(kind, stored[kind]) for kind in COLUMNS}
     except (KeyError, TypeError, ValueError) as error:
         raise say.SUMMARY_DAMAGED().refusal(file=str(folder / "summary.json")) from error
@@ -117,6 +115,4 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
         )
         given = read_catalogue(settings.model_copy(update={"catalogue": unread}), Path.cwd())
         tables |= {kind: getattr(given, kind) for kind in replaced}
-    return before, Catalogue(
-        tables["conductors"], tables["transformers"], tables["service_cables"], tables["fuses"]
-    )
+    return before, Catalogue(**tables)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
+from pseeds_gis.read.content.mv_conductors import mv_conductors
 from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.content.systems import catalogue_systems
 from pseeds_gis.read.files.entry import Entry
@@ -16,6 +17,7 @@ from pseeds_gis.read.files.named import named_table
 from pseeds_gis.read.layers import (
     CONDUCTOR_COLUMNS,
     FUSE_COLUMNS,
+    MV_CONDUCTOR_COLUMNS,
     SERVICE_CABLE_COLUMNS,
     TRANSFORMER_COLUMNS,
     Catalogue,
@@ -37,6 +39,7 @@ _WORKSHEETS = {
     "transformers": "transformers transformer trafos transformadores",
     "service_cables": "service_cables services service_drops acometidas ramais",
     "fuses": "fuses fuse fusibles fusiveis",
+    "mv_conductors": "mv_conductors mv primary conductores_mt condutores_mt",
 }
 #: The columns of each table of a Catalogue.
 COLUMNS = {
@@ -44,6 +47,7 @@ COLUMNS = {
     "transformers": TRANSFORMER_COLUMNS,
     "service_cables": SERVICE_CABLE_COLUMNS,
     "fuses": FUSE_COLUMNS,
+    "mv_conductors": MV_CONDUCTOR_COLUMNS,
 }
 _PHASE_COUNTS = {"3ph": 3, "split": 2, "1ph": 1}
 _SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
@@ -72,7 +76,7 @@ def read_catalogue_files(settings: Settings, base: Path, files: Files) -> Catalo
         tables["conductors"] = _without_spurs(tables["conductors"], settings.network.systems)
     if not tables["transformers"]["system"].isin(settings.network.systems).any():
         raise say.NO_TRANSFORMER_OF_SYSTEM(systems=listing(settings.network.systems)).refusal()
-    return Catalogue(tables["conductors"], tables["transformers"], tables["service_cables"], tables["fuses"])
+    return Catalogue(**tables)
 
 
 def _without_spurs(conductors: pd.DataFrame, systems: tuple[str, ...]) -> pd.DataFrame:
@@ -83,7 +87,7 @@ def _without_spurs(conductors: pd.DataFrame, systems: tuple[str, ...]) -> pd.Dat
 def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
     """A catalogue from a plan's summary. Before format 2 everything in it was three-phase."""
     table = pd.DataFrame([{"phase_count": 3, "system": "3ph", "source": ""} | row for row in rows])
-    kinds = {"name": object, "system": object, "source": object, "phase_count": int}
+    kinds = {"name": object, "system": object, "kind": object, "source": object, "phase_count": int}
     return table[list(COLUMNS[kind])].astype({name: kinds.get(name, float) for name in COLUMNS[kind]})
 
 
@@ -91,7 +95,7 @@ def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
 def preset_table(preset: str, kind: str) -> pd.DataFrame:
     """Read with the default settings: the user's decimal mark and encoding are about the user's files."""
     with open_files(IoSettings(), FindingLog()) as files:
-        folder = _PRESETS if kind == "fuses" else _PRESETS / preset  # gG fuses serve at any voltage
+        folder = _PRESETS if (_PRESETS / f"{kind}.csv").exists() else _PRESETS / preset  # some serve all
         table = _read(kind, files.entries(folder / f"{kind}.csv")[0], files, "3ph")
         files.log.raise_errors()
     return table
@@ -107,6 +111,7 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
         "transformers": _transformers,
         "service_cables": _service_cables,
         "fuses": _fuses,
+        "mv_conductors": _mv_conductors,
     }
     table = reader[kind](sheet, usual).assign(source=pd.Series(sheet.text("source")))
     return table[list(COLUMNS[kind])].reset_index(drop=True)
@@ -158,6 +163,13 @@ def _conductors(sheet: Sheet, usual: str) -> pd.DataFrame:
     table["x_ohm_km"] = _assumed(sheet, "x_ohm_km", table["x_ohm_km"].to_numpy(), _USUAL_X_OHM_KM)
     like_phase = {"rn_ohm_km": "r_ohm_km", "xn_ohm_km": "x_ohm_km", "neutral_ampacity_a": "ampacity_a"}
     return table.fillna({neutral: table[phase] for neutral, phase in like_phase.items()})
+
+
+def _mv_conductors(sheet: Sheet, _usual: str) -> pd.DataFrame:
+    _require(sheet, ("name",), ("r_ohm_km",), ("ampacity_a",), ("cost_m",))
+    table = mv_conductors(sheet)
+    _refuse_repeats(sheet, "name", table["name"].sort_index().str.casefold())
+    return table
 
 
 def _transformers(sheet: Sheet, usual: str) -> pd.DataFrame:

@@ -84,3 +84,6 @@ VALUE_UNKNOWN = TOPIC.error(
 VALUE_IGNORED = TOPIC.warning(
     "value_unknown", VALUE_UNKNOWN.text, note="An unknown status or placement counts as blank."
 )
+MV_FIGURES_ESTIMATED = TOPIC.warning(
+    "value_assumed", "Where {names} are blank, they are estimated as for ACSR of the same resistance."
+)
