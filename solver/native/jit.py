@@ -1,13 +1,14 @@
 """The two ways a function is compiled. Neither may allocate, so neither counts references."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
 
 from solver.native.cache import SourceCache
 
@@ -34,9 +35,30 @@ class _KernelCompiler(Compiler):  # type: ignore[misc]
         super().__init__(typing, target, _KernelLibrary(target.codegen(), "kernel"), *rest)
 
 
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Kernels cannot run as Python, so NUMBA_DISABLE_JIT is left to hold for the caller's own code only."""
+    with global_compiler_lock:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
+
+
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    if not numba.config.DISABLE_JIT:
+        return numba.njit(**options, **_COMMON)(function)
+    with _jit_enabled():
+        dispatcher = numba.njit(**options, **_COMMON)(function)
+    # numba's own functions, such as `min` of an array, are compiled as they are met.
+    dispatcher.compile = _jit_enabled()(dispatcher.compile)
+    return dispatcher
+
+
 def kernel(function: F) -> F:
     """Compile a function that only compiled code calls."""
-    dispatcher = numba.njit(no_cpython_wrapper=True, pipeline_class=_KernelCompiler, **_COMMON)(function)
+    dispatcher = _dispatcher(function, no_cpython_wrapper=True, pipeline_class=_KernelCompiler)
     # Left alone, numba compiles a kernel again for each constant and each width of integer passed to it.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda args, kws: template([_widened(arg) for arg in args], kws)
@@ -49,7 +71,7 @@ def _widened(kind: Any) -> Any:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls. It is cached on disk, and runs without the GIL."""
-    dispatcher = numba.njit(nogil=True, **_COMMON)(function)
+    dispatcher = _dispatcher(function, nogil=True)
     with suppress(OSError):  # with no folder to write to, each process compiles
         dispatcher._cache = SourceCache(function)
     return cast(F, dispatcher)
