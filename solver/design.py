@@ -20,6 +20,7 @@ INVESTMENT_TERMS = (
     "primary",
     "poles",
     "service_drops",
+    "assemblies",  # priced by the caller, once the design is known
     "fuses",
     "stays",
     "trenches",

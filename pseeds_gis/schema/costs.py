@@ -32,6 +32,7 @@ COST_TERMS = [
     CostTerm("trenches", "Trenches", "The trenches of buried lines", _LV + _MV),
     CostTerm("poles", "Poles", "New poles, pillars and joints", _NODES),
     CostTerm("stays", "Stays", "The stays of new poles", _NODES),
+    CostTerm("assemblies", "Assemblies", "Fittings, earths, isolators and transformers' stations", _NODES),
     CostTerm("fuses", "Fuses", "Fuses that are fitted or changed", ("fuses",)),
     CostTerm("service_drops", "Service drops", "New drops", ("service_drops",)),
     CostTerm("transformers", "Transformers", "Purchase, installation and site of every unit put up", _UNITS),
