@@ -1,7 +1,9 @@
 """A network as the solver sees it: its problem, its decisions as a design, and their evaluation."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,8 +18,9 @@ from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.decisions import decided, design_of
 from pseeds_gis.planning.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.model import Settings
-from solver.design import Design, Evaluation
+from solver.design import Design, Evaluation, Violation
 from solver.problem import Bools, Ints, Problem
 
 
@@ -56,6 +59,30 @@ class Outcome:
         known = ("sale", "problem", "design", "evaluation")
         vars(found).update({name: value for name, value in vars(self).items() if name in known})
         return found
+
+    def knowing(self, **known: object) -> "Outcome":
+        """The same outcome, with these values in place of its cached properties."""
+        found = replace(self)
+        vars(found).update(vars(self) | known)
+        return found
+
+    def repriced(
+        self,
+        terms: Mapping[str, float],
+        breaches: Iterable[Violation] = (),
+        notes: Iterable[Finding] = (),
+        **fields: Any,
+    ) -> "Outcome":
+        """What a finishing step returns. `terms` and `fields` replace the evaluation's; the rest is added."""
+        result = self.evaluation
+        violations = (*result.violations, *breaches)
+        result = replace(result, terms={**result.terms, **terms}, violations=violations, **fields)
+        return self.knowing(evaluation=result, notes=(*self.notes, *notes))
+
+    @cached_property
+    def notes(self) -> tuple[Finding, ...]:
+        """What the finishing steps have to say, beside their breaches."""
+        return ()
 
     @cached_property
     def loads(self) -> Loads:

@@ -1,4 +1,4 @@
-"""The one way from a study to a plan: candidates, problem, search, refining and assessment."""
+"""The one way from a study to a plan: candidates, problem, search, refining, finishing and assessment."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from pseeds_gis.planning.assess.search_notes import effect_of, search_findings
 from pseeds_gis.planning.assess.summary import state
 from pseeds_gis.planning.blanks import completed, fuse_findings
 from pseeds_gis.planning.candidates import with_candidates
+from pseeds_gis.planning.finishing import finished, is_over_budget
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.passes import Passes, coarse_settings
@@ -18,15 +19,18 @@ from pseeds_gis.planning.search import searched
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import edits
 from pseeds_gis.schema.messages import search as say
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.data import Json, PlanData
 from pseeds_gis.study.inputs import as_it_is
 from pseeds_gis.study.study import Study
-from solver import Evaluation, Options, Progress
+from solver import Evaluation, Options, Progress, Result
 
 Command = Literal["plan", "evaluate", "check"]
 #: A confined search mends a good plan, and gets this share of the work that planning its customers would. On
 #: the township, three and ten times as much gained under 0.1%.
 _CONFINED_EFFORT = 0.1
+#: Searches with a lower budget, where the exact price passes the one that the search held.
+_BUDGET_RETRIES = 3
 
 
 @dataclass(frozen=True)
@@ -52,20 +56,15 @@ def plan(
     start, sizes = completed(outcome)
     entries: Json = {"before": study.edits.before} if study.edits else {}
     if command == "evaluate":
-        outcome = start
+        outcome = finished(start, study)
         if study.edits and (notes := [*study.edits.notes, *sizes, *fuse_findings(outcome, study.edits)]):
             effect = effect_of(study.edits.before, state(outcome.evaluation, settings))
             study = replace(study, edits=replace(study.edits, notes=notes))
             notes = [edits.EFFECT(effect=effect).at(), *notes]
     else:
-        passes = Passes.of(network, _options(study, progress))
-        outcome, result, staging = searched(start, study, passes.first)
         if not study.is_stored and (today := _today(start, study)):
             entries.setdefault("before", state(today.evaluation, settings))
-            # The search may have begun at an earlier plan, or its method may take no start.
-            if _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
-                outcome = today
-        outcome, result = passes.finish(outcome, start, result, study)
+        outcome, result, staging = _within_budget(start, study, _options(study, progress))
         notes += [
             *search_findings(outcome, start, study),
             *staging,
@@ -74,6 +73,46 @@ def plan(
         search = {"method": settings.search.method, "seed": settings.search.seed}
         entries["search"] = search | {"seconds": result.seconds, "interrupted": result.interrupted}
     return Planned(outcome.network, assemble(outcome, study, command, notes, entries))
+
+
+def _within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
+    """The finished plan. While only its exact price passes the budget, the search is given that much less."""
+    found, result, staging = _best(start, study, options)
+    outcome, economics = finished(found, study), study.settings.economics
+    for _ in range(_BUDGET_RETRIES):
+        if result.interrupted or is_over_budget(found) or not is_over_budget(outcome):
+            break
+        unseen = outcome.evaluation.investment - found.evaluation.investment
+        lower = economics.model_copy(update={"budget": max(start.problem.economics.budget - unseen, 0.0)})
+        settings, spent_s = study.settings.model_copy(update={"economics": lower}), result.seconds
+        found, result, staging = _best(
+            replace(start, settings=settings),
+            replace(study, settings=settings),
+            replace(options, checkpoint=None),
+        )
+        outcome = finished(replace(found, settings=study.settings), study)
+        result = replace(result, seconds=spent_s + result.seconds)
+    return outcome, result, [_restated(note, found, outcome) for note in staging]
+
+
+def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
+    passes = Passes.of(start.network, options)
+    outcome, result, staging = searched(start, study, passes.first)
+    # The search may have begun at an earlier plan, or its method may take no start.
+    today = None if study.is_stored else _today(start, study)
+    if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
+        outcome = today
+    return *passes.finish(outcome, start, result, study), staging
+
+
+def _restated(stage: Finding, found: Outcome, exact: Outcome) -> Finding:
+    """With the planner's own budget, and with the price of serving everyone raised as this plan's was."""
+    assert isinstance(stage.message, Phrase)
+    values, seen = stage.message.values, found.evaluation.investment
+    investment = values["investment"] * (exact.evaluation.investment / seen if seen > 0 else 1.0)
+    return say.BUDGET_STAGE(
+        **values | {"budget": exact.problem.economics.budget, "investment": investment}
+    ).at()
 
 
 def _options(study: Study, progress: Callable[[Progress], None] | None) -> Options:

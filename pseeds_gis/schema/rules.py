@@ -126,7 +126,9 @@ _OTHER_LIMITS = [
     Limit("stock", "transformers", say.STOCK_EXCEEDED),
     Limit("budget", "", say.OVER_BUDGET),
 ]
+#: No search sees these: the steps of planning/finishing.py find them.
+EXACT_LIMITS: list[Limit] = []
 #: By the solver's kind of violation: the rule that it breaks, if it has one, and its limit.
 RULE_OF = {limit.kind: rule for rule in RULES.values() for limit in rule.limits}
 LIMITS = {limit.kind: limit for rule in RULES.values() for limit in rule.limits}
-LIMITS |= {limit.kind: limit for limit in _OTHER_LIMITS}
+LIMITS |= {limit.kind: limit for limit in (*_OTHER_LIMITS, *EXACT_LIMITS)}

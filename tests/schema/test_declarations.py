@@ -8,7 +8,7 @@ from pseeds_gis.schema.costs import COST_TERMS
 from pseeds_gis.schema.field import Use
 from pseeds_gis.schema.messages import limits as say
 from pseeds_gis.schema.plan_layers import LAYERS
-from pseeds_gis.schema.rules import LIMITS
+from pseeds_gis.schema.rules import EXACT_LIMITS, LIMITS
 from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.write.pdf.language import Language
 from solver.model import limits
@@ -41,8 +41,9 @@ def test_the_cost_terms_are_the_solvers():
 def test_the_limits_are_the_solvers_and_each_has_its_own_message():
     source = (ROOT / "solver" / "model" / "rules.py").read_text("utf-8")
     of_a_design = re.findall(r'(?:_each|Violation)\("(\w+)"', source)
-    assert set(LIMITS) == {*of_a_design, *(limit.kind for limit in limits.LIMITS)}
-    assert sorted(limit.message.code for limit in LIMITS.values()) == sorted(say.TOPIC.codes)
+    searched = {kind: limit for kind, limit in LIMITS.items() if limit not in EXACT_LIMITS}
+    assert set(searched) == {*of_a_design, *(limit.kind for limit in limits.LIMITS)}
+    assert sorted(limit.message.code for limit in searched.values()) == sorted(say.TOPIC.codes)
 
 
 def test_a_label_with_no_spanish_is_shown_in_english():

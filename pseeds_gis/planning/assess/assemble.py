@@ -49,6 +49,7 @@ def assemble(
         *limit_findings(outcome),
         *unserved,
         *notes,
+        *outcome.notes,
         *system_findings(outcome, tables),
         *demand_findings(outcome),
     ]

@@ -1,0 +1,35 @@
+"""What is worked out exactly once the routes and sizes are known: prices and breaches that no search sees.
+
+A step reads only the outcome and the study's ground, and chooses nothing at random, so `evaluate` finds what
+`plan` did. It hands its prices and breaches over with `Outcome.repriced`, and the layers' `cost`, the works,
+the summary and `feasible` follow from those.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.study.study import Study
+from solver.design import Violation
+
+Step = Callable[[Outcome, Study], Outcome]
+
+#: In order: each sees what those before it have settled. One whose rule is off returns the outcome as it is.
+STEPS: list[Step] = []
+#: A budget is not broken by rounding.
+_HALF_A_CENT = 0.005
+
+
+def finished(outcome: Outcome, study: Study) -> Outcome:
+    """The outcome at its exact price, which is then held to the budget."""
+    for step in STEPS:
+        outcome = step(outcome, study)
+    result, budget = outcome.evaluation, outcome.problem.economics.budget
+    breaches = [breach for breach in result.violations if breach.kind != "budget"]
+    if result.investment > budget + _HALF_A_CENT:
+        breaches.append(Violation("budget", -1, result.investment, float(budget)))
+    return outcome.knowing(evaluation=replace(result, violations=tuple(breaches)))
+
+
+def is_over_budget(outcome: Outcome) -> bool:
+    return any(breach.kind == "budget" for breach in outcome.evaluation.violations)
