@@ -61,6 +61,8 @@ NODES: Schema = {
     "generated": False,  # its position is ours, not the user's, so it may slide
     "buried": False,  # a joint or a pillar, not a pole
     "siting": "",  # of a new pole: "" on the verge or beyond, "kerb" inside it, or "street" where none may be
+    "pole_no": "",  # lasts as long as the pole does
+    "lot": "",  # where the planner typed one
     **DECISIONS["nodes"],
 }
 #: LineStrings from `from_idx` to `to_idx`.

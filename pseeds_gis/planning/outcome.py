@@ -84,6 +84,10 @@ class Outcome:
         """What the finishing steps have to say, beside their breaches."""
         return ()
 
+    def labelled(self, **columns: Mapping[str, Any]) -> "Outcome":
+        """With other values in columns that change no figure, so that nothing is measured again."""
+        return self.knowing(network=self.network.assign(**columns))
+
     @cached_property
     def loads(self) -> Loads:
         return customer_loads(self.network.customers, self.settings)

@@ -16,12 +16,14 @@ from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.passes import Passes, coarse_settings
 from pseeds_gis.planning.search import searched
+from pseeds_gis.planning.tender.numbers import numbered
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import edits
 from pseeds_gis.schema.messages import search as say
 from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.data import Json, PlanData
 from pseeds_gis.study.inputs import as_it_is
+from pseeds_gis.study.lots import lot_areas
 from pseeds_gis.study.study import Study
 from solver import Evaluation, Options, Progress, Result
 
@@ -47,6 +49,7 @@ def plan(
 ) -> Planned:
     """`check` stops at the candidates. `evaluate` lays out none, and measures the network as it is."""
     settings, network, notes = study.settings, study.network, list[Finding]()
+    study = replace(study, lots=lot_areas(study))
     if command != "evaluate":
         network, notes = with_candidates(study, coarse_settings(settings) if command == "plan" else settings)
     outcome = Outcome(network, study.layers.catalogue, settings)
@@ -72,6 +75,7 @@ def plan(
         ]
         search = {"method": settings.search.method, "seed": settings.search.seed}
         entries["search"] = search | {"seconds": result.seconds, "interrupted": result.interrupted}
+    outcome = numbered(outcome, study)
     return Planned(outcome.network, assemble(outcome, study, command, notes, entries))
 
 

@@ -26,7 +26,7 @@ STREETS: Schema = {
     "placement": "",  # of new lines along it: "overhead", "buried" or not given
 }
 #: Points. A pole that is not `existing` is a proposed position, paid for if used.
-POLES: Schema = {"pole_id": "", "existing": True, "max_drops": nan}
+POLES: Schema = {"pole_id": "", "existing": True, "max_drops": nan, "pole_no": "", "lot": ""}
 #: Points or (multi)polygons, from all customer layers together.
 CUSTOMERS: Schema = {
     "cust_id": "",
@@ -44,6 +44,7 @@ CUSTOMERS: Schema = {
     "count_given": False,  # the file said how many phases it has, or named them
     "locked": False,  # its phases may not change
     "status": "",  # "existing", "new" or not given
+    "lot": "",
     "node_id": "",  # electrical node that it is connected to
     "pole_id": "",
     "trafo_id": "",

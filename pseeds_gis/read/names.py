@@ -135,6 +135,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "phase_count": _PHASE_COUNT,
         "locked": _LOCKED,
         "status": "status estado situacao",
+        "lot": "lot",
         "node_id": _NODE,
         "pole_id": _POLE,
         "trafo_id": _TRAFO,
@@ -154,6 +155,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "existing": "existing exists existente existe",
         "status": "status estado situacao",
         "max_drops": "max_drops max_acometidas max_ramais",
+        "pole_no": "pole_no",
+        "lot": "lot",
     },
     "sites": {
         "site_id": f"site_id id_sitio {_ID} site sitio {WEAK_IDS}",

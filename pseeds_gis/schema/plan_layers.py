@@ -12,6 +12,7 @@ _SHOWN, _MAPPED = MAP | BOOK | RESULT, MAP | RESULT
 
 NODE_ID = Field("node_id", "", "Node")
 POLE_ID = Field("pole_id", "", "Pole", meaning="Shared by the nodes of one pole", same_as="node_id")
+LOT = Field("lot", "", "Lot", meaning="Its [lot](tender.md#lots) of the work", use=MAP | BOOK | QUIET)
 LINE_ID = Field("line_id", "", "Line")
 CUST_ID = Field("cust_id", "", "Customer")
 TRAFO_ID = Field("trafo_id", "", "Transformer")
@@ -50,6 +51,8 @@ NODES = Layer(
     [
         NODE_ID,
         POLE_ID,
+        Field("pole_no", "", "Pole number", meaning="[Lasting](tender.md#pole-numbers), and on the drawings"),
+        LOT,
         ACTION.but("The pole's: `new` or `keep`"),
         KIND,
         TRAFO_ID,
@@ -94,6 +97,7 @@ LV_LINES = Layer(
         LINE_ID,
         *ENDS,
         TRAFO_ID,
+        LOT.but("That of the node that it leads to", _SHOWN | QUIET),
         ACTION,
         Field("conductor", "", "Conductor"),
         Field("old_cond", "", "Existing conductor", use=MAP, same_as="conductor"),
@@ -176,6 +180,7 @@ CUSTOMERS = Layer(
         CUST_ID,
         NODE_ID,
         TRAFO_ID,
+        LOT,
         Field("served", False, "Served", use=BOOK),
         PHASES,
         Field("old_phases", "", "Existing phases", short="Old phases", same_as="phases"),
@@ -214,6 +219,7 @@ SERVICE_DROPS = Layer(
         CUST_ID,
         NODE_ID,
         TRAFO_ID,
+        LOT.but("Its customer's", _MAPPED | QUIET),
         ACTION,
         LENGTH,
         Field("cable", "", "Cable", meaning="Empty where the drop has no length, or its cable is not known"),
@@ -231,6 +237,7 @@ MV_LINES = Layer(
     [
         LINE_ID,
         *ENDS,
+        LOT.but("That of its `to_node`", _SHOWN | QUIET),
         ACTION,
         PHASES.but("Of a new line"),
         LENGTH,

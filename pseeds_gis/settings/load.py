@@ -126,8 +126,8 @@ def _tidy(value: Any, path: list[str], base: Path, *, pin: bool) -> Any:
     # A project written on Windows should open anywhere.
     if os.sep == "/" and "\\" in value and not os.path.exists(resolve_path(value, base)):  # noqa: PTH110
         value = value.replace("\\", "/")
-    # The search knows no project folder, so its paths are always absolute.
-    return str(resolve_path(value, base)) if pin or path[0] == "search" else value
+    # The search and the lots know no project folder, so their paths are always absolute.
+    return str(resolve_path(value, base)) if pin or path[0] in ("search", "lots") else value
 
 
 def _holds_path(path: list[str]) -> bool:

@@ -13,6 +13,7 @@ from pseeds_gis.settings.planning import CostSettings, EconomicsSettings, Networ
 from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.settings.protection import ProtectionSettings
 from pseeds_gis.settings.services import ServiceSettings
+from pseeds_gis.settings.tender import LotSettings, NumberingSettings
 from pseeds_gis.settings.webmap import MapSettings
 
 
@@ -38,6 +39,8 @@ class Settings(Section):
     construction: ConstructionSettings = ConstructionSettings()
     existing: ExistingSettings = ExistingSettings()
     search: SearchSettings = SearchSettings()
+    numbering: NumberingSettings = NumberingSettings()
+    lots: LotSettings = LotSettings()
     output: OutputSettings = OutputSettings()
     map: MapSettings = MapSettings()
 

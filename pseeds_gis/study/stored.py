@@ -12,7 +12,7 @@ from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalo
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.messages import construction, edits, limits, plan, search
+from pseeds_gis.schema.messages import construction, edits, limits, plan, search, tender
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.plan_layers import MV_LINES
 from pseeds_gis.schema.tables import crs_of, records, reprojected
@@ -28,6 +28,7 @@ from pseeds_gis.study.study import Edits, Study
 
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for module in (construction, edits, limits, plan, search) for code in module.TOPIC.codes}
+_OF_ONE_RUN |= tender.TOPIC.codes
 
 
 def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) -> Study:
@@ -49,6 +50,7 @@ def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) 
     layers = layers_of(
         network, background, record.sources, catalogue, _output_crs(stored, settings, network.crs)
     )
+    changes = Edits(draft.notes, shown, record, before, _places(draft), draft.pinned["fuses"], open_fuses)
     return Study(
         settings,
         replace(layers, findings=_input_findings(shown["findings"])),
@@ -57,7 +59,7 @@ def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) 
         stored.summary.get("inputs", []),
         marks_of(draft),
         record.sources,
-        edits=Edits(draft.notes, shown, record, before, _places(draft), draft.pinned["fuses"], open_fuses),
+        edits=replace(changes, lots_file=stored.summary.get("settings", {}).get("lots", {}).get("file")),
     )
 
 

@@ -27,6 +27,7 @@ class Edits:
     places: list[Geometry]  #: of the edits
     pinned_fuses: set[str]  #: by line_id
     open_fuses: pd.Series  #: by line_id, the rating that each fuse had which is to be chosen again
+    lots_file: str | None = None  #: from which the plan has its lots
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ class Study:
     start: Network | None = None
     area: Geometry | None = None  #: nothing changes outside it
     edits: Edits | None = None
+    lots: gpd.GeoDataFrame | None = None  #: polygons, each with its `lot`
 
     @property
     def is_stored(self) -> bool:

@@ -43,6 +43,11 @@ def pole_ids(nodes: pd.DataFrame) -> pd.Series:
     return nodes["pole_id"].where(nodes["pole_id"] != "", nodes["node_id"])
 
 
+def pole_numbers(nodes: pd.DataFrame) -> pd.Series:
+    """What a crew calls each pole. A plan from before there were numbers goes by ids."""
+    return nodes["pole_no"].where(nodes["pole_no"] != "", pole_ids(nodes))
+
+
 def demand_kva(customers: pd.DataFrame) -> pd.Series:
     return customers[["kva_a", "kva_b", "kva_c"]].sum(axis=1)
 

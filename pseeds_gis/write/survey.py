@@ -14,14 +14,18 @@ from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import OUT_OF_SERVICE, pole_ids
+from pseeds_gis.write.layers import OUT_OF_SERVICE, pole_numbers
 from pseeds_gis.write.projection import WGS84, in_metres, metric_crs
 from pseeds_gis.write.renaming import output_settings
+from pseeds_gis.write.text import natural_key
 
 
 @dataclass(frozen=True)
 class Survey:
-    """`plan.nodes` are in walking order, and have `east`, `north`, `lon`, `lat` and `first` (of its pole)."""
+    """`plan.nodes` are in walking order, and have `east`, `north`, `lon`, `lat` and `first` (of its pole).
+
+    Their `pole_id` is the pole's number.
+    """
 
     plan: PlanData
     crs: CRS | None  #: None for a local grid
@@ -66,7 +70,7 @@ def make_survey(plan: PlanData) -> Survey:
     lon, lat = (
         (np.nan, np.nan) if is_local(plan.nodes.crs) else _coordinates(plan.nodes.geometry.to_crs(WGS84))
     )
-    nodes = nodes.assign(pole_id=pole_ids(nodes), east=east, north=north, lon=lon, lat=lat).iloc[
+    nodes = nodes.assign(pole_id=pole_numbers(nodes), east=east, north=north, lon=lon, lat=lat).iloc[
         _walk(plan, layers["mv_lines"])
     ]
     layers["nodes"] = nodes.assign(first=~nodes["pole_id"].duplicated()).reset_index(drop=True)
@@ -96,6 +100,9 @@ def _walk(plan: PlanData, primary: pd.DataFrame) -> list[int]:
     rows = {name: row for row, name in enumerate(plan.nodes["node_id"])}
     units = plan.transformers[plan.transformers["action"] != "remove"]
     lines = plan.lv_lines[~plan.lv_lines["action"].isin(OUT_OF_SERVICE) & (plan.lv_lines["trafo_id"] != "")]
+    numbers = dict(zip(plan.nodes["node_id"], map(natural_key, plan.nodes["pole_no"]), strict=True))
+    order = [numbers.get(node, ()) for node in lines["to_node"]]
+    lines = lines.iloc[sorted(range(len(order)), key=order.__getitem__)]
     met = [*_depth_first(lines, units["node_id"]), *_depth_first(primary, primary["from_node"])]
     return list(dict.fromkeys([*(rows[name] for name in met if name in rows), *range(len(plan.nodes))]))
 

@@ -30,6 +30,11 @@ def number_text(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.12g}"
 
 
+def natural_key(text: str) -> tuple[str, ...]:
+    """Sorts T2 before T10."""
+    return tuple(part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text))
+
+
 def safe_names(ids: Iterable[str], *, reserved: Iterable[str] = ()) -> list[str]:
     """A distinct name for each id, made of lower-case letters, digits and underscores."""
     taken, copies, names = set(reserved), dict[str, int](), []

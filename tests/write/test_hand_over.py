@@ -38,7 +38,7 @@ def test_the_report_shows_every_pole_and_fuse_and_each_rule_holds(folder, plan):
     assert [pair for page in pages for pair in page.overlaps()] == []
     drawn = {word for page in pages if "Legend" in page.strings for word in page.text.split()}
     assert len(plan.fuses) > 0
-    assert {*plan.nodes["pole_id"], *plan.fuses["fuse_id"], *plan.transformers["trafo_id"]} <= drawn
+    assert {*plan.nodes["pole_no"], *plan.fuses["fuse_id"], *plan.transformers["trafo_id"]} <= drawn
     rules = next(page for page in pages if "Worst case" in page.strings)
     assert not {"NOT CHECKED", "BROKEN"} & set(rules.strings)
     weakest = plan.nodes.loc[(plan.nodes["ik_min_a"] / plan.nodes["ik_need_a"]).idxmin()]
@@ -62,4 +62,4 @@ def test_the_bill_the_dxf_and_the_waypoints_count_what_the_layers_have(folder, p
     assert len(space.query('INSERT[name=="FUSE"]')) == groups["Quantity"]["Fuses"] == len(plan.fuses)
     waypoints = gpxpy.parse((folder / "plan.gpx").read_text("utf-8")).waypoints
     poles = [point.name for point in waypoints if "bend" not in point.description]
-    assert sorted(poles) == sorted(set(plan.nodes["pole_id"]))
+    assert sorted(poles) == sorted(set(plan.nodes["pole_no"]))

@@ -17,6 +17,7 @@ from pseeds_gis.planning.assess.summary import state, summary, totals
 from pseeds_gis.planning.assess.system_notes import lateral_findings, system_findings
 from pseeds_gis.planning.assess.violations import limit_findings, unserved_findings
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.tender.lots import with_lots
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.store.data import Json, PlanData, findings_layer, make_plan
 from pseeds_gis.store.marks import marked
@@ -54,6 +55,8 @@ def assemble(
         *demand_findings(outcome),
     ]
     findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *earlier]
+    in_lots, about_lots = with_lots(tables, outcome, study)
+    tables, findings = tables | in_lots, findings + about_lots
     tables["works"] = works(outcome, tables)
     tables |= marked(tables, study.marks, network)
     if study.edits:

@@ -80,7 +80,8 @@ def _levels(sheet: Sheet) -> Any:
 def _poles(sheet: Sheet) -> Columns:
     proposed = sheet.choice("status", STATUS, "", strict=False) == "new"
     existing = sheet.flag("existing", blank=True) & ~(proposed & (sheet.text("existing") == ""))
-    return _texts(sheet, "pole_id") | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}
+    labels = _texts(sheet, "pole_id", "pole_no", "lot")
+    return labels | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}
 
 
 def _sites(sheet: Sheet) -> Columns:

@@ -24,7 +24,7 @@ STATUS = dict.fromkeys(
     "new",
 )
 _PER_PHASE = ["kva_a", "kva_b", "kva_c"]
-_REFERENCES = ("node_id", "pole_id", "trafo_id")
+_REFERENCES = ("node_id", "pole_id", "trafo_id", "lot")
 #: The parts of one customer that lie further apart than this are probably not one.
 _WIDEST_GROUP_M = 250.0
 

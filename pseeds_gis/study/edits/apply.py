@@ -14,6 +14,7 @@ from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.drops import apply_drops
 from pseeds_gis.study.edits.fuses import apply_fuses
 from pseeds_gis.study.edits.joins import add_joints, join_midspan
+from pseeds_gis.study.edits.labels import with_typed_labels
 from pseeds_gis.study.edits.loads import apply_loads
 from pseeds_gis.study.edits.lv import apply_lv_lines, open_loops
 from pseeds_gis.study.edits.poles import apply_poles, offer_ways_round
@@ -60,7 +61,7 @@ def apply_edits(draft: Draft) -> tuple[Network, pd.Series]:
     _mind_deleted_poles(draft, network, deleted_nodes)
     if not draft.to_search:
         _report_unfed(draft, network, feeders)
-    return _with_pins(network, draft.pinned), open_fuses
+    return _with_pins(with_typed_labels(network, draft), draft.pinned), open_fuses
 
 
 def _with_pins(network: Network, pinned: dict[str, set[str]]) -> Network:

@@ -17,7 +17,7 @@ from pseeds_gis.schema.styles import INK
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.dxf_labels import Room
-from pseeds_gis.write.layers import BACKGROUND_LAYERS, ID_FIELDS
+from pseeds_gis.write.layers import BACKGROUND_LAYERS
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.renaming import ExportLayer, export_layers, output_settings
 from pseeds_gis.write.symbology import Look, classify, looks_of, rgb
@@ -254,7 +254,10 @@ def _label_texts(layer: ExportLayer) -> list[str]:
         sizes = [bank or number_text(kva) for bank, kva in zip(ours["bank_kva"], ours["kva"], strict=True)]
         units = zip(theirs("trafo_id"), sizes, systems, theirs("action"), strict=True)
         return [f"{name} {size} kVA{system} ({action})" for name, size, system, action in units]
-    return theirs(ID_FIELDS[layer.layer])
+    # The nodes of one pole share its number, which is written once.
+    repeated = ours["pole_no"].duplicated() & (ours["pole_no"] != "")
+    names = zip(theirs("pole_no"), theirs("node_id"), repeated, strict=True)
+    return ["" if again else number or name for number, name, again in names]
 
 
 def _frame(drawing: Any, low: Any, high: Any) -> None:

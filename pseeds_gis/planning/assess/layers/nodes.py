@@ -29,6 +29,7 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
         outcome.network.crs,
         node_id=outcome.node_ids[rows],
         pole_id=np.where(pole_ids == "", outcome.node_ids[rows], pole_ids),
+        pole_no=objects(table["pole_no"])[rows],
         action=np.where(new_poles[poles[rows]], "new", "keep").astype(object),
         kind=np.where(table["buried"], buried_kinds(outcome), _pole_kinds(outcome)[poles])[rows],
         buried=table["buried"].to_numpy()[rows],

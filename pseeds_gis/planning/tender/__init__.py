@@ -1,0 +1,1 @@
+"""What turns a design into a package for a contractor: numbers, assemblies and lots."""
