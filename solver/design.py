@@ -24,6 +24,7 @@ INVESTMENT_TERMS = (
     "fuses",
     "stays",
     "trenches",
+    "cable_changes",
 )
 OPERATION_TERMS = ("line_losses", "transformer_no_load_losses", "transformer_load_losses", "service_losses")
 
@@ -114,6 +115,8 @@ class Evaluation:
     service_loss_kwh: Floats = field(default_factory=_none)  #: a year
     #: By term and per node, what `charge` added for the circuit of its unit.
     charges: dict[str, Floats] = field(default_factory=dict)
+    cable_change: Bools = field(default_factory=_none)  #: per node, where those have a price
+    excess_kinds: int = 0  #: of new conductors, beyond `max_cable_kinds`. That breaks no limit
 
     @property
     def investment(self) -> float:

@@ -13,6 +13,7 @@ from solver.model.laterals import given_mv_phases, primary_phases
 from solver.model.limits import LIMITS
 from solver.model.protection import fault_current_a
 from solver.model.rules import broken_rules
+from solver.model.runs import kinds_ordered, most_kinds
 from solver.model.spans import pulls, stays_for
 from solver.model.systems import PHASES, phase_columns
 from solver.model.topology import trace
@@ -41,6 +42,7 @@ def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
         feeder=trees.feeder,
         annuity=problem.economics.annuity,
         charges=_charges(grid, readings),
+        excess_kinds=int(max(len(kinds_ordered(grid, design.conductor)) - most_kinds(grid), 0)),
         **_node_results(grid, design, readings),
         **_route_results(grid, design),
         **_line_results(grid, design, readings),
@@ -69,7 +71,7 @@ def _terms(grid: Grid, design: Design, result: Evaluation, charges: Floats) -> d
         "stock_credit": -result.unit_credit.sum(),
         "phase_changes": result.phase_change_cost.sum(),
         "primary": result.primary_cost[design.primary].sum(),
-        "poles": result.pole_cost.sum(),
+        "poles": result.pole_cost.sum() - result.charges["poles"].sum(),  # both have the pillars
         "service_drops": grid.drops["cost"][design.drop[design.drop >= 0]].sum(),
         "stays": result.stay_cost.sum(),
         "trenches": result.trench_cost.sum(),
@@ -104,12 +106,14 @@ def _node_results(grid: Grid, design: Design, readings: Readings) -> dict[str, A
     used, strung = design.transformer >= 0, (design.conductor >= 0) | design.primary
     used[grid.sections["from_node"][strung]] = used[grid.sections["to_node"][strung]] = True
     used[grid.drops["node"][design.drop[design.drop >= 0]]] = True
+    pillar = _spread(count, buses["node"], buses["pillar"], False)
     with np.errstate(divide="ignore"):  # at an ideal source
         fault_3ph_a = interpreted(fault_current_a)(
             grid.model.view(np.recarray), buses["phase_r"], buses["phase_x"]
         )
     return {
-        "pole_cost": np.where(used, grid.nodes["pole_cost"], 0.0),
+        "pole_cost": np.where(used, grid.nodes["pole_cost"], 0.0) + pillar * grid.nodes["pillar_cost"],
+        "cable_change": _spread(count, buses["node"], buses["changes"], False),
         "v_pu": _spread(count, buses["node"], _on_phases(buses["v_pu"], buses["phases"])),
         "fault_a": _spread(count, buses["node"], buses["fault_a"]),
         "fault_3ph_a": _spread(

@@ -27,6 +27,7 @@ class SearchParams(NamedTuple):
     cycle_work: int = 200  #: of one such search, times the square of the poles
     kick_share: float = 0.7  #: of those searches, that start with random moves
     kick_work: int = 4000
+    any_kinds_share: float = 0.3  #: of the search, before the kinds of cable are brought within their limit
     # The tabu search over transformers.
     first_walk_share: float = 0.6  #: of a round's work: the layout is settled early, and the details late
     last_walk_share: float = 0.1
@@ -86,4 +87,5 @@ FOR_POLISHING: dict[str, Any] = {
     "route_noise": 0.1,
     "least_pole_share": 0.5,
     "frozen_share": 0.5,
+    "any_kinds_share": 0.0,
 }

@@ -36,6 +36,7 @@ from solver.problem import (
 from solver.search.clashes import SPAN, find_clashes
 from solver.search.district.task import Search
 from solver.search.driver import solve
+from solver.search.kinds import with_fewer_kinds
 from solver.search.options import Method, Options, Progress
 from solver.search.primary import make_primary, mend
 from solver.search.town.start import empty_design, first_task
@@ -48,6 +49,7 @@ _ENTRIES = {
     "evaluate": ("solver.readings", "measure_all"),
     "capacity": ("solver.capacity", "_try_all"),
     "primary": ("solver.search.primary", "_mend"),
+    "kinds": ("solver.search.kinds", "size_all"),
 }
 
 
@@ -63,6 +65,7 @@ def prepare(
     is compiled on first use.
     """
     wanted = {method, "evaluate", "capacity" if capacity else None, "primary" if method == "tabu" else None}
+    wanted.add("kinds" if method else None)
     parts = [
         part for part, (module, name) in _ENTRIES.items()
         if part in wanted and needs_compiling(getattr(import_module(module), name))
@@ -113,6 +116,8 @@ def _compile_here(parts: list[Any]) -> None:
         elif part == "primary":
             find_clashes(rows(SPAN, 0), rows(SPAN, 0), np.zeros(0, dtype=bool))
             mend(make_primary(grid, np.zeros((0, 2), np.int64)), grid, empty_design(grid))
+        elif part == "kinds":
+            with_fewer_kinds(grid, empty_design(grid))
         elif part == "evaluate":
             evaluate(problem, empty_design(grid))
         elif part == "capacity":

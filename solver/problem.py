@@ -42,6 +42,7 @@ class Conductors:
     for_sale: Bools
     #: Of a type on sale: 0, 1, 2... Types of one size differ in their phases. By default each is a size.
     size: Ints | None = None
+    ordered: Bools | None = None  #: for lines outside the problem, so it counts among the kinds anyway
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class Nodes:
     locked: Bools  #: the existing unit stays as it is
     mv_source: Bools  #: the existing primary reaches here. With none, the primary only joins the units
     stay_cost: Floats | None = None  #: of one stay; NaN where stays are not counted
+    pillar_cost: Floats | None = None  #: added to `pole_cost` where it gets its first fuse, and has no unit
 
 
 @dataclass(frozen=True)
@@ -170,6 +172,9 @@ class Economics:
     budget: float = float("inf")
     primary_shares: tuple[float, float, float] = (1.0, 1.0, 1.0)  #: of `primary_cost`, for 1, 2 and 3 phases
     price_service_losses: bool = False
+    cable_change_cost: float = 0.0  #: at a node where lines go on, and none continues the cable that feeds it
+    #: Of new conductors, by size and number of phases. A search exceeds it only to hold a limit.
+    max_cable_kinds: float = float("inf")
 
     @property
     def kwh_value(self) -> float:

@@ -150,6 +150,7 @@ def _ranges(count: dict[str, int]) -> dict[str, _Range]:
         "conductors.size": _FINITE,
         "fuses.rating_a fuses.grading fuses.voltage_factor transformers.volts_ln": _POSITIVE,
         "electrical.max_winding electrical.lateral_kva": _UNBOUNDED,
+        "economics.max_cable_kinds": _Range(1.0, np.inf, "1 or more"),
         "design.drop": row_of("drops"),
         "design.permutation": _Range(0, len(PERMUTATIONS) - 1, "a row of PERMUTATIONS"),
         "customers.phases conductors.phases transformers.phases design.mv_phase": _MASK,

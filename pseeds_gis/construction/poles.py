@@ -43,15 +43,23 @@ def pole_kinds(place: Points, ends: Ints) -> Objects:
     return kinds.astype(object)
 
 
-def is_pillar(graph: Network) -> Bools:
-    """Buried nodes with a service cable. Any other buried node is a joint."""
-    return mask_of(ints(graph.drops["node"]), len(graph.nodes)) & bools(graph.nodes["buried"])
+def is_pillar(graph: Network, settings: Settings, fused: Ints) -> Bools:
+    """Buried nodes with a service cable or, where houses hang on joints, with fuses. The rest are joints."""
+    housed = fused if settings.construction.service_joints else ints(graph.drops["node"])
+    return mask_of(housed, len(graph.nodes)) & bools(graph.nodes["buried"])
 
 
-def structure_cost(graph: Network, costs: CostSettings) -> Floats:
-    """Per node, the price of its pole, pillar or joint."""
-    cases = [bools(graph.nodes["existing"]), is_pillar(graph), bools(graph.nodes["buried"])]
+def structure_cost(graph: Network, settings: Settings) -> Floats:
+    """Per node, the price of its pole, pillar or joint before any fuse is placed."""
+    costs, pillar = settings.costs, is_pillar(graph, settings, np.empty(0, dtype=np.int64))
+    cases = [bools(graph.nodes["existing"]), pillar, bools(graph.nodes["buried"])]
     return np.select(cases, [0.0, costs.pillar, costs.joint], costs.pole)
+
+
+def pillar_cost(nodes: pd.DataFrame, settings: Settings) -> Floats:
+    """Per node, what fuses add to that. A new pillar takes its joint's place, and saves the price of it."""
+    price = np.maximum(settings.costs.pillar - settings.costs.joint * ~bools(nodes["existing"]), 0.0)
+    return np.where(bools(nodes["buried"]) & settings.construction.service_joints, price, 0.0)
 
 
 def site_cost(nodes: pd.DataFrame, costs: CostSettings) -> Floats:

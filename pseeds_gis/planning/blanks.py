@@ -93,11 +93,18 @@ def _size_lines(outcome: Outcome, design: Design, flow: Evaluation, blank: Ints)
     wanted = np.where(wanted > 0, wanted, phases_on_offer(problem, flow))
     current_a = np.nan_to_num(flow.risk_current_a)
 
+    settled = np.setdiff1d(np.flatnonzero((conductor >= 0) & (conductor != problem.sections.existing)), blank)
+    ordered = set(names[conductor[settled]])
+
     def choose(span: int, least_size: int) -> int:
         named = names == given[span] if given[span] else True
         lacking = np.bitwise_count(wanted[span] & ~masks)
         short_a = np.maximum(current_a[span] - sale["ampacity_a"].to_numpy(), 0)
-        return int(np.lexsort((short_a, sizes < least_size, lacking, ~np.broadcast_to(named, len(sale))))[0])
+        one_too_many = ~np.isin(names, list(ordered)) & (len(ordered) >= problem.economics.max_cable_kinds)
+        faults = (one_too_many, short_a, sizes < least_size, lacking, ~np.broadcast_to(named, len(sale)))
+        best = int(np.lexsort(faults)[0])
+        ordered.add(names[best])
+        return best
 
     conductor[blank] = [choose(span, 0) for span in blank]
     fed = np.flatnonzero(flow.feeder >= 0)

@@ -29,6 +29,7 @@ class CostTerm:
 _LV, _MV, _NODES, _UNITS = ("lv_lines",), ("mv_lines",), ("nodes",), ("transformers",)
 COST_TERMS = [
     CostTerm("lines", "LV lines", "New conductors, crossings and jumpers", _LV),
+    CostTerm("cable_changes", "Changes of cable", "Their dead ends and connectors", _UNITS, "change_cst"),
     CostTerm("trenches", "Trenches", "The trenches of buried lines", _LV + _MV),
     CostTerm("poles", "Poles", "New poles, pillars and joints", _NODES),
     CostTerm("stays", "Stays", "The stays of new poles", _NODES),

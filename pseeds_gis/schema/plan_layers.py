@@ -73,6 +73,7 @@ NODES = Layer(
         ),
         _part("stay_cost", "Cost of the stays"),
         BURIED.but("It is no pole, and `kind` is `pillar`, `joint` or `substation`"),
+        Field("cable_chg", False, "Change of cable", meaning="One that is priced", use=_MAPPED | QUIET),
         Field("dist_m", nan, "From its transformer", "m", 1, "Along the lines", _MAPPED, short="Distance"),
         replace(
             FAULT.but("Of a [fault](rules.md#fuses) from phase to neutral"),

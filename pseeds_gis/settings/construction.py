@@ -30,3 +30,7 @@ class ConstructionSettings(Section):
     """After the search, move generated poles to where they save a pole, a stay or cable."""
     placement: Literal["overhead", "buried"] = "overhead"
     """Of new lines, except along a street whose `placement` column says otherwise."""
+    service_joints: bool = False
+    """Houses hang on buried joints, and a pillar is set only where fuses stand."""
+    follow_streets: bool = False
+    """A buried main leaves the streets only for what they cannot reach, and takes no short cuts."""

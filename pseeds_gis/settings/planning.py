@@ -44,6 +44,8 @@ class NetworkSettings(Section):
     """Operating temperature, to which the catalogues' resistances are raised from 20 °C."""
     telescopic: bool = True
     """No new section is larger than the one that feeds it."""
+    max_cable_kinds: int | None = Field(None, ge=1)
+    """Rows of the catalogue that a plan's new LV lines may use. Unset or "off", any number."""
     connect_all_nodes: bool = False
     """Energise every node of a `sections` layer, those without load too."""
     service_r_ohm_km: float = Field(1.91, ge=0)
@@ -55,7 +57,7 @@ class NetworkSettings(Section):
     fault_rule: Literal["multiple", "5s"] | None = None
     """A fault draws a multiple of its fuse's rating, or what melts it in 5 s. Unset or "off": no fuses."""
 
-    @field_validator("max_winding_pct", "risk_pct", "fault_rule", mode="before")
+    @field_validator("max_winding_pct", "risk_pct", "fault_rule", "max_cable_kinds", mode="before")
     @classmethod
     def _off_is_unset(cls, value: object) -> object:
         """TOML has no null with which to turn off a preset's rule."""
@@ -132,6 +134,8 @@ class CostSettings(Section):
     """Opening an existing section that stays up."""
     jumper: float = Field(50.0, ge=0)
     """Joining two circuits on a pole that they share."""
+    cable_change: float = Field(0.0, ge=0)
+    """Two dead ends and a connector on each wire, where an LV line goes on in another cable."""
     transformer_removal: float = Field(300.0, ge=0)
     """Taking down a transformer."""
     phase_change: float = Field(30.0, ge=0)
@@ -163,9 +167,9 @@ class CostSettings(Section):
     drop_duct: float = Field(300.0, ge=0)
     """The duct of a buried service cable under a street."""
     pillar: float = Field(500.0, ge=0)
-    """A pillar, where buried service cables are connected."""
+    """A pillar for fuses, and for buried service cables unless `construction.service_joints` is on."""
     joint: float = Field(150.0, ge=0)
-    """A buried joint, where a cable branches or changes size."""
+    """A buried joint, where a cable branches, changes or feeds houses."""
     riser: float = Field(600.0, ge=0)
     """Taking buried cables up a pole of an overhead line."""
     substation: float = Field(5000.0, ge=0)

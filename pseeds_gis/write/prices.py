@@ -39,6 +39,7 @@ _WORKS = {
     "line_removal_m": (Phrase("Taking down a line"), "m"),
     "open_section": (Phrase("Opening a line"), EACH),
     "jumper": (Phrase("Jumper"), EACH),
+    "cable_change": (Phrase("Change of cable"), EACH),
     "transformer_removal": (Phrase("Taking down a transformer"), EACH),
     "phase_change": (Phrase("Changing a customer's phases"), EACH),
 }
@@ -99,6 +100,7 @@ def _works_used(plan: PlanData) -> dict[str, Any]:
         "line_removal_m": actions.isin(["replace", "remove"]).any(),
         "open_section": (actions == "open").any(),
         "jumper": (_bought(plan, "lv_lines")["wire_m"] == 0).any(),
+        "cable_change": terms.get("cable_changes"),
         "transformer_removal": terms.get("transformer_removal"),
         "phase_change": terms.get("phase_changes"),
     }

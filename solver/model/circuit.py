@@ -17,6 +17,8 @@ BUS = record(
     load_a=4,  # nominal, of its own customers
     r="f8", x="f8", rn="f8", xn="f8",  # of the branch, over nominal voltage
     parent="i4", node="i4", section="i4", wire="i4",
+    first_child="i4", sibling="i4",  # or -1
+    state="i4", changes="?", pillar="?",  # see `size_runs`; and whether it pays for each of those two
     held_wire="i4",  # the one that it had when it was laid out
     phases="i4",  # those that reach it
     strung="i4",  # those that a new conductor must have
@@ -82,7 +84,10 @@ def start_circuit(circuit: Circuit, root: int, unit_type: int) -> None:
 def add_bus(circuit: Circuit, node: int, parent_bus: int, section: int, wire: int) -> None:
     bus = circuit.buses[circuit.head.buses]
     bus.node, bus.parent, bus.section, bus.wire, bus.held_wire = node, parent_bus, section, wire, wire
-    bus.needs, bus.given_fuse = 0, ANY_FUSE
+    bus.needs, bus.given_fuse, bus.first_child = 0, ANY_FUSE, -1
+    if parent_bus >= 0:
+        parent = circuit.buses[parent_bus]
+        bus.sibling, parent.first_child = parent.first_child, circuit.head.buses
     put(bus.load_a, quad(0.0, 0.0, 0.0, 0.0))
     circuit.head.buses += 1
 

@@ -5,6 +5,7 @@ from typing import Any
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 from solver.model.circuit import Circuit
 from solver.model.grid import Grid
+from solver.model.runs import cable_changes
 from solver.model.systems import is_rephased
 from solver.native.bundle import Row
 from solver.native.jit import kernel
@@ -17,6 +18,7 @@ TERMS = (*INVESTMENT_TERMS, *OPERATION_TERMS)
 _FIRST_OPERATION = len(INVESTMENT_TERMS)
 _FUSES = TERMS.index("fuses")
 _SERVICE_LOSSES = TERMS.index("service_losses")
+_POLES, _CABLE_CHANGES = TERMS.index("poles"), TERMS.index("cable_changes")
 
 
 @kernel
@@ -106,14 +108,34 @@ def fuse_price(section: Row, fuse: Row, fuse_type: Any) -> Any:
 
 
 @kernel
+def pillar_price(circuit: Circuit, k: int) -> float:
+    """What bus k pays for room for fuses: nothing at the transformer, or where some stand."""
+    bus, grid = circuit.buses[k], circuit.grid
+    price, child = grid.nodes[bus.node].pillar_cost if k else 0.0, bus.first_child
+    while price > 0 and child >= 0:
+        price *= grid.sections[circuit.buses[child].section].existing_fuse == -1
+        child = circuit.buses[child].sibling
+    return float(price)
+
+
+@kernel
 def add_charges(circuit: Circuit) -> None:
     """The costs that follow from a measured circuit, beyond its lines, its transformer and their losses."""
     grid, head = circuit.grid, circuit.head
     head.investment = head.operation = 0.0
     for k in range(1, head.buses if len(grid.fuses) else 0):
         bus = circuit.buses[k]
+        bus.pillar = False
         if bus.fuse >= 0:
             charge(circuit, _FUSES, fuse_price(grid.sections[bus.section], grid.fuses[bus.fuse], bus.fuse))
+            if not circuit.buses[bus.parent].pillar and pillar_price(circuit, bus.parent) > 0:
+                circuit.buses[bus.parent].pillar = True
+                charge(circuit, _POLES, pillar_price(circuit, bus.parent))
+    for k in range(1, head.buses if grid.model.cable_change_cost > 0 else 0):
+        bus = circuit.buses[k]
+        bus.changes = cable_changes(circuit, k, bus.wire, -1, -1)
+        if bus.changes:
+            charge(circuit, _CABLE_CHANGES, grid.model.cable_change_cost)
     for k in range(head.loads if grid.model.price_service_losses else 0):
         charge(circuit, _SERVICE_LOSSES, grid.model.kwh_value * circuit.loads[k].loss_kwh)
 

@@ -1,6 +1,6 @@
 """A problem packed into records for the kernels. Loads are amperes at the problem's nominal voltage."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ _SPLIT_BIT = 1 << PHASES
 
 #: In a district, the pull and the weight are those of the primary outside it.
 NODE = record(
-    x_m="f8", y_m="f8", pole_cost="f8", site_cost="f8", stay_cost="f8",
+    x_m="f8", y_m="f8", pole_cost="f8", site_cost="f8", stay_cost="f8", pillar_cost="f8",
     pull_x="f8", pull_y="f8", mv_weight="f8", max_drops="i4", existing="i4",
     required="?", site="?", forced="?", locked="?", mv_source="?", stayed="?",
 )  # fmt: skip
@@ -36,7 +36,9 @@ DROP = record(cost="f8", r_ohm="f8", ampacity_a="f8", customer="i4", node="i4")
 #: Impedances are per metre. A type that is not for sale has the largest `size` that it may feed.
 WIRE = record(
     r="f8", x="f8", rn="f8", xn="f8", ampacity_a="f8", neutral_ampacity_a="f8", cost_m="f8",
-    phases="i4", size="i4", for_sale="?",
+    phases="i4", size="i4", for_sale="?", ordered="?",
+    kind="i4",  # shared by the types that are one cable on different phases
+    offer="i4", offers_fed="i4",  # its place among the offers from 1, or 0; and how many of them it may feed
 )  # fmt: skip
 UNIT = record(
     kva="f8", volts_ln="f8", source_pu="f8",
@@ -57,13 +59,14 @@ MODEL = record(
     volts_ln="f8", cos_phi="f8", sin_phi="f8", z_share="f8", v_min_pu="f8", v_max_pu="f8", max_loading="f8",
     risk_z="f8", max_winding="f8", light_load="f8", pv_output="f8", lateral_kva="f8", primary_shares=3,
     fault_voltage="f8", fault_resistance="f8", kwh_value="f8", phase_change_cost="f8", budget="f8",
-    pole_spacing_m="f8",
+    pole_spacing_m="f8", cable_change_cost="f8", max_cable_kinds="f8",
     sizes="i8",  # of conductors on sale
     loss_hours="f8",  # at peak, that would lose as much as the year does, if current followed demand
     opposition="f8",  # of most units
     telescopic="?", price_service_losses="?",
     # Which parts of the model have anything to do.
     random="?", rated_services="?", priced_spans="?", priced_laterals="?", fewer_phases="?",
+    in_runs="?",
 )  # fmt: skip
 
 
@@ -77,6 +80,7 @@ class Grid(Bundle):
     drops: Rows
     wires: Rows
     wire_table: Ints  #: see `wire_of`
+    offers: Ints  #: the wires that a search may string, smallest first
     units: Rows
     fuses: Rows
     levels: Rows
@@ -85,7 +89,7 @@ class Grid(Bundle):
 
 @kernel
 def wire_of(grid: Grid, size: int, phases: int) -> int:
-    """The cheapest conductor of a size that has those phases, or most of them."""
+    """The cheapest conductor of a size that has those phases, or most of them. See also `offering`."""
     return int(grid.wire_table[size * (ALL_PHASES + 1) + phases])
 
 
@@ -99,13 +103,30 @@ def pack(problem: Problem) -> Grid:
         _copy(DROP, drops, ampacity_a=_given(drops.ampacity_a, np.inf)),
         wires,
         _wire_table(wires[wires["for_sale"]]),
+        np.flatnonzero(wires["for_sale"]),
         units,
         _fuses(problem),
         _levels(problem),
         _model(problem),
     )
     _note_parts_in_use(grid)
-    return grid
+    return offering(grid, wires["kind"]) if grid.model["in_runs"] else grid
+
+
+def offering(grid: Grid, kinds: Ints) -> Grid:
+    """With only these kinds of cable on offer. The next larger stands in for a size that is not."""
+    wires, sizes = grid.wires.copy(), int(grid.model["sizes"])
+    offers = np.flatnonzero(wires["for_sale"] & np.isin(wires["kind"], kinds))
+    offered = wires[offers]
+    wires["offer"] = 0
+    wires["offer"][offers] = np.arange(len(offers)) + 1
+    fed_size = np.where(grid.model["telescopic"], wires["size"], sizes)
+    wires["offers_fed"] = np.searchsorted(offered["size"], fed_size, "right")
+    size, phases = np.divmod(np.arange(len(grid.wire_table))[:, None], ALL_PHASES + 1)
+    misfit = np.where(offered["size"] >= size, offered["size"] - size, 2 * sizes - offered["size"])
+    lacking = np.bitwise_count(phases & ~offered["phases"])
+    order = np.lexsort((np.broadcast_to(offered["cost_m"], misfit.shape), misfit, lacking))
+    return replace(grid, wires=wires, wire_table=offers[order[:, :1].ravel()], offers=offers)
 
 
 def _given(column: Any, default: Any) -> Any:
@@ -165,7 +186,8 @@ def _wires(problem: Problem) -> Rows:
     fits = types.ampacity_a[types.for_sale] <= types.ampacity_a[:, None]
     size = np.where(types.for_sale, size, (fits * size[types.for_sale]).max(axis=1, initial=0))
     per_m = {name: getattr(types, f"{name}_ohm_km") / 1000 for name in ("r", "x", "rn", "xn")}
-    return _copy(WIRE, types, size=size, **per_m)
+    kind = np.where(types.for_sale, size * (PHASES + 1) + np.bitwise_count(types.phases), -1)
+    return _copy(WIRE, types, size=size, kind=kind, **per_m)
 
 
 def _wire_table(on_sale: Rows) -> Ints:
@@ -246,3 +268,4 @@ def _note_parts_in_use(grid: Grid) -> None:
     model["priced_spans"] = grid.nodes["stay_cost"].any() or grid.sections["trench_cost"].any()
     model["priced_laterals"] = np.ptp(model["primary_shares"]) > 0 and (units["mv_weight"] < HEAVY).any()
     model["fewer_phases"] = (np.r_[on_sale["phases"], units["phases"]] != ALL_PHASES).any()
+    model["in_runs"] = model["cable_change_cost"] > 0 or np.isfinite(model["max_cable_kinds"])

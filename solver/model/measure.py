@@ -21,6 +21,7 @@ def make_circuit(grid: Grid, used: Ints, tolerance_pu: float, safety: float) -> 
     """Without a `safety` it is for reporting: it has every detail, and lists the limits that it breaks."""
     nodes, customers = len(grid.nodes), len(grid.customers)
     cells = nodes * max(int(grid.model["sizes"]), len(grid.fuses))
+    cells = max(cells, 2 * nodes * (len(grid.offers) + 1) * bool(grid.model["in_runs"]))
     return Circuit(
         grid,
         rows(HEAD, (), tolerance_pu=tolerance_pu, safety=safety, reporting=not safety, loss_weight=1.0),

@@ -3,7 +3,7 @@
 from math import inf
 
 from solver.model.circuit import Circuit
-from solver.model.costs import FORBIDDEN, fuse_price
+from solver.model.costs import FORBIDDEN, fuse_price, pillar_price
 from solver.model.grid import Grid
 from solver.model.limits import fuse_duty_a
 from solver.model.systems import highest
@@ -107,6 +107,7 @@ def _fuse_cost(circuit: Circuit, bus: Row, fuse_type: int) -> float:
     if not _is_at_hand(grid, section, fuse_type):
         return inf
     cost, duty_a = fuse_price(section, fuse, fuse_type), fuse_duty_a(circuit, bus)
+    cost += pillar_price(circuit, bus.parent)  # in full, although two fuses may share it
     if duty_a > fuse.rating_a:
         cost += _OVERLOADED * duty_a / fuse.rating_a
     if fuse.rating_a > grid.wires[bus.wire].ampacity_a:

@@ -74,7 +74,7 @@ class _Searches:
             measured = result.evaluation
             if not self.is_within(result):
                 return (0, -measured.investment)
-            return (1, measured.feasible, int(measured.served.sum()), -measured.total)
+            return (1, measured.feasible, -measured.excess_kinds, int(measured.served.sum()), -measured.total)
 
         seconds = sum(result.seconds for result in self.results)
         chosen = max(self.results, key=merit)

@@ -10,6 +10,9 @@ from solver.model.grid import Grid
 from solver.model.topology import parts
 from solver.problem import plain_sum
 
+#: A kind of cable too many weighs less than any broken limit.
+KIND_BREACH = 1e-5
+
 
 def searchable(grid: Grid) -> Grid:
     """The grid without the choices that no plan may make. Every table keeps its rows."""
@@ -43,4 +46,4 @@ def rank(result: Evaluation) -> tuple[int, float, float]:
     breach = plain_sum(
         0.01 + abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0) for fault in result.violations
     )
-    return int((~result.served).sum()), breach, result.total
+    return int((~result.served).sum()), breach + KIND_BREACH * result.excess_kinds, result.total

@@ -13,7 +13,7 @@ from solver.native.jit import kernel
 from solver.native.quad import get
 
 #: A frozen circuit pays this for a change, so it makes one only to hold a rule.
-_RELUCTANCE = FORBIDDEN / 1000
+RELUCTANCE = FORBIDDEN / 1000
 
 
 @kernel
@@ -35,7 +35,7 @@ def size_wires(circuit: Circuit, leeway: float) -> None:
             wire = section.existing if size < 0 else wire_of(grid, size, bus.strung)
             if size < 0 or not (section.locked or wire == section.existing):
                 cost = wire_cost(circuit, bus, wire, leeway) + costs[k * sizes + _fed_size(grid, wire)]
-                cost += _RELUCTANCE * (held >= 0 and not _is_as_held(grid, section, wire, held))
+                cost += RELUCTANCE * (held >= 0 and not is_as_held(grid, section, wire, held))
                 if cost < best:
                     best, choice = cost, wire
             if size >= 0:
@@ -50,7 +50,7 @@ def size_wires(circuit: Circuit, leeway: float) -> None:
 
 
 @kernel
-def _is_as_held(grid: Grid, section: Row, wire: int, held: int) -> bool:
+def is_as_held(grid: Grid, section: Row, wire: int, held: int) -> bool:
     """A new conductor keeps its size, and takes the phases that are needed."""
     if section.existing in (wire, held):
         return wire == held

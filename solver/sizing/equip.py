@@ -14,6 +14,7 @@ from solver.native.jit import kernel
 from solver.params import PARAMS
 from solver.sizing.conductors import size_wires
 from solver.sizing.repair import repair, replace_further_fuses
+from solver.sizing.runs import size_runs
 from solver.sizing.transformer import size_unit
 
 
@@ -23,7 +24,7 @@ def equip(circuit: Circuit, current_ratio: float) -> float:
     head, limits = circuit.head, circuit.limits
     estimate_currents(circuit, current_ratio)
     head.unit = size_unit(circuit, 0.0)
-    size_wires(circuit, PARAMS.first_leeway)
+    _size_lines(circuit, PARAMS.first_leeway)
     repair_cost, resized, weighed_fuses = 0.0, False, False
     for flows in range(1, PARAMS.most_flows + 1):
         measure(circuit)
@@ -36,14 +37,25 @@ def equip(circuit: Circuit, current_ratio: float) -> float:
             limits[LINE_OVERLOAD].excess + limits[MISSING_PHASE].excess + limits[FUSE_TOO_LARGE].excess
         )
         if line_excess > 0 and not resized:
-            size_wires(circuit, PARAMS.second_leeway)
+            _size_lines(circuit, PARAMS.second_leeway)
             resized = True
         elif head.unit == chosen:
             spent = -1.0 if head.frozen else repair(circuit)
             if spent >= 0:
                 repair_cost += spent
+                if circuit.grid.model.in_runs:
+                    size_runs(circuit, 1.0, True)
             elif head.frozen or weighed_fuses or head.excess > 0 or not replace_further_fuses(circuit):
                 break
             else:
                 weighed_fuses = True
     return repair_cost
+
+
+@kernel
+def _size_lines(circuit: Circuit, leeway: float) -> None:
+    """Where each line is chosen by itself, only its size matters to the next, which is quicker."""
+    if circuit.grid.model.in_runs:
+        size_runs(circuit, leeway, False)
+    else:
+        size_wires(circuit, leeway)

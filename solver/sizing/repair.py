@@ -3,7 +3,7 @@
 from math import inf, sqrt
 
 from solver.model.circuit import Circuit
-from solver.model.costs import fuse_price
+from solver.model.costs import fuse_price, pillar_price
 from solver.model.demand import flow_variance
 from solver.model.limits import OVERVOLTAGE, UNPROTECTED, fuse_duty_a
 from solver.model.protection import least_fuse
@@ -39,7 +39,9 @@ def replace_further_fuses(circuit: Circuit) -> bool:
             bus.guard = least_fuse(grid, section, fuse_duty_a(circuit, bus))
         else:
             bus.guard = circuit.buses[bus.parent].guard
-            price += fuse_price(section, grid.fuses[bus.fuse], bus.fuse) if bus.fuse >= 0 else 0.0
+            if bus.fuse >= 0:
+                price += fuse_price(section, grid.fuses[bus.fuse], bus.fuse)
+                price += pillar_price(circuit, bus.parent)
     if price == 0:
         return False
     unit = head.unit

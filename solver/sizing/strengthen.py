@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from solver.model.circuit import Circuit
 from solver.model.costs import FORBIDDEN
-from solver.model.grid import wire_of
+from solver.model.grid import Grid, wire_of
 from solver.model.linear import branch_drop
+from solver.model.runs import cable_changes
 from solver.model.services import screen_volts
 from solver.model.systems import PHASES
 from solver.native.bundle import Row
@@ -84,20 +85,40 @@ def _best_wire_step(
     best_bus, best_size, best_merit, best_cost = 0, 0, 0.0, 0.0
     for size in range(1, grid.model.sizes):
         cost = lift = 0.0
+        above = -1  # the new conductor of the bus before, if it gets one
         for step in range(path[0], 0, -1):
             bus = circuit.buses[path[step]]
             if grid.wires[bus.wire].size >= size or not grid.model.telescopic:
-                cost = lift = 0.0
+                cost, lift, above = 0.0, 0.0, -1
             if grid.wires[bus.wire].size < size:
-                wire = wire_of(grid, size, bus.strung)
+                wire = _thicker(grid, bus, size)
                 cost += wire_cost(circuit, bus, wire, 1.0) - wire_cost(circuit, bus, bus.wire, 1.0)
                 cost += inf if grid.sections[bus.section].locked else 0.0
                 lift += (_line_drop(circuit, bus, bus.wire, aim) - _line_drop(circuit, bus, wire, aim))[phase]
-                merit = min(lift, need) / max(cost, 1e-3)
+                whole = cost
+                if grid.model.cable_change_cost > 0:
+                    above = circuit.buses[bus.parent].wire if above < 0 else above
+                    cost += _change_added(circuit, bus.parent, above, path[step], wire)
+                    whole, above = cost + _change_added(circuit, path[step], wire, -1, -1), wire
+                merit = min(lift, need) / max(whole, 1e-3)
                 if merit > best_merit:
-                    best_bus, best_size, best_merit, best_cost = path[step], size, merit, max(cost, 0.0)
+                    best_bus, best_size, best_merit, best_cost = path[step], size, merit, max(whole, 0.0)
                 circuit.head.work += 3
     return best_bus, best_size, best_merit, best_cost
+
+
+@kernel
+def _thicker(grid: Grid, bus: Row, size: int) -> int:
+    """A run keeps the phases that it has, or it would fall apart where fewer are needed."""
+    return wire_of(grid, size, bus.strung | bus.phases if grid.model.in_runs else bus.strung)
+
+
+@kernel
+def _change_added(circuit: Circuit, k: int, wire: int, child: int, child_wire: int) -> float:
+    """To the price of changing the cable at bus k, if it and one child had those wires."""
+    was = cable_changes(circuit, k, circuit.buses[k].wire, -1, -1)
+    now = cable_changes(circuit, k, wire, child, child_wire)
+    return float(circuit.grid.model.cable_change_cost * (int(now) - int(was)))
 
 
 @kernel
@@ -105,7 +126,7 @@ def _thicken(circuit: Circuit, aim: Aim, k: int, size: int) -> None:
     grid = circuit.grid
     while k > 0 and grid.wires[circuit.buses[k].wire].size < size:
         bus = circuit.buses[k]
-        wire = wire_of(grid, size, bus.strung)
+        wire = _thicker(grid, bus, size)
         put(
             bus.lift,
             get(bus.lift) + _line_drop(circuit, bus, bus.wire, aim) - _line_drop(circuit, bus, wire, aim),

@@ -22,6 +22,8 @@ OFF_STREET_DETOUR, GIVEN_DETOUR, DEAD_END_DETOUR, STREET_DETOUR = 1.7, 2.0, 4.0,
 LOOP_SPANS = 4
 #: Once the graph is connected, a new pole's links are sought within this many spans.
 LOCAL_SPANS = 6
+#: Up to this far behind a street lie plots, which a main that follows the streets does not cut across.
+PLOTS_M = 100.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,11 @@ def add_links(layout: Layout, since: int = 0) -> None:
     poles = layout.near(fresh, LOCAL_SPANS * layout.max_span_m) if since else layout.up
     if np.count_nonzero(poles) < 2:
         return
+    among_plots = np.zeros(len(label), dtype=bool)
+    if layout.rules.follow_streets and layout.terrain.roads.any_buried:
+        among_plots = layout.near(origin == Origin.STREET, PLOTS_M) & layout.terrain.roads.is_buried(
+            layout.xy
+        )
 
     def detour_of(ends: Ints, weight_m: Floats) -> Floats:
         """How much longer the way round must be for each link to be offered; infinite for never."""
@@ -57,7 +64,9 @@ def add_links(layout: Layout, since: int = 0) -> None:
             [GIVEN_DETOUR, OFF_STREET_DETOUR, DEAD_END_DETOUR, STREET_DETOUR],
             np.inf,
         )
-        return np.where(fresh[ends].any(axis=1), detour, np.inf)
+        chosen = layout.given[ends].all(axis=1) | ((spans <= 0.5) & ~off_street.any(axis=1))
+        short_cut = among_plots[ends].all(axis=1) & ~chosen
+        return np.where(fresh[ends].any(axis=1) & ~short_cut, detour, np.inf)
 
     def is_wanted(ends: Ints, weight_m: Floats) -> Bools:
         apart = label[ends[:, 0]] != label[ends[:, 1]]

@@ -8,10 +8,11 @@ import shapely
 
 from pseeds_gis.construction.clashes import POLE_GAP_M, clashes
 from pseeds_gis.construction.footprints import Footprints
-from pseeds_gis.construction.poles import anchor_obstructions, is_pillar
+from pseeds_gis.construction.poles import anchor_obstructions
 from pseeds_gis.construction.roads import Roads
 from pseeds_gis.construction.spans import is_movable
 from pseeds_gis.network.arrays import pick, shapes_of
+from pseeds_gis.planning.assess.layers.construction import buried_kinds
 from pseeds_gis.planning.assess.layers.lines import primary_spans
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
@@ -31,6 +32,7 @@ def construction_findings(outcome: Outcome, tables: Tables) -> list[Finding]:
         *_clashes(outcome),
         *_buried_fuses(outcome),
         *_cables(outcome, tables),
+        *_kinds(outcome, tables),
     ]
 
 
@@ -113,10 +115,20 @@ def _clashes(outcome: Outcome) -> Iterator[Finding]:
 
 def _buried_fuses(outcome: Outcome) -> Iterator[Finding]:
     graph, result = outcome.network, outcome.evaluation
-    joint = graph.nodes["buried"].to_numpy(bool) & ~is_pillar(graph) & (outcome.design.transformer < 0)
+    joint = graph.nodes["buried"].to_numpy(bool) & (buried_kinds(outcome) == "joint")
     fused = np.unique(result.parent[pick(result.fuse, result.feeder, -1) >= 0])
     for node in fused[joint[fused]].tolist():
         yield say.FUSE_IN_JOINT().at("nodes", outcome.node_ids[node], outcome.node_points[node])
+
+
+def _kinds(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
+    if outcome.evaluation.excess_kinds:
+        lines, limit = tables["lv_lines"], outcome.settings.network.max_cable_kinds
+        length_m = lines[lines["action"].isin(["new", "replace"])].groupby("conductor")["length_m"].sum()
+        said = say.TOO_MANY_KINDS(
+            count=len(length_m), limit=limit, name=length_m.idxmin(), length_m=length_m.min()
+        )
+        yield said.at("lv_lines")
 
 
 def _cables(outcome: Outcome, tables: Tables) -> Iterator[Finding]:

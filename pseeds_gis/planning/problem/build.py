@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.construction.poles import site_cost, stay_cost, structure_cost
+from pseeds_gis.construction.poles import pillar_cost, site_cost, stay_cost, structure_cost
 from pseeds_gis.construction.spans import drop_extra_cost, span_extra_cost, trench_cost
 from pseeds_gis.network.arrays import bools, floats, ints, mask_of
 from pseeds_gis.network.loads import customer_loads
@@ -73,7 +73,7 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
     return Nodes(
         x_m=x_m,
         y_m=y_m,
-        pole_cost=structure_cost(graph, settings.costs),
+        pole_cost=structure_cost(graph, settings),
         max_drops=ints(nodes["max_drops"]),
         required=bools(nodes["required"]),
         site=bools(nodes["site"]),
@@ -83,6 +83,7 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
         locked=mask_of(at[bools(graph.transformers["locked"])], len(nodes)),
         mv_source=bools(nodes["mv_source"]),
         stay_cost=stay_cost(nodes, settings),
+        pillar_cost=pillar_cost(nodes, settings),
     )
 
 

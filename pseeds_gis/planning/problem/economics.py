@@ -14,4 +14,6 @@ def economics_of(settings: Settings) -> Economics:
         budget=np.inf if economics.budget is None else economics.budget,
         primary_shares=(one, two, three),
         price_service_losses=settings.services.price_losses,
+        cable_change_cost=settings.costs.cable_change,
+        max_cable_kinds=settings.network.max_cable_kinds or np.inf,
     )

@@ -40,6 +40,12 @@ SPAN_BRUSHES_POLE = TOPIC.warning(
 FUSE_IN_JOINT = TOPIC.warning(
     "fuse_in_joint", "Nobody could change a fuse in a joint. Set a pillar here: only the joint is priced."
 )
+TOO_MANY_KINDS = TOPIC.warning(
+    "too_many_cable_kinds",
+    "The new lines are of {count} kinds of cable, and network.max_cable_kinds is {limit}. The least used is "
+    "{name}, with {length_m:,.0f} m. Give its lines another cable, or raise the setting.",
+    note="Edits and pins may bring in more kinds. A search does so only where no limit could hold otherwise.",
+)
 MIXED_CABLES = TOPIC.info(
     "mixed_cables",
     "{length_m:,.0f} m of LV line are not {placement}, but are sized and priced from the same catalogue of "

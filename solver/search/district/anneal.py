@@ -79,7 +79,9 @@ def _change_equipment(state: Router, node: int) -> None:
     state.run.frozen = uniform(rng) < 0.9
     for _ in range(1 + below(rng, 3)):
         row = edit(state, node)
-        if row.parent >= 0:
+        if row.parent >= 0 and grid.model.in_runs:
+            _restring(state, node)
+        elif row.parent >= 0:
             size, existing = below(rng, grid.model.sizes + 1), grid.sections[row.feeder].existing
             row.wire = wire_of(grid, size, ALL_PHASES) if size < grid.model.sizes else max(existing, 0)
         elif row.parent == ROOT:
@@ -93,6 +95,20 @@ def _change_equipment(state: Router, node: int) -> None:
                 row.held_unit = below(rng, len(grid.units))
         mark_dirty(state, top_of(state, node))
         node = row.parent if row.parent >= 0 and uniform(rng) < 0.6 else any_node_in_use(state)
+
+
+@kernel
+def _restring(state: Router, node: int) -> None:
+    """One cable from a node towards its transformer, since a single span would pay for two changes."""
+    grid, onward = state.grid, uniform(state.rng)
+    wire = grid.offers[below(state.rng, len(grid.offers))]
+    keep = uniform(state.rng) * (len(grid.offers) + 1) < 1
+    while state.nodes[node].parent >= 0:
+        row = edit(state, node)
+        existing = grid.sections[row.feeder].existing
+        row.wire, node = existing if keep and existing >= 0 else wire, row.parent
+        if uniform(state.rng) > onward:
+            return
 
 
 @kernel

@@ -60,6 +60,7 @@ def narrowed(start: Trial, holds: Holds, surcharge: float) -> Narrowed:
         sections=_sections(whole.sections, design, holds, frozen_spans, supply, surcharge),
         customers=loads,
         drops=offered,
+        conductors=replace(whole.conductors, ordered=_ordered(start, holds, frozen_spans)),
         transformers=replace(whole.transformers, stock=stock),
     )
     if not (whole.customers.phase_rule[customers] == PHASES_PRICED).any():
@@ -106,6 +107,13 @@ def _with_largest(start: Trial, holds: Holds) -> Design:
     largest = np.lexsort((types.ampacity_a, np.bitwise_count(types.phases), types.for_sale))[-1]
     searched = holds.unsized_lines & ~holds.frozen_nodes[start.problem.sections.from_node]
     return replace(start.design, conductor=np.where(searched, largest, start.design.conductor))
+
+
+def _ordered(start: Trial, holds: Holds, frozen: Bools) -> Bools:
+    """The types of the new lines that are held, which count among the plan's kinds of cable."""
+    conductor, problem = start.design.conductor, start.problem
+    held = (frozen | (holds.lines & ~holds.unsized_lines)) & (conductor != problem.sections.existing)
+    return np.isin(np.arange(len(problem.conductors.cost_m)), conductor[held])
 
 
 def _open_drops(start: Trial, holds: Holds) -> Ints:

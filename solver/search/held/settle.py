@@ -39,6 +39,9 @@ def _telescoped(trial: Trial, free: Bools) -> Trial:
             needed_a = types.ampacity_a[conductor[[span, above]]].max()
             fits = types.for_sale & (types.ampacity_a >= needed_a) & (types.phases & phases == phases)
             if free[above] and fits.any() and types.ampacity_a[conductor[above]] < needed_a:
+                in_use = fits & np.isin(np.arange(len(fits)), conductor)
+                if np.isfinite(trial.problem.economics.max_cable_kinds) and in_use.any():
+                    fits = in_use
                 conductor[above] = np.where(fits, types.cost_m, np.inf).argmin()
         if (conductor == trial.design.conductor).all():
             return trial
@@ -98,7 +101,7 @@ def _costs(start: Trial, group: Ints) -> Floats:
     result, problem = start.evaluation, start.problem
     kwh_value, at = problem.economics.kwh_value, start.customer_nodes
     per_node = result.pole_cost + result.stay_cost + result.unit_cost
-    per_node += kwh_value * np.nan_to_num(result.unit_loss_kwh)
+    per_node += result.charges["cable_changes"] + kwh_value * np.nan_to_num(result.unit_loss_kwh)
     per_span = result.line_cost + result.fuse_cost + result.trench_cost * (result.line_cost > 0)
     per_span += kwh_value * np.nan_to_num(result.line_loss_kwh)
     owners = np.r_[group, group[problem.sections.from_node], group[at[at >= 0]]]

@@ -12,6 +12,7 @@ from solver.model.grid import pack
 from solver.native.jit import compile_for
 from solver.problem import Ints, Problem
 from solver.search.choices import rank
+from solver.search.kinds import with_fewer_kinds
 from solver.search.options import Options, Progress, Result
 from solver.search.paper.construction import build, restore
 from solver.search.paper.drops import assign_drops
@@ -49,6 +50,8 @@ def solve_paper(problem: Problem, options: Options) -> Result:
         interrupted = True
     report(Progress("finishing", 1.0, float(space.status["best_cost"])))
     found = [finished(problem, pack(problem), design_of(space, space.best))]
+    if found[0][1].excess_kinds:
+        found.append(finished(problem, pack(problem), with_fewer_kinds(space.grid, found[0][0])))
     design, evaluation = min(found + given, key=lambda pair: rank(pair[1]))
     return Result(design, evaluation, run.seconds, _history(run, evaluation, given), interrupted)
 

@@ -12,6 +12,7 @@ from solver.params import FOR_POLISHING, PARAMS
 from solver.problem import Problem
 from solver.search.choices import rank, searchable
 from solver.search.district.task import Recipe, Search, Task
+from solver.search.kinds import with_fewer_kinds, within_kinds
 from solver.search.options import Options, Progress, Result
 from solver.search.primary import make_primary, mend
 from solver.search.spread import filled, finished
@@ -72,10 +73,16 @@ class TownSearch:
 
     def _finish(self) -> None:
         """Take back any work on the existing network that does not pay, however the search ended."""
+        self._limit_kinds(self.best, self.best_result)
         nodes, sections = self.grid.nodes, self.grid.sections
         if (nodes["existing"] >= 0).any() or (sections["existing"] >= 0).any():
             recipe = Recipe(finish=True, spare_budget=self.grid.model["budget"] - self.best_result.investment)
-            self._accept(Search(replace(self.first_task, start=self.best, recipe=recipe)).run()[0])
+            grid = within_kinds(self.grid, self.best)
+            self._accept(Search(replace(self.first_task, grid=grid, start=self.best, recipe=recipe)).run()[0])
+
+    def _limit_kinds(self, design: Design, result: Evaluation) -> None:
+        if result.excess_kinds:
+            self._accept(with_fewer_kinds(self.grid, design))
 
     def _round(self, workers: Workers, deadline: float) -> None:
         """Search every district once. Under a time limit, the pace of the last round sets this one's work."""
@@ -105,10 +112,14 @@ class TownSearch:
             now = time.perf_counter()
             self.work_a_second = work * share / (now - began)
             self.done = 1.0 if last else min(1 - (deadline - now) / limit_s, 1.0)
+        if self.done >= self.params.any_kinds_share:
+            self._limit_kinds(self.current, self.result)
         self._searching(self.done)
 
     def _tasks(self, work: float, share: float) -> tuple[list[districts.District], list[Task]]:
         seed, grid = self.options.seed, self.grid
+        if self.done >= self.params.any_kinds_share:
+            grid = within_kinds(grid, self.current)
         poles, circuits = int((self.result.root >= 0).sum()), int((self.current.transformer >= 0).sum())
         whole = schedule.searches_whole(
             self.rounds, self.done, poles, circuits, grid.units["owned"].any(), self.params
@@ -152,7 +163,8 @@ class TownSearch:
         if rank(result) <= rank(self.best_result):
             self.best, self.best_result = design, result
             servable = self.grid.customers["last_drop"] > self.grid.customers["first_drop"]
-            if result.feasible and (self.rounds or result.served[servable].all()):
+            sound = result.feasible and not result.excess_kinds
+            if sound and (self.rounds or result.served[servable].all()):
                 self.history.append((time.perf_counter() - self.began, result.total))
 
     def _searching(self, done: float) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pseeds_gis.construction.poles import is_pillar, pulls, stay_cost
 from pseeds_gis.network.arrays import Objects
+from pseeds_gis.planning.assess.layers.fuses import fuse_nodes, fuse_spans
 from pseeds_gis.planning.outcome import Outcome
 from solver.problem import Floats, Ints
 
@@ -35,5 +36,6 @@ def stay_fields(outcome: Outcome, rows: Ints) -> dict[str, Floats]:
 
 def buried_kinds(outcome: Outcome) -> Objects:
     """Per node, what it is if it is buried."""
-    cases = [outcome.design.transformer >= 0, is_pillar(outcome.network)]
+    pillar = is_pillar(outcome.network, outcome.settings, fuse_nodes(outcome, fuse_spans(outcome)))
+    cases = [outcome.design.transformer >= 0, pillar]
     return np.select(cases, ["substation", "pillar"], "joint").astype(object)

@@ -38,6 +38,7 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
         v_a_pu=v_pu[:, 0],
         v_b_pu=v_pu[:, 1],
         v_c_pu=v_pu[:, 2],
+        cable_chg=result.cable_change[rows],
         dist_m=_distances_m(outcome)[rows],
         ik_min_a=_finite(result.fault_a[rows]),
         ik_3ph_a=_finite(result.fault_3ph_a[rows]),

@@ -65,7 +65,7 @@ def _jobs(
 
 
 def _poles(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    new = nodes[nodes["action"] == "new"]
+    new = nodes[(nodes["action"] == "new") | (nodes["cost"] > 0)]  # a joint that stands may become a pillar
     # Of the nodes of one pole, the one that bears its cost.
     rows = new.sort_values("cost", ascending=False, kind="stable").drop_duplicates("pole_id").sort_index()
     detail = [_pole_job(pole.kind, pole.stays) for pole in records(rows)]

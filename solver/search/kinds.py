@@ -1,0 +1,90 @@
+"""Choosing the few kinds of cable that a design may order, by sizing its circuits with each choice."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from solver.design import Design
+from solver.model.costs import FORBIDDEN, line_price
+from solver.model.grid import Grid, offering
+from solver.model.measure import make_circuit
+from solver.model.runs import kinds_ordered, most_kinds
+from solver.model.topology import trace
+from solver.native.jit import entry
+from solver.params import PARAMS
+from solver.problem import Floats, Ints
+from solver.readings import Readings, lay_out_design, take_circuit
+from solver.search.choices import typical_current_ratio
+from solver.sizing.equip import equip
+
+
+def within_kinds(grid: Grid, design: Design) -> Grid:
+    """Once a design has all the kinds that it may, no others are on offer."""
+    kinds = kinds_ordered(grid, design.conductor)
+    return offering(grid, kinds) if len(kinds) == most_kinds(grid) else grid
+
+
+def with_fewer_kinds(grid: Grid, design: Design) -> Design:
+    """The same trees and transformers within the limit. Kinds are added, best first, and then exchanged."""
+    circuits = _Circuits(grid, design)
+    on_sale = set(grid.wires["kind"][grid.wires["for_sale"]].tolist())
+    anyway = chosen = frozenset(grid.wires["kind"][grid.wires["ordered"]].tolist())
+    while len(chosen) < min(most_kinds(grid), len(on_sale)):
+        chosen = min((chosen | {kind} for kind in sorted(on_sale - chosen)), key=circuits.cost)
+    while True:
+        exchanges = product(sorted(chosen - anyway), sorted(on_sale - chosen))
+        best = min([chosen, *(chosen - {old} | {new} for old, new in exchanges)], key=circuits.cost)
+        if best == chosen:
+            return circuits.sized(chosen)
+        chosen = best
+
+
+class _Circuits:
+    """Those of a design, laid out once to be sized many times."""
+
+    def __init__(self, grid: Grid, design: Design) -> None:
+        self.grid, self.design = grid, replace(design, fuse=None)
+        self.trees = trace(grid, design)
+        self.readings = lay_out_design(grid, self.design, self.trees)
+        self.room = make_circuit(grid, self.readings.circuit.used, PARAMS.tolerance_pu, PARAMS.safety)
+        self.current_ratio = typical_current_ratio(grid)
+        self.known: dict[frozenset[int], float] = {}
+
+    def cost(self, kinds: frozenset[int]) -> float:
+        if kinds not in self.known:
+            self.known[kinds] = float(self._size(kinds)[1].sum())
+        return self.known[kinds]
+
+    def sized(self, kinds: frozenset[int]) -> Design:
+        """A circuit that has no other kinds stays as the search left it."""
+        conductor, root = self.design.conductor.copy(), self.trees.root[self.trees.order]
+        section = self.trees.feeder[self.trees.order]
+        wire = np.r_[conductor, -1][section]
+        new = (section >= 0) & (wire != np.r_[self.grid.sections["existing"], -1][section])
+        unwanted = new & ~np.isin(self.grid.wires["kind"][wire], list(kinds))
+        again = np.isin(root, root[unwanted]) & (section >= 0)
+        conductor[section[again]] = self._size(kinds)[0][again]
+        return replace(self.design, conductor=conductor)
+
+    def _size(self, kinds: frozenset[int]) -> tuple[Ints, Floats]:
+        circuit = replace(self.room, grid=offering(self.grid, np.array(list(kinds))))
+        wires, costs = np.zeros(len(self.readings.buses), np.int64), np.zeros(len(self.readings.circuits))
+        size_all(replace(self.readings, circuit=circuit), self.current_ratio, wires, costs)
+        return wires, costs
+
+
+@entry
+def size_all(readings: Readings, current_ratio: float, wires: Ints, costs: Floats) -> None:
+    """Give the wire of each bus, and what each circuit's choice costs. A broken limit outweighs any price."""
+    circuit, grid, head = readings.circuit, readings.circuit.grid, readings.circuit.head
+    for number in range(len(readings.circuits)):
+        row = readings.circuits[number]
+        take_circuit(readings, row)
+        head.held_unit = row.unit
+        equip(circuit, current_ratio)
+        cost = grid.model.kwh_value * head.loss_kwh + head.operation + head.investment
+        for k in range(1, head.buses):
+            wires[row.first + k] = circuit.buses[k].wire
+            cost += line_price(grid, circuit.buses[k].section, circuit.buses[k].wire)
+        costs[number] = cost + (FORBIDDEN * (head.excess + 0.01) if head.excess > 0 else 0.0)
