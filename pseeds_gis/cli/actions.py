@@ -1,29 +1,27 @@
-"""What each command does."""
+"""What each command does. The GIS libraries take seconds to load, so each imports only what it needs."""
 
 import os
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
 from pseeds_gis.cli import report
 from pseeds_gis.cli.terminal import LIMIT_BROKEN, Terminal
-from pseeds_gis.folders import for_export, plan_folder
 from pseeds_gis.job import PROJECT_NAME, Job, existing_input, prepare, stored_settings
 from pseeds_gis.qgis_plugin.archive import plugin_zip
-from pseeds_gis.read.project import project_text
 from pseeds_gis.sample import copy_sample, sample_folder
 from pseeds_gis.schema.messages import commands as say
 from pseeds_gis.schema.messages.writing import FILE_EXISTS
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
-from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import reserved
-from pseeds_gis.store.stored import read_plan
-from pseeds_gis.write.export import FORMATS, export_plan
-from pseeds_gis.write.folder import check_folder, write_folder
+
+if TYPE_CHECKING:
+    from pseeds_gis.store.data import PlanData
 
 
 def solve(job: Job, folder: Path, terminal: Terminal) -> None:
@@ -42,15 +40,20 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
     _conclude(plan, folder, terminal, [f"  {copy} (the sample's layers and project file)"])
 
 
-def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> PlanData:
+def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "PlanData":
     """A stored plan, with its output settings replaced by those given."""
+    from pseeds_gis.folders import for_export, plan_folder
+    from pseeds_gis.store.stored import read_plan
+
     folder, overrides = plan_folder(folder), parse_assignments(assignments)
     stored_settings(folder)
     return for_export(read_plan(folder), overrides, project)
 
 
-def export_formats(plan: PlanData, formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
+def export_formats(plan: "PlanData", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
     """Write each format."""
+    from pseeds_gis.write.export import FORMATS, export_plan
+
     names = dict.fromkeys(name.strip().lower() for text in formats for name in text.split(","))
     if unknown := [name for name in names if name not in FORMATS]:
         raise say.NO_SUCH_FORMAT(name=unknown[0], formats=listing(FORMATS)).refusal()
@@ -67,6 +70,8 @@ def write_project(
     terminal: Terminal,
 ) -> None:
     """Write a project file for the layers in `source`."""
+    from pseeds_gis.read.project import project_text
+
     if file.is_dir() or file.suffix.lower() != ".toml":
         file = file / PROJECT_NAME
     _check_free(file, terminal)
@@ -95,7 +100,9 @@ def write_plugin(file: Path, publisher: Mapping[str, str], terminal: Terminal) -
     terminal.say([f"Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."])
 
 
-def _produce(job: Job, folder: Path, terminal: Terminal) -> PlanData:
+def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
+    from pseeds_gis.write.folder import check_folder, write_folder
+
     overwrite, inputs = terminal.options.overwrite, list(job.inputs())
     check_folder(folder, overwrite=overwrite, inputs=inputs)
     with reserved(folder):
@@ -128,7 +135,7 @@ def _holds_project(file: Path) -> bool:
         return False
 
 
-def _conclude(plan: PlanData, folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
+def _conclude(plan: "PlanData", folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
     if len(plan.findings):
         terminal.say(["", "Findings (each is on the map and in the findings layer):"])
         for severity, style in (("error", "red"), ("warning", "yellow"), ("info", None)):

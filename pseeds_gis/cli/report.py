@@ -1,12 +1,14 @@
 """What a run says: its input, its findings and its result, as plain lines."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.rules import preset_with_rules, rules_off
-from pseeds_gis.store.data import PlanData
+
+if TYPE_CHECKING:
+    from pseeds_gis.store.data import PlanData
 
 _LABEL_WIDTH = 23
 
@@ -49,7 +51,7 @@ def source_lines(sources: Sequence[tuple[str, str, int]]) -> Iterator[str]:
         yield f"  {role:<{width}}  {rows:>7,}  {source}"
 
 
-def finding_lines(plan: PlanData, severity: str) -> Iterator[str]:
+def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
     """One line per code: how many there are, and the first as an example."""
     for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
         first = group.iloc[0]
@@ -58,7 +60,7 @@ def finding_lines(plan: PlanData, severity: str) -> Iterator[str]:
         yield f"  {severity} [{code}]{count} {example}"
 
 
-def result_lines(plan: PlanData) -> Iterator[str]:
+def result_lines(plan: "PlanData") -> Iterator[str]:
     """The headline figures."""
     rows = _candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)
     for label, text in rows.items():
@@ -73,7 +75,7 @@ def result_lines(plan: PlanData) -> Iterator[str]:
             yield f"{label:<{_LABEL_WIDTH}} {before:>15} {after:>15}"
 
 
-def shortfalls(plan: PlanData) -> list[str]:
+def shortfalls(plan: "PlanData") -> list[str]:
     """Why a run that wrote its output exits 3; nothing if all is well."""
     summary = plan.summary
     if summary["command"] == "check":
@@ -121,7 +123,7 @@ def _drops(summary: Mapping[str, Any]) -> str:
     return at_mean
 
 
-def _candidates(plan: PlanData) -> dict[str, str]:
+def _candidates(plan: "PlanData") -> dict[str, str]:
     nodes, spans = plan.candidate_nodes, plan.candidate_spans
     reached = plan.candidate_drops["cust_id"].nunique()
     return {

@@ -7,6 +7,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from geopandas.array import from_shapely
 from pyproj import CRS
 
 #: Column name to default value. The default's type is the column's: str, bool, int or float.
@@ -20,13 +21,13 @@ def make_table(
     if unknown := set(columns) - set(schema):
         raise KeyError(f"Not in the schema: {sorted(unknown)}")
     shapes = np.empty(len(geometry), dtype=object)
-    shapes[:] = list(geometry)
-    data = {}
+    shapes[:], index = list(geometry), pd.RangeIndex(len(shapes))
+    data: dict[str, Any] = {}
     for name, default in schema.items():
         values = np.empty(len(shapes), dtype=object if isinstance(default, str) else type(default))
         values[:] = columns.get(name, default)
-        data[name] = pd.Series(values, dtype=values.dtype)
-    return gpd.GeoDataFrame(data, geometry=gpd.GeoSeries(shapes, crs=crs))
+        data[name] = pd.Series(values, index, object) if values.dtype == object else values
+    return gpd.GeoDataFrame(data | {"geometry": from_shapely(shapes, crs)}, index, geometry="geometry")
 
 
 def blank_of(default: str | bool | int | float) -> str | bool | int | float:
@@ -58,4 +59,4 @@ def crs_of(table: gpd.GeoDataFrame | gpd.GeoSeries) -> CRS:
 
 def records(table: pd.DataFrame) -> Iterator[Any]:
     """The rows, each with its columns as attributes and its label as `Index`."""
-    return iter(table.itertuples())
+    return iter(table.itertuples() if len(table) else ())

@@ -4,7 +4,6 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from pseeds_gis.network.arrays import objects, pick
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
@@ -73,6 +72,8 @@ def _origins(outcome: Outcome) -> Ints:
     reused = changed & (chosen >= 0) & outcome.evaluation.unit_reused
     if not reused.any():
         return origin
+    from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
+
     place = nodes.x_m + 1j * nodes.y_m
     for kind in np.unique(chosen[reused]):
         wanted = np.flatnonzero(reused & (chosen == kind))
