@@ -27,7 +27,7 @@ Report = Callable[[str, float, float | None], None]
 
 ROLES = (
     "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
-    "obstacles", "buildings", "fuses",
+    "obstacles", "buildings", "fuses", "switches",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")

@@ -107,7 +107,9 @@ def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
     check_folder(folder, overwrite=overwrite, inputs=inputs)
     with reserved(folder):
         terminal.say(_introduce(job))
-        plan = job.carry_out(terminal.progress, lambda read: terminal.say(report.source_lines(read.sources)))
+        plan = job.carry_out(
+            terminal.progress, lambda read: terminal.say(report.source_lines(read.sources, read.readings))
+        )
         terminal.progress("writing")
         write_folder(plan, folder, overwrite=overwrite, inputs=inputs)
     return plan

@@ -56,6 +56,7 @@ class LayerOptions:
     existing_lines: Annotated[_Files, _layer("The LV lines that stand.")] = None
     existing_transformers: Annotated[_Files, _layer("The transformers that stand.")] = None
     fuses: Annotated[_Files, _layer("The LV fuses that stand.")] = None
+    switches: Annotated[_Files, _layer("Switches on the LV lines, open or closed.")] = None
     mv: Annotated[_Files, _layer("The primary network, or its supply points.")] = None
     obstacles: Annotated[_Files, _layer("What may not be crossed, or only at a price.")] = None
     buildings: Annotated[_Files, _layer("Footprints to avoid, where the customers are points.")] = None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.rules import preset_with_rules, rules_off
 
@@ -11,6 +12,12 @@ if TYPE_CHECKING:
     from pseeds_gis.store.data import PlanData
 
 _LABEL_WIDTH = 23
+_UNUSED_SHOWN = 30
+#: Findings that put the headline figures themselves in doubt.
+_DOUBTS = {
+    "result_implausible": "some figures are beyond any working network: check the input",
+    "currencies_mixed": "the costs add up prices in two currencies: set economics.usd_rate",
+}
 
 #: The rows of the table that compares two states of the network.
 _COMPARED: dict[str, Callable[[Mapping[str, Any]], str]] = {
@@ -44,11 +51,23 @@ def rules_lines(settings: Settings) -> Iterator[str]:
         yield f"Rules that are off: {', '.join(off)}. The preset {preset_with_rules(settings)} has them on."
 
 
-def source_lines(sources: Sequence[tuple[str, str, int]]) -> Iterator[str]:
-    """What was taken for what."""
+def source_lines(
+    sources: Sequence[tuple[str, str, int]], readings: Mapping[tuple[str, str], Mapping[str, Any]]
+) -> Iterator[str]:
+    """Which layer was taken for what, and which of its columns."""
     width = max((len(role) for role, _, _ in sources), default=0)
     for role, source, rows in sources:
         yield f"  {role:<{width}}  {rows:>7,}  {source}"
+        reading = readings.get((role, source), {})
+        if columns := reading.get("columns"):
+            yield f"      read: {', '.join(map(_column_read, columns))}"
+        if unused := reading.get("unused"):
+            yield f"      not used: {listing(unused, _UNUSED_SHOWN)}"
+
+
+def _column_read(entry: Mapping[str, str]) -> str:
+    column, field, unit = entry["column"], entry["field"], entry["unit"]
+    return (column if column == field else f"{column} as {field}") + (unit and f" ({unit})")
 
 
 def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
@@ -65,6 +84,8 @@ def result_lines(plan: "PlanData") -> Iterator[str]:
     rows = _candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)
     for label, text in rows.items():
         yield f"{label:<13} {text}"
+    for code in sorted(_DOUBTS.keys() & set(plan.findings["code"])):
+        yield f"{'Doubt':<13} {_DOUBTS[code]}"
     if plan.summary.get("before"):
         yield ""
         yield f"{'':<{_LABEL_WIDTH}} {'Before':>15} {'After':>15}"

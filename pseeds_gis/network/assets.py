@@ -88,6 +88,7 @@ SPANS: Schema = {
     "rn_ohm_km": nan,
     "xn_ohm_km": nan,
     "ampacity_a": nan,
+    "parallel": 1,  # the number of cables that those figures are of, together
     "live": False,  # in service today. The live spans form trees with one transformer each
     "locked": False,
     "fuse_id": "",  # of a fuse that stands at its near end

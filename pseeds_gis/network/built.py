@@ -20,6 +20,7 @@ def lines(spans: gpd.GeoDataFrame, planned: gpd.GeoDataFrame) -> gpd.GeoDataFram
         crs_of(spans),
         kind="existing",
         length_m=planned["wire_m"],
+        parallel=planned["parallel"],
         live=live,
         locked=locked & live,
         lv=live | ~locked,

@@ -33,8 +33,11 @@ def customer_loads(customers: pd.DataFrame, settings: Settings) -> Loads:
     sigma_kva = np.zeros(len(kva))
     if settings.network.risk_z > 0:
         own = customers["sigma_kva"].to_numpy(float) * growth
-        large = kva.sum(axis=1) / growth > settings.demand.three_phase_above_kva + 1e-9
-        usual = np.where(large | customers["lighting"], 0.0, _usual_sigma_kva(kva.sum(axis=1), settings))
+        dwellings = customers["dwellings"].to_numpy(float)
+        each_kva = kva.sum(axis=1) / dwellings
+        large = each_kva / growth > settings.demand.three_phase_above_kva + 1e-9
+        usual = np.where(large | customers["lighting"], 0.0, _usual_sigma_kva(each_kva, settings))
+        usual *= np.sqrt(dwellings)  # they vary independently
         sigma_kva = np.hypot(np.where(np.isnan(own), usual, own), charger_sigma_kva)
     if ev_kw.any():
         connected = (phase_masks(customers["phases"])[:, None] & BITS) > 0

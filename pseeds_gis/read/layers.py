@@ -8,6 +8,7 @@ the file. Ids are unique text in a table. "" and NaN mean "not given". Phases ar
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import nan
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -36,6 +37,7 @@ CUSTOMERS: Schema = {
     "kva_c": 0.0,
     "kwh_year": nan,  # the energy billed, where the demand comes from it
     "sigma_kva": nan,  # standard deviation of the peak: its own or its class's
+    "dwellings": 1,  # that its demand is the sum of
     "lighting": False,  # a street light, whose demand is steady
     "pv_kw": nan,
     "ev_kw": nan,  # its charger, which the demand does not include
@@ -71,6 +73,7 @@ EXISTING_LINES: Schema = {
     "rn_ohm_km": nan,
     "xn_ohm_km": nan,
     "ampacity_a": nan,
+    "parallel": 1,  # the number of cables, each with the figures above
     "open": False,
     "locked": False,
 }
@@ -100,6 +103,15 @@ EXISTING_TRANSFORMERS: Schema = {
 }
 #: Points. A fuse is at the near end of the line that it names, or else of one that it is drawn at.
 FUSES: Schema = {"fuse_id": "", "line_id": "", "trafo_id": "", "rating_a": nan}
+#: Points. `lv` says that the layer gives it a low voltage.
+SWITCHES: Schema = {
+    "switch_id": "",
+    "line_id": "",
+    "from_node": "",
+    "to_node": "",
+    "open": False,
+    "lv": False,
+}
 #: LineStrings, or Points where only the supply point is known.
 MV: Schema = {"mv_id": "", "from_pole": "", "to_pole": "", "node_id": ""}
 #: Lines or polygons. An infinite `crossing_cost` forbids crossing.
@@ -174,3 +186,6 @@ class Layers:
     )  #: "file:layer" to the credit that its licence asks for
     fuses: gpd.GeoDataFrame = field(default_factory=lambda: make_table(FUSES))
     own: Mapping[str, pd.DataFrame] = field(default_factory=dict)  #: by role: the user's other columns, by id
+    switches: gpd.GeoDataFrame = field(default_factory=lambda: make_table(SWITCHES))
+    #: By role and "file:layer": which column became which field, and which were not used.
+    readings: Mapping[tuple[str, str], Mapping[str, Any]] = field(default_factory=dict)

@@ -12,6 +12,7 @@ from pyproj import CRS
 from pseeds_gis.read import layers
 from pseeds_gis.read.content.assets import asset_table
 from pseeds_gis.read.content.catalogue import read_catalogue_files
+from pseeds_gis.read.content.currency import currency_findings
 from pseeds_gis.read.content.customers import customer_table
 from pseeds_gis.read.content.find import choose_layers
 from pseeds_gis.read.content.own import own_columns, stacked
@@ -26,8 +27,10 @@ from pseeds_gis.read.place.frame import Frame, output_crs, reproject, working_fr
 from pseeds_gis.read.place.geometry import footprints
 from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids
+from pseeds_gis.read.reading import reading_of
 from pseeds_gis.read.sheets import open_sheets, place_and_clean, rows_of_other_roles
 from pseeds_gis.read.table.columns import id_column
+from pseeds_gis.read.table.hints import warn_of_unread
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.tables import Schema, make_table
@@ -44,6 +47,7 @@ _TABLES: dict[str, tuple[Schema, str]] = {
     "existing_lines": (layers.EXISTING_LINES, "EL"),
     "existing_transformers": (layers.EXISTING_TRANSFORMERS, "ET"),
     "fuses": (layers.FUSES, "EF"),
+    "switches": (layers.SWITCHES, "SW"),
     "mv": (layers.MV, "EMV"),
     "obstacles": (layers.OBSTACLES, "O"),
 }
@@ -67,7 +71,7 @@ def read_layers(
         choices, unused = choose_layers(
             settings, files, source=source, base=base, given=given, project=project
         )
-        opened = open_sheets(choices, files)
+        opened = open_sheets(choices, files, settings)
         with log.collecting():
             catalogue = read_catalogue_files(settings, base, files)
     sheets = opened.sheets
@@ -91,12 +95,14 @@ def read_layers(
     if frame is not None:
         with log.collecting():
             written_in = output_crs(settings.output.crs, frame)
+    log.findings += currency_findings(settings, log)
     log.raise_errors()
     assert frame is not None
     finished = {role: _finish(role, tables[role], frame.crs, log) for role in _TABLES}
     _note_unused(unused, log)
     for sheet in sheets:
         _note_columns(sheet)
+        warn_of_unread(sheet)
     return layers.Layers(
         crs=frame.crs,
         output_crs=written_in,
@@ -111,6 +117,7 @@ def read_layers(
         sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
         findings=tuple(dict.fromkeys(log.findings)),
         services=services,
+        readings={(sheet.role, sheet.entry.label): reading_of(sheet) for sheet in sheets},
         credits={sheet.entry.label: credit for sheet in sheets if (credit := credit_for(sheet))},
     )
 

@@ -15,6 +15,7 @@ ALL = 300
 @dataclass
 class FindingLog:
     findings: list[Finding] = field(default_factory=list)
+    currencies: dict[str, str] = field(default_factory=dict)  #: each that a price names, to where it does
 
     def add(self, finding: Finding) -> None:
         self.findings.append(finding)

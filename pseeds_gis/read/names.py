@@ -19,6 +19,8 @@ ROLE_NAMES = {
     "existing_transformers": "existing_transformers transformers transformer trafos trafo transformadores "
     "transformador transformadores_existentes",
     "fuses": "fuses fuse lv_fuses fusibles fusibles_bt fusiveis fusiveis_bt",
+    "switches": "switches switch lv_switches open_points seccionadores seccionadoras interruptores chaves "
+    "chaves_bt",
     "mv": "mv mv_lines mv_network existing_mv primary mt red_mt lineas_mt media_tension red_primaria rede_mt "
     "linhas_mt media_tensao rede_primaria",
     "obstacles": "obstacles obstacle barriers obstaculos obstaculo barreras barreiras",
@@ -35,23 +37,27 @@ DIMENSIONS = {
     "existing_lines": (1,),
     "existing_transformers": (0, 2),
     "fuses": (0, 2),
+    "switches": (0, 1, 2),
     "mv": (0, 1),
     "obstacles": (1, 2),
     "buildings": (2,),
 }
 #: These name a layer only on their own: street_lights are no streets, and power_lines may be any voltage.
 _WHOLE_NAMES = (
-    "street road calle rua site load meters meter medidor trafo lines lineas linhas lv mv mt primary building"
+    "street road calle rua site load meters meter medidor trafo lines lineas linhas lv mv mt primary "
+    "building switch"
 )
 
 _ID = "id cod_id codigo code cod identificador"
 #: Ids only where every row has a different one.
 WEAK_IDS = "osm_id full_id name nombre nome ref objectid fid"
 _PHASES = "phases phase fases fase phasing fas_con"
+_STATUS = {"status": "status", "in_service": "in_service"}
 _LOCKED = "locked pinned lock bloqueado fijo fixo"
 _NODE = "node_id node bus nodo id_nodo nudo barra pac"
 _POLE = "pole_id pole poste id_poste cod_poste apoyo pn_con"
 _TRAFO = "trafo_id transformer_id transformer trafo transformador id_trafo uni_tr_mt"
+_LINE = "line_id line id_linea linea id_tramo tramo id_linha linha trecho"
 _LENGTH = "length_m longitud_m comprimento_m comp_m"
 _VOLTAGE = (
     "voltage voltage_v voltage_kv volts kv vn_kv un_kv nominal_voltage operating_voltage voltage_level "
@@ -75,10 +81,11 @@ _WIRE = {
     "x1_ohm_km": "x1_ohm_km x1",
     "r0_ohm_km": "r0_ohm_km r0",
     "x0_ohm_km": "x0_ohm_km x0",
-    "ampacity_a": "ampacity_a ampacity ampacidad ampacidade imax_a imax cnom max_i_a",
+    "ampacity_a": "ampacity_a ampacity ampacidad ampacidade imax_a imax i_max cnom c_nom max_i_a",
 }
 _UNIT = {
-    "kva": "kva rating_kva rated_kva potencia_kva capacidad_kva pot_nom",
+    "kva": "kva rating_kva rated_kva potencia_kva capacidad_kva pot_nom sn_kva s_kva kva_rating "
+    "nominal_kva kva_nominal rated_power_kva potencia_nominal_kva capacidade_kva pot_kva size_kva",
     "no_load_w": "no_load_w no_load_loss_w p0_w pfe_w perdidas_vacio_w perdas_vazio_w per_fer",
     "load_loss_w": "load_loss_w pk_w perdidas_carga_w perdas_carga_w",
     "total_loss_w": "total_loss_w perdidas_totales_w perdas_totais_w per_tot",
@@ -122,6 +129,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "kva": f"kva demand_kva load_kva peak_kva s_kva admd_kva demanda_kva carga_kva potencia_kva "
         f"{UNITLESS_DEMAND}",
         "kw": "kw demand_kw load_kw peak_kw p_kw admd_kw demanda_kw carga_kw potencia_kw",
+        "kvar": "kvar q_kvar",
         "kwh_month": "kwh_month monthly_kwh kwh_per_month kwh_mes kwh_mensual kwh_mensal consumo_kwh_mes",
         "kwh_year": "kwh_year yearly_kwh annual_kwh kwh_per_year kwh_ano kwh_anual consumo_kwh_ano",
         "sigma_kva": "sigma_kva sigma std_kva sd_kva desviacion_kva desvio_kva",
@@ -134,6 +142,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "phases": _PHASES,
         "phase_count": _PHASE_COUNT,
         "locked": _LOCKED,
+        "dwellings": "dwellings building_flats",
+        **_STATUS,
         "status": "status estado situacao",
         "lot": "lot",
         "node_id": _NODE,
@@ -153,6 +163,7 @@ COLUMNS: dict[str, dict[str, str]] = {
     "poles": {
         "pole_id": f"pole_id id_poste cod_poste node_id {_ID} pole poste apoyo node nodo bus {WEAK_IDS}",
         "existing": "existing exists existente existe",
+        **_STATUS,
         "status": "status estado situacao",
         "max_drops": "max_drops max_acometidas max_ramais",
         "pole_no": "pole_no",
@@ -180,7 +191,9 @@ COLUMNS: dict[str, dict[str, str]] = {
         "voltage": _VOLTAGE,
         "conductor": "conductor condutor cable cabo calibre linecode tip_cnd",
         **_WIRE,
+        "parallel": "parallel",
         "open": "open is_open abierto aberto",
+        **_STATUS,
         "locked": _LOCKED,
     },
     "existing_transformers": {
@@ -204,17 +217,35 @@ COLUMNS: dict[str, dict[str, str]] = {
         "tap_pos": "tap_pos tap_position tap_no tap_number posicion_tap posicao_tap",
         "tap_mid": "tap_mid tap_neutral",
         "tap_pct": "tap_pct",
+        **_STATUS,
         "locked": _LOCKED,
     },
     "fuses": {
         "fuse_id": f"fuse_id id_fusible id_fusivel {_ID} {WEAK_IDS}",
-        "line_id": "line_id line id_linea linea id_tramo tramo id_linha linha trecho",
+        "line_id": _LINE,
         "rating_a": _FUSE_RATING,
         "node_id": _NODE,
         "pole_id": _POLE,
         "trafo_id": _TRAFO,
+        **_STATUS,
     },
-    "mv": {"mv_id": f"mv_id line_id {_ID} {WEAK_IDS}", **_END_POLES, "node_id": _NODE, "voltage": _VOLTAGE},
+    "switches": {
+        "switch_id": f"switch_id id_seccionador id_chave {_ID} {WEAK_IDS}",
+        "line_id": _LINE,
+        **_ENDS,
+        "node_id": _NODE,
+        "pole_id": _POLE,
+        "open": "open is_open abierto aberto",
+        "voltage": _VOLTAGE,
+        **_STATUS,
+    },
+    "mv": {
+        "mv_id": f"mv_id line_id {_ID} {WEAK_IDS}",
+        **_END_POLES,
+        "node_id": _NODE,
+        "voltage": _VOLTAGE,
+        **_STATUS,
+    },
     "obstacles": {
         "obstacle_id": f"obstacle_id {_ID} {WEAK_IDS}",
         "crossing_cost": "crossing_cost cross_cost costo_cruce custo_travessia",
@@ -250,6 +281,10 @@ COLUMNS: dict[str, dict[str, str]] = {
     },
 }
 _DBF_NAME_LENGTH = 10
+#: Without its break, the kVA of phase R is the kvar, and the kW of phase S is a plural.
+_UNIT_AND_PHASE = re.compile(r"k(va|w)_[abcrst]")
+#: A name this short is spelled by other words too: "No. de" is no node.
+_SHORT_NAME = 4
 
 
 def words(name: str) -> list[str]:
@@ -272,8 +307,34 @@ def is_cut(theirs: str, wanted: str) -> bool:
     return full and len(start) > _DBF_NAME_LENGTH // 2 and squash(wanted).startswith(start)
 
 
+def fits_shapefile(names: Iterable[str]) -> bool:
+    return all(len(name) <= _DBF_NAME_LENGTH for name in names)
+
+
+@lru_cache(maxsize=4096)
+def spaced(name: str) -> str:
+    """The words of a name with a space between, also where a capital or a digit starts one."""
+    return " ".join(words(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[^\W\d])(?=\d)", " ", name)))
+
+
+def is_exact(theirs: str, wanted: str) -> bool:
+    """Whether two names have the same words."""
+    return squash(theirs) == squash(wanted) != "" and (
+        words(theirs) == words(wanted) or spaced(theirs) == spaced(wanted)
+    )
+
+
+def is_respaced(theirs: str, wanted: str) -> bool:
+    """Whether they have the same letters, and those can hardly be other words: FROMNODE, but not kvar."""
+    if squash(theirs) != squash(wanted) or not squash(theirs) or _UNIT_AND_PHASE.fullmatch(wanted):
+        return False
+    parts = words(theirs)
+    initials = all(len(part) == 1 for part in parts)
+    return len(squash(theirs)) > _SHORT_NAME or len(parts) == 1 or initials
+
+
 def same_name(theirs: str, wanted: str) -> bool:
-    return squash(theirs) == squash(wanted) != "" or is_cut(theirs, wanted)
+    return is_exact(theirs, wanted) or is_respaced(theirs, wanted) or is_cut(theirs, wanted)
 
 
 @lru_cache(maxsize=4096)
@@ -290,12 +351,12 @@ def role_of(name: str) -> tuple[str, bool] | None:
     for role, names in ROLE_NAMES.items():
         if is_among(name, names):
             return role, True
-    spaced = f" {' '.join(re.findall(r'[a-z]+', ' '.join(words(name))))} "
+    phrase = f" {' '.join(re.findall(r'[a-z]+', ' '.join(words(name))))} "
     hits = [
         (alias.count("_"), role)
         for role, names in ROLE_NAMES.items()
         for alias in names.split()
-        if alias not in _WHOLE_NAMES.split() and f" {alias.replace('_', ' ')} " in spaced
+        if alias not in _WHOLE_NAMES.split() and f" {alias.replace('_', ' ')} " in phrase
     ]
     # The longest phrase decides: old_transformer_sites holds sites.
     best = {role for length, role in hits if length == max(hits)[0]}

@@ -24,7 +24,7 @@ from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import listing
-from pseeds_gis.settings.load import load_settings
+from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 
 _WIDTH = 108
@@ -34,7 +34,8 @@ _OFFERED: dict[str, dict[str, Any]] = {
     "demand": {"kva": 1.5, "by_class": {"house": 1.5, "school": 15}, "load_factor": 0.3, "growth_pct": None},
     "catalogue": {"conductors": "conductors.csv", "transformers": "transformers.csv"},
     "network": dict.fromkeys(("volts_ln", "power_factor", "max_drop_pct", "max_loading_pct")),
-    "economics": dict.fromkeys(("currency", "energy_price_kwh", "years", "discount_rate")),
+    "economics": dict.fromkeys(("currency", "energy_price_kwh", "years", "discount_rate"))
+    | {"usd_rate": 2500},
     "costs": dict.fromkeys(("pole", "drop_m", "primary_m")),
     "graph": dict.fromkeys(("max_span_m", "max_drop_m", "max_drops_per_pole")),
 }
@@ -93,7 +94,8 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _settings_lines(settings: Settings, folder: Path) -> Iterator[str]:
-    defaults = load_settings(preset=settings.preset).model_dump(mode="json")
+    defaults = preset_prices(settings).model_dump(mode="json")
+    defaults["economics"] |= {"currency": "USD", "usd_rate": None}
     for section, values in settings.model_dump(mode="json", exclude={"preset", "layers"}).items():
         offered = _OFFERED.get(section, {})
         changed = [

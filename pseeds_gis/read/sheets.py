@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.content.assets import asset_table
+from pseeds_gis.read.content.buses import join_across_switches, unite_spellings
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.content.joins import Join, open_joined, report_unmatched
+from pseeds_gis.read.content.status import absent_rows
 from pseeds_gis.read.content.tags import bar_streets, outbuildings
 from pseeds_gis.read.content.totals import combine
 from pseeds_gis.read.content.voltage import find_voltage, take_other_voltages
@@ -23,6 +25,7 @@ from pseeds_gis.read.place.frame import Frame
 from pseeds_gis.read.place.geometry import clean_geometry
 from pseeds_gis.read.place.locate import LOCATING_ORDER, Gazetteer
 from pseeds_gis.read.place.service_cables import take_service_cables
+from pseeds_gis.read.table.cells import Mask
 from pseeds_gis.read.table.filters import wanted_rows
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import files as say
@@ -38,24 +41,28 @@ class Opened:
     joins: list[tuple[Sheet, list[Join]]] = field(default_factory=list)
 
 
-def open_sheets(choices: list[Choice], files: Files) -> Opened:
+def open_sheets(choices: list[Choice], files: Files, settings: Settings) -> Opened:
     opened = Opened()
     for choice in choices:
         with files.log.collecting():
             sheet, joins = open_joined(choice, files)
             optional = sheet.role == "buildings" or (sheet.role == "poles" and sheet.entry.suffix in OSM)
-            wanted = wanted_rows(sheet)
-            if sheet.role == "customers":
-                opened.left_out.append((sheet, sheet.shapes[~wanted]))
-            sheet.take(wanted)
+            _keep(sheet, wanted_rows(sheet), opened)
             if not len(sheet) and not optional:
                 sheet.note(say.LAYER_EMPTY())
             combine(sheet, joins)
+            _keep(sheet, ~absent_rows(sheet, settings), opened)
             opened.joins.append((sheet, joins))
             opened.broken.append(sheet)
             georeference(sheet)
             opened.sheets.append(opened.broken.pop())
     return opened
+
+
+def _keep(sheet: Sheet, wanted: Mask, opened: Opened) -> None:
+    if sheet.role == "customers":
+        opened.left_out.append((sheet, sheet.shapes[~wanted]))
+    sheet.take(wanted)
 
 
 def place_and_clean(
@@ -64,6 +71,8 @@ def place_and_clean(
     """Give every row a valid shape, and return the service cables, which need none."""
     if frame is not None:
         place_layers(opened.sheets, frame)
+    unite_spellings(opened.sheets)
+    join_across_switches(opened.sheets)
     cables, fed_from = take_service_cables(opened.sheets)
     gazetteer = Gazetteer(complete=complete, fed_from=fed_from)
     for sheet in sorted(opened.sheets, key=lambda sheet: LOCATING_ORDER.index(sheet.role)):

@@ -35,6 +35,7 @@ _RATIO: Spellings = {"pu|perunit": 1.0, "%|pct|percent": 0.01}
 #: The end of our column's name, to the units that it may be given in. The first that fits is used.
 _QUANTITIES: dict[str, Spellings] = {
     "kva(_[abc])?": _prefixed("va", 1e-3),
+    "kvar": _prefixed("var", 1e-3),
     "kw(_[abc])?": _prefixed(_WATTS, 1e-3),
     "_w": _prefixed(_WATTS, 1.0),
     "kwh_year": _KWH | _per(_KWH, _YEARS),
@@ -52,6 +53,13 @@ _QUANTITIES: dict[str, Spellings] = {
         ("°|degs?|(decimal)?degrees?|grados|graus|dd|dms", "m|met(er|re|ro)s?|ft|feet"), 1.0
     ),
 }
+#: The end of our column's name, to its unit as it is shown.
+_SHOWN = {
+    "kva(_[abc])?": "kVA", "kvar": "kvar", "kw(_[abc])?": "kW", "_w": "W", "kwh_year": "kWh/year",
+    "kwh_month": "kWh/month", "ohm_km": "ohm/km", "(?<!cost)_m": "m", "_a": "A", "_pct": "%",
+}  # fmt: skip
+#: A bare $ is the sign of many currencies.
+_CURRENCY_CODES = {"us$": "USD", "r$": "BRL", "€": "EUR", "£": "GBP"}
 _NUMBER_AND_REST = re.compile(r"(.*?\d[.,]?)\s*([^\d\s.,].*)", re.DOTALL)
 _IN_BRACKETS = re.compile(r"(.*?)[(\[]([^()\[\]]+)[)\]]\s*")
 
@@ -65,6 +73,17 @@ def _plain(unit: str) -> str:
 @lru_cache(maxsize=256)
 def _spellings(ours: str) -> Spellings:
     return next((units for end, units in _QUANTITIES.items() if re.search(f"({end})$", ours)), {})
+
+
+def unit_of(ours: str) -> str:
+    """The unit of our column; "" for one whose cells have spellings of their own, such as a voltage."""
+    return next((unit for end, unit in _SHOWN.items() if re.search(f"({end})$", ours)), "")
+
+
+def currency_in(text: str) -> str:
+    """The code of the currency that a price or its unit names, or ""."""
+    found = re.search(f"(?<![a-z])({next(iter(_MONEY))})(?![a-z])", text.casefold())
+    return "" if not found or found[1] == "$" else _CURRENCY_CODES.get(found[1], found[1].upper())
 
 
 def has_unit(ours: str) -> bool:

@@ -102,6 +102,13 @@ LV_LINES = Layer(
         ACTION,
         Field("conductor", "", "Conductor"),
         Field("old_cond", "", "Existing conductor", use=MAP, same_as="conductor"),
+        Field(
+            "parallel",
+            1,
+            "Cables in parallel",
+            use=_MAPPED,
+            meaning="The impedances, the ampacity and the current are those of all of them together",
+        ),
         replace(PHASES, default="ABC", meaning="Those strung. There is always a neutral"),
         LENGTH.but("On the ground, or as the input gives it"),
         BURIED,
@@ -185,6 +192,7 @@ CUSTOMERS = Layer(
         Field("served", False, "Served", use=BOOK),
         PHASES,
         Field("old_phases", "", "Existing phases", short="Old phases", same_as="phases"),
+        Field("dwellings", 1, "Dwellings", meaning="Its demand is that of all of them", use=MAP),
         *(Field(f"kva_{p.lower()}", 0.0, f"Demand on {p}", "kVA", 2, use=MAP | BOOK | QUIET) for p in "ABC"),
         Field("drop_pct", nan, "Voltage drop", "%", 2, "On its worst phase, with the service cable", _SHOWN),
         Field(

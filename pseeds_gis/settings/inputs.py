@@ -167,6 +167,8 @@ class LayersSettings(Section):
     """The transformers that stand."""
     fuses: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
     """The LV fuses that stand."""
+    switches: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """Switches on the LV lines, open or closed."""
     mv: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
     """The existing primary network, as lines or supply points."""
     obstacles: Annotated[tuple[ObstacleLayerSettings, ...], _SEVERAL] = ()

@@ -11,7 +11,9 @@ from typing import Any, get_args
 from pydantic import ValidationError
 
 from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.messages import reading
 from pseeds_gis.schema.messages import settings as say
+from pseeds_gis.settings.currency import converted
 from pseeds_gis.settings.faults import explain
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.overrides import assign, plain, split_key
@@ -61,9 +63,19 @@ def load_settings(
     except ValidationError as error:
         raise InputError(faults + explain(error, merged, origin)) from None
     faults += [said.at(file=origin(key)) for key, said in unit_slips(settings, stored or {})]
+    if stored and stored.get("economics", {}).get("usd_rate") != settings.economics.usd_rate:
+        faults.append(reading.RATE_OF_STORED_PLAN().at())
     if faults:
         raise InputError(faults)
-    return settings
+    return converted(settings, content)
+
+
+def preset_prices(settings: Settings) -> Settings:
+    """The preset's own settings, with its prices in the currency of `settings`."""
+    economics = settings.economics.model_dump(include={"currency", "usd_rate"})
+    return load_settings(
+        preset=settings.preset, overrides={f"economics.{k}": v for k, v in economics.items()}
+    )
 
 
 def resolve_path(text: str, base: Path) -> Path:

@@ -76,7 +76,9 @@ class NetworkSettings(Section):
 
 class EconomicsSettings(Section):
     currency: str = "USD"
-    """A label; prices are not converted."""
+    """Of the prices that you give, and of every cost. Built-in prices are in USD."""
+    usd_rate: float | None = Field(None, gt=0)
+    """What one USD buys of `currency`. Every [built-in price](columns.md#currency) is multiplied by it."""
     energy_price_kwh: float = Field(0.12, ge=0)
     """Value of a lost kWh."""
     years: int = Field(20, ge=1, le=200)
@@ -95,6 +97,16 @@ class EconomicsSettings(Section):
     """Highest investment allowed."""
     customers_may_wait: bool = False
     """Where the budget cannot serve everyone, connect as many new customers as it can, and name the rest."""
+
+    @property
+    def in_usd(self) -> bool:
+        return self.currency.strip().upper() in ("USD", "US$", "$", "")
+
+    @model_validator(mode="after")
+    def _check_rate(self) -> Self:
+        if self.currency.upper() == "USD" and self.usd_rate not in (None, 1):
+            raise ValueError(Phrase("usd_rate needs the currency that it converts to"))
+        return self
 
     @property
     def is_staged(self) -> bool:

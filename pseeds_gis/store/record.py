@@ -62,7 +62,17 @@ _WRITTEN = {
     ],
     "mv_lines": ["line_id", "from_node", "to_node", "action", "length_m"],
     "fuses": ["fuse_id", "line_id", "action", "rating_a"],
-    "customers": ["cust_id", "node_id", "phases", "old_phases", *KVA, "sigma_kva", "pv_kw", "ev_kw"],
+    "customers": [
+        "cust_id",
+        "node_id",
+        "phases",
+        "old_phases",
+        *KVA,
+        "sigma_kva",
+        "pv_kw",
+        "ev_kw",
+        "dwellings",
+    ],
     "transformers": [
         "trafo_id",
         "node_id",

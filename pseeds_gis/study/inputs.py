@@ -25,7 +25,8 @@ def study_of_layers(layers: Layers, settings: Settings, standing: Network | None
     settings, notes = with_energy_curve(settings, layers.customers)
     network = as_it_is(standing or build_existing(layers, settings), settings)
     inputs: list[Json] = [
-        {"role": role, "source": source, "rows": rows} for role, source, rows in layers.sources
+        {"role": role, "source": source, "rows": rows, **layers.readings.get((role, source), {})}
+        for role, source, rows in layers.sources
     ]
     for entry in inputs:
         if credit := layers.credits.get(entry["source"]):

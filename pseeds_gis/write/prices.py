@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from pseeds_gis.schema.wording import Phrase, figure, joined
-from pseeds_gis.settings.load import load_settings
+from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.terms import term
@@ -58,7 +58,7 @@ class Price:
 
 def prices_used(plan: PlanData, settings: Settings) -> list[Price]:
     """Of what the plan buys. A price is assumed if it is still the preset's, or if its source says so."""
-    preset = load_settings(preset=settings.preset).costs
+    preset = preset_prices(settings).costs
     prices, used = list(_equipment(plan, settings, preset.drop_m)), _works_used(plan)
     for key, (label, unit) in _WORKS.items():
         if used[key]:

@@ -21,6 +21,7 @@ from pseeds_gis.graph.existing.nodes import make_nodes
 from pseeds_gis.graph.existing.phasing import phase_customers, phase_lines, spread_locked, with_any_phase
 from pseeds_gis.graph.existing.service_drops import make_drops, room_for_drops, service_findings
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
+from pseeds_gis.graph.existing.switches import open_at_switches
 from pseeds_gis.graph.existing.systems import settle_systems
 from pseeds_gis.network.arrays import Ints, objects
 from pseeds_gis.network.assets import KVA, NODES, TRANSFORMERS
@@ -118,9 +119,9 @@ def _join(
 ) -> tuple[gpd.GeoDataFrame, Junctions, Ints, list[Finding]]:
     """The lines in pieces, their junctions, and the junction of each transformer or -1."""
     options = settings.existing
-    lines = cut_lines(whole, layers, options)
+    lines, switched = open_at_switches(cut_lines(whole, layers, options), layers)
     certain = join_certain(lines)
     units = layers.existing_transformers
     unit_node, mounting = mount_transformers(units, lines, certain, options.transformer_reach_m)
     joined, became, touching = join_near(lines, certain, unit_node[unit_node >= 0], options.snap_m)
-    return lines, joined, np.append(became, -1)[unit_node], mounting + touching
+    return lines, joined, np.append(became, -1)[unit_node], switched + mounting + touching

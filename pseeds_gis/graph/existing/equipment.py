@@ -42,7 +42,14 @@ def complete_lines(
     done = lines.assign(conductor=np.where(row >= 0, names[row], given), **own)
     assumed = unknown & ((lines["conductor"] != "").to_numpy() | (default is None))
     findings = _per_conductor(lines[assumed], say.CONDUCTOR_ASSUMED, taken=names[fallback])
-    return done, findings + _per_conductor(done[blank], say.CONDUCTOR_ESTIMATED)
+    return _in_parallel(done), findings + _per_conductor(done[blank], say.CONDUCTOR_ESTIMATED)
+
+
+def _in_parallel(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """With the figures of all of a line's cables together, which share its current equally."""
+    count = lines["parallel"]
+    ohms = {name: lines[name] / count for name in ELECTRICAL if name != "ampacity_a"}
+    return lines.assign(ampacity_a=lines["ampacity_a"] * count, **ohms)
 
 
 def _catalogue_rows(wanted: Iterable[str], names: Iterable[str]) -> Ints:

@@ -104,6 +104,7 @@ def make_spans(
         lines.geometry,
         nodes.crs,
         kind=np.where(lines["section"], "section", "existing"),
+        parallel=lines["parallel"],
         live=live,
         locked=locked & live,
         lv=~(locked & ~live),  # a lock on a line that is out of service keeps it so

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pseeds_gis.planning.assess.construction import construction_findings
 from pseeds_gis.planning.assess.demand_notes import demand_findings
+from pseeds_gis.planning.assess.doubts import doubtful_results
 from pseeds_gis.planning.assess.layers.areas import service_areas
 from pseeds_gis.planning.assess.layers.candidates import candidate_tables
 from pseeds_gis.planning.assess.layers.connections import customers, service_drops
@@ -48,6 +49,7 @@ def assemble(
     )
     findings = [
         *limit_findings(outcome),
+        *doubtful_results(tables, outcome.settings),
         *unserved,
         *notes,
         *outcome.notes,

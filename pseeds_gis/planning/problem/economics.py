@@ -9,7 +9,9 @@ from solver.problem import Economics
 def economics_of(settings: Settings) -> Economics:
     economics, (one, two, three) = settings.economics, settings.costs.primary_shares
     return Economics(
-        **economics.model_dump(exclude={"currency", "budget", "customers_may_wait", "peak_weight"}),
+        **economics.model_dump(
+            exclude={"currency", "usd_rate", "budget", "customers_may_wait", "peak_weight"}
+        ),
         phase_change_cost=settings.costs.phase_change,
         budget=np.inf if economics.budget is None else economics.budget,
         primary_shares=(one, two, three),

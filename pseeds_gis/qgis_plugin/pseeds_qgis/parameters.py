@@ -32,6 +32,7 @@ LAYERS = {
     "existing_lines": ("Existing LV lines", [_LINE]),
     "existing_transformers": ("Existing transformers", [_POINT]),
     "fuses": ("Existing fuses", [_POINT]),
+    "switches": ("Existing LV switches", [_POINT]),
     "mv": ("Existing MV lines or supply points", [_LINE, _POINT]),
     "obstacles": ("Obstacles", [_LINE, _AREA]),
     "sections": ("Ready candidate sections", [_LINE]),
@@ -100,7 +101,7 @@ def layer_definitions() -> Iterator[Any]:
     """The parameters for the layers and their fields."""
     for role, (label, types) in LAYERS.items():
         source = QgsProcessingParameterFeatureSource(role.upper(), label, types, optional=True)
-        yield _placed(source, advanced=role in ("sections", "fuses"))
+        yield _placed(source, advanced=role in ("sections", "fuses", "switches"))
         for field in (field for field in FIELDS if field.role == role):
             choice = QgsProcessingParameterField(
                 field.name, field.label, parentLayerParameterName=role.upper(), optional=True

@@ -5,19 +5,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
-from pseeds_gis.read.content.customers import STATUS
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.status import open_states, statuses
 from pseeds_gis.read.content.streets import placements, widths_m
 from pseeds_gis.read.content.systems import read_systems
 from pseeds_gis.read.content.tags import USUAL_COST_FACTORS
 from pseeds_gis.read.content.taps import source_voltages_pu
+from pseeds_gis.read.names import words
+from pseeds_gis.read.plausible.agreement import check_wires
 from pseeds_gis.read.plausible.lines import ampacities_a, lengths_m
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
+from pseeds_gis.read.states import DISCONNECTED, NEW
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
+from pseeds_gis.read.table.hints import MOST_PARALLEL
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
+from pseeds_gis.read.voltage_levels import levels_of
 from pseeds_gis.schema.messages import content as say
+from pseeds_gis.schema.messages import reading
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.model import Settings
 
@@ -30,13 +37,15 @@ _RULES = (
 )
 #: A passage under a building is at street level, though OSM tags it as a tunnel.
 _AT_GRADE = ("", "building_passage", *(word for word, meaning in FLAGS.items() if not meaning), "não")
+#: The fields that show a plan's own lines, whose figures are those of all their cables together.
+_OF_A_PLAN = {"wire_m", "load_pct"}
 
 
 def asset_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
     columns = _READERS[sheet.role](sheet)
     if sheet.role == "existing_transformers":
         columns["source_pu"] = source_voltages_pu(sheet, settings.network.source_pu)
-    return pd.DataFrame({**columns, "geometry": sheet.shapes})
+    return pd.DataFrame({"geometry": sheet.shapes} | columns)
 
 
 def _texts(sheet: Sheet, *names: str) -> Columns:
@@ -78,7 +87,7 @@ def _levels(sheet: Sheet) -> Any:
 
 
 def _poles(sheet: Sheet) -> Columns:
-    proposed = sheet.choice("status", STATUS, "", strict=False) == "new"
+    proposed = statuses(sheet) == NEW
     existing = sheet.flag("existing", blank=True) & ~(proposed & (sheet.text("existing") == ""))
     labels = _texts(sheet, "pole_id", "pole_no", "lot")
     return labels | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}
@@ -101,6 +110,11 @@ def _existing_lines(sheet: Sheet) -> Columns:
     phases = per_value(first_phases(stated), lambda text: {"": "ABC", "N": ""}.get(text, text))
     names = ("line_id", "from_node", "to_node", "from_pole", "to_pole", "trafo_id", "conductor")
     wires = impedances(sheet)
+    ampacity_a = ampacities_a(sheet, "ampacity_a", _positive(sheet, "ampacity_a"))
+    parallel = np.nan_to_num(_positive(sheet, "parallel", MOST_PARALLEL), nan=1).round().clip(1)
+    if set(sheet.table.columns) >= _OF_A_PLAN:
+        wires, ampacity_a = {name: ohms * parallel for name, ohms in wires.items()}, ampacity_a / parallel
+    check_wires(sheet, wires, ampacity_a)
     # No wire is without resistance: the row's impedances were left blank, as zeros.
     blank = wires["r_ohm_km"] == 0
     return {
@@ -110,8 +124,9 @@ def _existing_lines(sheet: Sheet) -> Columns:
         "phases": phases,
         "phases_given": ~among(stated, ("1", "2")),
         "phases_blank": stated == "",
-        "ampacity_a": ampacities_a(sheet, "ampacity_a", _positive(sheet, "ampacity_a")),
-        "open": sheet.flag("open"),
+        "ampacity_a": ampacity_a,
+        "parallel": parallel.astype(int),
+        "open": among(open_states(sheet), (True,)) | (statuses(sheet) == DISCONNECTED),
         "locked": sheet.flag("locked"),
     }
 
@@ -133,6 +148,21 @@ def _fuses(sheet: Sheet) -> Columns:
     return _texts(sheet, "fuse_id", "line_id", "trafo_id") | {"rating_a": _positive(sheet, "rating_a", 6300)}
 
 
+def _switches(sheet: Sheet) -> Columns:
+    """One of a higher voltage, by its column or by the layer's name, opens no LV line."""
+    named = {"lv": "L", "bt": "L", "mv": "M", "mt": "M", "hv": "H", "primary": "M"}
+    of_layer = "".join(named.get(word, "") for word in words(sheet.entry.name))
+    levels = per_value(sheet.text("voltage"), lambda text: levels_of(text).strip("?") or of_layer)
+    may_be_lv, state = among(levels, ("", "L")), open_states(sheet)
+    if (unstated := may_be_lv & among(state, ("",))).any():
+        sheet.note(reading.SWITCHES_UNSTATED(count=unstated.sum(), total=len(sheet)))
+    return _texts(sheet, "switch_id", "line_id", "from_node", "to_node") | {
+        "open": may_be_lv & among(state, (True,)),
+        "lv": levels == "L",
+        "geometry": shapely.centroid(sheet.shapes),
+    }
+
+
 def _obstacles(sheet: Sheet) -> Columns:
     standard = getattr(sheet.spec, "crossing_cost", None)
     own = sheet.number("crossing_cost")
@@ -149,6 +179,7 @@ _READERS: dict[str, Callable[[Sheet], Columns]] = {
     "existing_transformers": _existing_transformers,
     "mv": lambda sheet: _texts(sheet, "mv_id", "from_pole", "to_pole", "node_id"),
     "fuses": _fuses,
+    "switches": _switches,
     "obstacles": _obstacles,
     "buildings": lambda sheet: {},
 }

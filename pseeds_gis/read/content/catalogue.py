@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.read.content.currency import in_currency
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.mv_conductors import mv_conductors
 from pseeds_gis.read.content.phases import unit_phases
@@ -70,7 +71,7 @@ def read_catalogue_files(settings: Settings, base: Path, files: Files) -> Catalo
                     kind, named_table(own, base, files, sheet_names), files, settings.network.systems[0]
                 )
             else:
-                tables[kind] = preset_table(settings.preset, kind).copy()
+                tables[kind] = in_currency(preset_table(settings.preset, kind), settings)
     files.log.raise_errors()
     if not settings.network.spurs:
         tables["conductors"] = _without_spurs(tables["conductors"], settings.network.systems)

@@ -6,23 +6,22 @@ import shapely
 
 from pseeds_gis.read.content.demand import read_demand
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.status import statuses
 from pseeds_gis.read.content.variation import grouped_variation, variation_columns
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.place.geometry import middle_points, unwrap_single_parts
 from pseeds_gis.read.place.order import canonical_order
+from pseeds_gis.read.plausible.agreement import check_customers
+from pseeds_gis.read.states import EXISTING, NEW
 from pseeds_gis.read.table.cells import Texts, among, per_value, texts_of
 from pseeds_gis.read.table.columns import their_column
+from pseeds_gis.read.table.hints import MOST_DWELLINGS
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say
+from pseeds_gis.schema.messages import reading
 from pseeds_gis.settings.inputs import DemandSettings
 from pseeds_gis.settings.model import Settings
 
-STATUS = dict.fromkeys(
-    ("existing", "exists", "existente", "active", "activo", "ativo", "connected", "conectado"), "existing"
-) | dict.fromkeys(
-    ("new", "planned", "proposed", "nuevo", "nueva", "proyectado", "propuesto", "novo", "nova", "projetado"),
-    "new",
-)
 _PER_PHASE = ["kva_a", "kva_b", "kva_c"]
 _REFERENCES = ("node_id", "pole_id", "trafo_id", "lot")
 #: The parts of one customer that lie further apart than this are probably not one.
@@ -30,7 +29,8 @@ _WIDEST_GROUP_M = 250.0
 
 
 def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
-    demand = read_demand(sheet, settings)
+    demand, status = read_demand(sheet, settings), statuses(sheet)
+    dwellings = sheet.number("dwellings", 0, MOST_DWELLINGS).round()
     table = pd.DataFrame(
         {
             "cust_id": sheet.text("cust_id"),
@@ -38,20 +38,28 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
             "total": demand.total,
             "standard": demand.standard,
             "kwh_year": demand.kwh_year,
+            "dwellings": np.where(dwellings > 0, dwellings, np.nan),
             **variation_columns(sheet, settings),
             "phases": _stated_phases(sheet, demand.per_phase),
             "locked": sheet.flag("locked"),
-            "status": sheet.choice("status", STATUS, "", strict=False),
+            "status": np.where(among(status, (EXISTING, NEW)), status, ""),
             **{name: sheet.text(name) for name in _REFERENCES},
             "geometry": sheet.shapes,
         }
     )
+    check_customers(sheet, demand.total, table["phases"].to_numpy(dtype=object), dwellings)
     group_by = getattr(sheet.spec, "group_by", None)
     if group_by and len(sheet):
         column = their_column(group_by, sheet.table, sheet.entry)
         if sheet.placed:
             table = _grouped(table, texts_of(sheet.table[column]), sheet)
-    table["sigma_kva"] = table["sigma_kva"].fillna(table.pop("class_sigma"))
+    table["dwellings"] = count = table["dwellings"].fillna(1).astype(int)
+    if len(blocks := count[count > 1]):
+        column = sheet.heading("dwellings")
+        sheet.note(reading.DWELLINGS_COUNTED(count=len(blocks), dwellings=blocks.sum(), column=column))
+    table["standard"] *= count
+    # Dwellings vary independently.
+    table["sigma_kva"] = table["sigma_kva"].fillna(table.pop("class_sigma") * np.sqrt(count))
     return _spread(table, settings.demand).assign(source=sheet.entry.name)
 
 
@@ -108,7 +116,9 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
     )
     groups = parts.groupby("cust_id", sort=False)
     merged: pd.DataFrame = (
-        groups[[*_PER_PHASE, "total"]].sum(min_count=1).join(groups[["standard", "locked"]].max())
+        groups[[*_PER_PHASE, "total", "dwellings"]]
+        .sum(min_count=1)
+        .join(groups[["standard", "locked"]].max())
     )
     merged = merged.join(grouped_variation(parts))
     for name in ("status", *_REFERENCES):

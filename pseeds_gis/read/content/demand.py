@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pseeds_gis.read.content.joins import FEW_UNMATCHED
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
@@ -40,7 +41,11 @@ def read_demand(sheet: Sheet, settings: Settings) -> Demand:
     total = _sum(per_phase)
     kva = sheet.number("kva")
     _check_total(sheet, total, kva)
-    total = _first_given(_first_given(total, kva), sheet.number("kw") / power_factor)
+    kw = sheet.number("kw")
+    with_kvar = np.where(kw > 0, np.hypot(kw, sheet.number("kvar", -np.inf)), np.nan)
+    # A column of zeros is an export's blank.
+    with_kvar = with_kvar if (with_kvar > kw).any() else np.full(len(sheet), np.nan)
+    total = _first_given(_first_given(total, kva), _or(with_kvar, kw / power_factor))
     kwh_year = np.full(len(sheet), np.nan)
     for name, hours in _HOURS.items():
         mean_kw = _energy_kwh(sheet, name) / hours
@@ -137,7 +142,9 @@ def _refuse(sheet: Sheet, lacking: Mask, *, by_class: bool) -> None:
 
 
 def _note_default(sheet: Sheet, lacking: Mask, kva: float, *, by_class: bool) -> None:
-    if _has_demand(sheet) or by_class:
+    if sheet.spec.join and lacking.sum() > FEW_UNMATCHED:
+        sheet.note(say.MANY_DEFAULTED(count=lacking.sum(), kva=kva))
+    elif _has_demand(sheet) or by_class:
         sheet.note_rows(say.DEMAND_DEFAULTED(kva=kva), lacking)
     pattern = re.compile(r"k?va|kwh?|demanda?|consum\w*|potencia|carga|load")
     unused = [c for c in sheet.table.columns if c not in sheet.columns.values()]

@@ -160,16 +160,22 @@ class _Chooser:
         """Fill `roles` by name, and return the layers that are left. Those in `wanted` must be found."""
         everything = _without_other_projects(_shown(self.files.entries(self.searched)))
         for role, spec in roles.items():
+            # Without LV lines to open, a layer of switches is the primary's.
+            if role == "switches" and role not in wanted and not self._has_lines():
+                continue
             matches = self._matches(role, self._free(everything))
             if role == "customers" and not matches:
                 matches = self._matches("buildings", self._free(everything)) or self._only_layer(everything)
             if role == "buildings" and role not in wanted:
                 matches = [entry for entry in matches if self._has_outlines(entry)][:1]
-            if len(matches) == 1 or (matches and role == "obstacles"):
+            if len(matches) == 1 or (matches and role in ("obstacles", "switches")):
                 self.choices += [Choice(role, entry, spec) for entry in matches]
             elif matches or role in wanted or role == "customers":
                 self.files.log.findings += self._undecided(role, matches, everything, self.searched).findings
         return self._free(everything)
+
+    def _has_lines(self) -> bool:
+        return any(choice.role == "existing_lines" for choice in self.choices)
 
     def _free(self, entries: list[Entry]) -> list[Entry]:
         used = [choice.entry for choice in self.choices]

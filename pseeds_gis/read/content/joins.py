@@ -21,6 +21,8 @@ from pseeds_gis.schema.messages import joins as say
 from pseeds_gis.schema.wording import joined, listing
 from pseeds_gis.settings.inputs import JoinSettings, LayerSettings
 
+#: Up to so many rows without a match are slips, each named at its place. More have one cause.
+FEW_UNMATCHED = 10
 _KEYS_SHOWN = 5
 _BETWEEN = " | "
 
@@ -132,7 +134,12 @@ def report_unmatched(sheet: Sheet, join: Join) -> None:
             return say.KEY_UNMATCHED(key_name=key_name, key=keys[row], table=label)
         return say.KEY_BLANK(key_name=key_name, table=label)
 
-    sheet.note_rows(message, unmatched)
+    if unmatched.sum() > FEW_UNMATCHED:
+        counts = {"count": unmatched.sum(), "total": len(sheet)}
+        examples = {"keys": _some(keys[unmatched]), "table_keys": _some(join.source_keys)}
+        sheet.note(say.MANY_UNMATCHED(key_name=key_name, table=label, **counts, **examples))
+    else:
+        sheet.note_rows(message, unmatched)
     sheet.note(say.JOINED(count=(~unmatched).sum(), total=len(sheet), table=label))
 
 

@@ -48,6 +48,12 @@ def unit_phases(sheet: Sheet, name: str) -> Texts:
     return phases
 
 
+def are_phases(cells: set[str]) -> bool:
+    """Whether every cell names phases, with no bare number that would need a setting."""
+    phases, ambiguous = _meanings(np.array(sorted(cells), dtype=object), None)
+    return not ambiguous and not {"?", "N"} & set(phases)
+
+
 def _meanings(texts: Texts, numbers: str | None) -> tuple[Texts, bool]:
     """Each cell's phases or "?", and whether a bare number was taken as a count without proof."""
     keys = per_value(texts, lambda t: "" if t.casefold() in BLANKS else squash(re.sub(r"[.,]0+$", "", t)))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pseeds_gis.read import units
 from pseeds_gis.read.content.joins import Join
+from pseeds_gis.read.reading import unit_read
 from pseeds_gis.read.table.cells import Floats, Texts, texts_of
 from pseeds_gis.read.table.columns import fits_pattern, their_column
 from pseeds_gis.read.table.sheet import Sheet
@@ -56,6 +57,8 @@ def _read(source: Sheet, layer: Sheet, ours: str, theirs: str) -> tuple[Floats, 
     view = replace(
         source, spec=spec, columns=columns, units=stated_units(source.role, source.table, columns), _texts={}
     )
+    if units.unit_of(ours):
+        layer.read_in[ours] = unit_read(replace(view, read_in={}), ours)
     return view.number(ours, -np.inf), view.states_unit(ours) or ours in spec.values
 
 

@@ -18,7 +18,7 @@ from pseeds_gis.schema.wording import Phrase, joined
 #: Each layer can be located by those before it.
 LOCATING_ORDER = (
     "poles", "sections", "existing_lines", "existing_transformers", "mv", "sites", "customers", "streets",
-    "obstacles", "buildings", "fuses",
+    "obstacles", "buildings", "fuses", "switches",
 )  # fmt: skip
 _LINES = ("sections", "existing_lines", "mv")
 
@@ -76,7 +76,11 @@ class Gazetteer:
             )
             lines = shapely.shortest_line(starts, ends)
             points = np.where(shapely.is_missing(lines), points, lines)
-        if sheet.role == "fuses":
+        if sheet.role == "switches":
+            points = np.where(
+                shapely.is_missing(points), self._find(sheet.text("pole_id"), sheet.text("from_node")), points
+            )
+        if sheet.role in ("fuses", "switches"):
             named = zip(points, sheet.text("line_id"), sheet.text("trafo_id"), strict=True)
             points[:] = [at or self.lines.get(line) or self.units.get(unit) for at, line, unit in named]
         if sheet.role != "poles":

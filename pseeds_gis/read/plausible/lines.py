@@ -39,14 +39,14 @@ _OHM_UNITS_NEAR_OURS: dict[str, str] = {
 }
 #: A stated length over the drawn one. Sag and slack add a little, and a sketch misses by more.
 _SAME_LENGTH, _ROUGH_LENGTH = (0.92, 1.15), (0.5, 2.0)
-_SHORTEST_DRAWN_M = 2.0
+_SHORTEST_DRAWN_M, _FAR_OUT_M = 2.0, 50.0
 #: From several cables in parallel to the thinnest service wire.
-_OHM_KM = (0.02, 30.0)
+OHM_KM = (0.02, 30.0)
 #: The reactance of a wire hardly depends on its size.
 _REACTANCE_OHM_KM = (0.002, 10.0)
 _MOST_A = 10_000.0
 #: Heating ties a wire's ampacity to its resistance: ohm/km x A^1.6 is near 2,000 from 10 to 300 mm².
-_HEATING_POWER, _USUAL_HEATING, _ANY_HEATING = 1.6, (1100.0, 4500.0), (500.0, 6000.0)
+HEATING_POWER, _USUAL_HEATING, ANY_HEATING = 1.6, (1100.0, 4500.0), (500.0, 6000.0)
 
 
 def lengths_m(sheet: Sheet, stated: Floats) -> Floats:
@@ -60,6 +60,8 @@ def lengths_m(sheet: Sheet, stated: Floats) -> Floats:
     if factor == 1 and is_unsettled(sheet, "length_m") and not within(typical_of(ratios), (0.1, 10)):
         return stated  # the whole column has its finding
     odd = ((ratios < 0.1) & (drawn_m > 10)) | ((ratios > 10) & (stated > 100))
+    if within(typical_of(ratios), _SAME_LENGTH):  # the drawing is to scale, so a smaller miss tells
+        odd |= ((ratios < 1 / 3) | (ratios > 3)) & (np.abs(stated - drawn_m) > _FAR_OUT_M)
     sheet.note_rows(
         lambda row: say.LENGTH_DIFFERS(
             **sheet.cell("length_m", row), stated_m=stated[row], drawn_m=drawn_m[row]
@@ -117,8 +119,8 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
         typical_of(ohms[lead]),
         ampacities_a(sheet, "ampacity_a", sheet.number("ampacity_a")),
     )
-    heating = typical_of(ohms[lead] * ampacity_a**_HEATING_POWER)
-    if within(typical, _OHM_KM):
+    heating = typical_of(ohms[lead] * ampacity_a**HEATING_POWER)
+    if within(typical, OHM_KM):
         _check_resistance(sheet, lead, ohms[lead], heating)
         _check_reactances(sheet, ohms)
         return {}
@@ -132,11 +134,12 @@ def impedance_factors(sheet: Sheet, ohms: Mapping[str, Floats]) -> dict[str, flo
         for n, values in ohms.items()
         if is_unsettled(sheet, n) and within(typical_of(values) / typical, (0.01, 20))
     ]
+    sheet.read_in.update(dict.fromkeys(out if lead in sheet.read_in else (), sheet.read_in.get(lead, "")))
     return dict.fromkeys(out, factor)
 
 
 def _check_resistance(sheet: Sheet, name: str, ohm_km: Floats, heating: float) -> None:
-    if heating > 0 and not within(heating, _ANY_HEATING):
+    if heating > 0 and not within(heating, ANY_HEATING):
         likely = fitting(heating, _USUAL_HEATING, factors_of(name, _OHM_UNITS_NEAR_OURS))
         cause = Phrase("does not suit the ampacities, as ohms per km")
         cause = cause if likely else Phrase("{cause} (is it for the whole line?)", cause=cause)
@@ -145,7 +148,7 @@ def _check_resistance(sheet: Sheet, name: str, ohm_km: Floats, heating: float) -
         cause = Phrase("names no unit and is read as ohms per km, though the lengths are in feet or miles")
         doubt(sheet, name, cause, factors_of(name, _OHM_UNITS_NEAR_OURS))
     short = shapely.length(sheet.shapes) < 10
-    odd = (ohm_km > 0) & ((ohm_km < _OHM_KM[0] / 2) & ~short | (ohm_km > _OHM_KM[1]))
+    odd = (ohm_km > 0) & ((ohm_km < OHM_KM[0] / 2) & ~short | (ohm_km > OHM_KM[1]))
     sheet.note_cells(say.RESISTANCE_FAR_OUT, name, odd)
 
 

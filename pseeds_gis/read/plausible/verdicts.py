@@ -45,6 +45,7 @@ def _remedy(sheet: Sheet, name: str, factor: float) -> str:
 
 def convert(sheet: Sheet, name: str, cause: str, unit: str, factor: float) -> float:
     remedy = _remedy(sheet, name, factor)
+    sheet.read_in[name] = unit
     sheet.note(say.UNIT_INFERRED(column=sheet.columns[name], cause=cause, unit=unit, remedy=remedy))
     return factor
 

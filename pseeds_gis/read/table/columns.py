@@ -1,28 +1,41 @@
 """Matches a file's columns to ours."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 import pandas as pd
 
+from pseeds_gis.read import units
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.log import FindingLog, suggestion
 from pseeds_gis.read.names import (
     COLUMNS,
     PLACE_COLUMNS,
+    UNITLESS_DEMAND,
     WEAK_IDS,
+    fits_shapefile,
     is_among,
+    is_cut,
+    is_exact,
+    is_respaced,
     matching_columns,
     same_name,
     squash,
+    words,
 )
+from pseeds_gis.read.numbers import Reading, read_number
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import columns as say
+from pseeds_gis.schema.messages import reading
 from pseeds_gis.schema.wording import joined
 from pseeds_gis.settings.inputs import LayerSettings
 
 DEMAND_COLUMNS = ("kva_a", "kva_b", "kva_c", "kw_a", "kw_b", "kw_c", "kva", "kw", "kwh_month", "kwh_year")
+_CELLS_TRIED = 50
+#: Above any reactance in any unit that is used for one.
+_MOST_OHMS = 1000.0
 
 
 def vocabulary(role: str) -> dict[str, str]:
@@ -88,28 +101,111 @@ def match_columns(
                 found[name] = their_column(theirs, table, entry)
     per_phase = {name[:-2] for name in spec.columns if name in DEMAND_COLUMNS[:6]}
     unnamed = unnamed_columns(role, spec)
-    for name, aliases in ours.items():
-        if name in unnamed or (name[:-2] in per_phase and name not in spec.columns):
+    wanted = [n for n in ours if n in unnamed or (n[:-2] in per_phase and n not in spec.columns)]
+    # Exact names are all settled before any guess. An id's names are ranked among themselves.
+    for guessing in (False, True):
+        power_known = role == "customers" and any(name in found for name in DEMAND_COLUMNS[:8])
+        for name in [name for name in wanted if name not in found]:
+            is_id = name == id_column(role) and name.endswith("_id")
+            if guessing and (is_id or (power_known and name in ("kva", "kw"))):
+                continue
             with log.collecting():
-                is_id = name == id_column(role) and name.endswith("_id")
-                if recognised := _recognise(aliases, table, set(found.values()), entry, is_id=is_id):
+                finder = _Finder(table, entry, name, guessing or is_id)
+                if recognised := _recognise(ours[name], finder, set(found.values()), is_id=is_id):
                     found[name] = recognised
                     _check_cut_name(recognised, ours, entry)
-    return found
+                    _note_cut_name(recognised, name, ours[name], log, entry)
+    return {name: found[name] for name in ours if name in found}
 
 
-def _recognise(
-    aliases: str, table: pd.DataFrame, taken: set[str], entry: Entry, *, is_id: bool
-) -> str | None:
-    empty = None
+def used_columns(spec: LayerSettings, table: pd.DataFrame, found: dict[str, str]) -> dict[str, str]:
+    """The file's column to the field that it became, or to the setting that names it."""
+    named = {
+        "keep": list(spec.keep),
+        "drop": list(spec.drop),
+        "group_by": [getattr(spec, "group_by", None) or ""],
+        "join": [name for join in spec.join for name in join.key],
+        **{ours: list(names) for ours, _, names in spec.totals()},
+    }
+    used = {
+        column: use
+        for use, names in named.items()
+        for column in table.columns
+        if any(same_name(column, name) or fits_pattern(column, name) for name in names)
+    }
+    return used | table.attrs.get("parts", {}) | {theirs: ours for ours, theirs in found.items()}
+
+
+@dataclass(frozen=True)
+class _Finder:
+    """Tells whether a column may be our column `name`. A guess needs more than its letters."""
+
+    table: pd.DataFrame
+    entry: Entry
+    name: str
+    guessing: bool
+
+    def fits(self, column: str, alias: str) -> bool:
+        if alias == "kvar" and self._has("kvas") and self._has("kvat"):
+            return False
+        if is_exact(column, alias):
+            vague = alias in UNITLESS_DEMAND.split()
+            return (self.guessing or not vague) and not self._is_coordinate(column, alias)
+        if not self.guessing:
+            return False
+        if squash(column) == squash(alias):
+            plain = is_respaced(column, alias) or self._has_other_phases(alias)
+        else:
+            plain = is_cut(column, alias) and self._may_be_cut(column, alias)
+        return plain and self._suits(column)
+
+    def _has(self, name: str) -> bool:
+        return any(squash(column) == name for column in self.table.columns)
+
+    def _numbers(self, column: str) -> list[Reading]:
+        cells = texts_of(self.table.iloc[:_CELLS_TRIED, list(self.table.columns).index(column)])
+        return [read_number(units.split_unit(cell)[0]) for cell in cells if cell]
+
+    def _suits(self, column: str) -> bool:
+        numbers = self._numbers(column) if units.unit_of(self.name) else []
+        return 2 * sum(number.is_number for number in numbers) >= len(numbers)
+
+    def _is_coordinate(self, column: str, alias: str) -> bool:
+        """X1 is a reactance beside R1, and an easting beside Y1."""
+        if alias not in ("x1", "x0"):
+            return False
+        beside_r, beside_y = self._has(f"r{alias[1]}"), self._has(f"y{alias[1]}")
+        values = [number.with_point or number.with_comma or 0 for number in self._numbers(column)]
+        large = any(value < 0 or value > _MOST_OHMS for value in values)
+        return (beside_y and large) if beside_r else (beside_y or large)
+
+    def _has_other_phases(self, alias: str) -> bool:
+        """KVAR is the load on phase R only beside KVAS and KVAT."""
+        unit, _, phase = alias.partition("_")
+        if self.name not in DEMAND_COLUMNS[:6] or len(phase) != 1:
+            return False
+        return all(self._has(unit + other) for other in ("ab" if phase in "abc" else "rst"))
+
+    def _may_be_cut(self, column: str, alias: str) -> bool:
+        """Outside a shapefile, `generation` is a word of its own, and `monthly_kw` is in kW."""
+        if self.entry.suffix in (".shp", ".dbf"):
+            return True
+        whole_words = words(alias)[: len(words(column))] == words(column) and column[-1].isalnum()
+        in_kw = words(column)[-1] == "kw" and self.name.startswith("kwh")
+        return fits_shapefile(self.table.columns) and not whole_words and not in_kw
+
+
+def _recognise(aliases: str, finder: _Finder, taken: set[str], *, is_id: bool) -> str | None:
+    empty, table = None, finder.table
     for alias in aliases.split():
-        matches = matching_columns(alias, [column for column in table.columns if column not in taken])
+        matches = [column for column in table.columns if column not in taken and finder.fits(column, alias)]
+        matches = [column for column in matches if is_exact(column, alias)] or matches
         if not matches:
             continue
         # KML has a Name of its own beside the user's name.
         filled = [i for i, c in enumerate(table.columns) if c in matches and table.iloc[:, i].notna().any()]
         if len(filled) > 1 and not is_among(alias, WEAK_IDS):
-            raise _twins(matches, entry)
+            raise _twins(matches, finder.entry)
         if not filled or list(table.columns).count(column := table.columns[filled[0]]) > 1:
             continue
         texts = texts_of(table[column])
@@ -119,6 +215,13 @@ def _recognise(
             return str(column)
         empty = empty or str(column)
     return empty
+
+
+def _note_cut_name(theirs: str, name: str, aliases: str, log: FindingLog, entry: Entry) -> None:
+    """What was cut from the name of a quantity is its unit."""
+    if units.unit_of(name) and squash(theirs) not in map(squash, aliases.split()):
+        alias = next(alias for alias in aliases.split() if is_cut(theirs, alias))
+        log.add(entry.finding(reading.COLUMN_GUESSED(column=theirs, name=name, alias=alias)))
 
 
 def _check_cut_name(theirs: str, ours: dict[str, str], entry: Entry) -> None:

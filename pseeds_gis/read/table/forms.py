@@ -159,6 +159,7 @@ def _join_parts(
     for axis, columns in parts.items():
         found[axis] = " + ".join(columns[place] for place in sorted(columns))
         _derive(table, found[axis], joined[axis])
+        table.attrs["parts"] = table.attrs.get("parts", {}) | dict.fromkeys(columns.values(), axis)
     return True
 
 
@@ -187,4 +188,5 @@ def _split_cells(role: str, table: pd.DataFrame, found: dict[str, str]) -> None:
         for axis, values in zip("xy", zip(*pairs, strict=True), strict=True):
             found[axis] = f"{_AXES[axis][0]} in {squash(name)}"
             _derive(table, found[axis], list(values))
+        table.attrs["parts"] = {name: "x, y"}
         return

@@ -12,6 +12,7 @@ from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import DIMENSIONS
 from pseeds_gis.read.table import forms
 from pseeds_gis.read.table.columns import known_names, match_columns
+from pseeds_gis.read.table.hints import read_hinted
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import is_named_with_unit, match_by_unit, stated_units
 from pseeds_gis.schema.messages import files as say
@@ -51,6 +52,7 @@ def sheet_of(role: str, entry: Entry, spec: LayerSettings, files: Files, feature
     if shapes is None:
         shapes = np.full(len(table), None, dtype=object)
     sheet = Sheet(role, entry, spec, files.io, files.log, table, shapes, features.crs, has_geometry, columns)
+    read_hinted(sheet)
     sheet.units = stated_units(role, table, columns)
     if (
         entry.layer == WHOLE

@@ -38,6 +38,9 @@ class Rows:
     placed: bool = False
     at_origin: set[int] = field(default_factory=set)  #: rows whose position, 0,0, was taken as unknown
     units: dict[str, str] = field(default_factory=dict)  #: the file's column to the unit stated for it
+    read_in: dict[str, str] = field(
+        default_factory=dict
+    )  #: our column to a unit that its cells no longer show
     _texts: dict[str, Texts] = field(default_factory=dict)
 
     def __len__(self) -> int:

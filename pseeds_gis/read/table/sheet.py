@@ -47,6 +47,9 @@ class Sheet(Rows):
             return np.full(len(self), np.nan)
         cells, own = self._cells(name)
         values, written = self._parse(name, cells)
+        if units.factor(name, "usd") and name not in self.spec.scale:
+            for code in filter(None, map(units.currency_in, sorted(self._spellings(name)))):
+                self.log.currencies.setdefault(code, f"{self.heading(name)} of {self.entry.label}")
         values *= self._factors(name, written, own, values)
         least, most = max(least, -_LARGEST), min(most, _LARGEST)
         low, high = (values <= least if above else values < least), values > most
@@ -61,6 +64,10 @@ class Sheet(Rows):
 
         self.note_rows(message, wrong)
         return np.where(wrong, np.nan, values)
+
+    def _spellings(self, name: str) -> set[str]:
+        """Every text that may state a column's unit."""
+        return {self.heading(name), self.units.get(self.heading(name), ""), *self.text(name)}
 
     def _parse(self, name: str, cells: Texts) -> tuple[Floats, Texts]:
         """The numbers as they are written, and the unit beside each."""

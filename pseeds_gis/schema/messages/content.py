@@ -23,6 +23,10 @@ DEMAND_CONFLICT = TOPIC.warning(
 DEMAND_DEFAULTED = TOPIC.warning(
     "demand_defaulted", "It has no demand, and takes the default of {kva:g} kVA."
 )
+MANY_DEFAULTED = TOPIC.warning(
+    "demand_defaulted",
+    "{count:,} features have no demand after the join, and take the default of {kva:g} kVA.",
+)
 DEMAND_DOUBTFUL = TOPIC.warning(
     "demand_doubtful",
     "Its demand of {kva:,.0f} kVA is beyond an LV supply. If the unit is VA or W, set scale.",

@@ -35,6 +35,12 @@ JOIN_SHARED = TOPIC.warning(
 KEY_UNMATCHED = TOPIC.warning(
     "join_unmatched", "Its {key_name} {key!r} is not in {table}. The joined columns are blank."
 )
+MANY_UNMATCHED = TOPIC.warning(
+    "join_unmatched",
+    "{count:,} of its {total:,} features have no row in {table}, and their joined columns are blank. Their "
+    "{key_name} is {keys}, where the keys that match are {table_keys}. Check `key` and `table_key`.",
+    note="Up to ten are named one by one.",
+)
 KEY_BLANK = TOPIC.warning(
     "join_unmatched", "Its {key_name} is blank, so {table} has no row for it. The joined columns are blank."
 )

@@ -104,3 +104,21 @@ SIGMA_ASSUMED_BY_PHASE = TOPIC.info(
     "Give your own as sigma_kva or under [diversity]. The risk is that of each phase, also for a customer "
     "on several.",
 )
+_ABSURD = (
+    " No working network has that, so take it as a fault of the input or of the demand assumed, and not as a "
+    "result. {count:,} feature(s) are over {most:g}%. Check "
+)
+RISE_ABSURD = TOPIC.warning(
+    "result_implausible",
+    "Its voltage comes out {value:,.0f}% above nominal." + _ABSURD + "how impedances, taps, voltages, phases "
+    "and PV were read.",
+)
+DROP_ABSURD = TOPIC.warning(
+    "result_implausible",
+    "Its voltage comes out {value:,.0f}% below nominal." + _ABSURD + "the preset's voltage, and how demand, "
+    "lengths and impedances were read.",
+)
+LOADING_ABSURD = TOPIC.warning(
+    "result_implausible",
+    "Its loading comes out at {value:,.0f}%." + _ABSURD + "how ratings and demand were read.",
+)

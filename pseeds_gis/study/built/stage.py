@@ -44,7 +44,7 @@ _OWN = {
     "mv": ("mv_lines", "line_id"),
 }
 #: The plan holds all that the input says of these.
-_SUPERSEDED = ("existing_lines", "existing_transformers", "services", "fuses")
+_SUPERSEDED = ("existing_lines", "existing_transformers", "services", "fuses", "switches")
 #: Two names for one supply, such as 230 V and 240 V, differ by less.
 _SAME_VOLTAGE = 0.06
 
@@ -212,6 +212,7 @@ def _with_input(plan: Layers, given: Layers, base: Network, ids: dict[str, str])
         own=own,
         sources=(*plan.sources, *(source for source in given.sources if source[0] not in _SUPERSEDED)),
         credits=plan.credits | given.credits,
+        readings=given.readings,
         findings=given.findings,
     )
 

@@ -13,7 +13,7 @@ from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.variation import apply_variation, without_charger
 from solver.design import PERMUTATIONS
-from solver.problem import Floats, Ints
+from solver.problem import Bools, Floats, Ints
 
 
 def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
@@ -42,8 +42,28 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
         taken.add(name)
         draft.became("customers", row, name)
         who[row] = _add(draft, rows, row, name)
+    _apply_dwellings(draft, rows, who, reloaded)
     apply_variation(draft, rows, who)
     return rows, who
+
+
+def _apply_dwellings(draft: Draft, rows: Rows, who: Ints, reloaded: Bools) -> None:
+    """A demand that the planner has not typed follows the number of dwellings."""
+    customers, added = draft.customers, rows.was < 0
+    typed = reloaded | (added & rows.now[KVA].notna().any(axis=1).to_numpy())
+    for row in np.flatnonzero((rows.changed("dwellings") | added) & (who >= 0)).tolist():
+        customer, count = who[row], int(rows.now["dwellings"].iat[row])
+        if count < 0:
+            draft.fault(say.NEGATIVE(field="dwellings", value=count), "customers", row)
+            continue
+        ratio = max(count, 1) / customers["dwellings"][customer]
+        customers["dwellings"][customer], customers["source"][customer] = max(count, 1), EDITED
+        if not typed[row] and ratio != 1:
+            for name in KVA:
+                customers[name][customer] *= ratio
+            customers["sigma_kva"][customer] *= ratio**0.5
+            if not added[row]:
+                draft.note(say.DEMAND_CHANGED(), "customers", rows.ids[row], customers.shapes[customer])
 
 
 def _typed(draft: Draft, rows: Rows, row: int) -> tuple[int, Floats] | None:

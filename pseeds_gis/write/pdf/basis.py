@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from pseeds_gis.schema.wording import Phrase, figure, joined
-from pseeds_gis.settings.load import load_settings
+from pseeds_gis.schema.wording import Phrase, figure, joined, listing
+from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
@@ -19,10 +19,12 @@ _ROLES = {
     "existing_lines": Phrase("Existing lines"),
     "existing_transformers": Phrase("Existing transformers"),
     "fuses": Phrase("Fuses"),
+    "switches": Phrase("Switches"),
     "mv": Phrase("MV network"),
     "obstacles": Phrase("Obstacles"),
     "buildings": Phrase("Buildings"),
 }
+_UNUSED_SHOWN = 30
 _PV, _CHARGERS = "pv_kw", "ev_kw"
 #: Key, label, and the setting or the field of `customers` that makes it count. One unset is left out.
 _SETTINGS = (
@@ -67,6 +69,7 @@ _SETTINGS = (
         "construction.verge",
     ),
     ("construction.wall_clearance_m", Phrase("Clearance to buildings (m)"), "construction.wall_clearance_m"),
+    ("economics.usd_rate", Phrase("Built-in prices are converted at, per USD"), ""),
     ("economics.years", Phrase("Planning horizon (years)"), ""),
     ("economics.discount_rate", Phrase("Discount rate"), ""),
     ("economics.energy_price_kwh", Phrase("Value of a lost kWh"), ""),
@@ -97,6 +100,7 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
     yield Table(columns, rows)
     if credit := credits(plan, settings):
         yield Text(credit, SMALL)
+    yield from _reading(inputs)
     yield Heading(Phrase("Rules and assumptions"), 1)
     columns = [
         Column(Phrase("Item")),
@@ -107,6 +111,25 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
     yield Table(columns, list(_settings(plan, settings)))
     yield Text(_METHOD)
     yield Text(joined([*supply_note(plan), _NOT_MODELLED], " "))
+
+
+def _reading(inputs: list[dict[str, Any]]) -> Iterator[Block]:
+    """Which column became which field. A plan of an earlier format does not say."""
+    rows = []
+    for entry in inputs:
+        read = [
+            Phrase(
+                "{column} as {name}", column=c["column"], name=c["field"] + (c["unit"] and f" ({c['unit']})")
+            )
+            for c in entry.get("columns", ())
+        ]
+        if read or entry.get("unused"):
+            unused = listing(entry["unused"], _UNUSED_SHOWN)
+            rows.append([_ROLES.get(entry["role"], entry["role"]), joined(read, "; "), unused])
+    if rows:
+        yield Heading(Phrase("How the columns were read"), 1)
+        headings = Phrase("Layer"), Phrase("Columns read"), Phrase("Columns not used")
+        yield Table([Column(heading) for heading in headings], rows)
 
 
 def supply_note(plan: PlanData) -> list[str]:
@@ -133,7 +156,7 @@ def value_of(settings: Settings, key: str) -> Any:
 
 
 def _settings(plan: PlanData, settings: Settings) -> Iterator[list[str]]:
-    preset = load_settings(preset=settings.preset)
+    preset = preset_prices(settings)
     words = {
         "multiple": Phrase("{times:g} times the fuse's rating", times=settings.protection.multiple),
         "5s": Phrase("the current that melts the fuse in 5 s"),
@@ -147,7 +170,9 @@ def _settings(plan: PlanData, settings: Settings) -> Iterator[list[str]]:
         else:
             counts = not condition or value_of(settings, condition)
         if value is not None and value != {} and counts:
-            origin = Phrase("preset") if value == value_of(preset, key) else Phrase("project")
+            origin = (
+                Phrase("preset") if value == value_of(preset, key) and "usd" not in key else Phrase("project")
+            )
             yield [label, words.get(value, value) if isinstance(value, str) else _shown(value), origin, key]
 
 

@@ -41,6 +41,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
         action=_actions(outcome, rows),
         conductor=np.where(hung == existing, old_names, names),
         old_cond=old_names,
+        parallel=np.where(hung == existing, spans["parallel"], 1),
         phases=PHASE_NAMES[types.phases[hung]],
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
         **route_fields(spans, existing < 0, outcome),
