@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import shapely
 from scipy.cluster.hierarchy import DisjointSet
 
 from pseeds_gis.read.content.status import open_states
+from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.table.cells import among, per_value
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import reading as say
@@ -48,7 +50,7 @@ def unite_spellings(sheets: list[Sheet]) -> None:
     groups = [group for group in spellings.values() if len(group) > 1]
     if not groups:
         return
-    networks, drawn = DisjointSet(ids | {""}), {}
+    networks, drawn = DisjointSet(ids | {""}), dict[str, Any]()
     for sheet in lines:
         for start, end, shape in zip(
             sheet.text("from_node"), sheet.text("to_node"), sheet.shapes, strict=True
@@ -57,9 +59,9 @@ def unite_spellings(sheets: list[Sheet]) -> None:
                 networks.merge(start, end)
             drawn |= dict.fromkeys((start, end), shape if sheet.placed else None)
     poles = {pole for sheet in sheets if sheet.role == "poles" for pole in sheet.text("pole_id")}
-    renamed = {}
+    renamed: dict[str, str] = {}
     for group in groups:
-        shapes = np.array([drawn.get(node) for node in group], dtype=object)
+        shapes: Shapes = np.array([drawn.get(node) for node in group], dtype=object)
         apart = (shapely.distance(shapes[:, None], shapes) > _APART_M).any()
         if len({networks[node] for node in group}) == len(group) and not apart and len(poles & {*group}) < 2:
             kept = min(group, key=lambda node: node not in poles)

@@ -19,7 +19,7 @@ _OTHER_CURRENCY = 50.0
 def in_currency(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """A copy of a preset's catalogue, at `economics.usd_rate`."""
     rate = settings.economics.usd_rate or 1
-    prices = [name for name in table if is_price(name) and table[name].dtype.kind == "f"]
+    prices = [name for name in table.columns if is_price(name) and table[name].dtype.kind == "f"]
     return table.assign(**{name: table[name] * rate for name in prices})
 
 

@@ -133,7 +133,9 @@ def used_columns(spec: LayerSettings, table: pd.DataFrame, found: dict[str, str]
         for column in table.columns
         if any(same_name(column, name) or fits_pattern(column, name) for name in names)
     }
-    return used | table.attrs.get("parts", {}) | {theirs: ours for ours, theirs in found.items()}
+    return (
+        used | dict[str, str](table.attrs.get("parts", {})) | {theirs: ours for ours, theirs in found.items()}
+    )
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pseeds_gis.read import numbers, states, units
-from pseeds_gis.read.content.phases import are_phases
 from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import COLUMNS, spaced, squash
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import used_columns
+from pseeds_gis.read.table.phase_words import are_phases
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
 from pseeds_gis.schema.messages import reading as say
 from pseeds_gis.schema.wording import Phrase, listing
