@@ -62,7 +62,7 @@ def test_an_open_switch_cuts_off_what_lies_beyond(place, columns, left):
 
 
 def test_a_switch_opens_one_span_of_a_line_that_is_drawn_whole():
-    layers = feeder() | {"existing_lines": layer([line((0, 0), (160, 0))], **WIRE)}
+    layers = feeder() | {"existing_lines": layer([line((0, 0), (160, 0))], id=["K"], **WIRE)}
     poles = layer([at(40 * i, 0) for i in range(5)])
     assert served(pseeds_gis.evaluate(**layers, poles=poles, switches=layer([at(140, 0)], open=[1]))) == "abc"
 
@@ -139,7 +139,7 @@ def test_every_built_in_price_is_converted_and_nothing_else(preset, tmp_path):
 def test_a_network_costs_the_same_in_any_currency(preset, tmp_path):
     """Whatever price is added to the settings or the presets has to follow the rate too."""
     layers = {
-        "customers": layer([at(30 * i, 12) for i in range(1, 4)], kva=2.0),
+        "customers": layer([at(30 * i, 12) for i in range(1, 4)], kva=[2.0] * 3),
         "streets": layer([line((0, 0), (100, 0))]),
         "mv": layer([line((-40, -30), (-40, 30))]),
     }

@@ -34,8 +34,7 @@ _OFFERED: dict[str, dict[str, Any]] = {
     "demand": {"kva": 1.5, "by_class": {"house": 1.5, "school": 15}, "load_factor": 0.3, "growth_pct": None},
     "catalogue": {"conductors": "conductors.csv", "transformers": "transformers.csv"},
     "network": dict.fromkeys(("volts_ln", "power_factor", "max_drop_pct", "max_loading_pct")),
-    "economics": dict.fromkeys(("currency", "energy_price_kwh", "years", "discount_rate"))
-    | {"usd_rate": 2500},
+    "economics": dict.fromkeys(("currency", "energy_price_kwh", "years", "discount_rate")) | {"usd_rate": 1},
     "costs": dict.fromkeys(("pole", "drop_m", "primary_m")),
     "graph": dict.fromkeys(("max_span_m", "max_drop_m", "max_drops_per_pole")),
 }

@@ -15,7 +15,8 @@ _EXACT = 2**53
 
 def own_columns(sheet: Sheet, ids: pd.Series | None) -> pd.DataFrame:
     """A row for each feature that was made of the sheet. `ids` are theirs, where parts were grouped."""
-    taken = set(sheet.columns.values())
+    # No field of a plan gives back a status, so it stays the user's own.
+    taken = {theirs for ours, theirs in sheet.columns.items() if ours not in ("status", "in_service")}
     table = sheet.table[[name for name in sheet.table.columns if name not in taken]]
     # A GeoPackage's row number and a blank column say nothing of a feature.
     table = table[[name for name in table if str(name).casefold() != "fid" and table[name].notna().any()]]

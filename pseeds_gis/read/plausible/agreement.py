@@ -23,10 +23,16 @@ _HOURS_A_YEAR = 8760.0
 
 def _note(sheet: Sheet, message: Message, name: str, odd: Mask, figures: Floats) -> None:
     """One finding for the column, by its first such row. A `scale` is the user's word that it is right."""
-    if odd.any() and name in sheet.columns and name not in sheet.spec.scale:
+    if odd.any() and name in sheet.columns and name not in sheet.spec.scale and not _has_doubtful_unit(sheet):
         row = int(odd.argmax())
         said = message(**sheet.cell(name, row), value=figures[row], count=odd.sum(), name=name)
         sheet.note_rows(said, np.arange(len(sheet)) == row)
+
+
+def _has_doubtful_unit(sheet: Sheet) -> bool:
+    """A column in the wrong unit disagrees with all the others, which need not be said again."""
+    where = (say.UNIT_DOUBTFUL.code, sheet.entry.name, sheet.entry.shown)
+    return any((finding.code, finding.layer, finding.file) == where for finding in sheet.log.findings)
 
 
 def check_wires(sheet: Sheet, ohm_km: Mapping[str, Floats], ampacity_a: Floats) -> None:
