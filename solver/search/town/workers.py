@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import Protocol
@@ -11,6 +11,7 @@ from solver.design import Design
 from solver.native.cores import usable_cores
 from solver.search.district.task import Search, Task
 from solver.search.options import Options
+from solver.search.town.cluster import Cluster
 
 #: A design and its objective; None for a task that the deadline or Ctrl-C came before.
 Outcome = tuple[Design, float] | None
@@ -81,36 +82,17 @@ def _search_district(task: Task) -> Outcome:
 
 
 class _Cluster:
-    """The scheduler keeps each task until its result is fetched, and gives a lost worker's to another."""
-
     def __init__(self, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError as error:
-            raise OSError("A scheduler needs Dask: install pseeds-gis with its `cluster` extra.") from error
         self.interrupted = False
-        self._client = Client(address, set_as_default=False)
+        self._cluster = Cluster(address, ("solver",))
 
     def run(self, tasks: Sequence[Task], deadline: float, report: Callable[[float], None]) -> list[Outcome]:
-        from distributed import wait as wait_on_cluster
-
-        # Wrapped, so that Dask does not take the dataclasses apart in search of futures.
-        futures = [self._client.submit(partial(_search_district, task), pure=False) for task in tasks]
+        futures = self._cluster.submit([partial(_search_district, task) for task in tasks])
         try:
-            while (left_s := deadline - time.perf_counter()) > 0:
-                try:
-                    with self._client.as_current():
-                        wait_on_cluster(futures, timeout=min(left_s, _POLL_S))
-                    return list(self._client.gather(futures))
-                except TimeoutError:
-                    report(sum(future.done() for future in futures) / len(tasks))
+            self._cluster.wait(futures, deadline, report)
         except KeyboardInterrupt:
             self.interrupted = True
-        except CancelledError as error:
-            raise ConnectionError(
-                "The Dask scheduler was lost. With a checkpoint, the run can resume."
-            ) from error
-        return [future.result() if future.status == "finished" else None for future in futures]
+        return self._cluster.results(futures)
 
     def close(self) -> None:
-        self._client.close()
+        self._cluster.close()

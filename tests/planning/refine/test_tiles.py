@@ -1,9 +1,11 @@
 """Sliding poles in tiles, as a large town does."""
 
 import os
+import threading
 from functools import partial
 
 import numpy as np
+import psutil
 import pytest
 import shapely
 
@@ -14,6 +16,7 @@ from pseeds_gis.planning.refine.pool import Pool
 from pseeds_gis.settings.planning import SearchSettings
 from testbed.towns import generate_town
 from tests.construction.site import plan_of
+from tests.write.outcomes import start_python
 
 pytestmark = pytest.mark.xdist_group("tiles")
 
@@ -83,6 +86,42 @@ def test_the_tasks_of_a_lost_process_are_done_here():
     with Pool(SearchSettings(workers=2)) as pool:
         for _ in range(2):
             assert pool.run([partial(only_here, os.getpid(), value) for value in "ab"]) == ["a", "b"]
+
+
+def test_processes_end_with_a_parent_that_is_killed():
+    script = """
+import os, sys
+from pseeds_gis.planning.refine.pool import Pool
+from pseeds_gis.settings.planning import SearchSettings
+with Pool(SearchSettings(workers=2)) as pool:
+    print(*pool.run([os.getpid] * 2), flush=True)
+    sys.stdin.read()
+"""
+    with start_python(script) as parent:
+        workers = set(map(int, parent.stdout.readline().split()))
+        children = psutil.Process(parent.pid).children()
+        assert workers and workers <= {child.pid for child in children}
+        parent.kill()
+        # Each holds the parent's output, so that ends only when they all have.
+        reader = threading.Thread(target=os.read, args=[parent.stdout.fileno(), 1], daemon=True)
+        reader.start()
+        reader.join(60)
+        outlived = reader.is_alive()
+        for child in children if outlived else ():
+            child.kill()
+    assert not outlived
+
+
+def test_the_tasks_of_a_cluster_without_workers_are_done_here():
+    import dask
+    from distributed import LocalCluster
+
+    with (
+        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster,
+        dask.config.set({"distributed.scheduler.no-workers-timeout": "0.5s"}),
+        Pool(SearchSettings(scheduler=cluster.scheduler_address)) as pool,
+    ):
+        assert pool.run([os.getpid] * 2) == [os.getpid()] * 2
 
 
 def test_tiles_that_are_swept_at_once_see_no_pole_in_common():
