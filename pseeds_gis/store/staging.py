@@ -9,8 +9,9 @@ import os
 import shutil
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pseeds_gis.schema.messages import writing as say
@@ -27,8 +28,18 @@ _PAUSES_S = (0.05, 0.2, 0.5, 1.0, 2.0)
 _ABANDONED_AFTER_S = 24 * 3600
 
 
+@dataclass(frozen=True)
+class Shelving:
+    """Files that belong with the earlier ones, and move into the subfolder `shelf` as those are replaced."""
+
+    shelf: str = ""
+    #: A file or subfolder, to its files. They take the place of what the shelf has under that name.
+    groups: Mapping[str, Sequence[Path]] = field(default_factory=dict)
+    stuck: list[str] = field(default_factory=list)  #: gains the groups that could not be moved, and stay
+
+
 @contextmanager
-def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
+def staged(folder: Path, names: Sequence[str], shelving: Shelving | None = None) -> Iterator[Path]:
     """Yield an empty folder to write in. On success, its files replace those of `folder` listed in `names`.
 
     A listed file that was not written is removed. The last name is the first to go and the last to arrive, so
@@ -40,7 +51,7 @@ def staged(folder: Path, names: Sequence[str]) -> Iterator[Path]:
             (aside / "new").mkdir(parents=True)
             (aside / "old").mkdir()
             yield aside / "new"
-            _swap(aside, names)
+            _swap(aside, names, shelving or Shelving())
         except BaseException as error:
             _undo(aside)
             shutil.rmtree(aside, ignore_errors=True)
@@ -60,20 +71,64 @@ def recover(folder: Path) -> None:
                     shutil.rmtree(aside, ignore_errors=True)
 
 
-def _swap(aside: Path, names: Sequence[str]) -> None:
+def _swap(aside: Path, names: Sequence[str], shelving: Shelving) -> None:
     folder = aside.parent
     leaving = [name for name in reversed(names) if os.path.lexists(folder / name)]
     arriving = [name for name in names if (aside / "new" / name).exists()]
+    shelved = {name: _to_shelf(aside, shelving, name) for name in shelving.groups}
+    moves = {
+        "leaving": leaving,
+        "arriving": arriving,
+        "shelved": [m for own in shelved.values() for m in own],
+    }
     draft = aside / "draft.json"
-    draft.write_text(json.dumps({"leaving": leaving, "arriving": arriving}), encoding="utf-8")
+    draft.write_text(json.dumps(moves), encoding="utf-8")
     for path in (draft, *(aside / "new" / name for name in arriving)):
         _flush(path)
     _move(draft, aside / _JOURNAL)
     for name in leaving:
         _move(folder / name, aside / "old" / name)
+    for name, own in shelved.items():
+        try:
+            for source, target in own:
+                _carry(folder, source, target)
+        except OSError:  # an export that is open in another program must not cost the new plan
+            _unshelve(folder, own)
+            shelving.stuck.append(name)
     for name in arriving:
         _move(aside / "new" / name, folder / name)
     (aside / _JOURNAL).unlink()
+
+
+def _to_shelf(aside: Path, shelving: Shelving, name: str) -> list[tuple[str, str]]:
+    """The moves of one group, as paths from the folder."""
+    paths = [file.relative_to(aside.parent).as_posix() for file in shelving.groups[name]]
+    earlier = f"{shelving.shelf}/{name}"
+    cleared = [(earlier, f"{aside.name}/shelved/{name}")] * os.path.lexists(aside.parent / earlier)
+    return cleared + [(path, f"{shelving.shelf}/{path}") for path in paths]
+
+
+def _carry(folder: Path, source: str, target: str) -> None:
+    (folder / target).parent.mkdir(parents=True, exist_ok=True)
+    _move(folder / source, folder / target)
+    _remove_empty_parents(folder, source)
+
+
+def _remove_empty_parents(folder: Path, path: str) -> None:
+    with suppress(OSError):  # there is more in it
+        for parent in Path(path).parents[:-1]:
+            (folder / parent).rmdir()
+
+
+def _unshelve(folder: Path, moves: Sequence[Sequence[str]]) -> None:
+    for source, target in reversed(moves):
+        # A folder may come from someone else, and its journal must move nothing outside it.
+        if all(
+            (folder / path).parent.resolve().is_relative_to(folder.resolve()) for path in (source, target)
+        ):
+            if os.path.lexists(folder / target) and not os.path.lexists(folder / source):
+                _carry(folder, target, source)
+            _remove_empty_parents(folder, target)
 
 
 def _move(path: Path, target: Path) -> None:
@@ -105,6 +160,7 @@ def _undo(aside: Path) -> None:
         for name in (Path(entry).name for entry in reversed(moves["arriving"])):
             if not (aside / "new" / name).exists() and (folder / name).exists():
                 _move(folder / name, aside / "new" / name)
+        _unshelve(folder, moves.get("shelved", ()))
         for name in (Path(entry).name for entry in reversed(moves["leaving"])):
             if os.path.lexists(aside / "old" / name):
                 _move(aside / "old" / name, folder / name)

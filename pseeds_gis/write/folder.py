@@ -1,15 +1,13 @@
 """The output folder: plan.gpkg, map.html and summary.json."""
 
 import os
-import shutil
 import warnings
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
-from pseeds_gis.store.staging import staged
+from pseeds_gis.store.staging import Shelving, staged
 from pseeds_gis.write.export import ExportWarning, exports_in
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
@@ -29,28 +27,35 @@ def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) 
 
 
 def write_folder(plan: PlanData, folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> Path:
-    """Write all three files or none, set an earlier plan's exports aside, and return the folder."""
+    """Write all three files and set an earlier plan's exports aside, or do neither. Return the folder."""
     with writing(folder):
         earlier_plan = os.path.lexists(folder / "summary.json")
         named = [] if earlier_plan else named_as_inputs(plan.summary, folder, _OUTPUTS)
         check_folder(folder, overwrite=overwrite, inputs=named)
-        with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS)) as aside:
+        # Asked again, since the check puts back a plan that a killed run had moved aside.
+        exports = exports_in(folder) if os.path.lexists(folder / "summary.json") else {}
+        shelving = Shelving(_ASIDE, _not_inputs(exports, folder, inputs))
+        with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS), shelving) as aside:
             write_geopackage(plan, aside / "plan.gpkg")
             (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))
             write_json(plan.summary, aside / "summary.json")
-        if earlier_plan:
-            _set_exports_aside(folder, inputs)
+    moved = [name for name in shelving.groups if name not in shelving.stuck]
+    _report_exports(folder, moved, [name for name in exports if name not in moved])
     return folder
 
 
-def _set_exports_aside(folder: Path, inputs: Iterable[Path]) -> None:
-    """So that the exports of a plan that has been replaced do not pass for the new plan's."""
+def _not_inputs(
+    exports: dict[str, list[Path]], folder: Path, inputs: Iterable[Path]
+) -> dict[str, list[Path]]:
     sources = {path.resolve() for path in inputs}
-    moved: list[str] = []
-    left: list[str] = []
-    for name, files in exports_in(folder).items():
-        in_use = sources & {path.resolve() for path in (folder / name, *files)}
-        (moved if not in_use and _move(folder, name, files) else left).append(name)
+    return {
+        name: files
+        for name, files in exports.items()
+        if not sources & {path.resolve() for path in (folder / name, *files)}
+    }
+
+
+def _report_exports(folder: Path, moved: list[str], left: list[str]) -> None:
     if moved:
         message = f"Exports of the plan that was replaced are now in {folder / _ASIDE}: {', '.join(moved)}."
         warnings.warn(f"{message} Export the new plan to have current ones.", ExportWarning, stacklevel=4)
@@ -59,17 +64,3 @@ def _set_exports_aside(folder: Path, inputs: Iterable[Path]) -> None:
             f"Exports of the plan that was replaced are in use, and stay in {folder}: {', '.join(left)}."
         )
         warnings.warn(f"{message} They are out of date.", ExportWarning, stacklevel=4)
-
-
-def _move(folder: Path, name: str, files: list[Path]) -> bool:
-    shutil.rmtree(folder / _ASIDE / name, ignore_errors=True)
-    try:
-        for file in files:
-            target = folder / _ASIDE / file.relative_to(folder)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            file.replace(target)
-    except OSError:
-        return False
-    with suppress(OSError):  # it was one file, or the planner keeps more in its folder
-        (folder / name).rmdir()
-    return True

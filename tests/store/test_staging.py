@@ -1,10 +1,11 @@
+import json
 import os
 import shutil
 from pathlib import Path
 
 import pytest
 
-from pseeds_gis.store.staging import recover, staged
+from pseeds_gis.store.staging import Shelving, recover, staged
 from tests.write.outcomes import contents, refused, start_python
 
 NAMES = ["stale", "first", "second", "last"]
@@ -120,3 +121,62 @@ def test_only_old_leftovers_are_cleared_since_a_run_may_still_be_writing(tmp_pat
     os.utime(tmp_path / ".pseeds-writing-old", (0, 0))
     recover(tmp_path)
     assert list(contents(tmp_path)) == [".pseeds-writing-now"]
+
+
+@pytest.fixture
+def exported(folder):
+    """With two exports, and one of the same name that was set aside before."""
+    for name, text in {"a.kml": "a", "shp/b": "b", "shp/c": "c", "shelf/a.kml": "older"}.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+    return folder
+
+
+def write_and_shelve(folder):
+    shelving = Shelving("shelf", {"a.kml": [folder / "a.kml"], "shp": [folder / "shp/b", folder / "shp/c"]})
+    with staged(folder, NAMES, shelving) as aside:
+        for name in NAMES[1:]:
+            (aside / name).write_text("later")
+    return shelving
+
+
+def test_exports_are_shelved_with_the_files_that_they_were_made_from(exported):
+    assert write_and_shelve(exported).stuck == []
+    found = {name: data for name, data in contents(exported).items() if name not in (*NAMES, "mine")}
+    shelved = {"shelf/a.kml": b"a", "shelf/shp/b": b"b", "shelf/shp/c": b"c"}
+    assert found == shelved | {"shelf": False, "shelf/shp": False}
+
+
+@pytest.mark.parametrize("move", range(MOVES + 4))
+def test_ctrl_c_leaves_the_exports_with_their_own_plan(exported, monkeypatch, move):
+    before = contents(exported)
+    fail_at(monkeypatch, [move], KeyboardInterrupt())
+    with pytest.raises(KeyboardInterrupt):
+        write_and_shelve(exported)
+    assert contents(exported) == before
+
+
+def test_so_does_a_power_cut(exported, monkeypatch, tmp_path_factory):
+    before, cuts = contents(exported), tmp_path_factory.mktemp("cuts")
+    with monkeypatch.context() as patch:
+        before_each_move(patch, lambda move: shutil.copytree(exported, cuts / str(move)))
+        write_and_shelve(exported)
+    assert len(list(cuts.iterdir())) == MOVES + 4
+    for cut in cuts.iterdir():
+        recover(cut)
+        assert {name: data for name, data in contents(cut).items() if name[0] != "."} == before
+
+
+def test_an_export_that_is_held_open_stays_whole_and_the_plan_is_written(exported, monkeypatch):
+    fail_at(monkeypatch, [7], PermissionError(13, "The file is used by another process"))
+    assert write_and_shelve(exported).stuck == ["shp"]
+    assert {"last": b"later", "shp/b": b"b", "shp/c": b"c"}.items() <= contents(exported).items()
+
+
+def test_a_journal_moves_nothing_outside_its_folder(tmp_path):
+    (aside := tmp_path / "plan" / ".pseeds-writing-x").mkdir(parents=True)
+    (tmp_path / "mine").write_text("mine")
+    moves = {"leaving": [], "arriving": [], "shelved": [["taken", "../mine"]]}
+    (aside / "moves.json").write_text(json.dumps(moves))
+    recover(tmp_path / "plan")
+    assert contents(tmp_path) == {"mine": b"mine", "plan": False}

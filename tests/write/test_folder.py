@@ -3,11 +3,13 @@ import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pytest
 
+from pseeds_gis.write.export import export_plan
 from pseeds_gis.write.folder import check_folder, write_folder
 from tests.write.outcomes import contents, disk_full_beyond, refused, start_python
 from tests.write.plans import small_plan
@@ -128,3 +130,18 @@ def test_a_plan_open_in_qgis_is_refused_and_one_left_by_its_crash_is_replaced(pl
     with closing(sqlite3.connect(folder / "plan.gpkg")) as database:
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         assert database.execute("SELECT count(*) FROM layer_styles").fetchone()[0] > 0
+
+
+def test_an_interruption_never_leaves_old_exports_beside_a_new_plan(plan, folder, monkeypatch):
+    export_plan(plan, "kml", folder, overwrite=False)
+    before, real = contents(folder), Path.replace
+
+    def interrupted(source, target):
+        if source == folder / "plan.kml":
+            raise KeyboardInterrupt
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        write_folder(small_plan(output={"title": "Another"}), folder, overwrite=True)
+    assert contents(folder) == before

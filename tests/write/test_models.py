@@ -102,3 +102,11 @@ def test_a_line_drawn_by_hand_must_be_evaluated_first(tmp_path, field, value):
     plan.lv_lines.loc[0, field] = value
     with refused("export_stale_plan", f"{field}.*pseeds evaluate"):
         export_plan(plan, "opendss", tmp_path, overwrite=False)
+
+
+def test_pandapower_tells_buried_cable_from_overhead_line(tmp_path):
+    plan = small_plan()
+    plan.lv_lines["buried"] = plan.lv_lines["line_id"] == "L2"
+    (file,) = export_plan(plan, "pandapower", tmp_path, overwrite=False)
+    kinds = pytest.importorskip("pandapower").from_json(str(file)).line.set_index("name")["type"]
+    assert kinds["L2"] == "cs" and set(kinds.drop("L2")) == {"ol"}

@@ -118,7 +118,7 @@ def _add_lines(pp: Any, net: Any, lines: pd.DataFrame) -> None:
         c_nf_per_km=0.0,
         max_i_ka=line["ampacity_a"] / 1000,
         name=line["line_id"],
-        type="ol",
+        type=np.where(line["buried"], "cs", "ol"),
         in_service=line["in_service"],
     )
     net.line["r0_ohm_per_km"] = line["r_ohm_km"] + 3 * line["rn_ohm_km"]
