@@ -29,6 +29,7 @@ from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids
 from pseeds_gis.read.reading import reading_of
 from pseeds_gis.read.sheets import open_sheets, place_and_clean, rows_of_other_roles
+from pseeds_gis.read.table.coded import report_codes
 from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.read.table.hints import warn_of_unread
 from pseeds_gis.read.table.sheet import Sheet
@@ -74,6 +75,10 @@ def read_layers(
         opened = open_sheets(choices, files, settings)
         with log.collecting():
             catalogue = read_catalogue_files(settings, base, files)
+            for sheet in opened.sheets:
+                report_codes(
+                    sheet, {"class": settings.demand.by_class, "conductor": catalogue.conductors["name"]}
+                )
     sheets = opened.sheets
     frame = working_frame(sheets)
     services = place_and_clean(opened, frame, settings, complete=not log.errors)

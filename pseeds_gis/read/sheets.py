@@ -10,6 +10,7 @@ import pandas as pd
 from pseeds_gis.read.content.assets import asset_table
 from pseeds_gis.read.content.buses import join_across_switches, unite_spellings
 from pseeds_gis.read.content.find import Choice
+from pseeds_gis.read.content.footprints import take_doubtful
 from pseeds_gis.read.content.joins import Join, open_joined, report_unmatched
 from pseeds_gis.read.content.status import absent_rows
 from pseeds_gis.read.content.tags import bar_streets, outbuildings
@@ -115,3 +116,5 @@ def rows_of_other_roles(sheets: list[Sheet], settings: Settings) -> Iterator[tup
             primary = take_other_voltages(sheet)
             if sheet.entry not in read_as_mv:
                 yield "mv", primary
+    for sheds in take_doubtful(sheets, settings.demand):
+        yield "buildings", pd.DataFrame({"geometry": sheds})

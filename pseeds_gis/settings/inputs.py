@@ -193,7 +193,7 @@ class IoSettings(Section):
     max_extent_km: float = Field(200.0, gt=0, le=1000)
     """Width of the square, centred on the customers, that a project must fit in."""
     max_unzipped_mb: float = Field(4000.0, gt=0)
-    """Most that a zip, KMZ or workbook may unpack to."""
+    """Most that a run's archives together, or one KMZ or workbook, may unpack to."""
 
     _encoding = field_validator("encoding")(_known_encoding)
     own_columns: bool = True
@@ -213,6 +213,10 @@ class DemandSettings(Section):
     """A customer whose phases are not given is three-phase above this demand."""
     outbuildings: tuple[str, ...] = _OUTBUILDINGS
     """Kinds of footprint that are [not customers](osm.md#outbuildings)."""
+    least_area_m2: float | None = Field(None, ge=0)
+    """A smaller footprint with no demand of its own is no customer. Unset, those under 6 m² are named."""
+    merge_footprints: bool = False
+    """Footprints that mostly cover one another are one customer, unless each has a demand of its own."""
     growth_pct: float = Field(0.0, gt=-100)
     """Added to every demand before planning or evaluating: 100 doubles it."""
 

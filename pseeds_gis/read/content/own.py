@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.read.files.domains import with_codes
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.table.sheet import Sheet
@@ -20,6 +21,7 @@ def own_columns(sheet: Sheet, ids: pd.Series | None) -> pd.DataFrame:
     table = sheet.table[[name for name in sheet.table.columns if name not in taken]]
     # A GeoPackage's row number and a blank column say nothing of a feature.
     table = table[[name for name in table if str(name).casefold() != "fid" and table[name].notna().any()]]
+    table = with_codes(table)
     group_by = getattr(sheet.spec, "group_by", None)
     if not (group_by and sheet.placed and len(sheet) and ids is not None):
         return table.reset_index(drop=True)

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.read.content.footprints import has_own_supply
 from pseeds_gis.read.files.entry import OSM
 from pseeds_gis.read.names import is_among, matching_columns
-from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, texts_of, value_key
-from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say
 from pseeds_gis.schema.wording import listing
@@ -59,9 +58,7 @@ def outbuildings(sheet: Sheet, settings: Settings) -> Mask:
     # A point is a meter, unless it is the middle of one of OpenStreetMap's buildings.
     found &= (shapely.get_dimensions(sheet.shapes) == 2) | ((tagged != "") & bool(credit_for(sheet)))
     found &= ~among(folded(sheet.text("class")), map(value_key, settings.demand.by_class))
-    for name in (*DEMAND_COLUMNS, "node_id", "pole_id", "trafo_id"):
-        if name in sheet.columns:
-            found &= among(folded(texts_of(sheet.table[sheet.columns[name]])), (*BLANKS, "0"))
+    found &= ~has_own_supply(sheet)
     for key in _USES:
         found &= among(_tag(sheet, key), ("", *_IDLE_USES))
     if found.any():

@@ -10,6 +10,7 @@ from pseeds_gis.read import units
 from pseeds_gis.read.content.joins import Join
 from pseeds_gis.read.reading import unit_read
 from pseeds_gis.read.table.cells import Floats, Texts, texts_of
+from pseeds_gis.read.table.coded import settle_codes
 from pseeds_gis.read.table.columns import fits_pattern, their_column
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import stated_units
@@ -35,6 +36,8 @@ def combine(sheet: Sheet, joins: list[Join]) -> None:
             elif join:
                 cells = _agreed(join.source, join.names[theirs], join.source_keys)
                 sheet.set_column(theirs, cells.reindex(join.keys_in(sheet)).to_numpy())
+    if joins:
+        settle_codes(sheet)
     if (how := getattr(sheet.spec, "repeats", None)) and len(sheet):
         _merge_rows(sheet, how)
 
@@ -57,6 +60,7 @@ def _read(source: Sheet, layer: Sheet, ours: str, theirs: str) -> tuple[Floats, 
     view = replace(
         source, spec=spec, columns=columns, units=stated_units(source.role, source.table, columns), _texts={}
     )
+    settle_codes(view)
     if units.unit_of(ours):
         layer.read_in[ours] = unit_read(replace(view, read_in={}), ours)
     return view.number(ours, -np.inf), view.states_unit(ours) or ours in spec.values

@@ -12,7 +12,8 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from pseeds_gis.read.files import drawing, osm, parquet, spreadsheet
+from pseeds_gis.read.files import domains, drawing, osm, parquet, spreadsheet
+from pseeds_gis.read.files.downloads import cut_short
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, gdal_options, unreadable
 from pseeds_gis.read.files.header import Known
 from pseeds_gis.read.files.inventory import Files
@@ -45,10 +46,14 @@ def read_features(
             features = _read(entry, files, known, encoding, most + 1)
     except InputError:
         raise
+    except MemoryError:
+        raise say.TOO_LARGE_FOR_MEMORY().refusal(file=entry.label) from None
     except Exception as error:  # each library has errors of its own for a damaged file
         raise unreadable(entry.label, error) from None
     if len(features.table) > most:
         raise entry.refusal(say.TOO_MANY_FEATURES(most=most))
+    if entry.frame is None and (said := cut_short(entry.path, features.table, alone=entry.alone)):
+        files.log.add(entry.finding(said))
     return features
 
 
@@ -74,6 +79,8 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
     if entry.frame is not None:
         return _split(entry.frame)
     if entry.suffix in TEXT_TABLES:
+        if spreadsheet.has_far_more_rows(entry.path, most):
+            raise entry.refusal(say.TOO_MANY_FEATURES(most=most - 1))
         content = entry.path.read_bytes()
         text = spreadsheet.decode(content, entry.label, encoding, files.io.encoding, files.log)
         return Features(spreadsheet.read_csv(text, entry.label, known, most))
@@ -125,6 +132,7 @@ def _read_layer(path: Path, entry: Entry, engine: Literal["pyogrio", "fiona"], m
         # GDAL numbers GeoJSON's features from zero where they have no id of their own.
         if len(keys) == len(frame) and not (is_json and keys.equals(pd.RangeIndex(len(keys)))):
             frame[key or "fid"] = keys.to_numpy()
+    domains.decode(frame, path, entry.layer)
     return frame
 
 

@@ -49,6 +49,7 @@ class Files:
     log: FindingLog
     _listed: dict[Path, list[Entry]] = field(default_factory=dict)
     _copies: dict[Path, Path] = field(default_factory=dict)
+    _unpacked_mb: float = 0.0
 
     def entries(self, path: Path) -> list[Entry]:
         """Every layer of a file, folder or zip."""
@@ -95,11 +96,11 @@ class Files:
         return found
 
     def _list(self, file: Path, path: Path, depth: int) -> list[Entry]:
-        suffix = path.suffix.lower()
+        suffix, room = path.suffix.lower(), (self.io.max_unzipped_mb, self._unpacked_mb)
         if suffix == ".zip":
             # Named after the zip, so that a zipped .gdb without its folder is still one.
             folder = Path(tempfile.mkdtemp(dir=self.scratch)) / path.stem.strip(". ")
-            archive.unpack(path, file.name, folder, self.io.max_unzipped_mb)
+            self._unpacked_mb += archive.unpack(path, file.name, folder, *room)
             if any(folder.glob("*.gdbtable")):
                 return self._list(file, folder.rename(folder.with_suffix(".gdb")), depth)
             inside = self._search(folder, file) if folder.is_dir() else []
@@ -110,7 +111,7 @@ class Files:
                 if inner.suffix[1:].isalpha():
                     raise _unknown_format(inner)
                 inner = inner.with_name(f"{inner.name}.csv")
-            archive.decompress(path, file.name, inner, self.io.max_unzipped_mb)
+            self._unpacked_mb += archive.decompress(path, file.name, inner, *room)
             return self._list(file, inner, depth)
         if suffix in (*TEXT_TABLES, ".jsonl", ".ndjson") and _holds_features(path):
             # Open sets of footprints come as lines of GeoJSON in a file that is called .csv.

@@ -43,6 +43,21 @@ def decode(content: bytes, shown: str, forced: str | None, fallback: str | None,
     return text.replace("\0", "")  # the padding of fixed-width exports
 
 
+def has_far_more_rows(path: Path, most: int) -> bool:
+    """Counted without holding the file: a country's footprints as text would fill the memory first."""
+    beyond = int(1.1 * most) + _HEADER_WITHIN_ROWS
+    if path.stat().st_size < 2 * beyond:
+        return False
+    count, quoted = 0, False
+    with path.open("rb") as file:
+        for line in file:
+            count += not quoted and bool(line.strip(b' ,;|"\t\r\n\0'))
+            quoted ^= line.count(b'"') % 2 == 1
+            if count > beyond:
+                return True
+    return False
+
+
 def read_csv(text: str, shown: str, known: Known, most: int) -> pd.DataFrame:
     """At most `most` rows of text cells. `attrs["delimiter"]` says what separated them."""
     if declared := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):

@@ -9,7 +9,9 @@ from pyproj.exceptions import ProjError
 
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.log import ALL
+from pseeds_gis.read.names import DIMENSIONS
 from pseeds_gis.read.numbers import read_number
+from pseeds_gis.read.place.shape_cells import read_shapes, shape_columns
 from pseeds_gis.read.table.angles import read_angle, split_hemisphere
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.forms import is_latitude, names_an_axis
@@ -69,15 +71,19 @@ def swapped(shapes: Shapes) -> Shapes:
 
 
 def _shapes_from_columns(sheet: Sheet) -> None:
+    _find_shape_column(sheet)
     if "wkt" in sheet.columns and "x" not in sheet.spec.columns:
         cells = sheet.table[sheet.columns["wkt"]].to_numpy(dtype=object)
         texts = sheet.text("wkt")
-        shapes = cells if shapely.is_geometry(cells).all() else shapely.from_wkt(texts, on_invalid="ignore")
-        wrong = shapely.is_missing(shapes) & (texts != "")
+        shapes, named = read_shapes(
+            np.where([isinstance(c, bytes | shapely.Geometry) for c in cells], cells, texts)
+        )
+        wrong = shapely.is_missing(shapes) & (texts != "") & (texts != "\\N")  # PostgreSQL's null
         if not (wrong.any() and sheet.has("x")):
             sheet.note_cells(say.GEOMETRY_UNREADABLE, "wkt", wrong)
             sheet.shapes = shapely.force_2d(shapes)
             sheet.take(~wrong)
+            _take_named_crs(sheet, named)
             return
     if sheet.has("x") and sheet.has("y"):
         signed = {name: _signed_by_heading(sheet, name) for name in "xy"}
@@ -94,6 +100,27 @@ def _shapes_from_columns(sheet: Sheet) -> None:
             raise sheet.entry.refusal(
                 say.COORDINATES_MISSING(columns=listing(sheet.table.columns, ALL), role=sheet.role)
             )
+
+
+def _find_shape_column(sheet: Sheet) -> None:
+    """By what it holds, whatever it is called. A line's x and y can only be its label's."""
+    placed = sheet.has("x") and sheet.has("y") and 0 in DIMENSIONS.get(sheet.role, (0,))
+    if placed or "wkt" in sheet.columns or {"x", "y", "wkt"} & sheet.spec.columns.keys():
+        return
+    if len(found := shape_columns(sheet)) > 1:
+        raise sheet.entry.refusal(say.SEVERAL_SHAPES(columns=listing(found), role=sheet.role))
+    if found:
+        sheet.columns["wkt"] = found[0]
+        sheet.note(say.SHAPES_FOUND(column=found[0]))
+
+
+def _take_named_crs(sheet: Sheet, named: set[str]) -> None:
+    if sheet.spec.crs or not named:
+        return
+    column = sheet.columns["wkt"]
+    if len(named) > 1:
+        raise sheet.entry.refusal(say.SEVERAL_CRS(column=column, names=listing(sorted(named))))
+    sheet.crs = parse_crs(named.pop(), Phrase("The CRS in {column}", column=column))
 
 
 def _signed_by_heading(sheet: Sheet, name: str) -> bool:

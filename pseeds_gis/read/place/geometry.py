@@ -7,6 +7,7 @@ import shapely
 
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.names import DIMENSIONS
+from pseeds_gis.read.place.traces import smooth_traces
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import coordinates as say
@@ -35,6 +36,8 @@ def clean_geometry(sheet: Sheet) -> None:
     if sheet.role not in ("sections", "existing_lines", "mv"):
         # Formats differ in which way they wind a ring. The direction of a wire ties it to its node ids.
         sheet.shapes = shapely.normalize(sheet.shapes)
+    if sheet.role == "streets":
+        smooth_traces(sheet)
 
 
 def footprints(shapes: Shapes, centre_m: tuple[float, float], reach_m: float) -> Shapes:

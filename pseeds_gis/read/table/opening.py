@@ -1,5 +1,7 @@
 """Opens a layer: reads it, and settles which of its columns is which."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,6 +13,7 @@ from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.log import ALL
 from pseeds_gis.read.names import DIMENSIONS
 from pseeds_gis.read.table import forms
+from pseeds_gis.read.table.coded import settle_codes, with_named_codes
 from pseeds_gis.read.table.columns import known_names, match_columns
 from pseeds_gis.read.table.hints import read_hinted
 from pseeds_gis.read.table.sheet import Sheet
@@ -28,7 +31,8 @@ def read_table(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Fe
             len(cell) < 200 and (is_named_with_unit(role, cell) or forms.names_an_axis(cell))
         )
 
-    return read_features(entry, files, known, spec.encoding, DIMENSIONS.get(role, ()))
+    features = read_features(entry, files, known, spec.encoding, DIMENSIONS.get(role, ()))
+    return replace(features, table=with_named_codes(features.table, spec))
 
 
 def open_sheet(role: str, entry: Entry, spec: LayerSettings, files: Files) -> Sheet:
@@ -54,6 +58,7 @@ def sheet_of(role: str, entry: Entry, spec: LayerSettings, files: Files, feature
     sheet = Sheet(role, entry, spec, files.io, files.log, table, shapes, features.crs, has_geometry, columns)
     read_hinted(sheet)
     sheet.units = stated_units(role, table, columns)
+    settle_codes(sheet)
     if (
         entry.layer == WHOLE
         and not (spec.keep or spec.drop)

@@ -88,7 +88,20 @@ GEOMETRY_REPAIRED = TOPIC.warning(
 )
 GEOMETRY_UNREADABLE = TOPIC.error(
     "geometry_unreadable",
-    "{column} is {cell!r}, which is not WKT geometry. Correct it, or name the x and y columns.",
+    "{column} is {cell!r}, which is not WKT, hex WKB or GeoJSON. Correct it, or name the x and y columns.",
+)
+SEVERAL_SHAPES = TOPIC.error(
+    "geometry_unreadable",
+    "Several columns hold shapes: {columns}. Name one as columns.wkt in [layers.{role}].",
+)
+SEVERAL_CRS = TOPIC.error(
+    "geometry_unreadable", "The shapes in {column} are in several CRSs: {names}. Export them all in one."
+)
+SHAPES_FOUND = TOPIC.info("shapes_found", "Its shapes are read from the column {column}.")
+TRACE_SMOOTHED = TOPIC.warning(
+    "trace_smoothed",
+    "Its {before:,} vertices crowd or jitter as a GPS trace does, and were averaged to {after:,}. Check it "
+    "on the map.",
 )
 GEOMETRY_WRONG_TYPE = TOPIC.error(
     "geometry_wrong_type",

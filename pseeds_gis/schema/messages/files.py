@@ -17,6 +17,56 @@ ARCHIVE_TOO_LARGE = TOPIC.error(
 UNPACKS_TOO_LARGE = TOPIC.error(
     "archive_too_large", "It unpacks to over {limit_mb:,g} MB. Clip it, or raise io.max_unzipped_mb."
 )
+ARCHIVES_TOO_LARGE = TOPIC.error(
+    "archive_too_large",
+    "With the archives before it, it unpacks to over {limit_mb:,g} MB. Keep only the layers of the project "
+    "in the folder, or raise io.max_unzipped_mb.",
+)
+ARCHIVE_SWOLLEN = TOPIC.error(
+    "archive_too_large",
+    "It unpacks to over {size_mb:,.0f} MB, which is more than {times} times its size, as real layers do not. "
+    "If you trust it, unpack it yourself.",
+)
+CODES_READ = TOPIC.info("codes_read", "Read by the meanings in their coded domains: {columns}.")
+CODES_UNLISTED = TOPIC.warning(
+    "codes_unlisted",
+    "{column} holds codes that its domain does not list, which are read as they stand: {codes}. Correct "
+    "them, or give the meaning of every code in values.{name}.",
+)
+_FETCH_THE_REST = "Download the other pages too, or export the whole layer."
+DOWNLOAD_CUT_SHORT = TOPIC.warning(
+    "download_cut_short",
+    "Its server cut the download short ({sign}), so its {count:,} features are not all. " + _FETCH_THE_REST,
+)
+DOWNLOAD_INCOMPLETE = TOPIC.warning(
+    "download_cut_short",
+    "Its server cut the download short: it holds {count:,} of {total:,} features. " + _FETCH_THE_REST,
+)
+LAST_ROW_CUT = TOPIC.warning(
+    "download_cut_short", "It ends in the middle of a row, so it may be cut short. Download or copy it again."
+)
+SHEDS_SERVED = TOPIC.warning(
+    "footprints_small",
+    "Footprints under {least_m2:g} m² may be sheds, and count as customers ({count:,}: {names}). Set "
+    "demand.least_area_m2 to leave them out, or to 0 to confirm them.",
+)
+SHEDS_LEFT_OUT = TOPIC.warning(
+    "footprints_small",
+    "Footprints under demand.least_area_m2 are not customers ({count:,}: {names}). Lines still avoid them.",
+)
+TWINS_SERVED = TOPIC.warning(
+    "footprints_twice",
+    "Footprints that mostly overlap another may be buildings given twice, and count as customers again "
+    "({count:,}: {names}). Delete them, or set demand.merge_footprints for those with no demand of their "
+    "own.",
+)
+TWINS_LEFT_OUT = TOPIC.warning(
+    "footprints_twice",
+    "Footprints that mostly overlap another are taken as given twice, and left out ({count:,}: {names}).",
+)
+TOO_LARGE_FOR_MEMORY = TOPIC.error(
+    "too_many_features", "It is too large for this machine's memory. Clip it to the project's area."
+)
 COLUMNS_RECOGNISED = TOPIC.info("columns_recognised", "Read {columns}. Correct any under `columns`.")
 CUSTOMERS_ASSUMED = TOPIC.info(
     "customers_assumed",
