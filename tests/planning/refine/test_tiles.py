@@ -45,7 +45,8 @@ def slid(searched, many_poles, **search):
         patch.setattr(slide, "Pool", lambda _: pool)
         pool = Pool(SearchSettings(**search))
         found = slide.slide_poles(outcome, terrain, np.zeros(len(outcome.network.nodes), dtype=bool))
-    assert not pool._lost and (vars(pool).get("_workers") is None) == (search == {"workers": 1})
+    used = vars(pool).get("_cluster") or vars(pool).get("_processes")
+    assert not pool._lost and (used is None) == (search == {"workers": 1})
     return found
 
 
