@@ -114,9 +114,9 @@ def test_a_buried_plan_pays_each_trench_once_and_has_no_poles(buried):
     check_construction(folder)
     nodes, terms = plan.nodes[plan.nodes["action"] == "new"], plan.summary["cost"]["terms"]
     assert nodes["buried"].all() and terms["stays"] == 0 and plan.service_drops["buried"].all()
-    assert set(nodes["node_id"][nodes["kind"] == "pillar"]) == set(plan.service_drops["node_id"]) - set(
-        plan.transformers["node_id"]
-    )
+    pillars = set(nodes["node_id"][nodes["kind"] == "pillar"])
+    assert pillars == set(plan.fuses["node_id"]) - set(plan.transformers["node_id"])
+    assert terms["poles"] == 150 * len(nodes) + (500 - 150) * len(pillars)
     assert plan.transformers.distance(plan.streets.union_all()).min() >= 4.45
     lines = [row for _, row in Folder(folder).lines()]
     trenches = {frozenset((row.from_node, row.to_node)): row for row in lines}
