@@ -34,7 +34,14 @@ def _sweep_levels(grid: Grid, buses: Rows, bounds: Rows, levels: Floats, squared
         for circuit in range(len(bounds) - 1):
             first, last = bounds[circuit], bounds[circuit + 1]
             sweep(
-                grid.model, grid.units[0], buses[first:], last - first, get(levels, group), 0.0, TOLERANCE_PU
+                grid.model,
+                grid.units[0],
+                grid.units[0].source_pu,
+                buses[first:],
+                last - first,
+                get(levels, group),
+                0.0,
+                TOLERANCE_PU,
             )
             for k in range(first, last):
                 for phase in range(3):

@@ -9,7 +9,7 @@ import numpy as np
 from solver.design import PERMUTATIONS, Design, Evaluation, Violation
 from solver.model import costs
 from solver.model.grid import Grid, pack
-from solver.model.laterals import given_mv_phases, primary_phases
+from solver.model.laterals import given_mv_phases, primary_phases, widened
 from solver.model.limits import LIMITS
 from solver.model.protection import fault_current_a
 from solver.model.rules import broken_rules
@@ -44,7 +44,7 @@ def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
         charges=_charges(grid, readings),
         excess_kinds=int(max(len(kinds_ordered(grid, design.conductor)) - most_kinds(grid), 0)),
         **_node_results(grid, design, readings),
-        **_route_results(grid, design),
+        **_route_results(problem, grid, design),
         **_line_results(grid, design, readings),
         **_fuse_results(grid, readings),
         **_unit_costs(problem, grid, design),
@@ -122,13 +122,16 @@ def _node_results(grid: Grid, design: Design, readings: Readings) -> dict[str, A
     }
 
 
-def _route_results(grid: Grid, design: Design) -> dict[str, Any]:
+def _route_results(problem: Problem, grid: Grid, design: Design) -> dict[str, Any]:
     """What the low-voltage lines and the primary share, and the primary itself."""
     sections, chosen = grid.sections, design.conductor
     pull, spans = pulls(grid, (chosen >= 0) | design.primary)
     stays = stays_for(abs(pull)) * grid.nodes["stayed"]
     dug = design.primary | ((chosen >= 0) & (chosen != sections["existing"]))
     mv_phases, carried = primary_phases(grid, design, given_mv_phases(grid, design))
+    carried = widened(carried, problem.electrical.least_primary_phases)
+    price, tee = np.where(design.primary, sections["primary_cost"], 0.0), problem.sections.tee_cost
+    whole = 0.0 if tee is None else np.minimum(tee, price)
     share = np.r_[0.0, grid.model["primary_shares"]][np.bitwise_count(carried)]
     return {
         "stays": stays,
@@ -137,7 +140,7 @@ def _route_results(grid: Grid, design: Design) -> dict[str, Any]:
         "trench_cost": sections["trench_cost"] * dug,
         "mv_phases": mv_phases,
         "primary_phases": carried,
-        "primary_cost": np.where(design.primary, sections["primary_cost"], 0.0) * share,
+        "primary_cost": (price - whole) * share + whole,
     }
 
 
@@ -219,9 +222,9 @@ def _customer_results(problem: Problem, design: Design, readings: Readings) -> d
     circuit = np.repeat(readings.circuits, readings.circuits["last_load"] - readings.circuits["first_load"])
     bus = circuit["first"] + loads["bus"]
     v_pu = _on_phases(readings.buses["v_pu"][bus], loads["phases"] & readings.buses["phases"][bus])
-    high_pu = np.maximum(
-        problem.transformers.source_pu[circuit["unit"]], loads["light_pu"] * circuit["generating"]
-    )
+    tap_pu = readings.circuit.grid.nodes["tap_pu"][readings.buses["node"][circuit["first"]]]
+    tap_pu = np.where(tap_pu > 0, tap_pu, problem.transformers.source_pu[circuit["unit"]])
+    high_pu = np.maximum(tap_pu, loads["light_pu"] * circuit["generating"])
     results = {
         "drop_pct": 100 * (1 - np.fmin.reduce(v_pu - loads["service_pu"][:, :PHASES], axis=1)),
         "risk_drop_pct": 100 * (1 - np.fmin.reduce(v_pu - loads["allowance_pu"][:, :PHASES], axis=1)),

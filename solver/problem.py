@@ -83,6 +83,11 @@ class Nodes:
     mv_source: Bools  #: the existing primary reaches here. With none, the primary only joins the units
     stay_cost: Floats | None = None  #: of one stay; NaN where stays are not counted
     pillar_cost: Floats | None = None  #: added to `pole_cost` where it gets its first fuse, and has no unit
+    # What the primary does to a transformer here.
+    tap_pu: Floats | None = None  #: its voltage with no load on the primary; 0 for its type's `source_pu`
+    primary_drop_pu: Floats | None = None  #: taken off that, except at light load with generation
+    primary_r_ohm: Floats | None = None  #: in faults only, and seen from the problem's voltage
+    primary_x_ohm: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,7 @@ class Sections:
     locked: Bools  #: the existing conductor stays as it is, in service
     trench_cost: Floats | None = None  #: paid once for a new conductor and a primary; above 0 if it is buried
     existing_fuse: Ints | None = None  #: row of Fuses, -1 or ANY_FUSE
+    tee_cost: Floats | None = None  #: the part of `primary_cost` that a lateral pays in full
 
 
 @dataclass(frozen=True)
@@ -156,6 +162,7 @@ class Electrical:
     light_load: float = 0.1  #: share of peak demand while PV generates
     pv_output: float = 0.85  #: share of `pv_kw` then
     lateral_kva: float = 100.0  #: of single-phase units, that a branch of the primary may feed from one phase
+    least_primary_phases: int = 1  #: above 1, a single-phase unit hangs between its phase and the next
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,14 @@ import pseeds_gis
 import solver
 from pseeds_gis.job import prepare
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.primary.supply import supplied
 from pseeds_gis.study.stored import study_of_plan
 
 
 def try_spare(folder: Path, count: int) -> Iterator[tuple[bool, bool]]:
     """At a seeded sample of nodes, for load and PV: whether the spare holds, and 10% more breaks."""
     study = study_of_plan(folder, prepare("evaluate", folder, {}, {}).settings)
-    outcome = Outcome(study.network, study.layers.catalogue, study.settings)
+    outcome = supplied(Outcome(study.network, study.layers.catalogue, study.settings))
     nodes = pseeds_gis.load(folder).nodes.query("trafo_id != ''")
     row_of = {name: row for row, name in enumerate(outcome.node_ids)}
     for node in nodes.sample(min(count, len(nodes)), random_state=0).itertuples():

@@ -13,14 +13,22 @@ GRAZE_M = 0.01
 class Footprints:
     """Buildings, indexed."""
 
-    def __init__(self, shapes: Shapes) -> None:
-        self.shapes = shapes
+    def __init__(self, shapes: Shapes, reach_m: float = 0.0) -> None:
+        """`reach_m` is the primary's clearance."""
+        self.shapes, self.reach_m = shapes, reach_m
         self.bounds = shapely.bounds(shapes)
         self.tree = STRtree(shapes)
 
     def within(self, shapes: Shapes, gap_m: float) -> Bools:
         """Whether a footprint is this near to each shape."""
         return mask_of(self.tree.query(shapes, "dwithin", gap_m)[0], len(shapes))
+
+    def gaps_m(self, lines: Shapes) -> Floats:
+        """From each line to the nearest footprint; NaN where that is well beyond the reach."""
+        line, building = self.tree.query(lines, "dwithin", self.reach_m + 10 * GRAZE_M)
+        gap_m = np.full(len(lines), np.nan)
+        np.fmin.at(gap_m, line, shapely.distance(lines[line], self.shapes[building]))
+        return gap_m
 
     def over_roof(self, start: Floats, end: Floats, depth_m: float = 0.0) -> Bools:
         """Whether each line passes through a footprint, this deep, other than one inside which it ends.

@@ -6,14 +6,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pseeds_gis.construction.footprints import Footprints
 from pseeds_gis.construction.plane import Points, xy_of
 from pseeds_gis.construction.roads import Roads
-from pseeds_gis.network.arrays import Bools, Floats, Ints, bools, floats
+from pseeds_gis.network.arrays import Bools, Floats, Ints, bools, floats, segments
+from pseeds_gis.network.network import Network
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import CostSettings
 
 #: The kinds of span whose course the user gave. The others are laid out here, and may be moved.
 GIVEN_KINDS = ("existing", "section", "jumper")
+#: Kept in hand, so that a limit holds in another projection too.
+SPARE_M = 0.01
 
 
 def is_movable(spans: pd.DataFrame) -> Bools:
@@ -26,8 +30,62 @@ def is_new_route(spans: pd.DataFrame) -> Bools:
     return bools(~spans["kind"].isin(["existing", "jumper"]))
 
 
-def longest_span_m(settings: Settings, *, buried: bool = False) -> float:
-    return math.inf if buried else settings.graph.max_span_m
+def longest_span_m(settings: Settings, *, buried: bool = False, primary_alone: bool = False) -> float:
+    own_m = settings.primary.max_span_m if primary_alone else None
+    return math.inf if buried else own_m or settings.graph.max_span_m
+
+
+def is_too_long_for(spans: pd.DataFrame, settings: Settings) -> tuple[Bools, Bools]:
+    """The spans laid out here that only the primary may take, and those that only an LV line may."""
+    if settings.primary.max_span_m is None:
+        return np.zeros(len(spans), dtype=bool), np.zeros(len(spans), dtype=bool)
+    length_m = (floats(spans["length_m"]) - SPARE_M) * is_movable(spans)
+    return length_m > settings.graph.max_span_m, length_m > settings.primary.max_span_m
+
+
+def clearance_m(covered: Bools, settings: Settings) -> Floats:
+    """What a primary keeps from a footprint."""
+    rules = settings.primary
+    return np.where(covered, min(rules.covered_clearance_m, rules.wall_clearance_m), rules.wall_clearance_m)
+
+
+def wall_trouble(wall_m: Floats, settings: Settings) -> Ints:
+    """For a primary this far from a wall: 0 none, 1 it must be covered, 2 too near, 3 over a roof."""
+    if not settings.primary.wall_clearance_m:
+        return np.zeros(np.shape(wall_m), dtype=np.int64)
+    bare_m, covered_m = clearance_m(np.array([False, True]), settings) + SPARE_M
+    return np.asarray(1 * (wall_m < bare_m) + (wall_m < covered_m) + (wall_m <= 0))
+
+
+def trouble_along(start: Points, end: Points, footprints: Footprints, settings: Settings) -> Ints:
+    """`wall_trouble` of spans that are only being tried."""
+    start, end = np.broadcast_arrays(start, end)
+    return wall_trouble(footprints.gaps_m(segments(xy_of(start), xy_of(end))), settings).reshape(start.shape)
+
+
+def is_too_near(spans: pd.DataFrame, covered: Bools, settings: Settings) -> Bools:
+    return np.asarray(wall_trouble(floats(spans["wall_m"]), settings) > covered)
+
+
+def is_over_roof(spans: pd.DataFrame, settings: Settings) -> Bools:
+    return np.asarray(wall_trouble(floats(spans["wall_m"]), settings) == 3)
+
+
+def suitable_conductors(spans: pd.DataFrame, sale: pd.DataFrame, settings: Settings) -> Bools:
+    """Per span, the primary's conductors that it may have. Where none is on sale, the next best kind."""
+    bare, covered, cable = (bools(sale["kind"] == kind) for kind in ("bare", "covered", "cable"))
+    overhead = bare | covered if (bare | covered).any() else cable
+    cases = np.array([overhead, covered if covered.any() else overhead, cable if cable.any() else overhead])
+    near = wall_trouble(floats(spans["wall_m"]), settings) > 0
+    return np.asarray(cases[np.where(spans["buried"], 2, 1 * near)])
+
+
+def tee_off_cost(graph: Network, settings: Settings) -> Floats:
+    """What a primary along each span pays for leaving the MV that stands."""
+    leaves = (bools(graph.nodes["mv_source"])[graph.ends].sum(axis=1) == 1) & bools(
+        graph.spans["kind"] != "jumper"
+    )
+    return np.asarray(leaves * (settings.costs.tee_off * settings.designs_primary))
 
 
 def span_extra_cost(spans: pd.DataFrame, costs: CostSettings) -> Floats:

@@ -17,6 +17,7 @@ from pseeds_gis.network.network import Network
 EAVES_M = 0.05
 #: A pole that is short of its distance by less keeps it.
 ROUNDING_M = 0.1
+_STORED_M = 0.004
 
 
 def surveyed(graph: Network, roads: Roads, footprints: Footprints) -> Network:
@@ -46,12 +47,23 @@ def surveyed_spans(
     buried = new & (buried_node[ends].any(axis=1) | buried_here[ends].all(axis=1))
     near_wall = new & ~buried & (roads.rules.wall_clearance_m > 0)
     near_wall[near_wall] = footprints.within(lines[near_wall], roads.rules.wall_clearance_m)
+    buried_line = np.where(spans["kind"] == "existing", spans["buried"], buried)
     return spans.assign(
-        buried=np.where(spans["kind"] == "existing", spans["buried"], buried),
+        buried=buried_line,
+        wall_m=_walls_m(spans, ~buried_line & (spans["kind"] != "jumper").to_numpy(), footprints),
         risers=np.where(buried, (~buried_here[ends]).sum(axis=1), 0),
         crossings=_crossings(lines, new, roads),
         near_wall=near_wall,
     )
+
+
+def _walls_m(spans: gpd.GeoDataFrame, overhead: Bools, footprints: Footprints) -> Floats:
+    """A stored plan's shapes are rounded, which must not change its conductors."""
+    known_m, wall_m = spans["wall_m"].to_numpy(dtype=float), np.full(len(spans), np.nan)
+    if not footprints.reach_m:
+        return known_m
+    wall_m[overhead] = footprints.gaps_m(shapes_of(spans)[overhead])
+    return np.where(abs(wall_m - known_m) < _STORED_M, known_m, wall_m)
 
 
 def surveyed_drops(

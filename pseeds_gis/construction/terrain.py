@@ -49,7 +49,7 @@ class Terrain:
         #: What spans keep from walls. It is given up, for the customers that nothing else reaches.
         self.wall_m = rules.wall_clearance_m and rules.wall_clearance_m + SPARE_M
         self.clearance_m = max(settings.graph.clearance_m, self.wall_m)
-        self.footprints = Footprints(shapes_of(layers.buildings))
+        self.footprints = Footprints(shapes_of(layers.buildings), settings.primary.wall_clearance_m)
         self.roads = Roads(layers.streets, rules)
         self.obstacles = shapes_of(layers.obstacles)
         self._crossing_cost = layers.obstacles["crossing_cost"].to_numpy(dtype=float)

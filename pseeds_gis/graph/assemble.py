@@ -54,7 +54,8 @@ def node_table(base: Network, layers: Layers, layout: Layout) -> tuple[gpd.GeoDa
     pole_id[~given] = fresh_ids("N", int((~given).sum()), taken)
     node_id, clash = pole_id.copy(), pd.Index(pole_id).isin(base.nodes["node_id"])
     node_id[clash] = fresh_ids("N", int(clash.sum()), taken | set(pole_id))
-    existing = poles["origin"] == Origin.TAP
+    tap = poles["origin"] == Origin.TAP
+    existing = tap & (not layout.builds_taps)
     existing[given] = own["existing"].to_numpy()
     new = make_table(
         NODES,
@@ -64,7 +65,7 @@ def node_table(base: Network, layers: Layers, layout: Layout) -> tuple[gpd.GeoDa
         pole_id=pole_id,
         existing=existing,
         max_drops=poles["room"],
-        generated=~layout.given[rows] & ~existing,
+        generated=~layout.given[rows] & ~tap,
     )
     return appended(base.nodes, new), np.r_[layout.pole_of_node, rows]
 

@@ -16,6 +16,7 @@ from pseeds_gis.graph.service.remote import report_islands
 from pseeds_gis.graph.streets.noding import node_streets
 from pseeds_gis.graph.streets.poles import add_street_poles
 from pseeds_gis.graph.streets.useful import places_of, useful_streets
+from pseeds_gis.graph.supply.long_spans import add_long_spans
 from pseeds_gis.graph.supply.primary import add_taps, source_poles
 from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, room_for_units, site_poles
 from pseeds_gis.graph.tidy import add_skips, prune
@@ -118,3 +119,5 @@ def _tidy(with_drops: Ints, sites: Sites, base: Network, layers: Layers, layout:
     given = np.flatnonzero(layout.origin == Origin.GIVEN)
     standing = layout.mask(given[layers.poles["existing"].to_numpy()[layout.poles["row"][given]]])
     add_skips(standing | (layout.origin == Origin.BASE), purpose, layout)
+    if layout.longest_primary_m > layout.max_span_m:
+        add_long_spans(purpose, layout.longest_primary_m, layout)

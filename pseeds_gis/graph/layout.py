@@ -72,6 +72,9 @@ class Layout:
     def __init__(self, base: Network, layers: Layers, project: Settings) -> None:
         self.settings = settings = project.graph
         self.rules = project.construction
+        #: A tap is then a new pole under the line, and not one that is taken to stand there.
+        self.builds_taps = project.designs_primary
+        self.longest_primary_m = longest_span_m(project, primary_alone=True)
         self.terrain = Terrain(layers, project)
         self.poles: NDArray[Any] = np.empty(0, dtype=POLE)
         self.spans: NDArray[Any] = np.empty(0, dtype=SPAN)

@@ -20,6 +20,12 @@ DECISIONS: dict[str, Schema] = {
         "pinned": False,  # it stays, even if nothing hangs from it
         "unit_pinned": False,  # its transformer stays, or its lack of one
         "frozen": False,  # its circuit lies outside a confined search
+        "given_tap_pu": nan,  # of its transformer, as the planner set it
+        # The rest follows from the primary. See planning/primary/.
+        "tap_pu": nan,
+        "mv_drop_pct": nan,
+        "mv_r_ohm": nan,  # of the primary's lines, from the supply point
+        "mv_x_ohm": nan,
     },
     "spans": {
         "keep": False,  # its existing conductor is in service
@@ -30,6 +36,11 @@ DECISIONS: dict[str, Schema] = {
         "take_down": False,  # out of service, its existing conductor is removed rather than opened
         "primary": False,
         "mv_id": "",
+        "mv_given": "",  # the primary's conductor, as the planner set it
+        "mv_given_parallel": 0,
+        "mv_conductor": "",  # as it is sized, which is blank during a search
+        "mv_parallel": 0,
+        "mv_current_a": nan,
         "new_fuse_a": nan,  # 0 for no fuse, and blank to have it chosen
         "new_fuse_id": "",
         "pinned": False,
@@ -58,6 +69,9 @@ NODES: Schema = {
     "site_cost": 0.0,
     "forced": False,
     "mv_source": False,  # on the existing MV, as every existing transformer is
+    "mv_from": "",  # the node before it on the primary of an earlier stage, and that line's impedance
+    "mv_from_r_ohm": 0.0,
+    "mv_from_x_ohm": 0.0,
     "generated": False,  # its position is ours, not the user's, so it may slide
     "buried": False,  # a joint or a pillar, not a pole
     "siting": "",  # of a new pole: "" on the verge or beyond, "kerb" inside it, or "street" where none may be
@@ -80,6 +94,7 @@ SPANS: Schema = {
     "risers": 0,  # ends at which the buried span climbs a pole
     "crossings": 0,  # of streets
     "near_wall": False,  # overhead, and within the clearance of a footprint
+    "wall_m": nan,  # to the nearest footprint, if it is overhead and that could matter to the primary
     # The rest describes the existing conductor, with no blanks, where `kind` is "existing".
     "conductor": "",
     "phases": "ABC",

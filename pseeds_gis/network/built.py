@@ -1,10 +1,14 @@
 """The tables of a network once its plan is built. The plan's layers say what was bought."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 
-from pseeds_gis.network.arrays import bools, floats, ints, mask_of, objects, shapes_of
+from pseeds_gis.network.arrays import Bools, bools, floats, ints, mask_of, objects, pick, shapes_of
 from pseeds_gis.network.assets import KVA, LINE_VALUES, SPANS, TRANSFORMERS
+from pseeds_gis.network.primary import PrimaryTree
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.schema.tables import crs_of, make_table
 from solver.design import PERMUTATIONS
@@ -30,10 +34,29 @@ def lines(spans: gpd.GeoDataFrame, planned: gpd.GeoDataFrame) -> gpd.GeoDataFram
     return table[bools(planned["action"] != "remove")]
 
 
+def primary_links(
+    nodes: pd.DataFrame, tree: PrimaryTree, primary: Bools, planned: pd.DataFrame
+) -> dict[str, Any]:
+    """The nodes' columns that keep the primary's impedance for the next stage, if it has a conductor."""
+    new = planned[planned["action"] == "new"]
+    row = pick(np.cumsum(primary) - 1, tree.span, -1)
+    km = floats(new["length_m"] / new["parallel"]) / 1000
+    r_ohm, x_ohm = (pick(floats(new[name]) * km, row, np.nan) for name in ("r_ohm_km", "x_ohm_km"))
+    linked = ~np.isnan(r_ohm) | (tree.span < 0)
+    return {
+        "mv_from": pd.Series(
+            np.where(linked, pick(objects(nodes["node_id"]), tree.parent), ""), dtype=object
+        ),
+        "mv_from_r_ohm": np.where(np.isnan(r_ohm), nodes["mv_from_r_ohm"], r_ohm),
+        "mv_from_x_ohm": np.where(np.isnan(x_ohm), nodes["mv_from_x_ohm"], x_ohm),
+    }
+
+
 def transformers(
     before: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, planned: gpd.GeoDataFrame
 ) -> gpd.GeoDataFrame:
     units = planned[planned["action"] != "remove"]
+    units = units.assign(source_pu=units["tap_pu"])  # the next stage works the drop out again
     return make_table(
         TRANSFORMERS,
         shapes_of(units),

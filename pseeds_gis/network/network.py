@@ -27,6 +27,7 @@ from pseeds_gis.network.arrays import (
 from pseeds_gis.network.assets import DECISIONS, DROPS, NODES, SPANS, TRANSFORMERS, UNITS
 from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.match import pair_links, pair_up
+from pseeds_gis.network.primary import PrimaryTree, primary_tree
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.tables import appended, make_table, reprojected
@@ -119,6 +120,10 @@ class Network:
         ids = np.full(len(part), "", dtype=object)
         ids[part[ints(self.units["node"])]] = objects(self.units["trafo_id"])
         return np.asarray(ids[part])
+
+    @cached_property
+    def primary_tree(self) -> PrimaryTree:
+        return primary_tree(self.nodes, self.spans, self.ends, self.units)
 
     def touched(self, spans: Bools) -> Bools:
         """The nodes at the ends of these spans."""
@@ -239,6 +244,7 @@ class Network:
             site=self.has_unit,
             forced=False,
             generated=False,
+            **built.primary_links(self.nodes, self.primary_tree, primary, plan["mv_lines"]),
             mv_source=self.nodes["mv_source"] | self.has_unit | self.touched(primary),
             pole_id=self.nodes["pole_id"].mask(self.nodes["pole_id"] == "", self.nodes["node_id"]),
         )

@@ -9,13 +9,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.primary.supply import supplied
 from pseeds_gis.study.study import Study
 from solver.design import Violation
 
 Step = Callable[[Outcome, Study], Outcome]
 
 #: In order: each sees what those before it have settled. One whose rule is off returns the outcome as it is.
-STEPS: list[Step] = []
+STEPS: list[Step] = [lambda outcome, _: supplied(outcome)]
 #: A budget is not broken by rounding.
 _HALF_A_CENT = 0.005
 

@@ -21,7 +21,7 @@ from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.model import Settings
 from solver.design import Design, Evaluation, Violation
-from solver.problem import Bools, Ints, Problem
+from solver.problem import Bools, Floats, Ints, Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,19 @@ class Outcome:
     def labelled(self, **columns: Mapping[str, Any]) -> "Outcome":
         """With other values in columns that change no figure, so that nothing is measured again."""
         return self.knowing(network=self.network.assign(**columns))
+
+    @property
+    def tap_pu(self) -> Floats:
+        """Per node, the voltage of its transformer while the primary carries nothing, or NaN."""
+        own_pu, set_pu = self.problem.transformers.source_pu, self.problem.nodes.tap_pu
+        own_pu = pick(own_pu, self.design.transformer, np.nan)
+        return own_pu if set_pu is None else np.where(self.network.has_unit & (set_pu > 0), set_pu, own_pu)
+
+    @property
+    def source_pu(self) -> Floats:
+        """The same at peak."""
+        drop_pu = self.problem.nodes.primary_drop_pu
+        return self.tap_pu if drop_pu is None else self.tap_pu - drop_pu
 
     @cached_property
     def loads(self) -> Loads:

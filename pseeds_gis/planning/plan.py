@@ -14,6 +14,8 @@ from pseeds_gis.planning.candidates import with_candidates
 from pseeds_gis.planning.finishing import finished, is_over_budget
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.primary.refit import mended, refitted
+from pseeds_gis.planning.primary.supply import foreseen, supplied
 from pseeds_gis.planning.refine.finer.passes import Passes, coarse_settings
 from pseeds_gis.planning.search import searched
 from pseeds_gis.planning.tender.numbers import numbered
@@ -66,7 +68,8 @@ def plan(
             notes = [edits.EFFECT(effect=effect).at(), *notes]
     else:
         if not study.is_stored and (today := _today(start, study)):
-            entries.setdefault("before", state(today.evaluation, settings))
+            entries.setdefault("before", state(supplied(today).evaluation, settings))
+        start = foreseen(start)
         outcome, result, staging = _within_budget(start, study, _options(study, progress))
         notes += [
             *search_findings(outcome, start, study),
@@ -102,11 +105,13 @@ def _within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outc
 def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
     passes = Passes.of(start.network, options)
     outcome, result, staging = searched(start, study, passes.first)
+    outcome = refitted(outcome, study, None if result.interrupted else options)
     # The search may have begun at an earlier plan, or its method may take no start.
     today = None if study.is_stored else _today(start, study)
     if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
         outcome = today
-    return *passes.finish(outcome, start, result, study), staging
+    outcome, result = passes.finish(outcome, start, result, study)
+    return outcome if result.interrupted else mended(outcome, study, options), result, staging
 
 
 def _restated(stage: Finding, found: Outcome, exact: Outcome) -> Finding:

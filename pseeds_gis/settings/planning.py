@@ -137,7 +137,9 @@ class CostSettings(Section):
     drop: float = Field(40.0, ge=0)
     """Making a new service connection, whatever its length."""
     primary_m: float = Field(20.0, ge=0)
-    """A metre of new three-phase primary line, without its poles."""
+    """A metre of new three-phase primary line in the smallest conductor, without its poles."""
+    tee_off: float = Field(600.0, ge=0)
+    """The work of connecting a new primary line to the MV that stands, under any rule of `[primary]`."""
     primary_shares: tuple[PositiveFloat, ...] = Field((1.0, 1.0, 1.0), min_length=3, max_length=3)
     """The share of that price for a primary line of one, two and three phases. An assumption."""
     line_removal_m: float = Field(2.0, ge=0)

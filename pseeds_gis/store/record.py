@@ -60,7 +60,7 @@ _WRITTEN = {
         "length_m",
         *LINE_VALUES,
     ],
-    "mv_lines": ["line_id", "from_node", "to_node", "action", "length_m"],
+    "mv_lines": ["line_id", "from_node", "to_node", "action", "length_m", "conductor", "parallel"],
     "fuses": ["fuse_id", "line_id", "action", "rating_a"],
     "customers": [
         "cust_id",
@@ -82,6 +82,7 @@ _WRITTEN = {
         "phases",
         "mv_phases",
         "volts_ln",
+        "tap_pu",
         *UNIT_VALUES,
     ],
 }
@@ -138,9 +139,14 @@ def pack(
         "nodes": {"node": node_of("nodes")},
         "lv_lines": {"span": np.flatnonzero(kept.lv_spans)},
         "fuses": {"span": span_of("fuses"), "node": node_of("fuses")},
-        "mv_lines": {"span": np.flatnonzero(kept.spans["primary"])},
+        "mv_lines": {
+            "span": np.flatnonzero(kept.spans["primary"]),
+            "given_conductor": bools(kept.spans["mv_given"] != "")[kept.spans["primary"]],
+            "given_parallel": bools(kept.spans["mv_given_parallel"] > 0)[kept.spans["primary"]],
+        },
         "transformers": {
             "node": node_of("transformers"),
+            "given_tap_pu": bools(kept.nodes["given_tap_pu"].notna())[node_of("transformers")],
             # The existing unit that it is, or -1 for one from the catalogue or the stock.
             "unit": rows_of(came_from, kept.nodes["node_id"].iloc[ints(kept.transformers["node"])]),
         },

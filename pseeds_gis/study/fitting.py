@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.construction.terrain import Terrain
+from pseeds_gis.graph.supply.primary import TAP_ASIDE_M
 from pseeds_gis.network.arrays import Bools, bools, floats, ints, objects, pick, shapes_of, tips_of
 from pseeds_gis.network.match import SAME_PLACE_M
 from pseeds_gis.network.network import Network
@@ -27,7 +28,12 @@ def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
     """Its new lines that the study's ground allows, if they were laid out by the same `rules`."""
     settings, layers, nodes, spans = study.settings, study.layers, start.nodes, start.spans
     graph = settings.graph.model_copy(update={"poles_per_span": rules.graph.poles_per_span})
-    if (settings.construction, graph) != (rules.construction, rules.graph) or not layers.sections.empty:
+    laid_out_by = (rules.construction, rules.graph, rules.primary.max_span_m)
+    if (
+        settings.construction,
+        graph,
+        settings.primary.max_span_m,
+    ) != laid_out_by or not layers.sections.empty:
         return np.zeros(len(spans), dtype=bool)
     points, lines, terrain = shapes_of(nodes), shapes_of(spans), Terrain(layers, settings)
 
@@ -37,7 +43,8 @@ def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
     xy, source = shapely.get_coordinates(points), bools(nodes["mv_source"])
     free = ~terrain.footprints.within(points, _ON_M) & ~near(terrain.obstacles, _ON_M)
     free &= (terrain.roads.is_buried(xy) == bools(nodes["buried"])) & np.isfinite(terrain.roads.inset_m(xy))
-    free = np.where(source, near(shapes_of(layers.mv), settings.graph.mv_snap_m), free)
+    aside_m = max(settings.graph.mv_snap_m, (TAP_ASIDE_M + _ON_M) * settings.designs_primary)
+    free = np.where(source, near(shapes_of(layers.mv), aside_m), free)
     given = near(np.r_[shapes_of(study.network.nodes), shapes_of(layers.poles)], SAME_PLACE_M)
     usable = given | (free & (bools(nodes["generated"]) & ~bools(nodes["existing"]) | source))
 

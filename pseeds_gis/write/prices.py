@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from pseeds_gis.network.mv_conductors import mv_priced
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
@@ -22,6 +23,7 @@ _WORKS = {
     "pole": (Phrase("Pole"), EACH),
     "stay": (Phrase("Stay"), EACH),
     "primary_m": (Phrase("MV line, three-phase"), "m"),
+    "tee_off": (Phrase("Tee-off from the MV that stands"), EACH),
     "drop": (Phrase("Service connection"), EACH),
     "drop_m": (Phrase("Smallest service cable"), "m"),
     "road_crossing": (Phrase("Span over a street"), EACH),
@@ -61,7 +63,7 @@ def prices_used(plan: PlanData, settings: Settings) -> list[Price]:
     preset = preset_prices(settings).costs
     prices, used = list(_equipment(plan, settings, preset.drop_m)), _works_used(plan)
     for key, (label, unit) in _WORKS.items():
-        if used[key]:
+        if used[key] and not (key == "primary_m" and settings.catalogue.mv_conductors):
             price = getattr(settings.costs, key)
             assumed = price == getattr(preset, key)
             source = Phrase("preset") if assumed else Phrase("project")
@@ -85,6 +87,7 @@ def _works_used(plan: PlanData) -> dict[str, Any]:
         "pole": (~nodes["buried"]).any(),
         "stay": terms.get("stays"),
         "primary_m": terms.get("primary"),
+        "tee_off": plan.mv_lines["tee_cost"].sum(),
         "drop": len(drops),
         "drop_m": (drops["cable"] == "").any(),
         "road_crossing": lines["crossings"][~lines["buried"]].sum(),
@@ -130,12 +133,23 @@ def _service_cables(plan: PlanData, settings: Settings, preset_drop_m: float) ->
             yield price
 
 
+def _mv_conductors(plan: PlanData, settings: Settings) -> Iterator[Price]:
+    """The preset's follow `costs.primary_m`."""
+    if strung := set(_bought(plan, "mv_lines")["conductor"]) - {""}:
+        table = pd.DataFrame(_catalogue(plan, settings, "mv_conductors", "name"))
+        for row in mv_priced(table, settings).to_dict("records"):
+            if row["name"] in strung:
+                label = Phrase("MV line, three-phase, {name}", name=row["name"])
+                yield _cable(label, {str(key): value for key, value in row.items()})
+
+
 def _equipment(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iterator[Price]:
     strung = set(_bought(plan, "lv_lines")["conductor"])
     for row in _catalogue(plan, settings, "conductors", "name"):
         if row["name"] in strung:
             yield _cable(row["name"], row)
     yield from _service_cables(plan, settings, preset_drop_m)
+    yield from _mv_conductors(plan, settings)
     units = _bought(plan, "transformers")
     types = set(zip(units["kva"], units["system"].replace("", "3ph"), strict=True))
     for row in _catalogue(plan, settings, "transformers", "kva"):

@@ -1,6 +1,7 @@
 """A circuit at light load, while its PV generates."""
 
 from solver.model.circuit import Circuit
+from solver.model.grid import no_load_pu
 from solver.model.loadflow import squared_currents, sweep, voltages_pu
 from solver.model.services import exported_a, service_effect_pu
 from solver.model.systems import on_phases, permuted, phase_max
@@ -36,7 +37,10 @@ def run_light_load(circuit: Circuit, unit: Row) -> bool:
     """Leave the currents and the highest voltages in the buses and the loads. False without a solution."""
     grid, head, buses, light = circuit.grid, circuit.head, circuit.buses, circuit.grid.model.light_load
     level = quad(light, light, light, light)
-    solved = sweep(grid.model, unit, buses, head.buses, level, grid.model.pv_output, head.tolerance_pu)
+    source_pu = no_load_pu(grid.nodes[buses[0].node], unit)
+    solved = sweep(
+        grid.model, unit, source_pu, buses, head.buses, level, grid.model.pv_output, head.tolerance_pu
+    )
     for k in range(head.buses):
         a, b, c, neutral = squared_currents(buses[k])
         put(buses[k].light_a2, quad(a[0], b[0], c[0], neutral[0]))

@@ -18,6 +18,7 @@ _SPLIT_BIT = 1 << PHASES
 #: In a district, the pull and the weight are those of the primary outside it.
 NODE = record(
     x_m="f8", y_m="f8", pole_cost="f8", site_cost="f8", stay_cost="f8", pillar_cost="f8",
+    tap_pu="f8", primary_drop_pu="f8", primary_r_ohm="f8", primary_x_ohm="f8",
     pull_x="f8", pull_y="f8", mv_weight="f8", max_drops="i4", existing="i4",
     required="?", site="?", forced="?", locked="?", mv_source="?", stayed="?",
 )  # fmt: skip
@@ -91,6 +92,12 @@ class Grid(Bundle):
 def wire_of(grid: Grid, size: int, phases: int) -> int:
     """The cheapest conductor of a size that has those phases, or most of them. See also `offering`."""
     return int(grid.wire_table[size * (ALL_PHASES + 1) + phases])
+
+
+@kernel
+def no_load_pu(node: Row, unit: Row) -> float:
+    """The voltage of a unit at a node, while the primary carries nothing."""
+    return float(node.tap_pu if node.tap_pu > 0 else unit.source_pu)
 
 
 def pack(problem: Problem) -> Grid:

@@ -74,3 +74,10 @@ def given_mv_phases(grid: Grid, design: Design) -> Ints:
     """A single-phase unit is on its own phase, and a split-phase one where the design says."""
     own = np.r_[grid.units["phases"] * (grid.units["system"] == SINGLE_PHASE), 0][design.transformer]
     return np.where(own > 0, own, 0 if design.mv_phase is None else design.mv_phase)
+
+
+def widened(phases: Ints, least: int) -> Ints:
+    """Masks with at least so many phases. With two, A stands for AB, B for BC, and C for CA."""
+    if least > 2:
+        return np.where(phases > 0, ALL_PHASES, 0)
+    return phases if least < 2 else (phases | phases << 1 | phases >> 2) & ALL_PHASES

@@ -4,6 +4,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from solver.model.circuit import Circuit
+from solver.model.grid import no_load_pu
 from solver.model.systems import PHASES, fits, highest, lowest, phase_max
 from solver.native.bundle import Row, record
 from solver.native.jit import kernel
@@ -100,7 +101,7 @@ def _check_voltages(circuit: Circuit) -> None:
             larger(v_pu, get(bus.light_pu) + head.safety) if head.generating else v_pu, bus.phases
         )
         if k == 0:
-            high_pu = max(high_pu, circuit.grid.units[head.unit].source_pu)
+            high_pu = max(high_pu, no_load_pu(circuit.grid.nodes[bus.node], circuit.grid.units[head.unit]))
         at_most(circuit, OVERVOLTAGE, bus.node, high_pu, model.v_max_pu)
     if head.margin_pu < head.safety:
         circuit.limits[UNDERVOLTAGE].excess += head.safety

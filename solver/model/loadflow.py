@@ -16,28 +16,35 @@ _SETTLING_SWEEPS = 10
 
 @kernel
 def sweep(
-    model: Row, unit: Row, buses: Rows, count: int, level: Quad, pv_level: float, tolerance_pu: float
+    model: Row,
+    unit: Row,
+    source_pu: float,
+    buses: Rows,
+    count: int,
+    level: Quad,
+    pv_level: float,
+    tolerance_pu: float,
 ) -> bool:
     """Solve the first `count` buses. If they have no solution, leave nominal flows and return False."""
-    _start_flat(unit, buses, count)
+    _start_flat(unit, source_pu, buses, count)
     before, failed = 1e6, False
     for done in range(MAX_SWEEPS + 1):
         _draw_currents(model, buses, count, level * unit.current_scale, pv_level * unit.current_scale)
-        change = _drop_voltages(unit, buses, count)
+        change = _drop_voltages(unit, source_pu, buses, count)
         if failed or change < tolerance_pu**2:
             break
         failed = done == MAX_SWEEPS - 1 or not change < before
         if failed:
-            _start_flat(unit, buses, count)
+            _start_flat(unit, source_pu, buses, count)
         elif done >= _SETTLING_SWEEPS:
             before = change
     return not failed
 
 
 @kernel
-def _start_flat(unit: Row, buses: Rows, count: int) -> None:
+def _start_flat(unit: Row, source_pu: float, buses: Rows, count: int) -> None:
     for phase in range(PHASES):
-        re, im = source_phasor(unit, phase)
+        re, im = source_phasor(unit, source_pu, phase)
         for k in range(count):
             put(buses[k].v_re, re, phase)
             put(buses[k].v_im, im, phase)
@@ -71,7 +78,7 @@ def _draw_currents(model: Row, buses: Rows, count: int, level: Quad, pv_level: f
 
 
 @kernel
-def _drop_voltages(unit: Row, buses: Rows, count: int) -> float:
+def _drop_voltages(unit: Row, source_pu: float, buses: Rows, count: int) -> float:
     """The forward pass. Returns the square of the largest change of a voltage."""
     change = quad(0.0, 0.0, 0.0, 0.0)
     for k in range(count):
@@ -81,7 +88,7 @@ def _drop_voltages(unit: Row, buses: Rows, count: int) -> float:
         shift_re, shift_im = n_re * bus.rn - n_im * bus.xn, n_im * bus.rn + n_re * bus.xn
         for phase in range(PHASES):
             if k == 0:
-                re, im = source_phasor(unit, phase)
+                re, im = source_phasor(unit, source_pu, phase)
                 r, x = bus.r * unit.winding_z[phase], bus.x * unit.winding_z[phase]
             else:
                 re, im = get(buses[bus.parent].v_re, phase), get(buses[bus.parent].v_im, phase)

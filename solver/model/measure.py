@@ -6,7 +6,7 @@ from solver.model.circuit import BUS, HEAD, LOAD, Circuit
 from solver.model.costs import TERMS, add_charges, circuit_loss_kwh
 from solver.model.demand import add_current_spread, add_voltage_spread, sum_loads
 from solver.model.generation import run_light_load
-from solver.model.grid import Grid
+from solver.model.grid import Grid, no_load_pu
 from solver.model.limits import BREACH, LIMIT, LIMITS, check_limits
 from solver.model.loadflow import squared_currents, sweep, voltages_pu
 from solver.model.protection import add_fault_currents, place_fuses
@@ -46,9 +46,13 @@ def measure(circuit: Circuit) -> None:
         sum_loads(circuit)
     _set_impedances(circuit, unit)
     head.solved = not head.generating or run_light_load(circuit, unit)
+    site = grid.nodes[buses[0].node]
+    source_pu = no_load_pu(site, unit) - site.primary_drop_pu
     for group in range(len(grid.levels)):
         levels = grid.levels[group]
-        head.solved &= sweep(model, unit, buses, head.buses, get(levels.level), 0.0, head.tolerance_pu)
+        head.solved &= sweep(
+            model, unit, source_pu, buses, head.buses, get(levels.level), 0.0, head.tolerance_pu
+        )
         _read_bus(buses[0], get(levels.hours), get(unit.winding_z))
         for k in range(1, head.buses):
             _read_bus(buses[k], get(levels.hours), quad(1.0, 1.0, 1.0, 1.0))

@@ -20,10 +20,12 @@ _KEEPING = 1e-3
 
 @kernel
 def add_fault_currents(circuit: Circuit, unit: Row) -> None:
-    """Through the weakest winding, a hot phase and a hot neutral."""
+    """Through the primary, the weakest winding, a hot phase and a hot neutral."""
     model, buses = circuit.grid.model, circuit.buses
     first, weakest = buses[0], highest(get(unit.winding_z), unit.phases)
-    first.phase_r, first.phase_x = first.r * weakest, first.x * weakest
+    site, per_volt = circuit.grid.nodes[first.node], unit.volts_ln / model.volts_ln**2
+    first.phase_r = first.r * weakest + site.primary_r_ohm * per_volt
+    first.phase_x = first.x * weakest + site.primary_x_ohm * per_volt
     first.loop_r, first.loop_x = first.phase_r + first.rn, first.phase_x + first.xn
     for k in range(circuit.head.buses):
         bus = buses[k]

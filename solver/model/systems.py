@@ -41,9 +41,9 @@ def centre_tap(split: Bools, r_ohm: Floats, x_ohm: Floats) -> tuple[Any, Any, An
 
 
 @kernel
-def source_phasor(unit: Row, phase: int) -> tuple[Quad, Quad]:
+def source_phasor(unit: Row, source_pu: float, phase: int) -> tuple[Quad, Quad]:
     """The real and imaginary part of a phase's voltage without load."""
-    size = quad(unit.source_pu, unit.source_pu, unit.source_pu, unit.source_pu)
+    size = quad(source_pu, source_pu, source_pu, source_pu)
     if phase == 0:
         return size, size * 0.0
     if unit.system == SPLIT_PHASE:

@@ -58,7 +58,7 @@ def check_construction(folder):
 
 
 def check_verges(plan):
-    streets = plan.shapes("streets")
+    streets, settings = plan.shapes("streets"), plan.summary["settings"]
     old = plan["lv_lines"].query("action != 'new'")
     standing = set(map(frozenset, zip(old["from_node"], old["to_node"], strict=True)))
     strips = streets.buffer(0.02)
@@ -68,7 +68,8 @@ def check_verges(plan):
         met = shapely.get_parts((row.geometry & strips).buffer(1))
         if frozenset((row.from_node, row.to_node)) not in standing:
             assert row.crossings == np.count_nonzero(~shapely.is_empty(met)), (name, row.line_id)
-        assert row.buried or row.geometry.length <= plan.summary["settings"]["graph"]["max_span_m"] + 0.01
+        own_m = settings["primary"]["max_span_m"] if name == "mv_lines" else None
+        assert row.buried or row.geometry.length <= (own_m or settings["graph"]["max_span_m"]) + 0.01
 
 
 def check_stays(plan):
@@ -95,11 +96,17 @@ def check_stays(plan):
 
 
 def spans_near_walls(plan):
-    walls = plan["buildings"].sindex
+    walls, primary = plan["buildings"].sindex, plan.summary["settings"]["primary"]
+
+    def limit_m(name, row):
+        if name == "lv_lines" or not primary["wall_clearance_m"]:
+            return 1
+        return primary["covered_clearance_m" if row.covered else "wall_clearance_m"]
+
     return {
         (name, row.line_id)
         for name, row in plan.lines()
-        if not row.buried and len(walls.query(row.geometry, "dwithin", distance=1))
+        if not row.buried and len(walls.query(row.geometry, "dwithin", distance=limit_m(name, row)))
     }
 
 

@@ -16,7 +16,7 @@ def _heating(folder):
 
 def least_fault_a(folder, circuit):
     """Per node, from phase to neutral."""
-    loop = np.r_[0, sum(circuit.line_ohms(_heating(folder)))]
+    loop = np.r_[circuit.primary_ohm, sum(circuit.line_ohms(_heating(folder)))]
     for node in range(1, len(loop)):
         loop[node] += loop[circuit.parent[node]]
     ohms = np.where(circuit.phases, np.abs(loop[:, None] + np.diag(circuit.source[1])), 0).max(axis=1)
@@ -81,12 +81,16 @@ def against_pandapower(folder):
 
 def _add(pp, net, circuit, heating):
     unit = circuit.unit
-    lv_kv, vk_pct = unit.volts_ln * np.sqrt(3) / 1000, np.hypot(unit.r_pct, unit.x_pct)
+    # The plan takes the primary's impedance in every sequence, as a transformer's is.
+    z_pct = (
+        unit.r_pct + 1j * unit.x_pct + 100 * circuit.primary_ohm * 1000 * unit.kva / (3 * unit.volts_ln**2)
+    )
+    lv_kv, vk_pct = unit.volts_ln * np.sqrt(3) / 1000, abs(z_pct)
     primary, buses = pp.create_bus(net, 11.0), pp.create_buses(net, len(circuit.nodes), lv_kv)
     pp.create_ext_grid(net, primary, s_sc_min_mva=1e6, rx_min=0.1, x0x_min=1.0, r0x0_min=0.1)
     pp.create_transformer_from_parameters(
-        net, primary, buses[0], unit.kva / 1000, 11.0, lv_kv, unit.r_pct, vk_pct, 0, 0, vector_group="Dyn",
-        vk0_percent=vk_pct, vkr0_percent=unit.r_pct, mag0_percent=1e8, mag0_rx=0.0, si0_hv_partial=0.5,
+        net, primary, buses[0], unit.kva / 1000, 11.0, lv_kv, z_pct.real, vk_pct, 0, 0, vector_group="Dyn",
+        vk0_percent=vk_pct, vkr0_percent=z_pct.real, mag0_percent=1e8, mag0_rx=0.0, si0_hv_partial=0.5,
     )  # fmt: skip
     if len(buses) > 1:
         phase, neutral = (ohms + 1e-9 * (1 + 1j) for ohms in circuit.line_ohms())  # a jumper has none

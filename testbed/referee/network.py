@@ -58,6 +58,13 @@ class Circuit:
         ohms = np.diag((r + 1j * x) * unit.volts_ln**2 / (1000 * self.winding_kva))
         return unit.source_pu * unit.volts_ln * np.exp(-2j * np.pi / 3 * np.arange(3)), ohms
 
+    @property
+    def primary_ohm(self):
+        """In faults. An older plan has none."""
+        return complex(
+            np.nan_to_num(self.unit.get("mv_r_ohm", 0)), np.nan_to_num(self.unit.get("mv_x_ohm", 0))
+        )
+
     def line_ohms(self, warming=1.0):
         """Per line, of a phase and of the neutral."""
         lines = self.lines
@@ -77,6 +84,8 @@ class Circuit:
     def flow(self, kva, pv_kw=None):
         """Volts to neutral at each node, and amperes into it. All have the shape (nodes, 3, cases)."""
         (no_load, source_ohms), (phase_ohms, neutral_ohms) = self.source, self.line_ohms()
+        if pv_kw is not None and self.unit.get("tap_pu", 0) > 0:  # at light load the primary drops nothing
+            no_load = no_load * self.unit.tap_pu / self.unit.source_pu
         volts = np.broadcast_to(no_load[:, None], kva.shape).copy()
         for _ in range(40):
             amps = self.load_amps(kva, volts)

@@ -17,6 +17,8 @@ from solver.points import leaders
 TAP_SPACING_SPANS = 2
 #: A tap may be twice as long as the shortest, plus this many spans.
 TAP_SLACK_SPANS = 4
+#: A tap's new pole may stand this far from a line that is drawn along a carriageway or past a wall.
+TAP_ASIDE_M = 8.0
 
 
 def source_poles(base: Network, layers: Layers, layout: Layout) -> Bools:
@@ -40,6 +42,8 @@ def add_taps(base: Network, layers: Layers, layout: Layout) -> None:
     source = source_poles(base, layers, layout)
     if layers.sections.empty:
         xy, _ = _tap_points(layout.up, source, layers, layout)
+        if layout.builds_taps:
+            xy = layout.terrain.nudge(xy, TAP_ASIDE_M)[0]
         taps = layout.add_poles(xy, Origin.TAP, room=0)
         add_tap_routes(layout)
         layout.withdraw(layout.mask(taps) & (layout.degrees() == 0))

@@ -14,6 +14,7 @@ from pseeds_gis.planning.assess.layers.nodes import nodes
 from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
+from pseeds_gis.planning.assess.primary import primary_findings, primary_summary
 from pseeds_gis.planning.assess.summary import state, summary, totals
 from pseeds_gis.planning.assess.system_notes import lateral_findings, system_findings
 from pseeds_gis.planning.assess.violations import limit_findings, unserved_findings
@@ -44,6 +45,8 @@ def assemble(
         "fuses": fuses(outcome),
         "service_areas": service_areas(outcome),
     }
+    supplies = primary_summary(outcome)
+    notes, entries = [*notes, *primary_findings(outcome, tables, supplies)], entries | supplies
     unserved = unserved_findings(
         outcome, earlier, ~frozen_customers(network, study.area) & (command == "plan")
     )

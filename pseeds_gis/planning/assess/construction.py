@@ -43,6 +43,8 @@ def _walls(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
         ("lv_lines", np.flatnonzero(outcome.network.lv_spans)),
         ("mv_lines", primary_spans(outcome)),
     ):
+        if layer == "mv_lines" and outcome.settings.primary.wall_clearance_m:
+            continue  # it has a clearance of its own
         priced = spans["near_wall"].to_numpy(bool)[rows]
         near = priced.copy()
         if layer == "mv_lines" and limit_m:  # a new primary above an LV line that stands

@@ -53,7 +53,7 @@ def limit_findings(outcome: Outcome) -> list[Finding]:
 def _rise_case(outcome: Outcome, violation: Violation) -> str:
     """A shift of the neutral can raise a lightly loaded phase at the peak too."""
     node, unit = violation.index, outcome.design.transformer[violation.index]
-    if unit >= 0 and np.isclose(violation.value, outcome.problem.transformers.source_pu[unit]):
+    if unit >= 0 and np.isclose(violation.value, outcome.tap_pu[node]):
         return Phrase(" at no load")
     at_peak = np.isclose(violation.value, np.nanmax(outcome.evaluation.v_pu[node]))
     return Phrase(" at the peak") if at_peak else _WITH_GENERATION

@@ -1,11 +1,19 @@
 """A network, the catalogue and the settings as the solver's arrays. Rows keep their order."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
 
 from pseeds_gis.construction.poles import pillar_cost, site_cost, stay_cost, structure_cost
-from pseeds_gis.construction.spans import drop_extra_cost, span_extra_cost, trench_cost
+from pseeds_gis.construction.spans import (
+    drop_extra_cost,
+    is_too_long_for,
+    span_extra_cost,
+    tee_off_cost,
+    trench_cost,
+)
 from pseeds_gis.network.arrays import bools, floats, ints, mask_of
 from pseeds_gis.network.loads import customer_loads
 from pseeds_gis.network.network import Network
@@ -14,6 +22,7 @@ from pseeds_gis.network.today import feeders, phases_on_record
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.economics import economics_of
 from pseeds_gis.planning.problem.equipment import conductor_types, transformer_types, with_fuses
+from pseeds_gis.planning.problem.primary import primary_prices, source_columns
 from pseeds_gis.planning.problem.sale import Sale, on_sale
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
@@ -39,10 +48,12 @@ def build_problem(
     conductors, existing_lines = conductor_types(graph.spans, sale.conductors)
     transformers, existing_units = transformer_types(graph.transformers, sale.transformers, settings)
     network = settings.network
+    customers = _customers(graph, existing_units, settings)
+    sources = source_columns(graph, catalogue, settings, generates=bool(np.any(customers.pv_kw)))
     problem = Problem(
-        nodes=_nodes(graph, existing_units, settings),
-        sections=_sections(graph.spans, existing_lines, settings),
-        customers=_customers(graph, existing_units, settings),
+        nodes=replace(_nodes(graph, existing_units, settings), **sources),
+        sections=_sections(graph, existing_lines, catalogue, settings),
+        customers=customers,
         drops=_drops(graph.drops, service_cables(graph, catalogue, settings), settings),
         conductors=conductors,
         transformers=transformers,
@@ -56,6 +67,7 @@ def build_problem(
             telescopic=network.telescopic,
             max_winding=np.inf if network.max_winding_pct is None else network.max_winding_pct / 100,
             lateral_kva=network.lateral_kva,
+            least_primary_phases=settings.primary.least_phases,
             risk_z=network.risk_z,
             light_load=settings.generation.light_load,
             pv_output=settings.generation.output,
@@ -87,14 +99,16 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
     )
 
 
-def _sections(spans: pd.DataFrame, existing: Ints, settings: Settings) -> Sections:
-    costs = settings.costs
+def _sections(graph: Network, existing: Ints, catalogue: Catalogue, settings: Settings) -> Sections:
+    spans, costs = graph.spans, settings.costs
     jumper, live, locked = bools(spans["kind"] == "jumper"), bools(spans["live"]), bools(spans["locked"])
     stands = existing >= 0
     ground_m = np.where(jumper, 0.0, floats(spans["length_m"]))
     strung_m = ground_m * (1 + settings.network.sag_pct / 100)
     factor, extra = floats(spans["cost_factor"]), span_extra_cost(spans, costs)
-    primary = np.where(jumper, 0.0, strung_m * costs.primary_m * factor + extra)
+    primary_m, once = primary_prices(graph, catalogue, settings)
+    primary = np.where(jumper, 0.0, strung_m * primary_m * factor + extra + once)
+    no_lv, no_mv = is_too_long_for(spans, settings)
     removal = np.where(stands, ground_m * costs.line_removal_m, 0.0)
     return Sections(
         from_node=ints(spans["from_idx"]),
@@ -103,13 +117,14 @@ def _sections(spans: pd.DataFrame, existing: Ints, settings: Settings) -> Sectio
         cost_factor=factor,
         extra_cost=np.where(jumper, costs.jumper, extra),
         # A locked section that is dead today stays dead.
-        secondary=bools(spans["lv"]) & ~(stands & locked & ~live),
-        primary_cost=np.where(bools(spans["mv"]), primary, np.inf),
+        secondary=bools(spans["lv"]) & ~(stands & locked & ~live) & (graph.in_service | ~no_lv),
+        primary_cost=np.where(bools(spans["mv"] & (spans["primary"] | ~no_mv)), primary, np.inf),
         existing=existing,
         removal_cost=removal,
         idle_cost=np.where(spans["take_down"], removal, np.where(live, costs.open_section, 0.0)),
         locked=locked & live,
         trench_cost=trench_cost(spans, costs),
+        tee_cost=tee_off_cost(graph, settings) if settings.designs_primary else None,
     )
 
 

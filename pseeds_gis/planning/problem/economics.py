@@ -8,13 +8,14 @@ from solver.problem import Economics
 
 def economics_of(settings: Settings) -> Economics:
     economics, (one, two, three) = settings.economics, settings.costs.primary_shares
+    one = (one, two, three)[settings.primary.least_phases - 1]
     return Economics(
         **economics.model_dump(
             exclude={"currency", "usd_rate", "budget", "customers_may_wait", "peak_weight"}
         ),
         phase_change_cost=settings.costs.phase_change,
         budget=np.inf if economics.budget is None else economics.budget,
-        primary_shares=(one, two, three),
+        primary_shares=(one, max(one, two), three),
         price_service_losses=settings.services.price_losses,
         cable_change_cost=settings.costs.cable_change,
         max_cable_kinds=settings.network.max_cable_kinds or np.inf,

@@ -8,7 +8,7 @@ import shapely
 
 from pseeds_gis.construction.plane import gaps_m, unit, xy_of
 from pseeds_gis.construction.poles import staying_cost
-from pseeds_gis.construction.spans import stringing_cost
+from pseeds_gis.construction.spans import stringing_cost, trouble_along
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, mask_of, segments
 from pseeds_gis.planning.outcome import Outcome
@@ -90,6 +90,10 @@ def _is_worth_it(fold: Fold, sketch: Sketch, outcome: Outcome, terrain: Terrain)
     if terrain.span_cost(xy_of(near), xy_of(far))[0] or around.of_spans(near, far):
         return False
     settings, design, roads = outcome.settings, outcome.design, terrain.roads
+    if design.primary[fold.long] and terrain.footprints.reach_m:
+        trouble = trouble_along(np.r_[pole, pole, near], np.r_[far, near, far], terrain.footprints, settings)
+        if trouble[1:].max() > max(trouble[0], 1):
+            return False
     costs, price_m, lines = settings.costs, sketch.price_m[fold.long], sketch.lines[fold.long]
     onward, long = stringing_cost(np.r_[near, far], np.r_[far, pole], price_m, lines, roads, costs)
     change = onward - long

@@ -7,7 +7,7 @@ import numpy as np
 from pseeds_gis.construction.plane import Points, points_of, share_along, unit, xy_of
 from pseeds_gis.construction.poles import staying_cost
 from pseeds_gis.construction.roads import Roads
-from pseeds_gis.construction.spans import longest_span_m, stringing_cost
+from pseeds_gis.construction.spans import stringing_cost, trouble_along
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, Floats, Ints
 from pseeds_gis.planning.refine.clashes import Surroundings
@@ -54,10 +54,10 @@ class Spot:
     def best_move(self, *, clashing: bool) -> Move | None:
         """The move that saves most, if one saves. A `clashing` spot may also pay to end its clashes."""
         sketch, settings, costs = self.sketch, self.settings, self.settings.costs
-        longest_m = longest_span_m(settings) - 0.01
+        longest_m = sketch.longest_m[self.spans] - 0.01
         if not 0 < len(self.spans) == len(set(self.neighbours)):
             return None
-        if abs(self.ahead[:, None] - self.ahead).max() > 2 * longest_m:
+        if (abs(self.ahead[:, None] - self.ahead) > longest_m[:, None] + longest_m).any():
             return None
         places, inset_m = self._places()
         rehanging = Rehanging(self.own, self.neighbours, sketch, self.terrain, settings)
@@ -159,6 +159,11 @@ class Spot:
         if terrain.roads.on_verge and (on_street := self.sketch.on_street[self.spans]).any():
             offset_m = terrain.roads.frontage(xy_of((start + end) / 2))[1]
             fails |= on_street & np.isnan(offset_m).reshape(start.shape)
+        if terrain.footprints.reach_m and (primary := self.sketch.primary[self.spans]).any():
+            # The primary comes no nearer to the walls than the conductor that it has there allows.
+            tips = np.vstack([self.sketch.place[self.held_by], start])[:, primary], self.ahead[primary]
+            trouble = trouble_along(*tips, terrain.footprints, self.settings)
+            fails[:, primary] |= trouble[1:] > trouble[0]
         clear[clear] = ~fails.any(axis=1)
         return clear
 

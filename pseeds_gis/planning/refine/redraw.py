@@ -35,15 +35,20 @@ def spare_taps(outcome: Outcome, changed: Bools) -> Bools:
 
 def broken_circuits(outcome: Outcome) -> list[int]:
     """The nodes of the transformers whose circuits break a limit."""
+    return sorted(set(violated_circuits(outcome).tolist()))
+
+
+def violated_circuits(outcome: Outcome) -> Ints:
+    """For each violation that has a place, the node of its circuit's transformer, or -1."""
     sections, root = outcome.problem.sections, outcome.evaluation.root
     nodes = {
         "lv_lines": sections.from_node,
         "customers": outcome.customer_nodes,
         "": np.empty(0, dtype=np.int64),
     }
-    found = set()
+    found = []
     for violation in outcome.evaluation.violations:
         layer = LIMITS[violation.kind].layer
         if violation.index >= 0 and violation.kind != "stock":
-            found.add(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
-    return sorted(found)
+            found.append(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
+    return np.array(found, dtype=np.int64)

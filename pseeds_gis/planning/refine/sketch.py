@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from pseeds_gis.construction.plane import Points, points_of, xy_of
 from pseeds_gis.construction.poles import is_new_pole, pull_of
-from pseeds_gis.construction.spans import is_movable, span_extra_cost
+from pseeds_gis.construction.spans import is_movable, longest_span_m, span_extra_cost
 from pseeds_gis.network.arrays import (
     Bools,
     Ints,
@@ -19,6 +19,7 @@ from pseeds_gis.network.arrays import (
     tips_of,
 )
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.problem.primary import primary_prices
 from pseeds_gis.planning.refine.headroom import customer_headroom_pct, fall_pct_m, node_headroom_pct
 
 #: Poles and spans that a move may meet stood within this many spans of it at first.
@@ -64,8 +65,13 @@ class Sketch:
         cost = result.line_cost + result.primary_cost
         cost += outcome.problem.economics.kwh_value * np.nan_to_num(result.line_loss_kwh)
         cost -= self.lines * span_extra_cost(spans, outcome.settings.costs)
+        once = primary_prices(graph, outcome.catalogue, outcome.settings)[1]
+        cost -= once * result.primary_cost / np.maximum(outcome.problem.sections.primary_cost, 1e-9)
         #: Of one more metre of each span, with its losses.
         self.price_m = cost / np.maximum(spans["length_m"].to_numpy(), 1.0)
+        self.primary = design.primary
+        lv_m, mv_m = (longest_span_m(outcome.settings, primary_alone=alone) for alone in (False, True))
+        self.longest_m = np.where(graph.lv_spans, np.where(design.primary, min(lv_m, mv_m), lv_m), mv_m)
         self.fall_pct_m = fall_pct_m(outcome)
         self._those_are_of("spans")
 
@@ -145,7 +151,9 @@ class Sketch:
 
     def poles_near(self, node: int) -> Ints:
         place = self.place[node]
-        poles = self._poles[self._tree.query_ball_point((place.real, place.imag), self._reach_m)]
+        # A span of the primary alone may reach further than the others.
+        further_m = max(self.longest_m[self.at[node]].max(initial=0) - self._reach_m / NEAR_SPANS - 1e-6, 0)
+        poles = self._poles[self._tree.query_ball_point((place.real, place.imag), self._reach_m + further_m)]
         return np.asarray(poles[self.standing[poles]])
 
     def touched_by(self, pole: int, gone: int) -> tuple[list[int], list[int]]:

@@ -61,7 +61,7 @@ LOCKED_PHASES = error(
 )
 TOO_LONG = warning(
     "edit_span_too_long",
-    "It spans {length_m:.1f} m, over graph.{setting} ({limit_m:g} m). Add a pole along it.",
+    "It spans {length_m:.1f} m, over {setting} ({limit_m:g} m). Add a pole along it.",
 )
 
 _WAS_SET = "{field} was set to {given}, and is {found}. "
@@ -83,7 +83,8 @@ LINE_VALUES_FOLLOW = warning(
 PHASES_FOLLOW = warning("edit_ignored", "Its phases follow from its conductor. Change that field instead.")
 UNIT_VALUES_FOLLOW = warning(
     "edit_ignored",
-    "Its tap, impedance and losses follow from its size and the settings. Change those instead.",
+    "Its no-load voltage, impedance and losses follow from its tap_pu, its size and the settings. Change "
+    "those instead.",
 )
 UNIT_NUDGED = warning(
     "edit_ignored", "It was moved by under {reach_m:g} m, so it stays on its pole. Move the pole instead."
@@ -174,3 +175,10 @@ FUSE_SET = info("edit_fuse_changed", "Line {line} now has a fuse of {rating_a:g}
 FUSE_DELETED = info("edit_fuse_changed", "Line {line} now has no fuse.")
 FUSE_CHOSEN = info("edit_fuse_chosen", "Line {line} was given a fuse of {rating_a:g} A, to suit the edits.")
 NO_FUSE_CHOSEN = info("edit_fuse_chosen", "Line {line} was given no fuse, to suit the edits.")
+NOT_A_TAP = error("edit_bad_value", "tap_pu is {tap_pu:g}. Give it per unit, such as 1.025.")
+NOT_A_COUNT_OF_CIRCUITS = error("edit_bad_value", "parallel is {value:g}. Give a whole number, from 1.")
+PRIMARY_NOT_DESIGNED = warning(
+    "edit_ignored", "Its {field} counts only under a rule of [primary], such as primary.max_drop_pct."
+)
+PRIMARY_SET = info("edit_line_changed", "Its {field} is now {value}.")
+TAP_SET = info("edit_transformer_resized", "Its tap is now {tap_pu:g}.")

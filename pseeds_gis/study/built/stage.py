@@ -110,7 +110,16 @@ def study_of_built(
     )
     mv = study.background["mv_lines"].copy()
     rows = rows_of(mv["line_id"], plan.mv_lines["line_id"])
-    for name in ("phases", "buried"):  # which only the built plan knows
+    for name in (
+        "phases",
+        "buried",
+        "conductor",
+        "covered",
+        "parallel",
+        "r_ohm_km",
+        "x_ohm_km",
+        "ampacity_a",
+    ):  # which only the built plan knows
         mv.loc[rows >= 0, name] = plan.mv_lines[name].to_numpy()[rows[rows >= 0]]
     return replace(study, background={**study.background, "mv_lines": mv, "ruled_out": ruled_out})
 

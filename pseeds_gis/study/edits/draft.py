@@ -211,7 +211,11 @@ class Draft:
                 "new_conductor": pd.Series(pick(names, choice.clip(-1)), dtype=object),
             },
         ).subset(customers=~self.customers.array("deleted"))
-        return surveyed(network, self.roads, Footprints(shapes_of(self.layers["buildings"])))
+        return surveyed(network, self.roads, self.footprints)
+
+    @cached_property
+    def footprints(self) -> Footprints:
+        return Footprints(shapes_of(self.layers["buildings"]), self.settings.primary.wall_clearance_m)
 
     @cached_property
     def roads(self) -> Roads:

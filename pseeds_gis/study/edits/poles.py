@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from pseeds_gis.construction.spans import GIVEN_KINDS
+from pseeds_gis.construction.spans import GIVEN_KINDS, longest_span_m
 from pseeds_gis.network.arrays import objects
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, Columns, Draft
@@ -80,6 +80,7 @@ def offer_ways_round(draft: Draft, deleted: Ints) -> None:
     """Give a search other poles for the lines of each deleted one: a few metres along each of its spans."""
     spans, ends = draft.spans, draft.span_ends()
     hangs = (spans.array("choice") != NONE) | spans.array("primary")
+    longest_m = max(longest_span_m(draft.settings, primary_alone=alone) for alone in (False, True))
     for node in deleted.tolist():
         beside = []
         for other in np.setdiff1d(ends[hangs & (ends == node).any(axis=1)], node).tolist():
@@ -92,7 +93,7 @@ def offer_ways_round(draft: Draft, deleted: Ints) -> None:
                 beside.append((other, other))
         for first, second in combinations(beside, 2):
             for start, end in sorted(set(product(first, second))):
-                if np.hypot(*(draft.node_xy[start] - draft.node_xy[end])) <= draft.settings.graph.max_span_m:
+                if np.hypot(*(draft.node_xy[start] - draft.node_xy[end])) <= longest_m:
                     add_span(draft, start, end, draft.line_id("lv_lines"))
 
 
@@ -112,12 +113,14 @@ def _move(draft: Draft, targets: dict[int, np.ndarray]) -> None:
             nodes.shapes[other] = shapely.Point(xy)
         draft.node_xy[on_pole], moved[on_pole] = xy, True
         draft.note(message(moved_m=moved_m), "nodes", nodes["node_id"][node], nodes.shapes[node])
-    ends = draft.span_ends()
+    ends, (lv, mv) = draft.span_ends(), (draft.record.written[name] for name in ("lv_lines", "mv_lines"))
+    alone = dict(mv[["span", "line_id"]][~mv["span"].isin(lv["span"])].to_numpy().tolist())
     for span in np.flatnonzero(moved[ends].any(axis=1)).tolist():
         xy = shapely.get_coordinates(draft.spans.shapes[span])
         xy[[0, -1]] = draft.node_xy[ends[span]]
         strung = draft.spans["kind"][span] not in GIVEN_KINDS
-        _follow(draft, draft.spans, span, xy, ("lv_lines", draft.spans["line_id"][span]) if strung else None)
+        line = ("mv_lines", alone[span]) if span in alone else ("lv_lines", draft.spans["line_id"][span])
+        _follow(draft, draft.spans, span, xy, line if strung else None)
     at = draft.drops.array("node")
     for drop in np.flatnonzero(moved[at]).tolist():
         xy = shapely.get_coordinates(draft.drops.shapes[drop])

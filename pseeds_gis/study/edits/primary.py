@@ -7,11 +7,13 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from pseeds_gis.construction.spans import longest_span_m, wall_trouble
 from pseeds_gis.network.arrays import components
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, SNAP_M, Draft
 from pseeds_gis.study.edits.routes import Routes
 from pseeds_gis.study.edits.shapes import add_span
+from pseeds_gis.study.edits.supply import apply_mv_conductors
 from solver.problem import Bools, Ints
 
 #: Makes a span where the graph allowed no primary the last resort.
@@ -21,6 +23,7 @@ _RELUCTANCE = 100.0
 def apply_mv_lines(draft: Draft) -> None:
     routes, spans = Routes(draft, "mv_lines"), draft.spans
     rows = routes.rows
+    apply_mv_conductors(draft, routes)
     for row, action in enumerate(rows.now["action"].str.strip().str.lower()):
         for span in routes.spans[row]:
             if action in ("open", "remove"):
@@ -70,7 +73,8 @@ def _extend(draft: Draft, node: int, served: set[int]) -> None:
     usable = np.flatnonzero(stands | (spans.array("choice") != NONE) | spans.array("primary"))
     refused = [shape for layer, _, shape in draft.deleted if layer == "mv_lines"]
     usable = usable[[not any(spans.shapes[span] is shape for shape in refused) for span in usable]]
-    weight = spans.array("length_m") * np.where(spans.array("mv"), 1.0, _RELUCTANCE) * ~spans.array("primary")
+    suits = spans.array("mv") & (wall_trouble(spans.array("wall_m"), draft.settings) <= 1)
+    weight = spans.array("length_m") * np.where(suits, 1.0, _RELUCTANCE) * ~spans.array("primary")
     route = _shortest_route(
         draft.span_ends(), usable[np.argsort(weight[usable], kind="stable")], weight, node, fed
     )
@@ -82,7 +86,7 @@ def _straight_route(draft: Draft, node: int, fed: Bools) -> list[int]:
     """On new poles, to the nearest node that the primary reaches."""
     distance_m = np.where(fed, np.hypot(*(draft.node_xy - draft.node_xy[node]).T), np.inf)
     start = int(distance_m.argmin())
-    count = max(int(np.ceil(distance_m[start] / draft.settings.graph.max_span_m)), 1)
+    count = max(int(np.ceil(distance_m[start] / longest_span_m(draft.settings, primary_alone=True))), 1)
     places = np.linspace(draft.node_xy[start], draft.node_xy[node], count + 1)[1:-1]
     poles = [pole if (pole := draft.node_near(xy, SNAP_M)) >= 0 else draft.add_node(xy) for xy in places]
     route = []

@@ -52,10 +52,12 @@ def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float
     """The shape, length and crossing cost of something to be strung, with a finding if it may not be."""
     shape = shapely.LineString(xy)
     length_m = float(ground_lengths_m([shape], draft.crs)[0])
-    key, limit_m = "max_drop_m", draft.settings.graph.max_drop_m
+    key, limit_m = "graph.max_drop_m", draft.settings.graph.max_drop_m
     if layer != "service_drops":
         buried = bool(draft.roads.is_buried(np.asarray(xy)[[0, -1]]).any())
-        key, limit_m = "max_span_m", longest_span_m(draft.settings, buried=buried)
+        alone = layer == "mv_lines" and draft.settings.primary.max_span_m is not None
+        key = "primary.max_span_m" if alone else "graph.max_span_m"
+        limit_m = longest_span_m(draft.settings, buried=buried, primary_alone=alone)
     if length_m > limit_m + UNMOVED_M:
         draft.note(say.TOO_LONG(length_m=length_m, setting=key, limit_m=limit_m), layer, feature, shape)
     obstacles = draft.layers["obstacles"]
@@ -65,12 +67,23 @@ def measure(draft: Draft, xy: Any, layer: str, feature: str) -> tuple[Any, float
     return shape, length_m, float(crossed["cross_cost"].sum())
 
 
+def _longer_layer(draft: Draft) -> str:
+    """The layer whose spans may be the longer. A search keeps the other off those too long for it."""
+    return (
+        "mv_lines"
+        if longest_span_m(draft.settings, primary_alone=True) > longest_span_m(draft.settings)
+        else ""
+    )
+
+
 def add_span(
     draft: Draft, start: int, end: int, name: str, reported_as: tuple[str, str] | None = None
 ) -> int:
     """A straight span. Its faults are reported under a layer and an id, or else bar it."""
     notes = len(draft.notes)
-    shape, length_m, extra_cost = measure(draft, draft.node_xy[[start, end]], *(reported_as or ("", "")))
+    shape, length_m, extra_cost = measure(
+        draft, draft.node_xy[[start, end]], *(reported_as or (_longer_layer(draft), ""))
+    )
     allowed = reported_as is not None or len(draft.notes) == notes
     if not allowed:
         del draft.notes[notes:]

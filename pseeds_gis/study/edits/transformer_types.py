@@ -12,6 +12,7 @@ from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.rows import Rows
+from solver.model.laterals import widened
 
 #: The fields that say so.
 TYPE_FIELDS = ("kva", "system", "phases", "volts_ln")
@@ -84,6 +85,8 @@ def _phase(draft: Draft, rows: Rows, row: int, system: str) -> int:
     text = rows.now[field].iat[row].strip()
     mask = int(phase_masks([text.upper()])[0])
     single = mask.bit_count() == 1 and text.upper().removesuffix("N") == PHASE_NAMES[mask]
+    if by_primary and draft.settings.primary.least_phases > 1 and mask.bit_count() == 2:
+        mask, single = int((widened(np.arange(mask + 1), 2) == mask).argmax()), True
     if is_typed(field) and system != "3ph" and not single:
         draft.fault(say.NOT_ONE_PHASE(field=field, text=text, system=system), "transformers", row)
     return mask if single and system != "3ph" else 0

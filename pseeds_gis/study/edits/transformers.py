@@ -16,6 +16,7 @@ from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.store.record import UNIT_VALUES
 from pseeds_gis.study.edits.draft import SNAP_M, Draft
 from pseeds_gis.study.edits.rows import Rows
+from pseeds_gis.study.edits.supply import apply_taps
 from pseeds_gis.study.edits.transformer_types import TYPE_FIELDS, typed_unit
 
 #: A transformer that is dropped this near to a pole is on it.
@@ -30,6 +31,7 @@ def apply_units(draft: Draft) -> gpd.GeoDataFrame:
     rows = Rows(draft, "transformers", original, objects(draft.nodes.shapes)[at])
     renamed, resized = rows.changed("node_id"), rows.changed(*TYPE_FIELDS)
     units: dict[int, dict[str, Any]] = {}
+    placed: dict[int, int] = {}
     gone = rows.deleted.tolist()
     fresh = unused_ids(
         "T", {*rows.ids, *rows.written["trafo_id"], *draft.record.network.transformers["trafo_id"]}
@@ -51,6 +53,8 @@ def apply_units(draft: Draft) -> gpd.GeoDataFrame:
             if units[node]["unsized"]:
                 draft.pinned["transformers"].add(rows.ids[row])
             _report(draft, rows, row, node)
+            placed[row] = node
+    apply_taps(draft, rows, placed)
     for was in gone:
         if rows.written["action"].iat[was] != "remove":
             name, shape = rows.written["trafo_id"].iat[was], draft.nodes.shapes[at[was]]

@@ -9,6 +9,7 @@ import pandas as pd
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.planning.problem.equipment import ohm_per_pct, winding_ratings
 from pseeds_gis.schema.messages import writing as say
+from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE
 
@@ -24,11 +25,16 @@ class Circuits:
 
     nodes: pd.DataFrame  #: `live`: the phases that arrive; `fed`: a unit reaches it; `volts_ln`
     lines: pd.DataFrame  #: `start` and `end`: rows of `nodes`; `in_service`; `jumper`
-    #: `node`; `in_service`; `ideal`; `r_pu` and `x_pu` on its rating; `rated_A` to `rated_C`, in kVA
+    #: `node`; `in_service`; `ideal`; `r_pu` and `x_pu` on its rating; `rated_A` to `rated_C`, in kVA;
+    #: `no_load_pu`: its ratio in the model, which has the primary's drop in it if the model has no primary
     units: pd.DataFrame
     loads: pd.DataFrame  #: the customers with a node: `node`; `in_service`
     power_factor: float
     z_share: float
+    kv: float  #: of the primary
+    #: The nodes at which the primary is fed: `node`, `drop_pct`, `r_ohm`, `x_ohm`. None if not designed.
+    supplies: pd.DataFrame | None
+    mv_lines: pd.DataFrame  #: its new lines, if it was: `start`, `end`, and `km` of wire
 
 
 def trace_circuits(plan: PlanData) -> Circuits:
@@ -54,7 +60,23 @@ def trace_circuits(plan: PlanData) -> Circuits:
     lines["in_service"] = lines.index.isin(used)
     loads["in_service"] = loads["served"] & loads["node"].isin(live)
     _add_impedances(lines, units)
-    return Circuits(nodes, lines, units, loads, network["power_factor"], network["z_share"])
+    settings, primary = load_settings(stored=plan.summary.get("settings")), plan.summary.get("primary")
+    new = plan.mv_lines[(plan.mv_lines["action"] == "new") & bool(primary)]
+    mv_lines = _joined(new, nodes, "mv_lines", start="from_node", end="to_node")
+    mv_lines["km"] = mv_lines["length_m"] * (1 + settings.network.sag_pct / 100) / 1000
+    kv, supplies = settings.primary.kv, None
+    units["no_load_pu"] = units["source_pu"]
+    if primary:
+        kv, supplies = (
+            primary["kv"],
+            _joined(pd.DataFrame(primary["supplies"]), nodes, "nodes", node="node_id"),
+        )
+        units["no_load_pu"] = units["tap_pu"].fillna(units["source_pu"])
+        if (blank := mv_lines[["r_ohm_km", "x_ohm_km", "parallel", "km"]].isna().any()).any():
+            raise say.FIGURE_MISSING(field=blank.idxmax()).refusal("mv_lines")
+    return Circuits(
+        nodes, lines, units, loads, network["power_factor"], network["z_share"], kv, supplies, mv_lines
+    )
 
 
 def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str) -> pd.DataFrame:

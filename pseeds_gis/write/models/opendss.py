@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,6 @@ from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.projection import in_metres, metric_crs
-from pseeds_gis.write.renaming import output_settings
 from pseeds_gis.write.text import number_text, safe_names
 
 _PARTS = ("transformers.dss", "lines.dss", "loads.dss")
@@ -24,8 +24,9 @@ _COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
 _GENERATION = "generation.dss"
 #: OpenDSS's names by kind, in the order of the rows that they stand for.
 Names = dict[str, list[str]]
-#: The bus of the transformers' primaries, which the load cannot move.
+#: The bus of the primary's first supply, which the load cannot move. An undesigned primary is that alone.
 PRIMARY = "primary"
+_STIFF = f"r1=0 x1={TINY_OHM} r0=0 x0={TINY_OHM}"
 
 
 def file_names(plan: PlanData) -> list[str]:
@@ -34,7 +35,7 @@ def file_names(plan: PlanData) -> list[str]:
 
 
 def write(plan: PlanData, folder: Path) -> None:
-    circuits, mv_kv = trace_circuits(plan), output_settings(plan).mv_kv
+    circuits = trace_circuits(plan)
     units = _parts_of(circuits.units)
     ids = {
         "bus": circuits.nodes["node_id"],
@@ -43,20 +44,55 @@ def write(plan: PlanData, folder: Path) -> None:
         "load": circuits.loads["cust_id"],
     }
     names = {kind: safe_names(column, reserved=[PRIMARY]) for kind, column in ids.items()}
+    mv_buses = _name_primary(circuits, ids, names)
     ids["transformer"] = units["trafo_id"]
     parts = (
-        _transformers(units, names, mv_kv),
-        _lines(circuits, names),
+        _transformers(units, names, mv_buses, circuits.kv),
+        chain(_lines(circuits, names), _primary(circuits, names, mv_buses)),
         _loads(circuits, names),
     )
     scripts = dict(zip(_PARTS, parts, strict=True))
     scripts[_COORDINATES] = _coordinates(plan, circuits, names)
-    scripts[_MASTER] = _master(circuits, mv_kv)
+    scripts[_MASTER] = _master(circuits, circuits.kv)
     if _GENERATION in file_names(plan):
         scripts[_GENERATION] = _generation(plan, circuits, names)
     for file, commands in scripts.items():
         (folder / file).write_text("".join(f"{command}\n" for command in commands), encoding="ascii")
     write_json({kind: dict(zip(names[kind], ids[kind], strict=True)) for kind in ids}, folder / _NAMES)
+
+
+def _name_primary(circuits: Circuits, ids: dict[str, Any], names: Names) -> list[str]:
+    """Add the primary's buses and lines to the names, and return the MV bus of each node."""
+    buses, lines = [PRIMARY] * len(circuits.nodes), circuits.mv_lines
+    if circuits.supplies is not None:
+        first, *others = dict.fromkeys([*circuits.supplies["node"], *lines["start"], *lines["end"]])
+        node_ids = circuits.nodes["node_id"]
+        further = safe_names("mv_" + node_ids.iloc[others], reserved=[PRIMARY, *names["bus"]])
+        ids["mv_bus"], names["mv_bus"] = node_ids.iloc[[first, *others]], [PRIMARY, *further]
+        ids["mv_line"], names["mv_line"] = (
+            lines["line_id"],
+            safe_names(lines["line_id"], reserved=names["line"]),
+        )
+        for node, name in zip(others, further, strict=True):
+            buses[node] = name
+    return buses
+
+
+def _primary(circuits: Circuits, names: Names, buses: list[str]) -> Iterator[str]:
+    if circuits.supplies is None:
+        return
+    yield "! The primary. Its drop counts from each supply, so those are stiff, in faults too."
+    for supply in records(circuits.supplies.iloc[1:]):
+        bus, pu = buses[supply.node], number_text(1 - supply.drop_pct / 100)
+        yield f"New Vsource.{bus} bus1={bus} basekv={number_text(circuits.kv)} pu={pu} {_STIFF}"
+    for name, line in zip(names["mv_line"], records(circuits.mv_lines), strict=True):
+        wires = "".join(f".{PHASES.index(phase) + 1}" for phase in line.phases)
+        r, x = (number_text(max(z * line.km / line.parallel, 1e-5)) for z in (line.r_ohm_km, line.x_ohm_km))
+        yield (
+            f"New Line.{name} phases={len(line.phases)} bus1={buses[line.start]}{wires} "
+            f"bus2={buses[line.end]}{wires} r1={r} r0={r} x1={x} x0={x} c1=0 c0=0 length=1 "
+            f"normamps={number_text(line.ampacity_a * line.parallel)}"
+        )
 
 
 def _master(circuits: Circuits, mv_kv: float) -> Iterator[str]:
@@ -65,9 +101,9 @@ def _master(circuits: Circuits, mv_kv: float) -> Iterator[str]:
     yield "! at a transformer. A customer's voltage is a phase's minus the neutral's."
     yield "! On a split-phase circuit, nodes 1 and 2 are the legs and the neutral is the centre tap."
     yield "Clear"
+    source_pu = 1.0 if circuits.supplies is None else 1 - circuits.supplies["drop_pct"].iat[0] / 100
     yield (
-        f"New Circuit.plan bus1={PRIMARY} basekv={number_text(mv_kv)} pu=1 "
-        f"r1=0 x1={TINY_OHM} r0=0 x0={TINY_OHM}"
+        f"New Circuit.plan bus1={PRIMARY} basekv={number_text(mv_kv)} pu={number_text(source_pu)} {_STIFF}"
     )
     yield from (f"Redirect {part}" for part in _PARTS)
     bases_kv = [mv_kv, *np.unique(circuits.nodes["volts_ln"]) * math.sqrt(3) / 1000]
@@ -192,24 +228,26 @@ def _parts_of(units: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([units[~banked].assign(suffix=""), *parts]).sort_index(kind="stable")
 
 
-def _transformers(parts: pd.DataFrame, names: Names, mv_kv: float) -> Iterator[str]:
+def _transformers(parts: pd.DataFrame, names: Names, mv_buses: list[str], mv_kv: float) -> Iterator[str]:
     yield "! Each core's loss is a resistor on the primary, so that it drops no voltage, as in the plan."
     for name, unit in zip(names["transformer"], records(parts), strict=True):
         three_phase = unit.system == "3ph"
-        wire = PHASES.index(unit.mv_phases[:1] or "A") + 1
-        source, source_kv = (PRIMARY, mv_kv) if three_phase else (f"{PRIMARY}.{wire}.0", mv_kv / math.sqrt(3))
+        bus, wires = mv_buses[unit.node], [PHASES.index(phase) + 1 for phase in unit.mv_phases or "A"]
+        wire, back = wires if len(wires) == 2 else (wires[0], 0)
+        source = bus if three_phase else f"{bus}.{wire}.{back}"
+        source_kv = mv_kv if three_phase or back else mv_kv / math.sqrt(3)
         windings = _windings(unit, source, names["bus"][unit.node], number_text(source_kv))
         yield f"New Transformer.{name} {windings} ppm_antifloat=0{_disabled(unit.in_service)}"
         if unit.in_service and unit.no_load_w > 0:
             core_ohm = number_text((1000 * source_kv) ** 2 / unit.no_load_w)
-            at = f"{PRIMARY} phases=3" if three_phase else f"{PRIMARY}.{wire} phases=1"
+            at = f"{bus} phases=3" if three_phase else f"{bus}.{wire} bus2={bus}.{back} phases=1"
             yield f"New Reactor.{name} bus1={at} r={core_ohm} x=0"
 
 
 def _windings(unit: Any, source: str, bus: str, source_kv: str) -> str:
     # OpenDSS refers per cent impedances to the tapped voltage.
-    r_pct, x_pct = (100 * value / unit.source_pu**2 for value in (unit.r_pu, unit.x_pu))
-    kv, kva, tap = (number_text(value) for value in (unit.volts_ln / 1000, unit.kva, unit.source_pu))
+    r_pct, x_pct = (100 * value / unit.no_load_pu**2 for value in (unit.r_pu, unit.x_pu))
+    kv, kva, tap = (number_text(value) for value in (unit.volts_ln / 1000, unit.kva, unit.no_load_pu))
     r, half_r, x = (number_text(value) for value in (r_pct, r_pct / 2, x_pct))
     if unit.system == "split":
         across, between = number_text(1.2 * x_pct), number_text(0.8 * x_pct)

@@ -24,7 +24,6 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
 from pseeds_gis.write.projection import WGS84, in_metres
-from pseeds_gis.write.renaming import output_settings
 
 #: A source that the load cannot move, with the sequence data that runpp_3ph and calc_sc ask for.
 _STIFF = {
@@ -50,7 +49,7 @@ def write(plan: PlanData, file: Path) -> None:
     )
     net.bus["geo"] = _places(plan)
     _add_lines(pp, net, circuits.lines)
-    _add_transformers(pp, net, circuits.units, output_settings(plan).mv_kv)
+    _add_transformers(pp, net, circuits.units, circuits.kv, _add_primary(pp, net, circuits))
     _add_loads(net, circuits)
     _add_generation(net, circuits.loads)
     _add_protection(pp, net, plan, circuits)
@@ -127,8 +126,43 @@ def _add_lines(pp: Any, net: Any, lines: pd.DataFrame) -> None:
     net.line["conductor"], net.line["phases"] = line["conductor"], line["phases"]
 
 
-def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float) -> None:
-    """A Dyn unit on a source of its own, whose voltage stands for the tap. An ideal unit is only a source."""
+def _add_primary(pp: Any, net: Any, circuits: Circuits) -> dict[int, int]:
+    """Returns the MV bus of each node on it. A lateral has three phases, as in the plan's balanced flow."""
+    supplies, lines = circuits.supplies, circuits.mv_lines
+    if supplies is None:
+        return {}
+    nodes = list(dict.fromkeys([*supplies["node"], *lines["start"], *lines["end"]]))
+    buses = pp.create_buses(
+        net, len(nodes), circuits.kv, name=(circuits.nodes["node_id"] + " MV").to_numpy()[nodes]
+    )
+    net.bus.loc[buses, "geo"] = net.bus.loc[nodes, "geo"].to_numpy()
+    bus_of = dict(zip(nodes, buses, strict=True))
+    for supply in records(supplies):
+        # Only the least fault level is known. The greatest is left stiff, since runpp_3ph goes by that one.
+        ohm, source = math.hypot(supply.r_ohm, supply.x_ohm), dict(_STIFF)
+        if ohm and supply.x_ohm:
+            source |= {"s_sc_min_mva": circuits.kv**2 / ohm, "rx_min": supply.r_ohm / supply.x_ohm}
+        pp.create_ext_grid(net, bus_of[supply.node], 1 - supply.drop_pct / 100, name=supply.node_id, **source)
+    if len(lines):
+        line = {key: column.to_numpy() for key, column in lines.items()}
+        ohms = line["r_ohm_km"], np.maximum(line["x_ohm_km"], 10 * TINY_OHM)
+        rows = pp.create_lines_from_parameters(
+            net, lines["start"].map(bus_of).to_numpy(), lines["end"].map(bus_of).to_numpy(),
+            np.maximum(line["km"], 1e-4), *ohms, 0.0, line["ampacity_a"] / 1000,
+            name=line["line_id"], type="ol", parallel=line["parallel"].astype(int),
+        )  # fmt: skip
+        # No unit passes a current of zero sequence, so these only have to be there.
+        zero = {"r0_ohm_per_km": ohms[0], "x0_ohm_per_km": ohms[1], "c0_nf_per_km": 0.0, "g0_us_per_km": 0.0}
+        for name, values in (zero | {key: line[key] for key in ("conductor", "phases")}).items():
+            net.line.loc[rows, name] = values
+    return bus_of
+
+
+def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float, bus_of: dict[int, int]) -> None:
+    """A Dyn unit, on the primary or else on a source of its own whose voltage stands for the tap.
+
+    An ideal unit is only a source.
+    """
     for unit in records(units[units["ideal"]]):
         pp.create_ext_grid(
             net, unit.node, unit.source_pu, name=unit.trafo_id, in_service=unit.in_service, **_STIFF
@@ -138,23 +172,25 @@ def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float) -> N
         return
     unit = {key: column.to_numpy() for key, column in units.items()}
     shared = {"name": unit["trafo_id"], "in_service": unit["in_service"]}
-    primaries = pp.create_buses(
-        net, len(units), mv_kv, name=unit["trafo_id"] + " MV", in_service=unit["in_service"]
-    )
-    net.bus.loc[primaries, "geo"] = net.bus.loc[unit["node"], "geo"].to_numpy()
-    for bus, row in zip(primaries, records(units), strict=True):
+    primaries = np.array([bus_of.get(node, -1) for node in unit["node"]])
+    alone = primaries < 0
+    for place, row in zip(np.flatnonzero(alone), records(units[alone]), strict=True):
+        bus = primaries[place] = pp.create_bus(
+            net, mv_kv, name=f"{row.trafo_id} MV", in_service=row.in_service
+        )
+        net.bus.loc[bus, "geo"] = net.bus.loc[row.node, "geo"]
         pp.create_ext_grid(net, bus, row.source_pu, name=row.trafo_id, in_service=row.in_service, **_STIFF)
-    vk_pct, vkr_pct = 100 * np.hypot(unit["r_pu"], unit["x_pu"]), 100 * unit["r_pu"]
+    # On the primary the tap is in the rated voltage, to which the per cent impedances refer.
+    ratio, primary_pu = np.where(alone, 1.0, unit["no_load_pu"]), np.where(alone, unit["source_pu"], 1.0)
+    vk_pct, vkr_pct = 100 * np.hypot(unit["r_pu"], unit["x_pu"]) / ratio**2, 100 * unit["r_pu"] / ratio**2
     pp.create_transformers_from_parameters(
         net, primaries, unit["node"], sn_mva=unit["three_phase_kva"] / 1000, vn_hv_kv=mv_kv,
-        vn_lv_kv=unit["volts_ln"] * math.sqrt(3) / 1000,
+        vn_lv_kv=ratio * unit["volts_ln"] * math.sqrt(3) / 1000,
         vk_percent=vk_pct, vkr_percent=vkr_pct, vk0_percent=vk_pct, vkr0_percent=vkr_pct, pfe_kw=0.0,
         i0_percent=0.0, vector_group="Dyn", mag0_percent=1e8, mag0_rx=0.0, si0_hv_partial=0.5, **shared,
     )  # fmt: skip
     # On the primary side, the core's loss causes no voltage drop, as in the plan.
-    pp.create_shunts(
-        net, primaries, q_mvar=0.0, p_mw=unit["no_load_w"] / 1e6 / unit["source_pu"] ** 2, **shared
-    )
+    pp.create_shunts(net, primaries, q_mvar=0.0, p_mw=unit["no_load_w"] / 1e6 / primary_pu**2, **shared)
 
 
 def _add_loads(net: Any, circuits: Circuits) -> None:
@@ -194,8 +230,11 @@ def _add_protection(pp: Any, net: Any, plan: PlanData, circuits: Circuits) -> No
     """The lines' heating in a fault, and each fuse as a closed switch. A jumper is a switch already."""
     settings = load_settings(stored=plan.summary.get("settings"))
     heating = settings.protection.resistance_factor / settings.network.warming
-    net.line["endtemp_degree"] = 20 + (heating - 1) / _RISE_PER_DEGREE
-    fuses = plan.fuses[(plan.fuses["action"] != "remove") & plan.fuses["line_id"].isin(net.line["name"])]
+    is_lv = net.line["from_bus"] < len(circuits.nodes)
+    net.line["endtemp_degree"] = 20 + is_lv * (heating - 1) / _RISE_PER_DEGREE
+    fuses = plan.fuses[
+        (plan.fuses["action"] != "remove") & plan.fuses["line_id"].isin(net.line["name"][is_lv])
+    ]
     if len(fuses):
         pp.create_switches(
             net,

@@ -7,6 +7,7 @@ from typing import Any
 from pseeds_gis.schema.wording import Phrase, figure, joined, listing
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
 
@@ -25,6 +26,8 @@ _ROLES = {
     "buildings": Phrase("Buildings"),
 }
 _UNUSED_SHOWN = 30
+#: Between phases. 230 V to neutral is called 400 V, though it comes to 398.
+_USUAL_VOLTS = (208, 220, 240, 380, 400, 415, 480)
 _PV, _CHARGERS = "pv_kw", "ev_kw"
 #: Key, label, and the setting or the field of `customers` that makes it count. One unset is left out.
 _SETTINGS = (
@@ -35,6 +38,9 @@ _SETTINGS = (
     ("network.max_rise_pct", Phrase("Largest rise above nominal (%)"), ""),
     ("network.max_loading_pct", Phrase("Highest transformer loading (%)"), ""),
     ("network.max_winding_pct", Phrase("Highest winding loading (%)"), ""),
+    ("primary.kv", Phrase("Voltage of the primary, between phases (kV)"), "primary.max_drop_pct"),
+    ("primary.max_drop_pct", Phrase("Largest drop in the primary (%)"), ""),
+    ("primary.fault_ka", Phrase("Fault level at the supply point (kA)"), ""),
     ("network.conductor_temp_c", Phrase("Conductor temperature (°C)"), ""),
     ("network.sag_pct", Phrase("Allowance for sag (%)"), ""),
     ("services.max_drop_pct", Phrase("Drop that service cables are sized for (%)"), ""),
@@ -142,6 +148,16 @@ def supply_note(plan: PlanData) -> list[str]:
     if stands or given or units.empty:
         return []
     return [Phrase("No MV supply was given. The line from the grid is neither drawn nor priced.")]
+
+
+def voltages(settings: Settings) -> str:
+    """The primary's is named only where it was designed for, or given."""
+    network, kv = settings.network, settings.primary.kv
+    across = network.volts_ln * (2 if network.systems[0] == "split" else 3**0.5)
+    across = next((volts for volts in _USUAL_VOLTS if abs(volts / across - 1) < 0.01), across)
+    lv = Phrase("LV {across:.0f}/{volts:.0f} V", across=across, volts=network.volts_ln)
+    named = settings.designs_primary or kv != PrimarySettings().kv
+    return joined([Phrase("MV {kv:g} kV", kv=kv) if named else "", lv], ", ")
 
 
 def credits(plan: PlanData, settings: Settings) -> str:

@@ -92,9 +92,12 @@ class CircuitTables:
             facts.append(
                 Phrase(
                     "{rating} {system} transformer, {volts:.0f} V to neutral, tap {tap:.3f} pu.",
-                    rating=rating(unit), system=system(unit), volts=volts, tap=unit.source_pu,
+                    rating=rating(unit), system=system(unit), volts=volts,
+                    tap=unit.tap_pu if unit.tap_pu > 0 else unit.source_pu,
                 )
             )  # fmt: skip
+            if unit.mv_drop >= 0.005:
+                facts.append(Phrase("The primary drops {drop:.2f}% on its way here.", drop=unit.mv_drop))
             kva = part.customers[["kva_a", "kva_b", "kva_c"]].sum().tolist()
             loads = joined(
                 (joined([p, figure(v, 1)], "\xa0") for p, v in zip("ABC", kva, strict=True) if v), "; "

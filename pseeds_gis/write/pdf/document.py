@@ -25,7 +25,7 @@ from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
-from pseeds_gis.write.pdf.basis import credits
+from pseeds_gis.write.pdf.basis import credits, voltages
 from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock, TextBlock, draw_late
 from pseeds_gis.write.pdf.contents import Contents, NewPage
 from pseeds_gis.write.pdf.fonts import Typesetter
@@ -78,6 +78,7 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
         }
         self.contents = Contents(make_survey(plan), settings, self.setter, frame_of(self.sizes["sheet"]))
         self.footer = joined([self.contents.title, _reference(plan)], " · ")
+        self.voltages = voltages(settings)
         self.credit = credits(plan, settings)
         self.pages_of: dict[str, int] = {}
         self.headings: list[str] = []  #: the latest of each level
@@ -130,7 +131,8 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
 
     def _draw_footer(self, canvas: Any, _: Any) -> None:
         width = self.sizes[self.pageTemplate.id][0]
-        text = self.setter.shortened(self.footer, SMALL, width - 2 * _SIDE - 25 * mm)
+        text = self.setter.shortened(self.footer, SMALL, width - 2 * _SIDE - 65 * mm)
+        self.setter.draw(canvas, width - _SIDE - 20 * mm, _FOOTER, self.voltages, SMALL, align=1)
         self.setter.draw(canvas, _SIDE, _FOOTER, text, SMALL)
         self.setter.draw(canvas, width - _SIDE - 16, _FOOTER, f"{self.page} /", SMALL, align=1)
         draw_late(canvas, "pages", width - _SIDE - 14, _FOOTER)

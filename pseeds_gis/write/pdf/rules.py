@@ -37,6 +37,21 @@ _WALLS = WorstCase(
     Phrase("From a new span to a building"), Phrase("clearance to buildings"), "m", 2,
     at_least=True, codes=("span_near_wall",),
 )  # fmt: skip
+_MV_DROP = WorstCase(
+    Phrase("Drop in the primary"), Phrase("the primary's drop"), "%", 2, codes=("primary_drop",)
+)
+_MV_CURRENT = WorstCase(
+    Phrase("Loading of the primary"),
+    Phrase("the primary's current"),
+    "%",
+    limit=100,
+    codes=("primary_overload",),
+)
+_MV_SPAN = replace(_SPAN, label=Phrase("Length of a new span of the primary"), binding=False)
+_MV_WALLS = Phrase("From a bare primary to a building"), Phrase("From a covered primary to a building")
+_MV_ROOFS = WorstCase(
+    Phrase("Spans of the primary over a roof"), _WALLS.topic, "", 0, limit=0, codes=("primary_over_roof",)
+)
 _ROOFS = WorstCase(
     Phrase("New connections across another's building"), Phrase("connections clear of buildings"), "", 0
 )
@@ -48,7 +63,7 @@ _OTHERS = WorstCase(Phrase("Other errors among the findings"), Phrase("other err
 def judge(plan: PlanData, settings: Settings) -> Judged:
     """Every rule with its verdict. An error that no rule accounts for gets a row too."""
     rules = [*electrical_rules(plan), *_demand(plan, settings), *_fuses(plan, settings)]
-    rules += [*_construction(plan, settings), *budget_case(plan)]
+    rules += [*_construction(plan, settings), *_primary(plan, settings), *budget_case(plan)]
     rules.append(
         replace(_UNSERVED, worst=int((~plan.customers["served"]).sum()), codes=("customer_unserved",))
     )
@@ -135,8 +150,12 @@ def _construction(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
     drops = plan.service_drops[plan.service_drops["action"] != "keep"]
     streets = plan.streets[plan.streets["level"] == 0]
     roofs = [(plan.findings["code"] == "drop_over_roof").sum() if rules.avoid_roofs and len(drops) else nan]
+    lv_spans = spans.iloc[: ((plan.lv_lines["action"] == "new") & ~plan.lv_lines["buried"]).sum()]
+    short, spans = (
+        lv_spans if own else spans for own in (settings.primary.max_span_m, settings.primary.wall_clearance_m)
+    )
     measured = (
-        (_SPAN, True, graph.max_span_m, _to_cm(spans["length_m"]), spans["line_id"]),
+        (_SPAN, True, graph.max_span_m, _to_cm(short["length_m"]), short["line_id"]),
         (_DROP, True, graph.max_drop_m, _to_cm(drops["length_m"]), drops["cust_id"]),
         (_VERGE, rules.verge or places.empty or streets.empty, rules.least_offset_m,
          _nearest_m(places, streets), places["pole_id"]),
@@ -147,7 +166,33 @@ def _construction(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
          unstayed["angle_deg"].round(1), unstayed["pole_id"]),
     )  # fmt: skip
     for rule, on, limit, values, ids in measured:
-        yield replace(rule, limit=limit if on else nan, binding=False).over(values, ids)
+        codes = () if rule is _WALLS and settings.primary.wall_clearance_m else rule.codes
+        yield replace(rule, limit=limit if on else nan, binding=False, codes=codes).over(values, ids)
+
+
+def _primary(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
+    """Its own rules, where it has any."""
+    rules, units = settings.primary, plan.transformers
+    lines = plan.mv_lines[plan.mv_lines["action"] == "new"]
+    spans = lines[~lines["buried"]]
+    if not settings.designs_primary:
+        return
+    # From a supply point that is only assumed, the drop is a guide.
+    assumed = any(supply["assumed"] for supply in plan.summary.get("primary", {}).get("supplies", ()))
+    drop = replace(_MV_DROP, limit=rules.max_drop_pct or nan, binding=not assumed)
+    yield drop.over(units["mv_drop"], units["trafo_id"])
+    yield _MV_CURRENT.over(
+        100 * lines["current_a"] / lines["ampacity_a"] / lines["parallel"], lines["line_id"]
+    )
+    if rules.max_span_m:
+        yield replace(_MV_SPAN, limit=rules.max_span_m).over(_to_cm(spans["length_m"]), spans["line_id"])
+    if rules.wall_clearance_m:
+        gap_m, over_roof = _nearest_m(spans, plan.buildings), plan.findings["code"] == "primary_over_roof"
+        limits_m = rules.wall_clearance_m, min(rules.covered_clearance_m, rules.wall_clearance_m)
+        for covered, (label, limit_m) in enumerate(zip(_MV_WALLS, limits_m, strict=True)):
+            rule = WorstCase(label, _WALLS.topic, "m", 2, limit=limit_m, at_least=True, binding=False)
+            yield rule.over(np.where(spans["covered"] == bool(covered), gap_m, nan), spans["line_id"])
+        yield replace(_MV_ROOFS, worst=int(over_roof.sum()))
 
 
 def _nearest_m(table: pd.DataFrame, others: pd.DataFrame) -> Any:

@@ -153,8 +153,13 @@ def _connections(plan: PlanData) -> Iterator[Item]:
         )
         yield from _item(Phrase("Service drops"), name, rows["cost"])
     primary = primary[(primary["action"] != "keep") | (primary["cost"] != 0)]
-    for (count, buried), rows in _groups(primary, primary["phases"].map(len), "buried"):
-        what = joined([Phrase("New MV line"), _FEWER_PHASES.get(count, ""), _BURIED if buried else ""])
+    tees = primary["tee_cost"].fillna(0)
+    yield from _item(Phrase("Primary"), Phrase("Tee-off from the MV that stands"), tees[tees > 0])
+    primary = primary.assign(
+        cost=primary["cost"] - tees, length_m=primary["length_m"] * primary["parallel"].fillna(1)
+    )
+    for (count, buried, wire), rows in _groups(primary, primary["phases"].map(len), "buried", "conductor"):
+        what = joined([Phrase("New MV line"), wire, _FEWER_PHASES.get(count, ""), _BURIED if buried else ""])
         name = Phrase("{what}, by route length", what=what)
         yield from _item(
             Phrase("Primary"), name, rows["cost"] - rows["trench_cst"].fillna(0), rows["length_m"]

@@ -10,6 +10,7 @@ from pseeds_gis.network.assets import LINE_VALUES
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.phases import PHASE_NAMES
 from pseeds_gis.planning.assess.layers.construction import route_fields
+from pseeds_gis.planning.assess.primary import line_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.tables import make_table
@@ -88,6 +89,7 @@ def mv_lines(outcome: Outcome, standing: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
         trench_cst=trench,
         cost=outcome.evaluation.primary_cost[rows] + trench,
+        **line_fields(outcome, rows),
     )
     return pd.concat([new, standing], ignore_index=True) if len(standing) else new
 

@@ -8,11 +8,13 @@ import numpy as np
 from pseeds_gis.network.arrays import objects, pick
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import rows_of
+from pseeds_gis.planning.assess.primary import unit_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.equipment import ohm_per_pct
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.costs import CIRCUIT_TERMS
 from pseeds_gis.schema.tables import make_table
+from solver.model.laterals import widened
 from solver.problem import Ints
 
 
@@ -41,7 +43,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         **system_fields(outcome, rows, shown),
         kva=types.kva[shown],
         old_kva=pick(types.kva, existing, np.nan),
-        source_pu=types.source_pu[shown],
+        **unit_fields(outcome, rows, shown),
         r_ohm=types.r_ohm[shown],
         x_ohm=types.x_ohm[shown],
         no_load_w=types.no_load_w[shown],
@@ -109,10 +111,15 @@ def system_fields(outcome: Outcome, nodes: Ints, shown: Ints) -> dict[str, Any]:
     given = (
         np.zeros(len(nodes), bool) if outcome.design.mv_phase is None else outcome.design.mv_phase[nodes] > 0
     )
+    mv_phases = np.where(stood_split & ~given, known, mv_phases)
+    if outcome.settings.primary.least_phases > 1:  # with no neutral, a unit hangs between two phases
+        kept, masks = shown == outcome.problem.nodes.existing[nodes], phase_masks(mv_phases)
+        between = (np.bitwise_count(masks) == 1) & (~kept | (np.bitwise_count(phase_masks(known)) == 2))
+        mv_phases = np.where(between, PHASE_NAMES[widened(masks, 2)], mv_phases)
     return {
         "system": system,
         "phases": phases,
-        "mv_phases": np.where(stood_split & ~given, known, mv_phases),
+        "mv_phases": mv_phases,
         "volts_ln": volts_ln,
         "units": of_type("units", 1).astype(int),
         "bank_kva": of_type("bank_kva", ""),

@@ -29,6 +29,7 @@ def works(outcome: Outcome, tables: Tables) -> gpd.GeoDataFrame:
     circuit_of = dict(zip(tables["nodes"]["node_id"], tables["nodes"]["trafo_id"], strict=True))
     jobs = [
         _poles(tables["nodes"]),
+        _tee_offs(tables["mv_lines"], circuit_of),
         _primary(tables["mv_lines"], circuit_of),
         _units(tables["transformers"]),
         *_charges(tables["transformers"]),
@@ -77,13 +78,22 @@ def _pole_job(kind: str, stays: float) -> str:
     return _GROUND_WORK.get(kind, f"Set a pole ({kind.replace('_', ' ')}){stayed}")
 
 
+def _tee_offs(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
+    rows = lines[lines["tee_cost"] > 0]
+    detail = [f"Tee the primary line {name} off the MV that stands" for name in rows["line_id"]]
+    job = {"quantity": 1.0, "unit": "each", "cost": rows["tee_cost"], "trafo_id": _circuits(rows, circuit_of)}
+    return _jobs(rows, "mv_lines", "line_id", detail, work="connect", **job)
+
+
 def _primary(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
     rows = lines[lines["action"] == "new"]
     detail = [
         f"{'Lay primary cable' if row.buried else 'String primary line'} "
         f"from {row.from_node} to {row.to_node}{_on(row.phases)}"
+        + (row.conductor and f", with {f'{row.parallel:g} circuits of ' * (row.parallel > 1)}{row.conductor}")
         for row in records(rows)
     ]
+    rows = rows.assign(cost=rows["cost"] - rows["tee_cost"])
     return _jobs(rows, "mv_lines", "line_id", detail, work="install", trafo_id=_circuits(rows, circuit_of))
 
 

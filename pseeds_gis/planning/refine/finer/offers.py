@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.construction.plane import xy_of
+from pseeds_gis.construction.spans import longest_span_m, wall_trouble
 from pseeds_gis.construction.survey import surveyed_drops, surveyed_spans
 from pseeds_gis.graph.service.drops import drops_between
 from pseeds_gis.network.arrays import (
@@ -32,6 +33,8 @@ from pseeds_gis.schema.tables import make_table
 
 #: A customer is offered this many times `drop_choices` of the further poles.
 _DROP_CHOICES = 3
+#: Poles this near a span of the primary alone are offered its longer spans.
+_BESIDE_M = 6.0
 #: Of one worker's task, which also bounds its memory.
 _SPANS_A_BATCH, _CUSTOMERS_A_BATCH = 10_000, 1_000
 
@@ -80,9 +83,30 @@ def _pairs(outcome: Outcome, poles: Poles, joinable: Bools) -> Ints:
     ends = rows[KDTree(xy_of(poles.place[rows])).query_pairs(settings.max_span_m, output_type="ndarray")]
     length_m = abs(np.diff(poles.place[ends])[:, 0])
     ends = ends[poles.free[ends].any(axis=1) & (length_m >= settings.min_pole_spacing_m)]
+    ends = np.vstack([ends, _long_pairs(outcome, poles, joinable)])
     have = edge_keys(outcome.network.ends)
     keys = np.setdiff1d(np.sort(edge_keys(ends)), np.unique(have), assume_unique=True)
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF])
+
+
+def _long_pairs(outcome: Outcome, poles: Poles, joinable: Bools) -> Ints:
+    """Those that only the primary could join: along its own routes, and short cuts between poles in use."""
+    network, lv_m = outcome.network, outcome.settings.graph.max_span_m
+    longest_m, primary = longest_span_m(outcome.settings, primary_alone=True), outcome.design.primary
+    if longest_m <= lv_m or not primary.any():
+        return np.empty((0, 2), dtype=np.int64)
+    used, on_primary, beside = np.zeros((3, len(joinable)), dtype=bool)
+    used[: len(network.nodes)], on_primary[: len(network.nodes)] = (
+        network.used_nodes,
+        network.touched(primary),
+    )
+    alone = shapely.STRtree(shapes_of(network.spans)[primary & ~network.lv_spans])
+    beside[alone.query(shapely.points(xy_of(poles.place)), "dwithin", _BESIDE_M)[0]] = True
+    rows = np.flatnonzero((joinable & (used | beside)) | (on_primary & beside))
+    ends = rows[KDTree(xy_of(poles.place[rows])).query_pairs(longest_m, output_type="ndarray")]
+    wanted = beside[ends].all(axis=1) | (used[ends].all(axis=1) & on_primary[ends].any(axis=1))
+    wanted &= poles.free[ends].any(axis=1) & (abs(np.diff(poles.place[ends])[:, 0]) > lv_m)
+    return np.asarray(ends[wanted])
 
 
 def _spans(ends: Ints, poles: Poles, outcome: Outcome, ground: Ground) -> gpd.GeoDataFrame:
@@ -114,7 +138,9 @@ def _spans(ends: Ints, poles: Poles, outcome: Outcome, ground: Ground) -> gpd.Ge
     )
     buried = np.zeros(len(poles.place), dtype=bool)
     table = surveyed_spans(table, buried, buried, terrain.roads, terrain.footprints)
-    return table[(table["length_m"] <= settings.max_span_m) & ~table["near_wall"]]
+    alone = table["length_m"] <= longest_span_m(outcome.settings, primary_alone=True)
+    alone &= wall_trouble(table["wall_m"].to_numpy(), outcome.settings) <= 1
+    return table[((table["length_m"] <= settings.max_span_m) | alone) & ~table["near_wall"]]
 
 
 def _drops(who: Ints, poles: KDTree, outcome: Outcome, ground: Ground) -> gpd.GeoDataFrame:

@@ -1,0 +1,87 @@
+"""The balanced load flow of the primary. Powers are in kVA, and impedances are those of a phase."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array, identity
+from scipy.sparse.linalg import splu
+
+from pseeds_gis.network.arrays import Floats, components, floats
+from pseeds_gis.network.primary import PrimaryTree
+from pseeds_gis.planning.outcome import Outcome
+
+Phasors = NDArray[np.complex128]
+_SWEEPS, _TOLERANCE_PU = 60, 1e-10
+#: A line that cannot carry its load has no solution, and is reported with this voltage.
+_COLLAPSED_PU = 0.5
+
+
+class Flow:
+    """Arrays are by node, and a line goes by the node that it feeds."""
+
+    def __init__(self, tree: PrimaryTree, load_kva: Phasors, kv: float) -> None:
+        self.tree, self.load_kva, self.kv = tree, load_kva, kv
+        count, fed = len(tree.parent), np.flatnonzero(tree.parent >= 0)
+        hangs = csc_array((np.ones(len(fed)), (fed, tree.parent[fed])), shape=(count, count))
+        self._paths = splu(csc_array(identity(count, dtype=complex) - hangs))
+
+    def along(self, values: Phasors) -> Phasors:
+        """Summed from the top to each node."""
+        return np.asarray(self._paths.solve(values))
+
+    def below(self, values: Phasors) -> Phasors:
+        """Summed over each node and all that it feeds."""
+        return np.asarray(self._paths.solve(values, "T"))
+
+    def solve(self, ohm: Phasors) -> tuple[Floats, Floats]:
+        """The drop in per cent, and the current in amperes, for loads of constant power."""
+        v_pu = np.ones(len(ohm), dtype=complex)
+        for _ in range(_SWEEPS):
+            current = self.below(np.conj(self.load_kva / v_pu))
+            before, v_pu = v_pu, 1 - self.along(ohm * current) / (1000 * self.kv**2)
+            v_pu[(abs(v_pu) < _COLLAPSED_PU) | (v_pu.real < 0)] = _COLLAPSED_PU
+            if abs(v_pu - before).max(initial=0) < _TOLERANCE_PU:
+                break
+        return (100 * (1 - abs(v_pu))).clip(0).round(9), abs(current) / (np.sqrt(3) * self.kv)
+
+
+def nominal_kva(outcome: Outcome) -> Phasors:
+    """Per node, what its transformer's customers draw at nominal voltage. It needs no load flow."""
+    network, at = outcome.network, outcome.customer_nodes
+    part = components(len(network.nodes), network.ends[network.in_service])
+    kva = np.bincount(part[at[at >= 0]], outcome.loads.kva.sum(axis=1)[at >= 0], len(part))[part]
+    return np.asarray(kva * network.has_unit * _lagging(outcome))
+
+
+def drawn_kva(outcome: Outcome) -> Phasors:
+    """Per node, what its transformer takes from the primary at peak, with its own and its lines' losses."""
+    problem, design, result = outcome.problem, outcome.design, outcome.evaluation
+    drawn, share = np.zeros(len(result.root), dtype=complex), problem.electrical.z_share
+    at = outcome.customer_nodes[result.served]
+    load = result.kva[result.served] * (1 - share + share * result.v_pu[at] ** 2)
+    np.add.at(drawn, result.root[at], np.nansum(load, axis=1) * _lagging(outcome))
+
+    fed = np.flatnonzero(result.feeder >= 0)
+    lines, wires = result.feeder[fed], problem.conductors
+    squared_a, kind = result.current_a[lines] ** 2, design.conductor[lines]
+    var_km = squared_a[:, :3].sum(axis=1) * wires.x_ohm_km[kind] + squared_a[:, 3] * wires.xn_ohm_km[kind]
+    kvar = var_km * problem.sections.length_m[lines] / 1e6
+    np.add.at(drawn, result.root[fed], result.line_loss_kw[lines] + 1j * kvar)
+
+    units, types = np.flatnonzero(design.transformer >= 0), problem.transformers
+    kind = design.transformer[units]
+    assert types.phases is not None and types.volts_ln is not None
+    windings = np.bitwise_count(types.phases[kind]).astype(float)
+    amps = result.unit_load_pct[units] / 100 * 1000 * types.kva[kind] / (windings * types.volts_ln[kind])
+    lost = windings * amps**2 * (types.r_ohm[kind] + 1j * types.x_ohm[kind]) + types.no_load_w[kind]
+    drawn[units] += lost / 1000
+    return np.nan_to_num(drawn)
+
+
+def built_ohm(outcome: Outcome) -> Phasors:
+    """Per node, of the line of an earlier stage that feeds it."""
+    r_ohm, x_ohm = floats(outcome.network.nodes[["mv_from_r_ohm", "mv_from_x_ohm"]]).T
+    return np.asarray(r_ohm + 1j * x_ohm)
+
+
+def _lagging(outcome: Outcome) -> complex:
+    return complex(np.exp(1j * np.arccos(outcome.settings.network.power_factor)))

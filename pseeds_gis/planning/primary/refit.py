@@ -1,0 +1,53 @@
+"""Searching again, where the primary turns out worse than a search has allowed for."""
+
+from dataclasses import replace
+
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.primary.supply import foreseen, supplied
+from pseeds_gis.planning.search import searched
+from pseeds_gis.study.study import Study
+from solver import Options
+from solver.search.held.designs import shortfall
+
+#: Of the effort or the time limit, for a search that only mends.
+_SHARE = 0.15
+#: The later steps still move the primary, so its drop and impedance are taken as this much more.
+_MARGIN = 0.05
+#: The finer passes make up for a source that is lower than was allowed for by less than this.
+_SLIGHT_PU = 0.002
+
+
+def refitted(outcome: Outcome, study: Study, options: Options | None) -> Outcome:
+    """What a first search found, with allowances that fit its primary. It is searched given `options`."""
+    if not study.settings.designs_primary:
+        return outcome
+    ahead = foreseen(outcome, 0.0 if study.is_stored else _MARGIN)
+    lower_pu = (outcome.source_pu - ahead.source_pu)[outcome.network.has_unit]
+    if options and (lower_pu > _SLIGHT_PU).any() and _breaches(ahead) > _breaches(outcome):
+        return searched(ahead, study, _brief(options, polish=False))[0]
+    return ahead
+
+
+def mended(outcome: Outcome, study: Study, options: Options) -> Outcome:
+    """Searched once more, if the exact primary breaks a limit that the search had held."""
+    if (exact := supplied(outcome)) is outcome or _breaches(exact) <= _breaches(outcome):
+        return outcome
+    again = searched(foreseen(exact, _MARGIN), study, _brief(options, polish=True))[0]
+    return again if shortfall(supplied(again).evaluation) < shortfall(exact.evaluation) else outcome
+
+
+def _breaches(outcome: Outcome) -> int:
+    """The budget is held apart, once all is priced."""
+    return sum(violation.kind != "budget" for violation in outcome.evaluation.violations)
+
+
+def _brief(options: Options, *, polish: bool) -> Options:
+    return replace(
+        options,
+        method="tabu",
+        effort=options.effort * _SHARE,
+        time_limit_s=options.time_limit_s and options.time_limit_s * _SHARE,
+        checkpoint=None,
+        progress=None,
+        polish=polish,
+    )

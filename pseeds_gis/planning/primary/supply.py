@@ -1,0 +1,94 @@
+"""A plan with its primary worked out, and with the voltage and the impedance that it gives each circuit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.network.arrays import Floats, bools, floats, objects
+from pseeds_gis.network.mv_conductors import mv_on_sale
+from pseeds_gis.network.primary import PrimaryTree
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.primary.flow import Flow, Phasors, drawn_kva, nominal_kva
+from pseeds_gis.planning.primary.sizing import Sized, sized
+from pseeds_gis.planning.problem.primary import nearest_taps, taps_allowed
+from pseeds_gis.planning.refine.redraw import violated_circuits
+
+#: A tap changes what its circuit draws, and so the others' drop. They are looked at again this often.
+_ROUNDS = 3
+
+
+def supplied(outcome: Outcome) -> Outcome:
+    """With the exact figures. They follow from the design alone, so `evaluate` finds the same again."""
+    if not outcome.settings.designs_primary:
+        return outcome
+    tree = outcome.network.primary_tree
+    found = _measured(outcome, tree, nominal_kva(outcome))
+    found = _measured(found, tree, drawn_kva(found))
+    for _ in range(_ROUNDS):
+        tap_pu = _mending_taps(found)
+        if np.array_equal(tap_pu, floats(found.network.nodes["tap_pu"]), equal_nan=True):
+            break
+        found = _measured(found, tree, drawn_kva(_with_taps(found, tap_pu)), tap_pu)
+    return found
+
+
+def foreseen(outcome: Outcome, margin: float = 0.0) -> Outcome:
+    """With allowances for a further search: this primary's drop and impedance, and a share of them more."""
+    if not outcome.settings.designs_primary or outcome.network.units.empty:
+        return outcome
+    tree = outcome.network.primary_tree
+    lines = sized(outcome, Flow(tree, drawn_kva(outcome), outcome.settings.primary.kv))
+    nodes = {name: values * (1 + margin) for name, values in _at_nodes(lines, tree).items()}
+    open_again = {"mv_conductor": pd.Series("", outcome.network.spans.index, object), "mv_parallel": 0}
+    return replace(
+        outcome, network=outcome.network.assign(nodes=nodes | {"tap_pu": np.nan}, spans=open_again)
+    )
+
+
+def _measured(
+    outcome: Outcome, tree: PrimaryTree, load_kva: Phasors, tap_pu: Floats | None = None
+) -> Outcome:
+    network, settings, design = outcome.network, outcome.settings, outcome.design
+    lines = sized(outcome, Flow(tree, load_kva, settings.primary.kv))
+    if tap_pu is None:
+        put_up = network.has_unit & (design.transformer != outcome.problem.nodes.existing)
+        to_choose = put_up & bools(network.nodes["given_tap_pu"].isna())
+        tap_pu = np.where(to_choose, nearest_taps(lines.drop_pct, settings), np.nan)
+    names = objects(mv_on_sale(outcome.catalogue, settings)["name"])[lines.conductor]
+    spans = {
+        "mv_conductor": pd.Series(np.where(design.primary, names, ""), dtype=object),
+        "mv_parallel": lines.parallel * design.primary,
+        "mv_current_a": lines.current_a,
+    }
+    return replace(
+        outcome, network=network.assign(nodes=_at_nodes(lines, tree) | {"tap_pu": tap_pu}, spans=spans)
+    )
+
+
+def _at_nodes(lines: Sized, tree: PrimaryTree) -> dict[str, Floats]:
+    on_tree = np.isin(np.arange(len(tree.parent)), tree.order)
+    values = {"mv_drop_pct": lines.drop_pct, "mv_r_ohm": lines.line_ohm.real, "mv_x_ohm": lines.line_ohm.imag}
+    return {name: np.where(on_tree, column.clip(0), np.nan) for name, column in values.items()}
+
+
+def _with_taps(outcome: Outcome, tap_pu: Floats) -> Outcome:
+    return replace(outcome, network=outcome.network.assign(nodes={"tap_pu": tap_pu}))
+
+
+def _mending_taps(outcome: Outcome) -> Floats:
+    """A circuit that breaks a limit takes the nearest tap with which it breaks the fewest."""
+    taps, now_pu = taps_allowed(outcome.settings), floats(outcome.network.nodes["tap_pu"])
+
+    def broken(trial: Outcome) -> np.ndarray:
+        return np.bincount(violated_circuits(trial) + 1, minlength=len(now_pu) + 1)[1:]
+
+    best_pu, fewest, place = now_pu.copy(), broken(outcome), np.searchsorted(taps, now_pu)
+    for step in (1, -1, 2, -2):
+        tried = (fewest > 0) & ~np.isnan(now_pu) & (place + step >= 0) & (place + step < len(taps))
+        if tried.any():
+            trial_pu = np.where(tried, taps[(place + step).clip(0, len(taps) - 1)], now_pu)
+            count = broken(_with_taps(outcome, trial_pu))
+            better = tried & (count < fewest)
+            best_pu[better], fewest[better] = trial_pu[better], count[better]
+    return best_pu
