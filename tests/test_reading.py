@@ -42,6 +42,9 @@ def test_two_cables_are_one_of_half_the_impedance_also_when_stored_built_and_rea
     read_back = pseeds_gis.evaluate(**feeder() | {"existing_lines": plan.lv_lines})
     for found in (plan, pseeds_gis.evaluate(tmp_path), pseeds_gis.evaluate(built=tmp_path), read_back):
         assert found.lv_lines.parallel.tolist() == [2] * 4
+        assert found.lv_lines.r_ohm_km.tolist() == pytest.approx(
+            [0.4] * 4
+        )  # which the models are written from
         assert found.lv_lines.load_pct.tolist() == pytest.approx(twin.lv_lines.load_pct.tolist())
         assert found.customers.drop_pct.tolist() == pytest.approx(twin.customers.drop_pct.tolist())
 

@@ -110,6 +110,11 @@ def test_the_project_overrules_a_status(spec):
     assert len(layers.existing_lines) == 1 and "column_unread" not in codes(layers.findings)
 
 
+def test_columns_that_change_nothing_are_not_warned_of():
+    layers = with_lines(Installed=["1998-04-01"], n_circuits=[1], owner=["us"], r_ohm_km=[0.6])
+    assert "column_unread" not in codes(layers.findings)
+
+
 def test_codes_are_named_and_can_be_translated():
     assert "'7'" in said(with_lines(LIFECYCLE=[3, 7]), "column_unread")
     spec = {"columns": {"status": "LIFECYCLE"}, "values": {"status": {"3": "existing", "7": "new"}}}

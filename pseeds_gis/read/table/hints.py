@@ -251,6 +251,8 @@ def _is_harmless(hint: Hint, column: str, cells: set[str]) -> bool:
     found = _squashed(cells)
     if hint is _IN_SERVICE and _is_status_flag(column, cells):
         return {FLAGS[cell] for cell in found} == {states.heading_status(column) == states.EXISTING}
+    if hint is _IN_SERVICE and states.heading_status(column) == states.EXISTING:
+        return all(re.search(r"(19|20)\d\d", cell) for cell in cells)  # the date on which it was built
     if hint is _STATUS and {states.STATUS.get(cell) for cell in found} == {states.EXISTING}:
         return True
     return found <= set(hint.harmless.split())
