@@ -19,10 +19,12 @@ from pseeds_gis.schema.tables import appended, make_table
 
 
 def sealed_nodes(base: Network) -> Bools:
-    """Nodes of idle transformers that are left alone, which take no line and no drop."""
+    """Nodes of idle transformers that are left alone, and of shared service cables: they take nothing new."""
     locked = mask_of(ints(base.transformers["node"][base.transformers["locked"]]), len(base.nodes))
     strung = mask_of(base.ends, len(base.nodes))
-    return np.asarray(locked & ~strung & (base.nodes["max_drops"].to_numpy() == 0))
+    return np.asarray(
+        locked & ~strung & (base.nodes["max_drops"].to_numpy() == 0) | base.nodes["service"].to_numpy()
+    )
 
 
 def with_open_nodes(base: Network, max_drops: int) -> Network:

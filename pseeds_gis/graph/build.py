@@ -13,6 +13,7 @@ from pseeds_gis.graph.service.drops import Reach, choose_drops
 from pseeds_gis.graph.service.large import very_large, with_renewals
 from pseeds_gis.graph.service.reach import give_up_remote, give_up_siteless, reach_everyone, report_drops
 from pseeds_gis.graph.service.remote import report_islands
+from pseeds_gis.graph.service.ruled_out import RuledOut
 from pseeds_gis.graph.streets.noding import node_streets
 from pseeds_gis.graph.streets.poles import add_street_poles
 from pseeds_gis.graph.streets.useful import places_of, useful_streets
@@ -20,17 +21,25 @@ from pseeds_gis.graph.supply.long_spans import add_long_spans
 from pseeds_gis.graph.supply.primary import add_taps, source_poles
 from pseeds_gis.graph.supply.sites import Sites, apply_sites, place_sites, room_for_units, site_poles
 from pseeds_gis.graph.tidy import add_skips, prune
-from pseeds_gis.network.arrays import Bools, Ints, mask_of, shapes_of
+from pseeds_gis.network.arrays import Bools, Ints, Shapes, bools, ints, mask_of, shapes_of
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.layers import STREETS, Layers
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
 
 
-def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | None = None) -> Network:
+def extend(
+    base: Network,
+    layers: Layers,
+    settings: Settings,
+    *,
+    along: Bools | None = None,
+    ruled_out: gpd.GeoDataFrame | None = None,
+) -> Network:
     """Add candidate poles, spans, drops and sites to a graph, whose own nodes and spans keep their rows.
 
     Poles are laid out only `along` those streets. The others still have to be crossed and kept clear of.
+    A customer is given other poles than those that are `ruled_out` for it.
     """
     generate = layers.sections.empty
     if generate:
@@ -38,9 +47,8 @@ def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | 
     layout = Layout(base, layers, settings)
     if along is not None:
         layers = replace(layers, streets=layers.streets[along].reset_index(drop=True))
-    connected = mask_of(base.drops["customer"].to_numpy(dtype=np.int64), len(base.customers))
     shapes, ids = shapes_of(base.customers), base.customers["cust_id"].tolist()
-    reach = Reach(shapes, ids, ~connected, connected & generate, layout)
+    reach = _reach(base, RuledOut(ruled_out, ids), shapes, ids, layout, generate=generate)
     if generate:
         sites = _generate(base, layers, reach, layout)
     else:  # the sections are all the candidates, so whoever finds no room on them gets a longer drop
@@ -56,7 +64,7 @@ def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | 
     report_islands(np.bincount(placed[placed >= 0], minlength=len(source)), source, layout)
     nodes, pole = node_table(base, layers, layout)
     sealed = np.r_[sealed_nodes(base), np.zeros(len(nodes) - len(base.nodes), dtype=bool)]
-    takes_drops = nodes["max_drops"].to_numpy() > 0
+    takes_drops = (nodes["max_drops"].to_numpy() > 0) & ~sealed
     nodes["mv_source"] = source[pole]
     drops = with_renewals(drop_table(base, offered, pole, takes_drops, layout))
     large = very_large(base.customers, layers.catalogue, settings)[drops["customer"]]
@@ -71,6 +79,17 @@ def extend(base: Network, layers: Layers, settings: Settings, *, along: Bools | 
         findings=(*base.findings, *layout.findings),
     )
     return surveyed(graph, layout.terrain.roads, layout.terrain.footprints)
+
+
+def _reach(
+    base: Network, barred: RuledOut, shapes: Shapes, ids: list[str], layout: Layout, *, generate: bool
+) -> Reach:
+    """Behind a shared service cable, a customer has no way of its own to a pole."""
+    owner, node = ints(base.drops["customer"]), ints(base.drops["node"])
+    usable = ~barred.bars(owner, shapely.get_coordinates(shapes_of(base.nodes))[node])
+    connected = mask_of(owner[usable], len(ids))
+    movable = connected & ~mask_of(owner[bools(base.nodes["service"])[node]], len(ids))
+    return Reach(shapes, ids, ~connected, movable & generate, layout, barred)
 
 
 def _generate(base: Network, layers: Layers, reach: Reach, layout: Layout) -> Sites:

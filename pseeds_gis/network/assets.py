@@ -74,6 +74,7 @@ NODES: Schema = {
     "mv_from_x_ohm": 0.0,
     "generated": False,  # its position is ours, not the user's, so it may slide
     "buried": False,  # a joint or a pillar, not a pole
+    "service": False,  # the far end of a shared service cable, drawn at its pole. Nothing new hangs from it
     "siting": "",  # of a new pole: "" on the verge or beyond, "kerb" inside it, or "street" where none may be
     "pole_no": "",  # lasts as long as the pole does
     "lot": "",  # where the planner typed one
@@ -95,6 +96,8 @@ SPANS: Schema = {
     "crossings": 0,  # of streets
     "near_wall": False,  # overhead, and within the clearance of a footprint
     "wall_m": nan,  # to the nearest footprint, if it is overhead and that could matter to the primary
+    "given": "",  # of an input line, whose `from` end is `from_idx`: drawn "along" that way or "against"
+    "twin_ids": "",  # of the input's further cables between its nodes, which its values include
     # The rest describes the existing conductor, with no blanks, where `kind` is "existing".
     "conductor": "",
     "phases": "ABC",
@@ -123,6 +126,9 @@ DROPS: Schema = {
     "live": False,  # existing, and it supplies the customer today
     # Of today's connection, where the input describes its cable. A stored plan names those that it chose.
     "cable": "",
+    "given_id": "",
+    "given_from": "",
+    "given_to": "",
     "r_ohm": nan,  # of one wire
     "ampacity_a": nan,
     **DECISIONS["drops"],

@@ -29,6 +29,8 @@ def lines(spans: gpd.GeoDataFrame, planned: gpd.GeoDataFrame) -> gpd.GeoDataFram
         locked=locked & live,
         lv=live | ~locked,
         **{name: spans[name] for name in ("line_id", "from_idx", "to_idx", "cost_factor", "extra_cost")},
+        given=spans["given"],
+        twin_ids=spans["twin_ids"].where(spans["keep"], ""),
         **{name: planned[name] for name in ("conductor", "phases", "buried", *LINE_VALUES)},
     )
     return table[bools(planned["action"] != "remove")]

@@ -8,6 +8,7 @@ import shapely
 from pseeds_gis.graph.build import extend
 from pseeds_gis.network.arrays import Bools, bools, ints, mask_of, shapes_of
 from pseeds_gis.network.network import Network
+from pseeds_gis.planning.ways_round import with_ways_round
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.model import Settings
@@ -38,6 +39,8 @@ def with_candidates(study: Study, settings: Settings) -> tuple[Network, list[Fin
     if study.start is not None:
         network, note = follow_start(network, study.start, study)
         notes.append(note)
+    if searched.any() and study.layers.sections.empty:
+        network = with_ways_round(network, study)
     return network.assign(
         customers={"offered": mask_of(ints(network.drops["customer"]), len(searched))}
     ), notes
@@ -48,7 +51,7 @@ def _extended(network: Network, searched: Bools, study: Study, settings: Setting
     part = replace(network, customers=footprints).subset(customers=searched)
     layers = replace(study.layers, customers=part.customers)
     along = None if searched.all() else _streets_near(layers, settings.graph.max_span_m)
-    grown = extend(part, layers, settings, along=along)
+    grown = extend(part, layers, settings, along=along, ruled_out=study.background["ruled_out"])
     if study.is_stored:  # its findings have had their say about all but the customers who are still waiting
         waiting = set(part.customers["cust_id"][part.customer_drops < 0])
         said = {(finding.code, finding.feature) for finding in layers.findings}

@@ -7,6 +7,7 @@ import shapely
 
 from pseeds_gis.network.arrays import Bools, Objects, bools, ints, mask_of, objects, pick, shapes_of
 from pseeds_gis.network.match import UNMOVED_M
+from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import nearest_rows
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.study.scope import frozen_customers
@@ -30,12 +31,6 @@ def holds_of(start: Outcome, study: Study) -> Holds:
         bools(spans["primary"]),
         network.has_unit,
     )
-
-    def ruled_out(layer: str, shapes: Objects) -> Bools:
-        places = shapes_of(areas[areas["layer"] == layer])
-        return mask_of(
-            shapely.STRtree(places).query(shapes, "intersects")[0] if len(places) else [], len(shapes)
-        )
 
     pinned_fuses, pinned_lines = bools(spans["fuse_pinned"]), bools(spans["pinned"])
     fuses, unsized_lines = pinned_fuses, strung & bools(spans["unsized"])
@@ -61,10 +56,10 @@ def holds_of(start: Outcome, study: Study) -> Holds:
         phases, connections = phases | beyond, connections | (beyond & (at >= 0))
     needed = poles | (units & has_unit) | network.touched((lines & strung) | primary)
     needed[at[connections]] = True
-    barred_poles = ruled_out("nodes", start.node_points) & ~needed
+    barred_poles = _ruled_out(areas, "nodes", start.node_points) & ~needed
     at_barred = barred_poles[ends].any(axis=1) & bools(spans["kind"] != "existing")
-    deleted_route = ruled_out("lv_lines", shapes) & ~_passing_joints(areas, shapes)
-    no_site = (ruled_out("transformers", start.node_points) | barred_poles) & ~has_unit
+    no_lv, no_mv = ruled_out_routes(network, areas)
+    no_site = (_ruled_out(areas, "transformers", start.node_points) | barred_poles) & ~has_unit
     return Holds(
         frozen_nodes=bools(nodes["frozen"]),
         frozen_customers=frozen_customers(network, study.area),
@@ -78,10 +73,24 @@ def holds_of(start: Outcome, study: Study) -> Holds:
         unsized_lines=unsized_lines,
         unsized_units=mask_of(ints(network.units["node"][network.units["unsized"]]), len(nodes)),
         barred_poles=barred_poles,
-        barred_lines=at_barred | (deleted_route & ~strung),
-        barred_primary=at_barred | ((deleted_route | ruled_out("mv_lines", shapes)) & ~has_mv),
+        barred_lines=at_barred | no_lv,
+        barred_primary=at_barred | no_mv,
         barred_drops=_barred_drops(start, areas[areas["layer"] == "service_drops"], barred_poles),
     )
+
+
+def ruled_out_routes(network: Network, areas: Any) -> tuple[Bools, Bools]:
+    """The spans that may get no LV line, and those that may get no primary."""
+    shapes = shapes_of(network.spans)
+    if (no_lv := _ruled_out(areas, "lv_lines", shapes)).any():
+        no_lv &= ~_passing_joints(areas, shapes)
+    no_mv = no_lv | _ruled_out(areas, "mv_lines", shapes)
+    return no_lv & ~network.in_service, no_mv & ~bools(network.spans["primary"])
+
+
+def _ruled_out(areas: Any, layer: str, shapes: Objects) -> Bools:
+    places = shapes_of(areas[areas["layer"] == layer])
+    return mask_of(shapely.STRtree(places).query(shapes, "intersects")[0] if len(places) else [], len(shapes))
 
 
 def held_in_place(outcome: Outcome, study: Study) -> Bools:

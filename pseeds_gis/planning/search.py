@@ -9,7 +9,9 @@ import solver
 from pseeds_gis.network.arrays import Objects, objects, pick
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.today import connected_today
+from pseeds_gis.planning.assess.layers.units import origins
 from pseeds_gis.planning.holds import holds_of
+from pseeds_gis.planning.idle import without_idle_units
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.decisions import design_of
 from pseeds_gis.schema.findings import Finding
@@ -82,6 +84,7 @@ def settled(found: Outcome, start: Outcome, study: Study) -> Outcome:
             study.least_gain,
         )
         found = before.with_design(best.design, best.evaluation)
+    found = without_idle_units(found, holds_of(found, study))
     return found.with_unit_ids(_unit_ids(start, found, study))
 
 
@@ -91,6 +94,10 @@ def _unit_ids(start: Outcome, found: Outcome, study: Study) -> Objects:
     old_ids[: len(start.unit_ids)] = start.unit_ids
     ids = np.where(now, old_ids, "")
     tied = np.where(found.old_unit_ids != "", found.old_unit_ids, objects(found.network.nodes["site_id"]))
+    # One that stands today keeps its id as it moves, unless a successor has taken that.
+    for node, origin in enumerate(origins(found).tolist()):
+        if origin >= 0 and not (ids[node] or tied[node] or found.old_unit_ids[origin] in ids or now[origin]):
+            ids[node] = found.old_unit_ids[origin]
     if spare := set(old_ids[~now]) - set(tied):
         fed_by, was_in = (
             pick(found.evaluation.root, found.customer_nodes, -1),

@@ -77,6 +77,8 @@ EXISTING_LINES: Schema = {
     "open": False,
     "locked": False,
 }
+#: No geometry. `to_node` is on the customers' side, and one that the input has the other way is `turned`.
+SERVICES: Schema = {**EXISTING_LINES, "turned": False}
 #: The system of a unit that is only called single-phase, and so may be `split` or `1ph`.
 ONE_PHASE_IN = "single-phase"
 #: Points. A total loss is already turned into a load loss.
@@ -179,8 +181,7 @@ class Layers:
     catalogue: Catalogue
     sources: tuple[tuple[str, str, int], ...] = ()  #: (role, "file:layer", rows) of what was taken for what
     findings: tuple[Finding, ...] = ()
-    #: Service cables, as existing lines without geometry, each with its `to_node` on the customers' side.
-    services: gpd.GeoDataFrame = field(default_factory=lambda: make_table(EXISTING_LINES))
+    services: gpd.GeoDataFrame = field(default_factory=lambda: make_table(SERVICES))
     credits: dict[str, str] = field(
         default_factory=dict
     )  #: "file:layer" to the credit that its licence asks for

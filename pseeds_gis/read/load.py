@@ -15,7 +15,7 @@ from pseeds_gis.read.content.catalogue import read_catalogue_files
 from pseeds_gis.read.content.currency import currency_findings
 from pseeds_gis.read.content.customers import customer_table
 from pseeds_gis.read.content.find import choose_layers
-from pseeds_gis.read.content.own import own_columns, stacked
+from pseeds_gis.read.content.own import own_columns, own_of_cables, stacked
 from pseeds_gis.read.content.tags import credit_for
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
@@ -116,7 +116,8 @@ def read_layers(
             role: stacked(own[role]).iloc[order].set_axis(table[id_column(role)].tolist())
             for role, (table, order) in finished.items()
             if any(len(columns.columns) for columns in own[role])
-        },
+        }
+        | own_of_cables(opened.cables if settings.io.own_columns else []),
         buildings=_buildings(sheets, tables["buildings"], opened.left_out, frame),
         catalogue=catalogue,
         sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),

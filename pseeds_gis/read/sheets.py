@@ -19,7 +19,7 @@ from pseeds_gis.read.content.voltage import find_voltage, take_other_voltages
 from pseeds_gis.read.files.entry import OSM
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.inventory import Files
-from pseeds_gis.read.layers import EXISTING_LINES
+from pseeds_gis.read.layers import SERVICES
 from pseeds_gis.read.place.coordinates import georeference
 from pseeds_gis.read.place.extent import place_layers
 from pseeds_gis.read.place.frame import Frame
@@ -40,6 +40,7 @@ class Opened:
     broken: list[Sheet] = field(default_factory=list)  #: those that cannot be given one
     left_out: list[tuple[Sheet, Shapes]] = field(default_factory=list)  #: customers that a filter took out
     joins: list[tuple[Sheet, list[Join]]] = field(default_factory=list)
+    cables: list[Sheet] = field(default_factory=list)  #: the service cables among the lines
 
 
 def open_sheets(choices: list[Choice], files: Files, settings: Settings) -> Opened:
@@ -75,6 +76,7 @@ def place_and_clean(
     unite_spellings(opened.sheets)
     join_across_switches(opened.sheets)
     cables, fed_from = take_service_cables(opened.sheets)
+    opened.cables = cables
     gazetteer = Gazetteer(complete=complete, fed_from=fed_from)
     for sheet in sorted(opened.sheets, key=lambda sheet: LOCATING_ORDER.index(sheet.role)):
         if sheet.placed or frame is None:
@@ -92,12 +94,13 @@ def place_and_clean(
 
 def _service_table(cables: list[Sheet], fed_from: dict[str, str], settings: Settings) -> gpd.GeoDataFrame:
     if not cables:
-        return make_table(EXISTING_LINES)
+        return make_table(SERVICES)
     table = pd.concat([asset_table(sheet, settings) for sheet in cables], ignore_index=True)
     far = table["to_node"].where(table["to_node"].map(fed_from) == table["from_node"], table["from_node"])
-    table = table.assign(to_node=far, from_node=far.map(fed_from)).sort_values(["to_node", "line_id"])
-    columns = {name: table[name].to_numpy() for name in EXISTING_LINES if name in table}
-    return make_table(EXISTING_LINES, np.full(len(table), None), None, **columns)
+    table = table.assign(to_node=far, from_node=far.map(fed_from), turned=far != table["to_node"])
+    table = table.sort_values(["to_node", "line_id"])
+    columns = {name: table[name].to_numpy() for name in SERVICES if name in table}
+    return make_table(SERVICES, np.full(len(table), None), None, **columns)
 
 
 def rows_of_other_roles(sheets: list[Sheet], settings: Settings) -> Iterator[tuple[str, pd.DataFrame]]:

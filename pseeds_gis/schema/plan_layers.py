@@ -17,6 +17,10 @@ LINE_ID = Field("line_id", "", "Line")
 CUST_ID = Field("cust_id", "", "Customer")
 TRAFO_ID = Field("trafo_id", "", "Transformer")
 ENDS = Field("from_node", "", "From node", short="From"), Field("to_node", "", "To node", short="To")
+GIVEN_ENDS = (
+    Field("given_from", "", "Given from", meaning="The end that the input names or draws first", use=RESULT),
+    Field("given_to", "", "Given to", meaning="Its other end", use=RESULT),
+)
 SUBJECT = Field("layer", "", "Layer"), Field("feature", "", "Feature")
 ACTION = Field("action", "", "Action")
 KIND = Field("kind", "", "Kind")
@@ -130,19 +134,30 @@ LV_LINES = Layer(
         LOSS.but("In phases and neutral"),
         COST,
         REMOVAL_COST.but("The part of `cost` that takes down or opens the old conductor"),
+        *GIVEN_ENDS,
+        Field("given_rev", False, "Given reversed", meaning="The input draws it the other way", use=RESULT),
+        Field(
+            "twin_ids",
+            "",
+            "In parallel with",
+            meaning="The input's further cables that it includes",
+            use=_MAPPED,
+        ),
         PINNED,
     ],
 )
 TRANSFORMERS = Layer(
     "Point",
     "A point for each node that holds a transformer before or after the plan. Every row that is not `remove` "
-    "is a unit in service. A unit that takes another's place takes its id. Others have their site's id, or "
+    "is a unit in service. A unit that takes another's place takes its id, and one that leaves its own place "
+    "empty keeps its id. Others have their site's id, or "
     "`T1`, `T2` and so on. Freed units are used before stock, and an owned unit pays installation only.",
     [
         TRAFO_ID,
         NODE_ID,
         ACTION,
         Field("moved_from", "", "Moved from node", short="Moved from"),
+        Field("moved_id", "", "Unit that is moved", meaning="Its id where it stands today", use=_MAPPED),
         Field("system", "", "System", meaning="`3ph`, `split` or `1ph`"),
         PHASES.but("On the LV side. The legs of a split-phase unit are A and B"),
         Field("mv_phases", "", "MV phases", meaning="Those that feed it, where they are known"),
@@ -247,6 +262,7 @@ SERVICE_DROPS = Layer(
         AMPACITY,
         CURRENT,
         COST,
+        *GIVEN_ENDS,
     ],
 )
 MV_LINES = Layer(
@@ -271,6 +287,7 @@ MV_LINES = Layer(
         CROSSINGS,
         TRENCH_COST,
         COST,
+        *GIVEN_ENDS,
         PINNED,
     ],
 )
@@ -295,6 +312,12 @@ FUSES = Layer(
         COST,
         PINNED,
     ],
+    "optional",
+)
+OTHER_POLES = Layer(
+    "Point",
+    "The input's standing poles that no node is on, such as those of the existing primary.",
+    [replace(POLE_ID, meaning="")],
     "optional",
 )
 SERVICE_AREAS = Layer(
@@ -372,6 +395,7 @@ LAYERS = {
     "service_drops": SERVICE_DROPS,
     "mv_lines": MV_LINES,
     "fuses": FUSES,
+    "other_poles": OTHER_POLES,
     "service_areas": SERVICE_AREAS,
     "findings": FINDINGS,
     "works": WORKS,

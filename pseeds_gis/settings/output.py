@@ -29,6 +29,8 @@ class OutputSettings(Section):
     """Of the PDF report. Its drawings are on sheets of twice the size."""
     font: str | None = None
     """Full path of a TrueType font for the letters that the PDF report's own fonts lack."""
+    given_direction: bool = False
+    """Export the input's LV lines drawn and named as they were given, and not away from the transformer."""
     layers: dict[str, str] = Field(default_factory=dict)
     """Names of the layers in exports: our name to yours."""
     fields: dict[str, dict[str, str]] = Field(default_factory=dict)

@@ -38,6 +38,7 @@ class PlanData:
     summary: dict[str, Any]
     fuses: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["fuses"]))
     ruled_out: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["ruled_out"]))
+    other_poles: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["other_poles"]))
 
     @property
     def layers(self) -> dict[str, gpd.GeoDataFrame]:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from pseeds_gis.network.arrays import bools
 from pseeds_gis.network.network import Network
-from pseeds_gis.network.rows import rows_of
-from pseeds_gis.read.content.own import plain_table, stacked
+from pseeds_gis.network.rows import rows_named, rows_of
+from pseeds_gis.read.content.own import plain_table, stacked, unique_names
 from pseeds_gis.schema import plan_layers
 
 #: The layers that a planner edits, and the field by which a row is known.
@@ -24,14 +24,19 @@ KEYS = {
 }
 #: Those that take pins and columns of the planner's own. A fuse is known by its line.
 MARKED = KEYS | {"fuses": "line_id"}
+#: Those that carry the user's own columns.
+WITH_OWN = (*MARKED, "other_poles")
 #: A layer of the plan, the field that holds the input's ids, and the roles that it comes from.
 _ORIGINS = (
     ("nodes", "pole_id", ("poles",)),
-    ("lv_lines", "line_id", ("existing_lines", "sections")),
+    ("lv_lines", "line_id", ("existing_lines", "sections", "shared_services")),
+    ("service_drops", "drop_id", ("services",)),
     ("mv_lines", "line_id", ("mv",)),
     ("transformers", "trafo_id", ("existing_transformers", "sites")),
     ("customers", "cust_id", ("customers",)),
 )
+#: What an id gains as a piece of a line, as cables in series, and as the place that a transformer has left.
+_SUFFIXES = {"line_id": r"(\.\d+)+$", "drop_id": r"\+.*$", "trafo_id": r" \(old\)$"}
 #: Names that the file formats use.
 _RESERVED = ("fid", "geom", "geometry")
 
@@ -44,26 +49,27 @@ class Marks:
     drop_ids: Mapping[str, str] = field(default_factory=dict)  #: by cust_id
 
 
-def marks_of_inputs(own: Mapping[str, pd.DataFrame]) -> Marks:
+def marks_of_inputs(own: Mapping[str, pd.DataFrame], network: Network) -> Marks:
     """The inputs' own columns, by role, as those of the layers that the features end up in."""
     tables = {}
+    if "services" in own and (shared := own["services"].index.isin(network.spans["line_id"])).any():
+        own = {**own, "shared_services": own["services"][shared]}
     for layer, key, roles in _ORIGINS:
-        if found := [_apart(own[role], layer) for role in roles if role in own]:
-            tables[layer] = (stacked(found).rename_axis(key),)
+        if found := [_without_results(own[role], layer) for role in roles if role in own]:
+            tables[layer] = (apart(stacked(found), layer).rename_axis(key),)
     return Marks(own=tables)
 
 
-def _apart(table: pd.DataFrame, layer: str) -> pd.DataFrame:
+def _without_results(table: pd.DataFrame, layer: str) -> pd.DataFrame:
+    """A plan's layer that is read as an input has stale results, which nobody wants back."""
+    ours = table.columns.intersection(list(plan_layers.LAYERS[layer]))
+    is_plans = "cost" in ours and ("action" in ours or "served" in ours) and len(ours) > 2
+    return table.drop(columns=ours) if is_plans else table
+
+
+def apart(table: pd.DataFrame, layer: str) -> pd.DataFrame:
     """With names that differ from ours and from one another, whatever their case."""
-    if "cost" in table and ("action" in table or "served" in table):  # a plan's layer, with stale results
-        table = table.drop(columns=list(plan_layers.LAYERS[layer]), errors="ignore")
-    taken, names = {*plan_layers.LAYERS[layer], *_RESERVED}, []
-    for name in table.columns:
-        while not name.strip() or name.casefold() in taken:
-            name = f"own_{name.strip()}"
-        taken.add(name.casefold())
-        names.append(name)
-    return table.set_axis(names, axis=1)
+    return table.set_axis(unique_names(table.columns, (*plan_layers.LAYERS[layer], *_RESERVED)), axis=1)
 
 
 def pinned_ids(network: Network) -> dict[str, set[str]]:
@@ -97,15 +103,20 @@ def marked(
         for own in marks.own.get(layer, ()):
             table = _joined(table, own)
         result[layer] = table[[*table.columns.drop("geometry"), "geometry"]]
-    return result
+    table = tables["other_poles"]
+    for own in marks.own.get("nodes", ()):  # the node of a lone pole bears its id
+        table = _joined(table, own.rename_axis("pole_id"))
+    return result | {"other_poles": table[[*table.columns.drop("geometry"), "geometry"]]}
 
 
 def _joined(table: gpd.GeoDataFrame, own: pd.DataFrame) -> gpd.GeoDataFrame:
     """A column that `table` has already keeps its values, and only its blanks are filled."""
     ids = table[own.index.name]
     rows = rows_of(ids, own.index)
-    if own.index.name == "line_id":  # the pieces of line L are L.1, L.2 and so on
-        rows = np.where(rows >= 0, rows, rows_of(ids.str.replace(r"(\.\d+)+$", "", regex=True), own.index))
+    if suffix := _SUFFIXES.get(str(own.index.name)):
+        rows = np.where(rows >= 0, rows, rows_of(ids.str.replace(suffix, "", regex=True), own.index))
+    if "moved_id" in table:
+        rows = np.where(rows >= 0, rows, rows_named(table["moved_id"], own.index))
     values = own.reset_index(drop=True).astype(object).reindex(rows).set_axis(table.index)
     ours = {name.casefold(): name for name in table.columns}
     values.columns = [ours.get(name.casefold(), name) for name in values.columns]

@@ -20,7 +20,7 @@ import shapely
 from pyproj import CRS
 
 from pseeds_gis.network import assets
-from pseeds_gis.network.arrays import bools, floats, ints
+from pseeds_gis.network.arrays import Bools, bools, components, floats, ints, mask_of
 from pseeds_gis.network.assets import KVA, LINE_VALUES
 from pseeds_gis.network.loads import charger_demand
 from pseeds_gis.network.network import Network
@@ -32,6 +32,7 @@ from pseeds_gis.schema.tables import Schema, blank_of, make_table
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.digests import Digests, digests_of
 from pseeds_gis.store.format_1 import upgrade_record
+from solver.graphs import routes_between
 from solver.problem import Ints
 
 #: Characters in a row of the layer, few enough for any tool that copies it.
@@ -117,7 +118,9 @@ def pack(
 ) -> gpd.GeoDataFrame:
     """`tables` are the network's own layers. Its decisions are kept as those show them."""
     nodes, spans, drops = network.nodes, network.spans, network.drops
-    lines = network.lv_spans | bools(spans["primary"] | spans["kind"].isin(_OFFERED))
+    lines = (
+        network.lv_spans | bools(spans["primary"] | spans["kind"].isin(_OFFERED)) | _missing_primary(network)
+    )
     poles = (
         network.used_nodes
         | network.touched(lines)
@@ -173,6 +176,17 @@ def pack(
     return make_table(
         plan_layers.AS_WRITTEN, [None] * len(parts), network.crs, part=range(len(parts)), data=parts
     )
+
+
+def _missing_primary(network: Network) -> Bools:
+    """Ways between transformers that no primary joins. Without them, the units would pass for islands."""
+    spans, ends, at = network.spans, network.ends, ints(network.units["node"])
+    pieces = components(len(network.nodes), ends[bools(spans["primary"])])[at]
+    if network.nodes["mv_source"].any() or len(set(pieces)) < 2:
+        return np.zeros(len(spans), dtype=bool)
+    routes = routes_between(network.has_unit, ends, np.where(spans["mv"], floats(spans["length_m"]), np.inf))
+    on_way = mask_of(routes.vertices(np.ones(len(routes.length), dtype=bool)), len(network.nodes))
+    return np.asarray(bools(spans["mv"]) & on_way[ends].all(axis=1))
 
 
 def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:

@@ -14,6 +14,7 @@ import pyogrio
 
 from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.content.own import plain_table
+from pseeds_gis.read.files.features import restore_long_integers
 from pseeds_gis.read.table.sheet import FLAGS
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.messages import edits
@@ -21,7 +22,8 @@ from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.plan_layers import FORMAT_VERSION, LAYERS
 from pseeds_gis.schema.tables import Schema, crs_of
 from pseeds_gis.store.data import PlanData, make_plan
-from pseeds_gis.store.marks import MARKED
+from pseeds_gis.store.format_2 import with_own_apart
+from pseeds_gis.store.marks import WITH_OWN
 from pseeds_gis.store.staging import recover
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS
 
@@ -74,6 +76,8 @@ def read_plan(folder: Path) -> PlanData:
     if faults:
         raise InputError(faults)
     crs = crs_of(found["customers"])
+    if content["format_version"] < FORMAT_VERSION:
+        found = {name: with_own_apart(table, name) for name, table in found.items()}
     tables = {name: _conformed(table, name, crs, faults, str(path)) for name, table in found.items()}
     if faults:
         raise InputError(faults)
@@ -95,7 +99,10 @@ def _read_layers(path: Path) -> dict[str, gpd.GeoDataFrame]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL remarks on the M values and curves that it flattens
             names = [name for name, _ in pyogrio.list_layers(path) if name in LAYERS]
-            return {name: gpd.read_file(path, layer=name, engine="pyogrio", force_2d=True) for name in names}
+            found = {name: gpd.read_file(path, layer=name, engine="pyogrio", force_2d=True) for name in names}
+            for name in found.keys() & set(WITH_OWN):
+                restore_long_integers(found[name], path, name, pyogrio.read_info(path, layer=name))
+            return found
     except (RuntimeError, ValueError, OSError) as error:
         raise say.PLAN_UNREADABLE(cause=error).refusal(file=str(path)) from error
 
@@ -120,7 +127,7 @@ def _conformed(
             feature = str(table[key].iloc[row]) if key in table else ""
             faults.append(edits.NOT_A_NUMBER(field=name, text=given.iloc[row]).at(layer, feature, file=file))
         data[name] = numbers if isinstance(default, float) else numbers.fillna(0).astype(type(default))
-    own = [name for name in table if layer in MARKED and name not in (*columns, "geometry")]
+    own = [name for name in table if layer in WITH_OWN and name not in (*columns, "geometry")]
     data |= {str(name): cells for name, cells in plain_table(table[own]).items()}
     has_shapes = isinstance(table, gpd.GeoDataFrame)
     shapes = shapes_of(table) if has_shapes else np.full(len(table), None)

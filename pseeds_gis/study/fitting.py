@@ -10,9 +10,9 @@ import shapely
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.graph.supply.primary import TAP_ASIDE_M
 from pseeds_gis.network.arrays import Bools, bools, floats, ints, objects, pick, shapes_of, tips_of
-from pseeds_gis.network.match import SAME_PLACE_M
+from pseeds_gis.network.match import SAME_PLACE_M, UNMOVED_M
 from pseeds_gis.network.network import Network
-from pseeds_gis.network.rows import nearest_rows, rows_of
+from pseeds_gis.network.rows import nearest_rows, rows_named, rows_of
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.tables import appended
 from pseeds_gis.settings.model import Settings
@@ -22,6 +22,8 @@ from solver.arrays import closing_lines
 
 #: A line or a pole that is this near to a roof or an obstacle is on it.
 _ON_M = 0.05
+#: A pole or a customer that has moved by less is still the earlier plan's.
+MOVED_M = 5.0
 
 
 def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
@@ -47,6 +49,7 @@ def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
     free = np.where(source, near(shapes_of(layers.mv), aside_m), free)
     given = near(np.r_[shapes_of(study.network.nodes), shapes_of(layers.poles)], SAME_PLACE_M)
     usable = given | (free & (bools(nodes["generated"]) & ~bools(nodes["existing"]) | source))
+    usable &= ~superseded(start, study)
 
     xy, line = shapely.get_coordinates(lines, return_index=True)
     first = np.flatnonzero(line[1:] == line[:-1])
@@ -55,6 +58,19 @@ def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
     new = bools(spans["kind"].isin(["street", "spur", "link", "tap"]))
     return np.asarray(
         new & (start.in_service | bools(spans["primary"])) & clear & usable[start.ends].all(axis=1)
+    )
+
+
+def superseded(start: Network, study: Study) -> Bools:
+    """Its poles that the input now puts a little aside, numbers otherwise, or knows to stand or not."""
+    nodes, poles = start.nodes, study.layers.poles
+    poles = poles[~poles["pole_id"].isin(study.network.nodes["pole_id"])]
+    points, named = shapes_of(nodes), rows_named(nodes["pole_id"], poles["pole_id"])
+    same = shapely.dwithin(points, pick(shapes_of(poles), named, None), UNMOVED_M)
+    same &= pick(bools(poles["existing"]), named, False) == bools(nodes["existing"])
+    known = nearest_rows(points, shapes_of(study.network.nodes), SAME_PLACE_M) >= 0
+    return np.asarray(
+        ~same & ~known & ((named >= 0) | (nearest_rows(points, shapes_of(poles), MOVED_M) >= 0))
     )
 
 

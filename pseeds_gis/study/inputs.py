@@ -38,7 +38,7 @@ def study_of_layers(layers: Layers, settings: Settings, standing: Network | None
         network,
         _background(layers),
         inputs,
-        marks_of_inputs(layers.own),
+        marks_of_inputs(layers.own, network),
         sources_of(layers),
     )
 
@@ -74,6 +74,8 @@ def _background(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
             shapes_of(mv),
             crs,
             line_id=mv["mv_id"],
+            given_from=mv["from_pole"],
+            given_to=mv["to_pole"],
             action="keep",
             length_m=ground_lengths_m(shapes_of(mv), crs),
         ),

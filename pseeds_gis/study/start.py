@@ -20,13 +20,10 @@ from pseeds_gis.schema.messages import search as say
 from pseeds_gis.schema.tables import appended, reprojected
 from pseeds_gis.store.marks import MARKED, Marks, pinned_ids
 from pseeds_gis.study.edits.draft import EDITED
-from pseeds_gis.study.fitting import drops_allowed, fitted, for_catalogue, still_allowed
+from pseeds_gis.study.fitting import MOVED_M, drops_allowed, fitted, for_catalogue, still_allowed
 from pseeds_gis.study.scope import confined, in_circuits
 from pseeds_gis.study.study import Study
 from solver import PERMUTATIONS
-
-#: A pole or a customer that has moved by less is still the earlier plan's.
-_MOVED_M = 5.0
 
 
 def with_start(study: Study, earlier: Study) -> Study:
@@ -80,7 +77,7 @@ def with_start(study: Study, earlier: Study) -> Study:
 
 def follow_start(network: Network, start: Network, study: Study) -> tuple[Network, Finding]:
     """The candidates with as much of the start as they allow, and a finding that says how much that is."""
-    match = _match(network, start, _MOVED_M)
+    match = _match(network, start, MOVED_M)
     # A drop is still good if its pole and its customer are where they were.
     owner, pole = match["customers"][ints(start.drops["customer"])], match["nodes"][ints(start.drops["node"])]
     drops = bools(start.drops["chosen"] & ~start.drops["existing"])
@@ -125,7 +122,7 @@ def _match(network: Network, start: Network, moved_m: float) -> Match:
     given = start.touched(bools(start.spans["kind"].isin(["existing", "section"])))
     for name, key, within_m, pinned in (
         ("nodes", "node_id", moved_m, bools(start.nodes["pinned"]) & given),
-        ("customers", "cust_id", _MOVED_M, bools(start.customers["pinned"])),
+        ("customers", "cust_id", MOVED_M, bools(start.customers["pinned"])),
     ):
         ours, theirs = network.table(name), start.table(name)
         rows = pair_up(

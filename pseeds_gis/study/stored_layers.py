@@ -44,7 +44,14 @@ def layers_of(
         sites=sources["sites"] if "sites" in sources else _used_sites(network),
         sections=make_table(inputs.SECTIONS, shapes_of(sections), crs, line_id=sections["line_id"]),
         mv=appended(
-            make_table(inputs.MV, shapes_of(mv), crs, mv_id=mv["line_id"]),
+            make_table(
+                inputs.MV,
+                shapes_of(mv),
+                crs,
+                mv_id=mv["line_id"],
+                from_pole=mv["given_from"],
+                to_pole=mv["given_to"],
+            ),
             sources.get("mv", make_table(inputs.MV, crs=crs)),
         ),
         obstacles=make_table(

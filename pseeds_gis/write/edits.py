@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.network.match import same_shapes
+from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.schema.tables import reprojected
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import Record, unpack
@@ -26,7 +27,7 @@ def _differs(plan: PlanData, layer: str, record: Record) -> bool:
         now = now[now["action"] != "keep"]
     if len(now) != len(then):
         return True
-    if not all(_same(now[field], then[field]) for field in then.columns.intersection(now.columns)):
+    if not all(_same(now[field], then[field]) for field in then.columns.intersection(list(LAYERS[layer]))):
         return True
     if layer not in _PLACES or now.empty:
         return False

@@ -34,6 +34,15 @@ def layers_to_write(plan: PlanData) -> dict[str, gpd.GeoDataFrame]:
     return {name: table for name, table in plan.layers.items() if LAYERS[name].role == "core" or len(table)}
 
 
+def without_own_columns(plan: PlanData) -> PlanData:
+    """For an output that goes by the names of fields, which a column of the user's own may have too."""
+    tables: dict[str, Any] = {
+        name: table[[column for column in table if column in LAYERS[name] or column == "geometry"]]
+        for name, table in plan.layers.items()
+    }
+    return PlanData(**tables, summary=plan.summary)
+
+
 def bought(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["action"].isin(["new", "replace"])]
 

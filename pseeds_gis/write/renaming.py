@@ -38,11 +38,27 @@ def output_settings(plan: PlanData) -> OutputSettings:
 def export_layers(plan: PlanData, *, background: bool = False) -> list[ExportLayer]:
     """The layers to export. Streets, buildings and obstacles are the user's own, and left out by default."""
     settings = output_settings(plan)
+    tables = layers_to_write(plan)
+    if settings.given_direction:
+        tables["lv_lines"] = as_given(tables["lv_lines"])
     return [
         ExportLayer(layer, table, settings.layers.get(layer, layer), _renamed(table, layer, settings))
-        for layer, table in layers_to_write(plan).items()
+        for layer, table in tables.items()
         if layer != RECORD_LAYER and (background or layer not in BACKGROUND_LAYERS)
     ]
+
+
+def as_given(lines: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """The LV lines, with those of the input drawn and named from the end that it has first."""
+    given, shapes = (
+        lines["given_from"] != "",
+        lines.geometry.mask(lines["given_rev"], lines.geometry.reverse()),
+    )
+    return lines.set_geometry(shapes).assign(
+        from_node=lines["given_from"].where(given, lines["from_node"]),
+        to_node=lines["given_to"].where(given, lines["to_node"]),
+        given_rev=False,
+    )
 
 
 def exported_names(plan: PlanData) -> list[str]:

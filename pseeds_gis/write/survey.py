@@ -14,7 +14,7 @@ from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import OUT_OF_SERVICE, pole_numbers
+from pseeds_gis.write.layers import OUT_OF_SERVICE, pole_numbers, without_own_columns
 from pseeds_gis.write.projection import WGS84, in_metres, metric_crs
 from pseeds_gis.write.renaming import output_settings
 from pseeds_gis.write.text import natural_key
@@ -62,7 +62,7 @@ def make_survey(plan: PlanData) -> Survey:
         name: gpd.GeoDataFrame(
             table.drop(columns="geometry"), geometry=in_metres(table, crs).to_numpy() if len(table) else []
         )
-        for name, table in plan.layers.items()
+        for name, table in without_own_columns(plan).layers.items()
     }
     layers["mv_lines"] = _outwards(layers["mv_lines"], plan.transformers["node_id"])
     nodes = layers["nodes"]

@@ -69,6 +69,7 @@ _LOOKS = {
         Look(styles.NEW_MV, 0.6),
     ],
     "fuses": by_value("action", styles.FUSES, 2.2),
+    "other_poles": [Look(styles.OLD_POLE, 1.5)],
     "service_areas": [Look(Style("Service area", styles.CIRCUITS[0]), 0.2)],
     "findings": by_value("severity", styles.SEVERITIES, 2.8),
     "works": [Look(styles.JOB, 0.7)],

@@ -52,10 +52,19 @@ def test_a_stored_plan_opens_and_measures_as_it_was_written(stored):
     summary = json.loads((stored / "plan" / "summary.json").read_text("utf-8"))
     for part in ("cost", "after", "totals", "customers", "network"):
         written, found = flattened(summary[part], part), flattened(measured.summary[part], part)
+        if not summary["settings"].get("services", {}).get("price_losses"):
+            written.pop("after.service_loss_kwh", None)  # format 2 wrote 0 for losses that it did not price
         for key, value in written.items():
             assert found[key] == (
                 pytest.approx(value, rel=1e-5, abs=0.005) if isinstance(value, float) else value
             ), key
+
+
+def test_an_own_column_steps_aside_from_a_field_that_came_later(tmp_path):
+    shutil.unpack_archive(HERE / "format_2_overhead-240.zip", tmp_path)
+    file = tmp_path / "plan" / "plan.gpkg"
+    gpd.read_file(file, layer="lv_lines").assign(given_rev="B").to_file(file, layer="lv_lines")
+    assert set(pseeds_gis.evaluate(tmp_path / "plan").lv_lines["own_given_rev"]) == {"B"}
 
 
 def test_a_stored_project_file_gives_the_settings_of_its_plan(stored):

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from pseeds_gis.graph.existing.banks import form_banks
-from pseeds_gis.graph.existing.cables import at_network_ends, with_cables
+from pseeds_gis.graph.existing.cables import at_network_ends, with_cables, with_shared_cables
 from pseeds_gis.graph.existing.circuits import circuit_findings, trace_circuits
 from pseeds_gis.graph.existing.connections import connect_customers, settle_customers
 from pseeds_gis.graph.existing.cuts import cut_lines
@@ -23,7 +23,8 @@ from pseeds_gis.graph.existing.service_drops import make_drops, room_for_drops, 
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
 from pseeds_gis.graph.existing.switches import open_at_switches
 from pseeds_gis.graph.existing.systems import settle_systems
-from pseeds_gis.network.arrays import Ints, objects
+from pseeds_gis.graph.existing.twins import join_twins
+from pseeds_gis.network.arrays import Ints, bools, objects
 from pseeds_gis.network.assets import KVA, NODES, TRANSFORMERS
 from pseeds_gis.network.network import Network, empty_graph
 from pseeds_gis.read.layers import Layers, warmed
@@ -47,6 +48,9 @@ def build_existing(layers: Layers, settings: Settings) -> Network:
     nodes, lines, units, wiring = _wire(layers, settings)
     circuits = trace_circuits(with_any_phase(lines), units.assign(phases="ABC"), len(nodes))
     links = connect_customers(layers.customers, nodes, units, circuits, settings.existing)
+    nodes, lines, links, cabling = with_shared_cables(nodes, lines, links, metered, settings)
+    if nodes["service"].any():
+        circuits = trace_circuits(with_any_phase(lines), units.assign(phases="ABC"), len(nodes))
     of_line = np.where(lines["section"], -1, circuits.unit[lines["from_idx"]])
     feeders = of_line, np.append(circuits.unit, -1)[links.node]
     units, lines, customers, systems = settle_systems(
@@ -65,13 +69,17 @@ def build_existing(layers: Layers, settings: Settings) -> Network:
     feeder = np.append(circuits.unit, -1)[links.node]
     demand_kva = np.bincount(feeder + 1, customers[KVA].sum(axis=1), len(units) + 1)[1:].astype(float)
     catalogue, source_pu = layers.catalogue.transformers, settings.network.source_pu
+    unrated = ~bools(units["kva"] > 0)
     units, estimates = complete_transformers(units, catalogue, demand_kva, source_pu)
     release = settings.existing.release_idle_transformers
-    units, barred, idle = guard_idle(units, nodes, links.node, release=release)
+    units, barred, staying, idle = guard_idle(units, nodes, links.node, unrated, release=release)
+    barred |= bools(nodes["service"])
+    nodes["forced"] = staying
     nodes["max_drops"] = room_for_drops(nodes, links, layers.poles, barred, settings.graph.max_drops_per_pole)
     findings = (
         *banks,
         *wiring,
+        *cabling,
         *systems,
         *assumed,
         *spread,
@@ -87,7 +95,7 @@ def build_existing(layers: Layers, settings: Settings) -> Network:
         nodes[[*NODES, "geometry"]],
         make_spans(lines, circuits.live, nodes, barred),
         customers,
-        with_cables(drops, customers, metered, settings.network.service_r_ohm_km),
+        with_cables(drops, nodes, metered, settings.network.service_r_ohm_km),
         make_table(TRANSFORMERS, places, layers.crs, **units[list(TRANSFORMERS)]),
         findings,
     )
@@ -111,7 +119,8 @@ def _wire(
         lines, joined, unit_node, doubts = _join(whole, layers, settings)
     nodes, unit_node, doubled = make_nodes(lines, joined, unit_node, layers, settings)
     lines, shapes = hang_lines(lines, joined.of_end, nodes)
-    return nodes, lines, units.assign(node=unit_node), estimates + doubts + gaps + doubled + shapes
+    lines, twins = join_twins(lines)
+    return nodes, lines, units.assign(node=unit_node), estimates + doubts + gaps + doubled + shapes + twins
 
 
 def _join(

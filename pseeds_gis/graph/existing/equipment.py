@@ -141,7 +141,10 @@ def _complete(
         x_pct=units["x_pct"].fillna((uk_pct**2 - r_pct**2).clip(lower=0) ** 0.5),
         source_pu=units["source_pu"].fillna(source_pu),
     )
-    found = [(unit, say.RATING_ASSUMED(kva=unit.kva)) for unit in records(done[unrated])]
+    found = [
+        (unit, (say.RATING_ASSUMED if load_kva else say.RATING_UNKNOWN)(kva=unit.kva))
+        for unit, load_kva in zip(records(done[unrated]), demand_kva[unrated], strict=True)
+    ]
     for quantity, blank in blanks.items():
         if len(guessed := done[blank & ~kva.isin(sizes)]):
             odd = ", ".join(f"{size:g}" for size in sorted(set(guessed["kva"])))

@@ -21,6 +21,8 @@ LINES: Schema = {
     "section": False,  # a candidate, with no conductor on it
     "cost_factor": 1.0,
     "measured": False,  # `length_m` comes from the geometry
+    "against": False,  # the input draws it from its `to` end
+    "twin_ids": "",  # of the cables in parallel that it includes
     "continues": False,  # the next piece of the row above, from which it was cut
 }
 
@@ -37,6 +39,7 @@ def gather_lines(existing: gpd.GeoDataFrame, layers: Layers) -> gpd.GeoDataFrame
     lines["length_m"] = lines["length_m"].mask(lines["measured"], ground_lengths_m(shapes, layers.crs))
     backwards = _backwards(lines, layers) > 1e-6
     shapes[backwards] = shapely.reverse(shapes[backwards])
+    lines["against"] = backwards
     return lines.set_geometry(gpd.GeoSeries(shapes, crs=layers.crs))
 
 

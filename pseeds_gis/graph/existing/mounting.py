@@ -6,7 +6,7 @@ import shapely
 
 from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
-from pseeds_gis.network.arrays import Bools, Ints, objects
+from pseeds_gis.network.arrays import Bools, Ints, bools, mask_of, objects
 from pseeds_gis.network.rows import matches, rows_named
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import existing as say
@@ -59,11 +59,12 @@ def _options(
 
 
 def guard_idle(
-    units: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, customer_node: Ints, *, release: bool
-) -> tuple[gpd.GeoDataFrame, Bools, list[Finding]]:
-    """The units with the idle ones locked, and the nodes that are barred from new LV lines and drops.
+    units: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, customer_node: Ints, unrated: Bools, *, release: bool
+) -> tuple[gpd.GeoDataFrame, Bools, Bools, list[Finding]]:
+    """The units with the idle ones locked, the nodes barred from new lines, and those that must keep a unit.
 
-    A unit that feeds nothing in the layers may feed something that they do not show.
+    A unit that feeds nothing in the layers may feed something that they do not show. One that may be loaded
+    and is `unrated` stays too, but is not held to a rating that was only assumed.
     """
     node = units["node"].to_numpy()
     idle = ~(nodes["wired"] | nodes["on_section"]).to_numpy()[node] & ~np.isin(node, customer_node)
@@ -77,4 +78,7 @@ def guard_idle(
         said = say.IDLE_STAYS()
     idlers = records(units[idle])
     findings = [said.at("existing_transformers", unit.trafo_id, unit.geometry) for unit in idlers]
-    return units.assign(locked=units["locked"] | (idle & (not release))), barred, findings
+    held = idle & (not release)
+    may_grow = held & unrated & ~barred[node] & ~bools(units["locked"])
+    locked = units["locked"] | (held & ~may_grow)
+    return units.assign(locked=locked), barred, mask_of(node[may_grow], len(nodes)), findings

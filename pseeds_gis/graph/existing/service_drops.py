@@ -8,7 +8,7 @@ import shapely
 from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.graph.existing.circuits import Circuits
 from pseeds_gis.graph.existing.connections import Connections
-from pseeds_gis.network.arrays import Bools, Ints, floats, objects, pick
+from pseeds_gis.network.arrays import Bools, Ints, bools, floats, objects, pick
 from pseeds_gis.network.assets import DROPS
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import matches, rows_named
@@ -29,7 +29,8 @@ def make_drops(
     pole_id = objects(nodes["pole_id"])
     customer, node = matches(np.append(pole_id, "")[links.node], pole_id)
     existing = node == links.node[customer]
-    customer, node, existing = (values[existing | ~barred[node]] for values in (customer, node, existing))
+    offered = existing | ~(barred[node] | bools(nodes["service"])[links.node[customer]])
+    customer, node, existing = customer[offered], node[offered], existing[offered]
     order = np.lexsort((node, customer))
     customer, node, existing = customer[order], node[order], existing[order]
     shapes = shapely.shortest_line(objects(nodes.geometry)[node], objects(customers.geometry)[customer])

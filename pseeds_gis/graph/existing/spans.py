@@ -33,6 +33,7 @@ def hang_lines(
     shapes = objects(lines.geometry)
     shapes = np.where(turned_gap_m < gap_m, shapely.reverse(shapes), shapes)
     lines = lines.assign(from_idx=start, to_idx=finish, gap_m=np.minimum(gap_m, turned_gap_m))
+    lines["against"] ^= turned_gap_m < gap_m
     findings = _shape_findings(lines)
     lines = lines.set_geometry(gpd.GeoSeries(_with_ends(shapes, ends), crs=lines.crs))
     lines["line_id"] = _piece_ids(lines)
@@ -105,6 +106,8 @@ def make_spans(
         nodes.crs,
         kind=np.where(lines["section"], "section", "existing"),
         parallel=lines["parallel"],
+        given=np.where(lines["against"], "against", "along").astype(object),
+        twin_ids=lines["twin_ids"],
         live=live,
         locked=locked & live,
         lv=~(locked & ~live),  # a lock on a line that is out of service keeps it so

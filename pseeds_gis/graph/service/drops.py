@@ -9,6 +9,7 @@ from shapely import STRtree
 
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.graph.layout import Layout
+from pseeds_gis.graph.service.ruled_out import RuledOut
 from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, nearest, ranks
 from pseeds_gis.schema.message import Said
 from solver.assignment import match, with_slack
@@ -57,13 +58,21 @@ def drops_between(shapes: Shapes, xy: Floats, reach_m: float, terrain: Terrain) 
 class Reach:
     """The drops that customers could have, kept up to date as the layout gains and loses poles."""
 
-    def __init__(self, shapes: Shapes, ids: list[str], wanted: Bools, movable: Bools, layout: Layout) -> None:
+    def __init__(
+        self,
+        shapes: Shapes,
+        ids: list[str],
+        wanted: Bools,
+        movable: Bools,
+        layout: Layout,
+        ruled_out: RuledOut,
+    ) -> None:
         self.shapes, self._ids = shapes, ids
         self.xy: Floats = shapely.get_coordinates(shapely.centroid(self.shapes))
         self.movable = movable  #: has a drop in the base graph, and is offered others
         self.wanted = wanted  #: needs a drop, and has not been given up
         self.long = np.zeros(len(wanted), dtype=bool)  #: may have a drop over the usual limit
-        self._layout = layout
+        self._layout, self._ruled_out = layout, ruled_out
         self._drops: NDArray[Any] = np.empty(0, dtype=DROP)
         self._poles_seen = 0
 
@@ -96,6 +105,7 @@ class Reach:
         new = drops_between(self.shapes[rows], self._layout.xy[poles], reach_m, self._layout.terrain)
         if len(new):
             new["customer"], new["pole"] = rows[new["customer"]], poles[new["pole"]]
+            new = new.compress(~self._ruled_out.bars(new["customer"], self._layout.xy[new["pole"]]))
             self.replace(np.concatenate([self._drops, new]))
 
     def replace(self, drops: NDArray[Any]) -> None:

@@ -11,6 +11,7 @@ from pseeds_gis.planning.assess.layers.connections import customers, service_dro
 from pseeds_gis.planning.assess.layers.fuses import fuses
 from pseeds_gis.planning.assess.layers.lines import lv_lines, mv_lines
 from pseeds_gis.planning.assess.layers.nodes import nodes
+from pseeds_gis.planning.assess.layers.other_poles import other_poles
 from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
@@ -18,6 +19,7 @@ from pseeds_gis.planning.assess.primary import primary_findings, primary_summary
 from pseeds_gis.planning.assess.summary import state, summary, totals
 from pseeds_gis.planning.assess.system_notes import lateral_findings, system_findings
 from pseeds_gis.planning.assess.violations import limit_findings, unserved_findings
+from pseeds_gis.planning.idle import idle_findings
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.tender.lots import with_lots
 from pseeds_gis.schema.findings import Finding
@@ -62,6 +64,8 @@ def assemble(
     findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *earlier]
     in_lots, about_lots = with_lots(tables, outcome, study)
     tables, findings = tables | in_lots, findings + about_lots
+    findings += idle_findings(outcome)
+    tables["other_poles"] = other_poles(study.layers.poles, tables["nodes"])
     tables["works"] = works(outcome, tables)
     tables |= marked(tables, study.marks, network)
     if study.edits:

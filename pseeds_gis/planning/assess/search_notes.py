@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pseeds_gis.network.arrays import bools, shapes_of
+from pseeds_gis.planning.assess.scope_notes import scope_findings
 from pseeds_gis.planning.assess.summary import state
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
@@ -46,6 +47,7 @@ def search_findings(outcome: Outcome, start: Outcome, study: Study) -> list[Find
     if study.is_stored or study.is_confined:
         before = study.edits.before if study.edits else state(start.evaluation, study.settings)
         findings += [_changes(start, outcome, before), *(missing_inputs(study) if study.is_stored else ())]
+    findings += scope_findings(outcome, start, study)
     if study.edits:
         findings += [*study.edits.notes, *_pin_findings(outcome, holds), *_unmet_findings(outcome, holds)]
         findings += _fuse_findings(outcome, study.edits)

@@ -25,8 +25,8 @@ def state(result: Evaluation, settings: Settings) -> Json:
     drops_pct = result.drop_pct[result.served & np.isfinite(result.drop_pct)]
     checked_pct = result.risk_drop_pct[result.served & np.isfinite(result.risk_drop_pct)]
     loss_kwh = float(np.nansum(result.line_loss_kwh) + np.nansum(result.unit_loss_kwh))
-    service_kwh = float(np.nansum(result.service_loss_kwh)) if settings.services.price_losses else 0.0
-    lost_kwh = loss_kwh + service_kwh
+    service_kwh = float(np.nansum(result.service_loss_kwh))
+    lost_kwh = loss_kwh + service_kwh * settings.services.price_losses
     return {
         "feasible": result.feasible,
         "max_drop_pct": float(drops_pct.max()) if len(drops_pct) else 0.0,

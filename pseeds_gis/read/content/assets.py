@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
+from pseeds_gis.read.content.own import planned_as_new
 from pseeds_gis.read.content.phases import first_phases, read_phases
 from pseeds_gis.read.content.status import open_states, statuses
 from pseeds_gis.read.content.streets import placements, widths_m
@@ -88,6 +89,7 @@ def _levels(sheet: Sheet) -> Any:
 
 def _poles(sheet: Sheet) -> Columns:
     proposed = statuses(sheet) == NEW
+    proposed |= planned_as_new(sheet) & (sheet.text("status") == "")
     existing = sheet.flag("existing", blank=True) & ~(proposed & (sheet.text("existing") == ""))
     labels = _texts(sheet, "pole_id", "pole_no", "lot")
     return labels | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}

@@ -124,11 +124,11 @@ def _read_layer(path: Path, entry: Entry, engine: Literal["pyogrio", "fiona"], m
     frame: pd.DataFrame = gpd.read_file(path, layer=entry.layer, engine=engine, rows=rows, **options)
     if 0 <= len(frame) < info["features"] and entry.suffix != ".shp":  # a .dbf also counts deleted rows
         raise say.FEATURES_LOST(count=len(frame), total=info["features"]).refusal(file=entry.label)
-    _restore_long_integers(frame, path, entry, info)
+    restore_long_integers(frame, path, entry.layer, info)
     key = info["fid_column"]
     is_json = "json" in entry.suffix and not key and "fid" not in frame
     if is_json or (key.lower() not in _ROW_NUMBERS and key not in frame):
-        keys = _without_geometry(path, entry, columns=[]).index
+        keys = _without_geometry(path, entry.layer, columns=[]).index
         # GDAL numbers GeoJSON's features from zero where they have no id of their own.
         if len(keys) == len(frame) and not (is_json and keys.equals(pd.RangeIndex(len(keys)))):
             frame[key or "fid"] = keys.to_numpy()
@@ -136,19 +136,19 @@ def _read_layer(path: Path, entry: Entry, engine: Literal["pyogrio", "fiona"], m
     return frame
 
 
-def _without_geometry(path: Path, entry: Entry, **options: Any) -> pd.DataFrame:
+def _without_geometry(path: Path, layer: str | None, **options: Any) -> pd.DataFrame:
     return pd.DataFrame(
-        pyogrio.read_dataframe(path, entry.layer, read_geometry=False, fid_as_index=True, **options)
+        pyogrio.read_dataframe(path, layer, read_geometry=False, fid_as_index=True, **options)
     )
 
 
-def _restore_long_integers(frame: pd.DataFrame, path: Path, entry: Entry, info: dict[str, Any]) -> None:
+def restore_long_integers(frame: pd.DataFrame, path: Path, layer: str | None, info: dict[str, Any]) -> None:
     """A column of integers with blanks arrives as floats, which lose the last digits of a long id."""
     for name, kind in zip(info["fields"], info["dtypes"], strict=True):
         floated = kind == "int64" and name in frame and frame[name].dtype == float
         if floated and frame[name].abs().max() >= 2**53:
             quoted = name.replace('"', '""')
-            exact = _without_geometry(path, entry, columns=[name], where=f'"{quoted}" IS NOT NULL')
+            exact = _without_geometry(path, layer, columns=[name], where=f'"{quoted}" IS NOT NULL')
             cells = np.full(len(frame), None, dtype=object)
             cells[frame[name].notna()] = exact[name].sort_index().tolist()
             frame[name] = cells

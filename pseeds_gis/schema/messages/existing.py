@@ -15,6 +15,11 @@ LOCK_UNKNOWN_ID = TOPIC.error(
 _MARK = "and is taken as open. Mark the true open point in the lines' `open` column."
 LOOP_OPENED = TOPIC.warning("loop_opened", "It closes a loop, " + _MARK)
 UNITS_JOINED = TOPIC.warning("transformers_joined", "It joins transformers {feeder} and {other}, " + _MARK)
+LINES_IN_PARALLEL = TOPIC.warning(
+    "lines_in_parallel",
+    "It runs beside {others} between the same two nodes, so they are taken as one line in parallel, of "
+    "{ampacity_a:.0f} A. If one is a spare or a duplicate, mark it `open` or leave it out.",
+)
 CIRCUITS_TOUCH = TOPIC.warning(
     "circuits_touch",
     "Two circuits, each with a transformer, meet here, and no id says whether they are joined. They are kept "
@@ -143,6 +148,11 @@ RATING_ASSUMED = TOPIC.warning(
     "transformer_rating_assumed",
     "It has no rating, and is taken as {kva:g} kVA, the smallest size that carries its customers. Give its "
     "`kva`.",
+)
+RATING_UNKNOWN = TOPIC.warning(
+    "transformer_rating_assumed",
+    "It has no rating, and no customer to judge one by. It counts as {kva:g} kVA, so a plan that needs more "
+    "prices a larger unit in its place, which you may not need. Give its `kva`.",
 )
 UNITS_ESTIMATED = TOPIC.info(
     "transformer_estimated",

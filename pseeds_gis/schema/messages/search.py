@@ -50,6 +50,22 @@ PIN_BREAKS_LIMIT = TOPIC.warning(
     "{codes}. Change it, or untick `pinned` and search again.",
     note="It is at a broken limit, or between that and its transformer.",
 )
+UNIT_FOR_NOBODY = TOPIC.warning(
+    "transformer_for_nobody",
+    "The transformer is bought, and feeds no customer. Unless it is meant for later load, delete it, or "
+    "unpin it and search again.",
+    note="A search keeps such a unit only if it is pinned, on a forced site or outside the search.",
+)
+OTHER_CIRCUITS_TOUCHED = TOPIC.warning(
+    "search_touches_others",
+    "The search was confined, but hangs new lines on {count} pole(s) of {names}. Those circuits keep their "
+    "lines and customers, and their poles may need other stays.",
+)
+OTHER_CIRCUITS_NEEDED = TOPIC.warning(
+    "search_too_confined",
+    "Within its confines, the search could not serve everyone and hold every limit. It may need to change "
+    "{names} too. Add them with --circuit, widen the area, or search the whole plan.",
+)
 INPUTS_NOT_STORED = TOPIC.warning(
     "inputs_not_stored",
     "The plan was first stored in format 1, without the input's {lost}, so the search did not know of them. "

@@ -8,7 +8,7 @@ from pseeds_gis.network.arrays import ints, objects, shapes_of
 from pseeds_gis.network.network import Network
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.messages import edits as say
-from pseeds_gis.store.marks import KEYS, MARKED, Marks
+from pseeds_gis.store.marks import KEYS, MARKED, Marks, apart
 from pseeds_gis.study.edits.cables import apply_cables
 from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.drops import apply_drops
@@ -21,6 +21,7 @@ from pseeds_gis.study.edits.poles import apply_poles, offer_ways_round
 from pseeds_gis.study.edits.primary import apply_mv_lines, follow_units
 from pseeds_gis.study.edits.shapes import tidy_shapes
 from pseeds_gis.study.edits.transformers import apply_units
+from pseeds_gis.study.edits.unmended import unmended_errors
 
 #: Findings about a row that is gone, that the planner did not touch, or whose own edit decides on its pin.
 _NOT_PINNING = (
@@ -61,6 +62,7 @@ def apply_edits(draft: Draft) -> tuple[Network, pd.Series]:
     _mind_deleted_poles(draft, network, deleted_nodes)
     if not draft.to_search:
         _report_unfed(draft, network, feeders)
+    draft.notes += unmended_errors(draft)
     return _with_pins(with_typed_labels(network, draft), draft.pinned), open_fuses
 
 
@@ -137,6 +139,8 @@ def marks_of(draft: Draft) -> Marks:
             if layer == "mv_lines":
                 values = pd.concat([values, draft.layers["standing_mv"].set_index(key)[columns]])
             own[layer] = (values,)
+    if len((others := draft.layers["other_poles"].drop(columns="geometry").set_index("pole_id")).columns):
+        own["nodes"] = (*own.get("nodes", ()), apart(others, "nodes"))
     rows, owners = draft.ids_of("service_drops")
     ids = objects(draft.layers["service_drops"]["drop_id"])[rows]
     kept = ~pd.Index(ids).duplicated() & np.array([bool(name) and name[:2] != "D-" for name in ids], bool)

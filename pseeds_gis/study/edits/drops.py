@@ -95,6 +95,7 @@ def _in_reach(draft: Draft, customer: int, node: int) -> bool:
 
 def _nearest_on_a_line(draft: Draft, customer: int) -> int:
     nodes = np.unique(draft.span_ends()[draft.spans.array("choice") != NONE])
+    nodes = nodes[~draft.nodes.array("service")[nodes]]
     reach_m = draft.settings.graph.max_drop_m
     nearest = nearest_rows([draft.customers.shapes[customer]], shapely.points(draft.node_xy[nodes]), reach_m)
     return int(pick(nodes, nearest, -1)[0])

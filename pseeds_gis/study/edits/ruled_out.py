@@ -29,12 +29,13 @@ def ruled_out_layer(draft: Draft) -> gpd.GeoDataFrame:
         shape = earlier.geometry.iat[row]
         draft.note(said, "ruled_out", "", shape and shape.centroid)
     layers, features, shapes = zip(*draft.deleted, strict=True) if draft.deleted else ((), (), ())
-    areas = [_area(*deleted) for deleted in zip(layers, shapes, strict=True)]
+    areas = [area_of(*deleted) for deleted in zip(layers, shapes, strict=True)]
     new = make_table(plan_layers.RULED_OUT, areas, draft.crs, layer=layers, feature=features)
     return appended(earlier[earlier.geom_type == "Polygon"], new)
 
 
-def _area(layer: str, shape: Any) -> Any:
+def area_of(layer: str, shape: Any) -> Any:
+    """What the deletion of a feature with this shape rules out."""
     if shape.length < UNMOVED_M:
         return shape.centroid.buffer(_RADIUS_M.get(layer, 0.5), quad_segs=4)
     # The middle alone, so that other lines may still use the poles at its ends.

@@ -8,7 +8,7 @@ from pseeds_gis.construction.poles import stay_bearings
 from pseeds_gis.schema.field import MONEY, Use
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import Tables
+from pseeds_gis.write.layers import Tables, without_own_columns
 from pseeds_gis.write.webmap.frame import Frame
 from pseeds_gis.write.webmap.packing import Json, pack_geometry, pack_numbers, pack_text
 
@@ -21,6 +21,7 @@ _FIELDS = {field.name: field for layer in LAYERS.values() for field in layer.use
 
 def split_layers(plan: PlanData) -> Tables:
     """Every layer that js/symbols.js has a symbol for, the empty ones too."""
+    plan = without_own_columns(plan)
     lines, units, mv, findings = plan.lv_lines, plan.transformers, plan.mv_lines, plan.findings
     if plan.summary.get("command") == "check":
         reached = plan.customers["cust_id"].isin(plan.candidate_drops["cust_id"])

@@ -5,7 +5,9 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.network.arrays import Objects, objects, pick
+from pseeds_gis.network.ids import unique_ids
 from pseeds_gis.network.phases import PHASE_NAMES
+from pseeds_gis.network.rows import rows_of
 from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.assess.layers.construction import route_fields
 from pseeds_gis.planning.outcome import Outcome
@@ -55,11 +57,16 @@ def service_drops(outcome: Outcome) -> gpd.GeoDataFrame:
     rows, at = outcome.design.drop[who], outcome.customer_nodes[who]
     drops, ids = outcome.network.drops.iloc[rows], objects(outcome.network.customers["cust_id"])[who]
     cases = [drops["existing"].to_numpy(bool), _old_phases(outcome)[who] != ""]
+    # A service keeps its id when it is renewed or led to another pole.
+    today = outcome.network.drops[outcome.network.drops["existing"]]
+    given = pick(objects(today["given_id"]), rows_of(who, today["customer"]))
     return make_table(
         plan_layers.SERVICE_DROPS,
         drops.geometry.values,
         outcome.network.crs,
-        drop_id="D-" + ids,
+        drop_id=unique_ids(np.where(given != "", given, "D-" + ids)),
+        given_from=drops["given_from"],
+        given_to=drops["given_to"],
         cust_id=ids,
         node_id=outcome.node_ids[at],
         trafo_id=outcome.circuits[at],

@@ -26,7 +26,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
     start, end = sections.from_node[rows], sections.to_node[rows]
     backwards = result.feeder[start] == rows
     live = backwards | (result.feeder[end] == rows)
-    shapes = objects(spans.geometry.values)
+    shapes, given = objects(spans.geometry.values), (spans["given"] != "").to_numpy()
     shapes[backwards] = shapely.reverse(shapes[backwards])
     types, old_names = outcome.problem.conductors, np.where(existing >= 0, objects(spans["conductor"]), "")
     names = pick(objects(outcome.sale.conductors["name"]), np.where(hung == existing, -1, hung))
@@ -55,6 +55,10 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
         trench_cst=trench,
         cost=result.line_cost[rows] + result.line_removal_cost[rows] + trench,
         remove_cst=result.line_removal_cost[rows],
+        given_from=np.where(given, outcome.node_ids[start], ""),
+        given_to=np.where(given, outcome.node_ids[end], ""),
+        given_rev=given & (backwards != (spans["given"] == "against").to_numpy()),
+        twin_ids=spans["twin_ids"],
     )
 
 

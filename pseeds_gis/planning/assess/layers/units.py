@@ -28,7 +28,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
     rows, result, types = unit_nodes(outcome), outcome.evaluation, outcome.problem.transformers
     chosen, existing = outcome.design.transformer[rows], outcome.problem.nodes.existing[rows]
     serving = chosen >= 0
-    shown, origin = np.where(serving, chosen, existing), _origins(outcome)[rows]
+    shown, origin = np.where(serving, chosen, existing), origins(outcome)[rows]
     cases = [~serving, chosen == existing, origin >= 0, result.unit_reused[rows], existing >= 0]
     fed = np.bincount(result.root[outcome.customer_nodes[result.served]], minlength=len(result.root))
     charged = {term.field: result.charges[term.name][rows] for term in CIRCUIT_TERMS}
@@ -40,6 +40,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         node_id=outcome.node_ids[rows],
         action=np.select(cases, ["remove", "keep", "relocate", "from_stock", "replace"], "new"),
         moved_from=pick(outcome.node_ids, origin),
+        moved_id=pick(outcome.old_unit_ids, origin),
         **system_fields(outcome, rows, shown),
         kva=types.kva[shown],
         old_kva=pick(types.kva, existing, np.nan),
@@ -66,7 +67,7 @@ def _ids_of_removed(outcome: Outcome, rows: Ints) -> list[str]:
     return [f"{name} (old)" if name in in_service else name for name in outcome.old_unit_ids[rows]]
 
 
-def _origins(outcome: Outcome) -> Ints:
+def origins(outcome: Outcome) -> Ints:
     """Per node, where its unit comes from, or -1. Freed units go before stock, by the shortest hauls."""
     chosen, nodes = outcome.design.transformer, outcome.problem.nodes
     origin = np.full(len(chosen), -1, dtype=np.int64)
