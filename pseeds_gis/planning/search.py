@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import solver
-from pseeds_gis.network.arrays import Objects, objects, pick
+from pseeds_gis.network.arrays import Objects, bools, objects, pick
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.assess.layers.units import origins
@@ -18,7 +18,7 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import search as say
 from pseeds_gis.study.study import Study
 from solver import Options, Result
-from solver.problem import Bools, Problem
+from solver.problem import Bools, Floats, Problem
 from solver.search.budget import solve_within_budget
 from solver.search.held.designs import Trial
 from solver.search.held.narrowed import narrowed, widened
@@ -27,6 +27,9 @@ from solver.search.held.settle import sized, without_trivial_changes
 #: While searching, what the plan lacks seems dearer by this many times the least gain that is asked for. A
 #: single change is a small part of a circuit, so it needs a wider margin than the circuit does.
 _SURCHARGE_PER_GAIN = 5.0
+#: Under `existing.spare_first`, a new substation must save the price of this much trench. That is about as
+#: far as an LV feeder reaches, so one is not refused where only absurd cables could take its place.
+_SPARE_FIRST_M = 500.0
 
 
 def searched(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
@@ -37,6 +40,8 @@ def searched(start: Outcome, study: Study, options: Options) -> tuple[Outcome, R
         problem = replace(problem, pole_spacing_m=study.settings.graph.min_pole_spacing_m)
         holds = replace(holds, barred_drops=holds.barred_drops | (design.drop < 0)[problem.drops.customer])
         may_wait[:] = False
+    elif (premium := _substation_premium(start)).any():
+        problem = replace(problem, nodes=replace(problem.nodes, site_cost=problem.nodes.site_cost + premium))
     if not (holds or study.least_gain):
         begun = design if (design.transformer >= 0).any() or (design.conductor >= 0).any() else None
         result, everyone = _solve(problem, replace(options, start=begun), may_wait)
@@ -47,6 +52,8 @@ def searched(start: Outcome, study: Study, options: Options) -> tuple[Outcome, R
         result, everyone = _solve(part.problem, replace(options, start=part.start), may_wait[part.customers])
         best = sized(Trial(problem, widened(result.design, part, whole, holds)), holds)
         found = start.with_design(best.design, best.evaluation)
+    if problem.nodes is not start.problem.nodes:
+        found = start.with_design(found.design)  # at its true price
     if (waiting := int(everyone.evaluation.served.sum() - result.evaluation.served.sum())) <= 0:
         return found, result, []
     investment = found.evaluation.investment + everyone.evaluation.investment - result.evaluation.investment
@@ -55,6 +62,15 @@ def searched(start: Outcome, study: Study, options: Options) -> tuple[Outcome, R
         budget=problem.economics.budget, served=served, waiting=waiting, investment=investment
     )
     return found, result, [said.at()]
+
+
+def _substation_premium(start: Outcome) -> Floats:
+    """Per node, how much dearer a new unit seems to the search. Under a budget only true prices count."""
+    settings, stands = start.settings, not start.network.transformers.empty
+    applies = settings.existing.spare_first and stands and settings.economics.budget is None
+    return np.where(
+        bools(start.network.nodes["buried"]) & applies, _SPARE_FIRST_M * settings.costs.trench_m, 0
+    )
 
 
 def _solve(problem: Problem, options: Options, may_wait: Bools) -> tuple[Result, Result]:

@@ -27,6 +27,8 @@ class ExistingSettings(Section):
     """What becomes of a live section that the plan no longer uses."""
     release_idle_transformers: bool = False
     """Let the plan load, move or remove the transformers that feed no LV line."""
+    spare_first: bool = False
+    """Transformers that stand are loaded before a ground substation is built, even at some extra cost."""
     stock: dict[str, NonNegativeInt] = Field(default_factory=dict)
     """Transformers in the warehouse: catalogue kVA, or kVA and system as in "25 1ph", to number of units."""
     lock_lines: tuple[Id, ...] = ()

@@ -62,7 +62,7 @@ def small_tree(seed, kinds):
     return with_cables(problem, max_cable_kinds=kinds, energy_price_kwh=0.03)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
 def test_the_cables_of_a_given_tree_are_those_of_an_exhaustive_enumeration(seed):
     problem = small_tree(seed, np.inf)
     grid, cheapest = pack(problem), {}

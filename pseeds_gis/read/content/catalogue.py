@@ -96,7 +96,8 @@ def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
 def preset_table(preset: str, kind: str) -> pd.DataFrame:
     """Read with the default settings: the user's decimal mark and encoding are about the user's files."""
     with open_files(IoSettings(), FindingLog()) as files:
-        folder = _PRESETS if (_PRESETS / f"{kind}.csv").exists() else _PRESETS / preset  # some serve all
+        own = (_PRESETS / preset / f"{kind}.csv").exists()
+        folder = _PRESETS / preset if own else _PRESETS  # some serve all
         table = _read(kind, files.entries(folder / f"{kind}.csv")[0], files, "3ph")
         files.log.raise_errors()
     return table
