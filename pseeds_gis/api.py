@@ -119,6 +119,7 @@ class Options(TypedDict, total=False):
     buildings: Layers
     fuses: Layers
     switches: Layers
+    elevation: Layers
     preset: str | None
     kva: float | None
     crs: object
@@ -135,7 +136,7 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     `source` is a project.toml, a GeoPackage, a folder, a zip or a table of customers. The keywords
     `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv`,
     `fuses`, `switches`, `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a
-    GeoDataFrame, or a list of them.
+    GeoDataFrame, or a list of them. So does `elevation`: a raster, contours or spot heights.
     `preset`, `kva`, `crs`, `built`, `seed` and `method` are the command's options, and
     `settings` sets anything by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the
     stage, the share of it that is done, and the best cost so far or None.

@@ -3,20 +3,21 @@
 import os
 import socket
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 from urllib.parse import urlsplit
 
 from pseeds_gis.schema.messages import study as say
-from pseeds_gis.settings.inputs import CatalogueSettings
+from pseeds_gis.settings.inputs import CatalogueSettings, LayerSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
 from pseeds_gis.store.staging import recover
 
 if TYPE_CHECKING:
+    from pseeds_gis.read.elevation import Source
     from pseeds_gis.read.layers import Layers
     from pseeds_gis.store.data import PlanData
     from pseeds_gis.warmup import Warmup
@@ -27,7 +28,7 @@ Report = Callable[[str, float, float | None], None]
 
 ROLES = (
     "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
-    "obstacles", "buildings", "fuses", "switches",
+    "obstacles", "buildings", "fuses", "switches", "elevation",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
@@ -35,7 +36,7 @@ _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
 _NO_INPUT = (".qgz", ".qgs", ".qgs~", ".qml", ".pdf", ".png", ".jpg", ".html", ".md", ".docx")
 #: Search settings that belong to one run, and are not taken from a stored plan.
 _OF_ONE_RUN = ("circuits", "near_edits", "within", "start_from", "checkpoint", "scheduler")
-_BUILT = "existing.built"
+_BUILT, _ELEVATION = "existing.built", "layers.elevation"
 _DASK_PORT = 8786
 _CONNECT_S = 10
 
@@ -51,6 +52,7 @@ class Job:
     source: Path | None = None
     plan_folder: Path | None = None
     inherits: bool = False  #: the settings and the catalogue start from those of the plan that was built
+    elevation: tuple["Source", ...] = ()  #: that which is to be read. A stored plan holds its own
 
     @property
     def base(self) -> Path:
@@ -83,7 +85,8 @@ class Job:
 
     def read(self) -> "Layers | None":
         """The checked layers; None for a plan's folder, which holds all that it needs."""
-        named = self.project or self.source or self.given or any(specs for _, specs in self.settings.layers)
+        has_specs = any(specs for role, specs in self.settings.layers if role != "elevation")
+        named = self.project or self.source or self.given or has_specs
         if self.plan_folder or not named:
             return None
         from pseeds_gis.read.load import read_layers
@@ -114,7 +117,9 @@ class Job:
             if self.command == "evaluate":
                 report("evaluating", 0, None)
 
-        sources = Sources(layers, self.plan_folder, self.built, self.start, self.inherits)
+        sources = Sources(
+            layers, self.plan_folder, self.built, self.start, self.inherits, self.elevation, self.base
+        )
         return run(
             self.command,
             sources,
@@ -136,9 +141,33 @@ def prepare(
     command: Command, path: Path | None, given: Mapping[str, object], overrides: Mapping[str, object]
 ) -> Job:
     """Work out what INPUT is and load its settings, without reading any layer."""
+    job = _job(command, path, {role: item for role, item in given.items() if role != "elevation"}, overrides)
+    specs = job.settings.layers.elevation
+    named: Any = given.get("elevation")
+    if named is None:
+        is_new = not job.plan_folder or any(key.startswith(_ELEVATION) for key in overrides)
+        return replace(
+            job, elevation=tuple((spec, None) for spec in specs if is_new and spec.use and spec.file)
+        )
+    # One that is given for the run replaces the project's file, and keeps its mapping.
+    sources: list[Source] = []
+    for position, item in enumerate(named if isinstance(named, list) else [named]):
+        spec = specs[min(position, len(specs) - 1)] if specs else LayerSettings()
+        file = str(Path(item).expanduser().absolute()) if isinstance(item, str | Path) else None
+        sources.append(
+            (spec.model_copy(update={"file": file, "layer": None}), None if file else cast(Any, item))
+        )
+    layers = job.settings.layers.model_copy(update={"elevation": tuple(spec for spec, _ in sources)})
+    return replace(job, settings=job.settings.model_copy(update={"layers": layers}), elevation=tuple(sources))
+
+
+def _job(
+    command: Command, path: Path | None, given: Mapping[str, object], overrides: Mapping[str, object]
+) -> Job:
+    names_layers = any(key.startswith("layers") and not key.startswith(_ELEVATION) for key in overrides)
     if path is not None:
         path = existing_input(path)
-    elif "customers" not in given and not any(key.startswith("layers") for key in overrides):
+    elif "customers" not in given and not names_layers:
         alone = overrides.get(_BUILT) and not given and not Path(PROJECT_NAME).is_file()
         path = None if alone else _project_here()
     if path and (folder := _plan_folder(path, command, overrides.get("search.within"))):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pseeds_gis.planning.plan import Command, plan
+from pseeds_gis.read.elevation import Source
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.load import load_settings
@@ -12,6 +13,7 @@ from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.stored import read_summary
 from pseeds_gis.study.built.stage import Built, settings_of_built, study_of_built
+from pseeds_gis.study.elevation import with_elevation
 from pseeds_gis.study.inputs import study_of_layers
 from pseeds_gis.study.scope import confined
 from pseeds_gis.study.start import with_start
@@ -29,6 +31,8 @@ class Sources:
     built: Path | None = None
     start: Path | None = None
     own_catalogue: bool = False  #: prices are those of the plan that was built
+    elevation: tuple[Source, ...] = ()
+    base: Path = Path()  #: where the elevation's relative paths start
 
 
 def run(
@@ -51,6 +55,7 @@ def run(
         if not to_search and layers.existing_lines.empty and layers.existing_transformers.empty:
             raise say.NOTHING_TO_EVALUATE().refusal()
         study = study_of_layers(layers, settings)
+    study = with_elevation(study, sources.elevation, sources.base)
     if sources.start and read_summary(sources.start).get("command") != "check":  # candidates are no start
         study = with_start(study, _start(sources.start))
     elif command == "plan":

@@ -129,12 +129,12 @@ def test_evaluate_and_all_three_methods_obey_the_limit(folder, unlimited):
 def test_the_geopackage_has_each_addition_and_its_costs_add_up(folder):
     new, cost = folder / "new", summary(folder / "new")["cost"]
     units, works = layer(new, "transformers"), layer(new, "works")
-    assert set(layer(new, "nodes")["height_m"]) == {8.7}
+    assert set(layer(new, "nodes")["lamp_m"]) == {8.7}
     with closing(sqlite3.connect(new / "plan.gpkg")) as database:
         (style,) = database.execute(
             "SELECT styleQML FROM layer_styles WHERE f_table_name = 'nodes'"
         ).fetchone()
-    assert 'name="Height (m)"' in style
+    assert 'name="Lamp (m)"' in style
     assert units["earth_cst"].sum() == cost["terms"]["earthing"] == earthing(new) > 0
     assert works["cost"][works["detail"] == "Earthing"].tolist() == units["earth_cst"].tolist()
     bearers = ("nodes", "lv_lines", "transformers", "customers", "service_drops", "mv_lines", "fuses")
@@ -149,8 +149,8 @@ def test_the_map_has_each_addition(folder):
     page = (folder / "new" / "map.html").read_text("utf-8")
     content = json.loads(re.search(r'id="plan-data"[^>]*>(.*?)</script>', page, re.DOTALL)[1])
     rows = {row["cells"][0]: row["cells"][1:] for section in content["sections"] for row in section["rows"]}
-    assert content["fields"]["height_m"]["label"] == "Height"
-    assert content["layers"]["nodes"]["columns"]["height_m"] == {"decimals": 1, "values": 87}
+    assert content["fields"]["lamp_m"]["label"] == "Lamp"
+    assert content["layers"]["nodes"]["columns"]["lamp_m"] == {"decimals": 1, "values": 87}
     assert rows["Earthing"] == [f"{earthing(folder / 'new'):,}"]
     assert rows[RULE] == [str(layer(folder / "new", "transformers")["customers"].max()), "12"]
 
@@ -158,7 +158,7 @@ def test_the_map_has_each_addition(folder):
 def test_the_workbook_has_each_addition_and_an_older_plan_paid_nothing(folder):
     sheets, old = (read_sheets(folder / name / "plan.xlsx") for name in ("new", "old"))
     figures, bill = sheets["Summary"].set_index("Figure")["Value"], sheets["Bill of materials"]
-    assert set(sheets["Staking sheet"]["Height (m)"].dropna()) == {8.7}
+    assert set(sheets["Staking sheet"]["Lamp (m)"].dropna()) == {8.7}
     assert (
         bill.set_index("Group").loc["Earthing", "Cost (USD)"]
         == figures["Earthing"]
@@ -174,7 +174,7 @@ def test_the_report_has_each_addition(folder):
         " ".join(word for page in read_pages(folder / name / "plan.pdf") for word in page.text.split())
         for name in ("new", "old_evaluated")
     )
-    assert "Height" in text and " 8.7 " in text
+    assert "Lamp" in text and " 8.7 " in text
     assert re.search(rf"Earthing, by circuit \d+ each [\d.]+ {earthing(folder / 'new'):,.2f}", text)
     assert re.search(rf"{RULE} \d+ ≤ 12 .{{0,20}} Holds", text)
     assert re.search(rf"{RULE} 20 ≤ 12 .{{0,20}} BROKEN", broken)
@@ -182,19 +182,19 @@ def test_the_report_has_each_addition(folder):
 
 def test_the_comparison_has_each_addition(folder):
     tables = json.loads((folder / "compared" / "comparison.json").read_text("utf-8"))
-    assert tables["limits"]["tallest_m"] == [None, 8.7]
+    assert tables["limits"]["top_lamp_m"] == [None, 8.7]
     assert tables["cost"]["earthing"] == [0, earthing(folder / "new")]
     unchecked, used_pct = tables["limits"]["use_pct.crowding"]
     assert unchecked is None and 0 < used_pct <= 100
     page = (folder / "compared" / "comparison.html").read_text("utf-8")
-    assert all(label in page for label in ("Tallest pole, m", "Earthing", RULE))
+    assert all(label in page for label in ("Highest lamp, m", "Earthing", RULE))
 
 
 def test_the_other_exports_are_written_and_evaluate_agrees(folder):
     assert set(FORMATS) <= {
         name for path in (folder / "new").iterdir() for name in re.split(r"[._]", path.name)
     }
-    assert set(gpd.read_file(folder / "new" / "shp" / "nodes.shp")["height_m"]) == {8.7}
+    assert set(gpd.read_file(folder / "new" / "shp" / "nodes.shp")["lamp_m"]) == {8.7}
     planned, evaluated = summary(folder / "new"), summary(folder / "new_evaluated")
     assert planned["feasible"] and evaluated["feasible"]
     assert evaluated["cost"]["terms"] == pytest.approx(planned["cost"]["terms"])

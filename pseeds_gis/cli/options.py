@@ -60,6 +60,7 @@ class LayerOptions:
     mv: Annotated[_Files, _layer("The primary network, or its supply points.")] = None
     obstacles: Annotated[_Files, _layer("What may not be crossed, or only at a price.")] = None
     buildings: Annotated[_Files, _layer("Footprints to avoid, where the customers are points.")] = None
+    elevation: Annotated[_Files, _layer("The ground's height: a raster, contours or spot heights.")] = None
 
     def given(self) -> dict[str, object]:
         """The layers that were named, by role."""

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.construction.footprints import Footprints
-from pseeds_gis.construction.plane import Points, unit
+from pseeds_gis.construction.plane import Points, unit, xy_of
 from pseeds_gis.construction.roads import Roads
+from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, bools, floats, ints, mask_of, segments
 from pseeds_gis.network.network import Network
 from pseeds_gis.settings.model import Settings
@@ -19,6 +20,8 @@ from solver import stays_for
 TANGENT_DEGREES = 10.0
 #: Two stays are drawn this far to either side of their bearing.
 SPLAY_DEG = 25.0
+#: A stay or a strut keeps this far from a wall, for its hole to be dug.
+_DIGGING_M = 0.3
 
 
 def pull_of(ways: Iterable[complex]) -> complex:
@@ -73,7 +76,8 @@ def is_new_pole(nodes: pd.DataFrame) -> Bools:
 
 def stay_cost(nodes: pd.DataFrame, settings: Settings) -> Floats:
     """Per node, the price of one stay; NaN where stays are not counted."""
-    return np.where(is_new_pole(nodes) & settings.construction.stays, settings.costs.stay, np.nan)
+    counted = settings.construction.stays or settings.construction.structures
+    return np.where(is_new_pole(nodes) & counted, settings.costs.stay, np.nan)
 
 
 def staying_cost(
@@ -96,3 +100,14 @@ def anchor_obstructions(xy: Floats, way: Floats, roads: Roads, footprints: Footp
     anchor = xy + roads.rules.anchor_m * way
     in_street = roads.inset_m(anchor) > roads.inset_m(xy) + roads.rules.verge_m
     return in_street, footprints.within(segments(xy, anchor), 0.0)
+
+
+def has_room(place: Points, way: Points, terrain: Terrain) -> Bools:
+    """For an anchor or a strut's foot this way from each pole: off roads, buildings and obstacles."""
+    if not len(place):
+        return np.zeros(0, dtype=bool)
+    roads = terrain.roads
+    xy, anchor = xy_of(place), xy_of(place + roads.rules.anchor_m * way)
+    in_street = (roads.inset_m(anchor) > roads.rules.verge_m) | (roads.crossings(xy, anchor) > 0)
+    in_house = terrain.footprints.within(segments(xy, anchor), _DIGGING_M)
+    return ~(in_street | in_house | terrain.meets_obstacle(xy, anchor))

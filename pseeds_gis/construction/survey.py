@@ -29,7 +29,9 @@ def surveyed(graph: Network, roads: Roads, footprints: Footprints) -> Network:
         siting = pool.submit(_siting, xy, new, roads)
         spans = pool.submit(surveyed_spans, graph.spans, buried, buried_here, roads, footprints)
         drops = pool.submit(surveyed_drops, graph.drops, buried_here, roads, footprints)
-    nodes = graph.nodes.assign(buried=buried, siting=siting.result())
+    indoors = new & ~buried & roads.rules.structures
+    indoors[indoors] = footprints.within(shapes_of(graph.nodes)[indoors], 0.0)
+    nodes = graph.nodes.assign(buried=buried, siting=siting.result(), indoors=indoors)
     return replace(graph, nodes=nodes, spans=spans.result(), drops=drops.result())
 
 

@@ -97,6 +97,10 @@ class Terrain:
         hit = shapely.intersects(self.obstacles[obstacle], lines[line])
         return np.bincount(line[hit], self._crossing_cost[obstacle[hit]], len(lines)).astype(float)
 
+    def meets_obstacle(self, start: Floats, end: Floats) -> Bools:
+        """Whether each straight line does, whatever the price of crossing it."""
+        return mask_of(self._obstacle_tree.query(segments(start, end), "intersects")[0], len(end))
+
     def is_walled(self, start: Floats, end: Floats) -> Bools:
         """Whether a footprint is in the way of each span."""
         return self.footprints.block(start, end, self.wall_m)

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.graph.existing.nodes import given_columns
 from pseeds_gis.graph.layout import Kind, Layout, Origin
 from pseeds_gis.network.arrays import Bools, Ints, edge_keys, ints, mask_of, points_at, segments, shapes_of
 from pseeds_gis.network.assets import DROPS, NODES, SPANS
@@ -68,6 +69,7 @@ def node_table(base: Network, layers: Layers, layout: Layout) -> tuple[gpd.GeoDa
         existing=existing,
         max_drops=poles["room"],
         generated=~layout.given[rows] & ~tap,
+        **given_columns(layers.poles, np.where(given, poles["row"], -1)),
     )
     return appended(base.nodes, new), np.r_[layout.pole_of_node, rows]
 

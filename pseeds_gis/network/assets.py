@@ -78,6 +78,9 @@ NODES: Schema = {
     "siting": "",  # of a new pole: "" on the verge or beyond, "kerb" inside it, or "street" where none may be
     "pole_no": "",  # lasts as long as the pole does
     "lot": "",  # where the planner typed one
+    "indoors": False,  # a new pole inside a footprint
+    "pole_type": "",  # as it stands, or as the planner wants it; blank to have it chosen
+    "ground_m": nan,  # as it was surveyed
     **DECISIONS["nodes"],
 }
 #: LineStrings from `from_idx` to `to_idx`.

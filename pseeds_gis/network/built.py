@@ -54,6 +54,13 @@ def primary_links(
     }
 
 
+def pole_types(nodes: gpd.GeoDataFrame, planned: gpd.GeoDataFrame) -> "pd.Series[str]":
+    """Those that were bought are now known."""
+    types, rows = objects(nodes["pole_type"]), rows_of(planned["node_id"], nodes["node_id"])
+    types[rows] = objects(planned["pole_type"])
+    return pd.Series(types, nodes.index, object)
+
+
 def transformers(
     before: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, planned: gpd.GeoDataFrame
 ) -> gpd.GeoDataFrame:

@@ -29,6 +29,7 @@ from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.match import pair_links, pair_up
 from pseeds_gis.network.primary import PrimaryTree, primary_tree
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.read.relief import Relief
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.tables import appended, make_table, reprojected
 
@@ -59,6 +60,7 @@ class Network:
     transformers: gpd.GeoDataFrame  #: those that stand today
     findings: tuple[Finding, ...] = ()  #: of laying it out; those of reading stay in Layers
     units: gpd.GeoDataFrame = field(default_factory=lambda: make_table(UNITS))  #: those that the plan has
+    relief: Relief | None = None  #: the ground that it stands on, unless that is taken to be flat
 
     def __post_init__(self) -> None:
         if lacking := {k: v for k, v in DECISIONS["customers"].items() if k not in self.customers}:
@@ -247,6 +249,7 @@ class Network:
             **built.primary_links(self.nodes, self.primary_tree, primary, plan["mv_lines"]),
             mv_source=self.nodes["mv_source"] | self.has_unit | self.touched(primary),
             pole_id=self.nodes["pole_id"].mask(self.nodes["pole_id"] == "", self.nodes["node_id"]),
+            pole_type=built.pole_types(self.nodes, plan["nodes"]),
         )
         standing = replace(
             self,

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 import solver
+from pseeds_gis.construction.structures.found import Structures
 from pseeds_gis.network.arrays import Objects, bools, ints, objects, pick
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.loads import Loads, customer_loads
 from pseeds_gis.network.network import Network
+from pseeds_gis.planning.problem.allowances import with_allowances
 from pseeds_gis.planning.problem.build import build_problem
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.decisions import decided, design_of
@@ -26,15 +28,20 @@ from solver.problem import Bools, Floats, Ints, Problem
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """All but its three fields follows from them, when it is first asked for. Rows are the network's."""
+    """All but its fields follows from them, when it is first asked for. Rows are the network's."""
 
     network: Network
     catalogue: Catalogue
     settings: Settings
+    #: Its prices have no allowance for what the finishing steps work out.
+    bare: bool = False
 
     @cached_property
     def problem(self) -> Problem:
-        return build_problem(self.network, self.catalogue, self.settings, self.sale)
+        problem = build_problem(self.network, self.catalogue, self.settings, self.sale)
+        if self.bare or not self.settings.construction.structures:
+            return problem
+        return with_allowances(problem, self.network, self.catalogue, self.settings)
 
     @cached_property
     def design(self) -> Design:
@@ -100,6 +107,11 @@ class Outcome:
         """The same at peak."""
         drop_pu = self.problem.nodes.primary_drop_pu
         return self.tap_pu if drop_pu is None else self.tap_pu - drop_pu
+
+    @cached_property
+    def structures(self) -> Structures | None:
+        """Once their step has designed them, if there are any."""
+        return None
 
     @cached_property
     def loads(self) -> Loads:

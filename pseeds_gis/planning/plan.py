@@ -17,6 +17,7 @@ from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.primary.refit import mended, refitted
 from pseeds_gis.planning.primary.supply import foreseen, supplied
 from pseeds_gis.planning.refine.finer.passes import Passes, coarse_settings
+from pseeds_gis.planning.refine.ridges import with_further_poles
 from pseeds_gis.planning.search import searched
 from pseeds_gis.planning.tender.numbers import numbered
 from pseeds_gis.schema.findings import Finding
@@ -35,6 +36,8 @@ Command = Literal["plan", "evaluate", "check"]
 _CONFINED_EFFORT = 0.1
 #: Searches with a lower budget, where the exact price passes the one that the search held.
 _BUDGET_RETRIES = 3
+#: Each may halve a span that is too low.
+_FURTHER_POLE_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,7 @@ def plan(
             entries.setdefault("before", state(supplied(today).evaluation, settings))
         start = foreseen(start)
         outcome, result, staging = _within_budget(start, study, _options(study, progress))
+        outcome = _no_dearer(outcome, start, study)
         notes += [
             *search_findings(outcome, start, study),
             *staging,
@@ -85,21 +89,25 @@ def plan(
 def _within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
     """The finished plan. While only its exact price passes the budget, the search is given that much less."""
     found, result, staging = _best(start, study, options)
-    outcome, economics = finished(found, study), study.settings.economics
+    outcome, economics = _buildable(found, study), study.settings.economics
+    staging = [_restated(note, found, outcome) for note in staging]
+    unseen = outcome.evaluation.investment - found.evaluation.investment
     for _ in range(_BUDGET_RETRIES):
         if result.interrupted or is_over_budget(found) or not is_over_budget(outcome):
             break
-        unseen = outcome.evaluation.investment - found.evaluation.investment
         lower = economics.model_copy(update={"budget": max(start.problem.economics.budget - unseen, 0.0)})
         settings, spent_s = study.settings.model_copy(update={"economics": lower}), result.seconds
-        found, result, staging = _best(
+        found, result, said = _best(
             replace(start, settings=settings),
             replace(study, settings=settings),
             replace(options, checkpoint=None),
         )
-        outcome = finished(replace(found, settings=study.settings), study)
+        exact = _buildable(replace(found, settings=study.settings), study)
         result = replace(result, seconds=spent_s + result.seconds)
-    return outcome, result, [_restated(note, found, outcome) for note in staging]
+        if exact.evaluation.investment < outcome.evaluation.investment:
+            outcome, staging = exact, [_restated(note, found, exact) for note in said]
+        unseen += max(exact.evaluation.investment - start.problem.economics.budget, 0.0)
+    return outcome, result, staging
 
 
 def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
@@ -112,6 +120,34 @@ def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Resu
         outcome = today
     outcome, result = passes.finish(outcome, start, result, study)
     return outcome if result.interrupted else mended(outcome, study, options), result, staging
+
+
+def _buildable(found: Outcome, study: Study) -> Outcome:
+    """Finished, and with further poles where its spans need them."""
+    best = latest = finished(found, study)
+    for _ in range(_FURTHER_POLE_ROUNDS):
+        if (network := with_further_poles(latest, study)) is None:
+            break
+        latest = finished(replace(found, network=network), study)
+        best = min(
+            best, latest, key=lambda outcome: sum(v.kind != "budget" for v in outcome.evaluation.violations)
+        )
+    return best
+
+
+def _no_dearer(outcome: Outcome, start: Outcome, study: Study) -> Outcome:
+    """The plan that was started from, if the search gained only by its estimates. Edits may rule it out."""
+    network = start.network
+    bare = network.nodes["pinned"] & ~network.touched(network.in_service | start.design.primary)
+    if not study.settings.construction.structures or len(study.background["ruled_out"]) or bare.any():
+        return outcome
+    if (
+        not (study.is_stored or study.start)
+        or start.evaluation.served.sum() < outcome.evaluation.served.sum()
+    ):
+        return outcome
+    kept = finished(start, study)
+    return kept if _is_better(kept.evaluation, outcome.evaluation) else outcome
 
 
 def _restated(stage: Finding, found: Outcome, exact: Outcome) -> Finding:

@@ -27,7 +27,15 @@ STREETS: Schema = {
     "placement": "",  # of new lines along it: "overhead", "buried" or not given
 }
 #: Points. A pole that is not `existing` is a proposed position, paid for if used.
-POLES: Schema = {"pole_id": "", "existing": True, "max_drops": nan, "pole_no": "", "lot": ""}
+POLES: Schema = {
+    "pole_id": "",
+    "existing": True,
+    "max_drops": nan,
+    "pole_no": "",
+    "lot": "",
+    "pole_type": "",
+    "ground_m": nan,
+}
 #: Points or (multi)polygons, from all customer layers together.
 CUSTOMERS: Schema = {
     "cust_id": "",
@@ -119,9 +127,12 @@ MV: Schema = {"mv_id": "", "from_pole": "", "to_pole": "", "node_id": ""}
 #: Lines or polygons. An infinite `crossing_cost` forbids crossing.
 OBSTACLES: Schema = {"obstacle_id": "", "crossing_cost": float("inf")}
 
+#: Of what bears the pull: a whole bundle, or its messenger. `max_kn` is the greatest working pull.
+MECHANICAL_COLUMNS = ("kg_m", "diam_mm", "area_mm2", "e_gpa", "expansion", "max_kn")
+#: `estimated` says that some of the mechanical figures were blank.
 CONDUCTOR_COLUMNS = (
     "name", "r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a", "neutral_ampacity_a", "cost_m",
-    "phase_count", "source",
+    "phase_count", *MECHANICAL_COLUMNS, "estimated", "source",
 )  # fmt: skip
 #: `cost` is purchase plus installation; `install_cost` is the part of it that a unit from stock still pays.
 TRANSFORMER_COLUMNS = (
@@ -141,6 +152,8 @@ MV_CONDUCTOR_COLUMNS = (
     "name", "kind", "r_ohm_km", "x_ohm_km", "ampacity_a", "cost_m",
     "kg_m", "diam_mm", "area_mm2", "e_gpa", "expansion", "max_kn", "source",
 )  # fmt: skip
+#: `top_kn` is the working load at its top, `diam_mm` its width half-way up, and `cost` its price, set.
+POLE_COLUMNS = ("name", "length_m", "top_kn", "diam_mm", "cost", "source")
 SERVICE_CABLE_COLUMNS = ("name", "r_ohm_km", "ampacity_a", "cost_m", "phase_count", "source")
 
 
@@ -153,6 +166,7 @@ class Catalogue:
     service_cables: pd.DataFrame
     fuses: pd.DataFrame
     mv_conductors: pd.DataFrame
+    poles: pd.DataFrame
 
 
 def warmed(cables: pd.DataFrame, warming: float) -> pd.DataFrame:

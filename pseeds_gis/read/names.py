@@ -168,6 +168,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "max_drops": "max_drops max_acometidas max_ramais",
         "pole_no": "pole_no",
         "lot": "lot",
+        "pole_type": "pole_type",
+        "ground_m": "ground_m",
     },
     "sites": {
         "site_id": f"site_id id_sitio {_ID} site sitio {WEAK_IDS}",
@@ -251,10 +253,23 @@ COLUMNS: dict[str, dict[str, str]] = {
         "crossing_cost": "crossing_cost cross_cost costo_cruce custo_travessia",
     },
     "buildings": {"building_id": f"building_id {_ID} {WEAK_IDS}"},
+    "elevation": {
+        "ground_m": "ground_m elevation_m elevation elev ele height_m height altitude alt contour level z "
+        "z_m cota elevacion altura altitud elevacao hoehe",
+    },
+    "pole catalogue": {
+        "name": "name pole_type type nombre nome tipo",
+        "length_m": f"{_LENGTH} length",
+        "top_kn": "top_kn strength_kn carga_kn esfuerzo_kn",
+        "diam_mm": "diam_mm",
+        "cost": "cost price costo coste precio custo preco",
+        "source": "source fuente fonte",
+    },
     "conductor catalogue": {
         **_CABLE_FOR_SALE,
         **_WIRE,
         "neutral_ampacity_a": "neutral_ampacity_a neutral_ampacity ampacidad_neutro ampacidade_neutro",
+        **{name: name for name in ("kg_m", "diam_mm", "area_mm2", "e_gpa", "expansion", "max_kn")},
     },
     "service cable catalogue": {
         **_CABLE_FOR_SALE,

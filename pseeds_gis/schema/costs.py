@@ -32,7 +32,7 @@ COST_TERMS = [
     CostTerm("cable_changes", "Changes of cable", "Their dead ends and connectors", _UNITS, "change_cst"),
     CostTerm("trenches", "Trenches", "The trenches of buried lines", _LV + _MV),
     CostTerm("poles", "Poles", "New poles, pillars and joints", _NODES),
-    CostTerm("stays", "Stays", "The stays of new poles", _NODES),
+    CostTerm("stays", "Stays", "New stays and struts", _NODES),
     CostTerm("assemblies", "Assemblies", "Fittings, earths, isolators and transformers' stations", _NODES),
     CostTerm("fuses", "Fuses", "Fuses that are fitted or changed", ("fuses",)),
     CostTerm("service_drops", "Service drops", "New drops", ("service_drops",)),

@@ -5,6 +5,7 @@ from math import nan
 
 from pseeds_gis.schema.costs import CIRCUIT_TERMS
 from pseeds_gis.schema.field import MONEY, Compared, Field, Layer, Use
+from pseeds_gis.schema.structure_fields import MOUNTING, POLE_FIELDS, SPAN_FIELDS
 
 FORMAT_VERSION = 3
 FILE, MAP, BOOK, REPORT, RESULT, QUIET = Use.FILE, Use.MAP, Use.BOOK, Use.REPORT, Use.RESULT, Use.QUIET
@@ -57,7 +58,7 @@ NODES = Layer(
         POLE_ID,
         Field("pole_no", "", "Pole number", meaning="[Lasting](tender.md#pole-numbers), and on the drawings"),
         LOT,
-        ACTION.but("The pole's: `new` or `keep`"),
+        ACTION.but("The pole's: `new`, `keep`, or `replace` for one that is too short or too weak"),
         KIND,
         TRAFO_ID,
         Field("v_min_pu", nan, "Lowest voltage", "pu", 4, "Of the three below", _MAPPED),
@@ -76,6 +77,7 @@ NODES = Layer(
             meaning="From the pole to its anchors, clockwise from true north",
         ),
         _part("stay_cost", "Cost of the stays"),
+        *POLE_FIELDS,
         BURIED.but("It is no pole, and `kind` is `pillar`, `joint` or `substation`"),
         Field("cable_chg", False, "Change of cable", meaning="One that is priced", use=_MAPPED | QUIET),
         Field("dist_m", nan, "From its transformer", "m", 1, "Along the lines", _MAPPED, short="Distance"),
@@ -132,6 +134,7 @@ LV_LINES = Layer(
         ),
         RISK_AMPS,
         LOSS.but("In phases and neutral"),
+        *SPAN_FIELDS,
         COST,
         REMOVAL_COST.but("The part of `cost` that takes down or opens the old conductor"),
         *GIVEN_ENDS,
@@ -158,6 +161,7 @@ TRANSFORMERS = Layer(
         ACTION,
         Field("moved_from", "", "Moved from node", short="Moved from"),
         Field("moved_id", "", "Unit that is moved", meaning="Its id where it stands today", use=_MAPPED),
+        MOUNTING,
         Field("system", "", "System", meaning="`3ph`, `split` or `1ph`"),
         PHASES.but("On the LV side. The legs of a split-phase unit are A and B"),
         Field("mv_phases", "", "MV phases", meaning="Those that feed it, where they are known"),
@@ -285,6 +289,7 @@ MV_LINES = Layer(
         LENGTH,
         BURIED,
         CROSSINGS,
+        *SPAN_FIELDS,
         TRENCH_COST,
         COST,
         *GIVEN_ENDS,

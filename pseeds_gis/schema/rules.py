@@ -5,6 +5,7 @@ from typing import Literal
 
 from pseeds_gis.schema.message import Message
 from pseeds_gis.schema.messages import limits as say
+from pseeds_gis.schema.messages import structures
 from pseeds_gis.schema.wording import Phrase
 
 #: When a figure is taken: at the mean peak, or as risk and generation have it for a drop, rise or current.
@@ -127,7 +128,16 @@ _OTHER_LIMITS = [
     Limit("budget", "", say.OVER_BUDGET),
 ]
 #: No search sees these: the steps of planning/finishing.py find them.
-EXACT_LIMITS: list[Limit] = []
+EXACT_LIMITS: list[Limit] = [
+    Limit("lv_too_low", "lv_lines", structures.SPAN_TOO_LOW),
+    Limit("mv_too_low", "mv_lines", structures.SPAN_TOO_LOW),
+    Limit("lv_too_taut", "lv_lines", structures.SPAN_TOO_TAUT),
+    Limit("mv_too_taut", "mv_lines", structures.SPAN_TOO_TAUT),
+    Limit("mv_too_close", "mv_lines", structures.MV_TOO_CLOSE),
+    Limit("pole_overloaded", "nodes", structures.POLE_OVERLOADED),
+    Limit("pole_unfit", "nodes", structures.POLE_UNFIT),
+    Limit("pole_in_building", "nodes", structures.POLE_IN_BUILDING),
+]
 #: By the solver's kind of violation: the rule that it breaks, if it has one, and its limit.
 RULE_OF = {limit.kind: rule for rule in RULES.values() for limit in rule.limits}
 LIMITS = {limit.kind: limit for rule in RULES.values() for limit in rule.limits}

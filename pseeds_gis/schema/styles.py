@@ -70,6 +70,7 @@ UNDERGROUND = {
     "substation": Style(Phrase("Ground-mounted substation"), INK, "square", hollow=True),
 }
 STAY = Style(Phrase("Stay, towards its anchor"), INK, "stay")
+STRUT = Style(Phrase("Strut, towards its foot"), _GREEN, "stay")
 BURIED: Dash = "dash"
 NEW_DROP = Style(Phrase("New service connection"), NEW.colour)
 BURIED_DROP = Style(Phrase("New service cable, buried"), NEW.colour, dash=BURIED)

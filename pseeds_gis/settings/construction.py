@@ -34,3 +34,37 @@ class ConstructionSettings(Section):
     """Houses hang on buried joints, and a pillar is set only where fuses stand."""
     follow_streets: bool = False
     """A buried main leaves the streets only for what they cannot reach, and takes no short cuts."""
+    structures: bool = False
+    """Design [sag, clearance and the strength of poles](structures.md). Stays are then always counted."""
+    hot_c: float = Field(70.0, gt=15, le=200)
+    """Temperature of a wire at which it must clear the ground, °C."""
+    cold_c: float = Field(-5.0, ge=-60, le=15)
+    """Lowest temperature of a wire, °C."""
+    wind_pa: float = Field(500.0, ge=0, le=5000)
+    """Pressure of the wind on wires, at 15 °C."""
+    pole_wind_pa: float = Field(700.0, ge=0, le=5000)
+    """Pressure of that wind on poles."""
+    ice_mm: float = Field(0.0, ge=0, le=100)
+    """Thickness of ice round a wire, at `cold_c` with no wind."""
+    lv_height_m: float = Field(5.2, gt=0, le=30)
+    """Least height of a new LV span above the ground."""
+    lv_road_height_m: float = Field(5.8, gt=0, le=30)
+    """The same, for a span that passes over a road."""
+    mv_height_m: float = Field(6.0, gt=0, le=30)
+    """Least height of a new MV span above the ground."""
+    mv_road_height_m: float = Field(7.0, gt=0, le=30)
+    """The same, for a span that passes over a road."""
+    mv_above_lv_m: float = Field(1.0, ge=0, le=5)
+    """Least height of a hot MV wire above a cold LV line on the same span."""
+    strain_deg: float = Field(30.0, ge=0, le=90)
+    """A line that turns by more ends its strain section."""
+    mv_pole_m: float = Field(11.0, ge=0, le=50)
+    """Least length of a pole that carries MV or a transformer."""
+    unit_pole_kn: float = Field(5.0, ge=0, le=100)
+    """Least strength of a pole that carries a transformer."""
+    one_pole_kva: float = Field(100.0, ge=0)
+    """Largest transformer on one pole."""
+    two_poles_kva: float = Field(315.0, ge=0)
+    """Largest transformer on two poles. A larger one stands on a plinth, at `costs.substation`."""
+    stay_kn: float = Field(30.0, gt=0, le=500)
+    """Working pull of a stay and its anchor. A strut holds as much."""

@@ -175,6 +175,8 @@ class LayersSettings(Section):
     """Lines or areas that are forbidden or costly to cross."""
     buildings: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
     """Footprints that new lines avoid, where the customers are points."""
+    elevation: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """The [ground's height](structures.md#the-ground): rasters, contours or spot heights."""
 
 
 class IoSettings(Section):
@@ -230,5 +232,7 @@ class CatalogueSettings(Section):
     """CSV or XLSX file that replaces the preset's service cables."""
     fuses: str | None = None
     """CSV or XLSX file that replaces the built-in gG fuses."""
+    poles: str | None = None
+    """CSV or XLSX file that replaces the built-in concrete poles."""
     mv_conductors: str | None = None
     """CSV or XLSX file that replaces the built-in conductors of the primary."""

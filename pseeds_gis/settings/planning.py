@@ -131,7 +131,7 @@ class EconomicsSettings(Section):
 
 class CostSettings(Section):
     pole: float = Field(300.0, ge=0)
-    """A new pole, set."""
+    """A new pole, set. The other built-in poles are priced in proportion to this, the lightest."""
     drop_m: float = Field(2.5, ge=0)
     """A metre of the preset's smallest service cable. Its others are priced in proportion."""
     drop: float = Field(40.0, ge=0)
@@ -164,8 +164,12 @@ class CostSettings(Section):
 
     stay: float = Field(150.0, ge=0)
     """A stay with its anchor, under `construction.stays`."""
+    strut: float = Field(250.0, ge=0)
+    """A strut in place of a stay, under `construction.structures`."""
+    pole_removal: float = Field(100.0, ge=0)
+    """Taking down a pole that is replaced, and moving its wires to the new one."""
     road_crossing: float = Field(100.0, ge=0)
-    """The taller poles of a new span over a street, under `construction.verge`. LV and MV each pay it."""
+    """The extra work of a new span over a street, under `construction.verge`. LV and MV each pay it."""
     drop_crossing: float = Field(20.0, ge=0)
     """The raised bracket of a new drop over a street, under `construction.verge`."""
     wall_guard: float = Field(1000.0, ge=0)

@@ -19,6 +19,7 @@ PATH_KEYS = (
     "service_cables",
     "fuses",
     "mv_conductors",
+    "poles",
     "checkpoint",
     "start_from",
     "built",

@@ -18,7 +18,8 @@ def rules_off(settings: Settings) -> list[str]:
         "verge": construction.verge,
         "wall clearance": construction.wall_clearance_m > 0 or buried,
         "drops off roofs": construction.avoid_roofs or buried,
-        "stays": construction.stays or buried,
+        "stays": construction.stays or construction.structures or buried,
+        "sag and pole strength": construction.structures or buried,
     }
     return [rule for rule, on in is_on.items() if not on]
 

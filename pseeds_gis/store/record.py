@@ -26,6 +26,7 @@ from pseeds_gis.network.loads import charger_demand
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.read.layers import MV, POLES, SITES, STREETS, Layers
+from pseeds_gis.read.relief import Relief
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import Schema, blank_of, make_table
@@ -50,7 +51,7 @@ _NO_ROWS: dict[str, Any] = {"columns": {}, "xy_mm": [], "vertices": []}
 _OFFERED = ("tap", "section", "jumper")
 UNIT_VALUES = ["source_pu", "r_ohm", "x_ohm", "no_load_w", "load_w"]
 _WRITTEN = {
-    "nodes": ["node_id"],
+    "nodes": ["node_id", "action", "pole_type", "ground_m"],
     "lv_lines": [
         "line_id",
         "from_node",
@@ -166,6 +167,7 @@ def pack(
         "fused": settings.network.fault_rule is not None,
         "graph": {name: _with_shapes(kept.table(name), _of_assets(name)) for name in _GRAPH},
         "sources": {name: _with_shapes(table, _SOURCES[name]) for name, table in sources.items()},
+        **({"relief": network.relief.packed()} if network.relief else {}),
         "digests": digests_of(tables),
         "written": {
             name: _lists(layers[name][columns].assign(**links[name])) for name, columns in _WRITTEN.items()
@@ -203,7 +205,8 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             for name, packed in content.get("sources", {}).items()
         }
         digests = content.get("digests") or upgrade_record(tables, content["written"])
-        graph, fused = Network(crs, **tables, findings=()), content.get("fused", False)
+        relief = Relief.unpacked(content["relief"]) if "relief" in content else None
+        graph, fused = Network(crs, **tables, findings=(), relief=relief), content.get("fused", False)
         return Record(graph, written, content["growth_pct"], digests, sources, fused)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise say.RECORD_DAMAGED().refusal("as_written", file=file) from error

@@ -149,7 +149,12 @@ def _with_moved_poles(network: Network, start: Network, match: Match) -> Network
     lines = np.where(_edited_lines(start), match["spans"], -1)
     return replace(
         network,
-        nodes=_updated(network.nodes, start.nodes, poles, ("node_id", "pole_id", "existing", "geometry")),
+        nodes=_updated(
+            network.nodes,
+            start.nodes,
+            poles,
+            ("node_id", "pole_id", "existing", "pole_type", "ground_m", "geometry"),
+        ),
         spans=_updated(network.spans, start.spans, lines, ("line_id", "length_m", "geometry")),
     )
 

@@ -12,7 +12,7 @@ from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalo
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.messages import construction, edits, limits, plan, primary, search, tender
+from pseeds_gis.schema.messages import construction, edits, limits, plan, primary, search, structures, tender
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.plan_layers import MV_LINES
 from pseeds_gis.schema.tables import crs_of, records, reprojected
@@ -28,7 +28,7 @@ from pseeds_gis.study.study import Edits, Study
 
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for module in (construction, edits, limits, plan, search) for code in module.TOPIC.codes}
-_OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes
+_OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes | structures.TOPIC.codes
 
 
 def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) -> Study:

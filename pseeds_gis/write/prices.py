@@ -22,6 +22,8 @@ EACH = Phrase("each")
 _WORKS = {
     "pole": (Phrase("Pole"), EACH),
     "stay": (Phrase("Stay"), EACH),
+    "strut": (Phrase("Strut"), EACH),
+    "pole_removal": (Phrase("Taking down a pole"), EACH),
     "primary_m": (Phrase("MV line, three-phase"), "m"),
     "tee_off": (Phrase("Tee-off from the MV that stands"), EACH),
     "drop": (Phrase("Service connection"), EACH),
@@ -84,8 +86,10 @@ def _works_used(plan: PlanData) -> dict[str, Any]:
     drops, nodes, actions = _bought(plan, "service_drops"), _bought(plan, "nodes"), plan.lv_lines["action"]
     cable_ends = lines[lines["buried"]][["from_node", "to_node"]].to_numpy().ravel()
     return {
-        "pole": (~nodes["buried"]).any(),
-        "stay": terms.get("stays"),
+        "pole": (~nodes["buried"]).any() and not plan.summary["settings"].get("catalogue", {}).get("poles"),
+        "stay": plan.nodes["stays"].sum(),
+        "strut": plan.nodes["struts"].sum(),
+        "pole_removal": (nodes["action"] == "replace").any(),
         "primary_m": terms.get("primary"),
         "tee_off": plan.mv_lines["tee_cost"].sum(),
         "drop": len(drops),
@@ -150,6 +154,9 @@ def _equipment(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iter
             yield _cable(row["name"], row)
     yield from _service_cables(plan, settings, preset_drop_m)
     yield from _mv_conductors(plan, settings)
+    for row in _catalogue(plan, settings, "poles", "name"):
+        if settings.construction.structures and row["name"] in set(_bought(plan, "nodes")["pole_type"]):
+            yield _priced(Phrase("Pole {name}", name=row["name"]), "", EACH, row["cost"], row)
     units = _bought(plan, "transformers")
     types = set(zip(units["kva"], units["system"].replace("", "3ph"), strict=True))
     for row in _catalogue(plan, settings, "transformers", "kva"):

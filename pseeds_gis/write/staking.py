@@ -71,7 +71,10 @@ def staking_sheet(survey: Survey) -> list[Stake]:
     towards = dict(zip(plan.lv_lines["line_id"], plan.lv_lines["to_node"].map(pole_of), strict=True))
     drops = Counter(plan.service_drops["node_id"])
     # The node that bears a shared pole's stays may not be the first that is met.
-    stayed = {pole.pole_id: pole for pole in records(plan.nodes[plan.nodes["stays"] > 0])}
+    stayed = {
+        pole.pole_id: pole
+        for pole in records(plan.nodes[(plan.nodes["stays"] > 0) | (plan.nodes["struts"] > 0)])
+    }
     findings = by(plan.findings[plan.findings["layer"] == "nodes"], "feature")
     stakes: list[Stake] = []
     for node in records(plan.nodes):
@@ -99,7 +102,7 @@ def by(table: pd.DataFrame, field: str) -> defaultdict[str, list[Any]]:
 
 def _pole(node: Any, stayed: Any) -> dict[str, Any]:
     own = {field.name: getattr(node, field.name) for field in (*_PLACE, *NODES.used(Use.REPORT))}
-    own |= {name: getattr(stayed, name, nan) for name in ("stays", "stay_deg")}
+    own |= {name: getattr(stayed, name, nan) for name in ("stays", "stay_deg", "strut_deg")}
     return own | {"action": term(node.action), "kind": term(node.kind)}
 
 

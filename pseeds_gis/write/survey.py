@@ -12,6 +12,7 @@ from pyproj import CRS, Transformer
 
 from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.schema.structure_fields import with_ends_swapped
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import OUT_OF_SERVICE, pole_numbers, without_own_columns
@@ -88,7 +89,7 @@ def _outwards(primary: gpd.GeoDataFrame, units: pd.Series) -> gpd.GeoDataFrame:
     both = pd.concat([lines, lines.set_axis(["to_node", "from_node"], axis=1)])
     order = {node: i for i, node in enumerate(_depth_first(both, pd.concat([units, lines["from_node"]])))}
     turned = (primary["action"] != "keep") & (primary["from_node"].map(order) > primary["to_node"].map(order))
-    return primary.assign(
+    return with_ends_swapped(primary, turned).assign(
         from_node=primary["to_node"].where(turned, primary["from_node"]),
         to_node=primary["from_node"].where(turned, primary["to_node"]),
         geometry=primary.geometry.where(~turned, primary.geometry.reverse()),

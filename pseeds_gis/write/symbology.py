@@ -48,7 +48,8 @@ _LOOKS = {
             Look(style, 5.6 if kind == "substation" else 1.8, {"kind": (kind,)})
             for kind, style in styles.UNDERGROUND.items()
         ),
-        *by_value("action", {"new": styles.NEW_POLE, "keep": styles.OLD_POLE}, 1.9),
+        Look(styles.NEW_POLE, 1.9, {"action": ("new", "replace")}),
+        Look(styles.OLD_POLE, 1.9),
     ],
     "transformers": by_value("action", styles.TRANSFORMERS, 5),
     "customers": [

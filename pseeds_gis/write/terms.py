@@ -17,6 +17,12 @@ _TERMS = {
     "angle": Phrase("angle"),
     "dead_end": Phrase("dead end"),
     "junction": Phrase("junction"),
+    "in_line": Phrase("in line"),
+    "strain": Phrase("strain"),
+    "tee": Phrase("tee"),
+    "pole": Phrase("on one pole"),
+    "two_poles": Phrase("on two poles"),
+    "plinth": Phrase("on a plinth"),
     "joint": Phrase("joint"),
     "pillar": Phrase("pillar"),
     "substation": Phrase("substation"),
@@ -39,6 +45,12 @@ def shown(row: Any, field: Field, *, grouped: bool = True) -> str:
     if field.is_number:
         return figure(value, field.decimals, grouped=grouped)
     return value if isinstance(value, str) else Phrase("yes") if value else ""
+
+
+def supports(pole: Any) -> str:
+    """The stays or the strut of a row of `nodes`."""
+    stays = {1: Phrase("stay"), 2: Phrase("two stays")}.get(pole.stays, "")
+    return Phrase("strut") if pole.struts > 0 else stays
 
 
 def rating(unit: Any) -> str:

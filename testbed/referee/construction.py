@@ -73,6 +73,8 @@ def check_verges(plan):
 
 
 def check_stays(plan):
+    """Where structures are designed, stays go by the loads, which structures.py checks."""
+    by_load = plan.summary["settings"]["construction"].get("structures")
     nodes, ahead = plan["nodes"].set_index("node_id"), defaultdict(set)
     for _, row in plan.lines():
         if not row.buried:
@@ -84,15 +86,16 @@ def check_stays(plan):
         ways = [way / math.hypot(*way) for way in ways]
         east, north = sum(ways, np.zeros(2))
         pull = math.hypot(east, north)
-        assert pole.stays == (0 if pull <= 0.175 else 1 if pull <= 1 + 1e-6 else 2), pole.Index
-        if pole.stays:
+        assert by_load or pole.stays == (0 if pull <= 0.175 else 1 if pull <= 1 + 1e-6 else 2), pole.Index
+        if pole.stays and not by_load:
             assert math.remainder(
                 pole.stay_deg - math.degrees(math.atan2(-east, -north)), 360
             ) == pytest.approx(0, abs=0.1)
         if len(ways) == 2:
             assert pole.angle_deg == pytest.approx(math.degrees(2 * math.asin(pull / 2)), abs=0.05)
-    price = plan.summary["settings"]["costs"]["stay"]
-    assert plan.summary["cost"]["terms"]["stays"] == pytest.approx(price * nodes["stays"].sum())
+    costs = plan.summary["settings"]["costs"]
+    price = costs["stay"] * nodes["stays"].sum() + (costs["strut"] * nodes["struts"].sum() if by_load else 0)
+    assert plan.summary["cost"]["terms"]["stays"] == pytest.approx(price)
 
 
 def spans_near_walls(plan):

@@ -66,12 +66,18 @@ def make_nodes(
         required=on_section & settings.network.connect_all_nodes,
         site=has_unit,
         mv_source=has_unit,
+        **given_columns(poles, drawn),
         given_id=given,
         wired=wired,
         on_section=on_section,
     )
     said, layer = say.UNITS_SHARE_NODE(), "existing_transformers"
     return table, node, [said.at(layer, unit.trafo_id, unit.geometry) for unit in records(units[doubled])]
+
+
+def given_columns(poles: gpd.GeoDataFrame, rows: Ints) -> dict[str, Objects]:
+    """What nodes take from these rows of the layer of poles. A row of -1 gives blanks."""
+    return {name: pick(poles[name].to_numpy(), rows, NODES[name]) for name in ("pole_type", "ground_m")}
 
 
 def _shared_poles(pole_id: Objects, point: Objects, network: Ints, stands: Bools, snap_m: float) -> Ints:

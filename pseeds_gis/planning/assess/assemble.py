@@ -12,6 +12,7 @@ from pseeds_gis.planning.assess.layers.fuses import fuses
 from pseeds_gis.planning.assess.layers.lines import lv_lines, mv_lines
 from pseeds_gis.planning.assess.layers.nodes import nodes
 from pseeds_gis.planning.assess.layers.other_poles import other_poles
+from pseeds_gis.planning.assess.layers.structures import structure_layers
 from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
@@ -49,11 +50,12 @@ def assemble(
     }
     supplies = primary_summary(outcome)
     notes, entries = [*notes, *primary_findings(outcome, tables, supplies)], entries | supplies
+    tables |= structure_layers(outcome, tables)
     unserved = unserved_findings(
         outcome, earlier, ~frozen_customers(network, study.area) & (command == "plan")
     )
     findings = [
-        *limit_findings(outcome),
+        *limit_findings(outcome, tables["mv_lines"]),
         *doubtful_results(tables, outcome.settings),
         *unserved,
         *notes,

@@ -79,7 +79,7 @@ def _poles(outcome: Outcome) -> Iterator[Finding]:
 def _anchors(outcome: Outcome, tables: Tables) -> Iterator[Finding]:
     """A strut does a stay's work from the other side of the pole."""
     rules, poles = outcome.settings.construction, tables["nodes"][tables["nodes"]["stays"] > 0]
-    if poles.empty:
+    if poles.empty or rules.structures:  # which sets no stay without room
         return
     roads, footprints = Roads(tables["streets"], rules), Footprints(shapes_of(tables["buildings"]))
     xy, bearing = shapely.get_coordinates(shapes_of(poles)), np.radians(poles["stay_deg"].to_numpy(float))

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 
+from pseeds_gis.construction.structures.parts import poles_on_sale
 from pseeds_gis.read.content.catalogue import COLUMNS
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.plan_layers import FORMAT_VERSION
@@ -16,6 +18,7 @@ from solver.design import INVESTMENT_TERMS, OPERATION_TERMS, Evaluation
 
 _MODEL_KEYS = {"volts_ln", "power_factor", "z_share", "conductor_temp_c", "risk_pct", "fault_rule"}
 _LIMIT_KEYS = {"max_drop_pct", "max_rise_pct", "max_loading_pct", "max_winding_pct"}
+_WEATHER_KEYS = {"hot_c", "cold_c", "wind_pa", "pole_wind_pa", "ice_mm"}
 _UNIT_OVERLOADS = ("transformer_overload", "winding_overload")
 
 
@@ -73,7 +76,7 @@ def totals(tables: Mapping[str, gpd.GeoDataFrame]) -> Json:
         "lv_km": km(lines, "new", "replace", "keep"),
         "new_lv_km": km(lines, "new", "replace"),
         "new_mv_km": km(primary, "new"),
-        "new_poles": int(nodes["pole_id"][(nodes["action"] == "new") & ~nodes["buried"]].nunique()),
+        "new_poles": int(nodes["pole_id"][(nodes["action"] != "keep") & ~nodes["buried"]].nunique()),
     }
 
 
@@ -93,7 +96,7 @@ def summary(
         "served": 0,
         "cost": _cost(dict.fromkeys(INVESTMENT_TERMS + OPERATION_TERMS, 0.0), 0.0),
     }
-    search = settings.search
+    search, catalogue = settings.search, replace(catalogue, poles=poles_on_sale(catalogue, settings))
     return {
         "format_version": FORMAT_VERSION,
         "command": command,
@@ -103,7 +106,8 @@ def summary(
         "totals": None,
         "before": None,
         "after": after,
-        "network": settings.network.model_dump(include=_MODEL_KEYS | _LIMIT_KEYS),
+        "network": settings.network.model_dump(include=_MODEL_KEYS | _LIMIT_KEYS)
+        | settings.construction.model_dump(include=_WEATHER_KEYS),
         "rules_off": rules_off(settings),
         "search": {"method": "", "seed": search.seed, "seconds": 0.0, "interrupted": False},
         **entries,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
@@ -20,7 +21,7 @@ _GIVEN_UP = ("customer_remote", "no_site_in_reach", "no_room_on_poles", "no_pole
 _WITH_GENERATION = Phrase(" with generation")
 
 
-def limit_findings(outcome: Outcome) -> list[Finding]:
+def limit_findings(outcome: Outcome, mv_lines: gpd.GeoDataFrame) -> list[Finding]:
     """One error for each violation."""
     if not outcome.evaluation.violations:
         return []
@@ -32,6 +33,8 @@ def limit_findings(outcome: Outcome) -> list[Finding]:
         "lv_lines": shapely.line_interpolate_point(shapes_of(outcome.network.spans), 0.5, normalized=True),
     }
     findings, words, ids = [], case_words(outcome), feature_ids(outcome)
+    places["mv_lines"], ids["mv_lines"] = places["lv_lines"], ids["lv_lines"].copy()
+    ids["mv_lines"][outcome.design.primary] = mv_lines["line_id"][: outcome.design.primary.sum()]
     for violation in outcome.evaluation.violations:
         layer, rule = LIMITS[violation.kind].layer, RULE_OF.get(violation.kind)
         row, kva = _subject(outcome, violation)

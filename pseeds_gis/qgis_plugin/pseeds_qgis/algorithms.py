@@ -13,6 +13,8 @@ from .parameters import (
     SEARCH_VALUES,
     VALUES,
     Value,
+    elevation_definitions,
+    elevation_options,
     field_options,
     folder_parameter,
     layer_definitions,
@@ -39,6 +41,7 @@ class _FromLayers(CommandAlgorithm):
     def inputs(self) -> list[Any]:
         return [
             *layer_definitions(),
+            *elevation_definitions(),
             preset_definition(),
             *setting_definitions(self.values),
             QgsProcessingParameterFile("PROJECT", "Project file", extension="toml", optional=True),
@@ -65,6 +68,7 @@ class _FromLayers(CommandAlgorithm):
         has_own = bool(path) or any(parameters.get(name) for name in self.plan_parameters)
         return [
             *arguments,
+            *elevation_options(self, parameters, context, feedback, scratch),
             *field_options(self, parameters, context),
             *preset_options(self, parameters, context, has_own=has_own),
             *setting_options(self, self.values, parameters, context),

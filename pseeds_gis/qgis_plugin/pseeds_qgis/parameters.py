@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFile,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
     QgsVectorFileWriter,
 )
@@ -107,6 +108,29 @@ def layer_definitions() -> Iterator[Any]:
                 field.name, field.label, parentLayerParameterName=role.upper(), optional=True
             )
             yield _placed(choice, advanced=field.advanced)
+
+
+def elevation_definitions() -> list[Any]:
+    """The ground, as a raster or as shapes."""
+    label = "Elevation (contours or spot heights)"
+    return [
+        QgsProcessingParameterRasterLayer("ELEVATION", "Elevation (raster)", optional=True),
+        QgsProcessingParameterFeatureSource("CONTOURS", label, [_POINT, _LINE], optional=True),
+    ]
+
+
+def elevation_options(
+    algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any, scratch: Path
+) -> list[str]:
+    """Contours and spot heights come first, being the finer as a rule."""
+    shapes = layer_option(algorithm, "contours", parameters, context, feedback, scratch)
+    options = [option.replace("--contours=", "--elevation=", 1) for option in shapes]
+    if parameters.get("ELEVATION"):
+        raster = algorithm.parameterAsRasterLayer(parameters, "ELEVATION", context)
+        if raster is None or not Path(raster.source()).is_file():
+            raise QgsProcessingException("The elevation must be a raster in a file. Export it as a GeoTIFF.")
+        options.append(f"--elevation={Path(raster.source()).absolute()}")
+    return options
 
 
 def preset_definition() -> Any:

@@ -19,6 +19,7 @@ from pseeds_gis.read.names import words
 from pseeds_gis.read.plausible.agreement import check_wires
 from pseeds_gis.read.plausible.lines import ampacities_a, lengths_m
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
+from pseeds_gis.read.relief import HIGHEST_M, LOWEST_M
 from pseeds_gis.read.states import DISCONNECTED, NEW
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.hints import MOST_PARALLEL
@@ -91,8 +92,11 @@ def _poles(sheet: Sheet) -> Columns:
     proposed = statuses(sheet) == NEW
     proposed |= planned_as_new(sheet) & (sheet.text("status") == "")
     existing = sheet.flag("existing", blank=True) & ~(proposed & (sheet.text("existing") == ""))
-    labels = _texts(sheet, "pole_id", "pole_no", "lot")
-    return labels | {"existing": existing, "max_drops": np.floor(sheet.number("max_drops"))}
+    return _texts(sheet, "pole_id", "pole_no", "lot", "pole_type") | {
+        "existing": existing,
+        "max_drops": np.floor(sheet.number("max_drops")),
+        "ground_m": sheet.number("ground_m", LOWEST_M, HIGHEST_M),
+    }
 
 
 def _sites(sheet: Sheet) -> Columns:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from pseeds_gis.read.content.currency import in_currency
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
+from pseeds_gis.read.content.mechanics import cable_mechanics, pole_types, with_estimates
 from pseeds_gis.read.content.mv_conductors import mv_conductors
 from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.content.systems import catalogue_systems
@@ -19,6 +20,7 @@ from pseeds_gis.read.layers import (
     CONDUCTOR_COLUMNS,
     FUSE_COLUMNS,
     MV_CONDUCTOR_COLUMNS,
+    POLE_COLUMNS,
     SERVICE_CABLE_COLUMNS,
     TRANSFORMER_COLUMNS,
     Catalogue,
@@ -40,6 +42,7 @@ _WORKSHEETS = {
     "transformers": "transformers transformer trafos transformadores",
     "service_cables": "service_cables services service_drops acometidas ramais",
     "fuses": "fuses fuse fusibles fusiveis",
+    "poles": "poles pole postes apoyos",
     "mv_conductors": "mv_conductors mv primary conductores_mt condutores_mt",
 }
 #: The columns of each table of a Catalogue.
@@ -49,6 +52,7 @@ COLUMNS = {
     "service_cables": SERVICE_CABLE_COLUMNS,
     "fuses": FUSE_COLUMNS,
     "mv_conductors": MV_CONDUCTOR_COLUMNS,
+    "poles": POLE_COLUMNS,
 }
 _PHASE_COUNTS = {"3ph": 3, "split": 2, "1ph": 1}
 _SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
@@ -89,6 +93,8 @@ def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
     """A catalogue from a plan's summary. Before format 2 everything in it was three-phase."""
     table = pd.DataFrame([{"phase_count": 3, "system": "3ph", "source": ""} | row for row in rows])
     kinds = {"name": object, "system": object, "kind": object, "source": object, "phase_count": int}
+    if kind == "conductors":  # before format 3 they had no mechanical figures
+        table, kinds["estimated"] = with_estimates(table), bool
     return table[list(COLUMNS[kind])].astype({name: kinds.get(name, float) for name in COLUMNS[kind]})
 
 
@@ -114,6 +120,7 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
         "service_cables": _service_cables,
         "fuses": _fuses,
         "mv_conductors": _mv_conductors,
+        "poles": _poles,
     }
     table = reader[kind](sheet, usual).assign(source=pd.Series(sheet.text("source")))
     return table[list(COLUMNS[kind])].reset_index(drop=True)
@@ -161,7 +168,8 @@ def _service_cables(sheet: Sheet, usual: str) -> pd.DataFrame:
 def _conductors(sheet: Sheet, usual: str) -> pd.DataFrame:
     _require(sheet, ("name",), ("r_ohm_km", "r1_ohm_km"), ("ampacity_a",), ("cost_m",))
     neutral_a = ampacities_a(sheet, "neutral_ampacity_a", sheet.number("neutral_ampacity_a", above=True))
-    table = _cables(sheet, _PHASE_COUNTS[usual], **impedances(sheet), neutral_ampacity_a=neutral_a)
+    figures = impedances(sheet) | cable_mechanics(sheet)
+    table = with_estimates(_cables(sheet, _PHASE_COUNTS[usual], **figures, neutral_ampacity_a=neutral_a))
     table["x_ohm_km"] = _assumed(sheet, "x_ohm_km", table["x_ohm_km"].to_numpy(), _USUAL_X_OHM_KM)
     like_phase = {"rn_ohm_km": "r_ohm_km", "xn_ohm_km": "x_ohm_km", "neutral_ampacity_a": "ampacity_a"}
     return table.fillna({neutral: table[phase] for neutral, phase in like_phase.items()})
@@ -170,6 +178,13 @@ def _conductors(sheet: Sheet, usual: str) -> pd.DataFrame:
 def _mv_conductors(sheet: Sheet, _usual: str) -> pd.DataFrame:
     _require(sheet, ("name",), ("r_ohm_km",), ("ampacity_a",), ("cost_m",))
     table = mv_conductors(sheet)
+    _refuse_repeats(sheet, "name", table["name"].sort_index().str.casefold())
+    return table
+
+
+def _poles(sheet: Sheet, _usual: str) -> pd.DataFrame:
+    _require(sheet, ("name",), ("length_m",), ("top_kn",), ("cost",))
+    table = pole_types(sheet)
     _refuse_repeats(sheet, "name", table["name"].sort_index().str.casefold())
     return table
 

@@ -186,6 +186,13 @@ class _Chooser:
         taken = {(entry.file.resolve(), entry.path.name, entry.layer) for entry in used}
         catalogues = filter(None, self.settings.catalogue.model_dump().values())
         priced = {file_and_layer(text, self.base)[0].resolve() for text in catalogues}
+        for spec in self.settings.layers.elevation:  # or contours might pass for streets
+            path, layer = file_and_layer(spec.file or "", self.base)
+            priced.add(path.resolve())
+            named = (
+                e for e in entries if e.file.resolve() == path.resolve() and e.name == (layer or spec.layer)
+            )
+            taken |= {(e.file.resolve(), e.path.name, e.layer) for e in named}
         return [
             entry
             for entry in entries

@@ -32,6 +32,7 @@ class Features:
     table: pd.DataFrame  #: its index is the row that a message names
     shapes: Shapes | None = None  #: None where the format has no geometry
     crs: CRS | None = None
+    with_heights: Shapes | None = None  #: the shapes, with any third coordinate that they came with
 
 
 def read_features(
@@ -164,5 +165,7 @@ def _split(frame: Any) -> Features:
     active = getattr(frame, "active_geometry_name", None)
     if not isinstance(frame, gpd.GeoDataFrame) or active not in frame:
         return Features(table.rename(columns=str))
-    shapes = shapely.force_2d(np.asarray(frame.geometry.array, dtype=object))
-    return Features(table.drop(columns=active).rename(columns=str), shapes, frame.crs)
+    shapes = np.asarray(frame.geometry.array, dtype=object)
+    return Features(
+        table.drop(columns=active).rename(columns=str), shapely.force_2d(shapes), frame.crs, shapes
+    )

@@ -35,6 +35,8 @@ UNKNOWN_NODE = error(
     "edit_unknown_node", "It names the node {name!r}, which the plan lacks. Use a node_id of the layer nodes."
 )
 UNKNOWN_CONDUCTOR = error("edit_unknown_conductor", "The catalogue lacks {name!r}. Use one of {choices}.")
+UNKNOWN_POLE_TYPE = error("edit_unknown_size", "The catalogue has no pole {name!r}. Use one of {choices}.")
+GROUND_IMPOSSIBLE = error("edit_bad_ground", "No ground is at {level_m:g} m. Give its height in metres.")
 UNKNOWN_UNIT = error("edit_unknown_size", "The catalogue has no {kind} unit. Use one of {choices}.")
 UNKNOWN_FUSE = error("edit_unknown_size", "No fuse of {rating_a:g} A is for sale. Use one of {choices}.")
 OFF_POLE = error("edit_off_pole", "No pole is within {reach_m:g} m of its ends. Start it on a pole.")
@@ -143,6 +145,8 @@ POLE_ADDED = info("edit_pole_added", "The pole was added.")
 POLE_DELETED = info("edit_pole_deleted", "The pole was deleted.")
 POLE_NOW_NEW = info("edit_pole_changed", "It is priced as a new pole.")
 POLE_NOW_STANDS = info("edit_pole_changed", "It stands, so it costs nothing.")
+POLE_TYPE_SET = info("edit_pole_changed", "Its type is now {name!r}, and is kept.")
+GROUND_SET = info("edit_pole_changed", "The ground at its foot is now at {level_m:g} m.")
 POLE_MOVED = info("edit_pole_moved", "The pole was moved by {moved_m:.1f} m.")
 STANDING_POLE_MOVED = info(
     "edit_pole_moved", POLE_MOVED.text + " It is an existing pole, so a new one is priced in its new place."

@@ -10,6 +10,7 @@ from pseeds_gis.construction.spans import GIVEN_KINDS, longest_span_m
 from pseeds_gis.network.arrays import objects
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, Columns, Draft
+from pseeds_gis.study.edits.pole_types import apply_pole_types
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.shapes import add_span, measure, reshape
 from solver.problem import Ints
@@ -21,7 +22,8 @@ _ASIDE_M = 5.0
 def apply_poles(draft: Draft) -> Ints:
     """Lines and drops follow a pole that moved. Returns the nodes whose rows were deleted."""
     written = draft.record.written["nodes"]["node"].to_numpy(int)
-    rows = Rows(draft, "nodes", objects(draft.nodes.shapes)[written])
+    were = objects(draft.nodes.shapes)
+    rows = Rows(draft, "nodes", were[written])
     moved: dict[int, np.ndarray] = {}
     for row in np.flatnonzero(rows.moved & ~shapely.is_missing(rows.shapes)).tolist():
         xy = shapely.get_coordinates(rows.shapes[row])[0]
@@ -33,6 +35,7 @@ def apply_poles(draft: Draft) -> Ints:
         _rename(draft, int(written[rows.was[row]]), rows.ids[row])
     removed = _apply_actions(draft, rows, written)
     _move(draft, moved)
+    apply_pole_types(draft, rows, were)
     return np.take(written, [*rows.deleted, *removed]).astype(np.int64)
 
 
@@ -63,7 +66,8 @@ def _apply_actions(draft: Draft, rows: Rows, written: Ints) -> list[int]:
     pole_ids = np.where(nodes.array("pole_id") == "", nodes.array("node_id"), nodes.array("pole_id"))
     stands = ~pd.Index(pole_ids).isin(pole_ids[~nodes.array("existing")])
     for row, action in enumerate(rows.now["action"].str.strip().str.lower()):
-        if rows.was[row] < 0:
+        # The plan's own `replace` is worked out again, from the type that stands.
+        if rows.was[row] < 0 or action == rows.before("action", row) == "replace":
             continue
         node = written[rows.was[row]]
         if action == "remove":

@@ -23,7 +23,7 @@ def write(plan: PlanData, file: Path) -> None:
         point = SubElement(gpx, "wpt", lat=f"{pole.lat:.8f}", lon=f"{pole.lon:.8f}")
         # The schema fixes this order. Receivers show `cmt`, and phones `desc`.
         words = _description(pole, further)
-        symbol = "Flag, Red" if pole.action == "new" else "Flag, Blue"
+        symbol = "Flag, Red" if pole.action != "keep" else "Flag, Blue"
         for tag, text in (
             ("name", name),
             ("cmt", words),
@@ -43,6 +43,8 @@ def _description(pole: Stake, further: list[Stake]) -> str:
         f"{pole.action} {pole.kind}".strip(),
         f"circuit {circuits}" if circuits else "",
         f"stays: {pole.stays:.0f}, bearing {pole.stay_deg:.0f}" if pole.stays > 0 else "",
+        f"strut, bearing {pole.strut_deg:.0f}" if pole.struts > 0 else "",
+        pole.pole_type,
         *(stake.equipment for stake in stakes),
         *(f"check: {stake.check}" for stake in stakes if stake.check),
     ]

@@ -27,6 +27,8 @@ def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
         ("nodes", "Fault margin", "ik_min_a", limits.fault_rule, _FAULT_MARGIN, scales.FAULT_MARGIN),
         ("nodes", "Spare capacity", "spare_kva", True, '"spare_kva"', scales.spare("kVA")),
         ("nodes", "Spare for PV", "spare_pv", True, '"spare_pv"', scales.spare("kW")),
+        ("nodes", "Strength used", "util_pct", True, '"util_pct"',
+         replace(scales.loading(100), blank="Not checked")),
         ("lv_lines", "Loading", "load_pct", True, 'max("load_pct", 100 * "risk_amps" / "ampacity_a")',
          scales.loading(100)),
         ("transformers", "Worst winding", "wind_pct", True, 'max("wind_pct", "risk_load")',

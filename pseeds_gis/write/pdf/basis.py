@@ -24,6 +24,7 @@ _ROLES = {
     "mv": Phrase("MV network"),
     "obstacles": Phrase("Obstacles"),
     "buildings": Phrase("Buildings"),
+    "elevation": Phrase("Elevation"),
 }
 _UNUSED_SHOWN = 30
 #: Between phases. 230 V to neutral is called 400 V, though it comes to 398.
@@ -76,6 +77,22 @@ _SETTINGS = (
     ),
     ("construction.wall_clearance_m", Phrase("Clearance to buildings (m)"), "construction.wall_clearance_m"),
     ("economics.usd_rate", Phrase("Built-in prices are converted at, per USD"), ""),
+    *(
+        (f"construction.{key}", label, "construction.structures")
+        for key, label in (
+            ("hot_c", Phrase("Hottest wire (°C)")),
+            ("cold_c", Phrase("Coldest wire (°C)")),
+            ("wind_pa", Phrase("Wind on wires (Pa)")),
+            ("pole_wind_pa", Phrase("Wind on poles (Pa)")),
+            ("ice_mm", Phrase("Ice on wires (mm)")),
+            ("lv_height_m", Phrase("LV above the ground (m)")),
+            ("lv_road_height_m", Phrase("LV above a road (m)")),
+            ("mv_height_m", Phrase("MV above the ground (m)")),
+            ("mv_road_height_m", Phrase("MV above a road (m)")),
+            ("mv_above_lv_m", Phrase("MV above LV (m)")),
+            ("stay_kn", Phrase("Working pull of a stay (kN)")),
+        )
+    ),
     ("economics.years", Phrase("Planning horizon (years)"), ""),
     ("economics.discount_rate", Phrase("Discount rate"), ""),
     ("economics.energy_price_kwh", Phrase("Value of a lost kWh"), ""),
@@ -88,7 +105,7 @@ _METHOD = Phrase(
     "service cable. A figure is for every customer at its mean peak, unless it says that it is at risk."
 )
 _NOT_MODELLED = Phrase(
-    "Not designed or checked: pole height and strength, sag and tension, ground clearance, earthing, "
+    "Not designed or checked: foundations, the swing and creep of wires, earthing, "
     "lightning protection, harmonics, flicker, wayleaves, other utilities' plant, and the voltage and "
     "protection of the MV network. Positions are as accurate as the input layers, and must be confirmed on "
     "site. This report claims compliance with no standard."

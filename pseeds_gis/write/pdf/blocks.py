@@ -61,6 +61,7 @@ class Heading:
     level: int = 0
     key: str = ""  #: names its page, and lists it among the bookmarks
     colour: str = INK
+    room: float = 0.0  #: that it needs below it, if that is more than a few lines
 
 
 @dataclass(frozen=True)

@@ -109,9 +109,12 @@ class _Drawing:
             for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
                 works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
         blocked = set(self.plan.findings["feature"][self.plan.findings["code"] == "stay_no_room"])
-        for node in records(nodes[(nodes["stays"] > 0) & nodes["pole_id"].isin(own)]):
+        for node in records(
+            nodes[((nodes["stays"] > 0) | (nodes["struts"] > 0)) & nodes["pole_id"].isin(own)]
+        ):
             stay = symbols.BLOCKED_STAY if node.node_id in blocked else symbols.STAY
-            for bearing in stay_bearings(node.stays, node.stay_deg):
+            stay = symbols.STRUT if node.struts > 0 else stay
+            for bearing in stay_bearings(node.stays, node.stay_deg) or [node.strut_deg]:
                 way = symbols.heading(bearing)
                 # A transformer's symbol would hide the stay of its pole.
                 start = symbols.NEW_POLE.radius + 2.5 * (node.node_id in set(self.part.units["node_id"]))
@@ -229,5 +232,5 @@ def _kind(line: Any) -> tuple[str, str, str]:
 
 def _node_marker(node: Any) -> Marker:
     return symbols.UNDERGROUND.get(node.kind) or (
-        symbols.NEW_POLE if node.action == "new" else symbols.OLD_POLE
+        symbols.NEW_POLE if node.action != "keep" else symbols.OLD_POLE
     )

@@ -26,12 +26,14 @@ from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
 from pseeds_gis.write.pdf.circuit_tables import CircuitTables
 from pseeds_gis.write.pdf.costs import bill_section, prices_section
 from pseeds_gis.write.pdf.cover import cover, title_of
+from pseeds_gis.write.pdf.figure import Figures
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.key_plan import key_scenes
 from pseeds_gis.write.pdf.margin import Sheet
 from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
 from pseeds_gis.write.pdf.rules import judge, rules_table
 from pseeds_gis.write.pdf.scene import Scene
+from pseeds_gis.write.pdf.structures import has_structures, structure_section
 from pseeds_gis.write.prices import prices_used
 from pseeds_gis.write.staking import FIELDS, staking_sheet
 from pseeds_gis.write.survey import Survey
@@ -44,6 +46,7 @@ _SECTIONS = {
     "rules": Phrase("Rules and their worst cases"),
     "circuits": Phrase("Circuits"),
     "staking": Phrase("Staking sheet"),
+    "structures": Phrase("Spans and poles"),
     "bill": Phrase("Bill of materials"),
     "findings": Phrase("Open findings"),
 }
@@ -57,7 +60,7 @@ class NewPage:
     wide: bool = False
 
 
-Content = Block | Sheet | NewPage
+Content = Block | Figures | Sheet | NewPage
 
 
 class Contents:
@@ -76,9 +79,9 @@ class Contents:
         drawn = [(part, sheets) for part, sheets in drawn if sheets]
         numbers = {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
         key = key_scenes(plan, numbers, self.frame, self.setter)
-        yield from cover(
-            plan, settings, self.judged, prices, {k: v for k, v in _SECTIONS.items() if key or k != "key"}
-        )
+        present = {"key": bool(key), "structures": has_structures(plan)}
+        listed = {name: title for name, title in _SECTIONS.items() if present.get(name, True)}
+        yield from cover(plan, settings, self.judged, prices, listed)
         facts: list[str] = (
             [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
         )
@@ -100,6 +103,8 @@ class Contents:
                 yield from (NewPage(), Heading(sheets[0].title), *self.tables.tables(part))
         yield from self._section("staking", wide=True)
         yield from self._staking()
+        if present["structures"]:
+            yield from (*self._section("structures", wide=True), *structure_section(plan, settings))
         yield from self._section("bill")
         yield from bill_section(plan, bill, prices, settings)
         yield from self._section("findings")

@@ -28,6 +28,7 @@ from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.pdf.basis import credits, voltages
 from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock, TextBlock, draw_late
 from pseeds_gis.write.pdf.contents import Contents, NewPage
+from pseeds_gis.write.pdf.figure import FigureRow, Figures
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.language import Language
 from pseeds_gis.write.pdf.margin import Margin, Sheet, frame_of
@@ -109,9 +110,11 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
             elif isinstance(content, Table) and content.rows:
                 side = _SIDE if page == "upright" else _WIDE_SIDE
                 yield TableBlock.fitted(self.setter, content, self.sizes[page][0] - 2 * side)
+            elif isinstance(content, Figures):
+                yield from FigureRow.filled(self.setter, content, self.sizes[page][0] - 2 * _WIDE_SIDE)
             elif not isinstance(content, NewPage | Table):
                 if isinstance(content, Heading):
-                    yield CondPageBreak(_ROOM_FOR_HEADING)
+                    yield CondPageBreak(_ROOM_FOR_HEADING + content.room)
                 yield TextBlock(self.setter, content)
 
     def afterFlowable(self, flowable: Any) -> None:

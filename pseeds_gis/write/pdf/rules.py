@@ -16,6 +16,7 @@ from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
+from pseeds_gis.write.pdf.structures import structure_rules
 from pseeds_gis.write.rule_table import Verdict, WorstCase, budget_case, electrical_rules, open_codes
 from pseeds_gis.write.survey import Survey
 
@@ -63,7 +64,8 @@ _OTHERS = WorstCase(Phrase("Other errors among the findings"), Phrase("other err
 def judge(plan: PlanData, settings: Settings) -> Judged:
     """Every rule with its verdict. An error that no rule accounts for gets a row too."""
     rules = [*electrical_rules(plan), *_demand(plan, settings), *_fuses(plan, settings)]
-    rules += [*_construction(plan, settings), *_primary(plan, settings), *budget_case(plan)]
+    rules += [*_construction(plan, settings), *_primary(plan, settings), *structure_rules(plan, settings)]
+    rules += budget_case(plan)
     rules.append(
         replace(_UNSERVED, worst=int((~plan.customers["served"]).sum()), codes=("customer_unserved",))
     )
@@ -166,6 +168,8 @@ def _construction(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
          unstayed["angle_deg"].round(1), unstayed["pole_id"]),
     )  # fmt: skip
     for rule, on, limit, values, ids in measured:
+        if rule is _STAYS and rules.structures:  # each pole's load is checked instead
+            continue
         codes = () if rule is _WALLS and settings.primary.wall_clearance_m else rule.codes
         yield replace(rule, limit=limit if on else nan, binding=False, codes=codes).over(values, ids)
 

@@ -87,7 +87,7 @@ OTHER_POLE = Marker("", "circle", 1.3, GREY)
 UNDERGROUND = {
     kind: marker_of(style, 7.5 if kind == "substation" else 2.3) for kind, style in styles.UNDERGROUND.items()
 }
-STAY = marker_of(styles.STAY, 4.2)
+STAY, STRUT = marker_of(styles.STAY, 4.2), marker_of(styles.STRUT, 4.2)
 BLOCKED_STAY = replace(
     STAY, label=Phrase("Stay with no room: strut or flying stay"), colour=styles.OVER_LIMIT.colour
 )

@@ -201,6 +201,10 @@ def _rule_colourings(tables: Tables, limits: NetworkSettings) -> dict[str, Json]
         found["fault"] = _pack(
             "Fault margin", note, scales.FAULT_MARGIN.legend, _graded(tables, scales.FAULT_MARGIN, margins)
         )
+    if nodes["util_pct"].notna().any():
+        scale, note = scales.loading(100.0), "Of each pole that was checked, or of its stays."
+        classes = {"nodes": np.where(nodes["util_pct"].isna(), -1, scale.classes(nodes["util_pct"]))}
+        found["strength"] = _pack("Strength used", note, scale.legend, classes)
     for name, field, label, what, unit in (
         ("spare", "spare_kva", "Spare capacity", "load", "kVA"),
         ("spare_pv", "spare_pv", "Spare for PV", "PV", "kW"),

@@ -22,11 +22,12 @@ class Scale:
     breaks: tuple[float, ...]
     labels: tuple[str, ...]
     falling: bool = False  #: less is worse
+    blank: str = DEAD.label  #: what it means to have no figure
 
     @property
     def legend(self) -> list[Style]:
         within = map(Style, self.labels, WITHIN_LIMIT)
-        return [*within, replace(OVER_LIMIT, label=self.labels[-1]), DEAD]
+        return [*within, replace(OVER_LIMIT, label=self.labels[-1]), replace(DEAD, label=self.blank)]
 
     def classes(self, values: Any) -> NDArray[np.intp]:
         sign = -1 if self.falling else 1

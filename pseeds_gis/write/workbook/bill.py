@@ -90,8 +90,16 @@ def _trenches(plan: PlanData) -> Iterator[Item]:
 
 def _poles(nodes: pd.DataFrame) -> Iterator[Item]:
     new = nodes[(nodes["action"] == "new") | (nodes["cost"] != 0)]
-    new = new.assign(cost=new["cost"] - new["stay_cost"].fillna(0))
-    poles = new.groupby(pole_ids(new)).agg(kind=("kind", "first"), cost=("cost", "sum"))
+    new = new.assign(cost=new["cost"] - new["stay_cost"].fillna(0) - new["mount_cst"].fillna(0))
+    bought = new[(new["action"] != "keep") | (new["cost"].abs() > _HALF_A_CENT)]
+    poles = bought.groupby(pole_ids(bought)).agg({"kind": "first", "cost": "sum", "pole_type": "first"})
+    typed = (poles["pole_type"] != "") & ~poles["kind"].isin(_AT_GROUND)
+    for name, rows in poles[typed].groupby("pole_type"):
+        yield from _item(Phrase("Poles"), Phrase("Pole {name}", name=name), rows["cost"])
+    mounts, poles = new["mount_cst"][new["mount_cst"] > 0], poles[~typed]
+    yield from _item(Phrase("Poles"), Phrase("Second pole or plinth of a transformer"), mounts)
+    yield from _item(Phrase("Stays"), Phrase("Strut"), new["stay_cost"][new["struts"] > 0])
+    new = new[~(new["struts"] > 0)]
     for kind in dict.fromkeys(["tangent", "angle", "dead_end", "junction", *poles["kind"]]):
         costs = poles["cost"][poles["kind"] == kind]
         if kind in _AT_GROUND:

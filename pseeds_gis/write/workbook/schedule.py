@@ -30,7 +30,7 @@ def transformer_schedule(plan: PlanData) -> pd.DataFrame:
     customers = plan.customers[plan.customers["served"]].groupby("trafo_id")
     lines = plan.lv_lines[~plan.lv_lines["action"].isin(OUT_OF_SERVICE)]
     new_lines = lines[lines["action"] != "keep"]
-    new_poles = nodes[(nodes["action"] == "new") & ~nodes["buried"]]
+    new_poles = nodes[(nodes["action"] != "keep") & ~nodes["buried"]]
     totals = {
         **{name: customers[name].sum() for name in _DEMAND},
         "lv_m": lines.groupby("trafo_id")["length_m"].sum(),

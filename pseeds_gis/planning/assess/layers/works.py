@@ -1,6 +1,7 @@
 """The list of works: every row of a plan that is a job for a crew."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -20,6 +21,8 @@ _GROUND_WORK = {
     "joint": "Make a joint",
     "substation": "End the cables at the substation",
 }
+_STAYS = {1: "a stay", 2: "two stays"}
+_MOUNTS = {"two_poles": "a second pole for its transformer", "plinth": "a plinth for its transformer"}
 _UNITS = {"3ph": "transformer", "split": "split-phase transformer", "1ph": "single-phase transformer"}
 _LINE_WORK = {"new": "install", "replace": "reconductor", "keep": "close", "open": "open", "remove": "remove"}
 
@@ -66,16 +69,26 @@ def _jobs(
 
 
 def _poles(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    new = nodes[(nodes["action"] == "new") | (nodes["cost"] > 0)]  # a joint that stands may become a pillar
+    new = nodes[(nodes["action"] != "keep") | (nodes["cost"] != 0)]
     # Of the nodes of one pole, the one that bears its cost.
     rows = new.sort_values("cost", ascending=False, kind="stable").drop_duplicates("pole_id").sort_index()
-    detail = [_pole_job(pole.kind, pole.stays) for pole in records(rows)]
-    return _jobs(rows, "nodes", "node_id", detail, work="install")
+    detail = [_pole_job(pole) for pole in records(rows)]
+    work = rows["action"].where(rows["action"] == "replace", "install")
+    return _jobs(rows, "nodes", "node_id", detail, work=work)
 
 
-def _pole_job(kind: str, stays: float) -> str:
-    stayed = "" if not stays > 0 else " with a stay" if stays == 1 else " with two stays"
-    return _GROUND_WORK.get(kind, f"Set a pole ({kind.replace('_', ' ')}){stayed}")
+def _pole_job(pole: Any) -> str:
+    extras = [
+        _STAYS.get(pole.stays),
+        pole.struts > 0 and "a strut",
+        pole.mount_cst > 0 and _MOUNTS[pole.mounting],
+    ]
+    extra = " and ".join(filter(None, extras))
+    if pole.action == "keep" and not pole.buried:  # a joint that stands may become a pillar
+        return f"Give the pole {extra}"
+    what = ", ".join(filter(None, [pole.kind.replace("_", " "), pole.pole_type]))
+    verb = "Set a pole" if pole.action == "new" else "Replace the pole with another"
+    return _GROUND_WORK.get(pole.kind, f"{verb} ({what}){extra and f' with {extra}'}")
 
 
 def _tee_offs(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:

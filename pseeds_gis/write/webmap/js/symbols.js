@@ -86,7 +86,7 @@ const SYMBOLS = {
     ...marker(STYLES.STAY), size: [2.4, 3, 8], from: 1.1, towards: "stay_deg", reach: 1.6,
   },
   nodes: {
-    label: "Poles", noun: "Node", id: "node_id", brief: ["kind", "stays", "v_min_pu", "spare_kva"], keyed: true,
+    label: "Poles", noun: "Node", id: "node_id", brief: ["kind", "pole_type", "util_pct", "stays", "v_min_pu", "spare_kva"], keyed: true,
     shape: "ring", ...PLAIN, size: [1.9, 1.8, 5], from: 0.6,
     variants: [
       underground("joint", "Buried joints"),

@@ -1,0 +1,1 @@
+"""The finishing step that designs a plan's poles and spans."""
