@@ -16,7 +16,7 @@ _UNUSED_SHOWN = 30
 #: Findings that put the headline figures themselves in doubt.
 _DOUBTS = {
     "result_implausible": "some figures are beyond any working network: check the input",
-    "currencies_mixed": "the costs add up prices in two currencies: set economics.usd_rate",
+    "currencies_mixed": "the costs may add up prices in two currencies: set economics.usd_rate",
 }
 
 #: The rows of the table that compares two states of the network.

@@ -14,6 +14,8 @@ from pseeds_gis.settings.model import Settings
 
 #: Nothing costs this many times more in one country than in another.
 _OTHER_CURRENCY = 50.0
+#: Built-in catalogues whose prices follow a setting of `costs`, or another catalogue.
+_UNPRICED = ("service_cables", "poles", "assemblies")
 
 
 def in_currency(table: pd.DataFrame, settings: Settings) -> pd.DataFrame:
@@ -36,7 +38,7 @@ def currency_findings(settings: Settings, log: FindingLog) -> Iterator[Finding]:
         return
     built_in = {f"{s}.{name}": value for s, name, value in prices_of(load_settings(preset=settings.preset))}
     own = {f"{s}.{name}": value for s, name, value in prices_of(settings)}
-    left = [f"catalogue.{kind}" for kind, file in settings.catalogue if not file]
+    left = [f"catalogue.{kind}" for kind, file in settings.catalogue if not file and kind not in _UNPRICED]
     left += [key for key, value in built_in.items() if value and own.get(key) == value]
     currency = next(iter(stated), "USD") if economics.in_usd else economics.currency
     ratio, key = max((own.get(key, 0) / value, key) for key, value in built_in.items() if value)

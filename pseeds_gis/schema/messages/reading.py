@@ -78,8 +78,8 @@ SWITCH_ASTRAY = TOPIC.warning(
 )
 PRICES_MIXED = TOPIC.warning(
     "currencies_mixed",
-    "The currency is {currency}, but these built-in prices are in USD and are used as they are, so the "
-    "costs and the choices that rest on them are wrong: {prices}. Set economics.usd_rate to the {currency} "
+    "The currency is {currency}, but these built-in prices are in USD and are used as they are, so any "
+    "cost or choice that rests on one is wrong: {prices}. Set economics.usd_rate to the {currency} "
     "that one USD buys, or give your own prices.",
 )
 PRICES_FAR_APART = TOPIC.warning(
