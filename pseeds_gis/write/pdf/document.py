@@ -135,7 +135,7 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
     def _draw_footer(self, canvas: Any, _: Any) -> None:
         width = self.sizes[self.pageTemplate.id][0]
         text = self.setter.shortened(self.footer, SMALL, width - 2 * _SIDE - 65 * mm)
-        self.setter.draw(canvas, width - _SIDE - 20 * mm, _FOOTER, self.voltages, SMALL, align=1)
+        text = joined([text, self.voltages], " · ")
         self.setter.draw(canvas, _SIDE, _FOOTER, text, SMALL)
         self.setter.draw(canvas, width - _SIDE - 16, _FOOTER, f"{self.page} /", SMALL, align=1)
         draw_late(canvas, "pages", width - _SIDE - 14, _FOOTER)

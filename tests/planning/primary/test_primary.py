@@ -9,6 +9,7 @@ import pytest
 
 import pseeds_gis
 from pseeds_gis.settings.load import load_settings
+from testbed.pdf_pages import read_pages
 from testbed.referee import faults, opendss
 from testbed.referee.construction import Folder, spans_near_walls
 from testbed.referee.network import read_folder
@@ -197,3 +198,15 @@ def test_in_real_places_it_keeps_off_the_walls(data, tmp_path, place, kva):
     if "butiama" in place:
         km, _, poles = running_alone(folder)
         assert poles / km <= 15
+
+
+def test_with_generation_no_tap_takes_a_roof_over_the_upper_limit():
+    pv = {"generation.share_pct": 60, "generation.kw": 3, "network.max_rise_pct": 6}
+    plan = planned(remote(1.0), kva=2.5, **WEAK, **pv)
+    assert plan.summary["feasible"] and plan.transformers["mv_drop"].max() > 1
+    assert 100 * (plan.transformers["tap_pu"].min() - 1) <= plan.customers["rise_pct"].max() <= 6
+
+
+def test_every_page_of_the_report_names_the_voltages(weak, tmp_path):
+    pages = read_pages(*weak[0].export("pdf", tmp_path))
+    assert all("MV 2.2 kV, LV 400/230 V" in page.text for page in pages)

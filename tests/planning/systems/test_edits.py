@@ -34,7 +34,8 @@ def test_a_unit_made_three_phase_needs_a_three_phase_primary(planned, editor):
     plan = planned[0]
     edited = editor.set("transformers", farms_unit(plan).trafo_id, system="3ph", kva=np.nan).evaluate()
     assert (farms_unit(edited).system, set(lateral(edited)["phases"])) == ("3ph", {"ABC"})
-    assert lateral(edited)["cost"].sum() == pytest.approx(lateral(plan)["cost"].sum() / 0.6)
+    share = {1: 0.6, 2: 0.8}[len(farms_unit(plan).mv_phases)]
+    assert lateral(edited)["cost"].sum() == pytest.approx(lateral(plan)["cost"].sum() / share)
     assert farms_unit(edited).wind_pct <= 100
 
 
@@ -49,10 +50,11 @@ def test_a_unit_that_cannot_feed_the_workshop_is_an_error(planned, editor):
 @pytest.mark.parametrize("field", ["phases", "mv_phases"])
 def test_the_primary_and_the_circuit_follow_a_unit_to_another_phase(planned, editor, field):
     unit = farms_unit(planned[0])
-    other = "B" if unit.mv_phases != "B" else "C"
+    other = "B" if unit.mv_phases not in ("B", "BC") else "C"
     edited = editor.set("transformers", unit.trafo_id, **{field: other}).evaluate()
-    assert farms_unit(edited).mv_phases == other
-    assert set(lateral(edited)["phases"]) == {other}
+    strung = other if len(unit.mv_phases) == 1 else {"B": "BC", "C": "AC"}[other]
+    assert farms_unit(edited).mv_phases == strung
+    assert set(lateral(edited)["phases"]) == {strung}
     assert (edited.summary["feasible"], edited.customers["served"].all()) == (True, True)
     assert edited.lv_lines["cost"].sum() == pytest.approx(planned[0].lv_lines["cost"].sum())
 

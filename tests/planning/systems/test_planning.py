@@ -48,7 +48,9 @@ def test_the_workshop_gets_three_phases_and_the_farms_a_small_unit_on_a_lateral(
     assert farms.system == {230: "1ph", 120: "split"}[farms.volts_ln]
     lateral = primary[primary["phases"] == farms.mv_phases]
     assert lateral["length_m"].sum() > 1000
-    assert (lateral["cost"] / lateral["length_m"]).median() == pytest.approx(0.6 * 20)
+    assert (lateral["cost"] / lateral["length_m"]).median() == pytest.approx(
+        {230: 0.8, 120: 0.6}[farms.volts_ln] * 7.4
+    )
     assert (plan.lv_lines["phases"].str.len() == len(farms.phases)).sum() > 1
 
 
@@ -60,7 +62,9 @@ def test_a_home_on_two_phases_of_a_wye_is_told_its_voltage():
 
 def test_opendss_agrees_from_the_geopackage_and_from_the_export(planned, tmp_path):
     plan, folder = planned
-    assert max(differences(folder)[0], exported_difference_pu(plan, tmp_path)) < 1e-6
+    assert differences(folder)[0] < 1e-6
+    # The export solves the primary unbalanced, where a lateral drops up to three times as much.
+    assert exported_difference_pu(plan, tmp_path) < 1e-6 + 2 * plan.transformers["mv_drop"].max() / 100
 
 
 def test_the_bill_and_the_works_name_systems_phases_and_cables(planned):
@@ -69,7 +73,8 @@ def test_the_bill_and_the_works_name_systems_phases_and_cables(planned):
     farms = unit_of(plan, "farm2")
     words = {"1ph": "single-phase", "split": "split-phase"}[farms.system]
     assert f"{farms.kva:g} kVA {words}, new: purchase and installation" in items
-    assert items["New MV line, one phase, by route length"].quantity > 1000
+    strung = {"1ph": "two phases", "split": "one phase"}[farms.system]
+    assert items[f"New MV line, ACSR 2 AWG, {strung}, by route length"].quantity > 1000
     assert f"{words} transformer at {farms.node_id}, on MV phase {farms.mv_phases}" in jobs
     for spur in plan.lv_lines[plan.lv_lines["phases"] != "ABC"].itertuples():
         assert spur.conductor in items
