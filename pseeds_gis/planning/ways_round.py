@@ -8,6 +8,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from pseeds_gis.construction.clashes import SPAN_GAP_M
 from pseeds_gis.construction.lengths import ground_lengths_m
+from pseeds_gis.construction.spans import is_too_long_for
 from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import (
@@ -59,6 +60,7 @@ def with_ways_round(network: Network, study: Study) -> Network:
         for gap in np.unique(gaps[shut]):
             lines = np.flatnonzero(shut & (gaps == gap))
             usable = bools(network.spans[kind]) & ~mask_of(np.flatnonzero(shut), len(network.spans))
+            usable &= ~is_too_long_for(network.spans, study.settings)[kind == "mv"]
             network = _bridged(network, lines, usable, closed, terrain, study)
     return surveyed(network, terrain.roads, terrain.footprints) if len(network.spans) > count else network
 

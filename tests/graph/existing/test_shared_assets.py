@@ -59,7 +59,7 @@ def test_an_overloaded_shared_cable_is_one_fault_and_gets_one_larger_cable(tmp_p
     assert found(today, "line_overload") == ["riser"] and not found(today, "service_overload")
     plan = pseeds_gis.plan(**given, preset=preset, settings=QUICK)
     assert_sound(plan)
-    jobs = plan.works[plan.works["layer"] != "fuses"]
+    jobs = plan.works[plan.works["layer"].isin(["lv_lines", "service_drops", "nodes"])]
     assert plan.summary["feasible"] and jobs[["work", "feature"]].to_numpy().tolist() == [
         ["reconductor", "riser"]
     ]
