@@ -130,7 +130,7 @@ def _report_unfed(draft: Draft, network: Network, feeders: Feeders) -> None:
 
 def marks_of(draft: Draft) -> Marks:
     """The planner's own columns and drop ids under the ids that the rows have now."""
-    own = {}
+    own: dict[str, tuple[pd.DataFrame, ...]] = {}
     for layer, key in MARKED.items():
         table = draft.layers[layer]
         if columns := [name for name in table if name not in (*plan_layers.LAYERS[layer], "geometry")]:
