@@ -74,7 +74,7 @@ def export(
             "--format",
             "-f",
             metavar="NAME",
-            help="shp, geojson, kml, dxf, gpx, pdf, xlsx, opendss or pandapower. Repeatable.",
+            help="shp, geojson, kml, dxf, gpx, pdf, xlsx, tender, opendss or pandapower. Repeatable.",
         ),
     ],
     output: Annotated[

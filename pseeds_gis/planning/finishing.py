@@ -11,20 +11,21 @@ from dataclasses import replace
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.primary.supply import supplied
 from pseeds_gis.planning.structures.step import with_structures
+from pseeds_gis.planning.tender.assemblies import with_assemblies
 from pseeds_gis.study.study import Study
 from solver.design import Violation
 
 Step = Callable[[Outcome, Study], Outcome]
 
 #: In order: each sees what those before it have settled. One whose rule is off returns the outcome as it is.
-STEPS: list[Step] = [lambda outcome, _: supplied(outcome), with_structures]
+STEPS: list[Step] = [lambda outcome, _: supplied(outcome), with_structures, with_assemblies]
 #: A budget is not broken by rounding.
 _HALF_A_CENT = 0.005
 
 
 def finished(outcome: Outcome, study: Study) -> Outcome:
     """The outcome at its exact price, which is then held to the budget."""
-    if outcome.settings.construction.structures:
+    if outcome.settings.construction.structures or outcome.settings.construction.assemblies:
         outcome = replace(outcome, bare=True).knowing(sale=outcome.sale, design=outcome.design)
     for step in STEPS:
         outcome = step(outcome, study)

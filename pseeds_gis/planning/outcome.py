@@ -15,6 +15,7 @@ from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.loads import Loads, customer_loads
 from pseeds_gis.network.network import Network
 from pseeds_gis.planning.problem.allowances import with_allowances
+from pseeds_gis.planning.problem.assemblies import with_assemblies_allowed_for
 from pseeds_gis.planning.problem.build import build_problem
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.decisions import decided, design_of
@@ -39,9 +40,11 @@ class Outcome:
     @cached_property
     def problem(self) -> Problem:
         problem = build_problem(self.network, self.catalogue, self.settings, self.sale)
-        if self.bare or not self.settings.construction.structures:
-            return problem
-        return with_allowances(problem, self.network, self.catalogue, self.settings)
+        if self.settings.construction.structures and not self.bare:
+            problem = with_allowances(problem, self.network, self.catalogue, self.settings)
+        if self.settings.construction.assemblies and not self.bare:
+            problem = with_assemblies_allowed_for(problem, self.network, self.catalogue, self.settings)
+        return problem
 
     @cached_property
     def design(self) -> Design:
@@ -90,6 +93,11 @@ class Outcome:
     def notes(self) -> tuple[Finding, ...]:
         """What the finishing steps have to say, beside their breaches."""
         return ()
+
+    @cached_property
+    def fittings(self) -> pd.DataFrame:
+        """Per node, the fields of its assemblies. It has none until their step has chosen them."""
+        return pd.DataFrame({"assembly": "", "earth": False, "assy_cost": 0.0}, self.network.nodes.index)
 
     def labelled(self, **columns: Mapping[str, Any]) -> "Outcome":
         """With other values in columns that change no figure, so that nothing is measured again."""

@@ -155,6 +155,9 @@ MV_CONDUCTOR_COLUMNS = (
 #: `top_kn` is the working load at its top, `diam_mm` its width half-way up, and `cost` its price, set.
 POLE_COLUMNS = ("name", "length_m", "top_kn", "diam_mm", "cost", "source")
 SERVICE_CABLE_COLUMNS = ("name", "r_ohm_km", "ampacity_a", "cost_m", "phase_count", "source")
+#: A row for each material of each assembly, by the material's `code`.
+ASSEMBLY_COLUMNS = ("assembly", "duty", "quantity")
+MATERIAL_COLUMNS = ("name", "unit", "cost", "labour", "source")
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,6 +168,8 @@ class Catalogue:
     transformers: pd.DataFrame
     service_cables: pd.DataFrame
     fuses: pd.DataFrame
+    assemblies: pd.DataFrame
+    materials: pd.DataFrame
     mv_conductors: pd.DataFrame
     poles: pd.DataFrame
 

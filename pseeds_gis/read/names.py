@@ -93,7 +93,9 @@ _UNIT = {
 }
 _SYSTEM = "system sistema lv_system tip_trafo"
 _PHASE_COUNT = "phase_count n_phases num_phases n_fases num_fases nro_fases numero_fases"
+_STOCK_CODE = "code stock_code item_code material_code sku part_no codigo cod codigo_material"
 _CABLE_FOR_SALE = {
+    "code": _STOCK_CODE,
     "name": "name conductor nombre nome condutor calibre cable cabo type tipo",
     "phase_count": f"{_PHASE_COUNT} phases fases",
     "cost_m": "cost_m cost_per_m price_m costo_m coste_m precio_m custo_m preco_m",
@@ -281,13 +283,29 @@ COLUMNS: dict[str, dict[str, str]] = {
         **{name: name for name in ("kind", "covered", "kg_m", "diam_mm", "area_mm2", "e_gpa", "expansion")},
         "max_kn": "max_kn",
     },
+    "assembly catalogue": {
+        "assembly": "assembly assembly_code estructura armado estrutura",
+        "duty": "duty funcion funcao",
+        "code": f"{_STOCK_CODE} material",
+        "quantity": "quantity qty cantidad quantidade",
+    },
+    "material catalogue": {
+        "code": _STOCK_CODE,
+        "name": "name item description descripcion descricao nombre nome material",
+        "unit": "unit unidad unidade",
+        "cost": "cost supply price costo coste precio custo preco",
+        "labour": "labour labor mano_de_obra mao_de_obra",
+        "source": "source fuente fonte",
+    },
     "fuse catalogue": {
+        "code": _STOCK_CODE,
         "rating_a": _FUSE_RATING,
         "melt_5s_a": "melt_5s_a i5s_a",
         "cost": "cost price costo coste precio custo preco",
         "source": "source fuente fonte",
     },
     "transformer catalogue": {
+        "code": _STOCK_CODE,
         **_UNIT,
         "system": f"{_SYSTEM} {_PHASE_COUNT} phases fases",
         "source": _CABLE_FOR_SALE["source"],

@@ -78,6 +78,11 @@ NODES = Layer(
         ),
         _part("stay_cost", "Cost of the stays"),
         *POLE_FIELDS,
+        Field(
+            "assembly", "", "Assemblies", "", 0, "The [new ones](tender.md#assemblies), joined by +", _MAPPED
+        ),
+        Field("earth", False, "Earth", meaning="The neutral gets an earth here", use=_MAPPED | QUIET),
+        _part("assy_cost", "Cost of the assemblies"),
         BURIED.but("It is no pole, and `kind` is `pillar`, `joint` or `substation`"),
         Field("cable_chg", False, "Change of cable", meaning="One that is priced", use=_MAPPED | QUIET),
         Field("dist_m", nan, "From its transformer", "m", 1, "Along the lines", _MAPPED, short="Distance"),

@@ -28,6 +28,12 @@ class ConstructionSettings(Section):
     """From a pole to its stay's anchor. One that falls in a carriageway or a footprint has a finding."""
     slide_poles: bool = False
     """After the search, move generated poles to where they save a pole, a stay or cable."""
+    assemblies: bool = False
+    """Give new work its [assemblies](tender.md#assemblies), earths and stations, and price them."""
+    earth_spacing_m: float = Field(500.0, gt=0)
+    """Most new line between two earths of the neutral, under `assemblies`."""
+    waste_pct: float = Field(0.0, ge=0, le=50)
+    """LV and MV conductor bought over its length, for tails, offcuts and sag beyond `network.sag_pct`."""
     placement: Literal["overhead", "buried"] = "overhead"
     """Of new lines, except along a street whose `placement` column says otherwise."""
     service_joints: bool = False

@@ -234,5 +234,9 @@ class CatalogueSettings(Section):
     """CSV or XLSX file that replaces the built-in gG fuses."""
     poles: str | None = None
     """CSV or XLSX file that replaces the built-in concrete poles."""
+    assemblies: str | None = None
+    """CSV or XLSX file that replaces the built-in [assemblies](tender.md#your-own-tables)."""
+    materials: str | None = None
+    """CSV or XLSX file that replaces the built-in materials, of which assemblies are made."""
     mv_conductors: str | None = None
     """CSV or XLSX file that replaces the built-in conductors of the primary."""

@@ -1,10 +1,11 @@
 """Settings of the files that are written."""
 
+import datetime
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.base import Section
@@ -12,6 +13,23 @@ from pseeds_gis.settings.base import Section
 #: In `fields` and `values`, stands for every layer that has the field.
 ALL_LAYERS = "all"
 _NAME = re.compile(r"[^\W\d]\w{0,62}")
+
+
+class Revision(Section):
+    rev: str
+    date: str = ""
+    description: str = ""
+    by: str = ""
+
+    @field_validator("date", mode="before")
+    @classmethod
+    def _date_as_text(cls, value: object) -> object:
+        """TOML reads a bare 2026-03-01 as a date."""
+        return value.isoformat() if isinstance(value, datetime.date) else value
+
+    @property
+    def cells(self) -> list[str]:
+        return [self.rev, self.date, self.description, self.by]
 
 
 class OutputSettings(Section):
@@ -31,6 +49,18 @@ class OutputSettings(Section):
     """Full path of a TrueType font for the letters that the PDF report's own fonts lack."""
     given_direction: bool = False
     """Export the input's LV lines drawn and named as they were given, and not away from the transformer."""
+    client: str = ""
+    """For whom the work is, in the drawings' title block."""
+    revisions: tuple[Revision, ...] = ()
+    """Of the drawings, oldest first. The title block has the last three."""
+    handling_pct: float = Field(0.0, ge=0, le=100)
+    """Added to the [bill](tender.md#the-bill) for transport and storage, on what is supplied."""
+    contingency_pct: float = Field(0.0, ge=0, le=100)
+    """Added to the bill, on its direct cost and handling."""
+    tax_pct: float = Field(0.0, ge=0, le=100)
+    """Added to the bill, on all else."""
+    drum_m: float = Field(1000.0, ge=50)
+    """Most cable on a drum."""
     layers: dict[str, str] = Field(default_factory=dict)
     """Names of the layers in exports: our name to yours."""
     fields: dict[str, dict[str, str]] = Field(default_factory=dict)

@@ -20,6 +20,8 @@ PATH_KEYS = (
     "fuses",
     "mv_conductors",
     "poles",
+    "assemblies",
+    "materials",
     "checkpoint",
     "start_from",
     "built",

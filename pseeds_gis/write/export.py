@@ -24,12 +24,13 @@ _WRITERS = {
     "gpx": ("gis.gpx", "plan.gpx"),
     "pdf": ("pdf.document", "plan.pdf"),
     "xlsx": ("workbook.book", "plan.xlsx"),
+    "tender": ("tender", "tender"),
     "opendss": ("models.opendss", "opendss"),
     "pandapower": ("models.pandapower", "plan.pandapower.json"),
 }
 FORMATS = tuple(_WRITERS)
 #: These would pair an edited conductor or size with the price or impedance of the one before it.
-_NEED_FRESH_FIGURES = ("pdf", "xlsx", "opendss", "pandapower")
+_NEED_FRESH_FIGURES = ("pdf", "xlsx", "tender", "opendss", "pandapower")
 #: Lists what an export put in its subfolder, which tells its customers.shp from an input of that name.
 _MANIFEST = ".pseeds-export"
 #: Files that belong to another, and are not worth listing.
@@ -49,6 +50,9 @@ def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -
     # Every name that the format may write, so that no file of an earlier export outlives it.
     target, names = (folder, [place]) if one_file else (folder / place, writer.file_names(plan))
     with writing(folder):
+        if not one_file:  # the earlier plan may have had other lots
+            earlier = _exported_earlier(target) - set(names)
+            names = [*names, *sorted(file.name for file in target.glob("*") if file.name in earlier)]
         not_ours = set(names) - _exported_earlier(target)
         inputs = named_as_inputs(plan.summary, target, not_ours)
         check_target(target, names, overwrite=overwrite, inputs=inputs)

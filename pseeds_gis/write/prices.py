@@ -14,6 +14,8 @@ from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.assemblies import materials_used
+from pseeds_gis.write.rates import runs_of
 from pseeds_gis.write.terms import term
 
 _ASSUMED = re.compile(r"\bprices?\b[^;]*\bassumed\b|\bassumed prices?\b", re.IGNORECASE)
@@ -47,7 +49,6 @@ _WORKS = {
     "transformer_removal": (Phrase("Taking down a transformer"), EACH),
     "phase_change": (Phrase("Changing a customer's phases"), EACH),
 }
-_RUNS = re.compile(r"^\d+ runs of ")
 
 
 @dataclass(frozen=True)
@@ -125,7 +126,7 @@ def _cable(label: str, row: dict[str, Any]) -> Price:
 
 def _service_cables(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iterator[Price]:
     """The preset's are priced in proportion to `costs.drop_m`, which is the price of the first."""
-    names = {_RUNS.sub("", name) for name in _bought(plan, "service_drops")["cable"]}
+    names = {runs_of(name)[1] for name in _bought(plan, "service_drops")["cable"]}
     rows = _catalogue(plan, settings, "service_cables", "name")
     for row in rows:
         if row["name"] in names:
@@ -169,6 +170,10 @@ def _equipment(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iter
     for row in _catalogue(plan, settings, "fuses", "rating_a"):
         if row["rating_a"] in set(_bought(plan, "fuses")["rating_a"]):
             yield _priced(Phrase("Fuse set, {amps:g} A", amps=row["rating_a"]), "", EACH, row["cost"], row)
+    for row, _ in materials_used(plan):
+        about = joined([row["code"], Phrase("labour {price:,.2f}", price=row["labour"])], "; ")
+        unit, of_preset = EACH if row["unit"] == "each" else row["unit"], not settings.catalogue.materials
+        yield _priced(row["name"], about, unit, row["cost"] + row["labour"], row | {"of_preset": of_preset})
 
 
 def _priced(item: str, data: str, unit: str, price: float, row: dict[str, Any]) -> Price:

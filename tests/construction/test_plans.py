@@ -50,7 +50,7 @@ def test_a_plan_keeps_every_rule_and_bills_its_stays(overhead):
     check_construction(folder)
     stays = bill(plan)["Stay, with its anchor"]
     assert stays.quantity == plan.nodes["stays"].sum() > 0 and stays.cost == 150 * stays.quantity
-    assert (plan.nodes["cost"] == 300 + 150 * plan.nodes["stays"]).all()
+    assert (plan.nodes["cost"] == 300 + 150 * plan.nodes["stays"] + plan.nodes["assy_cost"]).all()
 
 
 def test_a_crossing_is_priced_in_its_span(overhead):
@@ -58,7 +58,7 @@ def test_a_crossing_is_priced_in_its_span(overhead):
     price_m = {row["name"]: row["cost_m"] for row in plan.summary["catalogue"]["conductors"]}
     lines = plan.lv_lines
     assert lines["crossings"].sum() > 0
-    expected = lines["conductor"].map(price_m) * lines["wire_m"] + 100 * lines["crossings"]
+    expected = lines["conductor"].map(price_m) * lines["wire_m"] * 1.03 + 100 * lines["crossings"]
     assert lines["cost"].tolist() == pytest.approx(expected.tolist())
 
 
@@ -122,11 +122,10 @@ def test_a_buried_plan_pays_each_trench_once_and_has_no_poles(buried):
     trenches = {frozenset((row.from_node, row.to_node)): row for row in lines}
     assert len(trenches) < len(lines), "the primary shares a trench"
     expected = sum(60 * row.geometry.length + 1200 * row.crossings for row in trenches.values())
-    assert (
-        terms["trenches"]
-        == pytest.approx(expected, rel=1e-5)
-        == bill(plan)["Trench, with its street crossings"].cost
-    )
+    assert [
+        terms["trenches"],
+        sum(item.cost for item in bill(plan).values() if item.group == "Trenches"),
+    ] == pytest.approx([expected] * 2, rel=1e-5)
 
 
 def test_a_buried_cable_has_no_longest_span_and_can_be_reshaped(tmp_path):

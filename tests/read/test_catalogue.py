@@ -27,8 +27,8 @@ def test_a_spanish_price_list_is_sorted_and_completed(tmp_path):
     text = "Precios 2024\nNombre;R (Ω/km);Ampacidad;Precio/m\n4/0;0,271;275;$ 28,00\n02;0,854;150;11,77\n"
     found = own(tmp_path, conductors=text).conductors
     assert found.to_numpy().tolist() == [
-        ["02", 0.854, 0.1, 0.854, 0.1, 150, 150, 11.77, 3, ""],
-        ["4/0", 0.271, 0.1, 0.271, 0.1, 275, 275, 28.0, 3, ""],
+        ["02", 0.854, 0.1, 0.854, 0.1, 150, 150, 11.77, 3, "", ""],
+        ["4/0", 0.271, 0.1, 0.271, 0.1, 275, 275, 28.0, 3, "", ""],
     ]
 
 

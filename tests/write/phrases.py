@@ -6,7 +6,7 @@ import re
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.costs import CIRCUIT_TERMS
 from pseeds_gis.schema.field import Use
-from pseeds_gis.write import staking
+from pseeds_gis.write import pole_schedule, staking
 from tests.conftest import ROOT
 
 SOURCE = ROOT / "pseeds_gis"
@@ -14,7 +14,11 @@ SOURCE = ROOT / "pseeds_gis"
 
 def templates():
     """A finding's message is stored in English, so the phrases of the planning are left out."""
-    fields = [*staking.FIELDS, *(f for layer in plan_layers.LAYERS.values() for f in layer.used(Use.REPORT))]
+    fields = [
+        *staking.FIELDS,
+        *pole_schedule.FIELDS,
+        *(f for layer in plan_layers.LAYERS.values() for f in layer.used(Use.REPORT)),
+    ]
     found = [term.label for term in CIRCUIT_TERMS]
     for file in (*(SOURCE / "write").rglob("*.py"), *(SOURCE / "schema").glob("*.py")):
         for call in ast.walk(ast.parse(file.read_text("utf-8"))):

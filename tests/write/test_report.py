@@ -53,8 +53,8 @@ def pages(tmp_path_factory):
 
 def test_the_contents_lead_to_every_section(pages):
     for title in (
-        "Key plan", "Basis of design", "Rules and their worst cases", "Circuits", "Staking sheet",
-        "Bill of materials", "Open findings",
+        "Key plan", "Basis of design", "Rules and their worst cases", "Circuits", "Pole schedule",
+        "Staking sheet", "Bill of materials", "Open findings",
     ):  # fmt: skip
         cover = pages[0].strings[pages[0].strings.index("Contents") :]
         assert title in pages[int(cover[cover.index(title) + 1]) - 1].strings

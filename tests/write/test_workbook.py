@@ -21,8 +21,9 @@ def test_the_bill_is_the_one_worked_out_by_hand(plan, tmp_path):
         ["100 kVA, new: purchase and installation", 1, 6200],
         ["Purchase value of the units already owned", 1, 3800],
         ["Units from stock or relocated, not bought", 1, -3800],
-        ["New drop (20 m of service cable in all)", 2, 130],
-        ["New MV line, by route length", 50, 1000],
+        ["Service connection", 2, 80],
+        ["Smallest service cable", 20, 50],
+        ["New MV line", 50, 1000],
         ["Connection rephased", 1, 30],
         ["Conductor O'Brien 2\\0, taken down", 40, 80],
         ["Conductor O'Brien 2\\0, taken down to be replaced", 30, 60],
@@ -76,5 +77,5 @@ def test_a_bill_that_would_not_add_up_is_refused(tmp_path):
 
 def test_more_rows_than_a_sheet_holds_are_refused(plan, tmp_path, monkeypatch):
     monkeypatch.setattr("pseeds_gis.write.workbook.sheets._MAX_ROWS", 10)
-    with refused("export_too_large", "16 rows"):
+    with refused("export_too_large", "17 rows"):
         export_plan(plan, "xlsx", tmp_path, overwrite=False)

@@ -106,6 +106,7 @@ def _sections(graph: Network, existing: Ints, catalogue: Catalogue, settings: Se
     ground_m = np.where(jumper, 0.0, floats(spans["length_m"]))
     strung_m = ground_m * (1 + settings.network.sag_pct / 100)
     factor, extra = floats(spans["cost_factor"]), span_extra_cost(spans, costs)
+    factor *= 1 + settings.construction.waste_pct / 100
     primary_m, once = primary_prices(graph, catalogue, settings)
     primary = np.where(jumper, 0.0, strung_m * primary_m * factor + extra + once)
     no_lv, no_mv = is_too_long_for(spans, settings)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.read.content.assemblies import assemblies, materials
 from pseeds_gis.read.content.currency import in_currency
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.mechanics import cable_mechanics, pole_types, with_estimates
@@ -17,8 +18,10 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.inventory import Files, open_files
 from pseeds_gis.read.files.named import named_table
 from pseeds_gis.read.layers import (
+    ASSEMBLY_COLUMNS,
     CONDUCTOR_COLUMNS,
     FUSE_COLUMNS,
+    MATERIAL_COLUMNS,
     MV_CONDUCTOR_COLUMNS,
     POLE_COLUMNS,
     SERVICE_CABLE_COLUMNS,
@@ -38,6 +41,8 @@ from pseeds_gis.settings.model import Settings
 
 _PRESETS = Path(__file__).parents[2] / "presets"
 _WORKSHEETS = {
+    "assemblies": "assemblies assembly estructuras armados estruturas",
+    "materials": "materials material materiales materiais",
     "conductors": "conductors conductor cables conductores condutores cabos",
     "transformers": "transformers transformer trafos transformadores",
     "service_cables": "service_cables services service_drops acometidas ramais",
@@ -46,7 +51,9 @@ _WORKSHEETS = {
     "mv_conductors": "mv_conductors mv primary conductores_mt condutores_mt",
 }
 #: The columns of each table of a Catalogue.
-COLUMNS = {
+COLUMNS: dict[str, tuple[str, ...]] = {
+    "assemblies": ASSEMBLY_COLUMNS,
+    "materials": MATERIAL_COLUMNS,
     "conductors": CONDUCTOR_COLUMNS,
     "transformers": TRANSFORMER_COLUMNS,
     "service_cables": SERVICE_CABLE_COLUMNS,
@@ -54,6 +61,8 @@ COLUMNS = {
     "mv_conductors": MV_CONDUCTOR_COLUMNS,
     "poles": POLE_COLUMNS,
 }
+#: Every product may have a stock code of the user's own.
+COLUMNS = {kind: (*columns, "code") for kind, columns in COLUMNS.items()}
 _PHASE_COUNTS = {"3ph": 3, "split": 2, "1ph": 1}
 _SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
 _USUAL_X_OHM_KM = 0.1
@@ -91,10 +100,13 @@ def _without_spurs(conductors: pd.DataFrame, systems: tuple[str, ...]) -> pd.Dat
 
 def stored_table(kind: str, rows: list[dict[str, Any]]) -> pd.DataFrame:
     """A catalogue from a plan's summary. Before format 2 everything in it was three-phase."""
-    table = pd.DataFrame([{"phase_count": 3, "system": "3ph", "source": ""} | row for row in rows])
+    table = pd.DataFrame(
+        [{"phase_count": 3, "system": "3ph", "source": "", "code": ""} | row for row in rows]
+    )
     kinds = {"name": object, "system": object, "kind": object, "source": object, "phase_count": int}
     if kind == "conductors":  # before format 3 they had no mechanical figures
         table, kinds["estimated"] = with_estimates(table), bool
+    kinds |= dict.fromkeys(("code", "assembly", "duty", "unit"), object)
     return table[list(COLUMNS[kind])].astype({name: kinds.get(name, float) for name in COLUMNS[kind]})
 
 
@@ -111,10 +123,13 @@ def preset_table(preset: str, kind: str) -> pd.DataFrame:
 
 def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
     """`usual` is the system that a row is for, unless it says otherwise."""
-    sheet = open_sheet(f"{kind.removesuffix('s').replace('_', ' ')} catalogue", entry, LayerSettings(), files)
+    product = kind.replace("assemblies", "assembly").removesuffix("s").replace("_", " ")
+    sheet = open_sheet(f"{product} catalogue", entry, LayerSettings(), files)
     if not len(sheet):
         raise sheet.entry.refusal(say.CATALOGUE_EMPTY(kind=kind))
     reader = {
+        "assemblies": _assemblies,
+        "materials": _materials,
         "conductors": _conductors,
         "transformers": _transformers,
         "service_cables": _service_cables,
@@ -122,7 +137,9 @@ def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
         "mv_conductors": _mv_conductors,
         "poles": _poles,
     }
-    table = reader[kind](sheet, usual).assign(source=pd.Series(sheet.text("source")))
+    table = reader[kind](sheet, usual).assign(
+        **{name: pd.Series(sheet.text(name)) for name in ("source", "code")}
+    )
     return table[list(COLUMNS[kind])].reset_index(drop=True)
 
 
@@ -146,6 +163,17 @@ def _assumed(sheet: Sheet, name: str, values: Floats, usual: float) -> Floats:
 def _refuse_repeats(sheet: Sheet, name: str, values: pd.Series) -> None:
     repeated = (values.duplicated() & values.notna() & (values != "")).to_numpy()
     sheet.note_rows(say.CATALOGUE_DUPLICATE(name=name), repeated)
+
+
+def _assemblies(sheet: Sheet, _usual: str) -> pd.DataFrame:
+    _require(sheet, ("assembly",), ("code",), ("quantity",))
+    return assemblies(sheet)
+
+
+def _materials(sheet: Sheet, _usual: str) -> pd.DataFrame:
+    _require(sheet, ("code",), ("cost", "labour"))
+    _refuse_repeats(sheet, "code", pd.Series(sheet.text("code")))
+    return materials(sheet)
 
 
 def _cables(sheet: Sheet, usual_count: int, **impedance: Floats) -> pd.DataFrame:

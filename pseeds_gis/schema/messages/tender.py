@@ -30,3 +30,22 @@ LOTS_ARE_PARCELS = TOPIC.info(
     "The customers' lot column has {count:,} values, so it is taken for parcels of land, and does not divide "
     "the work.",
 )
+DUTY_UNKNOWN = TOPIC.warning(
+    "assembly_unused",
+    "No pole has the duty {duty!r}, so this assembly is never fitted. Give it one of {duties}.",
+)
+TWO_DUTIES = TOPIC.error(
+    "assembly_faulty", "Its assembly has another duty in an earlier row. Give each duty a code of its own."
+)
+CODE_WITH_PLUS = TOPIC.error(
+    "assembly_faulty", "An assembly's code may not hold +, which joins the codes of a pole. Rename it."
+)
+MATERIALS_LACKING = TOPIC.error(
+    "assembly_faulty",
+    "The assemblies need materials that the table of materials lacks: {codes}. Add them to "
+    "catalogue.materials, or replace catalogue.assemblies too.",
+)
+DUTIES_LACKING = TOPIC.warning(
+    "assembly_missing",
+    "catalogue.assemblies has nothing for {duties}, so that work is neither priced nor in the bill.",
+)

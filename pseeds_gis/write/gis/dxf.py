@@ -16,6 +16,7 @@ from pseeds_gis.network.arrays import Floats
 from pseeds_gis.schema.styles import INK
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.gis.dxf_attributes import attach, attributes_of
 from pseeds_gis.write.gis.dxf_labels import Room
 from pseeds_gis.write.layers import BACKGROUND_LAYERS
 from pseeds_gis.write.projection import in_metres, metric_crs
@@ -111,11 +112,14 @@ def _draw_layer(drawing: Any, layer: ExportLayer, shapes: Any, looks: list[Look]
     if layer.layer in _FROZEN:
         cad_layer.freeze()
     pens = [{"layer": name} if faint else _pen(name, look) for look in looks]
-    rows = zip(shapes, classify(layer.ours, looks), _blocks(layer), _extended_data(layer), strict=True)
-    for shape, look, (block, turn), data in rows:
+    fields = zip(_extended_data(layer), attributes_of(layer, _literal), strict=True)
+    rows = zip(shapes, classify(layer.ours, looks), _blocks(layer), fields, strict=True)
+    for shape, look, (block, turn), (data, attributes) in rows:
         for entity in _entities(space, shape, block, pens[look] | turn):
             if data:
                 entity.set_xdata(_APPLICATION, data)
+            if attributes and entity.dxftype() == "INSERT":
+                attach(drawing, entity, attributes)
 
 
 def _blocks(layer: ExportLayer) -> list[tuple[str | None, dict[str, float]]]:
@@ -196,6 +200,11 @@ def _plain(text: str) -> str:
     return _CHARACTER_CODE.sub(r"\\ ", one_line(text)).replace("^", "^ ")
 
 
+def _literal(text: str) -> str:
+    """In a text or an attribute, %%d is a degree sign, and readers disagree on how to escape it."""
+    return re.sub("%(?=%)", "% ", _plain(text))
+
+
 def _draw_labels(drawing: Any, labelled: dict[str, tuple[ExportLayer, Any]]) -> None:
     room = Room()
     symbols = {kind: _symbol_places(*labelled[kind]) for kind in _SYMBOL_RADII_M if kind in labelled}
@@ -211,8 +220,7 @@ def _draw_labels(drawing: Any, labelled: dict[str, tuple[ExportLayer, Any]]) -> 
         for row, (text, shape) in enumerate(zip(_label_texts(layer), shapes, strict=True)):
             if not text or shape is None or shape.is_empty:
                 continue
-            # In a TEXT entity, %%d is a degree sign, and readers disagree on how to escape it.
-            shown = re.sub("%(?=%)", "% ", _plain(text[:100]))
+            shown = _literal(text[:100])
             if place := (
                 room.beside(symbols[kind][row], _SYMBOL_RADII_M[kind], shown, height)
                 if kind in symbols

@@ -109,8 +109,9 @@ class _Drawing:
             for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
                 works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
         blocked = set(self.plan.findings["feature"][self.plan.findings["code"] == "stay_no_room"])
+        built = own if self.part.lot is None else own & self.part.lot
         for node in records(
-            nodes[((nodes["stays"] > 0) | (nodes["struts"] > 0)) & nodes["pole_id"].isin(own)]
+            nodes[((nodes["stays"] > 0) | (nodes["struts"] > 0)) & nodes["pole_id"].isin(built)]
         ):
             stay = symbols.BLOCKED_STAY if node.node_id in blocked else symbols.STAY
             stay = symbols.STRUT if node.struts > 0 else stay
@@ -122,7 +123,7 @@ class _Drawing:
                 scene.markers.append((stay, middle, cmath.phase(way)))
         for node in records(nodes[nodes["first"]]):
             at = place_of(node.geometry)
-            marker = _node_marker(node) if node.pole_id in own else symbols.OTHER_POLE
+            marker = _node_marker(node) if node.pole_id in built else symbols.OTHER_POLE
             scene.markers.append((marker, at, 0.0))
             radius = max(marker.radius, symbols.OTHER_UNIT.radius * (node.node_id in unit_nodes))
             if node.pole_id in own and (node.pole_id not in bearing_units or node.pole_id in works):

@@ -122,6 +122,9 @@ class CircuitTables:
             "Drops are the worst of the pole's customers. Currents are the highest of the line's wires."
         )
         yield Text(note, SMALL)
+        yield from self.connections(part)
+
+    def connections(self, part: Part) -> Iterator[Block]:
         if len(part.customers):
             yield Heading(Phrase("Service connections"), 1)
             yield from self._connections(part)

@@ -33,18 +33,21 @@ from pseeds_gis.write.pdf.margin import Sheet
 from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
 from pseeds_gis.write.pdf.rules import judge, rules_table
 from pseeds_gis.write.pdf.scene import Scene
+from pseeds_gis.write.pdf.schedules import poles_section
+from pseeds_gis.write.pdf.single_line import NOTE, Diagram, diagram_of
 from pseeds_gis.write.pdf.structures import has_structures, structure_section
 from pseeds_gis.write.prices import prices_used
-from pseeds_gis.write.staking import FIELDS, staking_sheet
+from pseeds_gis.write.staking import FIELDS, Stake, staking_sheet
 from pseeds_gis.write.survey import Survey
 from pseeds_gis.write.terms import shown, term
-from pseeds_gis.write.workbook.bill import bill_of_materials
+from pseeds_gis.write.workbook.bill import bill_of_materials, bills_by_lot
 
-_SECTIONS = {
+SECTIONS = {
     "key": Phrase("Key plan"),
     "basis": Phrase("Basis of design"),
     "rules": Phrase("Rules and their worst cases"),
     "circuits": Phrase("Circuits"),
+    "poles": Phrase("Pole schedule"),
     "staking": Phrase("Staking sheet"),
     "structures": Phrase("Spans and poles"),
     "bill": Phrase("Bill of materials"),
@@ -60,7 +63,7 @@ class NewPage:
     wide: bool = False
 
 
-Content = Block | Figures | Sheet | NewPage
+Content = Block | Diagram | Figures | Sheet | NewPage
 
 
 class Contents:
@@ -75,52 +78,59 @@ class Contents:
     def __iter__(self) -> Iterator[Content]:
         plan, settings = self.plan, self.settings
         bill, prices = bill_of_materials(plan), prices_used(plan, settings)
-        drawn = [(part, self._sheets(part, i)) for i, part in enumerate(split_plan(plan), 1)]
+        drawn = [(part, self.sheets(part, i, part)) for i, part in enumerate(split_plan(plan), 1)]
         drawn = [(part, sheets) for part, sheets in drawn if sheets]
-        numbers = {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
+        numbers = sheet_numbers(drawn)
         key = key_scenes(plan, numbers, self.frame, self.setter)
         present = {"key": bool(key), "structures": has_structures(plan)}
-        listed = {name: title for name, title in _SECTIONS.items() if present.get(name, True)}
+        listed = {name: title for name, title in SECTIONS.items() if present.get(name, True)}
         yield from cover(plan, settings, self.judged, prices, listed)
         facts: list[str] = (
             [Phrase("MV and other works: {number}", number=numbers[""])] if "" in numbers else []
         )
         facts += supply_note(plan)
-        yield from _numbered(key, "D0", _SECTIONS["key"], facts, "key")
-        yield from self._section("basis")
+        yield from numbered_sheets(key, "D0", SECTIONS["key"], facts, "key")
+        yield from self.section("basis")
         yield from basis(plan, settings)
         yield from prices_section(prices, settings.economics.currency)
-        yield from self._section("rules")
+        yield from self.section("rules")
         yield rules_table(self.judged, self.survey)
         if any(verdict == "unchecked" for _, verdict in self.judged):
             yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
-        yield Heading(_SECTIONS["circuits"], key="circuits")
+        yield Heading(SECTIONS["circuits"], key="circuits")
         yield self.tables.overview(numbers, {part.name: sheets[0].key for part, sheets in drawn})
         yield Text(Phrase("In every table, ! marks a figure that is past its limit."), SMALL)
         for part, sheets in drawn:
             yield from sheets
             if part.name:
-                yield from (NewPage(), Heading(sheets[0].title), *self.tables.tables(part))
-        yield from self._section("staking", wide=True)
-        yield from self._staking()
+                yield from (NewPage(), Heading(sheets[0].title), *self.single_line(part))
+                yield from self.tables.tables(part)
+        yield from (*self.section("poles", wide=True), *poles_section(plan))
+        yield from self.section("staking", wide=True)
+        yield from self.staking(staking_sheet(self.survey))
         if present["structures"]:
-            yield from (*self._section("structures", wide=True), *structure_section(plan, settings))
-        yield from self._section("bill")
-        yield from bill_section(plan, bill, prices, settings)
-        yield from self._section("findings")
+            yield from (*self.section("structures", wide=True), *structure_section(plan, settings))
+        yield from self.section("bill")
+        yield from bill_section(plan, bill, bills_by_lot(plan), prices, settings)
+        yield from self.section("findings")
         yield from self._findings()
 
-    def _section(self, key: str, *, wide: bool = False) -> tuple[Content, ...]:
-        return NewPage(wide), Heading(_SECTIONS[key], key=key)
+    def section(self, key: str, *, wide: bool = False) -> tuple[Content, ...]:
+        return NewPage(wide), Heading(SECTIONS[key], key=key)
 
-    def _sheets(self, part: Part, number: int) -> list[Sheet]:
+    def single_line(self, circuit: Part) -> Iterator[Content]:
+        if diagram := diagram_of(self.plan, circuit, self.survey.pole_of):
+            yield from (Heading(Phrase("Single-line diagram"), 1), diagram, Text(NOTE, SMALL))
+
+    def sheets(self, part: Part, number: int, circuit: Part) -> list[Sheet]:
+        """`part` is the whole `circuit`, or what a lot has of it."""
         scenes = circuit_scenes(self.plan, part, self.frame, self.setter)
         stem = f"D{number}" if part.name else "DM"
         title = Phrase("Circuit {name}", name=part.name) if part.name else Phrase("MV and other works")
-        facts = [*self.tables.facts(part), _ON_SHEETS] if part.name else []
-        return _numbered(scenes, stem, title, facts, f"drawing{number}")
+        facts = [*self.tables.facts(circuit), _ON_SHEETS] if part.name else []
+        return numbered_sheets(scenes, stem, title, facts, f"drawing{number}")
 
-    def _staking(self) -> Iterator[Content]:
+    def staking(self, all_stakes: Sequence[Stake]) -> Iterator[Content]:
         text = Phrase(
             "East and north: {grid}. Latitude and longitude: WGS 84. Spans arrive from the pole named. "
             "A stay's bearing runs from the pole to its anchor, clockwise from true north.",
@@ -132,7 +142,7 @@ class Contents:
             Column(Phrase("Pole")),
             *(Column(field.heading, numeric=field.is_number) for field in fields),
         ]
-        for circuit, stakes in groupby(staking_sheet(self.survey), lambda stake: stake.trafo_id):
+        for circuit, stakes in groupby(all_stakes, lambda stake: stake.trafo_id):
             yield Heading(
                 Phrase("Circuit {name}", name=circuit) if circuit else Phrase("Poles with no live LV line"), 1
             )
@@ -178,7 +188,14 @@ class Contents:
             yield Table([Column(Phrase("Count"), numeric=True), *columns], rows)
 
 
-def _numbered(scenes: list[Scene], stem: str, title: str, facts: Sequence[str], key: str) -> list[Sheet]:
+def sheet_numbers(drawn: Sequence[tuple[Part, list[Sheet]]]) -> dict[str, str]:
+    """By circuit, its first and its last sheet."""
+    return {part.name: joined(dict.fromkeys([s[0].number, s[-1].number]), " … ") for part, s in drawn}
+
+
+def numbered_sheets(
+    scenes: list[Scene], stem: str, title: str, facts: Sequence[str], key: str
+) -> list[Sheet]:
     """The sheets of one drawing. Those at one scale index each other."""
     numbers = [f"{stem}.{i + 1}" if len(scenes) > 1 else stem for i in range(len(scenes))]
     views = list(zip(numbers, (scene.view for scene in scenes), strict=True))

@@ -24,6 +24,7 @@ from pseeds_gis.write.pdf.blocks import (
 from pseeds_gis.write.pdf.costs import assumed_note
 from pseeds_gis.write.pdf.fonts import TextStyle
 from pseeds_gis.write.pdf.rules import Judged
+from pseeds_gis.write.pdf.schedules import revisions_table
 from pseeds_gis.write.prices import Price
 
 _DESIGN, _ASSESSMENT = Phrase("Low-voltage network design"), Phrase("Low-voltage network assessment")
@@ -57,6 +58,7 @@ def cover(
     yield from assumed_note(prices)
     pages: list[list[Cell]] = [[name, PageOf(key)] for key, name in sections.items()]
     yield Table([Column(Phrase("Contents")), Column(Phrase("Page"), numeric=True)], pages, BODY.size)
+    yield revisions_table(settings.output.revisions)
     yield Heading(Phrase("Signatures"), 1)
     headings = (Phrase("Role"), Phrase("Name and surname"), Phrase("Registration"), Phrase("Date"))
     columns = [Column(heading, optional=False) for heading in (*headings, Phrase("Signature and stamp"))]

@@ -2,7 +2,7 @@
 
 import hashlib
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -27,12 +27,17 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.pdf.basis import credits, voltages
 from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock, TextBlock, draw_late
-from pseeds_gis.write.pdf.contents import Contents, NewPage
+from pseeds_gis.write.pdf.contents import Content, Contents, NewPage
 from pseeds_gis.write.pdf.figure import FigureRow, Figures
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.language import Language
+from pseeds_gis.write.pdf.lot_contents import Lot, lot_contents
 from pseeds_gis.write.pdf.margin import Margin, Sheet, frame_of
-from pseeds_gis.write.survey import make_survey
+from pseeds_gis.write.pdf.parts import split_plan
+from pseeds_gis.write.pdf.single_line import Diagram, flowables
+from pseeds_gis.write.rates import Rates
+from pseeds_gis.write.staking import staking_sheet
+from pseeds_gis.write.survey import Survey, make_survey
 from pseeds_gis.write.text import one_line
 
 #: The paper of the text, and the sheet of twice its size with its name, for drawings.
@@ -48,11 +53,33 @@ _ROOM_FOR_HEADING = 32 * mm
 def write(plan: PlanData, file: Path) -> None:
     if plan.summary.get("command") == "check":
         raise say.NOTHING_TO_REPORT().refusal()
-    document = _Document(plan)
-    document.build(list(document.story()), canvasmaker=Canvas)
-    file.write_bytes(document.finish())
-    for message in document.remarks():
-        warnings.warn(message, ExportWarning, stacklevel=3)
+    contents = _contents(make_survey(plan))
+    _save([(_Document(contents, contents), file)])
+
+
+def write_lots(survey: Survey, files: Iterable[tuple[Lot, Path]]) -> None:
+    """A document for the bidders of each lot."""
+    whole = _contents(survey)
+    shared = split_plan(survey.plan), staking_sheet(survey), Rates(survey.plan)
+    _save((_Document(whole, lot_contents(whole, lot, *shared), lot.title), file) for lot, file in files)
+
+
+def _contents(survey: Survey) -> Contents:
+    settings = load_settings(stored=survey.plan.summary.get("settings"))
+    setter = Typesetter(Language(settings.output.language), settings.output.font)
+    return Contents(
+        survey, settings, setter, frame_of(pagesizes.landscape(_PAPERS[settings.output.paper][1]))
+    )
+
+
+def _save(documents: Iterable[tuple["_Document", Path]]) -> None:
+    remarks: dict[str, None] = {}
+    for document, file in documents:
+        document.build(list(document.story()), canvasmaker=Canvas)
+        file.write_bytes(document.finish())
+        remarks |= dict.fromkeys(document.remarks())
+    for message in remarks:
+        warnings.warn(message, ExportWarning, stacklevel=4)
 
 
 class _SheetBlock(Flowable):  # type: ignore[misc]
@@ -68,23 +95,23 @@ class _SheetBlock(Flowable):  # type: ignore[misc]
 
 
 class _Document(BaseDocTemplate):  # type: ignore[misc]
-    def __init__(self, plan: PlanData) -> None:
-        settings = load_settings(stored=plan.summary.get("settings"))
-        self.setter = Typesetter(Language(settings.output.language), settings.output.font)
+    def __init__(self, contents: Contents, shown: Iterable[Content], lot: str = "") -> None:
+        plan, settings = contents.plan, contents.settings
+        self.contents, self.shown, self.setter = contents, shown, contents.setter
+        self.project = joined([contents.title, lot], " · ")
         upright, sheet, self.sheet_name = _PAPERS[settings.output.paper]
         self.sizes = {
             "upright": upright,
             "wide": pagesizes.landscape(upright),
             "sheet": pagesizes.landscape(sheet),
         }
-        self.contents = Contents(make_survey(plan), settings, self.setter, frame_of(self.sizes["sheet"]))
-        self.footer = joined([self.contents.title, _reference(plan)], " · ")
         self.voltages = voltages(settings)
+        self.footer = joined([self.project, _reference(plan)], " · ")
         self.credit = credits(plan, settings)
         self.pages_of: dict[str, int] = {}
         self.headings: list[str] = []  #: the latest of each level
         self.left_out = 0
-        title = one_line(self.setter.language.say(self.contents.title))
+        title = one_line(self.setter.language.say(self.project))
         # With no date in it, one plan always gives one file.
         super().__init__(
             BytesIO(), title=title, author="", subject="", creator="pseeds-gis", invariant=True,
@@ -99,14 +126,16 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
 
     def story(self) -> Iterator[Any]:
         page = "upright"
-        for content in self.contents:
+        for content in self.shown:
             if isinstance(content, NewPage | Sheet):
                 page = "sheet" if isinstance(content, Sheet) else "wide" if content.wide else "upright"
                 yield from (NextPageTemplate(page), PageBreak())
             if isinstance(content, Sheet):
                 self.left_out += content.scene.left_out
-                block = [self.contents.title, self.sheet_name, self.contents.grid, self.credit]
-                yield _SheetBlock(Margin(self.setter, content, *block))
+                block = [self.project, self.sheet_name, self.contents.grid, self.credit]
+                yield _SheetBlock(Margin(self.setter, content, self.contents.settings.output, *block))
+            elif isinstance(content, Diagram):
+                yield from flowables(self.setter, content)
             elif isinstance(content, Table) and content.rows:
                 side = _SIDE if page == "upright" else _WIDE_SIDE
                 yield TableBlock.fitted(self.setter, content, self.sizes[page][0] - 2 * side)

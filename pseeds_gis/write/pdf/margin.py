@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import shapely
@@ -10,10 +11,12 @@ from reportlab.lib.units import mm
 
 from pseeds_gis.schema.styles import GREY, INK, WHITE
 from pseeds_gis.schema.wording import Phrase, figure, joined
+from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.write.pdf import symbols
 from pseeds_gis.write.pdf.blocks import BROKEN, CELL, SMALL
 from pseeds_gis.write.pdf.fonts import TextStyle, Typesetter
 from pseeds_gis.write.pdf.scene import Scene
+from pseeds_gis.write.pdf.schedules import REVISION_HEADINGS
 from pseeds_gis.write.pdf.sheets import View, round_step
 from pseeds_gis.write.pdf.symbols import Marker, Pen
 
@@ -25,7 +28,9 @@ _GRID, _TITLE, _SUBTITLE = (
 )
 _THIN = Pen("", INK, 0.6)
 #: Height of the part of the panel that has north, the scale and the title block.
-_BASE = 86 * mm
+_BASE = 112 * mm
+#: The title block's table of revisions: its rows, their height, and where each column starts.
+_REVISIONS, _REVISION_ROW, _REVISION_EDGES = 3, 4 * mm, (0.0, 7 * mm, 22 * mm, 53 * mm, _PANEL)
 
 
 @dataclass(frozen=True)
@@ -48,10 +53,18 @@ class Margin:
     """Draws around one sheet."""
 
     def __init__(
-        self, setter: Typesetter, sheet: Sheet, project: str, paper: str, grid: str, credit: str
+        self,
+        setter: Typesetter,
+        sheet: Sheet,
+        output: OutputSettings,
+        project: str,
+        paper: str,
+        grid: str,
+        credit: str,
     ) -> None:
         self.setter, self.sheet, self.view = setter, sheet, sheet.scene.view
         self.project, self.paper, self.grid, self.credit = project, paper, grid, credit
+        self.client, self.revisions = output.client, output.revisions[-_REVISIONS:]
         self.left = self.view.frame[2] + _GAP
 
     def draw(self, canvas: Any) -> None:
@@ -164,9 +177,12 @@ class Margin:
         bottom = self.view.frame[1]
         symbols.set_pen(self.canvas, _THIN)
         self.canvas.rect(self.left, bottom, _PANEL, top - bottom)
-        y = self._write(top - 4, self.project, _SUBTITLE, indent=5, most=2)
+        y = self._write(self._revisions(top) - 4, self.client, CELL, indent=5, most=1)
+        y = self._write(y, self.project, _SUBTITLE, indent=5, most=2)
         y = self._write(y - 3, self.sheet.title, _TITLE, indent=5, most=2)
-        y = self._write(y - 2, Phrase("Drawing {number}", number=self.sheet.number), _SUBTITLE, indent=5)
+        issue = Phrase("revision {rev}", rev=self.revisions[-1].rev) if self.revisions else ""
+        number = joined([Phrase("Drawing {number}", number=self.sheet.number), issue])
+        y = self._write(y - 2, number, _SUBTITLE, indent=5, most=1)
         scale = Phrase("Scale 1:{scale:.0f} on {paper}", scale=self.view.scale, paper=self.paper)
         y = self._write(y - 2, scale, CELL, indent=5)
         self._write(y, joined([self.grid, self.credit], ". "), _GRID, indent=5)
@@ -174,3 +190,14 @@ class Margin:
             level = bottom + (i + 1) * 8 * mm
             self.canvas.line(self.left, level, self.left + _PANEL, level)
             self._write(level - 1, role, _GRID, indent=5)
+
+    def _revisions(self, top: float) -> float:
+        """Rows that are left over are for a pen. Returns where the table ends."""
+        levels = [top - row * _REVISION_ROW for row in range(_REVISIONS + 2)]
+        self.canvas.grid([self.left + edge for edge in _REVISION_EDGES], levels)
+        rows: list[Sequence[str]] = [REVISION_HEADINGS, *(revision.cells for revision in self.revisions)]
+        for level, cells in zip(levels[1:], rows, strict=False):
+            for (start, end), text in zip(pairwise(_REVISION_EDGES), cells, strict=True):
+                shown = self.setter.shortened(text, _GRID, end - start + 1)
+                self.setter.draw(self.canvas, self.left + start + 2, level + 3.5, shown, _GRID)
+        return float(levels[-1])

@@ -25,6 +25,7 @@ class Part:
     drops: gpd.GeoDataFrame
     customers: gpd.GeoDataFrame
     findings: gpd.GeoDataFrame
+    lot: set[str] | None = None  #: the poles of the lot that it is cut down to
 
 
 def open_findings(plan: PlanData) -> gpd.GeoDataFrame:
@@ -40,8 +41,11 @@ def usual_cable(drops: gpd.GeoDataFrame) -> str:
     return "" if strung.empty else str(strung.mode()[0])
 
 
-def split_plan(plan: PlanData) -> list[Part]:
-    """The circuits in the order of their transformers, and then the rest if there is work in it."""
+def split_plan(plan: PlanData, lot: PlanData | None = None) -> list[Part]:
+    """The circuits in the order of their transformers, and then the rest if there is work in it.
+
+    With a `lot`, they are cut down to its rows.
+    """
     circuit_of = dict(zip(plan.nodes["node_id"], plan.nodes["trafo_id"], strict=True))
 
     def circuits(table: gpd.GeoDataFrame, *node_fields: str) -> np.ndarray:
@@ -51,21 +55,24 @@ def split_plan(plan: PlanData) -> list[Part]:
             names = np.where(names == "", table[field].map(circuit_of).fillna("").to_numpy(object), names)
         return np.asarray(names)
 
-    serving = plan.transformers["action"] != "remove"
-    units = plan.transformers.assign(trafo_id=plan.transformers["trafo_id"].where(serving, ""))
-    customers = plan.customers[plan.customers["served"]]
+    work, poles = lot or plan, set(lot.nodes["pole_id"]) if lot else None
+    serving = work.transformers["action"] != "remove"
+    units = work.transformers.assign(trafo_id=work.transformers["trafo_id"].where(serving, ""))
+    customers = work.customers[work.customers["served"]]
     owned = {
-        "units": (plan.transformers, circuits(units, "node_id")),
-        "nodes": (plan.nodes, circuits(plan.nodes)),
-        "lines": (plan.lv_lines, circuits(plan.lv_lines, "from_node", "to_node")),
-        "fuses": (plan.fuses, circuits(plan.fuses, "node_id")),
-        "drops": (plan.service_drops, circuits(plan.service_drops)),
+        "units": (work.transformers, circuits(units, "node_id")),
+        "nodes": (work.nodes, circuits(work.nodes)),
+        "lines": (work.lv_lines, circuits(work.lv_lines, "from_node", "to_node")),
+        "fuses": (work.fuses, circuits(work.fuses, "node_id")),
+        "drops": (work.service_drops, circuits(work.service_drops)),
         "customers": (customers, circuits(customers)),
     }
     rows = {layer: table.groupby(names).indices for layer, (table, names) in owned.items()}
-    primary, findings = plan.mv_lines[plan.mv_lines["action"] != "keep"], open_findings(plan)
+    primary, findings = work.mv_lines[work.mv_lines["action"] != "keep"], open_findings(plan)
     parts = []
-    for name in (*plan.transformers["trafo_id"][serving], ""):
+    for name in (*plan.transformers["trafo_id"][plan.transformers["action"] != "remove"], ""):
+        if name and not any(name in found for found in rows.values()):
+            continue
         own = {layer: table.iloc[rows[layer].get(name, [])] for layer, (table, _) in owned.items()}
         if not name:
             own = {layer: t[t["action"] != "keep"] if "action" in t else t for layer, t in own.items()}
@@ -76,5 +83,5 @@ def split_plan(plan: PlanData) -> list[Part]:
         if len(own["nodes"]) > 1 or len(own["customers"]) or (own["units"]["action"] != "keep").any():
             shapes = np.concatenate([table.geometry.to_numpy() for table in own.values()])
             near = shapely.STRtree(shapes).query(findings.geometry.to_numpy(), "dwithin", _FINDING_REACH_M)
-            parts.append(Part(name, **own, findings=findings.iloc[np.unique(near[0])]))
+            parts.append(Part(name, **own, findings=findings.iloc[np.unique(near[0])], lot=poles))
     return parts

@@ -74,6 +74,10 @@ def structure_section(plan: PlanData, settings: Settings) -> Iterator[Block | Fi
         )
         yield Text(note, SMALL)
         yield Figures(drawn)
+    yield from stringing_section(plan, spans)
+
+
+def stringing_section(plan: PlanData, spans: pd.DataFrame) -> Iterator[Block]:
     yield Heading(Phrase("Stringing table"), 1)
     about = Phrase(
         "By the wire's temperature: the horizontal tension of each wire in N, and the sag in m of the "

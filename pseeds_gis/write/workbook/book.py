@@ -16,27 +16,37 @@ from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write import staking
 from pseeds_gis.write.layers import setting
+from pseeds_gis.write.lots import lot_name, lots_of
 from pseeds_gis.write.prices import prices_used
+from pseeds_gis.write.rates import Rates
 from pseeds_gis.write.renaming import output_settings, translated
 from pseeds_gis.write.rule_table import electrical_rules
 from pseeds_gis.write.survey import make_survey
-from pseeds_gis.write.workbook.bill import bill_of_materials
+from pseeds_gis.write.workbook.bill import bill_of_materials, bills_by_lot
+from pseeds_gis.write.workbook.items import Item, total_labels, totals_of
+from pseeds_gis.write.workbook.package import add_schedules
 from pseeds_gis.write.workbook.schedule import TOTALS, transformer_schedule
-from pseeds_gis.write.workbook.sheets import Column, add_sheet
+from pseeds_gis.write.workbook.sheets import CENTS, Column, add_sheet
 
-_CENTS = "#,##0.00"
 _XY = [Field("x", 0.0, "X"), Field("y", 0.0, "Y")]
 
 
 def write(plan: PlanData, file: Path) -> None:
     settings, currency = output_settings(plan), setting(plan, "economics", "currency", "USD")
-    bill = _bill(plan, settings)
+    bill, bills = bill_of_materials(plan), bills_by_lot(plan)
     book = Workbook(write_only=True)
-    columns = [Column("Group"), Column("Item"), Column("Quantity", "#,##0.0"), Column("Unit")]
-    columns += [Column(f"{heading} ({currency})", _CENTS) for heading in ("Mean unit cost", "Cost")]
-    total = ["Total", "Investment", None, None, None, sum(row[-1] for row in bill)]
-    add_sheet(book, "Bill of materials", columns, bill, total)
-    figures = [Column("Figure"), Column("Value", _CENTS), Column("Unit")]
+    columns = [*map(Column, ("Group", "Code", "Item")), Column("Quantity", "#,##0.0"), Column("Unit")]
+    prices = ("Supply rate", "Labour rate", "Mean unit cost", "Cost")
+    columns += [Column(f"{heading} ({currency})", CENTS) for heading in prices]
+    total = ["Total", None, "Investment", *[None] * 5, sum(item.cost for item in bill)]
+    add_sheet(book, "Bill of materials", columns, _bill(bill, settings), total)
+    sums = [[lot_name(lot), *totals_of(items, settings)] for lot, items in bills.items() if len(bills) > 1]
+    headings = [Column("Lot"), *(Column(label, CENTS) for label in total_labels(settings))]
+    add_sheet(book, "Totals", headings, sums, ["All", *totals_of(bill, settings)])
+    if len(bills) > 1:
+        by_lot = [[lot_name(lot), *row] for lot, items in bills.items() for row in _bill(items, settings)]
+        add_sheet(book, "Bill by lot", [Column("Lot"), *columns], by_lot)
+    figures = [Column("Figure"), Column("Value", CENTS), Column("Unit")]
     survey = make_survey(plan)
     grid = ["East and north are in", survey.crs.name if survey.crs else "The local grid", "m"]
     add_sheet(book, "Summary", figures, [*_summary(plan, currency), grid])
@@ -57,22 +67,23 @@ def write(plan: PlanData, file: Path) -> None:
         add_sheet(book, title, [*columns, *map(Column, own.columns)], rows)
     stakes = pd.DataFrame(map(vars, staking.staking_sheet(survey)), columns=[f.name for f in staking.FIELDS])
     add_sheet(book, "Staking sheet", *_in_users_schema(stakes, "lv_lines", staking.FIELDS, settings))
+    add_schedules(book, survey.plan, lots_of(survey.plan), Rates(plan), survey.pole_of)
     add_sheet(book, "Prices", *_prices(plan, currency))
     book.save(file)
 
 
 def _prices(plan: PlanData, currency: str) -> tuple[list[Column], list[tuple[Any, ...]]]:
-    columns = [Column("Item"), Column("Data"), Column("Unit"), Column(f"Price ({currency})", _CENTS)]
+    columns = [Column("Item"), Column("Data"), Column("Unit"), Column(f"Price ({currency})", CENTS)]
     columns += [Column("Assumed"), Column("Source")]
     prices = prices_used(plan, load_settings(stored=plan.summary.get("settings")))
     return columns, [(p.item, p.data, p.unit, p.price, p.assumed, p.source) for p in prices]
 
 
-def _bill(plan: PlanData, settings: OutputSettings) -> list[list[Any]]:
+def _bill(items: Sequence[Item], settings: OutputSettings) -> list[list[Any]]:
     conductors = settings.field_values("lv_lines", "conductor")
     return [
-        [i.group, conductors.get(i.name, i.name), i.quantity, i.unit, i.cost / (i.quantity or 1), i.cost]
-        for i in bill_of_materials(plan)
+        [i.group, i.code, conductors.get(i.name, i.name), i.quantity, i.unit, *i.rates, sum(i.rates), i.cost]
+        for i in items
     ]
 
 
@@ -123,4 +134,4 @@ def _number_format(field: Field) -> str:
     """Only money is grouped: coordinates are keyed into an instrument."""
     if not field.is_number or field in _XY:
         return ""
-    return _CENTS if field.unit == MONEY else f"{0:.{field.decimals}f}"
+    return CENTS if field.unit == MONEY else f"{0:.{field.decimals}f}"

@@ -13,6 +13,7 @@ from openpyxl.utils import get_column_letter
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.write.text import printable
 
+CENTS = "#,##0.00"
 _NARROWEST, _WIDEST = 14, 70
 _MAX_ROWS, _MAX_CHARACTERS = 1_048_575, 32_767
 #: Excel reads _x0041_ as the letter A.
@@ -26,26 +27,48 @@ class Column:
     number_format: str = ""
 
 
+@dataclass(frozen=True)
+class Formula:
+    """Made of references and numbers, and never of a user's text."""
+
+    expression: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A cell that is shaded, to be filled in."""
+
+    value: float | None = None
+
+
 def add_sheet(
-    book: Any, title: str, columns: Sequence[Column], rows: Sequence[Sequence[Any]], total: Sequence[Any] = ()
+    book: Any,
+    title: str,
+    columns: Sequence[Column],
+    rows: Sequence[Sequence[Any]],
+    *totals: Sequence[Any],
+    filtered: bool = True,
 ) -> None:
-    """Add a sheet with a frozen heading and filters, and perhaps a last row in bold."""
+    """Add a sheet with a frozen heading, and perhaps last rows in bold. Sorting would break formulas."""
     if len(rows) >= _MAX_ROWS:
         raise say.SHEET_TOO_LARGE(title=title, rows=len(rows)).refusal()
     sheet = book.create_sheet(title)
     for i in range(1, len(columns) + 1):
-        longest = max((len(text) for row in rows if isinstance(text := row[i - 1], str)), default=0)
+        longest = max(
+            (len(text) for row in (*rows, *totals) if isinstance(text := row[i - 1], str)), default=0
+        )
         sheet.column_dimensions[get_column_letter(i)].width = min(max(longest + 2, _NARROWEST), _WIDEST)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     sheet.row_dimensions[1].height = 32
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
+    if filtered:
+        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
     sheet.append(_heading(sheet, column.heading) for column in columns)
     formats = [_cell(sheet, 0, column.number_format) if column.number_format else None for column in columns]
     for row in rows:
         sheet.append([_content(sheet, value, cell) for value, cell in zip(row, formats, strict=True)])
-    if total:
+    for total in totals:
         cells = [_cell(sheet, value, c.number_format) for value, c in zip(total, columns, strict=True)]
         for cell in cells:
             cell.font = Font(name="Calibri", size=11, bold=True)
@@ -66,6 +89,8 @@ def _content(sheet: Any, value: Any, formatted: Any) -> Any:
         return None
     if isinstance(value, str):
         return value if _HARMLESS.fullmatch(value) else _cell(sheet, value, "")
+    if isinstance(value, Formula | Entry):
+        return _cell(sheet, value, CENTS)
     if formatted is None:
         return value
     formatted.value = value
@@ -77,8 +102,12 @@ def _is_blank(value: Any) -> bool:
 
 
 def _cell(sheet: Any, value: Any, number_format: str) -> Any:
+    if isinstance(value, Entry):
+        cell = _cell(sheet, value.value, number_format)
+        cell.fill = PatternFill("solid", fgColor="FFF6D5")
+        return cell
     if not isinstance(value, str):
-        cell = WriteOnlyCell(sheet, value)
+        cell = WriteOnlyCell(sheet, f"={value.expression}" if isinstance(value, Formula) else value)
         if number_format:
             cell.number_format = number_format
         return cell

@@ -74,7 +74,7 @@ def test_the_bill_and_the_works_name_systems_phases_and_cables(planned):
     words = {"1ph": "single-phase", "split": "split-phase"}[farms.system]
     assert f"{farms.kva:g} kVA {words}, new: purchase and installation" in items
     strung = {"1ph": "two phases", "split": "one phase"}[farms.system]
-    assert items[f"New MV line, ACSR 2 AWG, {strung}, by route length"].quantity > 1000
+    assert items[f"New MV line, ACSR 2 AWG, {strung}"].quantity > 1000
     assert f"{words} transformer at {farms.node_id}, on MV phase {farms.mv_phases}" in jobs
     for spur in plan.lv_lines[plan.lv_lines["phases"] != "ABC"].itertuples():
         assert spur.conductor in items

@@ -4,8 +4,8 @@ import geopandas as gpd
 
 from testbed.towns import generate_town
 
-#: With so little drop allowed, a small town has several circuits.
-QUICK = {"search.effort": 0.02, "search.workers": 1, "network.max_drop_pct": 2.0}
+#: With so little load allowed on each transformer, a small town has several circuits.
+QUICK = {"search.effort": 0.02, "search.workers": 1, "network.max_loading_pct": 20}
 
 
 def write_town(folder, **columns):

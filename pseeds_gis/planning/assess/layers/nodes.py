@@ -46,7 +46,10 @@ def nodes(outcome: Outcome) -> gpd.GeoDataFrame:
         spare_kva=spare_kva[rows],
         spare_pv=spare_pv_kw[rows],
         **stay_fields(outcome, rows),
-        cost=result.pole_cost[rows] + np.nan_to_num(result.stay_cost[rows]),
+        **{str(name): cells.to_numpy()[rows] for name, cells in outcome.fittings.items()},
+        cost=(result.pole_cost + np.nan_to_num(result.stay_cost) + outcome.fittings["assy_cost"].to_numpy())[
+            rows
+        ],
     )
 
 

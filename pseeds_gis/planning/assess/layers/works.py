@@ -11,6 +11,7 @@ import shapely
 from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.network.today import phases_on_record
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.read.content.assemblies import AND
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
 from pseeds_gis.schema.tables import make_table, records
@@ -33,6 +34,7 @@ def works(outcome: Outcome, tables: Tables) -> gpd.GeoDataFrame:
     jobs = [
         _poles(tables["nodes"]),
         _tee_offs(tables["mv_lines"], circuit_of),
+        _assemblies(tables["nodes"]),
         _primary(tables["mv_lines"], circuit_of),
         _units(tables["transformers"]),
         *_charges(tables["transformers"]),
@@ -69,6 +71,7 @@ def _jobs(
 
 
 def _poles(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    nodes = nodes.assign(cost=(nodes["cost"] - nodes["assy_cost"]).round(9))
     new = nodes[(nodes["action"] != "keep") | (nodes["cost"] != 0)]
     # Of the nodes of one pole, the one that bears its cost.
     rows = new.sort_values("cost", ascending=False, kind="stable").drop_duplicates("pole_id").sort_index()
@@ -89,6 +92,12 @@ def _pole_job(pole: Any) -> str:
     what = ", ".join(filter(None, [pole.kind.replace("_", " "), pole.pole_type]))
     verb = "Set a pole" if pole.action == "new" else "Replace the pole with another"
     return _GROUND_WORK.get(pole.kind, f"{verb} ({what}){extra and f' with {extra}'}")
+
+
+def _assemblies(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    rows = nodes[nodes["assembly"] != ""]
+    detail = [f"Fit {row.assembly.replace(AND, ', ')} at {row.pole_no}" for row in records(rows)]
+    return _jobs(rows, "nodes", "node_id", detail, work="install", cost=rows["assy_cost"])
 
 
 def _tee_offs(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:

@@ -1,0 +1,84 @@
+"""A bidder's copy of the bill: each rate is typed once, and formulas carry it to every lot and total."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.write.lots import lot_name
+from pseeds_gis.write.workbook.items import DIRECT, GRAND_TOTAL, SUM, Item
+from pseeds_gis.write.workbook.sheets import CENTS, Column, Entry, Formula, add_sheet
+
+_BILL, _BY_LOT = "Bill of quantities", "Bill by lot"
+_ADDITIONS = ("Handling, % of supply", "Contingency, %", "Tax, %")
+
+
+def add_blank_bill(
+    book: Any, items: Sequence[Item], lots: Mapping[str, Sequence[Item]], settings: Settings
+) -> None:
+    """`items` are those of all the `lots` together. A sum is the employer's, so its rate is given."""
+    currency, output = settings.economics.currency, settings.output
+    columns = [*map(Column, ("Group", "Code", "Item", "Unit")), Column("Quantity", CENTS)]
+    columns += [Column(f"{name} ({currency})", CENTS) for name in ("Supply rate", "Labour rate", "Amount")]
+    rows: list[list[Any]] = [
+        [*item.key, item.quantity, *(item.rates if item.unit == SUM else [Entry()] * 2), _amount(row, "EFG")]
+        for row, item in enumerate(items, 2)
+    ]
+    last = len(items) + 1
+    direct, handling, contingency, tax = range(last + 1, last + 5)
+    percents = (output.handling_pct, output.contingency_pct, output.tax_pct)
+    bases = (
+        f"SUMPRODUCT(E2:E{last},F2:F{last})" if items else "0",
+        f"SUM(H{direct}:H{handling})",
+        f"SUM(H{direct}:H{contingency})",
+    )
+    below: list[list[Any]] = [
+        [None, None, DIRECT, *[None] * 4, Formula(f"SUM(H1:H{last})")],
+        *(
+            [None, None, label, "%", Entry(percent), None, None, Formula(f"{base}*E{row}/100")]
+            for row, (label, percent, base) in enumerate(
+                zip(_ADDITIONS, percents, bases, strict=True), handling
+            )
+        ),
+        [None, None, GRAND_TOTAL, *[None] * 4, Formula(f"SUM(H{direct}:H{tax})")],
+    ]
+    add_sheet(book, _BILL, columns, rows, *below, filtered=False)
+    if len(lots) > 1:
+        _add_lots(book, columns, {item.key: row for row, item in enumerate(items, 2)}, lots, handling)
+
+
+def _amount(row: int, columns: str) -> Formula:
+    quantity, supply, labour = (f"{letter}{row}" for letter in columns)
+    return Formula(f"{quantity}*({supply}+{labour})")
+
+
+def _add_lots(
+    book: Any,
+    columns: Sequence[Column],
+    row_of: Mapping[tuple[str, ...], int],
+    lots: Mapping[str, Sequence[Item]],
+    first_addition: int,
+) -> None:
+    rows: list[list[Any]] = []
+    totals: list[list[Any]] = []
+    handling, contingency, tax = (f"'{_BILL}'!E{first_addition + k}/100" for k in range(3))
+    for at, (lot, items) in enumerate(lots.items(), 2):
+        quantities, supply, amounts = (
+            f"'{_BY_LOT}'!{letter}{len(rows) + 2}:{letter}{len(rows) + len(items) + 1}" for letter in "FGI"
+        )
+        for item in items:
+            rates = (Formula(f"'{_BILL}'!{letter}{row_of[item.key]}") for letter in "FG")
+            rows.append([lot_name(lot), *item.key, item.quantity, *rates, _amount(len(rows) + 2, "FGH")])
+        sums = (
+            f"SUM({amounts})",
+            f"SUMPRODUCT({quantities},{supply})*{handling}",
+            f"SUM(B{at}:C{at})*{contingency}",
+            f"SUM(B{at}:D{at})*{tax}",
+            f"SUM(B{at}:E{at})",
+        )
+        totals.append([lot_name(lot), *map(Formula, sums)])
+    add_sheet(book, _BY_LOT, [Column("Lot"), *columns], rows, filtered=False)
+    headings = (DIRECT, "Handling", "Contingency", "Tax", GRAND_TOTAL)
+    whole = ["All", *(Formula(f"SUM({letter}2:{letter}{len(lots) + 1})") for letter in "BCDEF")]
+    add_sheet(
+        book, "Lots", [Column("Lot"), *(Column(h, CENTS) for h in headings)], totals, whole, filtered=False
+    )
