@@ -85,9 +85,10 @@ def _works_used(plan: PlanData) -> dict[str, Any]:
     terms, codes = plan.summary["cost"]["terms"], set(plan.findings["code"])
     lines = pd.concat([_bought(plan, "lv_lines"), _bought(plan, "mv_lines")])
     drops, nodes, actions = _bought(plan, "service_drops"), _bought(plan, "nodes"), plan.lv_lines["action"]
+    own_poles = (plan.summary.get("settings") or {}).get("catalogue", {}).get("poles")
     cable_ends = lines[lines["buried"]][["from_node", "to_node"]].to_numpy().ravel()
     return {
-        "pole": (~nodes["buried"]).any() and not plan.summary["settings"].get("catalogue", {}).get("poles"),
+        "pole": (~nodes["buried"]).any() and not own_poles,
         "stay": plan.nodes["stays"].sum(),
         "strut": plan.nodes["struts"].sum(),
         "pole_removal": (nodes["action"] == "replace").any(),

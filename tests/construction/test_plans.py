@@ -50,7 +50,11 @@ def test_a_plan_keeps_every_rule_and_bills_its_stays(overhead):
     check_construction(folder)
     stays = bill(plan)["Stay, with its anchor"]
     assert stays.quantity == plan.nodes["stays"].sum() > 0 and stays.cost == 150 * stays.quantity
-    assert (plan.nodes["cost"] == 300 + 150 * plan.nodes["stays"] + plan.nodes["assy_cost"]).all()
+    price = plan.nodes["pole_type"].map(
+        {row["name"]: row["cost"] for row in plan.summary["catalogue"]["poles"]}
+    )
+    price += 150 * plan.nodes["stays"] + 250 * plan.nodes["struts"] + plan.nodes["assy_cost"]
+    assert plan.nodes["cost"].tolist() == pytest.approx(price.tolist())
 
 
 def test_a_crossing_is_priced_in_its_span(overhead):
@@ -191,7 +195,8 @@ def test_a_stay_with_no_room_for_its_anchor_is_marked():
     streets = layer([line((-10, 0), (60, 0)), line((37, 0), (37, -40))])
     sections = layer([line((0, 5), (0, -5)), line((0, -5), (30, -5))])
     layers = {"customers": houses, "streets": streets, "poles": poles, "sections": sections}
-    found = plan_of(layers, **{"graph.max_drop_m": 8}).findings.query("code == 'stay_no_room'")
+    settings = {"graph.max_drop_m": 8, "construction.structures": False}
+    found = plan_of(layers, **settings).findings.query("code == 'stay_no_room'")
     assert dict(zip(found["feature"], found["message"], strict=True)) == {
         "a": "Its stay would end in a building. Use a flying stay, or a pole that needs none.",
         "c": "Its stay would end in the carriageway. Set a strut on the opposite side, where there is room.",

@@ -21,7 +21,7 @@ from pseeds_gis.write.terms import supports, term
 
 ALONG = 1500
 #: The first of these scales at which a profile is no higher than `_TALLEST`.
-_UPRIGHT, _TALLEST = (400, 500, 1000, 2000, 5000, 20000), 85 * mm
+_UPRIGHT, _TALLEST = (500, 1000, 2000, 5000, 20000), 70 * mm
 #: A profile is cut into lengths that fit the narrower paper.
 _LONGEST = 232 * mm
 _LEFT, _RIGHT, _POLE_BAND, _SPAN_BAND, _HEAD = 11 * mm, 7 * mm, 17 * mm, 6.5 * mm, 11 * mm

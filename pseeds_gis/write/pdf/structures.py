@@ -61,8 +61,9 @@ def structure_section(plan: PlanData, settings: Settings) -> Iterator[Block | Fi
     if drawn := list(profiles(plan, spans)):
         yield Heading(Phrase("Profiles"), 1)
         about = Phrase(
-            "Wires are drawn at {hot:g} °C. The dashed line is the clearance that the lowest must keep, and "
-            "the figure is the least that it has, in metres. A dashed pole is of unknown height.",
+            "MV is purple and LV blue, at {hot:g} °C. The dashed line is the clearance that the lowest must "
+            "keep, and the figure is the least that it has, in metres. "
+            "A dashed pole is of unknown height.",
             hot=rules.hot_c,
         )
         yield Text(joined([about, _ground_note(plan)], " "), SMALL)

@@ -57,7 +57,7 @@ def _from_the_side(unit: Any, pole: Any, spans: list[Any], anchor_m: float, pad:
     def at(across_m: float, up_m: float) -> complex:
         return foot + complex(across_m * scale, up_m * scale)
 
-    west, east = 1j * foot.imag, foot + 20 * mm
+    west, east = 1j * foot.imag, foot + 24 * mm
     pad.area([west, east, east.real + 2j, 2j], SOIL)
     pad.line([west, east], EARTH, 0.8)
     heights_m = {span.mv: span.h_from_m if span.start == pole.pole_id else span.h_to_m for span in spans}
