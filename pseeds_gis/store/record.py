@@ -215,6 +215,8 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
 def _written(columns: dict[str, list[Any]], layer: str) -> pd.DataFrame:
     """A field that an older record lacks is blank, as it is in that plan's layer."""
     table, fields = pd.DataFrame(columns), plan_layers.LAYERS[layer]
+    if layer == "nodes":  # their action was not recorded, and a `pole_type` was the planner's own column
+        return table
     blanks = {name: blank_of(fields[name]) for name in _WRITTEN[layer] if name not in table}
     return table.assign(**blanks)
 

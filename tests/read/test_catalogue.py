@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from pseeds_gis.read.content.catalogue import read_catalogue
+from pseeds_gis.read.layers import MECHANICAL_COLUMNS
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.settings.model import Settings
 
@@ -26,7 +27,8 @@ def test_the_presets_whatever_the_users_decimal_mark(tmp_path, preset, r_ohm_km,
 def test_a_spanish_price_list_is_sorted_and_completed(tmp_path):
     text = "Precios 2024\nNombre;R (Ω/km);Ampacidad;Precio/m\n4/0;0,271;275;$ 28,00\n02;0,854;150;11,77\n"
     found = own(tmp_path, conductors=text).conductors
-    assert found.to_numpy().tolist() == [
+    assert found["estimated"].all()
+    assert found.drop(columns=[*MECHANICAL_COLUMNS, "estimated"]).to_numpy().tolist() == [
         ["02", 0.854, 0.1, 0.854, 0.1, 150, 150, 11.77, 3, "", ""],
         ["4/0", 0.271, 0.1, 0.271, 0.1, 275, 275, 28.0, 3, "", ""],
     ]
@@ -42,7 +44,7 @@ def test_both_catalogues_in_one_workbook(tmp_path):
     book.save(tmp_path / "prices.xlsx")
     files = {"conductors": "prices.xlsx:Cables", "transformers": "prices.xlsx"}
     found = read_catalogue(Settings(catalogue=files), tmp_path)
-    pd.testing.assert_frame_equal(found.conductors, preset.conductors)
+    pd.testing.assert_frame_equal(found.conductors, preset.conductors.assign(estimated=False))
     pd.testing.assert_frame_equal(found.transformers, preset.transformers)
 
 

@@ -68,7 +68,7 @@ def test_each_rule_has_its_worst_case_and_limit(pages):
     assert row_of(pages, "Ratio between fuses in series", 5) == ["2.00", "≥", "1.60", "F2", "Holds"]
     assert row_of(pages, "From a new pole or pillar to a street's centre line", 1) == ["4.50 m"]
     assert "Broken: fuses and fault currents, supply to every customer" in pages[0].text
-    assert "Not checked" not in pages[0].text
+    assert "Not checked: sag and pole strength." in pages[0].text
 
 
 def test_a_drawing_shows_the_circuit_to_scale(pages):

@@ -25,8 +25,10 @@ def apply_pole_types(draft: Draft, rows: Rows, were: np.ndarray) -> None:
     names, levels_m = objects(rows.now["pole_type"].str.strip()), rows.now["ground_m"].to_numpy(float)
     # A copied row repeats what was chosen for the original.
     added = (rows.was < 0) & ~(rows.now["node_id"].duplicated(keep=False).to_numpy() & (rows.ids != ""))
-    retyped, levelled = rows.changed("pole_type") | (added & (names != "")), rows.changed("ground_m")
-    levelled |= added & np.isfinite(levels_m)
+    retyped, levelled = names != "", np.isfinite(levels_m)
+    if "pole_type" in rows.written:  # in an older plan, all of them are the planner's
+        retyped = rows.changed("pole_type") | (added & retyped)
+        levelled = rows.changed("ground_m") | (added & levelled)
     shifted = shapely.distance(objects(nodes.shapes)[: len(were)], were) > _SAME_GROUND_M
     for node in np.flatnonzero(shifted).tolist():
         nodes["ground_m"][node] = np.nan

@@ -65,9 +65,10 @@ def _apply_actions(draft: Draft, rows: Rows, written: Ints) -> list[int]:
     nodes, removed = draft.nodes, []
     pole_ids = np.where(nodes.array("pole_id") == "", nodes.array("node_id"), nodes.array("pole_id"))
     stands = ~pd.Index(pole_ids).isin(pole_ids[~nodes.array("existing")])
+    replaced = set(np.flatnonzero(rows.written.reindex(columns=["action"])["action"] == "replace"))
     for row, action in enumerate(rows.now["action"].str.strip().str.lower()):
         # The plan's own `replace` is worked out again, from the type that stands.
-        if rows.was[row] < 0 or action == rows.before("action", row) == "replace":
+        if rows.was[row] < 0 or (action == "replace" and rows.was[row] in replaced):
             continue
         node = written[rows.was[row]]
         if action == "remove":

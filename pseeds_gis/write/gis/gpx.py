@@ -43,7 +43,7 @@ def _description(pole: Stake, further: list[Stake]) -> str:
         f"{pole.action} {pole.kind}".strip(),
         f"circuit {circuits}" if circuits else "",
         f"stays: {pole.stays:.0f}, bearing {pole.stay_deg:.0f}" if pole.stays > 0 else "",
-        f"strut, bearing {pole.strut_deg:.0f}" if pole.struts > 0 else "",
+        f"strut, bearing {pole.strut_deg:.0f}" if pole.strut_deg >= 0 else "",
         pole.pole_type,
         *(stake.equipment for stake in stakes),
         *(f"check: {stake.check}" for stake in stakes if stake.check),
