@@ -6,11 +6,15 @@ from solver.model.grid import Grid
 from solver.params import SearchParams
 from solver.search.district.task import Recipe
 
+#: A unit of work takes about a fifth longer where cables are sized in runs, so such a search gets fewer.
+_WORK_IN_RUNS = 0.87
+
 
 def total_work(grid: Grid, effort: float, params: SearchParams) -> float:
     """In proportion to the customers of a town, and somewhat more for a village."""
     size = max(len(grid.customers), grid.nodes["required"].sum(), 1)
     seconds = params.seconds_a_customer * size + params.seconds_a_root_customer * sqrt(size)
+    effort *= _WORK_IN_RUNS if grid.model["in_runs"] else 1.0
     return float(effort * params.work_a_second * min(seconds, params.most_seconds_a_customer * size + 0.1))
 
 
