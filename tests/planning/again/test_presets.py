@@ -111,9 +111,9 @@ def test_a_late_customer_is_jointed_to_the_cable_that_passes_it(trench, tmp_path
         assert plan.summary["cost"]["terms"]["trenches"] - dug < 1000
 
 
-def test_three_phases_from_a_lateral_that_was_built_with_one_are_warned_of(tmp_path):
+def test_three_phases_from_a_lateral_that_was_built_with_two_are_warned_of(tmp_path):
     first = pseeds_gis.plan(**road([(1500, 12), (1510, 12)], 1600), preset="overhead-400", settings=QUICK)
-    assert first.mv_lines["phases"].str.len().max() == 1
+    assert first.mv_lines["phases"].str.len().max() == 2
     mill = road([(1530, 12)], kva=30.0)["customers"]
     plan = pseeds_gis.plan(mill, built=first.write(tmp_path / "first"))
     assert plan.customers["served"].all() and found(plan, "primary_lacks_phase")
