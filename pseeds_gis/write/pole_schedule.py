@@ -46,7 +46,7 @@ def pole_schedule(surveyed: PlanData) -> list[SimpleNamespace]:
             "assembly": in_words(codes_in(node.assembly for node in nodes)),
             "earth": Phrase("yes") if any(node.earth for node in nodes) else "",
             "drops": sum(drops[node.node_id] for node in nodes) or nan,
-            "unit": joined(joined([unit.trafo_id, rating(unit)], " ") for unit in here),
+            "unit": joined(joined([unit.trafo_id, rating(unit), term(unit.mounting)], " ") for unit in here),
         }
         rows.append(SimpleNamespace(**cells))
     return rows

@@ -26,7 +26,10 @@ Duties = Iterator[tuple[int, str]]
 
 def with_assemblies(outcome: Outcome, _study: Study) -> Outcome:
     if not outcome.settings.construction.assemblies:
-        return outcome
+        files = outcome.settings.catalogue
+        return outcome.repriced(
+            {}, notes=[say.TABLES_UNUSED().at()] * bool(files.assemblies or files.materials)
+        )
     count, chosen = len(outcome.node_ids), outcome.design.conductor
     strung = (chosen >= 0) & (chosen != outcome.problem.sections.existing)
     codes, cost, earth = defaultdict[int, list[str]](list), np.zeros(count), np.zeros(count, bool)

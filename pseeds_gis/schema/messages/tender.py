@@ -49,3 +49,7 @@ DUTIES_LACKING = TOPIC.warning(
     "assembly_missing",
     "catalogue.assemblies has nothing for {duties}, so that work is neither priced nor in the bill.",
 )
+TABLES_UNUSED = TOPIC.warning(
+    "assembly_unused",
+    "Your assemblies and materials are neither priced nor billed. Set construction.assemblies to use them.",
+)

@@ -72,7 +72,10 @@ class _Drawing:
         own = lines.index.isin(self.part.lines.index) | (touches & lines["action"].isin(OUT_OF_SERVICE))
         scene.add(symbols.OTHER_LINE, lines[~own & ~lines["action"].isin(OUT_OF_SERVICE)])
         lines = lines[own]
-        scene.add_primary(scene.seen(plan.mv_lines))
+        primary, lot = scene.seen(plan.mv_lines), self.part.lot or plan
+        theirs = (primary["action"] != "keep") & ~primary.index.isin(lot.mv_lines.index)
+        scene.add(symbols.OTHER_MV, primary[theirs].set_geometry(primary[theirs].offset_curve(MV_ASIDE)))
+        scene.add_primary(primary[~theirs])
         drops = scene.seen(self.part.drops)
         scene.add(symbols.OLD_DROP, drops[drops["action"] == "keep"])
         scene.add(symbols.NEW_DROP, drops[(drops["action"] != "keep") & ~drops["buried"]])
@@ -109,7 +112,7 @@ class _Drawing:
             for pole in nodes["pole_id"][nodes["node_id"] == jumper.to_node]:
                 works[pole] = joined([Phrase("jumper"), term(jumper.action)], ": ")
         blocked = set(self.plan.findings["feature"][self.plan.findings["code"] == "stay_no_room"])
-        built = own if self.part.lot is None else own & self.part.lot
+        built = own if self.part.lot is None else own & set(self.part.lot.nodes["pole_id"])
         for node in records(
             nodes[((nodes["stays"] > 0) | (nodes["struts"] > 0)) & nodes["pole_id"].isin(built)]
         ):

@@ -25,7 +25,7 @@ class Part:
     drops: gpd.GeoDataFrame
     customers: gpd.GeoDataFrame
     findings: gpd.GeoDataFrame
-    lot: set[str] | None = None  #: the poles of the lot that it is cut down to
+    lot: PlanData | None = None  #: the rows of the lot that it is cut down to
 
 
 def open_findings(plan: PlanData) -> gpd.GeoDataFrame:
@@ -55,7 +55,7 @@ def split_plan(plan: PlanData, lot: PlanData | None = None) -> list[Part]:
             names = np.where(names == "", table[field].map(circuit_of).fillna("").to_numpy(object), names)
         return np.asarray(names)
 
-    work, poles = lot or plan, set(lot.nodes["pole_id"]) if lot else None
+    work = lot or plan
     serving = work.transformers["action"] != "remove"
     units = work.transformers.assign(trafo_id=work.transformers["trafo_id"].where(serving, ""))
     customers = work.customers[work.customers["served"]]
@@ -83,5 +83,5 @@ def split_plan(plan: PlanData, lot: PlanData | None = None) -> list[Part]:
         if len(own["nodes"]) > 1 or len(own["customers"]) or (own["units"]["action"] != "keep").any():
             shapes = np.concatenate([table.geometry.to_numpy() for table in own.values()])
             near = shapely.STRtree(shapes).query(findings.geometry.to_numpy(), "dwithin", _FINDING_REACH_M)
-            parts.append(Part(name, **own, findings=findings.iloc[np.unique(near[0])], lot=poles))
+            parts.append(Part(name, **own, findings=findings.iloc[np.unique(near[0])], lot=lot))
     return parts

@@ -74,6 +74,7 @@ LEADER = Pen("", INK, 0.5, (0.6, 0.9))
 OTHER_LINE = Pen(Phrase("LV line of another circuit"), GREY, 0.6, weight=0.5)
 OLD_MV = pen_of(styles.OLD_MV, 0.7, 1.5)
 NEW_MV, BURIED_MV = pen_of(styles.NEW_MV, 0.9, 3), pen_of(styles.BURIED_MV, 0.9, 3)
+OTHER_MV = replace(NEW_MV, label=Phrase("MV line of another lot"), colour=GREY, width=0.6, weight=0.5)
 NEW_DROP, BURIED_DROP = pen_of(styles.NEW_DROP, 0.35, 0.6), pen_of(styles.BURIED_DROP, 0.35, 0.6)
 OLD_DROP = replace(pen_of(styles.OLD_DROP, 0.3, 0.3), dash=(1.5, 1.5))
 OLD_LINES = {
