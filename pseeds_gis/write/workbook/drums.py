@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, inf
 from typing import Any
 
@@ -20,6 +20,7 @@ class Run:
     start: str
     end: str
     length_m: float  #: with its sag and waste
+    pieces: int = 1  #: of that length, where one trench is longer than a drum
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,12 @@ def drums_of(plan: PlanData, rates: Rates, pole_of: Mapping[str, str]) -> Iterat
     """For a survey's plan or one of its lots, whose lines all run outwards."""
     most_m, lines = rates.settings.output.drum_m, bought(plan.lv_lines)
     lines = lines.assign(bought_m=lines["wire_m"] * rates.waste_factor)
+    cables = defaultdict[str, list[Run]](list)
     for name, rows in lines[lines["bought_m"] > 0].groupby("conductor"):
-        code = rates.conductors.get(name, {}).get("code", "")
-        yield from _wound(str(name), code, _runs(rows, most_m), most_m, pole_of)
+        count, cable = runs_of(str(name))  # cables that lie side by side are each pulled by themselves
+        cables[cable] += count * _runs(rows, most_m)
+    for cable, runs in cables.items():
+        yield from _wound(cable, rates.conductors.get(cable, {}).get("code", ""), runs, most_m, pole_of)
     primary = bought(plan.mv_lines)
     primary = primary.assign(bought_m=primary["length_m"] * rates.sag_factor * rates.waste_factor)
     # Each wire of an overhead primary is strung by itself.
@@ -83,7 +87,9 @@ def _wound(cable: str, code: str, runs: list[Run], most_m: float, pole_of: Mappi
     """The longest runs first, each on the first drum that has room for it."""
     drums: list[list[Run]] = []
     held_m: list[float] = []
-    for run in sorted(runs, key=lambda run: -run.length_m):
+    counts = [(run, ceil(run.length_m / most_m)) for run in runs]
+    pieces = [replace(run, length_m=run.length_m / n, pieces=n) for run, n in counts for _ in range(n)]
+    for run in sorted(pieces, key=lambda run: -run.length_m):
         drum = next((k for k, metres in enumerate(held_m) if metres + run.length_m <= most_m), len(drums))
         if drum == len(drums):
             drums.append([])
@@ -93,6 +99,9 @@ def _wound(cable: str, code: str, runs: list[Run], most_m: float, pole_of: Mappi
 
     def named(run: Run) -> str:
         start, end = (pole_of.get(node, node) for node in (run.start, run.end))
-        return Phrase("{start} to {end}, {metres:,.0f} m", start=start, end=end, metres=run.length_m)
+        jointed = Phrase("one of {count} jointed pieces", count=run.pieces) if run.pieces > 1 else ""
+        return joined(
+            [Phrase("{start} to {end}, {metres:,.0f} m", start=start, end=end, metres=run.length_m), jointed]
+        )
 
     return [Drum(cable, code, m, joined(map(named, own), "; ")) for own, m in zip(drums, held_m, strict=True)]

@@ -80,11 +80,11 @@ def test_the_lots_add_up_to_the_whole(sheets):
 def test_the_drums_hold_the_cable_that_the_bill_buys(exported, sheets):
     drums, bill = sheets["Drums"], sheets["Bill of materials"]
     assert drums["Length (m)"].max() <= pseeds_gis.load(exported).summary["settings"]["output"]["drum_m"]
-    for name in referee.cables(exported):
-        rows = bill["Item"].str.fullmatch(rf"{name}(, buried)?(: sag and waste)?")
-        assert drums["Length (m)"][drums["Cable"] == name].sum() == pytest.approx(
-            bill["Quantity"][rows].sum()
-        )
+    cables = bill["Item"].str.extract(r"(?:(\d) runs of )?([^,:]*)")
+    bought_m = (bill["Quantity"] * cables[0].astype(float).fillna(1)).groupby(cables[1]).sum()
+    wound_m = drums.groupby("Cable")["Length (m)"].sum()
+    for name in {name.removeprefix("2 runs of ") for name in referee.cables(exported)}:
+        assert wound_m[name] == pytest.approx(bought_m[name])
 
 
 @pytest.mark.slow
