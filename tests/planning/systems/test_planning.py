@@ -49,7 +49,7 @@ def test_the_workshop_gets_three_phases_and_the_farms_a_small_unit_on_a_lateral(
     lateral = primary[primary["phases"] == farms.mv_phases]
     assert lateral["length_m"].sum() > 1000
     assert (lateral["cost"] / lateral["length_m"]).median() == pytest.approx(
-        {230: 0.8, 120: 0.6}[farms.volts_ln] * 7.4
+        {230: 0.8, 120: 0.6}[farms.volts_ln] * 7.4 * 1.03  # with its waste
     )
     assert (plan.lv_lines["phases"].str.len() == len(farms.phases)).sum() > 1
 
@@ -121,9 +121,9 @@ def test_single_phase_units_are_spread_over_the_primary():
         "streets": frame([LineString([at(0), at(5100)])]),
         "mv": frame([LineString([at(0, -6), at(5100, -6)])]),
     }
-    for preset in ("overhead-400", "overhead-240"):
+    for preset, phases in (("overhead-400", ("AB", "BC", "AC")), ("overhead-240", "ABC")):
         units = pseeds_gis.plan(**layers, preset=preset, settings=QUICK).transformers
-        assert units["mv_phases"].value_counts().to_dict() == {"A": 2, "B": 2, "C": 2}
+        assert units["mv_phases"].value_counts().to_dict() == dict.fromkeys(phases, 2)
 
 
 def test_reinforcing_keeps_each_customer_on_its_voltage(tmp_path):
