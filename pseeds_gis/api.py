@@ -120,6 +120,7 @@ class Options(TypedDict, total=False):
     fuses: Layers
     switches: Layers
     elevation: Layers
+    survey: "Layer | None"
     preset: str | None
     kva: float | None
     crs: object
@@ -137,6 +138,7 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv`,
     `fuses`, `switches`, `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a
     GeoDataFrame, or a list of them. So does `elevation`: a raster, contours or spot heights.
+    `survey` moves the poles of a plan's folder to their pegs, and only what that breaks is mended.
     `preset`, `kva`, `crs`, `built`, `seed` and `method` are the command's options, and
     `settings` sets anything by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the
     stage, the share of it that is done, and the best cost so far or None.

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 from urllib.parse import urlsplit
 
 from pseeds_gis.schema.messages import study as say
+from pseeds_gis.schema.messages import survey as pegging
 from pseeds_gis.settings.inputs import CatalogueSettings, LayerSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
@@ -19,6 +20,7 @@ from pseeds_gis.store.staging import recover
 if TYPE_CHECKING:
     from pseeds_gis.read.elevation import Source
     from pseeds_gis.read.layers import Layers
+    from pseeds_gis.read.survey import SurveySource
     from pseeds_gis.store.data import PlanData
     from pseeds_gis.warmup import Warmup
 
@@ -28,7 +30,7 @@ Report = Callable[[str, float, float | None], None]
 
 ROLES = (
     "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
-    "obstacles", "buildings", "fuses", "switches", "elevation",
+    "obstacles", "buildings", "fuses", "switches", "elevation", "survey",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
@@ -53,6 +55,7 @@ class Job:
     plan_folder: Path | None = None
     inherits: bool = False  #: the settings and the catalogue start from those of the plan that was built
     elevation: tuple["Source", ...] = ()  #: that which is to be read. A stored plan holds its own
+    survey: "SurveySource | None" = None  #: of the stored plan, or else of the one that a search starts from
 
     @property
     def base(self) -> Path:
@@ -78,7 +81,7 @@ class Job:
         for _, specs in self.settings.layers:
             named = (table.file for spec in specs for table in (spec, *spec.join))
             yield from (resolve_path(file, self.base) for file in named if file)
-        for layers in self.given.values():
+        for layers in (*self.given.values(), self.survey):
             for layer in layers if isinstance(layers, list) else [layers]:
                 if isinstance(layer, str | Path):
                     yield Path(layer if os.path.exists(layer) else str(layer).rsplit(":", 1)[0])  # noqa: PTH110
@@ -118,7 +121,14 @@ class Job:
                 report("evaluating", 0, None)
 
         sources = Sources(
-            layers, self.plan_folder, self.built, self.start, self.inherits, self.elevation, self.base
+            layers,
+            self.plan_folder,
+            self.built,
+            self.start,
+            self.inherits,
+            self.elevation,
+            self.base,
+            self.survey,
         )
         return run(
             self.command,
@@ -141,7 +151,15 @@ def prepare(
     command: Command, path: Path | None, given: Mapping[str, object], overrides: Mapping[str, object]
 ) -> Job:
     """Work out what INPUT is and load its settings, without reading any layer."""
-    job = _job(command, path, {role: item for role, item in given.items() if role != "elevation"}, overrides)
+    survey: Any = given.get("survey")
+    roles = {role: item for role, item in given.items() if role not in ("elevation", "survey")}
+    # A survey that is kept in the plan's folder must not make that a folder of layers.
+    of_plan = survey is not None and not overrides.get("search.start_from")
+    job = replace(_job(command, path, roles, overrides, of_plan=of_plan), survey=survey)
+    if isinstance(survey, list):
+        raise pegging.ONE_ONLY().refusal()
+    if survey is not None and not (job.plan_folder or job.start):
+        raise pegging.NEEDS_PLAN().refusal()
     specs = job.settings.layers.elevation
     named: Any = given.get("elevation")
     if named is None:
@@ -162,7 +180,12 @@ def prepare(
 
 
 def _job(
-    command: Command, path: Path | None, given: Mapping[str, object], overrides: Mapping[str, object]
+    command: Command,
+    path: Path | None,
+    given: Mapping[str, object],
+    overrides: Mapping[str, object],
+    *,
+    of_plan: bool,
 ) -> Job:
     names_layers = any(key.startswith("layers") and not key.startswith(_ELEVATION) for key in overrides)
     if path is not None:
@@ -170,7 +193,7 @@ def _job(
     elif "customers" not in given and not names_layers:
         alone = overrides.get(_BUILT) and not given and not Path(PROJECT_NAME).is_file()
         path = None if alone else _project_here()
-    if path and (folder := _plan_folder(path, command, overrides.get("search.within"))):
+    if path and (folder := _plan_folder(path, command, overrides.get("search.within"), of_plan=of_plan)):
         return _edited_plan_job(command, folder, given, overrides)
     if path and (path / PROJECT_NAME).is_file():
         path = path / PROJECT_NAME
@@ -222,7 +245,7 @@ def _project_here() -> Path:
     raise say.NO_INPUT(project=PROJECT_NAME).refusal()
 
 
-def _plan_folder(path: Path, command: Command, area: object) -> Path | None:
+def _plan_folder(path: Path, command: Command, area: object, *, of_plan: bool) -> Path | None:
     """The folder of the stored plan that `path` stands for, if it stands for one."""
     folder = path.parent if path.name in ("plan.gpkg", "summary.json") else path
     if not folder.is_dir():
@@ -237,7 +260,7 @@ def _plan_folder(path: Path, command: Command, area: object) -> Path | None:
         return None
     if command == "evaluate":
         return folder
-    if path == folder and beside_input:
+    if path == folder and beside_input and not of_plan:
         return None
     if command == "plan":
         return folder

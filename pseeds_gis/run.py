@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pseeds_gis.planning.plan import Command, plan
+from pseeds_gis.planning.plan import Command, Planned, plan
+from pseeds_gis.planning.surveyed import to_mend
 from pseeds_gis.read.elevation import Source
 from pseeds_gis.read.layers import Layers
+from pseeds_gis.read.survey import SurveySource
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
@@ -33,6 +35,7 @@ class Sources:
     own_catalogue: bool = False  #: prices are those of the plan that was built
     elevation: tuple[Source, ...] = ()
     base: Path = Path()  #: where the elevation's relative paths start
+    survey: SurveySource | None = None  #: of the stored plan, or else of the start
 
 
 def run(
@@ -44,7 +47,7 @@ def run(
 ) -> PlanData:
     layers, to_search = sources.layers, command != "evaluate"
     if sources.stored:
-        study = study_of_plan(sources.stored, settings, to_search=to_search)
+        study = study_of_plan(sources.stored, settings, to_search=to_search, survey=sources.survey)
     elif sources.built:
         built = _evaluated(sources.built, settings, sources.own_catalogue, before_solving)
         study = study_of_built(
@@ -56,8 +59,16 @@ def run(
             raise say.NOTHING_TO_EVALUATE().refusal()
         study = study_of_layers(layers, settings)
     study = with_elevation(study, sources.elevation, sources.base)
-    if sources.start and read_summary(sources.start).get("command") != "check":  # candidates are no start
-        study = with_start(study, _start(sources.start))
+    # Candidates are no start, and a survey of them is refused.
+    if sources.start and (
+        sources.survey is not None or read_summary(sources.start).get("command") != "check"
+    ):
+        study = with_start(study, _start(sources.start, sources.survey, settings))
+    elif command == "plan" and study.is_surveyed and not settings.search.names_scope:
+        assert sources.stored
+        as_pegged = study_of_plan(sources.stored, settings, survey=sources.survey)
+        as_pegged = with_elevation(as_pegged, sources.elevation, sources.base)
+        study = to_mend(study, _measured(as_pegged, before_solving).data)
     elif command == "plan":
         study = confined(study, settings.search)
     return plan(study, command, progress, before_solving).data
@@ -67,10 +78,17 @@ def _evaluated(
     folder: Path, settings: Settings, own_catalogue: bool, before_solving: Callable[[], None]
 ) -> Built:
     study = study_of_plan(folder, settings_of_built(folder, settings, own_catalogue=own_catalogue))
-    unprojected = replace(study, layers=replace(study.layers, output_crs=study.network.crs))
-    planned = plan(unprojected, "evaluate", None, before_solving)
+    planned = _measured(study, before_solving)
     return Built(folder, study, planned.network, planned.data)
 
 
-def _start(folder: Path) -> Study:
-    return study_of_plan(folder, load_settings(stored=read_summary(folder).get("settings")), to_search=True)
+def _measured(study: Study, before_solving: Callable[[], None]) -> Planned:
+    """In its working CRS."""
+    unprojected = replace(study, layers=replace(study.layers, output_crs=study.network.crs))
+    return plan(unprojected, "evaluate", None, before_solving)
+
+
+def _start(folder: Path, survey: SurveySource | None, now: Settings) -> Study:
+    """By its own settings, but for those by which this run reads files."""
+    settings = load_settings(stored=read_summary(folder).get("settings")).model_copy(update={"io": now.io})
+    return study_of_plan(folder, settings, to_search=True, survey=survey)

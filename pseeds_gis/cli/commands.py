@@ -14,6 +14,7 @@ from pseeds_gis.cli.options import (
     RunOptions,
     SettingOptions,
     Source,
+    Survey,
     spread_groups,
 )
 from pseeds_gis.cli.terminal import Terminal
@@ -47,13 +48,20 @@ def _add_solving_command(name: Literal["plan", "evaluate", "check"], summary: st
     @app.command(name, help=summary)
     @spread_groups
     def command(
-        *, source: Source = None, output: Folder, layers: LayerOptions, given: SettingOptions, run: RunOptions
+        *,
+        source: Source = None,
+        output: Folder,
+        layers: LayerOptions,
+        given: SettingOptions,
+        survey: Survey = None,
+        run: RunOptions,
     ) -> None:
         with Terminal(run) as terminal:
             from pseeds_gis.cli.actions import solve
             from pseeds_gis.job import prepare
 
-            solve(prepare(name, source, layers.given(), given.overrides()), output, terminal)
+            named = layers.given() | ({} if survey is None else {"survey": survey})
+            solve(prepare(name, source, named, given.overrides()), output, terminal)
 
 
 _add_solving_command("plan", "Find the least-cost plan.")

@@ -40,6 +40,10 @@ Folder = Annotated[
     Path,
     typer.Option("--output", "-o", metavar="DIR", help="Folder for plan.gpkg, map.html and summary.json."),
 ]
+Survey = Annotated[
+    str | None,
+    _again("Move the poles to their surveyed places: CSV, GPX or any layer.", metavar="FILE[:LAYER]"),
+]
 Assignments = Annotated[
     list[str] | None,
     _setting("Any setting, such as network.max_drop_pct=6. Repeatable.", "KEY=VALUE", "--set"),

@@ -35,12 +35,15 @@ def longest_span_m(settings: Settings, *, buried: bool = False, primary_alone: b
     return math.inf if buried else own_m or settings.graph.max_span_m
 
 
-def is_too_long_for(spans: pd.DataFrame, settings: Settings) -> tuple[Bools, Bools]:
+def is_too_long_for(graph: Network, settings: Settings) -> tuple[Bools, Bools]:
     """The spans laid out here that only the primary may take, and those that only an LV line may."""
+    spans = graph.spans
     if settings.primary.max_span_m is None:
         return np.zeros(len(spans), dtype=bool), np.zeros(len(spans), dtype=bool)
     length_m = (floats(spans["length_m"]) - SPARE_M) * is_movable(spans)
-    return length_m > settings.graph.max_span_m, length_m > settings.primary.max_span_m
+    placed = bools(graph.nodes["generated"] & ~graph.nodes["pinned"])[graph.ends].any(axis=1)
+    lv_m = np.where(placed, settings.graph.max_span_m, settings.graph.given_span_m)
+    return length_m > lv_m, length_m > settings.primary.max_span_m
 
 
 def clearance_m(covered: Bools, settings: Settings) -> Floats:

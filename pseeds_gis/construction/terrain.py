@@ -1,5 +1,7 @@
 """Where poles may stand and spans may pass, given the footprints, the obstacles and the streets."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,7 +50,9 @@ class Terrain:
         rules, self._layers = settings.construction, layers
         #: What spans keep from walls. It is given up, for the customers that nothing else reaches.
         self.wall_m = rules.wall_clearance_m and rules.wall_clearance_m + SPARE_M
-        self.clearance_m = max(settings.graph.clearance_m, self.wall_m)
+        self._true_wall_m = self.wall_m - settings.graph.wall_margin_m
+        self._least_m = settings.graph.clearance_m
+        self.clearance_m = max(self._least_m, self.wall_m)
         self.footprints = Footprints(shapes_of(layers.buildings), settings.primary.wall_clearance_m)
         self.roads = Roads(layers.streets, rules)
         self.obstacles = shapes_of(layers.obstacles)
@@ -56,6 +60,20 @@ class Terrain:
         self._obstacle_tree = STRtree(self.obstacles)
         self._outlines: dict[int, shapely.Geometry] = {}
         shapely.prepare(self.obstacles)
+
+    @contextmanager
+    def nearer_walls(self, by_m: float) -> Iterator[None]:
+        """For a while, poles and spans keep this much less from walls."""
+        usual = self.wall_m, self.clearance_m
+        self._keep(self.wall_m - by_m, max(self._least_m, self.wall_m - by_m))
+        try:
+            yield
+        finally:
+            self._keep(*usual)
+
+    def _keep(self, wall_m: float, clearance_m: float) -> None:
+        self.wall_m, self.clearance_m, self._outlines = wall_m, clearance_m, {}
+        vars(self).pop("_block", None)
 
     def extract(self, area: shapely.Geometry) -> Extract:
         """Each feature that may reach into the area, whole."""
@@ -103,7 +121,10 @@ class Terrain:
 
     def is_walled(self, start: Floats, end: Floats) -> Bools:
         """Whether a footprint is in the way of each span."""
-        return self.footprints.block(start, end, self.wall_m)
+        walled = self.footprints.block(start, end, self.wall_m)
+        if self.wall_m > self._true_wall_m:  # a pole within the room for pegging earns its spans no more
+            walled |= self.footprints.block(start, end, self._true_wall_m)
+        return walled
 
     def span_cost(self, start: Floats, end: Floats) -> Floats:
         """What each span pays for obstacles; infinite where it cannot be built."""

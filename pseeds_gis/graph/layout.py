@@ -81,6 +81,7 @@ class Layout:
         self.findings: list[Finding] = []
         #: Millimetres over the limit are rounding.
         self.max_span_m = longest_span_m(project) + 0.004
+        self._given_span_m = settings.given_span_m + 0.004
         #: A little under the even share, so that round lengths do not sit where the number of poles changes.
         self.step_m = settings.max_span_m / settings.poles_per_span * 0.9993
         self.spacing_m = min(settings.min_pole_spacing_m, 0.6 * self.step_m)
@@ -133,6 +134,10 @@ class Layout:
     def lengths_m(self, ends: Ints | None = None) -> Floats:
         """Of the spans between these poles, or else of those so far."""
         return distances(*self.tips(self.ends if ends is None else ends))
+
+    def longest_m(self, ends: Ints) -> Floats:
+        """That each of these spans may be. Poles that the user placed need no room for pegging."""
+        return np.where(self.given[ends].all(axis=1), self._given_span_m, self.max_span_m)
 
     def lines(self, ends: Ints | None = None) -> Shapes:
         return segments(*self.tips(self.ends if ends is None else ends))

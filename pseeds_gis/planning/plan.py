@@ -10,15 +10,16 @@ from pseeds_gis.planning.assess.assemble import assemble, show_candidates
 from pseeds_gis.planning.assess.search_notes import effect_of, search_findings
 from pseeds_gis.planning.assess.summary import state
 from pseeds_gis.planning.blanks import completed, fuse_findings
-from pseeds_gis.planning.candidates import with_candidates
 from pseeds_gis.planning.finishing import finished, is_over_budget
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.pegging import by_true_settings, laid_out
 from pseeds_gis.planning.primary.refit import mended, refitted
 from pseeds_gis.planning.primary.supply import foreseen, supplied
-from pseeds_gis.planning.refine.finer.passes import Passes, coarse_settings
+from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.planning.refine.ridges import with_further_poles
 from pseeds_gis.planning.search import searched
+from pseeds_gis.planning.surveyed import with_mending_told, with_short_spans
 from pseeds_gis.planning.tender.numbers import numbered
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import edits
@@ -55,11 +56,12 @@ def plan(
     """`check` stops at the candidates. `evaluate` lays out none, and measures the network as it is."""
     settings, network, notes = study.settings, study.network, list[Finding]()
     study = replace(study, lots=lot_areas(study))
+    searched_by = settings
     if command != "evaluate":
-        network, notes = with_candidates(study, coarse_settings(settings) if command == "plan" else settings)
-    outcome = Outcome(network, study.layers.catalogue, settings)
+        network, searched_by, notes = laid_out(study, coarse=command == "plan")
+    outcome = Outcome(network, study.layers.catalogue, searched_by)
     if command == "check":
-        return Planned(network, show_candidates(outcome, study))
+        return Planned(network, show_candidates(replace(outcome, settings=settings), study))
     before_solving()
     start, sizes = completed(outcome)
     entries: Json = {"before": study.edits.before} if study.edits else {}
@@ -75,8 +77,9 @@ def plan(
         start = foreseen(start)
         outcome, result, staging = _within_budget(start, study, _options(study, progress))
         outcome = _no_dearer(outcome, start, study)
+        study = with_mending_told(study, outcome)
         notes += [
-            *search_findings(outcome, start, study),
+            *search_findings(outcome, by_true_settings(start, study) if study.is_confined else start, study),
             *staging,
             *[say.INTERRUPTED().at()] * result.interrupted,
         ]
@@ -88,7 +91,7 @@ def plan(
 
 def _within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
     """The finished plan. While only its exact price passes the budget, the search is given that much less."""
-    found, result, staging = _best(start, study, options)
+    found, result, staging = _best(start, replace(study, settings=start.settings), options)
     outcome, economics = _buildable(found, study), study.settings.economics
     staging = [_restated(note, found, outcome) for note in staging]
     unseen = outcome.evaluation.investment - found.evaluation.investment
@@ -96,13 +99,13 @@ def _within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outc
         if result.interrupted or is_over_budget(found) or not is_over_budget(outcome):
             break
         lower = economics.model_copy(update={"budget": max(start.problem.economics.budget - unseen, 0.0)})
-        settings, spent_s = study.settings.model_copy(update={"economics": lower}), result.seconds
+        settings, spent_s = start.settings.model_copy(update={"economics": lower}), result.seconds
         found, result, said = _best(
             replace(start, settings=settings),
             replace(study, settings=settings),
             replace(options, checkpoint=None),
         )
-        exact = _buildable(replace(found, settings=study.settings), study)
+        exact = _buildable(found, study)
         result = replace(result, seconds=spent_s + result.seconds)
         if exact.evaluation.investment < outcome.evaluation.investment:
             outcome, staging = exact, [_restated(note, found, exact) for note in said]
@@ -123,7 +126,8 @@ def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Resu
 
 
 def _buildable(found: Outcome, study: Study) -> Outcome:
-    """Finished, and with further poles where its spans need them."""
+    """Finished by the study's own settings, and with further poles where its spans need them."""
+    found = with_short_spans(by_true_settings(found, study), study)
     best = latest = finished(found, study)
     for _ in range(_FURTHER_POLE_ROUNDS):
         if (network := with_further_poles(latest, study)) is None:
@@ -146,7 +150,9 @@ def _no_dearer(outcome: Outcome, start: Outcome, study: Study) -> Outcome:
         or start.evaluation.served.sum() < outcome.evaluation.served.sum()
     ):
         return outcome
-    kept = finished(start, study)
+    kept = finished(with_short_spans(by_true_settings(start, study), study), study)
+    if kept.evaluation.excess_kinds > outcome.evaluation.excess_kinds:
+        return outcome
     return kept if _is_better(kept.evaluation, outcome.evaluation) else outcome
 
 

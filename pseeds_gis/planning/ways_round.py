@@ -60,7 +60,7 @@ def with_ways_round(network: Network, study: Study) -> Network:
         for gap in np.unique(gaps[shut]):
             lines = np.flatnonzero(shut & (gaps == gap))
             usable = bools(network.spans[kind]) & ~mask_of(np.flatnonzero(shut), len(network.spans))
-            usable &= ~is_too_long_for(network.spans, study.settings)[kind == "mv"]
+            usable &= ~is_too_long_for(network, study.settings)[kind == "mv"]
             network = _bridged(network, lines, usable, closed, terrain, study)
     return surveyed(network, terrain.roads, terrain.footprints) if len(network.spans) > count else network
 

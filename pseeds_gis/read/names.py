@@ -259,6 +259,15 @@ COLUMNS: dict[str, dict[str, str]] = {
         "ground_m": "ground_m elevation_m elevation elev ele height_m height altitude alt contour level z "
         "z_m cota elevacion altura altitud elevacao hoehe",
     },
+    # A bare "height" is left out: in a table of poles it is the pole's own.
+    "survey": {
+        "name": "name id point point_id peg pole number no label waypoint nombre nome numero poste punto",
+        "node_id": "node_id",
+        "pole_id": "pole_id",
+        "pole_no": "pole_no pole_number",
+        "ground_m": "ground_m ground ground_level elevation_m elevation elev ele altitude alt level z z_m "
+        "cota elevacion altitud elevacao",
+    },
     "pole catalogue": {
         "name": "name pole_type type nombre nome tipo",
         "length_m": f"{_LENGTH} length",

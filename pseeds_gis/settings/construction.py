@@ -20,6 +20,8 @@ class ConstructionSettings(Section):
     """A pole keeps this much further from the middle of a junction than from a centre line."""
     wall_clearance_m: float = Field(0.0, ge=0, le=10)
     """Least distance from a new LV or MV span to a footprint. With 0, a span only keeps off the roof."""
+    pegging_m: float = Field(0.0, ge=0, le=10)
+    """A new pole may be pegged this far off: spans and drops are laid out shorter, and further from walls."""
     avoid_roofs: bool = False
     """A drop passes over another's roof only as a last resort, with a price and a finding."""
     stays: bool = False

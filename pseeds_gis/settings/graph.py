@@ -50,3 +50,28 @@ class GraphSettings(Section):
     """A pole this near the MV layer is on the existing primary."""
     max_poles: int = Field(2_000_000, ge=1)
     """Most candidate poles that may be generated. Input that needs more is refused."""
+
+    @property
+    def given_span_m(self) -> float:
+        """Longest new span between two poles whose places the user gave."""
+        return self.max_span_m
+
+    @property
+    def wall_margin_m(self) -> float:
+        """The part of the walls' clearance that is only room for pegging."""
+        return 0.0
+
+
+class Shortened(GraphSettings):
+    """As a search sees them, with room left for pegging the poles that it places."""
+
+    true_span_m: float
+    margin_m: float
+
+    @property
+    def given_span_m(self) -> float:
+        return self.true_span_m
+
+    @property
+    def wall_margin_m(self) -> float:
+        return self.margin_m

@@ -219,3 +219,8 @@ class SearchSettings(Section):
     """Searching a plan's folder again: only inside the polygons of this file, as FILE or FILE:LAYER."""
     min_gain_pct: float = Field(1.0, ge=0, le=100)
     """Searching a plan's folder again: a sound circuit changes only to save this much of its cost."""
+
+    @property
+    def names_scope(self) -> bool:
+        """Whether the planner has confined the search."""
+        return bool(self.circuits or self.near_edits or self.within)

@@ -22,7 +22,7 @@ from pseeds_gis.study.study import Study
 def confined(study: Study, search: SearchSettings) -> Study:
     """To the circuits, the area or the neighbourhood of the edits that `search` names, if it names any."""
     network, area = study.network, None
-    if not (search.circuits or search.near_edits or search.within):
+    if not search.names_scope:
         return study
     nodes = np.ones(len(network.nodes), dtype=bool)
     if search.circuits or search.near_edits:
@@ -41,6 +41,12 @@ def confined(study: Study, search: SearchSettings) -> Study:
     part = components(len(nodes), network.ends[network.in_service])
     frozen = in_circuits(network) & ~np.isin(part, part[nodes])
     return replace(study, network=network.assign(nodes={"frozen": frozen}), area=area)
+
+
+def confined_to(study: Study, circuits: set[str]) -> Study:
+    """To the circuits with these ids, which may be none."""
+    frozen = in_circuits(study.network) & ~np.isin(_homes(study), sorted(circuits))
+    return replace(study, network=study.network.assign(nodes={"frozen": frozen}))
 
 
 def in_circuits(network: Network) -> Bools:

@@ -11,9 +11,11 @@ from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
+from pseeds_gis.read.survey import SurveySource, read_survey
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import construction, edits, limits, plan, primary, search, structures, tender
 from pseeds_gis.schema.messages import study as say
+from pseeds_gis.schema.messages import survey as pegging
 from pseeds_gis.schema.plan_layers import MV_LINES
 from pseeds_gis.schema.tables import crs_of, records, reprojected
 from pseeds_gis.settings.model import Settings
@@ -25,13 +27,16 @@ from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.ruled_out import ruled_out_layer
 from pseeds_gis.study.stored_layers import layers_of
 from pseeds_gis.study.study import Edits, Study
+from pseeds_gis.study.survey import Pegged, pegged
 
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for module in (construction, edits, limits, plan, search) for code in module.TOPIC.codes}
-_OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes | structures.TOPIC.codes
+_OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes | structures.TOPIC.codes | pegging.TOPIC.codes
 
 
-def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) -> Study:
+def study_of_plan(
+    folder: Path, settings: Settings, *, to_search: bool = False, survey: SurveySource | None = None
+) -> Study:
     """With `to_search`, what the edits leave open is not filled in, since a search will."""
     stored, file = read_plan(folder), str(folder / "plan.gpkg")
     if stored.summary.get("command") == "check":
@@ -42,7 +47,12 @@ def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) 
     mv = shown["mv_lines"]
     stands = (mv["action"] == "keep") & ~mv["line_id"].isin(record.written["mv_lines"]["line_id"])
     shown["standing_mv"], shown["mv_lines"] = mv[stands].assign(cost=0.0, tee_cost=0.0), mv[~stands]
-    draft = Draft(record, shown, catalogue, settings, file, to_search=to_search)
+    pegs = Pegged(shown["nodes"], frozenset(), [])
+    if survey is not None:
+        points = read_survey(survey, settings.io, record.network.nodes, crs_of(stored.customers))
+        pegs = pegged(shown["nodes"], points, settings.construction.pegging_m)
+    shown["nodes"] = pegs.nodes
+    draft = Draft(record, shown, catalogue, settings, file, to_search=to_search, surveyed=pegs.ids)
     network, open_fuses = apply_edits(draft)
     background = {name: shown[name] for name in ("streets", "buildings", "obstacles")}
     background["mv_lines"] = shown["standing_mv"][[*MV_LINES, "geometry"]]
@@ -51,6 +61,7 @@ def study_of_plan(folder: Path, settings: Settings, *, to_search: bool = False) 
         network, background, record.sources, catalogue, _output_crs(stored, settings, network.crs)
     )
     changes = Edits(draft.notes, shown, record, before, _places(draft), draft.pinned["fuses"], open_fuses)
+    changes = replace(changes, notes=[*pegs.notes, *draft.notes], surveyed=survey is not None)
     return Study(
         settings,
         replace(layers, findings=_input_findings(shown["findings"])),

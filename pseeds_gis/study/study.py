@@ -28,6 +28,7 @@ class Edits:
     pinned_fuses: set[str]  #: by line_id
     open_fuses: pd.Series  #: by line_id, the rating that each fuse had which is to be chosen again
     lots_file: str | None = None  #: from which the plan has its lots
+    surveyed: bool = False  #: a survey is among them
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,10 @@ class Study:
     def is_stored(self) -> bool:
         """Whether the network is a stored plan's own, which people may know and have pegged."""
         return self.edits is not None and self.start is None
+
+    @property
+    def is_surveyed(self) -> bool:
+        return self.edits is not None and self.edits.surveyed
 
     @property
     def least_gain(self) -> float:

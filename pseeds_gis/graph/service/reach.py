@@ -11,7 +11,7 @@ from pseeds_gis.graph.service.drops import Reach
 from pseeds_gis.graph.service.remote import remote_poles, walled_in
 from pseeds_gis.graph.service.roofs import clear_roofs
 from pseeds_gis.graph.service.spurs import add_service_poles
-from pseeds_gis.network.arrays import Bools, Floats, components, mask_of, ranks
+from pseeds_gis.network.arrays import Bools, Floats, Ints, components, mask_of, ranks
 from pseeds_gis.schema.message import Message
 from pseeds_gis.schema.messages import graph as say
 from solver.assignment import with_slack
@@ -22,25 +22,45 @@ COVER_ROUNDS, LINK_ROUNDS = 4, 4
 
 def reach_everyone(reach: Reach, layout: Layout) -> None:
     """Add and connect poles until every customer has room on one, as far as the ground allows."""
-    room = layout.poles["room"][layout.given]
-    _reach(reach, 0, layout)
+    room, margin_m = layout.poles["room"][layout.given], layout.settings.wall_margin_m
+    _reach(reach, 0, layout, long=not margin_m)
     if layout.rules.avoid_roofs:
         clear_roofs(reach, layout)
+    if not margin_m:
+        _reach_past_walls(reach, room, layout)
+        return
+    # Room for pegging is given up by thirds before a drop is made long. Only the first is given up to keep
+    # drops off roofs, which cost far less than the guards that the rest would risk.
+    for thirds in (1, 2, 3):
+        with layout.terrain.nearer_walls(margin_m * thirds / 3):
+            _reach_again(reach, room, layout, long=thirds == 3)
+            if thirds == 1 and layout.rules.avoid_roofs:
+                clear_roofs(reach, layout)
+            if thirds == 3:
+                _reach_past_walls(reach, room, layout)
+
+
+def _reach_past_walls(reach: Reach, room: Ints, layout: Layout) -> None:
+    """A span too near a wall, which is priced and reported, is better than no supply."""
     if layout.terrain.wall_m:
-        # A span too near a wall, which is priced and reported, is better than no supply.
         wall_m, layout.terrain.wall_m = layout.terrain.wall_m, 0.0
-        layout.poles["room"][layout.given] = room
-        join_parts(layout)
-        layout.close(walled_in(layout))
-        if reach.waiting(layout.poles["room"]).any():
-            _reach(reach, len(layout.poles), layout)
+        _reach_again(reach, room, layout, long=True)
         layout.terrain.wall_m = wall_m
 
 
-def _reach(reach: Reach, since: int, layout: Layout) -> None:
+def _reach_again(reach: Reach, room: Ints, layout: Layout, *, long: bool) -> None:
+    """Once the walls ask for less. `room` is what the given poles had at first."""
+    layout.poles["room"][layout.given] = room
+    join_parts(layout)
+    layout.close(walled_in(layout))
+    if reach.waiting(layout.poles["room"]).any():
+        _reach(reach, len(layout.poles), layout, long=long)
+
+
+def _reach(reach: Reach, since: int, layout: Layout, *, long: bool) -> None:
     barred = np.empty((0, 2))
     for _ in range(LINK_ROUNDS):
-        _cover(reach, barred, layout)
+        _cover(reach, barred, layout, long=long)
         if since == len(layout.poles):
             return
         add_links(layout, since)
@@ -52,7 +72,7 @@ def _reach(reach: Reach, since: int, layout: Layout) -> None:
         layout.withdraw(pocket)
 
 
-def _cover(reach: Reach, barred: Floats, layout: Layout) -> None:
+def _cover(reach: Reach, barred: Floats, layout: Layout, *, long: bool) -> None:
     # Customers with no spot of their own go first, so that neighbours who have one give way.
     hemmed_in = np.zeros(len(reach.shapes), dtype=bool)
     for _ in range(COVER_ROUNDS):
@@ -61,7 +81,7 @@ def _cover(reach: Reach, barred: Floats, layout: Layout) -> None:
             break
         needy &= ~hemmed_in
         hemmed_in |= needy & ~add_service_poles(needy, reach, layout.settings.max_drop_m, barred, layout)
-    if not needy.any():
+    if not (long and needy.any()):
         return
     reach.lengthen(reach.waiting(layout.poles["room"], hemmed_in & ~reach.long))
     if (needy := reach.waiting(layout.poles["room"], ~reach.long) & reach.long).any():

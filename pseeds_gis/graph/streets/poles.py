@@ -95,7 +95,7 @@ def _open_gaps(stations: Stations, layout: Layout) -> Ints:
     ends = np.column_stack([stations.pole[gaps], stations.pole[gaps + 1]])
     held = np.flatnonzero((ends >= 0).all(axis=1))
     ends, along_m = ends[held], np.diff(stations.along_m)[gaps[held]]
-    direct = (layout.lengths_m(ends) <= layout.max_span_m) & (along_m <= 1.5 * layout.max_span_m)
+    direct = (layout.lengths_m(ends) <= layout.longest_m(ends)) & (along_m <= 1.5 * layout.max_span_m)
     direct &= np.isfinite(layout.span_cost(ends, Kind.STREET))
     direct |= layout.is_spanned(ends)
     return np.delete(gaps, held[direct])
@@ -154,7 +154,7 @@ def _span(stations: Stations, runs: Runs, streets: gpd.GeoDataFrame, layout: Lay
     middle = runs.xy_at(run, np.maximum(stations.along_m[gaps] + stations.along_m[gaps + 1], 0) / 2)
     street = street_at(middle, streets, layout)
     blocked = np.isinf(layout.span_cost(ends, Kind.STREET))
-    too_long = layout.lengths_m(ends) > layout.max_span_m
+    too_long = layout.lengths_m(ends) > layout.longest_m(ends)
     usable = ~blocked & ~too_long
     factor = streets["cost_factor"].to_numpy()[street]
     new = ~layout.is_spanned(ends)

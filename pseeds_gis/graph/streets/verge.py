@@ -128,7 +128,7 @@ def _spans(links: pd.DataFrame, members: pd.DataFrame, layout: Layout) -> pd.Dat
         spans = spans.merge(members.set_axis([group, pole], axis=1), on=group)
     ends = spans[["one", "other"]].to_numpy()
     length_m, given = layout.lengths_m(ends), layout.given[ends].all(axis=1)
-    usable = (length_m <= layout.max_span_m) & ((length_m >= SHORTEST_SPAN_M) | given)
+    usable = (length_m <= layout.longest_m(ends)) & ((length_m >= SHORTEST_SPAN_M) | given)
     usable &= (spans["step"] > 0).to_numpy() | (ends[:, 0] < ends[:, 1])
     usable[usable] = np.isfinite(layout.span_cost(ends[usable], Kind.STREET))
     start, end = layout.tips(ends[usable])

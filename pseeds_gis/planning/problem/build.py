@@ -109,7 +109,7 @@ def _sections(graph: Network, existing: Ints, catalogue: Catalogue, settings: Se
     factor *= 1 + settings.construction.waste_pct / 100
     primary_m, once = primary_prices(graph, catalogue, settings)
     primary = np.where(jumper, 0.0, strung_m * primary_m * factor + extra + once)
-    no_lv, no_mv = is_too_long_for(spans, settings)
+    no_lv, no_mv = is_too_long_for(graph, settings)
     removal = np.where(stands, ground_m * costs.line_removal_m, 0.0)
     return Sections(
         from_node=ints(spans["from_idx"]),

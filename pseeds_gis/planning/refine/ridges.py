@@ -29,8 +29,14 @@ def with_further_poles(exact: Outcome, study: Study) -> Network | None:
     network, wanted = exact.network, _wanted(exact)
     spans = network.spans
     free = is_movable(spans) & ~network.frozen_spans & ~bools(spans["pinned"] | spans["mv_pinned"])
-    if not (wanted := {span: share for span, share in sorted(wanted.items()) if free[span]}):
+    return divided_at(exact, {span: share for span, share in sorted(wanted.items()) if free[span]}, study)
+
+
+def divided_at(exact: Outcome, wanted: dict[int, float], study: Study) -> Network | None:
+    """The network with a pole near that share of each of these spans, if any of them has room for one."""
+    if not wanted:
         return None
+    network = exact.network
     terrain, xy = Terrain(study.layers, exact.settings), shapely.get_coordinates(exact.node_points)
     places = {span: _place(xy[network.ends[span]], share, terrain, study) for span, share in wanted.items()}
     if not (rows := [span for span, place in places.items() if place is not None]):

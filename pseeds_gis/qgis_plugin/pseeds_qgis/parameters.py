@@ -94,6 +94,11 @@ def folder_parameter(name: str, label: str) -> Any:
     return QgsProcessingParameterFile(name, label, QgsProcessingParameterFile.Behavior.Folder, optional=True)
 
 
+def survey_parameter() -> Any:
+    label = "Surveyed poles (points with node_id, pole_no or name)"
+    return QgsProcessingParameterFeatureSource("SURVEY", label, [_POINT], optional=True)
+
+
 def area_parameter(name: str, label: str) -> Any:
     return QgsProcessingParameterFeatureSource(name, label, [_AREA], optional=True)
 

@@ -15,6 +15,7 @@ from .parameters import (
     layer_option,
     setting_definitions,
     setting_options,
+    survey_parameter,
 )
 from .project import open_plans, unsaved_edits
 
@@ -55,11 +56,12 @@ class CheckEdits(_FromPlans):
     )
 
     def inputs(self) -> list[Any]:
-        return [folder_parameter("PLAN", _PLAN_LABEL), *setting_definitions(())]
+        return [folder_parameter("PLAN", _PLAN_LABEL), survey_parameter(), *setting_definitions(())]
 
     def arguments(self, parameters: dict[str, Any], context: Any, feedback: Any, scratch: Path) -> list[str]:
         plans = super().arguments(parameters, context, feedback, scratch)
-        return [*plans, *setting_options(self, (), parameters, context)]
+        survey = layer_option(self, "survey", parameters, context, feedback, scratch)
+        return [*plans, *survey, *setting_options(self, (), parameters, context)]
 
 
 class SearchAgain(_FromPlans):
@@ -77,6 +79,7 @@ class SearchAgain(_FromPlans):
             ),
             QgsProcessingParameterString("CIRCUITS", "Only these circuits, such as T3, T4", optional=True),
             area_parameter("WITHIN", "Only within these polygons"),
+            survey_parameter(),
             *setting_definitions(SEARCH_VALUES),
         ]
 
@@ -91,6 +94,7 @@ class SearchAgain(_FromPlans):
             ),
             *(f"--circuit={circuit}" for circuit in circuits if circuit),
             *layer_option(self, "within", parameters, context, feedback, scratch),
+            *layer_option(self, "survey", parameters, context, feedback, scratch),
             *setting_options(self, SEARCH_VALUES, parameters, context),
         ]
 

@@ -87,7 +87,10 @@ class Draft:
         file: str,
         *,
         to_search: bool = False,
+        surveyed: frozenset[str] = frozenset(),
     ) -> None:
+        #: By node_id, the poles whose places and levels were measured, and so are nobody's decision.
+        self.surveyed = surveyed
         #: A search follows, so what the edits leave open is left to it.
         self.to_search = to_search
         self.record, self.layers, self.catalogue, self.settings = record, layers, catalogue, settings
@@ -104,6 +107,7 @@ class Draft:
         self._node_ids = unused_ids("E", {*self.node_of, *self.nodes["pole_id"], *layers["nodes"]["node_id"]})
         self.pinned: dict[str, set[str]] = {layer: self._with_new_action(layer) for layer in KEYS}
         self.pinned["fuses"] = set()
+        self.pinned["nodes"] |= surveyed
         #: Customers that were edited, but whose connection the planner did not choose.
         self.unsettled: set[str] = set()
         #: The layer, id and shape of each thing that no search may bring back.

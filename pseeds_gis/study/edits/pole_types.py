@@ -56,5 +56,5 @@ def apply_pole_types(draft: Draft, rows: Rows, were: np.ndarray) -> None:
                 draft.fault(say.GROUND_IMPOSSIBLE(level_m=levels_m[row]), "nodes", row)
             for other in on_pole:
                 nodes["ground_m"][other] = levels_m[row]
-            if designs and np.isfinite(levels_m[row]):
+            if designs and np.isfinite(levels_m[row]) and nodes["node_id"][node] not in draft.surveyed:
                 draft.note(say.GROUND_SET(level_m=levels_m[row]), *where)

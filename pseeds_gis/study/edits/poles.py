@@ -1,5 +1,6 @@
 """Poles that were moved, added or deleted."""
 
+from collections.abc import Callable
 from itertools import combinations, product
 
 import numpy as np
@@ -8,6 +9,8 @@ import shapely
 
 from pseeds_gis.construction.spans import GIVEN_KINDS, longest_span_m
 from pseeds_gis.network.arrays import objects
+from pseeds_gis.network.match import UNMOVED_M
+from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, Columns, Draft
 from pseeds_gis.study.edits.pole_types import apply_pole_types
@@ -110,14 +113,16 @@ def _move(draft: Draft, targets: dict[int, np.ndarray]) -> None:
             continue
         message, moved_m = say.POLE_MOVED, np.hypot(*(xy - draft.node_xy[node]))
         on_pole = np.flatnonzero(pole_ids == pole_ids[node]) if pole_ids[node] else np.array([node])
-        if all(nodes["existing"][other] for other in on_pole):
-            nodes["existing"][node] = False
-            message = say.STANDING_POLE_MOVED
-        draft.deleted.append(("nodes", nodes["node_id"][node], nodes.shapes[node]))
+        if (name := nodes["node_id"][node]) not in draft.surveyed:
+            if all(nodes["existing"][other] for other in on_pole):
+                nodes["existing"][node] = False
+                message = say.STANDING_POLE_MOVED
+            draft.deleted.append(("nodes", name, nodes.shapes[node]))
+            draft.note(message(moved_m=moved_m), "nodes", name, shapely.Point(xy))
         for other in on_pole:
             nodes.shapes[other] = shapely.Point(xy)
         draft.node_xy[on_pole], moved[on_pole] = xy, True
-        draft.note(message(moved_m=moved_m), "nodes", nodes["node_id"][node], nodes.shapes[node])
+    said = len(draft.notes)
     ends, (lv, mv) = draft.span_ends(), (draft.record.written[name] for name in ("lv_lines", "mv_lines"))
     alone = dict(mv[["span", "line_id"]][~mv["span"].isin(lv["span"])].to_numpy().tolist())
     for span in np.flatnonzero(moved[ends].any(axis=1)).tolist():
@@ -134,6 +139,20 @@ def _move(draft: Draft, targets: dict[int, np.ndarray]) -> None:
         _follow(
             draft, draft.drops, drop, xy, None if draft.drops["existing"][drop] else ("service_drops", owner)
         )
+    if draft.surveyed:
+        draft.notes[said:] = filter(_is_news(draft), draft.notes[said:])
+
+
+def _is_news(draft: Draft) -> Callable[[Finding], bool]:
+    """Of a survey. A spare tap follows its pole too, and a drop that was long has its finding already."""
+    drops = draft.layers["service_drops"]
+    usual = drops["cust_id"][drops["length_m"] <= draft.settings.graph.max_drop_m + UNMOVED_M]
+    checked = {layer: set(draft.layers[layer]["line_id"]) for layer in ("lv_lines", "mv_lines")}
+    checked["service_drops"] = set(usual)
+    return lambda note: (
+        note.feature in checked[note.layer]
+        or (note.layer == "service_drops" and note.code != say.TOO_LONG.code)
+    )
 
 
 def _follow(
