@@ -124,6 +124,6 @@ def _unit_ids(start: Outcome, found: Outcome, study: Study) -> Objects:
                 ids[node] = name
                 spare.remove(name)
     fresh = unused_ids("T", {*old_ids, *tied, *study.background["ruled_out"]["feature"]})
-    for node in np.flatnonzero(now & (ids == "") & (tied == "")):
+    for node in np.flatnonzero(now & (ids == "") & (tied == "")).tolist():
         ids[node] = next(fresh)
     return ids

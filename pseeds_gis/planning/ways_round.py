@@ -1,6 +1,7 @@
 """Candidates that lead round a span which the planner deleted. Streets seldom offer another way close by."""
 
 from itertools import combinations, pairwise
+from typing import Literal
 
 import numpy as np
 import shapely
@@ -89,7 +90,9 @@ def _bridged(
     return network
 
 
-def _meets(shapes: Shapes, others: Shapes, predicate: str = "intersects") -> Bools:
+def _meets(
+    shapes: Shapes, others: Shapes, predicate: Literal["intersects", "crosses"] = "intersects"
+) -> Bools:
     return mask_of(shapely.STRtree(others).query(shapes, predicate)[0], len(shapes))
 
 

@@ -285,7 +285,12 @@ MV_LINES = Layer(
         PHASES.but("Of a new line"),
         Field("conductor", "", "Conductor", meaning="[Chosen, or yours](primary.md#conductors)"),
         Field("covered", False, "Covered", meaning="Or a cable", use=_SHOWN | QUIET),
-        Field("parallel", nan, "Circuits", meaning="Side by side. The next three figures are those of one"),
+        Field(
+            "parallel",
+            nan,
+            "Cables in parallel",
+            meaning="Circuits side by side. The next three figures are those of one",
+        ),
         Field("r_ohm_km", nan, "Phase resistance", "Ω/km", 3, use=RESULT),
         Field("x_ohm_km", nan, "Phase reactance", "Ω/km", 3, use=RESULT),
         AMPACITY,

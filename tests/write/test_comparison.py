@@ -51,7 +51,10 @@ def test_each_difference_and_no_other(base, rerouted):
     assert comparison.cost.loc["poles"].tolist() == [7 * 300, 7 * 600]
     assert comparison.cost.loc["primary"].tolist() == pytest.approx([70 * 20, 30 * 20])
     assert comparison.quantities.loc["new_lv_m.ABC 4x50"].tolist() == pytest.approx([40, 80])
-    assert comparison.settings.to_dict("index") == {"costs.pole": {"first": 300, "second": 600}}
+    differences = comparison.settings.to_dict("index")
+    assert differences.pop("costs.pole") == {"first": 300, "second": 600}
+    # The built-in poles follow that price.
+    assert all(key.endswith(" kN: cost") and d["second"] == 2 * d["first"] for key, d in differences.items())
     assert comparison.summary["cautions"] == []
 
 

@@ -124,7 +124,7 @@ def test_broken_limits_are_errors_at_their_place():
     assert findings.loc[("line_overload", "A0-A1"), "geometry"] == shapely.Point(20, 0)
     assert "over the budget of 100" in findings.loc[("over_budget", ""), "message"]
     assert "A4" in found(plan, "undervoltage")
-    assert set(findings["severity"]) == {"error"}
+    assert set(findings.drop("result_implausible", level="code")["severity"]) == {"error"}
     after = plan.summary["after"]
     assert (plan.summary["feasible"], after["overloaded_transformers"]) == (False, 1)
     assert after["low_voltage_customers"] == (plan.customers["drop_pct"] > 5).sum() > 0

@@ -110,7 +110,7 @@ def test_a_conductor_and_a_tap_that_were_set_stay_until_they_are_blanked(weak, e
         assert (now.conductor, now.covered, now.cost) == (
             "Covered 150",
             True,
-            pytest.approx(56 * now.length_m),
+            pytest.approx(56 * now.length_m * 1.03),  # with the preset's waste
         )
         assert plan.transformers["tap_pu"].iat[0] == 0.95 and found(plan, "undervoltage")
         plan.write(editor.folder, overwrite=True)

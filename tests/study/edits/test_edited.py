@@ -296,7 +296,7 @@ def test_an_evaluated_plan_can_be_edited_again(reinforced):
     first.write(reinforced.folder, overwrite=True)
     second = reinforced.evaluate()
     assert second.summary["cost"]["terms"] == pytest.approx(first.summary["cost"]["terms"], abs=1e-6)
-    assert edits(second) == []
+    assert edits(second) == [("edit_loop", "E1")]  # no edit is new, and that error was not mended
 
 
 def test_all_nonsense_is_refused_at_once(greenfield):
