@@ -50,14 +50,14 @@ def within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outco
 
 def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
     passes = Passes.of(start.network, options)
-    outcome, result, staging = searched(start, study, passes.first)
-    outcome = refitted(outcome, study, None if result.interrupted else options)
+    first, result, staging = searched(start, study, passes.first)
+    outcome = refitted(first, study, None if result.interrupted else options)
     # The search may have begun at an earlier plan, or its method may take no start.
     today = None if study.is_stored else doing_nothing(start, study)
     if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
         outcome = today
     outcome, result = passes.finish(outcome, start, result, study)
-    return outcome if result.interrupted else mended(outcome, study, options), result, staging
+    return outcome if result.interrupted else mended(outcome, first, study, options), result, staging
 
 
 def _buildable(found: Outcome, study: Study) -> Outcome:

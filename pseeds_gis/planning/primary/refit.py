@@ -28,9 +28,10 @@ def refitted(outcome: Outcome, study: Study, options: Options | None) -> Outcome
     return ahead
 
 
-def mended(outcome: Outcome, study: Study, options: Options) -> Outcome:
-    """Searched once more, if the exact primary breaks a limit that the search had held."""
-    if (exact := supplied(outcome)) is outcome or _breaches(exact) <= _breaches(outcome):
+def mended(outcome: Outcome, first: Outcome, study: Study, options: Options) -> Outcome:
+    """Searched once more, if the exact primary breaks a limit that the first search or the last had held."""
+    exact = supplied(outcome)
+    if exact is outcome or _breaches(exact) <= min(_breaches(first), _breaches(outcome)):
         return outcome
     again = searched(foreseen(exact, _MARGIN), study, _brief(options, polish=True))[0]
     return again if shortfall(supplied(again).evaluation) < shortfall(exact.evaluation) else outcome
