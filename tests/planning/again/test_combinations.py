@@ -53,7 +53,7 @@ def with_pins(plan, folder, rng):
     pinned = {}
     for name in HELD:
         table = gpd.read_file(folder / "plan.gpkg", layer=name)
-        rows = table[table["action"] == "new"] if "action" in table else table
+        rows = table[table["action"].isin(["new", "replace"])] if "action" in table else table
         rows = rng.choice(rows.index, min(len(rows), 1 if name == "transformers" else 3), replace=False)
         table.loc[rows, "pinned"] = True
         if name == "transformers":
