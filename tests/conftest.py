@@ -8,6 +8,33 @@ from tests.planning.assess import village
 from tests.study.edits.editor import Editor
 
 ROOT = Path(__file__).parent.parent
+#: Most tests here make whole plans, start a browser or QGIS, or compile the solver anew.
+SLOW = (
+    "tests/cli/test_commands.py",
+    "tests/construction/structures/test_ground.py",
+    "tests/construction/structures/test_plans.py",
+    "tests/construction/test_cables.py",
+    "tests/construction/test_plans.py",
+    "tests/planning/again/",
+    "tests/planning/primary/",
+    "tests/planning/refine/",
+    "tests/planning/systems/",
+    "tests/planning/tender/",
+    "tests/qgis_plugin/",
+    "tests/study/built/",
+    "tests/study/edits/test_edited.py",
+    "tests/test_extending.py",
+    "tests/write/test_hand_over.py",
+    "tests/write/test_whole_plans.py",
+    "tests/write/webmap/",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(SLOW) or "data" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

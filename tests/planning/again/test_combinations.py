@@ -74,13 +74,7 @@ def assert_kept(rows, plan, layer):
     ).all() or layer == "customers"
 
 
-@pytest.mark.parametrize(
-    ("source", "pins", "scope", "budget"),
-    [
-        pytest.param(*case, marks=[] if number % 11 == 10 else [pytest.mark.slow])
-        for number, case in enumerate(CASES)
-    ],
-)
+@pytest.mark.parametrize(("source", "pins", "scope", "budget"), CASES)
 def test_pins_and_scope_are_kept_and_evaluate_agrees(towns, tmp_path, source, pins, scope, budget):
     rng = np.random.default_rng(CASES.index((source, pins, scope, budget)))
     preset = str(rng.choice(["iec-400", "overhead-400"]))

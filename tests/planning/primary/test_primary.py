@@ -161,7 +161,7 @@ def test_a_lateral_has_the_least_phases_of_its_system(preset, phases):
     assert set(new_lines(plan)["phases"]) == set(plan.transformers["mv_phases"])
     assert {len(text) for text in new_lines(plan)["phases"]} == {phases}
     tee = new_lines(plan)["tee_cost"]
-    price = {1: 0.6, 2: 0.8}[phases] * 7.4 * new_lines(plan)["length_m"] + tee
+    price = {1: 0.6, 2: 0.8}[phases] * 7.4 * new_lines(plan)["length_m"] * 1.03 + tee  # 3% is waste
     assert tee.sum() == 600 and new_lines(plan)["cost"].tolist() == pytest.approx(price.tolist())
 
 
