@@ -60,12 +60,14 @@ class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
     def _load_data(self, name: str) -> Any:
         content = Path(self._data_path(name)).read_bytes()
         check, pickled = content[:_CHECK_BYTES], content[_CHECK_BYTES:]
+        caching._cache_log("[cache] data loaded from %r", name)  # as numba does, under NUMBA_DEBUG_CACHE
         return pickle.loads(pickled) if hashlib.sha256(pickled).digest() == check else None
 
     def _save_data(self, name: str, data: Any) -> None:
         pickled = self._dump(data)
         with self._open_for_write(self._data_path(name)) as file:
             file.write(hashlib.sha256(pickled).digest() + pickled)
+        caching._cache_log("[cache] data saved to %r", name)
 
 
 class SourceCache(caching.FunctionCache):  # type: ignore[misc]

@@ -6,7 +6,6 @@ import shapely
 import pseeds_gis
 from tests.planning.assess.checks import assert_sound
 
-pytestmark = pytest.mark.slow
 VILLAGE = "neudrossenfeld/village.gpkg"
 
 

@@ -167,7 +167,6 @@ def test_the_report_and_the_map_show_them(planned, tmp_path):
     assert "Strength used" in (planned / "map.html").read_text("utf-8")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "raster", "kva", "customers"),
     [

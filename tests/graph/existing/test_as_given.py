@@ -128,7 +128,6 @@ def test_long_integers_keep_every_digit(tmp_path, number):
         assert [int(row["account"]), int(row["meter"])] == [number, number]
 
 
-@pytest.mark.slow
 def test_mux_evaluated_and_exported_returns_every_id_and_direction(data, tmp_path, monkeypatch):
     monkeypatch.setitem(os.environ, "PSEEDS_DATA", str(data))
     plan = pseeds_gis.evaluate(pseeds_gis.evaluate(MUX).write(tmp_path / "plan"))

@@ -40,10 +40,7 @@ def check_one_edit(folder, seed, preset):
     [
         (0, "overhead-400"),
         (1, "iec-400"),
-        *(
-            pytest.param(seed, ("iec-400", "overhead-400")[seed % 2], marks=pytest.mark.slow)
-            for seed in range(2, 10)
-        ),
+        *((seed, ("iec-400", "overhead-400")[seed % 2]) for seed in range(2, 10)),
     ],
 )
 def test_a_random_street_is_served_again_after_one_edit(tmp_path, seed, preset):

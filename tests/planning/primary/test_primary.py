@@ -182,7 +182,6 @@ def test_either_name_sets_the_voltage():
     assert load_settings(stored=stored, overrides={"output.mv_kv": 33}).primary.kv == 33
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "kva"),
     [("neudrossenfeld", 2.0), ("butiama/Butiama.geojson", 1.0), ("swellendam/township.gpkg", 1.5)],

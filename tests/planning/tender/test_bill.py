@@ -22,7 +22,7 @@ PLACES = {
 ODD = ['=HYPERLINK("x")', "../<b>{x}'!%%d"]
 
 
-@pytest.fixture(scope="module", params=["town", *(pytest.param(p, marks=pytest.mark.slow) for p in PLACES)])
+@pytest.fixture(scope="module", params=["town", *PLACES])
 def exported(request, tmp_path_factory):
     """A plan's folder, with its workbook and its tender."""
     folder = tmp_path_factory.mktemp(request.param) / "plan"
@@ -87,7 +87,6 @@ def test_the_drums_hold_the_cable_that_the_bill_buys(exported, sheets):
         assert wound_m[name] == pytest.approx(bought_m[name])
 
 
-@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not on the PATH")
 def test_libreoffice_gives_the_plans_totals_at_the_plans_rates(exported, sheets, tmp_path):
     priced = sheets["Bill of materials"].set_index(["Group", "Item"])

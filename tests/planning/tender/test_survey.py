@@ -199,7 +199,6 @@ def test_with_layers_the_survey_is_of_the_start_and_standing_poles_stay_so(tmp_p
     )
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("place", "kva"),
     [
