@@ -24,10 +24,10 @@ from tests.write.plans import small_plan
 def test_every_file_is_closed_before_it_is_moved(tmp_path, monkeypatch):
     swap, swaps = staging._swap, []
 
-    def swap_closed_files(aside, names):
+    def swap_closed_files(aside, *rest):
         held = [os.path.realpath(link) for link in Path("/proc/self/fd").iterdir()]
         swaps.append([file for file in held if file.startswith(str(aside))])
-        swap(aside, names)
+        swap(aside, *rest)
 
     monkeypatch.setattr(staging, "_swap", swap_closed_files)
     write_folder(small_plan(), tmp_path, overwrite=False)

@@ -39,5 +39,6 @@ def test_the_optima_use_every_kind_of_decision():
     cases = [(problem, best[2], evaluate(problem, best[2])) for problem, best in map(solved, SEEDS)]
     assert sum(problem.economics.budget < float("inf") for problem, _, _ in cases) >= 10
     assert {(design.transformer >= 0).sum() for _, design, _ in cases} >= {1, 2}
-    for term in cases[0][2].terms.keys() - {"fuses", "stays", "trenches", "service_losses"}:
+    unpriced = {"fuses", "stays", "trenches", "service_losses", "assemblies", "cable_changes"}
+    for term in cases[0][2].terms.keys() - unpriced:
         assert any(result.terms[term] for _, _, result in cases), term
