@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from functools import lru_cache
+from functools import cache, lru_cache
 
 Spellings = dict[str, float]  #: pattern to factor
 
@@ -99,7 +99,12 @@ def factor(ours: str, unit: str) -> float | None:
 
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
-    return any(re.fullmatch(name, _plain(text)) for units in _QUANTITIES.values() for name in units)
+    return bool(_any_unit().fullmatch(_plain(text)))
+
+
+@cache
+def _any_unit() -> re.Pattern[str]:
+    return re.compile("|".join(dict.fromkeys(name for units in _QUANTITIES.values() for name in units)))
 
 
 def split_unit(cell: str) -> tuple[str, str]:
