@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from pseeds_gis.schema.wording import declare
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -16,6 +18,9 @@ class CostTerm:
     layers: tuple[str, ...] = ()  #: whose rows bear it in their `cost`. No row bears a cost of operation
     #: Of an investment that the solver charges to a whole circuit: the field in which its transformer has it.
     field: str = ""
+
+    def __post_init__(self) -> None:
+        declare(self, "label", "meaning")
 
     @property
     def kind(self) -> Literal["investment", "operation"]:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Flag, auto
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from pseeds_gis.schema.wording import Phrase
+from pseeds_gis.schema.wording import Phrase, declare
 
 Value = str | bool | int | float
 #: The unit of a cost: the plan's currency.
@@ -25,12 +25,16 @@ class Use(Flag):
     QUIET = auto()  #: the map does not mention a zero
 
 
-class Compared(NamedTuple):
+@dataclass(frozen=True)
+class Compared:
     """A row of a comparison: a sum among the quantities, or a worst case among the limits."""
 
     key: str
     label: str
     how: Literal["sum", "max", "min"]
+
+    def __post_init__(self) -> None:
+        declare(self, "label")
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,13 @@ class Field:
     same_as: str = ""  #: the map does not mention a value that repeats this field's
     compared: Compared | None = None
 
+    def __post_init__(self) -> None:
+        declare(self, "label", "short", "unit")
+
     @property
-    def heading(self) -> Phrase:
-        unit = "" if self.unit in ("", MONEY) else f" ({self.unit})"
-        return Phrase((self.short or self.label) + unit)
+    def heading(self) -> str:
+        label = self.short or self.label
+        return label if self.unit in ("", MONEY) else Phrase("{label} ({unit})", label=label, unit=self.unit)
 
     @property
     def is_number(self) -> bool:

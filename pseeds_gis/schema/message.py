@@ -20,7 +20,7 @@ class Message:
     note: str = ""  #: what the manual adds to the text
 
     def __call__(self, /, **values: Any) -> "Said":
-        said = Said(self.plural if self.plural and values["count"] != 1 else self.text, **values)
+        said = Said(self.text, self.plural, **values)
         said.message = self
         return said
 

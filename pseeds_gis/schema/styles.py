@@ -1,13 +1,13 @@
 """What each colour and symbol means. Every output draws from these, at sizes of its own.
 
 The colours of one legend stay apart for readers with protanopia, deuteranopia or tritanopia. Most are from
-Okabe and Ito's and Paul Tol's schemes. A label that the report prints is a Phrase, so that it is translated.
+Okabe and Ito's and Paul Tol's schemes.
 """
 
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from pseeds_gis.schema.wording import Phrase
+from pseeds_gis.schema.wording import Phrase, declare
 
 Shape = Literal["circle", "square", "triangle", "diamond", "cross", "fuse", "stay"]
 Dash = Literal["solid", "dash", "short dash", "dot", "dash dot", "dash dot dot"]
@@ -29,6 +29,9 @@ class Style:
     dash: Dash = "solid"  #: of a line
     weight: float = 1.0  #: multiplies a line's width, so that colour is not the only sign
     outline: str = ""  #: of an area or a street
+
+    def __post_init__(self) -> None:
+        declare(self, "label")
 
 
 KEPT, NEW, REPLACED = Style("Kept", "#7d868f"), Style("New", _BLUE), Style("Replaced", _ORANGE)

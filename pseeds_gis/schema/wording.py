@@ -1,24 +1,56 @@
-"""Our own words about a plan, kept apart from the user's so that a report can translate them."""
+"""Our own words, kept apart from the user's so that they can be said in another language.
+
+A Phrase is English text wherever it goes, and is translated only where it is shown: see language.py.
+Whatever makes a new string of it, such as an f-string or `str.join`, leaves it English for good.
+"""
 
 import math
 from collections.abc import Iterable
-from typing import Any, Self
+from numbers import Real
+from typing import Any, Literal, Self
 
 
 class Phrase(str):
-    """English text that remembers the template and the values that it was made from."""
+    """English text that remembers the template and the values that it was made from.
+
+    `plural` is the template where the value `count` is not 1. `sense` tells apart two uses of one English
+    text that another language may word differently, as with "new" of a pole and of a line.
+    """
 
     template: str
+    plural: str
+    sense: str
     values: dict[str, Any]
 
-    def __new__(cls, template: str, /, **values: Any) -> Self:
-        self = super().__new__(cls, template.format(**values))
-        self.template, self.values = template, values
+    def __new__(cls, template: str, plural: str = "", /, *, sense: str = "", **values: Any) -> Self:
+        english = plural if plural and values["count"] != 1 else template
+        self = super().__new__(cls, english.format(**values))
+        self.template, self.plural, self.sense, self.values = template, plural, sense, values
         return self
 
-    def __reduce__(self) -> tuple[type[str], tuple[str]]:
-        """A copy is plain text, in which braces mean nothing."""
-        return str, (str(self),)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _copy, (self.template, self.plural, self.sense, self.values)
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
+
+
+def _copy(template: str, plural: str, sense: str, values: dict[str, Any]) -> Phrase:
+    return Phrase(template, plural, sense=sense, **values)
+
+
+class Template(str):
+    """A declared label with fields, which `format` makes into a Phrase."""
+
+    def format(self, /, *_: object, **values: Any) -> Phrase:
+        return Phrase(str(self), **values)
+
+
+def declare(declaration: object, *attributes: str) -> None:
+    """Make Phrases of the labels of a frozen declaration, which may then be written as plain text."""
+    for name in attributes:
+        if (text := getattr(declaration, name)) and not isinstance(text, Phrase):
+            object.__setattr__(declaration, name, Template(text) if "{" in text else Phrase(text))
 
 
 def figure(value: float | None, decimals: int = 0, unit: str = "", *, grouped: bool = True) -> str:
@@ -35,15 +67,65 @@ def with_space(unit: str) -> str:
 
 
 def joined(parts: Iterable[str], separator: str = ", ") -> str:
-    """The parts that are not blank. Each can still be translated."""
+    """The parts that are not blank. Each can still be translated, but the separator cannot."""
     values = {f"part{i}": part for i, part in enumerate(parts) if part}
     template = separator.join(f"{{{name}}}" for name in values)
     return Phrase(template, **values)
 
 
+def series(parts: Iterable[str], word: Literal["and", "or"] = "and") -> str:
+    """The parts that are not blank, as "a, b and c"."""
+    *first, last = [part for part in parts if part] or [""]
+    if not first:
+        return last
+    if word == "or":
+        return Phrase("{first} or {last}", first=joined(first), last=last)
+    return Phrase("{first} and {last}", first=joined(first), last=last)
+
+
 def listing(names: Iterable[object], most: int = 12) -> str:
     """Names for a message, cut short where there are many."""
-    texts = [str(name) for name in names]
+    texts = [name if isinstance(name, str) else str(name) for name in names]
     if len(texts) <= most + 1:
-        return ", ".join(texts) or Phrase("none")
-    return Phrase("{names} and {count:,} more", names=", ".join(texts[:most]), count=len(texts) - most)
+        return _with_commas(texts) or Phrase("none")
+    return Phrase("{names} and {count:,} more", names=_with_commas(texts[:most]), count=len(texts) - most)
+
+
+def numbers(values: Iterable[float], spec: str = "g") -> str:
+    """A list of numbers. Where the decimal mark is a comma, something else parts them."""
+    parts = [Phrase(f"{{value:{spec}}}", value=value) for value in values]
+    comma = Phrase(", ", sense="between numbers")
+    return joined([piece for part in parts for piece in (comma, part)][1:], "")
+
+
+def _with_commas(texts: list[str]) -> str:
+    if any(isinstance(text, Phrase) for text in texts):
+        return joined(texts)
+    return ", ".join(texts)
+
+
+def reason(error: BaseException) -> str:
+    """What an exception says: a Phrase, if it was raised with one."""
+    said = error.args[0] if len(error.args) == 1 else None
+    return said if isinstance(said, Phrase) else str(error)
+
+
+def as_json(text: Any) -> Any:
+    """A Phrase as its templates and values, from which `from_json` makes it again."""
+    if isinstance(text, BaseException):
+        text = reason(text)
+    if isinstance(text, Phrase):
+        values = {name: as_json(value) for name, value in text.values.items()}
+        parts = {"text": text.template, "plural": text.plural, "sense": text.sense, "values": values}
+        return {key: part for key, part in parts.items() if part or key == "text"}
+    if isinstance(text, Real):
+        return text.item() if hasattr(text, "item") else text
+    return str(text)
+
+
+def from_json(stored: Any) -> Any:
+    """Raises ValueError, LookupError or TypeError for what `as_json` did not write."""
+    if not isinstance(stored, dict):
+        return stored
+    values = {name: from_json(value) for name, value in dict(stored.get("values", {})).items()}
+    return _copy(str(stored["text"]), str(stored.get("plural", "")), str(stored.get("sense", "")), values)

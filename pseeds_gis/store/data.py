@@ -9,6 +9,7 @@ from pyproj import CRS
 
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.schema.language import Language, language
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.schema.tables import make_table, reprojected
 
@@ -44,6 +45,11 @@ class PlanData:
     def layers(self) -> dict[str, gpd.GeoDataFrame]:
         """Every layer by name, the empty ones too."""
         return {name: getattr(self, name) for name in LAYERS}
+
+    @property
+    def language(self) -> Language:
+        """That of its findings, and of whatever is written from it."""
+        return language(self.summary.get("settings", {}).get("output", {}).get("language", "en"))
 
 
 def findings_layer(findings: Sequence[Finding], crs: CRS) -> gpd.GeoDataFrame:

@@ -6,11 +6,11 @@ import solver
 from docs import make_outputs
 from pseeds_gis.schema.costs import COST_TERMS
 from pseeds_gis.schema.field import Use
+from pseeds_gis.schema.language import language
 from pseeds_gis.schema.messages import limits as say
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.schema.rules import EXACT_LIMITS, LIMITS
 from pseeds_gis.schema.wording import Phrase
-from pseeds_gis.write.pdf.language import Language
 from solver.model import limits
 from tests.conftest import ROOT
 
@@ -47,6 +47,6 @@ def test_the_limits_are_the_solvers_and_each_has_its_own_message():
 
 
 def test_a_label_with_no_spanish_is_shown_in_english():
-    spanish = Language("es")
+    spanish = language("es")
     assert spanish.say(LAYERS["nodes"].field["stays"].heading) != "Stays"
     assert spanish.say(Phrase("Girth (m)")) == "Girth (m)"

@@ -3,7 +3,6 @@
 import re
 import zipfile
 from dataclasses import replace
-from string import Formatter
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,6 @@ from pseeds_gis.write.export import ExportWarning, export_plan
 from pseeds_gis.write.pdf.basis import supply_note
 from pseeds_gis.write.pdf.fonts import _left_to_right
 from pseeds_gis.write.pdf.labels import Placer
-from pseeds_gis.write.pdf.language import Language
 from pseeds_gis.write.pdf.rules import judge
 from pseeds_gis.write.pdf.sheets import tiles
 from pseeds_gis.write.survey import make_survey
@@ -25,7 +23,6 @@ from testbed.pdf_pages import read_pages
 from tests.conftest import ROOT
 from tests.write.built import built_plan
 from tests.write.outcomes import contents, refused
-from tests.write.phrases import templates
 from tests.write.plans import XY, small_plan
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -208,15 +205,6 @@ def test_a_font_that_cannot_be_used_is_refused(tmp_path, font):
     with refused("export_font"):
         export_plan(small_plan(output={"font": font}), "pdf", tmp_path, overwrite=False)
     assert contents(tmp_path) == {}
-
-
-def test_every_phrase_is_in_spanish_with_the_same_fields():
-    def fields(text):
-        return {(name, spec) for _, name, spec, _ in Formatter().parse(text) if name}
-
-    spanish = Language("es").phrases
-    assert set(templates()) == set(spanish)
-    assert [text for text in spanish if fields(text) != fields(spanish[text])] == []
 
 
 def test_a_plan_of_format_1_says_what_was_not_checked(tmp_path):

@@ -153,16 +153,14 @@ class Contents:
             yield Table(columns, rows, size=6.6)
 
     def _findings(self) -> Iterator[Content]:
-        findings, about = open_findings(self.plan), self.setter.language.findings
+        findings = open_findings(self.plan)
         columns = [Column(Phrase("Code")), Column(Phrase("Where")), Column(Phrase("Message"))]
 
         def cells(finding: Any, *, again: bool = False) -> list[Cell]:
             return [
                 finding.code,
                 self.survey.named(ID_FIELDS.get(finding.layer, ""), finding.feature),
-                Phrase("As above")
-                if again
-                else joined([about.get(finding.code, ""), finding.message], " — "),
+                Phrase("As above") if again else finding.message,
             ]
 
         rows = [

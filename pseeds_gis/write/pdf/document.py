@@ -30,7 +30,6 @@ from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock,
 from pseeds_gis.write.pdf.contents import Content, Contents, NewPage
 from pseeds_gis.write.pdf.figure import FigureRow, Figures
 from pseeds_gis.write.pdf.fonts import Typesetter
-from pseeds_gis.write.pdf.language import Language
 from pseeds_gis.write.pdf.lot_contents import Lot, lot_contents
 from pseeds_gis.write.pdf.margin import Margin, Sheet, frame_of
 from pseeds_gis.write.pdf.parts import split_plan
@@ -66,7 +65,7 @@ def write_lots(survey: Survey, files: Iterable[tuple[Lot, Path]]) -> None:
 
 def _contents(survey: Survey) -> Contents:
     settings = load_settings(stored=survey.plan.summary.get("settings"))
-    setter = Typesetter(Language(settings.output.language), settings.output.font)
+    setter = Typesetter(survey.plan.language, settings.output.font)
     return Contents(
         survey, settings, setter, frame_of(pagesizes.landscape(_PAPERS[settings.output.paper][1]))
     )

@@ -19,9 +19,9 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont, shapeStr
 
+from pseeds_gis.schema.language import Language
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.styles import INK
-from pseeds_gis.write.pdf.language import Language
 
 #: Noto Sans, whose digits line up in columns, then FiraGO for its further scripts. Keyed by boldness.
 _EMBEDDED = {False: ("notos", "figo"), True: ("notosbo", "figbo")}
