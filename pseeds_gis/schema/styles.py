@@ -1,7 +1,8 @@
 """What each colour and symbol means. Every output draws from these, at sizes of its own.
 
-The colours of one legend stay apart for readers with protanopia, deuteranopia or tritanopia. Most are from
-Okabe and Ito's and Paul Tol's schemes.
+The colours of one legend stay apart for readers with protanopia, deuteranopia or tritanopia, and no two
+legends share a colour unless it means the same in both. The actions' are from Okabe and Ito's and Paul Tol's
+schemes. Those of circuits, phases, systems and spans were picked from the room that these leave.
 """
 
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from pseeds_gis.schema.wording import Phrase, declare
 Shape = Literal["circle", "square", "triangle", "diamond", "cross", "fuse", "stay"]
 Dash = Literal["solid", "dash", "short dash", "dot", "dash dot", "dash dot dot"]
 
-_BLUE, _ORANGE, _GREEN, _PLUM = "#0072b2", "#e69f00", "#009e73", "#a8427e"
+_BLUE, _ORANGE, _GREEN = "#0072b2", "#e69f00", "#009e73"
 _SKY, _VERMILION, _INDIGO, _WINE = "#56b4e9", "#d55e00", "#332288", "#a50026"
 #: These mean nothing: they are for text, outlines and what stays in the background.
 INK, SLATE, GREY, PAPER, WHITE = "#1c242c", "#55606e", "#a9b0b6", "#f6f5f1", "#ffffff"
@@ -73,7 +74,7 @@ UNDERGROUND = {
     "substation": Style(Phrase("Ground-mounted substation"), INK, "square", hollow=True),
 }
 STAY = Style(Phrase("Stay, towards its anchor"), INK, "stay")
-STRUT = Style(Phrase("Strut, towards its foot"), _GREEN, "stay")
+STRUT = Style(Phrase("Strut, towards its foot"), "#8a6d3b", "stay")
 BURIED: Dash = "dash"
 NEW_DROP = Style(Phrase("New service connection"), NEW.colour)
 BURIED_DROP = Style(Phrase("New service cable, buried"), NEW.colour, dash=BURIED)
@@ -82,6 +83,11 @@ NEW_MV = Style(Phrase("New MV line"), "#7b3294", dash="dash dot")
 BURIED_MV = Style(Phrase("New MV cable, buried"), NEW_MV.colour, dash="dash dot dot")
 OLD_MV = Style(Phrase("Existing MV line"), "#b08cc0", dash="dash dot")
 CUSTOMER, UNSERVED = Style("Customer", SLATE, "square"), Style("Not served", _WINE, "cross")
+#: Not served by choice, which is no fault.
+SUPPLIES = {
+    "waits": Style("Waits for more money", INK, "square", hollow=True),
+    "off_grid": Style("Cheaper to serve off the grid", INK, "diamond"),
+}
 SEVERITIES = {
     "error": Style("Error", _WINE, "diamond"),
     "warning": Style("Warning", "#f0e442", "diamond"),
@@ -95,17 +101,17 @@ RULED_OUT, JOB = Style("Ruled out", REMOVED.colour), Style("Job", GREY)
 SITE = Style("Transformer site", NEW.colour, "triangle", hollow=True)
 CANDIDATE_POLE, CANDIDATE_DROP = Style("Candidate pole", SLATE, hollow=True), Style("Candidate drop", GREY)
 SPAN_KINDS = {
-    "street": Style("Along a street", _BLUE),
-    "spur": Style("Spur", _ORANGE),
-    "link": Style("Link", _GREEN),
-    "section": Style("Given section", _SKY),
-    "jumper": Style("Jumper", _INDIGO),
-    "tap": Style("Tap to the MV", _VERMILION),
+    "street": Style("Along a street", "#004466"),
+    "spur": Style("Spur", "#ffaa99"),
+    "link": Style("Link", "#77cc55"),
+    "section": Style("Given section", "#cc99ff"),
+    "jumper": Style("Jumper", "#5500cc"),
+    "tap": Style("Tap to the MV", "#664422"),
     "existing": Style("Existing line", KEPT.colour),
 }
 
 #: Neighbouring circuits take different ones.
-CIRCUITS = (_BLUE, _ORANGE, _GREEN, _PLUM, _SKY, _VERMILION, _INDIGO)
+CIRCUITS = ("#5577ff", "#ff8877", "#77aa00", "#775500", "#ee99ee", "#004422", "#dd0077")
 #: Of conductors and service cables, smallest first. They are drawn among the actions, so none is an action's.
 SIZES = ("#44aa99", "#999933", "#ee3377", "#5d3a00", "#8073d8", "#004d40", "#aa4499")
 #: From far within a limit to close to it.
@@ -116,18 +122,18 @@ PHASES = {
     name: Style(name, colour)
     for name, colour in zip(
         ("A", "B", "C", "AB", "BC", "AC", "ABC"),
-        (_VERMILION, _BLUE, _GREEN, _PLUM, _SKY, _ORANGE, INK),
+        ("#aa5566", "#bbaa33", "#008899", "#ff66dd", "#66dd88", "#444411", "#223355"),
         strict=True,
     )
 }
 PHASE_COUNTS = {
-    1: Style("One phase", _ORANGE, weight=0.55),
-    2: Style("Two phases or legs", _SKY, weight=0.75),
-    3: Style("Three phases", _INDIGO),
+    1: Style("One phase", "#ddaa77", weight=0.55),
+    2: Style("Two phases or legs", "#22ccdd", weight=0.75),
+    3: Style("Three phases", "#442233"),
 }
 SYSTEMS = {
     "3ph": Style("Three-phase", PHASE_COUNTS[3].colour, "triangle"),
     "split": Style("Split-phase", PHASE_COUNTS[2].colour, "triangle"),
     "1ph": Style("Single-phase", PHASE_COUNTS[1].colour, "triangle"),
-    "bank": Style("Bank of single-phase units", _GREEN, "triangle"),
+    "bank": Style("Bank of single-phase units", "#bb2299", "triangle"),
 }

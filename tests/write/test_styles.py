@@ -38,6 +38,20 @@ def test_the_colours_of_a_legend_stay_apart_in_every_vision(legend):
         assert min(distance(one, other, vision) for vision in VISIONS) > 15, (one, other)
 
 
+@pytest.mark.parametrize("legend", ["circuits", "PHASES", "SYSTEMS", "SPAN_KINDS"])
+def test_a_legend_borrows_no_colour_that_means_something_else(legend):
+    reserved = colours(*styles.ACTIONS.values(), styles.NEW_MV, styles.OLD_MV, *styles.SEVERITIES.values())
+    others = [
+        colour
+        for name in {"circuits", "PHASES", "SYSTEMS", "SPAN_KINDS", "sizes", "limits"} - {legend}
+        for colour in LEGENDS[name]
+    ]
+    # An existing line is kept, and a dead one is dead, in any legend.
+    for own in set(LEGENDS[legend]) - {styles.KEPT.colour, styles.DEAD.colour}:
+        assert min(distance(own, colour, "normal") for colour in reserved) > 18, own
+        assert min(distance(own, colour, "normal") for colour in others) > 8, own
+
+
 def test_what_is_drawn_among_the_actions_has_colours_of_its_own():
     others = colours(styles.NEW_MV, styles.OLD_MV, *styles.SEVERITIES.values())
     drawn = [*LEGENDS["ACTIONS"], *styles.SIZES, *others]
