@@ -21,6 +21,7 @@ class Finding:
     place: Point | None = None  #: in the working CRS
     file: str = ""
     count: int = 1  #: of the features that it stands for
+    use_pct: float = 0.0  #: of a broken limit: how much of it is used, by which such findings are ranked
 
     def __str__(self) -> str:
         layer = self.layer and f"layer {self.layer}"

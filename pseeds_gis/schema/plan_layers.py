@@ -347,6 +347,9 @@ FINDINGS = Layer(
         *SUBJECT,
         Field("message", "", "Message"),
         Field("count", 1, "Count", meaning="Of the features that it stands for", use=FILE),
+        Field(
+            "use_pct", 0.0, "Share of its limit", "%", 0, "Of a broken limit. 0 for any other", MAP | QUIET
+        ),
     ],
     named_by="code",
 )

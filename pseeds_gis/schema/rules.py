@@ -103,7 +103,7 @@ RULES = {
         case="current",
     ),
     "fault": Rule(
-        Phrase("Least fault current"),
+        Phrase("Fault current at the least margin"),
         FUSES,
         "nodes",
         [Limit("unprotected", "nodes", say.UNPROTECTED), Limit("no_fuse", "lv_lines", say.NO_FUSE)],

@@ -117,5 +117,7 @@ def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, WorstCase
         ),
         "loading": held_to("loading", "max_loading_pct").over(units["load_pct"], units["trafo_id"]),
         "winding": _RULES["winding"].over(units["wind_pct"], units["trafo_id"]),
-        "fault": _RULES["fault"].over(nodes["ik_min_a"], nodes["node_id"]),
+        "fault": replace(_RULES["fault"], label=Phrase("Least fault current")).over(
+            nodes["ik_min_a"], nodes["node_id"]
+        ),
     }

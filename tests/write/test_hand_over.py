@@ -45,7 +45,8 @@ def test_the_report_shows_every_pole_and_fuse_and_each_rule_holds(folder, plan):
     for row in (
         f"Voltage drop at 10% risk {plan.customers['risk_drop'].max():.2f}% ≤ 5.00%",
         f"Winding loading at 10% risk {plan.transformers['risk_load'].max():.1f}% ≤ 100.0%",
-        f"Least fault current {weakest.ik_min_a:,.0f} A ≥ {weakest.ik_need_a:,.0f} A {weakest.node_id}",
+        "Fault current at the least margin "
+        f"{weakest.ik_min_a:,.0f} A ≥ {weakest.ik_need_a:,.0f} A {weakest.node_id}",
     ):
         assert row in rules.text
 

@@ -61,7 +61,7 @@ def test_the_contents_lead_to_every_section(pages):
 
 def test_each_rule_has_its_worst_case_and_limit(pages):
     assert row_of(pages, "Voltage drop at 10% risk", 4) == ["4.60%", "≤", "5.00%", "007"]
-    assert row_of(pages, "Least fault current", 5) == ["200 A", "≥", "240 A", "n4", "BROKEN"]
+    assert row_of(pages, "Fault current at the least margin", 5) == ["200 A", "≥", "240 A", "n4", "BROKEN"]
     assert row_of(pages, "Ratio between fuses in series", 5) == ["2.00", "≥", "1.60", "F2", "Holds"]
     assert row_of(pages, "From a new pole or pillar to a street's centre line", 1) == ["4.50 m"]
     assert "Broken: fuses and fault currents, supply to every customer" in pages[0].text

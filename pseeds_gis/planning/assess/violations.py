@@ -1,6 +1,7 @@
 """Broken limits and unserved customers as findings, each at its place with its cause and a remedy."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -18,6 +19,7 @@ from solver.design import Violation
 
 #: A warning with one of these codes says itself that the customer is not served.
 _GIVEN_UP = ("customer_remote", "no_site_in_reach", "no_room_on_poles", "no_pole_in_reach")
+_IN_PU = ("undervoltage", "overvoltage", "customer_voltage")
 _WITH_GENERATION = Phrase(" with generation")
 
 
@@ -49,8 +51,16 @@ def limit_findings(outcome: Outcome, mv_lines: gpd.GeoDataFrame) -> list[Finding
         said = LIMITS[violation.kind].message(
             value=violation.value, limit=violation.limit, kva=kva, case=case
         )
-        findings.append(said.at(layer, str(feature), place))
+        findings.append(replace(said.at(layer, str(feature), place), use_pct=_use_pct(violation)))
     return findings
+
+
+def _use_pct(violation: Violation) -> float:
+    """Over 100, whichever way the limit is passed. 0 where a breach has no size."""
+    sizes = np.array([violation.value, violation.limit])
+    if violation.kind in _IN_PU:
+        sizes = np.abs(1 - sizes)
+    return float(100 * sizes.max() / sizes.min()) if sizes.min() > 0 and np.isfinite(sizes).all() else 0.0
 
 
 def _rise_case(outcome: Outcome, violation: Violation) -> str:
