@@ -28,6 +28,7 @@ from pseeds_gis.network.assets import DECISIONS, DROPS, NODES, SPANS, TRANSFORME
 from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.match import pair_links, pair_up
 from pseeds_gis.network.primary import PrimaryTree, primary_tree
+from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.read.relief import Relief
 from pseeds_gis.schema.findings import Finding
@@ -61,6 +62,7 @@ class Network:
     findings: tuple[Finding, ...] = ()  #: of laying it out; those of reading stay in Layers
     units: gpd.GeoDataFrame = field(default_factory=lambda: make_table(UNITS))  #: those that the plan has
     relief: Relief | None = None  #: the ground that it stands on, unless that is taken to be flat
+    curves: Curves | None = None  #: where there are any, each customer's `curve` is one of them
 
     def __post_init__(self) -> None:
         if lacking := {k: v for k, v in DECISIONS["customers"].items() if k not in self.customers}:

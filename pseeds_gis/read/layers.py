@@ -14,6 +14,7 @@ import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
+from pseeds_gis.read.curves import Curves
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.tables import Schema, make_table
 
@@ -45,6 +46,7 @@ CUSTOMERS: Schema = {
     "kva_c": 0.0,
     "kwh_year": nan,  # the energy billed, where the demand comes from it
     "sigma_kva": nan,  # standard deviation of the peak: its own or its class's
+    "curve": "",  # one of the load curves, where the project has any. Its kVA is then that curve's 1
     "dwellings": 1,  # that its demand is the sum of
     "lighting": False,  # a street light, whose demand is steady
     "pv_kw": nan,
@@ -209,3 +211,4 @@ class Layers:
     switches: gpd.GeoDataFrame = field(default_factory=lambda: make_table(SWITCHES))
     #: By role and "file:layer": which column became which field, and which were not used.
     readings: Mapping[tuple[str, str], Mapping[str, Any]] = field(default_factory=dict)
+    curves: Curves | None = None  #: None where demand is one number that peaks with everyone else's

@@ -21,7 +21,8 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.inventory import open_files
 from pseeds_gis.read.log import ALL, FindingLog
-from pseeds_gis.read.names import PLACE_COLUMNS, is_among, role_of, same_name
+from pseeds_gis.read.names import OVER_TIME, PLACE_COLUMNS, is_among, role_of, same_name
+from pseeds_gis.read.over_time.inputs import read_over_time, with_demand_over_time
 from pseeds_gis.read.place.coordinates import swapped
 from pseeds_gis.read.place.frame import Frame, output_crs, reproject, working_frame
 from pseeds_gis.read.place.geometry import footprints
@@ -72,7 +73,8 @@ def read_layers(
         choices, unused = choose_layers(
             settings, files, source=source, base=base, given=given, project=project
         )
-        opened = open_sheets(choices, files, settings)
+        opened = open_sheets([c for c in choices if c.role not in OVER_TIME], files, settings)
+        timed = read_over_time(choices, opened.sheets, files, settings)
         with log.collecting():
             catalogue = read_catalogue_files(settings, base, files)
             for sheet in opened.sheets:
@@ -89,7 +91,9 @@ def read_layers(
     for sheet in (*sheets, *opened.broken):
         with log.collecting():
             table = (
-                customer_table(sheet, settings) if sheet.role == "customers" else asset_table(sheet, settings)
+                customer_table(sheet, settings, timed.curves)
+                if sheet.role == "customers"
+                else asset_table(sheet, settings)
             )
             tables[sheet.role].append(table)
             if settings.io.own_columns and sheet.role in _OWN_KEPT and len(table):
@@ -104,6 +108,10 @@ def read_layers(
     log.raise_errors()
     assert frame is not None
     finished = {role: _finish(role, tables[role], frame.crs, log) for role in _TABLES}
+    customers, order = finished["customers"]
+    as_read = pd.concat([t for t in tables["customers"] if len(t)]).iloc[order].reset_index(drop=True)
+    customers, curves = with_demand_over_time(customers, as_read, timed, settings, log)
+    finished["customers"] = customers, order
     _note_unused(unused, log)
     for sheet in sheets:
         _note_columns(sheet)
@@ -120,7 +128,8 @@ def read_layers(
         | own_of_cables(opened.cables if settings.io.own_columns else []),
         buildings=_buildings(sheets, tables["buildings"], opened.left_out, frame),
         catalogue=catalogue,
-        sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
+        sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets) + timed.sources,
+        curves=curves,
         findings=tuple(dict.fromkeys(log.findings)),
         services=services,
         readings={(sheet.role, sheet.entry.label): reading_of(sheet) for sheet in sheets},

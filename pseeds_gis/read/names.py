@@ -26,7 +26,12 @@ ROLE_NAMES = {
     "obstacles": "obstacles obstacle barriers obstaculos obstaculo barreras barreiras",
     "buildings": "buildings building footprints houses edificios edificaciones construcciones viviendas "
     "casas predios edificacoes construcoes",
+    "load_curves": "load_curves load_curve load_profiles load_shapes class_curves curves curvas_carga "
+    "curvas_de_carga curvas crvcrg",
+    "readings": "readings meter_readings lecturas lecturas_medidores leituras medicoes mediciones",
 }
+#: The roles that are tables of demand over time, and have no places.
+OVER_TIME = ("load_curves", "readings")
 #: What each role may hold: points (0), lines (1) or polygons (2).
 DIMENSIONS = {
     "customers": (0, 2),
@@ -45,7 +50,7 @@ DIMENSIONS = {
 #: These name a layer only on their own: street_lights are no streets, and power_lines may be any voltage.
 _WHOLE_NAMES = (
     "street road calle rua site load meters meter medidor trafo lines lineas linhas lv mv mt primary "
-    "building switch"
+    "building switch curves curvas"
 )
 
 _ID = "id cod_id codigo code cod identificador"
@@ -71,6 +76,7 @@ _END_POLES = {
     "from_pole": "from_pole pole1 poste1 poste_ini poste_inicial pn_con_1",
     "to_pole": "to_pole pole2 poste2 poste_fin poste_final pn_con_2",
 }
+_CURVE = "curve load_curve load_profile load_shape curva curva_carga curva_de_carga"
 _FACTOR = "cost_factor factor_costo fator_custo"
 _WIRE = {
     "r_ohm_km": "r_ohm_km resistance_ohm_km resistencia_ohm_km",
@@ -145,6 +151,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "phase_count": _PHASE_COUNT,
         "locked": _LOCKED,
         "dwellings": "dwellings building_flats",
+        "curve": _CURVE,
         **_STATUS,
         "status": "status estado situacao",
         "lot": "lot",
@@ -258,6 +265,22 @@ COLUMNS: dict[str, dict[str, str]] = {
     "elevation": {
         "ground_m": "ground_m elevation_m elevation elev ele height_m height altitude alt contour level z "
         "z_m cota elevacion altura altitud elevacao hoehe",
+    },
+    "load_curves": {
+        "curve": f"{_CURVE} curve_id curve_name tip_cc profile perfil name nombre nome class clase classe {_ID}",
+        "day": "day day_type type_of_day tip_dia tipo_dia tipo_de_dia dia",
+        "time": "time step hour hours interval period time_of_day hora horas paso passo intervalo periodo",
+        "value": "value kw kva kwh w pu p_pu factor demand load power valor demanda carga potencia",
+    },
+    "readings": {
+        "cust_id": "cust_id customer_id meter_id meter_no meter id_cliente cod_cliente id_medidor medidor "
+        f"customer cliente usuario account cuenta mpan nmi lclid {_ID} {_TRAFO}",
+        "time": "time timestamp datetime date_time reading_time read_time interval_start start start_time "
+        "interval_end end end_time tstp fecha_hora fecha_y_hora data_hora hora zeit zeitstempel",
+        "date": "date day fecha data dia datum",
+        "kw": "kw power_kw demand_kw load_kw p_kw potencia_kw demanda_kw",
+        "kwh": "kwh energy_kwh consumption_kwh import_kwh energia_kwh consumo_kwh",
+        "value": "value reading consumption energy power demand load valor lectura leitura consumo energia",
     },
     # A bare "height" is left out: in a table of poles it is the pole's own.
     "survey": {

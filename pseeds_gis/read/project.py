@@ -15,7 +15,7 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import geometry_type
 from pseeds_gis.read.files.inventory import Files, open_files
 from pseeds_gis.read.log import ALL, FindingLog
-from pseeds_gis.read.names import COLUMNS, ROLE_NAMES, UNITLESS_DEMAND, is_among, role_of
+from pseeds_gis.read.names import COLUMNS, OVER_TIME, ROLE_NAMES, UNITLESS_DEMAND, is_among, role_of
 from pseeds_gis.read.place.coordinates import georeference
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
@@ -120,8 +120,11 @@ def _place_lines(role: str, entry: Entry, folder: Path) -> list[str]:
 
 def _layer_lines(choice: Choice, files: Files, folder: Path, settings: Settings) -> list[str]:
     role, spec = choice.role, choice.spec
-    sheet = open_sheet(role, choice.entry, spec, files)
     own = spec.model_dump(mode="json", exclude_defaults=True, exclude={"file", "layer", "columns"})
+    if role in OVER_TIME:  # readings may be far too many to open
+        own |= {"columns": spec.columns} if spec.columns else {}
+        return ["", *_place_lines(role, choice.entry, folder), *(_pair(*item) for item in own.items())]
+    sheet = open_sheet(role, choice.entry, spec, files)
     lines = ["", *_comment(f"{len(sheet):,} features. Columns: {listing(sheet.table.columns, ALL)}.")]
     lines += [*_place_lines(role, choice.entry, folder), *(_pair(key, value) for key, value in own.items())]
     lines += [line for task in _tasks(sheet, settings) for line in _comment(f"TO DO: {task}")]

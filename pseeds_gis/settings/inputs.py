@@ -2,6 +2,7 @@
 
 import codecs
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import available_timezones
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
 
@@ -145,6 +146,29 @@ class ObstacleLayerSettings(LayerSettings):
     """Price of crossing an obstacle that has no price of its own. Without it, crossing is forbidden."""
 
 
+class ReadingLayerSettings(LayerSettings):
+    unit: Literal["kw", "kwh", "w", "wh"] | None = None
+    """Of the readings, where neither their heading nor the file's name says."""
+    date_order: Literal["dmy", "mdy"] | None = None
+    """Whether 01/02/2024 is in February (dmy) or in January (mdy), where no date in the file shows it."""
+    time_zone: str | None = None
+    """That of the customers' clocks, such as "Europe/Zurich", for times that are in UTC."""
+    stamped: Literal["start", "end"] | None = None
+    """The moment of each interval that its time gives. Unset, the heading or the first time decides."""
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _in_any_case(cls, unit: object) -> object:
+        return unit.lower() if isinstance(unit, str) else unit
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError(Phrase("{name!r} is not a time zone; try Europe/Zurich or UTC", name=name))
+        return name
+
+
 _SEVERAL = BeforeValidator(_layer_list)
 
 
@@ -177,6 +201,10 @@ class LayersSettings(Section):
     """Footprints that new lines avoid, where the customers are points."""
     elevation: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
     """The [ground's height](structures.md#the-ground): rasters, contours or spot heights."""
+    load_curves: Annotated[tuple[LayerSettings, ...], _SEVERAL] = ()
+    """A [table of load curves](readings.md#a-table-of-curves), which customers name in their `curve`."""
+    readings: Annotated[tuple[ReadingLayerSettings, ...], _SEVERAL] = ()
+    """[Meter readings](readings.md#meter-readings) of customers and of transformers."""
 
 
 class IoSettings(Section):
@@ -209,6 +237,8 @@ class DemandSettings(Section):
     """Customer class = its kVA, for customers that have no demand in their layer."""
     load_factor: float | None = Field(None, gt=0, le=1)
     """Mean demand over peak after diversity, which turns kWh into kW. Unset, 0.3 is used with a warning."""
+    curve: str | None = None
+    """[Load curve](readings.md) of a customer that has none. Unset, it is "home" where others have curves."""
     phase_count: int = Field(1, ge=1, le=3)
     """Phases of a customer whose phases are not given. 2 is both legs of a split-phase supply."""
     three_phase_above_kva: float = Field(10.0, ge=0)

@@ -16,14 +16,16 @@ from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import Json
 from pseeds_gis.store.marks import marks_of_inputs
 from pseeds_gis.store.record import sources_of
+from pseeds_gis.study.curves import with_curves
 from pseeds_gis.study.energy import with_energy_curve
 from pseeds_gis.study.study import Study
 
 
 def study_of_layers(layers: Layers, settings: Settings, standing: Network | None = None) -> Study:
     """The network that stands is that of the layers, unless another is given. It starts out as it is."""
-    settings, notes = with_energy_curve(settings, layers.customers)
+    settings, notes = (settings, []) if layers.curves else with_energy_curve(settings, layers.customers)
     network = as_it_is(standing or build_existing(layers, settings), settings)
+    network = with_curves(network, settings, layers.curves, network.curves)
     inputs: list[Json] = [
         {"role": role, "source": source, "rows": rows, **layers.readings.get((role, source), {})}
         for role, source, rows in layers.sources
@@ -31,7 +33,9 @@ def study_of_layers(layers: Layers, settings: Settings, standing: Network | None
     for entry in inputs:
         if credit := layers.credits.get(entry["source"]):
             entry["credit"] = credit
-    layers = replace(layers, customers=network.customers, findings=(*layers.findings, *notes))
+    layers = replace(
+        layers, customers=network.customers, curves=network.curves, findings=(*layers.findings, *notes)
+    )
     return Study(
         settings,
         layers,

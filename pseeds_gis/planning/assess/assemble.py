@@ -23,7 +23,9 @@ from pseeds_gis.planning.assess.violations import limit_findings, unserved_findi
 from pseeds_gis.planning.idle import idle_findings
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.tender.lots import with_lots
+from pseeds_gis.read.over_time.classes import assumed_findings
 from pseeds_gis.schema.findings import Finding
+from pseeds_gis.store.curves import curves_entry
 from pseeds_gis.store.data import Json, PlanData, findings_layer, make_plan
 from pseeds_gis.store.marks import marked
 from pseeds_gis.store.record import pack
@@ -62,6 +64,7 @@ def assemble(
         *outcome.notes,
         *system_findings(outcome, tables),
         *demand_findings(outcome),
+        *assumed_findings(network.customers["curve"], network.curves),
     ]
     findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *earlier]
     in_lots, about_lots = with_lots(tables, outcome, study)
@@ -84,6 +87,7 @@ def assemble(
     after = state(outcome.evaluation, outcome.settings)
     after["feasible"] &= all(note.severity != "error" for note in notes)
     entries = entries | {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": study.inputs}
+    entries |= curves_entry(network.curves)
     content = summary(
         command, after, len(tables["customers"]), outcome.catalogue, outcome.settings, **entries
     )
@@ -96,7 +100,8 @@ def show_candidates(outcome: Outcome, study: Study) -> PlanData:
     """The candidates and the findings, with no search and no load flow."""
     network = outcome.network
     tables = {**study.background, **candidate_tables(network, outcome.problem)}
-    tables["findings"] = findings_layer((*study.layers.findings, *network.findings), network.crs)
+    assumed = assumed_findings(network.customers["curve"], network.curves)
+    tables["findings"] = findings_layer((*study.layers.findings, *assumed, *network.findings), network.crs)
     counts = {
         "nodes": len(network.nodes),
         "spans": len(network.spans),

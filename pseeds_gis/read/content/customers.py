@@ -8,7 +8,9 @@ from pseeds_gis.read.content.demand import read_demand
 from pseeds_gis.read.content.phases import first_phases, read_phases
 from pseeds_gis.read.content.status import statuses
 from pseeds_gis.read.content.variation import grouped_variation, variation_columns
+from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.over_time.classes import curve_columns
 from pseeds_gis.read.place.geometry import middle_points, unwrap_single_parts
 from pseeds_gis.read.place.order import canonical_order
 from pseeds_gis.read.plausible.agreement import check_customers
@@ -28,8 +30,10 @@ _REFERENCES = ("node_id", "pole_id", "trafo_id", "lot")
 _WIDEST_GROUP_M = 250.0
 
 
-def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
-    demand, status = read_demand(sheet, settings), statuses(sheet)
+def customer_table(sheet: Sheet, settings: Settings, curves: Curves | None = None) -> pd.DataFrame:
+    variation = variation_columns(sheet, settings)
+    followed, load_factors = curve_columns(sheet, curves, variation["lighting"], settings.demand)
+    demand, status = read_demand(sheet, settings, load_factors), statuses(sheet)
     dwellings = sheet.number("dwellings", 0, MOST_DWELLINGS).round()
     table = pd.DataFrame(
         {
@@ -39,7 +43,8 @@ def customer_table(sheet: Sheet, settings: Settings) -> pd.DataFrame:
             "standard": demand.standard,
             "kwh_year": demand.kwh_year,
             "dwellings": np.where(dwellings > 0, dwellings, np.nan),
-            **variation_columns(sheet, settings),
+            **variation,
+            **followed,
             "phases": _stated_phases(sheet, demand.per_phase),
             "locked": sheet.flag("locked"),
             "status": np.where(among(status, (EXISTING, NEW)), status, ""),
@@ -121,7 +126,8 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
         .join(groups[["standard", "locked"]].max())
     )
     merged = merged.join(grouped_variation(parts))
-    for name in ("status", *_REFERENCES):
+    merged["usual"] = groups["usual"].first()
+    for name in ("status", "curve", "named", "class", *_REFERENCES):
         merged[name] = parts[name].where(parts[name] != "").groupby(parts["cust_id"]).first()
         merged[name] = merged[name].to_numpy(dtype=object, na_value="")
     merged["phases"] = per_value(groups["phases"].sum().to_numpy(dtype=object), _joint_phases)

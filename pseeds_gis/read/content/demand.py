@@ -29,9 +29,11 @@ class Demand:
     total: Floats  #: the row's own, however it is given
     standard: Floats  #: its class's, or the default
     kwh_year: Floats  #: where the total comes from energy
+    pf: Floats  #: the row's own power factor, or else the network's
 
 
-def read_demand(sheet: Sheet, settings: Settings) -> Demand:
+def read_demand(sheet: Sheet, settings: Settings, curve_factors: Floats | None = None) -> Demand:
+    """`curve_factors` are the load factors of the rows' curves. Beside a curve, energy comes before power."""
     power_factor = _fraction(sheet, "power_factor", settings.network.power_factor)
     per_phase = np.column_stack([sheet.number(f"kva_{phase}") for phase in "abc"])
     kw_per_phase = np.column_stack([sheet.number(f"kw_{phase}") for phase in "abc"])
@@ -49,14 +51,23 @@ def read_demand(sheet: Sheet, settings: Settings) -> Demand:
     kwh_year = np.full(len(sheet), np.nan)
     for name, hours in _HOURS.items():
         mean_kw = _energy_kwh(sheet, name) / hours
-        if (~(total > 0) & (mean_kw >= 0)).any():
+        if curve_factors is not None:
+            billed = np.isnan(kwh_year) & (mean_kw > 0)
+            kwh_year = np.where(billed, mean_kw * _HOURS["kwh_year"], kwh_year)
+            peak = np.where(billed, mean_kw / curve_factors / power_factor, _or(total, mean_kw))
+            per_phase = (
+                per_phase * np.where(billed & (total > 0), peak / np.maximum(total, 1e-12), 1)[:, None]
+            )
+            total = peak
+        elif (~(total > 0) & (mean_kw >= 0)).any():
             kwh_year = np.where(~(total > 0) & (mean_kw > 0), mean_kw * _HOURS["kwh_year"], kwh_year)
             total = _first_given(total, mean_kw / _load_factor(sheet, settings) / power_factor)
     per_phase = np.where(_sum(per_phase)[:, None] > 0, np.nan_to_num(per_phase), np.nan)
     _check_units(sheet, total)
     for name in (*DEMAND_COLUMNS, "sigma_kva"):
         check_demand(sheet, name)
-    return Demand(per_phase, total, _standard_demand(sheet, settings, np.isnan(total)), kwh_year)
+    standard = _standard_demand(sheet, settings, np.isnan(total))
+    return Demand(per_phase, total, standard, kwh_year, power_factor)
 
 
 def _energy_kwh(sheet: Sheet, name: str) -> Floats:

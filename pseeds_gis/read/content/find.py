@@ -15,7 +15,7 @@ from pseeds_gis.read.files.features import geometry_type, read_features
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.files.named import file_and_layer, joined_tables, pick_layer
 from pseeds_gis.read.log import ALL, FindingLog, suggestion
-from pseeds_gis.read.names import COLUMNS, DIMENSIONS, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
+from pseeds_gis.read.names import COLUMNS, DIMENSIONS, OVER_TIME, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import files as say
@@ -24,6 +24,7 @@ from pseeds_gis.settings.inputs import (
     CustomerLayerSettings,
     LayerSettings,
     ObstacleLayerSettings,
+    ReadingLayerSettings,
     StreetLayerSettings,
 )
 from pseeds_gis.settings.model import Settings
@@ -32,6 +33,7 @@ _BLANK: dict[str, LayerSettings] = {
     "customers": CustomerLayerSettings(),
     "streets": StreetLayerSettings(),
     "obstacles": ObstacleLayerSettings(),
+    "readings": ReadingLayerSettings(),
 }
 
 
@@ -168,7 +170,7 @@ class _Chooser:
                 matches = self._matches("buildings", self._free(everything)) or self._only_layer(everything)
             if role == "buildings" and role not in wanted:
                 matches = [entry for entry in matches if self._has_outlines(entry)][:1]
-            if len(matches) == 1 or (matches and role in ("obstacles", "switches")):
+            if len(matches) == 1 or (matches and role in ("obstacles", "switches", *OVER_TIME)):
                 self.choices += [Choice(role, entry, spec) for entry in matches]
             elif matches or role in wanted or role == "customers":
                 self.files.log.findings += self._undecided(role, matches, everything, self.searched).findings
@@ -205,13 +207,15 @@ class _Chooser:
         ranks = {}
         for entry in entries:
             suggested, whole = _suggested_role(entry)
-            suits = suggested == role and (whole or self._may_hold(role, entry))
+            suits = suggested == role and ((whole and role not in OVER_TIME) or self._may_hold(role, entry))
             if suits and not self._is_price_list(entry) and not self._is_background_drawing(role, entry):
                 by_name = (False, False) if role == "obstacles" else (entry.is_raw, not whole)
                 ranks[entry] = (*by_name, entry.depth)
         return [entry for entry, rank in ranks.items() if rank == min(ranks.values())]
 
     def _may_hold(self, role: str, entry: Entry) -> bool:
+        if role in OVER_TIME:
+            return not geometry_type(entry, self.files)
         if entry.is_table:
             return self._has_places(entry)
         declared = geometry_type(entry, self.files)

@@ -1,0 +1,1 @@
+"""Demand over time: tables of load curves, and meter readings."""
