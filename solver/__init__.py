@@ -8,6 +8,8 @@ from solver.preparation import prepare
 from solver.problem import (
     ALL_PHASES,
     ANY_FUSE,
+    GENERATOR,
+    INVERTER,
     PHASE_A,
     PHASE_B,
     PHASE_C,
@@ -17,6 +19,7 @@ from solver.problem import (
     SINGLE_PHASE,
     SPLIT_PHASE,
     THREE_PHASE,
+    TRANSFORMER,
     Conductors,
     Customers,
     Drops,
@@ -34,6 +37,8 @@ from solver.search.options import Options, Progress, Result
 __all__ = [
     "ALL_PHASES",
     "ANY_FUSE",
+    "GENERATOR",
+    "INVERTER",
     "INVESTMENT_TERMS",
     "OPERATION_TERMS",
     "PERMUTATIONS",
@@ -46,6 +51,7 @@ __all__ = [
     "SINGLE_PHASE",
     "SPLIT_PHASE",
     "THREE_PHASE",
+    "TRANSFORMER",
     "Conductors",
     "Customers",
     "Design",

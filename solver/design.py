@@ -117,6 +117,12 @@ class Evaluation:
     charges: dict[str, Floats] = field(default_factory=dict)
     cable_change: Bools = field(default_factory=_none)  #: per node, where those have a price
     excess_kinds: int = 0  #: of new conductors, beyond `max_cable_kinds`. That breaks no limit
+    # Per customer, in per cent of nominal voltage, when one motor starts at the peak.
+    dip_pct: Floats = field(default_factory=_none)  #: the deepest that another's motor gives it
+    caused_dip_pct: Floats = field(default_factory=_none)  #: the deepest that its motor gives another
+    own_dip_pct: Floats = field(default_factory=_none)  #: that which its motor gives itself
+    #: Per node: its source is too weak for any fuse that carries its feeder's load, so `fault_need_a` is NaN.
+    needs_breaker: Bools = field(default_factory=_none)
 
     @property
     def investment(self) -> float:

@@ -102,7 +102,7 @@ def _on_phases(values: Floats, masks: Ints) -> Floats:
 
 
 def _node_results(grid: Grid, design: Design, readings: Readings) -> dict[str, Any]:
-    count, buses = len(grid.nodes), readings.buses
+    count, buses, circuits = len(grid.nodes), readings.buses, readings.circuits
     used, strung = design.transformer >= 0, (design.conductor >= 0) | design.primary
     used[grid.sections["from_node"][strung]] = used[grid.sections["to_node"][strung]] = True
     used[grid.drops["node"][design.drop[design.drop >= 0]]] = True
@@ -111,6 +111,8 @@ def _node_results(grid: Grid, design: Design, readings: Readings) -> dict[str, A
         fault_3ph_a = interpreted(fault_current_a)(
             grid.model.view(np.recarray), buses["phase_r"], buses["phase_x"]
         )
+    most_a = np.repeat(grid.units["fault_a"][circuits["unit"]], circuits["last"] - circuits["first"])
+    fault_3ph_a = np.minimum(fault_3ph_a, most_a)
     return {
         "pole_cost": np.where(used, grid.nodes["pole_cost"], 0.0) + pillar * grid.nodes["pillar_cost"],
         "cable_change": _spread(count, buses["node"], buses["changes"], False),
@@ -172,10 +174,12 @@ def _fuse_results(grid: Grid, readings: Readings) -> dict[str, Any]:
     at, types = buses["section"][fused], buses["fuse"][fused]
     sections, fuses = grid.sections.view(np.recarray), grid.fuses.view(np.recarray)
     prices = interpreted(costs.fuse_price)(sections[at], fuses[types], types)
+    guards = np.where(buses["breaker"], -1, buses["guard"])
     return {
         "fuse": _spread(count, at, types, -1),
         "fuse_cost": _spread(count, at, prices, 0.0),
-        "fault_need_a": _spread(len(grid.nodes), buses["node"], np.r_[fuses.need_a, np.nan][buses["guard"]]),
+        "needs_breaker": _spread(len(grid.nodes), buses["node"], buses["breaker"], False),
+        "fault_need_a": _spread(len(grid.nodes), buses["node"], np.r_[fuses.need_a, np.nan][guards]),
     }
 
 
@@ -232,6 +236,9 @@ def _customer_results(problem: Problem, design: Design, readings: Readings) -> d
         "service_a": loads["current_a"],
         "risk_service_a": loads["duty_a"],
         "service_loss_kwh": loads["loss_kwh"],
+        "dip_pct": 100 * loads["dip_pu"],
+        "caused_dip_pct": 100 * loads["caused_pu"],
+        "own_dip_pct": 100 * loads["own_dip_pu"],
     }
     peak_kw = problem.customers.kva[loads["customer"]].sum() * problem.electrical.power_factor
     return {name: _spread(count, loads["customer"], values) for name, values in results.items()} | {

@@ -18,6 +18,8 @@ PHASES_FREE, PHASES_PRICED, PHASES_LOCKED = 0, 1, 2
 PHASE_A, PHASE_B, PHASE_C, ALL_PHASES = 1, 2, 4, 7
 #: A transformer's system. The legs of a split-phase unit are A and B; a wye bank is THREE_PHASE.
 THREE_PHASE, SPLIT_PHASE, SINGLE_PHASE = 0, 1, 2
+#: What a type of `Transformers` is. The last two only ever stand, locked, at a node that is an `mv_source`.
+TRANSFORMER, GENERATOR, INVERTER = 0, 1, 2
 #: In place of a fuse. In Sections, one of unknown rating stands there; in a Design, `evaluate` chooses.
 ANY_FUSE = -2
 
@@ -64,6 +66,9 @@ class Transformers:
     phases: Ints | None = None  #: mask; by default all, both legs, or A. Give a 1ph type once for each phase
     volts_ln: Floats | None = None  #: the problem's by default
     winding_kva: Floats | None = None  #: shape (t, 3), for banks of unequal units
+    kind: Ints | None = None  #: TRANSFORMER by default
+    fault_a: Floats | None = None  #: the most that a generator or an inverter feeds a phase with
+    start_x_ohm: Floats | None = None  #: a generator's transient reactance, which a motor's start meets
 
 
 @dataclass(frozen=True)
@@ -120,6 +125,8 @@ class Customers:
     sigma_kva: Floats | None = None  #: standard deviation of the whole demand; its phases move together
     pv_kw: Floats | None = None  #: shared evenly by its phases
     fed_by: Ints | None = None  #: the transformer type that feeds it today, whose voltage it must keep
+    start_kva: Floats | None = None  #: what its motor draws at rest, at nominal voltage, on all its phases
+    pf: Floats | None = None  #: lagging; the problem's by default
 
 
 @dataclass(frozen=True)
@@ -163,6 +170,8 @@ class Electrical:
     pv_output: float = 0.85  #: share of `pv_kw` then
     lateral_kva: float = 100.0  #: of single-phase units, that a branch of the primary may feed from one phase
     least_primary_phases: int = 1  #: above 1, a single-phase unit hangs between its phase and the next
+    max_dip_pu: float = float("inf")  #: at any other customer, when a motor starts
+    start_power_factor: float = 0.3
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from solver.design import PERMUTATIONS, Design
 from solver.problem import (
     ALL_PHASES,
     ANY_FUSE,
+    INVERTER,
     PHASES_LOCKED,
     SINGLE_PHASE,
     SPLIT_PHASE,
@@ -147,20 +148,24 @@ def _ranges(count: dict[str, int]) -> dict[str, _Range]:
         "drops.customer": row_of("customers", 0),
         "sections.existing_fuse design.fuse": row_of("fuses", ANY_FUSE),
         "transformers.system": _Range(0, SINGLE_PHASE, "THREE_PHASE, SPLIT_PHASE or SINGLE_PHASE"),
+        "transformers.kind": _Range(0, INVERTER, "TRANSFORMER, GENERATOR or INVERTER"),
         "conductors.size": _FINITE,
         "fuses.rating_a fuses.grading fuses.voltage_factor transformers.volts_ln": _POSITIVE,
-        "electrical.max_winding electrical.lateral_kva": _UNBOUNDED,
+        "electrical.max_winding electrical.lateral_kva electrical.max_dip_pu": _UNBOUNDED,
         "economics.max_cable_kinds": _Range(1.0, np.inf, "1 or more"),
+        "customers.pf": _Range(1e-300, 1.0, "above 0, and at most 1"),
         "design.drop": row_of("drops"),
         "design.permutation": _Range(0, len(PERMUTATIONS) - 1, "a row of PERMUTATIONS"),
         "customers.phases conductors.phases transformers.phases design.mv_phase": _MASK,
         "customers.phase_rule": _Range(0, PHASES_LOCKED, "PHASES_FREE, PHASES_PRICED or PHASES_LOCKED"),
         "sections.primary_cost economics.budget electrical.v_max_pu electrical.max_loading": _UNBOUNDED,
-        "conductors.ampacity_a conductors.neutral_ampacity_a drops.ampacity_a": _Range(
+        "conductors.ampacity_a conductors.neutral_ampacity_a drops.ampacity_a transformers.fault_a": _Range(
             1e-300, np.inf, "above 0"
         ),
         "transformers.kva transformers.source_pu electrical.volts_ln economics.years": _POSITIVE,
-        "electrical.power_factor electrical.z_share": _Range(0.0, 1.0, "from 0 to 1"),
+        "electrical.power_factor electrical.start_power_factor electrical.z_share": _Range(
+            0.0, 1.0, "from 0 to 1"
+        ),
         "economics.discount_rate economics.energy_growth": _Range(-1 + 1e-9, words="finite and above -1"),
     }
     return {name: allowed for names, allowed in groups.items() for name in names.split()}

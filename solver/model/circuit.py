@@ -34,6 +34,7 @@ BUS = record(
     effect=4, neutral_effect="f8", skew_effect="f8", variance_pu=4,  # of an ampere on its voltages
     loop_r="f8", loop_x="f8", phase_r="f8", phase_x="f8", fault_a="f8", least_fault_a="f8",
     fuse="i4", guard="i4",  # the type on its branch, and the one that protects it
+    breaker="?",  # no fuse could protect its feeder
     # Of a repair: what it lacks, the currents that matter, and what is gained in its branch and on its path.
     shortfall=4, phase_push=4, neutral_push=4, lift=4, path_lift=4, spare_wire="i4",
 )  # fmt: skip
@@ -41,7 +42,10 @@ BUS = record(
 LOAD = record(
     load_a=4, service_pu=4, allowance_pu=4, bus="i4", customer="i4", drop="i4", permutation="i4", phases="i8",
     current_a="f8", duty_a="f8", loss_kwh="f8", light_pu="f8", sigma_a=4,
+    dip_pu="f8", caused_pu="f8", own_dip_pu="f8",  # see motors.py
 )  # fmt: skip
+#: A bus while a motor starts. See motors.py.
+START = record(before="3c16", own_a="3c16", volts="3c16", amps="3c16")
 HEAD = record(
     buses="i8", loads="i8", breaches="i8", unit="i8", work="i8", summed="?", generating="?",
     # As measured.
@@ -70,6 +74,7 @@ class Circuit(Bundle):
     costs: Floats  #: scratch space, as are the next two
     choices: Ints
     path: Ints
+    starts: Rows  #: per bus, where there are motors
 
 
 @kernel

@@ -8,12 +8,14 @@ import numpy as np
 from solver.model.systems import PHASES, centre_tap, phase_columns
 from solver.native.bundle import Bundle, Row, Rows, record, rows
 from solver.native.jit import kernel
-from solver.problem import ALL_PHASES, SPLIT_PHASE, THREE_PHASE, Floats, Fuses, Ints, Problem
+from solver.problem import ALL_PHASES, GENERATOR, SPLIT_PHASE, THREE_PHASE, Floats, Fuses, Ints, Problem
 
 #: The weight on the primary of a source or a three-phase unit: more than any lateral carries.
 HEAVY = 1e9
 #: A unit's `supplies` and a customer's `needs` are masks: the phases, then this, then one bit a voltage.
 _SPLIT_BIT = 1 << PHASES
+#: A fuse that needs more of a generator's fault current than this would protect only its first few poles.
+_GENERATOR_REACH = 0.9
 
 #: In a district, the pull and the weight are those of the primary outside it.
 NODE = record(
@@ -32,6 +34,7 @@ SECTION = record(
 CUSTOMER = record(
     load_a=4, first_drop="i4", last_drop="i4", phases="i4", phase_rule="i4", needs="i8", generates="?",
     sigma_a=4, pv_a=4,
+    start_a="f8",  # of its motor at rest, summed over its phases
 )  # fmt: skip
 DROP = record(cost="f8", r_ohm="f8", ampacity_a="f8", customer="i4", node="i4")
 #: Impedances are per metre. A type that is not for sale has the largest `size` that it may feed.
@@ -49,6 +52,9 @@ UNIT = record(
     r_ohm="f8", x_ohm="f8", rn_ohm="f8", xn_ohm="f8", opposition="f8",
     no_load_w="f8", loss_ohm="f8", neutral_loss="f8",  # load loss from the squared currents
     purchase_cost="f8", install_cost="f8", removal_cost="f8", mv_weight="f8",
+    kind="i8", start_x_ohm="f8",
+    fault_a="f8", fault_x_ohm="f8",  # the most that it feeds, and the reactance that holds a generator to it
+    most_need_a="f8",  # of a fuse that it can blow
     supplies="i8", foreign="i8",  # the bit of its voltage, if that is not the problem's
     phases="i4", system="i4", owned="i4", for_sale="?",  # `owned` is standing plus stock
 )  # fmt: skip
@@ -61,13 +67,14 @@ MODEL = record(
     risk_z="f8", max_winding="f8", light_load="f8", pv_output="f8", lateral_kva="f8", primary_shares=3,
     fault_voltage="f8", fault_resistance="f8", kwh_value="f8", phase_change_cost="f8", budget="f8",
     pole_spacing_m="f8", cable_change_cost="f8", max_cable_kinds="f8",
+    max_dip_pu="f8", start_cos="f8", start_sin="f8",
     sizes="i8",  # of conductors on sale
     loss_hours="f8",  # at peak, that would lose as much as the year does, if current followed demand
     opposition="f8",  # of most units
     telescopic="?", price_service_losses="?",
     # Which parts of the model have anything to do.
     random="?", rated_services="?", priced_spans="?", priced_laterals="?", fewer_phases="?",
-    in_runs="?",
+    in_runs="?", motors="?",
 )  # fmt: skip
 
 
@@ -181,6 +188,7 @@ def _customers(problem: Problem, units: Rows) -> Rows:
     if customers.pv_kw is not None:
         table["pv_a"][:, :PHASES] = evenly * customers.pv_kw[:, None] * 1000 / volts
         table["generates"] = customers.pv_kw > 0
+    table["start_a"] = _given(customers.start_kva, 0.0) * 1000 / volts
     if customers.fed_by is not None:
         supply = np.r_[units["supplies"] & ~ALL_PHASES, 0][customers.fed_by]
         table["needs"] = np.where(count > 1, supply, supply & ~_SPLIT_BIT)
@@ -231,6 +239,11 @@ def _units(problem: Problem) -> Rows:
     voltage_bit = 2 * _SPLIT_BIT << np.unique(table["volts_ln"], return_inverse=True)[1] % 56
     table["supplies"] = phases | _SPLIT_BIT * split | voltage_bit
     table["foreign"] = voltage_bit * (table["volts_ln"] != volts)
+    table["fault_a"], spins = _given(types.fault_a, np.inf), table["kind"] == GENERATOR
+    table["fault_x_ohm"] = (
+        spins * (problem.fuses or Fuses).voltage_factor * table["volts_ln"] / table["fault_a"]
+    )
+    table["most_need_a"] = table["fault_a"] * np.where(spins, _GENERATOR_REACH, 1.0)
     return table
 
 
@@ -257,6 +270,8 @@ def _model(problem: Problem) -> Row:
         pole_spacing_m=problem.pole_spacing_m,
         cos_phi=electrical.power_factor,
         sin_phi=np.sqrt(1 - electrical.power_factor**2),
+        start_cos=electrical.start_power_factor,
+        start_sin=np.sqrt(1 - electrical.start_power_factor**2),
         kwh_value=economics.kwh_value,
         loss_hours=np.dot(np.square(economics.load_levels), economics.level_hours),
         fault_voltage=fuses.voltage_factor,
@@ -271,6 +286,7 @@ def _note_parts_in_use(grid: Grid) -> None:
         initial=0.5, where=2 * (units["system"] == SPLIT_PHASE).sum() > len(units)
     )
     model["random"] = grid.customers["sigma_a"].any()
+    model["motors"] = grid.customers["start_a"].any()
     model["rated_services"] = np.isfinite(grid.drops["ampacity_a"]).any()
     model["priced_spans"] = grid.nodes["stay_cost"].any() or grid.sections["trench_cost"].any()
     model["priced_laterals"] = np.ptp(model["primary_shares"]) > 0 and (units["mv_weight"] < HEAVY).any()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from solver.model.circuit import Circuit
 from solver.model.grid import no_load_pu
+from solver.model.motors import add_dips, source_dip_pu
 from solver.model.systems import PHASES, fits, highest, lowest, phase_max
 from solver.native.bundle import Row, record
 from solver.native.jit import kernel
@@ -47,6 +48,8 @@ FUSE_OVERLOAD = _limit("fuse_overload")
 FUSE_TOO_LARGE = _limit("fuse_too_large")
 FUSE_GRADING = _limit("fuse_grading")
 UNPROTECTED = _limit("unprotected", weight=0.3)
+MOTOR_DIP = _limit("motor_dip", weight=5.0, scale=100.0)
+SOURCE_DIP = _limit("source_dip", weight=5.0, scale=100.0)
 
 
 @kernel
@@ -61,6 +64,8 @@ def check_limits(circuit: Circuit) -> None:
     _check_unit(circuit)
     _check_services(circuit)
     _check_fuses(circuit)
+    if circuit.grid.model.motors:
+        _check_starts(circuit)
     head.excess = 0.0
     for limit in range(len(limits)):
         head.excess += limits[limit].weight * limits[limit].excess
@@ -234,9 +239,29 @@ def _check_fuses(circuit: Circuit) -> None:
                 _within(circuit, FUSE_GRADING, bus.section, rating_a, grid.fuses[before].next_a)
         elif bus.parent == 0:
             at_most(circuit, NO_FUSE, bus.section, 1.0, 0.0)
-        if bus.guard >= 0 and bus.fault_a < grid.fuses[bus.guard].need_a:
+        if bus.guard >= 0 and not bus.breaker and bus.fault_a < grid.fuses[bus.guard].need_a:
             need_a = grid.fuses[bus.guard].need_a
             _breach(circuit, UNPROTECTED, bus.node, bus.fault_a, need_a, 1 - bus.fault_a / need_a)
+
+
+@kernel
+def _check_starts(circuit: Circuit) -> None:
+    """A dip that the source alone causes has a figure that no line changes, so none is bought for it."""
+    add_dips(circuit)
+    bound_pu = circuit.grid.model.max_dip_pu
+    for k in range(circuit.head.loads):
+        motor = circuit.loads[k]
+        if is_beyond_source(circuit, motor):
+            at_most(circuit, SOURCE_DIP, motor.customer, source_dip_pu(circuit, motor), bound_pu)
+        else:
+            at_most(circuit, MOTOR_DIP, motor.customer, motor.caused_pu + circuit.head.safety, bound_pu)
+
+
+@kernel
+def is_beyond_source(circuit: Circuit, motor: Row) -> bool:
+    """Whether its start breaks the limit, and would even at the terminals of a generator or an inverter."""
+    bound_pu = circuit.grid.model.max_dip_pu
+    return bool(motor.caused_pu > bound_pu and source_dip_pu(circuit, motor) > bound_pu)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.circuit import BUS, HEAD, LOAD, Circuit
+from solver.model.circuit import BUS, HEAD, LOAD, START, Circuit
 from solver.model.costs import TERMS, add_charges, circuit_loss_kwh
 from solver.model.demand import add_current_spread, add_voltage_spread, sum_loads
 from solver.model.generation import run_light_load
@@ -34,6 +34,7 @@ def make_circuit(grid: Grid, used: Ints, tolerance_pu: float, safety: float) -> 
         np.zeros(cells),
         np.zeros(cells, np.int64),
         np.zeros(nodes + 1, np.int64),
+        rows(START, nodes),
     )
 
 

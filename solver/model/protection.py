@@ -20,12 +20,12 @@ _KEEPING = 1e-3
 
 @kernel
 def add_fault_currents(circuit: Circuit, unit: Row) -> None:
-    """Through the primary, the weakest winding, a hot phase and a hot neutral."""
+    """Through the primary, the weakest winding, a hot phase and a hot neutral. An inverter limits them."""
     model, buses = circuit.grid.model, circuit.buses
     first, weakest = buses[0], highest(get(unit.winding_z), unit.phases)
     site, per_volt = circuit.grid.nodes[first.node], unit.volts_ln / model.volts_ln**2
     first.phase_r = first.r * weakest + site.primary_r_ohm * per_volt
-    first.phase_x = first.x * weakest + site.primary_x_ohm * per_volt
+    first.phase_x = first.x * weakest + site.primary_x_ohm * per_volt + unit.fault_x_ohm / unit.volts_ln
     first.loop_r, first.loop_x = first.phase_r + first.rn, first.phase_x + first.xn
     for k in range(circuit.head.buses):
         bus = buses[k]
@@ -34,7 +34,7 @@ def add_fault_currents(circuit: Circuit, unit: Row) -> None:
             bus.phase_r, bus.phase_x = parent.phase_r + bus.r * model.fault_resistance, parent.phase_x + bus.x
             bus.loop_r = parent.loop_r + (bus.r + bus.rn) * model.fault_resistance
             bus.loop_x = parent.loop_x + bus.x + bus.xn
-        bus.fault_a = bus.least_fault_a = fault_current_a(model, bus.loop_r, bus.loop_x)
+        bus.fault_a = bus.least_fault_a = min(fault_current_a(model, bus.loop_r, bus.loop_x), unit.fault_a)
 
 
 @kernel
@@ -66,6 +66,7 @@ def place_fuses(circuit: Circuit) -> None:
     """Give each bus its `fuse` and its `guard`. A fuse that is given stays as it is."""
     grid, buses, plain = circuit.grid, circuit.buses, True
     buses[0].fuse = buses[0].guard = -1
+    buses[0].breaker = False
     for k in range(circuit.head.buses - 1, 0, -1):
         bus = buses[k]
         section, parent = grid.sections[bus.section], buses[bus.parent]
@@ -76,18 +77,40 @@ def place_fuses(circuit: Circuit) -> None:
         bus.fuse = -1
         if bus.parent == 0:
             bus.fuse = _best_first_fuse(circuit, bus, -1)
-            plain &= bus.fuse >= 0 and grid.fuses[bus.fuse].need_a <= bus.least_fault_a
+            bus.breaker = _needs_breaker(circuit, bus)
+            plain &= bus.breaker or (bus.fuse >= 0 and grid.fuses[bus.fuse].need_a <= bus.least_fault_a)
     if not plain:  # else one fuse on each line that leaves the transformer does
         _weigh_further_fuses(circuit)
     for k in range(1, circuit.head.buses):
         bus, types = buses[k], len(grid.fuses)
         before = buses[bus.parent].guard
-        if not plain and before < 0:
+        if bus.parent > 0:
+            bus.breaker = buses[bus.parent].breaker
+        if bus.breaker:  # its first fuse is against overload, and a further one would do nothing
+            bus.fuse = _standing_fuse(grid, bus) if bus.parent > 0 else bus.fuse
+        elif not plain and before < 0:
             bus.fuse = _best_first_fuse(circuit, bus, k * types)
         elif not plain:
             bus.fuse = circuit.choices[k * types + before]
         bus.guard = bus.fuse if bus.fuse >= 0 else before
     circuit.head.work += circuit.head.buses * (2 if plain else 2 + len(grid.fuses))
+
+
+@kernel
+def _needs_breaker(circuit: Circuit, first: Row) -> bool:
+    """Whether the source is too weak to blow any fuse that carries this feeder's load, whatever its lines."""
+    grid, most_a = circuit.grid, circuit.grid.units[circuit.head.unit].most_need_a
+    if most_a == inf:
+        return False
+    fuse = grid.fuses[least_fuse(grid, grid.sections[first.section], fuse_duty_a(circuit, first))]
+    return bool(fuse.need_a > most_a)
+
+
+@kernel
+def _standing_fuse(grid: Grid, bus: Row) -> int:
+    return int(
+        max(grid.sections[bus.section].existing_fuse, -1) if bus.given_fuse == ANY_FUSE else bus.given_fuse
+    )
 
 
 @kernel

@@ -1,14 +1,15 @@
-"""What a measured circuit is short of: voltage, room for generation, or fault current."""
+"""What a measured circuit is short of: voltage, room for generation or for a start, or fault current."""
 
 from math import inf, sqrt
 
 from solver.model.circuit import Circuit
 from solver.model.costs import fuse_price, pillar_price
 from solver.model.demand import flow_variance
-from solver.model.limits import OVERVOLTAGE, UNPROTECTED, fuse_duty_a
+from solver.model.limits import MOTOR_DIP, OVERVOLTAGE, UNPROTECTED, fuse_duty_a, is_beyond_source
+from solver.model.motors import size, start_motor
 from solver.model.protection import least_fuse
 from solver.model.services import exported_a
-from solver.model.systems import neutral_share
+from solver.model.systems import PHASES, neutral_share
 from solver.native.jit import kernel
 from solver.native.quad import get, larger, put, quad, square_root
 from solver.params import PARAMS
@@ -23,6 +24,8 @@ def repair(circuit: Circuit) -> float:
         spent = strengthen(circuit, _aim_at_low_voltage(circuit), inf)[0]
     if spent < 0 and head.generating and limits[OVERVOLTAGE].excess > 0:
         spent = strengthen(circuit, _aim_at_high_voltage(circuit), inf)[0]
+    if spent < 0 and limits[MOTOR_DIP].excess > 0:
+        spent = strengthen(circuit, _aim_at_dip(circuit), inf)[0]
     if spent < 0 and limits[UNPROTECTED].excess > 0:
         spent = strengthen(circuit, _aim_at_fault_current(circuit), inf)[0]
     return spent
@@ -83,6 +86,34 @@ def _aim_at_high_voltage(circuit: Circuit) -> Aim:
 
 
 @kernel
+def _aim_at_dip(circuit: Circuit) -> Aim:
+    """At the start that dips another customer most. Only the lines that they share carry its current."""
+    model, unit, worst, most_pu = circuit.grid.model, circuit.grid.units[circuit.head.unit], 0, 0.0
+    for k in range(circuit.head.loads):
+        if circuit.loads[k].caused_pu > most_pu and not is_beyond_source(circuit, circuit.loads[k]):
+            worst, most_pu = k, circuit.loads[k].caused_pu
+    motor = circuit.loads[worst]
+    start_motor(circuit, motor)
+    # On a stiffer supply the motor draws more, which takes back some of what is gained.
+    rest = max(1 - motor.own_dip_pu, 0.1)
+    bound_pu = (model.max_dip_pu - 4 * PARAMS.safety) * rest / (rest + max(most_pu - model.max_dip_pu, 0.0))
+    for k in range(circuit.head.buses):
+        bus, amps = circuit.buses[k], circuit.starts[k].amps
+        push = quad(size(amps[0]), size(amps[1]), size(amps[2]), 0.0) * (1 / unit.current_scale)
+        put(bus.shortfall, quad(0.0, 0.0, 0.0, 0.0))
+        put(bus.phase_push, push)
+        put(bus.neutral_push, neutral_share(push, unit.opposition))
+    for k in range(circuit.head.loads):
+        load = circuit.loads[k]
+        state = circuit.starts[load.bus]
+        for phase in range(PHASES):
+            if k != worst and load.phases >> phase & 1:
+                dip_pu = size(state.before[phase]) - size(state.volts[phase])
+                circuit.buses[load.bus].shortfall[phase] = dip_pu - bound_pu
+    return Aim(model.start_cos, model.start_sin, 0.0)
+
+
+@kernel
 def _aim_at_fault_current(circuit: Circuit) -> Aim:
     """The shortfall is the drop that a fault current would cause beyond the source's voltage."""
     grid, ones = circuit.grid, quad(1.0, 1.0, 1.0, 1.0)
@@ -90,12 +121,12 @@ def _aim_at_fault_current(circuit: Circuit) -> Aim:
     for k in range(circuit.head.buses):
         bus = circuit.buses[k]
         short = 0.0
-        if bus.guard >= 0:
+        if bus.guard >= 0 and not bus.breaker:
             short = push_a * grid.model.fault_voltage * (1 / bus.fault_a - 1 / grid.fuses[bus.guard].need_a)
         if short > most:
             worst, most = bus, short
         put(bus.shortfall, ones * short)
         put(bus.phase_push, ones * (push_a / grid.units[circuit.head.unit].current_scale))
         put(bus.neutral_push, get(bus.phase_push))
-    size = max(sqrt(worst.loop_r**2 + worst.loop_x**2), 1e-30)
-    return Aim(worst.loop_r / size * grid.model.fault_resistance, worst.loop_x / size, 0.0)
+    loop = max(sqrt(worst.loop_r**2 + worst.loop_x**2), 1e-30)
+    return Aim(worst.loop_r / loop * grid.model.fault_resistance, worst.loop_x / loop, 0.0)

@@ -16,7 +16,7 @@ from solver.native.quad import Quad, get, put, quad
 from solver.native.stack import add
 from solver.params import PARAMS
 from solver.sizing.conductors import wire_cost
-from solver.sizing.transformer import unit_cost, unit_fits
+from solver.sizing.transformer import has_own_source, unit_cost, unit_fits
 
 
 class Aim(NamedTuple):
@@ -40,7 +40,7 @@ def strengthen(circuit: Circuit, aim: Aim, most_cost: float) -> tuple[float, boo
             return spent, True
         bus, size, merit, cost = _best_wire_step(circuit, aim, worst, phase, need)
         unit, unit_drop = head.unit, _unit_drop(grid.units[head.unit], first, aim, volts)
-        for other in range(len(grid.units) if head.held_unit < 0 else 0):
+        for other in range(len(grid.units) if head.held_unit < 0 and not has_own_source(circuit) else 0):
             lift = (unit_drop - _unit_drop(grid.units[other], first, aim, volts))[phase]
             if lift > PARAMS.safety and unit_fits(circuit, other):
                 extra = max(unit_cost(circuit, other) - unit_cost(circuit, head.unit), 1e-3)

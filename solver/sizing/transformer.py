@@ -10,6 +10,7 @@ from solver.native.bundle import Row
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get, square_root
 from solver.params import PARAMS
+from solver.problem import TRANSFORMER
 
 
 @kernel
@@ -17,6 +18,8 @@ def size_unit(circuit: Circuit, least_kva: float) -> int:
     """For the first bus's currents, of at least a given rating. One that does not fit is a last resort."""
     if circuit.head.held_unit >= 0:
         return int(circuit.head.held_unit)
+    if has_own_source(circuit):
+        return int(circuit.grid.nodes[circuit.buses[0].node].existing)
     best, choice = inf, 0
     for fitting in (True, False):
         for unit_type in range(len(circuit.grid.units) if best >= FORBIDDEN else 0):
@@ -25,6 +28,13 @@ def size_unit(circuit: Circuit, least_kva: float) -> int:
                 if cost < best:
                     best, choice = cost, unit_type
     return choice
+
+
+@kernel
+def has_own_source(circuit: Circuit) -> bool:
+    """A generator or an inverter stands at its first bus, so no transformer can, however it is overloaded."""
+    existing = circuit.grid.nodes[circuit.buses[0].node].existing
+    return bool(existing >= 0 and circuit.grid.units[existing].kind != TRANSFORMER)
 
 
 @kernel

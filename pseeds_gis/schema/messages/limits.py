@@ -86,6 +86,18 @@ FUSE_GRADING = TOPIC.error(
     "most. Use a smaller fuse here, or a larger one there.",
     note="The ratio is `protection.grading`.",
 )
+MOTOR_DIP = TOPIC.error(
+    "motor_dip",
+    "Its motor's start dips another customer's voltage by {value:.2f}%, over the limit of {limit:.4g}%. Use "
+    "a larger conductor, a larger or nearer transformer, or a starter that draws less (start_x).",
+    note="The limit is `network.max_dip_pct`.",
+)
+SOURCE_DIP = TOPIC.error(
+    "motor_too_large",
+    "Its motor's start would dip the generator or the inverter itself by {value:.1f}%, over the limit of "
+    "{limit:.4g}%, so no cable can help. Use a starter that draws less (start_x) or a larger source, or "
+    "raise network.max_dip_pct.",
+)
 LOAD_FLOW_DIVERGED = TOPIC.error(
     "load_flow_diverged",
     "The circuit's load flow has no solution, because its load is far beyond what it can carry. Check the "
