@@ -59,6 +59,17 @@ _RULES = {
     )
     for name, rule in RULES.items()
 }
+STRUCTURES = Phrase("sag and pole strength")
+CLEARANCE = WorstCase(
+    Phrase("Height of a hot span above its clearance"), STRUCTURES, "m", 2, at_least=True,
+    codes=("span_too_low", "mv_too_close"),
+)  # fmt: skip
+STRENGTH = WorstCase(
+    Phrase("Share of a pole's strength used"), STRUCTURES, "%", codes=("pole_overloaded", "pole_unfit")
+)
+MV_DROP = WorstCase(
+    Phrase("Drop in the primary"), Phrase("the primary's drop"), "%", 2, codes=("primary_drop",)
+)
 
 
 def open_codes(plan: PlanData) -> set[str]:

@@ -32,6 +32,22 @@ _TERMS = {
     "error": Phrase("error"),
     "warning": Phrase("warning"),
 }
+#: What each input layer is.
+ROLES = {
+    "customers": Phrase("Customers"),
+    "streets": Phrase("Streets"),
+    "poles": Phrase("Poles"),
+    "sites": Phrase("Transformer sites"),
+    "sections": Phrase("Candidate sections"),
+    "existing_lines": Phrase("Existing lines"),
+    "existing_transformers": Phrase("Existing transformers"),
+    "fuses": Phrase("Fuses"),
+    "switches": Phrase("Switches"),
+    "mv": Phrase("MV network"),
+    "obstacles": Phrase("Obstacles"),
+    "buildings": Phrase("Buildings"),
+    "elevation": Phrase("Elevation"),
+}
 
 
 def term(value: str) -> str:

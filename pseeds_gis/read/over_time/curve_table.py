@@ -130,7 +130,7 @@ def _one_day(sheet: Sheet, rows: pd.DataFrame, name: str, day: str) -> Floats:
         raise sheet.entry.refusal(say.STEP_BLANK(name=name, day=day, step=steps[blank] or blank + 1))
     places = per_value(steps, _place_in_day).astype(float)
     # Steps that are named by their ends finish with 00:00.
-    in_order = np.isnan(places).any() or (np.diff(places[:-1]) > 0).all() and places[-1] == 0
+    in_order = np.isnan(places).any() or ((np.diff(places[:-1]) > 0).all() and places[-1] == 0)
     return values if in_order else values[np.argsort(places, kind="stable")]
 
 

@@ -10,22 +10,8 @@ from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
+from pseeds_gis.write.terms import ROLES
 
-_ROLES = {
-    "customers": Phrase("Customers"),
-    "streets": Phrase("Streets"),
-    "poles": Phrase("Poles"),
-    "sites": Phrase("Transformer sites"),
-    "sections": Phrase("Candidate sections"),
-    "existing_lines": Phrase("Existing lines"),
-    "existing_transformers": Phrase("Existing transformers"),
-    "fuses": Phrase("Fuses"),
-    "switches": Phrase("Switches"),
-    "mv": Phrase("MV network"),
-    "obstacles": Phrase("Obstacles"),
-    "buildings": Phrase("Buildings"),
-    "elevation": Phrase("Elevation"),
-}
 _UNUSED_SHOWN = 30
 #: Between phases. 230 V to neutral is called 400 V, though it comes to 398.
 _USUAL_VOLTS = (208, 220, 240, 380, 400, 415, 480)
@@ -117,7 +103,7 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
     yield Heading(Phrase("Inputs"), 1)
     columns = [Column(Phrase("Layer")), Column(Phrase("File")), Column(Phrase("Rows"), numeric=True)]
     rows = [
-        [_ROLES.get(i["role"], i["role"]), re.split(r"[/\\]", i["source"])[-1], figure(i["rows"])]
+        [ROLES.get(i["role"], i["role"]), re.split(r"[/\\]", i["source"])[-1], figure(i["rows"])]
         for i in inputs
     ]
     yield Table(columns, rows)
@@ -148,7 +134,7 @@ def _reading(inputs: list[dict[str, Any]]) -> Iterator[Block]:
         ]
         if read or entry.get("unused"):
             unused = listing(entry["unused"], _UNUSED_SHOWN)
-            rows.append([_ROLES.get(entry["role"], entry["role"]), joined(read, "; "), unused])
+            rows.append([ROLES.get(entry["role"], entry["role"]), joined(read, "; "), unused])
     if rows:
         yield Heading(Phrase("How the columns were read"), 1)
         headings = Phrase("Layer"), Phrase("Columns read"), Phrase("Columns not used")

@@ -17,7 +17,7 @@ from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
 from pseeds_gis.write.pdf.structures import structure_rules
-from pseeds_gis.write.rule_table import Verdict, WorstCase, budget_case, electrical_rules, open_codes
+from pseeds_gis.write.rule_table import MV_DROP, Verdict, WorstCase, budget_case, electrical_rules, open_codes
 from pseeds_gis.write.survey import Survey
 
 Judged = list[tuple[WorstCase, Verdict]]
@@ -38,9 +38,6 @@ _WALLS = WorstCase(
     Phrase("From a new span to a building"), Phrase("clearance to buildings"), "m", 2,
     at_least=True, codes=("span_near_wall",),
 )  # fmt: skip
-_MV_DROP = WorstCase(
-    Phrase("Drop in the primary"), Phrase("the primary's drop"), "%", 2, codes=("primary_drop",)
-)
 _MV_CURRENT = WorstCase(
     Phrase("Loading of the primary"),
     Phrase("the primary's current"),
@@ -183,7 +180,7 @@ def _primary(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
         return
     # From a supply point that is only assumed, the drop is a guide.
     assumed = any(supply["assumed"] for supply in plan.summary.get("primary", {}).get("supplies", ()))
-    drop = replace(_MV_DROP, limit=rules.max_drop_pct or nan, binding=not assumed)
+    drop = replace(MV_DROP, limit=rules.max_drop_pct or nan, binding=not assumed)
     yield drop.over(units["mv_drop"], units["trafo_id"])
     yield _MV_CURRENT.over(
         100 * lines["current_a"] / lines["ampacity_a"] / lines["parallel"], lines["line_id"]

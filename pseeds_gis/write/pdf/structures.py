@@ -15,18 +15,12 @@ from pseeds_gis.write.pdf.blocks import SMALL, Block, Cell, Column, Heading, Mar
 from pseeds_gis.write.pdf.figure import Figures
 from pseeds_gis.write.pdf.profiles import profiles
 from pseeds_gis.write.pdf.unit_poles import unit_poles
-from pseeds_gis.write.rule_table import WorstCase
+from pseeds_gis.write.rule_table import CLEARANCE, STRENGTH, STRUCTURES, WorstCase
 
-_TOPIC = Phrase("sag and pole strength")
-_CLEARANCE = WorstCase(
-    Phrase("Height of a hot span above its clearance"), _TOPIC, "m", 2, at_least=True,
-    codes=("span_too_low", "mv_too_close"),
-)  # fmt: skip
-_TENSION = WorstCase(Phrase("Tension as a share of the working pull"), _TOPIC, "%", codes=("span_too_taut",))
-_STRENGTH = WorstCase(
-    Phrase("Share of a pole's strength used"), _TOPIC, "%", codes=("pole_overloaded", "pole_unfit")
+_TENSION = WorstCase(
+    Phrase("Tension as a share of the working pull"), STRUCTURES, "%", codes=("span_too_taut",)
 )
-_INDOORS = WorstCase(Phrase("New poles inside a building"), _TOPIC, "", 0, codes=("pole_in_building",))
+_INDOORS = WorstCase(Phrase("New poles inside a building"), STRUCTURES, "", 0, codes=("pole_in_building",))
 _UNKNOWN = WorstCase(Phrase("Existing poles of unknown type that gain load"), Phrase("existing poles"), "", 0)
 _STRUNG_AT_C = [0.0, 10.0, 15.0, 20.0, 30.0, 40.0]
 
@@ -35,18 +29,18 @@ def structure_rules(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
     """From a survey's plan. With the rules off, one row says so wherever there is a new overhead line."""
     if not settings.construction.structures:
         if any(((t["action"] == "new") & ~t["buried"]).any() for t in (plan.lv_lines, plan.mv_lines)):
-            yield WorstCase(Phrase("Sag, clearance and the strength of poles"), _TOPIC)
+            yield WorstCase(Phrase("Sag, clearance and the strength of poles"), STRUCTURES)
         return
     spans, nodes, codes = hung_spans(plan), plan.nodes, plan.findings["code"]
     if len(spans):
-        clearance = replace(_CLEARANCE, limit=0.0, binding=bool(codes.isin(_CLEARANCE.codes).any()))
+        clearance = replace(CLEARANCE, limit=0.0, binding=bool(codes.isin(CLEARANCE.codes).any()))
         yield clearance.over(spans["clear_m"] - spans["need_m"], spans["line_id"])
         sections = stringing(plan, spans, _STRUNG_AT_C)
         yield replace(_TENSION, limit=100.0).over(
             sections["tension_n"] / sections["max_kn"] / 10, sections["line_id"]
         )
     if nodes["util_pct"].notna().any():
-        yield replace(_STRENGTH, limit=100.0).over(nodes["util_pct"], nodes["pole_id"])
+        yield replace(STRENGTH, limit=100.0).over(nodes["util_pct"], nodes["pole_id"])
         yield replace(_INDOORS, limit=0.0, worst=int((codes == "pole_in_building").sum()))
     if unknown := int((codes == "pole_unchecked").sum()):
         yield replace(_UNKNOWN, limit=nan, worst=unknown)
