@@ -9,8 +9,11 @@ import folium
 import geopandas as gpd
 import pandas as pd
 
-from pseeds_gis.job import ROLES, Command, Report, prepare
+from pseeds_gis.job import PROJECT_NAME, ROLES, Command, Report, prepare
+from pseeds_gis.schema.findings import speaking
 from pseeds_gis.settings.faults import closest
+from pseeds_gis.settings.language import LANGUAGE, asked_language
+from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 
 if TYPE_CHECKING:
@@ -28,7 +31,14 @@ class Plan(PlanData):
         """Write plan.gpkg, map.html and summary.json into `folder`: all of them, or none."""
         from pseeds_gis.write.folder import write_folder
 
-        return write_folder(self, Path(folder), overwrite=overwrite)
+        with speaking(self.language):
+            return write_folder(self, Path(folder), overwrite=overwrite)
+
+    def in_language(self, language: str) -> "Plan":
+        """The same plan, with its findings and all that is written from it in "en" or "es"."""
+        from pseeds_gis.store.wording import in_language
+
+        return as_plan(in_language(self, _checked(language)))
 
     def map(self) -> folium.Map:
         """The interactive map, as map.html shows it."""
@@ -44,16 +54,19 @@ class Plan(PlanData):
         overwrite: bool = False,
         project: str | PathLike[str] | None = None,
         settings: Mapping[str, object] | None = None,
+        language: str | None = None,
     ) -> list[Path]:
         """Write the plan in one of the formats of `pseeds export`, and return the main files.
 
-        The `output` settings of a `project` file, and then `settings`, replace the plan's own.
+        The `output` settings of a `project` file, and then `settings` and `language`, replace the plan's own.
         """
         from pseeds_gis.folders import for_export
         from pseeds_gis.write.export import export_plan
 
-        plan = for_export(self, settings or {}, None if project is None else Path(project))
-        return export_plan(plan, format.strip().lower(), Path(folder), overwrite=overwrite)
+        overrides = {**(settings or {}), **({} if language is None else {LANGUAGE: language})}
+        with speaking(asked_language(overrides, [project], self.language.code)):
+            plan = for_export(self, overrides, None if project is None else Path(project))
+            return export_plan(plan, format.strip().lower(), Path(folder), overwrite=overwrite)
 
     def __repr__(self) -> str:
         from pseeds_gis.write.notebook import headline
@@ -87,7 +100,8 @@ class Comparison:
         """Write comparison.html, changes.gpkg and comparison.json into `folder`: all of them, or none."""
         from pseeds_gis.write.comparison.files import write_comparison
 
-        return write_comparison(self._data, Path(folder), overwrite=overwrite)
+        with speaking(next(iter(self._data.plans.values())).language):
+            return write_comparison(self._data, Path(folder), overwrite=overwrite)
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self._data.plans)}>"
@@ -127,6 +141,7 @@ class Options(TypedDict, total=False):
     built: str | PathLike[str] | None
     seed: int | None
     method: str | None
+    language: str | None
     settings: Mapping[str, object] | None
     progress: Report | None
 
@@ -139,7 +154,7 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     `fuses`, `switches`, `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a
     GeoDataFrame, or a list of them. So does `elevation`: a raster, contours or spot heights.
     `survey` moves the poles of a plan's folder to their pegs, and only what that breaks is mended.
-    `preset`, `kva`, `crs`, `built`, `seed` and `method` are the command's options, and
+    `preset`, `kva`, `crs`, `built`, `seed`, `method` and `language` are the command's options, and
     `settings` sets anything by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the
     stage, the share of it that is done, and the best cost so far or None.
 
@@ -164,25 +179,38 @@ def check(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     return _run("check", source, dict(options))
 
 
-def load(folder: str | PathLike[str]) -> Plan:
-    """A stored plan, of any release. If it was edited, `evaluate` gives its new figures."""
+def load(folder: str | PathLike[str], *, language: str | None = None) -> Plan:
+    """A stored plan, of any release. If it was edited, `evaluate` gives its new figures.
+
+    It is in the language that it was written in, unless `language` names another.
+    """
     from pseeds_gis.folders import plan_folder
     from pseeds_gis.store.stored import read_plan
 
-    return as_plan(read_plan(plan_folder(Path(folder))))
+    with speaking(asked_language({LANGUAGE: language}, [folder])):
+        stored = as_plan(read_plan(plan_folder(Path(folder))))
+    return stored if language is None else stored.in_language(language)
 
 
-def compare(*plans: Plan | str | PathLike[str], names: Sequence[str] | None = None) -> Comparison:
-    """Set two or more plans, or their folders, side by side. `names` replaces the folders' names."""
-    from pseeds_gis.folders import as_it_is_now, plan_names
+def compare(
+    *plans: Plan | str | PathLike[str], names: Sequence[str] | None = None, language: str | None = None
+) -> Comparison:
+    """Set two or more plans, or their folders, side by side. `names` replaces the folders' names.
+
+    The comparison is in the first plan's language, unless `language` names another.
+    """
+    from pseeds_gis.folders import as_it_is_now, in_one_language, plan_names
     from pseeds_gis.write.comparison.data import compare_plans
 
-    if names is None:
-        names = plan_names([None if isinstance(plan, Plan) else Path(plan) for plan in plans])
-    if len(set(names)) != len(plans):
-        raise ValueError(f"compare() needs a different name for each of its {len(plans)} plans.")
-    loaded = [plan if isinstance(plan, Plan) else as_it_is_now(Path(plan)) for plan in plans]
-    return Comparison(compare_plans(dict(zip(map(str, names), loaded, strict=True))))
+    own = plans[0].language.code if plans and isinstance(plans[0], Plan) else "en"
+    with speaking(asked_language({LANGUAGE: language}, plans[:1], own)):
+        if names is None:
+            names = plan_names([None if isinstance(plan, Plan) else Path(plan) for plan in plans])
+        if len(set(names)) != len(plans):
+            raise ValueError(f"compare() needs a different name for each of its {len(plans)} plans.")
+        loaded = [plan if isinstance(plan, Plan) else as_it_is_now(Path(plan)) for plan in plans]
+        alike = in_one_language(loaded, language and _checked(language))
+        return Comparison(compare_plans(dict(zip(map(str, names), alike, strict=True))))
 
 
 def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
@@ -203,11 +231,18 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
         "existing.built": options.get("built"),
         "search.seed": options.get("seed"),
         "search.method": options.get("method"),
+        LANGUAGE: options.get("language"),
     }
     overrides = dict(options.get("settings") or {})
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
-    job = prepare(command, None if source is None else Path(source), given, overrides)
-    return as_plan(job.carry_out(options.get("progress") or (lambda *_: None)))
+    named = source or (None if "customers" in given else PROJECT_NAME)
+    with speaking(asked_language(overrides, [named, options.get("built")])):
+        job = prepare(command, None if source is None else Path(source), given, overrides)
+        return as_plan(job.carry_out(options.get("progress") or (lambda *_: None)))
+
+
+def _checked(language: str) -> str:
+    return str(load_settings(overrides={LANGUAGE: language}).output.language)
 
 
 def _layer(layer: object) -> object:

@@ -11,6 +11,7 @@ from pseeds_gis.schema.tables import crs_of
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData, make_plan
 from pseeds_gis.store.stored import read_plan
+from pseeds_gis.store.wording import in_language
 from pseeds_gis.write.edits import edited_layers
 
 
@@ -27,6 +28,11 @@ def as_it_is_now(path: Path) -> PlanData:
     if not edited_layers(plan):
         return plan
     return run("evaluate", Sources(stored=folder), load_settings(stored=stored_settings(folder)))
+
+
+def in_one_language(plans: Sequence[PlanData], code: str | None) -> list[PlanData]:
+    """Plans that are to be compared. By default the language is that of the first."""
+    return [in_language(plan, code or plans[0].language.code) for plan in plans]
 
 
 def plan_names(paths: Sequence[Path | None]) -> list[str]:
@@ -52,4 +58,5 @@ def for_export(plan: PlanData, overrides: Mapping[str, object], project: Path | 
         crs = parse_crs(settings.output.crs, "output.crs")
         if is_local(crs) != is_local(crs_of(plan.customers)):
             raise say.EXPORT_LOCAL_GRID().refusal()
+    plan = in_language(plan, settings.output.language)
     return make_plan(plan.layers, {**plan.summary, "settings": settings.model_dump(mode="json")}, crs)

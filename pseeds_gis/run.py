@@ -14,6 +14,7 @@ from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.stored import read_summary
+from pseeds_gis.store.wording import said
 from pseeds_gis.study.built.stage import Built, settings_of_built, study_of_built
 from pseeds_gis.study.elevation import with_elevation
 from pseeds_gis.study.inputs import study_of_layers
@@ -71,7 +72,7 @@ def run(
         study = to_mend(study, _measured(as_pegged, before_solving).data)
     elif command == "plan":
         study = confined(study, settings.search)
-    return plan(study, command, progress, before_solving).data
+    return said(plan(study, command, progress, before_solving).data)
 
 
 def _evaluated(

@@ -15,7 +15,7 @@ from pseeds_gis.qgis_plugin.archive import plugin_zip
 from pseeds_gis.sample import copy_sample, sample_folder
 from pseeds_gis.schema.messages import commands as say
 from pseeds_gis.schema.messages.writing import FILE_EXISTS
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, indented, joined, listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.overrides import parse_assignments
 from pseeds_gis.store.locks import reserved
@@ -37,7 +37,9 @@ def plan_demo(overrides: Mapping[str, object], folder: Path, terminal: Terminal)
         raise say.COPY_OVER_SAMPLE().refusal(file=str(copy))
     plan = _produce(prepare("plan", sample, {}, overrides), folder, terminal)
     copy_sample(copy, plan.summary["settings"]["preset"])
-    _conclude(plan, folder, terminal, [f"  {copy} (the sample's layers and project file)"])
+    _conclude(
+        plan, folder, terminal, [indented(Phrase("{path} (the sample's layers and project file)", path=copy))]
+    )
 
 
 def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[str]) -> "PlanData":
@@ -59,7 +61,7 @@ def export_formats(plan: "PlanData", formats: Sequence[str], folder: Path, termi
         raise say.NO_SUCH_FORMAT(name=unknown[0], formats=listing(FORMATS)).refusal()
     for name in names:
         paths = export_plan(plan, name, folder, overwrite=terminal.options.overwrite)
-        terminal.say(f"Wrote {path}" for path in paths)
+        terminal.say(Phrase("Wrote {path}", path=path) for path in paths)
 
 
 def write_project(
@@ -86,7 +88,15 @@ def write_project(
     text = project_text(settings, source=source, given=given, folder=file.parent.absolute())
     _write_whole(file, text.encode("utf-8"))
     quoted = f'"{file}"' if " " in str(file) else file
-    terminal.say([f"Wrote {file}. Read it through, then run: pseeds plan {quoted} -o out"])
+    terminal.say(
+        [
+            Phrase(
+                "Wrote {file}. Read it through, then run: pseeds plan {quoted} -o out",
+                file=file,
+                quoted=quoted,
+            )
+        ]
+    )
 
 
 def write_plugin(file: Path, publisher: Mapping[str, str], terminal: Terminal) -> None:
@@ -97,7 +107,9 @@ def write_plugin(file: Path, publisher: Mapping[str, str], terminal: Terminal) -
         raise say.NOT_A_ZIP().refusal(file=str(file))
     _check_free(file, terminal)
     _write_whole(file, plugin_zip(publisher))
-    terminal.say([f"Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP."])
+    terminal.say(
+        [Phrase("Wrote {file}. In QGIS: Plugins > Manage and Install Plugins > Install from ZIP.", file=file)]
+    )
 
 
 def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
@@ -117,14 +129,22 @@ def _produce(job: Job, folder: Path, terminal: Terminal) -> "PlanData":
 
 def _introduce(job: Job) -> Iterator[str]:
     if job.plan_folder:
-        yield f"Plan {job.plan_folder}, with the settings that it was made with"
+        yield Phrase("Plan {folder}, with the settings that it was made with", folder=job.plan_folder)
     if job.project:
-        yield f"Project {job.project}"
+        yield Phrase("Project {file}", file=job.project)
     if job.source and job.source.is_file():
         if job.source.with_name(PROJECT_NAME).is_file():
-            yield f"The {PROJECT_NAME} beside {job.source.name} is not used: name it as INPUT to use it."
+            yield Phrase(
+                "The {project} beside {name} is not used: name it as INPUT to use it.",
+                project=PROJECT_NAME,
+                name=job.source.name,
+            )
         elif _holds_project(job.source):
-            yield f"The {PROJECT_NAME} inside {job.source.name} is not used: unpack the zip to use it."
+            yield Phrase(
+                "The {project} inside {name} is not used: unpack the zip to use it.",
+                project=PROJECT_NAME,
+                name=job.source.name,
+            )
     yield report.preset_line(job.settings, chosen="preset" in job.settings.model_fields_set)
     yield from report.rules_lines(job.settings)
 
@@ -139,15 +159,15 @@ def _holds_project(file: Path) -> bool:
 
 def _conclude(plan: "PlanData", folder: Path, terminal: Terminal, extra_files: Sequence[str] = ()) -> None:
     if len(plan.findings):
-        terminal.say(["", "Findings (each is on the map and in the findings layer):"])
+        terminal.say(["", Phrase("Findings (each is on the map and in the findings layer):")])
         for severity, style in (("error", "red"), ("warning", "yellow"), ("info", None)):
             terminal.say(report.finding_lines(plan, severity), style)
     files = [f"  {folder / name}" for name in ("map.html", "plan.gpkg", "summary.json")]
-    terminal.say(["", *report.result_lines(plan), "", "Wrote", *files, *extra_files])
+    terminal.say(["", *report.result_lines(plan), "", Phrase("Wrote"), *files, *extra_files])
     if (plan.summary.get("search") or {}).get("interrupted"):
-        terminal.complain(["The search was interrupted. This is the best plan that it had found."])
+        terminal.complain([Phrase("The search was interrupted. This is the best plan that it had found.")])
     if reasons := report.shortfalls(plan):
-        terminal.complain([" ".join([*reasons, "The findings say where and why."])])
+        terminal.complain([joined([*reasons, Phrase("The findings say where and why.")], " ")])
         raise typer.Exit(LIMIT_BROKEN)
 
 

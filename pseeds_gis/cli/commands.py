@@ -7,9 +7,11 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pseeds_gis import __version__
+from pseeds_gis.cli.language import Commands
 from pseeds_gis.cli.options import (
     Assignments,
     Folder,
+    LanguageCode,
     LayerOptions,
     RunOptions,
     SettingOptions,
@@ -20,6 +22,7 @@ from pseeds_gis.cli.options import (
 from pseeds_gis.cli.terminal import Terminal
 
 app = typer.Typer(
+    cls=Commands,
     help="Plan a low-voltage network at least cost from GIS layers. Try: pseeds demo -o out",
     epilog="Exit status: 0 written; 2 bad input; 3 written, but a limit is broken or a customer is unserved.",
     no_args_is_help=True,
@@ -40,6 +43,7 @@ def _root(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
     ] = False,
+    language: LanguageCode = None,
 ) -> None:
     pass
 

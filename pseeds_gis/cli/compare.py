@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pseeds_gis.cli.terminal import Terminal
-from pseeds_gis.folders import as_it_is_now, plan_names
+from pseeds_gis.folders import as_it_is_now, in_one_language, plan_names
 from pseeds_gis.write.comparison.data import ComparisonData, compare_plans
 from pseeds_gis.write.comparison.figures import TITLES
 from pseeds_gis.write.comparison.files import OUTPUTS, write_comparison
@@ -17,7 +17,8 @@ _WIDEST = 32
 def compare_folders(paths: Sequence[Path], folder: Path, terminal: Terminal) -> None:
     check_target(folder, OUTPUTS, overwrite=terminal.options.overwrite)
     terminal.progress("reading")
-    comparison = compare_plans(dict(zip(plan_names(paths), map(as_it_is_now, paths), strict=True)))
+    plans = in_one_language([as_it_is_now(path) for path in paths], terminal.language.code)
+    comparison = compare_plans(dict(zip(plan_names(paths), plans, strict=True)))
     terminal.progress("writing")
     write_comparison(comparison, folder, overwrite=terminal.options.overwrite)
     terminal.say([*_table_lines(comparison), *_change_lines(comparison)])

@@ -3,8 +3,9 @@
 import errno
 from collections.abc import Iterable
 
-from pseeds_gis.schema.findings import Finding, InputError
+from pseeds_gis.schema.findings import SEVERITIES, Finding, InputError
 from pseeds_gis.schema.messages import commands as say
+from pseeds_gis.schema.wording import Phrase, joined, system_reason
 
 _ERRORS_PER_CODE = 10
 
@@ -22,7 +23,7 @@ def explain(error: BaseException) -> list[str]:
     message = say.NO_CONNECTION if isinstance(error, ConnectionError | TimeoutError) else say.NO_ACCESS
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         message = say.NO_SPACE
-    return error_lines([message(reason=error.strerror).at(file=str(error.filename or ""))])
+    return error_lines([message(reason=system_reason(error)).at(file=str(error.filename or ""))])
 
 
 def error_lines(findings: Iterable[Finding]) -> list[str]:
@@ -32,7 +33,9 @@ def error_lines(findings: Iterable[Finding]) -> list[str]:
         by_code.setdefault(finding.code, []).append(finding)
     lines = []
     for code, group in by_code.items():
-        lines += [f"{finding.severity} [{code}] {finding}" for finding in group[:_ERRORS_PER_CODE]]
+        lines += [
+            joined([SEVERITIES[f.severity], f"[{code}]", f.text], " ") for f in group[:_ERRORS_PER_CODE]
+        ]
         if rest := sum(finding.count for finding in group[_ERRORS_PER_CODE:]):
-            lines.append(f"... and {rest:,} more of {code}")
+            lines.append(Phrase("... and {count:,} more of {code}", count=rest, code=code))
     return lines

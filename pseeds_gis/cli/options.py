@@ -10,6 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
+from pseeds_gis.cli.language import OPTION, check_language, with_language
+from pseeds_gis.schema.language import language_codes
+
 
 def _layer(text: str) -> Any:
     return typer.Option(help=text, metavar="FILE[:LAYER]", rich_help_panel="Layers (each may be repeated)")
@@ -47,6 +50,15 @@ Survey = Annotated[
 Assignments = Annotated[
     list[str] | None,
     _setting("Any setting, such as network.max_drop_pct=6. Repeatable.", "KEY=VALUE", "--set"),
+]
+LanguageCode = Annotated[
+    str | None,
+    typer.Option(
+        OPTION,
+        metavar="|".join(language_codes()),
+        callback=check_language,
+        help="Language of all that is printed and written. By default, the project's or the plan's.",
+    ),
 ]
 
 
@@ -133,6 +145,7 @@ class RunOptions:
     json_progress: Annotated[
         bool, typer.Option("--json-progress", help="Print progress as lines of JSON, for other programs.")
     ] = False
+    language: LanguageCode = None
 
 
 def spread_groups(command: Callable[..., None]) -> Callable[..., None]:
@@ -148,6 +161,7 @@ def spread_groups(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def gather(**values: Any) -> None:
+        values = with_language(values) if "language" in values else values
         for name, group in groups.items():
             values[name] = group(
                 **{field.name: values.pop(field.name) for field in dataclasses.fields(group)}

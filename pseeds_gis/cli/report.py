@@ -3,34 +3,34 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.findings import SEVERITIES, Finding
+from pseeds_gis.schema.wording import Phrase, figure, indented, joined, listing
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.rules import preset_with_rules, rules_off
 
 if TYPE_CHECKING:
     from pseeds_gis.store.data import PlanData
 
-_LABEL_WIDTH = 23
+_HEADLINE_WIDTH, _LABEL_WIDTH = 13, 23
 _UNUSED_SHOWN = 30
 #: Findings that put the headline figures themselves in doubt.
 _DOUBTS = {
-    "result_implausible": "some figures are beyond any working network: check the input",
-    "currencies_mixed": "the costs may add up prices in two currencies: set economics.usd_rate",
+    "result_implausible": Phrase("some figures are beyond any working network: check the input"),
+    "currencies_mixed": Phrase("the costs may add up prices in two currencies: set economics.usd_rate"),
 }
 
 #: The rows of the table that compares two states of the network.
 _COMPARED: dict[str, Callable[[Mapping[str, Any]], str]] = {
-    "Total cost": lambda state: _number(state["cost"]["total"], 2),
-    "Losses, kWh a year": lambda state: _number(state["loss_kwh"]),
-    "Worst drop, %": lambda state: _number(state["max_drop_pct"], 2),
-    "Worst drop at risk, %": lambda state: _number(state.get("max_risk_drop_pct"), 2),
-    "Customers served": lambda state: _number(state["served"]),
-    "Low-voltage customers": lambda state: _number(state["low_voltage_customers"]),
-    "Overloaded lines": lambda state: _number(state["overloaded_lines"]),
-    "Overloaded transformers": lambda state: _number(state["overloaded_transformers"]),
-    "Unprotected nodes": lambda state: _number(state.get("unprotected_nodes")),
-    "Every limit holds": lambda state: "yes" if state["feasible"] else "no",
+    Phrase("Total cost"): lambda state: _number(state["cost"]["total"], 2),
+    Phrase("Losses, kWh a year"): lambda state: _number(state["loss_kwh"]),
+    Phrase("Worst drop, %"): lambda state: _number(state["max_drop_pct"], 2),
+    Phrase("Worst drop at risk, %"): lambda state: _number(state.get("max_risk_drop_pct"), 2),
+    Phrase("Customers served"): lambda state: _number(state["served"]),
+    Phrase("Low-voltage customers"): lambda state: _number(state["low_voltage_customers"]),
+    Phrase("Overloaded lines"): lambda state: _number(state["overloaded_lines"]),
+    Phrase("Overloaded transformers"): lambda state: _number(state["overloaded_transformers"]),
+    Phrase("Unprotected nodes"): lambda state: _number(state.get("unprotected_nodes")),
+    Phrase("Every limit holds"): lambda state: Phrase("yes") if state["feasible"] else Phrase("no"),
 }
 #: Rows that are shown only under a rule, and its key in the summary's `network`.
 _UNDER_RULE = {"Worst drop at risk, %": "risk_pct", "Unprotected nodes": "fault_rule"}
@@ -38,17 +38,23 @@ _UNDER_RULE = {"Worst drop at risk, %": "risk_pct", "Unprotected nodes": "fault_
 
 def preset_line(settings: Settings, *, chosen: bool) -> str:
     """The preset, and the two values that most often show it to be the wrong one."""
-    network = settings.network
-    note = "" if chosen else " (the default; --preset chooses another)"
-    return (
-        f"Preset {settings.preset}{note}: {network.volts_ln:g} V to neutral, {network.max_drop_pct:g}% drop"
+    return Phrase(
+        "Preset {name}{note}: {volts:g} V to neutral, {drop:g}% drop",
+        name=settings.preset,
+        note="" if chosen else Phrase(" (the default; --preset chooses another)"),
+        volts=settings.network.volts_ln,
+        drop=settings.network.max_drop_pct,
     )
 
 
 def rules_lines(settings: Settings) -> Iterator[str]:
     """The rules that are off, if any, and a preset that has them."""
     if off := rules_off(settings):
-        yield f"Rules that are off: {', '.join(off)}. The preset {preset_with_rules(settings)} has them on."
+        yield Phrase(
+            "Rules that are off: {rules}. The preset {preset} has them on.",
+            rules=joined(off),
+            preset=preset_with_rules(settings),
+        )
 
 
 def source_lines(
@@ -57,17 +63,18 @@ def source_lines(
     """Which layer was taken for what, and which of its columns."""
     width = max((len(role) for role, _, _ in sources), default=0)
     for role, source, rows in sources:
-        yield f"  {role:<{width}}  {rows:>7,}  {source}"
+        yield Phrase("  {role}  {rows:>7,}  {source}", role=role.ljust(width), rows=rows, source=source)
         reading = readings.get((role, source), {})
         if columns := reading.get("columns"):
-            yield f"      read: {', '.join(map(_column_read, columns))}"
+            yield indented(Phrase("read: {columns}", columns=joined(map(_column_read, columns))), 6)
         if unused := reading.get("unused"):
-            yield f"      not used: {listing(unused, _UNUSED_SHOWN)}"
+            yield indented(Phrase("not used: {columns}", columns=listing(unused, _UNUSED_SHOWN)), 6)
 
 
 def _column_read(entry: Mapping[str, str]) -> str:
     column, field, unit = entry["column"], entry["field"], entry["unit"]
-    return (column if column == field else f"{column} as {field}") + (unit and f" ({unit})")
+    read = column if column == field else Phrase("{column} as {name}", column=column, name=field)
+    return joined([read, unit and Phrase("({unit})", unit=unit)], " ")
 
 
 def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
@@ -75,25 +82,30 @@ def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
     for code, group in plan.findings[plan.findings["severity"] == severity].groupby("code"):
         first = group.iloc[0]
         example = Finding("info", str(code), first["message"], first["layer"] or "", first["feature"] or "")
-        count = f" x{group['count'].clip(lower=1).sum():,}, such as" if len(group) > 1 else ""
-        yield f"  {severity} [{code}]{count} {example}"
+        count = Phrase("x{count:,}, such as", count=group["count"].clip(lower=1).sum())
+        yield indented(
+            joined([SEVERITIES[severity], f"[{code}]", count if len(group) > 1 else "", example.text], " ")
+        )
 
 
 def result_lines(plan: "PlanData") -> Iterator[str]:
-    """The headline figures."""
-    rows = _candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)
-    for label, text in rows.items():
-        yield f"{label:<13} {text}"
-    for code in sorted(_DOUBTS.keys() & set(plan.findings["code"])):
-        yield f"{'Doubt':<13} {_DOUBTS[code]}"
+    """The headline figures. They are said here, since a column is as wide as its words."""
+    say = plan.language.say
+    rows = [*(_candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)).items()]
+    rows += [(Phrase("Doubt"), _DOUBTS[code]) for code in sorted(_DOUBTS.keys() & set(plan.findings["code"]))]
+    width = max(_HEADLINE_WIDTH, *(len(say(label)) for label, _ in rows))
+    for label, text in rows:
+        yield f"{say(label):<{width}} {say(text)}"
     if plan.summary.get("before"):
+        table = [("", Phrase("Before"), Phrase("After"))] + [
+            (label, show(plan.summary["before"]), show(plan.summary["after"]))
+            for label, show in _COMPARED.items()
+            if label not in _UNDER_RULE or plan.summary["network"].get(_UNDER_RULE[label])
+        ]
+        width = max(_LABEL_WIDTH, *(len(say(label)) for label, _, _ in table))
         yield ""
-        yield f"{'':<{_LABEL_WIDTH}} {'Before':>15} {'After':>15}"
-        for label, show in _COMPARED.items():
-            if label in _UNDER_RULE and not plan.summary["network"].get(_UNDER_RULE[label]):
-                continue
-            before, after = show(plan.summary["before"]), show(plan.summary["after"])
-            yield f"{label:<{_LABEL_WIDTH}} {before:>15} {after:>15}"
+        for label, before, after in table:
+            yield f"{say(label):<{width}} {say(before):>15} {say(after):>15}"
 
 
 def shortfalls(plan: "PlanData") -> list[str]:
@@ -101,58 +113,88 @@ def shortfalls(plan: "PlanData") -> list[str]:
     summary = plan.summary
     if summary["command"] == "check":
         errors = int((plan.findings["severity"] == "error").sum())
-        return [f"{errors:,} finding(s) would keep a plan from being complete."] if errors else []
-    reasons = [] if summary["feasible"] else ["The network breaks a limit."]
+        return (
+            [Phrase("{count:,} finding(s) would keep a plan from being complete.", count=errors)]
+            if errors
+            else []
+        )
+    reasons: list[str] = [] if summary["feasible"] else [Phrase("The network breaks a limit.")]
     if unserved := summary["customers"]["total"] - summary["customers"]["served"]:
         waiting = summary["customers"].get("waiting")
-        remark = f", of which {waiting:,} wait for a later stage" if waiting else ""
-        reasons.append(f"{unserved:,} customer(s) are not served{remark}.")
+        remark = Phrase(", of which {count:,} wait for a later stage", count=waiting) if waiting else ""
+        reasons.append(Phrase("{count:,} customer(s) are not served{remark}.", count=unserved, remark=remark))
     return reasons
 
 
 def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
     cost, totals, customers = summary["cost"], summary["totals"], summary["customers"]
     currency, after = summary["settings"]["economics"]["currency"], summary["after"]
-    rows = {
-        "Cost": f"{_number(cost['total'], 2)} {currency} (investment {_number(cost['investment'], 2)}, "
-        f"losses {_number(cost['operation'], 2)}), or {_number(cost['annual'], 2)} a year",
-        "Customers": f"{customers['served']:,} of {customers['total']:,} served",
-        "Transformers": f"{totals['transformers']:,} ({totals['kva']:,.6g} kVA)",
-        "Lines": f"{totals['lv_km']:,.2f} km of LV ({totals['new_lv_km']:,.2f} new), "
-        f"{totals['new_mv_km']:,.2f} km of new MV, {totals['new_poles']:,} new poles",
-        "Worst drop": f"{_drops(summary)} (limit {summary['network']['max_drop_pct']:g}%)",
-        "Energy": f"{_number(after['energy_kwh'])} kWh delivered a year, "
-        f"{_number(after['loss_pct'], 1)}% lost",
+    rows: dict[str, str] = {
+        Phrase("Cost"): Phrase(
+            "{total} {currency} (investment {investment}, losses {operation}), or {annual} a year",
+            currency=currency,
+            **{key: _number(cost[key], 2) for key in ("total", "investment", "operation", "annual")},
+        ),
+        Phrase("Customers"): Phrase(
+            "{served:,} of {total:,} served", served=customers["served"], total=customers["total"]
+        ),
+        Phrase("Transformers"): Phrase(
+            "{units:,} ({kva:,.6g} kVA)", units=totals["transformers"], kva=totals["kva"]
+        ),
+        Phrase("Lines"): Phrase(
+            "{lv_km:,.2f} km of LV ({new_lv_km:,.2f} new), "
+            "{new_mv_km:,.2f} km of new MV, {new_poles:,} new poles",
+            **{key: totals[key] for key in ("lv_km", "new_lv_km", "new_mv_km", "new_poles")},
+        ),
+        Phrase("Worst drop"): Phrase(
+            "{drops} (limit {limit:g}%)", drops=_drops(summary), limit=summary["network"]["max_drop_pct"]
+        ),
+        Phrase("Energy"): Phrase(
+            "{kwh} kWh delivered a year, {lost}% lost",
+            kwh=_number(after["energy_kwh"]),
+            lost=_number(after["loss_pct"], 1),
+        ),
     }
     for case in summary["rules"]:
         if case["rule"] == "fault":
-            rows["Protection"] = (
-                f"the least margin is at {case['feature']}, where a fault draws {case['worst']:,.0f} A "
-                f"and its fuse needs {case['limit']:,.0f}"
+            rows[Phrase("Protection")] = Phrase(
+                "the least margin is at {feature}, where a fault draws {worst:,.0f} A "
+                "and its fuse needs {limit:,.0f}",
+                **{key: case[key] for key in ("feature", "worst", "limit")},
             )
     if summary["command"] == "plan":
-        search = summary["search"]
-        rows["Search"] = f"{search['method']}, seed {search['seed']}, {search['seconds']:,.1f} s"
+        search = {key: summary["search"][key] for key in ("method", "seed", "seconds")}
+        rows[Phrase("Search")] = Phrase("{method}, seed {seed}, {seconds:,.1f} s", **search)
     return rows
 
 
 def _drops(summary: Mapping[str, Any]) -> str:
-    at_mean = f"{_number(summary['max_drop_pct'], 2)}%"
+    mean = _number(summary["max_drop_pct"], 2)
     if risk_pct := summary["network"]["risk_pct"]:
         at_risk = _number(summary["after"]["max_risk_drop_pct"], 2)
-        return f"{at_mean} at the mean, {at_risk}% at {risk_pct:g}% risk"
-    return at_mean
+        return Phrase(
+            "{mean}% at the mean, {at_risk}% at {risk:g}% risk", mean=mean, at_risk=at_risk, risk=risk_pct
+        )
+    return Phrase("{mean}%", mean=mean)
 
 
 def _candidates(plan: "PlanData") -> dict[str, str]:
     nodes, spans = plan.candidate_nodes, plan.candidate_spans
-    reached = plan.candidate_drops["cust_id"].nunique()
+    total, reached = plan.summary["customers"]["total"], plan.candidate_drops["cust_id"].nunique()
     return {
-        "Customers": f"{plan.summary['customers']['total']:,}, of which {reached:,} have a candidate drop",
-        "Nodes": f"{len(nodes):,}, of which {int(nodes['site'].sum()):,} are transformer sites",
-        "Spans": f"{len(spans):,} ({spans['length_m'].sum() / 1000:,.2f} km)",
+        Phrase("Customers"): Phrase(
+            "{total:,}, of which {count:,} have a candidate drop", total=total, count=reached
+        ),
+        Phrase("Nodes"): Phrase(
+            "{total:,}, of which {count:,} are transformer sites",
+            total=len(nodes),
+            count=int(nodes["site"].sum()),
+        ),
+        Phrase("Spans"): Phrase(
+            "{spans:,} ({km:,.2f} km)", spans=len(spans), km=spans["length_m"].sum() / 1000
+        ),
     }
 
 
 def _number(value: float | None, decimals: int = 0) -> str:
-    return "-" if value is None else f"{value:,.{decimals}f}"
+    return figure(value, decimals) or "-"

@@ -17,17 +17,19 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from pseeds_gis.cli.interrupts import INTERRUPTED
 from pseeds_gis.cli.options import RunOptions
+from pseeds_gis.schema.language import language
+from pseeds_gis.schema.wording import Phrase, joined, reason
 
 BAD_INPUT, LIMIT_BROKEN = 2, 3
 
 _STAGES = {
-    "reading": "Reading",
-    "building": "Building the graph",
-    "compiling": "Loading the solver (the first run compiles it, in about a minute)",
-    "searching": "Searching",
-    "finishing": "Finishing",
-    "evaluating": "Evaluating (the first run also compiles the load flow)",
-    "writing": "Writing",
+    "reading": Phrase("Reading"),
+    "building": Phrase("Building the graph"),
+    "compiling": Phrase("Loading the solver (the first run compiles it, in about a minute)"),
+    "searching": Phrase("Searching"),
+    "finishing": Phrase("Finishing"),
+    "evaluating": Phrase("Evaluating (the first run also compiles the load flow)"),
+    "writing": Phrase("Writing"),
 }
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0a-\x1f\x7f-\x9f]")
 _LOG_INTERVAL_S, _JSON_INTERVAL_S = 5.0, 0.25
@@ -47,7 +49,7 @@ class Terminal:
     """The output of one command. As a context, it turns expected failures into a message and a status."""
 
     def __init__(self, options: RunOptions) -> None:
-        self.options = options
+        self.options, self.language = options, language(options.language or "en")
         self._out, self._err = _Console(), _Console(stderr=True)
         self._bar: Progress | None = None
         self._stage = self._logged = ""
@@ -63,7 +65,7 @@ class Terminal:
         self._warnings.__exit__(None, None, None)
         self._close_bar()
         if isinstance(error, KeyboardInterrupt):
-            self.complain(["Interrupted."])
+            self.complain([Phrase("Interrupted.")])
             raise typer.Exit(INTERRUPTED)
         if error is not None:
             from pseeds_gis.cli.failures import explain  # its libraries would slow `--help`
@@ -73,21 +75,22 @@ class Terminal:
                 raise typer.Exit(BAD_INPUT)
 
     def say(self, lines: Iterable[str], style: str | None = None) -> None:
-        """Print results, unless the run is quiet."""
+        """Print results, unless the run is quiet. Here and below, a Phrase is said in the run's language."""
         self._close_bar()
         if not self.options.quiet:
-            _print(self._out, lines, style)
+            _print(self._out, map(self.language.say, lines), style)
 
     def complain(self, lines: Iterable[str]) -> None:
         """Print what must be seen even in a quiet run."""
         self._close_bar()
-        _print(self._err, lines, "red")
+        _print(self._err, map(self.language.say, lines), "red")
 
     def progress(self, stage: str, done: float = 0.0, cost: float | None = None) -> None:
         """Show how far a stage has come: as a bar on a terminal, and as occasional lines in a log."""
         cost = cost if cost is not None and math.isfinite(cost) else None
-        label = _STAGES.get(stage, stage)
-        detail = " ".join([f"{done:.0%}"] * (done > 0) + ([f"best {cost:,.0f}"] if cost else []))
+        best = Phrase("best {cost:,.0f}", cost=cost) if cost else ""
+        label = self.language.say(_STAGES.get(stage, stage))
+        detail = self.language.say(joined([f"{done:.0%}" if done > 0 else "", best], " "))
         if self.options.json_progress:
             if self._is_due(stage, _JSON_INTERVAL_S):
                 report = {"stage": stage, "done": round(float(done), 4), "cost": cost and float(cost)}
@@ -106,7 +109,8 @@ class Terminal:
 
     def _show_warning(self, message: Warning | str, *_: object, **__: object) -> None:
         if not self.options.quiet:
-            _print(self._err, [f"warning: {message}"], "yellow")
+            text = reason(message) if isinstance(message, Warning) else message
+            _print(self._err, [self.language.say(Phrase("warning: {text}", text=text))], "yellow")
 
     def _is_due(self, stage: str, interval_s: float) -> bool:
         if stage == self._stage and time.monotonic() - self._shown_at_s < interval_s:

@@ -9,6 +9,7 @@ from pathlib import Path
 from pseeds_gis import __version__
 from pseeds_gis.qgis_plugin.wheel import WHEEL_NAME, licence, own_wheel, zipped
 from pseeds_gis.schema.messages import commands as say
+from pseeds_gis.schema.wording import each
 
 _SOURCE = Path(__file__).parent / "pseeds_qgis"
 _ADDRESS = (r"https?://\S+", say.BAD_ADDRESS)
@@ -39,7 +40,7 @@ def _checked(publisher: Mapping[str, str] | None) -> dict[str, str]:
     if not publisher:
         return {}
     if missing := [f"--{key}" for key in ("email", "repository", "tracker") if key not in publisher]:
-        raise say.PUBLISHER_INCOMPLETE(options=" and ".join(missing)).refusal()
+        raise say.PUBLISHER_INCOMPLETE(options=each(missing)).refusal()
     for key, value in publisher.items():
         pattern, fault = _ASKED[key]
         if not re.fullmatch(pattern, value):

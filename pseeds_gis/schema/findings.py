@@ -1,12 +1,17 @@
 """What a run has to tell the planner about the input or the plan."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from shapely.geometry import Point
 
+from pseeds_gis.schema.language import ENGLISH, SPOKEN, Language
+from pseeds_gis.schema.wording import Phrase, joined
+
 Severity = Literal["error", "warning", "info"]
+SEVERITIES = {"error": Phrase("error"), "warning": Phrase("warning"), "info": Phrase("info")}
 
 
 @dataclass(frozen=True)
@@ -23,11 +28,15 @@ class Finding:
     count: int = 1  #: of the features that it stands for
     use_pct: float = 0.0  #: of a broken limit: how much of it is used, by which such findings are ranked
 
+    @property
+    def text(self) -> str:
+        """Where, and then the message."""
+        layer = self.layer and Phrase("layer {name}", name=self.layer)
+        feature = self.feature and Phrase("feature {name}", name=self.feature)
+        return joined([joined([self.file, layer, feature]), self.message], ": ")
+
     def __str__(self) -> str:
-        layer = self.layer and f"layer {self.layer}"
-        feature = self.feature and f"feature {self.feature}"
-        where = ", ".join(part for part in (self.file, layer, feature) if part)
-        return f"{where}: {self.message}" if where else self.message
+        return str(self.text)
 
 
 class InputError(ValueError):
@@ -39,3 +48,22 @@ class InputError(ValueError):
 
     def __reduce__(self) -> tuple[type["InputError"], tuple[tuple[Finding, ...]]]:
         return type(self), (self.findings,)
+
+
+@contextmanager
+def speaking(language: Language) -> Iterator[None]:
+    """Warnings are given in `language`, and an InputError that passes is put into it, with its findings."""
+    before = SPOKEN.set(language)
+    try:
+        yield
+    except InputError as error:
+        if language is not ENGLISH:
+            say = language.say
+            error.args = ("\n".join(say(finding.text) for finding in error.findings),)
+            error.findings = tuple(
+                replace(fault, message=say(fault.message), feature=say(fault.feature))
+                for fault in error.findings
+            )
+        raise
+    finally:
+        SPOKEN.reset(before)

@@ -4,6 +4,7 @@ Each language but English is one gettext catalogue in `languages/`, which is rea
 """
 
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from functools import cache
 from gettext import c2py
 from numbers import Real
@@ -11,7 +12,7 @@ from pathlib import Path
 from string import Formatter
 from typing import Any
 
-from pseeds_gis.schema.wording import Phrase, reason
+from pseeds_gis.schema.wording import Phrase, in_style, reason
 
 CATALOGUES = Path(__file__).with_name("languages")
 #: A catalogue's version of this number gives its marks for thousands and for decimals.
@@ -40,6 +41,10 @@ class Language(Formatter):
             return str(text)
         return self.vformat(self._template(text), (), text.values)
 
+    def label(self, english: str) -> str:
+        """A text of ours that a library keeps, and that therefore cannot be a Phrase."""
+        return self.translations.get(("", english), (english,))[0]
+
     def throughout(self, content: Any) -> Any:
         """Nested lists and dictionaries with every Phrase said, but for the keys."""
         if isinstance(content, Mapping):
@@ -51,19 +56,21 @@ class Language(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, Real):
             return format(value, format_spec).translate(self._marks)
-        return format(self.say(reason(value) if isinstance(value, BaseException) else value), format_spec)
+        text = reason(value) if isinstance(value, BaseException) else value
+        return in_style(self.say(text), format_spec) if isinstance(text, str) else format(text, format_spec)
 
     def _template(self, text: Phrase) -> str:
-        forms = self.translations.get((text.sense, text.template))
-        if not text.plural:
-            return forms[0] if forms else text.template
-        count = text.values["count"]
-        if forms and len(forms) > (form := self.plural_form(int(count))):
-            return forms[form]
-        return text.template if count == 1 else text.plural
+        """A translation may follow the `count` even where the English has one form for all."""
+        forms, count = self.translations.get((text.sense, text.template)), text.values.get("count", "")
+        if not forms:
+            return text.plural if text.plural and count != 1 else text.template
+        is_whole = isinstance(count, Real) and float(count).is_integer()
+        return forms[min(self.plural_form(int(float(count))), len(forms) - 1) if is_whole else -1]
 
 
 ENGLISH = Language("en", {})
+#: That of the Python function that is running, for its warnings. See `speaking` in findings.py.
+SPOKEN = ContextVar("language", default=ENGLISH)
 
 
 def language_codes() -> list[str]:

@@ -6,6 +6,7 @@ Whatever makes a new string of it, such as an f-string or `str.join`, leaves it 
 
 import math
 from collections.abc import Iterable
+from functools import reduce
 from numbers import Real
 from typing import Any, Literal, Self
 
@@ -31,8 +32,21 @@ class Phrase(str):
     def __reduce__(self) -> tuple[Any, ...]:
         return _copy, (self.template, self.plural, self.sense, self.values)
 
+    def __format__(self, spec: str) -> str:
+        return in_style(self, spec)
+
     def __deepcopy__(self, _: object) -> Self:
         return self
+
+
+def in_style(text: str, spec: str) -> str:
+    """As `format`, with one more spec: see `uncapitalised`."""
+    return text[:1].lower() + text[1:] if spec == "uncapitalised" else format(str(text), spec)
+
+
+def uncapitalised(label: str) -> str:
+    """A label, for the middle of a sentence."""
+    return Phrase("{label:uncapitalised}", label=label)
 
 
 def _copy(template: str, plural: str, sense: str, values: dict[str, Any]) -> Phrase:
@@ -40,7 +54,7 @@ def _copy(template: str, plural: str, sense: str, values: dict[str, Any]) -> Phr
 
 
 class Template(str):
-    """A declared label with fields, which `format` makes into a Phrase."""
+    """A text with fields that are filled in later: `format` makes a Phrase of it."""
 
     def format(self, /, *_: object, **values: Any) -> Phrase:
         return Phrase(str(self), **values)
@@ -50,7 +64,12 @@ def declare(declaration: object, *attributes: str) -> None:
     """Make Phrases of the labels of a frozen declaration, which may then be written as plain text."""
     for name in attributes:
         if (text := getattr(declaration, name)) and not isinstance(text, Phrase):
-            object.__setattr__(declaration, name, Template(text) if "{" in text else Phrase(text))
+            object.__setattr__(declaration, name, Template(text) if {"{", "}"} & set(text) else Phrase(text))
+
+
+def verbatim(text: str) -> Phrase:
+    """A user's text as the label of a declaration, which would otherwise take it for ours."""
+    return Phrase("{text}", text=text)
 
 
 def figure(value: float | None, decimals: int = 0, unit: str = "", *, grouped: bool = True) -> str:
@@ -73,6 +92,10 @@ def joined(parts: Iterable[str], separator: str = ", ") -> str:
     return Phrase(template, **values)
 
 
+def indented(text: str, spaces: int = 2) -> str:
+    return joined([" " * spaces, text], "")
+
+
 def series(parts: Iterable[str], word: Literal["and", "or"] = "and") -> str:
     """The parts that are not blank, as "a, b and c"."""
     *first, last = [part for part in parts if part] or [""]
@@ -81,6 +104,16 @@ def series(parts: Iterable[str], word: Literal["and", "or"] = "and") -> str:
     if word == "or":
         return Phrase("{first} or {last}", first=joined(first), last=last)
     return Phrase("{first} and {last}", first=joined(first), last=last)
+
+
+def either(parts: Iterable[str]) -> str:
+    """As "a or b or c"."""
+    return reduce(lambda first, last: series([first, last], "or"), parts, "")
+
+
+def each(parts: Iterable[str]) -> str:
+    """As "a and b and c"."""
+    return reduce(lambda first, last: series([first, last]), parts, "")
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:
@@ -102,6 +135,30 @@ def _with_commas(texts: list[str]) -> str:
     if any(isinstance(text, Phrase) for text in texts):
         return joined(texts)
     return ", ".join(texts)
+
+
+#: What the system says of a file or a connection, in English whatever the user's language.
+_SYSTEM_REASONS: dict[str, str] = {
+    text: text
+    for text in (
+        Phrase("Permission denied"),
+        Phrase("No such file or directory"),
+        Phrase("No space left on device"),
+        Phrase("Disk quota exceeded"),
+        Phrase("File too large"),
+        Phrase("File name too long"),
+        Phrase("File exists"),
+        Phrase("Is a directory"),
+        Phrase("Not a directory"),
+        Phrase("Read-only file system"),
+        Phrase("Connection refused"),
+    )
+}
+
+
+def system_reason(error: OSError) -> str:
+    """Without its number or its file."""
+    return _SYSTEM_REASONS.get(error.strerror or "") or error.strerror or reason(error)
 
 
 def reason(error: BaseException) -> str:

@@ -10,7 +10,7 @@ from pydantic_core import ErrorDetails
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import settings as say
-from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.schema.wording import Phrase, Template, either, series
 from pseeds_gis.settings.shape import all_keys, kinds_at, section_of
 
 _EXPECTED = {
@@ -22,6 +22,17 @@ _EXPECTED = {
     "float_parsing": Phrase("it should be a number, with a decimal point and no unit"),
     "int_parsing": Phrase("it should be a whole number"),
     "bool_parsing": Phrase("it should be true or false"),
+    "bool_type": Phrase("it should be a valid boolean"),
+    "float_type": Phrase("it should be a valid number"),
+    "int_type": Phrase("it should be a valid integer"),
+    "int_from_float": Phrase("it should be a valid integer, got a number with a fractional part"),
+    "finite_number": Phrase("it should be a finite number"),
+}
+_BOUNDS = {
+    "gt": Template("it should be greater than {bound}"),
+    "ge": Template("it should be greater than or equal to {bound}"),
+    "lt": Template("it should be less than {bound}"),
+    "le": Template("it should be less than or equal to {bound}"),
 }
 
 
@@ -77,7 +88,7 @@ def _unknown(path: list[str], details: ErrorDetails) -> Said:
     if near := closest(name, siblings):
         return say.SETTING_MISSPELT(key=wrong, meant=".".join([*parent, near, *tail]))
     if near := closest(below or name, elsewhere):
-        return say.SETTING_MISSPELT(key=wrong, meant=joined(elsewhere[near][:3], " or "))
+        return say.SETTING_MISSPELT(key=wrong, meant=either(elsewhere[near][:3]))
     return say.SETTING_UNKNOWN(
         key=wrong, section=".".join(parent) or Phrase("a project"), keys=", ".join(siblings)
     )
@@ -91,6 +102,32 @@ def _invalid(key: str, details: ErrorDetails) -> Said:
         if isinstance(details["input"], dict):
             return say.SETTINGS_CONFLICT(key=key, cause=cause)
     else:
-        pydantics = details["msg"].replace("Input should", "it should").rstrip(".")
-        cause = _EXPECTED.get(details["type"], pydantics)
+        cause = _expected(details)
     return say.BAD_SETTING(key=key, value=repr(details["input"])[:80], cause=cause)
+
+
+def _expected(details: ErrorDetails) -> str:
+    """What pydantic found wanting, in words that can be translated."""
+    kind, context = details["type"], details.get("ctx", {})
+    if kind in _EXPECTED:
+        return _EXPECTED[kind]
+    for name, text in _BOUNDS.items():
+        if name in context:  # as it would be typed, with a decimal point
+            return text.format(bound=f"{context[name]:.12g}")
+    if kind == "literal_error":
+        return Phrase("it should be {choices}", choices=series(context["expected"].split(" or "), "or"))
+    if kind == "too_short":
+        return Phrase(
+            "it should have at least {count} item",
+            "it should have at least {count} items",
+            count=context["min_length"],
+        )
+    if kind == "too_long":
+        return Phrase(
+            "it should have at most {count} item",
+            "it should have at most {count} items",
+            count=context["max_length"],
+        )
+    if kind == "string_too_short":
+        return Phrase("it should not be empty")
+    return details["msg"].replace("Input should", "it should").rstrip(".")

@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from pseeds_gis.schema.language import language_codes
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.base import Section
 
@@ -39,8 +40,8 @@ class OutputSettings(Section):
     """CRS of the DXF, the PDF and the staking sheet, in metres; by default one true to the ground."""
     mv_kv: float = Field(11.0, gt=1)
     """Another name for `primary.kv`."""
-    language: Literal["en", "es"] = "en"
-    """Of the PDF report: English or Spanish."""
+    language: Literal[*language_codes()] = "en"  # type: ignore[valid-type]
+    """Of [all that a planner reads](languages.md): English or Spanish. `--language` sets it too."""
     title: str = ""
     """Of the PDF report; `map.title` by default."""
     paper: Literal["A4", "letter"] = "A4"

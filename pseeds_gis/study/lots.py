@@ -13,7 +13,7 @@ from pseeds_gis.read.names import matching_columns
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.messages import tender as say
 from pseeds_gis.schema.tables import make_table, reprojected
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.study.study import Study
 
 _USUAL_NAMES = ("lot", "lote", "name", "nombre", "nome", "id")
@@ -30,7 +30,7 @@ def lot_areas(study: Study) -> gpd.GeoDataFrame | None:
     if not exists(path):
         if study.edits and name == study.edits.lots_file:
             return None
-        raise say.LOTS_UNREADABLE(cause="there is no such file").refusal(file=name)
+        raise say.LOTS_UNREADABLE(cause=Phrase("there is no such file")).refusal(file=name)
     try:
         table = gpd.read_file(path, layer=layer, engine="pyogrio")
         shapes = shapes_of(reprojected(table if table.crs else table.set_crs(layers.output_crs), layers.crs))

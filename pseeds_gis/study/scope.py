@@ -14,7 +14,7 @@ from pseeds_gis.network.rows import nearest_rows, rows_of
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.schema.messages import search as say
 from pseeds_gis.schema.tables import reprojected
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.settings.planning import SearchSettings
 from pseeds_gis.study.study import Study
 
@@ -119,7 +119,7 @@ def _read_area(name: str, layers: Layers) -> Geometry:
         path, layer = name, ""
     try:
         if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises for a name that is too long
-            raise OSError("there is no such file")
+            raise OSError(Phrase("there is no such file"))
         table = gpd.read_file(path, layer=layer or None, engine="pyogrio", columns=[])
         table = table if table.crs else table.set_crs(layers.output_crs)
         shapes = objects(reprojected(table, layers.crs).geometry.values)

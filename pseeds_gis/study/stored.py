@@ -22,6 +22,7 @@ from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import Json, PlanData
 from pseeds_gis.store.record import unpack
 from pseeds_gis.store.stored import read_plan
+from pseeds_gis.store.wording import with_phrases
 from pseeds_gis.study.edits.apply import apply_edits, marks_of
 from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.ruled_out import ruled_out_layer
@@ -38,7 +39,7 @@ def study_of_plan(
     folder: Path, settings: Settings, *, to_search: bool = False, survey: SurveySource | None = None
 ) -> Study:
     """With `to_search`, what the edits leave open is not filled in, since a search will."""
-    stored, file = read_plan(folder), str(folder / "plan.gpkg")
+    stored, file = with_phrases(read_plan(folder), "findings"), str(folder / "plan.gpkg")
     if stored.summary.get("command") == "check":
         raise say.ONLY_CANDIDATES().refusal(file=file)
     before, catalogue = _stored_figures(stored.summary, settings, folder)

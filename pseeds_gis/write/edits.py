@@ -15,7 +15,7 @@ _PLACES = {"nodes": ("node", "nodes"), "transformers": ("node", "nodes"), "lv_li
 
 def edited_layers(plan: PlanData) -> list[str]:
     """The layers that differ from the record that the plan carries, if it has one."""
-    if plan.as_written.empty:
+    if not any(plan.as_written["data"]):
         return []
     record = unpack(plan.as_written, "plan.gpkg")
     return [layer for layer in record.written if _differs(plan, layer, record)]

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
+from pseeds_gis.schema.language import ENGLISH, SPOKEN
 from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.store.data import PlanData
@@ -39,6 +40,9 @@ _SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 class ExportWarning(UserWarning):
     """An export's format could not hold something as it is, or an export is out of date."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message if (language := SPOKEN.get()) is ENGLISH else language.say(message))
 
 
 def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -> list[Path]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import Shelving, staged
@@ -57,10 +58,18 @@ def _not_inputs(
 
 def _report_exports(folder: Path, moved: list[str], left: list[str]) -> None:
     if moved:
-        message = f"Exports of the plan that was replaced are now in {folder / _ASIDE}: {', '.join(moved)}."
-        warnings.warn(f"{message} Export the new plan to have current ones.", ExportWarning, stacklevel=4)
-    if left:
-        message = (
-            f"Exports of the plan that was replaced are in use, and stay in {folder}: {', '.join(left)}."
+        message = Phrase(
+            "Exports of the plan that was replaced are now in {folder}: {names}. Export the new plan to have "
+            "current ones.",
+            folder=folder / _ASIDE,
+            names=", ".join(moved),
         )
-        warnings.warn(f"{message} They are out of date.", ExportWarning, stacklevel=4)
+        warnings.warn(message, ExportWarning, stacklevel=4)
+    if left:
+        message = Phrase(
+            "Exports of the plan that was replaced are in use, and stay in {folder}: {names}. They are out "
+            "of date.",
+            folder=folder,
+            names=", ".join(left),
+        )
+        warnings.warn(message, ExportWarning, stacklevel=4)

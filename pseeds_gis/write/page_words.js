@@ -24,11 +24,9 @@ function say(template, ...rest) {
   const plural = typeof rest[0] === "string" ? rest.shift() : "";
   const values = rest[0] ?? {};
   const forms = Object.hasOwn(LANGUAGE.words, template) ? LANGUAGE.words[template] : [];
-  let text = forms[0] ?? template;
-  if (plural) {
-    const count = Math.trunc(Math.abs(values.count));
-    text = forms[LANGUAGE.forms[count < 200 ? count : 100 + (count % 100)]] ?? (count === 1 ? template : plural);
-  }
+  const { count } = values;
+  const form = LANGUAGE.forms[count < 200 ? count : 100 + (count % 100)];
+  const text = forms[form] ?? forms.at(-1) ?? (plural && count !== 1 ? plural : template);
   return text.replace(/\{(\w+)(?::(,?)(?:\.(\d+)f|g)?)?\}/g, (_, name, comma, decimals) =>
     typeof values[name] === "number"
       ? figure(values[name], decimals && Number(decimals), Boolean(comma))

@@ -15,11 +15,10 @@ from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.assemblies import materials_used
-from pseeds_gis.write.rates import runs_of
+from pseeds_gis.write.rates import EACH, catalogue_rows, runs_of
 from pseeds_gis.write.terms import term
 
 _ASSUMED = re.compile(r"\bprices?\b[^;]*\bassumed\b|\bassumed prices?\b", re.IGNORECASE)
-EACH = Phrase("each")
 #: By its key in `costs`: the label and the unit.
 _WORKS = {
     "pole": (Phrase("Pole"), EACH),
@@ -173,8 +172,8 @@ def _equipment(plan: PlanData, settings: Settings, preset_drop_m: float) -> Iter
             yield _priced(Phrase("Fuse set, {amps:g} A", amps=row["rating_a"]), "", EACH, row["cost"], row)
     for row, _ in materials_used(plan):
         about = joined([row["code"], Phrase("labour {price:,.2f}", price=row["labour"])], "; ")
-        unit, of_preset = EACH if row["unit"] == "each" else row["unit"], not settings.catalogue.materials
-        yield _priced(row["name"], about, unit, row["cost"] + row["labour"], row | {"of_preset": of_preset})
+        row = row | {"of_preset": not settings.catalogue.materials}
+        yield _priced(row["name"], about, row["unit"], row["cost"] + row["labour"], row)
 
 
 def _priced(item: str, data: str, unit: str, price: float, row: dict[str, Any]) -> Price:
@@ -185,10 +184,12 @@ def _priced(item: str, data: str, unit: str, price: float, row: dict[str, Any]) 
 def _catalogue(plan: PlanData, settings: Settings, kind: str, key: str) -> list[dict[str, Any]]:
     """A plan of format 1 kept no sources, which its preset's file still has."""
     of_preset = not getattr(settings.catalogue, kind)
-    rows = [row | {"of_preset": of_preset} for row in plan.summary.get("catalogue", {}).get(kind) or ()]
+    rows = [row | {"of_preset": of_preset} for row in catalogue_rows(plan, kind)]
     file = files("pseeds_gis") / "presets" / settings.preset / f"{kind}.csv"
     if any(row.get("source") for row in rows) or not file.is_file() or not of_preset:
         return rows
     read = str if key == "name" else float
-    sources = {read(row[key]): row["source"] for row in csv.DictReader(file.read_text("utf-8").splitlines())}
+    sources = {
+        read(row[key]): Phrase(row["source"]) for row in csv.DictReader(file.read_text("utf-8").splitlines())
+    }
     return [row | {"source": sources.get(row[key], "")} for row in rows]

@@ -8,15 +8,28 @@ import pandas as pd
 
 from pseeds_gis.network.mv_conductors import mv_priced
 from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 
 Product = dict[str, Any]
+EACH = Phrase("each")
 _RUNS = re.compile(r"(?:(\d+) runs of )?(.*)", re.DOTALL)
 
 
 def catalogue_rows(plan: PlanData, kind: str) -> list[Product]:
-    return list(plan.summary.get("catalogue", {}).get(kind) or ())
+    """The words of a preset's rows are ours, and are translated. Those of a user's catalogue are not."""
+    rows = list(plan.summary.get("catalogue", {}).get(kind) or ())
+    if kind == "materials":
+        rows = [row | {"unit": EACH} if row["unit"] == EACH else row for row in rows]
+    if (plan.summary.get("settings") or {}).get("catalogue", {}).get(kind):
+        return rows
+    return [row | {key: Phrase(row[key]) for key in preset_words(kind) if row.get(key)} for row in rows]
+
+
+def preset_words(kind: str) -> tuple[str, ...]:
+    """The columns of a preset's table that hold words. Other products' names are keys in the layers."""
+    return ("name", "source") if kind == "materials" else ("source",)
 
 
 def runs_of(cable: str) -> tuple[int, str]:

@@ -54,8 +54,11 @@ _LOOKS = {
     "transformers": by_value("action", styles.TRANSFORMERS, 5),
     "customers": [
         Look(styles.UNSERVED, 2.4, {"served": (False,)}),
-        *(Look(_customer(f"Phase {phase}", phase), 1.5, {"phases": (phase,)}) for phase in "ABC"),
-        Look(_customer("Two or three phases", "ABC"), 2),
+        *(
+            Look(_customer(Phrase("Phase {phase}", phase=phase), phase), 1.5, {"phases": (phase,)})
+            for phase in "ABC"
+        ),
+        Look(_customer(Phrase("Two or three phases"), "ABC"), 2),
     ],
     "service_drops": [
         Look(styles.OLD_DROP, 0.15, {"action": ("keep",)}),
@@ -65,8 +68,8 @@ _LOOKS = {
     "mv_lines": [
         Look(styles.OLD_MV, 0.5, {"action": ("keep",)}),
         Look(styles.BURIED_MV, 0.6, _BURIED),
-        Look(replace(styles.NEW_MV, label="New MV, one phase"), 0.25, {"phases": PHASES_BY_COUNT[1]}),
-        Look(replace(styles.NEW_MV, label="New MV, two phases"), 0.4, {"phases": PHASES_BY_COUNT[2]}),
+        Look(replace(styles.NEW_MV, label=Phrase("New MV, one phase")), 0.25, {"phases": PHASES_BY_COUNT[1]}),
+        Look(replace(styles.NEW_MV, label=Phrase("New MV, two phases")), 0.4, {"phases": PHASES_BY_COUNT[2]}),
         Look(styles.NEW_MV, 0.6),
     ],
     "fuses": by_value("action", styles.FUSES, 2.2),

@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from openpyxl import Workbook
-
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.lots import lots_of
@@ -17,6 +15,7 @@ from pseeds_gis.write.workbook.bill import bill_of_materials, bills_by_lot
 from pseeds_gis.write.workbook.blank import add_blank_bill
 from pseeds_gis.write.workbook.items import Item
 from pseeds_gis.write.workbook.package import add_schedules
+from pseeds_gis.write.workbook.sheets import Book
 
 _WHOLE = "bill.xlsx"
 
@@ -33,7 +32,7 @@ def write(plan: PlanData, folder: Path) -> None:
     lots = {lot: own for lot, own in lots_of(survey.plan).items() if lot in bills}
 
     def save(file: str, own: PlanData, items: Sequence[Item], parts: Mapping[str, PlanData]) -> None:
-        book = Workbook(write_only=True)
+        book = Book(plan.language)
         add_blank_bill(book, items, {lot: bills[lot] for lot in parts}, rates.settings)
         add_schedules(book, own, parts, rates, survey.pole_of)
         book.save(folder / file)

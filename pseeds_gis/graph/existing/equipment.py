@@ -13,7 +13,7 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.message import Message
 from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
-from pseeds_gis.schema.wording import Phrase
+from pseeds_gis.schema.wording import Phrase, numbers
 
 ELECTRICAL = ["r_ohm_km", "x_ohm_km", "rn_ohm_km", "xn_ohm_km", "ampacity_a"]
 #: The scaling law that carries a catalogue beyond its ends: losses with rating.
@@ -147,7 +147,7 @@ def _complete(
     ]
     for quantity, blank in blanks.items():
         if len(guessed := done[blank & ~kva.isin(sizes)]):
-            odd = ", ".join(f"{size:g}" for size in sorted(set(guessed["kva"])))
+            odd = numbers(sorted(set(guessed["kva"])))
             said = say.UNITS_ESTIMATED(count=len(guessed), sizes=odd, quantity=quantity)
             found.append((next(records(guessed)), said))
     return done, [said.at("existing_transformers", unit.trafo_id, unit.geometry) for unit, said in found]

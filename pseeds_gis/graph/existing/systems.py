@@ -15,6 +15,7 @@ from pseeds_gis.read.layers import ONE_PHASE_IN
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import numbers
 from pseeds_gis.settings.planning import NetworkSettings
 
 _A, _B, _C, _LEGS, _ALL = 1, 2, 4, 3, 7
@@ -162,7 +163,7 @@ def _findings(
     blank, system = objects(given["system"]) == "", objects(units["system"])
     doubtful = blank & two_only & (system == "3ph")
     unstated = given[["volts_ln", "volts_ll", "volts"]].isna().all(axis=1).to_numpy()
-    others = ", ".join(f"{volts:g}" for volts in sorted(set(units["volts_ln"].dropna())))
+    others = numbers(sorted(set(units["volts_ln"].dropna())))
     usual, volts = network.systems[0], network.volts_ln
     one_phase_in = (objects(given["system"]) == ONE_PHASE_IN) & (np.bitwise_count(used) != 2)
     cases = (

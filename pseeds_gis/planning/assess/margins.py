@@ -11,7 +11,7 @@ from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import plan as say
 from pseeds_gis.schema.rules import RULES, Case
-from pseeds_gis.schema.wording import Phrase, joined, with_space
+from pseeds_gis.schema.wording import Phrase, joined, uncapitalised, with_space
 from solver.problem import Floats, Ints
 
 #: Sizes come in steps, so a limit that is used to this per cent is as near as a design gets.
@@ -100,7 +100,7 @@ def binding_findings(outcome: Outcome) -> list[Finding]:
         if used_pct <= 100:
             rule = RULES[name]
             said = (say.RULE_BINDS if used_pct >= _BINDS_PCT else say.NO_RULE_BINDS)(
-                rule=Phrase(rule.label[0].lower() + rule.label[1:]),
+                rule=uncapitalised(rule.label),
                 case=words[rule.case],
                 value=figure,
                 limit=bound,

@@ -11,7 +11,7 @@ from pseeds_gis.read.table.cells import Mask, Texts, among, is_blank, per_value,
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
 from pseeds_gis.schema.messages import reading as say
-from pseeds_gis.schema.wording import joined, listing
+from pseeds_gis.schema.wording import Phrase, joined, listing
 from pseeds_gis.settings.model import Settings
 
 #: The states that keep a row out of the study. A line that is switched off stays, open.
@@ -83,8 +83,14 @@ def _evidence(sheet: Sheet, rows: Mask) -> str:
     for name in ("status", "in_service"):
         counts = Counter(sorted(sheet.text(name)[rows & (sheet.text(name) != "")]))
         if counts:
-            cells = listing((f"{cell[:30]!r} ({count:,})" for cell, count in counts.most_common()), 4)
-            parts.append(f"{sheet.heading(name)}: {cells}")
+            cells = listing(
+                (
+                    Phrase("{cell!r} ({rows:,})", cell=cell[:30], rows=count)
+                    for cell, count in counts.most_common()
+                ),
+                4,
+            )
+            parts.append(joined([sheet.heading(name), cells], ": "))
     return joined(parts, "; ")
 
 

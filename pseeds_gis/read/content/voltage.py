@@ -10,7 +10,7 @@ from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, t
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.voltage_levels import NUMBER, levels_of
 from pseeds_gis.schema.messages import content as say
-from pseeds_gis.schema.wording import Phrase, joined, listing
+from pseeds_gis.schema.wording import Phrase, listing
 
 #: Names that say nothing of the voltage of a layer's lines.
 _ANY_VOLTAGE = "lines lineas linhas"
@@ -92,7 +92,8 @@ def take_other_voltages(sheet: Sheet) -> pd.DataFrame:
         fates.append(Phrase("{count:,} are not {level} and are left out", count=count, level=level))
     if fates:
         message = say.LV_PARTED if own == "L" else say.MV_PARTED
-        sheet.note(message(total=len(sheet), column=theirs, fates=joined(fates, ", and "), role=sheet.role))
+        both = Phrase("{first}, and {last}", first=fates[0], last=fates[1]) if fates[1:] else fates[0]
+        sheet.note(message(total=len(sheet), column=theirs, fates=both, role=sheet.role))
     sheet.take(~other)
     return primary[moved]
 

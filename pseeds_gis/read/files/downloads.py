@@ -10,13 +10,15 @@ import pandas as pd
 from pseeds_gis.read.files.entry import TEXT_TABLES
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.wording import Phrase
 
 #: A server puts its counts and remarks before or after the features, within this many bytes.
 _END_BYTES = 1 << 16
+_NEXT_LINK: str = Phrase("a link to the next page")
 #: What ArcGIS adds to a page that is not the last, and the link to the next of OGC API and of WFS.
 _MORE = {
     "exceededTransferLimit": rb'"exceededTransferLimit"\s*:\s*true',
-    "a link to the next page": rb'"rel"\s*:\s*"next"',
+    _NEXT_LINK: rb'"rel"\s*:\s*"next"',
 }
 _TOTAL = rb'\b(?:numberMatched|totalFeatures)"?\s*[:=]\s*"?(\d{1,15})'
 
@@ -51,7 +53,7 @@ def cut_short(path: Path, table: pd.DataFrame, *, alone: bool) -> Said | None:
         lacking = alone and int(total[1]) > len(table)
         return say.DOWNLOAD_INCOMPLETE(count=len(table), total=int(total[1])) if lacking else None
     if suffix == ".gml":
-        signs = ["a link to the next page"] * bool(re.search(rb"FeatureCollection[^>]*\snext=", start))
+        signs = [_NEXT_LINK] * bool(re.search(rb"FeatureCollection[^>]*\snext=", start))
     else:
         signs = [sign for sign, pattern in _MORE.items() if search_file(path, pattern)]
     return say.DOWNLOAD_CUT_SHORT(sign=signs[0], count=len(table)) if signs else None

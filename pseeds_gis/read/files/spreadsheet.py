@@ -20,6 +20,7 @@ from pseeds_gis.read.numbers import read_number, settle
 from pseeds_gis.read.units import split_unit
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.wording import Phrase
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _DELIMITERS = ",;\t|"
@@ -83,7 +84,7 @@ def _csv_rows(text: str, delimiter: str, shown: str) -> Iterator[Row]:
     for cells in reader:
         # A quote that is never closed swallows the following rows into one cell.
         if reader.line_num > line and any(_holds_rows(cell, delimiter, len(cells)) for cell in cells):
-            raise say.QUOTE_UNCLOSED().refusal(feature=f"row {line}", file=shown)
+            raise say.QUOTE_UNCLOSED().refusal(feature=Phrase("row {row}", row=line), file=shown)
         yield line, cells
         line = reader.line_num + 1
 
@@ -204,7 +205,9 @@ def _check_widths(body: list[Row], names: list[str], shown: str) -> None:
     ]
     if long:
         rows = long[:_MOST_FAULTS]
-        raise InputError(say.ROW_TOO_LONG(width=width).at("", f"row {n}", file=shown) for n in rows)
+        raise InputError(
+            say.ROW_TOO_LONG(width=width).at("", Phrase("row {row}", row=n), file=shown) for n in rows
+        )
 
 
 def _has_split_number(cells: Sequence[str]) -> bool:

@@ -11,7 +11,7 @@ from pseeds_gis.read.place.traces import smooth_traces
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import coordinates as say
-from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.schema.wording import Phrase, each, either
 
 #: Leaving out one of these would change what is served or what stands, so a fault in one is an error.
 ESSENTIAL = ("customers", "existing_lines", "existing_transformers", "sections")
@@ -72,9 +72,9 @@ def _open_collections(shapes: Shapes, dimensions: tuple[int, ...]) -> None:
 def _check_kinds(sheet: Sheet) -> None:
     dimensions = shapely.get_dimensions(sheet.shapes)
     wrong = ~np.isin(dimensions, DIMENSIONS[sheet.role])
-    needed = joined((_KINDS[d] for d in DIMENSIONS[sheet.role]), " or ")
+    needed = either(_KINDS[d] for d in DIMENSIONS[sheet.role])
     if len(wrong) and wrong.all():
-        held = joined((_KINDS[d] for d in np.unique(dimensions)), " and ")
+        held = each(_KINDS[d] for d in np.unique(dimensions))
         raise sheet.entry.refusal(say.GEOMETRY_WRONG_TYPE(held=held, role=sheet.role, needed=needed))
     message = say.SHAPE_REFUSED if sheet.role in ESSENTIAL else say.SHAPE_LEFT_OUT
     sheet.note_rows(

@@ -13,7 +13,7 @@ from pseeds_gis.read.table.cells import Texts
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import coordinates as say
-from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.schema.wording import Phrase, either
 
 #: Each layer can be located by those before it.
 LOCATING_ORDER = (
@@ -102,7 +102,7 @@ class Gazetteer:
         sheet.note_rows(say.ORIGIN_REFUSED() if refused else say.ORIGIN_LEFT_OUT(), at_origin)
 
         def message_for(row: int) -> Said:
-            named = joined((repr(sheet.text(n)[row]) for n in references if sheet.text(n)[row]), " or ")
+            named = either(repr(sheet.text(n)[row]) for n in references if sheet.text(n)[row])
             unknown = named and Phrase(", and no other layer has the pole or node {named}", named=named)
             return (say.UNPLACED_REFUSED if refused else say.UNPLACED_LEFT_OUT)(unknown_id=unknown)
 

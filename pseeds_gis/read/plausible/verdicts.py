@@ -1,6 +1,7 @@
 """A column is converted where one other unit fits and ours cannot. Otherwise the likely units are named."""
 
 from collections.abc import Mapping
+from functools import reduce
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from pseeds_gis.read import units
 from pseeds_gis.read.table.cells import Floats
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import plausibility as say
-from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.schema.wording import Phrase
 
 Range = tuple[float, float]
 
@@ -54,7 +55,8 @@ def doubt(sheet: Sheet, name: str, cause: str, likely: Mapping[str, float], *, r
     advice = Phrase("Check its values and its unit.")
     if likely:
         unit, factor = next(iter(likely.items()))
-        each, remedy = joined(likely, " or in "), _remedy(sheet, name, factor)
+        each = reduce(lambda first, last: Phrase("{first} or in {last}", first=first, last=last), likely)
+        remedy = _remedy(sheet, name, factor)
         advice = Phrase("It may be in {units}. For {unit}, {remedy}.", units=each, unit=unit, remedy=remedy)
     message, confirm = say.UNIT_IMPOSSIBLE if refuse else say.UNIT_DOUBTFUL, _remedy(sheet, name, 1)
     sheet.note(message(column=sheet.columns[name], cause=cause, advice=advice, confirm=confirm))

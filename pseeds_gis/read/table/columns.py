@@ -29,7 +29,7 @@ from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import columns as say
 from pseeds_gis.schema.messages import reading
-from pseeds_gis.schema.wording import joined
+from pseeds_gis.schema.wording import each, either
 from pseeds_gis.settings.inputs import LayerSettings
 
 DEMAND_COLUMNS = ("kva_a", "kva_b", "kva_c", "kw_a", "kw_b", "kw_c", "kva", "kw", "kwh_month", "kwh_year")
@@ -231,10 +231,8 @@ def _check_cut_name(theirs: str, ours: dict[str, str], entry: Entry) -> None:
     if any(squash(theirs) == squash(alias) for aliases in ours.values() for alias in aliases.split()):
         return
     if len(meanings := [name for name, aliases in ours.items() if is_among(theirs, aliases)]) > 1:
-        raise entry.refusal(
-            say.NAME_CUT_SHORT(column=theirs, meanings=joined(meanings, " or "), name=meanings[0])
-        )
+        raise entry.refusal(say.NAME_CUT_SHORT(column=theirs, meanings=either(meanings), name=meanings[0]))
 
 
 def _twins(names: list[str], entry: Entry) -> InputError:
-    return entry.refusal(say.COLUMNS_SHARE_NAME(columns=joined(map(repr, names), " and ")))
+    return entry.refusal(say.COLUMNS_SHARE_NAME(columns=each(map(repr, names))))

@@ -12,7 +12,7 @@ from pseeds_gis.read.table.cells import Floats, Mask, Texts, cell_text, per_valu
 from pseeds_gis.read.table.rows import Rows
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import columns as say
-from pseeds_gis.schema.wording import Phrase, joined
+from pseeds_gis.schema.wording import Phrase, either
 
 #: Beyond any price or coordinate, and far from overflowing.
 _LARGEST = 1e15
@@ -31,7 +31,7 @@ class Sheet(Rows):
 
         meanings = per_value(self.text(name), meaning)
         unknown = np.asarray(pd.isna(meanings))
-        allowed = joined(map(cell_text, dict.fromkeys(words.values())), " or ")
+        allowed = either(map(cell_text, dict.fromkeys(words.values())))
         first = unknown & ~pd.Series(self.text(name)).duplicated().to_numpy()
         message = say.VALUE_UNKNOWN if strict else say.VALUE_IGNORED
         self.note_cells(message, name, first, allowed=allowed, role=self.role, name=name)
@@ -49,7 +49,8 @@ class Sheet(Rows):
         values, written = self._parse(name, cells)
         if units.factor(name, "usd") and name not in self.spec.scale:
             for code in filter(None, map(units.currency_in, sorted(self._spellings(name)))):
-                self.log.currencies.setdefault(code, f"{self.heading(name)} of {self.entry.label}")
+                where = Phrase("{column} of {file}", column=self.heading(name), file=self.entry.label)
+                self.log.currencies.setdefault(code, where)
         values *= self._factors(name, written, own, values)
         least, most = max(least, -_LARGEST), min(most, _LARGEST)
         low, high = (values <= least if above else values < least), values > most

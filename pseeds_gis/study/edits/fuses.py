@@ -12,6 +12,7 @@ from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.schema.tables import records
+from pseeds_gis.schema.wording import numbers
 from pseeds_gis.study.edits.draft import Draft
 from solver.problem import Bools, Ints
 
@@ -132,6 +133,6 @@ def _is_known(draft: Draft, network: Network, fuse: Any, row: int, span: int) ->
     declared = stands["fuse_id"] != "" and np.isnan(stands["fuse_a"]) and 0 < fuse.rating_a < np.inf
     if declared or np.isnan(fuse.rating_a) or fuse.rating_a in (*sale_a, stands["fuse_a"]):
         return True
-    sizes = ", ".join(f"{rating_a:g}" for rating_a in sale_a)
+    sizes = numbers(sale_a)
     draft.fault(say.UNKNOWN_FUSE(rating_a=fuse.rating_a, choices=sizes), "fuses", row)
     return False

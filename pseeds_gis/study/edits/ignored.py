@@ -9,7 +9,7 @@ import pandas as pd
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import edits as say
-from pseeds_gis.schema.wording import Phrase
+from pseeds_gis.schema.wording import Phrase, numbers
 from pseeds_gis.store.digests import changed_cells
 from pseeds_gis.store.marks import KEYS
 from pseeds_gis.store.record import Record
@@ -56,7 +56,7 @@ def _shown(value: object) -> str:
     return (
         Phrase("blank")
         if pd.isna(value)
-        else f"{value:g}"
+        else numbers([value])
         if isinstance(value, float)
         else str(value).lower()
     )

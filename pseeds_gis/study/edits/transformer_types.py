@@ -9,7 +9,7 @@ from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.read.content.systems import system_named
 from pseeds_gis.read.layers import ONE_PHASE_IN
 from pseeds_gis.schema.messages import edits as say
-from pseeds_gis.schema.wording import Phrase, listing
+from pseeds_gis.schema.wording import Phrase, listing, numbers
 from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.rows import Rows
 from solver.model.laterals import widened
@@ -55,7 +55,7 @@ def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) 
         )
     elif not math.isnan(kva):
         kind = Phrase("{kva:g} kVA{system}", kva=kva, system=f" {system}" * (table["system"].nunique() > 1))
-        sizes = ", ".join(f"{size:g}" for size in table["kva"][offered])
+        sizes = numbers(table["kva"][offered])
         draft.fault(say.UNKNOWN_UNIT(kind=kind, choices=sizes), "transformers", row)
     return unit()
 

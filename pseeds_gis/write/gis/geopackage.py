@@ -8,6 +8,8 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 
+from pseeds_gis.schema.language import ENGLISH, Language
+from pseeds_gis.schema.wording import Phrase, joined, reason
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.qgis_style import DEFAULT, plan_style, store_styles
 from pseeds_gis.write.gis.qgis_themes import themes
@@ -26,7 +28,7 @@ def write_geopackage(plan: PlanData, path: Path) -> None:
         styles |= {
             (layer, name): plan_style(plan, layer, looks) for name, looks in themes(plan, layer).items()
         }
-    write_layers(layers, GEOMETRY_TYPES, styles, path, engine)
+    write_layers(layers, GEOMETRY_TYPES, styles, path, engine, plan.language)
 
 
 def write_layers(
@@ -35,6 +37,7 @@ def write_layers(
     styles: Mapping[tuple[str, str], str],
     path: Path,
     engine: str = "pyogrio",
+    language: Language = ENGLISH,
 ) -> None:
     for name, table in layers.items():
         options = {} if path.exists() else {"VERSION": _VERSION}
@@ -43,9 +46,9 @@ def write_layers(
     try:
         with closing(sqlite3.connect(path)) as database, database:
             _check_complete(database, layers)
-            store_styles(database, styles)
+            store_styles(database, styles, language)
     except sqlite3.Error as error:
-        raise OSError(f"{path.name}: {error}") from error
+        raise OSError(joined([path.name, reason(error)], ": ")) from error
 
 
 def _check_complete(database: sqlite3.Connection, layers: dict[str, gpd.GeoDataFrame]) -> None:
@@ -54,4 +57,4 @@ def _check_complete(database: sqlite3.Connection, layers: dict[str, gpd.GeoDataF
         (found,) = database.execute(f'SELECT count(*) FROM "{name}"').fetchone()
         (indexed,) = database.execute(f'SELECT count(*) FROM "rtree_{name}_geom_rowid"').fetchone()
         if (found, indexed) != (len(table), np.count_nonzero(~(table.is_empty | table.geometry.isna()))):
-            raise sqlite3.DatabaseError(f"layer {name} was written only in part")
+            raise sqlite3.DatabaseError(Phrase("layer {name} was written only in part", name=name))

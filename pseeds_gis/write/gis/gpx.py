@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
+from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.projection import require_earth
 from pseeds_gis.write.staking import Stake, staking_sheet
@@ -31,7 +32,7 @@ def write(plan: PlanData, file: Path) -> None:
             ("sym", symbol),
             ("type", pole.action),
         ):
-            SubElement(point, tag).text = printable(text)
+            SubElement(point, tag).text = printable(plan.language.say(text))
     indent(gpx)
     ElementTree(gpx).write(file, encoding="utf-8", xml_declaration=True)
 
@@ -40,12 +41,14 @@ def _description(pole: Stake, further: list[Stake]) -> str:
     stakes = [pole, *further]
     circuits = ", ".join(dict.fromkeys(stake.trafo_id for stake in stakes if stake.trafo_id))
     parts = [
-        f"{pole.action} {pole.kind}".strip(),
-        f"circuit {circuits}" if circuits else "",
-        f"stays: {pole.stays:.0f}, bearing {pole.stay_deg:.0f}" if pole.stays > 0 else "",
-        f"strut, bearing {pole.strut_deg:.0f}" if pole.strut_deg >= 0 else "",
+        joined([pole.action, pole.kind], " "),
+        Phrase("circuit {name}", name=circuits) if circuits else "",
+        Phrase("stays: {stays:.0f}, bearing {deg:.0f}", stays=pole.stays, deg=pole.stay_deg)
+        if pole.stays > 0
+        else "",
+        Phrase("strut, bearing {deg:.0f}", deg=pole.strut_deg) if pole.strut_deg >= 0 else "",
         pole.pole_type,
         *(stake.equipment for stake in stakes),
-        *(f"check: {stake.check}" for stake in stakes if stake.check),
+        *(Phrase("check: {what}", what=stake.check) for stake in stakes if stake.check),
     ]
-    return "; ".join(part for part in parts if part)
+    return joined(parts, "; ")

@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 
 import shapely
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import ID_FIELDS, setting
 from pseeds_gis.write.projection import WGS84, require_earth
@@ -33,7 +34,8 @@ def write(plan: PlanData, file: Path) -> None:
     looks = {layer.layer: looks_of(plan, layer.layer) for layer in layers}
     with file.open("w", encoding="utf-8", newline="\n") as kml:
         kml.write('<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2">\n')
-        kml.write(f"<Document><name>{_text(setting(plan, 'map', 'title') or 'Network plan')}</name>\n")
+        title = setting(plan, "map", "title") or plan.language.say(Phrase("Network plan"))
+        kml.write(f"<Document><name>{_text(title)}</name>\n")
         kml.writelines(_style(name, i, look) for name in looks for i, look in enumerate(looks[name]))
         kml.writelines(_schema(layer) for layer in layers)
         for layer in layers:

@@ -8,10 +8,13 @@ from xml.etree.ElementTree import Element, tostring
 import geopandas as gpd
 
 from pseeds_gis.schema.field import Use
+from pseeds_gis.schema.language import ENGLISH, Language
 from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.planning import System
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer
+from pseeds_gis.write.codes import coded
+from pseeds_gis.write.gis.qgis_symbols import add, add_labels, add_options, add_renderer, say_attributes
 from pseeds_gis.write.layers import GEOMETRY_TYPES
 from pseeds_gis.write.symbology import Look, conductors_for_sale, looks_of
 from pseeds_gis.write.text import number_text
@@ -42,26 +45,29 @@ INSERT INTO layer_styles (
 ) VALUES ('', '', ?, 'geom', ?, ?, '', ?, ?, '')"""
 
 
-def store_styles(database: sqlite3.Connection, styles: Mapping[tuple[str, str], str]) -> None:
+def store_styles(
+    database: sqlite3.Connection, styles: Mapping[tuple[str, str], str], language: Language
+) -> None:
     """`styles` has the QML of each, by its layer and its name."""
     database.execute(_CREATE)
     database.execute(_REGISTER)
     for (layer, name), qml in styles.items():
-        default = name == DEFAULT
-        database.execute(_INSERT, (layer, name, qml, default, "Default style" if default else name))
+        default, title = name == DEFAULT, language.say(name)
+        about = language.say(Phrase("Default style")) if default else title
+        database.execute(_INSERT, (layer, title, qml, default, about))
 
 
 def plan_style(plan: PlanData, layer: str, theme: list[Look] | None = None) -> str:
     geometry_type = _drawn_as(plan.layers[layer], GEOMETRY_TYPES[layer])
     style = _symbols(layer, geometry_type, theme or looks_of(plan, layer), theme=bool(theme))
-    add_labels(style, layer, geometry_type)
+    add_labels(style, layer, geometry_type, plan.language)
     _add_form(style, plan, layer)
-    return _text(style, geometry_type)
+    return _text(style, geometry_type, plan.language)
 
 
-def plain_style(layer: str, geometry_type: str, looks: list[Look]) -> str:
+def plain_style(layer: str, geometry_type: str, looks: list[Look], language: Language = ENGLISH) -> str:
     """For a layer that is not a plan's: no labels and no form."""
-    return _text(_symbols(layer, geometry_type, looks), geometry_type)
+    return _text(_symbols(layer, geometry_type, looks), geometry_type, language)
 
 
 def _symbols(layer: str, geometry_type: str, looks: list[Look], *, theme: bool = False) -> Element:
@@ -70,7 +76,8 @@ def _symbols(layer: str, geometry_type: str, looks: list[Look], *, theme: bool =
     return style
 
 
-def _text(style: Element, geometry_type: str) -> str:
+def _text(style: Element, geometry_type: str, language: Language) -> str:
+    say_attributes(style, language)
     # Where a layer mixes lines with polygons, this makes QGIS draw the lines in a style of its own.
     add(style, "layerGeometryType").text = {"Point": "0", "LineString": "1"}.get(geometry_type, "2")
     return "<!DOCTYPE qgis>\n" + tostring(style, encoding="unicode")
@@ -86,7 +93,7 @@ def _add_form(style: Element, plan: PlanData, layer: str) -> None:
     fields, defaults, editable = (add(style, tag) for tag in ("fieldConfiguration", "defaults", "editable"))
     for name, choices in _choices(plan, layer).items():
         widget = add(add(fields, "field", name=name), "editWidget", type="ValueMap")
-        add_options(add(widget, "config"), {"map": [{choice: choice} for choice in choices]})
+        add_options(add(widget, "config"), {"map": [{coded(name, choice): choice} for choice in choices]})
     if "pinned" in plan.layers[layer]:
         add(add(fields, "field", name="pinned"), "editWidget", type="CheckBox")
         add(defaults, "default", field="pinned", expression="true", applyOnUpdate=0)

@@ -5,7 +5,9 @@ from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from pseeds_gis.construction.poles import stay_bearings
+from pseeds_gis.schema.language import Language
 from pseeds_gis.schema.styles import CIRCUITS, INK, UNSERVED, WHITE
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.write.symbology import Look, rgb
 from pseeds_gis.write.text import printable
 from pseeds_gis.write.webmap.layers import UNKNOWN_WIDTH_M
@@ -22,7 +24,7 @@ _LABELS = {
     "transformers": (
         "concat(\"trafo_id\", '\\n', \"kva\", ' kVA', "
         "if(\"system\" IN ('split', '1ph'), ' ' || \"system\", ''), "
-        "if(\"action\" = 'remove', ', removed', ', ' || round(\"load_pct\") || '%'))",
+        "if(\"action\" = 'remove', {removed}, ', ' || round(\"load_pct\") || '%'))",
         8.5,
         15000,
     ),
@@ -45,8 +47,19 @@ _DEFAULT_WEIGHT = -1
 
 
 def add(parent: Element, tag: str, **attributes: object) -> Element:
-    """Append a child element."""
-    return SubElement(parent, tag, {name: printable(str(value)) for name, value in attributes.items()})
+    """Append a child element. A Phrase among its attributes waits for `say_attributes`."""
+    texts = {
+        name: value if isinstance(value, Phrase) else printable(str(value))
+        for name, value in attributes.items()
+    }
+    return SubElement(parent, tag, texts)
+
+
+def say_attributes(style: Element, language: Language) -> None:
+    for element in style.iter():
+        for name, text in element.items():
+            if isinstance(text, Phrase):
+                element.set(name, printable(language.say(text)))
 
 
 def add_options(parent: Element, value: Any, **name: str) -> None:
@@ -87,7 +100,7 @@ def add_renderer(
 
 def _add_stays(rules: Element, symbols: Element, first: int) -> None:
     """Rules that draw beneath a pole's own symbol: for each stay, a stroke and its anchor."""
-    for name, (label, stays) in enumerate((("Stay", 1), ("Two stays", 2)), first):
+    for name, (label, stays) in enumerate(((Phrase("Stay"), 1), (Phrase("Two stays"), 2)), first):
         add(
             rules, "rule", key=f"rule{name}", symbol=name, label=label, filter=f'"stays" = {stays}',
             scalemaxdenom=_SHOWN_WITHIN["stays"],
@@ -109,11 +122,12 @@ def _add_expressions(parent: Element, tag: str, **expressions: str) -> None:
     add_options(add(parent, tag), {"properties": properties, "type": "collection"})
 
 
-def add_labels(style: Element, layer: str, geometry_type: str) -> None:
+def add_labels(style: Element, layer: str, geometry_type: str, language: Language) -> None:
     """Append the layer's labels, if it has any."""
     if layer not in _LABELS:
         return
     expression, size_pt, scale = _LABELS[layer]
+    expression = expression.format(removed=_literal(", " + language.say(Phrase("removed"))))
     main = layer == "transformers"
     style.set("labelsEnabled", "1")
     settings = add(add(style, "labeling", type="simple"), "settings")

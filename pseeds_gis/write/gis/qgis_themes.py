@@ -5,6 +5,7 @@ from itertools import cycle
 
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.styles import Style
+from pseeds_gis.schema.wording import Phrase, verbatim
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.rule_table import TOLERANCE
 from pseeds_gis.write.symbology import PHASES_BY_COUNT, Look, by_value
@@ -22,19 +23,19 @@ def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
     drop, winding = scales.drop(limits.max_drop_pct), limits.max_winding_pct or limits.max_loading_pct
     #: Layer, name, the field that must have values, whether its rule is on, the figure, and its scale.
     graded = (
-        ("customers", "Voltage drop", "drop_pct", True, '"drop_pct"', drop),
-        ("customers", "Drop at risk", "risk_drop", limits.risk_pct, '"risk_drop"', drop),
-        ("nodes", "Fault margin", "ik_min_a", limits.fault_rule, _FAULT_MARGIN, scales.FAULT_MARGIN),
-        ("nodes", "Spare capacity", "spare_kva", True, '"spare_kva"', scales.spare("kVA")),
-        ("nodes", "Spare for PV", "spare_pv", True, '"spare_pv"', scales.spare("kW")),
-        ("nodes", "Strength used", "util_pct", True, '"util_pct"',
-         replace(scales.loading(100), blank="Not checked")),
-        ("lv_lines", "Loading", "load_pct", True, 'max("load_pct", 100 * "risk_amps" / "ampacity_a")',
+        ("customers", Phrase("Voltage drop"), "drop_pct", True, '"drop_pct"', drop),
+        ("customers", Phrase("Drop at risk"), "risk_drop", limits.risk_pct, '"risk_drop"', drop),
+        ("nodes", Phrase("Fault margin"), "ik_min_a", limits.fault_rule, _FAULT_MARGIN, scales.FAULT_MARGIN),
+        ("nodes", Phrase("Spare capacity"), "spare_kva", True, '"spare_kva"', scales.spare("kVA")),
+        ("nodes", Phrase("Spare for PV"), "spare_pv", True, '"spare_pv"', scales.spare("kW")),
+        ("nodes", Phrase("Strength used"), "util_pct", True, '"util_pct"',
+         replace(scales.loading(100), blank=Phrase("Not checked"))),
+        ("lv_lines", Phrase("Loading"), "load_pct", True, 'max("load_pct", 100 * "risk_amps" / "ampacity_a")',
          scales.loading(100)),
-        ("transformers", "Worst winding", "wind_pct", True, 'max("wind_pct", "risk_load")',
+        ("transformers", Phrase("Worst winding"), "wind_pct", True, 'max("wind_pct", "risk_load")',
          scales.loading(winding)),
     )  # fmt: skip
-    found = {
+    found: dict[str, list[Look]] = {
         name: _graded(layer, figure, scale)
         for of, name, field, on, figure, scale in graded
         if of == layer and on and table[field].notna().any()
@@ -44,14 +45,14 @@ def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
             Look(style, style.weight, {"phases": PHASES_BY_COUNT[count]})
             for count, style in styles.PHASE_COUNTS.items()
         ]
-        found["Number of phases"] = [*counts, Look(styles.OTHER, 0.4)]
+        found[Phrase("Number of phases")] = [*counts, Look(styles.OTHER, 0.4)]
     if layer == "transformers":
         single = by_value("system", {name: styles.SYSTEMS[name] for name in ("split", "1ph", "3ph")}, 4.5)
-        found["System"] = [Look(styles.SYSTEMS["bank"], 4.5, test='"units" > 1'), *single]
+        found[Phrase("System")] = [Look(styles.SYSTEMS["bank"], 4.5, test='"units" > 1'), *single]
     if layer == "service_drops" and (cables := table[table["cable"] != ""]).size:
         names = zip(cables.sort_values("ampacity_a")["cable"].unique(), cycle(styles.SIZES))
-        looks = [Look(Style(name, colour), 0.35, {"cable": (name,)}) for name, colour in names]
-        found["Service cable"] = [*looks, Look(Style("Not known", styles.GREY), 0.15)]
+        looks = [Look(Style(verbatim(name), colour), 0.35, {"cable": (name,)}) for name, colour in names]
+        found[Phrase("Service cable")] = [*looks, Look(Style("Not known", styles.GREY), 0.15)]
     return found
 
 

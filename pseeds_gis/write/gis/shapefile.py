@@ -12,6 +12,7 @@ import geopandas as gpd
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.jsonfile import write_json
@@ -50,8 +51,14 @@ def write(plan: PlanData, folder: Path) -> None:
     if long_texts:
         write_json(long_texts, folder / _LONG_TEXT)
         warnings.warn(
-            f"A shapefile holds {_TEXT_BYTES} bytes of text in a field. Longer values ({len(long_texts)}) "
-            f"end in '{_CUT}', and {_LONG_TEXT} has them in full.",
+            Phrase(
+                "A shapefile holds {size} bytes of text in a field. Longer values ({longer}) "
+                "end in '{cut}', and {file} has them in full.",
+                size=_TEXT_BYTES,
+                longer=len(long_texts),
+                cut=_CUT,
+                file=_LONG_TEXT,
+            ),
             ExportWarning,
             stacklevel=3,
         )
@@ -69,8 +76,13 @@ def _with_short_names(layer: ExportLayer) -> ExportLayer:
         short[name] = next(cut for cut in cuts if cut.casefold() not in taken)
         taken.add(short[name].casefold())
     if short:
-        changes = ", ".join(f"{name} is {cut}" for name, cut in short.items())
-        message = f"A shapefile holds {_NAME_BYTES} bytes of a field's name, so in {layer.name} {changes}."
+        changes = joined(Phrase("{name} is {cut}", name=name, cut=cut) for name, cut in short.items())
+        message = Phrase(
+            "A shapefile holds {size} bytes of a field's name, so in {layer} {changes}.",
+            size=_NAME_BYTES,
+            layer=layer.name,
+            changes=changes,
+        )
         warnings.warn(message, ExportWarning, stacklevel=4)
     return replace(layer, table=layer.table.rename(columns=short))
 
@@ -99,4 +111,4 @@ def _check_complete(path: Path, rows: int) -> None:
     least = {shp: max(2 * words, 100), shx: 100 + 8 * rows, dbf: header + rows * record + 1}
     least |= {side: 1 for suffix in (".prj", ".cpg") if (side := path.with_suffix(suffix)).exists()}
     if count != rows or not record or any(file.stat().st_size < size for file, size in least.items()):
-        raise OSError(f"{path.name} was written only in part")
+        raise OSError(Phrase("{name} was written only in part", name=path.name))

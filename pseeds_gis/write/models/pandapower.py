@@ -18,7 +18,7 @@ from pseeds_gis.network.rows import rows_of
 from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.schema.tables import records
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
@@ -65,14 +65,17 @@ def _held(circuits: Circuits) -> Circuits:
     if not units["in_service"].any():
         raise say.NO_SYSTEM_FITS().refusal()
     if lost.any():
-        cause = "pandapower has no split-phase transformer, and no bank of unequal units"
-        names = listing(units["trafo_id"][lost])
-        message = f"{cause}, so the circuits of {names} are out of service. --format opendss holds them."
+        message = Phrase(
+            "pandapower has no split-phase transformer, and no bank of unequal units, so the circuits of "
+            "{names} are out of service. --format opendss holds them.",
+            names=listing(units["trafo_id"][lost]),
+        )
         warnings.warn(message, ExportWarning, stacklevel=2)
     if (partial := units["in_service"] & (units["phases"] != PHASES)).any():
-        message = (
-            f"pandapower has only three-phase transformers, so each of {listing(units['trafo_id'][partial])} "
-            "is one with three windings like its own. Ignore the results on the phases that it lacks."
+        message = Phrase(
+            "pandapower has only three-phase transformers, so each of {names} "
+            "is one with three windings like its own. Ignore the results on the phases that it lacks.",
+            names=listing(units["trafo_id"][partial]),
         )
         warnings.warn(message, ExportWarning, stacklevel=2)
 

@@ -178,13 +178,24 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
         return bytes(self.canv.getpdfdata())
 
     def remarks(self) -> Iterator[str]:
-        remedy = "Set output.font to a TrueType font that has them."
+        remedy = Phrase("Set output.font to a TrueType font that has them.")
         if letters := "".join(sorted(filter(str.isprintable, self.setter.missing))[:10]):
-            yield f"No font has letters such as {letters}, so their codes are written. {remedy}"
+            yield Phrase(
+                "No font has letters such as {letters}, so their codes are written. {remedy}",
+                letters=letters,
+                remedy=remedy,
+            )
         if letters := "".join(sorted(self.setter.not_embedded)[:10]):
-            yield f"Letters such as {letters} are left to the PDF reader's own fonts. {remedy}"
+            yield Phrase(
+                "Letters such as {letters} are left to the PDF reader's own fonts. {remedy}",
+                letters=letters,
+                remedy=remedy,
+            )
         if self.left_out:
-            yield f"The drawings had no room for some labels ({self.left_out}). Each sheet says how many."
+            yield Phrase(
+                "The drawings had no room for some labels ({labels}). Each sheet says how many.",
+                labels=self.left_out,
+            )
 
 
 def _reference(plan: PlanData) -> str:

@@ -22,6 +22,7 @@ from reportlab.pdfbase.ttfonts import TTFont, shapeStr
 from pseeds_gis.schema.language import Language
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.styles import INK
+from pseeds_gis.schema.wording import system_reason
 
 #: Noto Sans, whose digits line up in columns, then FiraGO for its further scripts. Keyed by boldness.
 _EMBEDDED = {False: ("notos", "figo"), True: ("notosbo", "figbo")}
@@ -70,7 +71,7 @@ def _users_font(file: str) -> Any:
         data = Path(file).expanduser().read_bytes()
         return _registered(hashlib.sha256(data).hexdigest()[:12], data)
     except OSError as error:
-        raise say.FONT_UNUSABLE(cause=error.strerror).refusal(file=file) from error
+        raise say.FONT_UNUSABLE(cause=system_reason(error)).refusal(file=file) from error
     except Exception as error:  # A damaged font fails in the parser in many ways.
         raise say.FONT_NOT_TRUETYPE().refusal(file=file) from error
 

@@ -12,7 +12,7 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.assemblies import materials_used
 from pseeds_gis.write.layers import pole_ids
 from pseeds_gis.write.lots import lots_of
-from pseeds_gis.write.rates import Rates, runs_of
+from pseeds_gis.write.rates import EACH, Rates, runs_of
 from pseeds_gis.write.terms import term
 from pseeds_gis.write.workbook.items import Item, counted, rated, with_rest
 
@@ -51,7 +51,7 @@ def bills_by_lot(plan: PlanData) -> dict[str, list[Item]]:
 def _items(plan: PlanData, rates: Rates, stock_credit: float) -> list[Item]:
     return [
         *_conductors(plan.lv_lines, rates),
-        *rated(Phrase("Conductors"), _CHANGE, plan.nodes["cable_chg"].sum(), "each", rates.cable_change),
+        *rated(Phrase("Conductors"), _CHANGE, plan.nodes["cable_chg"].sum(), EACH, rates.cable_change),
         *_trenches(plan, rates),
         *_poles(plan.nodes, rates),
         *_assemblies(plan),
@@ -89,7 +89,7 @@ def _conductors(lines: pd.DataFrame, rates: Rates) -> Iterator[Item]:
             shown = joined([name, _BURIED]) if buried else name
             items += _cable(group, shown, *metres, product.get("cost_m", 0.0), product.get("code", ""))
     crossings = strung["crossings"][~strung["buried"]].sum()
-    items += rated(group, _OVER_STREET, crossings, "each", 0.0, rates.costs.road_crossing)
+    items += rated(group, _OVER_STREET, crossings, EACH, 0.0, rates.costs.road_crossing)
     yield from with_rest(items, group, _ROUTE, strung["cost"].sum())
     yield from counted(group, Phrase("Jumper"), lines["cost"][new & ~(lines["wire_m"] > 0)])
     closed = lines["cost"][~new & (lines["cost"] != 0)]
@@ -102,9 +102,7 @@ def _trenches(plan: PlanData, rates: Rates) -> list[Item]:
     group, dug, costs = Phrase("Trenches"), dug[dug["trench_cst"] > 0], rates.costs
     items = [
         *rated(group, Phrase("Trench"), dug["length_m"].sum(), "m", 0.0, costs.trench_m),
-        *rated(
-            group, Phrase("Trench across a street"), dug["crossings"].sum(), "each", 0.0, costs.road_trench
-        ),
+        *rated(group, Phrase("Trench across a street"), dug["crossings"].sum(), EACH, 0.0, costs.road_trench),
     ]
     return with_rest(items, group, Phrase("Allowance for costly streets and risers"), dug["trench_cst"].sum())
 
@@ -128,7 +126,7 @@ def _poles(nodes: pd.DataFrame, rates: Rates) -> Iterator[Item]:
     for (name,), rows in _groups(mounts[mounts["mounting"] != "plinth"], "pole_type"):
         second = joined([Phrase("Second pole of a transformer"), name])
         yield from counted(group, second, rows["mount_cst"], code=rates.pole_codes.get(name, ""))
-    yield from rated(group, Phrase("Taking down a pole"), len(taken_down), "each", 0.0, costs.pole_removal)
+    yield from rated(group, Phrase("Taking down a pole"), len(taken_down), EACH, 0.0, costs.pole_removal)
     for kind in dict.fromkeys(["tangent", "angle", "dead_end", "junction", *poles["kind"]]):
         own = poles["cost"][~typed & (poles["kind"] == kind)]
         if kind in _AT_GROUND:
@@ -137,9 +135,7 @@ def _poles(nodes: pd.DataFrame, rates: Rates) -> Iterator[Item]:
             yield from counted(group, joined([Phrase("Pole"), term(kind)]), own)
     for field, name in (("stays", Phrase("Stay, with its anchor")), ("struts", Phrase("Strut"))):
         if len(held := nodes[nodes[field] > 0]):
-            yield Item(
-                Phrase("Stays"), name, float(held[field].sum()), "each", float(held["stay_cost"].sum())
-            )
+            yield Item(Phrase("Stays"), name, float(held[field].sum()), EACH, float(held["stay_cost"].sum()))
 
 
 def _assemblies(plan: PlanData) -> Iterator[Item]:
@@ -163,10 +159,10 @@ def _transformers(plan: PlanData, rates: Rates) -> list[Item]:
         product = rates.transformers.get((kva, system or "3ph"), {})
         purchase = product.get("cost", 0.0) - product.get("install_cost", 0.0)
         price = purchase * (action == "new"), rates.installation(kva, product)
-        items += rated(group, name, len(rows), "each", *price, product.get("code", ""))
+        items += rated(group, name, len(rows), EACH, *price, product.get("code", ""))
     housed = units["old_kva"].isna() & units["node_id"].isin(plan.nodes["node_id"][plan.nodes["buried"]])
     name = Phrase("Plinth and enclosure of a substation")
-    items += rated(group, name, housed.sum(), "each", rates.costs.substation)
+    items += rated(group, name, housed.sum(), EACH, rates.costs.substation)
     return with_rest(items, group, Phrase("Allowance for the sites"), units["cost"].sum())
 
 
@@ -175,15 +171,15 @@ def _stock(units: pd.DataFrame, credit: float) -> Iterator[Item]:
     if credit:
         owned = float(units["action"].isin(_UNIT_SOURCES).sum())
         name = Phrase("Purchase value of the units already owned")
-        yield Item(Phrase("Transformers"), name, owned, "each", -credit, memo=True)
+        yield Item(Phrase("Transformers"), name, owned, EACH, -credit, memo=True)
         name = Phrase("Units from stock or relocated, not bought")
-        yield Item(Phrase("Stock credit"), name, owned, "each", credit, memo=True)
+        yield Item(Phrase("Stock credit"), name, owned, EACH, credit, memo=True)
 
 
 def _charges(units: pd.DataFrame) -> Iterator[Item]:
     """Changes of cable are counted at their poles, which may be in other lots."""
     for charged in (charged for charged in CIRCUIT_TERMS if charged.name != "cable_changes"):
-        costs, label = units[charged.field].fillna(0), Phrase(charged.label)
+        costs, label = units[charged.field].fillna(0), charged.label
         yield from counted(label, Phrase("{label}, by circuit", label=label), costs[costs != 0])
 
 
@@ -202,7 +198,7 @@ def _drops(drops: pd.DataFrame, rates: Rates) -> list[Item]:
     drops = drops[(drops["action"] != "keep") | (drops["cost"] != 0)]
     for (moved,), rows in _groups(drops, drops["action"] != "new"):
         name = Phrase("Reconnection") if moved else Phrase("Service connection")
-        items += rated(group, name, len(rows), "each", 0.0, costs.drop)
+        items += rated(group, name, len(rows), EACH, 0.0, costs.drop)
     runs = [runs_of(cable) for cable in drops["cable"]]
     metres = drops["length_m"] * [count for count, _ in runs]
     for cable, lengths_m in metres.groupby(pd.Series([cable for _, cable in runs], drops.index, object)):
@@ -212,8 +208,8 @@ def _drops(drops: pd.DataFrame, rates: Rates) -> list[Item]:
     dug, hung = drops[drops["buried"]], drops[~drops["buried"]]
     for name, quantity, unit, price in (
         (Phrase("Trench for a service cable"), dug["length_m"], "m", costs.drop_trench_m),
-        (Phrase("Service duct under a street"), dug["crossings"], "each", costs.drop_duct),
-        (Phrase("Service cable over a street"), hung["crossings"], "each", costs.drop_crossing),
+        (Phrase("Service duct under a street"), dug["crossings"], EACH, costs.drop_duct),
+        (Phrase("Service cable over a street"), hung["crossings"], EACH, costs.drop_crossing),
     ):
         items += rated(group, name, quantity.sum(), unit, 0.0, price)
     return with_rest(items, group, Phrase("Allowance for roofs and obstacles"), drops["cost"].sum())
@@ -233,7 +229,7 @@ def _primary(lines: pd.DataFrame, rates: Rates) -> list[Item]:
         items += _cable(group, name, route_m, bought_m, price * shares[count - 1], code)
     for (count,), rows in _groups(lines[~lines["buried"]], "count"):
         name, price = joined([_OVER_STREET, _FEWER_PHASES.get(count, "")]), rates.costs.road_crossing
-        items += rated(group, name, rows["crossings"].sum(), "each", 0.0, price * shares[count - 1])
+        items += rated(group, name, rows["crossings"].sum(), EACH, 0.0, price * shares[count - 1])
     return with_rest(items, group, _ROUTE, (lines["cost"] - lines["trench_cst"].fillna(0)).sum())
 
 

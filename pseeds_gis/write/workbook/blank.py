@@ -3,22 +3,29 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.write.lots import lot_name
 from pseeds_gis.write.workbook.items import DIRECT, GRAND_TOTAL, SUM, Item
-from pseeds_gis.write.workbook.sheets import CENTS, Column, Entry, Formula, add_sheet
+from pseeds_gis.write.workbook.sheets import CENTS, Book, Column, Entry, Formula, add_sheet, in_currency
 
-_BILL, _BY_LOT = "Bill of quantities", "Bill by lot"
-_ADDITIONS = ("Handling, % of supply", "Contingency, %", "Tax, %")
+_BILL, _BY_LOT = Phrase("Bill of quantities"), Phrase("Bill by lot")
+_ADDITIONS = (Phrase("Handling, % of supply"), Phrase("Contingency, %"), Phrase("Tax, %"))
 
 
 def add_blank_bill(
-    book: Any, items: Sequence[Item], lots: Mapping[str, Sequence[Item]], settings: Settings
+    book: Book, items: Sequence[Item], lots: Mapping[str, Sequence[Item]], settings: Settings
 ) -> None:
     """`items` are those of all the `lots` together. A sum is the employer's, so its rate is given."""
     currency, output = settings.economics.currency, settings.output
-    columns = [*map(Column, ("Group", "Code", "Item", "Unit")), Column("Quantity", CENTS)]
-    columns += [Column(f"{name} ({currency})", CENTS) for name in ("Supply rate", "Labour rate", "Amount")]
+    columns = [
+        *map(Column, (Phrase("Group"), Phrase("Code"), Phrase("Item"), Phrase("Unit"))),
+        Column(Phrase("Quantity"), CENTS),
+    ]
+    columns += [
+        in_currency(name, currency)
+        for name in (Phrase("Supply rate"), Phrase("Labour rate"), Phrase("Amount"))
+    ]
     rows: list[list[Any]] = [
         [*item.key, item.quantity, *(item.rates if item.unit == SUM else [Entry()] * 2), _amount(row, "EFG")]
         for row, item in enumerate(items, 2)
@@ -52,7 +59,7 @@ def _amount(row: int, columns: str) -> Formula:
 
 
 def _add_lots(
-    book: Any,
+    book: Book,
     columns: Sequence[Column],
     row_of: Mapping[tuple[str, ...], int],
     lots: Mapping[str, Sequence[Item]],
@@ -60,13 +67,14 @@ def _add_lots(
 ) -> None:
     rows: list[list[Any]] = []
     totals: list[list[Any]] = []
-    handling, contingency, tax = (f"'{_BILL}'!E{first_addition + k}/100" for k in range(3))
+    bill, by_lot = book.reference(_BILL), book.reference(_BY_LOT)
+    handling, contingency, tax = (f"{bill}!E{first_addition + k}/100" for k in range(3))
     for at, (lot, items) in enumerate(lots.items(), 2):
         quantities, supply, amounts = (
-            f"'{_BY_LOT}'!{letter}{len(rows) + 2}:{letter}{len(rows) + len(items) + 1}" for letter in "FGI"
+            f"{by_lot}!{letter}{len(rows) + 2}:{letter}{len(rows) + len(items) + 1}" for letter in "FGI"
         )
         for item in items:
-            rates = (Formula(f"'{_BILL}'!{letter}{row_of[item.key]}") for letter in "FG")
+            rates = (Formula(f"{bill}!{letter}{row_of[item.key]}") for letter in "FG")
             rows.append([lot_name(lot), *item.key, item.quantity, *rates, _amount(len(rows) + 2, "FGH")])
         sums = (
             f"SUM({amounts})",
@@ -76,9 +84,14 @@ def _add_lots(
             f"SUM(B{at}:E{at})",
         )
         totals.append([lot_name(lot), *map(Formula, sums)])
-    add_sheet(book, _BY_LOT, [Column("Lot"), *columns], rows, filtered=False)
-    headings = (DIRECT, "Handling", "Contingency", "Tax", GRAND_TOTAL)
-    whole = ["All", *(Formula(f"SUM({letter}2:{letter}{len(lots) + 1})") for letter in "BCDEF")]
+    add_sheet(book, _BY_LOT, [Column(Phrase("Lot")), *columns], rows, filtered=False)
+    headings = (DIRECT, Phrase("Handling"), Phrase("Contingency"), Phrase("Tax"), GRAND_TOTAL)
+    whole = [Phrase("All"), *(Formula(f"SUM({letter}2:{letter}{len(lots) + 1})") for letter in "BCDEF")]
     add_sheet(
-        book, "Lots", [Column("Lot"), *(Column(h, CENTS) for h in headings)], totals, whole, filtered=False
+        book,
+        Phrase("Lots"),
+        [Column(Phrase("Lot")), *(Column(h, CENTS) for h in headings)],
+        totals,
+        whole,
+        filtered=False,
     )

@@ -8,9 +8,10 @@ import pandas as pd
 
 from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.output import OutputSettings
+from pseeds_gis.write.rates import EACH
 
 #: The unit of what cannot be measured. Its quantity is an amount of money, and its rate is 1.
-SUM = "sum"
+SUM = Phrase("sum", sense="unit")
 _ROUNDING = 1e-5
 DIRECT, GRAND_TOTAL = Phrase("Direct cost"), Phrase("Total with tax")
 
@@ -76,7 +77,7 @@ def counted(
 ) -> Iterator[Item]:
     """One item for these rows, by length or by count, unless there are none. `work` is labour alone."""
     if len(costs):
-        quantity, unit = (len(costs), "each") if metres is None else (metres.sum(), "m")
+        quantity, unit = (len(costs), EACH) if metres is None else (metres.sum(), "m")
         yield Item(group, name, float(quantity), unit, cost := float(costs.sum()), cost * work, code)
 
 

@@ -4,18 +4,22 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+from pseeds_gis.schema.language import Language
 from pseeds_gis.schema.messages import reports as say
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.write.text import printable
 
 CENTS = "#,##0.00"
 _NARROWEST, _WIDEST = 14, 70
-_MAX_ROWS, _MAX_CHARACTERS = 1_048_575, 32_767
+_MAX_ROWS, _MAX_CHARACTERS, _LONGEST_TITLE = 1_048_575, 32_767, 31
 #: Excel reads _x0041_ as the letter A.
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _HARMLESS = re.compile(r"(?!.*_x)\w[\w ,.()-]{0,999}")
@@ -41,8 +45,30 @@ class Entry:
     value: float | None = None
 
 
+class Book:
+    """A workbook, in which each Phrase is said in one language."""
+
+    def __init__(self, language: Language) -> None:
+        self.language, self.workbook = language, Workbook(write_only=True)
+
+    def sheet_name(self, title: str) -> str:
+        """Excel limits its length."""
+        return self.language.say(title)[:_LONGEST_TITLE]
+
+    def reference(self, title: str) -> str:
+        """A sheet, as a formula names it."""
+        return "'" + self.sheet_name(title).replace("'", "''") + "'"
+
+    def save(self, file: Path) -> None:
+        self.workbook.save(file)
+
+
+def in_currency(heading: str, currency: str) -> Column:
+    return Column(Phrase("{label} ({unit})", label=heading, unit=currency), CENTS)
+
+
 def add_sheet(
-    book: Any,
+    book: Book,
     title: str,
     columns: Sequence[Column],
     rows: Sequence[Sequence[Any]],
@@ -52,10 +78,11 @@ def add_sheet(
     """Add a sheet with a frozen heading, and perhaps last rows in bold. Sorting would break formulas."""
     if len(rows) >= _MAX_ROWS:
         raise say.SHEET_TOO_LARGE(title=title, rows=len(rows)).refusal()
-    sheet = book.create_sheet(title)
+    sheet, said = book.workbook.create_sheet(book.sheet_name(title)), book.language.say
+    rows, last_rows = ([[said(value) for value in row] for row in part] for part in (rows, totals))
     for i in range(1, len(columns) + 1):
         longest = max(
-            (len(text) for row in (*rows, *totals) if isinstance(text := row[i - 1], str)), default=0
+            (len(text) for row in (*rows, *last_rows) if isinstance(text := row[i - 1], str)), default=0
         )
         sheet.column_dimensions[get_column_letter(i)].width = min(max(longest + 2, _NARROWEST), _WIDEST)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
@@ -64,11 +91,11 @@ def add_sheet(
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     if filtered:
         sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{len(rows) + 1}"
-    sheet.append(_heading(sheet, column.heading) for column in columns)
+    sheet.append(_heading(sheet, said(column.heading)) for column in columns)
     formats = [_cell(sheet, 0, column.number_format) if column.number_format else None for column in columns]
     for row in rows:
         sheet.append([_content(sheet, value, cell) for value, cell in zip(row, formats, strict=True)])
-    for total in totals:
+    for total in last_rows:
         cells = [_cell(sheet, value, c.number_format) for value, c in zip(total, columns, strict=True)]
         for cell in cells:
             cell.font = Font(name="Calibri", size=11, bold=True)

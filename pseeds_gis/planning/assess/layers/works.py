@@ -15,16 +15,32 @@ from pseeds_gis.read.content.assemblies import AND
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
 from pseeds_gis.schema.tables import make_table, records
+from pseeds_gis.schema.wording import Phrase, Template, each, joined, numbers
 
 Tables = Mapping[str, gpd.GeoDataFrame]
 _GROUND_WORK = {
-    "pillar": "Set a pillar",
-    "joint": "Make a joint",
-    "substation": "End the cables at the substation",
+    "pillar": Phrase("Set a pillar"),
+    "joint": Phrase("Make a joint"),
+    "substation": Phrase("End the cables at the substation"),
 }
-_STAYS = {1: "a stay", 2: "two stays"}
-_MOUNTS = {"two_poles": "a second pole for its transformer", "plinth": "a plinth for its transformer"}
-_UNITS = {"3ph": "transformer", "split": "split-phase transformer", "1ph": "single-phase transformer"}
+_STAYS = {1: Phrase("a stay"), 2: Phrase("two stays")}
+_MOUNTS = {
+    "two_poles": Phrase("a second pole for its transformer"),
+    "plinth": Phrase("a plinth for its transformer"),
+}
+_UNITS = {
+    "3ph": Template("{kva} kVA transformer"),
+    "split": Template("{kva} kVA split-phase transformer"),
+    "1ph": Template("{kva} kVA single-phase transformer"),
+}
+_DUTIES = {
+    "tangent": Phrase("tangent"),
+    "angle": Phrase("angle"),
+    "dead_end": Phrase("dead end"),
+    "junction": Phrase("junction"),
+}
+_BOUGHT = Template("Install a new {unit} at {at}{instead}")
+_FROM_STOCK = Template("Install a {unit} from stock at {at}{instead}")
 _LINE_WORK = {"new": "install", "replace": "reconductor", "keep": "close", "open": "open", "remove": "remove"}
 
 
@@ -82,46 +98,64 @@ def _poles(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 
 def _pole_job(pole: Any) -> str:
     extras = [
-        _STAYS.get(pole.stays),
-        pole.struts > 0 and "a strut",
-        pole.mount_cst > 0 and _MOUNTS[pole.mounting],
+        _STAYS.get(pole.stays, ""),
+        Phrase("a strut") if pole.struts > 0 else "",
+        _MOUNTS[pole.mounting] if pole.mount_cst > 0 else "",
     ]
-    extra = " and ".join(filter(None, extras))
+    extra = each(extras)
     if pole.action == "keep" and not pole.buried:  # a joint that stands may become a pillar
-        return f"Give the pole {extra}"
-    what = ", ".join(filter(None, [pole.kind.replace("_", " "), pole.pole_type]))
-    verb = "Set a pole" if pole.action == "new" else "Replace the pole with another"
-    return _GROUND_WORK.get(pole.kind, f"{verb} ({what}){extra and f' with {extra}'}")
+        return Phrase("Give the pole {extra}", extra=extra)
+    if pole.kind in _GROUND_WORK:
+        return _GROUND_WORK[pole.kind]
+    what = joined([_DUTIES.get(pole.kind, pole.kind.replace("_", " ")), pole.pole_type])
+    extra = extra and Phrase(" with {extra}", extra=extra)
+    if pole.action == "new":
+        return Phrase("Set a pole ({what}){extra}", what=what, extra=extra)
+    return Phrase("Replace the pole with another ({what}){extra}", what=what, extra=extra)
 
 
 def _assemblies(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     rows = nodes[nodes["assembly"] != ""]
-    detail = [f"Fit {row.assembly.replace(AND, ', ')} at {row.pole_no}" for row in records(rows)]
+    detail = [
+        Phrase("Fit {codes} at {pole}", codes=row.assembly.replace(AND, ", "), pole=row.pole_no)
+        for row in records(rows)
+    ]
     return _jobs(rows, "nodes", "node_id", detail, work="install", cost=rows["assy_cost"])
 
 
 def _tee_offs(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
     rows = lines[lines["tee_cost"] > 0]
-    detail = [f"Tee the primary line {name} off the MV that stands" for name in rows["line_id"]]
+    detail = [
+        Phrase("Tee the primary line {name} off the MV that stands", name=name) for name in rows["line_id"]
+    ]
     job = {"quantity": 1.0, "unit": "each", "cost": rows["tee_cost"], "trafo_id": _circuits(rows, circuit_of)}
     return _jobs(rows, "mv_lines", "line_id", detail, work="connect", **job)
 
 
 def _primary(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
     rows = lines[lines["action"] == "new"]
-    detail = [
-        f"{'Lay primary cable' if row.buried else 'String primary line'} "
-        f"from {row.from_node} to {row.to_node}{_on(row.phases)}"
-        + (row.conductor and f", with {f'{row.parallel:g} circuits of ' * (row.parallel > 1)}{row.conductor}")
-        for row in records(rows)
-    ]
+    detail = [_primary_job(row) for row in records(rows)]
     rows = rows.assign(cost=rows["cost"] - rows["tee_cost"])
     return _jobs(rows, "mv_lines", "line_id", detail, work="install", trafo_id=_circuits(rows, circuit_of))
 
 
+def _primary_job(line: Any) -> str:
+    cable = line.conductor
+    if cable and line.parallel > 1:
+        cable = Phrase("{circuits:g} circuits of {cable}", circuits=line.parallel, cable=cable)
+    values = {"a": line.from_node, "b": line.to_node, "on": _on(line.phases), "cable": _with(cable)}
+    if line.buried:
+        return Phrase("Lay primary cable from {a} to {b}{on}{cable}", **values)
+    return Phrase("String primary line from {a} to {b}{on}{cable}", **values)
+
+
+def _with(cable: str) -> str:
+    return cable and Phrase(", with {cable}", cable=cable)
+
+
 def _on(phases: str) -> str:
     """Nothing needs saying of all three."""
-    return "" if phases == "ABC" else f", on {phases}"
+    return "" if phases == "ABC" else Phrase(", on {phases}", phases=phases)
 
 
 def _circuits(lines: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> list[str]:
@@ -133,22 +167,38 @@ def _units(units: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     goes_to = dict(zip(units["moved_from"], units["node_id"], strict=True))
     work, detail = [], []
     for unit in records(rows):
-        fate = f"goes to {goes_to[unit.node_id]}" if unit.node_id in goes_to else "goes to stock"
+        fate = (
+            Phrase("goes to {node}", node=goes_to[unit.node_id])
+            if unit.node_id in goes_to
+            else Phrase("goes to stock")
+        )
         replaces = not np.isnan(unit.old_kva)
-        instead = f", in place of the {unit.old_kva:g} kVA unit, which {fate}" if replaces else ""
-        size, at = f"{unit.bank_kva or f'{unit.kva:g}'} kVA {_UNITS[unit.system]}", unit.node_id
+        instead = (
+            Phrase(", in place of the {kva:g} kVA unit, which {fate}", kva=unit.old_kva, fate=fate)
+            if replaces
+            else ""
+        )
+        size, at = _UNITS[unit.system].format(kva=unit.bank_kva or numbers([unit.kva])), unit.node_id
         if unit.action != "remove" and unit.mv_phases not in ("", "ABC"):
-            at += f", on MV phase {unit.mv_phases}"
+            at = Phrase("{node}, on MV phase {phases}", node=at, phases=unit.mv_phases)
         if unit.action == "remove":
             work.append("remove")
-            detail.append(f"Take down the {size} at {at}, which {fate}")
+            detail.append(Phrase("Take down the {unit} at {at}, which {fate}", unit=size, at=at, fate=fate))
         elif unit.action == "relocate":
             work.append("move")
-            detail.append(f"Move the {size} from {unit.moved_from} to {at}{instead}")
+            detail.append(
+                Phrase(
+                    "Move the {unit} from {start} to {at}{instead}",
+                    unit=size,
+                    start=unit.moved_from,
+                    at=at,
+                    instead=instead,
+                )
+            )
         else:
             work.append("replace" if replaces else "install")
-            what = f"{size} from stock" if unit.action == "from_stock" else f"new {size}"
-            detail.append(f"Install a {what} at {at}{instead}")
+            job = _FROM_STOCK if unit.action == "from_stock" else _BOUGHT
+            detail.append(job.format(unit=size, at=at, instead=instead))
     return _jobs(rows, "transformers", "trafo_id", detail, work=work, cost=without_charges(rows))
 
 
@@ -164,17 +214,17 @@ def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, s
     unchanged = lines["action"] == np.where(spans["live"], "keep", "open")
     rows, jumper = lines[~unchanged], (spans["kind"] == "jumper").to_numpy()[~unchanged]
     texts = {
-        "new": "String {new} from {a} to {b}{on}",
-        "buried": "Dig a trench and lay {new} from {a} to {b}{on}",
-        "replace": "Replace {old} with {new} from {a} to {b}{on}",
-        "keep": "Bring the existing {old} from {a} to {b} into service",
-        "open": "Open the {old} from {a} to {b}, and leave it up",
-        "remove": "Take down the {old} from {a} to {b}",
+        "new": Template("String {new} from {a} to {b}{on}"),
+        "buried": Template("Dig a trench and lay {new} from {a} to {b}{on}"),
+        "replace": Template("Replace {old} with {new} from {a} to {b}{on}"),
+        "keep": Template("Bring the existing {old} from {a} to {b} into service"),
+        "open": Template("Open the {old} from {a} to {b}, and leave it up"),
+        "remove": Template("Take down the {old} from {a} to {b}"),
     }
     rows = rows.assign(job=rows["action"].mask(rows["buried"], "buried"))
     columns = (rows[name] for name in ("job", "conductor", "old_cond", "from_node", "to_node", "phases"))
     detail = [
-        ("Join {a} to {b} with a jumper" if joins else texts[action]).format(
+        (Template("Join {a} to {b} with a jumper") if joins else texts[action]).format(
             new=new, old=old, a=a, b=b, on=_on(phases)
         )
         for joins, action, new, old, a, b, phases in zip(jumper, *columns, strict=True)
@@ -192,11 +242,14 @@ def _lines(outcome: Outcome, lines: gpd.GeoDataFrame, circuit_of: Mapping[str, s
 def _fuses(fuses: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDataFrame:
     rows = fuses[fuses["action"] != "keep"]
     texts = {
-        "new": "Fit {rating_a:g} A fuses in {line_id} at {node_id}",
-        "replace": "Replace the {old_a:g} A fuses of {line_id} at {node_id} with {rating_a:g} A",
-        "remove": "Take the {old_a:g} A fuses out of {line_id} at {node_id}",
+        "new": Template("Fit {rating_a:g} A fuses in {line_id} at {node_id}"),
+        "replace": Template("Replace the {old_a:g} A fuses of {line_id} at {node_id} with {rating_a:g} A"),
+        "remove": Template("Take the {old_a:g} A fuses out of {line_id} at {node_id}"),
     }
-    detail = [texts[fuse.action].format(**fuse._asdict()) for fuse in records(rows)]
+    detail = [
+        texts[f.action].format(rating_a=f.rating_a, old_a=f.old_a, line_id=f.line_id, node_id=f.node_id)
+        for f in records(rows)
+    ]
     circuits = [circuit_of[node] for node in rows["node_id"]]
     return _jobs(
         rows, "fuses", "fuse_id", detail, work=rows["action"].replace("new", "install"), trafo_id=circuits
@@ -206,9 +259,10 @@ def _fuses(fuses: gpd.GeoDataFrame, circuit_of: Mapping[str, str]) -> gpd.GeoDat
 def _drops(drops: gpd.GeoDataFrame, customers: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     rows = drops[drops["action"] != "keep"]
     phases = customers.set_index("cust_id")["phases"].reindex(rows["cust_id"])
+    connect = Template("Connect {who} to {node} on {phases}{cable}")
+    reconnect = Template("Reconnect {who} to {node} on {phases}{cable}")
     detail = [
-        f"{'Connect' if action == 'new' else 'Reconnect'} {who} to {node} on {on}"
-        + (cable and f", with {cable}")
+        (connect if action == "new" else reconnect).format(who=who, node=node, phases=on, cable=_with(cable))
         for action, who, node, on, cable in zip(
             rows["action"], rows["cust_id"], rows["node_id"], phases, rows["cable"], strict=True
         )
@@ -223,10 +277,15 @@ def _phase_changes(customers: gpd.GeoDataFrame, outcome: Outcome) -> gpd.GeoData
     changed = (customers["old_phases"] != "") & (shifted | (customers["phases"] != customers["old_phases"]))
     rows = customers[changed | (customers["cost"] > 0)]
     detail = [
-        f"Move {row.cust_id} from {row.old_phases} to {row.phases}"
+        Phrase("Move {who} from {old} to {new}", who=row.cust_id, old=row.old_phases, new=row.phases)
         if row.old_phases != row.phases
-        else f"Swap the phases of {row.cust_id}, for "
-        f"{row.kva_a:.2f}, {row.kva_b:.2f} and {row.kva_c:.2f} kVA on A, B and C"
+        else Phrase(
+            "Swap the phases of {who}, for {a:.2f}, {b:.2f} and {c:.2f} kVA on A, B and C",
+            who=row.cust_id,
+            a=row.kva_a,
+            b=row.kva_b,
+            c=row.kva_c,
+        )
         for row in records(rows)
     ]
     return _jobs(rows, "customers", "cust_id", detail, work="rephase")
