@@ -267,7 +267,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "z_m cota elevacion altura altitud elevacao hoehe",
     },
     "load_curves": {
-        "curve": f"{_CURVE} curve_id curve_name tip_cc profile perfil name nombre nome class clase classe {_ID}",
+        "curve": f"{_CURVE} curve_id curve_name tip_cc profile perfil name nombre nome class clase "
+        f"classe {_ID}",
         "day": "day day_type type_of_day tip_dia tipo_dia tipo_de_dia dia",
         "time": "time step hour hours interval period time_of_day hora horas paso passo intervalo periodo",
         "value": "value kw kva kwh w pu p_pu factor demand load power valor demanda carga potencia",

@@ -226,6 +226,7 @@ CUSTOMERS = Layer(
         PHASES,
         Field("old_phases", "", "Existing phases", short="Old phases", same_as="phases"),
         Field("dwellings", 1, "Dwellings", meaning="Its demand is that of all of them", use=MAP),
+        Field("curve", "", "Load curve", meaning="[What its demand follows](readings.md)", use=MAP),
         *(Field(f"kva_{p.lower()}", 0.0, f"Demand on {p}", "kVA", 2, use=MAP | BOOK | QUIET) for p in "ABC"),
         Field("drop_pct", nan, "Voltage drop", "%", 2, "On its worst phase, with the service cable", _SHOWN),
         Field(

@@ -74,6 +74,7 @@ _WRITTEN = {
         "pv_kw",
         "ev_kw",
         "dwellings",
+        "curve",
     ],
     "transformers": [
         "trafo_id",

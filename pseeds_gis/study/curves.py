@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from pseeds_gis.network.arrays import bools, objects
+import numpy as np
+
+from pseeds_gis.network.arrays import Bools, bools, floats, objects
+from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.network import Network
-from pseeds_gis.read.curves import Curves
+from pseeds_gis.read.curves import HOURS_A_YEAR, Curves
 from pseeds_gis.read.over_time.classes import curves_taken
 from pseeds_gis.settings.model import Settings
 
@@ -17,7 +20,20 @@ def with_curves(network: Network, settings: Settings, *sets: Curves | None) -> N
     curves = given[0]
     for more in given[1:]:
         replaced = curves.assumed & (more.take(~more.assumed).rows(curves.names) >= 0)
-        curves = curves.take(~replaced).plus(more)
+        curves = more if replaced.all() else curves.take(~replaced).plus(more)
     named = objects(network.customers["curve"])
     names, _ = curves_taken(curves, named, named, bools(network.customers["lighting"]), settings.demand)
     return replace(network.assign(customers={"curve": names}), curves=curves)
+
+
+def scaled_to_energy(network: Network, settings: Settings, who: Bools) -> Network:
+    """For customers that were read without curves, so that a load factor made kVA of their energy."""
+    customers, curves = network.customers, network.curves
+    if curves is None:
+        return network
+    kva, kwh = floats(customers[KVA]), floats(customers["kwh_year"])
+    peak_kw = kwh / HOURS_A_YEAR / curves.load_factors[curves.rows(customers["curve"])]
+    billed = who & (kwh > 0) & kva.any(axis=1)
+    ratio = np.ones(len(kwh))
+    ratio[billed] = (peak_kw / settings.network.power_factor)[billed] / kva[billed].sum(axis=1)
+    return network.assign(customers=dict(zip(KVA, kva.T * ratio, strict=True)))

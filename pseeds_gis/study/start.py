@@ -19,6 +19,7 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import search as say
 from pseeds_gis.schema.tables import appended, reprojected
 from pseeds_gis.store.marks import MARKED, Marks, pinned_ids
+from pseeds_gis.study.curves import with_curves
 from pseeds_gis.study.edits.draft import EDITED
 from pseeds_gis.study.fitting import MOVED_M, drops_allowed, fitted, for_catalogue, still_allowed
 from pseeds_gis.study.scope import confined, in_circuits
@@ -113,7 +114,10 @@ def _with_edited_customers(study: Study, start: Network, ruled_out: pd.DataFrame
     customers = _updated(network.customers, theirs, rows, (*CUSTOMERS, "geometry"))
     network = replace(network, customers=customers).extended(customers=theirs[rows < 0])
     network = network.subset(customers=~bools(network.customers["cust_id"].isin(gone)))
-    return replace(study, network=network, layers=replace(study.layers, customers=network.customers))
+    if network.curves:
+        network = with_curves(network, study.settings, network.curves, start.curves)
+    layers = replace(study.layers, customers=network.customers, curves=network.curves)
+    return replace(study, network=network, layers=layers)
 
 
 def _match(network: Network, start: Network, moved_m: float) -> Match:

@@ -63,6 +63,7 @@ def layers_of(
         ),
         buildings=buildings[buildings.area > 0].reset_index(drop=True),
         catalogue=catalogue,
+        curves=network.curves,
         existing_lines=make_table(inputs.EXISTING_LINES, crs=crs),
         existing_transformers=make_table(inputs.EXISTING_TRANSFORMERS, crs=crs),
     )

@@ -23,7 +23,7 @@ from pseeds_gis.schema.wording import listing
 _STEPS = (24, 48, 96)
 _EVERY_DAY = "all"
 _DAY_WORDS = {
-    "weekday": "weekday weekdays workday workdays workingday wd monfri du diautil util laborable laboral habil",
+    "weekday": "weekday weekdays workday workdays wd monfri du diautil util laborable laboral habil",
     "saturday": "saturday saturdays sat sa sab sabado",
     "sunday": "sunday sundays sun su do dom domingo",
     "weekend": "weekend weekends we satsun findesemana fimdesemana",

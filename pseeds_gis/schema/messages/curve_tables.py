@@ -5,8 +5,8 @@ from pseeds_gis.schema.message import Topic
 TOPIC = Topic("Findings about load curves", "[Curves and meter readings](../readings.md) says what is read.")
 NO_CURVES = TOPIC.error(
     "curves_unusable",
-    "No load curve was found in it. Give the columns curve and day, and then one for each step of the day, or "
-    "name yours in layers.load_curves.columns. Its columns are: {columns}.",
+    "No load curve was found in it. Give the columns curve and day, and then one for each step of the day, "
+    "or name yours in layers.load_curves.columns. Its columns are: {columns}.",
 )
 ODD_STEP_COLUMNS = TOPIC.error(
     "curves_unusable",
@@ -18,8 +18,8 @@ ODD_STEPS = TOPIC.error(
 )
 CURVE_TWICE = TOPIC.error(
     "curves_unusable",
-    "The curve {name!r} is given more than once for the day {day}. If the rows are of several seasons, choose "
-    "that of the peak with layers.load_curves.keep.",
+    "The curve {name!r} is given more than once for the day {day}. If the rows are of several seasons, "
+    "choose that of the peak with layers.load_curves.keep.",
 )
 STEP_BLANK = TOPIC.error(
     "curves_unusable",
@@ -32,8 +32,8 @@ NAME_TAKEN = TOPIC.error(
 CURVES_EMPTY = TOPIC.warning("curve_empty", "These curves are zero throughout, and are left out: {names}.")
 DAYS_MISSING = TOPIC.warning(
     "curve_days_missing",
-    "These curves lack a type of day: {names}. A missing Saturday repeats the weekday, and a missing Sunday the "
-    "Saturday.",
+    "These curves lack a type of day: {names}. A missing Saturday repeats the weekday, and a missing Sunday "
+    "the Saturday.",
 )
 COLUMN_INFERRED = TOPIC.info(
     "curve_column", "The column {column} holds the names of load curves, so it is taken as curve."
@@ -56,8 +56,8 @@ DEFAULTED = TOPIC.warning(
 )
 ASSUMED = TOPIC.warning(
     "curves_assumed",
-    "1 customer follows a built-in load curve ({names}), which is an assumption and no measurement. Give your "
-    "own in layers.load_curves.",
+    "1 customer follows a built-in load curve ({names}), which is an assumption and no measurement. Give "
+    "your own in layers.load_curves.",
     plural="{count:,} customers follow built-in load curves ({names}), which are assumptions and no "
     "measurements. Give your own in layers.load_curves.",
 )

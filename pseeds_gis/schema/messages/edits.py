@@ -165,6 +165,8 @@ CUSTOMER_ADDED = info("edit_customer_changed", "The customer was added.")
 CUSTOMER_DELETED = info("edit_customer_changed", "The customer was deleted.")
 CUSTOMER_MOVED = info("edit_customer_changed", "The customer was moved.")
 DEMAND_CHANGED = info("edit_customer_changed", "Its demand was changed.")
+CURVE_CHANGED = info("edit_customer_changed", "Its load curve is now {name!r}.")
+NO_SUCH_CURVE = error("edit_bad_value", "The plan has no load curve called {name!r}. {suggestion}")
 VARIATION_CHANGED = {
     "sigma_kva": info("edit_customer_changed", "Its standard deviation was changed."),
     "pv_kw": info("edit_customer_changed", "Its PV was changed."),

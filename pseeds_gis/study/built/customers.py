@@ -33,7 +33,10 @@ class Merged:
 
 
 def with_customers(base: Network, given: gpd.GeoDataFrame, deleted: gpd.GeoDataFrame) -> Merged:
-    """Those of the plan take their demand from the input, unless the planner edited them."""
+    """Those of the plan take their demand from the input, unless the planner edited them.
+
+    One to which the input gives no curve keeps its own, and with that its demand if it was measured.
+    """
     old = base.customers
     given = given[~_were_deleted(given, deleted, old["cust_id"])].reset_index(drop=True)
     places = old.geometry.representative_point().values
@@ -48,6 +51,10 @@ def with_customers(base: Network, given: gpd.GeoDataFrame, deleted: gpd.GeoDataF
 
     known = known.assign(cust_id=objects(old["cust_id"])[known.index])
     known = known[objects(old["source"])[known.index] != EDITED]
+    if base.curves:
+        blank, curve = objects(known["curve"]) == "", objects(old["curve"])[known.index]
+        known = known.assign(curve=np.where(blank, curve, known["curve"]))
+        known = known[~(blank & base.curves.metered[base.curves.rows(curve)])]
     was = old.loc[known.index]
     connected = known.index.isin(base.drops["customer"])
     total, old_total = known[KVA].sum(axis=1), was[KVA].sum(axis=1)

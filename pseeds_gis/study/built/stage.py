@@ -23,6 +23,7 @@ from pseeds_gis.read.content.own import stacked
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.schema import plan_layers
+from pseeds_gis.schema.messages import curve_tables
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import appended, make_table, reprojected
 from pseeds_gis.settings.load import load_settings
@@ -31,6 +32,8 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.stored import read_summary
 from pseeds_gis.study.built.customers import with_customers
 from pseeds_gis.study.built.joints import with_joints
+from pseeds_gis.study.curves import scaled_to_energy, with_curves
+from pseeds_gis.study.edits.draft import EDITED
 from pseeds_gis.study.inputs import study_of_layers
 from pseeds_gis.study.stored_layers import missing_inputs
 from pseeds_gis.study.study import Study
@@ -84,7 +87,10 @@ def study_of_built(
         given = _in_place(given, layers, built.folder, settings.io.max_extent_km)
         merged = with_customers(base, given.customers, ruled_out[ruled_out["layer"] == "customers"])
         base, notes = merged.network, merged.findings
-        layers = _with_input(layers, given, base, merged.ids)
+        base = with_curves(base, settings, given.curves, base.curves)
+        if not (given.curves and layers.curves):
+            base = scaled_to_energy(base, settings, bools(base.customers["source"] != EDITED))
+        layers = replace(_with_input(layers, given, base, merged.ids), curves=base.curves)
     if not own_catalogue:
         layers = replace(layers, catalogue=given.catalogue if given else read_catalogue(settings, Path()))
     if given is not None and not given.sections.empty:
@@ -209,6 +215,9 @@ def _with_input(plan: Layers, given: Layers, base: Network, ids: dict[str, str])
         own[role] = (
             stacked([own[role].astype(object).combine_first(table.astype(object))]) if role in own else table
         )
+    # The input may name curves that only the plan still holds.
+    named = given.customers["curve"][given.customers["curve"] != ""]
+    all_known = not given.curves and plan.curves and (plan.curves.rows(named) >= 0).all()
     replacing = {name: getattr(given, name) for name in ("streets", "sites", "obstacles", "sections")}
     return replace(
         plan,
@@ -222,7 +231,7 @@ def _with_input(plan: Layers, given: Layers, base: Network, ids: dict[str, str])
         sources=(*plan.sources, *(source for source in given.sources if source[0] not in _SUPERSEDED)),
         credits=plan.credits | given.credits,
         readings=given.readings,
-        findings=given.findings,
+        findings=tuple(f for f in given.findings if f.code != curve_tables.UNKNOWN.code or not all_known),
     )
 
 

@@ -9,6 +9,7 @@ from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.phases import BITS, PHASE_NAMES, closest_permutation, phase_masks
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.schema.messages import edits as say
+from pseeds_gis.study.edits.curves import apply_curves
 from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.variation import apply_variation, without_charger
@@ -43,6 +44,7 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
         draft.became("customers", row, name)
         who[row] = _add(draft, rows, row, name)
     _apply_dwellings(draft, rows, who, reloaded)
+    apply_curves(draft, rows, who, reloaded)
     apply_variation(draft, rows, who)
     return rows, who
 
@@ -59,7 +61,7 @@ def _apply_dwellings(draft: Draft, rows: Rows, who: Ints, reloaded: Bools) -> No
         ratio = max(count, 1) / customers["dwellings"][customer]
         customers["dwellings"][customer], customers["source"][customer] = max(count, 1), EDITED
         if not typed[row] and ratio != 1:
-            for name in KVA:
+            for name in (*KVA, "kwh_year"):
                 customers[name][customer] *= ratio
             customers["sigma_kva"][customer] *= ratio**0.5
             if not added[row]:

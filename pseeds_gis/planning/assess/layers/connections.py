@@ -29,6 +29,7 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
         phases=PHASE_NAMES[result.phases],
         old_phases=_old_phases(outcome),
         dwellings=outcome.network.customers["dwellings"],
+        curve=outcome.network.customers["curve"],
         kva_a=result.kva[:, 0],
         kva_b=result.kva[:, 1],
         kva_c=result.kva[:, 2],
