@@ -25,6 +25,7 @@ from .parameters import (
     setting_options,
 )
 from .project import unsaved_edits
+from .words import say
 
 
 class _FromLayers(CommandAlgorithm):
@@ -33,10 +34,11 @@ class _FromLayers(CommandAlgorithm):
     plan_parameters: tuple[str, ...] = ()
 
     def shortHelpString(self) -> str:
-        return (
-            f"{self.about}\nOnly customers are needed. Fields with usual names are recognised without being "
-            "chosen. A project file supplies whatever is left blank here."
+        more = say(
+            "Only customers are needed. Fields with usual names are recognised without being chosen. "
+            "A project file supplies whatever is left blank here."
         )
+        return f"{self.about}\n{more}"
 
     def inputs(self) -> list[Any]:
         return [
@@ -44,7 +46,7 @@ class _FromLayers(CommandAlgorithm):
             *elevation_definitions(),
             preset_definition(),
             *setting_definitions(self.values),
-            QgsProcessingParameterFile("PROJECT", "Project file", extension="toml", optional=True),
+            QgsProcessingParameterFile("PROJECT", say("Project file"), extension="toml", optional=True),
         ]
 
     def input_path(self, parameters: dict[str, Any], context: Any) -> str:
@@ -56,7 +58,7 @@ class _FromLayers(CommandAlgorithm):
             filter(None, (self.parameterAsFile(parameters, n, context) for n in self.plan_parameters))
         )
         if not (plans or self.input_path(parameters, context) or parameters.get("CUSTOMERS")):
-            return "Choose a customers layer, or a project file that names one."
+            return say("Choose a customers layer, or a project file that names one.")
         unsaved = "".join(unsaved_edits(Path(folder), context.project()) for folder in plans)
         return unsaved or super().fault(parameters, context)
 
@@ -76,13 +78,13 @@ class _FromLayers(CommandAlgorithm):
 
 
 class Plan(_FromLayers):
-    title, command = "Plan", "plan"
-    about = "Finds the least-cost low-voltage network, or the cheapest way to reinforce an existing one."
+    title, command = say("Plan"), "plan"
+    about = say("Finds the least-cost low-voltage network, or the cheapest way to reinforce an existing one.")
     values = VALUES + SEARCH_VALUES
     plan_parameters = ("BUILT",)
 
     def inputs(self) -> list[Any]:
-        return [*super().inputs(), folder_parameter("BUILT", "Folder of a plan that has been built")]
+        return [*super().inputs(), folder_parameter("BUILT", say("Folder of a plan that has been built"))]
 
     def arguments(self, parameters: dict[str, Any], context: Any, feedback: Any, scratch: Path) -> list[str]:
         built = self.parameterAsFile(parameters, "BUILT", context)
@@ -91,21 +93,23 @@ class Plan(_FromLayers):
 
 
 class Check(_FromLayers):
-    title, command = "Check", "check"
-    about = "Reads the layers, and shows the candidate graph and every fault or doubt, without solving."
+    title, command = say("Check"), "check"
+    about = say("Reads the layers, and shows the candidate graph and every fault or doubt, without solving.")
 
 
 class Evaluate(_FromLayers):
-    title, command = "Evaluate", "evaluate"
-    about = "Gives the load flow and the cost of a network as it stands: in layers, or in a plan's folder."
+    title, command = say("Evaluate"), "evaluate"
+    about = say(
+        "Gives the load flow and the cost of a network as it stands: in layers, or in a plan's folder."
+    )
     plan_parameters = ("PLAN",)
 
     def inputs(self) -> list[Any]:
-        return [folder_parameter("PLAN", "Folder of a plan"), *super().inputs()]
+        return [folder_parameter("PLAN", say("Folder of a plan")), *super().inputs()]
 
     def fault(self, parameters: dict[str, Any], context: Any) -> str:
         if self.parameterAsFile(parameters, "PLAN", context) and super().input_path(parameters, context):
-            return "Choose the folder of a plan or a project file, not both."
+            return say("Choose the folder of a plan or a project file, not both.")
         return super().fault(parameters, context)
 
     def input_path(self, parameters: dict[str, Any], context: Any) -> str:

@@ -19,7 +19,9 @@ from qgis.core import (
 )
 
 from .command import find_command, run_command
+from .parameters import language_definition, language_options
 from .project import PLAN_FILE, layers_from, load_layers
+from .words import say
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -80,8 +82,8 @@ class CommandAlgorithm(Algorithm):
     def outputs(self) -> list[Any]:
         """The outputs other than files."""
         return [
-            QgsProcessingOutputNumber("COST", "Total cost"),
-            QgsProcessingOutputBoolean("COMPLETE", "Every limit holds and everyone is served"),
+            QgsProcessingOutputNumber("COST", say("Total cost")),
+            QgsProcessingOutputBoolean("COMPLETE", say("Every limit holds and everyone is served")),
         ]
 
     def results(self, folder: Path, status: int) -> dict[str, Any]:
@@ -92,14 +94,15 @@ class CommandAlgorithm(Algorithm):
     def initAlgorithm(self, config: object = None) -> None:
         for parameter in (
             *self.inputs(),
-            QgsProcessingParameterBoolean("OVERWRITE", "Replace an earlier result in the folder", False),
-            QgsProcessingParameterBoolean("LOAD", "Add the result to the project", True),
-            QgsProcessingParameterFolderDestination("OUTPUT", "Output folder"),
+            language_definition(),
+            QgsProcessingParameterBoolean("OVERWRITE", say("Replace an earlier result in the folder"), False),
+            QgsProcessingParameterBoolean("LOAD", say("Add the result to the project"), True),
+            QgsProcessingParameterFolderDestination("OUTPUT", say("Output folder")),
         ):
             self.addParameter(parameter)
         files = (
-            QgsProcessingOutputFile("GEOPACKAGE", "The result's layers"),
-            QgsProcessingOutputHtml("MAP", "Map"),
+            QgsProcessingOutputFile("GEOPACKAGE", say("The result's layers")),
+            QgsProcessingOutputHtml("MAP", say("Map")),
         )
         for output in (*files, *self.outputs()):
             self.addOutput(output)
@@ -108,9 +111,10 @@ class CommandAlgorithm(Algorithm):
         # QGIS takes no lock on a file that it only shows, so the command cannot always tell.
         folder = self._folder(parameters, context)
         if layers_from(folder / self.geopackage, context.project()):
-            return (
-                f"The project has layers from {folder / self.geopackage}. Choose another output folder, or "
-                "remove those layers to replace it."
+            return say(
+                "The project has layers from {file}. Choose another output folder, or remove those layers to "
+                "replace it.",
+                file=folder / self.geopackage,
             )
         return ""
 
@@ -119,6 +123,7 @@ class CommandAlgorithm(Algorithm):
         command = [*find_command(), self.command, f"--output={folder}"]
         if self.parameterAsBoolean(parameters, "OVERWRITE", context):
             command.append("--overwrite")
+        command += language_options(self, parameters, context)
         with TemporaryDirectory(prefix="pseeds-") as scratch:
             command += self.arguments(parameters, context, feedback, Path(scratch))
             status = run_command(command, feedback)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 import shutil
 from pathlib import Path
 from typing import Any
@@ -13,27 +14,30 @@ from qgis.core import QgsProcessingException
 
 from .places import find_programs, private_folder, python_of
 from .process import run_program
+from .words import say
 
 COMMAND_SETTING = "PSEEDS_COMMAND"
 #: In the private environment, once it works: the fingerprint of the package that it was given.
 READY_NOTE = "ready.txt"
 
-_HOW_TO_INSTALL = (
+_HOW_TO_INSTALL = say(
     "Run pseeds > Set up pseeds in the Processing toolbox. Or install pseeds-gis in a Python 3.11 or later, "
     "not in QGIS's own, with `pip install .` in its source folder, and name the `pseeds` program under "
     "Settings > Options > Processing > Providers > pseeds."
 )
 #: Each stage's text, and its stretch of the progress bar.
 _STAGES = {
-    "reading": ("Reading the layers", 2, 5),
-    "building": ("Building the graph", 5, 10),
-    "compiling": ("Loading the solver (the first run compiles it)", 10, 25),
-    "searching": ("Searching", 25, 92),
-    "evaluating": ("Evaluating", 50, 92),
-    "comparing": ("Comparing", 50, 92),
-    "finishing": ("Finishing", 92, 92),
-    "writing": ("Writing", 95, 100),
+    "reading": (say("Reading the layers"), 2, 5),
+    "building": (say("Building the graph"), 5, 10),
+    "compiling": (say("Loading the solver (the first run compiles it)"), 10, 25),
+    "searching": (say("Searching"), 25, 92),
+    "evaluating": (say("Evaluating"), 50, 92),
+    "comparing": (say("Comparing"), 50, 92),
+    "finishing": (say("Finishing"), 92, 92),
+    "writing": (say("Writing"), 95, 100),
 }
+#: As "error [code] ...", in any language. The findings of a run that goes on are indented.
+_REFUSAL = re.compile(r"\w+ \[\w+\] ")
 _WRITTEN = (0, 3)
 
 
@@ -43,14 +47,18 @@ def find_command() -> list[str]:
     if named:
         found = shutil.which(named) or shutil.which("pseeds", path=named)
         if not found:
-            raise QgsProcessingException(f"There is no pseeds command at {named}. {_HOW_TO_INSTALL}")
+            raise QgsProcessingException(
+                say("There is no pseeds command at {path}. {remedy}", path=named, remedy=_HOW_TO_INSTALL)
+            )
         return [found]
     for python in (_private_python(), _writer_python()):
         if python and shutil.which(python):
             return module_command(python)
     found = next(find_programs("pseeds"), None)
     if not found:
-        raise QgsProcessingException(f"The pseeds command was not found. {_HOW_TO_INSTALL}")
+        raise QgsProcessingException(
+            say("The pseeds command was not found. {remedy}", remedy=_HOW_TO_INSTALL)
+        )
     return [found]
 
 
@@ -94,12 +102,15 @@ def run_command(command: list[str], feedback: Any) -> int | None:
     try:
         status = run_program([*command, "--json-progress"], hear, feedback.isCanceled)
     except OSError as error:
-        raise QgsProcessingException(f"{command[0]} could not start: {error}. {_HOW_TO_INSTALL}") from error
+        fault = say("{program} could not start: {error}.", program=command[0], error=error)
+        raise QgsProcessingException(f"{fault} {_HOW_TO_INSTALL}") from error
     if status is not None and status not in _WRITTEN:
-        errors = [line for line in said if line.startswith("error [")]
+        errors = [line for line in said if _REFUSAL.match(line)]
         unfit = any("No module named" in line or "No such" in line for line in said)
         hint = [_HOW_TO_INSTALL] if unfit else []
-        raise QgsProcessingException("\n".join(errors or [f"pseeds exited {status}:", *said[-15:], *hint]))
+        raise QgsProcessingException(
+            "\n".join(errors or [say("pseeds exited {status}:", status=status), *said[-15:], *hint])
+        )
     return status
 
 

@@ -13,6 +13,7 @@ from .base import Algorithm
 from .command import READY_NOTE, carried_wheel, fingerprint, module_command
 from .places import find_programs, private_folder, python_of
 from .process import run_program
+from .words import INTERFACE, say
 
 #: The newest Python is often ahead of the libraries' wheels.
 _PYTHONS = ("python3.13", "python3.12", "python3.11", "python3", "python")
@@ -23,21 +24,21 @@ _IS_FIT = (
 
 
 class SetUp(Algorithm):
-    title = "Set up pseeds"
-    about = (
+    title = say("Set up pseeds")
+    about = say(
         "Installs pseeds in a Python environment of its own, and plans a sample to prove it. QGIS's own "
         "Python is not changed. pip downloads the libraries that pseeds needs, from the package index that "
         "it is set to use. It takes a few minutes and about 1 GB. To undo it, delete the folder."
     )
 
     def initAlgorithm(self, config: object = None) -> None:
-        label = f"Download the libraries and install them in {private_folder()}"
+        label = say("Download the libraries and install them in {folder}", folder=private_folder())
         self.addParameter(QgsProcessingParameterBoolean("CONSENT", label, False))
-        self.addOutput(QgsProcessingOutputFolder("ENVIRONMENT", "The environment"))
+        self.addOutput(QgsProcessingOutputFolder("ENVIRONMENT", say("The environment")))
 
     def fault(self, parameters: dict[str, Any], context: Any) -> str:
         agreed = self.parameterAsBoolean(parameters, "CONSENT", context)
-        return "" if agreed else "Nothing is downloaded or installed unless you tick the box (CONSENT)."
+        return "" if agreed else say("Nothing is downloaded or installed unless you tick the box (CONSENT).")
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         folder, wheel = private_folder(), carried_wheel()
@@ -45,16 +46,17 @@ class SetUp(Algorithm):
         install = [python, "-m", "pip", "install", "--only-binary=:all:", "--no-input", f"{wheel}[raster]"]
         with TemporaryDirectory(prefix="pseeds-") as scratch:
             demo = [*module_command(python), "demo", f"--output={scratch}", "--set=search.effort=0.1"]
+            demo.append(f"--language={INTERFACE}")
             for text, start, end, command in (
-                ("Making the environment", 0, 5, [_base_python(), "-m", "venv", "--clear", str(folder)]),
-                ("Downloading and installing", 5, 60, [*install, "--disable-pip-version-check"]),
-                ("Compiling the solver and planning the sample", 60, 100, demo),
+                (say("Making the environment"), 0, 5, [_base_python(), "-m", "venv", "--clear", str(folder)]),
+                (say("Downloading and installing"), 5, 60, [*install, "--disable-pip-version-check"]),
+                (say("Compiling the solver and planning the sample"), 60, 100, demo),
             ):
                 if not _step(text, start, end, command, feedback):
                     return {}
         (folder / READY_NOTE).write_text(fingerprint(wheel), "utf-8")
         feedback.setProgress(100)
-        feedback.pushInfo(f"pseeds is ready, in {folder}.")
+        feedback.pushInfo(say("pseeds is ready, in {folder}.", folder=folder))
         return {"ENVIRONMENT": str(folder)}
 
 
@@ -70,8 +72,11 @@ def _base_python() -> str:
         except OSError:
             continue
     raise QgsProcessingException(
-        "No Python 3.11 or later was found that can make an environment. Install one from python.org (the "
-        "64-bit x86 build, on Windows), or the package python3-venv on Debian or Ubuntu, and run this again."
+        say(
+            "No Python 3.11 or later was found that can make an environment. Install one from python.org "
+            "(the 64-bit x86 build, on Windows), or the package python3-venv on Debian or Ubuntu, and run "
+            "this again."
+        )
     )
 
 
@@ -88,5 +93,7 @@ def _step(text: str, start: float, end: float, command: list[str], feedback: Any
     feedback.setProgress(start)
     status = run_program(command, hear, feedback.isCanceled)
     if status:
-        raise QgsProcessingException("\n".join([f"{text} failed, and pseeds is not set up:", *said[-8:]]))
+        raise QgsProcessingException(
+            "\n".join([say("{step} failed, and pseeds is not set up:", step=text), *said[-8:]])
+        )
     return status is not None

@@ -21,22 +21,24 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
+from .words import INTERFACE, LANGUAGES, say
+
 _TYPES = QgsProcessing.SourceType
 _POINT, _LINE, _AREA = _TYPES.TypeVectorPoint, _TYPES.TypeVectorLine, _TYPES.TypeVectorPolygon
 
 #: Role to label and geometry types.
 LAYERS = {
-    "customers": ("Customers (points or footprints)", [_POINT, _AREA]),
-    "streets": ("Streets", [_LINE]),
-    "poles": ("Poles", [_POINT]),
-    "sites": ("Candidate transformer sites", [_POINT]),
-    "existing_lines": ("Existing LV lines", [_LINE]),
-    "existing_transformers": ("Existing transformers", [_POINT]),
-    "fuses": ("Existing fuses", [_POINT]),
-    "switches": ("Existing LV switches", [_POINT]),
-    "mv": ("Existing MV lines or supply points", [_LINE, _POINT]),
-    "obstacles": ("Obstacles", [_LINE, _AREA]),
-    "sections": ("Ready candidate sections", [_LINE]),
+    "customers": (say("Customers (points or footprints)"), [_POINT, _AREA]),
+    "streets": (say("Streets"), [_LINE]),
+    "poles": (say("Poles"), [_POINT]),
+    "sites": (say("Candidate transformer sites"), [_POINT]),
+    "existing_lines": (say("Existing LV lines"), [_LINE]),
+    "existing_transformers": (say("Existing transformers"), [_POINT]),
+    "fuses": (say("Existing fuses"), [_POINT]),
+    "switches": (say("Existing LV switches"), [_POINT]),
+    "mv": (say("Existing MV lines or supply points"), [_LINE, _POINT]),
+    "obstacles": (say("Obstacles"), [_LINE, _AREA]),
+    "sections": (say("Ready candidate sections"), [_LINE]),
 }
 
 
@@ -63,30 +65,34 @@ class Value(NamedTuple):
 
 
 FIELDS = (
-    Field("ID_FIELD", "Customer id", "customers", "columns.cust_id", advanced=False),
-    Field("KVA_FIELD", "Customer peak demand, kVA", "customers", "columns.kva", advanced=False),
-    Field("KW_FIELD", "Customer peak demand, kW", "customers", "columns.kw"),
-    Field("KWH_FIELD", "Customer energy, kWh a year", "customers", "columns.kwh_year"),
-    Field("PHASES_FIELD", "Customer phases", "customers", "columns.phases"),
-    Field("GROUP_FIELD", "Group footprints by", "customers", "group_by"),
-    Field("CONDUCTOR_FIELD", "Conductor of existing lines", "existing_lines", "columns.conductor"),
-    Field("RATING_FIELD", "Rating of existing transformers, kVA", "existing_transformers", "columns.kva"),
+    Field("ID_FIELD", say("Customer id"), "customers", "columns.cust_id", advanced=False),
+    Field("KVA_FIELD", say("Customer peak demand, kVA"), "customers", "columns.kva", advanced=False),
+    Field("KW_FIELD", say("Customer peak demand, kW"), "customers", "columns.kw"),
+    Field("KWH_FIELD", say("Customer energy, kWh a year"), "customers", "columns.kwh_year"),
+    Field("PHASES_FIELD", say("Customer phases"), "customers", "columns.phases"),
+    Field("GROUP_FIELD", say("Group footprints by"), "customers", "group_by"),
+    Field("CONDUCTOR_FIELD", say("Conductor of existing lines"), "existing_lines", "columns.conductor"),
+    Field(
+        "RATING_FIELD", say("Rating of existing transformers, kVA"), "existing_transformers", "columns.kva"
+    ),
 )
 _LEADING_PRESET = "overhead-400"
-_LEADING_CHOICE = f"{_LEADING_PRESET}, unless a project file or a plan has its own"
+_LEADING_CHOICE = say("{preset}, unless a project file or a plan has its own", preset=_LEADING_PRESET)
 #: Scripts choose a preset by its place here, so new ones go last.
 _PRESETS = ("iec-400", "colombia-208", "overhead-400", "overhead-240", "underground-400", _LEADING_CHOICE)
 VALUES = (
-    Value("KVA", "Peak demand of customers that have none, kVA", "demand.kva"),
-    Value("MAX_DROP", "Greatest voltage drop, %", "network.max_drop_pct"),
-    Value("GROWTH", "Demand growth, %", "demand.growth_pct", least=-99),
-    Value("MAX_SPAN", "Longest span, m", "graph.max_span_m", advanced=True),
+    Value("KVA", say("Peak demand of customers that have none, kVA"), "demand.kva"),
+    Value("MAX_DROP", say("Greatest voltage drop, %"), "network.max_drop_pct"),
+    Value("GROWTH", say("Demand growth, %"), "demand.growth_pct", least=-99),
+    Value("MAX_SPAN", say("Longest span, m"), "graph.max_span_m", advanced=True),
 )
 SEARCH_VALUES = (
-    Value("TIME_LIMIT", "Time limit, s", "search.time_limit_s"),
-    Value("METHOD", "Method", "search.method", choices=("tabu", "paper-tabu", "chu-beasley"), advanced=True),
-    Value("EFFORT", "Search effort (1 is usual)", "search.effort", advanced=True),
-    Value("SEED", "Seed", "search.seed", whole=True, advanced=True),
+    Value("TIME_LIMIT", say("Time limit, s"), "search.time_limit_s"),
+    Value(
+        "METHOD", say("Method"), "search.method", choices=("tabu", "paper-tabu", "chu-beasley"), advanced=True
+    ),
+    Value("EFFORT", say("Search effort (1 is usual)"), "search.effort", advanced=True),
+    Value("SEED", say("Seed"), "search.seed", whole=True, advanced=True),
 )
 
 
@@ -95,7 +101,7 @@ def folder_parameter(name: str, label: str) -> Any:
 
 
 def survey_parameter() -> Any:
-    label = "Surveyed poles (points with node_id, pole_no or name)"
+    label = say("Surveyed poles (points with node_id, pole_no or name)")
     return QgsProcessingParameterFeatureSource("SURVEY", label, [_POINT], optional=True)
 
 
@@ -117,9 +123,9 @@ def layer_definitions() -> Iterator[Any]:
 
 def elevation_definitions() -> list[Any]:
     """The ground, as a raster or as shapes."""
-    label = "Elevation (contours or spot heights)"
+    label = say("Elevation (contours or spot heights)")
     return [
-        QgsProcessingParameterRasterLayer("ELEVATION", "Elevation (raster)", optional=True),
+        QgsProcessingParameterRasterLayer("ELEVATION", say("Elevation (raster)"), optional=True),
         QgsProcessingParameterFeatureSource("CONTOURS", label, [_POINT, _LINE], optional=True),
     ]
 
@@ -133,16 +139,34 @@ def elevation_options(
     if parameters.get("ELEVATION"):
         raster = algorithm.parameterAsRasterLayer(parameters, "ELEVATION", context)
         if raster is None or not Path(raster.source()).is_file():
-            raise QgsProcessingException("The elevation must be a raster in a file. Export it as a GeoTIFF.")
+            raise QgsProcessingException(
+                say("The elevation must be a raster in a file. Export it as a GeoTIFF.")
+            )
         options.append(f"--elevation={Path(raster.source()).absolute()}")
     return options
 
 
 def preset_definition() -> Any:
     """The dialog opens on the leading preset. A script that names none gets the command's default."""
-    parameter = QgsProcessingParameterEnum("PRESET", "Preset", list(_PRESETS), optional=True)
+    parameter = QgsProcessingParameterEnum("PRESET", say("Preset"), list(_PRESETS), optional=True)
     parameter.setGuiDefaultValueOverride(_PRESETS.index(_LEADING_CHOICE))
     return parameter
+
+
+def language_definition() -> Any:
+    """The dialog opens on QGIS's language, unless that is English. Left blank, the input's stands."""
+    parameter = QgsProcessingParameterEnum(
+        "LANGUAGE", say("Language of the results"), LANGUAGES, optional=True
+    )
+    if INTERFACE != "en":
+        parameter.setGuiDefaultValueOverride(LANGUAGES.index(INTERFACE))
+    return parameter
+
+
+def language_options(algorithm: Any, parameters: dict[str, Any], context: Any) -> list[str]:
+    if not algorithm.parameterAsString(parameters, "LANGUAGE", context):
+        return []
+    return [f"--language={LANGUAGES[algorithm.parameterAsEnum(parameters, 'LANGUAGE', context)]}"]
 
 
 def setting_definitions(values: tuple[Value, ...]) -> Iterator[Any]:
@@ -157,7 +181,7 @@ def setting_definitions(values: tuple[Value, ...]) -> Iterator[Any]:
                 value.name, value.label, kind, optional=True, minValue=value.least
             )
         yield _placed(entry, advanced=value.advanced)
-    label = "Other settings, one section.key=value a line"
+    label = say("Other settings, one section.key=value a line")
     yield _placed(
         QgsProcessingParameterString("SETTINGS", label, multiLine=True, optional=True), advanced=True
     )
@@ -229,7 +253,8 @@ def _save_source(source: Any, file: Path, context: Any, feedback: Any) -> None:
         if feedback.isCanceled():
             break
         if writer.hasError() or not writer.addFeature(feature):
-            raise QgsProcessingException(f"{source.sourceName()} could not be saved: {writer.errorMessage()}")
+            name, cause = source.sourceName(), writer.errorMessage()
+            raise QgsProcessingException(say("{name} could not be saved: {cause}", name=name, cause=cause))
     del writer  # closes the file
 
 

@@ -8,6 +8,8 @@ from typing import Any, Iterator
 
 from qgis.core import QgsVectorLayer
 
+from .words import say
+
 PLAN_FILE = "plan.gpkg"
 _HIDDEN_LAYERS = ("works",)
 
@@ -40,7 +42,11 @@ def open_plans(project: Any) -> list[Path]:
 def unsaved_edits(folder: Path, project: Any) -> str:
     """What to say if the plan has edits that its file lacks, or ""."""
     edited = [layer.name() for layer in layers_from(folder / PLAN_FILE, project) if layer.isModified()]
-    return f"Save the edits to {', '.join(edited)} first, so that they count." if edited else ""
+    return (
+        say("Save the edits to {layers} first, so that they count.", layers=", ".join(edited))
+        if edited
+        else ""
+    )
 
 
 def _file_of(layer: Any) -> Iterator[Path]:

@@ -14,6 +14,7 @@ from .algorithms import Check, Evaluate, Plan
 from .command import COMMAND_SETTING, find_command
 from .installing import SetUp
 from .revising import CheckEdits, Compare, SearchAgain
+from .words import say
 
 
 class Provider(QgsProcessingProvider):
@@ -28,7 +29,7 @@ class Provider(QgsProcessingProvider):
 
     def load(self) -> bool:
         ProcessingConfig.settingIcons[self.name()] = self.icon()
-        label = "The pseeds command (blank: find it)"
+        label = say("The pseeds command (blank: find it)")
         ProcessingConfig.addSetting(Setting(self.name(), COMMAND_SETTING, label, "", valuetype=Setting.FILE))
         ProcessingConfig.readSettings()
         self.refreshAlgorithms()
@@ -63,8 +64,8 @@ class Plugin:
         import processing
 
         bar = self.iface.messageBar()
-        offer = bar.createMessage("pseeds", "The planner itself is not installed yet.")
-        button = QPushButton("Set up pseeds…")
+        offer = bar.createMessage("pseeds", say("The planner itself is not installed yet."))
+        button = QPushButton(say("Set up pseeds…"))
         button.clicked.connect(lambda: processing.execAlgorithmDialog("pseeds:setup"))
         offer.layout().addWidget(button)
         bar.pushWidget(offer)

@@ -18,8 +18,9 @@ from .parameters import (
     survey_parameter,
 )
 from .project import open_plans, unsaved_edits
+from .words import say
 
-_PLAN_LABEL = "Folder of the plan (blank: the topmost plan in the project)"
+_PLAN_LABEL = say("Folder of the plan (blank: the topmost plan in the project)")
 
 
 class _FromPlans(CommandAlgorithm):
@@ -30,7 +31,7 @@ class _FromPlans(CommandAlgorithm):
     def fault(self, parameters: dict[str, Any], context: Any) -> str:
         plans = self._chosen(parameters, context)
         if len(plans) < len(self.plan_parameters):
-            return "Choose the folder of each plan, or add its layers to the project."
+            return say("Choose the folder of each plan, or add its layers to the project.")
         unsaved = " ".join(filter(None, (unsaved_edits(folder, context.project()) for folder in plans)))
         return unsaved or super().fault(parameters, context)
 
@@ -49,8 +50,8 @@ class _FromPlans(CommandAlgorithm):
 
 
 class CheckEdits(_FromPlans):
-    title, command = "Check my edits", "evaluate"
-    about = (
+    title, command = say("Check my edits"), "evaluate"
+    about = say(
         "Measures and prices a plan as you have edited it, and changes nothing else. The findings layer says "
         "what became of each edit, and which limits it breaks. Save the edits first."
     )
@@ -65,8 +66,8 @@ class CheckEdits(_FromPlans):
 
 
 class SearchAgain(_FromPlans):
-    title, command = "Search again", "plan"
-    about = (
+    title, command = say("Search again"), "plan"
+    about = say(
         "Optimises a plan around your decisions. Rows that you edited or ticked as pinned stay as they are, "
         "and what you deleted is not used again. Save the edits first."
     )
@@ -75,10 +76,12 @@ class SearchAgain(_FromPlans):
         return [
             folder_parameter("PLAN", _PLAN_LABEL),
             QgsProcessingParameterBoolean(
-                "NEAR_EDITS", "Only the edited circuits and their neighbours", False
+                "NEAR_EDITS", say("Only the edited circuits and their neighbours"), False
             ),
-            QgsProcessingParameterString("CIRCUITS", "Only these circuits, such as T3, T4", optional=True),
-            area_parameter("WITHIN", "Only within these polygons"),
+            QgsProcessingParameterString(
+                "CIRCUITS", say("Only these circuits, such as T3, T4"), optional=True
+            ),
+            area_parameter("WITHIN", say("Only within these polygons")),
             survey_parameter(),
             *setting_definitions(SEARCH_VALUES),
         ]
@@ -100,15 +103,17 @@ class SearchAgain(_FromPlans):
 
 
 class Compare(_FromPlans):
-    title, command = "Compare plans", "compare"
-    about = "Sets two plans side by side: costs, limits, quantities and settings, and layers of what changed."
+    title, command = say("Compare plans"), "compare"
+    about = say(
+        "Sets two plans side by side: costs, limits, quantities and settings, and layers of what changed."
+    )
     plan_parameters = ("BASE", "PLAN")
     geopackage, page = "changes.gpkg", "comparison.html"
     result_layers = ("transformers", "poles", "customers", "lv_lines", "mv_lines")
 
     def inputs(self) -> list[Any]:
         return [
-            folder_parameter("BASE", "Folder of the earlier plan (blank: the next plan in the project)"),
+            folder_parameter("BASE", say("Folder of the earlier plan (blank: the next plan in the project)")),
             folder_parameter("PLAN", _PLAN_LABEL),
         ]
 
