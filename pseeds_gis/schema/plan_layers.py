@@ -402,7 +402,13 @@ CANDIDATE_DROPS = Layer("LineString", _CHECKED, [CUST_ID, NODE_ID, LENGTH], "opt
 AS_WRITTEN = Layer(
     "Point",
     "A packed record of the plan and of what stood before it, against which edits are found. Leave it alone.",
-    [Field("part", 0, "Part", use=FILE), Field("data", "", "Data", use=FILE)],
+    [
+        Field("part", 0, "Part", use=FILE),
+        Field("data", "", "Data", use=FILE),
+        Field(
+            "wording", "", "Wording", meaning="Its sentences, for [another language](languages.md)", use=FILE
+        ),
+    ],
     "record",
 )
 
