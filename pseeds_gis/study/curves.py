@@ -8,6 +8,7 @@ from pseeds_gis.network.arrays import Bools, bools, floats, objects
 from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.curves import HOURS_A_YEAR, Curves
+from pseeds_gis.read.over_time.built_in import built_in_curves
 from pseeds_gis.read.over_time.classes import curves_taken
 from pseeds_gis.settings.model import Settings
 
@@ -24,6 +25,17 @@ def with_curves(network: Network, settings: Settings, *sets: Curves | None) -> N
     named = objects(network.customers["curve"])
     names, _ = curves_taken(curves, named, named, bools(network.customers["lighting"]), settings.demand)
     return replace(network.assign(customers={"curve": names}), curves=curves)
+
+
+def with_curves_of_plan(network: Network, settings: Settings) -> Network:
+    """A plan that was made without curves takes the built-in ones once an edit or a setting names any."""
+    if network.curves:
+        return with_curves(network, settings, network.curves)
+    curves = built_in_curves()
+    if not (settings.demand.curve or (curves.rows(network.customers["curve"]) >= 0).any()):
+        return network
+    everyone = np.ones(len(network.customers), dtype=bool)
+    return scaled_to_energy(with_curves(network, settings, curves), settings, everyone)
 
 
 def scaled_to_energy(network: Network, settings: Settings, who: Bools) -> Network:

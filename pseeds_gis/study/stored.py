@@ -9,20 +9,33 @@ from shapely import Geometry
 
 from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.read.content.catalogue import COLUMNS, preset_table, read_catalogue, stored_table
+from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.place.coordinates import is_local, parse_crs
 from pseeds_gis.read.survey import SurveySource, read_survey
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.messages import construction, edits, limits, plan, primary, search, structures, tender
+from pseeds_gis.schema.messages import (
+    construction,
+    curve_tables,
+    edits,
+    limits,
+    plan,
+    primary,
+    search,
+    structures,
+    tender,
+)
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.messages import survey as pegging
 from pseeds_gis.schema.plan_layers import MV_LINES
 from pseeds_gis.schema.tables import crs_of, records, reprojected
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.store.curves import stored_curves
 from pseeds_gis.store.data import Json, PlanData
 from pseeds_gis.store.record import unpack
 from pseeds_gis.store.stored import read_plan
 from pseeds_gis.store.wording import with_phrases
+from pseeds_gis.study.curves import with_curves_of_plan
 from pseeds_gis.study.edits.apply import apply_edits, marks_of
 from pseeds_gis.study.edits.draft import Draft
 from pseeds_gis.study.edits.ruled_out import ruled_out_layer
@@ -33,6 +46,7 @@ from pseeds_gis.study.survey import Pegged, pegged
 #: Findings about a design or a search, which do not outlive it as those about the input do.
 _OF_ONE_RUN = {code for module in (construction, edits, limits, plan, search) for code in module.TOPIC.codes}
 _OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes | structures.TOPIC.codes | pegging.TOPIC.codes
+_OF_ONE_RUN |= {curve_tables.ASSUMED.code}
 
 
 def study_of_plan(
@@ -42,8 +56,9 @@ def study_of_plan(
     stored, file = with_phrases(read_plan(folder), "findings"), str(folder / "plan.gpkg")
     if stored.summary.get("command") == "check":
         raise say.ONLY_CANDIDATES().refusal(file=file)
-    before, catalogue = _stored_figures(stored.summary, settings, folder)
+    before, catalogue, curves = _stored_figures(stored.summary, settings, folder)
     record = unpack(stored.as_written, file)
+    record = replace(record, network=replace(record.network, curves=curves))
     shown = {name: reprojected(table, record.network.crs) for name, table in stored.layers.items()}
     mv = shown["mv_lines"]
     stands = (mv["action"] == "keep") & ~mv["line_id"].isin(record.written["mv_lines"]["line_id"])
@@ -55,6 +70,7 @@ def study_of_plan(
     shown["nodes"] = pegs.nodes
     draft = Draft(record, shown, catalogue, settings, file, to_search=to_search, surveyed=pegs.ids)
     network, open_fuses = apply_edits(draft)
+    network = with_curves_of_plan(network, settings)
     background = {name: shown[name] for name in ("streets", "buildings", "obstacles")}
     background["mv_lines"] = shown["standing_mv"][[*MV_LINES, "geometry"]]
     background["ruled_out"] = ruled_out_layer(draft)
@@ -111,7 +127,7 @@ def _differs(summary: Json, settings: Settings, *path: str) -> bool:
     return bool(then != now)
 
 
-def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Json, Catalogue]:
+def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Json, Catalogue, Curves | None]:
     """The stored catalogue is used, since its files may be gone, unless the settings now name another."""
     try:
         before, stored = summary["after"], summary["catalogue"]
@@ -121,6 +137,7 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
         later = [kind for kind in COLUMNS if kind not in ("conductors", "transformers", *stored)]
         stored = {kind: preset_table(settings.preset, kind).to_dict("records") for kind in later} | stored
         tables = {kind: stored_table(kind, stored[kind]) for kind in COLUMNS}
+        curves = stored_curves(summary)
     except (KeyError, TypeError, ValueError) as error:
         raise say.SUMMARY_DAMAGED().refusal(file=str(folder / "summary.json")) from error
     if replaced := [kind for kind in COLUMNS if _differs(summary, settings, "catalogue", kind)]:
@@ -129,4 +146,4 @@ def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Js
         )
         given = read_catalogue(settings.model_copy(update={"catalogue": unread}), Path.cwd())
         tables |= {kind: getattr(given, kind) for kind in replaced}
-    return before, Catalogue(**tables)
+    return before, Catalogue(**tables), curves
