@@ -46,7 +46,9 @@ def run(
     progress: Callable[[Progress], None] | None = None,
     before_solving: Callable[[], None] = lambda: None,
 ) -> PlanData:
-    layers, to_search = sources.layers, command != "evaluate"
+    # Mending starts from the network as `evaluate` finds it.
+    mends = command == "plan" and settings.search.mend
+    layers, to_search = sources.layers, command != "evaluate" and not mends
     if sources.stored:
         study = study_of_plan(sources.stored, settings, to_search=to_search, survey=sources.survey)
     elif sources.built:
@@ -56,7 +58,7 @@ def run(
         )
     else:
         assert layers is not None
-        if not to_search and layers.existing_lines.empty and layers.existing_transformers.empty:
+        if command == "evaluate" and layers.existing_lines.empty and layers.existing_transformers.empty:
             raise say.NOTHING_TO_EVALUATE().refusal()
         study = study_of_layers(layers, settings)
     study = with_elevation(study, sources.elevation, sources.base)
@@ -65,7 +67,7 @@ def run(
         sources.survey is not None or read_summary(sources.start).get("command") != "check"
     ):
         study = with_start(study, _start(sources.start, sources.survey, settings))
-    elif command == "plan" and study.is_surveyed and not settings.search.names_scope:
+    elif command == "plan" and study.is_surveyed and not (mends or settings.search.names_scope):
         assert sources.stored
         as_pegged = study_of_plan(sources.stored, settings, survey=sources.survey)
         as_pegged = with_elevation(as_pegged, sources.elevation, sources.base)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from pseeds_gis.cli.packages import package_lines
 from pseeds_gis.schema.findings import SEVERITIES, Finding
 from pseeds_gis.schema.wording import Phrase, figure, indented, joined, listing
 from pseeds_gis.settings.model import Settings
@@ -96,6 +97,7 @@ def result_lines(plan: "PlanData") -> Iterator[str]:
     width = max(_HEADLINE_WIDTH, *(len(say(label)) for label, _ in rows))
     for label, text in rows:
         yield f"{say(label):<{width}} {say(text)}"
+    yield from package_lines(plan)
     if plan.summary.get("before"):
         table = [("", Phrase("Before"), Phrase("After"))] + [
             (label, show(plan.summary["before"]), show(plan.summary["after"]))

@@ -81,6 +81,8 @@ NODES: Schema = {
     "indoors": False,  # a new pole inside a footprint
     "pole_type": "",  # as it stands, or as the planner wants it; blank to have it chosen
     "ground_m": nan,  # as it was surveyed
+    "package": "",  # the package of work that changes its circuit, whether the plan has chosen it or not
+    "mend_tap_pu": nan,  # the `given_tap_pu` that a package set, and not the planner
     **DECISIONS["nodes"],
 }
 #: LineStrings from `from_idx` to `to_idx`.

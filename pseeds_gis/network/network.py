@@ -248,6 +248,8 @@ class Network:
             site=self.has_unit,
             forced=False,
             generated=False,
+            package=pd.Series("", self.nodes.index, object),
+            mend_tap_pu=np.nan,
             **built.primary_links(self.nodes, self.primary_tree, primary, plan["mv_lines"]),
             mv_source=self.nodes["mv_source"] | self.has_unit | self.touched(primary),
             pole_id=self.nodes["pole_id"].mask(self.nodes["pole_id"] == "", self.nodes["node_id"]),

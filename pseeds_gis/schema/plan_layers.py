@@ -181,6 +181,9 @@ TRANSFORMERS = Layer(
             "source_pu", nan, "No-load voltage", "pu", 3, "At peak: `tap_pu`, less the primary's drop", BOOK
         ),
         Field("tap_pu", nan, "Tap", "pu", 3, "[Chosen, or yours](primary.md#drop-and-taps)"),
+        Field(
+            "old_tap", nan, "Existing tap", "pu", 3, "Of a unit that stays, and is set to another", _MAPPED
+        ),
         replace(
             Field("mv_drop", nan, "Drop in the primary", "%", 2, "From the supply point", _SHOWN, "MV drop"),
             compared=Compared("max_mv_drop_pct", "Worst drop in the primary", "max"),
@@ -357,7 +360,8 @@ FINDINGS = Layer(
 WORKS = Layer(
     "Point",
     "A point for each job, circuit by circuit. Its `work` is `install`, `move`, `replace`, `reconductor`, "
-    "`open`, `close` (a jumper, or an open line brought into service), `remove`, `rephase` or `connect`.",
+    "`open`, `close` (a jumper, or an open line brought into service), `remove`, `rephase`, `tap` or "
+    "`connect`.",
     [
         Field("work_id", 0, "Job", use=BOOK),
         Field("work", "", "Work", use=BOOK),
@@ -367,8 +371,29 @@ WORKS = Layer(
         Field("quantity", 0.0, "Quantity", decimals=1, use=BOOK),
         Field("unit", "", "Unit", meaning="`m` or `each`", use=BOOK),
         COST,
+        Field("package", "", "Package", meaning="Its [package](mending.md), under `--mend`", use=BOOK),
     ],
     named_by="work",
+)
+PACKAGES = Layer(
+    "MultiPolygon",
+    "From `--mend`: each [package of work](mending.md), drawn round the circuits that it mends.",
+    [
+        Field("package", "", "Package"),
+        Field("rank", 0, "Rank", meaning="1 relieves the most customers for the money", use=_SHOWN),
+        COST.but("What it adds to the investment"),
+        Field(
+            "relieved", 0, "Customers relieved", meaning="Of every broken limit", use=_SHOWN, short="Relieved"
+        ),
+        Field("per_cust", nan, "Cost a customer", MONEY, 2, use=_SHOWN),
+        Field("chosen", False, "Chosen", meaning="The plan has it, and `works` has its jobs", use=_SHOWN),
+        Field("jobs", 0, "Jobs", use=_SHOWN),
+        Field("mends", "", "Mends", meaning="The `trafo_id` of its broken circuits", use=_SHOWN),
+        Field("touches", "", "Also touches", meaning="That of the others, new ones too", use=_SHOWN),
+        Field("limits", "", "Limits mended", meaning="The codes of their findings", use=_SHOWN),
+        Field("detail", "", "What to do", use=_SHOWN),
+    ],
+    "optional",
 )
 STREETS = Layer(
     "LineString",
@@ -424,6 +449,7 @@ LAYERS = {
     "service_areas": SERVICE_AREAS,
     "findings": FINDINGS,
     "works": WORKS,
+    "packages": PACKAGES,
     "streets": STREETS,
     "buildings": BUILDINGS,
     "obstacles": OBSTACLES,

@@ -88,6 +88,11 @@ SUPPLIES = {
     "waits": Style("Waits for more money", INK, "square", hollow=True),
     "off_grid": Style("Cheaper to serve off the grid", INK, "diamond"),
 }
+#: Of work, by whether the plan has chosen it.
+PACKAGES = {
+    "package": Style("Package of work", "#cfe3f0", outline=NEW.colour),
+    "package_waits": Style("Package that waits for more money", "#eee3e5", outline=_WINE, dash="dash"),
+}
 SEVERITIES = {
     "error": Style("Error", _WINE, "diamond"),
     "warning": Style("Warning", "#f0e442", "diamond"),

@@ -154,6 +154,8 @@ class CostSettings(Section):
     """Taking down a transformer."""
     phase_change: float = Field(30.0, ge=0)
     """Changing the phases of an existing connection."""
+    tap_change: float = Field(100.0, ge=0)
+    """Setting the tap of a transformer that stays where it is."""
 
     @field_validator("primary_shares")
     @classmethod
@@ -217,6 +219,8 @@ class SearchSettings(Section):
     """Searching a plan's folder again: only the edited circuits, and those within a span of them."""
     within: str | None = None
     """Searching a plan's folder again: only inside the polygons of this file, as FILE or FILE:LAYER."""
+    mend: bool = False
+    """Do only what broken limits need, in [packages](mending.md) that can each be built alone."""
     min_gain_pct: float = Field(1.0, ge=0, le=100)
     """Searching a plan's folder again: a sound circuit changes only to save this much of its cost."""
 

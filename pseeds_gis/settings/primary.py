@@ -23,7 +23,7 @@ class PrimarySettings(Section):
     least_phases: int = Field(1, ge=1, le=3)
     """Of a lateral: 2 on a three-wire system, and 1 where the primary has a neutral."""
     taps_pu: tuple[Annotated[float, Field(gt=0.5, lt=1.5)], ...] = (0.95, 0.975, 1.0, 1.025, 1.05)
-    """The no-load voltages that a new transformer can be set to, beside `network.source_pu`."""
+    """The no-load voltages that a new or a mended transformer can be set to, beside `network.source_pu`."""
 
     @field_validator("max_span_m", "max_drop_pct", "fault_ka", mode="before")
     @classmethod

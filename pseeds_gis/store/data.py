@@ -40,6 +40,7 @@ class PlanData:
     fuses: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["fuses"]))
     ruled_out: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["ruled_out"]))
     other_poles: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["other_poles"]))
+    packages: gpd.GeoDataFrame = field(default_factory=lambda: make_table(LAYERS["packages"]))
 
     @property
     def layers(self) -> dict[str, gpd.GeoDataFrame]:

@@ -19,6 +19,7 @@ from pseeds_gis.schema.messages import (
     curve_tables,
     edits,
     limits,
+    mending,
     plan,
     primary,
     search,
@@ -44,7 +45,9 @@ from pseeds_gis.study.study import Edits, Study
 from pseeds_gis.study.survey import Pegged, pegged
 
 #: Findings about a design or a search, which do not outlive it as those about the input do.
-_OF_ONE_RUN = {code for module in (construction, edits, limits, plan, search) for code in module.TOPIC.codes}
+_OF_ONE_RUN = {
+    code for module in (construction, edits, limits, mending, plan, search) for code in module.TOPIC.codes
+}
 _OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes | structures.TOPIC.codes | pegging.TOPIC.codes
 _OF_ONE_RUN |= {curve_tables.ASSUMED.code}
 

@@ -46,6 +46,7 @@ _WORKS = {
     "jumper": (Phrase("Jumper"), EACH),
     "cable_change": (Phrase("Change of cable"), EACH),
     "transformer_removal": (Phrase("Taking down a transformer"), EACH),
+    "tap_change": (Phrase("Setting a tap"), EACH),
     "phase_change": (Phrase("Changing a customer's phases"), EACH),
 }
 
@@ -110,6 +111,7 @@ def _works_used(plan: PlanData) -> dict[str, Any]:
         "jumper": (_bought(plan, "lv_lines")["wire_m"] == 0).any(),
         "cable_change": terms.get("cable_changes"),
         "transformer_removal": terms.get("transformer_removal"),
+        "tap_change": plan.transformers["old_tap"].notna().any(),
         "phase_change": terms.get("phase_changes"),
     }
 

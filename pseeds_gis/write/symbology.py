@@ -77,6 +77,10 @@ _LOOKS = {
     "service_areas": [Look(Style("Service area", styles.CIRCUITS[0]), 0.2)],
     "findings": by_value("severity", styles.SEVERITIES, 2.8),
     "works": [Look(styles.JOB, 0.7)],
+    "packages": [
+        Look(styles.PACKAGES["package"], 0.4, {"chosen": (True,)}),
+        Look(styles.PACKAGES["package_waits"], 0.4),
+    ],
     "streets": [Look(styles.STREET, 1.8)],
     "buildings": [Look(styles.BUILDING, 0.1)],
     "obstacles": [Look(styles.OBSTACLE, 0.5)],

@@ -37,3 +37,9 @@ def affected_customers(outcome: Outcome) -> Bools:
         felt |= further
     rows = [breach.index for breach, is_own in zip(result.violations, own, strict=True) if is_own]
     return (pick(felt, outcome.customer_nodes, False) | mask_of(rows, len(result.served))) & result.served
+
+
+def not_in(outcome: Outcome, other: Outcome) -> Bools:
+    """For each violation, whether the other outcome is free of it. The two have the same rows."""
+    known = {(breach.kind, breach.index) for breach in other.evaluation.violations}
+    return np.array([(b.kind, b.index) not in known for b in outcome.evaluation.violations], dtype=bool)

@@ -45,14 +45,15 @@ def mended(
     tap_pu = np.where(found.design.transformer == outcome.design.transformer, nodes["tap_pu"], np.nan)
     if np.isnan(found.tap_pu).all() and not outcome.settings.designs_primary:
         return result
-    return replace(result, network=result.network.assign(nodes={"given_tap_pu": given_pu, "tap_pu": tap_pu}))
+    taps = {"given_tap_pu": given_pu, "tap_pu": tap_pu, "mend_tap_pu": found.tap_pu}
+    return replace(result, network=result.network.assign(nodes=taps))
 
 
 def _taps(outcome: Outcome) -> Taps:
     settings, nodes, drop_pu = outcome.settings, outcome.network.nodes, outcome.problem.nodes.primary_drop_pu
     return Taps(
         pu=taps_allowed(settings),
-        cost=settings.costs.open_section,
+        cost=settings.costs.tap_change,
         held=bools(nodes["given_tap_pu"].notna()),
         put_up_pu=np.zeros(len(nodes)) if drop_pu is None else nearest_taps(100 * floats(drop_pu), settings),
     )

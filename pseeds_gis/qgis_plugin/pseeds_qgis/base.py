@@ -66,7 +66,7 @@ class CommandAlgorithm(Algorithm):
     result_layers: tuple[str, ...] = (
         "findings", "works", "transformers", "fuses", "nodes", "candidate_nodes", "customers", "lv_lines",
         "mv_lines", "candidate_spans", "service_drops", "candidate_drops", "ruled_out", "other_poles",
-        "service_areas",
+        "packages", "service_areas",
     )  # fmt: skip
     #: The folder to load layers from, once the run has ended.
     _to_load: Path | None = None

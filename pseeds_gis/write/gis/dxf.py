@@ -48,7 +48,7 @@ _LINE_TYPES = {
     "dash dot": [6, 4, -0.9, 0.2, -0.9],
     "dash dot dot": [7.1, 4, -0.9, 0.2, -0.9, 0.2, -0.9],
 }
-_FROZEN = ("service_areas", "findings", "candidate_drops")
+_FROZEN = ("service_areas", "packages", "findings", "candidate_drops")
 _XDATA_BYTES = 255
 _CHARACTER_CODE = re.compile(r"\\(?=[UM]\+)")
 #: The colour that CAD shows black on white and white on black.

@@ -32,6 +32,7 @@ _LABELS = {
     "fuses": ("\"rating_a\" || ' A'", 7, 1500),
     "nodes": ('"node_id"', 6.5, 800),
     "customers": ('"cust_id"', 6.5, 500),
+    "packages": ('"package"', 10, 50000),
     "findings": ('"code"', 7, 1200),
     "candidate_nodes": ('"node_id"', 6.5, 800),
 }
@@ -221,6 +222,7 @@ def _fill(look: Look) -> dict[str, object]:
     return {
         "color": _rgba(look.style.colour, 150),
         "outline_color": _rgba(look.line_colour),
+        "outline_style": look.style.dash,
         "outline_width": look.size_mm,
     }
 

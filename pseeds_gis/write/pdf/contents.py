@@ -30,6 +30,7 @@ from pseeds_gis.write.pdf.figure import Figures
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.key_plan import key_scenes
 from pseeds_gis.write.pdf.margin import Sheet
+from pseeds_gis.write.pdf.packages import packages_section
 from pseeds_gis.write.pdf.parts import Part, open_findings, split_plan
 from pseeds_gis.write.pdf.rules import judge, rules_table
 from pseeds_gis.write.pdf.scene import Scene
@@ -46,6 +47,7 @@ SECTIONS = {
     "key": Phrase("Key plan"),
     "basis": Phrase("Basis of design"),
     "rules": Phrase("Rules and their worst cases"),
+    "packages": Phrase("Packages of work"),
     "circuits": Phrase("Circuits"),
     "poles": Phrase("Pole schedule"),
     "staking": Phrase("Staking sheet"),
@@ -82,7 +84,7 @@ class Contents:
         drawn = [(part, sheets) for part, sheets in drawn if sheets]
         numbers = sheet_numbers(drawn)
         key = key_scenes(plan, numbers, self.frame, self.setter)
-        present = {"key": bool(key), "structures": has_structures(plan)}
+        present = {"key": bool(key), "structures": has_structures(plan), "packages": len(plan.packages) > 0}
         listed = {name: title for name, title in SECTIONS.items() if present.get(name, True)}
         yield from cover(plan, settings, self.judged, prices, listed)
         facts: list[str] = (
@@ -97,6 +99,8 @@ class Contents:
         yield rules_table(self.judged, self.survey)
         if any(verdict == "unchecked" for _, verdict in self.judged):
             yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
+        if present["packages"]:
+            yield from (*self.section("packages"), *packages_section(plan, settings.economics.currency))
         yield Heading(SECTIONS["circuits"], key="circuits")
         yield self.tables.overview(numbers, {part.name: sheets[0].key for part, sheets in drawn})
         yield Text(Phrase("In every table, ! marks a figure that is past its limit."), SMALL)

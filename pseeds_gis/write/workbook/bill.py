@@ -147,6 +147,8 @@ def _assemblies(plan: PlanData) -> Iterator[Item]:
 def _transformers(plan: PlanData, rates: Rates) -> list[Item]:
     group, units, items = Phrase("Transformers"), plan.transformers, list[Item]()
     units = units.assign(cost=without_charges(units) - units["remove_cst"])
+    tapped = units["old_tap"].notna()
+    taps, units = counted(group, Phrase("Setting a tap"), units["cost"][tapped], work=True), units[~tapped]
     units = units[~units["action"].isin(["keep", "remove"]) | (units["cost"].abs() > _HALF_A_CENT)]
     source = units["action"].where(units["action"].isin(_UNIT_SOURCES), "new")
     # Units for another voltage are another product. A plan of format 1 gives none.
@@ -163,7 +165,7 @@ def _transformers(plan: PlanData, rates: Rates) -> list[Item]:
     housed = units["old_kva"].isna() & units["node_id"].isin(plan.nodes["node_id"][plan.nodes["buried"]])
     name = Phrase("Plinth and enclosure of a substation")
     items += rated(group, name, housed.sum(), EACH, rates.costs.substation)
-    return with_rest(items, group, Phrase("Allowance for the sites"), units["cost"].sum())
+    return [*with_rest(items, group, Phrase("Allowance for the sites"), units["cost"].sum()), *taps]
 
 
 def _stock(units: pd.DataFrame, credit: float) -> Iterator[Item]:

@@ -62,6 +62,8 @@ def write(plan: PlanData, file: Path) -> None:
         (Phrase("Lines"), "lv_lines", _by_circuit(plan, plan.lv_lines, "to_node"), []),
         (Phrase("Customers"), "customers", _by_circuit(plan, plan.customers, "node_id"), []),
     ]
+    if len(plan.packages):
+        sheets.insert(0, (Phrase("Packages"), "packages", plan.packages, []))
     if len(plan.fuses):
         sheets.append((Phrase("Fuses"), "fuses", _by_circuit(plan, plan.fuses, "node_id"), []))
     for title, layer, table, further in sheets:

@@ -13,13 +13,13 @@ from solver.search.held.holds import Holds
 from solver.search.mend.judge import Breaches, Judge, Tree, Verdict, tree_of
 from solver.search.mend.reinforce import reinforced, trimmed
 from solver.search.mend.reshape import Reshaper, Step
-from solver.search.mend.state import TAP, UNIT, Changes, Key, State, Taps
+from solver.search.mend.state import DROP, PHASES, PRIMARY, TAP, UNIT, WIRE, Changes, Key, State, Taps
 
 #: Open points, swaps and new transformers for one broken circuit, and the ways that are kept after each.
 _MOST_STEPS, _BEAM = 4, 2
 #: A remedy that needs other work seems dearer by this share of that work's price: the two can then only be
 #: built together, which leaves a budget less choice.
-_TYING = 0.2
+_TYING = 1 / 3
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,7 @@ class _Mender:
     def __init__(self, judge: Judge, reshaper: Reshaper) -> None:
         self.judge, self.state, self.reshaper = judge, judge.state, reshaper
         self.group_of: dict[int, _Group] = {}  #: by root
+        self.worked = set[int]()  #: the roots of those that are not only given load
         self.freed: dict[int, list[int]] = {}  #: by type of transformer, the roots that have given one up
         self.allowed: Breaches = {}  #: those that the circuit had, which it may keep if nothing mends them
         self._present: dict[int, tuple[Tree, Verdict]] = {}
@@ -114,12 +115,21 @@ class _Mender:
         return _Option(changes, steps, trees, verdicts, self.state.price(changes) + charges)
 
     def rank(self, option: _Option) -> tuple[int, float]:
-        tied = {self.group_of[root] for root in option.trees if root in self.group_of}
+        shared = (root for root in option.trees if root in self.group_of)
+        tied = {self.group_of[root] for root in shared if root in self.worked or self._works_on(option, root)}
         stock = self.state.grid.units["owned"] - self.state.used
         for (kind, _), unit in option.changes.items():
             if kind == UNIT and 0 < stock[unit] <= len(self.freed.get(unit, ())):
                 tied.add(self.group_of[self.freed[unit][0]])
         return option.breaches, option.price + _TYING * sum(max(group.price, 0) for group in tied)
+
+    def _works_on(self, option: _Option, root: int) -> bool:
+        """Whether it does more to a circuit than to give it load."""
+        if self.state.now[UNIT][root] < 0:
+            return True
+        tree = self.present(root)[0]
+        rows = {WIRE: tree.bus_of_section, PHASES: tree.load_of_customer, DROP: tree.load_of_customer}
+        return any(row in rows.get(kind, (root,) * (kind != PRIMARY)) for kind, row in option.changes)
 
     def mend(self, root: int) -> None:
         tree, verdict = self.present(root)
@@ -207,6 +217,7 @@ class _Mender:
         earlier = dict.fromkeys(self.group_of[root] for root in option.trees if root in self.group_of)
         group = _Group((*(done for group in earlier for done in group.options), option))
         self.group_of |= dict.fromkeys(group.roots, group)
+        self.worked |= {root for root in option.trees if self._works_on(option, root)}
         put_up = [unit for (kind, _), unit in option.changes.items() if kind == UNIT]
         for root in (root for root in option.trees if (UNIT, root) in option.changes):
             if (unit := int(self.state.now[UNIT][root])) >= 0 and unit not in put_up:

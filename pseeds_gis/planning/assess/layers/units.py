@@ -10,6 +10,7 @@ from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.planning.assess.primary import unit_fields
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.owned import old_taps_pu
 from pseeds_gis.planning.problem.equipment import ohm_per_pct
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.costs import CIRCUIT_TERMS
@@ -44,6 +45,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         **system_fields(outcome, rows, shown),
         kva=types.kva[shown],
         old_kva=pick(types.kva, existing, np.nan),
+        old_tap=old_taps_pu(outcome)[rows],
         **unit_fields(outcome, rows, shown),
         r_ohm=types.r_ohm[shown],
         x_ohm=types.x_ohm[shown],
@@ -77,12 +79,17 @@ def origins(outcome: Outcome) -> Ints:
         return origin
     from scipy.optimize import linear_sum_assignment  # slow to load, and seldom needed
 
-    place = nodes.x_m + 1j * nodes.y_m
+    place, packages = nodes.x_m + 1j * nodes.y_m, objects(outcome.network.nodes["package"])
     for kind in np.unique(chosen[reused]):
         wanted = np.flatnonzero(reused & (chosen == kind))
         freed = np.flatnonzero(changed & (nodes.existing == kind))
-        to, source = linear_sum_assignment(np.abs(place[wanted, None] - place[freed]))
+        apart = packages[wanted, None] != packages[freed]
+        haul_m = np.abs(place[wanted, None] - place[freed])
+        to, source = linear_sum_assignment(haul_m + apart * (haul_m.sum() + 1))
         origin[wanted[to]] = freed[source]
+        # A package takes a unit from stock rather than wait for another package's.
+        in_stock = outcome.problem.transformers.stock[kind] - (len(wanted) - len(to))
+        origin[wanted[to[apart[to, source]][:in_stock]]] = -1
     return origin
 
 

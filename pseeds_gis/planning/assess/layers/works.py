@@ -53,6 +53,7 @@ def works(outcome: Outcome, tables: Tables) -> gpd.GeoDataFrame:
         _assemblies(tables["nodes"]),
         _primary(tables["mv_lines"], circuit_of),
         _units(tables["transformers"]),
+        _taps(tables["transformers"], outcome),
         *_charges(tables["transformers"]),
         _lines(outcome, tables["lv_lines"], circuit_of),
         _fuses(tables["fuses"], circuit_of),
@@ -200,6 +201,21 @@ def _units(units: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
             job = _FROM_STOCK if unit.action == "from_stock" else _BOUGHT
             detail.append(job.format(unit=size, at=at, instead=instead))
     return _jobs(rows, "transformers", "trafo_id", detail, work=work, cost=without_charges(rows))
+
+
+def _taps(units: gpd.GeoDataFrame, outcome: Outcome) -> gpd.GeoDataFrame:
+    """Of those that stay, and of those that a package puts up on a tap of its choice."""
+    is_set = outcome.node_ids[outcome.network.nodes["mend_tap_pu"].notna()]
+    rows = units[units["old_tap"].notna() | (units["node_id"].isin(is_set) & (units["action"] != "keep"))]
+    rows = rows[rows["action"] != "remove"]
+    detail = [
+        Phrase(
+            "Set the tap of the transformer at {node} to {tap_pu:g} pu", node=unit.node_id, tap_pu=unit.tap_pu
+        )
+        for unit in records(rows)
+    ]
+    cost = without_charges(rows).where(rows["action"] == "keep", 0.0)
+    return _jobs(rows, "transformers", "trafo_id", detail, work="tap", cost=cost)
 
 
 def _charges(units: gpd.GeoDataFrame) -> Iterator[gpd.GeoDataFrame]:
