@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.owned import with_owned_units
 from pseeds_gis.planning.primary.supply import supplied
 from pseeds_gis.planning.structures.step import with_structures
 from pseeds_gis.planning.tender.assemblies import with_assemblies
@@ -18,7 +19,7 @@ from solver.design import Violation
 Step = Callable[[Outcome, Study], Outcome]
 
 #: In order: each sees what those before it have settled. One whose rule is off returns the outcome as it is.
-STEPS: list[Step] = [lambda outcome, _: supplied(outcome), with_structures, with_assemblies]
+STEPS: list[Step] = [lambda outcome, _: supplied(outcome), with_owned_units, with_structures, with_assemblies]
 #: A budget is not broken by rounding.
 _HALF_A_CENT = 0.005
 

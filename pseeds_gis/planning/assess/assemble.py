@@ -12,6 +12,7 @@ from pseeds_gis.planning.assess.layers.fuses import fuses
 from pseeds_gis.planning.assess.layers.lines import lv_lines, mv_lines
 from pseeds_gis.planning.assess.layers.nodes import nodes
 from pseeds_gis.planning.assess.layers.other_poles import other_poles
+from pseeds_gis.planning.assess.layers.packages import Listing, packages_summary, with_packages
 from pseeds_gis.planning.assess.layers.structures import structure_layers
 from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
@@ -35,7 +36,12 @@ from pseeds_gis.study.study import Study
 
 
 def assemble(
-    outcome: Outcome, study: Study, command: str, notes: Sequence[Finding], entries: Json
+    outcome: Outcome,
+    study: Study,
+    command: str,
+    notes: Sequence[Finding],
+    entries: Json,
+    listing: Listing | None = None,
 ) -> PlanData:
     """`notes` are findings of this run alone, and `entries` go into the summary."""
     network, earlier = outcome.network, (*study.layers.findings, *outcome.network.findings)
@@ -54,7 +60,7 @@ def assemble(
     notes, entries = [*notes, *primary_findings(outcome, tables, supplies)], entries | supplies
     tables |= structure_layers(outcome, tables)
     unserved = unserved_findings(
-        outcome, earlier, ~frozen_customers(network, study.area) & (command == "plan")
+        outcome, earlier, ~frozen_customers(network, study.area) & (command == "plan" and not listing)
     )
     findings = [
         *limit_findings(outcome, tables["mv_lines"]),
@@ -72,6 +78,9 @@ def assemble(
     findings += idle_findings(outcome)
     tables["other_poles"] = other_poles(study.layers.poles, tables["nodes"])
     tables["works"] = works(outcome, tables)
+    if listing:
+        tables |= with_packages(tables, outcome, listing)
+        entries = entries | {"mend": packages_summary(tables["packages"]) | entries["mend"]}
     tables |= marked(tables, study.marks, network)
     if study.edits:
         ignored = ignored_edits(study.edits.layers, tables, study.edits.record)
