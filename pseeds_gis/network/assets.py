@@ -156,8 +156,14 @@ TRANSFORMERS: Schema = {
     "source_pu": nan,
     "locked": False,
 }
+#: What a search found of a customer that it left out. No layer can say it again, so it is stored with a plan.
+LEFT_OUT: Schema = {
+    "left_out": "",  # WAITS or OFF_GRID
+    "quoted_cost": nan,  # what connecting it would add to the investment
+}
+WAITS, OFF_GRID = "waits", "off_grid"
 #: Points or footprints: those of the input, in their order.
-CUSTOMERS: Schema = {**inputs.CUSTOMERS, **DECISIONS["customers"]}
+CUSTOMERS: Schema = {**inputs.CUSTOMERS, **LEFT_OUT, **DECISIONS["customers"]}
 #: No geometry: the transformers in service once the plan is built, at most one per node.
 UNITS: Schema = {
     "trafo_id": "",  # blank to have it named

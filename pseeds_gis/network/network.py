@@ -24,7 +24,7 @@ from pseeds_gis.network.arrays import (
     pick,
     shapes_of,
 )
-from pseeds_gis.network.assets import DECISIONS, DROPS, NODES, SPANS, TRANSFORMERS, UNITS
+from pseeds_gis.network.assets import DECISIONS, DROPS, LEFT_OUT, NODES, SPANS, TRANSFORMERS, UNITS
 from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.match import pair_links, pair_up
 from pseeds_gis.network.primary import PrimaryTree, primary_tree
@@ -65,7 +65,9 @@ class Network:
     curves: Curves | None = None  #: where there are any, each customer's `curve` is one of them
 
     def __post_init__(self) -> None:
-        if lacking := {k: v for k, v in DECISIONS["customers"].items() if k not in self.customers}:
+        if lacking := {
+            k: v for k, v in (LEFT_OUT | DECISIONS["customers"]).items() if k not in self.customers
+        }:
             object.__setattr__(self, "customers", _filled(self.customers, lacking))  # as they were read
 
     @cached_property

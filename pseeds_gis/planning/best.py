@@ -1,115 +1,120 @@
-"""The best plan that can be built: the search and its passes, held to the budget at exact prices."""
+"""The best plan that can be built: for everyone, then without those off the grid, then within the budget."""
 
 from dataclasses import replace
 
-from pseeds_gis.planning.finishing import finished, is_over_budget
+import numpy as np
+import pandas as pd
+
+from pseeds_gis.network.arrays import Bools, bools, floats
+from pseeds_gis.network.assets import OFF_GRID, WAITS
+from pseeds_gis.network.today import connected_today
+from pseeds_gis.planning.choosing import chosen_for, leaving_out
+from pseeds_gis.planning.connection_costs import quotes
+from pseeds_gis.planning.designing import Brief, Designed, buildable
+from pseeds_gis.planning.finishing import held_to_budget, is_over_budget
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.pegging import by_true_settings
-from pseeds_gis.planning.primary.refit import mended, refitted
-from pseeds_gis.planning.refine.finer.passes import Passes
-from pseeds_gis.planning.refine.ridges import with_further_poles
-from pseeds_gis.planning.search import searched
-from pseeds_gis.planning.surveyed import with_short_spans
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import search as say
-from pseeds_gis.schema.wording import Phrase
-from pseeds_gis.study.inputs import as_it_is
 from pseeds_gis.study.study import Study
-from solver import Evaluation, Options, Result
+from solver import Options, Progress, Result
+from solver.search.goals import Budget, OffGrid
 
 #: Searches with a lower budget, where the exact price passes the one that the search held.
 _BUDGET_RETRIES = 3
-#: Each may halve a span that is too low.
-_FURTHER_POLE_ROUNDS = 4
 
 
 def within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
-    """The finished plan. While only its exact price passes the budget, the search is given that much less."""
-    found, result, staging = _best(start, replace(study, settings=start.settings), options)
-    outcome, economics = _buildable(found, study), study.settings.economics
-    staging = [_restated(note, found, outcome) for note in staging]
-    unseen = outcome.evaluation.investment - found.evaluation.investment
+    """The finished plan. It is made without the budget first, so one that it fits changes nothing."""
+    economics, free = study.settings.economics, _free_to_choose(start, study)
+    if (start.network.customers["left_out"][free] != "").any():
+        start = _marked(start, free, "", np.nan)
+    brief, priority = Brief(start, study, options), floats(start.network.customers["priority"])
+    if economics.budget is not None:
+        brief = brief.with_economics(budget=None)
+    steps = 1 + (economics.off_grid_cost is not None) + (economics.budget is not None)
+    plan, notes = brief.during(0, 1 / steps).designed(), []
+    plan = replace(plan, exact=brief.no_dearer(plan.exact))
+    brief = replace(brief, options=replace(options, checkpoint=None))
+
+    if economics.off_grid_cost is not None and (optional := free & (priority <= 0)).any():
+        goal = OffGrid(optional, economics.off_grid_cost)
+        plan = _without(OFF_GRID, optional, chosen_for(goal, plan, brief.during(1 / steps, 2 / steps)), plan)
+        off_grid = bools(plan.exact.network.customers["left_out"] == OFF_GRID) & free
+        brief, free = (
+            replace(brief, start=leaving_out(brief.start, off_grid, OFF_GRID, study)),
+            free & ~off_grid,
+        )
+
+    if economics.budget is not None and is_over_budget(_under(plan.exact, study)):
+        everyone, brief = plan, brief.during(1 - 1 / steps, 1)
+        if economics.customers_may_wait and (optional := free & plan.exact.evaluation.served).any():
+            plan = _without(
+                WAITS, optional, chosen_for(Budget(optional, priority, economics.budget), plan, brief), plan
+            )
+            notes = _stage_notes(plan.exact, everyone.exact, economics.budget)
+        elif not plan.result.interrupted:
+            plan = _cheaper(plan, brief.with_economics(budget=economics.budget))
+    if steps > 1 and options.progress:
+        options.progress(Progress("finishing", 1.0, plan.exact.evaluation.total))
+    return _under(plan.exact, study), plan.result, notes
+
+
+def _free_to_choose(start: Outcome, study: Study) -> Bools:
+    """The customers whom a search may leave out: not connected today, not pinned, and within its scope."""
+    economics = study.settings.economics
+    asked = economics.is_staged or economics.off_grid_cost is not None
+    if not (asked or (start.network.customers["left_out"] != "").any()):
+        return np.zeros(len(start.network.customers), dtype=bool)
+    holds = holds_of(start, study)
+    return ~connected_today(start.network) & ~holds.phases & ~holds.frozen_customers
+
+
+def _under(exact: Outcome, study: Study) -> Outcome:
+    """A finished outcome with the study's own budget."""
+    if (budget := study.settings.economics.budget) is None:
+        return exact
+    problem = replace(exact.problem, economics=replace(exact.problem.economics, budget=budget))
+    return held_to_budget(exact.knowing(settings=study.settings, problem=problem))
+
+
+def _without(reason: str, optional: Bools, plan: Designed, fuller: Designed) -> Designed:
+    """With the reason and a quote for each of the `optional` customers whom the plan leaves out."""
+    earlier, left = fuller.exact.network.customers, optional & ~plan.exact.evaluation.served
+    exact = _marked(plan.exact, np.ones(len(left), bool), earlier["left_out"], earlier["quoted_cost"])
+    return replace(plan, exact=_marked(exact, left, reason, quotes(plan.exact, fuller.exact, left)))
+
+
+def _marked(outcome: Outcome, rows: Bools, reason: object, cost: object) -> Outcome:
+    customers = outcome.network.customers
+    reasons = pd.Series(np.where(rows, np.asarray(reason, object), customers["left_out"]), dtype=object)
+    costs = np.where(rows, np.asarray(cost, float), customers["quoted_cost"])
+    return outcome.labelled(customers={"left_out": reasons, "quoted_cost": costs})
+
+
+def _stage_notes(plan: Outcome, everyone: Outcome, budget: float) -> list[Finding]:
+    served, investment = int(plan.evaluation.served.sum()), everyone.evaluation.investment
+    waits = everyone.evaluation.served & ~plan.evaluation.served
+    notes = [
+        say.BUDGET_STAGE(budget=budget, served=served, waiting=int(waits.sum()), investment=investment).at()
+    ]
+    if count := int((plan.network.customers["priority"][waits] > 0).sum()):
+        notes.append(say.PRIORITY_WAITS(count=count).at())
+    return notes if waits.any() else []
+
+
+def _cheaper(dear: Designed, brief: Brief) -> Designed:
+    """For the same customers. While only its exact price is over the budget, a search gets that much less."""
+    budget, plan = brief.start.problem.economics.budget, brief.designed()
+    best, seconds = plan.exact, dear.result.seconds + plan.result.seconds
+    unseen = best.evaluation.investment - plan.found.evaluation.investment
     for _ in range(_BUDGET_RETRIES):
-        if result.interrupted or is_over_budget(found) or not is_over_budget(outcome):
+        if plan.result.interrupted or is_over_budget(plan.found) or not is_over_budget(best):
             break
-        lower = economics.model_copy(update={"budget": max(start.problem.economics.budget - unseen, 0.0)})
-        settings, spent_s = start.settings.model_copy(update={"economics": lower}), result.seconds
-        found, result, said = _best(
-            replace(start, settings=settings),
-            replace(study, settings=settings),
-            replace(options, checkpoint=None),
-        )
-        exact = _buildable(found, study)
-        result = replace(result, seconds=spent_s + result.seconds)
-        if exact.evaluation.investment < outcome.evaluation.investment:
-            outcome, staging = exact, [_restated(note, found, exact) for note in said]
-        unseen += max(exact.evaluation.investment - start.problem.economics.budget, 0.0)
-    return outcome, result, staging
-
-
-def _best(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
-    passes = Passes.of(start.network, options)
-    first, result, staging = searched(start, study, passes.first)
-    outcome = refitted(first, study, None if result.interrupted else options)
-    # The search may have begun at an earlier plan, or its method may take no start.
-    today = None if study.is_stored else doing_nothing(start, study)
-    if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
-        outcome = today
-    outcome, result = passes.finish(outcome, start, result, study)
-    return outcome if result.interrupted else mended(outcome, first, study, options), result, staging
-
-
-def _buildable(found: Outcome, study: Study) -> Outcome:
-    """Finished by the study's own settings, and with further poles where its spans need them."""
-    found = with_short_spans(by_true_settings(found, study), study)
-    best = latest = finished(found, study)
-    for _ in range(_FURTHER_POLE_ROUNDS):
-        if (network := with_further_poles(latest, study)) is None:
-            break
-        latest = finished(replace(found, network=network), study)
-        best = min(
-            best, latest, key=lambda outcome: sum(v.kind != "budget" for v in outcome.evaluation.violations)
-        )
-    return best
-
-
-def no_dearer(outcome: Outcome, start: Outcome, study: Study) -> Outcome:
-    """The plan that was started from, if the search gained only by its estimates. Edits may rule it out."""
-    network = start.network
-    bare = network.nodes["pinned"] & ~network.touched(network.in_service | start.design.primary)
-    if not study.settings.construction.structures or len(study.background["ruled_out"]) or bare.any():
-        return outcome
-    if (
-        not (study.is_stored or study.start)
-        or start.evaluation.served.sum() < outcome.evaluation.served.sum()
-    ):
-        return outcome
-    kept = finished(with_short_spans(by_true_settings(start, study), study), study)
-    if kept.evaluation.excess_kinds > outcome.evaluation.excess_kinds:
-        return outcome
-    return kept if _is_better(kept.evaluation, outcome.evaluation) else outcome
-
-
-def _restated(stage: Finding, found: Outcome, exact: Outcome) -> Finding:
-    """With the planner's own budget, and with the price of serving everyone raised as this plan's was."""
-    assert isinstance(stage.message, Phrase)
-    values, seen = stage.message.values, found.evaluation.investment
-    investment = values["investment"] * (exact.evaluation.investment / seen if seen > 0 else 1.0)
-    return say.BUDGET_STAGE(
-        **values | {"budget": exact.problem.economics.budget, "investment": investment}
-    ).at()
-
-
-def doing_nothing(start: Outcome, study: Study) -> Outcome | None:
-    """The network as it is today, if anything stands."""
-    if start.network.transformers.empty and not (start.network.spans["kind"] == "existing").any():
-        return None
-    if study.start is None:
-        return start
-    return replace(start, network=as_it_is(start.network, study.settings))
-
-
-def _is_better(today: Evaluation, found: Evaluation) -> bool:
-    serves_as_many = today.served.sum() >= found.served.sum()
-    return bool(today.feasible and serves_as_many and (today.total < found.total or not found.feasible))
+        plan = brief.during(1, 1).with_economics(budget=max(budget - unseen, 0.0)).designed()
+        exact, seconds = buildable(plan.found, brief.study), seconds + plan.result.seconds
+        best = min(best, exact, key=lambda outcome: outcome.evaluation.investment)
+        unseen += max(exact.evaluation.investment - budget, 0.0)
+    marks = {name: dear.exact.network.customers[name] for name in ("left_out", "quoted_cost")}
+    best = brief.no_dearer(best).labelled(customers=marks)
+    return replace(plan, exact=best, result=replace(plan.result, seconds=seconds))

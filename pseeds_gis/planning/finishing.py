@@ -30,6 +30,10 @@ def finished(outcome: Outcome, study: Study) -> Outcome:
         outcome = replace(outcome, bare=True).knowing(sale=outcome.sale, design=outcome.design)
     for step in STEPS:
         outcome = step(outcome, study)
+    return held_to_budget(outcome)
+
+
+def held_to_budget(outcome: Outcome) -> Outcome:
     result, budget = outcome.evaluation, outcome.problem.economics.budget
     breaches = [breach for breach in result.violations if breach.kind != "budget"]
     if result.investment > budget + _HALF_A_CENT:

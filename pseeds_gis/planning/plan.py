@@ -10,8 +10,9 @@ from pseeds_gis.planning.assess.assemble import assemble, show_candidates
 from pseeds_gis.planning.assess.layers.packages import stored_listing
 from pseeds_gis.planning.assess.search_notes import effect_of, search_findings
 from pseeds_gis.planning.assess.summary import state
-from pseeds_gis.planning.best import doing_nothing, no_dearer, within_budget
+from pseeds_gis.planning.best import within_budget
 from pseeds_gis.planning.blanks import completed, fuse_findings
+from pseeds_gis.planning.designing import doing_nothing
 from pseeds_gis.planning.finishing import finished
 from pseeds_gis.planning.mend.again import ready_to_mend, unmended, without_packages
 from pseeds_gis.planning.mend.breaches import broken_circuits
@@ -83,7 +84,6 @@ def plan(
             entries.setdefault("before", state(supplied(today).evaluation, settings))
         start = foreseen(start)
         outcome, result, staging = within_budget(start, study, _options(study, progress))
-        outcome = no_dearer(outcome, start, study)
         study = with_mending_told(study, outcome)
         notes += [
             *search_findings(outcome, by_true_settings(start, study) if study.is_confined else start, study),

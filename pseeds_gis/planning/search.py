@@ -1,27 +1,25 @@
 """One search of a network's candidates, which starts from its decisions and keeps to the study's holds."""
 
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 import solver
 from pseeds_gis.network.arrays import Objects, bools, objects, pick
 from pseeds_gis.network.ids import unused_ids
-from pseeds_gis.network.today import connected_today
+from pseeds_gis.network.rows import rows_of
 from pseeds_gis.planning.assess.layers.units import origins
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.idle import without_idle_units
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.decisions import design_of
-from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.messages import search as say
 from pseeds_gis.study.study import Study
-from solver import Options, Result
-from solver.problem import Bools, Floats, Problem
-from solver.search.budget import solve_within_budget
+from solver import Design, Evaluation, Options, Result
+from solver.problem import Floats, Ints, Problem
 from solver.search.held.designs import Trial
-from solver.search.held.narrowed import narrowed, widened
+from solver.search.held.holds import Holds
+from solver.search.held.narrowed import Narrowed, narrowed, widened
 from solver.search.held.settle import sized, without_trivial_changes
 
 #: While searching, what the plan lacks seems dearer by this many times the least gain that is asked for. A
@@ -32,36 +30,77 @@ _SURCHARGE_PER_GAIN = 5.0
 _SPARE_FIRST_M = 500.0
 
 
-def searched(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
-    """The best design that was found. Polishing serves the same customers, and keeps its poles apart."""
-    holds, problem, design = holds_of(start, study), start.problem, start.design
-    may_wait = ~connected_today(start.network) & ~holds.phases & study.settings.economics.is_staged
-    if options.polish:
-        problem = replace(problem, pole_spacing_m=study.settings.graph.min_pole_spacing_m)
-        holds = replace(holds, barred_drops=holds.barred_drops | (design.drop < 0)[problem.drops.customer])
-        may_wait[:] = False
-    elif (premium := _substation_premium(start)).any():
-        problem = replace(problem, nodes=replace(problem.nodes, site_cost=problem.nodes.site_cost + premium))
-    if not (holds or study.least_gain):
-        begun = design if (design.transformer >= 0).any() or (design.conductor >= 0).any() else None
-        result, everyone = _solve(problem, replace(options, start=begun), may_wait)
-        found = start.with_design(result.design, result.evaluation)
+@dataclass(frozen=True)
+class Searchable:
+    """An outcome's problem as a search sees it, with the design to start from, and the way back."""
+
+    start: Outcome
+    whole: Trial
+    holds: Holds
+    surcharge: float
+    part: Narrowed | None  #: where anything is held
+
+    @classmethod
+    def of(cls, start: Outcome, study: Study, *, polish: bool = False) -> "Searchable":
+        """Those who are left out stay so. Polishing serves the same customers, and keeps its poles apart."""
+        holds, problem, design = holds_of(start, study), start.problem, start.design
+        barred = (design.drop < 0) & (polish | bools(start.network.customers["left_out"] != ""))
+        holds = replace(holds, barred_drops=holds.barred_drops | barred[problem.drops.customer])
+        if polish:
+            problem = replace(problem, pole_spacing_m=study.settings.graph.min_pole_spacing_m)
+        elif (premium := _substation_premium(start)).any():
+            problem = replace(
+                problem, nodes=replace(problem.nodes, site_cost=problem.nodes.site_cost + premium)
+            )
+        whole, surcharge = Trial(problem, design), _SURCHARGE_PER_GAIN * study.least_gain
+        if not (holds or surcharge):
+            return cls(start, whole, holds, surcharge, None)
+        whole = whole.as_measured()
+        return cls(start, whole, holds, surcharge, narrowed(whole, holds, surcharge))
+
+    @property
+    def problem(self) -> Problem:
+        return self.part.problem if self.part else self.whole.problem
+
+    @property
+    def customers(self) -> Ints:
+        """The outcome's rows of the customers of `problem`."""
+        return self.part.customers if self.part else np.arange(len(self.whole.design.drop))
+
+    @property
+    def begun(self) -> Design | None:
+        if self.part:
+            return self.part.start
+        design = self.whole.design
+        return design if (design.transformer >= 0).any() or (design.conductor >= 0).any() else None
+
+    def seen(self, design: Design) -> Design:
+        """Another design of the outcome's problem, which keeps to the same holds, as one of `problem`."""
+        if self.part is None:
+            return design
+        other = narrowed(Trial(self.whole.problem, design).as_measured(), self.holds, self.surcharge)
+        drop = rows_of(pick(other.drops, other.start.drop, -1), self.part.drops)
+        return replace(other.start, drop=drop)
+
+    def outcome_of(self, design: Design, evaluation: Evaluation | None = None) -> Outcome:
+        """Of a design of `problem`, at its true price."""
+        if self.part:
+            trial = Trial(self.whole.problem, widened(design, self.part, self.whole, self.holds))
+            trial = sized(trial, self.holds)
+            design, evaluation = trial.design, trial.evaluation
+        is_true = self.whole.problem.nodes is self.start.problem.nodes
+        return self.start.with_design(design, evaluation if is_true else None)
+
+
+def searched(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result]:
+    """The best design that was found."""
+    search = Searchable.of(start, study, polish=options.polish)
+    problem, begun = search.problem, search.begun
+    if begun is not None and not len(problem.drops.node):
+        result = Result(begun, solver.evaluate(problem, begun), 0.0, ())
     else:
-        whole = Trial(problem, design).as_measured()
-        part = narrowed(whole, holds, _SURCHARGE_PER_GAIN * study.least_gain)
-        result, everyone = _solve(part.problem, replace(options, start=part.start), may_wait[part.customers])
-        best = sized(Trial(problem, widened(result.design, part, whole, holds)), holds)
-        found = start.with_design(best.design, best.evaluation)
-    if problem.nodes is not start.problem.nodes:
-        found = start.with_design(found.design)  # at its true price
-    if (waiting := int(everyone.evaluation.served.sum() - result.evaluation.served.sum())) <= 0:
-        return found, result, []
-    investment = found.evaluation.investment + everyone.evaluation.investment - result.evaluation.investment
-    served = int(found.evaluation.served.sum())
-    said = say.BUDGET_STAGE(
-        budget=problem.economics.budget, served=served, waiting=waiting, investment=investment
-    )
-    return found, result, [said.at()]
+        result = solver.solve(problem, replace(options, start=begun))
+    return search.outcome_of(result.design, result.evaluation), result
 
 
 def _substation_premium(start: Outcome) -> Floats:
@@ -73,21 +112,10 @@ def _substation_premium(start: Outcome) -> Floats:
     )
 
 
-def _solve(problem: Problem, options: Options, may_wait: Bools) -> tuple[Result, Result]:
-    """The result, and that for everyone who can be served."""
-    if options.start is not None and not len(problem.drops.node):
-        result = Result(options.start, solver.evaluate(problem, options.start), 0.0, ())
-    elif may_wait.any():
-        return solve_within_budget(problem, options, may_wait)
-    else:
-        result = solver.solve(problem, options)
-    return result, result
-
-
 def settled(found: Outcome, start: Outcome, study: Study) -> Outcome:
     """Without the changes to `start` that gain less than the study asks, and with its transformers' ids."""
-    # To undo a cut to the budget would serve more customers, and so pass for a gain.
-    cut = study.settings.economics.is_staged and start.evaluation.investment > start.problem.economics.budget
+    # To undo a cut would serve more customers, and so pass for a gain.
+    cut = (bools(found.network.customers["left_out"] != "") & (start.network.customer_drops >= 0)).any()
     if study.is_stored and not cut:
         blank = found.network.undecided()
         network = blank.merge(start.network, blank.match(start.network))

@@ -57,6 +57,7 @@ CUSTOMERS: Schema = {
     "locked": False,  # its phases may not change
     "status": "",  # "existing", "new" or not given
     "lot": "",
+    "priority": 0.0,  # the highest are connected first
     "node_id": "",  # electrical node that it is connected to
     "pole_id": "",
     "trafo_id": "",

@@ -151,6 +151,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "phase_count": _PHASE_COUNT,
         "locked": _LOCKED,
         "dwellings": "dwellings building_flats",
+        "priority": "priority prioridad prioridade",
         "curve": _CURVE,
         **_STATUS,
         "status": "status estado situacao",

@@ -96,7 +96,9 @@ class EconomicsSettings(Section):
     budget: float | None = Field(None, ge=0)
     """Highest investment allowed."""
     customers_may_wait: bool = False
-    """Where the budget cannot serve everyone, connect as many new customers as it can, and name the rest."""
+    """Where the budget cannot serve everyone, connect new customers by `priority`, then as many as it can."""
+    off_grid_cost: float | None = Field(None, gt=0)
+    """Present cost of serving a customer without the grid. One that costs more to connect is left off it."""
 
     @property
     def in_usd(self) -> bool:

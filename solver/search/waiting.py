@@ -1,190 +1,170 @@
-"""Estimates of who is cheapest to connect: whom to leave out of a design, and whom to add to it.
-
-Works depend on one another as a tree: a drop on its pole's line, that on the line before it, on a
-transformer, and on the primary. Customers are ranked so that any first few bring the most for their money.
-"""
+"""Whom to connect on a tree of works: in which order, the most for some money, and those worth a price."""
 
 import heapq
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 
-from solver.design import Design, Evaluation
-from solver.problem import Bools, Floats, Ints, Problem
+from solver.problem import Bools, Floats, Ints
+from solver.search.works import Works
 
-#: scipy takes an edge of no cost for no edge.
-_LEAST_COST = 1e-6
+#: The knapsack takes the square of its customers in time. Of more, it gets those about where the money ends.
+_MOST_IN_KNAPSACK = 1500
 
 
 @dataclass(frozen=True)
-class _Works:
-    """The last rows are the customers' connections, one for each customer of the problem."""
+class Ranking:
+    """Customers in the order of their connection."""
 
-    needs: Ints  #: the row that must be built first, or -1
-    cost: Floats
-
-
-def who_stays(problem: Problem, design: Design, result: Evaluation, kept: Bools, saving: float) -> Bools:
-    """The customers that stay if about `saving` less is invested. At least one goes, and none of `kept`."""
-    works, optional = _works_of(problem, design, result), result.served & ~kept
-    nodes, count = problem.nodes, len(problem.nodes.site)
-    settled = np.r_[nodes.required | nodes.forced, np.zeros(count, bool), result.served & kept]
-    order, spent = _ranked(works, optional, settled)
-    stay = kept.copy()
-    stay[order[:-1][spent[:-1] <= spent[-1:] - saving]] = True
-    return stay
+    order: Ints
+    spent: Floats  #: once each is connected, beyond what the others need anyway
+    each: Floats  #: the cost per customer of the group with which it is best connected
 
 
-def who_joins(problem: Problem, design: Design, result: Evaluation, money: float) -> Bools:
-    """The waiting customers that about this much money connects to the circuits of a design."""
-    nodes, sections, drops = problem.nodes, problem.sections, problem.drops
-    live = result.root >= 0
-    if not live.any():
-        live, unit_cost = _first_site(problem)
-        money -= unit_cost
-    pole_cost = np.where(result.pole_cost > 0, 0, nodes.pole_cost)
-    line_cost = np.where(sections.existing >= 0, 0, _thinnest_cost(problem))
-    needs, reach = _cheapest_paths(problem, sections.secondary, line_cost, pole_cost, live)
-    hung = np.bincount(drops.node[design.drop[design.drop >= 0]], minlength=len(live))
-    room, price = nodes.max_drops - hung, drops.cost + reach[drops.node]
-    chosen = np.full(len(result.served), -1)
-    for row in np.argsort(price, kind="stable")[: np.isfinite(price).sum()].tolist():
-        customer, node = drops.customer[row], drops.node[row]
-        if not result.served[customer] and chosen[customer] < 0 and room[node] > 0:
-            chosen[customer], room[node] = row, room[node] - 1
-    drop_cost = np.append(drops.cost, 0)[chosen]
-    if money > _cheapest_unit(problem) and result.served.any():
-        # So many more customers need transformers too, at the rate of those that are served.
-        supply = result.terms["transformers"] + result.terms["primary"]
-        drop_cost += supply * problem.customers.kva.sum(axis=1) / max(result.kva[result.served].sum(), 1e-9)
-    works = _Works(np.r_[needs, np.append(drops.node, -1)[chosen]], np.r_[_steps(needs, reach), drop_cost])
-    order, spent = _ranked(works, chosen >= 0, np.zeros(len(works.cost), bool))
-    return np.isin(np.arange(len(chosen)), order[spent <= money])
+class _Purse:
+    """The rows of a tree of works that are paid for."""
+
+    def __init__(self, works: Works, connected: Bools) -> None:
+        self.needs: list[int] = works.needs.tolist()
+        self.cost: list[float] = works.cost.tolist()
+        self.paid: list[bool] = works.built_for(connected).tolist()
+        self.first = works.first_customer
+
+    def pay(self, customer: int) -> float:
+        spent, row = 0.0, self.first + customer
+        while row >= 0 and not self.paid[row]:
+            spent, self.paid[row], row = spent + self.cost[row], True, self.needs[row]
+        return spent
+
+    def unpaid(self, customers: Ints) -> list[int]:
+        """The rows that they still need, each before the one that it needs."""
+        seen, ways = set[int](), []
+        for row in (self.first + customers).tolist():
+            ways.append(way := list[int]())
+            while row >= 0 and not self.paid[row] and row not in seen:
+                seen.add(row)
+                way.append(row)
+                row = self.needs[row]
+        return [row for way in reversed(ways) for row in way]
 
 
-def _first_site(problem: Problem) -> tuple[Bools, float]:
-    """Where a first transformer costs least, as a mask of nodes, and that cost. Of equals, the busiest."""
-    nodes, sections = problem.nodes, problem.sections
-    usable = np.isfinite(sections.primary_cost)
-    primary_cost = sections.primary_cost + _trenches(problem)
-    reach = _cheapest_paths(problem, usable, primary_cost, nodes.pole_cost, nodes.mv_source)[1]
-    cost = np.where(
-        nodes.site, nodes.site_cost + (reach if nodes.mv_source.any() else nodes.pole_cost), np.inf
-    )
-    site = np.lexsort((-np.bincount(problem.drops.node, minlength=len(cost)), cost))[0]
-    return np.arange(len(cost)) == site, float(cost[site]) + _cheapest_unit(problem)
+def levels_of(customers: Bools, priority: Floats | None) -> list[Ints]:
+    """The rows of the customers of each priority, highest first."""
+    rows = np.flatnonzero(customers)
+    if priority is None or not len(rows):
+        return [rows]
+    rows = rows[np.argsort(-priority[rows], kind="stable")]
+    return np.split(rows, np.flatnonzero(np.diff(priority[rows])) + 1)
 
 
-def _thinnest_cost(problem: Problem) -> Floats:
-    sections, types = problem.sections, problem.conductors
-    per_m = types.cost_m[types.for_sale].min() if types.for_sale.any() else 0.0
-    return np.asarray(
-        per_m * sections.length_m * sections.cost_factor + sections.extra_cost + _trenches(problem)
-    )
+def ranked(works: Works, optional: Bools, connected: Bools, priority: Floats | None = None) -> Ranking:
+    """By priority, and then so that each group brings the most customers for its money."""
+    purse, order, spent, each = _Purse(works, connected & works.offered), [], [], []
+    for level in levels_of(optional & works.offered, priority):
+        for group, price in _groups(purse, level):
+            order += group
+            spent += map(purse.pay, group)
+            each += [price] * len(group)
+    return Ranking(np.array(order, dtype=np.int64), np.cumsum(spent), np.array(each))
 
 
-def _trenches(problem: Problem) -> Floats | float:
-    return 0.0 if problem.sections.trench_cost is None else problem.sections.trench_cost
-
-
-def _cheapest_unit(problem: Problem) -> float:
-    types = problem.transformers
-    return float((types.purchase_cost + types.install_cost)[types.for_sale].min(initial=np.inf))
-
-
-def _cheapest_paths(
-    problem: Problem, usable: Bools, section_cost: Floats, node_cost: Floats, sources: Bools
-) -> tuple[Ints, Floats]:
-    """Per node, the one before it on the cheapest way from a source, or -1, and the cost of that way."""
-    count, sections = len(sources), problem.sections
-    if not sources.any():
-        return np.full(count, -1), np.full(count, np.inf)
-    ends = np.stack([sections.from_node[usable], sections.to_node[usable]])
-    start, end = np.hstack([ends, ends[::-1]])
-    cost = np.tile(section_cost[usable], 2) + node_cost[end] + _LEAST_COST
-    by_cost = np.argsort(cost, kind="stable")
-    single = by_cost[np.unique((start * count + end)[by_cost], return_index=True)[1]]
-    edges = coo_array(
-        (cost[single], (start[single].astype(np.int32), end[single].astype(np.int32))), (count, count)
-    )
-    reach, before, _ = dijkstra(edges.tocsr(), True, np.flatnonzero(sources), True, min_only=True)
-    return np.maximum(before, -1).astype(np.int64), reach
-
-
-def _steps(before: Ints, reach: Floats) -> Floats:
-    known = np.where(before >= 0, reach, 0)
-    return np.asarray(known - np.append(known, 0)[before])
-
-
-def _works_of(problem: Problem, design: Design, result: Evaluation) -> _Works:
-    """A row for each node's LV line or transformer, one for its primary, and one for each customer.
-
-    What lines and transformers cost beyond the smallest size is shared by their circuit's customers.
-    """
-    count, live, is_unit = len(result.root), result.root >= 0, design.transformer >= 0
-    at = np.append(problem.drops.node, -1)[design.drop]
-    circuit = np.where(result.served, result.root[at], 0)
-    sources = problem.nodes.mv_source
-    if not sources.any():  # the primary only joins the units, so it starts from the likeliest to stay
-        sources = np.arange(count) == np.bincount(circuit, result.served, count).argmax()
-    pole_cost, laid = result.pole_cost + result.stay_cost, result.line_cost > 0
-    primary_cost = result.primary_cost + result.trench_cost * ~laid
-    before, reach = _cheapest_paths(problem, design.primary, primary_cost, pole_cost * ~live, sources)
-
-    line_cost = result.line_cost + result.line_removal_cost + result.fuse_cost + result.trench_cost * laid
-    whole = np.where(
-        is_unit,
-        result.unit_cost - result.unit_credit + result.unit_removal_cost,
-        np.append(line_cost, 0)[result.feeder],
-    )
-    least = np.where(is_unit, _cheapest_unit(problem), np.append(_thinnest_cost(problem), 0)[result.feeder])
-    fixed = np.minimum(whole, least) * live
-    shared = np.bincount(result.root[live], (whole - fixed)[live], count)
-    kva = result.kva.sum(axis=1) * result.served
-    share = kva / np.maximum(np.bincount(circuit, kva, count)[circuit], 1e-9)
-    drop_cost = np.append(problem.drops.cost, 0)[design.drop] + shared[circuit] * share
-    needs = np.where(is_unit, count + np.arange(count), result.parent)
-    return _Works(
-        np.r_[needs, np.where(before >= 0, count + before, -1), at],
-        np.r_[fixed + pole_cost * live, _steps(before, reach), drop_cost],
-    )
-
-
-def _ranked(works: _Works, optional: Bools, settled: Bools) -> tuple[Ints, Floats]:
-    """The optional customers, best first, and the running cost. What `settled` works need is paid already.
+def _groups(purse: _Purse, customers: Ints) -> list[tuple[list[int], float]]:
+    """Those who are best connected together, cheapest first, with their cost for each.
 
     By Horn's rule: the group with the lowest cost per customer is built right after the work that it needs,
     so it joins that work's group.
     """
-    needs, first = works.needs.tolist(), len(works.needs) - len(optional)
-    cost, paid = works.cost.tolist(), [False] * len(needs)
-
-    def pay(row: int) -> float:
-        spent = 0.0
-        while row >= 0 and not paid[row]:
-            spent, paid[row], row = spent + works.cost[row], True, needs[row]
-        return spent
-
-    for row in np.flatnonzero(settled).tolist():
-        pay(row)
-    members = {row: [row] for row in (first + np.flatnonzero(optional)).tolist()}
+    cost = {row: purse.cost[row] for row in purse.unpaid(customers)}
+    members = {purse.first + customer: [customer] for customer in customers.tolist()}
     heap = [(cost[row], 1, row) for row in members]
     heapq.heapify(heap)
-    leader, order = list(range(len(needs))), []
+    joined, groups = dict[int, int](), []
     while heap:
-        _, size, row = heapq.heappop(heap)
+        price, size, row = heapq.heappop(heap)
         if len(members.get(row, ())) != size:
             continue
-        above = needs[row]
-        while above >= 0 and leader[above] != above:
-            above = leader[above]
-        group, leader[row] = members.pop(row), above
-        if above < 0 or paid[above]:
-            order += group
+        above, passed = purse.needs[row], [row]
+        while above in joined:
+            passed.append(above)
+            above = joined[above]
+        joined.update(dict.fromkeys(passed, above))
+        group = members.pop(row)
+        if above not in cost:
+            groups.append((group, price))
             continue
-        members.setdefault(above, []).extend(group)
+        if above in members:
+            members[above] += group
+        else:
+            members[above] = group
         cost[above] += cost[row]
         heapq.heappush(heap, (cost[above] / len(members[above]), len(members[above]), above))
-    return np.array(order, dtype=np.int64) - first, np.cumsum([pay(row) for row in order])
+    return groups
+
+
+def worth(works: Works, optional: Bools, connected: Bools, price: float) -> Bools:
+    """The customers to connect, for the least cost in all, where each of the others costs this price."""
+    ranking, chosen = ranked(works, optional, connected), connected.copy()
+    chosen[ranking.order[ranking.each <= price]] = True
+    return chosen
+
+
+def most_for(works: Works, optional: Bools, connected: Bools, priority: Floats, money: float) -> Bools:
+    """Beside the `connected`, the most of the highest priority that the money reaches, then of the next."""
+    chosen, purse = connected.copy(), _Purse(works, connected & works.offered)
+    money -= works.price_of(connected & works.offered)
+
+    def connect(customers: list[int]) -> float:
+        chosen[customers] = True
+        return sum(map(purse.pay, customers))
+
+    for level in levels_of(optional & works.offered, priority):
+        if len(level) > _MOST_IN_KNAPSACK:
+            ranking = ranked(works, np.isin(np.arange(len(chosen)), level), chosen)
+            sure = max(int((ranking.spent <= money).sum()) - _MOST_IN_KNAPSACK // 2, 0)
+            money -= connect(ranking.order[:sure].tolist())
+            level = ranking.order[sure : sure + _MOST_IN_KNAPSACK]
+        choices = _choices(purse, level)
+        money -= connect(choices.customers(int(np.flatnonzero(choices.cost <= money).max(initial=0))))
+    return chosen
+
+
+@dataclass(frozen=True)
+class _Choices:
+    """Of a branch: the least cost of connecting none of its customers, one, two, and so on."""
+
+    cost: Floats
+    parts: "tuple[_Choices, _Choices] | None" = None
+    customer: int = -1
+
+    def beside(self, other: "_Choices") -> "_Choices":
+        few, many = sorted((self, other), key=lambda part: len(part.cost))
+        cost = np.full(len(few.cost) + len(many.cost) - 1, np.inf)
+        for count, price in enumerate(few.cost.tolist()):
+            window = cost[count : count + len(many.cost)]
+            np.minimum(window, many.cost + price, out=window)
+        return _Choices(cost, (few, many))
+
+    def customers(self, count: int) -> list[int]:
+        """The cheapest so many."""
+        found, branches = [], [(self, count)]
+        while branches:
+            branch, count = branches.pop()
+            if count and branch.parts:
+                few, many = branch.parts
+                shares = np.arange(max(count - len(many.cost) + 1, 0), min(count + 1, len(few.cost)))
+                share = int(shares[(few.cost[shares] + many.cost[count - shares]).argmin()])
+                branches += [(few, share), (many, count - share)]
+            elif count:
+                found.append(branch.customer)
+        return found
+
+
+def _choices(purse: _Purse, customers: Ints) -> _Choices:
+    """The knapsack on a tree, from the leaves up."""
+    branches = {purse.first + row: _Choices(np.zeros(2), customer=row) for row in customers.tolist()}
+    for row in purse.unpaid(customers):
+        branch, above = branches.pop(row), purse.needs[row]
+        branch.cost[1:] += purse.cost[row]
+        above = -1 if above < 0 or purse.paid[above] else above
+        branches[above] = branches[above].beside(branch) if above in branches else branch
+    return branches.get(-1, _Choices(np.zeros(1)))

@@ -1,14 +1,10 @@
 """A budget that cannot serve everyone."""
 
-from itertools import combinations
-
 import geopandas as gpd
-import numpy as np
 import pytest
 from shapely import LineString, Point
 
 import pseeds_gis
-from solver.search.waiting import _ranked, _Works
 from tests.cli.village import CRS, X, Y
 from tests.planning.assess.checks import assert_sound
 
@@ -80,24 +76,3 @@ def test_those_who_are_connected_never_wait(greenfield):
     settings = {"demand.growth_pct": 80, "economics.budget": 10, "economics.customers_may_wait": True}
     plan = pseeds_gis.plan(built=greenfield.folder, settings=settings | {"search.effort": 0.05})
     assert plan.summary["customers"]["served"] == 6 and not plan.summary["feasible"]
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_the_ranking_meets_the_best_choices_of_an_enumeration(seed):
-    """At any price of a connection, the most profitable set of customers is some first few."""
-    rng = np.random.default_rng(seed)
-    needs = np.r_[[rng.integers(-1, row) for row in range(6)], rng.integers(0, 6, 7)]
-    works = _Works(needs, rng.uniform(0, 10, 13))
-
-    def cost(customers):
-        rows = {6 + customer for customer in customers}
-        for _ in range(6):
-            rows |= {needs[row] for row in rows} - {-1}
-        return works.cost[list(rows)].sum()
-
-    order, spent = _ranked(works, np.ones(7, bool), np.zeros(13, bool))
-    assert spent.tolist() == pytest.approx([cost(order[:count]) for count in range(1, 8)])
-    least = [min(map(cost, combinations(range(7), count))) for count in range(8)]
-    for price in (4, 7, 9, 11, 15):
-        profits = [price * np.arange(8) - costs for costs in (np.r_[0, spent], np.array(least))]
-        assert profits[0].max() == pytest.approx(profits[1].max())

@@ -19,8 +19,14 @@ from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
 from pseeds_gis.planning.assess.primary import primary_findings, primary_summary
 from pseeds_gis.planning.assess.summary import state, summary, totals
+from pseeds_gis.planning.assess.supply import (
+    is_off_grid,
+    off_grid_findings,
+    with_marks_checked,
+)
 from pseeds_gis.planning.assess.system_notes import lateral_findings, system_findings
 from pseeds_gis.planning.assess.violations import limit_findings, unserved_findings
+from pseeds_gis.planning.connection_costs import connection_costs
 from pseeds_gis.planning.idle import idle_findings
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.tender.lots import with_lots
@@ -44,6 +50,8 @@ def assemble(
     listing: Listing | None = None,
 ) -> PlanData:
     """`notes` are findings of this run alone, and `entries` go into the summary."""
+    outcome = with_marks_checked(outcome)
+    curve = connection_costs(outcome)[1]
     network, earlier = outcome.network, (*study.layers.findings, *outcome.network.findings)
     tables = {
         **study.background,
@@ -66,6 +74,7 @@ def assemble(
         *limit_findings(outcome, tables["mv_lines"]),
         *doubtful_results(tables, outcome.settings),
         *unserved,
+        *off_grid_findings(outcome),
         *notes,
         *outcome.notes,
         *system_findings(outcome, tables),
@@ -97,11 +106,14 @@ def assemble(
     after["feasible"] &= all(note.severity != "error" for note in notes)
     entries = entries | {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": study.inputs}
     entries |= curves_entry(network.curves)
+    entries["budget_curve"] = curve
     content = summary(
         command, after, len(tables["customers"]), outcome.catalogue, outcome.settings, **entries
     )
     if outcome.settings.economics.is_staged:
         content["customers"]["waiting"] = sum(finding.code == "customer_waits" for finding in unserved)
+    if outcome.settings.economics.off_grid_cost is not None or is_off_grid(outcome).any():
+        content["customers"]["off_grid"] = int(is_off_grid(outcome).sum())
     return make_plan(tables, content, study.layers.output_crs)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from pseeds_gis.network.arrays import Objects, bools, pick
 from pseeds_gis.network.rows import nearest_rows
+from pseeds_gis.planning.assess.supply import is_off_grid
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import search as say
@@ -55,7 +56,6 @@ def _faults(outcome: Outcome, study: Study) -> Objects:
         if (layer := LIMITS[fault.kind].layer) and fault.index >= 0 and fault.kind != "stock"
     ]
     broken = (result.root >= 0) & np.isin(result.root, result.root[at]) & ~bools(network.nodes["frozen"])
-    left_out = (
-        ~result.served & ~frozen_customers(network, study.area) & (not study.settings.economics.is_staged)
-    )
+    left_out = ~result.served & ~frozen_customers(network, study.area) & ~is_off_grid(outcome)
+    left_out &= not study.settings.economics.is_staged
     return np.asarray(np.r_[network.customer_points[left_out], outcome.node_points[broken]])

@@ -10,6 +10,7 @@ import shapely
 from pseeds_gis.network.arrays import Bools, shapes_of
 from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.assess.margins import case_words, feature_ids
+from pseeds_gis.planning.assess.supply import is_off_grid
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import plan as say
@@ -85,12 +86,14 @@ def unserved_findings(outcome: Outcome, earlier: Iterable[Finding], searched: Bo
     causes = {(f.layer, f.feature): f for f in earlier if f.severity != "info"}
     sources = outcome.network.customers["source"].to_numpy()
     ids, at = outcome.network.customers["cust_id"].to_numpy(), outcome.customer_nodes
-    reachable = outcome.reachable
+    reachable, off_grid = outcome.reachable, is_off_grid(outcome)
     may_wait, is_new = outcome.settings.economics.is_staged, ~connected_today(outcome.network)
     findings = []
     for row in np.flatnonzero(~outcome.evaluation.served):
         cause = causes.get(("customers", ids[row])) or causes.get((sources[row], ids[row]))
-        if may_wait and is_new[row] and at[row] < 0 and (reachable[row] or not (searched[row] or cause)):
+        if off_grid[row]:
+            said = say.CUSTOMER_OFF_GRID()
+        elif may_wait and is_new[row] and at[row] < 0 and (reachable[row] or not (searched[row] or cause)):
             said = say.CUSTOMER_WAITS()
         elif at[row] >= 0:
             said = say.CUSTOMER_AT_DEAD_POLE()

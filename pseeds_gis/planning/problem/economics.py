@@ -11,7 +11,7 @@ def economics_of(settings: Settings) -> Economics:
     one = (one, two, three)[settings.primary.least_phases - 1]
     return Economics(
         **economics.model_dump(
-            exclude={"currency", "usd_rate", "budget", "customers_may_wait", "peak_weight"}
+            exclude={"currency", "usd_rate", "budget", "customers_may_wait", "off_grid_cost", "peak_weight"}
         ),
         phase_change_cost=settings.costs.phase_change,
         budget=np.inf if economics.budget is None else economics.budget,

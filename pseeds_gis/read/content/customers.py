@@ -6,6 +6,7 @@ import shapely
 
 from pseeds_gis.read.content.demand import read_demand
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.priority import priorities
 from pseeds_gis.read.content.status import statuses
 from pseeds_gis.read.content.variation import grouped_variation, variation_columns
 from pseeds_gis.read.curves import Curves
@@ -47,6 +48,7 @@ def customer_table(sheet: Sheet, settings: Settings, curves: Curves | None = Non
             **followed,
             "phases": _stated_phases(sheet, demand.per_phase),
             "locked": sheet.flag("locked"),
+            "priority": priorities(sheet),
             "status": np.where(among(status, (EXISTING, NEW)), status, ""),
             **{name: sheet.text(name) for name in _REFERENCES},
             "geometry": sheet.shapes,
@@ -123,7 +125,7 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
     merged: pd.DataFrame = (
         groups[[*_PER_PHASE, "total", "dwellings"]]
         .sum(min_count=1)
-        .join(groups[["standard", "locked"]].max())
+        .join(groups[["standard", "locked", "priority"]].max())
     )
     merged = merged.join(grouped_variation(parts))
     merged["usual"] = groups["usual"].first()

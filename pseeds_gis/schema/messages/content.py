@@ -37,6 +37,12 @@ KW_DOUBTFUL = TOPIC.warning(
     "Its {name} is over {most_kw:,.0f} kW. If the unit is W, set scale.{name} = 0.001.",
     note="The limit is 1,000 kW.",
 )
+PRIORITY_UNKNOWN = TOPIC.warning(
+    "priority_unknown",
+    "{column} is {cell!r}, which is no priority, so the customer is an ordinary one. Give a number, the "
+    "highest to be connected first.",
+    note="The words high, medium and low count as 2, 1 and 0, and yes as 1.",
+)
 CLASS_WITHOUT_DEMAND = TOPIC.error(
     "demand_missing", "These classes have no demand: {classes}. Add them to demand.by_class, or give --kva."
 )

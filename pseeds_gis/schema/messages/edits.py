@@ -172,6 +172,7 @@ VARIATION_CHANGED = {
     "pv_kw": info("edit_customer_changed", "Its PV was changed."),
     "ev_kw": info("edit_customer_changed", "Its charger was changed."),
 }
+PRIORITY_CHANGED = info("edit_priority_changed", "Its priority is now {priority:g}.")
 CUSTOMER_REPHASED = info("edit_phase_changed", "It is now on {now}, not {before}.")
 DROP_DELETED = info("edit_drop_changed", "Its service drop was deleted.")
 DROP_MOVED = info("edit_drop_changed", "It is now connected to {node}, by a drop of {length_m:.1f} m.")

@@ -36,6 +36,16 @@ CUSTOMER_WAITS = TOPIC.warning(
     note="Only with `economics.customers_may_wait`. Plan the [next stage](../stages.md), or raise the "
     "budget.",
 )
+CUSTOMER_OFF_GRID = TOPIC.info(
+    "customer_off_grid",
+    "The customer is left off the grid, since it is cheaper to serve alone.",
+    note="Only with [`economics.off_grid_cost`](../stages.md#off-the-grid).",
+)
+OFF_GRID_IN_ALL = TOPIC.info(
+    "off_grid_cost",
+    "{count:,} customer(s) are left off the grid. Serving them alone, at {each:,.0f} each, costs "
+    "{cost:,.0f}, which is not in the plan's cost or its budget.",
+)
 
 RULE_BINDS = TOPIC.info(
     "rule_binds",

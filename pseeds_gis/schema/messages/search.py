@@ -74,7 +74,12 @@ INPUTS_NOT_STORED = TOPIC.warning(
 BUDGET_STAGE = TOPIC.info(
     "budget_stage",
     "With a budget of {budget:,.0f}, {served:,} customers are served and {waiting:,} wait. Serving them all "
-    "at once would take about {investment:,.0f}. Plan the next stage with --built.",
+    "at once would take {investment:,.0f}. Plan the next stage with --built.",
+)
+PRIORITY_WAITS = TOPIC.warning(
+    "priority_waits",
+    "{count:,} customer(s) with a priority wait, since the budget does not reach them as well. What it had "
+    "left went to others.",
 )
 PRIMARY_LACKS_PHASE = TOPIC.warning(
     "primary_lacks_phase",

@@ -9,7 +9,7 @@ import pandas as pd
 from shapely import Point
 
 from pseeds_gis.network.arrays import bools, objects
-from pseeds_gis.network.assets import DECISIONS, KVA
+from pseeds_gis.network.assets import DECISIONS, KVA, LEFT_OUT
 from pseeds_gis.network.ids import unique_ids
 from pseeds_gis.network.match import pair_up
 from pseeds_gis.network.network import Network
@@ -65,6 +65,11 @@ def with_customers(base: Network, given: gpd.GeoDataFrame, deleted: gpd.GeoDataF
     known.loc[stays, KVA] = (weights / weights.sum(axis=1, keepdims=True) * total.to_numpy()[:, None])[stays]
     known.loc[stays, list(_OF_THE_CONNECTION)] = was.loc[stays, list(_OF_THE_CONNECTION)]
     known.loc[~stays, "status"] = "new"
+
+    known = known.assign(
+        **was[list(LEFT_OUT)], priority=known["priority"].mask(known["priority"] == 0, was["priority"])
+    )
+    new = new.assign(**LEFT_OUT)
 
     merged = pd.concat([old.drop(index=known.index), known]).sort_index()
     customers = appended(merged, new.assign(cust_id=new_ids)).drop(columns=list(DECISIONS["customers"]))

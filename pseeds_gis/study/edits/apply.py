@@ -26,7 +26,7 @@ from pseeds_gis.study.edits.unmended import unmended_errors
 #: Findings about a row that is gone, that the planner did not touch, or whose own edit decides on its pin.
 _NOT_PINNING = (
     "edit_ignored", "edit_line_joined", "edit_span_too_long", "edit_crosses_obstacle", "edit_size_chosen",
-    "edit_transformer_deleted",
+    "edit_transformer_deleted", "edit_priority_changed",
 )  # fmt: skip
 
 

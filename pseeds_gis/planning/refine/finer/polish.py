@@ -26,7 +26,7 @@ def polished(
     poles = poles_of(outcome, ground)
     places = further_places(outcome, poles, ground, np.random.default_rng(options.seed), scale)
     finer = replace(outcome, network=with_places(outcome, poles, places, ground, pool))
-    found, result, _ = searched(finer, study, replace(options, polish=True))
+    found, result = searched(finer, study, replace(options, polish=True))
     return replace(outcome, network=_taken(found.network)), result.interrupted
 
 

@@ -1,0 +1,137 @@
+"""The plan for given customers: a search, its passes, and the exact price of what they find."""
+
+from dataclasses import dataclass, replace
+
+from pseeds_gis.planning.finishing import finished
+from pseeds_gis.planning.holds import holds_of
+from pseeds_gis.planning.outcome import Outcome
+from pseeds_gis.planning.pegging import by_true_settings
+from pseeds_gis.planning.primary.refit import mended, refitted
+from pseeds_gis.planning.refine.finer.passes import Passes
+from pseeds_gis.planning.refine.ridges import with_further_poles
+from pseeds_gis.planning.search import searched
+from pseeds_gis.planning.surveyed import with_short_spans
+from pseeds_gis.settings.model import Settings
+from pseeds_gis.study.inputs import as_it_is
+from pseeds_gis.study.study import Study
+from solver import Evaluation, Options, Progress, Result
+from solver.search.goals import breaches
+
+#: Each may halve a span that is too low.
+_FURTHER_POLE_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Designed:
+    first: Outcome  #: among the coarse candidates
+    found: Outcome  #: after the passes, at the prices that a search sees
+    exact: Outcome
+    result: Result  #: for the time that it took, and whether Ctrl-C ended it
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What is searched, and how. `start` has the settings to search by, and `study` the true ones."""
+
+    start: Outcome
+    study: Study
+    options: Options
+
+    def with_economics(self, **changes: float | None) -> "Brief":
+        start, true = self.start, with_economics(self.study.settings, **changes)
+        settings = (
+            true if start.settings is self.study.settings else with_economics(start.settings, **changes)
+        )
+        return replace(
+            self, start=replace(start, settings=settings), study=replace(self.study, settings=true)
+        )
+
+    def during(self, first: float, last: float) -> "Brief":
+        """As this part of the progress of a longer run."""
+        if not (progress := self.options.progress) or (first, last) == (0, 1):
+            return self
+
+        def report(step: Progress) -> None:
+            if step.stage == "searching" or (step.stage == "compiling" and not first):
+                progress(replace(step, done=first + (last - first) * step.done, cost=None))
+
+        return replace(self, options=replace(self.options, progress=report))
+
+    def briefly(self, share: float) -> Options:
+        """For a short search of the default method, which mends or sizes what another has found."""
+        options = self.options
+        limit_s = options.time_limit_s and options.time_limit_s * share
+        return replace(
+            options, method="tabu", effort=options.effort * share, time_limit_s=limit_s, progress=None
+        )
+
+    def designed(self) -> Designed:
+        passes = Passes.of(self.start.network, self.options)
+        return self.refined(*searched(self.start, self.searched_study, passes.first))
+
+    def refined(self, first: Outcome, result: Result, priced_by: Study | None = None) -> Designed:
+        """What a first search found, after the passes. It may be finished by another study's prices."""
+        start, study, options = self.start, self.searched_study, self.options
+        outcome = refitted(first, study, None if result.interrupted else options)
+        # The search may have begun at an earlier plan, or its method may take no start.
+        today = None if study.is_stored else doing_nothing(start, study)
+        if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
+            outcome = today
+        outcome, result = Passes.of(start.network, options).finish(outcome, start, result, study)
+        found = outcome if result.interrupted else mended(outcome, first, study, options)
+        return Designed(first, found, buildable(found, priced_by or self.study), result)
+
+    @property
+    def searched_study(self) -> Study:
+        return replace(self.study, settings=self.start.settings)
+
+    @property
+    def may_keep_start(self) -> bool:
+        """Whether the start is an earlier plan, which no edit has ruled out."""
+        study, network = self.study, self.start.network
+        bare = network.nodes["pinned"] & ~network.touched(network.in_service | self.start.design.primary)
+        return bool(study.is_stored or study.start) and not (len(study.background["ruled_out"]) or bare.any())
+
+    def finished_start(self) -> Outcome:
+        return finished(with_short_spans(by_true_settings(self.start, self.study), self.study), self.study)
+
+    def no_dearer(self, outcome: Outcome) -> Outcome:
+        """The plan that was started from, if the search gained only by its estimates."""
+        if not (self.study.settings.construction.structures and self.may_keep_start):
+            return outcome
+        if self.start.evaluation.served.sum() < outcome.evaluation.served.sum():
+            return outcome
+        kept = self.finished_start()
+        if kept.evaluation.excess_kinds > outcome.evaluation.excess_kinds:
+            return outcome
+        return kept if _is_better(kept.evaluation, outcome.evaluation) else outcome
+
+
+def with_economics(settings: Settings, **changes: float | None) -> Settings:
+    return settings.model_copy(update={"economics": settings.economics.model_copy(update=changes)})
+
+
+def buildable(found: Outcome, study: Study) -> Outcome:
+    """Finished by the study's own settings, and with further poles where its spans need them."""
+    found = with_short_spans(by_true_settings(found, study), study)
+    best = latest = finished(found, study)
+    for _ in range(_FURTHER_POLE_ROUNDS):
+        if (network := with_further_poles(latest, study)) is None:
+            break
+        latest = finished(replace(found, network=network), study)
+        best = min(best, latest, key=lambda outcome: breaches(outcome.evaluation))
+    return best
+
+
+def doing_nothing(start: Outcome, study: Study) -> Outcome | None:
+    """The network as it is today, if anything stands."""
+    if start.network.transformers.empty and not (start.network.spans["kind"] == "existing").any():
+        return None
+    if study.start is None:
+        return start
+    return replace(start, network=as_it_is(start.network, study.settings))
+
+
+def _is_better(today: Evaluation, found: Evaluation) -> bool:
+    serves_as_many = today.served.sum() >= found.served.sum()
+    return bool(today.feasible and serves_as_many and (today.total < found.total or not found.feasible))

@@ -1,0 +1,111 @@
+"""What a choice of customers is for: the most that a budget reaches, or the least cost with the off grid."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from solver.design import Evaluation
+from solver.problem import Bools, Floats, Ints
+from solver.search.waiting import most_for, worth
+from solver.search.works import Works
+
+#: Of two, the greater is the better.
+Merit = tuple[float, ...]
+#: A budget is not broken by rounding.
+_HALF_A_CENT = 0.005
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The most customers of the highest priority, then of the next, and so on."""
+
+    optional: Bools  #: the customers who may wait
+    priority: Floats
+    money: float
+    losses: ClassVar[bool] = False
+
+    def choose(self, works: Works, connected: Bools) -> Bools:
+        return most_for(works, self.optional, connected, self.priority, self.money + _HALF_A_CENT)
+
+    def counts(self, served: Bools) -> Merit:
+        """Of each priority, highest first. Those who may not wait come before them all."""
+        levels, level = np.unique(-self.priority[self.optional], return_inverse=True)
+        return (served & ~self.optional).sum(), *np.bincount(
+            level, served[self.optional], len(levels)
+        ).tolist()
+
+    def merit(self, served: Bools, price: float) -> Merit:
+        return *self.counts(served), -price
+
+    def price(self, result: Evaluation) -> float:
+        return result.investment
+
+    def overrun(self, result: Evaluation) -> float:
+        return max(result.investment - self.money - _HALF_A_CENT, 0.0)
+
+    def bolder(self, result: Evaluation, daring: float) -> "Budget":
+        """With so many times the money that the design leaves, or that share of what it must save."""
+        spare = self.money - result.investment
+        return replace(self, money=result.investment + (spare * daring if spare >= 0 else spare / daring))
+
+    def among(self, customers: Ints) -> "Budget":
+        return replace(self, optional=self.optional[customers], priority=self.priority[customers])
+
+    def scaled(self, factor: float) -> "Budget":
+        return replace(self, money=self.money * factor)
+
+
+@dataclass(frozen=True)
+class OffGrid:
+    """The least present cost of the network and of serving the others alone."""
+
+    optional: Bools  #: the customers who may be served alone
+    cost: float  #: of each
+    losses: ClassVar[bool] = True
+
+    def choose(self, works: Works, connected: Bools) -> Bools:
+        return worth(works, self.optional, connected, self.cost)
+
+    def merit(self, served: Bools, price: float) -> Merit:
+        return (served & ~self.optional).sum(), -price - self.cost * (self.optional & ~served).sum()
+
+    def price(self, result: Evaluation) -> float:
+        return result.total
+
+    def overrun(self, result: Evaluation) -> float:
+        return 0.0
+
+    def bolder(self, result: Evaluation, daring: float) -> "OffGrid":
+        return self.scaled(daring**0.25)
+
+    def among(self, customers: Ints) -> "OffGrid":
+        return replace(self, optional=self.optional[customers])
+
+    def scaled(self, factor: float) -> "OffGrid":
+        return replace(self, cost=self.cost * factor)
+
+
+Goal = Budget | OffGrid
+
+
+def chosen_on(works: Works, goal: Goal, connected: Bools) -> Bools:
+    """The goal's choice. It is made twice, since a pole that the chosen primary needs cannot be saved."""
+    chosen = goal.choose(works, connected)
+    return (
+        goal.choose(works.supplying(chosen & works.offered), connected) if works.shared_pole.any() else chosen
+    )
+
+
+def breaches(result: Evaluation) -> int:
+    """The budget is a goal's to judge."""
+    return sum(violation.kind != "budget" for violation in result.violations)
+
+
+def standing(goal: Goal, result: Evaluation, unavoidable: int) -> Merit:
+    """Orders designs: by the budget, by the limits, of which some may be `unavoidable`, and by merit."""
+    broken = breaches(result)
+    # To connect nobody breaks no limit, but that is no way to hold them.
+    sound = not broken and (not unavoidable or bool((result.served & goal.optional).any()))
+    merit = goal.merit(result.served, goal.price(result))
+    return -goal.overrun(result), merit[0], sound, broken <= unavoidable, -result.excess_kinds, *merit[1:]
