@@ -19,7 +19,7 @@ from testbed.phrases import texts
 
 _WIDTH = 110
 #: What a planner has to type or look up as it is: options, dotted settings, and names with an underscore.
-_NAMES = re.compile(r"(?<![\w-])--[a-z][a-z-]+|\b[a-z]+(?:[._][a-z][a-z0-9]*)+\b")
+_NAMES = re.compile(r"(?<![\w-])--[a-z][a-z-]+|\b(?!section\.key)[a-z]+(?:[._][a-z][a-z0-9]*)+\b")
 
 
 def read(file: Path) -> Catalog:
@@ -42,8 +42,7 @@ def updated(code: str, *more: Catalog) -> Catalog:
         for entry in own
         if entry.id and any(forms(entry.string))
     }
-    for entry in [entry for entry in catalogue if entry.id]:
-        catalogue.delete(entry.id, entry.context)
+    catalogue = _heading_of(catalogue)
     for text, files in texts().items():
         old = known.get((text.sense, text.template))
         said = forms(old.string) if old else ("",)
@@ -68,7 +67,9 @@ def broken(catalogue: Catalog) -> list[Message]:
     return [
         entry
         for entry in catalogue
-        if entry.id and not all(_is_intact(forms(entry.id), said) for said in forms(entry.string) if said)
+        if entry.id
+        and entry.context != "code"
+        and not all(_is_intact(forms(entry.id), said) for said in forms(entry.string) if said)
     ]
 
 
@@ -96,6 +97,13 @@ def _key(entry: Message) -> tuple[str, str]:
     return entry.context or "", forms(entry.id)[0]
 
 
+def _heading_of(catalogue: Catalog) -> Catalog:
+    """With none of its texts."""
+    bare = Catalog(header_comment=catalogue.header_comment, fuzzy=False)
+    bare.mime_headers = catalogue.mime_headers
+    return bare
+
+
 def _empty(code: str) -> Catalog:
     return Catalog(code, project="pseeds-gis", version="", header_comment="", fuzzy=False)
 
@@ -112,7 +120,7 @@ def main() -> int:
         write(catalogue, CATALOGUES / f"{code}.po")
         lacking, wrong = missing(catalogue), broken(catalogue)
         if given.todo:
-            todo = _empty(code)
+            todo = _heading_of(catalogue)
             for entry in (*lacking, *wrong):
                 todo[entry.id] = entry
             write(todo, given.todo)

@@ -31,7 +31,7 @@ _LABELS = {
     "replace": ((), ("label",)),
 }
 #: These read the same in any language.
-_SYMBOLS = re.compile(rf"\{{.*?\}}|\b(kVA|kWh?|kV|kN|kA|km|mm|pu|Pa|en\|es|^{MONEY}$)\b")
+_SYMBOLS = re.compile(rf"\{{.*?\}}|\b(kVA|kWh?|kV|kN|kA|km|mm|pu|Pa|ABC?|[AB]C|en\|es|^{MONEY}$)\b")
 
 
 class Text(NamedTuple):

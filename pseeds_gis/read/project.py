@@ -22,8 +22,9 @@ from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.language import Language, language
 from pseeds_gis.schema.messages import files as say
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, joined, listing
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 
@@ -38,6 +39,8 @@ _OFFERED: dict[str, dict[str, Any]] = {
     "costs": dict.fromkeys(("pole", "drop_m", "primary_m")),
     "graph": dict.fromkeys(("max_span_m", "max_drop_m", "max_drops_per_pole")),
 }
+_PRESETS = "overhead-400, overhead-240, underground-400, iec-400, colombia-208"
+_COMMENT = "# {text}"
 #: A project file is how these are mended, so they are no reason not to write one.
 _MENDABLE = ("layer_missing", "layer_ambiguous")
 
@@ -54,17 +57,19 @@ def project_text(
         if not choices and not unused:
             raise say.NO_LAYERS().refusal(file=str(source or ""))
         lines = [
-            "# Paths start from this file's folder. Remove the # before a setting to use it.",
-            *(line for fault in log.errors for line in _comment(f"TO DO: {fault.message}")),
+            _comment(Phrase("Paths start from this file's folder. Remove the # before a setting to use it.")),
+            *(_to_do(fault.message) for fault in log.errors),
             "",
-            "# Catalogues and defaults: overhead-400, overhead-240, underground-400, iec-400, colombia-208.",
+            _comment(Phrase("Catalogues and defaults: {presets}.", presets=_PRESETS)),
             f"preset = {_toml(settings.preset)}",
             *_settings_lines(settings, folder),
         ]
         for choice in choices:
             lines += _layer_lines(choice, files, folder, settings)
         lines += _unused_lines(unused, files, folder)
-    return "\n".join(lines) + "\n"
+    return "".join(
+        f"{part}\n" for line in lines for part in _written(line, language(settings.output.language))
+    )
 
 
 def _toml(value: Any) -> str:
@@ -79,10 +84,30 @@ def _pair(key: str, value: Any) -> str:
     return f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _toml(key)} = {_toml(value)}"
 
 
-def _comment(text: str) -> list[str]:
-    """A line break in a user's column name must not end the comment."""
-    printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return [f"# {line}" for line in textwrap.wrap(printable, _WIDTH, break_on_hyphens=False)]
+def _comment(text: str) -> str:
+    return Phrase(_COMMENT, text=text)
+
+
+def _to_do(task: str) -> str:
+    return _comment(Phrase("TO DO: {task}", task=task))
+
+
+def _written(line: str, language: Language) -> list[str]:
+    """A comment is wrapped once it is translated. A line break in a user's column name must not end it."""
+    if not (isinstance(line, Phrase) and line.template == _COMMENT):
+        return [language.say(line)]
+    printable = "".join(
+        letter if letter.isprintable() else " " for letter in language.say(line.values["text"])
+    )
+    return [f"# {part}" for part in textwrap.wrap(printable, _WIDTH, break_on_hyphens=False)]
+
+
+def offered_descriptions() -> list[str]:
+    """Those of the settings that a new project file explains in any language."""
+    fields = (
+        type(getattr(Settings(), name)).model_fields[key] for name in _OFFERED for key in _OFFERED[name]
+    )
+    return [field.description for field in fields if field.description]
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -104,7 +129,8 @@ def _settings_lines(settings: Settings, folder: Path) -> Iterator[str]:
             yield from ("", f"[{section}]")
         fields = type(getattr(settings, section)).model_fields
         for key in dict.fromkeys([*offered, *changed]):
-            yield from _comment(fields[key].description or "")
+            if key in offered or settings.output.language == "en":
+                yield _comment(language(settings.output.language).label(fields[key].description or ""))
             if key not in changed:
                 yield f"# {_pair(key, values[key] if offered[key] is None else offered[key])}"
             elif section == "catalogue" and "$" not in values[key]:
@@ -125,20 +151,26 @@ def _layer_lines(choice: Choice, files: Files, folder: Path, settings: Settings)
         own |= {"columns": spec.columns} if spec.columns else {}
         return ["", *_place_lines(role, choice.entry, folder), *(_pair(*item) for item in own.items())]
     sheet = open_sheet(role, choice.entry, spec, files)
-    lines = ["", *_comment(f"{len(sheet):,} features. Columns: {listing(sheet.table.columns, ALL)}.")]
+    columns = listing(sheet.table.columns, ALL)
+    lines = [
+        "",
+        _comment(Phrase("{count:,} features. Columns: {columns}.", count=len(sheet), columns=columns)),
+    ]
     lines += [*_place_lines(role, choice.entry, folder), *(_pair(key, value) for key, value in own.items())]
-    lines += [line for task in _tasks(sheet, settings) for line in _comment(f"TO DO: {task}")]
-    lines += [f"# {example}" for example in _examples(sheet) if example.split()[0] not in own]
-    lines += ["# Our name = the file's."]
+    lines += map(_to_do, _tasks(sheet, settings))
+    lines += [joined(["#", example], " ") for example in _examples(sheet) if example.split()[0] not in own]
+    lines += [_comment(Phrase("Our name = the file's."))]
     own_columns = {
         ours: c for ours, c in sheet.columns.items() if c not in sheet.table.attrs.get("derived", ())
     }
     for ours, theirs in (own_columns | spec.columns).items():
-        doubt = "  # check that it is in kVA" if ours == "kva" and is_among(theirs, UNITLESS_DEMAND) else ""
-        lines.append(f"columns.{_pair(ours, theirs)}{doubt}")
+        doubt = (
+            Phrase("check that it is in kVA") if ours == "kva" and is_among(theirs, UNITLESS_DEMAND) else ""
+        )
+        lines.append(joined([f"columns.{_pair(ours, theirs)}", doubt], "  # "))
     offered = COLUMNS[role] if sheet.has_geometry else vocabulary(role)
     others = [name for name in offered if name not in sheet.columns and name not in spec.columns]
-    return lines + _comment(f"Also understood: {', '.join(others)}." if others else "")
+    return [*lines, _comment(Phrase("Also understood: {names}.", names=", ".join(others)) if others else "")]
 
 
 def _tasks(sheet: Sheet, settings: Settings) -> Iterator[str]:
@@ -150,7 +182,9 @@ def _tasks(sheet: Sheet, settings: Settings) -> Iterator[str]:
     demand = settings.demand
     known = any(map(sheet.has, DEMAND_COLUMNS)) or demand.kva is not None or demand.by_class
     if sheet.role == "customers" and not known:
-        yield "No column of demand is recognised. Set kva under [demand], or name the column as columns.kva."
+        yield Phrase(
+            "No column of demand is recognised. Set kva under [demand], or name the column as columns.kva."
+        )
 
 
 def _examples(sheet: Sheet) -> Iterator[str]:
@@ -163,15 +197,19 @@ def _examples(sheet: Sheet) -> Iterator[str]:
         if sheet.role == "streets":
             yield _pair("cost_factors", dict.fromkeys(values, 1.0))
     if sheet.role == "customers" and (shapely.get_dimensions(sheet.shapes) == 2).any():
-        yield 'group_by = "COLUMN"  # footprints with the same value become one customer'
+        yield Phrase('group_by = "COLUMN"  # footprints with the same value become one customer')
     if sheet.role == "obstacles":
-        yield "crossing_cost = 2000  # without it, crossing is forbidden"
+        yield Phrase("crossing_cost = 2000  # without it, crossing is forbidden")
 
 
 def _unused_lines(unused: list[Entry], files: Files, folder: Path) -> Iterator[str]:
     if unused:
         yield ""
-        yield from _comment(f"Layers that are not used. To use one, check its role: {', '.join(ROLE_NAMES)}.")
+        yield _comment(
+            Phrase(
+                "Layers that are not used. To use one, check its role: {roles}.", roles=", ".join(ROLE_NAMES)
+            )
+        )
     for entry in unused:
         role = (
             role_of(entry.name) or ("obstacles" if "Line" in geometry_type(entry, files) else "customers",)

@@ -8,7 +8,7 @@ from typing import Any
 
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import settings as say
-from pseeds_gis.schema.wording import Phrase
+from pseeds_gis.schema.wording import Phrase, system_reason
 
 FORMAT_VERSION = 1
 #: The last part of every key whose value is a path.
@@ -82,7 +82,7 @@ def _read_text(path: Path) -> str:
         with path.open("rb") as stream:
             raw = stream.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise say.PROJECT_UNREADABLE(cause=error.strerror).refusal(file=str(path)) from None
+        raise say.PROJECT_UNREADABLE(cause=system_reason(error)).refusal(file=str(path)) from None
     text = _decode(raw)
     if len(raw) > _MAX_BYTES or "\0" in text:
         raise say.PROJECT_NOT_TEXT().refusal(file=str(path))

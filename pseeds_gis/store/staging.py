@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pseeds_gis.schema.messages import writing as say
+from pseeds_gis.schema.wording import system_reason
 from pseeds_gis.store.locks import writing
 
 _PREFIX = ".pseeds-writing-"
@@ -56,7 +57,7 @@ def staged(folder: Path, names: Sequence[str], shelving: Shelving | None = None)
             _undo(aside)
             shutil.rmtree(aside, ignore_errors=True)
             if isinstance(error, OSError):
-                raise say.WRITE_FAILED(reason=error.strerror or error).refusal(file=str(folder)) from error
+                raise say.WRITE_FAILED(reason=system_reason(error)).refusal(file=str(folder)) from error
             raise
         shutil.rmtree(aside, ignore_errors=True)
 
@@ -166,4 +167,6 @@ def _undo(aside: Path) -> None:
                 _move(aside / "old" / name, folder / name)
         journal.unlink()
     except OSError as error:
-        raise say.NOT_RESTORED(reason=error.strerror, path=aside / "old").refusal(file=str(folder)) from error
+        raise say.NOT_RESTORED(reason=system_reason(error), path=aside / "old").refusal(
+            file=str(folder)
+        ) from error

@@ -109,6 +109,6 @@ def _packed(record: gpd.GeoDataFrame, kept: Json) -> gpd.GeoDataFrame:
     parts = [text[start : start + _PART] for start in range(0, len(text), _PART)]
     rows = list(zip_longest(filter(None, record.sort_values("part")["data"]), parts, fillvalue=""))
     data, wording = [row[0] for row in rows], [row[1] for row in rows]
-    return make_table(AS_WRITTEN, [None] * len(rows), record.crs, part=range(len(rows)), data=data).assign(
-        wording=pd.Series(wording, dtype=object)
+    return make_table(
+        AS_WRITTEN, [None] * len(rows), record.crs, part=range(len(rows)), data=data, wording=wording
     )

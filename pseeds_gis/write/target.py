@@ -8,7 +8,7 @@ from typing import Any
 
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.messages import writing as say
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import listing, system_reason
 from pseeds_gis.store.staging import ADDED_LENGTH, recover
 from pseeds_gis.write.system import in_use, longest_path
 
@@ -23,7 +23,7 @@ def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs:
         sources = [path for path in inputs if os.path.isfile(path)]  # noqa: PTH113 (never raises)
         faults = [fault for path in present for fault in _faults(path, sources, overwrite=overwrite)]
     except OSError as error:
-        raise say.UNREACHABLE(reason=error.strerror).refusal(file=str(folder)) from error
+        raise say.UNREACHABLE(reason=system_reason(error)).refusal(file=str(folder)) from error
     if faults:
         raise InputError(faults)
     if present and not overwrite:

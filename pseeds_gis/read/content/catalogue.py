@@ -29,6 +29,7 @@ from pseeds_gis.read.layers import (
     Catalogue,
 )
 from pseeds_gis.read.log import ALL, FindingLog
+from pseeds_gis.read.names import COLUMNS
 from pseeds_gis.read.plausible.lines import ampacities_a, impedance_factors
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.table.cells import Floats, is_blank
@@ -67,6 +68,8 @@ _PHASE_COUNTS = {"3ph": 3, "split": 2, "1ph": 1}
 _SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
 _USUAL_X_OHM_KM = 0.1
 _USUAL_UK_PCT = 4.0
+#: A finding names its table by these.
+_ROLES = {role: Phrase(role) for role in COLUMNS if role.endswith("catalogue")}
 
 
 def read_catalogue(settings: Settings, base: Path) -> Catalogue:
@@ -124,7 +127,7 @@ def preset_table(preset: str, kind: str) -> pd.DataFrame:
 def _read(kind: str, entry: Entry, files: Files, usual: str) -> pd.DataFrame:
     """`usual` is the system that a row is for, unless it says otherwise."""
     product = kind.replace("assemblies", "assembly").removesuffix("s").replace("_", " ")
-    sheet = open_sheet(f"{product} catalogue", entry, LayerSettings(), files)
+    sheet = open_sheet(_ROLES[f"{product} catalogue"], entry, LayerSettings(), files)
     if not len(sheet):
         raise sheet.entry.refusal(say.CATALOGUE_EMPTY(kind=kind))
     reader = {

@@ -18,7 +18,7 @@ from pseeds_gis.read.table.opening import read_table, sheet_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import joins as say
-from pseeds_gis.schema.wording import joined, listing
+from pseeds_gis.schema.wording import each, listing
 from pseeds_gis.settings.inputs import JoinSettings, LayerSettings
 
 #: Up to so many rows without a match are slips, each named at its place. More have one cause.
@@ -78,7 +78,7 @@ def _pair(choice: Choice, layer: pd.DataFrame, spec: JoinSettings, entry: Entry,
     ours = _spelled_as(_keys_of(layer, spec.key, choice.entry), theirs)
     used = among(theirs, set(ours) - {""})
     if not used.any():
-        names = {"key": joined(spec.key, " and "), "table_key": joined(table_key, " and ")}
+        names = {"key": each(spec.key), "table_key": each(table_key)}
         said = say.JOIN_FAILED(table=entry.label, keys=_some(ours), table_keys=_some(theirs), **names)
         raise choice.entry.refusal(said)
     if not used.all():
@@ -127,7 +127,7 @@ def _names(choice: Choice, layer: pd.DataFrame, source: Sheet, key_columns: set[
 def report_unmatched(sheet: Sheet, join: Join) -> None:
     """Name the layer's rows that found nothing, once they have a place on the map."""
     keys, label = join.keys_in(sheet), join.source.entry.label
-    key_name, unmatched = joined(join.spec.key, " and "), ~among(keys, join.source_keys)
+    key_name, unmatched = each(join.spec.key), ~among(keys, join.source_keys)
 
     def message(row: int) -> Said:
         if keys[row]:

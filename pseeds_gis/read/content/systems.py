@@ -14,6 +14,7 @@ from pseeds_gis.read.numbers import BLANKS
 from pseeds_gis.read.table.cells import Texts, among, folded, is_blank, per_value
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say
+from pseeds_gis.schema.wording import Phrase
 
 _DELTA, _STAR = "(delta|triangulo|d)", "(wye|star|estrella|estrela|zigzag|yn?|yg)"
 _ONE = r"1 ?(ph|f|p|phase|fase|φ|ø)|single( ?phase)?|mono(fasic[oa]|phase)?"
@@ -39,7 +40,7 @@ _CODES = {
 #: Outside these a figure is a primary voltage, or a code.
 _LEAST_VOLTS, _MOST_VOLTS = 90.0, 1100.0
 _RATIO_TOLERANCE = 0.06
-_OTHER_SYSTEMS = ("SWER", "open delta", "delta")
+_OTHER_SYSTEMS = ("SWER", Phrase("open delta"), "delta")
 
 
 @dataclass(frozen=True)

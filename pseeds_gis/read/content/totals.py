@@ -15,12 +15,13 @@ from pseeds_gis.read.table.columns import fits_pattern, their_column
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.table.stated import stated_units
 from pseeds_gis.schema.messages import joins as say
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import Phrase, listing
 
 #: Quantities whose cells have spellings of their own, and so stay text.
 _WRITTEN = ("x", "y", "voltage", "source_pu")
 #: So many readings added up are no month's.
 _MANY_MONTHS = 6
+_HOW = {how: Phrase(how, sense="of several values") for how in ("sum", "mean", "max")}
 
 
 def combine(sheet: Sheet, joins: list[Join]) -> None:
@@ -131,7 +132,7 @@ def _total(sheet: Sheet, joins: list[Join], ours: str, how: str, patterns: tuple
         _check_parts(sheet, ours, parts.count(axis=1).set_axis(sheet.labels()))
     values = parts.sum(axis=1, min_count=1) if how == "sum" else parts.mean(axis=1)
     _store(sheet, ours, values.to_numpy(), any(stated for _, stated in readings))
-    sheet.note(say.COLUMNS_COMBINED(name=ours, how=how, count=len(names), columns=listing(names, 30)))
+    sheet.note(say.COLUMNS_COMBINED(name=ours, how=_HOW[how], count=len(names), columns=listing(names, 30)))
 
 
 def _check_parts(sheet: Sheet, ours: str, counts: pd.Series) -> None:
@@ -160,4 +161,4 @@ def _merge_rows(sheet: Sheet, how: str) -> None:
             sheet.set_column(theirs, _agreed(sheet, theirs, keys).reindex(keys).to_numpy())
     rows = len(sheet)
     sheet.take(~pd.Series(keys).duplicated().to_numpy())
-    sheet.note(say.ROWS_MERGED(rows=rows, customers=len(sheet), how=how))
+    sheet.note(say.ROWS_MERGED(rows=rows, customers=len(sheet), how=_HOW[how]))

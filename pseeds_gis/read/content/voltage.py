@@ -76,7 +76,7 @@ def take_other_voltages(sheet: Sheet) -> pd.DataFrame:
     levels, own = _levels(sheet), "M" if sheet.role == "mv" else "L"
     other, theirs = (levels != "") & ~_holds(levels, own), sheet.heading("voltage")
     moved = _holds(levels, "M") & (own == "L")
-    level = own + "V"
+    level = Phrase("LV" if own == "L" else "MV")
     if other.any() and other.sum() == (levels != "").sum() and not _may_be_mixed(sheet, other):
         # An LV line often carries the voltage of the feeder that supplies it.
         sheet.note(say.VOLTAGE_DOUBTFUL(column=theirs, level=level, role=sheet.role))

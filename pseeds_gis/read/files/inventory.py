@@ -205,7 +205,7 @@ def _unknown_format(path: Path) -> InputError:
         remedy = Phrase("Unpack it, or pack it as a zip.")
     else:
         remedy = Phrase("Export it as GeoPackage, shapefile, GeoJSON, KML, CSV or XLSX.")
-    return say.FORMAT_UNKNOWN(suffix=suffix or "unknown", remedy=remedy).refusal(file=path.name)
+    return say.FORMAT_UNKNOWN(suffix=suffix or Phrase("unknown"), remedy=remedy).refusal(file=path.name)
 
 
 def _layer_names(path: Path, openable: Callable[[Path], Path]) -> tuple[list[str], list[str]]:

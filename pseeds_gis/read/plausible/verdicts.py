@@ -40,7 +40,7 @@ def _remedy(sheet: Sheet, name: str, factor: float) -> str:
     if sheet.role.endswith("catalogue"):
         return Phrase("give the unit in a row under the heading")
     return Phrase(
-        "set scale.{name} = {factor:.6g} in [layers.{role}]", name=name, factor=factor, role=sheet.role
+        "set scale.{name} = {factor} in [layers.{role}]", name=name, factor=f"{factor:.6g}", role=sheet.role
     )
 
 

@@ -82,7 +82,7 @@ class Rows:
         return [self._label(row) for row in range(len(self))]
 
     def _label(self, row: int) -> str:
-        return str(self.text(id_column(self.role))[row]) or f"row {self.table.index[row]}"
+        return str(self.text(id_column(self.role))[row]) or Phrase("row {row}", row=self.table.index[row])
 
     def _place(self, row: int) -> Any:
         shape = self.shapes[row]
