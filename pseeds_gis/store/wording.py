@@ -1,7 +1,7 @@
 """A plan's own sentences, such as its findings and its list of works, in one language or another.
 
 Its layers and its summary hold plain text. The `wording` of `as_written` keeps the Phrase that each was made
-from, so nothing is parsed back. A text that it lacks, being edited or from an older plan, stays as it is.
+from, so nothing is parsed back. A text that it lacks, being edited or from an older plan, stays as it was.
 """
 
 import base64
@@ -21,6 +21,7 @@ from pseeds_gis.schema.plan_layers import AS_WRITTEN
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.schema.wording import Phrase, as_json, from_json
 from pseeds_gis.store.data import Json, PlanData
+from pseeds_gis.store.older_findings import headed
 
 #: Characters in a row of the layer, few enough for any tool that copies it.
 _PART = 30_000
@@ -29,7 +30,7 @@ _DAMAGED = (ValueError, LookupError, TypeError, AttributeError, zlib.error)
 
 def in_language(plan: PlanData, code: str) -> PlanData:
     """The same plan as a run in that language would have given it."""
-    if code == plan.language.code:
+    if code == plan.language.code and (code == "en" or any(plan.as_written["wording"])):
         return plan
     plan = with_phrases(plan)
     plan.summary.setdefault("settings", {}).setdefault("output", {})["language"] = code
@@ -63,6 +64,11 @@ def with_phrases(plan: PlanData, *layers: str) -> PlanData:
         for field in kept[name].keys() & set(table):
             table = _with_column(table, field, [_phrase(text, kept[name][field]) for text in table[field]])
         tables[name] = table
+    if not kept:
+        found = plan.findings
+        tables["findings"] = _with_column(
+            found, "message", list(map(headed, found["code"], found["message"]))
+        )
     for path, holder, key in _texts(summary):
         holder[key] = _phrase(holder[key], kept.get("summary", {}).get(path, {}))
     return replace(plan, **tables, summary=summary, as_written=_packed(plan.as_written, {}))

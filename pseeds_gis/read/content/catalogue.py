@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read import names
 from pseeds_gis.read.content.assemblies import assemblies, materials
 from pseeds_gis.read.content.currency import in_currency
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
@@ -30,6 +29,7 @@ from pseeds_gis.read.layers import (
     Catalogue,
 )
 from pseeds_gis.read.log import ALL, FindingLog
+from pseeds_gis.read.names import COLUMNS as COLUMNS_BY_ROLE
 from pseeds_gis.read.plausible.lines import ampacities_a, impedance_factors
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.table.cells import Floats, is_blank
@@ -69,7 +69,7 @@ _SMALLEST_FIRST = ["r_ohm_km", "ampacity_a", "cost_m", "name"]
 _USUAL_X_OHM_KM = 0.1
 _USUAL_UK_PCT = 4.0
 #: A finding names its table by these.
-_ROLES = {role: Phrase(role) for role in names.COLUMNS if role.endswith("catalogue")}
+_ROLES = {role: Phrase(role) for role in COLUMNS_BY_ROLE if role.endswith("catalogue")}
 
 
 def read_catalogue(settings: Settings, base: Path) -> Catalogue:
