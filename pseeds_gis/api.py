@@ -9,7 +9,7 @@ import folium
 import geopandas as gpd
 import pandas as pd
 
-from pseeds_gis.job import PROJECT_NAME, ROLES, Command, Report, prepare
+from pseeds_gis.job import PROJECT_NAME, ROLES, Command, Report, input_path, prepare
 from pseeds_gis.schema.findings import speaking
 from pseeds_gis.settings.faults import closest
 from pseeds_gis.settings.language import LANGUAGE, asked_language
@@ -58,15 +58,20 @@ class Plan(PlanData):
     ) -> list[Path]:
         """Write the plan in one of the formats of `pseeds export`, and return the main files.
 
+        `postgis` writes none. It takes the URL of a database in place of the folder.
         The `output` settings of a `project` file, and then `settings` and `language`, replace the plan's own.
         """
         from pseeds_gis.folders import for_export
-        from pseeds_gis.write.export import export_plan
+        from pseeds_gis.write.export import DATABASE, export_plan, export_to_database
 
+        format = format.strip().lower()
         overrides = {**(settings or {}), **({} if language is None else {LANGUAGE: language})}
         with speaking(asked_language(overrides, [project], self.language.code)):
             plan = for_export(self, overrides, None if project is None else Path(project))
-            return export_plan(plan, format.strip().lower(), Path(folder), overwrite=overwrite)
+            if format == DATABASE:
+                export_to_database(plan, str(folder), overwrite=overwrite)
+                return []
+            return export_plan(plan, format, Path(folder), overwrite=overwrite)
 
     def __repr__(self) -> str:
         from pseeds_gis.write.notebook import headline
@@ -237,7 +242,7 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
     named = source or (None if "customers" in given else PROJECT_NAME)
     with speaking(asked_language(overrides, [named, options.get("built")])):
-        job = prepare(command, None if source is None else Path(source), given, overrides)
+        job = prepare(command, input_path(source), given, overrides)
         return as_plan(job.carry_out(options.get("progress") or (lambda *_: None)))
 
 

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, cast
 from urllib.parse import urlsplit
 
+from pseeds_gis.read.files.address import Database, database_at
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.messages import survey as pegging
+from pseeds_gis.schema.passwords import is_address
 from pseeds_gis.settings.inputs import CatalogueSettings, LayerSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
@@ -33,7 +35,7 @@ ROLES = (
     "obstacles", "buildings", "fuses", "switches", "elevation", "survey",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
-_PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map")
+_PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map", "changes")
 #: What a planner keeps beside a plan, and that holds no input layer.
 _NO_INPUT = (".qgz", ".qgs", ".qgs~", ".qml", ".pdf", ".png", ".jpg", ".html", ".md", ".docx")
 #: Search settings that belong to one run, and are not taken from a stored plan.
@@ -172,6 +174,7 @@ def prepare(
     for position, item in enumerate(named if isinstance(named, list) else [named]):
         spec = specs[min(position, len(specs) - 1)] if specs else LayerSettings()
         file = str(Path(item).expanduser().absolute()) if isinstance(item, str | Path) else None
+        file = item if file and is_address(item) else file
         sources.append(
             (spec.model_copy(update={"file": file, "layer": None}), None if file else cast(Any, item))
         )
@@ -219,8 +222,19 @@ def _settings_of_built(overrides: Mapping[str, object]) -> dict[str, Any] | None
     return stored | {"layers": {}, "search": search}
 
 
+def input_path(source: str | os.PathLike[str] | None) -> Path | None:
+    """INPUT as it was typed. As a Path, the address of a database would lose its slashes."""
+    if not is_address(source):
+        return None if source is None else Path(source)
+    return database_at(str(source))
+
+
 def existing_input(path: Path) -> Path:
     """INPUT as a path that exists."""
+    if isinstance(path, Database):
+        if path.table:
+            raise say.INPUT_IS_A_LAYER().refusal(file=path.shown)
+        return path
     for candidate in (path, resolve_path(str(path), Path())):
         if os.path.exists(candidate):  # noqa: PTH110 - Path.exists raises for a name that is too long
             return candidate

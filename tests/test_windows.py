@@ -31,7 +31,8 @@ def test_every_file_is_closed_before_it_is_moved(tmp_path, monkeypatch):
 
     monkeypatch.setattr(staging, "_swap", swap_closed_files)
     write_folder(small_plan(), tmp_path, overwrite=False)
-    formats = [name for name in FORMATS if name != "pandapower"]  # slow to import, and plain JSON
+    # The first is slow to import, and plain JSON. The second needs a plan that was made from layers.
+    formats = [name for name in FORMATS if name not in ("pandapower", "changes")]
     for name in formats:
         export_plan(small_plan(), name, tmp_path, overwrite=False)
     assert swaps == [[]] * (1 + len(formats))

@@ -52,14 +52,21 @@ def plan_for_export(folder: Path, project: Path | None, assignments: Sequence[st
     return for_export(read_plan(folder), overrides, project)
 
 
-def export_formats(plan: "PlanData", formats: Sequence[str], folder: Path, terminal: Terminal) -> None:
-    """Write each format."""
-    from pseeds_gis.write.export import FORMATS, export_plan
+def export_formats(
+    plan: "PlanData", formats: Sequence[str], folder: Path, terminal: Terminal, to: str | None = None
+) -> None:
+    """Write each format. `to` is the address of a database."""
+    from pseeds_gis.write.export import DATABASE, FORMATS, checked_address, export_plan, export_to_database
 
     names = dict.fromkeys(name.strip().lower() for text in formats for name in text.split(","))
-    if unknown := [name for name in names if name not in FORMATS]:
-        raise say.NO_SUCH_FORMAT(name=unknown[0], formats=listing(FORMATS)).refusal()
+    if unknown := [name for name in names if name not in (*FORMATS, DATABASE)]:
+        raise say.NO_SUCH_FORMAT(name=unknown[0], formats=listing((*FORMATS, DATABASE))).refusal()
+    checked_address(names, to)
     for name in names:
+        if name == DATABASE:
+            tables = export_to_database(plan, to, overwrite=terminal.options.overwrite)
+            terminal.say(Phrase("Wrote the table {name}", name=table) for table in tables)
+            continue
         paths = export_plan(plan, name, folder, overwrite=terminal.options.overwrite)
         terminal.say(Phrase("Wrote {path}", path=path) for path in paths)
 

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 import typer
 
 from pseeds_gis import __version__
-from pseeds_gis.cli.language import Commands
 from pseeds_gis.cli.options import (
     Assignments,
     Folder,
@@ -20,9 +19,10 @@ from pseeds_gis.cli.options import (
     spread_groups,
 )
 from pseeds_gis.cli.terminal import Terminal
+from pseeds_gis.cli.usage import DiscreetCommands
 
 app = typer.Typer(
-    cls=Commands,
+    cls=DiscreetCommands,
     help="Plan a low-voltage network at least cost from GIS layers. Try: pseeds demo -o out",
     epilog="Exit status: 0 written; 2 bad input; 3 written, but a limit is broken or a customer is unserved.",
     no_args_is_help=True,
@@ -62,10 +62,10 @@ def _add_solving_command(name: Literal["plan", "evaluate", "check"], summary: st
     ) -> None:
         with Terminal(run) as terminal:
             from pseeds_gis.cli.actions import solve
-            from pseeds_gis.job import prepare
+            from pseeds_gis.job import input_path, prepare
 
             named = layers.given() | ({} if survey is None else {"survey": survey})
-            solve(prepare(name, source, named, given.overrides()), output, terminal)
+            solve(prepare(name, input_path(source), named, given.overrides()), output, terminal)
 
 
 _add_solving_command("plan", "Find the least-cost plan.")
@@ -86,9 +86,14 @@ def export(
             "--format",
             "-f",
             metavar="NAME",
-            help="shp, geojson, kml, dxf, gpx, pdf, xlsx, tender, opendss or pandapower. Repeatable.",
+            help="shp, geojson, kml, dxf, gpx, pdf, xlsx, tender, opendss, pandapower, changes, gdb or "
+            "postgis. Repeatable.",
         ),
     ],
+    to: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="For postgis: postgresql://user@host/database?schema=NAME"),
+    ] = None,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="DIR", help="Where to write; DIR by default.")
     ] = None,
@@ -103,7 +108,7 @@ def export(
         from pseeds_gis.cli.actions import export_formats, plan_for_export
 
         plan = plan_for_export(folder, project, assignments or [])
-        export_formats(plan, formats, output or (folder.parent if folder.is_file() else folder), terminal)
+        export_formats(plan, formats, output or (folder.parent if folder.is_file() else folder), terminal, to)
 
 
 @app.command()
@@ -136,8 +141,10 @@ def compare(
 def init(
     *,
     source: Annotated[
-        Path | None,
-        typer.Argument(metavar="INPUT", help="A GeoPackage, a folder or a zip. By default, this folder."),
+        str | None,
+        typer.Argument(
+            metavar="INPUT", help="A GeoPackage, a folder, a zip or a PostGIS URL. By default, this folder."
+        ),
     ] = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write, or its folder.")
@@ -149,8 +156,9 @@ def init(
     """Write a commented project.toml for the layers found, under overhead-400 unless --preset is given."""
     with Terminal(run) as terminal:
         from pseeds_gis.cli.actions import write_project
+        from pseeds_gis.job import input_path
 
-        write_project(source, layers.given(), _with_leading_preset(given), output, terminal)
+        write_project(input_path(source), layers.given(), _with_leading_preset(given), output, terminal)
 
 
 @app.command()

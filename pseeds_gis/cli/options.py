@@ -32,11 +32,11 @@ def _again(text: str, *names: str, metavar: str | None = None) -> Any:
 
 _Files = list[str] | None
 Source = Annotated[
-    Path | None,
+    str | None,
     typer.Argument(
         metavar="INPUT",
-        help="A project.toml (the one here by default), a GeoPackage, a folder, a zip or a plan's folder.",
-        readable=False,
+        help="A project.toml (the one here by default), a GeoPackage, a folder, a zip, a PostGIS URL or a "
+        "plan's folder.",
     ),
 ]
 Folder = Annotated[

@@ -15,6 +15,7 @@ import pandas as pd
 from pyproj import CRS
 
 from pseeds_gis.read.curves import Curves
+from pseeds_gis.read.original import Original
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.tables import Schema, make_table
 
@@ -58,6 +59,7 @@ CUSTOMERS: Schema = {
     "status": "",  # "existing", "new" or not given
     "lot": "",
     "priority": 0.0,  # the highest are connected first
+    "drop_cable": "",  # its service cable, by its name in the catalogue
     "node_id": "",  # electrical node that it is connected to
     "pole_id": "",
     "trafo_id": "",
@@ -213,3 +215,4 @@ class Layers:
     #: By role and "file:layer": which column became which field, and which were not used.
     readings: Mapping[tuple[str, str], Mapping[str, Any]] = field(default_factory=dict)
     curves: Curves | None = None  #: None where demand is one number that peaks with everyone else's
+    originals: tuple[Original, ...] = ()  #: the network's layers as their files have them

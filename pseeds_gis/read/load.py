@@ -22,6 +22,7 @@ from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.inventory import open_files
 from pseeds_gis.read.log import ALL, FindingLog
 from pseeds_gis.read.names import OVER_TIME, PLACE_COLUMNS, is_among, role_of, same_name
+from pseeds_gis.read.originals import originals_of
 from pseeds_gis.read.over_time.inputs import read_over_time, with_demand_over_time
 from pseeds_gis.read.place.coordinates import swapped
 from pseeds_gis.read.place.frame import Frame, output_crs, reproject, working_frame
@@ -88,6 +89,7 @@ def read_layers(
     own: dict[str, list[pd.DataFrame]] = {role: [] for role in LOCATING_ORDER}
     for role, table in rows_of_other_roles(sheets, settings):
         tables[role].append(table)
+    made: list[tuple[Sheet, pd.DataFrame]] = []
     for sheet in (*sheets, *opened.broken):
         with log.collecting():
             table = (
@@ -96,6 +98,7 @@ def read_layers(
                 else asset_table(sheet, settings)
             )
             tables[sheet.role].append(table)
+            made.append((sheet, table))
             if settings.io.own_columns and sheet.role in _OWN_KEPT and len(table):
                 own[sheet.role].append(own_columns(sheet, table.get("cust_id")))
     if not log.errors and not any(len(table) for table in tables["customers"]):
@@ -132,6 +135,7 @@ def read_layers(
         curves=curves,
         findings=tuple(dict.fromkeys(log.findings)),
         services=services,
+        originals=tuple(originals_of(made, tables, finished, opened.cables, settings)),
         readings={(sheet.role, sheet.entry.label): reading_of(sheet) for sheet in sheets},
         credits={sheet.entry.label: credit for sheet in sheets if (credit := credit_for(sheet))},
     )

@@ -156,6 +156,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         **_STATUS,
         "status": "status estado situacao",
         "lot": "lot",
+        "drop_cable": "drop_cable",
         "node_id": _NODE,
         "pole_id": _POLE,
         "trafo_id": _TRAFO,

@@ -11,6 +11,7 @@ from typing import Any
 import shapely
 
 from pseeds_gis.read.content.find import Choice, choose_layers
+from pseeds_gis.read.files.address import Database
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import geometry_type
 from pseeds_gis.read.files.inventory import Files, open_files
@@ -24,6 +25,7 @@ from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.language import Language, language
 from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.passwords import is_address, without_passwords
 from pseeds_gis.schema.wording import Phrase, joined, listing
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
@@ -77,7 +79,7 @@ def _toml(value: Any) -> str:
         return "{ " + ", ".join(_pair(key, item) for key, item in value.items()) + " }"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return json.dumps(without_passwords(value), ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _pair(key: str, value: Any) -> str:
@@ -112,6 +114,8 @@ def offered_descriptions() -> list[str]:
 
 def _relative(path: Path, folder: Path) -> str:
     """Relative where the data is beside the project, so that the two can move together."""
+    if isinstance(path, Database):
+        return path.shown
     path, folder = path.parent.resolve() / path.name, folder.resolve()
     near = path.is_relative_to(folder.parent)
     return Path(os.path.relpath(path, folder) if near else path).as_posix()
@@ -133,7 +137,7 @@ def _settings_lines(settings: Settings, folder: Path) -> Iterator[str]:
                 yield _comment(language(settings.output.language).label(fields[key].description or ""))
             if key not in changed:
                 yield f"# {_pair(key, values[key] if offered[key] is None else offered[key])}"
-            elif section == "catalogue" and "$" not in values[key]:
+            elif section == "catalogue" and "$" not in values[key] and not is_address(values[key]):
                 yield _pair(key, _relative(Path(values[key]), folder))
             else:
                 yield _pair(key, values[key])

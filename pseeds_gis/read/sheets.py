@@ -57,6 +57,7 @@ def open_sheets(choices: list[Choice], files: Files, settings: Settings) -> Open
             opened.joins.append((sheet, joins))
             opened.broken.append(sheet)
             georeference(sheet)
+            sheet.drawn = pd.Series(sheet.shapes, sheet.table.index, object, copy=True)
             opened.sheets.append(opened.broken.pop())
     return opened
 

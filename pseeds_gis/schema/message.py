@@ -6,6 +6,7 @@ from typing import Any
 from shapely.geometry import Point
 
 from pseeds_gis.schema.findings import Finding, InputError, Severity
+from pseeds_gis.schema.passwords import without_password
 from pseeds_gis.schema.wording import Phrase
 
 
@@ -20,6 +21,8 @@ class Message:
     note: str = ""  #: what the manual adds to the text
 
     def __call__(self, /, **values: Any) -> "Said":
+        # A database's address may be quoted wherever it was mistaken for a file or a value.
+        values = {name: without_password(v) if type(v) is str else v for name, v in values.items()}
         said = Said(self.text, self.plural, **values)
         said.message = self
         return said
@@ -40,6 +43,7 @@ class Said(Phrase):
         count: int = 1,
     ) -> Finding:
         """As a finding about a feature, or about the whole run."""
+        file = file and without_password(file)
         return Finding(self.message.severity, self.message.code, self, layer, feature, place, file, count)
 
     def refusal(self, layer: str = "", feature: str = "", *, file: str = "") -> InputError:

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import settings as say
+from pseeds_gis.schema.passwords import without_passwords
 from pseeds_gis.schema.wording import Phrase, Template, either, series
 from pseeds_gis.settings.shape import all_keys, kinds_at, section_of
 
@@ -103,7 +104,7 @@ def _invalid(key: str, details: ErrorDetails) -> Said:
             return say.SETTINGS_CONFLICT(key=key, cause=cause)
     else:
         cause = _expected(details)
-    return say.BAD_SETTING(key=key, value=repr(details["input"])[:80], cause=cause)
+    return say.BAD_SETTING(key=key, value=repr(without_passwords(details["input"]))[:80], cause=cause)
 
 
 def _expected(details: ErrorDetails) -> str:

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.messages import reading
 from pseeds_gis.schema.messages import settings as say
+from pseeds_gis.schema.passwords import is_address
 from pseeds_gis.settings.currency import converted
 from pseeds_gis.settings.faults import explain
 from pseeds_gis.settings.model import Settings
@@ -134,6 +135,8 @@ def _tidy(value: Any, path: list[str], base: Path, *, pin: bool) -> Any:
     if isinstance(value, str) and path[0] == "layers" and path[1:] and section_of(kinds_at(path)):
         return _tidy({"file": value}, path, base, pin=pin)
     if not (isinstance(value, str) and value and _holds_path(path)):
+        return value
+    if is_address(os.path.expandvars(value)):
         return value
     # A project written on Windows should open anywhere.
     if os.sep == "/" and "\\" in value and not os.path.exists(resolve_path(value, base)):  # noqa: PTH110

@@ -50,6 +50,8 @@ class OutputSettings(Section):
     """Full path of a TrueType font for the letters that the PDF report's own fonts lack."""
     given_direction: bool = False
     """Export the input's LV lines drawn and named as they were given, and not away from the transformer."""
+    changes_only: bool = False
+    """`gdb` and `postgis` hold only the [changes](hand-back.md), in layers whose names end in `_changes`."""
     client: str = ""
     """For whom the work is, in the drawings' title block."""
     revisions: tuple[Revision, ...] = ()

@@ -8,6 +8,7 @@ from typing import Any
 
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import settings as say
+from pseeds_gis.schema.passwords import without_password
 from pseeds_gis.schema.wording import Phrase, system_reason
 
 FORMAT_VERSION = 1
@@ -128,7 +129,9 @@ def _syntax_fault(path: Path, text: str, cause: str) -> InputError:
         remedy = Phrase(
             'Write each setting as key = value, with text in "quotes" and true or false in lower case.'
         )
-    return say.PROJECT_SYNTAX(cause=cause, line=line[:100], remedy=remedy).refusal(file=str(path))
+    return say.PROJECT_SYNTAX(cause=cause, line=without_password(line)[:100], remedy=remedy).refusal(
+        file=str(path)
+    )
 
 
 def _check_version(path: Path, version: object) -> None:

@@ -37,7 +37,9 @@ from solver.graphs import routes_between
 from solver.problem import Ints
 
 #: Characters in a row of the layer, few enough for any tool that copies it.
-_PART = 30_000
+PART = 30_000
+#: How the parts start that hold the input's own rows. See originals.py.
+GIVEN = "given:"
 _GRAPH: dict[str, Schema] = {
     "nodes": assets.NODES,
     "spans": assets.SPANS,
@@ -175,7 +177,7 @@ def pack(
         },
     }
     text = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 1)).decode()
-    parts = [text[start : start + _PART] for start in range(0, len(text), _PART)]
+    parts = [text[start : start + PART] for start in range(0, len(text), PART)]
     return make_table(
         plan_layers.AS_WRITTEN, [None] * len(parts), network.crs, part=range(len(parts)), data=parts
     )
@@ -193,6 +195,7 @@ def _missing_primary(network: Network) -> Bools:
 
 
 def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
+    layer = layer[np.array([not part.startswith(GIVEN) for part in layer["data"]], dtype=bool)]
     try:
         content = json.loads(zlib.decompress(base64.b64decode("".join(layer.sort_values("part")["data"]))))
         crs = CRS.from_wkt(content["crs"])

@@ -147,8 +147,9 @@ def _move(path: Path, target: Path) -> None:
 
 def _flush(path: Path) -> None:
     """Force the file onto the disk: a network drive may not say that it is full until then."""
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
+    for part in path.iterdir() if path.is_dir() else [path]:  # a geodatabase is a folder of files
+        with part.open("rb+") as file:
+            os.fsync(file.fileno())
 
 
 def _undo(aside: Path) -> None:

@@ -15,6 +15,7 @@ from pseeds_gis.schema.tables import make_table
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import Json
 from pseeds_gis.store.marks import marks_of_inputs
+from pseeds_gis.store.originals import given_of, pack_given
 from pseeds_gis.store.record import sources_of
 from pseeds_gis.study.curves import with_curves
 from pseeds_gis.study.energy import with_energy_curve
@@ -44,6 +45,7 @@ def study_of_layers(layers: Layers, settings: Settings, standing: Network | None
         inputs,
         marks_of_inputs(layers.own, network),
         sources_of(layers),
+        given="" if standing else pack_given(given_of(layers, network)),
     )
 
 

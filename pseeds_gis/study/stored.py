@@ -33,6 +33,7 @@ from pseeds_gis.schema.tables import crs_of, records, reprojected
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.curves import stored_curves
 from pseeds_gis.store.data import Json, PlanData
+from pseeds_gis.store.originals import packed_given
 from pseeds_gis.store.record import unpack
 from pseeds_gis.store.stored import read_plan
 from pseeds_gis.store.wording import with_phrases
@@ -90,6 +91,7 @@ def study_of_plan(
         stored.summary.get("inputs", []),
         marks_of(draft),
         record.sources,
+        given=packed_given(stored.as_written),
         edits=replace(changes, lots_file=stored.summary.get("settings", {}).get("lots", {}).get("file")),
     )
 

@@ -52,6 +52,7 @@ class Study:
     area: Geometry | None = None  #: nothing changes outside it
     edits: Edits | None = None
     lots: gpd.GeoDataFrame | None = None  #: polygons, each with its `lot`
+    given: str = ""  #: the input's own rows, packed, to which the plan's changes go back
 
     @property
     def is_stored(self) -> bool:

@@ -3,17 +3,20 @@
 import gc
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from importlib import import_module
 from pathlib import Path
 
+from pseeds_gis.read.files.address import database_at
 from pseeds_gis.schema.language import ENGLISH, SPOKEN
+from pseeds_gis.schema.messages import databases
 from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import staged
 from pseeds_gis.write.edits import edited_layers
+from pseeds_gis.write.renaming import output_settings
 from pseeds_gis.write.target import check_target, named_as_inputs
 
 #: Format to the module that writes it, and its file, or its subfolder if it has several.
@@ -28,10 +31,16 @@ _WRITERS = {
     "tender": ("tender", "tender"),
     "opendss": ("models.opendss", "opendss"),
     "pandapower": ("models.pandapower", "plan.pandapower.json"),
+    "changes": ("gis.changes", "changes.gpkg"),
+    "gdb": ("gis.geodatabase", "plan.gdb"),
 }
 FORMATS = tuple(_WRITERS)
+#: The one other format, which is no file.
+DATABASE = "postgis"
 #: These would pair an edited conductor or size with the price or impedance of the one before it.
-_NEED_FRESH_FIGURES = ("pdf", "xlsx", "tender", "opendss", "pandapower")
+_NEED_FRESH_FIGURES = ("pdf", "xlsx", "tender", "opendss", "pandapower", "changes")
+#: SQLite would replay these into the new file, so they leave with the one that they belong to.
+SQLITE_SIDECARS = ("-wal", "-shm", "-journal")
 #: Lists what an export put in its subfolder, which tells its customers.shp from an input of that name.
 _MANIFEST = ".pseeds-export"
 #: Files that belong to another, and are not worth listing.
@@ -48,7 +57,7 @@ class ExportWarning(UserWarning):
 def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -> list[Path]:
     """Write the whole export under `folder`, or nothing, and return its main files."""
     if format not in _WRITERS:
-        raise say.NO_SUCH_FORMAT(name=format, formats=listing(FORMATS)).refusal()
+        raise say.NO_SUCH_FORMAT(name=format, formats=listing((*FORMATS, DATABASE))).refusal()
     module, place = _WRITERS[format]
     writer, one_file = import_module(f"pseeds_gis.write.{module}"), "." in place
     # Every name that the format may write, so that no file of an earlier export outlives it.
@@ -60,15 +69,36 @@ def export_plan(plan: PlanData, format: str, folder: Path, *, overwrite: bool) -
         not_ours = set(names) - _exported_earlier(target)
         inputs = named_as_inputs(plan.summary, target, not_ours)
         check_target(target, names, overwrite=overwrite, inputs=inputs)
-        if layers := edited_layers(plan):
-            stale = say.EDITED_SINCE(layers=listing(layers))
-            if format in _NEED_FRESH_FIGURES:
-                raise stale.refusal()
-            warnings.warn(stale, ExportWarning, stacklevel=2)
-        with staged(target, names if one_file else [_MANIFEST, *names]) as aside:
+        _check_fresh(plan, format)
+        beside = [place + end for end in SQLITE_SIDECARS if place.endswith(".gpkg")]
+        with staged(target, [*(beside if one_file else [_MANIFEST]), *names]) as aside:
             _write_or_fail_once(writer.write, plan, aside / place if one_file else aside)
             (aside / _MANIFEST).write_text("\n".join(sorted(path.name for path in aside.iterdir())), "utf-8")
     return [path for name in names if (path := target / name).exists() and path.suffix not in _SIDECARS]
+
+
+def export_to_database(plan: PlanData, address: str | None, *, overwrite: bool) -> list[str]:
+    """Write every layer to PostGIS, or none, and return the tables."""
+    database = database_at(checked_address([DATABASE], address))
+    _check_fresh(plan, DATABASE)
+    return list(import_module("pseeds_gis.write.gis.postgis").write(plan, database, overwrite=overwrite))
+
+
+def checked_address(formats: Collection[str], address: str | None) -> str:
+    """Refuse a database without the format for it, and the reverse."""
+    if (DATABASE in formats) != bool(address):
+        raise (databases.ADDRESS_UNUSED if address else databases.NO_ADDRESS)().refusal()
+    return address or ""
+
+
+def _check_fresh(plan: PlanData, format: str) -> None:
+    if layers := edited_layers(plan):
+        stale = say.EDITED_SINCE(layers=listing(layers))
+        if format in _NEED_FRESH_FIGURES or (
+            format in ("gdb", DATABASE) and output_settings(plan).changes_only
+        ):
+            raise stale.refusal()
+        warnings.warn(stale, ExportWarning, stacklevel=3)
 
 
 def exports_in(folder: Path) -> dict[str, list[Path]]:
@@ -76,7 +106,7 @@ def exports_in(folder: Path) -> dict[str, list[Path]]:
     found: dict[str, list[Path]] = {}
     for _, place in _WRITERS.values():
         path = folder / place
-        if "." in place and path.is_file():
+        if "." in place and path.exists():
             found[place] = [path]
         elif names := _exported_earlier(path):
             found[place] = [file for file in path.glob("*") if file.name in {*names, _MANIFEST}]

@@ -5,19 +5,18 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
-from pseeds_gis.schema.wording import Phrase
+from pseeds_gis.schema.messages import exports as say
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
 from pseeds_gis.store.staging import Shelving, staged
-from pseeds_gis.write.export import ExportWarning, exports_in
+from pseeds_gis.write.export import SQLITE_SIDECARS, ExportWarning, exports_in
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.target import check_target, named_as_inputs
 from pseeds_gis.write.webmap.page import map_html
 
 _OUTPUTS = ("plan.gpkg", "map.html", "summary.json")
-#: SQLite would replay these into the new plan.gpkg, so they leave with the file that they belong to.
-_SQLITE_SIDECARS = ("plan.gpkg-wal", "plan.gpkg-shm", "plan.gpkg-journal")
+_SQLITE_SIDECARS = tuple(f"plan.gpkg{end}" for end in SQLITE_SIDECARS)
 #: Exports are moved, not deleted: a planner may have worked on a workbook or a drawing.
 _ASIDE = "outdated-exports"
 
@@ -57,19 +56,6 @@ def _not_inputs(
 
 
 def _report_exports(folder: Path, moved: list[str], left: list[str]) -> None:
-    if moved:
-        message = Phrase(
-            "Exports of the plan that was replaced are now in {folder}: {names}. Export the new plan to have "
-            "current ones.",
-            folder=folder / _ASIDE,
-            names=", ".join(moved),
-        )
-        warnings.warn(message, ExportWarning, stacklevel=4)
-    if left:
-        message = Phrase(
-            "Exports of the plan that was replaced are in use, and stay in {folder}: {names}. They are out "
-            "of date.",
-            folder=folder,
-            names=", ".join(left),
-        )
-        warnings.warn(message, ExportWarning, stacklevel=4)
+    for message, place, names in ((say.SHELVED, folder / _ASIDE, moved), (say.IN_USE, folder, left)):
+        if names:
+            warnings.warn(message(folder=place, names=", ".join(names)), ExportWarning, stacklevel=4)

@@ -8,6 +8,8 @@ from typing import Any
 
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.messages import writing as say
+from pseeds_gis.schema.messages.databases import NOT_A_FOLDER
+from pseeds_gis.schema.passwords import is_address
 from pseeds_gis.schema.wording import listing, system_reason
 from pseeds_gis.store.staging import ADDED_LENGTH, recover
 from pseeds_gis.write.system import in_use, longest_path
@@ -15,12 +17,14 @@ from pseeds_gis.write.system import in_use, longest_path
 
 def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     """Raise InputError unless the files called `names` may be written into `folder`."""
+    if is_address(folder):
+        raise NOT_A_FOLDER().refusal()
     try:
         _check_length(folder, names)
         _check_writable(folder)
         recover(folder)
         present = [folder / name for name in names if os.path.lexists(folder / name)]
-        sources = [path for path in inputs if os.path.isfile(path)]  # noqa: PTH113 (never raises)
+        sources = [path for path in inputs if os.path.exists(path)]  # noqa: PTH110 (never raises)
         faults = [fault for path in present for fault in _faults(path, sources, overwrite=overwrite)]
     except OSError as error:
         raise say.UNREACHABLE(reason=system_reason(error)).refusal(file=str(folder)) from error
@@ -54,9 +58,10 @@ def _check_writable(folder: Path) -> None:
 
 
 def _faults(path: Path, inputs: Sequence[Path], *, overwrite: bool) -> Iterator[Finding]:
-    if path.is_dir():
+    is_geodatabase = path.suffix == ".gdb" and (path / "gdb").is_file()
+    if path.is_dir() and not is_geodatabase:
         yield say.NOT_A_FILE().at(file=str(path))
     elif path.exists() and any(path.samefile(source) for source in inputs):
         yield say.OUTPUT_IS_INPUT().at(file=str(path))
-    elif overwrite and in_use(path):
+    elif overwrite and (any(path.glob("*.lock")) if is_geodatabase else in_use(path)):
         yield say.OUTPUT_LOCKED().at(file=str(path))

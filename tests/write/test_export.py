@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import pytest
 
-from pseeds_gis.write.export import FORMATS, export_plan
+from pseeds_gis.write import export
+from pseeds_gis.write.export import export_plan
 from tests.write.outcomes import contents, disk_full_beyond, refused
 from tests.write.plans import empty_plan, in_crs, small_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::pseeds_gis.write.export.ExportWarning")
+#: These plans were made from no layers. tests/write/handback/ has the same checks for `changes`.
+FORMATS = tuple(name for name in export.FORMATS if name != "changes")
 LOCAL_GRID = 'LOCAL_CS["Site",UNIT["metre",1]]'
 
 

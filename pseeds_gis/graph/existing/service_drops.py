@@ -44,6 +44,7 @@ def make_drops(
         length_m=np.where(links.on_section[customer], 0, ground_lengths_m(shapes, crs_of(nodes))),
         existing=existing,
         live=existing & supplied[customer],
+        cable=np.where(existing, objects(customers["drop_cable"])[customer], ""),
     )
 
 

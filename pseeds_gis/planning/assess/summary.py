@@ -10,6 +10,7 @@ import numpy as np
 from pseeds_gis.construction.structures.parts import poles_on_sale
 from pseeds_gis.read.content.catalogue import COLUMNS
 from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.schema.passwords import without_passwords
 from pseeds_gis.schema.plan_layers import FORMAT_VERSION
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.rules import rules_off
@@ -112,5 +113,5 @@ def summary(
         "search": {"method": "", "seed": search.seed, "seconds": 0.0, "interrupted": False},
         **entries,
         "catalogue": {kind: getattr(catalogue, kind).to_dict("records") for kind in COLUMNS},
-        "settings": settings.model_dump(mode="json"),
+        "settings": without_passwords(settings.model_dump(mode="json")),
     }

@@ -26,7 +26,7 @@ from pseeds_gis.settings.inputs import DemandSettings
 from pseeds_gis.settings.model import Settings
 
 _PER_PHASE = ["kva_a", "kva_b", "kva_c"]
-_REFERENCES = ("node_id", "pole_id", "trafo_id", "lot")
+_REFERENCES = ("node_id", "pole_id", "trafo_id", "lot", "drop_cable")
 #: The parts of one customer that lie further apart than this are probably not one.
 _WIDEST_GROUP_M = 250.0
 

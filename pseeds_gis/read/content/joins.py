@@ -63,7 +63,9 @@ def open_joined(choice: Choice, files: Files) -> tuple[Sheet, list[Join]]:
     if totals:
         table = table.assign(**dict.fromkeys(totals.values(), np.nan))
         spec = spec.model_copy(update={"columns": spec.columns | totals})
-    return sheet_of(role, choice.entry, spec, files, replace(features, table=table)), joins
+    sheet = sheet_of(role, choice.entry, spec, files, replace(features, table=table))
+    sheet.given = features
+    return sheet, joins
 
 
 def _pair(choice: Choice, layer: pd.DataFrame, spec: JoinSettings, entry: Entry, files: Files) -> Join:

@@ -30,6 +30,7 @@ class Meaning(str):
 
     code: Any
     listed: bool  #: false for a code that its domain lacks, which reads as itself
+    domain: Domain  #: all the codes that it was chosen from, if they are known
 
 
 @dataclass
@@ -53,9 +54,9 @@ def code_key(code: Any) -> str:
     return whole if whole.lstrip("-").isdigit() and not fraction.strip("0") else text
 
 
-def meaning(text: str, code: object, *, listed: bool = True) -> Meaning:
+def meaning(text: str, code: object, *, listed: bool = True, domain: Domain | None = None) -> Meaning:
     cell = Meaning(text)
-    cell.code, cell.listed = code, listed
+    cell.code, cell.listed, cell.domain = code, listed, domain or {}
     return cell
 
 
@@ -109,7 +110,9 @@ def decode(frame: pd.DataFrame, path: Path, layer: str | None) -> None:
 def _meant(code: object, domain: Domain) -> Meaning | None:
     if not (key := code_key(code)):
         return None
-    return meaning(domain.get(key, "").strip() or key, code, listed=key in domain or not domain)
+    return meaning(
+        domain.get(key, "").strip() or key, code, listed=key in domain or not domain, domain=domain
+    )
 
 
 def _of_geopackage(path: Path, layer: str) -> Domains:

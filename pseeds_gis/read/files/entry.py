@@ -12,11 +12,13 @@ from typing import Any
 import pyogrio
 
 from pseeds_gis.read.files import archive, drawing
+from pseeds_gis.read.files.address import Database, database_at
 from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.passwords import is_address
 
 TEXT_TABLES = (".csv", ".tsv", ".txt")
 OSM = (".osm", ".pbf")
@@ -34,6 +36,7 @@ class Entry:
     depth: int = 0  #: in folders below the one that was searched
     frame: Any = field(default=None, compare=False)  #: a table handed over in memory
     hidden: bool = False  #: another view of what other layers hold, which is read only when it is named
+    within: str = ""  #: the database and the schema of a table
 
     @property
     def suffix(self) -> str:
@@ -51,7 +54,7 @@ class Entry:
 
     @property
     def shown(self) -> str:
-        return "" if self.frame is not None else self.file.name
+        return "" if self.frame is not None else self.within or self.file.name
 
     @property
     def label(self) -> str:
@@ -85,13 +88,16 @@ def expand_path(text: str, base: Path) -> Path:
     expanded = os.path.expandvars(text)
     if unset := re.search(r"\$\{(\w+)\}", expanded):
         raise say.VARIABLE_UNSET(name=unset[1]).refusal(file=text)
+    if is_address(expanded):
+        return database_at(expanded)
     path = base / Path(expanded).expanduser()
     # A project file written on Windows still opens elsewhere.
     return path if exists(path) else base / Path(expanded.replace("\\", "/")).expanduser()
 
 
 def exists(path: Path) -> bool:
-    return os.path.exists(path)  # noqa: PTH110  Path.exists raises on a name that is too long or forbidden
+    # Path.exists raises on a name that is too long or forbidden.
+    return isinstance(path, Database) or os.path.exists(path)  # noqa: PTH110
 
 
 def unreadable(shown: str, error: Exception) -> InputError:

@@ -1,6 +1,6 @@
 """Reads one layer, in whatever format, as it is in its file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,7 +12,8 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
-from pseeds_gis.read.files import domains, drawing, osm, parquet, spreadsheet
+from pseeds_gis.read.files import domains, drawing, osm, parquet, postgis, spreadsheet
+from pseeds_gis.read.files.address import Database
 from pseeds_gis.read.files.downloads import cut_short
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, gdal_options, unreadable
 from pseeds_gis.read.files.header import Known
@@ -33,6 +34,7 @@ class Features:
     shapes: Shapes | None = None  #: None where the format has no geometry
     crs: CRS | None = None
     with_heights: Shapes | None = None  #: the shapes, with any third coordinate that they came with
+    keys: NDArray[np.int64] | None = None  #: of its rows, in a file that is a database
 
 
 def read_features(
@@ -63,6 +65,8 @@ def geometry_type(entry: Entry, files: Files) -> str:
     if entry.is_table or entry.suffix in (*OSM, ".dxf"):
         return ""
     try:
+        if isinstance(entry.path, Database):
+            return postgis.declared_geometry(entry.path, entry.layer or "")
         if entry.suffix in parquet.PARQUET:
             return parquet.declared_geometry(entry.path)
         path = files.openable(entry.path)
@@ -79,6 +83,8 @@ def geometry_type(entry: Entry, files: Files) -> str:
 def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: int) -> Features:
     if entry.frame is not None:
         return _split(entry.frame)
+    if isinstance(entry.path, Database):
+        return _split(postgis.read_table(entry.path, entry.layer or "", most))
     if entry.suffix in TEXT_TABLES:
         if spreadsheet.has_far_more_rows(entry.path, most):
             raise entry.refusal(say.TOO_MANY_FEATURES(most=most - 1))
@@ -97,7 +103,10 @@ def _read(entry: Entry, files: Files, known: Known, encoding: str | None, most: 
     with gdal_options(CPL_TMPDIR=str(files.scratch)):
         if entry.suffix in OSM:
             return _split(osm.read_osm(path, entry.name, known, most))
-        return _split(_read_layer(path, entry, files.io.engine, most))
+        features = _split(_read_layer(path, entry, files.io.engine, most))
+        if entry.suffix not in (".gpkg", ".gdb", ".sqlite"):
+            return features
+        return replace(features, keys=_without_geometry(path, entry.layer, columns=[]).index.to_numpy())
 
 
 def _read_drawing(entry: Entry, files: Files, dimensions: tuple[int, ...]) -> pd.DataFrame:

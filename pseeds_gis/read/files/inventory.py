@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pyogrio
 
-from pseeds_gis.read.files import archive, drawing, osm
+from pseeds_gis.read.files import archive, drawing, osm, postgis
+from pseeds_gis.read.files.address import Database
 from pseeds_gis.read.files.entry import OSM, TEXT_TABLES, Entry, exists, gdal_options, unreadable
 from pseeds_gis.read.files.parquet import PARQUET
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS, worksheet_names
@@ -35,6 +36,7 @@ _SIDECARS = {
 _ANYTHING = (".txt", ".json", ".jsonl", ".ndjson")
 _FOLDER_DEPTH = 2
 _ZIP_DEPTH = 6
+_OF_A_PLAN = ("plan.gpkg", "plan.gdb", "changes.gpkg")
 _OWN_TABLES = ("layer_styles", "qgis_projects")
 #: GDAL also lists the vertices of routes and tracks as layers.
 _GPX_LAYERS = ("waypoints", "routes", "tracks")
@@ -52,7 +54,9 @@ class Files:
     _unpacked_mb: float = 0.0
 
     def entries(self, path: Path) -> list[Entry]:
-        """Every layer of a file, folder or zip."""
+        """Every layer of a file, folder, zip or database."""
+        if isinstance(path, Database) and path not in self._listed:
+            self._listed[path] = postgis.list_tables(path)
         if path not in self._listed:
             if not exists(path):
                 raise _missing(path)
@@ -181,7 +185,7 @@ def _is_data(path: Path) -> bool:
 
 
 def _is_plan(path: Path) -> bool:
-    return path.name == "plan.gpkg" and exists(path.with_name("summary.json"))
+    return path.name in _OF_A_PLAN and exists(path.with_name("summary.json"))
 
 
 def _missing(path: Path) -> InputError:

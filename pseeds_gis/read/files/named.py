@@ -1,12 +1,15 @@
 """The layer or table that an option or a setting names."""
 
+import os
 from pathlib import Path
 
+from pseeds_gis.read.files.address import Database, database_at
 from pseeds_gis.read.files.entry import Entry, exists, expand_path
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.log import ALL, suggestion
 from pseeds_gis.read.names import is_among, squash
 from pseeds_gis.schema.messages import files as say
+from pseeds_gis.schema.passwords import is_address
 from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.inputs import LayerSettings
 
@@ -17,6 +20,10 @@ def file_and_layer(text: str, base: Path | None) -> tuple[Path, str | None]:
     def path_of(part: str) -> Path:
         return expand_path(part, base) if base else Path(part).expanduser()
 
+    if is_address(os.path.expandvars(text) if base else text):
+        database = expand_path(text, Path()) if base else database_at(text)
+        assert isinstance(database, Database)
+        return database, database.table
     cuts = [i for i, letter in enumerate(text) if letter == ":" and text[i + 1 : i + 2] not in ("/", "\\")]
     if not exists(path_of(text)):
         for cut in reversed(cuts):
@@ -29,6 +36,7 @@ def file_and_layer(text: str, base: Path | None) -> tuple[Path, str | None]:
 
 def pick_layer(entries: list[Entry], layer: str, path: Path) -> Entry:
     matches = [e for e in entries if layer in (e.name, e.path.name)]
+    matches = matches or [e for e in entries if e.within and f"{e.within}.{e.name}".endswith(f".{layer}")]
     matches = matches or [e for e in entries if squash(e.name) == squash(layer)]
     if len(matches) > 1:
         labels = listing((entry.label for entry in matches), ALL)

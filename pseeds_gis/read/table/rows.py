@@ -10,7 +10,7 @@ import shapely
 from pyproj import CRS
 
 from pseeds_gis.read.files.entry import Entry
-from pseeds_gis.read.files.features import Shapes
+from pseeds_gis.read.files.features import Features, Shapes
 from pseeds_gis.read.log import FindingLog
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, is_blank, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import id_column
@@ -42,6 +42,8 @@ class Rows:
         default_factory=dict
     )  #: our column to a unit that its cells no longer show
     _texts: dict[str, Texts] = field(default_factory=dict)
+    given: Features | None = None  #: the layer as its file has it, before any join
+    drawn: pd.Series | None = None  #: by row of the file, the shapes in the layer's own CRS
 
     def __len__(self) -> int:
         return len(self.table)

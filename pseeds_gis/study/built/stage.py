@@ -29,6 +29,7 @@ from pseeds_gis.schema.tables import appended, make_table, reprojected
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.store.originals import later_stage
 from pseeds_gis.store.stored import read_summary
 from pseeds_gis.study.built.customers import with_customers
 from pseeds_gis.study.built.joints import with_joints
@@ -114,6 +115,7 @@ def study_of_built(
         _with_stock_left(settings, stored, plan),
         with_joints(base, settings.graph) if to_search else base,
     )
+    study = replace(study, given=later_stage(built.study.given, given, study.network))
     mv = study.background["mv_lines"].copy()
     rows = rows_of(mv["line_id"], plan.mv_lines["line_id"])
     for name in (

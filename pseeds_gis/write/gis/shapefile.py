@@ -10,6 +10,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from pseeds_gis.schema.findings import InputError
+from pseeds_gis.schema.messages import exports
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.schema.wording import Phrase, joined
@@ -50,18 +51,8 @@ def write(plan: PlanData, folder: Path) -> None:
         _check_complete(path, len(layer.table))
     if long_texts:
         write_json(long_texts, folder / _LONG_TEXT)
-        warnings.warn(
-            Phrase(
-                "A shapefile holds {size} bytes of text in a field. Longer values ({longer}) "
-                "end in '{cut}', and {file} has them in full.",
-                size=_TEXT_BYTES,
-                longer=len(long_texts),
-                cut=_CUT,
-                file=_LONG_TEXT,
-            ),
-            ExportWarning,
-            stacklevel=3,
-        )
+        said = exports.TEXT_CUT(size=_TEXT_BYTES, longer=len(long_texts), cut=_CUT, file=_LONG_TEXT)
+        warnings.warn(said, ExportWarning, stacklevel=3)
 
 
 def _with_short_names(layer: ExportLayer) -> ExportLayer:
@@ -77,12 +68,7 @@ def _with_short_names(layer: ExportLayer) -> ExportLayer:
         taken.add(short[name].casefold())
     if short:
         changes = joined(Phrase("{name} is {cut}", name=name, cut=cut) for name, cut in short.items())
-        message = Phrase(
-            "A shapefile holds {size} bytes of a field's name, so in {layer} {changes}.",
-            size=_NAME_BYTES,
-            layer=layer.name,
-            changes=changes,
-        )
+        message = exports.NAMES_CUT(size=_NAME_BYTES, layer=layer.name, changes=changes)
         warnings.warn(message, ExportWarning, stacklevel=4)
     return replace(layer, table=layer.table.rename(columns=short))
 

@@ -16,9 +16,10 @@ import shapely
 
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.schema.messages import exports
 from pseeds_gis.schema.messages import writing as say
 from pseeds_gis.schema.tables import records
-from pseeds_gis.schema.wording import Phrase, listing
+from pseeds_gis.schema.wording import listing
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
@@ -65,18 +66,10 @@ def _held(circuits: Circuits) -> Circuits:
     if not units["in_service"].any():
         raise say.NO_SYSTEM_FITS().refusal()
     if lost.any():
-        message = Phrase(
-            "pandapower has no split-phase transformer, and no bank of unequal units, so the circuits of "
-            "{names} are out of service. --format opendss holds them.",
-            names=listing(units["trafo_id"][lost]),
-        )
+        message = exports.CIRCUITS_LOST(names=listing(units["trafo_id"][lost]))
         warnings.warn(message, ExportWarning, stacklevel=2)
     if (partial := units["in_service"] & (units["phases"] != PHASES)).any():
-        message = Phrase(
-            "pandapower has only three-phase transformers, so each of {names} "
-            "is one with three windings like its own. Ignore the results on the phases that it lacks.",
-            names=listing(units["trafo_id"][partial]),
-        )
+        message = exports.WINDINGS_ADDED(names=listing(units["trafo_id"][partial]))
         warnings.warn(message, ExportWarning, stacklevel=2)
 
     def kept(table: pd.DataFrame, flag: str) -> pd.DataFrame:

@@ -20,6 +20,7 @@ from reportlab.platypus import (
     PageTemplate,
 )  # fmt: skip
 
+from pseeds_gis.schema.messages import exports
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.load import load_settings
@@ -178,24 +179,12 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
         return bytes(self.canv.getpdfdata())
 
     def remarks(self) -> Iterator[str]:
-        remedy = Phrase("Set output.font to a TrueType font that has them.")
         if letters := "".join(sorted(filter(str.isprintable, self.setter.missing))[:10]):
-            yield Phrase(
-                "No font has letters such as {letters}, so their codes are written. {remedy}",
-                letters=letters,
-                remedy=remedy,
-            )
+            yield exports.LETTERS_MISSING(letters=letters)
         if letters := "".join(sorted(self.setter.not_embedded)[:10]):
-            yield Phrase(
-                "Letters such as {letters} are left to the PDF reader's own fonts. {remedy}",
-                letters=letters,
-                remedy=remedy,
-            )
+            yield exports.LETTERS_NOT_EMBEDDED(letters=letters)
         if self.left_out:
-            yield Phrase(
-                "The drawings had no room for some labels ({labels}). Each sheet says how many.",
-                labels=self.left_out,
-            )
+            yield exports.LABELS_LEFT_OUT(labels=self.left_out)
 
 
 def _reference(plan: PlanData) -> str:
