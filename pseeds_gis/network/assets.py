@@ -68,7 +68,7 @@ NODES: Schema = {
     "site_id": "",
     "site_cost": 0.0,
     "forced": False,
-    "mv_source": False,  # on the existing MV, as every existing transformer is
+    "mv_source": False,  # on the existing MV, as every existing transformer is. See also sources.py
     "mv_from": "",  # the node before it on the primary of an earlier stage, and that line's impedance
     "mv_from_r_ohm": 0.0,
     "mv_from_x_ohm": 0.0,
@@ -155,6 +155,7 @@ TRANSFORMERS: Schema = {
     "x_pct": nan,
     "source_pu": nan,
     "locked": False,
+    "source": inputs.TRANSFORMER,  # a generator or an inverter is locked
 }
 #: What a search found of a customer that it left out. No layer can say it again, so it is stored with a plan.
 LEFT_OUT: Schema = {

@@ -65,7 +65,7 @@ def transformers(
     before: gpd.GeoDataFrame, nodes: gpd.GeoDataFrame, planned: gpd.GeoDataFrame
 ) -> gpd.GeoDataFrame:
     units = planned[planned["action"] != "remove"]
-    units = units.assign(source_pu=units["tap_pu"])  # the next stage works the drop out again
+    units = units.assign(source_pu=units["tap_pu"].fillna(units["source_pu"]))  # without the primary's drop
     return make_table(
         TRANSFORMERS,
         shapes_of(units),

@@ -22,6 +22,10 @@ class Loads:
     sigma_kva: Floats  #: 0 throughout when no risk is stated
     pv_kw: Floats
     ev_kw: Floats
+    pf: Floats
+    motor_kw: Floats
+    start_x: Floats
+    start_kva: Floats  #: what its motor draws at rest, at nominal voltage
 
 
 def customer_loads(customers: pd.DataFrame, settings: Settings) -> Loads:
@@ -42,7 +46,24 @@ def customer_loads(customers: pd.DataFrame, settings: Settings) -> Loads:
     if ev_kw.any():
         connected = (phase_masks(customers["phases"])[:, None] & BITS) > 0
         kva += connected * (charger_kva / connected.sum(axis=1))[:, None]
-    return Loads(kva, sigma_kva, _own_or_drawn(customers, "pv_kw", settings.generation), ev_kw)
+    pv_kw, motors = _own_or_drawn(customers, "pv_kw", settings.generation), settings.motors
+    motor_kw, start_x = (
+        _own_or(customers, "motor_kw", 0.0),
+        _own_or(customers, "start_x", motors.start_multiple),
+    )
+    start_kva = motor_kw * motors.kva_per_kw * start_x
+    return Loads(
+        kva, sigma_kva, pv_kw, ev_kw, power_factors(customers, settings), motor_kw, start_x, start_kva
+    )
+
+
+def power_factors(customers: pd.DataFrame, settings: Settings) -> Floats:
+    return _own_or(customers, "pf", settings.network.power_factor)
+
+
+def _own_or(customers: pd.DataFrame, column: str, usual: float) -> Floats:
+    own = customers[column].to_numpy(float)
+    return np.where(own > 0, own, usual)
 
 
 def charger_demand(ev_kw: Floats, settings: Settings) -> tuple[Floats, Floats]:

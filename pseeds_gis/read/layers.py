@@ -52,6 +52,9 @@ CUSTOMERS: Schema = {
     "lighting": False,  # a street light, whose demand is steady
     "pv_kw": nan,
     "ev_kw": nan,  # its charger, which the demand does not include
+    "pf": nan,  # its own power factor
+    "motor_kw": nan,  # of its largest motor, whose running the demand includes
+    "start_x": nan,  # that motor's starting current over its rated current
     "phases": "A",  # never empty; covers the phases with load
     "phases_given": False,  # the file named the phases, rather than a count or nothing
     "count_given": False,  # the file said how many phases it has, or named them
@@ -64,8 +67,19 @@ CUSTOMERS: Schema = {
     "pole_id": "",
     "trafo_id": "",
 }
-#: Points. `rule` is "", "force" or "forbid".
-SITES: Schema = {"site_id": "", "node_id": "", "rule": "", "cost": 0.0}
+#: What feeds a circuit. The last two need no primary.
+TRANSFORMER, GENERATOR, INVERTER = "transformer", "generator", "inverter"
+OWN_SOURCES = (GENERATOR, INVERTER)
+#: Points. `rule` is "", "force" or "forbid". `kva` and `system` are of a generator or an inverter.
+SITES: Schema = {
+    "site_id": "",
+    "node_id": "",
+    "rule": "",
+    "cost": 0.0,
+    "source": TRANSFORMER,
+    "kva": nan,
+    "system": "",
+}
 #: LineStrings: ready candidate sections.
 SECTIONS: Schema = {"line_id": "", "from_node": "", "to_node": "", "length_m": nan, "cost_factor": 1.0}
 #: LineStrings. Sequence impedances are already turned into phase and neutral values.
@@ -115,6 +129,7 @@ EXISTING_TRANSFORMERS: Schema = {
     "x_pct": nan,
     "source_pu": nan,
     "locked": False,
+    "source": TRANSFORMER,
 }
 #: Points. A fuse is at the near end of the line that it names, or else of one that it is drawn at.
 FUSES: Schema = {"fuse_id": "", "line_id": "", "trafo_id": "", "rating_a": nan}

@@ -98,6 +98,7 @@ _UNIT = {
     "uk_pct": "uk_pct uk z_pct impedance_pct ucc_pct pct_z vk_percent percent_z impedancia_pct",
 }
 _SYSTEM = "system sistema lv_system tip_trafo"
+_SOURCE = "source source_type fuente fonte"
 _PHASE_COUNT = "phase_count n_phases num_phases n_fases num_fases nro_fases numero_fases"
 _STOCK_CODE = "code stock_code item_code material_code sku part_no codigo cod codigo_material"
 _CABLE_FOR_SALE = {
@@ -143,6 +144,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "sigma_kva": "sigma_kva sigma std_kva sd_kva desviacion_kva desvio_kva",
         "pv_kw": "pv_kw pv_kwp kwp solar_kw solar_kwp generation_kw fv_kw fv_kwp generacion_kw geracao_kw",
         "ev_kw": "ev_kw charger_kw ev_charger_kw cargador_kw carregador_kw",
+        "motor_kw": "motor_kw largest_motor_kw kw_motor potencia_motor_kw",
+        "start_x": "start_x start_multiple",
         "power_factor": "power_factor pf fp cos_phi factor_potencia fator_potencia",
         "load_factor": "load_factor factor_carga fator_carga",
         "class": "class customer_class clase classe category categoria tariff tarifa estrato type tipo "
@@ -187,6 +190,9 @@ COLUMNS: dict[str, dict[str, str]] = {
         "node_id": f"{_NODE} {_POLE}",
         "rule": "rule regla regra",
         "cost": "cost site_cost costo coste custo",
+        "source": _SOURCE,
+        "kva": _UNIT["kva"],
+        "system": _SYSTEM,
     },
     "sections": {
         "line_id": f"line_id section_id id_tramo {_ID} section tramo trecho {WEAK_IDS}",
@@ -215,6 +221,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "pole_id": _POLE,
         **_UNIT,
         "system": _SYSTEM,
+        "source": _SOURCE,
         "connection": "connection conn vector_group conexion grupo_conexion ligacao",
         "kind": "transformer_type tipo_trafo tipo_transformador type tipo",
         "phases": f"fas_con_s lv_phases {_PHASES}",

@@ -138,6 +138,10 @@ LV_LINES = Layer(
             compared=Compared("max_line_pct", "Worst line loading", "max"),
         ),
         RISK_AMPS,
+        replace(
+            Field("trip_a", nan, "Breaker needed", "A", use=_SHOWN | REPORT),
+            meaning="Its setting, where [no fuse can protect](mini-grids.md#protection) the line",
+        ),
         LOSS.but("In phases and neutral"),
         *SPAN_FIELDS,
         COST,
@@ -167,6 +171,9 @@ TRANSFORMERS = Layer(
         Field("moved_from", "", "Moved from node", short="Moved from"),
         Field("moved_id", "", "Unit that is moved", meaning="Its id where it stands today", use=_MAPPED),
         MOUNTING,
+        Field(
+            "source", "", "Source", meaning="`transformer`, or a [`generator` or `inverter`](mini-grids.md)"
+        ),
         Field("system", "", "System", meaning="`3ph`, `split` or `1ph`"),
         PHASES.but("On the LV side. The legs of a split-phase unit are A and B"),
         Field("mv_phases", "", "MV phases", meaning="Those that feed it, where they are known"),
@@ -188,6 +195,7 @@ TRANSFORMERS = Layer(
             Field("mv_drop", nan, "Drop in the primary", "%", 2, "From the supply point", _SHOWN, "MV drop"),
             compared=Compared("max_mv_drop_pct", "Worst drop in the primary", "max"),
         ),
+        Field("feed_a", nan, "Most fault current", "A", 0, "Of a generator or an inverter", _SHOWN),
         Field("mv_r_ohm", 0.0, "Resistance of the primary", "Ω", 5, "In faults, from the LV side", RESULT),
         Field("mv_x_ohm", 0.0, "Reactance of the primary", "Ω", 5, "Likewise", RESULT),
         Field("r_ohm", nan, "Resistance", "Ω", 4, "Per phase, LV side. 0 with `network.ideal_source`", FILE),
@@ -245,6 +253,18 @@ CUSTOMERS = Layer(
             MAP | BOOK | QUIET,
         ),
         Field("ev_kw", 0.0, "Charger", "kW", 1, "Likewise", MAP | BOOK | QUIET),
+        Field("pf", nan, "Power factor", "", 2, "[Its own](rules.md#power-factor), or the network's"),
+        Field("motor_kw", 0.0, "Motor", "kW", 1, "Its [largest](rules.md#motor-starts)", MAP | BOOK | QUIET),
+        Field("start_x", nan, "Starting current, times rated", "", 1, short="Start, times rated"),
+        Field(
+            "start_kva", nan, "Demand at the start", "kVA", 1, "At nominal voltage", _SHOWN, "At the start"
+        ),
+        replace(
+            Field("dip_pct", nan, "Dip at a start", "%", 2, use=_SHOWN),
+            meaning="The deepest that its motor gives another customer, or else that it meets",
+            compared=Compared("max_dip_pct", "Worst dip at a start", "max"),
+        ),
+        Field("own_dip", nan, "Dip at the motor", "%", 1, "In its own start, with its service cable", _SHOWN),
         replace(
             Field("risk_drop", nan, "Drop at risk", "%", 2, use=_SHOWN, same_as="drop_pct"),
             compared=Compared("max_risk_drop_pct", "Worst drop at risk", "max"),

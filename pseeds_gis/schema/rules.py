@@ -63,6 +63,14 @@ RULES = {
         decimals=2,
         case="rise",
     ),
+    "dip": Rule(
+        Phrase("Dip at a motor's start"),
+        Phrase("motor starts"),
+        "customers",
+        [Limit("motor_dip", "customers", say.MOTOR_DIP), Limit("source_dip", "customers", say.SOURCE_DIP)],
+        unit="%",
+        decimals=2,
+    ),
     "ampacity": Rule(
         Phrase("Line current"),
         Phrase("line currents"),
@@ -119,8 +127,6 @@ _OTHER_LIMITS = [
     Limit("wrong_supply", "transformers", say.WRONG_SUPPLY),
     Limit("fuse_too_large", "lv_lines", say.FUSE_TOO_LARGE),
     Limit("fuse_grading", "lv_lines", say.FUSE_GRADING),
-    Limit("motor_dip", "customers", say.MOTOR_DIP),
-    Limit("source_dip", "customers", say.SOURCE_DIP),
     Limit("too_many_drops", "nodes", say.TOO_MANY_DROPS),
     Limit("node_not_connected", "nodes", say.NODE_NOT_CONNECTED),
     Limit("lock_broken", "lv_lines", say.LOCK_BROKEN),

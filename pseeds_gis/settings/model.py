@@ -8,6 +8,7 @@ from pseeds_gis.settings.demand_rules import ChargerSettings, DiversitySettings,
 from pseeds_gis.settings.existing import ExistingSettings
 from pseeds_gis.settings.graph import GraphSettings
 from pseeds_gis.settings.inputs import CatalogueSettings, DemandSettings, IoSettings, LayersSettings
+from pseeds_gis.settings.motors import MotorSettings, SourceSettings
 from pseeds_gis.settings.output import OutputSettings
 from pseeds_gis.settings.planning import CostSettings, EconomicsSettings, NetworkSettings, SearchSettings
 from pseeds_gis.settings.primary import PrimarySettings
@@ -28,6 +29,8 @@ class Settings(Section):
     diversity: DiversitySettings = DiversitySettings()
     generation: GenerationSettings = GenerationSettings()
     chargers: ChargerSettings = ChargerSettings()
+    motors: MotorSettings = MotorSettings()
+    sources: SourceSettings = SourceSettings()
     catalogue: CatalogueSettings = CatalogueSettings()
     network: NetworkSettings = NetworkSettings()
     primary: PrimarySettings = PrimarySettings()

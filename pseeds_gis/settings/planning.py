@@ -23,13 +23,15 @@ class NetworkSettings(Section):
     spurs: bool = True
     """A new line may have fewer phases than its transformer, where the catalogue has such a cable."""
     power_factor: float = Field(0.95, gt=0, le=1)
-    """Of every load, lagging."""
+    """Of every load that has none of its own, lagging."""
     z_share: float = Field(0.5, ge=0, le=1)
     """Share of each load that is constant impedance; the rest is constant power."""
     max_drop_pct: float = Field(5.0, gt=0, lt=50)
     """Lowest voltage allowed, in per cent below nominal, service cable included."""
     max_rise_pct: float = Field(10.0, ge=0)
     """Highest voltage allowed, in per cent above nominal."""
+    max_dip_pct: float | None = Field(5.0, gt=0, lt=100)
+    """Deepest dip at any other customer when a motor starts, in per cent of nominal. "off" for no limit."""
     source_pu: float = Field(1.025, gt=0.5, lt=1.5)
     """No-load voltage of a transformer, with its tap, unless its layer gives one."""
     ideal_source: bool = False
@@ -57,7 +59,9 @@ class NetworkSettings(Section):
     fault_rule: Literal["multiple", "5s"] | None = None
     """A fault draws a multiple of its fuse's rating, or what melts it in 5 s. Unset or "off": no fuses."""
 
-    @field_validator("max_winding_pct", "risk_pct", "fault_rule", "max_cable_kinds", mode="before")
+    @field_validator(
+        "max_winding_pct", "risk_pct", "fault_rule", "max_cable_kinds", "max_dip_pct", mode="before"
+    )
     @classmethod
     def _off_is_unset(cls, value: object) -> object:
         """TOML has no null with which to turn off a preset's rule."""

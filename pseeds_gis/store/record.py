@@ -75,6 +75,9 @@ _WRITTEN = {
         "sigma_kva",
         "pv_kw",
         "ev_kw",
+        "pf",
+        "motor_kw",
+        "start_x",
         "dwellings",
         "curve",
     ],
@@ -88,6 +91,7 @@ _WRITTEN = {
         "mv_phases",
         "volts_ln",
         "tap_pu",
+        "source",
         *UNIT_VALUES,
     ],
 }

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.network.assets import KVA
+from pseeds_gis.network.loads import power_factors
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.load import load_settings
@@ -26,7 +27,7 @@ def with_energy_curve(settings: Settings, customers: pd.DataFrame) -> tuple[Sett
         return settings, []
     economics, preset = settings.economics, load_settings(preset=settings.preset).economics
     own = (economics.load_levels, economics.level_hours) != (preset.load_levels, preset.level_hours)
-    peak_kw = customers[KVA].to_numpy(float).sum(axis=1) * settings.network.power_factor
+    peak_kw = customers[KVA].to_numpy(float).sum(axis=1) * power_factors(customers, settings)
     if own:
         return settings, _own_curve_findings(economics, billed_kwh[billed].sum(), peak_kw[billed].sum())
     kwh = billed_kwh[billed].sum() + peak_kw[~billed].sum() * _full_load_hours(economics)

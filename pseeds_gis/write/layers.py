@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.plan_layers import LAYERS
 from pseeds_gis.store.data import PlanData
@@ -66,6 +67,11 @@ def figure_at(summary: Any, path: str) -> Any:
     for key in path.split("."):
         summary = summary.get(key) if isinstance(summary, dict) else None
     return summary
+
+
+def is_off_grid(plan: PlanData) -> bool:
+    """Whether generators and inverters feed all of it, so that it has no primary."""
+    return bool(len(plan.transformers) and plan.transformers["source"].isin(OWN_SOURCES).all())
 
 
 def setting(plan: PlanData, section: str, key: str, default: Any = None) -> Any:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from pseeds_gis.schema.messages.motors import NEEDS_BREAKER
 from pseeds_gis.schema.rules import RULES
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
@@ -14,6 +15,7 @@ from pseeds_gis.write.layers import ID_FIELDS, figure_at
 
 #: A value that rounding error alone takes past a limit still holds it.
 TOLERANCE = 1e-6
+_NO_FUSE_CAN = NEEDS_BREAKER.code
 Verdict = Literal["holds", "broken", "exceptions", "unchecked", "void"]
 
 
@@ -88,6 +90,10 @@ def electrical_rules(plan: PlanData) -> list[WorstCase]:
         # With no fuse anywhere, no current is enough.
         rules["fault"] = replace(rules["fault"], limit=0.0)
         rules["fuse"] = replace(rules["fuse"], limit=0.0)
+    if _NO_FUSE_CAN in open_codes(plan) and not open_codes(plan).intersection(rules["fault"].codes):
+        rules["fault"] = replace(rules["fault"], codes=(_NO_FUSE_CAN,), binding=False)
+    if not (plan.customers["motor_kw"] > 0).any():
+        del rules["dip"]  # nothing is missed
     if risk_pct := network.get("risk_pct"):
         at_risk = Phrase("at {risk:g}% risk", risk=risk_pct)
         for name in (name for name, rule in RULES.items() if rule.case in ("drop", "current")):
@@ -110,6 +116,7 @@ def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, WorstCase
     """What any plan's layers show, those of format 1 included, whose summary lists no rules."""
     nodes, lines, units = plan.nodes, plan.lv_lines, plan.transformers
     served = plan.customers[plan.customers["served"]]
+    motors = served[served["motor_kw"] > 0]
     node_pct = 100 * (1 - nodes["v_min_pu"])
     at_a_pole = node_pct.max() > served["drop_pct"].max() + TOLERANCE or served.empty
     drops = (node_pct, nodes["node_id"]) if at_a_pole else (served["drop_pct"], served["cust_id"])
@@ -122,6 +129,9 @@ def _from_layers(plan: PlanData, network: dict[str, Any]) -> dict[str, WorstCase
         "drop": held_to("drop", "max_drop_pct").over(*drops),
         "rise": replace(held_to("rise", "max_rise_pct"), label=Phrase("Voltage rise at peak")).over(
             rise_pct, nodes["node_id"]
+        ),
+        "dip": replace(_RULES["dip"], limit=network.get("max_dip_pct") or nan).over(
+            motors["dip_pct"], motors["cust_id"]
         ),
         "ampacity": replace(_RULES["ampacity"], label=Phrase("Line loading"), unit="%", limit=100.0).over(
             lines["load_pct"], lines["line_id"]

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.field import Field
 from pseeds_gis.schema.wording import Phrase, figure, joined
 
@@ -29,6 +30,8 @@ _TERMS = {
     "3ph": Phrase("three-phase"),
     "split": Phrase("split-phase"),
     "1ph": Phrase("single-phase"),
+    "generator": Phrase("generator"),
+    "inverter": Phrase("inverter"),
     "error": Phrase("error"),
     "warning": Phrase("warning"),
 }
@@ -70,7 +73,9 @@ def supports(pole: Any) -> str:
 
 
 def rating(unit: Any) -> str:
-    """Of a row of `transformers`: "50 kVA", or "25+25+50 kVA" for a bank."""
+    """Of a row of `transformers`: "50 kVA", "25+25+50 kVA" for a bank, or "60 kVA inverter"."""
+    if unit.source in OWN_SOURCES:
+        return Phrase("{kva:g} kVA {source}", kva=unit.kva, source=term(unit.source))
     return Phrase("{bank} kVA", bank=unit.bank_kva) if unit.bank_kva else Phrase("{kva:g} kVA", kva=unit.kva)
 
 

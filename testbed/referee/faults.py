@@ -19,8 +19,13 @@ def least_fault_a(folder, circuit):
     loop = np.r_[circuit.primary_ohm, sum(circuit.line_ohms(_heating(folder)))]
     for node in range(1, len(loop)):
         loop[node] += loop[circuit.parent[node]]
+    unit, settings = circuit.unit, folder.summary["settings"]
+    volts, most_a = settings["protection"]["voltage_factor"] * unit.volts_ln, np.inf
+    if (kind := unit.get("source")) in ("generator", "inverter"):
+        most_a = settings["sources"][f"{kind}_multiple"] * 1000 * unit.kva / len(unit.phases) / unit.volts_ln
+        loop += 1j * volts / most_a * (kind == "generator")
     ohms = np.where(circuit.phases, np.abs(loop[:, None] + np.diag(circuit.source[1])), 0).max(axis=1)
-    return folder.summary["settings"]["protection"]["voltage_factor"] * circuit.unit.volts_ln / ohms
+    return volts / np.maximum(ohms, volts / most_a)
 
 
 def protection_faults(folder):

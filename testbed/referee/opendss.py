@@ -5,13 +5,14 @@ import math
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyogrio
 
 WIRES = {"A": 1, "B": 2, "C": 3}
 VOLTAGES = ["v_a_pu", "v_b_pu", "v_c_pu"]
 #: OpenDSS cannot take a branch without impedance.
 _LEAST = 1e-7
-_PRIMARY_KV = 7.2  # to neutral
+PRIMARY_KV = 7.2  # to neutral
 
 
 def _transformer(name, unit, bus):
@@ -20,14 +21,20 @@ def _transformer(name, unit, bus):
         unit.volts_ln / 1000,
         unit.r_pct,
         max(unit.x_pct, _LEAST),
-        _PRIMARY_KV * math.sqrt(3),
+        PRIMARY_KV * math.sqrt(3),
     )
     stiff = f"r1=0 r0=0 x1={_LEAST} x0={_LEAST}"
+    if getattr(unit, "source", "") in ("generator", "inverter"):  # it holds its own terminals
+        for wire in map(WIRES.get, unit.phases):
+            angle = (1 - wire) * (180 if unit.system == "split" else 120)
+            at = f"phases=1 bus1={bus}.{wire} basekv={kv} pu={unit.source_pu} angle={angle}"
+            yield f"New Vsource.{name}_{wire} {at} {stiff}"
+        return
     yield f"New Vsource.{name} bus1={name} basekv={across_kv} pu={unit.source_pu} {stiff}"
     if unit.system == "split":
         yield (
             f"New Transformer.{name} phases=1 windings=3 buses=[{name}.1.0 {bus}.1.0 {bus}.0.2] "
-            f"kvs=[{_PRIMARY_KV} {kv} {kv}] kvas=[{unit.kva} {unit.kva} {unit.kva}] %rs=[{r / 2} {r} {r}] "
+            f"kvs=[{PRIMARY_KV} {kv} {kv}] kvas=[{unit.kva} {unit.kva} {unit.kva}] %rs=[{r / 2} {r} {r}] "
             f"xhl={1.2 * x} xht={1.2 * x} xlt={0.8 * x} ppm=0"
         )
     elif unit.phases == "ABC" and unit.units == 1:
@@ -43,13 +50,13 @@ def _transformer(name, unit, bus):
         for wire, kva in zip(map(WIRES.get, unit.phases), sizes, strict=True):
             yield (
                 f"New Transformer.{name}_{wire} phases=1 buses=[{name}.{wire}.0 {bus}.{wire}.0] "
-                f"kvs=[{_PRIMARY_KV} {kv}] kvas=[{kva} {kva}] %rs=[{r / 2} {r / 2}] xhl={x} ppm=0"
+                f"kvs=[{PRIMARY_KV} {kv}] kvas=[{kva} {kva}] %rs=[{r / 2} {r / 2}] xhl={x} ppm=0"
             )
 
 
 def _commands(layers, network, bus):
     """Each wire is a branch of its own. The neutral is wire 4, and is earthed at the transformer only."""
-    share, pf, units = network["z_share"], network["power_factor"], layers["transformers"]
+    share, units = network["z_share"], layers["transformers"]
     kv = dict(zip(units["trafo_id"], units["volts_ln"] / 1000, strict=True))
     neutral = dict.fromkeys(bus, 4) | dict.fromkeys(units["node_id"], 0)
     yield "New Circuit.plan"
@@ -67,6 +74,7 @@ def _commands(layers, network, bus):
     for name in bus.values():
         yield f"New Capacitor.{name} bus1={name} cuf=1e-6"
     for k, customer in enumerate(layers["customers"].itertuples()):
+        pf = getattr(customer, "pf", network["power_factor"])
         for wire, kva in enumerate((customer.kva_a, customer.kva_b, customer.kva_c), 1):
             for model, part in ((1, kva * (1 - share)), (2, kva * share)):
                 if part:
@@ -76,33 +84,44 @@ def _commands(layers, network, bus):
                         f"model={model} vminpu=0.1 vmaxpu=2 vlowpu=0.05"
                     )
     # Without bases, convergence is judged against each node's own voltage, which for a neutral is about zero.
-    yield f"Set VoltageBases=[{_PRIMARY_KV * math.sqrt(3)} 0.4]"
+    yield f"Set VoltageBases=[{PRIMARY_KV * math.sqrt(3)} 0.4]"
     yield "CalcVoltageBases"
     yield "Set tolerance=1e-9 maxiterations=200"
     yield "Solve"
 
 
-def differences(folder):
-    """The worst difference of a node's voltage in per unit, and that of the line loss as a share."""
+def solved(folder):
+    """An engine with the plan at its peak, the layers in service, the summary, and each node's bus."""
     import opendssdirect
 
     summary, layers = json.loads((Path(folder) / "summary.json").read_text("utf-8")), {}
-    for name in ("nodes", "lv_lines", "transformers", "customers"):
+    for name in ("nodes", "lv_lines", "transformers", "customers", "service_drops"):
         table = pyogrio.read_dataframe(Path(folder) / "plan.gpkg", layer=name, read_geometry=False)
         idle = table["action"].isin(["open", "remove"]) if "action" in table else False
         layers[name] = table[(table["trafo_id"] != "") & ~np.asarray(idle)]
-    nodes = layers["nodes"]
-    bus = {node: f"n{k}" for k, node in enumerate(nodes["node_id"])}
+    bus = {node: f"n{k}" for k, node in enumerate(layers["nodes"]["node_id"])}
     dss = opendssdirect.dss.NewContext()
     for command in _commands(layers, summary["network"], bus):
         dss.Text.Command(command)
     if not dss.Solution.Converged():
         raise RuntimeError("OpenDSS did not converge")
+    return dss, layers, summary, bus
+
+
+def node_volts(dss, bus):
+    """To the neutral, by node and phase."""
     at = dict(zip(dss.Circuit.AllNodeNames(), np.array(dss.Circuit.AllBusVolts()).view(complex), strict=True))
     volts = [[at[f"{name}.{wire}"] - at.get(f"{name}.4", 0) for wire in (1, 2, 3)] for name in bus.values()]
+    return pd.DataFrame(np.abs(volts), list(bus), list(WIRES))
+
+
+def differences(folder):
+    """The worst difference of a node's voltage in per unit, and that of the line loss as a share."""
+    dss, layers, summary, bus = solved(folder)
+    nodes = layers["nodes"]
     nominal = nodes["trafo_id"].map(layers["transformers"].set_index("trafo_id")["volts_ln"]).to_numpy()
     # A phase that does not arrive is blank in the plan, and within the neutral's shift of zero here.
-    theirs = np.abs(volts) / nominal[:, None]
+    theirs = node_volts(dss, bus).to_numpy() / nominal[:, None]
     apart = np.abs(nodes[VOLTAGES].fillna(0).to_numpy() - np.where(theirs > 0.5, theirs, 0))
     loss_kw = sum(dss.CktElement.Losses()[0] for _ in dss.Reactors) / 1000
     return apart.max(), abs(summary["peak_line_loss_kw"] / loss_kw - 1)

@@ -20,6 +20,7 @@ from pseeds_gis.graph.existing.mounting import guard_idle, mount_transformers
 from pseeds_gis.graph.existing.nodes import make_nodes
 from pseeds_gis.graph.existing.phasing import phase_customers, phase_lines, spread_locked, with_any_phase
 from pseeds_gis.graph.existing.service_drops import make_drops, room_for_drops, service_findings
+from pseeds_gis.graph.existing.sources import with_sources
 from pseeds_gis.graph.existing.spans import hang_lines, make_spans
 from pseeds_gis.graph.existing.switches import open_at_switches
 from pseeds_gis.graph.existing.systems import settle_systems
@@ -38,7 +39,7 @@ def build_existing(layers: Layers, settings: Settings) -> Network:
 
     A transformer that is left alone is locked, and its node has `max_drops` 0 and no span.
     """
-    layers = apply_locks(layers, settings.existing)
+    layers = apply_locks(with_sources(layers, settings), settings.existing)
     customers = spread_locked(layers.customers, all_locked=settings.existing.lock_phases)
     layers = replace(layers, customers=customers)
     if layers.existing_lines.empty and layers.existing_transformers.empty and layers.sections.empty:

@@ -8,6 +8,7 @@ from pseeds_gis.graph.existing.junctions import Junctions
 from pseeds_gis.graph.existing.lines import TOUCH_M
 from pseeds_gis.network.arrays import Bools, Ints, bools, mask_of, objects
 from pseeds_gis.network.rows import matches, rows_named
+from pseeds_gis.read.layers import TRANSFORMER
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import existing as say
 from pseeds_gis.schema.tables import records
@@ -68,6 +69,7 @@ def guard_idle(
     """
     node = units["node"].to_numpy()
     idle = ~(nodes["wired"] | nodes["on_section"]).to_numpy()[node] & ~np.isin(node, customer_node)
+    idle &= bools(units["source"] == TRANSFORMER)  # any other was given to be used
     barred = np.zeros(len(nodes), dtype=bool)
     if release:
         said = say.IDLE_RELEASED()

@@ -17,6 +17,7 @@ from pseeds_gis.planning.assess.layers.structures import structure_layers
 from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
+from pseeds_gis.planning.assess.motor_notes import motor_findings, site_findings
 from pseeds_gis.planning.assess.primary import primary_findings, primary_summary
 from pseeds_gis.planning.assess.summary import state, summary, totals
 from pseeds_gis.planning.assess.supply import (
@@ -79,6 +80,8 @@ def assemble(
         *outcome.notes,
         *system_findings(outcome, tables),
         *demand_findings(outcome),
+        *motor_findings(outcome, tables),
+        *site_findings(network, study),
         *assumed_findings(network.customers["curve"], network.curves),
     ]
     findings += [*binding_findings(outcome), *construction_findings(outcome, tables), *earlier]

@@ -7,6 +7,7 @@ import numpy as np
 
 from pseeds_gis.network.arrays import Objects, objects, pick
 from pseeds_gis.planning.assess.layers.fuses import fuse_nodes
+from pseeds_gis.planning.assess.motor_notes import dips_pct
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.schema.messages import plan as say
@@ -36,6 +37,8 @@ def _figures(outcome: Outcome) -> Iterator[tuple[str, Floats, Floats | float]]:
     yield "loading", result.unit_load_pct, network.max_loading_pct
     if network.max_winding_pct is not None:
         yield "winding", result.risk_winding_pct, network.max_winding_pct
+    if network.max_dip_pct is not None:
+        yield "dip", np.where(outcome.loads.start_kva > 0, dips_pct(outcome), np.nan), network.max_dip_pct
     if problem.fuses is not None:
         yield "fuse", result.risk_current_a, pick(problem.fuses.rating_a, result.fuse, np.nan)
         yield "fault", result.fault_a, result.fault_need_a

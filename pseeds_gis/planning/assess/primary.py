@@ -11,6 +11,7 @@ import shapely
 from pseeds_gis.construction.spans import clearance_m, is_over_roof, tee_off_cost
 from pseeds_gis.network.arrays import Ints, bools, floats, objects, shapes_of
 from pseeds_gis.network.mv_conductors import mv_on_sale
+from pseeds_gis.network.sources import has_source
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.primary import conductor_rows, supply_ohm
 from pseeds_gis.schema.findings import Finding
@@ -55,10 +56,11 @@ def unit_fields(outcome: Outcome, rows: Ints, shown: Ints) -> dict[str, Any]:
     assert types.volts_ln is not None
     ratio = (types.volts_ln[shown] / outcome.problem.electrical.volts_ln) ** 2
     tap_pu = np.where(serving, outcome.tap_pu[rows], types.source_pu[shown])
+    on_grid = ~has_source(outcome.network)[rows]
     return {
         "source_pu": tap_pu - drop_pu,
-        "tap_pu": tap_pu,
-        "mv_drop": np.where(serving & outcome.settings.designs_primary, 100 * drop_pu, np.nan),
+        "tap_pu": np.where(on_grid, tap_pu, np.nan),
+        "mv_drop": np.where(serving & on_grid & outcome.settings.designs_primary, 100 * drop_pu, np.nan),
         "mv_r_ohm": r_ohm * ratio,
         "mv_x_ohm": x_ohm * ratio,
     }
@@ -70,7 +72,9 @@ def primary_summary(outcome: Outcome) -> Json:
     if not settings.designs_primary:
         return {}
     tree, nodes = network.primary_tree, network.nodes
-    used = network.has_unit | network.touched(outcome.design.primary)
+    used = (network.has_unit & ~has_source(network)) | network.touched(outcome.design.primary)
+    if network.has_unit.any() and not used.any():
+        return {}
     supplies = []
     for node in tree.order[used[tree.order] & (tree.span[tree.order] < 0)].tolist():
         ohm = supply_ohm(settings) + complex(nodes["mv_r_ohm"].iat[node], nodes["mv_x_ohm"].iat[node])

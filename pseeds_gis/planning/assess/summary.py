@@ -18,7 +18,7 @@ from pseeds_gis.store.data import Json
 from solver.design import INVESTMENT_TERMS, OPERATION_TERMS, Evaluation
 
 _MODEL_KEYS = {"volts_ln", "power_factor", "z_share", "conductor_temp_c", "risk_pct", "fault_rule"}
-_LIMIT_KEYS = {"max_drop_pct", "max_rise_pct", "max_loading_pct", "max_winding_pct"}
+_LIMIT_KEYS = {"max_drop_pct", "max_rise_pct", "max_loading_pct", "max_winding_pct", "max_dip_pct"}
 _WEATHER_KEYS = {"hot_c", "cold_c", "wind_pa", "pole_wind_pa", "ice_mm"}
 _UNIT_OVERLOADS = ("transformer_overload", "winding_overload")
 
@@ -42,7 +42,7 @@ def state(result: Evaluation, settings: Settings) -> Json:
         "loss_pct": 100 * lost_kwh / (result.energy_kwh + lost_kwh) if lost_kwh else 0.0,
         "overloaded_lines": broken["line_overload"],
         "overloaded_transformers": len({v.index for v in result.violations if v.kind in _UNIT_OVERLOADS}),
-        "unprotected_nodes": broken["unprotected"],
+        "unprotected_nodes": broken["unprotected"] + int(result.needs_breaker.sum()),
         "low_voltage_customers": int((checked_pct > settings.network.max_drop_pct + 1e-7).sum()),
         "served": int(result.served.sum()),
         "cost": _cost(result.terms, result.annuity),

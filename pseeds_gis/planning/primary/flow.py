@@ -48,8 +48,9 @@ def nominal_kva(outcome: Outcome) -> Phasors:
     """Per node, what its transformer's customers draw at nominal voltage. It needs no load flow."""
     network, at = outcome.network, outcome.customer_nodes
     part = components(len(network.nodes), network.ends[network.in_service])
-    kva = np.bincount(part[at[at >= 0]], outcome.loads.kva.sum(axis=1)[at >= 0], len(part))[part]
-    return np.asarray(kva * network.has_unit * _lagging(outcome))
+    kva = np.zeros(len(part), dtype=complex)
+    np.add.at(kva, part[at[at >= 0]], (outcome.loads.kva.sum(axis=1) * _lagging(outcome))[at >= 0])
+    return np.asarray(kva[part] * network.has_unit)
 
 
 def drawn_kva(outcome: Outcome) -> Phasors:
@@ -58,7 +59,7 @@ def drawn_kva(outcome: Outcome) -> Phasors:
     drawn, share = np.zeros(len(result.root), dtype=complex), problem.electrical.z_share
     at = outcome.customer_nodes[result.served]
     load = result.kva[result.served] * (1 - share + share * result.v_pu[at] ** 2)
-    np.add.at(drawn, result.root[at], np.nansum(load, axis=1) * _lagging(outcome))
+    np.add.at(drawn, result.root[at], np.nansum(load, axis=1) * _lagging(outcome)[result.served])
 
     fed = np.flatnonzero(result.feeder >= 0)
     lines, wires = result.feeder[fed], problem.conductors
@@ -83,5 +84,6 @@ def built_ohm(outcome: Outcome) -> Phasors:
     return np.asarray(r_ohm + 1j * x_ohm)
 
 
-def _lagging(outcome: Outcome) -> complex:
-    return complex(np.exp(1j * np.arccos(outcome.settings.network.power_factor)))
+def _lagging(outcome: Outcome) -> Phasors:
+    """Per customer."""
+    return np.asarray(np.exp(1j * np.arccos(outcome.loads.pf)))

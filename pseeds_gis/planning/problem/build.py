@@ -18,6 +18,7 @@ from pseeds_gis.network.arrays import bools, floats, ints, mask_of
 from pseeds_gis.network.loads import customer_loads
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
+from pseeds_gis.network.sources import off_grid
 from pseeds_gis.network.today import feeders, phases_on_record
 from pseeds_gis.planning.problem.cables import service_cables
 from pseeds_gis.planning.problem.economics import economics_of
@@ -30,6 +31,7 @@ from solver.problem import (
     PHASES_FREE,
     PHASES_LOCKED,
     PHASES_PRICED,
+    Bools,
     Customers,
     Drops,
     Electrical,
@@ -71,6 +73,8 @@ def build_problem(
             risk_z=network.risk_z,
             light_load=settings.generation.light_load,
             pv_output=settings.generation.output,
+            max_dip_pu=(network.max_dip_pct or np.inf) / 100,
+            start_power_factor=settings.motors.start_power_factor,
         ),
         economics=economics_of(settings),
     )
@@ -88,7 +92,7 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
         pole_cost=structure_cost(graph, settings),
         max_drops=ints(nodes["max_drops"]),
         required=bools(nodes["required"]),
-        site=bools(nodes["site"]),
+        site=_supplied_sites(graph),
         site_cost=site_cost(nodes, settings.costs),
         forced=bools(nodes["forced"]),
         existing=existing,
@@ -97,6 +101,14 @@ def _nodes(graph: Network, existing_units: Ints, settings: Settings) -> Nodes:
         stay_cost=stay_cost(nodes, settings),
         pillar_cost=pillar_cost(nodes, settings),
     )
+
+
+def _supplied_sites(graph: Network) -> Bools:
+    """Where the only supplies are generators and inverters, no primary can reach a further transformer."""
+    site, supply = bools(graph.nodes["site"]), bools(graph.nodes["mv_source"])
+    if supply.any() and not (supply & ~off_grid(graph)).any():
+        return site & (graph.has_transformer_today | graph.has_unit | bools(graph.nodes["forced"]))
+    return site & (graph.has_transformer_today | ~off_grid(graph))
 
 
 def _sections(graph: Network, existing: Ints, catalogue: Catalogue, settings: Settings) -> Sections:
@@ -110,6 +122,7 @@ def _sections(graph: Network, existing: Ints, catalogue: Catalogue, settings: Se
     primary_m, once = primary_prices(graph, catalogue, settings)
     primary = np.where(jumper, 0.0, strung_m * primary_m * factor + extra + once)
     no_lv, no_mv = is_too_long_for(graph, settings)
+    no_mv = no_mv | off_grid(graph)[graph.ends].any(axis=1)
     removal = np.where(stands, ground_m * costs.line_removal_m, 0.0)
     return Sections(
         from_node=ints(spans["from_idx"]),
@@ -143,6 +156,8 @@ def _customers(graph: Network, existing_units: Ints, settings: Settings) -> Cust
         sigma_kva=loads.sigma_kva,
         pv_kw=loads.pv_kw.copy(),
         fed_by=np.append(existing_units, -1)[feeders(graph)],
+        start_kva=loads.start_kva if loads.start_kva.any() else None,
+        pf=loads.pf if (loads.pf != settings.network.power_factor).any() else None,
     )
 
 

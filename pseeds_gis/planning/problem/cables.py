@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.network.loads import customer_loads
+from pseeds_gis.network.loads import customer_loads, power_factors
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.rows import rows_of
@@ -55,7 +55,7 @@ def _sized(graph: Network, sale: pd.DataFrame, settings: Settings) -> Ints:
     existing = graph.drops["existing"].to_numpy(bool)
     phases = np.bitwise_count(phase_masks(graph.customers["phases"]))[who]
     design_a, loop_a, heat_a2 = (values[who] for values in _currents(graph, settings, volts_ln))
-    pct_per_ohm = 100 * loop_a * network.power_factor / volts_ln[who]
+    pct_per_ohm = 100 * loop_a * power_factors(graph.customers, settings)[who] / volts_ln[who]
     economics = economics_of(settings)
     hours = np.dot(np.square(economics.load_levels), economics.level_hours)
     value_per_ohm = heat_a2 * hours / 1000 * economics.kwh_value * services.price_losses

@@ -8,7 +8,7 @@ import pandas as pd
 from pseeds_gis.network.assets import LINE_VALUES
 from pseeds_gis.network.phases import BITS, phase_masks
 from pseeds_gis.network.rows import rows_of
-from pseeds_gis.read.layers import Catalogue
+from pseeds_gis.read.layers import GENERATOR, INVERTER, TRANSFORMER, Catalogue
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
@@ -17,6 +17,7 @@ from solver.problem import Bools, Conductors, Floats, Ints, Transformers
 
 #: Indexed by the solver's number for each.
 SYSTEM_NAMES = np.array(["3ph", "split", "1ph"], dtype=object)
+_SOURCES = (TRANSFORMER, GENERATOR, INVERTER)
 
 
 def _sort_into_kinds(for_sale: Floats, assets: Floats) -> tuple[Floats, Ints]:
@@ -87,6 +88,7 @@ def _described(units: pd.DataFrame, settings: Settings) -> Floats:
             phase_masks(units["phases"]),
             units["volts_ln"].fillna(network.volts_ln).to_numpy(float),
             units["units"].to_numpy(float),
+            rows_of(units["source"], _SOURCES),
             winding_ratings(units),
         ]
     )
@@ -97,7 +99,8 @@ def transformer_types(
 ) -> tuple[Transformers, Ints]:
     """The types, and that of each existing unit."""
     kinds, of_asset = _sort_into_kinds(
-        _described(sale.assign(units=1, bank_kva=""), settings), _described(units, settings)
+        _described(sale.assign(units=1, bank_kva="", source=TRANSFORMER), settings),
+        _described(units, settings),
     )
     columns = np.ascontiguousarray(kinds.T)
     kva, no_load_w, load_loss_w, r, x, source_pu, system, phases, volts_ln = columns[:9]
@@ -106,6 +109,8 @@ def transformer_types(
     sizes = sale.drop_duplicates("kva")
     install = np.interp(kva, sizes["kva"].to_numpy(float), sizes["install_cost"].to_numpy(float))
     install[: len(sale)] = sale["install_cost"]
+    kind, sources = columns[10].astype(np.int64), settings.sources
+    multiple = np.array([np.inf, sources.generator_multiple, sources.inverter_multiple])[kind]
     types = Transformers(
         kva=kva,
         no_load_w=no_load_w,
@@ -122,6 +127,9 @@ def transformer_types(
         phases=phases.astype(np.int64),
         volts_ln=volts_ln,
         winding_kva=np.ascontiguousarray(columns[-len(BITS) :].T),
+        kind=kind,
+        fault_a=multiple * volts_ln / (100 * ohm),
+        start_x_ohm=(kind == _SOURCES.index(GENERATOR)) * sources.generator_reactance_pct * ohm,
     )
     return types, of_asset
 

@@ -20,6 +20,7 @@ from pseeds_gis.network.arrays import Floats, Ints, bools, floats, ints, mask_of
 from pseeds_gis.network.mv_conductors import mv_on_sale
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import rows_named
+from pseeds_gis.network.sources import has_source, off_grid
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 
@@ -79,7 +80,7 @@ def source_columns(
 ) -> dict[str, Any]:
     """The solver's columns of the nodes. A tap of 0 is the transformer's own."""
     nodes, target_pu = graph.nodes, settings.network.source_pu
-    tap_pu = floats(nodes["given_tap_pu"].fillna(nodes["tap_pu"]))
+    tap_pu = floats(nodes["given_tap_pu"].fillna(nodes["tap_pu"]).mask(has_source(graph)))
     if not settings.designs_primary or nodes.empty:
         return {"tap_pu": np.nan_to_num(tap_pu)}
     drop_pct, line_ohm = _behind(graph, catalogue, settings)
@@ -91,10 +92,11 @@ def source_columns(
     three_phase = mask_of(ints(graph.units["node"][graph.units["system"] == "3ph"]), len(nodes))
     returns = (settings.primary.least_phases == 1) & ~three_phase
     ratio = settings.network.volts_ln * np.sqrt(3) / (1000 * settings.primary.kv)
-    ohm = (supply_ohm(settings) + line_ohm * (1 + returns)) * ratio**2
+    on_grid = ~has_source(graph)
+    ohm = (supply_ohm(settings) + line_ohm * (1 + returns)) * ratio**2 * on_grid
     return {
         "tap_pu": np.where(to_choose, allowed_pu, np.nan_to_num(tap_pu)),
-        "primary_drop_pu": drop_pu,
+        "primary_drop_pu": drop_pu * on_grid,
         "primary_r_ohm": ohm.real.copy(),
         "primary_x_ohm": ohm.imag.copy(),
     }
@@ -103,7 +105,7 @@ def source_columns(
 def _behind(graph: Network, catalogue: Catalogue, settings: Settings) -> tuple[Floats, np.ndarray]:
     """The drop and the line's impedance at each node, going by the nearest at which they are known."""
     nodes, xy = graph.nodes, shapely.get_coordinates(shapes_of(graph.nodes))
-    known = np.flatnonzero(nodes["mv_drop_pct"].notna() | nodes["mv_source"])
+    known = np.flatnonzero(bools(nodes["mv_drop_pct"].notna() | nodes["mv_source"]) & ~off_grid(graph))
     drop_pct, r_ohm, x_ohm = np.nan_to_num(floats(nodes[["mv_drop_pct", "mv_r_ohm", "mv_x_ohm"]])).T
     gap_m, closest = nearest(xy, xy[known] if len(known) else xy.mean(axis=0, keepdims=True))
     like = np.where(np.isin(np.arange(len(xy)), known), np.arange(len(xy)), np.r_[known, 0][closest])

@@ -13,6 +13,7 @@ from pseeds_gis.construction.spans import GIVEN_KINDS
 from pseeds_gis.construction.structures.parts import LV, MV, Wires
 from pseeds_gis.network.arrays import Bools, Floats, Ints, Objects, bools, floats, mask_of, objects, shapes_of
 from pseeds_gis.network.mv_conductors import mv_on_sale
+from pseeds_gis.network.sources import off_grid
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.primary import conductor_rows
 from pseeds_gis.read.content.mechanics import with_estimates
@@ -97,9 +98,9 @@ def site_of(outcome: Outcome, layers: Layers) -> Site:
         given_ground_m=floats(first_given(nodes["ground_m"])),
         pinned=anywhere(bools(nodes["pinned"])),
         gains_mv=anywhere(gains_mv),
-        under_mv=anywhere(gains_mv | bools(nodes["mv_source"]) | (chosen >= 0)),
+        under_mv=anywhere(gains_mv | ((bools(nodes["mv_source"]) | (chosen >= 0)) & ~off_grid(network))),
         kva=floats(first_given(pd.Series(np.where(put_up, kva[chosen], np.nan)))),
-        old_kva=floats(first_given(pd.Series(kva[standing]))),
+        old_kva=floats(first_given(pd.Series(kva[standing]).mask(off_grid(network)))),
         wires=Wires(
             ends=of_node[ends],
             joints=joints,

@@ -10,6 +10,7 @@ import shapely
 from pseeds_gis.read.content.electrical import impedances, transformer_losses
 from pseeds_gis.read.content.own import planned_as_new
 from pseeds_gis.read.content.phases import first_phases, read_phases
+from pseeds_gis.read.content.sources import check_ratings, read_sources, site_sources
 from pseeds_gis.read.content.status import open_states, statuses
 from pseeds_gis.read.content.streets import placements, widths_m
 from pseeds_gis.read.content.systems import read_systems
@@ -101,7 +102,8 @@ def _poles(sheet: Sheet) -> Columns:
 
 def _sites(sheet: Sheet) -> Columns:
     rule, cost = sheet.choice("rule", _RULES, ""), np.nan_to_num(sheet.number("cost"))
-    return _texts(sheet, "site_id", "node_id") | {"rule": rule, "cost": cost}
+    columns = _texts(sheet, "site_id", "node_id") | {"rule": rule, "cost": cost}
+    return columns | site_sources(sheet)
 
 
 def _sections(sheet: Sheet) -> Columns:
@@ -138,11 +140,14 @@ def _existing_lines(sheet: Sheet) -> Columns:
 
 
 def _existing_transformers(sheet: Sheet) -> Columns:
+    kinds, kva = read_sources(sheet), ratings_kva(sheet, _positive(sheet, "kva"))
+    check_ratings(sheet, kinds, kva)
     return {
         **_texts(sheet, "trafo_id", "node_id", "pole_id"),
         **read_systems(sheet),
         **transformer_losses(sheet),
-        "kva": ratings_kva(sheet, _positive(sheet, "kva")),
+        "source": kinds,
+        "kva": kva,
         "uk_pct": per_cents(sheet, "uk_pct", _positive(sheet, "uk_pct", 50)),
         "r_pct": per_cents(sheet, "r_pct", sheet.number("r_pct", 0, 50)),
         "x_pct": per_cents(sheet, "x_pct", sheet.number("x_pct", 0, 50)),

@@ -5,6 +5,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.read.content.demand import read_demand
+from pseeds_gis.read.content.motors import grouped_motors, motor_columns, with_motors_running
 from pseeds_gis.read.content.phases import first_phases, read_phases
 from pseeds_gis.read.content.priority import priorities
 from pseeds_gis.read.content.status import statuses
@@ -45,6 +46,8 @@ def customer_table(sheet: Sheet, settings: Settings, curves: Curves | None = Non
             "kwh_year": demand.kwh_year,
             "dwellings": np.where(dwellings > 0, dwellings, np.nan),
             **variation,
+            **motor_columns(sheet),
+            "pf": demand.own_pf,
             **followed,
             "phases": _stated_phases(sheet, demand.per_phase),
             "locked": sheet.flag("locked"),
@@ -55,6 +58,7 @@ def customer_table(sheet: Sheet, settings: Settings, curves: Curves | None = Non
         }
     )
     check_customers(sheet, demand.total, table["phases"].to_numpy(dtype=object), dwellings)
+    table = with_motors_running(table, sheet, settings.motors)
     group_by = getattr(sheet.spec, "group_by", None)
     if group_by and len(sheet):
         column = their_column(group_by, sheet.table, sheet.entry)
@@ -127,7 +131,7 @@ def _grouped(table: pd.DataFrame, keys: Texts, sheet: Sheet) -> pd.DataFrame:
         .sum(min_count=1)
         .join(groups[["standard", "locked", "priority"]].max())
     )
-    merged = merged.join(grouped_variation(parts))
+    merged = merged.join(grouped_variation(parts)).join(grouped_motors(parts))
     merged["usual"] = groups["usual"].first()
     for name in ("status", "curve", "named", "class", *_REFERENCES):
         merged[name] = parts[name].where(parts[name] != "").groupby(parts["cust_id"]).first()

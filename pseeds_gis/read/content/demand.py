@@ -19,6 +19,7 @@ from pseeds_gis.settings.model import Settings
 
 _HOURS = {"kwh_month": 730.0, "kwh_year": 8760.0}
 _USUAL_LOAD_FACTOR = 0.3
+_LEAST_SHOWN_PF, _ROUNDING = 0.3, 0.01
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,13 @@ class Demand:
     standard: Floats  #: its class's, or the default
     kwh_year: Floats  #: where the total comes from energy
     pf: Floats  #: the row's own power factor, or else the network's
+    own_pf: Floats  #: as it is given, or as its kW and its kvar or kVA show it
 
 
 def read_demand(sheet: Sheet, settings: Settings, curve_factors: Floats | None = None) -> Demand:
     """`curve_factors` are the load factors of the rows' curves. Beside a curve, energy comes before power."""
-    power_factor = _fraction(sheet, "power_factor", settings.network.power_factor)
+    own_pf = _fraction(sheet, "power_factor", np.nan)
+    power_factor = _or(own_pf, settings.network.power_factor)
     per_phase = np.column_stack([sheet.number(f"kva_{phase}") for phase in "abc"])
     kw_per_phase = np.column_stack([sheet.number(f"kw_{phase}") for phase in "abc"])
     per_phase = np.where(
@@ -48,6 +51,8 @@ def read_demand(sheet: Sheet, settings: Settings, curve_factors: Floats | None =
     # A column of zeros is an export's blank.
     with_kvar = with_kvar if (with_kvar > kw).any() else np.full(len(sheet), np.nan)
     total = _first_given(_first_given(total, kva), _or(with_kvar, kw / power_factor))
+    own_pf = _or(own_pf, _shown_pf(kw, _or(with_kvar, np.where(kva > 0, kva, np.nan))))
+    power_factor = _or(own_pf, power_factor)
     kwh_year = np.full(len(sheet), np.nan)
     for name, hours in _HOURS.items():
         mean_kw = _energy_kwh(sheet, name) / hours
@@ -67,7 +72,13 @@ def read_demand(sheet: Sheet, settings: Settings, curve_factors: Floats | None =
     for name in (*DEMAND_COLUMNS, "sigma_kva"):
         check_demand(sheet, name)
     standard = _standard_demand(sheet, settings, np.isnan(total))
-    return Demand(per_phase, total, standard, kwh_year, power_factor)
+    return Demand(per_phase, total, standard, kwh_year, power_factor, own_pf)
+
+
+def _shown_pf(kw: Floats, kva: Floats) -> Floats:
+    """A ratio that no load has is that of two other things, such as a contract's kW and a peak's kVA."""
+    ratio = kw / kva
+    return np.where((ratio >= _LEAST_SHOWN_PF) & (ratio <= 1 + _ROUNDING), np.minimum(ratio, 1), np.nan)
 
 
 def _energy_kwh(sheet: Sheet, name: str) -> Floats:

@@ -19,7 +19,7 @@ _LIGHT_WORDS = (
 #: These mean lighting only on their own: "light industry" does not.
 _LIGHT_NAMES = ("light", "lights", "lighting", "lamp", "lamps")
 #: More than an LV connection takes: probably watts.
-_DOUBTFUL_KW = 1000.0
+DOUBTFUL_KW = 1000.0
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def variation_columns(sheet: Sheet, settings: Settings) -> dict[str, Any]:
     }
     for name in ("pv_kw", "ev_kw"):
         kw = sheet.number(name)
-        sheet.note_rows(say.KW_DOUBTFUL(name=name, most_kw=_DOUBTFUL_KW), kw > _DOUBTFUL_KW)
+        sheet.note_rows(say.KW_DOUBTFUL(name=name, most_kw=DOUBTFUL_KW), kw > DOUBTFUL_KW)
         columns[name] = np.where(kw > 0, kw, np.nan)  # exports write 0 for a blank
     return columns
 

@@ -171,6 +171,9 @@ VARIATION_CHANGED = {
     "sigma_kva": info("edit_customer_changed", "Its standard deviation was changed."),
     "pv_kw": info("edit_customer_changed", "Its PV was changed."),
     "ev_kw": info("edit_customer_changed", "Its charger was changed."),
+    "pf": info("edit_customer_changed", "Its power factor was changed."),
+    "motor_kw": info("edit_customer_changed", "Its motor was changed."),
+    "start_x": info("edit_customer_changed", "Its motor's starting current was changed."),
 }
 PRIORITY_CHANGED = info("edit_priority_changed", "Its priority is now {priority:g}.")
 CUSTOMER_REPHASED = info("edit_phase_changed", "It is now on {now}, not {before}.")
@@ -182,6 +185,7 @@ FUSE_SET = info("edit_fuse_changed", "Line {line} now has a fuse of {rating_a:g}
 FUSE_DELETED = info("edit_fuse_changed", "Line {line} now has no fuse.")
 FUSE_CHOSEN = info("edit_fuse_chosen", "Line {line} was given a fuse of {rating_a:g} A, to suit the edits.")
 NO_FUSE_CHOSEN = info("edit_fuse_chosen", "Line {line} was given no fuse, to suit the edits.")
+TOO_LARGE = error("edit_bad_value", "{field} is {value:g}, and may be at most {most:g}.")
 NOT_A_TAP = error("edit_bad_value", "tap_pu is {tap_pu:g}. Give it per unit, such as 1.025.")
 NOT_A_COUNT_OF_CIRCUITS = error("edit_bad_value", "parallel is {value:g}. Give a whole number, from 1.")
 PRIMARY_NOT_DESIGNED = warning(

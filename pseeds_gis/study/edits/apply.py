@@ -6,6 +6,7 @@ import pandas as pd
 from pseeds_gis.graph.existing.fuses import Feeders, trace_feeders
 from pseeds_gis.network.arrays import ints, objects, shapes_of
 from pseeds_gis.network.network import Network
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.store.marks import KEYS, MARKED, Marks, apart
@@ -20,6 +21,7 @@ from pseeds_gis.study.edits.lv import apply_lv_lines, open_loops
 from pseeds_gis.study.edits.poles import apply_poles, offer_ways_round
 from pseeds_gis.study.edits.primary import apply_mv_lines, follow_units
 from pseeds_gis.study.edits.shapes import tidy_shapes
+from pseeds_gis.study.edits.sources import cut_off_sources
 from pseeds_gis.study.edits.transformers import apply_units
 from pseeds_gis.study.edits.unmended import unmended_errors
 
@@ -47,7 +49,9 @@ def apply_edits(draft: Draft) -> tuple[Network, pd.Series]:
     draft.refuse_faults()
     _pin(draft)
     open_loops(draft, np.isin(np.arange(len(draft.nodes)), units["node"]))
-    follow_units(draft, units["node"].tolist())
+    sources = draft.transformers["node"][draft.transformers["source"].isin(OWN_SOURCES)]
+    follow_units(draft, units["node"][~units["node"].isin(sources)].tolist())
+    cut_off_sources(draft)
     if draft.to_search:
         offer_ways_round(draft, np.union1d(deleted_nodes, _poles_ruled_out(draft)))
     network = draft.network(units)

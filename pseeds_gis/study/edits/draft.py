@@ -100,6 +100,7 @@ class Draft:
         self.spans = Columns(graph.spans, assets.SPANS, choice=NONE, fresh=False)
         self.drops = Columns(graph.drops, assets.DROPS)
         self.customers = Columns(graph.customers, assets.CUSTOMERS, drop=-1, deleted=False)
+        self.transformers = graph.transformers  #: those that stand
         self.node_xy: Floats = shapely.get_coordinates(graph.nodes.geometry.values)
         self.node_of = {name: row for row, name in enumerate(self.nodes["node_id"])}
         self.notes: list[Finding] = []
@@ -203,6 +204,7 @@ class Draft:
             spans=self.spans.table(self.crs),
             customers=self.customers.table(self.crs),
             drops=drops.iloc[:0],
+            transformers=self.transformers,
             units=units,
         )
         network = network.extended(drops=drops.assign(chosen=drops.index.isin(self.customers["drop"])))

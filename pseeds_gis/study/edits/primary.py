@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from pseeds_gis.construction.spans import longest_span_m, wall_trouble
 from pseeds_gis.network.arrays import components
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import NONE, SNAP_M, Draft
 from pseeds_gis.study.edits.routes import Routes
@@ -41,7 +42,7 @@ def apply_mv_lines(draft: Draft) -> None:
 def follow_units(draft: Draft, units: Collection[int]) -> None:
     """Lead the primary to each transformer on a new node, and cut it back from the nodes that were left."""
     written = draft.record.written["transformers"]
-    before = set(written["node"][written["action"] != "remove"])
+    before = set(written["node"][(written["action"] != "remove") & ~written["source"].isin(OWN_SOURCES)])
     before_m = _length_m(draft)
     added, left = sorted(set(units) - before), sorted(before - set(units))
     for node in added:

@@ -13,7 +13,7 @@ from pseeds_gis.study.edits.routes import Routes
 from pseeds_gis.study.edits.rows import Rows
 from solver.problem import Bools
 
-_LEAST_TAP_PU, _MOST_TAP_PU = 0.5, 1.5
+LEAST_TAP_PU, MOST_TAP_PU = 0.5, 1.5
 
 
 def _set_by_hand(rows: Rows, field: str) -> tuple[Bools, Bools]:
@@ -55,7 +55,7 @@ def apply_taps(draft: Draft, rows: Rows, nodes: dict[int, int]) -> None:
         if not given[row]:
             continue
         tap_pu = float(rows.now["tap_pu"].iat[row])
-        if not _LEAST_TAP_PU < tap_pu < _MOST_TAP_PU:
+        if not LEAST_TAP_PU < tap_pu < MOST_TAP_PU:
             draft.fault(say.NOT_A_TAP(tap_pu=tap_pu), "transformers", row)
         draft.nodes["given_tap_pu"][node] = tap_pu
         if typed[row] and rows.was[row] >= 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.read.content.systems import system_named
-from pseeds_gis.read.layers import ONE_PHASE_IN
+from pseeds_gis.read.layers import ONE_PHASE_IN, TRANSFORMER
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.schema.wording import Phrase, listing, numbers
 from pseeds_gis.study.edits.draft import Draft
@@ -18,8 +18,13 @@ from solver.model.laterals import widened
 TYPE_FIELDS = ("kva", "system", "phases", "volts_ln")
 
 
-def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) -> dict[str, Any]:
-    """Its row of a network's `units`. `retyped` says that one of TYPE_FIELDS was edited."""
+def typed_unit(
+    draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool, is_source: bool
+) -> dict[str, Any]:
+    """Its row of a network's `units`. `retyped` says that one of TYPE_FIELDS was edited.
+
+    A generator or an inverter is of whatever type its row says.
+    """
     now, standing = rows.now.iloc[row], draft.record.network.transformers
     system, kva = _system(draft, row, now["system"]), now["kva"]
     phase = _phase(draft, rows, row, system)
@@ -34,12 +39,15 @@ def typed_unit(draft: Draft, rows: Rows, row: int, node: int, *, retyped: bool) 
         unit |= {"mv_phase": phase * (system == "split"), "was_phases": PHASE_NAMES[was_phase]}
         return unit | {"like": standing["trafo_id"].iat[like] if like >= 0 else ""}
 
+    if is_source:
+        return unit() | {"like": rows.ids[row], "unsized": False, "mv_phase": 0}
     unchanged = rows.was[row] >= 0 and not retyped
     if unchanged and rows.before("unit", row) >= 0:
         return unit(rows.before("unit", row))
     table = draft.catalogue.transformers
     offered = (table["system"] == system).to_numpy()
     alike = np.isclose(standing["kva"], kva) & (standing["system"] == system).to_numpy()
+    alike &= (standing["source"] == TRANSFORMER).to_numpy()
     alike &= (system != "1ph") | (phase == 0) | (phase_masks(standing["phases"]) == phase)
     volts_ln = standing["volts_ln"].fillna(draft.settings.network.volts_ln)
     alike &= np.isclose(volts_ln, now["volts_ln"]) | math.isnan(now["volts_ln"])

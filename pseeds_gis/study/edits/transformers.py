@@ -10,12 +10,14 @@ import shapely
 from pseeds_gis.network.arrays import objects
 from pseeds_gis.network.assets import UNITS
 from pseeds_gis.network.ids import unused_ids
+from pseeds_gis.read.layers import TRANSFORMER
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.schema.wording import Phrase, listing
 from pseeds_gis.store.record import UNIT_VALUES
 from pseeds_gis.study.edits.draft import SNAP_M, Draft
 from pseeds_gis.study.edits.rows import Rows
+from pseeds_gis.study.edits.sources import kind_of, stand_sources, typed_source, was_source
 from pseeds_gis.study.edits.supply import apply_taps
 from pseeds_gis.study.edits.transformer_types import TYPE_FIELDS, typed_unit
 
@@ -32,6 +34,8 @@ def apply_units(draft: Draft) -> gpd.GeoDataFrame:
     renamed, resized = rows.changed("node_id"), rows.changed(*TYPE_FIELDS)
     units: dict[int, dict[str, Any]] = {}
     placed: dict[int, int] = {}
+    sources: list[dict[str, Any]] = []
+    own = np.zeros(len(rows.ids), dtype=bool)
     gone = rows.deleted.tolist()
     fresh = unused_ids(
         "T", {*rows.ids, *rows.written["trafo_id"], *draft.record.network.transformers["trafo_id"]}
@@ -49,19 +53,27 @@ def apply_units(draft: Draft) -> gpd.GeoDataFrame:
             if rows.was[row] < 0 and (not rows.ids[row] or (rows.ids == rows.ids[row]).sum() > 1):
                 rows.ids[row] = next(fresh)
                 draft.became("transformers", row, rows.ids[row])
-            units[node] = typed_unit(draft, rows, row, node, retyped=resized[row])
+            own[row] = (kind := kind_of(draft, rows, row)) != TRANSFORMER
+            retyped = resized[row] or was_source(rows, row)
+            units[node] = typed_unit(draft, rows, row, node, retyped=retyped, is_source=own[row])
             if units[node]["unsized"]:
                 draft.pinned["transformers"].add(rows.ids[row])
             _report(draft, rows, row, node)
-            placed[row] = node
+            if own[row]:
+                sources.append(typed_source(draft, rows, row, units[node], kind))
+            else:
+                placed[row] = node
     apply_taps(draft, rows, placed)
+    stand_sources(draft, sources)
     for was in gone:
         if rows.written["action"].iat[was] != "remove":
             name, shape = rows.written["trafo_id"].iat[was], draft.nodes.shapes[at[was]]
             draft.note(say.UNIT_DELETED(), "transformers", name, shape)
     for was in np.flatnonzero(~np.isin(at, list(units)) & (rows.written["action"] != "remove")).tolist():
         draft.deleted.append(("transformers", rows.written["trafo_id"].iat[was], draft.nodes.shapes[at[was]]))
-    for row in np.flatnonzero(rows.changed(*UNIT_VALUES) & ~resized).tolist():
+    figures = [name for name in UNIT_VALUES if name != "source_pu"]
+    ignored = np.where(own, rows.changed(*figures), rows.changed(*UNIT_VALUES))
+    for row in np.flatnonzero(ignored & ~resized).tolist():
         draft.note(say.UNIT_VALUES_FOLLOW(), "transformers", rows.ids[row], rows.shapes[row])
     return make_table(
         UNITS, [None] * len(units), None, **{name: [unit[name] for unit in units.values()] for name in UNITS}

@@ -1,22 +1,28 @@
-"""Customers whose standard deviation, PV or charger was changed."""
+"""Customers whose standard deviation, PV, charger, power factor or motor was changed."""
 
 import numpy as np
 
 from pseeds_gis.network.loads import charger_demand
+from pseeds_gis.read.content.motors import MOST_START_X
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
 from solver.problem import Floats, Ints
 
+_MOST = {"pf": 1.0, "start_x": MOST_START_X}
+
 
 def apply_variation(draft: Draft, rows: Rows, who: Ints) -> None:
-    """`who` is the customer that each row is. A blank is no PV, no charger, or the usual deviation."""
+    """`who` is the customer that each row is. A blank is no PV, charger or motor, or the usual figure."""
     customers, added = draft.customers, rows.was < 0
     for name, message in say.VARIATION_CHANGED.items():
         for row in np.flatnonzero((rows.changed(name) | added) & (who >= 0)).tolist():
             value = float(rows.now[name].iat[row])
             if value < 0 or np.isinf(value):
                 draft.fault(say.NEGATIVE(field=name, value=value), "customers", row)
+                continue
+            if value > _MOST.get(name, np.inf):
+                draft.fault(say.TOO_LARGE(field=name, value=value, most=_MOST[name]), "customers", row)
                 continue
             if name == "sigma_kva":
                 charger_kw = 0.0 if added[row] else rows.before("ev_kw", row)

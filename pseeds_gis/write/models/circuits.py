@@ -28,8 +28,7 @@ class Circuits:
     #: `node`; `in_service`; `ideal`; `r_pu` and `x_pu` on its rating; `rated_A` to `rated_C`, in kVA;
     #: `no_load_pu`: its ratio in the model, which has the primary's drop in it if the model has no primary
     units: pd.DataFrame
-    loads: pd.DataFrame  #: the customers with a node: `node`; `in_service`
-    power_factor: float
+    loads: pd.DataFrame  #: the customers with a node: `node`; `in_service`; `service_ohm`; a full `pf`
     z_share: float
     kv: float  #: of the primary
     #: The nodes at which the primary is fed: `node`, `drop_pct`, `r_ohm`, `x_ohm`. None if not designed.
@@ -58,6 +57,9 @@ def trace_circuits(plan: PlanData) -> Circuits:
     nodes["volts_ln"] = [volts_ln.get(node, network["volts_ln"]) for node in nodes.index]
     nodes["fed"] = nodes.index.isin(live)
     lines["in_service"] = lines.index.isin(used)
+    loads["pf"] = loads["pf"].fillna(network["power_factor"])
+    cables = plan.service_drops.drop_duplicates("cust_id").set_index("cust_id")["r_ohm"]
+    loads["service_ohm"] = loads["cust_id"].map(cables).astype(float).fillna(0.0)
     loads["in_service"] = loads["served"] & loads["node"].isin(live)
     _add_impedances(lines, units)
     settings, primary = load_settings(stored=plan.summary.get("settings")), plan.summary.get("primary")
@@ -74,9 +76,7 @@ def trace_circuits(plan: PlanData) -> Circuits:
         units["no_load_pu"] = units["tap_pu"].fillna(units["source_pu"])
         if (blank := mv_lines[["r_ohm_km", "x_ohm_km", "parallel", "km"]].isna().any()).any():
             raise say.FIGURE_MISSING(field=blank.idxmax()).refusal("mv_lines")
-    return Circuits(
-        nodes, lines, units, loads, network["power_factor"], network["z_share"], kv, supplies, mv_lines
-    )
+    return Circuits(nodes, lines, units, loads, network["z_share"], kv, supplies, mv_lines)
 
 
 def _joined(table: pd.DataFrame, nodes: pd.DataFrame, layer: str, **fields: str) -> pd.DataFrame:

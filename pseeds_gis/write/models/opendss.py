@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.jsonfile import write_json
@@ -21,7 +22,7 @@ from pseeds_gis.write.text import number_text, safe_names
 
 _PARTS = ("transformers.dss", "lines.dss", "loads.dss")
 _COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
-_GENERATION = "generation.dss"
+_GENERATION, _STARTS, _FAULTS = "generation.dss", "starts.dss", "faults.dss"
 #: OpenDSS's names by kind, in the order of the rows that they stand for.
 Names = dict[str, list[str]]
 #: The bus of the primary's first supply, which the load cannot move. An undesigned primary is that alone.
@@ -31,7 +32,9 @@ _STIFF = f"r1=0 x1={TINY_OHM} r0=0 x0={TINY_OHM}"
 
 def file_names(plan: PlanData) -> list[str]:
     generation = [_GENERATION] if (plan.customers["pv_kw"] > 0).any() else []
-    return [*_PARTS, _COORDINATES, _NAMES, *generation, _MASTER]
+    starts = [_STARTS] if (plan.customers["motor_kw"] > 0).any() else []
+    faults = [_FAULTS] if plan.transformers["source"].isin(OWN_SOURCES).any() else []
+    return [*_PARTS, _COORDINATES, _NAMES, *generation, *starts, *faults, _MASTER]
 
 
 def write(plan: PlanData, folder: Path) -> None:
@@ -56,6 +59,10 @@ def write(plan: PlanData, folder: Path) -> None:
     scripts[_MASTER] = _master(circuits, circuits.kv)
     if _GENERATION in file_names(plan):
         scripts[_GENERATION] = _generation(plan, circuits, names)
+    if _STARTS in file_names(plan):
+        scripts[_STARTS] = _starts(plan, circuits, names, mv_buses)
+    if _FAULTS in file_names(plan):
+        scripts[_FAULTS] = _faults(plan, units, names)
     for file, commands in scripts.items():
         (folder / file).write_text("".join(f"{command}\n" for command in commands), encoding="ascii")
     write_json({kind: dict(zip(names[kind], ids[kind], strict=True)) for kind in ids}, folder / _NAMES)
@@ -169,10 +176,7 @@ def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
     volts_ln = circuits.nodes["volts_ln"].tolist()
     shares = f"{number_text(circuits.z_share)} 0 {number_text(1 - circuits.z_share)}"
     # Outside vminpu and vmaxpu, OpenDSS would turn the load into a constant impedance.
-    model = (
-        f"pf={number_text(circuits.power_factor)} model=8 "
-        f"zipv=[{shares} {shares} 0] vminpu=0.1 vlowpu=0.05 vmaxpu=2"
-    )
+    model = f"model=8 zipv=[{shares} {shares} 0] vminpu=0.1 vlowpu=0.05 vmaxpu=2"
     yield "! One load per customer and phase: the customer's name, then _a, _b or _c."
     for name, load in zip(names["load"], records(circuits.loads), strict=True):
         for phase, kva in zip(PHASES, (load.kva_a, load.kva_b, load.kva_c), strict=True):
@@ -180,8 +184,8 @@ def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
                 yield (
                     f"New Load.{name}_{phase.lower()} phases=1 "
                     f"bus1={names['bus'][load.node]}.{PHASES.index(phase) + 1}.{neutrals[load.node]} "
-                    f"kw={number_text(kva * circuits.power_factor)} "
-                    f"kv={number_text(volts_ln[load.node] / 1000)} {model}"
+                    f"kw={number_text(kva * load.pf)} "
+                    f"kv={number_text(volts_ln[load.node] / 1000)} pf={number_text(load.pf)} {model}"
                     f"{_disabled(load.in_service and phase in live[load.node])}"
                 )
 
@@ -202,6 +206,60 @@ def _generation(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[st
             )
     yield f"Set LoadMult={number_text(setting(plan, 'generation', 'light_load'))}"
     yield "Solve"
+
+
+def _starts(plan: PlanData, circuits: Circuits, names: Names, mv_buses: list[str]) -> Iterator[str]:
+    live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
+    volts_ln, cos = circuits.nodes["volts_ln"].tolist(), setting(plan, "motors", "start_power_factor")
+    split = set(circuits.units["trafo_id"][circuits.units["system"] == "split"])
+    yield "! The same network, with each motor at rest as an impedance at its pole. Run this in place of the"
+    yield "! master, enable one motor, and solve again: the fall of a customer's voltage is its dip."
+    yield "! A generator or an inverter stays stiff here, so its own dip is to be added."
+    yield f"Redirect {_MASTER}"
+    for row, supply in enumerate(records(circuits.supplies) if circuits.supplies is not None else ()):
+        r, x = (number_text(max(ohm, TINY_OHM)) for ohm in (supply.r_ohm, supply.x_ohm))
+        yield f"Edit Vsource.{mv_buses[supply.node] if row else 'source'} r1={r} x1={x} r0={r} x0={x}"
+    for name, load in zip(names["load"], records(circuits.loads), strict=True):
+        wires = [PHASES.index(phase) + 1 for phase in load.phases if phase in live[load.node]]
+        if load.in_service and load.motor_kw > 0 and wires:
+            across = 1 if len(wires) == 1 else 2 if load.trafo_id in split else math.sqrt(3)
+            ohm = (
+                (across * volts_ln[load.node]) ** 2
+                / (1000 * load.start_kva)
+                * complex(cos, (1 - cos**2) ** 0.5)
+            )
+            ohm += load.service_ohm * (1 if len(wires) == len(PHASES) else 2)
+            bus, (first, *rest) = names["bus"][load.node], wires
+            ends = f"phases=1 bus1={bus}.{first} bus2={bus}.{(*rest, neutrals[load.node])[0]}"
+            if len(wires) == len(PHASES):
+                ends, ohm = f"phases=3 bus1={bus} conn=delta", 3 * ohm
+            r, x = number_text(ohm.real), number_text(ohm.imag)
+            yield f"New Reactor.{name}_start {ends} r={r} x={x} enabled=no"
+    yield "Solve"
+
+
+def _faults(plan: PlanData, units: pd.DataFrame, names: Names) -> Iterator[str]:
+    yield "! The same network for fault studies. Run this in place of the master, where generators and"
+    yield "! inverters hold their voltage. Here each is behind the reactance that gives its fault current."
+    yield f"Redirect {_MASTER}"
+    yield "BatchEdit Load..* enabled=no"
+    factor = setting(plan, "protection", "voltage_factor")
+    for name, unit in zip(names["transformer"], records(units), strict=True):
+        for phase in unit.phases if unit.source in OWN_SOURCES else "":
+            x = number_text(factor * unit.volts_ln / unit.feed_a)
+            yield f"Edit Vsource.{name}_{phase.lower()} pu={number_text(factor)} r1=0 x1={x} r0=0 x0={x}"
+    yield "Solve"
+
+
+def _own_source(name: str, unit: Any, bus: str) -> Iterator[str]:
+    """A stiff source on each phase, since it holds its terminals."""
+    for phase in unit.phases:
+        angle = -PHASES.index(phase) * (180 if unit.system == "split" else 120)
+        yield (
+            f"New Vsource.{name}_{phase.lower()} phases=1 bus1={bus}.{PHASES.index(phase) + 1} "
+            f"basekv={number_text(unit.volts_ln / 1000)} pu={number_text(unit.source_pu)} "
+            f"angle={angle} {_STIFF}"
+        )
 
 
 def _coordinates(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[str]:
@@ -231,6 +289,9 @@ def _parts_of(units: pd.DataFrame) -> pd.DataFrame:
 def _transformers(parts: pd.DataFrame, names: Names, mv_buses: list[str], mv_kv: float) -> Iterator[str]:
     yield "! Each core's loss is a resistor on the primary, so that it drops no voltage, as in the plan."
     for name, unit in zip(names["transformer"], records(parts), strict=True):
+        if unit.source in OWN_SOURCES:
+            yield from _own_source(name, unit, names["bus"][unit.node])
+            continue
         three_phase = unit.system == "3ph"
         bus, wires = mv_buses[unit.node], [PHASES.index(phase) + 1 for phase in unit.mv_phases or "A"]
         wire, back = wires if len(wires) == 2 else (wires[0], 0)

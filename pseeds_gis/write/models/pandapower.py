@@ -157,11 +157,13 @@ def _add_primary(pp: Any, net: Any, circuits: Circuits) -> dict[int, int]:
 def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float, bus_of: dict[int, int]) -> None:
     """A Dyn unit, on the primary or else on a source of its own whose voltage stands for the tap.
 
-    An ideal unit is only a source.
+    An ideal unit, a generator or an inverter is only a source.
     """
     for unit in records(units[units["ideal"]]):
+        # The greatest fault level is left stiff here too, since runpp_3ph goes by that one.
+        level = _STIFF | ({"s_sc_min_mva": 3 * unit.volts_ln * unit.feed_a / 1e6} if unit.feed_a > 0 else {})
         pp.create_ext_grid(
-            net, unit.node, unit.source_pu, name=unit.trafo_id, in_service=unit.in_service, **_STIFF
+            net, unit.node, unit.source_pu, name=unit.trafo_id, in_service=unit.in_service, **level
         )
     units = units[~units["ideal"]]
     if units.empty:
@@ -197,8 +199,8 @@ def _add_loads(net: Any, circuits: Circuits) -> None:
         v_pu = nodes[f"v_{phase}_pu"].fillna(1.0).to_numpy()
         arrives = nodes["live"].str.contains(phase.upper()).to_numpy(dtype=bool) | ~loads["in_service"]
         mva = loads[f"kva_{phase}"] / 1000 * (1 - circuits.z_share + circuits.z_share * v_pu**2) * arrives
-        table[f"p_{phase}_mw"] = mva * circuits.power_factor
-        table[f"q_{phase}_mvar"] = mva * math.sqrt(1 - circuits.power_factor**2)
+        table[f"p_{phase}_mw"] = mva * loads["pf"]
+        table[f"q_{phase}_mvar"] = mva * np.sqrt(1 - loads["pf"] ** 2)
     nominal = loads[["kva_a", "kva_b", "kva_c"]]
     table = table.assign(scaling=1.0, type="wye", sn_mva=nominal.sum(axis=1) / 1000)
     net["asymmetric_load"] = _like(net.asymmetric_load, table).join(nominal)

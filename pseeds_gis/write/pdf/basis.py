@@ -4,18 +4,20 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from pseeds_gis.read.layers import GENERATOR, INVERTER
 from pseeds_gis.schema.wording import Phrase, figure, joined, listing
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.layers import is_off_grid
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
 from pseeds_gis.write.terms import ROLES
 
 _UNUSED_SHOWN = 30
 #: Between phases. 230 V to neutral is called 400 V, though it comes to 398.
 _USUAL_VOLTS = (208, 220, 240, 380, 400, 415, 480)
-_PV, _CHARGERS = "pv_kw", "ev_kw"
+_PV, _CHARGERS, _MOTORS = "pv_kw", "ev_kw", "motor_kw"
 #: Key, label, and the setting or the field of `customers` that makes it count. One unset is left out.
 _SETTINGS = (
     ("network.volts_ln", Phrase("Nominal voltage, phase to neutral (V)"), ""),
@@ -49,6 +51,14 @@ _SETTINGS = (
     ("chargers.share_pct", Phrase("Customers drawn to have a charger (%)"), "chargers.share_pct"),
     ("chargers.kw", Phrase("Charger of each (kW)"), "chargers.share_pct"),
     ("chargers.on_at_peak", Phrase("Chance that a charger is on at the peak"), _CHARGERS),
+    ("network.max_dip_pct", Phrase("Largest dip at a motor's start (%)"), _MOTORS),
+    ("motors.start_multiple", Phrase("A direct start, times the rated current"), _MOTORS),
+    ("motors.start_power_factor", Phrase("Power factor of a start"), _MOTORS),
+    ("motors.power_factor", Phrase("Power factor of a motor at its rating"), _MOTORS),
+    ("motors.efficiency", Phrase("Efficiency of a motor"), _MOTORS),
+    ("sources.generator_multiple", Phrase("A generator's fault current, times its rated current"), GENERATOR),
+    ("sources.generator_reactance_pct", Phrase("A generator's transient reactance (%)"), GENERATOR),
+    ("sources.inverter_multiple", Phrase("An inverter's most current, times its rated current"), INVERTER),
     ("network.fault_rule", Phrase("What a fault must draw"), ""),
     ("protection.grading", Phrase("Least ratio between fuses in series"), "network.fault_rule"),
     ("protection.voltage_factor", Phrase("Voltage factor in a fault"), "network.fault_rule"),
@@ -153,13 +163,14 @@ def supply_note(plan: PlanData) -> list[str]:
     return [Phrase("No MV supply was given. The line from the grid is neither drawn nor priced.")]
 
 
-def voltages(settings: Settings) -> str:
-    """The primary's is named only where it was designed for, or given."""
+def voltages(plan: PlanData, settings: Settings) -> str:
+    """The primary's is named only where there is one, and it was designed for or given."""
     network, kv = settings.network, settings.primary.kv
     across = network.volts_ln * (2 if network.systems[0] == "split" else 3**0.5)
     across = next((volts for volts in _USUAL_VOLTS if abs(volts / across - 1) < 0.01), across)
     lv = Phrase("LV {across:.0f}/{volts:.0f} V", across=across, volts=network.volts_ln)
     named = settings.designs_primary or kv != PrimarySettings().kv
+    named &= not is_off_grid(plan)
     return joined([Phrase("MV {kv:g} kV", kv=kv) if named else "", lv], ", ")
 
 
@@ -184,10 +195,14 @@ def _settings(plan: PlanData, settings: Settings) -> Iterator[list[str]]:
     }
     for key, label, condition in _SETTINGS:
         value = value_of(settings, key)
-        if condition in (_PV, _CHARGERS):
+        if condition in (_PV, _CHARGERS, _MOTORS):
             counts = bool(plan.customers[condition].any())
+        elif condition in (GENERATOR, INVERTER):
+            counts = bool((plan.transformers["source"] == condition).any())
         else:
             counts = not condition or value_of(settings, condition)
+        if is_off_grid(plan) and key.startswith(("primary.", "network.source_pu", "construction.mv_")):
+            continue
         if value is not None and value != {} and counts:
             origin = (
                 Phrase("preset") if value == value_of(preset, key) and "usd" not in key else Phrase("project")

@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 from math import nan
 from typing import Any
 
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.field import Layer, Use
+from pseeds_gis.schema.messages.motors import NEEDS_BREAKER
 from pseeds_gis.schema.plan_layers import CUSTOMERS, FUSES, LV_LINES, NODES, TRANSFORMERS
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
@@ -54,6 +56,20 @@ def _held(value: float, limit: float | None, decimals: int, *, at_least: bool = 
     return Marked(joined(["!", text], " "), BROKEN) if past else text
 
 
+def _unit_fact(unit: Any, volts: float) -> str:
+    if unit.source in OWN_SOURCES:
+        return Phrase(
+            "{rating}, {system}, {volts:.0f} V to neutral, held at {pu:.3f} pu. It feeds a fault with at "
+            "most {amps:,.0f} A.",
+            rating=rating(unit), system=system(unit), volts=volts, pu=unit.source_pu, amps=unit.feed_a,
+        )  # fmt: skip
+    return Phrase(
+        "{rating} {system} transformer, {volts:.0f} V to neutral, tap {tap:.3f} pu.",
+        rating=rating(unit), system=system(unit), volts=volts,
+        tap=unit.tap_pu if unit.tap_pu > 0 else unit.source_pu,
+    )  # fmt: skip
+
+
 class CircuitTables:
     def __init__(self, survey: Survey, settings: Settings) -> None:
         self.plan, self.network = survey.plan, settings.network
@@ -89,13 +105,7 @@ class CircuitTables:
         facts: list[str] = []
         for unit in records(part.units[part.units["action"] != "remove"]):
             volts = unit.volts_ln if unit.volts_ln > 0 else self.network.volts_ln
-            facts.append(
-                Phrase(
-                    "{rating} {system} transformer, {volts:.0f} V to neutral, tap {tap:.3f} pu.",
-                    rating=rating(unit), system=system(unit), volts=volts,
-                    tap=unit.tap_pu if unit.tap_pu > 0 else unit.source_pu,
-                )
-            )  # fmt: skip
+            facts.append(_unit_fact(unit, volts))
             if unit.mv_drop >= 0.005:
                 facts.append(Phrase("The primary drops {drop:.2f}% on its way here.", drop=unit.mv_drop))
             kva = part.customers[["kva_a", "kva_b", "kva_c"]].sum().tolist()
@@ -122,7 +132,27 @@ class CircuitTables:
             "Drops are the worst of the pole's customers. Currents are the highest of the line's wires."
         )
         yield Text(note, SMALL)
+        yield from self._starts(part)
         yield from self.connections(part)
+
+    def _starts(self, part: Part) -> Iterator[Block]:
+        motors, names = part.customers[part.customers["motor_kw"] > 0], ("motor_kw", "start_x", "start_kva")
+        if motors.empty:
+            return
+        columns = [
+            Column(Phrase("Customer")), _POLE, Column(Phrase("Phases")),
+            *_columns(CUSTOMERS, *names, "own_dip"), *_numbers(Phrase("Worst dip at another customer (%)")),
+        ]  # fmt: skip
+        rows = [
+            [
+                motor.cust_id, self.pole_of.get(motor.node_id, ""), motor.phases,
+                *(shown(motor, CUSTOMERS.field[name]) for name in (*names, "own_dip")),
+                _held(motor.dip_pct, self.network.max_dip_pct, 2),
+            ]
+            for motor in records(motors)
+        ]  # fmt: skip
+        yield Heading(Phrase("Motor starts"), 1)
+        yield Table(columns, rows)
 
     def connections(self, part: Part) -> Iterator[Block]:
         if len(part.customers):
@@ -181,6 +211,10 @@ class CircuitTables:
         ]  # fmt: skip
         rows = [self._fuse(f, lines.get(f.line_id), weakest.get(f.fuse_id, "")) for f in records(part.fuses)]
         yield Table(columns, rows)
+        found = self.plan.findings
+        yield from map(
+            Text, found["message"][(found["code"] == NEEDS_BREAKER.code) & (found["feature"] == part.name)]
+        )
         roots = set(part.units["node_id"][part.units["action"] != "remove"])
         if bare := [
             n.pole_id for n in records(nodes) if n.node_id not in self.fuse_of and n.node_id not in roots

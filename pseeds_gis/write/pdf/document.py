@@ -105,7 +105,7 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
             "wide": pagesizes.landscape(upright),
             "sheet": pagesizes.landscape(sheet),
         }
-        self.voltages = voltages(settings)
+        self.voltages = voltages(plan, settings)
         self.footer = joined([self.project, _reference(plan)], " · ")
         self.credit = credits(plan, settings)
         self.pages_of: dict[str, int] = {}

@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 from reportlab.platypus import Flowable
 
+from pseeds_gis.read.layers import GENERATOR, OWN_SOURCES
 from pseeds_gis.schema.styles import INK, SLATE
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
@@ -38,6 +39,7 @@ class Run:
     cable: str
     facts: str
     fuse: str
+    breaker: str
     pole: str  #: at its far end
     end: str  #: what is said there
     is_new: bool
@@ -61,6 +63,7 @@ class Diagram:
     supply: list[str]  #: beside the primary, its protection, the transformer and the bus
     protected: bool
     rows: list[Row]
+    source: str  #: as in `transformers`
 
 
 def diagram_of(plan: PlanData, part: Part, pole_of: Mapping[str, str]) -> Diagram | None:
@@ -83,7 +86,9 @@ def diagram_of(plan: PlanData, part: Part, pole_of: Mapping[str, str]) -> Diagra
             count=int((part.customers["node_id"] == unit.node_id).sum()),
         ),
     ]
-    return Diagram(supply, bool(station), _rows(_feeders(part, unit.node_id, pole_of)))
+    if unit.source in OWN_SOURCES:
+        supply[:2] = "", Phrase("No primary. It feeds a fault with at most {amps:,.0f} A", amps=unit.feed_a)
+    return Diagram(supply, bool(station), _rows(_feeders(part, unit.node_id, pole_of)), unit.source)
 
 
 def _feeders(part: Part, root: str, pole_of: Mapping[str, str]) -> list[Run]:
@@ -103,7 +108,7 @@ def _feeders(part: Part, root: str, pole_of: Mapping[str, str]) -> list[Run]:
         first, siblings = waiting.popleft()
         spans = [first]
         while len(ahead := leaving[node := spans[-1].to_node]) == 1 and node not in earthed:
-            if ahead[0].line_id in fuses or kind(ahead[0]) != kind(first):
+            if ahead[0].line_id in fuses or ahead[0].trip_a > 0 or kind(ahead[0]) != kind(first):
                 break
             spans.append(ahead[0])
         length = figure(sum(span.length_m for span in spans), 0, "m")
@@ -113,6 +118,7 @@ def _feeders(part: Part, root: str, pole_of: Mapping[str, str]) -> list[Run]:
             joined([cable, f"{phases}N"], " · "),
             joined([length, customers], " · "),
             joined([fuse.fuse_id, fuse_rating(fuse)], " ") if fuse else "",
+            Phrase("Needs a breaker: {amps:,.0f} A", amps=first.trip_a) if first.trip_a > 0 else "",
             pole_of.get(node, node),
             "" if ahead else figure(drops_pct.get(node), 1, "%"),
             is_new,
@@ -177,6 +183,35 @@ class _Head(Flowable):  # type: ignore[misc]
 
     def draw(self) -> None:
         canvas, x = self.canv, _BUS_X
+        _stroke(canvas, _WIRE, (x, 24), (x, 14))
+        if self.diagram.source in OWN_SOURCES:
+            self._own_source()
+        else:
+            self._transformer()
+        _stroke(canvas, _WIRE, (x - 8, 32), (x - 16, 32))
+        _earth(canvas, x - 16, 32)
+        _stroke(canvas, _BUS, (x, 14), (x, 0))
+        for text, y, style in zip(
+            self.diagram.supply, (84, 68, 35, 8), (_TEXT, _TEXT, _BOLD, _TEXT), strict=True
+        ):
+            self.setter.draw(
+                canvas, x + 26, y, self.setter.shortened(text, style, self.width - x - 26), style
+            )
+
+    def _own_source(self) -> None:
+        """A generator is a circle with a G, and an inverter a square from direct to alternating current."""
+        canvas, x = self.canv, _BUS_X
+        if self.diagram.source == GENERATOR:
+            canvas.circle(x, 32, 8)
+            self.setter.draw(canvas, x, 29.7, "G", _BOLD, 0.5)
+        else:
+            canvas.rect(x - 8, 24, 16, 16)
+            _stroke(canvas, _WIRE, (x - 8, 24), (x + 8, 40))
+            self.setter.draw(canvas, x - 3.5, 33.5, "=", _BOLD, 0.5)
+            self.setter.draw(canvas, x + 3.5, 25.5, "~", _BOLD, 0.5)
+
+    def _transformer(self) -> None:
+        canvas, x = self.canv, _BUS_X
         _stroke(canvas, _WIRE, (x - 12, 86), (x + 12, 86))
         _stroke(canvas, _WIRE, (x, 86), (x, 50))
         if self.diagram.protected:
@@ -187,16 +222,6 @@ class _Head(Flowable):  # type: ignore[misc]
             _earth(canvas, x + 15, 64)
         for y in (42, 32):
             canvas.circle(x, y, 8)
-        _stroke(canvas, _WIRE, (x - 8, 32), (x - 16, 32))
-        _earth(canvas, x - 16, 32)
-        _stroke(canvas, _WIRE, (x, 24), (x, 14))
-        _stroke(canvas, _BUS, (x, 14), (x, 0))
-        for text, y, style in zip(
-            self.diagram.supply, (84, 68, 35, 8), (_TEXT, _TEXT, _BOLD, _TEXT), strict=True
-        ):
-            self.setter.draw(
-                canvas, x + 26, y, self.setter.shortened(text, style, self.width - x - 26), style
-            )
 
 
 class _Row(Flowable):  # type: ignore[misc]
@@ -229,6 +254,7 @@ class _Row(Flowable):  # type: ignore[misc]
             self._write(x + _STEP - 2, y + 12.5, run.pole, _BOLD, half if run.fuse else _STEP - 6, 1)
             self._write(x + 4, y + 4.5, run.cable, _TEXT, _STEP - 4)
             self._write(x + 4, y - 10, run.facts, _FAINT, _STEP - 16)
+            self._write(x + 4, y - 17, run.breaker, _BOLD, _STEP - 4)
         last = row.runs[-1]
         self._write(x + _STEP + 4, y - 2, "…" if last.beyond else last.end, _TEXT, 30)
 

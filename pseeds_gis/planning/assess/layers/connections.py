@@ -10,6 +10,7 @@ from pseeds_gis.network.phases import PHASE_NAMES
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.assess.layers.construction import route_fields
+from pseeds_gis.planning.assess.motor_notes import motor_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.tables import make_table
@@ -37,6 +38,7 @@ def customers(outcome: Outcome) -> gpd.GeoDataFrame:
         sigma_kva=outcome.loads.sigma_kva if outcome.settings.network.risk_z > 0 else np.nan,
         pv_kw=outcome.loads.pv_kw,
         ev_kw=outcome.loads.ev_kw,
+        **motor_fields(outcome),
         risk_drop=result.risk_drop_pct if outcome.settings.network.risk_z > 0 else np.nan,
         rise_pct=result.rise_pct,
         cost=result.phase_change_cost,

@@ -9,6 +9,7 @@ from pseeds_gis.network.arrays import Objects, objects, pick
 from pseeds_gis.network.assets import LINE_VALUES
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.phases import PHASE_NAMES
+from pseeds_gis.planning.assess.breakers import trips_a
 from pseeds_gis.planning.assess.layers.construction import route_fields
 from pseeds_gis.planning.assess.primary import line_fields
 from pseeds_gis.planning.outcome import Outcome
@@ -30,7 +31,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
     shapes[backwards] = shapely.reverse(shapes[backwards])
     types, old_names = outcome.problem.conductors, np.where(existing >= 0, objects(spans["conductor"]), "")
     names = pick(objects(outcome.sale.conductors["name"]), np.where(hung == existing, -1, hung))
-    trench = np.where(_is_laid(outcome), result.trench_cost, 0.0)[rows]
+    trench, trip_a = np.where(_is_laid(outcome), result.trench_cost, 0.0)[rows], trips_a(result)[rows]
     return make_table(
         plan_layers.LV_LINES,
         shapes,
@@ -46,6 +47,7 @@ def lv_lines(outcome: Outcome) -> gpd.GeoDataFrame:
         phases=PHASE_NAMES[types.phases[hung]],
         length_m=np.where(spans["kind"] == "jumper", 0.0, spans["length_m"]),
         **route_fields(spans, existing < 0, outcome),
+        trip_a=np.where(trip_a > 0, trip_a, np.nan),
         wire_m=sections.length_m[rows],
         **{name: getattr(types, name)[hung] for name in LINE_VALUES},
         current_a=np.where(live, np.fmax.reduce(result.current_a[rows], axis=1), np.nan),

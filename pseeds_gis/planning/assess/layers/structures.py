@@ -11,6 +11,7 @@ from pseeds_gis.construction.ground import feet_of
 from pseeds_gis.construction.plane import points_of
 from pseeds_gis.network.arrays import Ints, floats, ints
 from pseeds_gis.network.rows import rows_of
+from pseeds_gis.network.sources import has_source
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.field import Layer
@@ -33,7 +34,7 @@ def structure_layers(outcome: Outcome, tables: Mapping[str, gpd.GeoDataFrame]) -
     nodes.loc[np.isin(rows, found.poles.index[found.poles["replaced"]]), "action"] = "replace"
     units = tables["transformers"]
     at = rows_of(units["node_id"], network.nodes["node_id"])
-    mounted = found.poles[["mounting"]][outcome.design.transformer[found.poles.index] >= 0]
+    mounted = found.poles[["mounting"]][(network.has_unit & ~has_source(network))[found.poles.index]]
     layers = {"nodes": nodes, "transformers": _filled(units, plan_layers.TRANSFORMERS, mounted, at)}
     for name, lines, spans in (
         ("lv_lines", found.lv, np.flatnonzero(network.lv_spans)),

@@ -12,6 +12,7 @@ from pseeds_gis.planning.assess.primary import unit_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.owned import old_taps_pu
 from pseeds_gis.planning.problem.equipment import ohm_per_pct
+from pseeds_gis.read.layers import TRANSFORMER
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.costs import CIRCUIT_TERMS
 from pseeds_gis.schema.tables import make_table
@@ -124,10 +125,14 @@ def system_fields(outcome: Outcome, nodes: Ints, shown: Ints) -> dict[str, Any]:
         kept, masks = shown == outcome.problem.nodes.existing[nodes], phase_masks(mv_phases)
         between = (np.bitwise_count(masks) == 1) & (~kept | (np.bitwise_count(phase_masks(known)) == 2))
         mv_phases = np.where(between, PHASE_NAMES[widened(masks, 2)], mv_phases)
+    source = of_type("source", TRANSFORMER)
+    assert types.fault_a is not None
     return {
+        "source": source,
+        "feed_a": np.where(source == TRANSFORMER, np.nan, types.fault_a[shown]),
         "system": system,
         "phases": phases,
-        "mv_phases": mv_phases,
+        "mv_phases": np.where(source == TRANSFORMER, mv_phases, ""),
         "volts_ln": volts_ln,
         "units": of_type("units", 1).astype(int),
         "bank_kva": of_type("bank_kva", ""),
