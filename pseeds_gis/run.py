@@ -12,12 +12,14 @@ from pseeds_gis.read.survey import SurveySource
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.settings.request import Request
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.stored import read_summary
 from pseeds_gis.store.wording import said
 from pseeds_gis.study.built.stage import Built, settings_of_built, study_of_built
 from pseeds_gis.study.elevation import with_elevation
 from pseeds_gis.study.inputs import study_of_layers
+from pseeds_gis.study.request import with_request
 from pseeds_gis.study.scope import confined
 from pseeds_gis.study.start import with_start
 from pseeds_gis.study.stored import study_of_plan
@@ -37,6 +39,7 @@ class Sources:
     elevation: tuple[Source, ...] = ()
     base: Path = Path()  #: where the elevation's relative paths start
     survey: SurveySource | None = None  #: of the stored plan, or else of the start
+    request: Request | None = None  #: that `connect` answers
 
 
 def run(
@@ -62,6 +65,8 @@ def run(
             raise say.NOTHING_TO_EVALUATE().refusal()
         study = study_of_layers(layers, settings)
     study = with_elevation(study, sources.elevation, sources.base)
+    if sources.request:
+        study = with_request(study, sources.request)
     # Candidates are no start, and a survey of them is refused.
     if sources.start and (
         sources.survey is not None or read_summary(sources.start).get("command") != "check"

@@ -252,6 +252,10 @@ class DemandSettings(Section):
     growth_pct: float = Field(0.0, gt=-100)
     """Added to every demand before planning or evaluating: 100 doubles it."""
 
+    def usual_phases(self, kva: float) -> int:
+        """Of a customer whose phases are not given."""
+        return 3 if kva > self.three_phase_above_kva else self.phase_count
+
 
 class CatalogueSettings(Section):
     conductors: str | None = None
