@@ -6,10 +6,21 @@ from typing import TYPE_CHECKING
 from pseeds_gis.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from pseeds_gis.api import Comparison, Plan, check, compare, evaluate, load, plan
+    from pseeds_gis.api import Comparison, Plan, check, compare, connect, evaluate, load, plan
     from pseeds_gis.schema.findings import Finding, InputError
 
-__all__ = ["Comparison", "Finding", "InputError", "Plan", "check", "compare", "evaluate", "load", "plan"]
+__all__ = [
+    "Comparison",
+    "Finding",
+    "InputError",
+    "Plan",
+    "check",
+    "compare",
+    "connect",
+    "evaluate",
+    "load",
+    "plan",
+]
 
 _MODULES = {"Finding": "schema.findings", "InputError": "schema.findings"}
 

@@ -1,6 +1,7 @@
 """All that the command does, from Python."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
@@ -14,6 +15,7 @@ from pseeds_gis.schema.findings import speaking
 from pseeds_gis.settings.faults import closest
 from pseeds_gis.settings.language import LANGUAGE, asked_language
 from pseeds_gis.settings.load import load_settings
+from pseeds_gis.settings.request import Request
 from pseeds_gis.store.data import PlanData
 
 if TYPE_CHECKING:
@@ -123,8 +125,8 @@ def as_plan(data: PlanData) -> Plan:
     return Plan(**vars(data))
 
 
-class Options(TypedDict, total=False):
-    """The keyword arguments of `plan`, `evaluate` and `check`. None means not given."""
+class Inputs(TypedDict, total=False):
+    """The keyword arguments that say what the network is, and how to treat it. None means not given."""
 
     customers: Layers
     streets: Layers
@@ -139,16 +141,21 @@ class Options(TypedDict, total=False):
     fuses: Layers
     switches: Layers
     elevation: Layers
-    survey: "Layer | None"
     preset: str | None
-    kva: float | None
     crs: object
     built: str | PathLike[str] | None
-    seed: int | None
-    method: str | None
     language: str | None
     settings: Mapping[str, object] | None
     progress: Report | None
+
+
+class Options(Inputs, total=False):
+    """The keyword arguments of `plan`, `evaluate` and `check`."""
+
+    survey: "Layer | None"
+    kva: float | None
+    seed: int | None
+    method: str | None
 
 
 def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
@@ -182,6 +189,29 @@ def check(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     Takes the same arguments as `plan`.
     """
     return _run("check", source, dict(options))
+
+
+def connect(
+    source: "Layer | None" = None,
+    *,
+    at: tuple[float, float] | str,
+    kva: float,
+    phases: int | None = None,
+    name: str = "",
+    dwellings: int = 1,
+    pv_kw: float | None = None,
+    motor_kw: float | None = None,
+    pf: float | None = None,
+    curve: str = "",
+    **inputs: Unpack[Inputs],
+) -> Plan:
+    """Connect one new customer of `kva` at a longitude and latitude, and leave all else as it is.
+
+    The network is given as for `evaluate`, and a plan's folder is taken as built. The answer is in
+    `summary["request"]`, and `write` adds a page for the applicant.
+    """
+    request = Request(at, kva, phases, name, dwellings, pv_kw, motor_kw, pf, curve)
+    return _run("connect", source, dict(inputs), request)
 
 
 def load(folder: str | PathLike[str], *, language: str | None = None) -> Plan:
@@ -218,7 +248,7 @@ def compare(
         return Comparison(compare_plans(dict(zip(map(str, names), alike, strict=True))))
 
 
-def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
+def _run(command: Command, source: Any, options: dict[str, Any], request: Request | None = None) -> Plan:
     if unknown := sorted(options.keys() - Options.__optional_keys__):
         near = closest(unknown[0], Options.__optional_keys__)
         hint = f"Did you mean {near!r}?" if near else "Other settings go in settings={'section.key': value}."
@@ -242,7 +272,7 @@ def _run(command: Command, source: Any, options: dict[str, Any]) -> Plan:
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
     named = source or (None if "customers" in given else PROJECT_NAME)
     with speaking(asked_language(overrides, [named, options.get("built")])):
-        job = prepare(command, input_path(source), given, overrides)
+        job = replace(prepare(command, input_path(source), given, overrides), request=request)
         return as_plan(job.carry_out(options.get("progress") or (lambda *_: None)))
 
 

@@ -170,6 +170,7 @@ def _conclude(plan: "PlanData", folder: Path, terminal: Terminal, extra_files: S
         for severity, style in (("error", "red"), ("warning", "yellow"), ("info", None)):
             terminal.say(report.finding_lines(plan, severity), style)
     files = [f"  {folder / name}" for name in ("map.html", "plan.gpkg", "summary.json")]
+    files += [f"  {folder / 'request.html'}"] * ("request" in plan.summary)
     terminal.say(["", *report.result_lines(plan), "", Phrase("Wrote"), *files, *extra_files])
     if (plan.summary.get("search") or {}).get("interrupted"):
         terminal.complain([Phrase("The search was interrupted. This is the best plan that it had found.")])

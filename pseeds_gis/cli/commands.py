@@ -1,6 +1,6 @@
 """The commands' names, arguments and help. Their work is imported only when one runs, so help is quick."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +12,8 @@ from pseeds_gis.cli.options import (
     Folder,
     LanguageCode,
     LayerOptions,
+    NetworkOptions,
+    RequestOptions,
     RunOptions,
     SettingOptions,
     Source,
@@ -73,6 +75,27 @@ _add_solving_command(
     "evaluate", "Measure and price a network as it stands, or a plan's folder after editing."
 )
 _add_solving_command("check", "Read and check the layers, and map the candidate graph without solving.")
+
+
+@app.command()
+@spread_groups
+def connect(
+    *,
+    source: Source = None,
+    output: Folder,
+    asked: RequestOptions,
+    layers: LayerOptions,
+    given: NetworkOptions,
+    run: RunOptions,
+) -> None:
+    """Answer one request for a connection: where, on which phase, with what work and at what cost."""
+    with Terminal(run) as terminal:
+        from pseeds_gis.cli.actions import solve
+        from pseeds_gis.job import input_path, prepare
+        from pseeds_gis.settings.request import Request
+
+        job = prepare("connect", input_path(source), layers.given(), given.overrides())
+        solve(replace(job, request=Request(**asdict(asked))), output, terminal)
 
 
 @app.command()

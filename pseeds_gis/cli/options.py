@@ -84,21 +84,35 @@ class LayerOptions:
 
 
 @dataclass(frozen=True)
-class SettingOptions:
+class NetworkOptions:
     preset: Annotated[
         str | None,
         _setting(
             "overhead-400, overhead-240, underground-400, colombia-208 or iec-400 (the default).", "NAME"
         ),
     ] = None
-    kva: Annotated[
-        float | None, _setting("Peak demand after diversity, for customers that have none.", "KVA", "--kva")
-    ] = None
     crs: Annotated[
         str | None, _setting("CRS of the layers that have none, such as EPSG:4326.", "CRS", "--crs")
     ] = None
     built: Annotated[str | None, _setting("Take this plan as the network that stands.", "PLAN_DIR")] = None
     assignments: Assignments = None
+
+    def overrides(self) -> dict[str, object]:
+        """The settings that were given, by dotted key. A named option wins over `--set`."""
+        from pseeds_gis.settings.overrides import parse_assignments
+
+        given = {key: value for key, value in self._named().items() if value is not None}
+        return {**parse_assignments(self.assignments or ()), **given}
+
+    def _named(self) -> dict[str, object]:
+        return {"preset": self.preset, "io.crs": self.crs, "existing.built": self.built}
+
+
+@dataclass(frozen=True)
+class SettingOptions(NetworkOptions):
+    kva: Annotated[
+        float | None, _setting("Peak demand after diversity, for customers that have none.", "KVA", "--kva")
+    ] = None
     method: Annotated[str | None, _search("tabu (the default), paper-tabu or chu-beasley.", "NAME")] = None
     seed: Annotated[int | None, _search("The same seed gives the same plan.", "N")] = None
     time_limit: Annotated[float | None, _search("Search for this long.", "SECONDS")] = None
@@ -114,15 +128,9 @@ class SettingOptions:
         False
     )
 
-    def overrides(self) -> dict[str, object]:
-        """The settings that were given, by dotted key. A named option wins over `--set`."""
-        from pseeds_gis.settings.overrides import parse_assignments
-
-        named = {
-            "preset": self.preset,
+    def _named(self) -> dict[str, object]:
+        return super()._named() | {
             "demand.kva": self.kva,
-            "io.crs": self.crs,
-            "existing.built": self.built,
             "search.method": self.method,
             "search.seed": self.seed,
             "search.time_limit_s": self.time_limit,
@@ -134,8 +142,23 @@ class SettingOptions:
             "search.within": self.within,
             "search.near_edits": self.near_edits or None,
         }
-        given = {key: value for key, value in named.items() if value is not None}
-        return {**parse_assignments(self.assignments or ()), **given}
+
+
+def _asked(text: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="The request")
+
+
+@dataclass(frozen=True)
+class RequestOptions:
+    at: Annotated[str, _asked("Where the premises are, or x,y in the network's own CRS.", "LON,LAT")]
+    kva: Annotated[float, _asked("Their peak demand after diversity.", "KVA", "--kva")]
+    phases: Annotated[int | None, _asked("1, 2 or 3. By default, as for any customer.", "N")] = None
+    name: Annotated[str, _asked("Their cust_id. By default, R1 and so on.", "TEXT")] = ""
+    dwellings: Annotated[int, _asked("The homes that the demand is the sum of.", "N")] = 1
+    pv_kw: Annotated[float | None, _asked("Their solar generation.", "KW")] = None
+    motor_kw: Annotated[float | None, _asked("Their largest motor.", "KW")] = None
+    pf: Annotated[float | None, _asked("Their power factor.", "NUMBER")] = None
+    curve: Annotated[str, _asked("Their load curve.", "NAME")] = ""
 
 
 @dataclass(frozen=True)

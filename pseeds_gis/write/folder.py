@@ -1,4 +1,4 @@
-"""The output folder: plan.gpkg, map.html and summary.json."""
+"""The output folder: plan.gpkg, map.html and summary.json, and the page that answers a request."""
 
 import os
 import warnings
@@ -12,6 +12,7 @@ from pseeds_gis.store.staging import Shelving, staged
 from pseeds_gis.write.export import SQLITE_SIDECARS, ExportWarning, exports_in
 from pseeds_gis.write.gis.geopackage import write_geopackage
 from pseeds_gis.write.jsonfile import write_json
+from pseeds_gis.write.request_page import PAGE, request_html
 from pseeds_gis.write.target import check_target, named_as_inputs
 from pseeds_gis.write.webmap.page import map_html
 
@@ -27,17 +28,24 @@ def check_folder(folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) 
 
 
 def write_folder(plan: PlanData, folder: Path, *, overwrite: bool, inputs: Iterable[Path] = ()) -> Path:
-    """Write all three files and set an earlier plan's exports aside, or do neither. Return the folder."""
+    """Write all the files and set an earlier plan's exports aside, or do neither. Return the folder."""
     with writing(folder):
         earlier_plan = os.path.lexists(folder / "summary.json")
         named = [] if earlier_plan else named_as_inputs(plan.summary, folder, _OUTPUTS)
         check_folder(folder, overwrite=overwrite, inputs=named)
         # Asked again, since the check puts back a plan that a killed run had moved aside.
         exports = exports_in(folder) if os.path.lexists(folder / "summary.json") else {}
+        page = (PAGE,) if "request" in plan.summary else ()
+        if page:
+            check_target(folder, page, overwrite=overwrite, inputs=named)
+        elif earlier_plan and (folder / PAGE).is_file():
+            exports |= {PAGE: [folder / PAGE]}
         shelving = Shelving(_ASIDE, _not_inputs(exports, folder, inputs))
-        with staged(folder, (*_SQLITE_SIDECARS, *_OUTPUTS), shelving) as aside:
+        with staged(folder, (*_SQLITE_SIDECARS, *page, *_OUTPUTS), shelving) as aside:
             write_geopackage(plan, aside / "plan.gpkg")
             (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))
+            if page:
+                (aside / PAGE).write_bytes(request_html(plan).encode(errors="replace"))
             write_json(plan.summary, aside / "summary.json")
     moved = [name for name in shelving.groups if name not in shelving.stuck]
     _report_exports(folder, moved, [name for name in exports if name not in moved])

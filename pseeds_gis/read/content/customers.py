@@ -103,7 +103,7 @@ def _spread(table: pd.DataFrame, demand: DemandSettings) -> pd.DataFrame:
     """Share each total equally between the customer's phases."""
     total = table.pop("total").fillna(table.pop("standard")).to_numpy(dtype=float)
     stated = table["phases"].to_numpy(dtype=object)
-    usual = np.where(total > demand.three_phase_above_kva, "3", str(demand.phase_count))
+    usual = np.array([str(demand.usual_phases(kva)) for kva in total.tolist()], dtype=object)
     phases = first_phases(np.where(stated != "", stated, usual).astype(object))
     used = np.column_stack([np.char.find(phases.astype(str), phase) >= 0 for phase in "ABC"])
     per_phase = np.nan_to_num(table[_PER_PHASE].to_numpy(dtype=float))
