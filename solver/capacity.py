@@ -12,6 +12,7 @@ from solver.model.demand import sum_loads
 from solver.model.generation import add_generation
 from solver.model.grid import pack
 from solver.model.measure import make_circuit, measure
+from solver.model.over_time import note_binding
 from solver.model.systems import on_phases, phase_sum
 from solver.model.topology import trace
 from solver.native.bundle import Rows
@@ -45,6 +46,7 @@ def spare_capacity(problem: Problem, design: Design, *, workers: int | None = No
 
     def try_some(circuits: Rows) -> None:
         scratch = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
+        scratch.head["limits_only"] = True
         _try_all(replace(readings, circuit=scratch, circuits=circuits), spare_a)
 
     threads = min(workers or usable_cores(), len(trees.order) // _NODES_A_THREAD + 1, _MOST_THREADS)
@@ -61,11 +63,18 @@ def _try_all(readings: Readings, spare_a: Floats) -> None:
     for number in range(len(readings.circuits)):
         row = readings.circuits[number]
         take_circuit(readings, row)
+        head.thorough = True
         measure(circuit)
         if head.excess > 0:
             continue
         for k in range(head.buses if len(circuit.grid.fuses) else 0):
             circuit.buses[k].given_fuse = circuit.buses[k].fuse
+        if circuit.grid.model.timed:
+            # A few cases do from here on, unless the screen's caution alone would break a limit.
+            note_binding(circuit, 1.0)
+            head.thorough = False
+            measure(circuit)
+            head.thorough = head.excess > 0
         for kind in range(2):
             for k in range(head.buses):
                 parent = circuit.buses[k].parent
@@ -93,11 +102,14 @@ def _holds(circuit: Circuit, k: int, generation: bool, current_a: float) -> bool
     head, bus, lanes = circuit.head, circuit.buses[k], on_phases(circuit.buses[k].phases)
     extra, own, generating = lanes * (current_a / phase_sum(lanes)), get(bus.load_a), head.generating
     put(bus.load_a, own if generation else own + extra)
+    put(head.extra_a, extra * (0.0 if generation else 1.0))
+    head.extra_bus = k
     head.generating |= generation
     sum_loads(circuit)
     if generation:
         add_generation(circuit, k, extra)
     measure(circuit)
     put(bus.load_a, own)
+    put(head.extra_a, extra * 0.0)
     head.generating = generating
     return bool(head.excess == 0)

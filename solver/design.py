@@ -57,8 +57,22 @@ def _none() -> Any:
 
 
 @dataclass(frozen=True)
+class Days:
+    """Each transformer through the steps of the curves, at mean demand. Tables are by unit and step."""
+
+    node: Ints  #: of each unit
+    load_pct: Floats
+    kw: Floats  #: at its LV terminals
+    net_kw: Floats  #: the same while PV generates; NaN if its circuit has none
+    line_loss_kw: Floats
+
+
+@dataclass(frozen=True)
 class Evaluation:
-    """The exact load flow and price of a design. Electrical values are at peak; NaN where dead."""
+    """The exact load flow and price of a design. Electrical values are at peak; NaN where dead.
+
+    With curves, each is the worst of all steps. With growth, a year's energy is the discounted mean of all.
+    """
 
     terms: dict[str, float]  #: INVESTMENT_TERMS and OPERATION_TERMS, as present values
     violations: tuple[Violation, ...]
@@ -123,6 +137,16 @@ class Evaluation:
     own_dip_pct: Floats = field(default_factory=_none)  #: that which its motor gives itself
     #: Per node: its source is too weak for any fuse that carries its feeder's load, so `fault_need_a` is NaN.
     needs_breaker: Bools = field(default_factory=_none)
+    unit_kw: Floats = field(default_factory=_none)  #: per node, the most that its unit gives at its terminals
+    unit_kvar: Floats = field(default_factory=_none)  #: at that time
+    days: Days | None = None  #: with curves
+    # For a search that works on a few cases of demand.
+    broken: Ints = field(
+        default_factory=_none
+    )  #: per node, a mask of the limits that its unit's circuit breaks
+    watch: Ints = field(
+        default_factory=_none
+    )  #: per customer, a case in which its circuit is near one, or -1
 
     @property
     def investment(self) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.design import PERMUTATIONS, Design, Evaluation, Violation
+from solver.design import PERMUTATIONS, Days, Design, Evaluation, Violation
 from solver.model import costs
 from solver.model.grid import Grid, pack
 from solver.model.laterals import given_mv_phases, primary_phases, widened
@@ -15,6 +15,7 @@ from solver.model.protection import fault_current_a
 from solver.model.rules import broken_rules
 from solver.model.runs import kinds_ordered, most_kinds
 from solver.model.spans import pulls, stays_for
+from solver.model.steps import LANES
 from solver.model.systems import PHASES, phase_columns
 from solver.model.topology import trace
 from solver.native.jit import interpreted
@@ -49,6 +50,7 @@ def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
         **_fuse_results(grid, readings),
         **_unit_costs(problem, grid, design),
         **_unit_results(grid, readings),
+        days=_days(grid, readings) if problem.curves and grid.model["timed"] else None,
         **_customer_results(problem, design, readings),
     )
     result = replace(result, terms=_terms(grid, design, result, readings.circuit.charges))
@@ -155,13 +157,12 @@ def _line_results(grid: Grid, design: Design, readings: Readings) -> dict[str, A
     fed = buses["section"] >= 0
     live, squared_a = buses["section"][fed], buses["squared_a"][fed]
     loss_kwh = partial(interpreted(costs.line_loss_kwh), sections[live], wires[chosen[live]])
+    loss_kw = loss_kwh(squared_a[:, :PHASES].sum(axis=1), squared_a[:, PHASES])
     return {
         "current_a": _spread(count, live, np.sqrt(squared_a)),
         "risk_current_a": _spread(count, live, np.sqrt(buses["duty_a2"][fed].max(axis=1))),
         "line_load_pct": _spread(count, live, 100 * readings.line_loading[fed]),
-        "line_loss_kw": _spread(
-            count, live, loss_kwh(squared_a[:, :PHASES].sum(axis=1), squared_a[:, PHASES])
-        ),
+        "line_loss_kw": _spread(count, live, buses["top_loss_kw"][fed] if grid.model["timed"] else loss_kw),
         "line_loss_kwh": _spread(count, live, loss_kwh(buses["a2h"][fed], buses["neutral_a2h"][fed])),
         "line_cost": _spread(count, new, line_cost, 0.0),
         "line_removal_cost": np.where(sections.existing >= 0, removal, 0.0),
@@ -208,17 +209,41 @@ def _unit_results(grid: Grid, readings: Readings) -> dict[str, Any]:
         grid.units[readings.circuits["unit"]].view(np.recarray),
     )
     current_a, duty_a = (_on_phases(np.sqrt(heads[name]), unit.phases) for name in ("squared_a", "duty_a2"))
-    mean_a, rated_a = np.nanmean(current_a, axis=1), unit.winding_a[:, None] / unit.winding_z[:, :PHASES]
-    unbalance = np.nanmax(abs(current_a - mean_a[:, None]), axis=1) / np.where(mean_a > 0, mean_a, 1.0)
+    # The first lane of each phase is left at the circuit's peak.
+    v_pu, amps = ((heads[f"{name}_re"] + 1j * heads[f"{name}_im"])[:, ::LANES] for name in "vi")
+    power_kva, peak_a = (v_pu * amps.conj()).sum(axis=1) * unit.volts_ln / 1000, current_a
+    total_a = np.sqrt(heads["squared_a"][:, :PHASES]).sum(axis=1)
+    if grid.model["timed"]:
+        days = readings.days.reshape(len(heads), grid.model["checked_cases"])[:, : grid.model["dark_cases"]]
+        top = days[np.arange(len(days)), days["kw"].argmax(axis=1)]
+        power_kva, total_a = top["kw"] + 1j * top["kvar"], readings.circuits["total_a"]
+        peak_a = _on_phases(abs(amps), unit.phases)
+    mean_a, rated_a = np.nanmean(peak_a, axis=1), unit.winding_a[:, None] / unit.winding_z[:, :PHASES]
+    unbalance = np.nanmax(abs(peak_a - mean_a[:, None]), axis=1) / np.where(mean_a > 0, mean_a, 1.0)
     load_kwh = interpreted(costs.load_loss_kwh)(unit, heads["a2h"], heads["neutral_a2h"])
     results = {
-        "unit_load_pct": 100 * np.sqrt(heads["squared_a"][:, :PHASES]).sum(axis=1) / unit.capacity_a,
+        "unit_load_pct": 100 * total_a / unit.capacity_a,
+        "unit_kw": power_kva.real,
+        "unit_kvar": power_kva.imag,
         "winding_pct": 100 * np.nanmax(current_a / rated_a, axis=1),
         "risk_winding_pct": 100 * np.nanmax(duty_a / rated_a, axis=1),
         "unit_unbalance_pct": 100 * unbalance,
         "unit_loss_kwh": interpreted(costs.no_load_loss_kwh)(unit) + load_kwh,
     }
-    return {name: _spread(len(grid.nodes), heads["node"], values) for name, values in results.items()}
+    broken = _spread(len(grid.nodes), heads["node"], readings.circuits["broken"], 0)
+    return {name: _spread(len(grid.nodes), heads["node"], values) for name, values in results.items()} | {
+        "broken": broken
+    }
+
+
+def _days(grid: Grid, readings: Readings) -> Days:
+    circuits, dark, checked = readings.circuits, grid.model["dark_cases"], grid.model["checked_cases"]
+    days, sunny = np.split(readings.days.reshape(len(circuits), checked), [dark], axis=1)
+    net_kw = days["kw"].copy()
+    net_kw[:, grid.cases["step"][dark:checked]], net_kw[~circuits["generating"]] = sunny["kw"], np.nan
+    load_pct = 100 * days["total_a"] / grid.units["capacity_a"][circuits["unit"], None]
+    nodes = readings.buses["node"][circuits["first"]]
+    return Days(nodes, load_pct, days["kw"].copy(), net_kw, days["line_loss_kw"].copy())
 
 
 def _customer_results(problem: Problem, design: Design, readings: Readings) -> dict[str, Any]:
@@ -241,10 +266,17 @@ def _customer_results(problem: Problem, design: Design, readings: Readings) -> d
         "own_dip_pct": 100 * loads["own_dip_pu"],
     }
     peak_kw = problem.customers.kva[loads["customer"]].sum() * problem.electrical.power_factor
+    energy_kwh = peak_kw * np.dot(economics.load_levels, economics.level_hours)
+    if readings.circuit.grid.model["timed"]:
+        own = readings.circuit.grid.customers[loads["customer"]]
+        energy_kwh = problem.customers.kva[loads["customer"]].sum(axis=1) @ (
+            own["cos_phi"] * own["energy_hours"]
+        )
     return {name: _spread(count, loads["customer"], values) for name, values in results.items()} | {
+        "watch": _spread(count, loads["customer"], loads["watch"], -1),
         "served": _spread(count, loads["customer"], np.ones(len(loads), bool), False),
         "kva": np.take_along_axis(problem.customers.kva, PERMUTATIONS[design.permutation], axis=1),
         "phases": readings.services["phases"].copy(),
         "phase_change_cost": readings.services["cost"].copy(),
-        "energy_kwh": float(peak_kw * np.dot(economics.load_levels, economics.level_hours)),
+        "energy_kwh": float(energy_kwh),
     }

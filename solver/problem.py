@@ -127,6 +127,20 @@ class Customers:
     fed_by: Ints | None = None  #: the transformer type that feeds it today, whose voltage it must keep
     start_kva: Floats | None = None  #: what its motor draws at rest, at nominal voltage, on all its phases
     pf: Floats | None = None  #: lagging; the problem's by default
+    curve: Ints | None = None  #: row of Curves; at -1 its load is steady
+    growth: Floats | None = None  #: a year, as a fraction. `kva` and `sigma_kva` are of the design year
+    sigma_growth: Floats | None = None  #: `growth` by default
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Demand over time. Limits hold at every step, with and without the sun, and losses are those of all."""
+
+    level: Floats  #: shape (curves, steps): the share of a customer's `kva` that it draws
+    hours: Floats  #: a year, of each step
+    spread: Floats | None = None  #: like `level`, for `sigma_kva`; `level` by default
+    season: Floats | None = None  #: by curve, multiplies both in the losses only
+    sun: Floats | None = None  #: by step, the share of `pv_output` that PV gives; 1 by default
 
 
 @dataclass(frozen=True)
@@ -191,6 +205,7 @@ class Economics:
     cable_change_cost: float = 0.0  #: at a node where lines go on, and none continues the cable that feeds it
     #: Of new conductors, by size and number of phases. A search exceeds it only to hold a limit.
     max_cable_kinds: float = float("inf")
+    design_year: float = 0.0  #: in which limits hold, if customers grow. Losses count from year 1
 
     @property
     def kwh_value(self) -> float:
@@ -222,3 +237,4 @@ class Problem:
     fuses: Fuses | None = None  #: without them, protection is not checked
     #: Above 0, polishing puts no pole this near another, and no span across another or past a pole.
     pole_spacing_m: float = 0.0
+    curves: Curves | None = None  #: in place of the load levels and the light load

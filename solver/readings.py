@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.design import Design
-from solver.model.circuit import BUS, LOAD, Circuit, add_bus, add_load, start_circuit
+from solver.model.circuit import BUS, DAY, LOAD, Circuit, add_bus, add_load, start_circuit
 from solver.model.costs import TERMS, rephasing_cost
 from solver.model.grid import Grid
 from solver.model.limits import line_loading
 from solver.model.measure import make_circuit, measure
+from solver.model.over_time import note_binding
 from solver.model.systems import connected_phases
 from solver.model.topology import Trees
 from solver.native.bundle import Bundle, Row, Rows, copy_rows, record, rows
@@ -18,7 +19,19 @@ from solver.native.quad import get
 from solver.problem import ANY_FUSE, Floats
 
 _TOLERANCE_PU = 1e-10
-_CIRCUIT = record(first="i8", last="i8", first_load="i8", last_load="i8", unit="i8", generating="?")
+#: A search is told of the case of each limit of which a circuit has less than this share left.
+_NEAR = 0.05
+#: `broken` is a mask of the limits.
+_CIRCUIT = record(
+    first="i8",
+    last="i8",
+    first_load="i8",
+    last_load="i8",
+    unit="i8",
+    generating="?",
+    total_a="f8",
+    broken="i8",
+)
 _SERVICE = record(cost="f8", permutation="i8", phases="i8")
 
 
@@ -33,6 +46,7 @@ class Readings(Bundle):
     line_loading: Floats  #: per bus, at the mean peak
     services: Rows  #: per customer, served or not
     charges: Floats  #: for each circuit in turn, what it and those before it were charged of each term
+    days: Rows  #: for each circuit in turn, its checked cases, if the model is timed
 
 
 def lay_out_design(grid: Grid, design: Design, trees: Trees) -> Readings:
@@ -56,7 +70,8 @@ def lay_out_design(grid: Grid, design: Design, trees: Trees) -> Readings:
     circuit = make_circuit(grid, np.zeros(len(grid.units), np.int64), _TOLERANCE_PU, 0.0)
     services = rows(_SERVICE, len(bus), permutation=design.permutation)
     charges = np.zeros(len(circuits) * len(TERMS))
-    return Readings(circuit, circuits, buses, loads, np.zeros(len(buses)), services, charges)
+    days = rows(DAY, len(circuits) * len(circuit.day))
+    return Readings(circuit, circuits, buses, loads, np.zeros(len(buses)), services, charges, days)
 
 
 @kernel
@@ -84,7 +99,12 @@ def measure_all(readings: Readings) -> None:
         row = readings.circuits[number]
         take_circuit(readings, row)
         measure(circuit)
-        row.generating = head.generating
+        row.generating, row.total_a, row.broken = head.generating, head.total_a, 0
+        for limit in range(len(circuit.limits)):
+            row.broken |= int(circuit.limits[limit].excess > 0) << limit
+        if len(circuit.day):
+            note_binding(circuit, _NEAR)
+            copy_rows(readings.days, number * len(circuit.day), circuit.day, 0, len(circuit.day))
         for term in range(len(circuit.charges)):
             readings.charges[number * len(circuit.charges) + term] = circuit.charges[term]
         copy_rows(readings.buses, row.first, circuit.buses, 0, head.buses)

@@ -63,6 +63,7 @@ def _misfits(phases: Ints, system: Ints | None) -> Any:
 #: A field, another that is read with it, what is wrong, and where. Each is tried only if both are sound.
 _RELATIONS: list[tuple[str, str, str, Callable[[Any, Any], Any]]] = [
     ("drops.customer", "drops.customer", "must be sorted", _falls),
+    ("curves.hours", "curves.hours", "must have some time", lambda hours, _: not hours.any()),
     ("fuses.rating_a", "fuses.rating_a", "must be sorted", _falls),
     ("fuses.for_sale", "fuses.for_sale", "must have one on sale", lambda sale, _: not sale.any()),
     (
@@ -107,18 +108,21 @@ def validate(problem: Problem, design: Design | None = None, name: str = "design
         for table, values in (vars(problem) | {"design": design}).items()
         if is_dataclass(values)
     }
-    count = {"fuses": 0} | {
+    count = {"fuses": 0, "curves": 0} | {
         table: len(np.atleast_1d(next(iter(vars(tables[table]).values())))) for table in tables
     }
-    ranges = _ranges(count)
-    faults = {"pole_spacing_m": _fault("pole_spacing_m", problem.pole_spacing_m, float, 0, ranges)}
+    ranges, steps = _ranges(count), np.size(problem.curves.hours) if problem.curves else 0
+    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(["curves.hours", "curves.sun"], (steps,))
+    shapes |= dict.fromkeys(["curves.level", "curves.spread"], (count["curves"], steps))
+    faults = {"pole_spacing_m": _fault("pole_spacing_m", problem.pole_spacing_m, float, (), ranges)}
     for table, values in tables.items():
         for field in fields(values):
             column, rows = (
                 f"{table}.{field.name}",
                 count[_DESIGN_ROWS[field.name] if values is design else table],
             )
-            faults[column] = _fault(column, getattr(values, field.name), field.type, rows, ranges)
+            shape = shapes.get(column, (rows, 3) if column in _BY_PHASE else (rows,))
+            faults[column] = _fault(column, getattr(values, field.name), field.type, shape, ranges)
     for column, other, fault, find in _RELATIONS:
         if faults.get(column) == "" and not faults[other]:
             values, others = (
@@ -146,6 +150,7 @@ def _ranges(count: dict[str, int]) -> dict[str, _Range]:
         "sections.existing design.conductor": row_of("conductors"),
         "sections.from_node sections.to_node drops.node": row_of("nodes", 0),
         "drops.customer": row_of("customers", 0),
+        "customers.curve": row_of("curves") if count["curves"] else _FINITE,  # unused without them
         "sections.existing_fuse design.fuse": row_of("fuses", ANY_FUSE),
         "transformers.system": _Range(0, SINGLE_PHASE, "THREE_PHASE, SPLIT_PHASE or SINGLE_PHASE"),
         "transformers.kind": _Range(0, INVERTER, "TRANSFORMER, GENERATOR or INVERTER"),
@@ -166,22 +171,24 @@ def _ranges(count: dict[str, int]) -> dict[str, _Range]:
         "electrical.power_factor electrical.start_power_factor electrical.z_share": _Range(
             0.0, 1.0, "from 0 to 1"
         ),
-        "economics.discount_rate economics.energy_growth": _Range(-1 + 1e-9, words="finite and above -1"),
+        "economics.discount_rate economics.energy_growth customers.growth customers.sigma_growth": _Range(
+            -1 + 1e-9, words="finite and above -1"
+        ),
     }
     return {name: allowed for names, allowed in groups.items() for name in names.split()}
 
 
-def _fault(name: str, values: Any, kind: Any, rows: int, ranges: dict[str, _Range]) -> str:
+def _fault(name: str, values: Any, kind: Any, shape: tuple[int, ...], ranges: dict[str, _Range]) -> str:
     if type(None) in get_args(kind):
         if values is None:
             return ""
         kind = get_args(kind)[0]
     if kind in _KINDS:
-        shape, (codes, words) = (rows, 3) if name in _BY_PHASE else (rows,), _KINDS[kind]
+        codes, words = _KINDS[kind]
         if (
             not isinstance(values, np.ndarray)
             or values.shape != shape
-            or (rows and values.dtype.kind not in codes)
+            or (shape[0] and values.dtype.kind not in codes)
         ):
             return f"must be an array of {words} of shape {shape}"
     elif np.asarray(values).dtype.kind not in "fiub":

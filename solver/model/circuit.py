@@ -32,6 +32,8 @@ BUS = record(
     pv_a=4, pv_flow_a=4, light_a2=4, light_pu=4,  # with generation; the voltage is at its highest meter
     variance=4, covariance=4,  # of the flow; the second of A with B, B with C and C with A
     effect=4, neutral_effect="f8", skew_effect="f8", variance_pu=4,  # of an ampere on its voltages
+    cross_effect=4,  # as `effect`, of an ampere that lags by a further right angle
+    top_loss_kw="f8",  # of its branch, over time
     loop_r="f8", loop_x="f8", phase_r="f8", phase_x="f8", fault_a="f8", least_fault_a="f8",
     fuse="i4", guard="i4",  # the type on its branch, and the one that protects it
     breaker="?",  # no fuse could protect its feeder
@@ -42,18 +44,43 @@ BUS = record(
 LOAD = record(
     load_a=4, service_pu=4, allowance_pu=4, bus="i4", customer="i4", drop="i4", permutation="i4", phases="i8",
     current_a="f8", duty_a="f8", loss_kwh="f8", light_pu="f8", sigma_a=4,
+    cos_phi="f8", sin_phi="f8",
+    # Over time: the shares of its load and its deviation, now and in four cases, and the worst at its meter.
+    level="f8", spread="f8", watch="i8", levels=4, spreads=4, variance_pu=4, drop_pu=4, meter_pu=4,
     dip_pu="f8", caused_pu="f8", own_dip_pu="f8",  # see motors.py
 )  # fmt: skip
 #: A bus while a motor starts. See motors.py.
 START = record(before="3c16", own_a="3c16", volts="3c16", amps="3c16")
+#: A bus over time. A field of 12 or 16 has a quad of cases for each phase, and then for the neutral.
+TIMED = record(
+    active_a=12, reactive_a=12, pv_a=12,  # nominal, of its own customers
+    squared_a=16, v_pu=12,  # as solved
+    variance=12, covariance=12,  # where power factors differ, a quad of phases for each of three angles
+    a2h="f8", neutral_a2h="f8", spread_a2h=4,
+    mean_a2=4, duty_a2=4, drop_pu=4, pole_pu=4, meter_pu=4,  # the worst so far; the last two at risk
+    top_mean_a=4, top_duty_a=4, effect="f8", unseen_a=4, unseen_drop_pu=4, unseen_rise_pu=4,  # see screen.py
+)  # fmt: skip
+#: A bus and its branch in four cases, by the linear screen.
+FLOW = record(
+    active_a=16, reactive_a=16, variance=16, mean_a=16, duty_a=16, drop_pu=12, variance_pu=12, meter_pu=12
+)
+#: A circuit in one case. Powers are at the unit's terminals, and the last three are the circuit's worst.
+DAY = record(
+    total_a="f8", kw="f8", kvar="f8", line_loss_kw="f8", drop_pu="f8", high_pu="f8", line_loading="f8"
+)
 HEAD = record(
     buses="i8", loads="i8", breaches="i8", unit="i8", work="i8", summed="?", generating="?",
     # As measured.
     loss_kwh="f8", investment="f8", operation="f8",  # the last two are its charges
     total_a="f8",  # the sum of the unit's currents, at peak or with generation
+    demand_a="f8",  # the sum of its loads at that peak, at nominal voltage
     margin_pu="f8", excess="f8", solved="?",  # of the lowest voltage over its limit; of all limits, weighted
     # How it is measured: to this tolerance, this far inside the limits, and whether in every detail.
     tolerance_pu="f8", safety="f8", reporting="?",
+    # Over time: whether every case is run, and whether losses are left out; a steady load that is tried; the
+    # greatest load, as screened and as solved without the sun; and `total_a` so far.
+    thorough="?", limits_only="?", screened="?", extra_bus="i8", extra_a=4,
+    screened_a="f8", peak_pick="i8", peak_a="f8", peak_case="i8", top_total_a="f8",
     # How it is sized: the weight of losses, the price of a unit of overload, and what stays as it is.
     loss_weight="f8", penalty="f8", held_unit="i8", frozen="?",
 )  # fmt: skip
@@ -75,6 +102,10 @@ class Circuit(Bundle):
     choices: Ints
     path: Ints
     starts: Rows  #: per bus, where there are motors
+    timed: Rows  #: per bus. It and the rest are empty unless the model is `timed`
+    flows: Rows  #: per bus, for each four of the watched cases in turn
+    cases: Ints  #: those that are being run
+    day: Rows  #: per checked case, when reporting
 
 
 @kernel
@@ -103,6 +134,8 @@ def add_load(circuit: Circuit, k: int, row: int, drop: int, permutation: int) ->
     load, bus, customer = circuit.loads[circuit.head.loads], circuit.buses[k], circuit.grid.customers[row]
     load.bus, load.customer, load.drop, load.permutation = k, row, drop, permutation
     load.phases = connected_phases(customer, permutation)
+    load.cos_phi, load.sin_phi, load.watch = customer.cos_phi, customer.sin_phi, customer.watch
+    load.level = load.spread = 1.0
     put(load.load_a, connected_load(customer, permutation))
     put(bus.load_a, get(bus.load_a) + get(load.load_a))
     bus.needs |= load.phases | customer.needs

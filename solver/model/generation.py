@@ -39,7 +39,15 @@ def run_light_load(circuit: Circuit, unit: Row) -> bool:
     level = quad(light, light, light, light)
     source_pu = no_load_pu(grid.nodes[buses[0].node], unit)
     solved = sweep(
-        grid.model, unit, source_pu, buses, head.buses, level, grid.model.pv_output, head.tolerance_pu
+        grid.model,
+        unit,
+        source_pu,
+        buses,
+        head.buses,
+        level,
+        grid.model.pv_output,
+        head.tolerance_pu,
+        circuit.timed,
     )
     for k in range(head.buses):
         a, b, c, neutral = squared_currents(buses[k])

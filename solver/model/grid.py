@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from solver.model.cases import YEARS, pack_cases
 from solver.model.systems import PHASES, centre_tap, phase_columns
 from solver.native.bundle import Bundle, Row, Rows, record, rows
 from solver.native.jit import kernel
@@ -35,6 +36,10 @@ CUSTOMER = record(
     load_a=4, first_drop="i4", last_drop="i4", phases="i4", phase_rule="i4", needs="i8", generates="?",
     sigma_a=4, pv_a=4,
     start_a="f8",  # of its motor at rest, summed over its phases
+    cos_phi="f8", sin_phi="f8",
+    # Over time: its first point, and a case that a search must run for it, or -1. See cases.py.
+    curve="i8", watch="i8", grown=YEARS, top_a="f8", duty_a="f8",
+    energy_hours="f8", loss_hours="f8", spread_hours="f8",
 )  # fmt: skip
 DROP = record(cost="f8", r_ohm="f8", ampacity_a="f8", customer="i4", node="i4")
 #: Impedances are per metre. A type that is not for sale has the largest `size` that it may feed.
@@ -71,10 +76,14 @@ MODEL = record(
     sizes="i8",  # of conductors on sale
     loss_hours="f8",  # at peak, that would lose as much as the year does, if current followed demand
     opposition="f8",  # of most units
+    current_ratio="f8",  # true over nominal current, at a typical voltage
+    coincidence="f8",  # the peak of all the customers together, over the sum of their `load_a`
+    dark_cases="i8", checked_cases="i8", dark_groups="i8",  # where the cases with the sun begin and end
+    one_peak="?", thorough="?",  # no case needs to be picked; a search runs them all
     telescopic="?", price_service_losses="?",
     # Which parts of the model have anything to do.
     random="?", rated_services="?", priced_spans="?", priced_laterals="?", fewer_phases="?",
-    in_runs="?", motors="?",
+    in_runs="?", motors="?", timed="?", own_pf="?",
 )  # fmt: skip
 
 
@@ -93,6 +102,9 @@ class Grid(Bundle):
     fuses: Rows
     levels: Rows
     model: Row
+    points: Rows  #: these three are empty unless the model is `timed`
+    cases: Rows
+    watched: Ints
 
 
 @kernel
@@ -110,10 +122,11 @@ def no_load_pu(node: Row, unit: Row) -> float:
 def pack(problem: Problem) -> Grid:
     """The problem as kernels read it."""
     wires, units, drops = _wires(problem), _units(problem), problem.drops
+    customers, model = _customers(problem, units), _model(problem)
     grid = Grid(
         _nodes(problem),
         _sections(problem),
-        _customers(problem, units),
+        customers,
         _copy(DROP, drops, ampacity_a=_given(drops.ampacity_a, np.inf)),
         wires,
         _wire_table(wires[wires["for_sale"]]),
@@ -121,7 +134,8 @@ def pack(problem: Problem) -> Grid:
         units,
         _fuses(problem),
         _levels(problem),
-        _model(problem),
+        model,
+        *pack_cases(problem, customers, model),
     )
     _note_parts_in_use(grid)
     return offering(grid, wires["kind"]) if grid.model["in_runs"] else grid
@@ -189,6 +203,8 @@ def _customers(problem: Problem, units: Rows) -> Rows:
         table["pv_a"][:, :PHASES] = evenly * customers.pv_kw[:, None] * 1000 / volts
         table["generates"] = customers.pv_kw > 0
     table["start_a"] = _given(customers.start_kva, 0.0) * 1000 / volts
+    table["cos_phi"] = _given(customers.pf, problem.electrical.power_factor)
+    table["sin_phi"] = np.sqrt(1 - table["cos_phi"] ** 2)
     if customers.fed_by is not None:
         supply = np.r_[units["supplies"] & ~ALL_PHASES, 0][customers.fed_by]
         table["needs"] = np.where(count > 1, supply, supply & ~_SPLIT_BIT)
@@ -273,6 +289,7 @@ def _model(problem: Problem) -> Row:
         start_cos=electrical.start_power_factor,
         start_sin=np.sqrt(1 - electrical.start_power_factor**2),
         kwh_value=economics.kwh_value,
+        coincidence=1.0,
         loss_hours=np.dot(np.square(economics.load_levels), economics.level_hours),
         fault_voltage=fuses.voltage_factor,
         fault_resistance=fuses.resistance_factor,
@@ -285,6 +302,10 @@ def _note_parts_in_use(grid: Grid) -> None:
     model["opposition"] = units["opposition"].max(
         initial=0.5, where=2 * (units["system"] == SPLIT_PHASE).sum() > len(units)
     )
+    # Below nominal voltage an impedance draws less, and a constant power more.
+    v_pu = (2 * np.median(units["source_pu"] if len(units) else 1.0) + model["v_min_pu"]) / 3
+    model["current_ratio"] = model["z_share"] * v_pu + (1 - model["z_share"]) / v_pu
+    model["own_pf"] = (grid.customers["cos_phi"] != model["cos_phi"]).any()
     model["random"] = grid.customers["sigma_a"].any()
     model["motors"] = grid.customers["start_a"].any()
     model["rated_services"] = np.isfinite(grid.drops["ampacity_a"]).any()

@@ -103,7 +103,8 @@ def _check_voltages(circuit: Circuit) -> None:
             if at_pole < model.v_min_pu:
                 _breach(circuit, UNDERVOLTAGE, bus.node, at_pole, model.v_min_pu, 0.0)
         high_pu = highest(
-            larger(v_pu, get(bus.light_pu) + head.safety) if head.generating else v_pu, bus.phases
+            larger(v_pu, get(bus.light_pu) + head.safety) if head.generating or model.timed else v_pu,
+            bus.phases,
         )
         if k == 0:
             high_pu = max(high_pu, no_load_pu(circuit.grid.nodes[bus.node], circuit.grid.units[head.unit]))

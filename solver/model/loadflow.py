@@ -24,12 +24,20 @@ def sweep(
     level: Quad,
     pv_level: float,
     tolerance_pu: float,
+    timed: Rows,
 ) -> bool:
-    """Solve the first `count` buses. If they have no solution, leave nominal flows and return False."""
+    """Solve the first `count` buses. If they have no solution, leave nominal flows and return False.
+
+    Where the model is timed, the loads are those of `timed`, and the levels mean nothing.
+    """
     _start_flat(unit, source_pu, buses, count)
     before, failed = 1e6, False
     for done in range(MAX_SWEEPS + 1):
-        _draw_currents(model, buses, count, level * unit.current_scale, pv_level * unit.current_scale)
+        if model.timed:
+            _draw_in_cases(model, buses, timed, count, unit.current_scale)
+        else:
+            _draw_currents(model, buses, count, level * unit.current_scale, pv_level * unit.current_scale)
+        _sum_currents(buses, count)
         change = _drop_voltages(unit, source_pu, buses, count)
         if failed or change < tolerance_pu**2:
             break
@@ -52,7 +60,7 @@ def _start_flat(unit: Row, source_pu: float, buses: Rows, count: int) -> None:
 
 @kernel
 def _draw_currents(model: Row, buses: Rows, count: int, level: Quad, pv_level: float) -> None:
-    """The backward pass: each load's current at its voltage, summed towards the transformer."""
+    """Each load's current at its voltage."""
     impedance, power = level * model.z_share, level * (1.0 - model.z_share)
     cos_phi, sin_phi = model.cos_phi, model.sin_phi
     for k in range(count):
@@ -69,6 +77,26 @@ def _draw_currents(model: Row, buses: Rows, count: int, level: Quad, pv_level: f
             size = pv_level * bus.pv_a[phase] / (re * re + im * im)
             put(bus.i_re, get(bus.i_re, phase) - re * size, phase)
             put(bus.i_im, get(bus.i_im, phase) - im * size, phase)
+
+
+@kernel
+def _draw_in_cases(model: Row, buses: Rows, timed: Rows, count: int, scale: float) -> None:
+    """The same, where each case has its own active load, reactive load and PV at each bus."""
+    for k in range(count):
+        bus, own = buses[k], timed[k]
+        for phase in range(PHASES):
+            re, im = get(bus.v_re, phase), get(bus.v_im, phase)
+            power = scale / (re * re + im * im)
+            size = power * (1.0 - model.z_share) + scale * model.z_share
+            active = get(own.active_a, phase) * size - get(own.pv_a, phase) * power
+            reactive = get(own.reactive_a, phase) * size
+            put(bus.i_re, re * active + im * reactive, phase)
+            put(bus.i_im, im * active - re * reactive, phase)
+
+
+@kernel
+def _sum_currents(buses: Rows, count: int) -> None:
+    """The backward pass."""
     for k in range(count - 1, 0, -1):
         bus = buses[k]
         parent = buses[bus.parent]
@@ -114,6 +142,16 @@ def squared_currents(bus: Row) -> tuple[Quad, Quad, Quad, Quad]:
     """Of each phase and of the neutral, by load level."""
     re, im = neutral_current(bus)
     return _squared(bus, 0), _squared(bus, 1), _squared(bus, 2), re * re + im * im
+
+
+@kernel
+def squared_hours(bus: Row, hours: Quad, weights: Quad) -> tuple[float, float]:
+    """Squared amperes times the hours of each load level: of the phases, so weighted, and of the neutral."""
+    a, b, c, neutral = squared_currents(bus)
+    a2h, neutral_a2h = (a * weights[0] + b * weights[1] + c * weights[2]) * hours, neutral * hours
+    return a2h[0] + a2h[1] + a2h[2] + a2h[3], neutral_a2h[0] + neutral_a2h[1] + neutral_a2h[2] + neutral_a2h[
+        3
+    ]
 
 
 @kernel

@@ -7,7 +7,7 @@ the other loads answer to the lower voltage as they do in that flow. Motors star
 from math import sqrt
 
 from solver.model.circuit import Circuit
-from solver.model.systems import PHASES, phase_max, phase_sum
+from solver.model.systems import PHASES, phase_max
 from solver.native.bundle import Row
 from solver.native.jit import kernel
 from solver.native.quad import get
@@ -58,7 +58,7 @@ def source_dip_pu(circuit: Circuit, motor: Row) -> float:
         return 0.0
     admittance = _admittance(circuit, motor)
     if unit.kind == INVERTER:
-        load_a = phase_sum(get(circuit.buses[0].flow_a)) * unit.current_scale / _count(unit.phases)
+        load_a = circuit.head.demand_a * unit.current_scale / _count(unit.phases)
         current = admittance + load_a * complex(circuit.grid.model.cos_phi, -circuit.grid.model.sin_phi)
         return float(max(unit.source_pu - unit.fault_a / size(current), 0.0))
     return float(unit.source_pu * (1 - 1 / size(1 + admittance * 1j * (unit.start_x_ohm / unit.volts_ln))))

@@ -29,7 +29,7 @@ def add_service_drops(circuit: Circuit, unit: Row) -> None:
     for k in range(circuit.head.loads):
         load = circuit.loads[k]
         drop_pu = larger(
-            service_effect_pu(unit, grid.drops[load.drop], get(load.load_a), grid.model.cos_phi), 0.0
+            service_effect_pu(unit, grid.drops[load.drop], get(load.load_a) * load.level, load.cos_phi), 0.0
         )
         put(load.service_pu, drop_pu)
         put(load.allowance_pu, drop_pu)
@@ -52,6 +52,20 @@ def add_service_currents(circuit: Circuit, unit: Row) -> None:
             load.duty_a = max(load.duty_a, phase_max(exported_a(model, pv_a, get(load.load_a))) * scale)
         a2h = (phase_sum(squared_a) + squared_a[3]) * scale * scale * model.loss_hours
         load.loss_kwh = grid.drops[load.drop].r_ohm * a2h / 1000
+
+
+@kernel
+def add_service_currents_over_time(circuit: Circuit, unit: Row) -> None:
+    """The same, each at the worst step of its own curve and for its own hours."""
+    grid, scale = circuit.grid, unit.current_scale
+    for k in range(circuit.head.loads):
+        load = circuit.loads[k]
+        customer = grid.customers[load.customer]
+        load.current_a, load.duty_a = customer.top_a * scale, customer.duty_a * scale
+        a2h = squares(get(load.load_a), unit.opposition) * customer.loss_hours
+        if grid.model.random:
+            a2h += squares(get(load.sigma_a), unit.opposition) * customer.spread_hours
+        load.loss_kwh = grid.drops[load.drop].r_ohm * (phase_sum(a2h) + a2h[3]) * scale * scale / 1000
 
 
 @kernel

@@ -35,10 +35,8 @@ def bare_investment(grid: Grid) -> float:
 
 
 def typical_current_ratio(grid: Grid) -> float:
-    """True over nominal current: below nominal voltage an impedance draws less, and a constant power more."""
-    model = grid.model
-    v_pu = (2 * np.median(grid.units["source_pu"]) + model["v_min_pu"]) / 3
-    return float(model["z_share"] * v_pu + (1 - model["z_share"]) / v_pu)
+    """The true current of many customers, over the sum of their nominal peaks."""
+    return float(grid.model["current_ratio"] * grid.model["coincidence"])
 
 
 def rank(result: Evaluation) -> tuple[int, float, float]:

@@ -70,19 +70,26 @@ class _Circuits:
     def _size(self, kinds: frozenset[int]) -> tuple[Ints, Floats]:
         circuit = replace(self.room, grid=offering(self.grid, np.array(list(kinds))))
         wires, costs = np.zeros(len(self.readings.buses), np.int64), np.zeros(len(self.readings.circuits))
-        size_all(replace(self.readings, circuit=circuit), self.current_ratio, wires, costs)
+        units = self.readings.circuits["unit"].copy()
+        size_all(replace(self.readings, circuit=circuit), self.current_ratio, wires, units, costs)
         return wires, costs
 
 
 @entry
-def size_all(readings: Readings, current_ratio: float, wires: Ints, costs: Floats) -> None:
-    """Give the wire of each bus, and what each circuit's choice costs. A broken limit outweighs any price."""
+def size_all(readings: Readings, current_ratio: float, wires: Ints, units: Ints, costs: Floats) -> None:
+    """Give the wire of each bus, each of `units` that is -1, and what each circuit's choice costs.
+
+    A broken limit outweighs any price.
+    """
     circuit, grid, head = readings.circuit, readings.circuit.grid, readings.circuit.head
     for number in range(len(readings.circuits)):
         row = readings.circuits[number]
         take_circuit(readings, row)
-        head.held_unit = row.unit
+        head.held_unit = units[number]
+        circuit.used[row.unit] -= 1
         equip(circuit, current_ratio)
+        units[number] = head.unit
+        circuit.used[head.unit] += 1
         cost = grid.model.kwh_value * head.loss_kwh + head.operation + head.investment
         for k in range(1, head.buses):
             wires[row.first + k] = circuit.buses[k].wire

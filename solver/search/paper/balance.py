@@ -1,7 +1,7 @@
 """The phases of the customers of the circuit in the buses."""
 
 from solver.model.costs import circuit_loss_kwh, rephasing_cost
-from solver.model.linear import estimate_currents
+from solver.model.linear import estimate_at_peak
 from solver.model.systems import connected_load, connected_phases, is_rephased
 from solver.native.bundle import copy_rows
 from solver.native.jit import kernel
@@ -115,5 +115,5 @@ def _cost(space: Space, first: int, size: int) -> float:
         put(own, get(own) + connected_load(customer, permutation) - get(member.load_a))
         put(member.load_a, connected_load(customer, permutation))
         cost += rephasing_cost(space.model, customer, permutation)
-    estimate_currents(space.circuit, 1.0)
+    estimate_at_peak(space.circuit, 1.0)
     return float(cost + circuit_loss_kwh(space.circuit) * space.model.kwh_value)

@@ -21,7 +21,8 @@ from solver.search.paper.run import OutOfTime, Run
 from solver.search.paper.space import design_of, make_space, reachable_nodes
 from solver.search.paper.steps import improve, tabu_step
 from solver.search.paper.tabu import search_tabu
-from solver.search.spread import filled, finished
+from solver.search.recheck import rechecked
+from solver.search.spread import filled
 
 _METHODS = {"paper-tabu": (search_tabu, tabu_step), "chu-beasley": (search_genetically, improve)}
 
@@ -49,9 +50,9 @@ def solve_paper(problem: Problem, options: Options) -> Result:
             raise
         interrupted = True
     report(Progress("finishing", 1.0, float(space.status["best_cost"])))
-    found = [finished(problem, pack(problem), design_of(space, space.best))]
+    found = [rechecked(problem, pack(problem), space.grid, design_of(space, space.best))]
     if found[0][1].excess_kinds:
-        found.append(finished(problem, pack(problem), with_fewer_kinds(space.grid, found[0][0])))
+        found.append(rechecked(problem, pack(problem), space.grid, with_fewer_kinds(space.grid, found[0][0])))
     design, evaluation = min(found + given, key=lambda pair: rank(pair[1]))
     return Result(design, evaluation, run.seconds, _history(run, evaluation, given), interrupted)
 

@@ -15,7 +15,8 @@ from solver.search.district.task import Recipe, Search, Task
 from solver.search.kinds import with_fewer_kinds, within_kinds
 from solver.search.options import Options, Progress, Result
 from solver.search.primary import make_primary, mend
-from solver.search.spread import filled, finished
+from solver.search.recheck import rechecked, thorough, watching
+from solver.search.spread import filled
 from solver.search.town import borders, checkpoint, districts, schedule
 from solver.search.town.start import empty_design, first_task
 from solver.search.town.workers import Workers, open_workers
@@ -77,7 +78,7 @@ class TownSearch:
         nodes, sections = self.grid.nodes, self.grid.sections
         if (nodes["existing"] >= 0).any() or (sections["existing"] >= 0).any():
             recipe = Recipe(finish=True, spare_budget=self.grid.model["budget"] - self.best_result.investment)
-            grid = within_kinds(self.grid, self.best)
+            grid = thorough(within_kinds(self.grid, self.best))
             self._accept(Search(replace(self.first_task, grid=grid, start=self.best, recipe=recipe)).run()[0])
 
     def _limit_kinds(self, design: Design, result: Evaluation) -> None:
@@ -117,7 +118,7 @@ class TownSearch:
         self._searching(self.done)
 
     def _tasks(self, work: float, share: float) -> tuple[list[districts.District], list[Task]]:
-        seed, grid = self.options.seed, self.grid
+        seed, grid = self.options.seed, watching(self.grid, self.result)
         if self.done >= self.params.any_kinds_share:
             grid = within_kinds(grid, self.current)
         poles, circuits = int((self.result.root >= 0).sum()), int((self.current.transformer >= 0).sum())
@@ -158,7 +159,7 @@ class TownSearch:
 
     def _accept(self, design: Design) -> None:
         """Go on from a design, and keep it if it is the best so far."""
-        design, result = finished(self.problem, self.true_grid, design)
+        design, result = rechecked(self.problem, self.true_grid, self.grid, design)
         self.current, self.result = design, result
         if rank(result) <= rank(self.best_result):
             self.best, self.best_result = design, result

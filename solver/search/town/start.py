@@ -69,6 +69,7 @@ def _seed_sites(grid: Grid, start: Design, fed: Bools) -> Ints:
     )
     home = grid.drops["node"][customers["first_drop"][waiting]]
     load_a, xy = customers["load_a"][waiting, :3].sum(axis=1), np.column_stack([nodes["x_m"], nodes["y_m"]])
+    load_a *= grid.model["coincidence"]
     part, sites = parts(grid, grid.sections["secondary"]), []
     for label in np.unique(part[home]):
         here, free = part[home] == label, np.flatnonzero(nodes["site"] & (part == label))
