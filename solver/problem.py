@@ -130,6 +130,7 @@ class Customers:
     curve: Ints | None = None  #: row of Curves; at -1 its load is steady
     growth: Floats | None = None  #: a year, as a fraction. `kva` and `sigma_kva` are of the design year
     sigma_growth: Floats | None = None  #: `growth` by default
+    flats: Bools | None = None  #: its phases vary independently, since each feeds other dwellings
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,7 @@ class Curves:
     level: Floats  #: shape (curves, steps): the share of a customer's `kva` that it draws
     hours: Floats  #: a year, of each step
     spread: Floats | None = None  #: like `level`, for `sigma_kva`; `level` by default
-    season: Floats | None = None  #: by curve, multiplies both in the losses only
+    season: Floats | None = None  #: by curve, multiplies both in the losses, and if under 1 in the sun
     sun: Floats | None = None  #: by step, the share of `pv_output` that PV gives; 1 by default
 
 

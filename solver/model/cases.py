@@ -19,9 +19,9 @@ POINT = record(level="f8", spread="f8")
 CASE = record(step="i4", year="i4", sun="f8", hours="f8", steady="f8", random="f8")
 #: Losses are worked out in this many years. At a growth of 10% over twenty, that is within 0.2% of all.
 _LOSS_YEARS = 3
-#: The places of `grown`: the design year, those years, and one whose losses are the mean of them all.
-YEARS = _LOSS_YEARS + 2
-_DESIGN_YEAR, _TYPICAL_YEAR = 0, YEARS - 1
+#: The places of `grown`: the design year, those years, one with their mean losses, and the sunny season.
+YEARS = _LOSS_YEARS + 3
+_DESIGN_YEAR, _TYPICAL_YEAR, _SUNNY_SEASON = 0, YEARS - 2, YEARS - 1
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def pack_cases(problem: Problem, customers: Rows, model: Row) -> tuple[Rows, Row
 
     sunny, counted = np.flatnonzero(steps.sun > 0), np.flatnonzero(steps.hours > 0)
     dark = _cases(steps, steps.dark, _DESIGN_YEAR, random=1.0)
-    parts = [dark, _cases(steps, sunny, _DESIGN_YEAR, sun=steps.sun[sunny])]
+    parts = [dark, _cases(steps, sunny, _SUNNY_SEASON, sun=steps.sun[sunny])]
     if problem.curves is not None and np.allclose(customers["grown"][:, : 1 + len(years)], 1, 0, 1e-12):
         dark["hours"] = steps.hours
     else:
@@ -87,7 +87,6 @@ def pack_cases(problem: Problem, customers: Rows, model: Row) -> tuple[Rows, Row
         grown = np.average(customers["grown"][:, _TYPICAL_YEAR], weights=load_a)
         model["coincidence"] = peak_a / load_a.sum()
         model["loss_hours"] = steps.hours @ (total_a * grown / peak_a) ** 2
-    # Joined by `concatenate`, records would lose their padding.
     return points, np.concatenate(parts, dtype=CASE), watched
 
 
@@ -135,6 +134,7 @@ def _grow(problem: Problem, customers: Rows, steps: _Steps, years: Floats, weigh
     )
     customers["grown"][:, _DESIGN_YEAR], customers["grown"][:, 1 : 1 + len(years)] = 1.0, grown
     customers["grown"][:, _TYPICAL_YEAR] = np.sqrt(grown**2 @ weights)
+    customers["grown"][:, _SUNNY_SEASON] = np.minimum(steps.season, 1.0)
     customers["energy_hours"] = (steps.level @ steps.hours)[steps.curve] * (grown @ weights)
     customers["loss_hours"] = (steps.level**2 @ steps.hours)[steps.curve] * (grown**2 @ weights)
     customers["spread_hours"] = (steps.spread**2 @ steps.hours)[steps.curve] * (spread**2 @ weights)
@@ -150,7 +150,10 @@ def _note_services(customers: Rows, model: Row, steps: _Steps, sunny: Ints) -> N
         at_risk = load_a[random, None] * level[curve] + margin_a[random, None] * spread[curve]
         customers["duty_a"][random] = at_risk.max(axis=1)
     makers = np.flatnonzero(customers["generates"])
-    drawn = steps.level[:, sunny][steps.curve[makers]] * customers["cos_phi"][makers, None]
+    drawn = (
+        steps.level[:, sunny][steps.curve[makers]]
+        * (customers["cos_phi"] * customers["grown"][:, _SUNNY_SEASON])[makers, None]
+    )
     for pv_a, own_a in zip(customers["pv_a"][makers].T, customers["load_a"][makers].T, strict=True):
         exported_a = (pv_a[:, None] * steps.sun[sunny] - own_a[:, None] * drawn).max(axis=1, initial=0)
         customers["duty_a"][makers] = np.maximum(customers["duty_a"][makers], exported_a)

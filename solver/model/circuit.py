@@ -44,7 +44,7 @@ BUS = record(
 LOAD = record(
     load_a=4, service_pu=4, allowance_pu=4, bus="i4", customer="i4", drop="i4", permutation="i4", phases="i8",
     current_a="f8", duty_a="f8", loss_kwh="f8", light_pu="f8", sigma_a=4,
-    cos_phi="f8", sin_phi="f8",
+    cos_phi="f8", sin_phi="f8", together="f8",
     # Over time: the shares of its load and its deviation, now and in four cases, and the worst at its meter.
     level="f8", spread="f8", watch="i8", levels=4, spreads=4, variance_pu=4, drop_pu=4, meter_pu=4,
     dip_pu="f8", caused_pu="f8", own_dip_pu="f8",  # see motors.py
@@ -135,7 +135,7 @@ def add_load(circuit: Circuit, k: int, row: int, drop: int, permutation: int) ->
     load.bus, load.customer, load.drop, load.permutation = k, row, drop, permutation
     load.phases = connected_phases(customer, permutation)
     load.cos_phi, load.sin_phi, load.watch = customer.cos_phi, customer.sin_phi, customer.watch
-    load.level = load.spread = 1.0
+    load.level, load.spread, load.together = 1.0, 1.0, customer.together
     put(load.load_a, connected_load(customer, permutation))
     put(bus.load_a, get(bus.load_a) + get(load.load_a))
     bus.needs |= load.phases | customer.needs

@@ -5,7 +5,7 @@ from math import sqrt
 from solver.model.circuit import Circuit
 from solver.model.generation import sum_generation
 from solver.model.services import service_effect_pu
-from solver.model.systems import SIN_120, WYE_OPPOSITION, on_phases, permuted, phase_sum
+from solver.model.systems import PHASES, SIN_120, WYE_OPPOSITION, on_phases, permuted, phase_sum
 from solver.native.bundle import Row
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get, larger, put, quad, square_root
@@ -37,7 +37,7 @@ def sum_loads(circuit: Circuit) -> None:
 
 @kernel
 def sum_variances(circuit: Circuit) -> None:
-    """Customers are independent, and the phases of one move together."""
+    """Customers are independent, and the phases of one move together unless it is a block of flats."""
     buses, nothing = circuit.buses, quad(0.0, 0.0, 0.0, 0.0)
     for k in range(circuit.head.buses):
         put(buses[k].variance, nothing)
@@ -50,7 +50,7 @@ def sum_variances(circuit: Circuit) -> None:
         )
         put(load.sigma_a, sigma)
         put(bus.variance, get(bus.variance) + sigma * sigma)
-        put(bus.covariance, get(bus.covariance) + sigma * _next_phase(sigma))
+        put(bus.covariance, get(bus.covariance) + _covariance(load))
     for k in range(circuit.head.buses - 1, 0, -1):
         parent = buses[buses[k].parent]
         put(parent.variance, get(parent.variance) + get(buses[k].variance))
@@ -72,7 +72,7 @@ def _sum_turned(circuit: Circuit) -> None:
         own, sigma, (cos, sin) = timed[load.bus], get(load.sigma_a), _turn_of(circuit.grid.model, load)
         for turn, share in enumerate((cos * (cos - sin), 2 * cos * sin, sin * (sin - cos))):
             put(own.variance, get(own.variance, turn) + sigma * sigma * share, turn)
-            put(own.covariance, get(own.covariance, turn) + sigma * _next_phase(sigma) * share, turn)
+            put(own.covariance, get(own.covariance, turn) + _covariance(load) * share, turn)
     for k in range(circuit.head.buses - 1, 0, -1):
         parent = timed[circuit.buses[k].parent]
         for turn in range(len(_TURNS)):
@@ -81,8 +81,9 @@ def _sum_turned(circuit: Circuit) -> None:
 
 
 @kernel
-def _next_phase(values: Quad) -> Quad:
-    return quad(values[1], values[2], values[0], 0.0)
+def _covariance(load: Row) -> Quad:
+    sigma = get(load.sigma_a)
+    return sigma * quad(sigma[1], sigma[2], sigma[0], 0.0) * load.together
 
 
 @kernel
@@ -161,9 +162,13 @@ def add_voltage_spread(circuit: Circuit, unit: Row) -> None:
         bus, sigma = buses[load.bus], get(load.sigma_a)
         turn_cos, turn_sin = _turn_of(model, load)
         a, b, c = _effects(bus, unit, turn_cos, turn_sin)
-        at_pole = a * sigma[0] + b * sigma[1] + c * sigma[2]
-        at_meter = at_pole + service_effect_pu(unit, circuit.grid.drops[load.drop], sigma, load.cos_phi)
-        spread = square_root(larger(get(bus.variance_pu) - at_pole * at_pole + at_meter * at_meter, 0.0))
+        variance, drop = get(bus.variance_pu), circuit.grid.drops[load.drop]
+        for part in range(1 if load.together else PHASES):
+            varying = sigma if load.together else sigma * on_phases(1 << part)
+            at_pole = a * varying[0] + b * varying[1] + c * varying[2]
+            at_meter = at_pole + service_effect_pu(unit, drop, varying, load.cos_phi)
+            variance = variance - at_pole * at_pole + at_meter * at_meter
+        spread = square_root(larger(variance, 0.0))
         put(load.allowance_pu, (get(load.service_pu) + spread * model.risk_z) * on_phases(load.phases))
         put(bus.allowance_pu, larger(get(bus.allowance_pu), get(load.allowance_pu)))
     circuit.head.work += 10 * circuit.head.buses + 3 * circuit.head.loads

@@ -36,7 +36,7 @@ CUSTOMER = record(
     load_a=4, first_drop="i4", last_drop="i4", phases="i4", phase_rule="i4", needs="i8", generates="?",
     sigma_a=4, pv_a=4,
     start_a="f8",  # of its motor at rest, summed over its phases
-    cos_phi="f8", sin_phi="f8",
+    cos_phi="f8", sin_phi="f8", together="f8",  # 1 if its phases vary together, and else 0
     # Over time: its first point, and a case that a search must run for it, or -1. See cases.py.
     curve="i8", watch="i8", grown=YEARS, top_a="f8", duty_a="f8",
     energy_hours="f8", loss_hours="f8", spread_hours="f8",
@@ -196,8 +196,10 @@ def _customers(problem: Problem, units: Rows) -> Rows:
     table["load_a"][:, :PHASES] = _exact(customers.kva * 1000 / volts)
     count, total = np.bitwise_count(table["phases"]), customers.kva.sum(axis=1, keepdims=True)
     evenly = phase_columns(table["phases"]) / np.maximum(count, 1)[:, None]
+    table["together"] = ~_given(customers.flats, np.False_)
     if customers.sigma_kva is not None:
         shares = np.divide(customers.kva, total, out=evenly.copy(), where=total > 0)
+        shares = np.where(table["together"][:, None], shares, np.sqrt(abs(shares)))
         table["sigma_a"][:, :PHASES] = shares * customers.sigma_kva[:, None] * 1000 / volts
     if customers.pv_kw is not None:
         table["pv_a"][:, :PHASES] = evenly * customers.pv_kw[:, None] * 1000 / volts

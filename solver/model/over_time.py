@@ -280,7 +280,7 @@ def add_spread_losses(circuit: Circuit, scale: float, opposition: float) -> None
         load = circuit.loads[k]
         hours = grid.customers[load.customer].spread_hours * scale * scale
         own = timed[load.bus].spread_a2h
-        put(own, get(own) + squares(whole_sigma_a(grid, load), opposition) * hours)
+        put(own, get(own) + squares(whole_sigma_a(grid, load), opposition * load.together) * hours)
     for k in range(circuit.head.buses - 1, -1, -1):
         bus, a2h = circuit.buses[k], get(timed[k].spread_a2h)
         bus.a2h += phase_sum(a2h)

@@ -136,7 +136,7 @@ def sum_flows(circuit: Circuit, row: int, opposition: float) -> None:
     for k in range(head.loads if model.random else 0):
         load = circuit.loads[k]
         flow, share = flows[row + load.bus], get(load.spreads) * get(load.spreads)
-        variance = squares(whole_sigma_a(circuit.grid, load), opposition)
+        variance = squares(whole_sigma_a(circuit.grid, load), opposition * load.together)
         for wire in range(PHASES + 1):
             put(flow.variance, get(flow.variance, wire) + share * variance[wire], wire)
     for k in range(head.buses - 1, -1, -1):

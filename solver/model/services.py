@@ -46,7 +46,7 @@ def add_service_currents(circuit: Circuit, unit: Row) -> None:
         squared_a = squares(get(load.load_a), unit.opposition)
         if model.random:
             load.duty_a = phase_max(get(load.load_a) + get(load.sigma_a) * model.risk_z) * scale
-            squared_a += squares(get(load.sigma_a), unit.opposition)
+            squared_a += squares(get(load.sigma_a), unit.opposition * load.together)
         if grid.customers[load.customer].generates:
             pv_a = permuted(grid.customers[load.customer].pv_a, load.permutation, 0.0)
             load.duty_a = max(load.duty_a, phase_max(exported_a(model, pv_a, get(load.load_a))) * scale)
@@ -64,7 +64,7 @@ def add_service_currents_over_time(circuit: Circuit, unit: Row) -> None:
         load.current_a, load.duty_a = customer.top_a * scale, customer.duty_a * scale
         a2h = squares(get(load.load_a), unit.opposition) * customer.loss_hours
         if grid.model.random:
-            a2h += squares(get(load.sigma_a), unit.opposition) * customer.spread_hours
+            a2h += squares(get(load.sigma_a), unit.opposition * load.together) * customer.spread_hours
         load.loss_kwh = grid.drops[load.drop].r_ohm * (phase_sum(a2h) + a2h[3]) * scale * scale / 1000
 
 

@@ -238,6 +238,16 @@ def test_the_spread_of_unlike_power_factors_is_that_which_the_exact_flow_shows()
     assert (result.risk_drop_pct - result.drop_pct)[single] == pytest.approx(expected[single], rel=2e-3)
 
 
+def test_a_block_of_flats_varies_as_one_customer_on_each_phase_does():
+    def at_risk(loads, **columns):
+        problem = make_problem([(0, 1, 60)], loads, [0], customers=columns, electrical={"risk_z": Z})
+        result = evaluate(problem, make_design(problem, 0, {0: 0}))
+        return [result.risk_drop_pct.max(), result.risk_current_a[0], result.line_loss_kwh[0]]
+
+    block = at_risk([(1, 2, 2, 2)], sigma_kva=[3**0.5], flats=[True])
+    assert block == pytest.approx(at_risk([(1, *kva) for kva in 2 * np.eye(3)], sigma_kva=[1.0] * 3))
+
+
 def test_bad_curves_are_named():
     problem = timed(0)
     bad = replace(problem, curves=replace(DAY, spread=LEVEL[:, :12], hours=-DAY.hours))
