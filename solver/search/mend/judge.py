@@ -125,6 +125,7 @@ class Judge:
             loads=np.zeros(len(grid.customers), whole.loads.dtype),
             line_loading=np.zeros(len(grid.nodes)),
             services=whole.services[:0],
+            days=whole.circuit.day.copy(),
         )
         self._fuses = np.where(held_fuses, ANY_FUSE if design.fuse is None else design.fuse, ANY_FUSE)
         self._first_tap_pu = grid.nodes["tap_pu"].copy()
