@@ -50,10 +50,10 @@ ACTIONS = {
 }
 #: What differs between two plans has the colour of the work that would bring it about.
 CHANGES = {
-    "added": NEW,
+    "added": replace(NEW, label=Phrase("Added")),
     "removed": REMOVED,
-    "moved": ACTIONS["relocate"],
-    "changed": REPLACED,
+    "moved": replace(ACTIONS["relocate"], label=Phrase("Moved")),
+    "changed": replace(REPLACED, label=Phrase("Changed")),
     "rephased": ACTIONS["rephase"],
 }
 OTHER, DEAD = Style("Other", SLATE), Style("Not energised", GREY)

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from copy import deepcopy
 from dataclasses import replace
 
 import geopandas as gpd
@@ -13,7 +14,6 @@ from tests.cli.conftest import pseeds  # noqa: F401
 from tests.conftest import ROOT
 from tests.planning.assess import village
 from tests.write.outcomes import contents, refused
-from tests.write.webmap.conftest import browser  # noqa: F401
 
 
 def changes(comparison):
@@ -29,14 +29,18 @@ def base():
     return village.plan_of(village.greenfield())
 
 
-@pytest.fixture(scope="module")
-def rerouted():
+def rerouted_village():
     """A 50 kVA unit at A0, a thicker A0-A1, and B2 fed from A2, with poles at twice the price."""
     lines = dict.fromkeys(village.SPANS[1:], 0) | {"A0-A1": 1, "A1-A2": 1, "B1-B2": -1}
     outcome = village.outcome_of(
         village.graph_of(stands=False), {"costs.pole": 600}, lines=lines, units={"A0": 1}, primary=["M-A0"]
     )
     return village.plan_of(outcome, "EPSG:32618")
+
+
+@pytest.fixture(scope="module")
+def rerouted():
+    return rerouted_village()
 
 
 def test_each_difference_and_no_other(base, rerouted):
@@ -105,16 +109,62 @@ def test_the_command_with_a_plan_of_the_first_format(pseeds, tmp_path):  # noqa:
     assert contents(out) == before
 
 
-def test_the_page_shows_each_plans_changes_and_names_as_text(browser, base, rerouted, tmp_path):  # noqa: F811
-    name = "</script><b>dear</b>"
-    pseeds_gis.compare(base, rerouted, base, names=["base", name, "same"]).write(tmp_path)
-    page, errors = browser.new_page(offline=True), []
-    page.on("pageerror", errors.append)
-    page.goto((tmp_path / "comparison.html").as_uri())
-    lines = page.locator("#switches tr", has_text="LV lines").locator("td")
-    assert page.locator("#cost thead th").all_text_contents()[1:] == ["base", name, "same"]
-    assert lines.all_text_contents() == ["1", "1", "0", "1", "0"]
-    page.locator(".leaflet-marker-icon.leaflet-interactive").click()
-    assert "50 kVA, was 25 kVA" in page.locator(".leaflet-popup").text_content()
-    page.select_option("#switches select", "same")
-    assert lines.all_text_contents() == ["0"] * 5 and errors == []
+def test_what_differs_in_two_ways_counts_under_each(base, rerouted, greenfield):
+    greenfield.set("customers", "cA2", phases="C", geometry=Point(80, 14))
+    comparison = pseeds_gis.compare(base, rerouted, greenfield.folder, names=["a", "b", "c"])
+    counts, none = comparison.summary["changes"], {"added": 0, "removed": 0}
+    assert counts["b"]["transformers"] == none | {"moved": 1, "changed": 1, "rephased": 0}
+    assert counts["c"]["customers"] == none | {"moved": 1, "changed": 0, "rephased": 1}
+    assert comparison.changes["transformers"]["kinds"].tolist() == ["moved changed"]
+
+
+def altered(plan, *, feasible=True, served=6, dearer=0, **economics):
+    summary = deepcopy(plan.summary)
+    summary["feasible"], summary["customers"]["served"] = feasible, served
+    summary["cost"]["total"] = 10_000 + dearer
+    summary["cost"]["terms"]["poles"] += dearer
+    summary["settings"]["economics"] |= economics
+    return replace(plan, summary=summary)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "verdict"),
+    [
+        (
+            {"dearer": 2500},
+            {},
+            "b is better: it costs less than a, and both hold their limits for as many customers. With its "
+            "losses, b costs 2,500 USD less, which is 20.0%. It saves most on poles: 2,500 USD.",
+        ),
+        (
+            {"dearer": 9},
+            {"feasible": False},
+            "a is better: it holds every limit, and b does not. With its losses, b costs 9",
+        ),
+        (
+            {"served": 4},
+            {"feasible": False},
+            "a is better: it holds every limit, and b does not. But it serves 2 customers",
+        ),
+        ({"served": 5}, {"dearer": 9}, "b is better: it serves 1 more customer than a"),
+        ({"feasible": False}, {"feasible": False, "dearer": 9}, "No plan holds its limits"),
+        (
+            {},
+            {"dearer": 9, "currency": "COP"},
+            "a and b both hold their limits, but their costs are not like for like",
+        ),
+        ({}, {}, "a and b are as good"),
+    ],
+)
+def test_the_verdict_says_which_is_better_and_why(base, first, second, verdict):
+    comparison = pseeds_gis.compare(altered(base, **first), altered(base, **second), names=["a", "b"])
+    assert comparison.summary["verdict"].startswith(verdict)
+
+
+def test_the_verdict_says_when_a_plan_is_allowed_more(base):
+    lax = altered(base)
+    lax.summary["settings"]["network"]["max_drop_pct"] = 9.0
+    assert (
+        "not held to the same rules (network.max_drop_pct)"
+        in pseeds_gis.compare(base, lax).summary["verdict"]
+    )

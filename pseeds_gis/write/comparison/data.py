@@ -1,5 +1,6 @@
 """A comparison's content."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +10,15 @@ import pandas as pd
 from pyproj import CRS
 
 from pseeds_gis.read.place.coordinates import is_local
+from pseeds_gis.schema.language import Language
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.tables import crs_of, reprojected
-from pseeds_gis.schema.wording import listing
+from pseeds_gis.schema.wording import joined, listing
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.record import unpack
 from pseeds_gis.write.comparison.changes import COMPARED, KINDS, find_changes, in_service
 from pseeds_gis.write.comparison.figures import Row, cautions, make_tables
+from pseeds_gis.write.comparison.verdict import verdict
 from pseeds_gis.write.edits import edited_layers
 
 
@@ -27,6 +30,11 @@ class ComparisonData:
     tables: dict[str, list[Row]]
     changes: dict[str, gpd.GeoDataFrame]  #: in the base plan's CRS
     cautions: list[str]
+    verdict: list[str]  #: which plan is better, and why
+
+    @property
+    def language(self) -> Language:
+        return next(iter(self.plans.values())).language
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -34,12 +42,16 @@ class ComparisonData:
         names = list(self.plans)
         tables = {title: {row.key: list(row.values) for row in rows} for title, rows in self.tables.items()}
         counts = {name: self.counts(name) for name in names[1:]}
-        return {"plans": names, **tables, "changes": counts, "cautions": self.cautions}
+        words = self.language.throughout({"verdict": joined(self.verdict, " "), "cautions": self.cautions})
+        return {"plans": names, **tables, "changes": counts, **words}
 
     def counts(self, name: str) -> dict[str, dict[str, int]]:
-        """One plan's changes from the base, by layer and kind."""
-        kinds = {layer: table["change"][table["plan"] == name] for layer, table in self.changes.items()}
-        return {layer: {kind: int((found == kind).sum()) for kind in KINDS} for layer, found in kinds.items()}
+        """One plan's changes, by layer and kind. A feature counts under each kind that it has."""
+        found = {
+            layer: Counter(" ".join(table["kinds"][table["plan"] == name]).split())
+            for layer, table in self.changes.items()
+        }
+        return {layer: {kind: counts[kind] for kind in KINDS} for layer, counts in found.items()}
 
 
 def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
@@ -51,13 +63,19 @@ def compare_plans(plans: Mapping[str, PlanData]) -> ComparisonData:
         _check(name, plan, crs)
     working = unpack(base.as_written, "plan.gpkg").network.crs
     standing = in_service(base, working)
-    found = [find_changes(standing, in_service(plan, working), name) for name, plan in others]
+    found = [find_changes(standing, in_service(plan, working), name, base.language) for name, plan in others]
     changes = {
         layer: reprojected(pd.concat([layers[layer] for layers in found], ignore_index=True), crs)
         for layer in COMPARED
     }
     tables = make_tables(list(plans.values()))
-    return ComparisonData(plans=dict(plans), tables=tables, changes=changes, cautions=cautions(tables))
+    return ComparisonData(
+        plans=dict(plans),
+        tables=tables,
+        changes=changes,
+        cautions=cautions(tables),
+        verdict=verdict(plans, tables),
+    )
 
 
 def _check(name: str, plan: PlanData, crs: CRS) -> None:

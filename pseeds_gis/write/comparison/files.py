@@ -21,12 +21,15 @@ _SQLITE_SIDECARS = tuple(f"changes.gpkg-{end}" for end in ("wal", "shm", "journa
 
 def write_comparison(comparison: ComparisonData, folder: Path, *, overwrite: bool) -> Path:
     """Write all three files or none, and return the folder."""
+    language = comparison.language
     kinds = {layer: compared.geometry for layer, compared in COMPARED.items()}
-    styles = {(layer, DEFAULT): plain_style(layer, kind, _looks(layer)) for layer, kind in kinds.items()}
+    styles = {
+        (layer, DEFAULT): plain_style(layer, kind, _looks(layer), language) for layer, kind in kinds.items()
+    }
     with writing(folder):
         check_target(folder, OUTPUTS, overwrite=overwrite)
         with staged(folder, (*_SQLITE_SIDECARS, *OUTPUTS)) as aside:
-            write_layers(comparison.changes, kinds, styles, aside / "changes.gpkg")
+            write_layers(comparison.changes, kinds, styles, aside / "changes.gpkg", language=language)
             (aside / "comparison.html").write_bytes(page_html(comparison).encode(errors="replace"))
             write_json(comparison.summary, aside / "comparison.json")
     return folder
@@ -35,6 +38,6 @@ def write_comparison(comparison: ComparisonData, folder: Path, *, overwrite: boo
 def _looks(layer: str) -> list[Look]:
     symbol, size_mm = COMPARED[layer].symbol, COMPARED[layer].size_mm
     return [
-        Look(replace(symbol, label=kind.capitalize(), colour=style.colour), size_mm, {"change": (kind,)})
+        Look(replace(symbol, label=style.label, colour=style.colour), size_mm, {"change": (kind,)})
         for kind, style in CHANGES.items()
     ]

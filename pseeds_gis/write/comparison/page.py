@@ -1,89 +1,124 @@
-"""comparison.html: the tables, and a map of what changed. Everything that it needs is inside it."""
+"""comparison.html: the verdict, the tables, and what changed, in the viewer of a plan's own map."""
 
+from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
-from typing import Any
-
-import geopandas as gpd
-import numpy as np
-import shapely
 
 from pseeds_gis.schema import styles
+from pseeds_gis.schema.language import Language
 from pseeds_gis.schema.tables import crs_of, reprojected
-from pseeds_gis.write.comparison.changes import COMPARED
+from pseeds_gis.schema.wording import Phrase, figure, joined, series, verbatim
+from pseeds_gis.write.comparison.changes import COMPARED, KINDS
 from pseeds_gis.write.comparison.data import ComparisonData
 from pseeds_gis.write.comparison.figures import TITLES, Row
 from pseeds_gis.write.layers import OUT_OF_SERVICE, setting
+from pseeds_gis.write.webmap.colourings import by_name, pack_colouring
+from pseeds_gis.write.webmap.content import describe_ground
+from pseeds_gis.write.webmap.fields import describe_fields
 from pseeds_gis.write.webmap.frame import Frame, make_frame
-from pseeds_gis.write.webmap.page import data_block, leaflet_html, styles_html
+from pseeds_gis.write.webmap.layers import background, pack_layer
+from pseeds_gis.write.webmap.packing import Json
+from pseeds_gis.write.webmap.page import Page, page_text
 
 _SUMS = ("investment", "operation", "total")
 
 
 def page_html(comparison: ComparisonData) -> str:
     style, script = (files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
-    base, *others = map(escape, comparison.plans)
-    cautions = "".join(f'<p class="caution">{escape(text)}</p>' for text in comparison.cautions)
-    tables = "".join(_table(comparison, key, rows) for key, rows in comparison.tables.items())
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-        f'<title>Plans compared</title><link rel="icon" href="data:,">\n'
-        f"{leaflet_html()}\n{styles_html()}\n<style>{style}</style>\n"
-        f"</head><body><main><h1>Plans compared</h1><p>{', '.join(others)} against the base, {base}.</p>\n"
-        f'{cautions}{tables}</main>\n<div id="map"></div><form id="switches"></form>\n'
-        f"{data_block(_map_content(comparison))}\n<script>{script}</script></body></html>\n"
+    return page_text(
+        Page(_content(comparison), comparison.language, script, style, _Tables(comparison).html())
     )
 
 
-def _table(comparison: ComparisonData, key: str, rows: list[Row]) -> str:
-    currencies = {setting(plan, "economics", "currency", "") for plan in comparison.plans.values()}
-    title = escape(TITLES[key] + (f", {currencies.pop()}" if key == "cost" and len(currencies) == 1 else ""))
-    base, *others = map(escape, comparison.plans)
-    heads = f"<th>{base}</th>" + "".join(f"<th>{name}</th><td></td>" for name in others)
-    body = "".join(_row(row, is_sum=key == "cost" and row.key in _SUMS) for row in rows)
-    body = body or "<tr><th>None</th></tr>"
-    return f'<table id="{key}"><thead><tr><th>{title}</th>{heads}</tr></thead><tbody>{body}</tbody></table>'
+class _Tables:
+    """They are written out, so that they can be read where scripts do not run, as in a mail's preview."""
+
+    def __init__(self, comparison: ComparisonData) -> None:
+        self.comparison = comparison
+
+    def html(self) -> str:
+        comparison = self.comparison
+        first, *further = comparison.verdict
+        parts = [self._tag("p", first, 'id="verdict"'), self._tag("p", joined(further, " "), 'id="reasons"')]
+        parts += [self._tag("p", text, 'class="remark warnings"') for text in comparison.cautions]
+        parts += [self._figures("cost"), *map(self._counts, list(comparison.plans)[1:])]
+        parts += [self._figures(key) for key in comparison.tables if key != "cost"]
+        return f'<div id="figures">{"".join(parts)}</div>'
+
+    def _tag(self, name: str, text: str, attributes: str = "") -> str:
+        return f"<{f'{name} {attributes}'.strip()}>{escape(self.comparison.language.say(text))}</{name}>"
+
+    def _table(self, attributes: str, title: str, heads: Iterable[str], rows: Iterable[str]) -> str:
+        head = f"<th>{self._tag('h2', title)}</th>{''.join(heads)}"
+        return f"<table {attributes}><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+    def _figures(self, key: str) -> str:
+        plans = self.comparison.plans
+        currencies = {setting(plan, "economics", "currency", "") for plan in plans.values()}
+        title = joined([TITLES[key], currencies.pop() if key == "cost" and len(currencies) == 1 else ""])
+        base, *others = (self._tag("th", name) for name in plans)
+        rows = [self._row(row, key) for row in self.comparison.tables[key] if not row.repeats]
+        nothing = f"<tr>{self._tag('th', Phrase('They have the same settings.'))}</tr>"
+        heads = [base, *(f'{name}<td class="step"></td>' for name in others)]
+        return self._table(f'id="{key}" class="figures"', title, heads, rows or [nothing])
+
+    def _row(self, row: Row, table: str) -> str:
+        cells = []
+        for at, (value, step) in enumerate(row.cells()):
+            is_broken = bool(row.broken) and row.broken[at]
+            cells.append(self._tag("td", value, 'class="bad"' * is_broken))
+            cells += [self._tag("td", step, 'class="step"')] * (at > 0)
+        strong = ' class="strong"' * (table == "cost" and row.key in _SUMS)
+        return f"<tr{strong}>{self._tag('th', row.label)}{''.join(cells)}</tr>"
+
+    def _counts(self, name: str) -> str:
+        rows = [
+            f"<tr>{self._tag('th', COMPARED[layer].label)}"
+            f"{''.join(self._tag('td', figure(count)) for count in counts.values())}</tr>"
+            for layer, counts in self.comparison.counts(name).items()
+        ]
+        heads = (self._tag("th", styles.CHANGES[kind].label) for kind in KINDS)
+        note = Phrase(
+            "What differs in several ways, as a transformer that moves and grows, counts under each."
+        )
+        table = self._table(
+            'class="figures wide counts"', Phrase("Changes in {name}", name=name), heads, rows
+        )
+        return table + self._tag("p", note, 'class="quiet"')
 
 
-def _row(row: Row, *, is_sum: bool) -> str:
-    (base, _), *others = row.cells()
-    cells = "".join(f'<td>{escape(value)}</td><td class="step">{step}</td>' for value, step in others)
-    return f'<tr class="{"sum" * is_sum}"><th>{escape(row.label)}</th><td>{escape(base)}</td>{cells}</tr>'
-
-
-def _map_content(comparison: ComparisonData) -> dict[str, Any]:
-    base, *others = comparison.plans.values()
-    frame, crs = make_frame(base), crs_of(base.customers)
-    plans = []
-    for name, plan in zip(list(comparison.plans)[1:], others, strict=True):
-        lines, units = (t[~t["action"].isin(OUT_OF_SERVICE)] for t in (plan.lv_lines, plan.transformers))
-        changes = {}
-        for layer, table in comparison.changes.items():
-            own = table[table["plan"] == name]
-            changes[layer] = list(
-                zip(own["change"], own["feature"], own["detail"], _paths(own, frame), strict=True)
-            )
-        network = {key: _paths(reprojected(t, crs), frame) for key, t in (("lines", lines), ("units", units))}
-        plans.append({"name": name, "changes": changes, **network})
-    outlines = base.buildings.set_geometry(base.buildings.boundary).explode(ignore_index=True)
-    return {
-        "plans": plans,
-        "streets": _paths(base.streets, frame),
-        "buildings": _paths(outlines, frame),
-        "origin": frame.origin.tolist(),
-        "colours": {kind: style.colour for kind, style in styles.CHANGES.items()},
-        "labels": {layer: compared.label for layer, compared in COMPARED.items()},
-        "attribution": escape(setting(base, "map", "attribution", "")),
+def _content(comparison: ComparisonData) -> Json:
+    (base_name, base), *others = comparison.plans.items()
+    language, frame, names = comparison.language, make_frame(base), [name for name, _ in others]
+    against = Phrase("{others} against the base, {base}.", others=series(names), base=base_name)
+    content = {
+        **describe_ground(list(comparison.plans.values()), frame),
+        "title": Phrase("Plans compared"),
+        "status": {"ok": None, "text": against},
+        "fields": describe_fields({}, ""),
+        "colourBy": "1",
+    }
+    return dict(language.throughout(content)) | {
+        "colourings": {str(at): _view(comparison, name, frame, language) for at, name in enumerate(names, 1)},
+        "layers": {name: pack_layer(table, frame, language) for name, table in background(base).items()},
     }
 
 
-def _paths(table: gpd.GeoDataFrame, frame: Frame) -> list[list[float]]:
-    """Each shape as x, y, x, y on the map's plane."""
-    shapes = table.geometry.values
-    if not len(shapes):
-        return []
-    xy = np.nan_to_num(frame.place(shapely.get_coordinates(shapes)), posinf=0, neginf=0).round(1)
-    return [
-        part.ravel().tolist() for part in np.split(xy, np.cumsum(shapely.get_num_coordinates(shapes))[:-1])
-    ]
+def _view(comparison: ComparisonData, name: str, frame: Frame, language: Language) -> Json:
+    """One plan's changes by kind, over its network in the colour of what is kept."""
+    plan, crs = comparison.plans[name], crs_of(next(iter(comparison.plans.values())).customers)
+    tables = {f"changed_{layer}": table[table["plan"] == name] for layer, table in comparison.changes.items()}
+    kinds = {layer: table["change"] for layer, table in tables.items()}
+    for layer, table, fields in (
+        ("lines", plan.lv_lines, []),
+        ("transformers", plan.transformers, ["trafo_id", "kva"]),
+    ):
+        tables[layer] = reprojected(table[~table["action"].isin(OUT_OF_SERVICE)][[*fields, "geometry"]], crs)
+        kinds[layer] = tables[layer].assign(change="same")["change"]
+    legend = {
+        "same": styles.Style(Phrase("The same in both"), styles.KEPT.colour, weight=0.6)
+    } | styles.CHANGES
+    colouring = language.throughout(pack_colouring(verbatim(name), "", *by_name(legend, kinds)))
+    return dict(colouring) | {
+        "layers": {key: pack_layer(table, frame, language) for key, table in tables.items()}
+    }

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.styles import Style
+from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.planning import NetworkSettings
 from pseeds_gis.write.layers import Tables
 from pseeds_gis.write.rule_table import TOLERANCE
@@ -27,6 +28,11 @@ from pseeds_gis.write.webmap.scales import Scale
 
 #: Per layer, each feature's entry in the legend; -1 leaves it its layer's own colour.
 Classes = dict[str, NDArray[np.intp]]
+SPARE_MEANS = Phrase(
+    "Spare capacity is what one more steady connection can add before a limit breaks, shared evenly by the "
+    "phases at the pole, and without its service cable. A single-phase connection may get much less. A "
+    "circuit that already breaks a limit has none."
+)
 
 
 def make_colourings(
@@ -34,23 +40,22 @@ def make_colourings(
 ) -> dict[str, Json]:
     """The colourings that these layers allow, by name. `conductors` are those of the catalogue."""
     if not any(len(tables[name]) for name in ("lines", "transformers", "nodes")):
-        kinds = _by_name(styles.SPAN_KINDS, {"candidate_spans": tables["candidate_spans"]["kind"]})
-        return {"span": _pack("Kind of span", "", *kinds)}
-    loading_note = "Of lines, service cables and transformers, at peak."
-    loading_note += f" Lines are at {limits.risk_pct:g}% risk." if limits.risk_pct else ""
+        kinds = by_name(styles.SPAN_KINDS, {"candidate_spans": tables["candidate_spans"]["kind"]})
+        return {"span": pack_colouring(Phrase("Kind of span"), "", *kinds)}
+    at_risk = Phrase("Lines are at {risk:g}% risk.", risk=limits.risk_pct) if limits.risk_pct else ""
+    loading = joined([Phrase("Of lines, service cables and transformers, at peak."), at_risk], " ")
+    neighbours = Phrase("Neighbouring circuits differ in colour.")
+    drop = Phrase("Below nominal, on the worst phase, at peak.")
+    legs = Phrase("Of customers and lines. The legs of a split-phase unit are A and B.")
     return {
-        "circuit": _pack("Circuit", "Neighbouring circuits differ in colour.", *_by_circuit(tables, frame)),
-        "voltage": _pack(
-            "Voltage drop", "Below nominal, worst phase, at peak.", *_by_voltage(tables, limits)
-        ),
-        "loading": _pack("Loading", loading_note, *_by_loading(tables, limits)),
+        "circuit": pack_colouring(Phrase("Circuit"), neighbours, *_by_circuit(tables, frame)),
+        "voltage": pack_colouring(Phrase("Voltage drop"), drop, *_by_voltage(tables, limits)),
+        "loading": pack_colouring(Phrase("Loading"), loading, *_by_loading(tables, limits)),
         **_rule_colourings(tables, limits),
-        "conductor": _pack("Conductor", "", *_by_conductor(tables["lines"], conductors)),
-        "phase": _pack(
-            "Phase", "Of customers and lines. The legs of a split-phase unit are A and B.", *_by_phase(tables)
-        ),
+        "conductor": pack_colouring(Phrase("Conductor"), "", *_by_conductor(tables["lines"], conductors)),
+        "phase": pack_colouring(Phrase("Phase"), legs, *_by_phase(tables)),
         **_equipment_colourings(tables),
-        "action": _pack("Action", "", *_by_action(tables)),
+        "action": pack_colouring(Phrase("Work"), "", *_by_action(tables)),
     }
 
 
@@ -59,23 +64,27 @@ def _equipment_colourings(tables: Tables) -> dict[str, Json]:
     found, units, drops = {}, tables["transformers"], tables["drops"]
     if units["system"].isin(["split", "1ph"]).any() or (units["units"] > 1).any():
         systems = units["system"].where(units["units"] <= 1, "bank")
-        entries, classes = _by_name(styles.SYSTEMS, {"transformers": systems})
-        found["system"] = _pack("System", "", entries, _by_unit(tables, classes["transformers"]))
+        entries, classes = by_name(styles.SYSTEMS, {"transformers": systems})
+        found["system"] = pack_colouring(
+            Phrase("System"), "", entries, _by_unit(tables, classes["transformers"])
+        )
     counts = {
         name: tables[name]["phases"].map(len).to_numpy(int) for name in ("lines", "new_mv", "customers")
     }
     if any(np.isin(counts[name], (1, 2)).any() for name in ("lines", "new_mv")):
         entries = list(styles.PHASE_COUNTS.values())
         classes = _with_drops(tables, {name: np.minimum(count, 3) - 1 for name, count in counts.items()})
-        found["phase_count"] = _pack(
-            "Number of phases", "Of LV lines, new MV and customers.", entries, classes
+        found["phase_count"] = pack_colouring(
+            Phrase("Number of phases"), Phrase("Of LV lines, new MV and customers."), entries, classes
         )
     if (drops["cable"] != "").any():
         entries, named = _by_conductor(drops[drops["cable"] != ""].rename(columns={"cable": "conductor"}), {})
         cables = np.full(len(drops), -1)
         cables[drops["cable"] != ""] = named["lines"]
         customers = _look_up(tables["customers"]["cust_id"], drops["cust_id"], cables)
-        found["service"] = _pack("Service cable", "", entries, {"drops": cables, "customers": customers})
+        found["service"] = pack_colouring(
+            Phrase("Service cable"), "", entries, {"drops": cables, "customers": customers}
+        )
     return found
 
 
@@ -149,11 +158,13 @@ def _by_conductor(lines: pd.DataFrame, catalogue: Mapping[str, Look]) -> tuple[l
 
 
 def _band_label(kinds: pd.DataFrame) -> str:
-    length = f"({kinds['length_m'].sum() / 1000:,.2f} km)"
+    low_a, high_a = kinds["ampacity_a"].iloc[[0, -1]].round()
     if len(kinds) == 1:
-        return f"{kinds.index[0] or 'Unnamed'} {length}"
-    ends = dict.fromkeys(f"{ampacity_a:.0f}" for ampacity_a in kinds["ampacity_a"].iloc[[0, -1]])
-    return f"{' to '.join(ends)} A {length}"
+        name = kinds.index[0] or Phrase("Unnamed")
+    else:
+        name = Phrase("{low:g} to {high:g} {unit}", low=low_a, high=high_a, unit="A")
+        name = figure(low_a, 0, "A") if low_a == high_a else name
+    return Phrase("{name} ({km:,.2f} km)", name=name, km=kinds["length_m"].sum() / 1000)
 
 
 def _by_phase(tables: Tables) -> tuple[list[Style], Classes]:
@@ -161,7 +172,7 @@ def _by_phase(tables: Tables) -> tuple[list[Style], Classes]:
         return phases.map({text: "".join(sorted(str(text))) for text in phases.unique()})
 
     names = ("lines", "new_mv", "customers")
-    entries, classes = _by_name(styles.PHASES, {n: in_order(tables[n]["phases"]) for n in names})
+    entries, classes = by_name(styles.PHASES, {n: in_order(tables[n]["phases"]) for n in names})
     return entries, _with_drops(tables, classes)
 
 
@@ -172,7 +183,7 @@ def _by_action(tables: Tables) -> tuple[list[Style], Classes]:
     names = ["lines", "open_lines", "removed_lines", "drops", "nodes"]
     names += ["transformers", "removed_transformers", "fuses", "removed_fuses"]
     columns = {name: tables[name]["action"] for name in names} | {"customers": customers}
-    entries, classes = _by_name(styles.ACTIONS, columns)
+    entries, classes = by_name(styles.ACTIONS, columns)
     if (tables["lines"]["action"] == "keep").any():
         entries[1:] = [replace(entry, weight=1.6) for entry in entries[1:]]
     return entries, classes
@@ -181,38 +192,47 @@ def _by_action(tables: Tables) -> tuple[list[Style], Classes]:
 def _rule_colourings(tables: Tables, limits: NetworkSettings) -> dict[str, Json]:
     """Those of the rules that are on, and of the figures that the plan has."""
     found, nodes, units = {}, tables["nodes"], tables["transformers"]
-    risk = f"at {limits.risk_pct:g}% risk" if limits.risk_pct else "at peak"
     if limits.risk_pct:
         scale, drops_pct = scales.drop(limits.max_drop_pct), tables["customers"]["risk_drop"]
         classes = _graded(tables, scale, _worst_fed(tables)) | {"customers": scale.classes(drops_pct)}
-        note = f"Below nominal, {risk}. A line takes the worst customer that it feeds."
-        found["risk"] = _pack("Drop at risk", note, scale.legend, _with_drops(tables, classes))
+        note = Phrase(
+            "Below nominal, at {risk:g}% risk. A line takes the worst customer that it feeds.",
+            risk=limits.risk_pct,
+        )
+        found["risk"] = pack_colouring(
+            Phrase("Drop at risk"), note, scale.legend, _with_drops(tables, classes)
+        )
     if units["wind_pct"].notna().any():
         scale = scales.loading(limits.max_winding_pct or limits.max_loading_pct)
         classes = _by_unit(tables, scale.classes(np.fmax(units["wind_pct"], units["risk_load"])))
-        found["winding"] = _pack(
-            "Worst winding", f"Of each circuit's transformer, {risk}.", scale.legend, classes
+        label = Phrase("Worst winding at risk") if limits.risk_pct else Phrase("Worst winding")
+        found["winding"] = pack_colouring(
+            label, Phrase("Of each circuit's transformer."), scale.legend, classes
         )
     if limits.fault_rule:
         # A live node with no fuse before it is not protected, unless it is the transformer's own.
         margins = (nodes["ik_min_a"] / nodes["ik_need_a"]).fillna(0).where(nodes["trafo_id"] != "")
         margins[nodes["node_id"].isin(units["node_id"])] = np.inf
-        note = "The least fault current, over what its fuse needs."
-        found["fault"] = _pack(
-            "Fault margin", note, scales.FAULT_MARGIN.legend, _graded(tables, scales.FAULT_MARGIN, margins)
+        note = Phrase("The least fault current, over what its fuse needs.")
+        found["fault"] = pack_colouring(
+            Phrase("Fault margin"),
+            note,
+            scales.FAULT_MARGIN.legend,
+            _graded(tables, scales.FAULT_MARGIN, margins),
         )
     if nodes["util_pct"].notna().any():
-        scale, note = scales.loading(100.0), "Of each pole that was checked, or of its stays."
+        scale, note = scales.loading(100.0), Phrase("Of each pole that was checked, or of its stays.")
         classes = {"nodes": np.where(nodes["util_pct"].isna(), -1, scale.classes(nodes["util_pct"]))}
-        found["strength"] = _pack("Strength used", note, scale.legend, classes)
-    for name, field, label, what, unit in (
-        ("spare", "spare_kva", "Spare capacity", "load", "kVA"),
-        ("spare_pv", "spare_pv", "Spare for PV", "PV", "kW"),
+        found["strength"] = pack_colouring(Phrase("Strength used"), note, scale.legend, classes)
+    for name, field, label, unit in (
+        ("spare", "spare_kva", Phrase("Spare for load"), "kVA"),
+        ("spare_pv", "spare_pv", Phrase("Spare for PV"), "kW"),
     ):
         if nodes[field].notna().any():
             scale = scales.spare(unit)
-            note = f"The further {what} that one pole can take before a limit breaks."
-            found[name] = _pack(label, note, scale.legend, _graded(tables, scale, nodes[field]))
+            found[name] = pack_colouring(
+                label, SPARE_MEANS, scale.legend, _graded(tables, scale, nodes[field])
+            )
     return found
 
 
@@ -241,7 +261,7 @@ def _worst_fed(tables: Tables) -> pd.Series:
     return nodes["node_id"].map(worst).astype(float).fillna(100 * (1 - nodes["v_min_pu"]))
 
 
-def _pack(label: str, note: str, entries: list[Style], classes: Classes) -> Json:
+def pack_colouring(label: str, note: str, entries: list[Style], classes: Classes) -> Json:
     """One character a feature: its entry's number, counted from "0"."""
     used = set(np.unique(np.concatenate(list(classes.values()))).tolist())
     return {
@@ -269,7 +289,7 @@ def _with_drops(tables: Tables, classes: Classes) -> Classes:
     return classes | {"drops": drops}
 
 
-def _by_name(kinds: Mapping[str, Style], columns: Mapping[str, pd.Series]) -> tuple[list[Style], Classes]:
+def by_name(kinds: Mapping[str, Style], columns: Mapping[str, pd.Series]) -> tuple[list[Style], Classes]:
     classes = {name: _look_up(column, list(kinds), range(len(kinds))) for name, column in columns.items()}
     return list(kinds.values()), classes
 

@@ -2,31 +2,36 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from pseeds_gis.construction.poles import stay_bearings
-from pseeds_gis.schema.field import MONEY, Use
-from pseeds_gis.schema.plan_layers import LAYERS
+from pseeds_gis.schema.language import Language
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import Tables, without_own_columns
+from pseeds_gis.write.webmap.breaches import ranked_findings, with_breaches
+from pseeds_gis.write.webmap.fields import EXACT_DECIMALS, FIELDS
 from pseeds_gis.write.webmap.frame import Frame
 from pseeds_gis.write.webmap.packing import Json, pack_geometry, pack_numbers, pack_text
 
 #: A street of unknown width is drawn so wide that a pole on its assumed verge stands clear of it.
 UNKNOWN_WIDTH_M = 6.0
 
-#: A name has one label and one unit in all the layers that show it.
-_FIELDS = {field.name: field for layer in LAYERS.values() for field in layer.used(Use.MAP)}
-
 
 def split_layers(plan: PlanData) -> Tables:
-    """Every layer that js/symbols.js has a symbol for, the empty ones too."""
+    """By their names in js/symbols.js, the empty ones too."""
     plan = without_own_columns(plan)
-    lines, units, mv, findings = plan.lv_lines, plan.transformers, plan.mv_lines, plan.findings
+    lines, mv, findings = plan.lv_lines, plan.mv_lines, ranked_findings(plan)
+    units = with_breaches(plan, findings)
     if plan.summary.get("command") == "check":
         reached = plan.customers["cust_id"].isin(plan.candidate_drops["cust_id"])
     else:
         reached = plan.customers["served"].astype(bool)
+    # A plan from before there was a `supply` says the same in its findings.
+    waits, alone = (
+        plan.customers["cust_id"].isin(findings["feature"][findings["code"] == code])
+        for code in ("customer_waits", "customer_off_grid")
+    )
     is_area = shapely.get_dimensions(plan.obstacles.geometry.values) == 2
     is_site = plan.candidate_nodes["site"].astype(bool)
     # Where every pole is a site, a symbol for sites would only hide the spans.
@@ -38,8 +43,8 @@ def split_layers(plan: PlanData) -> Tables:
         "areas": plan.service_areas,
         "obstacle_areas": plan.obstacles[is_area],
         "obstacle_lines": plan.obstacles[~is_area],
-        "streets": plan.streets[["geometry"]].assign(width_m=plan.streets["width_m"].fillna(UNKNOWN_WIDTH_M)),
-        "buildings": plan.buildings[["geometry"]],
+        **background(plan),
+        "packages": plan.packages,
         "candidate_drops": plan.candidate_drops,
         "candidate_spans": plan.candidate_spans,
         "candidate_nodes": candidates[~is_site],
@@ -51,9 +56,13 @@ def split_layers(plan: PlanData) -> Tables:
         "lines": lines[~lines["action"].isin(["open", "remove"])],
         "drops": plan.service_drops,
         "stays": _stays(plan.nodes),
+        "struts": plan.nodes[plan.nodes["struts"] > 0][["geometry", "strut_deg"]],
+        "other_poles": plan.other_poles,
         "nodes": plan.nodes,
         "customers": plan.customers[reached],
-        "unserved": plan.customers[~reached],
+        "waiting": plan.customers[~reached & waits],
+        "off_grid": plan.customers[~reached & alone],
+        "unserved": plan.customers[~(reached | waits | alone)],
         "removed_transformers": units[units["action"] == "remove"],
         "transformers": units[units["action"] != "remove"],
         "removed_fuses": plan.fuses[plan.fuses["action"] == "remove"],
@@ -61,6 +70,13 @@ def split_layers(plan: PlanData) -> Tables:
         "errors": findings[findings["severity"] == "error"],
         "warnings": findings[findings["severity"] == "warning"],
         "notes": findings[~findings["severity"].isin(["error", "warning"])],
+    }
+
+
+def background(plan: PlanData) -> Tables:
+    return {
+        "streets": plan.streets[["geometry"]].assign(width_m=plan.streets["width_m"].fillna(UNKNOWN_WIDTH_M)),
+        "buildings": plan.buildings[["geometry"]],
     }
 
 
@@ -72,23 +88,17 @@ def _stays(nodes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return rows.assign(stay_deg=np.array([bearing for each in bearings for bearing in each], dtype=float))
 
 
-def pack_layer(table: gpd.GeoDataFrame, frame: Frame) -> Json:
+def pack_layer(table: gpd.GeoDataFrame, frame: Frame, language: Language) -> Json:
     """A layer's geometry and the fields on show, text first."""
-    fields = [_FIELDS[name] for name in table.columns if name in _FIELDS]
-    text = {f.name: pack_text(table[f.name]) for f in fields if isinstance(f.default, str)}
-    numbers = {f.name: pack_numbers(table[f.name], f.decimals) for f in fields if f.name not in text}
+    fields = [FIELDS[name] for name in table.columns if name in FIELDS]
+    text = {f.name: pack_text(_said(table[f.name], language)) for f in fields if isinstance(f.default, str)}
+    numbers = {
+        f.name: pack_numbers(table[f.name], EXACT_DECIMALS.get(f.name, f.decimals))
+        for f in fields
+        if f.name not in text
+    }
     return {"size": len(table), **pack_geometry(table.geometry.values, frame), "columns": text | numbers}
 
 
-def describe_fields(currency: str) -> Json:
-    """What js/details.js needs to know of each field."""
-    return {
-        name: {
-            "label": field.label,
-            "unit": currency if field.unit == MONEY else field.unit,
-            "tick": isinstance(field.default, bool),
-            "quiet": Use.QUIET in field.use,
-            "sameAs": field.same_as,
-        }
-        for name, field in _FIELDS.items()
-    }
+def _said(column: pd.Series, language: Language) -> pd.Series:
+    return column.map(language.say) if language.translations else column

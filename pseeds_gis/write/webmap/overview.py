@@ -2,49 +2,30 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from math import isfinite
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-import pandas as pd
-
 from pseeds_gis.schema.costs import COST_TERMS
-from pseeds_gis.schema.wording import with_space
+from pseeds_gis.schema.plan_layers import FAULT
+from pseeds_gis.schema.wording import Phrase, figure, joined, with_space
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.layers import Tables, figure_at
-from pseeds_gis.write.rule_table import budget_case, electrical_rules, open_codes
+from pseeds_gis.write.figures import DEMAND_SERVED, EVERY_LIMIT_HOLDS, FIGURES, at_mean, checked_rules
+from pseeds_gis.write.layers import Tables, demand_kva, figure_at
+from pseeds_gis.write.rule_table import open_codes
+from pseeds_gis.write.terms import ROLES, term
 from pseeds_gis.write.webmap.packing import Json
 
-_TITLES = {"plan": "Low-voltage network plan", "evaluate": "Network assessment", "check": "Input check"}
-#: Key in `totals`, label, and decimals with unit.
-_TOTALS = (
-    ("lv_km", "LV lines in service", (2, " km")),
-    ("new_lv_km", "New LV lines", (2, " km")),
-    ("new_mv_km", "New MV lines", (2, " km")),
-    ("new_poles", "New poles", (0, "")),
-)
-#: The same, in `after`.
-_ENERGY = (
-    ("energy_kwh", "Energy delivered in a year", (0, " kWh")),
-    ("loss_pct", "Losses, of the energy supplied", (1, "%")),
-)
-#: Label, path in `before` and `after`, and decimals.
-_COMPARED = (
-    ("Total cost", "cost.total", 0),
-    ("Investment", "cost.investment", 0),
-    ("Cost of losses", "cost.operation", 0),
-    ("Losses, kWh a year", "loss_kwh", 0),
-    ("Peak line loss, kW", "peak_line_loss_kw", 2),
-    ("Worst drop, %", "max_drop_pct", 2),
-    ("Worst drop at risk, %", "max_risk_drop_pct", 2),
-    ("Customers served", "served", 0),
-    ("With low voltage", "low_voltage_customers", 0),
-    ("Overloaded lines", "overloaded_lines", 0),
-    ("Overloaded transformers", "overloaded_transformers", 0),
-    ("Unprotected poles", "unprotected_nodes", 0),
-)
-#: The rule without which one of those is not shown.
-_UNDER_A_RULE = {"max_risk_drop_pct": "network.risk_pct", "unprotected_nodes": "network.fault_rule"}
+_TITLES = {
+    "plan": Phrase("Low-voltage network plan"),
+    "evaluate": Phrase("Network assessment"),
+    "check": Phrase("Input check"),
+}
+#: The figures that `before` and `after` both have, and the rule without which one of them is not shown.
+_COMPARED = {
+    "total": "", "investment": "", "operation": "", "loss_kwh": "", "peak_line_loss_kw": "", "served": "",
+    "low_voltage_customers": "", "overloaded_lines": "", "overloaded_transformers": "",
+    "unprotected_nodes": "network.fault_rule",
+}  # fmt: skip
 
 
 def make_overview(plan: PlanData, tables: Tables) -> Json:
@@ -55,9 +36,15 @@ def make_overview(plan: PlanData, tables: Tables) -> Json:
         status, figures = _check_status(tables), _check_figures(tables)
         sections = [_candidates(tables), _inputs(summary)]
     else:
-        status, figures = _status(summary, tables), _figures(summary, tables)
-        sections = [_limits(plan), _comparison(summary), _costs(summary, tables["nodes"]["buried"])]
-        sections += [_network(summary, tables), _inputs(summary)]
+        status, figures = _status(summary, tables), _figures(plan, tables)
+        sections = [
+            _limits(plan),
+            _mending(summary),
+            _comparison(plan),
+            _costs(plan),
+            _network(plan, tables),
+            _inputs(summary),
+        ]
     return {
         "title": _TITLES.get(command, _TITLES["plan"]),
         "status": status,
@@ -71,150 +58,210 @@ def currency_of(summary: Json) -> str:
 
 
 def _number(value: Any, decimals: int = 0, unit: str = "") -> str:
-    return f"{value:z,.{decimals}f}{unit}" if value is not None and isfinite(value) else "n/a"
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return figure(value, decimals, unit) or "-"
 
 
 def _row(*cells: str, **marks: Any) -> Json:
     return {"cells": cells, **marks}
 
 
+def _verdict(faults: list[str], otherwise: str) -> Json:
+    return {"ok": not faults, "text": joined(faults, "; ") or otherwise}
+
+
 def _status(summary: Json, tables: Tables) -> Json:
-    faults = [] if summary.get("feasible") else ["Limits are broken"]
+    faults: list[str] = []
+    if broken := int((tables["transformers"]["breaks"] != "").sum()):
+        faults.append(
+            Phrase(
+                "{count:,} circuit of {total:,} breaks a limit",
+                "{count:,} circuits of {total:,} break a limit",
+                count=broken,
+                total=len(tables["transformers"]),
+            )
+        )
+    elif not summary.get("feasible"):
+        faults.append(Phrase("Limits are broken"))
     if unserved := len(tables["unserved"]):
-        faults.append(f"{_count(unserved, 'customer')} unserved")
-    return {"ok": not faults, "text": "; ".join(faults) or "All limits hold; every customer is served"}
+        faults.append(Phrase("{count:,} customer unserved", "{count:,} customers unserved", count=unserved))
+    waiting, alone = len(tables["waiting"]), len(tables["off_grid"])
+    chosen = (
+        Phrase(
+            "{count:,} customer waits for more money",
+            "{count:,} customers wait for more money",
+            count=waiting,
+        ),
+        Phrase("{count:,} customer is off the grid", "{count:,} customers are off the grid", count=alone),
+    )
+    left_out = [text for text in chosen if text.values["count"]]
+    if faults or not left_out:
+        return _verdict([*faults, *left_out], Phrase("All limits hold; every customer is served"))
+    return _verdict([], joined([Phrase("All limits hold"), *left_out], "; "))
 
 
 def _check_status(tables: Tables) -> Json:
-    faults = [
-        _count(len(tables[f"{noun}s"]), noun) for noun in ("error", "warning") if len(tables[f"{noun}s"])
-    ]
-    if unreached := len(tables["unserved"]):
-        faults.append(f"{_count(unreached, 'customer')} out of reach")
-    return {"ok": not faults, "text": "; ".join(faults) or "Ready to plan"}
+    errors, warnings, far = (len(tables[name]) for name in ("errors", "warnings", "unserved"))
+    faults = (
+        Phrase("{count:,} error", "{count:,} errors", count=errors),
+        Phrase("{count:,} warning", "{count:,} warnings", count=warnings),
+        Phrase("{count:,} customer out of reach", "{count:,} customers out of reach", count=far),
+    )
+    return _verdict([fault for fault in faults if fault.values["count"]], Phrase("Ready to plan"))
 
 
-def _figures(summary: Json, tables: Tables) -> list[tuple[str, str]]:
-    currency, units = f", {currency_of(summary)}".rstrip(", "), tables["transformers"]
+def _figures(plan: PlanData, tables: Tables) -> list[tuple[str, str]]:
+    currency, units = currency_of(plan.summary), tables["transformers"]
+    money = FIGURES["total"], FIGURES["investment"]
     return [
-        (_number(figure_at(summary, "cost.total")), f"Total cost{currency}"),
-        (_number(figure_at(summary, "cost.investment")), f"Investment{currency}"),
-        (_number(len(tables["customers"])), "Customers served"),
-        (_number(units["kva"].sum(), 0, " kVA"), f"in {_count(len(units), 'transformer')}"),
+        *((_number(sum_.of(plan)), joined([sum_.label, currency])) for sum_ in money),
+        (_number(len(tables["customers"])), FIGURES["served"].label),
+        (
+            _number(units["kva"].sum(), 0, "kVA"),
+            Phrase("in {count:,} transformer", "in {count:,} transformers", count=len(units)),
+        ),
     ]
 
 
 def _check_figures(tables: Tables) -> list[tuple[str, str]]:
     return [
-        (_number(len(tables["customers"]) + len(tables["unserved"])), "Customers"),
-        (_number(tables["candidate_spans"]["length_m"].sum() / 1000, 2), "km of candidate spans"),
+        (_number(len(tables["customers"]) + len(tables["unserved"])), Phrase("Customers")),
+        (_number(tables["candidate_spans"]["length_m"].sum() / 1000, 2, "km"), Phrase("Candidate spans")),
     ]
 
 
 def _limits(plan: PlanData) -> Json:
     rows, found = [], open_codes(plan)
-    for rule in (*electrical_rules(plan), *budget_case(plan)):
-        unit = with_space(rule.unit)
-        if (verdict := rule.verdict(found)) in ("holds", "broken"):
-            limit = f"{'≥ ' * rule.at_least}{round(rule.limit, 2):,.9g}{unit}"
-            rows.append(
-                _row(rule.label, _number(rule.worst, rule.decimals, unit), limit, ok=verdict == "holds")
-            )
-    off = ", ".join(plan.summary.get("rules_off") or ())
+    for rule in checked_rules(plan).values():
+        limit = Phrase("{value:,.9g}{unit}", value=round(rule.limit, 2), unit=with_space(rule.unit))
+        cells = (
+            rule.label,
+            _number(rule.worst, rule.decimals, rule.unit),
+            joined(["≥" * rule.at_least, limit], " "),
+        )
+        verdict = {"holds": {"ok": True}, "broken": {"ok": False}}.get(rule.verdict(found), {})
+        rows.append(_row(*cells, **verdict, place=(rule.field, rule.where)))
+    off = joined(plan.summary.get("rules_off") or ())
     return {
-        "title": "Limits",
-        "columns": ["Worst", "Limit"],
+        "title": Phrase("Limits"),
+        "columns": [Phrase("Worst"), Phrase("Limit")],
         "rows": rows,
-        "note": off and f"Not checked: {off}.",
+        "note": off and Phrase("Not checked: {rules}.", rules=off),
     }
 
 
-def _comparison(summary: Json) -> Json:
-    states = [summary.get("before"), summary.get("after")]
-    rows = [
-        _row(label, *(_number(figure_at(state, path), decimals) for state in states))
-        for label, path, decimals in _COMPARED
-        if path not in _UNDER_A_RULE or figure_at(summary, _UNDER_A_RULE[path])
-    ]
-    rows.append(_row("Limits hold", *("yes" if figure_at(state, "feasible") else "no" for state in states)))
-    columns = ["Stored", "Edited"] if summary.get("command") == "evaluate" else ["Before", "After"]
-    return {"title": "Before and after", "columns": columns, "rows": rows if all(states) else []}
-
-
-def _costs(summary: Json, buried: pd.Series) -> Json:
-    places = "Pillars and joints" if buried.all() else "Poles, pillars and joints"
-    if not (cost := summary.get("cost")):
+def _mending(summary: Json) -> Json:
+    if not (mend := summary.get("mend")):
         return {"rows": []}
-    paid = {term: amount for term in COST_TERMS if (amount := term.paid(summary))}
-    largest = max(map(abs, paid.values()), default=1)
-
-    def term_rows(kind: str) -> Iterator[Json]:
-        for term, amount in paid.items():
-            if term.kind == kind:
-                label = places if term.name == "poles" and buried.any() else term.label
-                yield _row(label, _number(amount), share=max(round(amount / largest, 3), 0))
-
-    years = figure_at(summary, "settings.economics.years")
-    losses = f"Losses over {_count(years, 'year')}" if years else "Losses"
+    chosen = Phrase("{served:,} of {total:,}", served=mend["chosen"], total=mend["packages"])
     rows = [
-        _row("Investment", _number(cost.get("investment")), strong=True),
-        *term_rows("investment"),
-        _row(losses, _number(cost.get("operation")), strong=True),
-        *term_rows("operation"),
-        _row("Total, present value", _number(cost.get("total")), strong=True),
-        _row("Equivalent each year", _number(cost.get("annual"))),
+        _row(Phrase("Packages chosen"), chosen),
+        _row(Phrase("Customers relieved"), _number(mend["relieved"])),
+        _row(Phrase("Cost of all the packages"), _number(mend["cost_of_all"], 0, currency_of(summary))),
     ]
-    return {"title": "Cost by term", "columns": [currency_of(summary)], "rows": rows}
+    return {"title": Phrase("Packages of work"), "columns": [""], "rows": rows}
 
 
-def _network(summary: Json, tables: Tables) -> Json:
-    units, nodes = tables["transformers"], tables["nodes"]
-    systems = units["system"].map({"split": ", split-phase", "1ph": ", single-phase"}).fillna("")
-    sizes = Counter(zip(units["kva"], systems, strict=True))
-    lines = tables["lines"]
-    counted = {
-        "Stays": len(tables["stays"]),
-        "Fuses": len(tables["fuses"]),
-        "Pillars": (nodes["kind"] == "pillar").sum(),
-        "Buried joints": (nodes["kind"] == "joint").sum(),
+def _comparison(plan: PlanData) -> Json:
+    summary = plan.summary
+    states = [summary.get("before"), summary.get("after")]
+
+    def compared(label: str, path: str, unit: str, decimals: int) -> Json:
+        return _row(joined([label, unit]), *(_number(figure_at(state, path), decimals) for state in states))
+
+    rows = [compared(at_mean(FIGURES["max_drop_pct"].label, plan), "max_drop_pct", "%", 2)]
+    if figure_at(summary, "network.risk_pct"):
+        rows.append(compared(Phrase("Worst drop at risk"), "max_risk_drop_pct", "%", 2))
+    for key, rule in _COMPARED.items():
+        if not rule or figure_at(summary, rule):
+            shown = FIGURES[key]
+            path = shown.path if shown.path.startswith("cost.") else key
+            rows.append(compared(shown.label, path, shown.unit, shown.decimals))
+    holds = (Phrase("yes") if figure_at(state, "feasible") else Phrase("no") for state in states)
+    edited = summary.get("command") == "evaluate"
+    return {
+        "title": Phrase("Before and after"),
+        "columns": [Phrase("Stored"), Phrase("Edited")] if edited else [Phrase("Before"), Phrase("After")],
+        "rows": [_row(EVERY_LIMIT_HOLDS, *holds), *rows] if all(states) else [],
     }
-    measured = {"Buried LV": lines["buried"], "LV with fewer than three phases": lines["phases"].map(len) < 3}
-    lengths_km = {label: lines["length_m"][rows].sum() / 1000 for label, rows in measured.items()}
-    totals, after = summary.get("totals") or {}, summary.get("after") or {}
-    rows = [
-        *(_row(label, _number(totals[key], *style)) for key, label, style in _TOTALS if totals.get(key)),
-        *(_row(label, _number(km, 2, " km")) for label, km in lengths_km.items() if km),
-        *(_row(label, _number(count)) for label, count in counted.items() if count),
-        *(
-            _row(f"Transformers of {kva:g} kVA{system}", _number(n))
-            for (kva, system), n in sorted(sizes.items())
-        ),
-        *(_row(label, _number(after[key], *style)) for key, label, style in _ENERGY if after.get(key)),
-        _row("Peak line loss", _number(summary.get("peak_line_loss_kw"), 2, " kW")),
-        _row("Phase-to-neutral voltage", _number(figure_at(summary, "network.volts_ln"), 0, " V")),
-    ]
-    return {"title": "Network", "columns": [""], "rows": rows}
+
+
+def _costs(plan: PlanData) -> Json:
+    summary, buried = plan.summary, plan.nodes["buried"]
+    places = Phrase("Pillars and joints") if buried.all() else Phrase("Poles, pillars and joints")
+    if not summary.get("cost"):
+        return {"rows": []}
+    paid = {cost: amount for cost in COST_TERMS if (amount := cost.paid(summary))}
+    largest = max(map(abs, paid.values()), default=1)
+    rows = []
+    for key in ("investment", "operation", "total", "annual"):
+        rows.append(_row(FIGURES[key].label, _number(FIGURES[key].of(plan)), strong=key != "annual"))
+        for cost, amount in paid.items():
+            if cost.kind == key:
+                label = places if cost.name == "poles" and buried.any() else cost.label
+                rows.append(_row(label, _number(amount), share=max(round(amount / largest, 3), 0)))
+    years = figure_at(summary, "settings.economics.years")
+    over = Phrase(
+        "Losses are priced over {count:g} year.", "Losses are priced over {count:g} years.", count=years or 0
+    )
+    return {
+        "title": Phrase("Cost"),
+        "columns": [currency_of(summary)],
+        "rows": rows,
+        "note": over if years else "",
+    }
+
+
+def _network(plan: PlanData, tables: Tables) -> Json:
+    nodes, lines = tables["nodes"], tables["lines"]
+
+    def declared(*keys: str) -> Iterator[tuple[str, Any, int, str]]:
+        return ((f.label, f.of(plan), f.decimals, f.unit) for f in map(FIGURES.__getitem__, keys))
+
+    def km(rows: Any) -> float:
+        return float(lines["length_m"][rows].sum() / 1000)
+
+    rows: Iterable[tuple[str, Any, int, str]] = (
+        (DEMAND_SERVED, demand_kva(tables["customers"]).sum(), 1, "kVA"),
+        *declared("transformers", "kva"),
+        *_sizes(tables),
+        *declared("lv_km", "new_lv_km", "new_mv_km", "new_poles"),
+        (Phrase("Buried LV"), km(lines["buried"]), 2, "km"),
+        (Phrase("LV with fewer than three phases"), km(lines["phases"].map(len) < 3), 2, "km"),
+        (Phrase("Stays"), len(tables["stays"]), 0, ""),
+        (Phrase("Fuses"), len(tables["fuses"]), 0, ""),
+        (Phrase("Pillars"), (nodes["kind"] == "pillar").sum(), 0, ""),
+        (Phrase("Buried joints"), (nodes["kind"] == "joint").sum(), 0, ""),
+        (FAULT.label, nodes["ik_min_a"].min(), 0, "A"),
+        *declared("energy_kwh", "loss_kwh", "loss_pct", "peak_line_loss_kw"),
+        (Phrase("Voltage to neutral"), figure_at(plan.summary, "network.volts_ln"), 0, "V"),
+    )
+    shown = [_row(label, text) for label, value, *style in rows if value and (text := figure(value, *style))]  # type: ignore[arg-type]
+    return {"title": Phrase("Network"), "columns": [""], "rows": shown}
+
+
+def _sizes(tables: Tables) -> Iterator[tuple[str, int, int, str]]:
+    units = tables["transformers"]
+    systems = units["system"].where(units["system"].isin(["split", "1ph"]), "")
+    for (kva, system), count in sorted(Counter(zip(units["kva"], systems, strict=True)).items()):
+        yield joined([Phrase("Transformers of {kva:,g} kVA", kva=kva), term(system)]), count, 0, ""
 
 
 def _candidates(tables: Tables) -> Json:
     both = tables["candidate_nodes"], tables["candidate_sites"]
     rows = [
-        _row("Nodes", _number(sum(map(len, both)))),
-        _row("Transformer sites", _number(sum(nodes["site"].sum() for nodes in both))),
-        _row("Spans", _number(len(tables["candidate_spans"]))),
-        _row("Service drops", _number(len(tables["candidate_drops"]))),
+        _row(Phrase("Poles"), _number(sum(map(len, both)))),
+        _row(Phrase("Transformer sites"), _number(sum(nodes["site"].sum() for nodes in both))),
+        _row(Phrase("Spans"), _number(len(tables["candidate_spans"]))),
+        _row(Phrase("Service drops"), _number(len(tables["candidate_drops"]))),
     ]
-    return {"title": "Candidates", "columns": [""], "rows": rows}
+    return {"title": Phrase("Candidates"), "columns": [""], "rows": rows}
 
 
 def _inputs(summary: Json) -> Json:
     def label(entry: Json) -> str:
-        file_name = re.split(r"[/\\]", entry["source"])[-1]
-        return f"{entry['role'].replace('_', ' ').capitalize().replace('Mv', 'MV')}: {file_name}"
+        return joined(
+            [ROLES.get(entry["role"], entry["role"]), re.split(r"[/\\]", entry["source"])[-1]], ": "
+        )
 
     rows = [_row(label(entry), _number(entry["rows"])) for entry in summary.get("inputs") or ()]
-    return {"title": "Inputs", "columns": ["Rows"], "rows": rows}
+    return {"title": Phrase("Inputs"), "columns": [Phrase("Rows")], "rows": rows}

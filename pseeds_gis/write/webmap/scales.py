@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pseeds_gis.schema.styles import DEAD, OVER_LIMIT, WITHIN_LIMIT, Style
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.planning import NetworkSettings
 from pseeds_gis.write.rule_table import TOLERANCE
 
@@ -37,34 +38,47 @@ class Scale:
 
 
 def _rising(breaks: tuple[float, ...], last: str, over: str) -> Scale:
-    between = [f"{low:g} to {high:g}%" for low, high in pairwise(breaks)]
-    return Scale(breaks, (f"Up to {breaks[0]:g}%", *between[:-1], last or between[-1], over))
+    between = [Phrase("{low:g} to {high:g}%", low=low, high=high) for low, high in pairwise(breaks)]
+    return Scale(
+        breaks, (Phrase("Up to {high:g}%", high=breaks[0]), *between[:-1], last or between[-1], over)
+    )
 
 
 def drop(limit_pct: float) -> Scale:
-    return _rising(
-        tuple(limit_pct * share for share in (0.25, 0.5, 0.75, 1.0)), "", f"Over the {limit_pct:g}% limit"
-    )
+    over = Phrase("Over the {limit:g}% limit", limit=limit_pct)
+    return _rising(tuple(limit_pct * share for share in (0.25, 0.5, 0.75, 1.0)), "", over)
 
 
 def loading(limit_pct: float) -> Scale:
     """In quarters of the rating. A transformer's limit may lie on either side of that."""
-    last = "75% to its limit" if limit_pct > 100 else ""
+    last = Phrase("{low:g}% to its limit", low=75) if limit_pct > 100 else ""
     quarters = _rising((25.0, 50.0, 75.0, 100.0), last, OVER_LIMIT.label)
     return Scale((*(min(quarter, limit_pct) for quarter in quarters.breaks[:-1]), limit_pct), quarters.labels)
 
 
+def _falling(breaks: tuple[float, ...], unit: str) -> list[str]:
+    """The labels of the classes down to the last of `breaks`."""
+    return [
+        Phrase("{low:g} {unit} or more", low=breaks[0], unit=unit),
+        *(
+            Phrase("{low:g} to {high:g} {unit}", low=low, high=high, unit=unit)
+            for high, low in pairwise(breaks)
+        ),
+    ]
+
+
 def spare(unit: str) -> Scale:
-    labels = (f"30 {unit} or more", f"10 to 30 {unit}", f"3 to 10 {unit}", f"Under 3 {unit}", "None")
-    return Scale((30.0, 10.0, 3.0, _NO_SPARE), labels, falling=True)
+    breaks = (30.0, 10.0, 3.0)
+    least = (
+        Phrase("Under {high:g} {unit}", high=breaks[-1], unit=unit),
+        Phrase("None", sense="spare capacity"),
+    )
+    return Scale((*breaks, _NO_SPARE), (*_falling(breaks, unit), *least), falling=True)
 
 
+_MARGINS = (3.0, 2.0, 1.25, 1.0)
 #: Of the least fault current over what its fuse needs.
-FAULT_MARGIN = Scale(
-    (3.0, 2.0, 1.25, 1.0),
-    ("3 times or more", "2 to 3 times", "1.25 to 2 times", "1 to 1.25 times", "Not protected"),
-    falling=True,
-)
+FAULT_MARGIN = Scale(_MARGINS, (*_falling(_MARGINS, Phrase("times")), Phrase("Not protected")), falling=True)
 
 
 def read_limits(summary: dict[str, Any]) -> NetworkSettings:

@@ -1,4 +1,5 @@
 import os
+from functools import partial
 
 import pytest
 
@@ -34,3 +35,9 @@ def show(browser, tmp_path):
         driver.page.close()
         assert driver.errors == []
         assert driver.requests == []
+
+
+@pytest.fixture(params=["desktop", "phone"])
+def show_sized(request, show):
+    """As `show`, at each of the two sizes."""
+    return partial(show, phone=request.param == "phone")

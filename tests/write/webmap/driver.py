@@ -2,7 +2,7 @@
 
 from pyproj import Transformer
 
-from testbed.browser import open_map
+from testbed.browser import open_map, wait_for_paint
 from tests.write.webmap.plans import ORIGIN, UTM
 
 _TO_DEGREES = Transformer.from_crs(UTM, 4326, always_xy=True)
@@ -12,17 +12,39 @@ _PIXEL = """([x, y]) => {
     const at = [x - box.left, y - box.top].map((pixels) => Math.floor((pixels * canvas.width) / box.width));
     return [...canvas.getContext("2d").getImageData(...at, 1, 1).data];
 }"""
+_LISTEN = """() => {
+    const { prototype } = CanvasRenderingContext2D;
+    const fillText = (window.fillText ??= prototype.fillText);
+    window.written = [];
+    prototype.fillText = function (text, ...at) {
+        written.push(text);
+        fillText.call(this, text, ...at);
+    };
+}"""
+_SHARE = """(canvas, rgb) => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    let count = 0;
+    for (let at = 0; at < data.length; at += 4)
+        count += data[at] === rgb[0] && data[at + 1] === rgb[1] && data[at + 2] === rgb[2];
+    return (4 * count) / data.length;
+}"""
+
+
+def degrees(x, y):
+    """The latitude and longitude of a place in the hand-made plans."""
+    return _TO_DEGREES.transform(ORIGIN[0] + x, ORIGIN[1] + y)[::-1]
 
 
 class Driver:
     def __init__(self, page, path, tiles=None):
         """`tiles` answers requests in the browser itself; without it, each is refused and noted."""
         self.page, self.errors, self.requests = page, [], []
+        self.is_phone = page.viewport_size["width"] < 720
         page.set_default_timeout(30_000)
         page.on("pageerror", lambda error: self.errors.append(error.stack))
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss()))
-        page.route(lambda url: url != path.resolve().as_uri(), tiles or self._refuse)
+        page.route(lambda url: url.partition("#")[0] != path.resolve().as_uri(), tiles or self._refuse)
         open_map(page, path)
 
     def _refuse(self, route):
@@ -31,13 +53,26 @@ class Driver:
 
     def screen(self, x, y):
         """The pixel of a place in the hand-made plans."""
-        lon, lat = _TO_DEGREES.transform(ORIGIN[0] + x, ORIGIN[1] + y)
-        point = self.page.evaluate("(place) => map_plan.latLngToContainerPoint(place)", [lat, lon])
+        point = self.page.evaluate("(place) => map_plan.latLngToContainerPoint(place)", degrees(x, y))
         box = self.page.locator(".folium-map").bounding_box()
-        return box["x"] + point["x"] + 1, box["y"] + point["y"]
+        return box["x"] + point["x"] + (not self.is_phone), box["y"] + point["y"]
 
     def click(self, x, y):
-        self.page.mouse.click(*self.screen(x, y))
+        wait_for_paint(self.page)  # the map takes a new size with the next frame
+        (self.page.touchscreen.tap if self.is_phone else self.page.mouse.click)(*self.screen(x, y))
+
+    def look_at(self, x, y, zoom):
+        wait_for_paint(self.page)
+        self.page.evaluate(
+            "([at, zoom]) => { map_plan.setView(at, zoom, { animate: false }) }", [degrees(x, y), zoom]
+        )
+
+    def open(self, tab):
+        if not self.page.is_visible(f"#page-{tab}"):
+            self.page.click(f"#tab-{tab}")
+
+    def press(self, name, within="body"):
+        self.page.locator(within).get_by_role("button", name=name).first.click()
 
     def colour(self, x, y):
         """The colour drawn at a place, or None where nothing opaque is."""
@@ -52,8 +87,18 @@ class Driver:
         self.page.fill("#search", text)
         self.page.press("#search", "Enter")
 
+    def drawn(self, colour):
+        """The share of the canvas that has a colour."""
+        return self.page.eval_on_selector("#plan-canvas", _SHARE, list(bytes.fromhex(colour[1:])))
+
     def text(self, selector):
         return self.page.locator(selector).text_content()
+
+    def written(self, action):
+        """The texts that `action` has drawn on a canvas."""
+        self.page.evaluate(_LISTEN)
+        action()
+        return self.page.evaluate("written")
 
     def texts(self, selector):
         return self.page.locator(selector).all_text_contents()

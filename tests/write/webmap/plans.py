@@ -50,7 +50,7 @@ CUSTOMERS = {
 }
 
 
-def _table(layer, rows):
+def table_of(layer, rows):
     """From (geometry, fields) pairs."""
     schema = LAYERS[layer]
     names = {name for _, fields in rows for name in fields}
@@ -152,7 +152,7 @@ def make_plan(rows, command, map_settings=None, **summary):
     settings = {"map": map_settings or {}, "economics": {"currency": "USD", "years": 20, "budget": 6000}}
     inputs = [{"role": "customers", "source": "/home/planner/town.gpkg:houses", "rows": 6}]
     summary = {"command": command, "network": network, "settings": settings, "inputs": inputs} | summary
-    return Plan(**{name: _table(name, rows.get(name, [])) for name in LAYERS}, summary=summary)
+    return Plan(**{name: table_of(name, rows.get(name, [])) for name in LAYERS}, summary=summary)
 
 
 def small_plan(**map_settings):

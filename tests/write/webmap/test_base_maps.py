@@ -42,7 +42,7 @@ def test_tiles_are_fetched_only_when_chosen_and_each_failure_is_explained(show):
     assert streets.is_checked()
     view.page.get_by_label("patchy", exact=True).check()
     view.page.get_by_text("Part of the base map patchy").wait_for()
-    view.page.get_by_label("None").check()
+    view.page.get_by_label("No base map").check()
     assert view.page.is_hidden("#notice")
     assert view.texts(".leaflet-tile") == []
 

@@ -22,7 +22,7 @@ def test_summary_legend_and_scale(show):
     rows = view.rows("#page-summary")
     assert view.text("#status") == "Limits are broken; 1 customer unserved"
     assert rows["Voltage drop"] == ["6.20%", "5%"]
-    assert rows["Worst drop, %"] == ["11.50", "6.20"]
+    assert rows["Worst voltage drop, %"] == ["11.50", "6.20"]
     assert rows["Credit for units owned"] == ["-600"]
     assert {"Open lines", "Removed lines", "Unserved customers"} < set(view.texts("#symbols li"))
     assert "© OpenStreetMap contributors" in view.text(".leaflet-control-attribution")
@@ -76,7 +76,7 @@ def test_layer_switches_and_zoom_buttons(show):
     view.page.eval_on_selector_all("#page-layers :checked", "(boxes) => boxes.forEach((box) => box.click())")
     ink = "(c) => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
     assert not view.page.eval_on_selector("#plan-canvas", ink)
-    view.page.click("#legend summary")
+    view.page.click("#fold-legend")
     assert view.page.is_hidden("#colours")
 
 
@@ -99,9 +99,12 @@ def test_a_transformer_lights_its_circuit_and_shows_its_profile(show):
     view.page.get_by_role("button", name="Clear").click()
     assert view.colour(*ON_L4) == other
     view.page.click("#tab-circuits")
-    assert view.rows("#page-circuits") == {"T1": ["50", "2", "81", "6.2"], "T2": ["25", "3", "40", "3.1"]}
+    assert view.rows("#page-circuits") == {
+        "T1": ["50", "2", "81.3", "6.20"],
+        "T2": ["25", "3", "40.0", "3.10"],
+    }
     view.page.get_by_role("button", name="T2").click()
-    assert view.rows("#details")["Action"] == ["Relocate"]
+    assert view.rows("#details")["Work"] == ["Relocated"]
 
 
 def test_a_customer_is_traced_to_its_transformer(show):
@@ -109,7 +112,10 @@ def test_a_customer_is_traced_to_its_transformer(show):
     colour = view.colour(*ON_L1)
     view.click(33, -30)  # a corner of its house
     assert view.selected == "Customer C1"
-    assert view.text("#trace") == "Fed by transformer T1 through 40 m of line in 1 span, and a drop of 20 m."
+    assert (
+        view.text("#trace")
+        == "Fed by transformer T1 through 40 m of line in 1 span. Its service cable is 20 m long."
+    )
     assert view.colour(*ON_L1) == colour != view.colour(*ON_L3)
     view.click(95, 55)
     assert "120 m of line in 3 spans" in view.text("#trace")
@@ -127,7 +133,7 @@ def test_every_kind_of_feature_answers_a_click(show):
         (120, 40): "Removed transformer T2",
         (0, -30): "New MV line M1",
         (120, -12): "Service drop D-Cañón",
-        (40, 40): "Node N6",
+        (40, 40): "Pole P-N6",
         (10, 60): "Unserved customer C6",
     }.items():
         view.click(*place)
@@ -149,16 +155,16 @@ def test_a_jumper_shows_around_its_pole(show):
 def test_customers_at_one_pole_can_each_be_reached(show):
     view = show(small_plan())
     view.click(120, 0)
-    assert view.selected == "Node N4"
-    assert view.texts("#connected li") == ["Customer Cañón", "Customer C4", "Customer C5"]
+    assert view.selected == "Pole P-N4"
+    assert list(view.rows("#connected")) == ["Cañón", "C4", "C5"]
     assert "Line L4" in view.texts("#also-here li")
-    for name in ("Customer C4", "Customer C5"):
-        view.page.locator("#details").get_by_role("button", name=name).click()
-        tip = view.page.locator(".leaflet-popup").bounding_box()
+    x, y = view.screen(120, 0)
+    fanned = set()
+    for right, down in ((-8, 7), (1, -12)):  # the first two places of the spiral
         view.page.keyboard.press("Escape")
-        view.page.mouse.click(tip["x"] + tip["width"] / 2, tip["y"] + tip["height"] + 26)
-        assert view.selected == name
-        view.page.locator("#details").get_by_role("button", name="N4", exact=True).click()
+        view.page.mouse.click(x + right, y + down)
+        fanned.add(view.selected)
+    assert fanned == {"Customer C4", "Customer C5"}
 
 
 def test_search_and_tabs_by_keyboard_alone(show):
@@ -175,7 +181,7 @@ def test_search_and_tabs_by_keyboard_alone(show):
     assert view.selected == "Transformer T1"
     assert view.page.evaluate("document.activeElement.id") == "tab-selected"
     view.search("p-n3")
-    assert view.selected == "Node N3"
+    assert view.selected == "Pole P-N3"
     view.search("nothing")
     assert view.text("#matches") == "No id matches."
 
@@ -184,7 +190,7 @@ def test_a_finding_leads_to_its_place_if_it_has_one(show):
     view = show(small_plan())
     assert not view.sees(900, 900)
     view.page.click("#tab-findings")
-    assert view.texts("#page-findings summary") == ["Unserved1", "Far away1", "Columns guessed1"]
+    assert view.texts(".severity") == ["Errors1", "Warnings1", "Notes1"]
     view.page.get_by_role("button", name="far from the rest").click()
     assert view.sees(900, 900)
     assert "far from the rest" in view.text(".leaflet-popup")
@@ -195,8 +201,9 @@ def test_a_long_list_of_findings_is_shown_in_pages(show):
     plan = small_plan()
     view = show(replace(plan, findings=plan.findings.iloc[[0] * 30]))
     view.page.click("#tab-findings")
-    assert len(view.texts(".finding")) == 25
-    view.page.get_by_role("button", name="Show more (5 left)").click()
+    assert len(view.texts(".finding")) == 1
+    view.page.get_by_text("29 more like this").click()
+    view.page.get_by_role("button", name="Show more (4 left)").click()
     assert len(view.texts(".finding")) == 30
 
 
@@ -221,9 +228,12 @@ def test_users_text_shows_as_typed(show):
     assert AWKWARD in view.text(".headline")
     view.page.fill("#search", renamed["C2"])
     view.page.click("#match-0")
-    assert view.selected == view.text(".leaflet-popup b") == f"Customer {AWKWARD} C2"
+    assert view.selected == f"Customer {AWKWARD} C2"
     assert view.rows("#details")["Transformer"] == [renamed["T1"]]
-    assert view.rows("#details")["Node"] == [renamed["N3"]]
+    view.search(renamed["N3"])
+    assert view.rows("#details")["Connection points"] == [renamed["N3"]]
+    view.search(renamed["T1"])
+    assert view.text(".leaflet-popup b") == f"Transformer {AWKWARD} T1"
     view.page.click("#tab-findings")
     assert renamed["No pole is within reach."] in view.texts(".finding span")
 
@@ -231,7 +241,7 @@ def test_users_text_shows_as_typed(show):
 def test_at_phone_width(show):
     view = show(small_plan(), phone=True)
     page = view.page
-    assert page.locator(".folium-map").bounding_box()["height"] > 0.75 * page.viewport_size["height"]
+    assert page.locator(".folium-map").bounding_box()["height"] > 0.7 * page.viewport_size["height"]
     assert view.sees(0, 0) and view.sees(160, 0)
     page.tap("#tab-summary")
     assert page.is_visible(".headline")
@@ -241,8 +251,10 @@ def test_at_phone_width(show):
     page.touchscreen.tap(*view.screen(160, 0))
     assert view.selected == "Transformer T2"
     assert page.is_visible(".profile") and view.sees(160, 0)
-    page.tap("#legend summary")
-    assert page.is_visible("#colours")
+    page.tap("#tab-selected")
+    assert page.is_visible("#colours") and page.is_hidden("#symbols")
+    page.tap("#fold-legend")
+    assert page.is_visible("#symbols")
     overflow = "(all) => all.filter((element) => element.scrollWidth > 390).length"
     assert page.eval_on_selector_all("html, #tabs, #pages > section", overflow) == 0
 
@@ -255,7 +267,7 @@ def test_a_check_shows_candidates_and_findings(show):
     view.click(*ON_L3)
     assert view.selected == "Span L3"
     view.page.locator("#details").get_by_role("button", name="N2").click()
-    assert view.selected == "Node N2"
+    assert view.selected == "Candidate pole N2"
 
 
 def test_a_plan_with_nothing_in_it_opens(show):

@@ -1,3 +1,5 @@
+import json
+import re
 from math import inf, nan
 
 import numpy as np
@@ -13,8 +15,17 @@ from tests.write.webmap.plans import ORIGIN, UTM, changed, small_plan
 PLAIN = Frame(None, np.zeros(2))
 
 
+def numbers(letters):
+    """Each is digits of base 31, the lowest first. They count blank, 0, -1, 1 and so on."""
+    counts = [
+        sum((ord(digit) - (93 if digit >= "]" else 61)) * 31**place for place, digit in enumerate(digits))
+        for digits in re.findall(r"[\]-{]*[=-[]", letters)
+    ]
+    return [(count // 2 if count % 2 else -count // 2) if count else None for count in counts]
+
+
 def unpacked(packed):
-    return np.cumsum(np.reshape(packed["steps"], (-1, 2)), axis=0) * STEP_M
+    return np.cumsum(np.reshape(numbers(packed["steps"]), (-1, 2)), axis=0) * STEP_M
 
 
 def test_every_kind_of_geometry_becomes_paths():
@@ -28,13 +39,13 @@ def test_every_kind_of_geometry_becomes_paths():
         ]
     )
     packed = pack_geometry(shapes, PLAIN)
-    assert packed["paths"] == [1, 0, 2, 0, 3]
-    assert packed["points"] == [1, 4, 4, 2, 3, 1]
+    assert numbers(packed["paths"]) == [1, 0, 2, 0, 3]
+    assert numbers(packed["points"]) == [1, 4, 4, 2, 3, 1]
     assert unpacked(packed) == pytest.approx(shapely.get_coordinates(shapes))
 
 
 def test_a_point_that_is_not_finite_has_no_place():
-    assert pack_geometry(shapely.points([[inf, inf], [1, 1]]), PLAIN)["paths"] == [0, 1]
+    assert numbers(pack_geometry(shapely.points([[inf, inf], [1, 1]]), PLAIN)["paths"]) == [0, 1]
 
 
 @pytest.mark.parametrize("epsg", [4326, 3857, 32734, 2048])
@@ -54,10 +65,18 @@ def test_a_village_on_the_180th_meridian_stays_whole():
 
 
 def test_numbers_are_rounded_and_blanks_are_null():
-    assert pack_numbers(pd.Series([1.256, nan, inf, -2]), 2)["values"] == [126, None, None, -200]
+    assert numbers(pack_numbers(pd.Series([1.256, nan, inf, -2]), 2)["values"]) == [126, None, None, -200]
     assert pack_numbers(pd.Series([3.0, 3.0]), 1)["values"] == 30
 
 
+def test_numbers_of_every_size_come_back_and_need_no_escaping():
+    values = [*range(-1000, 1000), *(sign * 7**power for power in range(18) for sign in (1, -1))]
+    letters = pack_numbers(pd.Series(values), 0)["values"]
+    assert numbers(letters) == values
+    assert json.dumps(letters) == f'"{letters}"' and "<" not in letters
+
+
 def test_repeated_text_is_stored_once():
-    assert pack_text(pd.Series(["b", "a", "b", None])) == {"words": ["b", "a", ""], "values": [0, 1, 0, 2]}
+    packed = pack_text(pd.Series(["b", "a", "b", None]))
+    assert (packed["words"], numbers(packed["values"])) == (["b", "a", ""], [0, 1, 0, 2])
     assert pack_text(pd.Series(["007", "7"])) == {"values": ["007", "7"]}

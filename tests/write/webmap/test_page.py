@@ -44,7 +44,7 @@ def test_every_cost_term_of_the_solver_is_listed():
     plan = small_plan()
     terms = {name: 101 + rank for rank, name in enumerate(INVESTMENT_TERMS + OPERATION_TERMS)}
     plan.summary["cost"]["terms"] = terms
-    shown = [int(row["cells"][1]) for row in section(plan, "Cost by term")["rows"] if "share" in row]
+    shown = [int(row["cells"][1]) for row in section(plan, "Cost")["rows"] if "share" in row]
     assert sorted(shown) == sorted(terms.values())
 
 

@@ -13,14 +13,14 @@ def test_a_check_of_the_barrio_finds_its_spans(show, samples):
     assert view.rows("#page-summary")["Spans"] == [f"{len(plan.candidate_spans):,}"]
     span = plan.candidate_spans.iloc[-1]
     view.search(span["line_id"])
-    assert view.rows("#details")["To node"] == [span["to_node"]]
+    assert view.rows("#details")["To pole"] == [span["to_node"]]
 
 
 @pytest.mark.parametrize("run", [pseeds_gis.evaluate, pseeds_gis.plan])
 def test_the_worst_customer_is_traced_as_far_as_the_plan_says(show, samples, run):
     plan = run(samples / "barrio_expansion" / "project.toml", settings={"search.effort": 0.02})
     view = show(plan)
-    assert view.rows("#page-summary")["Total, present value"] == [f"{plan.summary['cost']['total']:,.0f}"]
+    assert view.rows("#page-summary")["Total (present value)"] == [f"{plan.summary['cost']['total']:,.0f}"]
     for name in ("circuit", "voltage", "loading", "conductor", "phase", "action"):
         view.page.select_option("#colour-by", name)
     worst = plan.customers.loc[plan.customers["drop_pct"].idxmax()]

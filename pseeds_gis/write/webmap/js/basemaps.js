@@ -3,10 +3,6 @@
 /** Browsers name the asking page to a tile server only where that page was itself served. */
 const isServed = () => /^https?:/.test(document.baseURI);
 
-function tell(text) {
-  Object.assign(byId("notice"), { textContent: text, hidden: !text });
-}
-
 /** Over tiles the plan's own streets are left out, unless the reader has switched them. */
 function drawOverTiles(viewer, overTiles) {
   if (viewer.baseMap === overTiles) return;
@@ -34,8 +30,8 @@ function tileLayer(viewer, base) {
     const arrived = ended.some((tile) => tile.naturalWidth > 0);
     drawOverTiles(viewer, arrived);
     if (!ended.some((tile) => failed.has(tile))) tell(base.caution);
-    else if (arrived) tell(`Part of the base map ${base.name} did not load.`);
-    else tell(`The base map ${base.name} did not load. Its server may be out of reach, or refuse this page.`);
+    else if (arrived) tell(say("Part of the base map {name} did not load.", base));
+    else tell(say("The base map {name} did not load. Its server may be out of reach, or refuse this page.", base));
   };
   return tiles.on("tileerror", ({ tile }) => failed.add(tile)).on("tileload tileerror load", review);
 }
@@ -45,10 +41,8 @@ function showBaseMap(viewer, base) {
   viewer.tiles = null;
   drawOverTiles(viewer, false);
   if (base?.needsServer && !isServed()) {
-    tell(
-      `${base.name} does not allow its tiles in a page opened from disk. To see them, run ` +
-        "“python -m http.server --bind 127.0.0.1” in this folder and open the address that it prints.",
-    );
+    const values = { name: base.name, command: "python -m http.server --bind 127.0.0.1" };
+    tell(say("{name} does not allow its tiles in a page opened from disk. To see them, run “{command}” in this folder and open the address that it prints.", values));
     return;
   }
   tell("");
@@ -60,9 +54,9 @@ function baseMapSwitches(viewer) {
   const choice = (base) => {
     const change = () => showBaseMap(viewer, base);
     const radio = el("input", { type: "radio", name: "base-map", checked: base === baseMaps[0], change });
-    return el("label", { class: "switch" }, radio, base ? base.name : "None");
+    return el("label", { class: "switch" }, radio, base ? base.name : say("No base map"));
   };
   return (
-    baseMaps.length > 0 && el("fieldset", {}, el("legend", {}, "Base map"), [null, ...baseMaps].map(choice))
+    baseMaps.length > 0 && el("fieldset", {}, el("legend", {}, say("Base map")), [null, ...baseMaps].map(choice))
   );
 }

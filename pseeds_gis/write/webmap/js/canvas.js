@@ -32,7 +32,7 @@ const PlanCanvas = L.Renderer.extend({
   draw() {
     const { _map: map, _container: canvas, _bounds: bounds, viewer } = this;
     const size = bounds.getSize();
-    const density = Math.min(devicePixelRatio, 2);
+    const density = viewer.printing ? 2 : Math.min(devicePixelRatio, 2);
     L.DomUtil.setPosition(canvas, bounds.min);
     Object.assign(canvas, { width: density * size.x, height: density * size.y });
     Object.assign(canvas.style, { width: `${size.x}px`, height: `${size.y}px` });
@@ -41,7 +41,7 @@ const PlanCanvas = L.Renderer.extend({
     const corner = viewer.plane.fromLatLng(map.layerPointToLatLng(bounds.min));
     const scale = pixelsPerMetre(this._zoom);
     const box = [corner.x, corner.y - size.y / scale, corner.x + size.x / scale, corner.y];
-    new Painter(context, box, scale, viewer).paint(viewer.selection);
+    new Painter(context, box, scale, viewer).paint(viewer);
     document.documentElement.dataset.drawn = "true";
   },
 });

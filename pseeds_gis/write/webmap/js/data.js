@@ -1,12 +1,58 @@
 // The plan's layers, as packing.py wrote them. A feature is { layer, row }, and only made when it is needed.
 
-const unpack = (packed, index) => (Array.isArray(packed) ? packed[index] : packed);
+const [BASE, LAST_DIGITS, FURTHER_DIGITS] = [31, 61, 93];
+
+/** `count` whole numbers, with NaN for a blank, from letters or from the one number that they all are. */
+function unpack(packed, count) {
+  const values = new Float64Array(count);
+  if (typeof packed !== "string") return values.fill(packed ?? NaN);
+  for (let at = 0, index = 0, counted = 0, worth = 1; at < packed.length; at++) {
+    const code = packed.charCodeAt(at);
+    if (code >= FURTHER_DIGITS) {
+      counted += (code - FURTHER_DIGITS) * worth;
+      worth *= BASE;
+      continue;
+    }
+    counted += (code - LAST_DIGITS) * worth;
+    values[index++] = counted === 0 ? NaN : counted % 2 ? (counted - 1) / 2 : -counted / 2;
+    counted = 0;
+    worth = 1;
+  }
+  return values;
+}
+
+async function inflate(text) {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+}
 
 /** Where each of `count` runs starts, and where the last ends. */
-function runStarts(lengths, count) {
-  const starts = new Uint32Array(count + 1);
-  for (let run = 0; run < count; run++) starts[run + 1] = starts[run] + unpack(lengths, run);
+function runStarts(packed, count) {
+  const [lengths, starts] = [unpack(packed, count), new Uint32Array(count + 1)];
+  for (let run = 0; run < count; run++) starts[run + 1] = starts[run] + lengths[run];
   return starts;
+}
+
+function unpackShapes({ size, paths, points, steps }, step) {
+  const firstPath = runStarts(paths, size);
+  const firstPoint = runStarts(points, firstPath[size]);
+  const xy = unpack(steps, 2 * firstPoint[firstPath[size]]);
+  for (let at = 0; at < xy.length; at++) xy[at] = (at < 2 ? 0 : xy[at - 2]) + xy[at] * step;
+  const boxes = new Float64Array(4 * size);
+  for (let row = 0; row < size; row++) {
+    let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
+    for (let at = 2 * firstPoint[firstPath[row]]; at < 2 * firstPoint[firstPath[row + 1]]; at += 2) {
+      west = Math.min(west, xy[at]);
+      east = Math.max(east, xy[at]);
+      south = Math.min(south, xy[at + 1]);
+      north = Math.max(north, xy[at + 1]);
+    }
+    boxes[4 * row] = west;
+    boxes[4 * row + 1] = south;
+    boxes[4 * row + 2] = east;
+    boxes[4 * row + 3] = north;
+  }
+  return { firstPath, firstPoint, xy, boxes };
 }
 
 /** `rows` by what `keyOf` gives for each. */
@@ -19,31 +65,35 @@ function groupBy(rows, keyOf) {
   return groups;
 }
 
+const NO_FEATURES = { size: 0, paths: 0, points: 0, steps: "", columns: {} };
+
+/** Its shapes and each of its columns are unpacked when they are first asked for. */
 class Layer {
   constructor(name, packed, step, symbol) {
-    Object.assign(this, { name, symbol, size: packed.size, columns: packed.columns, visible: true });
-    this.firstPath = runStarts(packed.paths, this.size);
-    this.firstPoint = runStarts(packed.points, this.firstPath[this.size]);
-    this.xy = new Float64Array(packed.steps.length);
-    for (let at = 0; at < this.xy.length; at++)
-      this.xy[at] = (at < 2 ? 0 : this.xy[at - 2]) + packed.steps[at] * step;
-    this.boxes = new Float64Array(4 * this.size);
-    for (let row = 0; row < this.size; row++) this.boxes.set(this.measure(row), 4 * row);
-    this.groups = new Map();
+    Object.assign(this, { name, packed, step, symbol, size: packed.size, columns: packed.columns });
+    Object.assign(this, { visible: true, groups: new Map(), unpacked: null });
+  }
+
+  get shapes() {
+    return (this.unpacked ??= unpackShapes(this.packed, this.step));
+  }
+
+  get boxes() {
+    return this.shapes.boxes;
   }
 
   measure(row) {
-    const box = emptyBox();
-    const end = 2 * this.firstPoint[this.firstPath[row + 1]];
-    for (let at = 2 * this.firstPoint[this.firstPath[row]]; at < end; at++) {
-      box[at % 2] = Math.min(box[at % 2], this.xy[at]);
-      box[(at % 2) + 2] = Math.max(box[(at % 2) + 2], this.xy[at]);
-    }
-    return box;
+    return [...this.boxes.subarray(4 * row, 4 * row + 4)];
   }
 
   get rows() {
-    return Array.from({ length: this.size }, (_, row) => row);
+    const rows = new Array(this.size);
+    for (let row = 0; row < this.size; row++) rows[row] = row;
+    return rows;
+  }
+
+  features(rows = this.rows) {
+    return rows.map((row) => ({ layer: this, row }));
   }
 
   search(box) {
@@ -52,33 +102,32 @@ class Layer {
   }
 
   hasPlace(row) {
-    return this.firstPath[row + 1] > this.firstPath[row];
+    return this.shapes.firstPath[row + 1] > this.shapes.firstPath[row];
   }
 
   forEachSegment(row, visit) {
-    const point = (index) => L.point(this.xy[2 * index], this.xy[2 * index + 1]);
-    for (let path = this.firstPath[row]; path < this.firstPath[row + 1]; path++) {
-      for (let at = this.firstPoint[path] + 1; at < this.firstPoint[path + 1]; at++)
-        visit(point(at - 1), point(at));
+    const { xy, firstPath, firstPoint } = this.shapes;
+    const point = (index) => L.point(xy[2 * index], xy[2 * index + 1]);
+    for (let path = firstPath[row]; path < firstPath[row + 1]; path++) {
+      for (let at = firstPoint[path] + 1; at < firstPoint[path + 1]; at++) visit(point(at - 1), point(at));
     }
   }
 
   /** A point's place, or the middle of a line's middle segment. */
   anchor(row) {
-    const path = this.firstPath[row];
-    const middle = (this.firstPoint[path] + this.firstPoint[path + 1] - 1) / 2;
-    return [0, 1].map(
-      (axis) => (this.xy[2 * Math.floor(middle) + axis] + this.xy[2 * Math.ceil(middle) + axis]) / 2,
-    );
+    const { xy, firstPath, firstPoint } = this.shapes;
+    const middle = (firstPoint[firstPath[row]] + firstPoint[firstPath[row] + 1] - 1) / 2;
+    return [0, 1].map((axis) => (xy[2 * Math.floor(middle) + axis] + xy[2 * Math.ceil(middle) + axis]) / 2);
   }
 
   /** Text, a number, or null where there is none. */
   get(field, row) {
     const column = this.columns[field];
-    if (!column) return null;
-    const value = unpack(column.values, row);
+    if (!column || column.values === null) return null;
+    if (Array.isArray(column.values)) return column.values[row];
+    const value = (column.unpacked ??= unpack(column.values, this.size))[row];
     if (column.words) return column.words[value];
-    return value === null || column.decimals === undefined ? value : value / 10 ** column.decimals;
+    return Number.isNaN(value) ? null : value / 10 ** column.decimals;
   }
 
   /** The rows for each value of `field`. */
@@ -91,6 +140,10 @@ class Layer {
     return (value && this.groupBy(field).get(value)) || [];
   }
 
+  all(field, value) {
+    return this.features(this.where(field, value));
+  }
+
   /** The first feature whose `field` is `value`, if any. */
   find(field, value) {
     const [row] = this.where(field, value);
@@ -101,25 +154,21 @@ class Layer {
 const fieldOf = (feature, field) => feature.layer.get(field, feature.row);
 const isSameFeature = (one, other) => one.layer === other.layer && one.row === other.row;
 const idOf = (feature) => fieldOf(feature, feature.layer.symbol.id) ?? "";
-const nameOf = (feature) => `${symbolOf(feature.layer, feature.row).noun} ${idOf(feature)}`.trim();
+const placeOf = ({ layer, row }) => (layer.hasPlace(row) ? L.point(layer.anchor(row)) : null);
+/** What people call a feature: a pole goes by its number, as on the drawings. */
+const labelOf = (feature) => fieldOf(feature, "pole_no") || fieldOf(feature, "pole_id") || idOf(feature);
+const nounOf = (feature) => symbolOf(feature.layer, feature.row).noun;
+const nameOf = (feature) => `${nounOf(feature)} ${labelOf(feature)}`.trim();
+const shortNameOf = (feature) => `${nounOf(feature)} ${shortened(labelOf(feature))}`.trim();
 
-/** Between metres on the plane and Leaflet's latitude and longitude. */
-class Plane {
-  constructor([x, y]) {
-    this.origin = L.point(x, y);
+/** The box of `parts`, which are rows by layer name. */
+function partsBox(layers, parts) {
+  const box = emptyBox();
+  for (const [name, rows] of Object.entries(parts)) {
+    const { boxes } = layers[name];
+    for (const row of rows) growBox(box, boxes, row);
   }
-
-  toLatLng(x, y) {
-    return L.CRS.EPSG3857.unproject(this.origin.add([x, y]));
-  }
-
-  fromLatLng(latLng) {
-    return L.CRS.EPSG3857.project(latLng).subtract(this.origin);
-  }
-
-  toBounds(box) {
-    return L.latLngBounds(this.toLatLng(box[0], box[1]), this.toLatLng(box[2], box[3]));
-  }
+  return box;
 }
 
 const pixelsPerMetre = (zoom) =>

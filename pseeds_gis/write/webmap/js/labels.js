@@ -25,32 +25,49 @@ class Labeller {
   }
 
   nameAll() {
-    const { transformers, nodes } = this.layers;
+    const { transformers, nodes, packages } = this.layers;
     const { box } = this.painter;
+    for (const { layer, row } of packages.visible ? packages.features(packages.search(box)) : []) {
+      const [west, south, east, north] = layer.measure(row);
+      const middle = this.painter.toPixels((west + east) / 2, (south + north) / 2);
+      this.name(layer.get("package", row), middle, nodes.symbol, "700", 13, symbolOf(layer, row).outline);
+    }
     if (transformers.visible && this.scale >= LABELS_FROM) this.nameUnits(transformers.search(box));
     if (!nodes.visible || this.scale < POLE_NAMES_FROM) return;
     const named = new Set();
-    for (const row of nodes.search(box)) {
-      const [node, pole] = [nodes.get("node_id", row), nodes.get("pole_id", row)];
-      if (named.has(pole || node)) continue;
-      named.add(pole || node);
-      const under = transformers.find("node_id", node) ? transformers : nodes;
-      this.name(pole || node, this.painter.markerPixels(nodes, row), under.symbol, "400", 10);
+    for (const node of nodes.features(nodes.search(box))) {
+      if (named.has(labelOf(node))) continue;
+      named.add(labelOf(node));
+      this.nameAt(node, shortened(labelOf(node)), "400");
     }
   }
 
+  /** The transformers of a selection, and its `notes`: a text for each of some features. */
+  nameParts(units, notes) {
+    this.nameUnits(units);
+    for (const [feature, text] of notes) if (placeOf(feature)) this.nameAt(feature, text, "600");
+  }
+
+  nameAt(feature, text, weight) {
+    const { transformers } = this.layers;
+    const under = transformers.find("node_id", idOf(feature)) ? transformers : feature.layer;
+    this.name(text, this.painter.markerPixels(feature.layer, feature.row), under.symbol, weight, 10);
+  }
+
+  /** A circuit that breaks a limit is the last to lose its name. */
   nameUnits(rows) {
     const units = this.layers.transformers;
-    for (const row of rows) {
+    const breaks = (row) => Boolean(units.get("breaks", row));
+    for (const row of [...rows].sort((a, b) => breaks(b) - breaks(a))) {
       const kva = this.scale >= RATINGS_FROM && units.get("kva", row);
-      const system = ["split", "1ph"].includes(units.get("system", row)) ? ` ${units.get("system", row)}` : "";
-      const text = units.get("trafo_id", row) + (kva ? ` · ${kva} kVA${system}` : "");
-      this.name(text, this.painter.markerPixels(units, row), units.symbol, "600", 11);
+      const text = shortened(units.get("trafo_id", row)) + (kva ? ` · ${figure(kva)} kVA` : "");
+      const [symbol, colour] = breaks(row) ? [BROKEN_CIRCUIT, BROKEN_CIRCUIT.colour] : [units.symbol, INK];
+      this.name(text, this.painter.markerPixels(units, row), symbol, "600", 11, colour);
     }
   }
 
   /** Writes `text` at the free corner of a symbol that covers the fewest other symbols. */
-  name(text, [x, y], symbol, weight, pixels) {
+  name(text, [x, y], symbol, weight, pixels, colour = INK) {
     const { context } = this.painter;
     Object.assign(context, { font: `${weight} ${pixels}px system-ui, sans-serif` });
     const [width, height] = [context.measureText(text).width + 4, pixels + 3];
@@ -70,7 +87,7 @@ class Labeller {
     this.placed.push(box);
     Object.assign(context, { fillStyle: WHITE, globalAlpha: 0.8 });
     context.fillRect(box[0], box[1], width, height);
-    Object.assign(context, { fillStyle: INK, globalAlpha: 1, textAlign: "left", textBaseline: "middle" });
+    Object.assign(context, { fillStyle: colour, globalAlpha: 1, textAlign: "left", textBaseline: "middle" });
     context.fillText(text, box[0] + 2, box[1] + height / 2 + 0.5);
   }
 }

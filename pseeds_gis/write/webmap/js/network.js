@@ -31,37 +31,75 @@ function traceParts(layers, feature) {
   return parts;
 }
 
-/** A feature, and what lights up with it: a transformer's circuit, or the path that feeds it. */
-function makeSelection(layers, feature) {
+/** The nodes of the pole that `node` is on, the live ones first. */
+function nodesOfPole({ nodes }, node) {
+  const all = nodes.all("pole_id", fieldOf(node, "pole_id"));
+  const isLive = (one) => Boolean(fieldOf(one, "trafo_id"));
+  return all.length ? all.sort((a, b) => isLive(b) - isLive(a)) : [node];
+}
+
+function mergedParts(several) {
+  const merged = {};
+  for (const parts of several)
+    for (const [name, rows] of Object.entries(parts)) merged[name] = (merged[name] ?? []).concat(rows);
+  return merged;
+}
+
+/** The paths that feed a pole, and all that hangs on it. The poles next to it are named. */
+function poleSelection(layers, feature) {
+  const nodes = nodesOfPole(layers, feature);
+  const paths = nodes.filter((node) => fieldOf(node, "trafo_id")).map((node) => traceParts(layers, node));
+  const spans = spansAt(layers, nodes);
+  const around = [...nodes, ...spans.flatMap(({ far }) => layers.nodes.all("node_id", far))];
+  const hung = ["drops", "customers"].flatMap((name) => nodes.flatMap((node) => layers[name].all("node_id", idOf(node))));
+  const own = [...spans.map(({ line }) => line), ...hung, ...around].map(({ layer, row }) => ({ [layer.name]: [row] }));
+  const notes = [...new Map(around.map((node) => [labelOf(node), [node, shortened(labelOf(node))]])).values()];
+  return { feature, traced: true, parts: mergedParts([...paths, ...own]), notes };
+}
+
+/** A feature, and what lights up with it: a transformer's circuit, or the paths that feed it. */
+function makeSelection(viewer, feature) {
+  const { layers } = viewer;
   const trafoId = fieldOf(feature, "trafo_id");
   const { name } = feature.layer;
   if (name === "transformers") return { feature, trafoId, parts: circuitParts(layers, trafoId) };
-  if (trafoId && ["customers", "drops", "nodes"].includes(name)) {
-    return { feature, trafoId, parts: traceParts(layers, feature), traced: true };
+  if (name === "packages") {
+    const circuits = circuitsOfPackage(layers, feature, "mends", "touches");
+    return { feature, parts: mergedParts(circuits.map((unit) => circuitParts(layers, idOf(unit)))) };
+  }
+  if (name === "nodes") return poleSelection(layers, feature);
+  if (trafoId && ["customers", "drops"].includes(name)) {
+    const parts = traceParts(layers, feature);
+    const steps = traceSteps(viewer, parts);
+    // The customer's own comes first, and so is never left out for want of room.
+    const notes = steps.map((step) => [step.feature, measure(step.volts, 1, "V")]).reverse();
+    return { feature, trafoId, parts, steps, notes, traced: true };
   }
   return { feature };
 }
 
-/** The box of the features of `parts`. */
-function partsBox(layers, parts) {
-  const box = emptyBox();
-  for (const [name, rows] of Object.entries(parts))
-    for (const row of rows) growBox(box, layers[name].boxes, row);
-  return box;
+/** For a layer of the plan or of the input that a finding or a job names, the field that its id is of. */
+const SUBJECT_FIELDS = {
+  nodes: "node_id", poles: "pole_id", customers: "cust_id", service_drops: "drop_id", fuses: "fuse_id",
+  lv_lines: "line_id", existing_lines: "line_id", transformers: "trafo_id", existing_transformers: "trafo_id",
+};
+
+/** The feature that a finding or a job is about, if it is on the map. Of several with its id, the nearest. */
+function subjectOf(layers, item) {
+  const [layer, id, place] = [fieldOf(item, "layer"), fieldOf(item, "feature"), placeOf(item)];
+  const [key, ...names] = layer === "mv_lines" ? ["line_id", "new_mv", "old_mv"] : (LINKS[SUBJECT_FIELDS[layer]] ?? []);
+  const apart = (feature) => (place && placeOf(feature)?.distanceTo(place)) || 0;
+  return names.flatMap((name) => layers[name].all(key, id)).sort((a, b) => apart(a) - apart(b))[0];
 }
 
-/** The feature that a field of another one names, if it is on the map. */
-function followLink(layers, field, value) {
-  const nodes = ["node_id", "nodes", "candidate_nodes", "candidate_sites"];
-  const [key, ...names] =
-    {
-      trafo_id: ["trafo_id", "transformers"],
-      cust_id: ["cust_id", "customers", "unserved"],
-      line_id: ["line_id", "lines", "open_lines", "removed_lines"],
-      node_id: nodes,
-      from_node: nodes,
-      to_node: nodes,
-      moved_from: nodes,
-    }[field] ?? [];
-  return names.map((name) => layers[name].find(key, value)).find(Boolean);
+/** The findings or the jobs of `layer` that are about one of `features`. */
+function itemsAbout(layers, layer, features) {
+  return features.flatMap((feature) =>
+    layer.all("feature", idOf(feature)).filter((item) => {
+      const subject = subjectOf(layers, item);
+      if (subject) return isSameFeature(subject, feature);
+      // An input layer of the user's own name.
+      return meets(widened(feature.layer.measure(feature.row), 20), layer.boxes, item.row);
+    }),
+  );
 }

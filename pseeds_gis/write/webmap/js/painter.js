@@ -32,11 +32,26 @@ function fanPlaces(layers, customers) {
     taken.set(key, layer.symbol.fanned ? place + 1 : 1);
     return place;
   };
-  for (const name of ["nodes", "candidate_nodes", "candidate_sites", "customers", "unserved"]) {
+  for (const name of ["nodes", "candidate_nodes", "candidate_sites", ...CUSTOMER_LAYERS]) {
     const places = layers[name].rows.map((row) => take(layers[name], row));
     if (layers[name] === customers) return places;
   }
 }
+
+/** The colour and weight that a colouring gives to a feature. */
+const entryOf = (colouring, layer, row) =>
+  colouring.entries[colouring.classes[layer.name]?.charCodeAt(row) - 48] ?? layer.symbol;
+
+/** For each pole that several circuits are on, the rows of its nodes that are live. */
+function sharedPoles(nodes) {
+  nodes.shared ??= [...nodes.groupBy("pole_id")]
+    .filter(([pole, rows]) => pole && rows.length > 1)
+    .map(([, rows]) => rows.filter((row) => nodes.get("trafo_id", row) && nodes.hasPlace(row)))
+    .filter((rows) => new Set(rows.map((row) => nodes.get("trafo_id", row))).size > 1);
+  return nodes.shared;
+}
+
+const brokenCircuits = (transformers) => transformers.rows.filter((row) => transformers.get("breaks", row));
 
 class Painter {
   /** `box` is what the canvas shows, at `scale` pixels a metre. */
@@ -48,27 +63,30 @@ class Painter {
     return [(x - this.box[0]) * this.scale, (this.box[3] - y) * this.scale];
   }
 
-  paint(selection) {
-    const drawn = Object.values(this.layers).filter((layer) => isDrawn(layer, this.scale));
-    for (const layer of drawn) this.drawRows(layer, layer.search(this.box));
+  paint(viewer) {
+    const { selection } = viewer;
+    for (const layer of Object.values(this.layers)) {
+      if (isDrawn(layer, this.scale)) this.drawRows(layer, rowsOnShow(this.layers, layer, this.box, this.scale));
+    }
     if (selection?.parts) this.drawParts(selection);
     else new Labeller(this).nameAll();
     if (selection?.feature.layer.hasPlace(selection.feature.row)) this.drawSelected(selection.feature);
+    drawOverlays(this, viewer);
   }
 
   /** Veils the map, and draws a circuit or a path again on top. */
-  drawParts({ parts, traced }) {
+  drawParts({ parts, traced, notes }) {
     const { context } = this;
     Object.assign(context, { fillStyle: PAPER, globalAlpha: 0.7 });
     context.fillRect(0, 0, ...this.toPixels(this.box[2], this.box[1]));
     context.globalAlpha = 1;
-    for (const [name, rows] of Object.entries(parts)) {
-      const layer = this.layers[name];
+    for (const [name, layer] of Object.entries(this.layers).filter(([key]) => parts[key])) {
+      const rows = parts[name];
       if (traced || name === "lines" || isDrawn(layer, this.scale)) {
-        this.drawRows(layer, rows, isMarker(layer.symbol) ? 1 : traced ? 1.7 : 1.2);
+        this.drawRows(layer, rows, isMarker(layer.symbol) ? 1 : traced ? 1.4 : 1.2);
       }
     }
-    if (traced) new Labeller(this).nameUnits(parts.transformers);
+    new Labeller(this).nameParts(parts.transformers ?? [], notes ?? []);
   }
 
   drawSelected({ layer, row }) {
@@ -80,10 +98,10 @@ class Painter {
       setStroke(context, INK, 2);
     } else {
       this.tracePaths(layer, row);
-      setStroke(context, INK, size + 5);
+      setStroke(context, INK, layer.symbol.shape === "area" ? 2 : size + 5);
     }
     context.stroke();
-    this.drawRows(layer, [row]);
+    if (layer.symbol.shape !== "area") this.drawRows(layer, [row]);
   }
 
   /** Draws `rows` in the order of the legend, so that what is over a limit lies on top. */
@@ -101,19 +119,37 @@ class Painter {
         const radius = weight > 1 ? Math.max(size, 1.4 * weight) : size;
         if (isMarker(symbol)) this.drawMarkers(layer, alike, colour, radius, symbol);
         else if (symbol.shape === "line") this.drawLines(layer, alike, colour, size * weight, symbol);
-        else this.drawAreas(layer, alike, colour, size);
+        else this.drawAreas(layer, alike, group ? colour : symbol.colour, size, symbol);
       }
     });
+    if (layer.name === "nodes") this.drawSharedPoles(layer, new Set(rows));
+    if (layer.name === "transformers") {
+      const broken = rows.filter((row) => layer.get("breaks", row));
+      this.drawMarkers(layer, broken, BROKEN_CIRCUIT.colour, symbolSize(BROKEN_CIRCUIT, this.scale), BROKEN_CIRCUIT);
+    }
+  }
+
+  /** One circuit's colour must not hide another's. */
+  drawSharedPoles(nodes, drawn) {
+    const radius = symbolSize(SHARED_POLE, this.scale);
+    for (const rows of sharedPoles(nodes).filter((own) => own.some((row) => drawn.has(row)))) {
+      const colours = rows.map((row) => entryOf(this.colouring, nodes, row).colour);
+      MARKERS.shared(this.context, ...this.markerPixels(nodes, rows[0]), radius, null, colours);
+    }
   }
 
   markerPixels(layer, row) {
-    const [x, y] = this.toPixels(layer.boxes[4 * row], layer.boxes[4 * row + 1]);
-    const [right, down] = markerShift(this.layers, layer, row, this.scale);
-    return [x + right, y + down];
+    const { boxes } = layer;
+    const shift = markerShift(this.layers, layer, row, this.scale);
+    return [
+      (boxes[4 * row] - this.box[0]) * this.scale + shift[0],
+      (this.box[3] - boxes[4 * row + 1]) * this.scale + shift[1],
+    ];
   }
 
   drawMarkers(layer, rows, colour, radius, { shape, glyph, towards }) {
     const { context } = this;
+    if (shape === "circle" && radius < 1.3) return this.drawSpecks(layer, rows, colour, radius);
     setStroke(context, colour, 1);
     for (const row of rows) {
       context.beginPath();
@@ -126,6 +162,16 @@ class Painter {
       context.rotate(markerAngle(layer, row));
       MARKERS[shape](context, 0, 0, radius, colour);
       context.restore();
+    }
+  }
+
+  /** A town's customers from afar, which are too many to draw as circles. */
+  drawSpecks({ boxes }, rows, colour, radius) {
+    const { context, scale, box } = this;
+    context.fillStyle = colour;
+    for (const row of rows) {
+      const x = (boxes[4 * row] - box[0]) * scale - radius;
+      context.fillRect(x, (box[3] - boxes[4 * row + 1]) * scale - radius, 2 * radius, 2 * radius);
     }
   }
 
@@ -146,25 +192,26 @@ class Painter {
 
   /** A line of no length would be lost under its pole. */
   drawJumpers(layer, rows, colour) {
+    const { boxes } = layer;
     const radius = 1.8 * symbolSize(SYMBOLS.nodes, this.scale);
     for (const row of rows) {
-      if (extentOf(layer.boxes.subarray(4 * row, 4 * row + 4)) > 0) continue;
+      if (boxes[4 * row] !== boxes[4 * row + 2] || boxes[4 * row + 1] !== boxes[4 * row + 3]) continue;
       this.context.beginPath();
       this.context.arc(...this.markerPixels(layer, row), radius, 0, 2 * Math.PI);
       paintShape(this.context, colour, colour, 0);
     }
   }
 
-  drawAreas(layer, rows, colour, outlineWidth) {
-    const { context } = this;
-    const { outline, opacity = this.baseMap ? 0.5 : 1 } = layer.symbol;
+  drawAreas(layer, rows, colour, outlineWidth, { outline, dash, opacity = this.baseMap ? 0.5 : 1 }) {
+    const { context, scale, box } = this;
+    const { boxes } = layer;
     Object.assign(context, { fillStyle: colour, globalAlpha: opacity });
-    setStroke(context, outline, outlineWidth);
+    setStroke(context, outline, outlineWidth, dash?.map((length) => 2 * length));
     for (const row of rows) {
-      const [west, south, east, north] = layer.boxes.subarray(4 * row, 4 * row + 4);
-      const [width, height] = [(east - west) * this.scale, (north - south) * this.scale];
+      const width = (boxes[4 * row + 2] - boxes[4 * row]) * scale;
+      const height = (boxes[4 * row + 3] - boxes[4 * row + 1]) * scale;
       if (width < 3 && height < 3) {
-        context.fillRect(...this.toPixels(west, north), width, height);
+        context.fillRect((boxes[4 * row] - box[0]) * scale, (box[3] - boxes[4 * row + 3]) * scale, width, height);
         continue;
       }
       context.beginPath();
@@ -185,7 +232,7 @@ class Painter {
 
   tracePaths(layer, row) {
     const { context, scale, box } = this;
-    const { xy, firstPath, firstPoint } = layer;
+    const { xy, firstPath, firstPoint } = layer.shapes;
     const [left, top] = [box[0], box[3]];
     if (layer.symbol.aside)
       return layer.forEachSegment(row, (a, b) => this.traceAside(a, b, asideShift(layer.symbol, scale)));

@@ -3,7 +3,10 @@
 class Panel {
   constructor() {
     this.tabs = new Map();
+    byId("tabs").setAttribute("aria-label", say("Panels"));
     byId("tabs").addEventListener("keydown", (event) => this.moveByKey(event));
+    const click = () => this.setTall(!document.body.classList.contains("sheet-tall"));
+    byId("tabs").before(el("button", { type: "button", id: "taller", "aria-label": say("A taller panel"), click }));
   }
 
   /** Adds a tab, whose page `build` makes when it is first shown. */
@@ -33,6 +36,16 @@ class Panel {
     document.body.classList.toggle("sheet-open", open);
   }
 
+  setTall(tall) {
+    byId("taller").setAttribute("aria-pressed", document.body.classList.toggle("sheet-tall", tall));
+  }
+
+  /** Builds a page again when it is next shown. */
+  renew(name) {
+    this.tabs.get(name).page.replaceChildren();
+    if (this.current === name) this.show(name, this.isOpen);
+  }
+
   show(name, open = true) {
     this.current = name;
     if (name !== "selected") this.lastChosen = name;
@@ -40,7 +53,7 @@ class Panel {
       button.setAttribute("aria-selected", key === name);
       button.tabIndex = key === name ? 0 : -1;
       page.hidden = key !== name;
-      if (key === name && !page.firstChild) page.append(build());
+      if (key === name && !page.firstChild) fillElement(page, {}, [build()]);
     }
     this.setOpen(open);
   }
@@ -70,16 +83,18 @@ class Panel {
 }
 
 function makePanel(viewer) {
-  const { layers } = viewer;
   const panel = new Panel();
-  const findings = findingLayers(layers).reduce((sum, { size }) => sum + size, 0);
-  const count = findings > 0 && el("span", { class: "count" }, findings > 999 ? "999+" : findings);
-  panel.add("summary", "Summary", () => summaryPage(viewer));
-  if (layers.transformers.size) panel.add("circuits", "Circuits", () => circuitsPage(viewer));
-  panel.add("findings", ["Findings", count], () => findingsPage(viewer));
-  panel.add("layers", "Layers", () => layersPage(viewer));
-  panel.add("selected", "Selected", () => "");
+  const tabs = PAGE.tabs(viewer).filter(Boolean);
+  for (const [name, label, build] of tabs) panel.add(name, label, () => build(viewer));
+  panel.add("layers", say("Layers"), () => layersPage(viewer));
+  panel.add("selected", say("Selected"), () => "");
   panel.setSelected(null);
-  panel.show("summary", false);
+  panel.show(tabs[0][0], Boolean(PAGE.opensSheet));
   return panel;
+}
+
+/** The page of what is selected, with a way to put it away. */
+function selectedPage(viewer, title, ...content) {
+  const clear = plainButton(say("Clear"), () => viewer.select(null));
+  return el("div", { id: "details" }, el("div", { class: "titled" }, el("h2", {}, title), clear), content);
 }

@@ -32,7 +32,7 @@ function pick(layers, point, scale) {
   const hits = [];
   for (const layer of Object.values(layers).reverse()) {
     if (!layer.symbol.noun || !isDrawn(layer, scale)) continue;
-    for (const row of layer.search(box)) {
+    for (const row of rowsOnShow(layers, layer, box, scale)) {
       const pixels = pixelsTo(layers, { layer, row }, point, scale);
       if (pixels <= reach) hits.push({ layer, row, rank: pixels - (isMarker(layer.symbol) ? reach : 0) });
     }
@@ -40,12 +40,13 @@ function pick(layers, point, scale) {
   return hits.length ? hits.sort((a, b) => a.rank - b.rank) : customersInBuilding(layers, point);
 }
 
-function customersInBuilding({ buildings, customers, unserved }, point) {
+function customersInBuilding(layers, point) {
+  const { buildings } = layers;
   const building = buildings
     .search(boxAround(point.x, point.y, 0))
     .find((row) => contains(buildings, row, point));
   if (building === undefined || !buildings.visible) return [];
-  return [customers, unserved]
+  return CUSTOMER_LAYERS.map((name) => layers[name])
     .filter((layer) => layer.visible)
     .flatMap((layer) => layer.search(buildings.measure(building)).map((row) => ({ layer, row })))
     .filter(({ layer, row }) => contains(buildings, building, L.point(layer.anchor(row))));

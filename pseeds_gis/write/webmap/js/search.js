@@ -1,17 +1,17 @@
-// Search by id.
+// Search by id, and going to coordinates or to a link that is pasted in.
 
 const MOST_MATCHES = 12;
 
 /** Without case or accents. */
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
-/** Every id on the map, a list for each field of each layer. A node is also found by its pole's id. */
+/** Every id on the map, a list for each field of each layer. A pole is found by its number, its id or a node's. */
 function searchLists(layers) {
   const named = Object.values(layers)
     .filter(({ symbol }) => symbol.id)
     .reverse();
   return named.flatMap((layer) =>
-    [layer.symbol.id, "pole_id"]
+    [...new Set(["pole_no", "pole_id", layer.symbol.id])]
       .filter((field) => layer.columns[field])
       .map((field) => ({ layer, field, ids: layer.rows.map((row) => folded(layer.get(field, row))) })),
   );
@@ -27,29 +27,45 @@ function findMatches(lists, query) {
       if (tier?.length < 2 * MOST_MATCHES) tier.push({ layer, row, field });
     });
   }
-  const isFirst = (match, at, all) => all.findIndex((other) => isSameFeature(other, match)) === at;
-  return tiers.flat().filter(isFirst).slice(0, MOST_MATCHES);
+  const found = tiers.flat();
+  return found.filter((match, at) => found.findIndex((other) => nameOf(other) === nameOf(match)) === at);
+}
+
+/** What `text` may stand for, each with its words and the way to go there. */
+function offers(viewer, lists, text) {
+  const features = findMatches(lists, folded(text)).map((match) => ({
+    text: fieldOf(match, match.field),
+    noun: nounOf(match),
+    go: () => viewer.goTo(match),
+  }));
+  const point = viewer.plane.read(text);
+  const link = text.match(/#(at=.*)/)?.[1];
+  return [
+    link && { text: say("Open this view"), noun: say("Link"), go: () => showView(viewer, link) },
+    ...features,
+    point && { text: viewer.plane.describe(point)[0][1], noun: say("Place"), go: () => goToPlace(viewer, point) },
+  ].filter(Boolean).slice(0, MOST_MATCHES);
 }
 
 function startSearch(viewer) {
   const [input, list] = [byId("search"), byId("matches")];
-  let lists;
+  fillElement(input, { placeholder: say("Find an id or coordinates"), "aria-label": say("Find an id or coordinates") }, []);
+  list.setAttribute("aria-label", say("Matches"));
   let matches = [];
   let active = 0;
 
   function show(open) {
     const option = (match, index) => {
-      const noun = match.field === "pole_id" ? "Pole" : match.layer.symbol.noun;
       const attributes = { id: `match-${index}`, role: "option", "aria-selected": String(index === active) };
       return el(
         "li",
         { ...attributes, click: () => choose(match) },
-        el("b", {}, fieldOf(match, match.field)),
-        el("span", {}, noun),
+        el("b", {}, match.text),
+        el("span", {}, match.noun),
       );
     };
     list.replaceChildren(
-      ...(matches.length ? matches.map(option) : [el("li", { class: "quiet" }, "No id matches.")]),
+      ...(matches.length ? matches.map(option) : [el("li", { class: "quiet" }, say("No id matches."))]),
     );
     list.hidden = !open;
     input.setAttribute("aria-expanded", open);
@@ -58,8 +74,8 @@ function startSearch(viewer) {
   }
 
   function update() {
-    const query = folded(input.value.trim());
-    matches = query ? findMatches((lists ??= searchLists(viewer.layers)), query) : [];
+    const query = input.value.trim();
+    matches = query ? offers(viewer, (viewer.searchLists ??= searchLists(viewer.layers)), query) : [];
     active = 0;
     show(query !== "");
   }
@@ -67,7 +83,7 @@ function startSearch(viewer) {
   function choose(match) {
     show(false);
     if (isPhone()) input.blur();
-    viewer.goTo(match);
+    match.go();
   }
 
   input.addEventListener("input", update);

@@ -10,7 +10,7 @@ function layerSwitches(viewer) {
       for (const layer of members) Object.assign(layer, { visible: target.checked, switched: true });
       viewer.refresh();
     };
-    const count = formatNumber(members.reduce((sum, { size }) => sum + size, 0));
+    const count = figure(sum(members.map(({ size }) => size)));
     const box = el("input", { type: "checkbox", checked: members[0].visible, "aria-label": label, change });
     for (const layer of members) layer.box = box;
     return el(
@@ -25,11 +25,11 @@ function layerSwitches(viewer) {
 }
 
 function layersPage(viewer) {
-  const hint = el("p", { class: "quiet" }, "Poles and drops appear as you zoom in.");
+  const hint = quiet(say("Poles, drops and further pins appear as you zoom in."));
   return el(
     "div",
     {},
-    el("fieldset", {}, el("legend", {}, "Layers"), layerSwitches(viewer)),
+    el("fieldset", {}, el("legend", {}, say("Layers")), layerSwitches(viewer)),
     hint,
     baseMapSwitches(viewer),
   );
