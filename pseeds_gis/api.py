@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 #: "FILE", "FILE:LAYER", a path or a table.
 Layer: TypeAlias = "str | PathLike[str] | gpd.GeoDataFrame"
 Layers: TypeAlias = "Layer | Sequence[Layer] | None"
+Tables: TypeAlias = "Layer | pd.DataFrame | Sequence[Layer | pd.DataFrame] | None"
 
 
 class Plan(PlanData):
@@ -141,6 +142,8 @@ class Inputs(TypedDict, total=False):
     fuses: Layers
     switches: Layers
     elevation: Layers
+    load_curves: Tables
+    readings: Tables
     preset: str | None
     crs: object
     built: str | PathLike[str] | None
@@ -165,6 +168,7 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     `customers`, `streets`, `poles`, `sites`, `sections`, `existing_lines`, `existing_transformers`, `mv`,
     `fuses`, `switches`, `obstacles` and `buildings` each give a layer as "FILE", "FILE:LAYER" or a
     GeoDataFrame, or a list of them. So does `elevation`: a raster, contours or spot heights.
+    `load_curves` and `readings` give demand over time in the same ways, or as a DataFrame.
     `survey` moves the poles of a plan's folder to their pegs, and only what that breaks is mended.
     `preset`, `kva`, `crs`, `built`, `seed`, `method` and `language` are the command's options, and
     `settings` sets anything by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 from urllib.parse import urlsplit
 
 from pseeds_gis.read.files.address import Database, database_at
+from pseeds_gis.read.names import OVER_TIME
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.messages import survey as pegging
 from pseeds_gis.schema.passwords import is_address
@@ -32,7 +33,7 @@ Report = Callable[[str, float, float | None], None]
 
 ROLES = (
     "customers", "streets", "poles", "sites", "sections", "existing_lines", "existing_transformers", "mv",
-    "obstacles", "buildings", "fuses", "switches", "elevation", "survey",
+    "obstacles", "buildings", "fuses", "switches", "load_curves", "readings", "elevation", "survey",
 )  # fmt: skip
 PROJECT_NAME = "project.toml"
 _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map", "changes")
@@ -287,8 +288,9 @@ def _edited_plan_job(
     stored = stored_settings(folder)
     if overrides.get(_BUILT):
         raise say.PLAN_WITH_BUILT().refusal(file=str(folder))
-    if given:
-        raise say.PLAN_WITH_LAYERS(roles=", ".join(given), command=command).refusal(file=str(folder))
+    timed = [role for role in OVER_TIME if any(key.startswith(f"layers.{role}") for key in overrides)]
+    if roles := [*given, *timed]:
+        raise say.PLAN_WITH_LAYERS(roles=", ".join(roles), command=command).refusal(file=str(folder))
     if overrides.get("preset", stored.get("preset")) != stored.get("preset"):
         raise say.PLAN_WITH_PRESET(preset=stored.get("preset")).refusal(file=str(folder))
     if isinstance(search := stored.get("search"), dict):

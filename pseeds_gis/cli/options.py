@@ -77,6 +77,8 @@ class LayerOptions:
     obstacles: Annotated[_Files, _layer("What may not be crossed, or only at a price.")] = None
     buildings: Annotated[_Files, _layer("Footprints to avoid, where the customers are points.")] = None
     elevation: Annotated[_Files, _layer("The ground's height: a raster, contours or spot heights.")] = None
+    load_curves: Annotated[_Files, _layer("A table of load curves, which customers name.")] = None
+    readings: Annotated[_Files, _layer("Meter readings of customers and transformers.")] = None
 
     def given(self) -> dict[str, object]:
         """The layers that were named, by role."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,11 @@ HOURS_A_YEAR = 8760.0
 DECIMALS = 5
 
 
+def name_key(name: str) -> str:
+    """What is left of a curve's name when the way that it was typed does not count."""
+    return normalize("NFKC", name).casefold()
+
+
 @dataclass(frozen=True, eq=False)
 class Curves:
     """At a step, a customer draws its kVA times `values`, give or take its `sigma_kva` times `spreads`.
@@ -30,7 +36,7 @@ class Curves:
     values: Floats  #: by curve, by each of DAYS, and by step of the day from midnight
     spreads: Floats  #: likewise
     season: Floats  #: by curve: the year's mean demand over that of `values`, which are of the peak season
-    origins: tuple[str, ...]  #: by curve: "built-in", "table" or "meter"
+    origins: tuple[str, ...]  #: by curve: "built-in", "table", "meter" or "class of meters"
 
     @classmethod
     def of_shapes(cls, names: Sequence[str], shapes: Floats, origin: str) -> "Curves":
@@ -46,11 +52,11 @@ class Curves:
     @property
     def assumed(self) -> Mask:
         """By curve, whether it is one of ours, and not the user's."""
-        return np.array(self.origins) == "built-in"
+        return np.isin(self.origins, "built-in")
 
     @property
     def metered(self) -> Mask:
-        return np.array(self.origins) == "meter"
+        return np.isin(self.origins, "meter")
 
     @cached_property
     def load_factors(self) -> Floats:
@@ -59,10 +65,10 @@ class Curves:
 
     def rows(self, names: Iterable[str]) -> NDArray[np.int64]:
         """The row of each name, or -1. A name that is not there as it is spelled may be in another case."""
-        folded = {name.casefold(): row for row, name in reversed(list(enumerate(self.names)))}
+        folded = {name_key(name): row for row, name in reversed(list(enumerate(self.names)))}
         exact = {name: row for row, name in enumerate(self.names)}
         codes, distinct = pd.factorize(np.array(list(names), dtype=object))
-        rows = [exact.get(name, folded.get(name.casefold(), -1)) for name in distinct]
+        rows = [exact.get(name, folded.get(name_key(name), -1)) for name in distinct]
         return np.asarray(np.array(rows, dtype=np.int64)[codes])
 
     def take(self, wanted: Mask) -> "Curves":
@@ -72,7 +78,7 @@ class Curves:
 
     def plus(self, more: "Curves") -> "Curves":
         """With those of `more` whose names are free, all at the finer of the two steps."""
-        taken, folded = set(self.names), {name.casefold() for name in self.names}
+        taken, folded = set(self.names), set(map(name_key, self.names))
         free = [
             name not in (folded if origin == "built-in" else taken)  # a table's HOME replaces our home
             for name, origin in zip(more.names, more.origins, strict=True)

@@ -230,4 +230,6 @@ class Layers:
     #: By role and "file:layer": which column became which field, and which were not used.
     readings: Mapping[tuple[str, str], Mapping[str, Any]] = field(default_factory=dict)
     curves: Curves | None = None  #: None where demand is one number that peaks with everyone else's
+    #: By trafo_id, the highest hour's demand that its own meter read.
+    unit_peaks_kw: Mapping[str, float] = field(default_factory=dict)
     originals: tuple[Original, ...] = ()  #: the network's layers as their files have them

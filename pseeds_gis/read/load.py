@@ -75,7 +75,7 @@ def read_layers(
             settings, files, source=source, base=base, given=given, project=project
         )
         opened = open_sheets([c for c in choices if c.role not in OVER_TIME], files, settings)
-        timed = read_over_time(choices, opened.sheets, files, settings)
+        timed = read_over_time(choices, given, opened.sheets, files, settings)
         with log.collecting():
             catalogue = read_catalogue_files(settings, base, files)
             for sheet in opened.sheets:
@@ -93,7 +93,7 @@ def read_layers(
     for sheet in (*sheets, *opened.broken):
         with log.collecting():
             table = (
-                customer_table(sheet, settings, timed.curves)
+                customer_table(sheet, settings, timed.curves, metered=timed.meters is not None)
                 if sheet.role == "customers"
                 else asset_table(sheet, settings)
             )
@@ -111,15 +111,11 @@ def read_layers(
     log.raise_errors()
     assert frame is not None
     finished = {role: _finish(role, tables[role], frame.crs, log) for role in _TABLES}
-    customers, order = finished["customers"]
-    as_read = pd.concat([t for t in tables["customers"] if len(t)]).iloc[order].reset_index(drop=True)
-    customers, curves = with_demand_over_time(customers, as_read, timed, settings, log)
-    finished["customers"] = customers, order
     _note_unused(unused, log)
     for sheet in sheets:
         _note_columns(sheet)
         warn_of_unread(sheet)
-    return layers.Layers(
+    read = layers.Layers(
         crs=frame.crs,
         output_crs=written_in,
         **{role: table for role, (table, _) in finished.items()},
@@ -131,14 +127,17 @@ def read_layers(
         | own_of_cables(opened.cables if settings.io.own_columns else []),
         buildings=_buildings(sheets, tables["buildings"], opened.left_out, frame),
         catalogue=catalogue,
-        sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets) + timed.sources,
-        curves=curves,
+        sources=tuple((sheet.role, sheet.entry.label, len(sheet)) for sheet in sheets),
         findings=tuple(dict.fromkeys(log.findings)),
         services=services,
+        curves=timed.curves,
+        unit_peaks_kw={},
         originals=tuple(originals_of(made, tables, finished, opened.cables, settings)),
         readings={(sheet.role, sheet.entry.label): reading_of(sheet) for sheet in sheets},
         credits={sheet.entry.label: credit for sheet in sheets if (credit := credit_for(sheet))},
     )
+    as_read = pd.concat([table for table in tables["customers"] if len(table)]).iloc[finished["customers"][1]]
+    return with_demand_over_time(read, as_read.reset_index(drop=True), timed, settings)
 
 
 def _finish(

@@ -214,7 +214,10 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
         }
         digests = content.get("digests") or upgrade_record(tables, content["written"])
         relief = Relief.unpacked(content["relief"]) if "relief" in content else None
-        graph, fused = Network(crs, **tables, findings=(), relief=relief), content.get("fused", False)
+        graph, fused = (
+            Network(crs, **tables, findings=(), relief=relief, curves=None),
+            content.get("fused", False),
+        )
         return Record(graph, written, content["growth_pct"], digests, sources, fused)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise say.RECORD_DAMAGED().refusal("as_written", file=file) from error

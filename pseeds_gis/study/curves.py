@@ -6,6 +6,7 @@ import numpy as np
 
 from pseeds_gis.network.arrays import Bools, bools, floats, objects
 from pseeds_gis.network.assets import KVA
+from pseeds_gis.network.loads import power_factors
 from pseeds_gis.network.network import Network
 from pseeds_gis.read.curves import HOURS_A_YEAR, Curves
 from pseeds_gis.read.over_time.built_in import built_in_curves
@@ -47,5 +48,5 @@ def scaled_to_energy(network: Network, settings: Settings, who: Bools) -> Networ
     peak_kw = kwh / HOURS_A_YEAR / curves.load_factors[curves.rows(customers["curve"])]
     billed = who & (kwh > 0) & kva.any(axis=1)
     ratio = np.ones(len(kwh))
-    ratio[billed] = (peak_kw / settings.network.power_factor)[billed] / kva[billed].sum(axis=1)
+    ratio[billed] = (peak_kw / power_factors(customers, settings))[billed] / kva[billed].sum(axis=1)
     return network.assign(customers=dict(zip(KVA, kva.T * ratio, strict=True)))

@@ -20,6 +20,7 @@ from pseeds_gis.store.record import sources_of
 from pseeds_gis.study.curves import with_curves
 from pseeds_gis.study.energy import with_energy_curve
 from pseeds_gis.study.study import Study
+from pseeds_gis.study.unit_meters import with_unit_meters
 
 
 def study_of_layers(layers: Layers, settings: Settings, standing: Network | None = None) -> Study:
@@ -27,6 +28,8 @@ def study_of_layers(layers: Layers, settings: Settings, standing: Network | None
     settings, notes = (settings, []) if layers.curves else with_energy_curve(settings, layers.customers)
     network = as_it_is(standing or build_existing(layers, settings), settings)
     network = with_curves(network, settings, layers.curves, network.curves)
+    network, scaled = with_unit_meters(network, layers.unit_peaks_kw, settings)
+    notes += scaled
     inputs: list[Json] = [
         {"role": role, "source": source, "rows": rows, **layers.readings.get((role, source), {})}
         for role, source, rows in layers.sources

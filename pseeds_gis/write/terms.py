@@ -50,6 +50,8 @@ ROLES = {
     "obstacles": Phrase("Obstacles"),
     "buildings": Phrase("Buildings"),
     "elevation": Phrase("Elevation"),
+    "load_curves": Phrase("Load curves"),
+    "readings": Phrase("Meter readings"),
 }
 
 

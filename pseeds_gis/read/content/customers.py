@@ -32,10 +32,13 @@ _REFERENCES = ("node_id", "pole_id", "trafo_id", "lot", "drop_cable")
 _WIDEST_GROUP_M = 250.0
 
 
-def customer_table(sheet: Sheet, settings: Settings, curves: Curves | None = None) -> pd.DataFrame:
+def customer_table(
+    sheet: Sheet, settings: Settings, curves: Curves | None = None, *, metered: bool = False
+) -> pd.DataFrame:
+    """With `metered`, a demand that neither the layer nor a class gives is NaN: readings will give it."""
     variation = variation_columns(sheet, settings)
     followed, load_factors = curve_columns(sheet, curves, variation["lighting"], settings.demand)
-    demand, status = read_demand(sheet, settings, load_factors), statuses(sheet)
+    demand, status = read_demand(sheet, settings, load_factors, metered=metered), statuses(sheet)
     dwellings = sheet.number("dwellings", 0, MOST_DWELLINGS).round()
     table = pd.DataFrame(
         {

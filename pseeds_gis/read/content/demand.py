@@ -34,7 +34,9 @@ class Demand:
     own_pf: Floats  #: as it is given, or as its kW and its kvar or kVA show it
 
 
-def read_demand(sheet: Sheet, settings: Settings, curve_factors: Floats | None = None) -> Demand:
+def read_demand(
+    sheet: Sheet, settings: Settings, curve_factors: Floats | None = None, *, metered: bool = False
+) -> Demand:
     """`curve_factors` are the load factors of the rows' curves. Beside a curve, energy comes before power."""
     own_pf = _fraction(sheet, "power_factor", np.nan)
     power_factor = _or(own_pf, settings.network.power_factor)
@@ -71,7 +73,7 @@ def read_demand(sheet: Sheet, settings: Settings, curve_factors: Floats | None =
     _check_units(sheet, total)
     for name in (*DEMAND_COLUMNS, "sigma_kva"):
         check_demand(sheet, name)
-    standard = _standard_demand(sheet, settings, np.isnan(total))
+    standard = _standard_demand(sheet, settings, np.isnan(total), metered=metered)
     return Demand(per_phase, total, standard, kwh_year, power_factor, own_pf)
 
 
@@ -131,9 +133,11 @@ def _check_units(sheet: Sheet, total: Floats) -> None:
     sheet.note_rows(lambda row: say.DEMAND_DOUBTFUL(kva=total[row]), total > DOUBTFUL_KVA)
 
 
-def _standard_demand(sheet: Sheet, settings: Settings, needed: Mask) -> Floats:
+def _standard_demand(sheet: Sheet, settings: Settings, needed: Mask, *, metered: bool) -> Floats:
     by_class = {value_key(name): kva for name, kva in settings.demand.by_class.items()}
     standard = per_value(folded(sheet.text("class")), lambda name: by_class.get(name, np.nan)).astype(float)
+    if metered:
+        return standard
     lacking = needed & np.isnan(standard)
     for name in DEMAND_COLUMNS:
         lacking &= is_blank(sheet.text(name))  # a cell at fault has its own error

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,10 @@ from pseeds_gis.read.files.entry import Entry, exists
 from pseeds_gis.read.files.features import geometry_type, read_features
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.files.named import file_and_layer, joined_tables, pick_layer
+from pseeds_gis.read.files.spreadsheet import WORKBOOKS, worksheet_rows
 from pseeds_gis.read.log import ALL, FindingLog, suggestion
 from pseeds_gis.read.names import COLUMNS, DIMENSIONS, OVER_TIME, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
+from pseeds_gis.read.numbers import read_number
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import files as say
@@ -59,7 +62,7 @@ def choose_layers(
         raise say.ROLE_UNKNOWN(role=role, suggestion=suggestion(role, ROLE_NAMES)).refusal()
     given = {role: _items(items) for role, items in given.items() if _items(items)}
     specs: dict[str, tuple[LayerSettings, ...]] = {r: getattr(settings.layers, r) for r in ROLE_NAMES}
-    names_files = any(spec.file for group in specs.values() for spec in group)
+    names_files = any(spec.file for role, group in specs.items() if role not in OVER_TIME for spec in group)
     search_all = source is not None or (not names_files and (project or "customers" not in given))
     chooser = _Chooser(settings, files, source or base, base)
     open_roles = {}
@@ -106,6 +109,14 @@ def _suggested_role(entry: Entry) -> tuple[str, bool]:
     if entry.suffix == ".gpx" and by_file and not entry.alone:
         return by_file[0], False  # the waypoints or the tracks, whichever suits the role
     return role_of(entry.name) or (by_file if entry.alone else None) or ("", False)
+
+
+def _may_hold_a_day(entry: Entry, files: Files) -> bool:
+    """Whether it is a table without shapes, and no worksheet of notes."""
+    if entry.suffix not in WORKBOOKS:
+        return entry.suffix != ".dxf" and not geometry_type(entry, files)
+    cells = (cell for _, row in worksheet_rows(entry.path, entry.name) for cell in row)
+    return sum(read_number(str(cell)).is_number for cell in islice(filter(None, cells), 1000)) >= 12
 
 
 def _shown(entries: list[Entry]) -> list[Entry]:
@@ -215,7 +226,7 @@ class _Chooser:
 
     def _may_hold(self, role: str, entry: Entry) -> bool:
         if role in OVER_TIME:
-            return not geometry_type(entry, self.files)
+            return _may_hold_a_day(entry, self.files)
         if entry.is_table:
             return self._has_places(entry)
         declared = geometry_type(entry, self.files)

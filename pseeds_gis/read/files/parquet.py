@@ -12,12 +12,21 @@ from pseeds_gis.schema.messages import files as say
 PARQUET = (".parquet", ".geoparquet")
 
 
-def _opened(path: Path) -> Any:
+def _library(path: Path) -> Any:
     try:
         from pyarrow import parquet
     except ImportError:
         raise say.NEEDS_PYARROW().refusal(file=path.name) from None
-    return parquet.read_metadata(path)
+    return parquet
+
+
+def _opened(path: Path) -> Any:
+    return _library(path).read_metadata(path)
+
+
+def streamed(path: Path) -> Any:
+    """The file, set to read little ahead of the batches that are asked for."""
+    return _library(path).ParquetFile(path, buffer_size=2**18, pre_buffer=False)
 
 
 def row_count(path: Path) -> int:

@@ -23,10 +23,10 @@ from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import Phrase
 
 WORKBOOKS = (".xlsx", ".xlsm")
-_DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 50
 _MOST_FAULTS = 10
-_TOTAL = r"(grand )?(total(s|es)?|totais|sum|suma|soma)( general| geral)?:?"
+TOTAL = r"(grand )?(total(s|es)?|totais|sum|suma|soma)( general| geral)?:?"
 
 
 def decode(content: bytes, shown: str, forced: str | None, fallback: str | None, log: FindingLog) -> str:
@@ -65,7 +65,7 @@ def read_csv(text: str, shown: str, known: Known, most: int) -> pd.DataFrame:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         start = text[:100_000]
-        delimiter = max(_DELIMITERS, key=lambda d: best_row(list(_first_rows(start, d)), known)[1])
+        delimiter = max(DELIMITERS, key=lambda d: best_row(list(_first_rows(start, d)), known)[1])
     table = _table(_csv_rows(text, delimiter, shown), shown, known, most, strict=True)
     table.attrs["delimiter"] = delimiter
     return table
@@ -120,6 +120,12 @@ def read_worksheet(path: Path, name: str, shown: str, known: Known, most: int) -
         return _table(rows, shown, known, most, strict=False)
 
 
+def worksheet_rows(path: Path, name: str) -> Iterator[Row]:
+    """One at a time, for a table that may be long."""
+    with _workbook(path) as book:
+        yield from _rows(book[name])
+
+
 def _rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs record a wrong size
     for number, row in enumerate(sheet.iter_rows(), start=1):
@@ -169,7 +175,7 @@ def _is_comment(cells: Sequence[Any]) -> bool:
 def _is_total(body: list[Row]) -> bool:
     """Whether the last row is headed Total and sums the others, as no customer called Total does."""
     last = body[-1][1]
-    if not any(re.fullmatch(_TOTAL, text_of(cell), re.IGNORECASE) for cell in last[:3]):
+    if not any(re.fullmatch(TOTAL, text_of(cell), re.IGNORECASE) for cell in last[:3]):
         return False
     columns = [i for i, cell in enumerate(last) if _amount(cell, 0) or _amount(cell, 1)]
     return bool(columns) and all(

@@ -8,7 +8,6 @@ import pandas as pd
 from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.log import suggestion
 from pseeds_gis.read.over_time.built_in import LAMP, built_in_curves
-from pseeds_gis.read.over_time.curve_table import read_curve_table
 from pseeds_gis.read.table.cells import Floats, Mask, Texts, is_blank, texts_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.findings import Finding
@@ -20,21 +19,15 @@ _USUAL = "home"
 
 
 def project_curves(
-    tables: list[Sheet], customers: list[Sheet], demand: DemandSettings, *, metered: bool
+    own: Curves | None, customers: list[Sheet], demand: DemandSettings, *, metered: bool
 ) -> Curves | None:
     """The user's curves and then ours, or None for a project that asks for none."""
-    own: Curves | None = None
-    for sheet in tables:
-        with sheet.log.collecting():
-            if more := read_curve_table(sheet):
-                if own and (twice := sorted(set(own.names) & set(more.names))):
-                    sheet.note(say.NAME_TAKEN(names=listing(twice)))
-                own = own.plus(more) if own else more
-    for sheet in customers if own else ():
-        _find_column(sheet, own or built_in_curves())
+    if own:
+        for sheet in customers:
+            _find_column(sheet, own)
     curves = own.plus(built_in_curves()) if own else built_in_curves()
     named = any((curves.rows(sheet.text("curve")) >= 0).any() for sheet in customers)
-    return curves if tables or metered or named or demand.curve else None
+    return curves if own or metered or named or demand.curve else None
 
 
 def _find_column(sheet: Sheet, curves: Curves) -> None:
@@ -97,8 +90,8 @@ def curve_findings(
         )
     if curves is None:
         return
-    by_class = ~curves.metered[curves.rows(customers["curve"])]
-    if not demand.curve and (count := int((customers["usual"] & by_class).sum())):
+    defaulted = customers["usual"] & (customers["curve"] == usual_curve(curves, demand))
+    if not demand.curve and (count := int(defaulted.sum())):
         yield say.DEFAULTED(count=count, name=usual_curve(curves, demand)).at("customers")
 
 

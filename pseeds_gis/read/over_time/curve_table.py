@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.content.find import Choice
-from pseeds_gis.read.curves import DAYS, Curves
+from pseeds_gis.read.curves import DAYS, Curves, name_key
 from pseeds_gis.read.files.features import read_features
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.numbers import read_number
@@ -56,6 +56,8 @@ def read_curve_table(sheet: Sheet) -> Curves | None:
     long.note_rows(say.NO_NAME(), (names == "") & ~long.table.index.duplicated())
     if len(sheet.log.errors) > faults:
         return None
+    spelled: dict[str, str] = {}  # one name may be typed in several ways
+    names = per_value(names, lambda name: spelled.setdefault(name_key(name), name))
     table = pd.DataFrame({"curve": names, "day": days, "step": long.text("time"), "value": values})
     found: dict[str, dict[str, Floats]] = defaultdict(dict)
     for (name, day), rows in table.groupby(["curve", "day"], sort=False):
@@ -75,7 +77,7 @@ def _long_form(sheet: Sheet) -> Sheet:
     """With a row for each value, and the columns curve, value, and maybe day and time."""
     used = used_columns(sheet.spec, sheet.table, sheet.columns)
     others = [i for i, name in enumerate(sheet.table.columns) if name not in used]
-    if sheet.has("curve") and (steps := _step_columns(sheet.table, others)):
+    if sheet.has("curve") and (steps := step_columns(sheet.table, others, _STEPS)):
         return _melted(sheet, steps, "time")
     if sheet.has("curve") and "value" in sheet.columns:
         return sheet
@@ -95,16 +97,16 @@ def _holds_numbers(cells: pd.Series) -> bool:
     return 2 * sum(read_number(text.removesuffix("%")).is_number for text in texts) > len(texts)
 
 
-def _step_columns(table: pd.DataFrame, among: list[int]) -> list[int]:
+def step_columns(table: pd.DataFrame, among: list[int], counts: tuple[int, ...]) -> list[int]:
     """Those whose headings differ only in a number, or else those that hold numbers, if they make a day."""
     families = defaultdict(list)
     for i in among:
         heading = str(table.columns[i])
         families["" if _CLOCK.search(heading) else re.sub(r"\d+([.,]\d+)?", "#", heading)].append(i)
-    days = [columns for columns in families.values() if len(columns) in _STEPS]
+    days = [columns for columns in families.values() if len(columns) in counts]
     numeric = [i for i in among if _holds_numbers(table.iloc[:, i])]
     lone = all(len(columns) < 3 for columns in families.values())
-    return days[0] if len(days) == 1 else numeric if lone and len(numeric) in _STEPS else []
+    return days[0] if len(days) == 1 else numeric if lone and len(numeric) in counts else []
 
 
 def _melted(sheet: Sheet, columns: list[int], headings_are: str) -> Sheet:

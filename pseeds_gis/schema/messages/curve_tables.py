@@ -4,7 +4,7 @@ from pseeds_gis.schema.message import Topic
 
 TOPIC = Topic("Findings about load curves", "[Curves and meter readings](../readings.md) says what is read.")
 NO_CURVES = TOPIC.error(
-    "curves_unusable",
+    "no_curves",
     "No load curve was found in it. Give the columns curve and day, and then one for each step of the day, "
     "or name yours in layers.load_curves.columns. Its columns are: {columns}.",
 )

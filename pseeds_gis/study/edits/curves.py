@@ -6,6 +6,7 @@ from pseeds_gis.network.assets import KVA
 from pseeds_gis.read.log import suggestion
 from pseeds_gis.read.over_time.built_in import built_in_curves
 from pseeds_gis.read.over_time.classes import curves_taken
+from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
@@ -19,7 +20,7 @@ def apply_curves(draft: Draft, rows: Rows, who: Ints, reloaded: Bools) -> None:
     for customer in who[reloaded & (who >= 0)].tolist():
         customers["kwh_year"][customer] = np.nan
     edited = np.flatnonzero((rows.changed("curve") | added) & (who >= 0))
-    typed = np.array([rows.now["curve"].iat[row].strip() for row in edited], dtype=object)
+    typed = texts_of(rows.now["curve"])[edited]
     lamps = customers.array("lighting")[who[edited]]
     names, _ = curves_taken(curves, typed, typed, lamps, draft.settings.demand)
     for row, text, known, name in zip(edited.tolist(), typed, curves.rows(typed) >= 0, names, strict=True):

@@ -26,6 +26,7 @@ from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
 from pseeds_gis.write.pdf.circuit_tables import CircuitTables
 from pseeds_gis.write.pdf.costs import bill_section, prices_section
 from pseeds_gis.write.pdf.cover import cover, title_of
+from pseeds_gis.write.pdf.days import day_section
 from pseeds_gis.write.pdf.figure import Figures
 from pseeds_gis.write.pdf.fonts import Typesetter
 from pseeds_gis.write.pdf.key_plan import key_scenes
@@ -108,6 +109,7 @@ class Contents:
             yield from sheets
             if part.name:
                 yield from (NewPage(), Heading(sheets[0].title), *self.single_line(part))
+                yield from day_section(plan, part.name)
                 yield from self.tables.tables(part)
         yield from (*self.section("poles", wide=True), *poles_section(plan))
         yield from self.section("staking", wide=True)
