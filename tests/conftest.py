@@ -1,13 +1,16 @@
 import os
 import shutil
+from itertools import count
 from pathlib import Path
 
 import pytest
 
+from testbed import postgres
 from tests.planning.assess import village
 from tests.study.edits.editor import Editor
 
 ROOT = Path(__file__).parent.parent
+_DATABASES = count(1)
 #: Most tests here make whole plans, start a browser or QGIS, or compile the solver anew.
 SLOW = (
     "tests/cli/test_commands.py",
@@ -67,3 +70,27 @@ def greenfield(written_villages, tmp_path):
 @pytest.fixture
 def reinforced(written_villages, tmp_path):
     return Editor(shutil.copytree(written_villages / "reinforced", tmp_path / "reinforced"))
+
+
+@pytest.fixture(scope="session")
+def server():
+    """A PostgreSQL cluster of the tests' own."""
+    binaries = postgres.programs()
+    if binaries is None:
+        reason = "no PostgreSQL with PostGIS: on Debian, install postgresql and postgresql-postgis"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with postgres.cluster(binaries) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def database(server, monkeypatch, tmp_path):
+    """The name of an empty one. Nothing of the user's own points libpq anywhere, or gives it a password."""
+    for name in [name for name in os.environ if name.startswith("PG")]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("PGHOST", str(server.folder))
+    monkeypatch.setenv("PGPASSFILE", str(tmp_path / "no-passwords"))
+    name = f"gis{next(_DATABASES)}"
+    with server.connect("postgres") as connection:
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE template_gis")
+    return name

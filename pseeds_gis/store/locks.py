@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
+from pseeds_gis.schema.messages.databases import NOT_A_FOLDER
 from pseeds_gis.schema.messages.writing import OUTPUT_BUSY
+from pseeds_gis.schema.passwords import is_address
 
 #: Writing takes seconds, so another writer waits for its turn.
 _LONGEST_WAIT_S = 600.0
@@ -31,6 +33,8 @@ def writing(folder: Path) -> AbstractContextManager[None]:
 
 @contextmanager
 def _locked(folder: Path, name: str, wait_s: float) -> Iterator[None]:
+    if is_address(folder):  # a folder would be made whose name holds the password
+        raise NOT_A_FOLDER().refusal()
     path, thread = Path(os.path.realpath(folder)) / name, threading.get_ident()
     if _held.get(path) == thread:
         yield

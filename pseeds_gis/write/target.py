@@ -8,8 +8,6 @@ from typing import Any
 
 from pseeds_gis.schema.findings import Finding, InputError
 from pseeds_gis.schema.messages import writing as say
-from pseeds_gis.schema.messages.databases import NOT_A_FOLDER
-from pseeds_gis.schema.passwords import is_address
 from pseeds_gis.schema.wording import listing, system_reason
 from pseeds_gis.store.staging import ADDED_LENGTH, recover
 from pseeds_gis.write.system import in_use, longest_path
@@ -17,8 +15,6 @@ from pseeds_gis.write.system import in_use, longest_path
 
 def check_target(folder: Path, names: Sequence[str], *, overwrite: bool, inputs: Iterable[Path] = ()) -> None:
     """Raise InputError unless the files called `names` may be written into `folder`."""
-    if is_address(folder):
-        raise NOT_A_FOLDER().refusal()
     try:
         _check_length(folder, names)
         _check_writable(folder)

@@ -34,7 +34,7 @@ def report(scratch):
 
 
 def test_the_zip_installs_the_algorithms(report):
-    names = ("check", "checkedits", "compare", "evaluate", "plan", "searchagain", "setup")
+    names = ("check", "checkedits", "compare", "evaluate", "export", "plan", "searchagain", "setup")
     assert report["algorithms"] == [f"pseeds:{name}" for name in names]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from pseeds_gis.read.content.catalogue import read_catalogue
 from pseeds_gis.read.layers import MECHANICAL_COLUMNS
+from pseeds_gis.read.load import read_layers
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.settings.model import Settings
 
@@ -75,3 +76,18 @@ def test_a_price_with_a_mark_for_thousands(tmp_path):
     assert own(tmp_path, transformers=TRANSFORMERS + "50,80,700,4.400,600").transformers.cost.tolist() == [
         4400
     ]
+
+
+def test_an_unknown_kind_of_mv_conductor_is_not_blamed_on_the_layers(tmp_path):
+    with pytest.raises(InputError, match="'naked', not bare") as caught:
+        own(tmp_path, mv_conductors="name,kind,r_ohm_km,ampacity_a,cost_m\nA,naked,0.6,200,5\n")
+    assert "layers" not in str(caught.value)
+
+
+@pytest.mark.parametrize("cell", ["", "n/a"])
+def test_a_rate_that_is_left_out_of_the_materials_is_reported(samples, tmp_path, cell):
+    (tmp_path / "m.csv").write_text(f"code,cost,labour\nA,10,0\nB,25,{cell}\n")
+    (tmp_path / "a.csv").write_text("assembly,code,quantity\nLV-END,A,1\nLV-END,B,1\n")
+    settings = Settings(catalogue={"materials": "m.csv", "assemblies": "a.csv"})
+    found = read_layers(settings, source=samples / "barrio", base=tmp_path, given={}).findings
+    assert [(f.feature, "labour" in f.message) for f in found if f.file == "m.csv"] == [("B", True)]

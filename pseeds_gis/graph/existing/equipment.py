@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from pseeds_gis.network.arrays import Floats, Ints, objects
 from pseeds_gis.network.rows import rows_named
@@ -87,7 +88,7 @@ def _per_conductor(lines: gpd.GeoDataFrame, message: Message, **values: str) -> 
         name = Phrase("conductor {name!r}" if line.conductor else "no conductor name", name=line.conductor)
         figures = {column: getattr(line, column) for column in ELECTRICAL}
         said = message(count=counts[line.conductor], conductor=name, **figures, **values)
-        findings.append(said.at("existing_lines", line.line_id, line.geometry.centroid))
+        findings.append(said.at("existing_lines", line.line_id, shapely.centroid(line.geometry)))
     return findings
 
 

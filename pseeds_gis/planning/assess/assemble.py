@@ -36,6 +36,7 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.store.curves import curves_entry
 from pseeds_gis.store.data import Json, PlanData, findings_layer, make_plan
 from pseeds_gis.store.marks import marked
+from pseeds_gis.store.originals import with_given
 from pseeds_gis.store.record import pack
 from pseeds_gis.study.edits.ignored import ignored_edits
 from pseeds_gis.study.scope import frozen_customers
@@ -105,6 +106,7 @@ def assemble(
     tables["as_written"] = pack(
         network.assign(drops={"cable": outcome.cables}), tables, study.sources, outcome.settings
     )
+    tables["as_written"] = with_given(tables["as_written"], study.given)
     after = state(outcome.evaluation, outcome.settings)
     after["feasible"] &= all(note.severity != "error" for note in notes)
     entries = entries | {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": study.inputs}

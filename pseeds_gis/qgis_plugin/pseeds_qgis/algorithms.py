@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterFile
 
 from .base import CommandAlgorithm
+from .lots import lot_definitions, lot_options
 from .parameters import (
     LAYERS,
     SEARCH_VALUES,
@@ -44,6 +45,7 @@ class _FromLayers(CommandAlgorithm):
         return [
             *layer_definitions(),
             *elevation_definitions(),
+            *lot_definitions(),
             preset_definition(),
             *setting_definitions(self.values),
             QgsProcessingParameterFile("PROJECT", say("Project file"), extension="toml", optional=True),
@@ -71,6 +73,7 @@ class _FromLayers(CommandAlgorithm):
         return [
             *arguments,
             *elevation_options(self, parameters, context, feedback, scratch),
+            *lot_options(self, parameters, context, feedback, scratch),
             *field_options(self, parameters, context),
             *preset_options(self, parameters, context, has_own=has_own),
             *setting_options(self, self.values, parameters, context),

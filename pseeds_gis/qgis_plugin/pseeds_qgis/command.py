@@ -87,7 +87,7 @@ def _writer_python() -> str:
     return json.loads(note.read_text("utf-8"))["python"] if note.is_file() else ""
 
 
-def run_command(command: list[str], feedback: Any) -> int | None:
+def run_command(command: list[str], feedback: Any, secrets: dict[str, str] | None = None) -> int | None:
     """The exit status of a run that wrote its output, or None if it was cancelled."""
     said: list[str] = []
     stages: set[str] = set()
@@ -100,7 +100,7 @@ def run_command(command: list[str], feedback: Any) -> int | None:
             feedback.pushInfo(line)
 
     try:
-        status = run_program([*command, "--json-progress"], hear, feedback.isCanceled)
+        status = run_program([*command, "--json-progress"], hear, feedback.isCanceled, secrets)
     except OSError as error:
         fault = say("{program} could not start: {error}.", program=command[0], error=error)
         raise QgsProcessingException(f"{fault} {_HOW_TO_INSTALL}") from error

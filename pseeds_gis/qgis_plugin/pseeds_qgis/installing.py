@@ -43,7 +43,15 @@ class SetUp(Algorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         folder, wheel = private_folder(), carried_wheel()
         python = str(python_of(folder))
-        install = [python, "-m", "pip", "install", "--only-binary=:all:", "--no-input", f"{wheel}[raster]"]
+        install = [
+            python,
+            "-m",
+            "pip",
+            "install",
+            "--only-binary=:all:",
+            "--no-input",
+            f"{wheel}[raster,postgis]",
+        ]
         with TemporaryDirectory(prefix="pseeds-") as scratch:
             demo = [*module_command(python), "demo", f"--output={scratch}", "--set=search.effort=0.1"]
             demo.append(f"--language={INTERFACE}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any, Iterator, NamedTuple
 
@@ -113,12 +114,12 @@ def layer_definitions() -> Iterator[Any]:
     """The parameters for the layers and their fields."""
     for role, (label, types) in LAYERS.items():
         source = QgsProcessingParameterFeatureSource(role.upper(), label, types, optional=True)
-        yield _placed(source, advanced=role in ("sections", "fuses", "switches"))
+        yield placed(source, advanced=role in ("sections", "fuses", "switches"))
         for field in (field for field in FIELDS if field.role == role):
             choice = QgsProcessingParameterField(
                 field.name, field.label, parentLayerParameterName=role.upper(), optional=True
             )
-            yield _placed(choice, advanced=field.advanced)
+            yield placed(choice, advanced=field.advanced)
 
 
 def elevation_definitions() -> list[Any]:
@@ -180,9 +181,9 @@ def setting_definitions(values: tuple[Value, ...]) -> Iterator[Any]:
             entry = QgsProcessingParameterNumber(
                 value.name, value.label, kind, optional=True, minValue=value.least
             )
-        yield _placed(entry, advanced=value.advanced)
+        yield placed(entry, advanced=value.advanced)
     label = say("Other settings, one section.key=value a line")
-    yield _placed(
+    yield placed(
         QgsProcessingParameterString("SETTINGS", label, multiLine=True, optional=True), advanced=True
     )
 
@@ -191,9 +192,12 @@ def field_options(algorithm: Any, parameters: dict[str, Any], context: Any) -> I
     """The options for the fields that were chosen."""
     for field in FIELDS:
         if name := algorithm.parameterAsString(parameters, field.name, context):
-            # In quotes, so that no field's name is read as anything but text.
-            escaped = name.replace("\\", "\\\\").replace('"', '\\"')
-            yield f'--set=layers.{field.role}.{field.key}="{escaped}"'
+            yield f"--set=layers.{field.role}.{field.key}={quoted(name)}"
+
+
+def quoted(text: str) -> str:
+    """So that a setting is read as nothing but text."""
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
 def preset_options(algorithm: Any, parameters: dict[str, Any], context: Any, *, has_own: bool) -> list[str]:
@@ -241,7 +245,11 @@ def layer_option(
 def _save_source(source: Any, file: Path, context: Any, feedback: Any) -> None:
     """Write what QGIS shows, be it a memory layer, a selection or unsaved edits, for pseeds to read."""
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.layerName, options.fileEncoding = "GPKG", file.stem, "UTF-8"
+    # The layer keeps its name, under which its changes come back, if a GeoPackage can have that.
+    name = (
+        source.sourceName() if re.match(r"(?i)(?!gpkg|sqlite_|rtree_)\w", source.sourceName()) else file.stem
+    )
+    options.driverName, options.layerName, options.fileEncoding = "GPKG", name, "UTF-8"
     # The layer's own `fid` may hold text or repeats, which GeoPackage's key may not.
     options.layerOptions = ["FID=pseeds_row", "GEOMETRY_NAME=pseeds_shape", "SPATIAL_INDEX=NO"]
     writer = QgsVectorFileWriter.create(
@@ -258,7 +266,7 @@ def _save_source(source: Any, file: Path, context: Any, feedback: Any) -> None:
     del writer  # closes the file
 
 
-def _placed(parameter: Any, *, advanced: bool) -> Any:
+def placed(parameter: Any, *, advanced: bool) -> Any:
     if advanced:
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter

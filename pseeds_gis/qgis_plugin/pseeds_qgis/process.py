@@ -7,7 +7,7 @@ import queue
 import subprocess
 import threading
 from pathlib import Path
-from typing import IO, Callable
+from typing import IO, Callable, Mapping
 
 #: QGIS points these at its own Python, GDAL, PROJ and Qt, which would break those of pseeds.
 _QGIS_VARIABLES = ("PYTHON", "__PYVENV", "GDAL_", "OGR_", "CPL_", "PROJ_", "GEOTIFF_", "QT_", "QGIS_")
@@ -15,8 +15,16 @@ _LIBRARY_PATHS = ("LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "DYLD_FRAMEWORK_PATH")
 _POLL_S = 0.1
 
 
-def run_program(command: list[str], hear: Callable[[str], None], cancelled: Callable[[], bool]) -> int | None:
-    """The exit status, or None if it was cancelled. Raises OSError if it cannot start."""
+def run_program(
+    command: list[str],
+    hear: Callable[[str], None],
+    cancelled: Callable[[], bool],
+    secrets: Mapping[str, str] | None = None,
+) -> int | None:
+    """The exit status, or None if it was cancelled. Raises OSError if it cannot start.
+
+    `secrets` are added to its environment.
+    """
     if cancelled():
         return None
     process = subprocess.Popen(
@@ -24,7 +32,7 @@ def run_program(command: list[str], hear: Callable[[str], None], cancelled: Call
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env=_environment(Path(command[0])),
+        env={**_environment(Path(command[0])), **(secrets or {})},
         encoding="utf-8",
         errors="replace",
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),

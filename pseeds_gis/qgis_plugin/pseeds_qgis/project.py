@@ -6,11 +6,23 @@ import os
 from pathlib import Path
 from typing import Any, Iterator
 
-from qgis.core import QgsVectorLayer
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsProviderRegistry,
+    QgsRendererCategory,
+    QgsSymbol,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
 
 from .words import say
 
 PLAN_FILE = "plan.gpkg"
+_CHANGES = {
+    "add": (say("Added"), "#009e73"),
+    "modify": (say("Modified"), "#0072b2"),
+    "delete": (say("Deleted"), "#d55e00"),
+}
 _HIDDEN_LAYERS = ("works",)
 
 
@@ -24,6 +36,25 @@ def load_layers(file: Path, names: tuple[str, ...], title: str, project: Any) ->
             entry = group.addLayer(layer)
             entry.setExpanded(False)
             entry.setItemVisibilityChecked(name not in _HIDDEN_LAYERS)
+
+
+def load_changes(file: Path, title: str, project: Any) -> None:
+    """Add a group of the layers of a hand-back that have any, coloured by their `change`."""
+    group = project.layerTreeRoot().insertGroup(0, title)
+    found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(file))
+    for part in found:
+        layer = QgsVectorLayer(part.uri(), part.name(), "ogr")
+        if not (layer.isValid() and layer.featureCount()):
+            continue
+        if layer.isSpatial():
+            categories = []
+            for change, (label, colour) in _CHANGES.items():
+                symbol = QgsSymbol.defaultSymbol(layer.geometryType())
+                symbol.setColor(QColor(colour))
+                categories.append(QgsRendererCategory(change, symbol, label))
+            layer.setRenderer(QgsCategorizedSymbolRenderer("change", categories))
+        project.addMapLayer(layer, False)
+        group.addLayer(layer)
 
 
 def layers_from(file: Path, project: Any) -> list[Any]:

@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QPushButton
 
 from .algorithms import Check, Evaluate, Plan
 from .command import COMMAND_SETTING, find_command
+from .exporting import Export
 from .installing import SetUp
 from .revising import CheckEdits, Compare, SearchAgain
 from .words import say
@@ -39,7 +40,7 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(COMMAND_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Plan, Evaluate, Check, CheckEdits, SearchAgain, Compare, SetUp):
+        for algorithm in (Plan, Evaluate, Check, CheckEdits, SearchAgain, Compare, Export, SetUp):
             self.addAlgorithm(algorithm())
 
 

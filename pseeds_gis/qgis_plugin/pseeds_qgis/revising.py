@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterString
 
 from .base import CommandAlgorithm
+from .lots import lot_definitions, lot_options
 from .parameters import (
     SEARCH_VALUES,
     area_parameter,
@@ -57,12 +58,18 @@ class CheckEdits(_FromPlans):
     )
 
     def inputs(self) -> list[Any]:
-        return [folder_parameter("PLAN", _PLAN_LABEL), survey_parameter(), *setting_definitions(())]
+        return [
+            folder_parameter("PLAN", _PLAN_LABEL),
+            survey_parameter(),
+            *lot_definitions(),
+            *setting_definitions(()),
+        ]
 
     def arguments(self, parameters: dict[str, Any], context: Any, feedback: Any, scratch: Path) -> list[str]:
         plans = super().arguments(parameters, context, feedback, scratch)
         survey = layer_option(self, "survey", parameters, context, feedback, scratch)
-        return [*plans, *survey, *setting_options(self, (), parameters, context)]
+        lots = lot_options(self, parameters, context, feedback, scratch)
+        return [*plans, *survey, *lots, *setting_options(self, (), parameters, context)]
 
 
 class SearchAgain(_FromPlans):
@@ -83,6 +90,7 @@ class SearchAgain(_FromPlans):
             ),
             area_parameter("WITHIN", say("Only within these polygons")),
             survey_parameter(),
+            *lot_definitions(),
             *setting_definitions(SEARCH_VALUES),
         ]
 
@@ -98,6 +106,7 @@ class SearchAgain(_FromPlans):
             *(f"--circuit={circuit}" for circuit in circuits if circuit),
             *layer_option(self, "within", parameters, context, feedback, scratch),
             *layer_option(self, "survey", parameters, context, feedback, scratch),
+            *lot_options(self, parameters, context, feedback, scratch),
             *setting_options(self, SEARCH_VALUES, parameters, context),
         ]
 

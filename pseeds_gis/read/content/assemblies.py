@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.read.table.cells import is_blank
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import tender as say
+from pseeds_gis.schema.messages.columns import RATE_BLANK
 
 #: Joins the codes of a pole's assemblies in its `assembly` field.
 AND = "+"
@@ -34,6 +36,8 @@ def assemblies(sheet: Sheet) -> pd.DataFrame:
 def materials(sheet: Sheet) -> pd.DataFrame:
     """`cost` is the price of supplying a unit, and `labour` that of fitting it."""
     names, units = sheet.text("name"), sheet.text("unit")
+    for name in filter(sheet.has, ("cost", "labour")):
+        sheet.note_cells(RATE_BLANK, name, is_blank(sheet.text(name)))
     return pd.DataFrame(
         {
             "name": np.where(names == "", sheet.text("code"), names),

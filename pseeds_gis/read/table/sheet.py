@@ -34,6 +34,8 @@ class Sheet(Rows):
         allowed = either(map(cell_text, dict.fromkeys(words.values())))
         first = unknown & ~pd.Series(self.text(name)).duplicated().to_numpy()
         message = say.VALUE_UNKNOWN if strict else say.VALUE_IGNORED
+        if self.role.endswith("catalogue"):  # which has no settings to translate it in
+            message = say.NOT_IN_CATALOGUES
         self.note_cells(message, name, first, allowed=allowed, role=self.role, name=name)
         meanings[unknown] = blank
         return meanings

@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 
 from pseeds_gis.read import units
-from pseeds_gis.read.names import squash
+from pseeds_gis.read.names import is_exact, squash
 from pseeds_gis.read.table.cells import cell_text
 from pseeds_gis.read.table.columns import unnamed_columns, vocabulary
 from pseeds_gis.settings.inputs import LayerSettings
@@ -59,6 +59,9 @@ def match_by_unit(role: str, spec: LayerSettings, table: pd.DataFrame, found: di
     wanted = unnamed_columns(role, spec)
     for column in table.columns[~table.columns.duplicated(keep=False)]:
         taken_as = next((ours for ours, theirs in found.items() if theirs == column), None)
+        # `tap_pu` beside `source_pu` is a second name for it, and no `tap_pct` in another unit.
+        if not taken_as and any(is_exact(column, a) for ours in found for a in wanted.get(ours, "").split()):
+            continue
         for stem, unit in _ways(table, column):
             if taken_as and (stem != column or taken_as not in wanted or units.factor(taken_as, unit)):
                 break

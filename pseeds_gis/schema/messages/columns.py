@@ -81,6 +81,11 @@ VALUE_UNKNOWN = TOPIC.error(
     "{column} is {cell!r}, not {allowed}. Correct it, or translate it in [layers.{role}.values.{name}]; "
     'columns.{name} = "" ignores the column.',
 )
+NOT_IN_CATALOGUES = TOPIC.error("value_unknown", "{column} is {cell!r}, not {allowed}. Correct it.")
+RATE_BLANK = TOPIC.warning(
+    "value_assumed",
+    "{column} has no figure, so the bill counts 0 for it. Give the rate, or 0 if there is none.",
+)
 VALUE_IGNORED = TOPIC.warning(
     "value_unknown", VALUE_UNKNOWN.text, note="An unknown status or placement counts as blank."
 )

@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+import pyogrio
+
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.names import NameRules
 from pseeds_gis.write.gis.tables import check_written, fitted, write_table
@@ -23,6 +25,11 @@ def write(plan: PlanData, path: Path) -> None:
             "GPKG",
             dataset_options={} if path.exists() else {"VERSION": "1.2"},
             layer_options={"FID": key, "GEOMETRY_NAME": shape},
-            layer_metadata=dict(table.notes),
+            layer_metadata={key: text for key, text in table.notes.items() if text},
         )
     check_written(tables, path)
+    for table in tables:  # these two are written last of all
+        found = pyogrio.read_info(path, layer=table.name)
+        indexed = table.shapes is None or found["capabilities"]["fast_spatial_filter"]
+        if not indexed or any(table.notes.values()) != bool(found["layer_metadata"]):
+            raise OSError(f"{path.name}: layer {table.name} was written only in part")

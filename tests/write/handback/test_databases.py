@@ -23,7 +23,7 @@ CHANGES_ONLY = {"output.changes_only": True}
 _TYPES = {bool: "boolean", int: "bigint", float: "float8", str: "text"}
 
 
-def as_layers(source):
+def as_layers(source, plan):
     """How a plan's own layers are read as a network that stands."""
 
     def layer(name, **more):
@@ -41,6 +41,7 @@ def as_layers(source):
     }
     return utility.SETTINGS | {
         "preset": "overhead-400",
+        "economics": plan.summary["settings"]["economics"],  # its load curve came from the yearly energy
         "layers.existing_lines": layer("lv_lines", drop=gone, **lines),
         "layers.existing_transformers": layer("transformers", **units),
         "layers.customers": layer("customers", **people),
@@ -100,7 +101,7 @@ def with_twin_names(plan):
 def test_a_plan_in_a_geodatabase_evaluates_as_the_plan_does(case, tmp_path):
     (folder,), warned = exported(with_twin_names(case.plan), "gdb", tmp_path)
     assert folder == tmp_path / "plan.gdb"
-    assert_evaluates_alike(case.plan, pseeds_gis.evaluate(settings=as_layers(folder)))
+    assert_evaluates_alike(case.plan, pseeds_gis.evaluate(settings=as_layers(folder, case.plan)))
     row = read_layers(folder)["customers"].rows[0]
     assert list(row.values()).count(TEXT) == len(utility.HOSTILE)
     assert (row["Note"], row["note_2"], row["big"], row["nul"]) == ("upper", "lower", str(ACCOUNT + 7), "a␀b")
@@ -136,7 +137,7 @@ def test_a_geodatabase_is_shelved_with_its_plan_and_never_replaces_an_input(case
     case.plan.write(tmp_path)
     (folder,) = case.plan.export("gdb", tmp_path)
     before = contents(folder)
-    again = pseeds_gis.evaluate(settings=as_layers(folder))
+    again = pseeds_gis.evaluate(settings=as_layers(folder, case.plan))
     with refused("output_is_input"):
         again.export("gdb", tmp_path, overwrite=True)
     case.today.write(tmp_path, overwrite=True)
@@ -147,7 +148,7 @@ def test_a_plan_in_postgis_evaluates_as_the_plan_does(case, server, database):
     schema = 'plan "A"; 100%: ñ'
     url = server.url(database, server.password, "&schema=plan%20%22A%22%3B%20100%25%3A%20%C3%B1")
     with_twin_names(case.plan).export("postgis", url)
-    assert_evaluates_alike(case.plan, pseeds_gis.evaluate(settings=as_layers(url)))
+    assert_evaluates_alike(case.plan, pseeds_gis.evaluate(settings=as_layers(url, case.plan)))
     with server.connect(database) as connection:
         row = fetch(connection, "customers", "geom", schema).rows[0]
     assert list(row.values()).count(TEXT) == len(utility.HOSTILE)
