@@ -1,0 +1,92 @@
+"""Whole runs in Spanish, read back and searched for English that never became a Phrase."""
+
+import pytest
+
+from testbed import english
+from testbed.english import english_in
+from tests.cli.village import QUICK, customers, write_village
+from tests.planning.mend.street import Circuit, even, layers
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("languages")]
+#: The names of the presets' products, and what the tests' own files are called.
+NAMES = ("Triplex Quadruplex Duplex Covered ohm split", "zone")
+
+
+def greenfield(folder):
+    blank = [None] * 11
+    houses = customers(motor_kw=[4.0, *blank], pv_kw=[*blank, 3.0], priority=[1, *blank], curve="residential")
+    return [write_village(folder / "datos.gpkg", houses), "--preset", "overhead-400"]
+
+
+def buried_on_a_budget(folder):
+    return [
+        write_village(folder / "datos.gpkg"),
+        "--preset",
+        "underground-400",
+        "--set",
+        "economics.budget=25000",
+    ]
+
+
+def mended(folder):
+    for role, table in layers(Circuit(25, even(40), r_ohm_km=1.2), Circuit(50, [(4, 30, "A")])).items():
+        table.to_file(folder / "datos.gpkg", layer=role)
+    return [folder / "datos.gpkg", "--preset", "overhead-400", "--set", "search.mend=true"]
+
+
+@pytest.fixture(scope="module")
+def runs(pseeds, tmp_path_factory):
+    """By scene: the folder of its plan with the exports, and what was printed."""
+    done = {}
+    for scene in (greenfield, buried_on_a_budget, mended):
+        out = (folder := tmp_path_factory.mktemp("escena")) / "salida"
+        printed = pseeds("plan", *scene(folder), "-o", out, *QUICK, "--language", "es", status=(0, 3)).output
+        done[scene.__name__] = out, printed + pseeds("export", out, "-f", "xlsx,pdf,tender,shp").output
+    return done
+
+
+@pytest.fixture(params=["greenfield", "buried_on_a_budget", "mended"])
+def run(request, runs):
+    return runs[request.param]
+
+
+def test_the_terminal_the_layers_and_the_styles(run):
+    folder, printed = run
+    texts = [*english.plan_texts(folder / "plan.gpkg"), *english.summary_texts(folder / "summary.json")]
+    assert "Estilo predeterminado" in texts
+    assert english_in([*printed.splitlines(), *texts], NAMES) == {}
+
+
+def test_the_workbooks_and_the_reports(run):
+    books, reports = (sorted(run[0].rglob(pattern)) for pattern in ("*.xlsx", "*.pdf"))
+    assert len(books) > 1 and len(reports) > 1
+    assert english_in((text for file in books for text in english.workbook_texts(file)), NAMES) == {}
+    assert english_in((text for file in reports for text in english.report_texts(file)), NAMES) == {}
+    assert [pair for file in reports for page in english.read_pages(file) for pair in page.overlaps()] == []
+
+
+def test_the_map(run, browser):
+    texts = list(english.page_texts(browser, run[0] / "map.html"))
+    assert len(texts) > 150
+    assert english_in(texts, NAMES) == {}
+
+
+def test_the_comparison_and_a_check(pseeds, runs, browser, tmp_path):
+    plans = [runs[name][0] for name in ("greenfield", "buried_on_a_budget")]
+    printed = pseeds("compare", *plans, "-o", tmp_path).output
+    printed += pseeds(
+        "check", plans[0].parent / "datos.gpkg", "-o", tmp_path / "c", "--language", "es"
+    ).output
+    texts = [*printed.splitlines(), *english.plan_texts(tmp_path / "changes.gpkg")]
+    for page in ("comparison.html", "c/map.html"):
+        texts += english.page_texts(browser, tmp_path / page)
+    values = "overhead buried true false"  # of the settings that differ
+    assert english_in(texts, [*NAMES, values]) == {}
+
+
+def test_the_search_for_english_finds_it(pseeds, runs, tmp_path):
+    assert english_in(["Hincar un apoyo with a stay", "Apoyo a 1.5 m", "Customers"]).keys() == {
+        "with", "stay", "1.5 m", "Customers",
+    }  # fmt: skip
+    pseeds("export", runs["greenfield"][0], "-f", "xlsx", "-o", tmp_path, "--language", "en")
+    assert len(english_in(english.workbook_texts(tmp_path / "plan.xlsx"))) > 100
