@@ -10,13 +10,16 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any
 from xml.etree.ElementTree import fromstring
 
 import openpyxl
 
 from pseeds_gis.job import ROLES
+from pseeds_gis.schema import messages
 from pseeds_gis.schema.language import language
 from pseeds_gis.schema.plan_layers import LAYERS
 from testbed.pdf_pages import read_pages
@@ -27,13 +30,14 @@ _TYPED = re.compile(r"""`.*?`|'.*?'|".*?"|\[.*?\]|\{.*?\}|\S*(?:[\d_/\\=@<]|\w[.
 _WORD = re.compile(r"[^\W\d]{2,}")
 #: A number with a decimal point, before a unit. A pole's name has one before kN.
 _ENGLISH_NUMBER = re.compile(r"(?<![\w.])\d[\d,]*\.\d+ ?(?:%|(?:kVA|kWh?|k?m|A|V|pu|USD)\b)")
-_SYMBOLS = "kVA kWh kW kN kV km pu Uk pseeds tabu Leaflet OpenStreetMap"
+_SYMBOLS = "kVA kWh kW kN kV km pu Uk pseeds tabu mend Leaflet OpenStreetMap"
 
 
 def english_in(texts: Iterable[str], names: Iterable[str] = ()) -> dict[str, str]:
     """Each foreign word, with a text that has it. `names` are the user's own words."""
     known, found = _spanish() | {word.lower() for name in names for word in _WORD.findall(name)}, {}
     codes = {*LAYERS, *ROLES, *(name for layer in LAYERS.values() for name in layer), *_SYMBOLS.split()}
+    codes |= _codes()
     for text in dict.fromkeys(texts):
         found |= dict.fromkeys(_ENGLISH_NUMBER.findall(text), text)
         for word in _words(text):
@@ -44,6 +48,13 @@ def english_in(texts: Iterable[str], names: Iterable[str] = ()) -> dict[str, str
 
 def _words(text: str) -> list[str]:
     return _WORD.findall(_TYPED.sub(" ", text))
+
+
+@cache
+def _codes() -> frozenset[str]:
+    """Of the findings."""
+    modules = (import_module(m.name) for m in iter_modules(messages.__path__, f"{messages.__name__}."))
+    return frozenset(code for module in modules for code in module.TOPIC.codes)
 
 
 @cache
@@ -112,7 +123,8 @@ _READ_AND_CLICK = """async (most) => {
   const read = () => {
     const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
     while (walker.nextNode()) {
-      if (!walker.currentNode.parentElement.closest("script, style")) texts.add(walker.currentNode.data.trim());
+      const text = walker.currentNode;
+      if (!text.parentElement.closest("script, style")) texts.add(text.data.trim());
     }
     for (const name of ["title", "aria-label", "placeholder", "alt"]) {
       for (const element of document.querySelectorAll(`[${name}]`)) texts.add(element.getAttribute(name));
@@ -133,8 +145,8 @@ _READ_AND_CLICK = """async (most) => {
     for (let clicks = 0; clicks < most / Math.max(tabs.length, 1); clicks++) {
       tab?.click();
       await settle();
-      const controls = document.querySelectorAll("button:not([role=tab]), summary, [tabindex='0'], input[type=radio]");
-      const next = [...controls].reverse().find((element) => element.offsetParent && !used.has(kind(element)));
+      const controls = document.querySelectorAll("button:not([role=tab]), summary, [tabindex='0'], input");
+      const next = [...controls].findLast((element) => element.offsetParent && !used.has(kind(element)));
       if (!next) break;
       used.add(kind(next));
       next.click?.();

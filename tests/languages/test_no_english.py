@@ -8,13 +8,13 @@ from tests.cli.village import QUICK, customers, write_village
 from tests.planning.mend.street import Circuit, even, layers
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("languages")]
-#: The names of the presets' products, and what the tests' own files are called.
-NAMES = ("Triplex Quadruplex Duplex Covered ohm split", "zone")
+#: The names of the presets' products, and a word of the name of a CRS.
+NAMES = ("Triplex Quadruplex Duplex Covered split home", "zone")
 
 
 def greenfield(folder):
     blank = [None] * 11
-    houses = customers(motor_kw=[4.0, *blank], pv_kw=[*blank, 3.0], priority=[1, *blank], curve="residential")
+    houses = customers(motor_kw=[4.0, *blank], pv_kw=[*blank, 3.0], priority=[1, *blank], curve="home")
     return [write_village(folder / "datos.gpkg", houses), "--preset", "overhead-400"]
 
 

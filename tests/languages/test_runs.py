@@ -135,7 +135,7 @@ def test_every_commands_help_is_in_spanish(pseeds, command, monkeypatch):
     spanish = pseeds("--language", "es", *command.split(), "--help").stdout
     assert "Muestra esta ayuda" in spanish
     formats = "shp geojson kml dxf gpx pdf xlsx tender opendss pandapower changes gdb postgis"
-    assert english_in(spanish.splitlines(), [*COMMANDS, formats]) == {}
+    assert english_in(spanish.splitlines(), [*COMMANDS, formats, "root"]) == {}
     assert "Show this message" in pseeds(*command.split(), "--help").stdout
 
 
