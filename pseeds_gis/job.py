@@ -14,6 +14,7 @@ from pseeds_gis.read.names import OVER_TIME
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.messages import survey as pegging
 from pseeds_gis.schema.passwords import is_address
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.inputs import CatalogueSettings, LayerSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
@@ -327,7 +328,7 @@ def _check_scheduler(address: str) -> None:
         url = urlsplit(address if "://" in address else f"tcp://{address}")
         if url.scheme in ("tcp", "tls"):
             if not url.hostname:
-                raise ValueError("it names no host")
+                raise ValueError(Phrase("it names no host"))
             socket.create_connection((url.hostname, url.port or _DASK_PORT), _CONNECT_S).close()
     except (OSError, ValueError) as error:
         raise say.NO_SCHEDULER(address=address, cause=error).refusal() from None

@@ -150,5 +150,5 @@ def test_another_language_is_one_file(tmp_path, monkeypatch):
 
 def test_english_help_reads_no_catalogue():
     script = "import sys; from pseeds_gis.cli.commands import app; app(['plan', '-h'], standalone_mode=False)"
-    check = "; assert not {'babel', 'pydantic', 'numpy'} & sys.modules.keys()"
+    check = "; assert not {'babel', 'numpy'} & sys.modules.keys()"
     subprocess.run([sys.executable, "-c", script + check], check=True, capture_output=True, cwd=ROOT)

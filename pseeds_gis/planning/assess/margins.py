@@ -73,7 +73,7 @@ def worst_cases(outcome: Outcome) -> list[dict[str, Any]]:
             cases.append(
                 {
                     "rule": name,
-                    "label": rule.label + words[rule.case],
+                    "label": joined([rule.label, words[rule.case]], ""),
                     "worst": float(value[row]),
                     "limit": float(limit[row]),
                     "unit": rule.unit,
