@@ -47,9 +47,8 @@ def run(presets: tuple[str, ...] = ("iec-400",)) -> None:
         today, began = pseeds_gis.evaluate(_PROJECT, **options), time.process_time()
         plan = pseeds_gis.plan(_PROJECT, mend=True, **options)
         seconds, cost = time.process_time() - began, plan.summary["cost"]["investment"]
-        print(
-            f"\n{preset}: {len(plan.works)} jobs for {cost:,.2f} in {seconds:.1f} s; {len(breaches(plan))} breaches left"
-        )
+        print(f"\n{preset}: {len(plan.works)} jobs for {cost:,.2f} in {seconds:.1f} s")
+        print(f"Broken limits: {len(breaches(today))} before, and {len(breaches(plan))} after")
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(scratch)
             plan.write(folder / "plan")
@@ -57,9 +56,7 @@ def run(presets: tuple[str, ...] = ("iec-400",)) -> None:
             print_table(headings, _packages(today, plan, folder))
             if preset == "iec-400":  # under a rule preset, fittings and fuses follow from the other jobs
                 needed = sum(_is_needed(today, plan, job, folder) for job in plan.works.index)
-                print(
-                    f"\nJobs without which a limit is broken or a customer cut off: {needed} of {len(plan.works)}"
-                )
+                print(f"\nJobs that cannot be left out: {needed} of {len(plan.works)}")
         rows = []
         for budget in _BUDGETS:
             settings = {"search.workers": 1, "economics.budget": budget}

@@ -73,7 +73,7 @@ def _detail(packages: Packages, after: Outcome, number: int) -> str:
     def metres(rows: Bools) -> float:
         return float(spans["length_m"][rows].sum())
 
-    fused = changed & (start.evaluation.fuse != after.evaluation.fuse)
+    fused = changed & packages.changed_fuses & (after.evaluation.fuse >= 0)
     parts = [
         Phrase("{count:,} tap to set", "{count:,} taps to set", count=count(nodes & packages.changed_taps)),
         Phrase(

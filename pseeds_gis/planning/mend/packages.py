@@ -11,6 +11,7 @@ from pseeds_gis.network.arrays import Bools, Ints, Objects, components, floats, 
 from pseeds_gis.planning.mend.breaches import breach_nodes, broken_circuits, not_in
 from pseeds_gis.planning.outcome import Outcome
 from solver.design import INVESTMENT_TERMS
+from solver.problem import ANY_FUSE
 from solver.search.held.designs import mixed
 
 #: The columns of the nodes that go with a transformer.
@@ -34,7 +35,15 @@ class Packages:
         strung = (before.design.conductor != after.design.conductor) | (
             before.design.primary != after.design.primary
         )
-        return np.asarray(strung | (before.evaluation.fuse != after.evaluation.fuse))
+        return np.asarray(strung | self.changed_fuses)
+
+    @cached_property
+    def changed_fuses(self) -> Bools:
+        """Not those that stand and whose rating is only assumed, whatever it is then assumed to be."""
+        was, now = self.start.evaluation.fuse, self.mended.evaluation.fuse
+        given, standing = self.start.design.fuse, self.start.problem.sections.existing_fuse
+        assumed = standing is not None and (standing == ANY_FUSE) & (given is None or given == ANY_FUSE)
+        return np.asarray((was != now) & ~((was >= 0) & (now >= 0) & assumed))
 
     @cached_property
     def changed_units(self) -> Bools:

@@ -209,7 +209,7 @@ class _Mender:
         state.accept(option.changes)
         for root, tree in option.trees.items():
             state.root[tree.nodes] = root
-            demand_a = self.reshaper.demand_a[tree.customers].sum()
+            demand_a = state.demand_a[tree.customers].sum()
             self.reshaper.load_kva[root] = demand_a * state.grid.model["volts_ln"] / 1000
 
     def _join(self, option: _Option) -> None:

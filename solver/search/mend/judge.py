@@ -101,6 +101,10 @@ class Verdict:
     def is_sound(self) -> bool:
         return not len(self.rows)
 
+    @property
+    def is_solved(self) -> bool:
+        return self.excess < _UNSOLVED
+
     @cached_property
     def breaches(self) -> Breaches:
         return {(limit, row): abs(value - bound) for value, bound, limit, row in self.rows.tolist()}

@@ -71,7 +71,7 @@ class _Search:
         yield from remedies.phase_changes(self.state, self.tree)
         yield from remedies.service_cables(self.state, self.tree, now.verdict)
         if not self.is_too_dear(now.price - now.verdict.charges + self.state.job_price):
-            yield from self.cables.remedies(now.changes)
+            yield from self.cables.remedies(now.changes, now.verdict)
         for unit in remedies.larger_units(self.state, self.tree, now.changes):
             yield remedies.fixed({(UNIT, self.tree.root): unit})
 
@@ -148,14 +148,22 @@ def trimmed(
     state: State, changes: Changes, keys: list[Key], price_of: Callable[[Changes], float], given: Changes
 ) -> Changes:
     """With each of `keys` left out or made cheaper, wherever `price_of` finds that the rest will still do."""
-    price, settled = price_of(changes), False
+    price, settled, own = price_of(changes), False, set(keys)
     while not settled:
         settled = True
-        # The far end of a run of cable is listed first, and must go first.
-        for key in sorted(keys, key=lambda key: -state.item_price(*key, state.value(changes, key))):
+        waiting = sorted(keys, key=lambda key: state.item_price(*key, state.value(changes, key)))
+        while waiting:
+            key = waiting.pop()
             for value in _cheaper(state, changes, key, given.get(key, state.first(key))):
                 if (lower := price_of(trial := changes | {key: value})) < price - _LEAST_GAIN:
                     changes, price, settled = trial, lower, False
+                    # A line may have been held up only by the next, which it must not be smaller than.
+                    beside = (
+                        (link for end in state.ends(key[1]) for link in state.links(end))
+                        if key[0] == WIRE
+                        else ()
+                    )
+                    waiting += [*sorted(own & {(WIRE, section) for section, _ in beside} - {key}), key]
                     break
     return {key: value for key, value in changes.items() if value != state.value({}, key)}
 
@@ -165,9 +173,10 @@ def _cheaper(state: State, changes: Changes, key: Key, plain: int) -> list[int]:
     (kind, row), present = key, state.value(changes, key)
     if present == plain or kind == PRIMARY or (kind in (WIRE, UNIT) and present < 0):
         return []
-    if kind == WIRE:
-        offers, own = state.wires_on_offer(changes), state.item_price(kind, row, present)
-        return [plain] * (plain >= 0) + [wire for wire in offers if state.item_price(kind, row, wire) < own]
+    if kind == WIRE:  # the next cheaper with each set of phases
+        own, phases = state.item_price(kind, row, present), state.grid.wires["phases"]
+        offers = [wire for wire in state.wires_on_offer(changes) if state.item_price(kind, row, wire) < own]
+        return [plain] * (plain >= 0) + list({phases[wire]: wire for wire in offers}.values())
     if kind == UNIT:
         offers = remedies.units_at_hand(state, changes, row, present)
         return [plain] * (plain >= 0) + offers[: offers.index(present) if present in offers else 0]

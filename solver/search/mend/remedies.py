@@ -16,6 +16,8 @@ from solver.search.mend.state import DROP, PHASES, TAP, UNIT, WIRE, Changes, Sta
 Remedy = Callable[[Changes], Changes]
 #: Changes of phase are tried for this many customers of a circuit: those with the most uneven load.
 _CUSTOMERS_TRIED = 30
+#: And larger conductors for this many of its lines at a time.
+_LINES_TRIED = 40
 #: A tap nearer than this to the present one is taken to be the same position of the changer.
 _LEAST_TAP_STEP_PU = 0.01
 
@@ -105,10 +107,31 @@ class Cables:
         #: By new type and old: whether it has all its phases, and is better in some way.
         self.betters: list[list[bool]] = (gains & (old["phases"] & ~new["phases"] == 0)).tolist()
 
-    def remedies(self, changes: Changes) -> Iterator[Remedy]:
+    def _suspects(self, changes: Changes, verdict: Verdict) -> list[int]:
+        """The lines on the way to a breach. Of many, those that drop most, and those that end such a way."""
+        state, tree, grid = self.state, self.tree, self.state.grid
+        # Not knowing which table a limit's row is of, this takes it as each, so any limit is covered.
+        rows = {row for _, row in verdict.breaches}
+        at = {tree.buses[tree.load_of_customer[row]] for row in rows & tree.load_of_customer.keys()}
+        at |= {buses[row] for buses in (tree.bus_of_node, tree.bus_of_section) for row in rows & buses.keys()}
+        on_way = [bus in at or not verdict.is_solved for bus in range(len(tree.nodes))]
+        for bus in range(len(on_way) - 1, 0, -1):
+            on_way[tree.parents[bus]] |= on_way[bus]
+        buses = [bus for bus, free in enumerate(self.free) if free and on_way[bus]]
+        if len(buses) <= _LINES_TRIED:
+            return buses
+        sections, load_a = [tree.sections[bus] for bus in buses], tree.beyond(state.demand_a)[buses]
+        ohm_m = grid.wires["r"][[state.value(changes, (WIRE, section)) for section in sections]]
+        drop = ohm_m * grid.sections["length_m"][sections] * (load_a + load_a.mean())
+        is_end = ~np.isin(buses, [tree.parents[bus] for bus in buses])
+        first = np.lexsort((-load_a, ~is_end))[: _LINES_TRIED // 4]
+        order = dict.fromkeys([*first.tolist(), *np.argsort(-drop, kind="stable").tolist()])
+        return [buses[k] for k in list(order)[:_LINES_TRIED]]
+
+    def remedies(self, changes: Changes, verdict: Verdict) -> Iterator[Remedy]:
         """For each line: a better conductor on it, and on all the way to it."""
         offers = self.state.wires_on_offer(changes)
-        for bus in (bus for bus, free in enumerate(self.free) if free):
+        for bus in self._suspects(changes, verdict):
             present = self.state.value(changes, (WIRE, self.tree.sections[bus]))
             for wire in (wire for wire in offers if self.betters[wire][present]):
                 alone, whole = (

@@ -1,9 +1,11 @@
 """The changes that share a circuit's load out: a moved open point, a swap of transformers, or a new one."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -18,6 +20,8 @@ from solver.search.mend.state import PRIMARY, UNIT, WIRE, Changes, State
 _MOST_TIE_SPANS = 6
 #: Circuits with which a swap of transformers is tried.
 _MOST_SWAPS = 4
+#: Open points are tried, at each step, until so many buses have been measured.
+_MOST_BUSES_TRIED = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class _Way:
     bus: int
     node: int
     sections: tuple[int, ...]
+    price: float = 0.0
 
 
 class Reshaper:
@@ -40,23 +45,31 @@ class Reshaper:
 
     def __init__(self, state: State, load_pct: Floats, closed: set[int]) -> None:
         self.state, self.closed, grid = state, closed, state.grid
-        self.demand_a: Floats = grid.customers["load_a"].sum(axis=1)
         self.load_kva = load_pct / 100 * np.r_[grid.units["kva"], 0.0][state.start[UNIT]]
 
     def steps(self, tree: Tree, changes: Changes, roots: dict[int, int], most: float) -> Iterator[Step]:
         """Those that may cost less than `most`. `roots` is by node, for the circuits that have changed."""
-        ways, beyond_a = self._ways(tree, changes, most), tree.beyond(self.demand_a)
+        ways, beyond_a = self._ways(tree, changes, most), tree.beyond(self.state.demand_a)
         opens = {bus for bus in range(1, len(tree.nodes)) if self._may_open(tree.sections[bus], changes)}
-        unfed = []
-        for way in ways:
-            other = roots.get(way.node, int(self.state.root[way.node]))
-            if other < 0:
-                unfed.append(way)
-            elif other == tree.root or other not in self.closed:
-                shared = tree.way_up(tree.bus_of_node[way.node]) if other == tree.root else []
-                for bus in (bus for bus in tree.way_up(way.bus) if bus in opens and bus not in shared):
-                    tie = self._strung(way, tree, bus, beyond_a[bus], changes)
-                    yield Step(tie | {(WIRE, tree.sections[bus]): -1}, other)
+        others = [roots.get(way.node, int(self.state.root[way.node])) for way in ways]
+        unfed = [way for way, other in zip(ways, others, strict=True) if other < 0]
+        most_trials = max(_MOST_BUSES_TRIED // len(tree.nodes), _MOST_SWAPS)
+        if len(opens) > most_trials:  # of lines that carry the same load, any does as well as another
+            opens = set({beyond_a[bus]: bus for bus in sorted(opens)}.values())
+        moves = []
+        for way, other in zip(ways, others, strict=True):
+            if other == tree.root or (other >= 0 and other not in self.closed):
+                shared = set(tree.way_up(tree.bus_of_node[way.node]) if other == tree.root else ())
+                moves += [
+                    (way, bus, other) for bus in tree.way_up(way.bus) if bus in opens and bus not in shared
+                ]
+        # If not all can be tried: the cheapest tie for each load that could move, then the next cheapest.
+        moves.sort(key=lambda move: move[0].price)
+        turns = defaultdict[tuple[float, int], Iterator[int]](count)
+        moves.sort(key=lambda move: next(turns[beyond_a[move[1]], move[2]]))
+        for way, bus, other in moves[:most_trials]:
+            tie = self._strung(way, tree, bus, beyond_a[bus], changes)
+            yield Step(tie | {(WIRE, tree.sections[bus]): -1}, other)
         yield from self._swaps(tree, changes, beyond_a[0])
         if most > self.state.grid.units["install_cost"].min(initial=np.inf):
             yield from self._new_units(tree, changes, opens, unfed, beyond_a, most)
@@ -80,7 +93,7 @@ class Reshaper:
                 if way:
                     is_bare = len(links) == len(state.links(node)) and state.value(changes, (UNIT, node)) < 0
                     if is_bare or state.root[node] >= 0 or node in tree.bus_of_node:
-                        ways.append(_Way(bus, node, way))
+                        ways.append(_Way(bus, node, way, price))
                     if not is_bare or len(way) == _MOST_TIE_SPANS:
                         continue
                 for section, other in links:
@@ -142,8 +155,8 @@ class Reshaper:
         offers = types[rows := units_at_hand(state, changes, sites[0].node, like)]
         place = nodes["x_m"] + 1j * nodes["y_m"]
         at = place[tree.nodes][tree.arrays[2]]
-        of_customers = np.zeros(len(self.demand_a), dtype=complex)
-        of_customers[tree.customers] = self.demand_a[tree.customers] * at
+        of_customers = np.zeros(len(self.state.demand_a), dtype=complex)
+        of_customers[tree.customers] = self.state.demand_a[tree.customers] * at
         moments = tree.beyond(of_customers.real) + 1j * tree.beyond(of_customers.imag)
         behind: dict[int, list[_Way]] = {}
         for way in sites:

@@ -60,9 +60,12 @@ class State:
         ]
         self.now = [values.copy() for values in self.start]
         self.root = root.copy()
+        self.demand_a: Floats = grid.customers["load_a"].sum(axis=1)
         self.used = np.bincount(design.transformer[design.transformer >= 0], minlength=len(grid.units))
         self.kinds = set(kinds_ordered(grid, design.conductor).tolist())
         self.most_kinds = most_kinds(grid)
+        on_sale = np.flatnonzero(grid.wires["for_sale"]).tolist()
+        self._on_sale = sorted(on_sale, key=lambda wire: grid.wires["cost_m"][wire])
         #: Each job seems dearer by this much, so that one job is preferred to several of the same price.
         self.job_price = max(float(grid.model["phase_change_cost"]), 0.01)
         ends = np.r_[sections["from_node"], sections["to_node"]].astype(np.int64)
@@ -151,10 +154,9 @@ class State:
 
     def wires_on_offer(self, changes: Changes) -> list[int]:
         """Cheapest first. Once the plan has as many kinds of cable as it may, only those."""
-        wires = self.grid.wires
-        kinds = self.kinds | self._kinds_of(changes)
-        offered = wires["for_sale"] & (np.isin(wires["kind"], list(kinds)) | (len(kinds) < self.most_kinds))
-        return sorted(np.flatnonzero(offered).tolist(), key=lambda wire: wires["cost_m"][wire])
+        if self.most_kinds == np.inf or len(kinds := self.kinds | self._kinds_of(changes)) < self.most_kinds:
+            return self._on_sale
+        return [wire for wire in self._on_sale if self.grid.wires["kind"][wire] in kinds]
 
     def _kinds_of(self, changes: Changes) -> set[int]:
         existing, kinds = self.grid.sections["existing"], self.grid.wires["kind"]

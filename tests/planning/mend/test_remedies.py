@@ -91,7 +91,7 @@ def test_a_load_flow_without_a_solution_is_mended():
 
 
 def test_what_no_remedy_mends_is_listed_and_the_rest_is_mended():
-    circuit = Circuit(50, even(80, [1]) + [(4, 12, "A"), (4, 12, "A")], ampacity_a=80)
+    circuit = Circuit(50, [*even(80, [1]), (4, 12, "A"), (4, 12, "A")], ampacity_a=80)
     plan = mend(circuit, existing__lock_transformers=["T1"])
     assert found(plan, "stays_broken") == found(plan, "transformer_overload") == ["T1"]
     assert plan.summary["mend"]["still_broken"] == ["T1"] and not found(plan, "line_overload")
