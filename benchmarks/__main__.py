@@ -22,6 +22,7 @@ PARTS = {
     "real": ("commands", "real"),
     "report": ("report", "run"),
     "scale": ("commands", "scale"),
+    "connect": ("connect", "run"),
     "again": ("again", "run"),
     "rules-hold": ("rules", "referee"),
     "rules-price": ("rules", "prices"),

@@ -276,8 +276,7 @@ def _run(command: Command, source: Any, options: dict[str, Any], request: Reques
     overrides.update({key: value for key, value in shortcuts.items() if value is not None})
     named = source or (None if "customers" in given else PROJECT_NAME)
     with speaking(asked_language(overrides, [named, options.get("built")])):
-        job = prepare(command, input_path(source), given, overrides)
-        job = replace(job, request=request) if request else job
+        job = replace(prepare(command, input_path(source), given, overrides), request=request)
         return as_plan(job.carry_out(options.get("progress") or (lambda *_: None)))
 
 

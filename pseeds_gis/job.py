@@ -19,6 +19,7 @@ from pseeds_gis.settings.inputs import CatalogueSettings, LayerSettings
 from pseeds_gis.settings.load import load_settings, resolve_path
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
+from pseeds_gis.settings.request import Request
 from pseeds_gis.store.staging import recover
 
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
     from pseeds_gis.store.data import PlanData
     from pseeds_gis.warmup import Warmup
 
-Command = Literal["plan", "evaluate", "check"]
+Command = Literal["plan", "evaluate", "check", "connect"]
 #: Told the stage, the share of it that is done and the best cost so far.
 Report = Callable[[str, float, float | None], None]
 
@@ -60,6 +61,7 @@ class Job:
     inherits: bool = False  #: the settings and the catalogue start from those of the plan that was built
     elevation: tuple["Source", ...] = ()  #: that which is to be read. A stored plan holds its own
     survey: "SurveySource | None" = None  #: of the stored plan, or else of the one that a search starts from
+    request: Request | None = None  #: that `connect` answers
 
     @property
     def base(self) -> Path:
@@ -121,7 +123,7 @@ class Job:
         def wait_for_solver() -> None:
             if warmup:
                 warmup.wait(lambda done: report("compiling", done, None))
-            if self.command == "evaluate":
+            if self.command != "plan":
                 report("evaluating", 0, None)
 
         sources = Sources(
@@ -133,6 +135,7 @@ class Job:
             self.elevation,
             self.base,
             self.survey,
+            self.request,
         )
         return run(
             self.command,
@@ -199,7 +202,13 @@ def _job(
         alone = overrides.get(_BUILT) and not given and not Path(PROJECT_NAME).is_file()
         path = None if alone else _project_here()
     if path and (folder := _plan_folder(path, command, overrides.get("search.within"), of_plan=of_plan)):
-        return _edited_plan_job(command, folder, given, overrides)
+        if command != "connect":
+            return _edited_plan_job(command, folder, given, overrides)
+        if overrides.get(_BUILT):
+            raise say.PLAN_WITH_BUILT().refusal(file=str(folder))
+        if given:
+            raise say.PLAN_WITH_LAYERS(roles=", ".join(given), command=command).refusal(file=str(folder))
+        path, overrides = None, {**overrides, _BUILT: str(folder)}
     if path and (path / PROJECT_NAME).is_file():
         path = path / PROJECT_NAME
     project = path if path and path.suffix.lower() == ".toml" and not path.is_dir() else None
@@ -274,7 +283,7 @@ def _plan_folder(path: Path, command: Command, area: object, *, of_plan: bool) -
     )
     if not has_layers or (not has_summary and (beside_input or not (folder / "map.html").is_file())):
         return None
-    if command == "evaluate":
+    if command in ("evaluate", "connect"):
         return folder
     if path == folder and beside_input and not of_plan:
         return None

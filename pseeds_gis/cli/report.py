@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pseeds_gis.cli.packages import package_lines
+from pseeds_gis.cli.request import request_lines
 from pseeds_gis.schema.findings import SEVERITIES, Finding
 from pseeds_gis.schema.wording import Phrase, figure, indented, joined, listing
 from pseeds_gis.settings.model import Settings
@@ -91,6 +92,9 @@ def finding_lines(plan: "PlanData", severity: str) -> Iterator[str]:
 
 def result_lines(plan: "PlanData") -> Iterator[str]:
     """The headline figures. They are said here, since a column is as wide as its words."""
+    if "request" in plan.summary:
+        yield from request_lines(plan)
+        return
     say = plan.language.say
     rows = [*(_candidates(plan) if plan.summary["command"] == "check" else _figures(plan.summary)).items()]
     rows += [(Phrase("Doubt"), _DOUBTS[code]) for code in sorted(_DOUBTS.keys() & set(plan.findings["code"]))]
@@ -120,6 +124,9 @@ def shortfalls(plan: "PlanData") -> list[str]:
             if errors
             else []
         )
+    if "request" in summary:  # what is broken elsewhere is no matter of the request's
+        held = summary["request"]["feasible"]
+        return [] if held else [Phrase("The request cannot be connected within the limits.")]
     reasons: list[str] = [] if summary["feasible"] else [Phrase("The network breaks a limit.")]
     if unserved := summary["customers"]["total"] - summary["customers"]["served"]:
         waiting = summary["customers"].get("waiting")

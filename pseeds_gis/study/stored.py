@@ -22,6 +22,7 @@ from pseeds_gis.schema.messages import (
     mending,
     plan,
     primary,
+    request,
     search,
     structures,
     tender,
@@ -50,7 +51,7 @@ _OF_ONE_RUN = {
     code for module in (construction, edits, limits, mending, plan, search) for code in module.TOPIC.codes
 }
 _OF_ONE_RUN |= tender.TOPIC.codes | primary.TOPIC.codes | structures.TOPIC.codes | pegging.TOPIC.codes
-_OF_ONE_RUN |= {curve_tables.ASSUMED.code}
+_OF_ONE_RUN |= {curve_tables.ASSUMED.code} | request.TOPIC.codes
 
 
 def study_of_plan(

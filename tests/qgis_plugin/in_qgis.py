@@ -12,6 +12,8 @@ from types import SimpleNamespace
 import qgis.utils
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsGeometry,
     QgsMapRendererSequentialJob,
@@ -145,6 +147,21 @@ def loaded(name):
     return next(layer for layer in loaded_layers() if layer.name() == name)
 
 
+def answer_a_request():
+    houses = loaded("customers")
+    place = next(houses.getFeatures()).geometry().asPoint()
+    crs = [QgsCoordinateReferenceSystem(code) for code in ("EPSG:3857", "EPSG:4326")]
+    clicked, degrees = (
+        QgsCoordinateTransform(houses.crs(), to, QgsProject.instance()).transform(place) for to in crs
+    )
+    asked = {"REQUEST_KVA": 2.5, "REQUEST_PHASES": 3, "REQUEST_NAME": "-a name"}
+    at = f"{clicked.x()},{clicked.y()} [EPSG:3857]"
+    return {
+        "request": run("pseeds:connect", "request", PLAN=str(SCRATCH / "barrio"), AT=at, **asked),
+        "place of request": [degrees.x(), degrees.y()],
+    }
+
+
 def edit_and_search_again():
     """Enlarge a transformer, pin a line and add a customer, as the attribute forms would."""
     report, plan = {}, str(SCRATCH / "barrio")
@@ -194,6 +211,7 @@ def main():
     report["replacing"] = run("pseeds:plan", "barrio", PROJECT=project, OVERWRITE=True)
     report["replacing by command"] = overwrite_by_command()
     report["evaluate"] = run("pseeds:evaluate", "evaluate", PLAN=str(SCRATCH / "barrio"))
+    report.update(answer_a_request())
     report.update(edit_and_search_again())
     settings = "# too little\neconomics.budget = 10\n"
     report["village"] = run(

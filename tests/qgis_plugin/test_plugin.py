@@ -34,7 +34,17 @@ def report(scratch):
 
 
 def test_the_zip_installs_the_algorithms(report):
-    names = ("check", "checkedits", "compare", "evaluate", "export", "plan", "searchagain", "setup")
+    names = (
+        "check",
+        "checkedits",
+        "compare",
+        "connect",
+        "evaluate",
+        "export",
+        "plan",
+        "searchagain",
+        "setup",
+    )
     assert report["algorithms"] == [f"pseeds:{name}" for name in names]
 
 
@@ -56,6 +66,14 @@ def test_plan_runs_a_project_with_progress(report, scratch):
     assert "Searching" in run["log"]
     assert run["progress"] == sorted(run["progress"])
     assert run["progress"][0] < 10 < run["progress"][-2] < run["progress"][-1] == 100
+
+
+def test_a_request_is_answered_at_a_place_in_any_crs(report, scratch):
+    outputs, request = report["request"]["outputs"], summary_of(scratch / "request")["request"]
+    assert outputs["COMPLETE"] and outputs["COST"] == request["cost"] > 0
+    assert (request["cust_id"], request["kva"], request["phases"]) == ("-a name", 2.5, "ABC")
+    assert [request["lon"], request["lat"]] == pytest.approx(report["place of request"], abs=1e-7)
+    assert Path(outputs["PAGE"]).is_file()
 
 
 def test_the_plan_is_loaded_styled_and_draws(report, scratch):
