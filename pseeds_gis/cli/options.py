@@ -122,6 +122,14 @@ class SettingOptions(NetworkOptions):
     scheduler: Annotated[str | None, _search("Search on this Dask cluster.", "ADDRESS")] = None
     checkpoint: Annotated[str | None, _search("Keep the search's state here, and resume it.", "FILE")] = None
     start_from: Annotated[str | None, _search("Start from this earlier plan.", "DIR")] = None
+    mend: Annotated[
+        bool,
+        typer.Option(
+            "--mend",
+            help="Do only what broken limits need, as packages of work.",
+            rich_help_panel="Search (used when planning)",
+        ),
+    ] = False
     circuit: Annotated[
         list[str] | None, _again("Only this circuit, by its trafo_id. Repeatable.", metavar="ID")
     ] = None
@@ -140,6 +148,7 @@ class SettingOptions(NetworkOptions):
             "search.scheduler": self.scheduler,
             "search.checkpoint": self.checkpoint,
             "search.start_from": self.start_from,
+            "search.mend": self.mend or None,
             "search.circuits": self.circuit or None,
             "search.within": self.within,
             "search.near_edits": self.near_edits or None,

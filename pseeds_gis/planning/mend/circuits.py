@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pseeds_gis.network.arrays import Bools, bools, floats
+from pseeds_gis.network.sources import has_source
 from pseeds_gis.network.today import connected_today, phases_on_record
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.mend.breaches import broken_circuits
@@ -54,6 +55,6 @@ def _taps(outcome: Outcome) -> Taps:
     return Taps(
         pu=taps_allowed(settings),
         cost=settings.costs.tap_change,
-        held=bools(nodes["given_tap_pu"].notna()),
+        held=bools(nodes["given_tap_pu"].notna()) | has_source(outcome.network),
         put_up_pu=np.zeros(len(nodes)) if drop_pu is None else nearest_taps(100 * floats(drop_pu), settings),
     )
