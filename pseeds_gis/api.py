@@ -159,6 +159,7 @@ class Options(Inputs, total=False):
     kva: float | None
     seed: int | None
     method: str | None
+    mend: bool | None
 
 
 def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
@@ -170,6 +171,7 @@ def plan(source: "Layer | None" = None, **options: Unpack[Options]) -> Plan:
     GeoDataFrame, or a list of them. So does `elevation`: a raster, contours or spot heights.
     `load_curves` and `readings` give demand over time in the same ways, or as a DataFrame.
     `survey` moves the poles of a plan's folder to their pegs, and only what that breaks is mended.
+    `mend=True` does only what broken limits need, and lists that work in the plan's `packages`.
     `preset`, `kva`, `crs`, `built`, `seed`, `method` and `language` are the command's options, and
     `settings` sets anything by dotted key: `{"network.max_drop_pct": 6}`. `progress` is called with the
     stage, the share of it that is done, and the best cost so far or None.
@@ -269,6 +271,7 @@ def _run(command: Command, source: Any, options: dict[str, Any], request: Reques
         "io.crs": None if crs is None else str(crs),
         "existing.built": options.get("built"),
         "search.seed": options.get("seed"),
+        "search.mend": options.get("mend"),
         "search.method": options.get("method"),
         LANGUAGE: options.get("language"),
     }

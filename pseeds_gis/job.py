@@ -42,7 +42,7 @@ _PLAN_STEMS = ("plan", "plan.pandapower", "summary", "map", "changes")
 #: What a planner keeps beside a plan, and that holds no input layer.
 _NO_INPUT = (".qgz", ".qgs", ".qgs~", ".qml", ".pdf", ".png", ".jpg", ".html", ".md", ".docx")
 #: Search settings that belong to one run, and are not taken from a stored plan.
-_OF_ONE_RUN = ("circuits", "near_edits", "within", "start_from", "checkpoint", "scheduler")
+_OF_ONE_RUN = ("mend", "circuits", "near_edits", "within", "start_from", "checkpoint", "scheduler")
 _BUILT, _ELEVATION = "existing.built", "layers.elevation"
 _DASK_PORT = 8786
 _CONNECT_S = 10

@@ -14,6 +14,7 @@ from .algorithms import Check, Evaluate, Plan
 from .command import COMMAND_SETTING, find_command
 from .exporting import Export
 from .installing import SetUp
+from .mending import Mend
 from .requesting import Connect
 from .revising import CheckEdits, Compare, SearchAgain
 from .words import say
@@ -41,7 +42,18 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(COMMAND_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (Plan, Evaluate, Check, Connect, CheckEdits, SearchAgain, Compare, Export, SetUp):
+        for algorithm in (
+            Plan,
+            Mend,
+            Evaluate,
+            Check,
+            Connect,
+            CheckEdits,
+            SearchAgain,
+            Compare,
+            Export,
+            SetUp,
+        ):
             self.addAlgorithm(algorithm())
 
 
