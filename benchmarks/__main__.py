@@ -23,6 +23,7 @@ PARTS = {
     "report": ("report", "run"),
     "scale": ("commands", "scale"),
     "connect": ("connect", "run"),
+    "budget": ("budget", "run"),
     "again": ("again", "run"),
     "rules-hold": ("rules", "referee"),
     "rules-price": ("rules", "prices"),

@@ -37,10 +37,13 @@ def _rows(old: Path, out: Path) -> Iterator[list[object]]:
             ]
 
 
+def unpack_release(folder: Path) -> None:
+    folder.mkdir()
+    archive = subprocess.run(["git", "archive", _COMMIT], cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+
+
 def run() -> None:
     with tempfile.TemporaryDirectory() as name:
-        old = Path(name) / "old"
-        old.mkdir()
-        archive = subprocess.run(["git", "archive", _COMMIT], cwd=ROOT, check=True, capture_output=True)
-        subprocess.run(["tar", "-x"], cwd=old, input=archive.stdout, check=True)
+        unpack_release(old := Path(name) / "old")
         print_table([f"{_COMMIT} → this", "US$", "Command, s", "Time ratio"], _rows(old, Path(name) / "out"))

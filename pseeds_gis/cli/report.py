@@ -128,8 +128,9 @@ def shortfalls(plan: "PlanData") -> list[str]:
         held = summary["request"]["feasible"]
         return [] if held else [Phrase("The request cannot be connected within the limits.")]
     reasons: list[str] = [] if summary["feasible"] else [Phrase("The network breaks a limit.")]
-    if unserved := summary["customers"]["total"] - summary["customers"]["served"]:
-        waiting = summary["customers"].get("waiting")
+    customers = summary["customers"]
+    if unserved := customers["total"] - customers["served"] - customers.get("off_grid", 0):
+        waiting = customers.get("waiting")
         remark = Phrase(", of which {count:,} wait for a later stage", count=waiting) if waiting else ""
         reasons.append(Phrase("{count:,} customer(s) are not served{remark}.", count=unserved, remark=remark))
     return reasons
@@ -144,9 +145,7 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
             currency=currency,
             **{key: _number(cost[key], 2) for key in ("total", "investment", "operation", "annual")},
         ),
-        Phrase("Customers"): Phrase(
-            "{served:,} of {total:,} served", served=customers["served"], total=customers["total"]
-        ),
+        Phrase("Customers"): _supplied(customers),
         Phrase("Transformers"): Phrase(
             "{units:,} ({kva:,.6g} kVA)", units=totals["transformers"], kva=totals["kva"]
         ),
@@ -175,6 +174,13 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
         search = {key: summary["search"][key] for key in ("method", "seed", "seconds")}
         rows[Phrase("Search")] = Phrase("{method}, seed {seed}, {seconds:,.1f} s", **search)
     return rows
+
+
+def _supplied(customers: Mapping[str, int]) -> str:
+    served = Phrase("{served:,} of {total:,} served", served=customers["served"], total=customers["total"])
+    if not customers.get("off_grid"):
+        return served
+    return Phrase("{served}, and {count:,} left off the grid", served=served, count=customers["off_grid"])
 
 
 def _drops(summary: Mapping[str, Any]) -> str:

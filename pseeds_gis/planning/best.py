@@ -22,6 +22,8 @@ from solver.search.goals import Budget, OffGrid
 
 #: Searches with a lower budget, where the exact price passes the one that the search held.
 _BUDGET_RETRIES = 3
+#: A choice of customers searches for about twice its time limit in all, so it gets this share of the first.
+_FURTHER_TIME = 0.5
 
 
 def within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outcome, Result, list[Finding]]:
@@ -35,7 +37,8 @@ def within_budget(start: Outcome, study: Study, options: Options) -> tuple[Outco
     steps = 1 + (economics.off_grid_cost is not None) + (economics.budget is not None)
     plan, notes = brief.during(0, 1 / steps).designed(), []
     plan = replace(plan, exact=brief.no_dearer(plan.exact))
-    brief = replace(brief, options=replace(options, checkpoint=None))
+    limit_s = options.time_limit_s and options.time_limit_s * _FURTHER_TIME
+    brief = replace(brief, options=replace(options, checkpoint=None, time_limit_s=limit_s))
 
     if economics.off_grid_cost is not None and (optional := free & (priority <= 0)).any():
         goal = OffGrid(optional, economics.off_grid_cost)

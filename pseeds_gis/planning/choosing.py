@@ -19,7 +19,7 @@ from pseeds_gis.planning.search import Searchable
 from pseeds_gis.planning.trimming import SPENT, Trimmer, held_nodes, lean, with_lower_losses
 from pseeds_gis.study.study import Study
 from solver import Options, Result
-from solver.search.budget import Chooser, Tried
+from solver.search.budget import FEW, Chooser, Tried
 from solver.search.goals import Budget, Goal, Merit, breaches, standing
 from solver.search.works import only_for
 
@@ -28,7 +28,7 @@ _COARSE_SURPLUS, _FINE_SURPLUS = 0.08, 0.015
 #: Among few customers it is at least the share of this many, up to a limit.
 _SPARE_CUSTOMERS, _MOST_SURPLUS = 2.5, 0.15
 #: With no more customers than this, one of them counts, so choices that nearly fit are finished too.
-_FEW = 25
+_HANDFUL = 25
 #: Choices that are finished, at most, on one set of candidates.
 _ROUNDS = 3
 #: Of the effort or the time limit, for choosing among the lines of a refined plan.
@@ -87,6 +87,8 @@ class _Choice:
 
     def _choose_within(self, plan: Designed) -> None:
         """Among a refined plan's own lines. Its other poles have slid, so they may no longer be sites."""
+        if self.goal.optional.sum() <= FEW:  # every choice has had its search
+            return
         brief, network = self.searched_by, plan.found.network
         sites = network.nodes["site"] & (network.has_unit | network.has_transformer_today)
         found = replace(
@@ -132,7 +134,7 @@ class _Choice:
                 self._choose_within(plan)
             aim = self._aim(search, tried, found, plan.exact)
             if self.interrupted or not (
-                fits or count <= _FEW or goal.overrun(self._leader()[0].exact.evaluation)
+                fits or count <= _HANDFUL or goal.overrun(self._leader()[0].exact.evaluation)
             ):
                 return
             chooser.best(aim.scaled(1 + surplus * fits))

@@ -7,7 +7,7 @@ from pseeds_gis.network.assets import WAITS
 from pseeds_gis.network.today import connected_today
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.store.data import Json
-from solver.search.waiting import ranked
+from solver.search.waiting import least_costs, ranked
 from solver.search.works import Pricing, Works, works_of
 
 #: Of the curve: enough for a chart, and few enough to read as a table.
@@ -40,20 +40,22 @@ def connection_costs(exact: Outcome) -> tuple[Floats, list[Json]]:
     works = _works(exact)
     ranking = ranked(works, new, today)
     cost[ranking.order] = ranking.each
-    if priority[new].any():
-        ranking = ranked(works, new, today, priority)
+    base = works.price_of(today)
+    own = np.r_[base, base + least_costs(works, new, today, priority)]
     # Those who wait come after the plan. A quote holds for a whole group, so only a group's end is a point.
     waits = waits[np.lexsort((cost[waits], -priority[waits]))]
-    base, order = works.price_of(today), np.r_[ranking.order, waits]
-    money = np.r_[base, base + ranking.spent, exact.evaluation.investment + np.cumsum(cost[waits])]
-    is_point = np.r_[np.ones(len(ranking.order) + 1, bool), np.diff(cost[waits], append=np.inf) != 0]
-    with_priority = (priority[today] > 0).sum() + np.cumsum(np.r_[0, priority[order] > 0])
-    points = np.flatnonzero(is_point)
+    money = np.r_[own, exact.evaluation.investment + np.cumsum(cost[waits])]
+    points = np.flatnonzero(np.r_[np.ones(len(own), bool), np.diff(cost[waits], append=np.inf) != 0])
     if len(points) > _MOST_POINTS:
         spread = points[np.linspace(0, len(points) - 1, _MOST_POINTS - 1).round().astype(int)]
-        points = np.union1d(spread, [len(ranking.order)])
-    money = np.maximum.accumulate(money.clip(0)).round(2)
+        points = np.union1d(spread, [len(own) - 1])
+    is_first = np.r_[False, np.sort(priority[new])[::-1] > 0, priority[waits] > 0]
+    firsts, money = (priority[today] > 0).sum() + np.cumsum(is_first), np.maximum.accumulate(money.clip(0))
     return cost, [
-        {"investment": float(money[k]), "customers": int(today.sum() + k), "priority": int(with_priority[k])}
+        {
+            "investment": round(float(money[k]), 2),
+            "customers": int(today.sum() + k),
+            "priority": int(firsts[k]),
+        }
         for k in points.tolist()
     ]

@@ -16,7 +16,7 @@ from solver.design import Design, Evaluation
 from solver.evaluation import evaluate
 from solver.problem import Bools, Floats, Ints, Problem
 from solver.search.driver import solve
-from solver.search.goals import Budget, Goal, Merit, breaches, chosen_on, standing
+from solver.search.goals import Goal, Merit, breaches, chosen_on, standing
 from solver.search.options import Options, Progress
 from solver.search.works import Extension, Guide, Pricing, Reach, extended, only_for, site_costs, works_of
 
@@ -45,9 +45,9 @@ _ORIGINS = 5
 #: A cut may add a stay, and so have to be made again.
 _CUTS = 3
 #: With no more customers than this to choose from, every better choice is looked at.
-_FEW = 12
-#: One of those is searched if a tree prices it within this factor of the budget, up to so many in all.
-_HOPE, _MOST_OF_FEW = 1.3, 40
+FEW = 12
+#: A search may save this share of what a tree asks beyond the first customer. So many are made, at most.
+_HOPE, _MOST_OF_FEW = 0.3, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +76,12 @@ class Chooser:
         self.everyone = Tried(everyone, evaluate(problem, everyone))
         self.guide = Guide.of(problem, everyone, self.everyone.evaluation, self.pricing)
         self.kept = self.everyone.evaluation.served & ~goal.optional
-        self.tried = [self.everyone]
+        self.known, self.tried = [self.everyone], [self.everyone]
         if options.start is not None:
-            self.tried.append(Tried(options.start, evaluate(problem, options.start)))
+            self.known.append(Tried(options.start, begun := evaluate(problem, options.start)))
+            if breaches(begun) <= breaches(self.everyone.evaluation) and begun.served[self.kept].all():
+                self.tried.append(self.known[-1])
+        self.is_few = 0 < (goal.optional & self.everyone.evaluation.served).sum() <= FEW
         self.searched: set[bytes] = set()
         self.seconds, self.done, self.interrupted = 0.0, 0.0, False
 
@@ -89,6 +92,7 @@ class Chooser:
             if not self.searched:
                 for proposal in self._starts(goal):
                     self._try(proposal, goal)
+                self._come_within(goal)
                 self._climb(goal, trials // 2)
                 best = self.best_so_far(goal)
                 self._search(best.evaluation.served, best.design, _LONGER)
@@ -97,8 +101,8 @@ class Chooser:
                 self.tried += [self._cut(goal, tried) for tried in over]
             self._climb(goal, trials // 3)
             self._come_within(goal)
-            if isinstance(goal, Budget) and self.optional.sum() <= _FEW:
-                self._try_all_better(goal)
+            if self.is_few:
+                self._try_every_choice(goal)
         except KeyboardInterrupt:
             self.interrupted = True
         return self.best_so_far(goal)
@@ -111,7 +115,7 @@ class Chooser:
 
     def _starts(self, goal: Goal) -> list[_Proposal]:
         """From each design that is known, and from one new transformer at each of the likeliest sites."""
-        known = [self._proposal(goal, tried, _VARIANTS[0][0]) for tried in self.tried]
+        known = [self._proposal(goal, tried, _VARIANTS[0][0]) for tried in self.known]
         bare = self._without_choice()
         fresh = sorted(self._from_sites(goal, bare), key=lambda proposal: proposal.merit, reverse=True)
         distinct: list[_Proposal] = []
@@ -188,12 +192,21 @@ class Chooser:
 
         for tried in sorted(self.tried, key=lambda tried: self.standing(goal, tried))[-_ORIGINS:]:
             propose(tried, 0)
-        best = self.best_so_far(goal)
-        if not goal.overrun(best.evaluation) and (more := list(self._from_sites(goal, best))):
+        leader = self.best_so_far(goal)
+        if not (self.is_few or goal.overrun(leader.evaluation)) and (
+            more := list(self._from_sites(goal, leader))
+        ):
             offer(max(more, key=lambda proposal: proposal.merit), len(_VARIANTS))
         while queue and trials and not self.interrupted:
             *_, variant, proposal = heapq.heappop(queue)
-            if found := self._try(proposal, goal):
+            # A search among many gains by chance too, but among few only a better choice is worth one.
+            best = self.best_so_far(goal).evaluation
+            is_futile = (
+                self.is_few
+                and not (breaches(best) or goal.overrun(best))
+                and proposal.merit <= goal.merit(best.served, goal.price(best))
+            )
+            if not is_futile and (found := self._try(proposal, goal)):
                 trials -= 1
                 propose(found, 0)
             propose(proposal.origin, variant + 1)
@@ -209,29 +222,24 @@ class Chooser:
             if not (proposal.customers & self.optional).any():
                 return
 
-    def _try_all_better(self, goal: Budget) -> None:
-        """Every choice that beats the best one by the least step, the likeliest first."""
+    def _try_every_choice(self, goal: Goal) -> None:
+        """Among few customers: each choice that some tree gives hope of beating the best, likeliest first."""
         rows = np.flatnonzero(self.optional & self.everyone.evaluation.served)
         choices = np.tile(self.kept, (2 ** len(rows), 1))
         choices[:, rows] = list(product((False, True), repeat=len(rows)))
-        counts = [goal.counts(choice) for choice in choices]
         bare = self._without_choice()
-        origins = [(tried, -1) for tried in (bare, *self.tried[:3], self.best_so_far(goal))]
+        origins = [(tried, -1) for tried in (bare, *self.known, self.best_so_far(goal))]
         origins += [(bare, site) for site in self._sites(bare).tolist()]
         trees = [(origin, self._extension(origin, Reach(0.7, 0.0, site))) for origin, site in origins]
         prices = np.array([_prices_on(extension, choices, rows) for _, extension in trees])
-        hopeful = [row for row in prices.min(axis=0).argsort() if prices[:, row].min() <= _HOPE * goal.money]
-        for _ in range(_MOST_OF_FEW if self.options.method == "tabu" else _LEAST_TRIALS):
-            best = goal.counts(self.best_so_far(goal).evaluation.served)
-            better = np.array([row for row in hopeful if counts[row] > best], dtype=np.int64)
-            # One that has another within it costs more, so it waits until that is found to fit.
-            for row in better.tolist():
-                within = ~(choices[better][:, rows] & ~choices[row, rows]).any(axis=1)
-                if within.sum() == 1 and choices[row].tobytes() not in self.searched:
-                    self._try(_Proposal(choices[row], (), *trees[prices[:, row].argmin()]), goal)
-                    break
-            else:
+        least = prices.min(axis=0)
+        hoped = least - _HOPE * np.nan_to_num(least - least[1:].min(), posinf=0).clip(0)
+        for _ in range(max(round(_MOST_OF_FEW * min(self.options.effort, 1) ** 0.5), _LEAST_TRIALS // 2)):
+            better = goal.may_beat(self.best_so_far(goal).evaluation, choices, hoped)
+            row = next((row for row in better if choices[row].tobytes() not in self.searched), None)
+            if row is None or self.interrupted:
                 return
+            self._try(_Proposal(choices[row], (), *trees[prices[:, row].argmin()]), goal)
 
     def _try(self, proposal: _Proposal, goal: Goal) -> Tried | None:
         """Its design, cut to the budget, unless these customers have had their search."""

@@ -1,5 +1,6 @@
 """What a choice of customers is for: the most that a budget reaches, or the least cost with the off grid."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -49,6 +50,19 @@ class Budget:
         spare = self.money - result.investment
         return replace(self, money=result.investment + (spare * daring if spare >= 0 else spare / daring))
 
+    def may_beat(self, best: Evaluation, choices: Bools, least_prices: Floats) -> Iterator[int]:
+        """The rows of the choices that could fit and serve more, cheapest first."""
+        least = self.counts(best.served) if not (breaches(best) or self.overrun(best)) else ()
+        rows = np.argsort(least_prices, kind="stable")[: (least_prices <= self.money).sum()]
+        rows = rows[[self.counts(choice) > least for choice in choices[rows]]] if len(rows) else rows
+        # One that has another within it costs more, so it waits until that is found to fit.
+        sets = choices[rows][:, self.optional]
+        return (
+            row
+            for row, own in zip(rows.tolist(), sets, strict=True)
+            if not least or (sets <= own).all(axis=1).sum() == 1
+        )
+
     def among(self, customers: Ints) -> "Budget":
         return replace(self, optional=self.optional[customers], priority=self.priority[customers])
 
@@ -79,6 +93,15 @@ class OffGrid:
     def bolder(self, result: Evaluation, daring: float) -> "OffGrid":
         return self.scaled(daring**0.25)
 
+    def may_beat(self, best: Evaluation, choices: Bools, least_prices: Floats) -> Iterator[int]:
+        """The rows of the choices that could cost less in all, cheapest first."""
+        total = least_prices + self.cost * (self.optional & ~choices).sum(axis=1)
+        return iter(
+            np.argsort(total, kind="stable")[
+                : (total < -self.merit(best.served, best.total)[-1]).sum()
+            ].tolist()
+        )
+
     def among(self, customers: Ints) -> "OffGrid":
         return replace(self, optional=self.optional[customers])
 
@@ -103,9 +126,24 @@ def breaches(result: Evaluation) -> int:
 
 
 def standing(goal: Goal, result: Evaluation, unavoidable: int) -> Merit:
-    """Orders designs: by the budget, by the limits, of which some may be `unavoidable`, and by merit."""
-    broken = breaches(result)
+    """Orders designs, of which even the best may break an `unavoidable` number of limits.
+
+    The budget is passed only for those who may not be left out, and then only to hold their limits.
+    """
+    broken, overrun, has_choice = (
+        breaches(result),
+        goal.overrun(result),
+        (result.served & goal.optional).any(),
+    )
+    kept, *merit = goal.merit(result.served, goal.price(result))
     # To connect nobody breaks no limit, but that is no way to hold them.
-    sound = not broken and (not unavoidable or bool((result.served & goal.optional).any()))
-    merit = goal.merit(result.served, goal.price(result))
-    return -goal.overrun(result), merit[0], sound, broken <= unavoidable, -result.excess_kinds, *merit[1:]
+    is_sound = not broken and (not unavoidable or bool(has_choice))
+    return (
+        not (overrun and has_choice),
+        kept,
+        broken <= unavoidable,
+        -overrun,
+        is_sound,
+        -result.excess_kinds,
+        *merit,
+    )

@@ -48,23 +48,20 @@ class _Purse:
         return [row for way in reversed(ways) for row in way]
 
 
-def levels_of(customers: Bools, priority: Floats | None) -> list[Ints]:
+def _levels(customers: Bools, priority: Floats) -> list[Ints]:
     """The rows of the customers of each priority, highest first."""
     rows = np.flatnonzero(customers)
-    if priority is None or not len(rows):
-        return [rows]
     rows = rows[np.argsort(-priority[rows], kind="stable")]
     return np.split(rows, np.flatnonzero(np.diff(priority[rows])) + 1)
 
 
-def ranked(works: Works, optional: Bools, connected: Bools, priority: Floats | None = None) -> Ranking:
-    """By priority, and then so that each group brings the most customers for its money."""
+def ranked(works: Works, optional: Bools, connected: Bools) -> Ranking:
+    """So that each group brings the most customers for its money."""
     purse, order, spent, each = _Purse(works, connected & works.offered), [], [], []
-    for level in levels_of(optional & works.offered, priority):
-        for group, price in _groups(purse, level):
-            order += group
-            spent += map(purse.pay, group)
-            each += [price] * len(group)
+    for group, price in _groups(purse, np.flatnonzero(optional & works.offered)):
+        order += group
+        spent += map(purse.pay, group)
+        each += [price] * len(group)
     return Ranking(np.array(order, dtype=np.int64), np.cumsum(spent), np.array(each))
 
 
@@ -117,7 +114,7 @@ def most_for(works: Works, optional: Bools, connected: Bools, priority: Floats, 
         chosen[customers] = True
         return sum(map(purse.pay, customers))
 
-    for level in levels_of(optional & works.offered, priority):
+    for level in _levels(optional & works.offered, priority):
         if len(level) > _MOST_IN_KNAPSACK:
             ranking = ranked(works, np.isin(np.arange(len(chosen)), level), chosen)
             sure = max(int((ranking.spent <= money).sum()) - _MOST_IN_KNAPSACK // 2, 0)
@@ -126,6 +123,20 @@ def most_for(works: Works, optional: Bools, connected: Bools, priority: Floats, 
         choices = _choices(purse, level)
         money -= connect(choices.customers(int(np.flatnonzero(choices.cost <= money).max(initial=0))))
     return chosen
+
+
+def least_costs(works: Works, optional: Bools, connected: Bools, priority: Floats) -> Floats:
+    """Of connecting one more customer, two more, and so on, with each priority complete before the next."""
+    purse, costs, spent = _Purse(works, connected & works.offered), [np.zeros(0)], 0.0
+    for level in _levels(optional & works.offered, priority):
+        if len(level) > _MOST_IN_KNAPSACK:
+            steps = np.cumsum([purse.pay(row) for group, _ in _groups(purse, level) for row in group])
+            costs.append(spent + steps)
+            spent += steps[-1]
+        else:
+            costs.append(spent + _choices(purse, level).cost[1:])
+            spent += sum(map(purse.pay, level.tolist()))
+    return np.concatenate(costs)
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,7 @@ class Value(NamedTuple):
     whole: bool = False
     least: float = 0
     advanced: bool = False
+    implies: str = ""  #: a further setting that goes with it, as section.key=value
 
 
 FIELDS = (
@@ -71,6 +72,7 @@ FIELDS = (
     Field("KW_FIELD", say("Customer peak demand, kW"), "customers", "columns.kw"),
     Field("KWH_FIELD", say("Customer energy, kWh a year"), "customers", "columns.kwh_year"),
     Field("PHASES_FIELD", say("Customer phases"), "customers", "columns.phases"),
+    Field("PRIORITY_FIELD", say("Customer priority (highest first)"), "customers", "columns.priority"),
     Field("GROUP_FIELD", say("Group footprints by"), "customers", "group_by"),
     Field("CONDUCTOR_FIELD", say("Conductor of existing lines"), "existing_lines", "columns.conductor"),
     Field(
@@ -88,6 +90,13 @@ VALUES = (
     Value("MAX_SPAN", say("Longest span, m"), "graph.max_span_m", advanced=True),
 )
 SEARCH_VALUES = (
+    Value(
+        "BUDGET",
+        say("Budget (customers that it does not reach wait)"),
+        "economics.budget",
+        implies="economics.customers_may_wait=true",
+    ),
+    Value("OFF_GRID_COST", say("Cost of serving a customer off the grid"), "economics.off_grid_cost"),
     Value("TIME_LIMIT", say("Time limit, s"), "search.time_limit_s"),
     Value(
         "METHOD", say("Method"), "search.method", choices=("tabu", "paper-tabu", "chu-beasley"), advanced=True
@@ -223,6 +232,8 @@ def setting_options(
             read = algorithm.parameterAsInt if value.whole else algorithm.parameterAsDouble
             entry = read(parameters, value.name, context)
         yield f"--set={value.key}={entry}"
+        if value.implies:
+            yield f"--set={value.implies}"
     for line in algorithm.parameterAsString(parameters, "SETTINGS", context).splitlines():
         if line.strip() and not line.lstrip().startswith("#"):
             yield f"--set={line.strip()}"

@@ -8,6 +8,7 @@ from typing import Any
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
+from pseeds_gis.write import budget_curve
 from pseeds_gis.write.layers import ID_FIELDS
 from pseeds_gis.write.pdf.basis import basis, supply_note
 from pseeds_gis.write.pdf.blocks import (
@@ -22,6 +23,7 @@ from pseeds_gis.write.pdf.blocks import (
     Table,
     Text,
 )
+from pseeds_gis.write.pdf.budget_curve import curve_section
 from pseeds_gis.write.pdf.circuit_drawing import circuit_scenes
 from pseeds_gis.write.pdf.circuit_tables import CircuitTables
 from pseeds_gis.write.pdf.costs import bill_section, prices_section
@@ -49,6 +51,7 @@ SECTIONS = {
     "basis": Phrase("Basis of design"),
     "rules": Phrase("Rules and their worst cases"),
     "packages": Phrase("Packages of work"),
+    "money": budget_curve.TITLE,
     "circuits": Phrase("Circuits"),
     "poles": Phrase("Pole schedule"),
     "staking": Phrase("Staking sheet"),
@@ -86,6 +89,7 @@ class Contents:
         numbers = sheet_numbers(drawn)
         key = key_scenes(plan, numbers, self.frame, self.setter)
         present = {"key": bool(key), "structures": has_structures(plan), "packages": len(plan.packages) > 0}
+        present["money"] = bool(budget_curve.curve_of(plan))
         listed = {name: title for name, title in SECTIONS.items() if present.get(name, True)}
         yield from cover(plan, settings, self.judged, prices, listed)
         facts: list[str] = (
@@ -102,6 +106,8 @@ class Contents:
             yield Text(Phrase("A figure beside a rule that was not checked is for information only."), SMALL)
         if present["packages"]:
             yield from (*self.section("packages"), *packages_section(plan, settings.economics.currency))
+        if present["money"]:
+            yield from (*self.section("money"), *curve_section(plan, settings.economics))
         yield Heading(SECTIONS["circuits"], key="circuits")
         yield self.tables.overview(numbers, {part.name: sheets[0].key for part, sheets in drawn})
         yield Text(Phrase("In every table, ! marks a figure that is past its limit."), SMALL)

@@ -63,9 +63,8 @@ def judge(plan: PlanData, settings: Settings) -> Judged:
     rules = [*electrical_rules(plan), *_demand(plan, settings), *_fuses(plan, settings)]
     rules += [*_construction(plan, settings), *_primary(plan, settings), *structure_rules(plan, settings)]
     rules += budget_case(plan)
-    rules.append(
-        replace(_UNSERVED, worst=int((~plan.customers["served"]).sum()), codes=("customer_unserved",))
-    )
+    unserved = int((~plan.customers["served"]).sum()) - plan.summary["customers"].get("off_grid", 0)
+    rules.append(replace(_UNSERVED, worst=unserved, codes=("customer_unserved",)))
     errors = plan.findings["code"][plan.findings["severity"] == "error"]
     if others := int((~errors.isin([code for rule in rules for code in rule.codes])).sum()):
         rules.append(replace(_OTHERS, worst=others))

@@ -24,6 +24,7 @@ from pseeds_gis.write.renaming import output_settings, translated
 from pseeds_gis.write.rule_table import electrical_rules
 from pseeds_gis.write.survey import make_survey
 from pseeds_gis.write.workbook.bill import bill_of_materials, bills_by_lot
+from pseeds_gis.write.workbook.budget_curve import add_curve
 from pseeds_gis.write.workbook.items import Item, total_labels, totals_of
 from pseeds_gis.write.workbook.package import add_schedules
 from pseeds_gis.write.workbook.schedule import TOTALS, transformer_schedule
@@ -75,6 +76,7 @@ def write(plan: PlanData, file: Path) -> None:
     stakes = pd.DataFrame(map(vars, staking.staking_sheet(survey)), columns=[f.name for f in staking.FIELDS])
     add_sheet(book, Phrase("Staking sheet"), *_in_users_schema(stakes, "lv_lines", staking.FIELDS, settings))
     add_schedules(book, survey.plan, lots_of(survey.plan), Rates(plan), survey.pole_of)
+    add_curve(book, plan, currency)
     add_sheet(book, Phrase("Prices"), *_prices(plan, currency))
     book.save(file)
 
@@ -109,6 +111,12 @@ def _summary(plan: PlanData, currency: str) -> Iterator[list[Any]]:
     yield [Phrase("Total as equal yearly payments"), cost["annual"], currency]
     yield [Phrase("Customers"), summary["customers"]["total"], ""]
     yield [Phrase("Customers served"), summary["customers"]["served"], ""]
+    for key, label in (
+        ("waiting", Phrase("Customers waiting")),
+        ("off_grid", Phrase("Customers off the grid")),
+    ):
+        if key in summary["customers"]:
+            yield [label, summary["customers"][key], ""]
     yield [Phrase("Every limit holds"), Phrase("yes") if summary["feasible"] else Phrase("no"), ""]
     yield [Phrase("Worst voltage drop"), summary["max_drop_pct"], "%"]
     yield [Phrase("Voltage drop allowed"), summary["network"]["max_drop_pct"], "%"]
