@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingParameterFile
 
 from .base import CommandAlgorithm
 from .lots import lot_definitions, lot_options
+from .over_time import over_time_definitions, over_time_options
 from .parameters import (
     LAYERS,
     SEARCH_VALUES,
@@ -45,6 +46,7 @@ class _FromLayers(CommandAlgorithm):
         return [
             *layer_definitions(),
             *elevation_definitions(),
+            *over_time_definitions(),
             *lot_definitions(),
             preset_definition(),
             *setting_definitions(self.values),
@@ -73,6 +75,7 @@ class _FromLayers(CommandAlgorithm):
         return [
             *arguments,
             *elevation_options(self, parameters, context, feedback, scratch),
+            *over_time_options(self, parameters, context, feedback, scratch),
             *lot_options(self, parameters, context, feedback, scratch),
             *field_options(self, parameters, context),
             *preset_options(self, parameters, context, has_own=has_own),

@@ -71,6 +71,7 @@ FIELDS = (
     Field("KVA_FIELD", say("Customer peak demand, kVA"), "customers", "columns.kva", advanced=False),
     Field("KW_FIELD", say("Customer peak demand, kW"), "customers", "columns.kw"),
     Field("KWH_FIELD", say("Customer energy, kWh a year"), "customers", "columns.kwh_year"),
+    Field("CURVE_FIELD", say("Customer load curve"), "customers", "columns.curve"),
     Field("PHASES_FIELD", say("Customer phases"), "customers", "columns.phases"),
     Field("PRIORITY_FIELD", say("Customer priority (highest first)"), "customers", "columns.priority"),
     Field("GROUP_FIELD", say("Group footprints by"), "customers", "group_by"),

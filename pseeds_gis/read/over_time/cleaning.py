@@ -14,8 +14,8 @@ SILENT_DAYS = 4
 _SPIKE_TIMES, _LEAST_SPIKE_KW, _LONGEST_SPIKE_MINUTES = 8.0, 25.0, 60
 #: More than the largest LV transformer gives, for however long.
 _MOST_KW = 3000.0
-#: As many equal gaps in a row show that a meter's step has changed.
-_STEADY_GAPS = 12
+#: Equal gaps for this long show that a meter's step has changed.
+_STEADY_MINUTES = 24 * 60
 _SUN_HOURS = range(7, 19)
 
 
@@ -54,7 +54,7 @@ def cleaned(readings: Floats, line: Timeline, *, energy: bool, register: bool, e
             values[values < 0] = np.nan
     kw = values * 60 / minutes if energy or register else values.copy()
     kw[minutes > 60] = np.nan
-    spikes = _spikes(kw, minutes)
+    spikes = _spikes(kw, minutes) | _nines(values)
     spikes_kw, kw[spikes] = np.abs(kw[spikes]), np.nan
     silent = _run_minutes(kw == 0, minutes) >= SILENT_DAYS * 24 * 60
     kw[silent] = np.nan
@@ -75,7 +75,7 @@ def _own_steps(times: Ints, least: int) -> Ints:
         return np.full(len(times), gaps[0] if len(gaps) else least)
     starts = np.flatnonzero(np.r_[True, gaps[1:] != gaps[:-1]])
     lengths = np.diff(np.r_[starts, len(gaps)])
-    steady = lengths >= _STEADY_GAPS
+    steady = (lengths * gaps[starts] >= _STEADY_MINUTES) & (lengths > 2)
     if not steady.any():
         return np.full(len(times), int(np.quantile(gaps, 0.25, method="lower")))
     # Any other run takes the step of the steady one before it.
@@ -104,6 +104,12 @@ def _spikes(kw: Floats, minutes: Ints) -> Mask:
     usual = np.sort(possible)[-min(max(len(possible) // 100, 6), len(possible))]
     high = size > max(_SPIKE_TIMES * usual, _LEAST_SPIKE_KW)
     return np.asarray(beyond | (high & (_run_minutes(high, minutes) <= _LONGEST_SPIKE_MINUTES)))
+
+
+def _nines(values: Floats) -> Mask:
+    """999 or 999.9, which some systems write for a missing reading, however often."""
+    nines = np.floor(np.abs(values)) == 999
+    return np.asarray(nines & (nines.any() and _SPIKE_TIMES * np.nanmedian(np.abs(values)) < 999))
 
 
 def _run_minutes(flags: Mask, minutes: Ints) -> Floats:

@@ -4,12 +4,14 @@ import re
 from dataclasses import dataclass, field
 
 from pseeds_gis.read.content.find import Choice
+from pseeds_gis.read.log import suggestion
 from pseeds_gis.read.names import COLUMNS, is_among, words
 from pseeds_gis.read.over_time.curve_table import step_columns
 from pseeds_gis.read.over_time.stamps import MINUTES_A_DAY, clock, is_stamp
 from pseeds_gis.read.over_time.stream import Stream
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import their_column
+from pseeds_gis.schema.messages import columns
 from pseeds_gis.schema.messages import meters as say
 from pseeds_gis.schema.wording import listing
 
@@ -87,8 +89,10 @@ def _recognised(names: list[str], stream: Stream, choice: Choice) -> dict[str, i
         for ours, theirs in spec.items()
         if theirs
     }
-    # Past the first few, a heading is a meter's or a step's.
-    bare = {i: _bare(name) for i, name in enumerate(names[:20])}
+    if unknown := sorted(spec.keys() - _NAMES.keys()):
+        hint = suggestion(unknown[0], _NAMES)
+        raise choice.entry.refusal(columns.COLUMN_UNKNOWN(name=unknown[0], role=choice.role, suggestion=hint))
+    bare = {i: _bare(names[i]) for i in _at_the_ends(len(names))}
     for ours, aliases in _NAMES.items():
         if ours in spec or (ours in ("kw", "kwh", "value") and {"kw", "kwh", "value"} & spec.keys()):
             continue
@@ -101,6 +105,11 @@ def _recognised(names: list[str], stream: Stream, choice: Choice) -> dict[str, i
         if (best := next(fitting, None)) is not None:
             found[ours] = best
     return found
+
+
+def _at_the_ends(columns: int, first: int = 20) -> list[int]:
+    """Between these, a heading is a meter's or a step's."""
+    return [i for i in range(columns) if i < first or i >= columns - 2]
 
 
 def _bare(name: str) -> str:
@@ -120,7 +129,7 @@ def _time_columns(stream: Stream, found: dict[str, int]) -> list[int]:
         return [time]
     if day is not None and mostly(day):
         return [day] if time is None else [day, time]
-    unnamed = (i for i in range(min(stream.head.shape[1], 3)) if i not in found.values() and mostly(i))
+    unnamed = (i for i in _at_the_ends(stream.head.shape[1], 3) if i not in found.values() and mostly(i))
     return [*next(([i] if time is None else [i, time] for i in unnamed), [])]
 
 

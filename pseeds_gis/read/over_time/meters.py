@@ -17,7 +17,7 @@ from pseeds_gis.read.names import COLUMNS, is_among, squash, words
 from pseeds_gis.read.numbers import read_number, settle
 from pseeds_gis.read.over_time.layout import UNITS, Layout, layout_of
 from pseeds_gis.read.over_time.spool import Ints, Spool
-from pseeds_gis.read.over_time.stamps import APART, MINUTES_A_DAY, read_stamps
+from pseeds_gis.read.over_time.stamps import APART, MINUTES_A_DAY, far_off, read_stamps, step_minutes
 from pseeds_gis.read.over_time.stream import Stream, open_stream
 from pseeds_gis.read.over_time.tables import heading_test
 from pseeds_gis.read.table.cells import Floats, Mask, cell_text, value_key
@@ -256,14 +256,13 @@ class _Intake:
         stamps = read_stamps(texts, self.spec.date_order, self.spec.time_zone, in_utc="utc" in hints)
         if faults := [said for said in stamps.said if said.message.severity == "error"]:
             raise self.entry.refusal(faults[0])
+        stamps.minutes[far_off(stamps.minutes)] = np.nan
         self._report_stray(texts, np.isnan(stamps.minutes), "".join(headings[:1]))
         self.files.log.findings += map(self.entry.finding, stamps.said)
         times = np.unique(stamps.minutes[~np.isnan(stamps.minutes)])
         if len(times) < 2:
             raise self.entry.refusal(say.NO_ROWS())
-        gaps, counts = np.unique(np.diff(times), return_counts=True)
-        # The shortest that is usual, since meters may differ in their steps.
-        step = self.source.step_minutes = int(gaps[counts >= counts.max() / 5][0])
+        step = self.source.step_minutes = step_minutes(times)
         if step > _LONGEST_STEP_MINUTES:
             raise self.entry.refusal(say.STEP_TOO_LONG(minutes=step))
         to_midnight = times[0] % MINUTES_A_DAY == step and times[-1] % MINUTES_A_DAY == 0

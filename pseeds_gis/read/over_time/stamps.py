@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read.names import words
-from pseeds_gis.read.table.cells import Floats
+from pseeds_gis.read.table.cells import Floats, Mask
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import meters as say
 
@@ -27,6 +27,7 @@ _STAMP = re.compile(
 _COMPACT = re.compile(r"((?:19|20)\d{6})[T_ ]?(\d\d)(\d\d)?(\d\d)?(Z?)")
 _MONTHS = "jan ene,feb fev,mar,apr abr,may mai,jun,jul,aug ago,sep set,oct out okt,nov,dec dic dez"
 _MONTH_OF = {name: n for n, names in enumerate(_MONTHS.split(","), 1) for name in names.split()}
+_USUAL_STEPS = (60, 30, 20, 15, 10, 5)
 _PERIODS_A_DAY = np.array([24, 48, 96, 144, 288])
 
 
@@ -55,6 +56,23 @@ def read_stamps(texts: Sequence[str], order: str | None, zone: str | None, *, in
 def is_stamp(text: str) -> bool:
     day = _split(text)[0]
     return not np.isnan([_day(day, day_first=first) for first in (True, False)]).all()
+
+
+def far_off(minutes: Floats) -> Mask:
+    """The few that are years from all the others, as from a meter whose clock was never set."""
+    known = minutes[~np.isnan(minutes)]
+    first, last = np.quantile(known, [0.01, 0.99], method="nearest") if len(known) else (0, 0)
+    return np.asarray((minutes < first - 366 * MINUTES_A_DAY) | (minutes > last + 366 * MINUTES_A_DAY))
+
+
+def step_minutes(times: Floats) -> int:
+    """Of rising times: the shortest step that is usual, since meters may differ in theirs."""
+    gaps, counts = np.unique(np.diff(times), return_counts=True)
+    step = int(gaps[counts >= counts.max() / 5][0])
+    for usual in _USUAL_STEPS if step < _USUAL_STEPS[-1] else ():  # clocks may be a minute or two out
+        if np.mean(np.abs((times + usual / 2) % usual - usual / 2) <= min(2, usual / 5)) > 0.95:
+            return usual
+    return step
 
 
 def clock(minutes: float) -> str:

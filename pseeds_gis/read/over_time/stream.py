@@ -16,9 +16,10 @@ from pseeds_gis.read.files import parquet, spreadsheet
 from pseeds_gis.read.files.encoding import WESTERN, is_utf8, marked_encoding
 from pseeds_gis.read.files.entry import TEXT_TABLES, Entry
 from pseeds_gis.read.files.features import read_features
-from pseeds_gis.read.files.header import Known, Row, filled, find_header, text_of
+from pseeds_gis.read.files.header import Known, Row, best_row, filled, find_header, text_of
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.numbers import proved_marks, read_number
+from pseeds_gis.read.over_time.stamps import is_stamp
 from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.wording import Phrase
 
@@ -28,6 +29,7 @@ _MOST_CELLS, _MOST_ROWS = 4_000_000, 1_000_000
 _HEAD_BYTES, _HEAD_ROWS = 2_000_000, 50
 _TIME_OR_NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*|.*\d[-/.]\w+[-/.]\d.*")
 _COLUMNS_AT_ONCE = 128
+_NUMBER_TYPES = ("double", "float", "halffloat", "decimal", "null")
 
 #: Given the columns that say whose and when a row is, and those that hold readings.
 Pieces = Callable[[list[int], list[int]], Iterator[pd.DataFrame]]
@@ -85,7 +87,9 @@ def _of_frame(frame: Any) -> Stream:
 
 def _of_parquet(path: Path) -> Stream:
     file = parquet.streamed(path)
-    names = file.schema_arrow.names
+    # Times and ids come first, though pandas writes an index after the last of thousands of meters.
+    fields = sorted(file.schema_arrow, key=lambda field: str(field.type).startswith(_NUMBER_TYPES))
+    names = [field.name for field in fields]
 
     def batches(columns: list[int], rows: int) -> Iterator[pd.DataFrame]:
         for batch in file.iter_batches(rows, columns=[names[i] for i in columns], use_threads=False):
@@ -107,9 +111,14 @@ def _split_at_header(rows: list[Row], known: Known) -> tuple[pd.DataFrame, dict[
     rows = [row for row in rows if filled(row[1])]
     if not rows:
         return pd.DataFrame(), {}, "", 0
-    # A heading such as "Meter" may also stand in a title, so the header is sought just above the readings.
+    # A heading such as "Meter" may also stand in a title, which has few cells.
     widest = max(filled(cells) for _, cells in rows)
     full = [row for row in rows if 2 * filled(row[1]) > min(widest, 6)]
+    readings = next(
+        (k for k, (_, cells) in enumerate(full) if any(map(is_stamp, map(text_of, cells[:3])))), 0
+    )
+    if readings and not best_row(full, known)[1][0]:  # with no heading that we know, it is the row above
+        known = {text_of(cell) for cell in full[readings - 1][1]}.__contains__
     header = find_header(full, known)
     first, last = full[header.rows.start][0], full[header.rows.stop - 1][0]
     names, width = header.names, len(header.names)
@@ -137,6 +146,8 @@ def _of_text(entry: Entry, files: Files, known: Known, forced: str | None) -> St
     usual = "utf-8" if is_utf8(whole_lines) else files.io.encoding or WESTERN
     encoding = marked_encoding(start) or forced or usual
     lines = re.split(r"\r\n|\r|\n", start.decode(encoding, errors="replace").lstrip("\ufeff"))
+    if re.search("[\1-\7]", lines[0]):
+        raise say.NOT_TEXT().refusal(file=entry.label)
     lines = lines[:-1] if len(start) == _HEAD_BYTES and len(lines) > 1 else lines
     delimiter = _delimiter(lines[:_HEAD_ROWS])
     rows = list(enumerate(csv.reader(lines[:_HEAD_ROWS], delimiter=delimiter, skipinitialspace=True), 1))

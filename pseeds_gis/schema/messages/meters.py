@@ -62,7 +62,7 @@ CHANNELS = error(
 NONE_MATCH = error(
     "readings_unmatched",
     "No meter has the id of a customer or of a transformer. The meters are {meters}, and the customers "
-    "{customers}. Name the customers' column of meters as cust_id.",
+    "{customers}. Name the column of meters in layers.readings.columns.cust_id, or give the customers one.",
 )
 NONE_USABLE = error(
     "readings_unusable",

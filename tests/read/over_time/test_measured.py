@@ -39,6 +39,11 @@ def test_gaps_spikes_repeats_and_words_are_each_reported_once_and_change_nothing
     assert "'ERR'" in said(layers, "readings_skipped") and said(layers, "readings_repeated").startswith("9 ")
 
 
+def test_nines_that_stand_for_missing_readings_are_no_demand():
+    table = evenings()
+    assert_evenings(measured(table.mask(np.random.default_rng(0).random(table.shape) < 0.03, 999.9)), 0.01)
+
+
 def test_a_large_load_that_runs_for_hours_is_no_spike():
     table = evenings(days=70)
     table.iloc[40:52, 0] = 60.0

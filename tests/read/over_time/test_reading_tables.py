@@ -71,6 +71,23 @@ def test_tables_in_memory_and_several_files_of_one_meter_each(tmp_path):
     assert_evenings(read(readings=[tmp_path / f"{name}.csv" for name in IDS]))
 
 
+def test_an_index_is_found_wherever_pandas_puts_it(tmp_path):
+    table = evenings(60, 7).rename_axis(None)
+    table = table.join(pd.DataFrame(1.0, table.index, range(200))).rename(columns=str)
+    table.to_parquet(tmp_path / "kw.parquet")
+    table.to_csv(tmp_path / "kw.csv")
+    for file in tmp_path.iterdir():
+        assert_evenings(read(readings=file))
+
+
+def test_clocks_that_are_a_minute_out_or_were_never_set():
+    table = long(evenings() / 4, "kwh")
+    table["time"] += pd.to_timedelta(np.random.default_rng(0).integers(-70, 70, len(table)), "s")
+    layers = read(readings=pd.concat([table, table[:1].assign(time=pd.Timestamp(0))]))
+    assert_evenings(layers)
+    assert "1970" in said(layers, "readings_skipped") and not said(layers, "readings_gaps")
+
+
 def test_a_channel_is_chosen_and_two_are_not_mixed():
     both = pd.concat([long(evenings()).assign(channel="in"), long(evenings() / 7).assign(channel="out")])
     assert "layers.readings.keep" in refusal(readings=both)
