@@ -170,6 +170,18 @@ def _figures(summary: Mapping[str, Any]) -> dict[str, str]:
                 "and its fuse needs {limit:,.0f}",
                 **{key: case[key] for key in ("feature", "worst", "limit")},
             )
+        elif case["rule"] == "dip":
+            rows[Phrase("Motor starts")] = Phrase(
+                "that of {feature} dips another customer by {worst:.2f}% (limit {limit:g}%)",
+                **{key: case[key] for key in ("feature", "worst", "limit")},
+            )
+    fuses_blow = all(case["use_pct"] <= 100 for case in summary["rules"] if case["rule"] == "fault")
+    if fuses_blow and (count := after["unprotected_nodes"]):
+        rows[Phrase("Protection")] = Phrase(
+            "{count:,} node needs a breaker, since no fuse can protect it",
+            "{count:,} nodes need a breaker, since no fuse can protect them",
+            count=count,
+        )
     if summary["command"] == "plan":
         search = {key: summary["search"][key] for key in ("method", "seed", "seconds")}
         rows[Phrase("Search")] = Phrase("{method}, seed {seed}, {seconds:,.1f} s", **search)

@@ -14,7 +14,7 @@ from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.variation import apply_variation, without_charger
 from solver.design import PERMUTATIONS
-from solver.problem import Bools, Floats, Ints
+from solver.problem import ALL_PHASES, Bools, Floats, Ints
 
 
 def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
@@ -154,11 +154,17 @@ def _add(draft: Draft, rows: Rows, row: int, name: str) -> int:
     if shape is None:
         draft.fault(say.NO_SHAPE(), "customers", row)
         return -1
+    motor_kw, motors = float(rows.now["motor_kw"].iat[row]), draft.settings.motors
+    if not mask and motor_kw > motors.three_phase_above_kw:
+        mask = ALL_PHASES
     if unphased := not mask:
         # A lone figure in the first field is the whole demand, and says nothing of the phases.
         mask = int((kva > 0) @ BITS) if kva[1:].any() else 2**draft.settings.demand.phase_count - 1
     if rows.now[KVA].iloc[row].isna().all():
-        if (usual_kva := default_kva(draft.settings)) is None:
+        usual_kva = default_kva(draft.settings)
+        if motor_kw > 0:
+            usual_kva = max(usual_kva or 0.0, motor_kw * motors.kva_per_kw)
+        if usual_kva is None:
             draft.fault(say.NO_DEMAND(), "customers", row)
             return -1
         kva = _spread(mask, usual_kva)

@@ -15,6 +15,7 @@ from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.layers import is_off_grid
 from pseeds_gis.write.pdf.blocks import BROKEN, HOLDS, UNCHECKED, Cell, Column, Marked, Table
 from pseeds_gis.write.pdf.structures import structure_rules
 from pseeds_gis.write.rule_table import MV_DROP, Verdict, WorstCase, budget_case, electrical_rules, open_codes
@@ -175,7 +176,7 @@ def _primary(plan: PlanData, settings: Settings) -> Iterator[WorstCase]:
     rules, units = settings.primary, plan.transformers
     lines = plan.mv_lines[plan.mv_lines["action"] == "new"]
     spans = lines[~lines["buried"]]
-    if not settings.designs_primary:
+    if not settings.designs_primary or is_off_grid(plan):
         return
     # From a supply point that is only assumed, the drop is a guide.
     assumed = any(supply["assumed"] for supply in plan.summary.get("primary", {}).get("supplies", ()))
