@@ -71,7 +71,7 @@ def _connection(plan: PlanData, outcome: Outcome) -> Json:
     units = plan.transformers[plan.transformers["action"] != "remove"]
     return entry | {
         **{key: customer[key] for key in ("node_id", "trafo_id", "phases")},
-        "pole": node["pole_id"] if node["action"] == "keep" else node["pole_no"] or node["pole_id"],
+        "pole": node["pole_no"] or node["pole_id"],
         "volts_ln": float(units["volts_ln"][units["trafo_id"] == customer["trafo_id"]].iat[0]),
         "service_m": float(drop["length_m"]),
         "cable": drop["cable"],
