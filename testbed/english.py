@@ -111,7 +111,7 @@ def page_texts(browser: Any, file: Path, most_clicks: int = 150) -> Iterator[str
     page = browser.new_page(offline=True, viewport={"width": 1400, "height": 900})
     try:
         page.goto(file.absolute().as_uri())
-        page.wait_for_selector("button, a")
+        page.wait_for_selector("button, a, table", state="attached")
         yield from page.evaluate(_READ_AND_CLICK, most_clicks)
     finally:
         page.close()
