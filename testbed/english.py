@@ -19,6 +19,7 @@ from xml.etree.ElementTree import fromstring
 import openpyxl
 
 from pseeds_gis.job import ROLES
+from pseeds_gis.read.names import COLUMNS
 from pseeds_gis.schema import messages
 from pseeds_gis.schema.language import language
 from pseeds_gis.schema.plan_layers import LAYERS
@@ -37,7 +38,7 @@ def english_in(texts: Iterable[str], names: Iterable[str] = ()) -> dict[str, str
     """Each foreign word, with a text that has it. `names` are the user's own words."""
     known, found = _spanish() | {word.lower() for name in names for word in _WORD.findall(name)}, {}
     codes = {*LAYERS, *ROLES, *(name for layer in LAYERS.values() for name in layer), *_SYMBOLS.split()}
-    codes |= _codes()
+    codes |= _codes() | {name for columns in COLUMNS.values() for name in columns}
     for text in dict.fromkeys(texts):
         found |= dict.fromkeys(_ENGLISH_NUMBER.findall(text), text)
         for word in _words(text):

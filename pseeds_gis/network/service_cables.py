@@ -1,16 +1,19 @@
 """The service cables that are on sale."""
 
+import re
 from functools import lru_cache
 
 import pandas as pd
 
 from pseeds_gis.read.layers import Catalogue, warmed
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.model import Settings
 
 #: How ampacity goes with resistance, among cables of one kind.
 AMPACITY_POWER = -0.625
 #: The most cables that are laid side by side for one customer.
 _MOST_RUNS = 8
+_RUNS = re.compile(r"(?:(\d+) runs of )?(.*)", re.DOTALL)
 
 
 def cables_on_sale(catalogue: Catalogue, settings: Settings) -> pd.DataFrame:
@@ -49,3 +52,15 @@ def _as_set(table: pd.DataFrame, r_ohm_km: float, cost_m: float) -> pd.DataFrame
         name=f"{r_ohm_km:g} ohm/km", phase_count=3, r_ohm_km=r_ohm_km, ampacity_a=round(ampacity_a)
     )
     return pd.concat([own, table[table["r_ohm_km"] < r_ohm_km]], ignore_index=True)
+
+
+def runs_of(cable: str) -> tuple[int, str]:
+    """How many service cables lie side by side, and the name of one."""
+    count, name = next(_RUNS.finditer(cable)).groups()
+    return int(count or 1), name
+
+
+def cable_in_words(cable: str) -> str:
+    """The layers know several runs by an English name, in any language."""
+    count, name = runs_of(cable)
+    return Phrase("{runs} runs of {name}", runs=count, name=name) if count > 1 else cable

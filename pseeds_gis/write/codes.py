@@ -1,5 +1,6 @@
 """The coded values of a plan's layers, where a person reads them. In English each is shown as it is."""
 
+from pseeds_gis.network.service_cables import cable_in_words
 from pseeds_gis.schema.wording import Phrase
 
 #: The fields that hold them. Layers and exports keep the codes in any language.
@@ -16,4 +17,6 @@ CODES = {
 
 
 def coded(field: str, value: str) -> str:
+    if field == "cable":
+        return cable_in_words(value)
     return CODES.get(value, value) if field in _FIELDS else value

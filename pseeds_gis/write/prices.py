@@ -10,12 +10,13 @@ from typing import Any
 import pandas as pd
 
 from pseeds_gis.network.mv_conductors import mv_priced
+from pseeds_gis.network.service_cables import runs_of
 from pseeds_gis.schema.wording import Phrase, figure, joined
 from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.assemblies import materials_used
-from pseeds_gis.write.rates import EACH, catalogue_rows, runs_of
+from pseeds_gis.write.rates import EACH, catalogue_rows
 from pseeds_gis.write.terms import term
 
 _ASSUMED = re.compile(r"\bprices?\b[^;]*\bassumed\b|\bassumed prices?\b", re.IGNORECASE)

@@ -1,6 +1,5 @@
 """The catalogue and the prices that a stored plan was made with, by what its layers call each product."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from pseeds_gis.store.data import PlanData
 
 Product = dict[str, Any]
 EACH = Phrase("each")
-_RUNS = re.compile(r"(?:(\d+) runs of )?(.*)", re.DOTALL)
 
 
 def catalogue_rows(plan: PlanData, kind: str) -> list[Product]:
@@ -30,12 +28,6 @@ def catalogue_rows(plan: PlanData, kind: str) -> list[Product]:
 def preset_words(kind: str) -> tuple[str, ...]:
     """The columns of a preset's table that hold words. Other products' names are keys in the layers."""
     return ("name", "source") if kind == "materials" else ("source",)
-
-
-def runs_of(cable: str) -> tuple[int, str]:
-    """How many service cables lie side by side, and the name of one."""
-    count, name = next(_RUNS.finditer(cable)).groups()
-    return int(count or 1), name
 
 
 class Rates:

@@ -80,7 +80,7 @@ def test_the_comparison_and_a_check(pseeds, runs, browser, tmp_path):
     texts = [*printed.splitlines(), *english.plan_texts(tmp_path / "changes.gpkg")]
     for page in ("comparison.html", "c/map.html"):
         texts += english.page_texts(browser, tmp_path / page)
-    values = "overhead buried true false"  # of the settings that differ
+    values = "preset overhead buried multiple true false"  # a setting, and the values that differ
     assert english_in(texts, [*NAMES, values]) == {}
 
 

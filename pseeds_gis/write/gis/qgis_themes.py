@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import cycle
 
+from pseeds_gis.network.service_cables import cable_in_words
 from pseeds_gis.schema import styles
 from pseeds_gis.schema.styles import Style
 from pseeds_gis.schema.wording import Phrase, verbatim
@@ -51,7 +52,10 @@ def themes(plan: PlanData, layer: str) -> dict[str, list[Look]]:
         found[Phrase("System")] = [Look(styles.SYSTEMS["bank"], 4.5, test='"units" > 1'), *single]
     if layer == "service_drops" and (cables := table[table["cable"] != ""]).size:
         names = zip(cables.sort_values("ampacity_a")["cable"].unique(), cycle(styles.SIZES))
-        looks = [Look(Style(verbatim(name), colour), 0.35, {"cable": (name,)}) for name, colour in names]
+        looks = [
+            Look(Style(verbatim(cable_in_words(name)), colour), 0.35, {"cable": (name,)})
+            for name, colour in names
+        ]
         found[Phrase("Service cable")] = [*looks, Look(Style("Not known", styles.GREY), 0.15)]
     return found
 

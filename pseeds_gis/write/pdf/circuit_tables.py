@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from math import nan
 from typing import Any
 
+from pseeds_gis.network.service_cables import cable_in_words
 from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.field import Layer, Use
 from pseeds_gis.schema.messages.motors import NEEDS_BREAKER
@@ -255,7 +256,11 @@ class CircuitTables:
         )
         if usual:
             yield Text(
-                Phrase("New service cables are {cable}, except where another is named.", cable=usual), SMALL
+                Phrase(
+                    "New service cables are {cable}, except where another is named.",
+                    cable=cable_in_words(usual),
+                ),
+                SMALL,
             )
 
 
@@ -264,7 +269,7 @@ def _connection(customer: Any, drop: Any, usual: str, mixed: bool) -> str:
     moved = customer.old_phases not in ("", customer.phases)
     notes = joined([
         (term("new") if drop.action == "new" else Phrase("reconnect")) if works and mixed else "",
-        drop.cable if works and drop.cable != usual else "",
+        cable_in_words(drop.cable) if works and drop.cable != usual else "",
         Phrase("move from {phases}", phases=customer.old_phases) if moved else "",
         Phrase("swap phases") if customer.cost > 0 and not moved else "",
     ])  # fmt: skip

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pseeds_gis.network.service_cables import runs_of
 from pseeds_gis.schema.costs import CIRCUIT_TERMS, without_charges
 from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.wording import Phrase, figure, joined
@@ -12,7 +13,7 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.assemblies import materials_used
 from pseeds_gis.write.layers import pole_ids
 from pseeds_gis.write.lots import lots_of
-from pseeds_gis.write.rates import EACH, Rates, runs_of
+from pseeds_gis.write.rates import EACH, Rates
 from pseeds_gis.write.terms import term
 from pseeds_gis.write.workbook.items import Item, counted, rated, with_rest
 

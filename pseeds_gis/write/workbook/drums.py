@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from pseeds_gis.network.service_cables import runs_of
 from pseeds_gis.schema.tables import records
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.layers import bought
-from pseeds_gis.write.rates import Rates, runs_of
+from pseeds_gis.write.rates import Rates
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.network.arrays import shapes_of
+from pseeds_gis.network.service_cables import cable_in_words
 from pseeds_gis.network.today import phases_on_record
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.read.content.assemblies import AND
@@ -151,7 +152,7 @@ def _primary_job(line: Any) -> str:
 
 
 def _with(cable: str) -> str:
-    return cable and Phrase(", with {cable}", cable=cable)
+    return cable and Phrase(", with {cable}", cable=cable_in_words(cable))
 
 
 def _on(phases: str) -> str:
