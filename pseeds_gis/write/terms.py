@@ -5,6 +5,7 @@ from typing import Any
 from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.field import Field
 from pseeds_gis.schema.wording import Phrase, figure, joined
+from pseeds_gis.write.codes import CODES
 
 _TERMS = {
     "new": Phrase("new"),
@@ -57,7 +58,7 @@ ROLES = {
 
 def term(value: str) -> str:
     """An action, a kind of pole, a system or a severity, in words."""
-    return _TERMS.get(value, value)
+    return _TERMS.get(value) or CODES.get(value, value)
 
 
 def shown(row: Any, field: Field, *, grouped: bool = True) -> str:
