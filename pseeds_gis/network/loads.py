@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.network.assets import KVA
+from pseeds_gis.network.growth import growth_by
 from pseeds_gis.network.phases import BITS, phase_masks
 from pseeds_gis.read.content.variation import fit_table
 from pseeds_gis.settings.demand_rules import ChargerSettings, GenerationSettings
@@ -16,7 +17,7 @@ from solver.problem import Floats
 
 @dataclass(frozen=True)
 class Loads:
-    """`kva` and `sigma_kva` include growth and chargers."""
+    """`kva` and `sigma_kva` are those of the design year, and include chargers."""
 
     kva: Floats  #: (customers, 3)
     sigma_kva: Floats  #: 0 throughout when no risk is stated
@@ -26,13 +27,49 @@ class Loads:
     motor_kw: Floats
     start_x: Floats
     start_kva: Floats  #: what its motor draws at rest, at nominal voltage
+    growth: Floats  #: of `kva`, as a fraction a year
+    sigma_growth: Floats
 
 
 def customer_loads(customers: pd.DataFrame, settings: Settings) -> Loads:
     """The loads of a graph's customers."""
-    growth = 1 + settings.demand.growth_pct / 100
-    kva = np.array(customers[KVA], dtype=np.float64, order="C") * growth
     ev_kw = _own_or_drawn(customers, "ev_kw", settings.chargers)
+    kva, sigma_kva = _demand_in(customers, settings, ev_kw, settings.design_year)
+    growth = sigma_growth = np.zeros(len(kva))
+    if settings.demand.growth_pct_year:
+        # Not the settings' rate: a charger does not grow, and a usual deviation grows less than its mean.
+        years = max(settings.design_year, 1)
+        today, later = (_demand_in(customers, settings, ev_kw, year) for year in (0, years))
+        growth, sigma_growth = (
+            _rate(today[0].sum(axis=1), later[0].sum(axis=1), years),
+            _rate(today[1], later[1], years),
+        )
+    pv_kw, motors = _own_or_drawn(customers, "pv_kw", settings.generation), settings.motors
+    motor_kw, start_x = (
+        _own_or(customers, "motor_kw", 0.0),
+        _own_or(customers, "start_x", motors.start_multiple),
+    )
+    start_kva = motor_kw * motors.kva_per_kw * start_x
+    return Loads(
+        kva,
+        sigma_kva,
+        pv_kw,
+        ev_kw,
+        power_factors(customers, settings),
+        motor_kw,
+        start_x,
+        start_kva,
+        growth,
+        sigma_growth,
+    )
+
+
+def _demand_in(
+    customers: pd.DataFrame, settings: Settings, ev_kw: Floats, year: int
+) -> tuple[Floats, Floats]:
+    """The mean by phase, and the standard deviation."""
+    growth = growth_by(customers, settings.demand, year)
+    kva = np.array(customers[KVA], dtype=np.float64, order="C") * growth[:, None]
     charger_kva, charger_sigma_kva = charger_demand(ev_kw, settings)
     sigma_kva = np.zeros(len(kva))
     if settings.network.risk_z > 0:
@@ -46,15 +83,11 @@ def customer_loads(customers: pd.DataFrame, settings: Settings) -> Loads:
     if ev_kw.any():
         connected = (phase_masks(customers["phases"])[:, None] & BITS) > 0
         kva += connected * (charger_kva / connected.sum(axis=1))[:, None]
-    pv_kw, motors = _own_or_drawn(customers, "pv_kw", settings.generation), settings.motors
-    motor_kw, start_x = (
-        _own_or(customers, "motor_kw", 0.0),
-        _own_or(customers, "start_x", motors.start_multiple),
-    )
-    start_kva = motor_kw * motors.kva_per_kw * start_x
-    return Loads(
-        kva, sigma_kva, pv_kw, ev_kw, power_factors(customers, settings), motor_kw, start_x, start_kva
-    )
+    return kva, sigma_kva
+
+
+def _rate(first: Floats, last: Floats, years: int) -> Floats:
+    return np.divide(last, first, out=np.ones(len(first)), where=first > 0) ** (1 / years) - 1
 
 
 def power_factors(customers: pd.DataFrame, settings: Settings) -> Floats:

@@ -48,6 +48,7 @@ CUSTOMERS: Schema = {
     "kwh_year": nan,  # the energy billed, where the demand comes from it
     "sigma_kva": nan,  # standard deviation of the peak: its own or its class's
     "curve": "",  # one of the load curves, where the project has any. Its kVA is then that curve's 1
+    "category": "",  # its class, by which it grows
     "dwellings": 1,  # that its demand is the sum of
     "lighting": False,  # a street light, whose demand is steady
     "pv_kw": nan,

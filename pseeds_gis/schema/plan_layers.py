@@ -205,6 +205,10 @@ TRANSFORMERS = Layer(
         Field("no_load_w", nan, "No-load loss", "W", use=FILE),
         Field("load_w", nan, "Load loss", "W", 0, "At its rating", FILE),
         replace(LOADING, compared=Compared("max_unit_pct", "Worst transformer loading", "max")),
+        Field(
+            "peak_kw", nan, "Peak", "kW", 1, "The most that it gives at one time, at its LV terminals", _SHOWN
+        ),
+        Field("peak_at", "", "Time of the peak", meaning="With [load curves](demand.md)", use=_MAPPED),
         replace(
             Field("wind_pct", nan, "Worst winding", "%", 1, "Its current, over its rated current", _SHOWN),
             compared=Compared("max_winding_pct", "Worst winding loading", "max"),
@@ -226,8 +230,8 @@ TRANSFORMERS = Layer(
 CUSTOMERS = Layer(
     "Point",
     "A point for each customer, served or not. For a footprint it lies inside the footprint. Demand is at "
-    "nominal voltage, as connected, with `demand.growth_pct` and the mean of its charger. `old_phases` is "
-    "empty for a new customer, and repeats `phases` where today's are not known.",
+    "nominal voltage, as connected, with growth to the design year and the mean of its charger. "
+    "`old_phases` is empty for a new customer, and repeats `phases` where today's are not known.",
     [
         CUST_ID,
         NODE_ID,

@@ -230,6 +230,11 @@ class IoSettings(Section):
     """Carry the layers' other columns through to the plan and its exports."""
 
 
+#: Stands for every class that a table of growth does not name.
+OTHER_CLASSES = "other"
+_Growth = Annotated[float, Field(ge=0, le=50)]
+
+
 class DemandSettings(Section):
     kva: float | None = Field(None, ge=0)
     """Peak demand after diversity of a customer that has none in its layer."""
@@ -251,6 +256,10 @@ class DemandSettings(Section):
     """Footprints that mostly cover one another are one customer, unless each has a demand of its own."""
     growth_pct: float = Field(0.0, gt=-100)
     """Added to every demand before planning or evaluating: 100 doubles it."""
+    growth_pct_year: _Growth | dict[str, _Growth] = 0.0
+    """[Growth in each year](demand.md#years): one figure, or one for each class or curve and `other`."""
+    design_year: int | None = Field(None, ge=0, le=200)
+    """The year in which limits hold, where 0 is today. Unset, it is the last of `economics.years`."""
 
     def usual_phases(self, kva: float) -> int:
         """Of a customer whose phases are not given."""

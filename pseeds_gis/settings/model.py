@@ -48,6 +48,11 @@ class Settings(Section):
     map: MapSettings = MapSettings()
 
     @property
+    def design_year(self) -> int:
+        """In which limits hold, if demand grows by the year."""
+        return self.economics.years if self.demand.design_year is None else self.demand.design_year
+
+    @property
     def designs_primary(self) -> bool:
         """Whether the primary has conductors, a drop and priced tee-offs, as under any rule of its own."""
         rules = self.primary

@@ -30,6 +30,7 @@ from pseeds_gis.read.relief import Relief
 from pseeds_gis.schema import plan_layers
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.tables import Schema, blank_of, make_table
+from pseeds_gis.settings.inputs import DemandSettings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.digests import Digests, digests_of
 from pseeds_gis.store.format_1 import upgrade_record
@@ -48,6 +49,7 @@ _GRAPH: dict[str, Schema] = {
     "transformers": assets.TRANSFORMERS,
 }
 _SOURCES: dict[str, Schema] = {"streets": STREETS, "poles": POLES, "sites": SITES, "mv": MV}
+_GROWTH = {"growth_pct", "growth_pct_year", "design_year"}
 _NO_ROWS: dict[str, Any] = {"columns": {}, "xy_mm": [], "vertices": []}
 #: Spans that are kept though unused, since an edit or a new search could not lay them out again.
 _OFFERED = ("tap", "section", "jumper")
@@ -103,10 +105,14 @@ class Record:
 
     network: Network
     written: dict[str, pd.DataFrame]
-    growth_pct: float  #: included in the written demand, and not in the graph's
+    growth: DemandSettings  #: included in the written demand, and not in the graph's
     digests: Digests
     sources: dict[str, gpd.GeoDataFrame]  #: as `sources_of` gave them
     fused: bool  #: a fault rule was on, so a line with no row of `fuses` has none
+
+    @property
+    def growth_pct(self) -> float:
+        return self.growth.growth_pct
 
 
 def sources_of(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
@@ -170,7 +176,7 @@ def pack(
     layers = {**tables, "mv_lines": tables["mv_lines"][tables["mv_lines"]["action"] == "new"]}
     content = {
         "crs": network.crs.to_wkt(),
-        "growth_pct": settings.demand.growth_pct,
+        **settings.demand.model_dump(include=_GROWTH) | {"design_year": settings.design_year},
         "fused": settings.network.fault_rule is not None,
         "graph": {name: _with_shapes(kept.table(name), _of_assets(name)) for name in _GRAPH},
         "sources": {name: _with_shapes(table, _SOURCES[name]) for name, table in sources.items()},
@@ -218,7 +224,8 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
             Network(crs, **tables, findings=(), relief=relief, curves=None),
             content.get("fused", False),
         )
-        return Record(graph, written, content["growth_pct"], digests, sources, fused)
+        growth = DemandSettings(**{name: content[name] for name in _GROWTH if name in content})
+        return Record(graph, written, growth, digests, sources, fused)
     except (ValueError, KeyError, TypeError, zlib.error) as error:
         raise say.RECORD_DAMAGED().refusal("as_written", file=file) from error
 

@@ -5,13 +5,15 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.network.arrays import Bools
+from pseeds_gis.network.growth import growth_by
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.settings.model import Settings
 
 
 def very_large(customers: pd.DataFrame, catalogue: Catalogue, settings: Settings) -> Bools:
     """The customers whose poles are offered as transformer sites."""
-    kva = customers[["kva_a", "kva_b", "kva_c"]].to_numpy(float) * (1 + settings.demand.growth_pct / 100)
+    growth = growth_by(customers, settings.demand, settings.design_year)
+    kva = customers[["kva_a", "kva_b", "kva_c"]].to_numpy(float) * growth[:, None]
     line_kva = catalogue.conductors["ampacity_a"].max() * settings.network.volts_ln / 1000
     above_kva = settings.services.own_transformer_kva or np.inf
     large = (kva.max(axis=1, initial=0) > line_kva) | (kva.sum(axis=1) > above_kva)

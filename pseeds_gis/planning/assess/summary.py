@@ -31,11 +31,14 @@ def state(result: Evaluation, settings: Settings) -> Json:
     loss_kwh = float(np.nansum(result.line_loss_kwh) + np.nansum(result.unit_loss_kwh))
     service_kwh = float(np.nansum(result.service_loss_kwh))
     lost_kwh = loss_kwh + service_kwh * settings.services.price_losses
+    peak_loss_kw = (
+        result.days.line_loss_kw.sum(axis=0).max() if result.days else np.nansum(result.line_loss_kw)
+    )
     return {
         "feasible": result.feasible,
         "max_drop_pct": float(drops_pct.max()) if len(drops_pct) else 0.0,
         "max_risk_drop_pct": float(checked_pct.max()) if len(checked_pct) else 0.0,
-        "peak_line_loss_kw": float(np.nansum(result.line_loss_kw)),
+        "peak_line_loss_kw": float(peak_loss_kw),
         "loss_kwh": loss_kwh,
         "service_loss_kwh": service_kwh,
         "energy_kwh": result.energy_kwh,

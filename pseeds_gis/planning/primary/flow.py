@@ -6,6 +6,7 @@ from scipy.sparse import csc_array, identity
 from scipy.sparse.linalg import splu
 
 from pseeds_gis.network.arrays import Floats, components, floats
+from pseeds_gis.network.hours import curve_rows, solver_curves
 from pseeds_gis.network.primary import PrimaryTree
 from pseeds_gis.planning.outcome import Outcome
 
@@ -45,16 +46,36 @@ class Flow:
 
 
 def nominal_kva(outcome: Outcome) -> Phasors:
-    """Per node, what its transformer's customers draw at nominal voltage. It needs no load flow."""
+    """Per node, what its transformer's customers draw at their peak, at nominal voltage. It needs no flow."""
     network, at = outcome.network, outcome.customer_nodes
     part = components(len(network.nodes), network.ends[network.in_service])
     kva = np.zeros(len(part), dtype=complex)
-    np.add.at(kva, part[at[at >= 0]], (outcome.loads.kva.sum(axis=1) * _lagging(outcome))[at >= 0])
+    own_kva, circuit = (outcome.loads.kva.sum(axis=1) * _lagging(outcome))[at >= 0], part[at[at >= 0]]
+    if network.curves is None or (rows := curve_rows(network)) is None:
+        np.add.at(kva, circuit, own_kva)
+    else:
+        level, (fed, circuit) = solver_curves(network.curves).level, np.unique(circuit, return_inverse=True)
+        days = csc_array((own_kva, (circuit, rows[at >= 0])), shape=(len(fed), len(level))) @ level
+        kva[fed] = days[np.arange(len(fed)), days.real.argmax(axis=1)]
     return np.asarray(kva[part] * network.has_unit)
 
 
 def drawn_kva(outcome: Outcome) -> Phasors:
     """Per node, what its transformer takes from the primary at peak, with its own and its lines' losses."""
+    design, result, types = outcome.design, outcome.evaluation, outcome.problem.transformers
+    drawn = _summed_kva(outcome) if result.days is None else result.unit_kw + 1j * result.unit_kvar
+    units = np.flatnonzero(design.transformer >= 0)
+    kind = design.transformer[units]
+    assert types.phases is not None and types.volts_ln is not None
+    windings = np.bitwise_count(types.phases[kind]).astype(float)
+    amps = result.unit_load_pct[units] / 100 * 1000 * types.kva[kind] / (windings * types.volts_ln[kind])
+    lost = windings * amps**2 * (types.r_ohm[kind] + 1j * types.x_ohm[kind]) + types.no_load_w[kind]
+    drawn[units] += lost / 1000
+    return np.nan_to_num(drawn)
+
+
+def _summed_kva(outcome: Outcome) -> Phasors:
+    """Per node, what its transformer's customers and lines take, where all peak together."""
     problem, design, result = outcome.problem, outcome.design, outcome.evaluation
     drawn, share = np.zeros(len(result.root), dtype=complex), problem.electrical.z_share
     at = outcome.customer_nodes[result.served]
@@ -67,15 +88,7 @@ def drawn_kva(outcome: Outcome) -> Phasors:
     var_km = squared_a[:, :3].sum(axis=1) * wires.x_ohm_km[kind] + squared_a[:, 3] * wires.xn_ohm_km[kind]
     kvar = var_km * problem.sections.length_m[lines] / 1e6
     np.add.at(drawn, result.root[fed], result.line_loss_kw[lines] + 1j * kvar)
-
-    units, types = np.flatnonzero(design.transformer >= 0), problem.transformers
-    kind = design.transformer[units]
-    assert types.phases is not None and types.volts_ln is not None
-    windings = np.bitwise_count(types.phases[kind]).astype(float)
-    amps = result.unit_load_pct[units] / 100 * 1000 * types.kva[kind] / (windings * types.volts_ln[kind])
-    lost = windings * amps**2 * (types.r_ohm[kind] + 1j * types.x_ohm[kind]) + types.no_load_w[kind]
-    drawn[units] += lost / 1000
-    return np.nan_to_num(drawn)
+    return drawn
 
 
 def built_ohm(outcome: Outcome) -> Phasors:

@@ -15,6 +15,7 @@ from pseeds_gis.construction.spans import (
     trench_cost,
 )
 from pseeds_gis.network.arrays import bools, floats, ints, mask_of
+from pseeds_gis.network.hours import curve_rows, solver_curves
 from pseeds_gis.network.loads import customer_loads
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
@@ -77,6 +78,7 @@ def build_problem(
             start_power_factor=settings.motors.start_power_factor,
         ),
         economics=economics_of(settings),
+        curves=None if graph.curves is None else solver_curves(graph.curves),
     )
     return with_fuses(problem, graph.spans, catalogue, settings)
 
@@ -158,6 +160,10 @@ def _customers(graph: Network, existing_units: Ints, settings: Settings) -> Cust
         fed_by=np.append(existing_units, -1)[feeders(graph)],
         start_kva=loads.start_kva if loads.start_kva.any() else None,
         pf=loads.pf if (loads.pf != settings.network.power_factor).any() else None,
+        curve=curve_rows(graph),
+        growth=loads.growth if loads.growth.any() else None,
+        sigma_growth=loads.sigma_growth if loads.growth.any() else None,
+        flats=bools(customers["dwellings"] > 1),
     )
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.network.loads import customer_loads, power_factors
+from pseeds_gis.network.hours import curve_rows, solver_curves
+from pseeds_gis.network.loads import Loads, customer_loads, power_factors
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.phases import phase_masks
 from pseeds_gis.network.rows import rows_of
@@ -13,6 +14,7 @@ from pseeds_gis.planning.problem.economics import economics_of
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.tables import records
 from pseeds_gis.settings.model import Settings
+from solver.model.cases import loss_years
 from solver.problem import Floats, Ints
 
 #: With no limit set, as shares of the whole drop allowed from the source: the smallest cable serves up to
@@ -54,11 +56,9 @@ def _sized(graph: Network, sale: pd.DataFrame, settings: Settings) -> Ints:
     who, km = graph.drops["customer"].to_numpy(int), graph.drops["length_m"].to_numpy(float) / 1000
     existing = graph.drops["existing"].to_numpy(bool)
     phases = np.bitwise_count(phase_masks(graph.customers["phases"]))[who]
-    design_a, loop_a, heat_a2 = (values[who] for values in _currents(graph, settings, volts_ln))
+    design_a, loop_a, heat_a2h = (values[who] for values in _currents(graph, settings, volts_ln))
     pct_per_ohm = 100 * loop_a * power_factors(graph.customers, settings)[who] / volts_ln[who]
-    economics = economics_of(settings)
-    hours = np.dot(np.square(economics.load_levels), economics.level_hours)
-    value_per_ohm = heat_a2 * hours / 1000 * economics.kwh_value * services.price_losses
+    value_per_ohm = heat_a2h / 1000 * economics_of(settings).kwh_value * services.price_losses
     allowed_pct = max(network.max_drop_pct + 100 * (network.source_pu - 1), 1.0)
 
     best, least_excess, least_cost = np.zeros(len(who), dtype=np.int64), *np.full((2, len(who)), np.inf)
@@ -74,7 +74,7 @@ def _sized(graph: Network, sale: pd.DataFrame, settings: Settings) -> Ints:
 
 
 def _currents(graph: Network, settings: Settings, volts_ln: Floats) -> tuple[Floats, Floats, Floats]:
-    """Per customer: the amperes to carry, those that drop its voltage, and the squared ones that heat."""
+    """Per customer: the amperes to carry, those that drop its voltage, and their square times hours."""
     loads, network = customer_loads(graph.customers, settings), settings.network
     mean_a, total_kva = 1000 * loads.kva / volts_ln[:, None], loads.kva.sum(axis=1)
     phases = np.bitwise_count(phase_masks(graph.customers["phases"]))
@@ -82,7 +82,9 @@ def _currents(graph: Network, settings: Settings, volts_ln: Floats) -> tuple[Flo
     worst_a, rest_a = mean_a.max(axis=1, initial=0), mean_a.sum(axis=1) - mean_a.max(axis=1, initial=0)
     # The other leg of a split-phase supply cancels its whole current in the neutral, and another phase half.
     cancels = np.where((phases == 2) & (network.systems[0] == "split"), 1.0, 0.5)
-    neutral_a, at_risk = worst_a - cancels * rest_a, 1 + network.risk_z * spread
+    # The flats of a block are shared among its phases, so each phase varies more than the whole does.
+    spread *= np.where(graph.customers["dwellings"] > 1, np.sqrt(phases.astype(float)), 1.0)
+    neutral_a, (at_risk, hours) = worst_a - cancels * rest_a, _over_time(graph, loads, spread, settings)
     exported_a = 1000 * loads.pv_kw * settings.generation.output / phases / volts_ln
     # A load of constant power draws the most at the lowest voltage allowed.
     lowest_pu = 1 - network.max_drop_pct / 100
@@ -90,5 +92,17 @@ def _currents(graph: Network, settings: Settings, volts_ln: Floats) -> tuple[Flo
     return (
         swell * np.maximum(worst_a * at_risk, exported_a),
         (worst_a + neutral_a) * at_risk,
-        (np.square(mean_a).sum(axis=1) + np.square(neutral_a)) * (1 + spread**2),
+        (np.square(mean_a).sum(axis=1) + np.square(neutral_a)) * (1 + spread**2) * hours,
     )
+
+
+def _over_time(graph: Network, loads: Loads, spread: Floats, settings: Settings) -> tuple[Floats, Floats]:
+    """Per customer: its greatest demand at risk over its kVA, and the hours at that kVA that lose as much."""
+    economics, margin, rows = economics_of(settings), settings.network.risk_z * spread, curve_rows(graph)
+    years, weights = loss_years(economics)
+    grown = (1 + loads.growth[:, None]) ** (2 * (years - economics.design_year)) @ weights / weights.sum()
+    if graph.curves is None or rows is None:
+        return 1 + margin, np.dot(np.square(economics.load_levels), economics.level_hours) * grown
+    curves = solver_curves(graph.curves)
+    at_risk = curves.level[rows] + margin[:, None] * graph.curves.spreads.reshape(curves.level.shape)[rows]
+    return at_risk.max(axis=1), (curves.level**2 @ curves.hours * graph.curves.season**2)[rows] * grown

@@ -19,4 +19,5 @@ def economics_of(settings: Settings) -> Economics:
         price_service_losses=settings.services.price_losses,
         cable_change_cost=settings.costs.cable_change,
         max_cable_kinds=settings.network.max_cable_kinds or np.inf,
+        design_year=settings.design_year,
     )

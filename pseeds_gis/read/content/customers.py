@@ -74,7 +74,7 @@ def customer_table(
     table["standard"] *= count
     # Dwellings vary independently.
     table["sigma_kva"] = table["sigma_kva"].fillna(table.pop("class_sigma") * np.sqrt(count))
-    return _spread(table, settings.demand).assign(source=sheet.entry.name)
+    return _spread(table, settings.demand).assign(source=sheet.entry.name, category=table["class"])
 
 
 def _stated_phases(sheet: Sheet, per_phase: np.ndarray) -> Texts:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from pseeds_gis.network.assets import CUSTOMERS
+from pseeds_gis.network.growth import growth_by
 from pseeds_gis.network.loads import charger_demand
 from pseeds_gis.read.content.motors import MOST_START_X
 from pseeds_gis.schema.messages import edits as say
@@ -28,11 +30,23 @@ def apply_variation(draft: Draft, rows: Rows, who: Ints) -> None:
                 charger_kw = 0.0 if added[row] else rows.before("ev_kw", row)
                 charger_kva = charger_demand(np.nan_to_num(charger_kw), draft.settings)[1]
                 grown = float(np.sqrt(np.maximum(value**2 - charger_kva**2, 0)))
-                value = grown / (1 + draft.record.growth_pct / 100)
+                value = grown / written_growth(draft, rows, row)
             customers[name][who[row]] = float(value if name == "sigma_kva" else np.nan_to_num(value))
             customers["source"][who[row]] = EDITED
             if not added[row]:
                 draft.note(message(), "customers", rows.ids[row], customers.shapes[who[row]])
+
+
+def written_growth(draft: Draft, rows: Rows, row: int) -> float:
+    """The growth that a row's demand includes. A row that was added has no class, and is no lamp."""
+    growth, was = draft.record.growth, rows.was[row]
+    if not growth.growth_pct_year:
+        return 1 + growth.growth_pct / 100
+    own = {
+        name: draft.customers[name][was] if was >= 0 else CUSTOMERS[name] for name in ("category", "lighting")
+    }
+    customer = rows.now[["curve", "motor_kw"]].iloc[[row]].assign(**own)
+    return float(growth_by(customer, growth, growth.design_year or 0)[0])
 
 
 def without_charger(kva: Floats, rows: Rows, row: int) -> Floats:

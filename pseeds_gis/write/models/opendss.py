@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +11,23 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.network.hours import solver_curves, step_minutes, sunshine, time_of
 from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.tables import records
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.jsonfile import write_json
 from pseeds_gis.write.layers import setting
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
+from pseeds_gis.write.models.week import Week, week_of
 from pseeds_gis.write.projection import in_metres, metric_crs
 from pseeds_gis.write.text import number_text, safe_names
 
 _PARTS = ("transformers.dss", "lines.dss", "loads.dss")
 _COORDINATES, _NAMES, _MASTER = "coordinates.txt", "names.json", "master.dss"
 _GENERATION, _STARTS, _FAULTS = "generation.dss", "starts.dss", "faults.dss"
+_SHAPES, _WEEK = "shapes.dss", "week.dss"
+#: The load shape of PV.
+_SUN = "sun"
 #: OpenDSS's names by kind, in the order of the rows that they stand for.
 Names = dict[str, list[str]]
 #: The bus of the primary's first supply, which the load cannot move. An undesigned primary is that alone.
@@ -34,7 +39,8 @@ def file_names(plan: PlanData) -> list[str]:
     generation = [_GENERATION] if (plan.customers["pv_kw"] > 0).any() else []
     starts = [_STARTS] if (plan.customers["motor_kw"] > 0).any() else []
     faults = [_FAULTS] if plan.transformers["source"].isin(OWN_SOURCES).any() else []
-    return [*_PARTS, _COORDINATES, _NAMES, *generation, *starts, *faults, _MASTER]
+    week = [_SHAPES, _WEEK] if plan.summary.get("load_curves") else []
+    return [*_PARTS, _COORDINATES, _NAMES, *week, *generation, *starts, *faults, _MASTER]
 
 
 def write(plan: PlanData, folder: Path) -> None:
@@ -47,18 +53,25 @@ def write(plan: PlanData, folder: Path) -> None:
         "load": circuits.loads["cust_id"],
     }
     names = {kind: safe_names(column, reserved=[PRIMARY]) for kind, column in ids.items()}
-    mv_buses = _name_primary(circuits, ids, names)
+    mv_buses, week = _name_primary(circuits, ids, names), week_of(plan, circuits.loads)
+    if week:
+        ids["load_shape"], names["load_shape"] = (
+            week.curves.names,
+            safe_names(week.curves.names, reserved=[_SUN]),
+        )
     ids["transformer"] = units["trafo_id"]
     parts = (
         _transformers(units, names, mv_buses, circuits.kv),
         chain(_lines(circuits, names), _primary(circuits, names, mv_buses)),
-        _loads(circuits, names),
+        _loads(circuits, names, week),
     )
     scripts = dict(zip(_PARTS, parts, strict=True))
     scripts[_COORDINATES] = _coordinates(plan, circuits, names)
-    scripts[_MASTER] = _master(circuits, circuits.kv)
+    scripts[_MASTER] = _master(circuits, circuits.kv, week)
+    if week:
+        scripts[_SHAPES], scripts[_WEEK] = _shapes(week, names), _week(week, units, names)
     if _GENERATION in file_names(plan):
-        scripts[_GENERATION] = _generation(plan, circuits, names)
+        scripts[_GENERATION] = _generation(plan, circuits, names, week)
     if _STARTS in file_names(plan):
         scripts[_STARTS] = _starts(plan, circuits, names, mv_buses)
     if _FAULTS in file_names(plan):
@@ -102,7 +115,7 @@ def _primary(circuits: Circuits, names: Names, buses: list[str]) -> Iterator[str
         )
 
 
-def _master(circuits: Circuits, mv_kv: float) -> Iterator[str]:
+def _master(circuits: Circuits, mv_kv: float, week: Week | None) -> Iterator[str]:
     yield f"! The LV network at peak. {_NAMES} gives the plan's id for each name."
     yield "! Nodes 1, 2 and 3 of a bus are phases A, B and C. Node 4 is the neutral, which is node 0 (earth)"
     yield "! at a transformer. A customer's voltage is a phase's minus the neutral's."
@@ -112,12 +125,48 @@ def _master(circuits: Circuits, mv_kv: float) -> Iterator[str]:
     yield (
         f"New Circuit.plan bus1={PRIMARY} basekv={number_text(mv_kv)} pu={number_text(source_pu)} {_STIFF}"
     )
-    yield from (f"Redirect {part}" for part in _PARTS)
+    yield from (f"Redirect {part}" for part in ((_SHAPES, *_PARTS) if week else _PARTS))
     bases_kv = [mv_kv, *np.unique(circuits.nodes["volts_ln"]) * math.sqrt(3) / 1000]
     yield f"Set VoltageBases=[{' '.join(map(number_text, bases_kv))}]"
     yield "CalcVoltageBases"
     yield f"BusCoords {_COORDINATES}"
     yield "Set Tolerance=1e-8 MaxIterations=200"
+    if week:
+        yield f"! The peak of the whole network. A circuit's own may be at another time: see {_WEEK}."
+        yield from _clock(week, week.peak)
+    yield "Solve"
+
+
+def _clock(week: Week, step: int) -> Iterator[str]:
+    """OpenDSS reads a shape at the end of each step. With no step size, every Solve stays at that time."""
+    minutes = (int(np.argmax(week.steps == step)) + 1) * step_minutes(week.curves)
+    yield f"! The loads of {time_of(week.curves, step)}."
+    yield f"Set Mode=Yearly Number=1 StepSize=0 Hour={minutes // 60} Sec={minutes % 60 * 60}"
+
+
+def _shapes(week: Week, names: Names) -> Iterator[str]:
+    yield "! A week from Monday, in the season of the peak. Each load's kW is multiplied by its shape."
+    used, level = np.unique(week.rows[week.rows >= 0]), solver_curves(week.curves).level
+    for name, values in [
+        (_SUN, sunshine(week.curves)),
+        *((names["load_shape"][row], level[row]) for row in used),
+    ]:
+        yield (
+            f"New LoadShape.{name} npts={len(week.steps)} minterval={step_minutes(week.curves)} "
+            f"mult=[{' '.join(f'{value:.6g}' for value in values[week.steps])}]"
+        )
+
+
+def _week(week: Week, parts: pd.DataFrame, names: Names) -> Iterator[str]:
+    yield "! A week of the same network, with a monitor of each transformer's power on its LV side."
+    yield "! Run this in place of the master, and then Export Monitors All."
+    yield f"Redirect {_MASTER}"
+    for name, unit in zip(names["transformer"], records(parts), strict=True):
+        if unit.in_service and unit.source not in OWN_SOURCES:
+            yield f"New Monitor.{name} element=Transformer.{name} terminal=2 mode=1 ppolar=no"
+            if unit.system == "split":
+                yield f"New Monitor.{name}_leg2 element=Transformer.{name} terminal=3 mode=1 ppolar=no"
+    yield f"Set Mode=Yearly Number={len(week.steps)} StepSize={step_minutes(week.curves)}m Hour=0 Sec=0"
     yield "Solve"
 
 
@@ -171,26 +220,29 @@ def _line_code(name: str, phases: int, r: float, x: float, rn: float, xn: float,
     )
 
 
-def _loads(circuits: Circuits, names: Names) -> Iterator[str]:
+def _loads(circuits: Circuits, names: Names, week: Week | None) -> Iterator[str]:
     live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
     volts_ln = circuits.nodes["volts_ln"].tolist()
     shares = f"{number_text(circuits.z_share)} 0 {number_text(1 - circuits.z_share)}"
     # Outside vminpu and vmaxpu, OpenDSS would turn the load into a constant impedance.
     model = f"model=8 zipv=[{shares} {shares} 0] vminpu=0.1 vlowpu=0.05 vmaxpu=2"
     yield "! One load per customer and phase: the customer's name, then _a, _b or _c."
-    for name, load in zip(names["load"], records(circuits.loads), strict=True):
+    shapes = [f" yearly={names['load_shape'][row]}" if row >= 0 else "" for row in week.rows] if week else []
+    for name, load, shape in zip(
+        names["load"], records(circuits.loads), chain(shapes, repeat("")), strict=False
+    ):
         for phase, kva in zip(PHASES, (load.kva_a, load.kva_b, load.kva_c), strict=True):
             if kva > 0:
                 yield (
                     f"New Load.{name}_{phase.lower()} phases=1 "
                     f"bus1={names['bus'][load.node]}.{PHASES.index(phase) + 1}.{neutrals[load.node]} "
                     f"kw={number_text(kva * load.pf)} "
-                    f"kv={number_text(volts_ln[load.node] / 1000)} pf={number_text(load.pf)} {model}"
+                    f"kv={number_text(volts_ln[load.node] / 1000)} pf={number_text(load.pf)} {model}{shape}"
                     f"{_disabled(load.in_service and phase in live[load.node])}"
                 )
 
 
-def _generation(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[str]:
+def _generation(plan: PlanData, circuits: Circuits, names: Names, week: Week | None) -> Iterator[str]:
     live, neutrals = circuits.nodes["live"].tolist(), _neutrals(circuits)
     volts_ln, output = circuits.nodes["volts_ln"].tolist(), setting(plan, "generation", "output")
     yield "! The same network at light load, with its PV. Run this in place of the master."
@@ -202,9 +254,12 @@ def _generation(plan: PlanData, circuits: Circuits, names: Names) -> Iterator[st
                 f"bus1={names['bus'][load.node]}.{PHASES.index(phase) + 1}.{neutrals[load.node]} "
                 f"kw={number_text(output * load.pv_kw / len(load.phases))} pf=1 "
                 f"kv={number_text(volts_ln[load.node] / 1000)} model=1 vminpu=0.1 vmaxpu=2"
-                f"{_disabled(phase in live[load.node])}"
+                f"{f' yearly={_SUN}' if week else ''}{_disabled(phase in live[load.node])}"
             )
-    yield f"Set LoadMult={number_text(setting(plan, 'generation', 'light_load'))}"
+    if week:
+        yield from _clock(week, week.export)
+    else:
+        yield f"Set LoadMult={number_text(setting(plan, 'generation', 'light_load'))}"
     yield "Solve"
 
 

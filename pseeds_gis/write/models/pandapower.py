@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.network.hours import time_of
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.read.place.coordinates import is_local
 from pseeds_gis.schema.messages import exports
@@ -24,7 +25,9 @@ from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.export import ExportWarning
 from pseeds_gis.write.models.circuits import PHASES, TINY_OHM, Circuits, trace_circuits
+from pseeds_gis.write.models.week import week_of
 from pseeds_gis.write.projection import WGS84, in_metres
+from solver.problem import Floats
 
 #: A source that the load cannot move, with the sequence data that runpp_3ph and calc_sc ask for.
 _STIFF = {
@@ -42,7 +45,9 @@ def write(plan: PlanData, file: Path) -> None:
     except ImportError as error:
         raise say.NO_PANDAPOWER().refusal() from error
     circuits = _held(trace_circuits(plan))
-    net = pp.create_empty_network(name="LV network at peak")
+    week = week_of(plan, circuits.loads)
+    when = f": {time_of(week.curves, week.peak)}" if week else ""
+    net = pp.create_empty_network(name=f"LV network at peak{when}")
     nodes = circuits.nodes
     lv_kv = nodes["volts_ln"].to_numpy() * math.sqrt(3) / 1000
     pp.create_buses(
@@ -51,7 +56,7 @@ def write(plan: PlanData, file: Path) -> None:
     net.bus["geo"] = _places(plan)
     _add_lines(pp, net, circuits.lines)
     _add_transformers(pp, net, circuits.units, circuits.kv, _add_primary(pp, net, circuits))
-    _add_loads(net, circuits)
+    _add_loads(net, circuits, week.levels(week.peak) if week else 1.0)
     _add_generation(net, circuits.loads)
     _add_protection(pp, net, plan, circuits)
     file.write_text(pp.to_json(net), encoding="utf-8")
@@ -191,14 +196,20 @@ def _add_transformers(pp: Any, net: Any, units: pd.DataFrame, mv_kv: float, bus_
     pp.create_shunts(net, primaries, q_mvar=0.0, p_mw=unit["no_load_w"] / 1e6 / primary_pu**2, **shared)
 
 
-def _add_loads(net: Any, circuits: Circuits) -> None:
+def _add_loads(net: Any, circuits: Circuits, level: Floats | float) -> None:
     """runpp_3ph knows only constant power, so each load is given what it draws at the plan's voltage."""
     loads, nodes = circuits.loads, circuits.nodes.iloc[circuits.loads["node"]]
     table = pd.DataFrame({"name": loads["cust_id"], "bus": loads["node"], "in_service": loads["in_service"]})
     for phase in PHASES.lower():
         v_pu = nodes[f"v_{phase}_pu"].fillna(1.0).to_numpy()
         arrives = nodes["live"].str.contains(phase.upper()).to_numpy(dtype=bool) | ~loads["in_service"]
-        mva = loads[f"kva_{phase}"] / 1000 * (1 - circuits.z_share + circuits.z_share * v_pu**2) * arrives
+        mva = (
+            loads[f"kva_{phase}"]
+            / 1000
+            * (1 - circuits.z_share + circuits.z_share * v_pu**2)
+            * arrives
+            * level
+        )
         table[f"p_{phase}_mw"] = mva * loads["pf"]
         table[f"q_{phase}_mvar"] = mva * np.sqrt(1 - loads["pf"] ** 2)
     nominal = loads[["kva_a", "kva_b", "kva_c"]]

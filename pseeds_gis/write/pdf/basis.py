@@ -37,6 +37,8 @@ _SETTINGS = (
     ("demand.by_class", Phrase("Demand by class (kVA)"), ""),
     ("demand.load_factor", Phrase("Load factor"), ""),
     ("demand.growth_pct", Phrase("Growth of demand (%)"), ""),
+    ("demand.growth_pct_year", Phrase("Growth of demand in each year (%)"), "demand.growth_pct_year"),
+    ("demand.design_year", Phrase("Year in which limits hold"), "demand.growth_pct_year"),
     ("network.power_factor", Phrase("Power factor"), ""),
     ("network.z_share", Phrase("Share of the load that is constant impedance"), ""),
     ("network.risk_pct", Phrase("Risk that random demand breaks a limit (%)"), ""),
@@ -100,6 +102,8 @@ _METHOD = Phrase(
     "earthed at the transformer only. Drops are below nominal voltage, and include the transformer and the "
     "service cable. A figure is for every customer at its mean peak, unless it says that it is at risk."
 )
+_BY_HOUR = Phrase("Each customer follows a load curve, and each figure is that of its own worst hour.")
+_WITHOUT_CURVES = ("generation.light_load", "economics.load_levels", "economics.level_hours")
 _NOT_MODELLED = Phrase(
     "Not designed or checked: foundations, the swing and creep of wires, earthing, "
     "lightning protection, harmonics, flicker, wayleaves, other utilities' plant, and the voltage and "
@@ -128,7 +132,7 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
         Column(Phrase("Setting")),
     ]
     yield Table(columns, list(_settings(plan, settings)))
-    yield Text(_METHOD)
+    yield Text(joined([_METHOD, _BY_HOUR], " ") if "days" in plan.summary else _METHOD)
     yield Text(joined([*supply_note(plan), _NOT_MODELLED], " "))
 
 
@@ -202,6 +206,8 @@ def _settings(plan: PlanData, settings: Settings) -> Iterator[list[str]]:
         else:
             counts = not condition or value_of(settings, condition)
         if is_off_grid(plan) and key.startswith(("primary.", "network.source_pu", "construction.mv_")):
+            continue
+        if "days" in plan.summary and key in _WITHOUT_CURVES:
             continue
         if value is not None and value != {} and counts:
             origin = (

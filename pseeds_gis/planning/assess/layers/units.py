@@ -8,6 +8,7 @@ import numpy as np
 from pseeds_gis.network.arrays import objects, pick
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import rows_of
+from pseeds_gis.planning.assess.days import peak_times
 from pseeds_gis.planning.assess.primary import unit_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.owned import old_taps_pu
@@ -53,6 +54,8 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         no_load_w=types.no_load_w[shown],
         load_w=types.load_loss_w[shown],
         load_pct=np.where(serving, result.unit_load_pct[rows], np.nan),
+        peak_kw=result.unit_kw[rows],
+        peak_at=peak_times(outcome)[rows],
         wind_pct=np.where(serving, result.winding_pct[rows], np.nan),
         unbal_pct=np.where(serving, result.unit_unbalance_pct[rows], np.nan),
         risk_load=np.where(serving & outcome.beyond_mean, result.risk_winding_pct[rows], np.nan),
