@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.costs import COST_TERMS
 from pseeds_gis.schema.plan_layers import FAULT
 from pseeds_gis.schema.wording import Phrase, figure, joined, with_space
@@ -111,14 +112,19 @@ def _check_status(tables: Tables) -> Json:
 
 def _figures(plan: PlanData, tables: Tables) -> list[tuple[str, str]]:
     currency, units = currency_of(plan.summary), tables["transformers"]
-    money = FIGURES["total"], FIGURES["investment"]
+    held_in: str = Phrase("in {count:,} transformer", "in {count:,} transformers", count=len(units))
+    if units["source"].isin(OWN_SOURCES).any():
+        kinds = Counter(
+            term(kind) if kind in OWN_SOURCES else Phrase("transformer") for kind in units["source"]
+        )
+        held_in = joined(joined([kind, figure(count)], ": ") for kind, count in kinds.items())
     return [
-        *((_number(sum_.of(plan)), joined([sum_.label, currency])) for sum_ in money),
-        (_number(len(tables["customers"])), FIGURES["served"].label),
-        (
-            _number(units["kva"].sum(), 0, "kVA"),
-            Phrase("in {count:,} transformer", "in {count:,} transformers", count=len(units)),
+        *(
+            (_number(FIGURES[key].of(plan)), joined([FIGURES[key].label, currency]))
+            for key in ("total", "investment")
         ),
+        (_number(len(tables["customers"])), FIGURES["served"].label),
+        (_number(units["kva"].sum(), 0, "kVA"), held_in),
     ]
 
 

@@ -85,7 +85,8 @@ def test_from_afar_a_circuit_has_one_pin(show_sized):
     pins = []
     for zoom in (17.1, 17.5):
         view.look_at(100, -40, zoom)
-        pins.append(view.written(lambda: view.page.select_option("#colour-by", "phase")).count("!"))
+        written = view.written(lambda: view.page.select_option("#colour-by", "action"))
+        pins.append(written.count("!") - 1)  # the legend has one
     assert pins[0] == 2 and pins[1] > 15
 
 

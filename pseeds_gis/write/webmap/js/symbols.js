@@ -126,6 +126,10 @@ const SYMBOLS = {
   transformers: {
     label: say("Transformers"), noun: say("Transformer"), id: "trafo_id", keyed: true,
     brief: ["kva", "load_pct", "wind_pct", "risk_load"], ...marker(STYLES.TRANSFORMERS.keep), ...PLAIN, size: [16, 3.5, 11],
+    variants: [
+      { field: "source", value: "generator", noun: say("Generator") },
+      { field: "source", value: "inverter", noun: say("Inverter") },
+    ],
   },
   removed_fuses: { label: say("Removed fuses"), noun: STYLES.FUSES.remove.label, ...FUSE_FIELDS, colour: STYLES.GREY },
   fuses: { label: say("Fuses"), noun: say("Fuse"), ...FUSE_FIELDS },
