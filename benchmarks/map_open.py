@@ -1,9 +1,15 @@
-"""Time how long a map takes to open from disk: python -m benchmarks.map_open MAP.html"""
+"""Time how long a map takes to open from disk: python -m benchmarks.map_open MAP.html
+
+Given a plan's folder, it sets the map that is there against one written now from the same plan.
+"""
 
 import argparse
+import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
+import pseeds_gis
 from testbed.browser import DESKTOP, chromium, open_map
 
 
@@ -16,8 +22,21 @@ def open_seconds(path: str | Path) -> float:
         return time.perf_counter() - start
 
 
-if __name__ == "__main__":
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("map", type=Path)
-    file = parser.parse_args().map
-    print(f"{file.stat().st_size / 1e6:.1f} MB, drawn in {open_seconds(file):.2f} s")
+    parser.add_argument("map", type=Path, metavar="MAP.html|PLAN_DIR")
+    parser.add_argument("--runs", type=int, default=5)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        maps = {options.map.name: options.map}
+        if options.map.is_dir():
+            maps = {"As stored": options.map / "map.html", "Written now": Path(scratch, "map.html")}
+            pseeds_gis.load(options.map).map().save(maps["Written now"])
+        # In turns, so that a busy spell slows both alike.
+        rounds = [[open_seconds(file) for file in maps.values()] for _ in range(options.runs)]
+        for (name, file), seconds in zip(maps.items(), zip(*rounds, strict=True), strict=True):
+            print(f"{name}: {file.stat().st_size / 1e6:.1f} MB, drawn in {median(seconds):.2f} s")
+
+
+if __name__ == "__main__":
+    main()

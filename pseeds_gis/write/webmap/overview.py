@@ -10,6 +10,7 @@ from pseeds_gis.schema.costs import COST_TERMS
 from pseeds_gis.schema.plan_layers import FAULT
 from pseeds_gis.schema.wording import Phrase, figure, joined, with_space
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write import budget_curve
 from pseeds_gis.write.figures import DEMAND_SERVED, EVERY_LIMIT_HOLDS, FIGURES, at_mean, checked_rules
 from pseeds_gis.write.layers import Tables, demand_kva, figure_at
 from pseeds_gis.write.rule_table import open_codes
@@ -214,6 +215,21 @@ def _costs(plan: PlanData) -> Json:
         "columns": [currency_of(summary)],
         "rows": rows,
         "note": over if years else "",
+        "curve": _money(plan),
+    }
+
+
+def _money(plan: PlanData) -> Json | None:
+    """Customers against money, for js/money.js."""
+    points = [(point.investment, point.customers) for point in budget_curve.curve_of(plan)]
+    if len(points) < 2:
+        return None
+    return {
+        "title": budget_curve.TITLE,
+        "axis": joined([FIGURES["investment"].label, currency_of(plan.summary)]),
+        "note": budget_curve.NOTE,
+        "points": points,
+        "own": (FIGURES["investment"].of(plan), int(plan.customers["served"].sum())),
     }
 
 

@@ -172,6 +172,14 @@ def test_who_waits_is_no_fault_and_money_is_set_against_customers(show_sized):
     } <= symbols and "Unserved customers" not in symbols
     view.click(10, 60)
     assert (view.selected, view.texts(".remark")) == ("Customer C6", ["«customer_waits at N6»"])
+    view.open("summary")
+    curve = points(view.page.get_attribute(".money path", "d"))
+    own = [float(view.page.get_attribute(".money .own", axis)) for axis in ("cx", "cy")]
+    assert own == pytest.approx(curve[2], abs=0.1)
+    assert (curve[1][0] - curve[0][0]) / (curve[3][0] - curve[0][0]) == pytest.approx(3 / 8, abs=0.01)
+    for _ in range(2):
+        view.page.press(".money input", "ArrowLeft")
+    assert view.text(".money output") == "3,000 USD serves about 2 customers."
 
 
 def test_a_transformers_day_is_drawn_against_its_rating(show_sized):

@@ -164,12 +164,12 @@ def test_a_picture_has_the_view_its_legend_its_scale_and_its_credit(show_sized):
     assert (columns > 2 * width).any()
 
 
-def printed(view, path):
+def printed(view, path, **paper):
     """The text of each page, and a picture of the first."""
     if not which("pdftoppm"):
         pytest.skip("pdftoppm is not installed")
     wait_for_paint(view.page)
-    view.page.pdf(path=path, format="A4", landscape=True)
+    view.page.pdf(path=path, prefer_css_page_size=True, **paper)
     subprocess.run(["pdftoppm", "-r", "96", "-png", "-singlefile", path, path], check=True)
     return ["".join(page.text.split()) for page in read_pages(path)], Image.open(f"{path}.png")
 
@@ -187,14 +187,14 @@ def test_a_print_has_the_whole_view_and_the_whole_panel(show_sized, tmp_path):
     marks = ["#ff00ff", "#00ff00", "#00ffff", "#0000ff"]
     width, height = view.page.evaluate(corners, marks)
     before = view.screen(0, 0), view.screen(40, 0), view.text(".leaflet-control-scale-line")
-    (first, *rest), picture = printed(view, tmp_path / "map.pdf")
+    (first, *rest), picture = printed(view, tmp_path / "map.pdf", format="A4")
     (left, top), (right, _), (_, bottom), far = (np.mean(pixels(picture, mark), axis=1) for mark in marks)
     assert far == pytest.approx([right, bottom], abs=1.5)
     zoom = (right - left) / width
     assert (bottom - top) / height == pytest.approx(zoom, rel=0.02)
     columns, _ = pixels(picture, styles.REPLACED.colour)
     assert np.ptp(columns[columns < right]) == pytest.approx(zoom * (before[1][0] - before[0][0]), abs=25)
-    for text in ("«Village»", "Replaced", "Transformers", before[2], "«Survey of 2025»"):
+    for text in ("«Village»", "Replaced", "Transformers", "Warnings", before[2], "«Survey of 2025»"):
         assert text.replace(" ", "") in first
     assert (
         "Limits" in rest[0] and "town.gpkg:houses" in rest[-1]

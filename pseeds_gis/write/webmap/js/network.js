@@ -2,7 +2,12 @@
 
 function circuitParts(layers, trafoId) {
   const names = ["areas", "lines", "drops", "nodes", "customers", "transformers", "fuses"];
-  return Object.fromEntries(names.map((name) => [name, layers[name].where("trafo_id", trafoId)]));
+  const parts = Object.fromEntries(names.map((name) => [name, layers[name].where("trafo_id", trafoId)]));
+  // A line out of service is in no circuit, but it is where this one was cut.
+  const isOwn = (node) => layers.nodes.all("node_id", node).some((own) => fieldOf(own, "trafo_id") === trafoId);
+  for (const layer of [layers.open_lines, layers.removed_lines])
+    parts[layer.name] = layer.rows.filter((row) => isOwn(layer.get("from_node", row)) || isOwn(layer.get("to_node", row)));
+  return parts;
 }
 
 /** From a customer, drop or node up to its transformer. A line in service runs away from the transformer. */

@@ -69,13 +69,14 @@ class Painter {
       if (isDrawn(layer, this.scale)) this.drawRows(layer, rowsOnShow(this.layers, layer, this.box, this.scale));
     }
     if (selection?.parts) this.drawParts(selection);
+    if (selection && placeOf(selection.feature)) this.drawSelected(selection.feature);
+    if (selection?.parts) new Labeller(this).nameParts(selection.parts.transformers ?? [], selection.notes ?? []);
     else new Labeller(this).nameAll();
-    if (selection?.feature.layer.hasPlace(selection.feature.row)) this.drawSelected(selection.feature);
     drawOverlays(this, viewer);
   }
 
   /** Veils the map, and draws a circuit or a path again on top. */
-  drawParts({ parts, traced, notes }) {
+  drawParts({ parts, traced }) {
     const { context } = this;
     Object.assign(context, { fillStyle: PAPER, globalAlpha: 0.7 });
     context.fillRect(0, 0, ...this.toPixels(this.box[2], this.box[1]));
@@ -86,7 +87,6 @@ class Painter {
         this.drawRows(layer, rows, isMarker(layer.symbol) ? 1 : traced ? 1.4 : 1.2);
       }
     }
-    new Labeller(this).nameParts(parts.transformers ?? [], notes ?? []);
   }
 
   drawSelected({ layer, row }) {

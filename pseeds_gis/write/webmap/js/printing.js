@@ -1,15 +1,14 @@
 // On paper the map keeps the size that it has on the screen, and is scaled as a whole, so nothing is cropped.
 
-/** The room for the map in CSS pixels, on both A4 and Letter. print.css lays the rest out around it. */
-const PAPER_ROOM = { landscape: [770, 600], portrait: [700, 700] };
+/** The room for the map in CSS pixels, on A4 and Letter either way up. print.css lays the rest out around it. */
+const PAPER_ROOM = [710, 620];
 
 function keepPrintSize({ map }) {
   const { x, y } = map.getSize();
   const { style } = document.documentElement;
   style.setProperty("--map-width", `${x}px`);
   style.setProperty("--map-height", `${y}px`);
-  for (const [name, [width, height]] of Object.entries(PAPER_ROOM))
-    style.setProperty(`--${name}-zoom`, Math.min(width / x, height / y, 1.5));
+  style.setProperty("--zoom", Math.min(PAPER_ROOM[0] / x, PAPER_ROOM[1] / y, 1.5));
 }
 
 function preparePrinting(viewer) {

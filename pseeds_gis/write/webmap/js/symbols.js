@@ -43,9 +43,9 @@ const SYMBOLS = {
   streets: {
     label: say("Streets"), shape: "line", colour: WHITE, casing: STYLES.STREET.outline, size: [6, 1.9, 600],
   },
-  buildings: { label: say("Buildings"), ...area(STYLES.BUILDING), size: [0.4, 0, 1] },
+  buildings: { label: say("Buildings"), ...area(STYLES.BUILDING), size: [0.4, 0, 1], from: 0.2 },
   packages: {
-    label: STYLES.PACKAGES.package.label, noun: say("Package"), id: "package", brief: ["cost", "relieved", "chosen"],
+    label: STYLES.PACKAGES.package.label, noun: say("Package"), id: "package",
     keyed: true, ...area(STYLES.PACKAGES.package), opacity: 0.45, size: [2, 1.2, 2],
     variants: [{ field: "chosen", value: 0, label: STYLES.PACKAGES.package_waits.label, ...area(STYLES.PACKAGES.package_waits) }],
   },

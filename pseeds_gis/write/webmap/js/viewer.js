@@ -158,7 +158,8 @@ class Viewer {
     if (feature && placeOf(feature)) {
       this.placePopup();
       // Beside a list it is all that is said. Otherwise it would hide a traced path, or most of a phone's map.
-      if (!isPhone() && (keepPage || !selection.traced)) this.popup.setContent(PAGE.brief(this, feature)).addTo(this.map);
+      const isWanted = (keepPage || !selection.traced) && feature.layer.name !== "packages";
+      if (isWanted && !isPhone()) this.popup.setContent(PAGE.brief(this, feature)).addTo(this.map);
       this.keepSelectedInView();
     }
     this.canvas.draw();
