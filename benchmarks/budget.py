@@ -1,5 +1,6 @@
 """Butiama at ten budgets: against the last release, and against dropping the dearest branches one by one."""
 
+import math
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,7 +15,7 @@ from benchmarks.cases import CASES, DATA, ROOT, print_table
 from benchmarks.commands import plan_command
 from benchmarks.release import unpack_release
 
-_OPTIONS = ("--kva", "0.5", "--set", "search.effort=0.3", "--set", "economics.customers_may_wait=true")
+_OPTIONS = ("--kva", "0.5", "--set", "search.effort=0.1", "--set", "economics.customers_may_wait=true")
 #: Of six customers that are drawn from the whole village.
 _PRIORITIES = (2, 2, 1, 1, 1, 1)
 
@@ -72,42 +73,48 @@ def _by_dropping(folder: Path) -> list[tuple[float, int]]:
     return [*steps, (0.0, 0)]
 
 
-def _rows(preset: str, work: Path) -> Iterator[list[object]]:
-    plain, ranked, out = DATA / CASES["Butiama"][0], work / "ranked.gpkg", work / "out"
-
-    def planned(source: Path, budget: float | None, checkout: Path = ROOT) -> dict:
-        limit = ("--set", f"economics.budget={budget}") if budget else ()
-        return plan_command(
-            out, str(source), "--preset", preset, *_OPTIONS, *limit, checkout=checkout
-        ).summary
-
-    def outcome(summary: dict, budget: float) -> list[str]:
-        mark = "" if summary["feasible"] else " (breaks a limit)"
-        return [f"{summary['customers']['served']}{mark}", f"{summary['cost']['investment'] / budget:.1%}"]
-
-    free = planned(plain, None)
-    dropping, curve = _by_dropping(out), free["budget_curve"]
-    for tenths in range(1, 11):
-        budget = round(free["cost"]["investment"] * tenths / 10 + 0.005, 2)
-        row = [f"{10 * tenths}%: {budget:,.0f}", *outcome(planned(plain, budget), budget)]
-        row += outcome(planned(plain, budget, work / "old"), budget)
-        row.append(next(count for investment, count in dropping if investment <= budget))
-        row.append(max(point["customers"] for point in curve if point["investment"] <= budget))
-        row += outcome(planned(ranked, budget), budget)
-        served = _layer(out, "customers").query("served")["priority"]
-        yield [*row, f"{(served == 2).sum()} + {(served == 1).sum()}"]
+def _planned(source: Path, preset: str, budget: float | None, out: Path, checkout: Path = ROOT) -> dict:
+    limit = ("--set", f"economics.budget={budget}") if budget else ()
+    return plan_command(out, str(source), "--preset", preset, *_OPTIONS, *limit, checkout=checkout).summary
 
 
-def run() -> None:
+def _cells(summary: dict, budget: float) -> list[str]:
+    mark = "" if summary["feasible"] else " (breaks a limit)"
+    return [f"{summary['customers']['served']}{mark}", f"{summary['cost']['investment'] / budget:.1%}"]
+
+
+def _by_priority(preset: str, budgets: dict[int, float], work: Path) -> Iterator[list[object]]:
+    village, source = gpd.read_file(DATA / CASES["Butiama"][0]), work / "ranked.gpkg"
+    priority = np.zeros(len(village))
+    priority[np.random.default_rng(0).choice(len(village), len(_PRIORITIES), replace=False)] = _PRIORITIES
+    village.assign(priority=priority).to_file(source, FID="row")
+    for pct, budget in budgets.items():
+        cells = _cells(_planned(source, preset, budget, work / "out"), budget)
+        served = _layer(work / "out", "customers").query("served")["priority"]
+        yield [f"{pct}%: {budget:,.0f}", *cells, (served == 2).sum(), (served == 1).sum()]
+
+
+def _compared(preset: str, budgets: dict[int, float], free: dict, work: Path) -> Iterator[list[object]]:
+    source, dropping = DATA / CASES["Butiama"][0], _by_dropping(work / "free")
+    for pct, budget in list(budgets.items())[::2]:
+        yield [
+            f"{pct}%",
+            *_cells(_planned(source, preset, budget, work / "out"), budget),
+            *_cells(_planned(source, preset, budget, work / "old_out", work / "old"), budget),
+            next(count for investment, count in dropping if investment <= budget),
+            max(point["customers"] for point in free["budget_curve"] if point["investment"] <= budget),
+        ]
+
+
+def run(presets: tuple[str, ...] = ("iec-400", "overhead-400")) -> None:
     with tempfile.TemporaryDirectory() as name:
-        work, village = Path(name), gpd.read_file(DATA / CASES["Butiama"][0])
-        unpack_release(work / "old")
-        priority = np.zeros(len(village))
-        priority[np.random.default_rng(0).choice(len(village), len(_PRIORITIES), replace=False)] = _PRIORITIES
-        village.assign(priority=priority).to_file(work / "ranked.gpkg", FID="row")
-        head = ["Served", "Used", "Release: served", "Used", "Dropping branches", "Curve"]
-        for preset in ("iec-400", "overhead-400"):
+        unpack_release((work := Path(name)) / "old")
+        for preset in presets:
+            free = _planned(DATA / CASES["Butiama"][0], preset, None, work / "free")
+            budgets = {pct: math.ceil(free["cost"]["investment"] * pct / 100) for pct in range(10, 101, 10)}
+            head = [f"Budget, `{preset}`", "Served", "Used"]
             print_table(
-                [f"Budget, `{preset}`", *head, "With priorities: served", "Used", "Of 2 + 4"],
-                _rows(preset, work),
+                [*head, "Of 2 with priority 2", "Of 4 with priority 1"], _by_priority(preset, budgets, work)
             )
+            others = ["Release: served", "Used", "Dropping branches", "The curve"]
+            print_table([*head, *others], _compared(preset, budgets, free, work))

@@ -53,6 +53,7 @@ _LOOKS = {
     ],
     "transformers": by_value("action", styles.TRANSFORMERS, 5),
     "customers": [
+        Look(styles.SUPPLIES["off_grid"], 2.4, {"supply": ("off_grid",)}),
         Look(styles.UNSERVED, 2.4, {"served": (False,)}),
         *(
             Look(_customer(Phrase("Phase {phase}", phase=phase), phase), 1.5, {"phases": (phase,)})

@@ -23,6 +23,7 @@ from pseeds_gis.planning.assess.summary import state, summary, totals
 from pseeds_gis.planning.assess.supply import (
     is_off_grid,
     off_grid_findings,
+    supply_fields,
     with_marks_checked,
 )
 from pseeds_gis.planning.assess.system_notes import lateral_findings, system_findings
@@ -53,7 +54,7 @@ def assemble(
 ) -> PlanData:
     """`notes` are findings of this run alone, and `entries` go into the summary."""
     outcome = with_marks_checked(outcome)
-    curve = connection_costs(outcome)[1]
+    connection_cost, curve = connection_costs(outcome)
     network, earlier = outcome.network, (*study.layers.findings, *outcome.network.findings)
     tables = {
         **study.background,
@@ -66,6 +67,7 @@ def assemble(
         "fuses": fuses(outcome),
         "service_areas": service_areas(outcome),
     }
+    tables["customers"] = tables["customers"].assign(**supply_fields(outcome, connection_cost))
     supplies = primary_summary(outcome)
     notes, entries = [*notes, *primary_findings(outcome, tables, supplies)], entries | supplies
     tables |= structure_layers(outcome, tables)

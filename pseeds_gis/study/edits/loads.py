@@ -11,6 +11,7 @@ from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.curves import apply_curves
 from pseeds_gis.study.edits.draft import EDITED, Draft
+from pseeds_gis.study.edits.priority import apply_priorities
 from pseeds_gis.study.edits.rows import Rows
 from pseeds_gis.study.edits.variation import apply_variation, without_charger
 from solver.design import PERMUTATIONS
@@ -46,6 +47,7 @@ def apply_loads(draft: Draft) -> tuple[Rows, Ints]:
     _apply_dwellings(draft, rows, who, reloaded)
     apply_curves(draft, rows, who, reloaded)
     apply_variation(draft, rows, who)
+    apply_priorities(draft, rows, who)
     return rows, who
 
 

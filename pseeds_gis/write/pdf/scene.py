@@ -59,7 +59,10 @@ class Scene:
 
     def add_unserved(self, plan: PlanData) -> None:
         unserved = self.seen(plan.customers[~plan.customers["served"]])
-        self.markers += [(symbols.UNSERVED, place_of(point), 0.0) for point in unserved.geometry]
+        for supply, point in zip(unserved["supply"], unserved.geometry, strict=True):
+            self.markers.append(
+                (symbols.OFF_GRID if supply == "off_grid" else symbols.UNSERVED, place_of(point), 0.0)
+            )
 
     def place_labels(self, setter: Typesetter) -> None:
         covered = [symbols.footprint(*marker) for marker in self.markers]

@@ -102,6 +102,7 @@ UNITS = _by_action(
 )
 OTHER_UNIT = Marker(Phrase("Other transformer"), "triangle", 4.5, GREY, GREY)
 UNSERVED = marker_of(styles.UNSERVED, 2.4, Phrase("Customer not served"))
+OFF_GRID = marker_of(styles.SUPPLIES["off_grid"], 2.4)
 FINDING = marker_of(styles.SEVERITIES["warning"], 3.0, Phrase("Open finding, with its number"))
 
 #: Outlines of radius 1, pointing along x.

@@ -56,8 +56,10 @@ def _assert_everyone_accounted_for(plan):
     customers = plan.customers
     served = customers[customers["served"]]
     counts = {"total": len(customers), "served": len(served), "waiting": len(found(plan, "customer_waits"))}
-    assert {"waiting": 0} | plan.summary["customers"] == counts
-    assert sorted(found(plan, "customer_unserved") + found(plan, "customer_waits")) == sorted(
+    counts["off_grid"] = len(found(plan, "customer_off_grid"))
+    assert {"waiting": 0, "off_grid": 0} | plan.summary["customers"] == counts
+    left_out = found(plan, "customer_waits") + found(plan, "customer_off_grid")
+    assert sorted(found(plan, "customer_unserved") + left_out) == sorted(
         customers["cust_id"][~customers["served"]]
     )
     drops = plan.service_drops.set_index("cust_id").loc[served["cust_id"]]
