@@ -110,10 +110,6 @@ class Record:
     sources: dict[str, gpd.GeoDataFrame]  #: as `sources_of` gave them
     fused: bool  #: a fault rule was on, so a line with no row of `fuses` has none
 
-    @property
-    def growth_pct(self) -> float:
-        return self.growth.growth_pct
-
 
 def sources_of(layers: Layers) -> dict[str, gpd.GeoDataFrame]:
     """What a new search needs of the input, as points. A street's shape is in the plan's own layer."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pseeds_gis.planning.assess.construction import construction_findings
+from pseeds_gis.planning.assess.days import days_entry
 from pseeds_gis.planning.assess.demand_notes import demand_findings
 from pseeds_gis.planning.assess.doubts import doubtful_results
 from pseeds_gis.planning.assess.layers.areas import service_areas
@@ -112,7 +113,7 @@ def assemble(
     after = state(outcome.evaluation, outcome.settings)
     after["feasible"] &= all(note.severity != "error" for note in notes)
     entries = entries | {"totals": totals(tables), "rules": worst_cases(outcome), "inputs": study.inputs}
-    entries |= curves_entry(network.curves)
+    entries |= curves_entry(network.curves) | days_entry(outcome)
     entries["budget_curve"] = curve
     content = summary(
         command, after, len(tables["customers"]), outcome.catalogue, outcome.settings, **entries

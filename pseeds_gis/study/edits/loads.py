@@ -13,7 +13,7 @@ from pseeds_gis.study.edits.curves import apply_curves
 from pseeds_gis.study.edits.draft import EDITED, Draft
 from pseeds_gis.study.edits.priority import apply_priorities
 from pseeds_gis.study.edits.rows import Rows
-from pseeds_gis.study.edits.variation import apply_variation, without_charger
+from pseeds_gis.study.edits.variation import apply_variation, without_charger, written_growth
 from solver.design import PERMUTATIONS
 from solver.problem import ALL_PHASES, Bools, Floats, Ints
 
@@ -80,9 +80,7 @@ def _typed(draft: Draft, rows: Rows, row: int) -> tuple[int, Floats] | None:
     elif not ((kva >= 0) & (kva < np.inf)).all():
         draft.fault(say.NEGATIVE_DEMAND(), "customers", row)
     else:
-        return int(phase_masks([text])[0]), without_charger(kva, rows, row) / (
-            1 + draft.record.growth_pct / 100
-        )
+        return int(phase_masks([text])[0]), without_charger(kva, rows, row) / written_growth(draft, rows, row)
     return None
 
 
