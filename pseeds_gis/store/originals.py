@@ -3,6 +3,7 @@
 import base64
 import json
 import zlib
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -52,7 +53,7 @@ class Given:
     staged: bool = False  #: an earlier stage has been built since
 
 
-def given_of(layers: Layers, network: Network) -> Given:
+def given_of(network: Network, originals: Sequence[Original], mv_ids: list[str]) -> Given:
     """`network` is the one that stands, as it was made from the layers."""
     nodes, units, drops = network.nodes, network.transformers, network.drops
     ids, spans = objects(nodes["node_id"]), network.spans[network.spans["kind"] == "existing"]
@@ -63,7 +64,7 @@ def given_of(layers: Layers, network: Network) -> Given:
     at[ints(drops["customer"][drops["existing"]])] = ints(drops["node"][drops["existing"]])
     x, y = shapely.get_coordinates(nodes.geometry).T
     return Given(
-        list(layers.originals),
+        list(originals),
         network.crs,
         pd.DataFrame(nodes[["node_id", "pole_id"]]).assign(x=x, y=y, trafo_id=feeder[piece]),
         pd.DataFrame(spans[[*_OF_A_LINE, "given"]]).assign(
@@ -71,7 +72,7 @@ def given_of(layers: Layers, network: Network) -> Given:
         ),
         pd.DataFrame(units[list(TRANSFORMERS)]).assign(node_id=ids[ints(units["node"])]),
         pd.DataFrame(network.customers[_OF_A_CUSTOMER]).assign(node_id=pick(ids, at)),
-        layers.mv["mv_id"].tolist(),
+        mv_ids,
     )
 
 

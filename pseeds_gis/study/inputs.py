@@ -48,7 +48,9 @@ def study_of_layers(layers: Layers, settings: Settings, standing: Network | None
         inputs,
         marks_of_inputs(layers.own, network),
         sources_of(layers),
-        given="" if standing else pack_given(given_of(layers, network)),
+        given=""
+        if standing
+        else pack_given(given_of(network, layers.originals, layers.mv["mv_id"].tolist())),
     )
 
 

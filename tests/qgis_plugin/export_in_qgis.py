@@ -36,6 +36,8 @@ def main():
     database = {"FORMATS": [0, 1, 2, 3], "SCHEMA": "it's new", "TAX": 19}
     report["export"] = run("pseeds:export", "unused", CONNECTION="gis", LOAD=True, **database)
     report["changes"] = {layer.name(): layer.renderer().type() for layer in loaded_layers()}
+    categories = loaded_layers()[0].renderer().categories()
+    report["colours"] = [category.symbol().color().name() for category in categories]
     plan = {"PLAN": str(SCRATCH / "plan"), "FORMATS": [2]}
     report["wrong"] = run("pseeds:export", "unused", CONNECTION="wrong", **plan)
     report["no connection"] = run("pseeds:export", "unused", **plan)

@@ -7,6 +7,7 @@ import geopandas as gpd
 import pytest
 
 from pseeds_gis.qgis_plugin.archive import plugin_zip
+from pseeds_gis.schema.styles import CHANGES
 from tests.qgis_plugin.driver import run_in_qgis
 from tests.write.outcomes import contents
 
@@ -27,8 +28,9 @@ def test_from_postgis_and_back(server, database, tmp_path, monkeypatch):
     report = json.loads(text)
     assert report["export"].get("outputs") == {"OUTPUT": str(plan.resolve())}, report
     assert set(gpd.read_file(plan / "plan.gdb", layer="customers")["lot"]) == {"Norte"}
-    assert any("Norte" in file.name for file in (plan / "tender").iterdir())
+    assert (plan / "tender" / "lot_norte.pdf").is_file()
     assert report["changes"]["casas"] == report["changes"]["lv_lines"] == "categorizedSymbol"
+    assert report["colours"] == [CHANGES[name].colour for name in ("added", "changed", "removed")]
     changed = gpd.read_file(plan / "changes.gpkg", layer="casas")
     assert list(changed["id"]) == [1, 2, 3, 4, 5] and "pseeds_row" not in changed
     with server.connect(database) as connection:

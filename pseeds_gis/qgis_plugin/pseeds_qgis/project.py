@@ -18,9 +18,10 @@ from qgis.PyQt.QtGui import QColor
 from .words import say
 
 PLAN_FILE = "plan.gpkg"
+#: The colours are those of a comparison.
 _CHANGES = {
-    "add": (say("Added"), "#009e73"),
-    "modify": (say("Modified"), "#0072b2"),
+    "add": (say("Added"), "#0072b2"),
+    "modify": (say("Modified"), "#e69f00"),
     "delete": (say("Deleted"), "#d55e00"),
 }
 _HIDDEN_LAYERS = ("works",)

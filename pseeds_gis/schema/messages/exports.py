@@ -51,11 +51,14 @@ LABELS_LEFT_OUT = TOPIC.warning(
     "export_labels", "The drawings had no room for some labels ({labels}). Each sheet says how many."
 )
 
-NO_ORIGINALS = TOPIC.error(
+NO_PLAN = TOPIC.error(
+    "export_no_network", "This holds no plan, so nothing changes. Export the output of `pseeds plan`."
+)
+NO_ORIGINALS = TOPIC.warning(
     "changes_without_input",
-    "This plan does not hold the layers that it was made from, so their changes cannot be written. Run "
-    "`pseeds plan` on the layers with --start-from this folder, and export the result.",
-    note="Nor does the output of `check`, a plan in format 1 or 2, or a stage that is built on one.",
+    "This plan does not hold the layers that it was made from, so its changes have your ids but not your "
+    "columns and codes. To have those, run `pseeds plan` on the layers with --start-from this folder.",
+    note="This applies to a plan in format 1 or 2, and to a stage that is built on one.",
 )
 STAGED = TOPIC.warning(
     "changes_of_all_stages",

@@ -10,6 +10,7 @@ from pseeds_gis.write.gis.tables import Table
 from pseeds_gis.write.handback.books import Books
 from pseeds_gis.write.handback.crowding import Crowding
 from pseeds_gis.write.handback.customers import change_customers
+from pseeds_gis.write.handback.earlier import given_by_record
 from pseeds_gis.write.handback.fuses import change_fuses, mark_fused_nodes
 from pseeds_gis.write.handback.lines import Lines
 from pseeds_gis.write.handback.poles import add_primary, change_poles
@@ -20,9 +21,9 @@ from pseeds_gis.write.handback.units import change_units, name_units
 def changes_of(plan: PlanData) -> list[Table]:
     """It goes by what differs and not by `action`, so it holds for edited plans and for later stages."""
     packed = packed_given(plan.as_written)
-    if not packed:
-        raise say.NO_ORIGINALS().refusal()
-    books = Books(plan, unpack_given(packed))
+    if not any(plan.as_written["data"]):
+        raise say.NO_PLAN().refusal()
+    books = Books(plan, unpack_given(packed) if packed else given_by_record(plan))
     crowding = Crowding(books)
     # Things get their ids before others refer to them, and the lines are split once all is attached.
     change_poles(books)
@@ -35,7 +36,7 @@ def changes_of(plan: PlanData) -> list[Table]:
     change_fuses(books, lines.rows)
     add_primary(books)
     tables = list(tables_of(books))
-    notes = [say.STAGED()] * books.given.staged + books.notes
+    notes = [say.NO_ORIGINALS()] * (not packed) + [say.STAGED()] * books.given.staged + books.notes
     if any(line.buried for name, line in books.lines.items() if name not in books.old_lines):
         notes.append(say.BURIED())
     for note in notes:

@@ -1,5 +1,6 @@
 """changes.gpkg, applied to the layers by a script that knows nothing of the planner."""
 
+import shutil
 from collections import Counter
 
 import geopandas as gpd
@@ -121,11 +122,11 @@ def test_an_earlier_export_survives_a_refusal_and_a_full_disk(case, tmp_path):
         assert contents(tmp_path) == before
 
 
-def test_a_plan_with_unevaluated_edits_and_one_without_its_layers_are_refused(case, tmp_path):
+def test_a_plan_with_unevaluated_edits_and_mere_candidates_are_refused(case, tmp_path):
     utility.Planner(case.plan.write(tmp_path / "plan")).delete("lv_lines", "L5")
     with refused("export_stale_plan"):
         pseeds_gis.load(tmp_path / "plan").export("changes", tmp_path)
-    with refused("changes_without_input"):
+    with refused("export_no_network"):
         pseeds_gis.check(settings=utility.settings(case.file)).export("changes", tmp_path)
 
 
@@ -220,3 +221,15 @@ def test_mux(data, tmp_path):
     feeders = plan.lv_lines.query("trafo_id != ''").set_index("line_id")["trafo_id"]
     after = read_layers(tmp_path / "mux/mux_small_town.gpkg")["lv_lines"].rows
     assert {row["COD_ID"]: row["UNI_TR_MT"] for row in after if row["COD_ID"] in feeders} == feeders.to_dict()
+
+
+@pytest.mark.parametrize("archive", ["format_1_town.zip", "format_2_overhead-400.zip"])
+def test_a_plan_of_an_earlier_format_gives_its_changes_under_our_names(tmp_path, archive):
+    shutil.unpack_archive(ROOT / "tests" / "store" / archive, tmp_path)
+    plan = pseeds_gis.load(tmp_path / "plan")
+    (file,), warned = utility.exported(plan, "changes", tmp_path)
+    found = {row["line_id"]: row["change"] for row in read_layers(file)["lv_lines"].rows}
+    kind = {"new": "add", "replace": "modify", "remove": "delete"}
+    wanted = plan.lv_lines.set_index("line_id")["action"].map(kind).dropna().to_dict()
+    assert wanted and wanted.items() <= found.items()
+    assert any("--start-from" in text for text in warned)

@@ -77,15 +77,16 @@ def test_numbered_ids_codes_and_positions_of_taps(tmp_path):
     def edit(plan):
         plan.set("customers", account("b1"), phases="C").set("lv_lines", "3.3", conductor=LARGE)
         plan.draw("lv_lines", shapely.LineString([at("c1"), at(280, -30)]))
-        for unit, tap_pu in {"TA": 1 / 0.975, **dict.fromkeys(("TB", "TC", "TD"), 1 / 1.025)}.items():
-            plan.set("transformers", unit, tap_pu=tap_pu)
+        # The preset's neutral voltage, one step up. The second lies between two steps.
+        plan.set("transformers", "TA", tap_pu=1.025 / 0.975).set("transformers", "TB", tap_pu=1.025002)
 
     def adjust(settings, _):
         settings[CABLES]["drop"] = {"ESTADO": "gone"}
 
-    changes, _ = round_trip(tmp_path, layers, edit, adjust, finish=domain)
+    changes, warned = round_trip(tmp_path, layers, edit, adjust, finish=domain)
     assert rows(changes, "Clientes")[account("b1")]["FASES"] == 1  # a code that no row had
     assert rows(changes, "order")["TA"]["TAP"] == "IV"
+    assert "exactly the plan's voltage at TB." in warned
     # Beyond the highest, though that row was left out.
     assert [row["COD"] for row in changes[LINES_NAME].rows if row["change"] == "add"] == [71, 72, 73, 74]
     assert [row["COD"] for row in changes["postes"].rows] == [117] == [changes[LINES_NAME].rows[-1]["P2"]]

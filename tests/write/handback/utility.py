@@ -235,4 +235,4 @@ def assert_evaluates_alike(plan, again):
 def primary_drops(plan, customers):
     """The layers hold taps, and not what a new primary drops."""
     units = plan.transformers.set_index("trafo_id")
-    return 100 * (units["tap_pu"] - units["source_pu"]).reindex(customers["trafo_id"]).fillna(0).to_numpy()
+    return units["mv_drop"].reindex(customers["trafo_id"]).fillna(0).to_numpy()
