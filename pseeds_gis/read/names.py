@@ -160,6 +160,7 @@ COLUMNS: dict[str, dict[str, str]] = {
         "status": "status estado situacao",
         "lot": "lot",
         "drop_cable": "drop_cable",
+        "at_node": "at_node",
         "node_id": _NODE,
         "pole_id": _POLE,
         "trafo_id": _TRAFO,

@@ -61,7 +61,7 @@ def study_of_plan(
     stored, file = with_phrases(read_plan(folder), "findings"), str(folder / "plan.gpkg")
     if stored.summary.get("command") == "check":
         raise say.ONLY_CANDIDATES().refusal(file=file)
-    before, catalogue, curves = _stored_figures(stored.summary, settings, folder)
+    before, catalogue, curves = stored_figures(stored.summary, settings, folder)
     record = unpack(stored.as_written, file)
     record = replace(record, network=replace(record.network, curves=curves))
     shown = {name: reprojected(table, record.network.crs) for name, table in stored.layers.items()}
@@ -133,7 +133,7 @@ def _differs(summary: Json, settings: Settings, *path: str) -> bool:
     return bool(then != now)
 
 
-def _stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Json, Catalogue, Curves | None]:
+def stored_figures(summary: Json, settings: Settings, folder: Path) -> tuple[Json, Catalogue, Curves | None]:
     """The stored catalogue is used, since its files may be gone, unless the settings now name another."""
     try:
         before, stored = summary["after"], summary["catalogue"]

@@ -27,7 +27,7 @@ from pseeds_gis.read.table.sheet import Sheet
 _FILLED_LATER = (
     "node_id", "pole_id", "trafo_id", "from_node", "to_node", "from_pole", "to_pole", "phases", "open",
     "conductor", "length_m", "kva", "source_pu", "rating_a", "line_id", "pole_type", "pole_no", "lot",
-    "drop_cable",
+    "drop_cable", "at_node",
 )  # fmt: skip
 #: A layer in which nothing is open has only one word of the pair.
 _OPPOSITES = (
@@ -222,13 +222,14 @@ def _amount(sheet: Sheet, ours: str, cells: pd.Series, table: pd.DataFrame) -> t
     )
     read = _as_read(sheet, ours, table)[:_SAMPLE]
     known = (written > 0) & (read > 0) if len(read) == len(written) else np.zeros(0, dtype=bool)
-    stated = _meanings(sheet, ours, [f"1{ending}"], lambda probe: probe.number(ours))[0]
-    if known.any():
-        factor = float(np.median(read[known] / written[known]))
-    else:
-        factor = stated if ours not in DEMAND_COLUMNS[3:] or ours == "kva" else np.nan
+    factor = float(np.median(read[known] / written[known])) if known.any() else np.nan
+    if np.isclose(factor, 1):
+        factor = 1.0
+    elif ours not in DEMAND_COLUMNS or ours.startswith("kva"):  # the others need more than a unit
+        (stated,) = _meanings(sheet, ours, [f"1{ending}"], lambda probe: probe.number(ours))
+        factor = float(stated) if np.isnan(factor) or np.isclose(stated, factor) else factor
     commas = any("," in number and "." not in number for number, _ in parts)
-    return float(stated if np.isclose(stated, factor) else factor), ending, "," if commas else "."
+    return factor, ending, "," if commas else "."
 
 
 def _number(text: str) -> float:

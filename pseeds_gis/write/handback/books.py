@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,8 +14,6 @@ from shapely import Point
 
 from pseeds_gis.network.arrays import Objects, objects
 from pseeds_gis.network.match import UNMOVED_M
-from pseeds_gis.read.content.catalogue import COLUMNS, stored_table
-from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.read.original import REFERENCES, Idiom, Original
 from pseeds_gis.read.place.coordinates import swapped
 from pseeds_gis.read.place.frame import reproject
@@ -24,6 +23,7 @@ from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.originals import Given
 from pseeds_gis.store.record import unpack
+from pseeds_gis.study.stored import stored_figures
 from pseeds_gis.write.handback.ledger import Ledger
 
 Row = Any
@@ -57,7 +57,7 @@ class Books:
         self.given, self.output_crs = given, plan.customers.crs
         self.settings = load_settings(stored=plan.summary.get("settings"))
         self.record = unpack(plan.as_written, "plan.gpkg")
-        self.catalogue = Catalogue(**{k: stored_table(k, plan.summary["catalogue"][k]) for k in COLUMNS})
+        self.catalogue = stored_figures(plan.summary, self.settings, Path())[1]
         self.ledgers = [Ledger(original) for original in given.originals]
         self.notes: list[Said] = []
 
@@ -74,6 +74,8 @@ class Books:
             {name: row for name, row in table.items() if row.action != "remove"}
             for table in (self.lines, self.units, self.fuses)
         )
+        for unit in (unit for unit in self.units.values() if not unit.units):  # format 1 had one kind
+            vars(unit).update(units=1, system="3ph", phases="ABC", volts_ln=self.settings.network.volts_ln)
         self.on_pole: dict[str, list[str]] = defaultdict(list)
         for node in self.nodes.values():
             self.on_pole[node.pole_id].append(node.node_id)

@@ -121,7 +121,8 @@ def _connect(
         books.attached.add(node)
         by_pole = not (meter or names_node or (ledger.owns("node_id") and not own))
         change.put({"pole_id": books.pole_of(node)}, need=by_pole)
-    if meter or (names_node and not moved):
+        change.put({"at_node": ""})
+    if meter or (not moved and (names_node or cell_text(change.cell("at_node")))):
         return
     if cell_text(change.cell("pole_id")):
         doubtful = (moved or crowding.is_stirred(node)) and not _is_plain_on_pole(
@@ -134,12 +135,13 @@ def _connect(
             books.attached.add(node)
             doubtful = not cell_text(change.cell("pole_id"))
     if doubtful or (moved and (names_node or (ledger.owns("node_id") and not own))):
-        change.put({"node_id": books.name("node", node)}, need=True)
+        is_free = (names_node or not own) and "node_id" not in ledger.idiom.closed
+        change.put({"node_id" if is_free else "at_node": books.name("node", node)}, need=True)
         books.to_name.add(node)
 
 
 def _is_plain_on_pole(change: Change, node: str, books: Books, crowding: Crowding) -> bool:
-    """Whether its pole and its transformer leave one node, or only those that jumpers make one."""
+    """Whether its pole and its transformer lead the readers to its node, or to one that a jumper joins."""
     circuit = books.nodes[node].trafo_id
     others = [other for other in crowding.nodes_on_pole(node) if books.nodes[other].trafo_id]
     if cell_text(change.cell("trafo_id")) == books.known("unit", circuit) != "":
@@ -149,9 +151,7 @@ def _is_plain_on_pole(change: Change, node: str, books: Books, crowding: Crowdin
         for line in books.lines.values():
             ends = {line.from_node, line.to_node}
             joined |= ends if line.wire_m == 0 and line.action in IN_SERVICE and ends & joined else set()
-    if change.ledger.owns("node_id") or "node_id" not in change.ledger.idiom.closed:
-        return joined.issuperset(others)
-    # It cannot be told. The readers then take the node that has its phases and the least resistance.
+    # Of several, the readers take the one that has its phases and the least resistance.
     wanted = set(books.customers[change.feature].phases)
     ways = {other: crowding.way_to(other) for other in (node, *others)}
     return min(ways, key=lambda other: (not wanted <= ways[other][0], ways[other][1])) in joined

@@ -1,5 +1,6 @@
 """changes.gpkg, applied to the layers by a script that knows nothing of the planner."""
 
+import re
 import shutil
 from collections import Counter
 
@@ -166,24 +167,16 @@ def test_customers_and_poles_that_the_planner_added_moved_or_deleted(case, tmp_p
     assert_evaluates_alike(plan, pseeds_gis.evaluate(settings=utility.settings(file)))
 
 
-def assert_round_trip(file, settings, folder, keys, **more):
-    def read(source):
-        return settings(source) | QUICK | more
-
-    plan = pseeds_gis.plan(file, settings=read(file))
-    changes, after, _ = handed_back(plan, read_layers(file), folder, keys)
-    again = pseeds_gis.evaluate(after, settings=read(after))
-    assert_evaluates_alike(plan, again)
-    assert again.summary["feasible"] == plan.summary["feasible"]
-    return plan, changes
-
-
 @pytest.mark.slow
-def test_a_searched_reinforcement_with_jumpers(samples, tmp_path):
-    file = samples / "barrio_expansion" / "barrio_expansion.gpkg"
-    keys = {"customers": "cust_id", "existing_lines": "line_id", "existing_transformers": "trafo_id"}
-    plan, _ = assert_round_trip(file, lambda _: {"preset": "colombia-208"}, tmp_path, keys)
+def test_the_guides_example_which_has_jumpers(samples, tmp_path, monkeypatch):
+    shutil.copytree(samples / "barrio_expansion", tmp_path / "sample_layers" / "barrio_expansion")
+    monkeypatch.chdir(tmp_path)
+    plan = pseeds_gis.plan("sample_layers/barrio_expansion", settings=QUICK)
     assert plan.lv_lines["line_id"].str.startswith("J-").any()
+    plan.export("changes", plan.write("reinforced"))
+    script = re.findall(r"```python\n(.*?)```", (ROOT / "docs/hand-back.md").read_text("utf-8"), re.DOTALL)[0]
+    exec(script, names := {})
+    assert_evaluates_alike(plan, names["built"])
 
 
 @pytest.mark.slow
@@ -195,18 +188,22 @@ def test_a_new_network_gets_layers_that_are_recognised(samples, tmp_path, preset
         for name, layer in read_layers(file).items()
     }
     file = write_layers(layers, tmp_path / "barrio.gpkg")
-    _, changes = assert_round_trip(file, lambda _: {"preset": preset}, tmp_path, {"customers": "cust_id"})
+    plan = pseeds_gis.plan(file, preset=preset, settings=QUICK)
+    changes, after, _ = handed_back(plan, read_layers(file), tmp_path, {"customers": "cust_id"})
+    assert_evaluates_alike(plan, again := pseeds_gis.evaluate(after, preset=preset))
+    assert again.summary["feasible"]
     assert {"lv_lines", "transformers", "fuses"} <= set(changes)
     assert gpd.read_file(tmp_path / "changes.gpkg", layer="customers").area.min() > 0
 
 
-def test_mux(data, tmp_path):
+@pytest.mark.parametrize("mend", [False, True])
+def test_mux(data, tmp_path, mend):
     project = ROOT / "benchmarks/projects/mux_small_town.toml"
     given = read_layers(data / "mux/mux_small_town.gpkg")
     keys = dict.fromkeys(given, "COD_ID")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PSEEDS_DATA", str(data))
-        plan = pseeds_gis.plan(project, settings=QUICK)
+        plan = pseeds_gis.plan(project, settings=QUICK | {"search.mend": mend})
         changes, file, _ = handed_back(plan, given, tmp_path, keys)
         (tmp_path / "mux").mkdir()
         file.rename(tmp_path / "mux/mux_small_town.gpkg")
