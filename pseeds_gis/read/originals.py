@@ -43,7 +43,11 @@ def originals_of(
             ids[order] = whole[id_column(sheet.role)]
             position = next(k for k, part in enumerate(parts[sheet.role]) if part is table)
             start = sum(map(len, parts[sheet.role][:position]))
-            yield _original(sheet, sheet.role, table, ids[start : start + len(table)], neutral_pu)
+            own = ids[start : start + len(table)]
+            if sheet.role == "customers":  # a load curve has since turned their energy into a peak
+                kva = whole.set_index("cust_id").loc[own, ["kva_a", "kva_b", "kva_c"]]
+                table = table.assign(**{str(name): cells.to_numpy() for name, cells in kva.items()})
+            yield _original(sheet, sheet.role, table, own, neutral_pu)
     for sheet in cables:
         table = asset_table(replace(sheet, log=FindingLog()), settings)
         yield _original(sheet, "services", table, sheet.text("line_id"), neutral_pu)

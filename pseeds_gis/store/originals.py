@@ -3,8 +3,8 @@
 import base64
 import json
 import zlib
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -76,14 +76,25 @@ def given_of(network: Network, originals: Sequence[Original], mv_ids: list[str])
     )
 
 
-def later_stage(packed: str, layers: Layers | None, network: Network) -> str:
-    """That of a plan on top of a built one. Its changes are still to the layers that the first was given."""
+def later_stage(packed: str, layers: Layers | None, ids: Mapping[str, str], network: Network) -> str:
+    """That of a plan on top of a built one. Its changes are still to the layers that the first was given.
+
+    `ids` has the network's id for each customer of `layers`.
+    """
     if not packed:
         return ""
     first = unpack_given(packed)
     fresh = [layer for layer in (layers.originals if layers else ()) if layer.role in _RENEWED]
-    names = {(layer.role, layer.name) for layer in fresh}
-    kept = [layer for layer in first.originals if (layer.role, layer.name) not in names]
+    for k in (k for k, layer in enumerate(fresh) if layer.role == "customers"):
+        features = fresh[k].features
+        fresh[k] = replace(
+            fresh[k], features=features.assign(id=features["id"].map(dict(ids))).dropna(subset="id")
+        )
+    kept = []
+    for layer in first.originals:  # a feature that is given again is changed where it is given now
+        again = [name for other in fresh if other.role == layer.role for name in other.features["id"]]
+        rest = layer.features[~layer.features["id"].isin(again)]
+        kept += [replace(layer, features=rest)] if len(rest) or not again else []
     people = network.customers[~network.customers["cust_id"].isin(first.customers["cust_id"])]
     customers = pd.concat([first.customers, pd.DataFrame(people[_OF_A_CUSTOMER]).assign(node_id="")])
     mv_ids = [*first.mv_ids, *(layers.mv["mv_id"] if layers else ())]

@@ -57,6 +57,7 @@ def customer_table(
             "priority": priorities(sheet),
             "status": np.where(among(status, (EXISTING, NEW)), status, ""),
             **{name: sheet.text(name) for name in _REFERENCES},
+            "node_id": np.where(sheet.text("at_node") != "", sheet.text("at_node"), sheet.text("node_id")),
             "geometry": sheet.shapes,
         }
     )

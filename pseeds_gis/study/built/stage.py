@@ -115,7 +115,9 @@ def study_of_built(
         _with_stock_left(settings, stored, plan),
         with_joints(base, settings.graph) if to_search else base,
     )
-    study = replace(study, given=later_stage(built.study.given, given, study.network))
+    study = replace(
+        study, given=later_stage(built.study.given, given, merged.ids if given else {}, study.network)
+    )
     mv = study.background["mv_lines"].copy()
     rows = rows_of(mv["line_id"], plan.mv_lines["line_id"])
     for name in (

@@ -6,9 +6,9 @@ from pathlib import Path
 import pyogrio
 
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.gis.handback.changes import changes_of
 from pseeds_gis.write.gis.names import NameRules
 from pseeds_gis.write.gis.tables import check_written, fitted, write_table
-from pseeds_gis.write.handback.changes import changes_of
 
 #: SQLite and the GeoPackage keep some names of tables, and GDAL lets none start with a sign.
 _LAYERS = NameRules(200, lambda name: re.sub(r"(?i)^(?=gpkg|sqlite_|rtree_|\W)", "layer_", name))

@@ -6,8 +6,8 @@ import pandas as pd
 
 from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.gis.handback.changes import changes_of
 from pseeds_gis.write.gis.tables import Table
-from pseeds_gis.write.handback.changes import changes_of
 from pseeds_gis.write.layers import GEOMETRY_TYPES
 from pseeds_gis.write.renaming import export_layers, output_settings
 

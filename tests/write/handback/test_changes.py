@@ -144,10 +144,17 @@ def test_layers_that_name_no_nodes_get_them_only_where_position_is_not_enough(tm
 @pytest.mark.slow
 def test_a_later_stage_is_handed_back_with_the_first(case, tmp_path):
     first = case.plan.write(tmp_path / "first")
-    plan = pseeds_gis.plan(built=first, settings=QUICK)
+    # The same customers again, with more demand by now.
+    customers = {"layers.customers": utility.settings(case.file)["layers.customers"], "demand.growth_pct": 10}
+    plan = pseeds_gis.plan(built=first, settings=QUICK | customers)
     assert plan.customers["served"].all() and not case.plan.customers["served"].all()
-    _, file, warned = handed_back(plan, read_layers(case.file), tmp_path)
-    assert_evaluates_alike(plan, pseeds_gis.evaluate(settings=utility.settings(file)))
+    changes, file, warned = handed_back(plan, given := read_layers(case.file), tmp_path)
+    assert_evaluates_alike(
+        plan, pseeds_gis.evaluate(settings=utility.settings(file) | {"demand.growth_pct": 10})
+    )
+    assert all(
+        row["KWH"] == rows(given, "Clientes")[name]["KWH"] for name, row in rows(changes, "Clientes").items()
+    )
     assert any("first stage" in text for text in warned)
 
 
@@ -230,3 +237,14 @@ def test_a_plan_of_an_earlier_format_gives_its_changes_under_our_names(tmp_path,
     wanted = plan.lv_lines.set_index("line_id")["action"].map(kind).dropna().to_dict()
     assert wanted and wanted.items() <= found.items()
     assert any("--start-from" in text for text in warned)
+
+
+@pytest.mark.slow
+def test_one_new_connection_is_a_few_rows(case, tmp_path):
+    place = gpd.GeoSeries([at(285, -12)], crs=utility.CRS).to_crs(4326).iloc[0]
+    plan = pseeds_gis.connect(settings=utility.settings(case.file), at=(place.x, place.y), kva=2, name="7")
+    changes, file, _ = handed_back(plan, read_layers(case.file), tmp_path)
+    (row,) = changes["Clientes"].rows
+    assert (row["change"], row["POSTE"], row["TRAFO"], row["SITUACION"]) == ("add", "c1", "TB", "Conectado")
+    assert changes[LINES_NAME].rows == changes["postes"].rows == []
+    assert_evaluates_alike(plan, pseeds_gis.evaluate(settings=utility.settings(file)))

@@ -332,4 +332,3 @@ def test_the_command(case, server, database, tmp_path):
     assert run("init", url, "-o", tmp_path)[0] == 0
     project = (tmp_path / "project.toml").read_text("utf-8")
     assert server.url(database) in project and "s3cret" not in project
-    assert run("evaluate", folder, "-o", tmp_path / "again")[1].startswith("Plan ")

@@ -12,10 +12,10 @@ from pseeds_gis.read.states import EXISTING, NEW
 from pseeds_gis.read.table.cells import cell_text
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.schema.messages import exports as say
-from pseeds_gis.write.handback.books import IN_SERVICE, Books, Row
-from pseeds_gis.write.handback.crowding import Crowding
-from pseeds_gis.write.handback.ledger import Change
-from pseeds_gis.write.handback.services import Services
+from pseeds_gis.write.gis.handback.books import IN_SERVICE, Books, Row
+from pseeds_gis.write.gis.handback.crowding import Crowding
+from pseeds_gis.write.gis.handback.ledger import Change
+from pseeds_gis.write.gis.handback.services import Services
 from solver import PERMUTATIONS
 
 
@@ -35,8 +35,11 @@ def change_customers(books: Books, crowding: Crowding) -> None:
         if old is None:
             changes = [books.home("customers").add(name, customer.geometry)]
             changes[0].put({"cust_id": books.name("customer", name)}, need=True)
+            _describe(changes[0], books)
         was_kva = [old.kva_a, old.kva_b, old.kva_c] if old else [math.nan] * 3
-        retyped = not all(map(_is_same, sorted(was_kva), sorted(demands[name])))
+        # A later stage has the demand of its own year, which nobody typed.
+        is_later = bool(old) and books.given.staged
+        retyped = not is_later and not all(map(_is_same, sorted(was_kva), sorted(demands[name])))
         if retyped:
             _set_demand(changes, demands[name])
         shapes = [shape for read in reads if (shape := drawn[read.ledger][read.row]) is not None]
@@ -61,6 +64,15 @@ def change_customers(books: Books, crowding: Crowding) -> None:
         unknown += bool(old and not is_new and not old.phases_given and len(customer.phases) < 3)
     if unknown and crowding.touched:
         books.notes.append(say.PHASES_UNKNOWN(count=unknown))
+
+
+def _describe(change: Change, books: Books) -> None:
+    """What else the planner gave a customer that the layers lack."""
+    people = books.record.network.customers
+    person = people[people["cust_id"] == change.feature].iloc[0]
+    figures = {name: person[name] for name in ("pv_kw", "ev_kw", "motor_kw", "priority") if person[name] > 0}
+    change.put(figures | {"power_factor": person["pf"]}, need=True)
+    change.put({"curve": person["curve"], "dwellings": person["dwellings"]})
 
 
 def _is_same(one: float, other: float) -> bool:

@@ -8,8 +8,8 @@ from shapely import Point
 
 from pseeds_gis.graph.existing.equipment import ELECTRICAL, complete_lines
 from pseeds_gis.read.layers import warmed
-from pseeds_gis.write.handback.books import Books
-from pseeds_gis.write.handback.ledger import Change, Ledger
+from pseeds_gis.write.gis.handback.books import Books
+from pseeds_gis.write.gis.handback.ledger import Change, Ledger
 
 
 def _is_held(ledger: Ledger, name: str) -> bool:

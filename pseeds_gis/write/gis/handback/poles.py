@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from pseeds_gis.read.states import EXISTING
 from pseeds_gis.read.table.cells import cell_text, texts_of
-from pseeds_gis.write.handback.books import Books, Row
-from pseeds_gis.write.handback.ledger import Change, Ledger
+from pseeds_gis.write.gis.handback.books import Books, Row
+from pseeds_gis.write.gis.handback.ledger import Change, Ledger
 
 
 def change_poles(books: Books) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from pseeds_gis.read.table.cells import cell_text
-from pseeds_gis.write.handback.books import Books, Row
+from pseeds_gis.write.gis.handback.books import Books, Row
 
 #: A fuse that names no line is drawn this far along its own, so that it is on no other.
 _ALONG_M = 0.5

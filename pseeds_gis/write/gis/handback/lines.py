@@ -10,11 +10,11 @@ from pseeds_gis.network.assets import LINE_VALUES
 from pseeds_gis.read.names import COLUMNS, is_among
 from pseeds_gis.read.states import DISCONNECTED, EXISTING
 from pseeds_gis.read.table.cells import cell_text, texts_of
-from pseeds_gis.write.handback.books import IN_SERVICE, Books, Row
-from pseeds_gis.write.handback.crowding import Crowding
-from pseeds_gis.write.handback.ledger import Change, Ledger
-from pseeds_gis.write.handback.switches import switches_of
-from pseeds_gis.write.handback.wires import figures_needed, put_wires
+from pseeds_gis.write.gis.handback.books import IN_SERVICE, Books, Row
+from pseeds_gis.write.gis.handback.crowding import Crowding
+from pseeds_gis.write.gis.handback.ledger import Change, Ledger
+from pseeds_gis.write.gis.handback.switches import switches_of
+from pseeds_gis.write.gis.handback.wires import figures_needed, put_wires
 
 #: A length that the readers would measure this well from the geometry needs no column.
 _SAME_LENGTH_M = 0.005

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from pseeds_gis.network.arrays import Floats, Objects
 from pseeds_gis.read.original import Original
 from pseeds_gis.read.place.coordinates import is_local, transformer_between
-from pseeds_gis.write.handback.books import Books
+from pseeds_gis.write.gis.handback.books import Books
 
 #: A plan is worked out to the millimetre, so a vertex this near one of the input's is that one.
 _ROUNDING_M = 0.003

@@ -8,14 +8,16 @@ import pandas as pd
 import shapely
 
 from pseeds_gis.graph.existing.equipment import complete_transformers
+from pseeds_gis.read.layers import OWN_SOURCES
 from pseeds_gis.schema.messages import exports as say
 from pseeds_gis.schema.wording import listing
-from pseeds_gis.write.handback.books import Books, Row
-from pseeds_gis.write.handback.crowding import Crowding
-from pseeds_gis.write.handback.ledger import Change, Ledger
+from pseeds_gis.write.gis.handback.books import Books, Row
+from pseeds_gis.write.gis.handback.crowding import Crowding
+from pseeds_gis.write.gis.handback.ledger import Change, Ledger
 
 #: The columns that say what kind of supply a unit gives, and those of its size.
 _KIND = (
+    "source",
     "system",
     "connection",
     "kind",
@@ -117,6 +119,9 @@ def _describe(change: Change, unit: Row, books: Books, given: dict[str, list[Row
     else:
         _put_kind(change, unit, books)
     change.put({"kva": unit.kva / unit.units}, need=True)
+    if unit.source in OWN_SOURCES:
+        change.put({"source": unit.source}, need=True)
+        return
     if alike and alike.trafo_id == unit.moved_id and _is_same(unit, alike) and change.cell("kva") is not None:
         change.copy(_PLATE, ledger, given[alike.trafo_id][0].row)
         if ledger.has("no_load_w") or _is_usual(unit, books):

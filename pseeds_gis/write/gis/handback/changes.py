@@ -6,16 +6,16 @@ from pseeds_gis.schema.messages import exports as say
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.originals import packed_given, unpack_given
 from pseeds_gis.write.export import ExportWarning
+from pseeds_gis.write.gis.handback.books import Books
+from pseeds_gis.write.gis.handback.crowding import Crowding
+from pseeds_gis.write.gis.handback.customers import change_customers
+from pseeds_gis.write.gis.handback.earlier import given_by_record
+from pseeds_gis.write.gis.handback.fuses import change_fuses, mark_fused_nodes
+from pseeds_gis.write.gis.handback.lines import Lines
+from pseeds_gis.write.gis.handback.poles import add_primary, change_poles
+from pseeds_gis.write.gis.handback.tables import tables_of
+from pseeds_gis.write.gis.handback.units import change_units, name_units
 from pseeds_gis.write.gis.tables import Table
-from pseeds_gis.write.handback.books import Books
-from pseeds_gis.write.handback.crowding import Crowding
-from pseeds_gis.write.handback.customers import change_customers
-from pseeds_gis.write.handback.earlier import given_by_record
-from pseeds_gis.write.handback.fuses import change_fuses, mark_fused_nodes
-from pseeds_gis.write.handback.lines import Lines
-from pseeds_gis.write.handback.poles import add_primary, change_poles
-from pseeds_gis.write.handback.tables import tables_of
-from pseeds_gis.write.handback.units import change_units, name_units
 
 
 def changes_of(plan: PlanData) -> list[Table]:

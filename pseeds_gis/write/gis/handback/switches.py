@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import shapely
 
-from pseeds_gis.write.handback.books import Books, Row
+from pseeds_gis.write.gis.handback.books import Books, Row
 
 #: As far from its line as the readers let a switch be.
 _REACH_M = 3.0

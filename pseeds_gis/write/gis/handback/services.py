@@ -1,7 +1,7 @@
 """Changes to the service cables, where the input lists them: each leads from the network to a meter."""
 
-from pseeds_gis.write.handback.books import Books, Row
-from pseeds_gis.write.handback.wires import put_wires
+from pseeds_gis.write.gis.handback.books import Books, Row
+from pseeds_gis.write.gis.handback.wires import put_wires
 
 
 class Services:

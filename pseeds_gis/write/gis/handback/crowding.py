@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from pseeds_gis.network.arrays import objects
-from pseeds_gis.write.handback.books import IN_SERVICE, Books, Row
+from pseeds_gis.write.gis.handback.books import IN_SERVICE, Books, Row
 
 
 class Crowding:

@@ -14,10 +14,10 @@ from pseeds_gis.read.table.cells import cell_text
 from pseeds_gis.read.table.sheet import FLAGS
 from pseeds_gis.schema.messages import exports as say
 from pseeds_gis.schema.wording import joined, listing
+from pseeds_gis.write.gis.handback.books import Books
+from pseeds_gis.write.gis.handback.drawing import as_drawn
+from pseeds_gis.write.gis.handback.ledger import ADD, DELETE, MODIFY, Change, Ledger
 from pseeds_gis.write.gis.tables import Table
-from pseeds_gis.write.handback.books import Books
-from pseeds_gis.write.handback.drawing import as_drawn
-from pseeds_gis.write.handback.ledger import ADD, DELETE, MODIFY, Change, Ledger
 
 CHANGE = "change"
 

@@ -1,5 +1,6 @@
 """What the parts of a hand-back share: the network before and after, the ledgers, and the ids."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
@@ -24,7 +25,7 @@ from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.originals import Given
 from pseeds_gis.store.record import unpack
 from pseeds_gis.study.stored import stored_figures
-from pseeds_gis.write.handback.ledger import Ledger
+from pseeds_gis.write.gis.handback.ledger import Ledger
 
 Row = Any
 IN_SERVICE = ("new", "keep", "replace")
@@ -110,9 +111,10 @@ class Books:
         """The id in the layers. A new one is the plan's, unless that is taken or must be a number."""
         if not self.is_named(kind, ours):
             taken, name = self._taken[kind], ours
-            if kind in self._numbered:
+            if kind in self._numbered and not (re.fullmatch(r"[1-9][0-9]{0,17}", ours) and ours not in taken):
                 highest = max((int(text) for text in taken if text.isdecimal()), default=0)
-                name = str(next(self._numbers.setdefault(kind, count(highest + 1))))
+                numbers = map(str, self._numbers.setdefault(kind, count(highest + 1)))
+                name = next(number for number in numbers if number not in taken)
             elif name.casefold() in taken:
                 name = next(new for k in count(2) if (new := f"{ours}~{k}").casefold() not in taken)
             self._names[kind, ours] = name
