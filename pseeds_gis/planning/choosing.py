@@ -11,12 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from pseeds_gis.network.arrays import Bools
-from pseeds_gis.network.assets import OFF_GRID, WAITS
+from pseeds_gis.network.assets import WAITS
 from pseeds_gis.planning.designing import Brief, Designed, buildable
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.planning.search import Searchable
-from pseeds_gis.planning.trimming import SPENT, Trimmer, held_nodes, lean, with_lower_losses
+from pseeds_gis.planning.trimming import SPENT, Trimmer, held_nodes, lean, with_lower_losses, with_reserve
 from pseeds_gis.study.study import Study
 from solver import Options, Result
 from solver.search.budget import FEW, Chooser, Tried
@@ -35,6 +35,8 @@ _ROUNDS = 3
 _FINE_SHARE = 0.4
 #: The plan for everyone is searched too if, merely cut down, it connects this share of the best count.
 _NEARLY = 0.94
+#: Where less than this share is spent, the rest is too much to put into heavier cable, and is left over.
+_LEAST_FOR_RESERVE = 0.9
 #: Of the progress, for the first choice.
 _CHOOSING = 0.6
 
@@ -75,15 +77,29 @@ class _Choice:
         self.plans: list[tuple[Designed, Trimmer]] = []
 
     def search(self) -> None:
-        everyone, brief = self.everyone, self.searched_by
-        first = leaving_out(everyone.first, ~everyone.exact.evaluation.served, OFF_GRID, brief.study)
-        search = Searchable.of(brief.start, brief.searched_study)
-        options = replace(brief.during(0, _CHOOSING).options, start=search.begun)
-        self._choose(replace(everyone, first=first), search, options, coarse=True)
+        everyone, goal = self.everyone, self.goal
+        self._choose_afresh(everyone, self.searched_by.during(0, _CHOOSING))
+        if isinstance(goal, Budget) and self.plans and not self.interrupted:
+            # A priority that only seemed in reach has left a plan with few others to spend its money on.
+            missed = (goal.priority > 0) & goal.optional & ~self._leader()[0].exact.evaluation.served
+            if any(trimmer.whole.evaluation.served[missed].any() for _, trimmer in self.plans):
+                rest = leaving_out(everyone.exact, missed, WAITS, self.brief.study)
+                self._choose_afresh(
+                    replace(everyone, exact=buildable(rest, self.brief.study)), self.searched_by.during(1, 1)
+                )
         if self.has_passes and isinstance(self.goal, Budget) and not self.interrupted:
             reached = Trimmer(everyone.exact, self.goal, self.brief).expected.sum()
             if not self.plans or reached >= _NEARLY * self._leader()[0].exact.evaluation.served.sum():
                 self._choose_within(everyone)
+
+    def _choose_afresh(self, whole: Designed, brief: Brief) -> None:
+        """Among the coarse candidates, and the customers that the whole plan serves."""
+        others = self.goal.optional & ~whole.exact.evaluation.served
+        first = leaving_out(whole.first, ~whole.exact.evaluation.served, WAITS, brief.study)
+        search = Searchable.of(leaving_out(brief.start, others, WAITS, brief.study), brief.searched_study)
+        self._choose(
+            replace(whole, first=first), search, replace(brief.options, start=search.begun), coarse=True
+        )
 
     def _choose_within(self, plan: Designed) -> None:
         """Among a refined plan's own lines. Its other poles have slid, so they may no longer be sites."""
@@ -212,15 +228,17 @@ class _Choice:
         return bool(breaches(best) or goal.overrun(best) or goal.counts(expected) >= goal.counts(best.served))
 
     def _spent(self, goal: Budget) -> Outcome:
-        """The best plan, with the money that connects nobody more put to use."""
-        best = self._leader()[0].exact
+        """The best plan, with the money that connects nobody more put to use for the next stage."""
+        best, least = self._leader()[0].exact, SPENT * goal.money
         exact = with_lower_losses(best, goal.money, self.brief)
-        if exact.evaluation.investment >= SPENT * goal.money or exact.evaluation.served[goal.optional].all():
+        if exact.evaluation.investment >= least or exact.evaluation.served[goal.optional].all():
             return exact
         for plan, trimmer in self.plans:
             if self._standing(plan.exact)[:-1] == self._standing(best)[:-1] and (full := trimmer.filled()):
                 return full
-        return exact
+        if exact.evaluation.investment < _LEAST_FOR_RESERVE * goal.money:
+            return exact
+        return with_reserve(exact, goal.money, self.brief.study)
 
     def _is_as_good(self, earlier: Outcome, found: Outcome) -> bool:
         """People may know the earlier plan, so it is not changed for a trivial gain."""

@@ -12,6 +12,7 @@ from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.search import searched
 from pseeds_gis.study.study import Study
 from solver.search.goals import Budget, Goal, breaches, standing
+from solver.search.reserve import with_heavier_lines
 from solver.search.works import Pricing, only_for, works_of
 
 #: While customers wait, losses only settle ties: money spent on them would connect someone.
@@ -24,6 +25,8 @@ _CUTS, _ADDITIONS = 4, 3
 _HOPE = 1.6
 #: So many customers, at most, are weighed for an exchange.
 _SWAPPED = 40
+#: Choices of heavier cable that are priced, at most: poles and changes of cable come on top.
+_SIZINGS = 5
 #: A budget counts as spent from this share on.
 SPENT = 0.98
 
@@ -181,15 +184,35 @@ def with_lower_losses(exact: Outcome, budget: float, brief: Brief) -> Outcome:
     seen = replace(exact, settings=brief.start.settings, bare=False).evaluation.investment
     for share in (1.0, 0.5):  # a heavier cable may need stronger poles, which the search does not see
         found = _polished(exact, brief.with_economics(budget=seen + share * spare), brief.study)
-        after = found.evaluation
-        if after.investment <= budget:
-            is_sound = breaches(after) <= breaches(before) and after.excess_kinds <= before.excess_kinds
-            return (
-                found
-                if is_sound and after.total < before.total and after.served.sum() == before.served.sum()
-                else exact
-            )
+        if found.evaluation.investment <= budget:
+            return found if _is_as_sound(found, exact) and found.evaluation.total < before.total else exact
     return exact
+
+
+def with_reserve(exact: Outcome, budget: float, study: Study) -> Outcome:
+    """With the last of the budget in heavier cable near the transformers, which leaves room for more load."""
+    holds, share = holds_of(exact, study), 1.0
+    free = ~(holds.lines | holds.fuses | exact.network.frozen_spans)
+    for _ in range(_SIZINGS):
+        if (spent := exact.evaluation.investment) >= SPENT * budget:
+            break
+        design = with_heavier_lines(
+            exact.problem, exact.design, exact.evaluation, free, share * (budget - spent)
+        )
+        if np.array_equal(design.conductor, exact.design.conductor):
+            break
+        found = buildable(replace(exact.with_design(design), bare=False), study)
+        if found.evaluation.investment <= budget and _is_as_sound(found, exact):
+            exact = found
+        else:
+            share *= 0.6
+    return exact
+
+
+def _is_as_sound(found: Outcome, before: Outcome) -> bool:
+    now, then = found.evaluation, before.evaluation
+    same = np.array_equal(now.served, then.served)
+    return same and breaches(now) <= breaches(then) and now.excess_kinds <= then.excess_kinds
 
 
 def _polished(exact: Outcome, brief: Brief, study: Study) -> Outcome:

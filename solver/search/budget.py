@@ -16,7 +16,7 @@ from solver.design import Design, Evaluation
 from solver.evaluation import evaluate
 from solver.problem import Bools, Floats, Ints, Problem
 from solver.search.driver import solve
-from solver.search.goals import Goal, Merit, breaches, chosen_on, standing
+from solver.search.goals import Budget, Goal, Merit, breaches, chosen_on, standing
 from solver.search.options import Options, Progress
 from solver.search.works import Extension, Guide, Pricing, Reach, extended, only_for, site_costs, works_of
 
@@ -102,7 +102,9 @@ class Chooser:
             self._climb(goal, trials // 3)
             self._come_within(goal)
             if self.is_few:
-                self._try_every_choice(goal)
+                self._try_every_choice(goal, self.optional)
+            elif isinstance(goal, Budget):
+                self._try_priorities(goal, trials // 2)
         except KeyboardInterrupt:
             self.interrupted = True
         return self.best_so_far(goal)
@@ -222,9 +224,26 @@ class Chooser:
             if not (proposal.customers & self.optional).any():
                 return
 
-    def _try_every_choice(self, goal: Goal) -> None:
+    def _try_priorities(self, goal: Budget, trials: int) -> None:
+        """Lines that serve many are not the shortest for a few, so those with a priority are tried alone."""
+        first, before = (
+            self.optional & (goal.priority > 0) & self.everyone.evaluation.served,
+            self.best_so_far(goal),
+        )
+        if not (first & ~before.evaluation.served).any():
+            return
+        if first.sum() <= FEW:
+            self._try_every_choice(goal, first)
+        else:
+            alone = self._search(self.kept | first, self._without_choice().design, _EACH)
+            if alone and goal.overrun(alone.evaluation):
+                self._try(self._proposal(goal, alone, _VARIANTS[0][0]), goal)
+        if self.best_so_far(goal) is not before:  # the rest of the money goes to others
+            self._climb(goal, trials)
+
+    def _try_every_choice(self, goal: Goal, customers: Bools) -> None:
         """Among few customers: each choice that some tree gives hope of beating the best, likeliest first."""
-        rows = np.flatnonzero(self.optional & self.everyone.evaluation.served)
+        rows = np.flatnonzero(customers & self.everyone.evaluation.served)
         choices = np.tile(self.kept, (2 ** len(rows), 1))
         choices[:, rows] = list(product((False, True), repeat=len(rows)))
         bare = self._without_choice()
