@@ -5,9 +5,11 @@ Whatever makes a new string of it, such as an f-string or `str.join`, leaves it 
 """
 
 import math
+import re
 from collections.abc import Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 from numbers import Real
+from string import Formatter
 from typing import Any, Literal, Self
 
 
@@ -185,4 +187,14 @@ def from_json(stored: Any) -> Any:
     if not isinstance(stored, dict):
         return stored
     values = {name: from_json(value) for name, value in dict(stored.get("values", {})).items()}
-    return _copy(str(stored["text"]), str(stored.get("plural", "")), str(stored.get("sense", "")), values)
+    template, plural = (_plain(str(text)) for text in (stored["text"], stored.get("plural", "")))
+    return _copy(template, plural, str(stored.get("sense", "")), values)
+
+
+@lru_cache(maxsize=4096)
+def _plain(template: str) -> str:
+    """A plan may come from anyone, and `format` would follow a field's attributes, or pad it without end."""
+    for _, name, spec, _ in Formatter().parse(template):
+        if name is not None and (not name.isidentifier() or re.search(r"\d{3}|\{", spec or "")):
+            raise ValueError(template)
+    return template

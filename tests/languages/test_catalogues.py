@@ -126,6 +126,13 @@ def test_a_phrase_outlasts_copying_and_storing():
         assert (ENGLISH.say(again), SPANISH.say(again)) == ("1.5 m and {x} is pole", "1,5 m y {x} is apoyo")
 
 
+@pytest.mark.parametrize("text", ["{a.upper}", "{a[0]}", "{a:>99999}", "{a:{a}}"])
+def test_a_stored_template_has_only_plain_fields(text):
+    assert from_json({"text": "{a:>2}", "values": {"a": "1"}}) == " 1"
+    with pytest.raises(ValueError, match="a"):
+        from_json({"text": text, "values": {"a": "1"}})
+
+
 def test_another_language_is_one_file(tmp_path, monkeypatch):
     """Polish has three plural forms. What is left blank stays English."""
     for module in ("pseeds_gis.schema.language", "testbed.catalogues"):

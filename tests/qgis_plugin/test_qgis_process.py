@@ -28,10 +28,10 @@ def run(algorithm, *parameters, home):
     return json.loads(printed[printed.index("{") :])["results"]
 
 
-def plan_village(home):
+def plan_village(home, *more):
     village = write_village(home / "la peña.gpkg")
     layers = [f"{role.upper()}={village}|layername={role}" for role in ("customers", "streets")]
-    return run("pseeds:plan", *layers, "EFFORT=0.05", f"OUTPUT={home / 'out'}", home=home)
+    return run("pseeds:plan", *layers, "EFFORT=0.05", *more, f"OUTPUT={home / 'out'}", home=home)
 
 
 def test_a_script_that_names_no_preset_gets_the_default(tmp_path):
@@ -39,6 +39,16 @@ def test_a_script_that_names_no_preset_gets_the_default(tmp_path):
     results, summary = plan_village(tmp_path), summary_of(tmp_path / "out")
     assert results["COMPLETE"] and results["COST"] == pytest.approx(summary["cost"]["total"])
     assert summary["settings"]["preset"] == "iec-400"
+
+
+def test_the_plugin_speaks_the_language_of_qgis_and_plans_in_the_one_chosen(tmp_path):
+    install(plugin_zip(), tmp_path)
+    with next(tmp_path.rglob("QGIS3.ini")).open("a") as settings:
+        settings.write("[locale]\noverrideFlag=true\nuserLocale=es_CO\n")
+    described = run_in_qgis("qgis_process", "help", "pseeds:plan", home=tmp_path)
+    assert "Idioma de los resultados" in described and "Usuarios (puntos o edificaciones)" in described
+    plan_village(tmp_path, "LANGUAGE=1")
+    assert summary_of(tmp_path / "out")["settings"]["output"]["language"] == "es"
 
 
 @pytest.mark.skipif(
