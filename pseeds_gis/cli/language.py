@@ -121,7 +121,7 @@ class Commands(TyperGroup):
 
     def _usage_error(self, error: Any) -> str:
         """By the name of its class, which is click's or typer's own according to the release."""
-        param = getattr(error, "param", None)
+        param: Any = getattr(error, "param", None)
         name = param and (param.opts[0] if param.opts[0].startswith("-") else param.metavar)
         match type(error).__name__:
             case "MissingParameter":

@@ -42,7 +42,7 @@ def said(plan: PlanData) -> PlanData:
     say, kept = plan.language.say, _unpacked(plan.as_written)
     tables: dict[str, Any] = {}
     for name, table in plan.layers.items():
-        for field in (field for field in table if _has_phrases(table[field])):
+        for field in (str(field) for field in table if _has_phrases(table[field])):
             cells, known = table[field].tolist(), kept.setdefault(name, {}).setdefault(field, {})
             texts = [say(cell) for cell in cells]
             known |= {t: as_json(c) for t, c in zip(texts, cells, strict=True) if isinstance(c, Phrase)}

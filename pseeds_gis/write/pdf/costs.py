@@ -7,7 +7,8 @@ from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.lots import lot_name
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Cell, Column, Heading, Marked, Table, Text
-from pseeds_gis.write.prices import EACH, Price
+from pseeds_gis.write.prices import Price
+from pseeds_gis.write.rates import EACH
 from pseeds_gis.write.workbook.items import SUM, Item, total_labels, totals_of
 
 _MARK, _AGAIN = "†", Phrase("As above")
