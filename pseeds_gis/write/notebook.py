@@ -2,6 +2,7 @@
 
 from html import escape
 
+from pseeds_gis.schema.wording import Phrase, figure
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.comparison.figures import make_tables
 from pseeds_gis.write.layers import setting
@@ -11,17 +12,28 @@ _HEADLINE = (
     "total", "investment", "feasible", "served", "unserved", "max_drop_pct", "transformers", "lv_km",
     "new_poles",
 )  # fmt: skip
+_CANDIDATES = {
+    name: Phrase(name, sense="candidates") for name in ("nodes", "spans", "drops", "sites", "reachable")
+}
 
 
 def headline(plan: PlanData) -> dict[str, str]:
-    """The main figures, by their labels."""
+    """The main figures, by their labels, in the plan's language."""
+    say = plan.language.say
     if plan.summary.get("command") == "check":
         counts = plan.summary.get("candidates") or {}
-        return {f"Candidates: {name}": f"{count:,}" for name, count in counts.items()}
+        return {
+            say(Phrase("Candidates: {name}", name=_CANDIDATES.get(name, name))): say(figure(count))
+            for name, count in counts.items()
+        }
     tables = make_tables([plan])
     money = dict.fromkeys(("total", "investment"), f" {setting(plan, 'economics', 'currency', '')}")
     rows = {row.key: row for rows in tables.values() for row in rows}
-    return {rows[key].label: rows[key].cells()[0][0] + money.get(key, "") for key in _HEADLINE if key in rows}
+    return {
+        say(rows[key].label): say(rows[key].cells()[0][0]) + money.get(key, "")
+        for key in _HEADLINE
+        if key in rows
+    }
 
 
 def plan_html(plan: PlanData) -> str:

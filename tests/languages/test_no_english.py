@@ -2,9 +2,10 @@
 
 import pytest
 
+import pseeds_gis
 from testbed import english
 from testbed.english import english_in
-from tests.cli.village import QUICK, customers, write_village
+from tests.cli.village import QUICK, X, Y, customers, write_village
 from tests.planning.mend.street import Circuit, even, layers
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("languages")]
@@ -55,6 +56,22 @@ def test_the_terminal_the_layers_and_the_styles(run):
     texts = [*english.plan_texts(folder / "plan.gpkg"), *english.summary_texts(folder / "summary.json")]
     assert "Estilo predeterminado" in texts
     assert english_in([*printed.splitlines(), *texts], NAMES) == {}
+
+
+def test_every_stored_sentence_goes_into_english_and_back(run):
+    spanish = pseeds_gis.load(run[0])
+    plans = spanish, (other := spanish.in_language("en")), other.in_language("es")
+    first, second, third = ([*plan.findings["message"], *plan.works["detail"]] for plan in plans)
+    assert first == third and not set(first) & set(second)
+    assert english_in([repr(spanish)], ["Plan"]) == {}
+
+
+def test_a_request_and_its_page(pseeds, runs, browser, tmp_path):
+    at = f"{X + 100},{Y + 40}"
+    printed = pseeds("connect", runs["greenfield"][0], "--at", at, "--kva", 9, "-o", tmp_path, *QUICK).output
+    texts = [*printed.splitlines(), *english.page_texts(browser, tmp_path / "request.html")]
+    assert "Punto de conexión" in texts
+    assert english_in(texts, NAMES) == {}
 
 
 def test_the_workbooks_and_the_reports(run):

@@ -26,6 +26,7 @@ from pseeds_gis.read.units import split_unit
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import columns
 from pseeds_gis.schema.messages import meters as say
+from pseeds_gis.schema.wording import system_reason
 from pseeds_gis.settings.inputs import ReadingLayerSettings
 
 #: Of a table's different times, this share and a few more may be totals, notes and repeated headers.
@@ -87,7 +88,7 @@ def take_in(meters: Meters, choice: Choice, files: Files) -> None:
     except OSError as error:
         if error.filename:
             raise unreadable(choice.entry.label, error) from None
-        raise choice.entry.refusal(say.NO_ROOM(cause=error.strerror or str(error))) from None
+        raise choice.entry.refusal(say.NO_ROOM(cause=system_reason(error))) from None
     except Exception as error:  # each library has errors of its own for a damaged file
         raise unreadable(choice.entry.label, error) from None
 
