@@ -37,7 +37,8 @@ def _holds(outcome, node, kva, pv_kw):
     customers = longer(
         problem.customers, kva=live * kva / live.sum(), phases=live @ [1, 2, 4],
         phase_rule=solver.PHASES_FREE, sigma_kva=0.0, pv_kw=pv_kw, fed_by=-1,
-        start_kva=0.0, pf=problem.electrical.power_factor,
+        start_kva=0.0, pf=problem.electrical.power_factor, curve=-1, growth=0.0, sigma_growth=0.0,
+        flats=False,
     )  # fmt: skip
     drops = longer(
         problem.drops, customer=len(problem.customers.kva), node=node, cost=0.0, r_ohm=0.0, ampacity_a=np.inf

@@ -88,6 +88,8 @@ VALUES = (
     Value("KVA", say("Peak demand of customers that have none, kVA"), "demand.kva"),
     Value("MAX_DROP", say("Greatest voltage drop, %"), "network.max_drop_pct"),
     Value("GROWTH", say("Demand growth, %"), "demand.growth_pct", least=-99),
+    Value("GROWTH_YEAR", say("Demand growth in each year, %"), "demand.growth_pct_year"),
+    Value("DESIGN_YEAR", say("Year in which limits hold (0 is today)"), "demand.design_year", whole=True),
     Value("MAX_SPAN", say("Longest span, m"), "graph.max_span_m", advanced=True),
 )
 SEARCH_VALUES = (

@@ -46,7 +46,7 @@ def file_names(plan: PlanData) -> list[str]:
 def write(plan: PlanData, folder: Path) -> None:
     circuits = trace_circuits(plan)
     units = _parts_of(circuits.units)
-    ids = {
+    ids: dict[str, Any] = {
         "bus": circuits.nodes["node_id"],
         "line": circuits.lines["line_id"],
         "transformer": units["trafo_id"] + units["suffix"],

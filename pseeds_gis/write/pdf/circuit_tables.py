@@ -113,7 +113,18 @@ class CircuitTables:
             loads = joined(
                 (joined([p, figure(v, 1)], "\xa0") for p, v in zip("ABC", kva, strict=True) if v), "; "
             )
-            if loads:
+            if loads and unit.peak_at:
+                facts.append(
+                    Phrase(
+                        "Customers: {count:,}. Their own peaks in kVA: {loads}. "
+                        "Together: {kw:,.1f} kW ({time}).",
+                        count=len(part.customers),
+                        loads=loads,
+                        kw=unit.peak_kw,
+                        time=unit.peak_at,
+                    )
+                )
+            elif loads:
                 facts.append(
                     Phrase(
                         "Customers: {count:,}. Demand in kVA: {loads}.",

@@ -92,7 +92,14 @@ def _figures(plan: PlanData, currency: str) -> list[list[str]]:
     severities = plan.findings["severity"].tolist()
     served = plan.customers[plan.customers["served"]]
     rows = [
-        (Phrase("Demand served, after diversity"), demand_kva(served).sum(), 1, "kVA"),
+        (
+            Phrase("Customers' own peaks, added up")
+            if "days" in plan.summary
+            else Phrase("Demand served, after diversity"),
+            demand_kva(served).sum(),
+            1,
+            "kVA",
+        ),
         (Phrase("Transformers"), totals.get("transformers"), 0, ""),
         (Phrase("Transformer capacity"), totals.get("kva"), 1, "kVA"),
         (Phrase("LV lines in service"), totals.get("lv_km"), 2, "km"),

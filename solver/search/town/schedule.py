@@ -8,6 +8,8 @@ from solver.search.district.task import Recipe
 
 #: A unit of work takes about a fifth longer where cables are sized in runs, so such a search gets fewer.
 _WORK_IN_RUNS = 0.87
+#: A move over time is two or three times the work, so such a search gets more, and takes that much longer.
+_WORK_OVER_TIME = 1.3
 
 
 def total_work(grid: Grid, effort: float, params: SearchParams) -> float:
@@ -15,6 +17,7 @@ def total_work(grid: Grid, effort: float, params: SearchParams) -> float:
     size = max(len(grid.customers), grid.nodes["required"].sum(), 1)
     seconds = params.seconds_a_customer * size + params.seconds_a_root_customer * sqrt(size)
     effort *= _WORK_IN_RUNS if grid.model["in_runs"] else 1.0
+    effort *= _WORK_OVER_TIME if grid.model["timed"] else 1.0
     return float(effort * params.work_a_second * min(seconds, params.most_seconds_a_customer * size + 0.1))
 
 
