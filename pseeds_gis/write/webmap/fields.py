@@ -41,8 +41,8 @@ EXACT_DECIMALS = {"volts_ln": 2, "cost": 4}
 
 _CODED = ("action", "kind", "system", "duty", "mounting", "source", "supply")
 _STYLED = {"action": styles.ACTIONS, "kind": styles.SPAN_KINDS, "supply": styles.SUPPLIES}
-#: One of these is not worth saying.
-_USUALLY_ONE = ("parallel", "dwellings")
+#: These values are not worth saying.
+_USUAL = {"parallel": 1, "dwellings": 1, "source": "transformer", "supply": "grid"}
 
 
 def describe_fields(tables: Tables, currency: str) -> Json:
@@ -54,7 +54,7 @@ def describe_fields(tables: Tables, currency: str) -> Json:
             "unit": currency if field.unit == MONEY else field.unit,
             "decimals": field.decimals,
             "tick": isinstance(field.default, bool),
-            "usual": 1 if name in _USUALLY_ONE else 0 if Use.QUIET in field.use else None,
+            "usual": _USUAL.get(name, 0 if Use.QUIET in field.use else None),
             "listed": Use.MAP in field.use,
             "sameAs": field.same_as,
         }

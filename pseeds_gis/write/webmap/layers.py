@@ -27,10 +27,11 @@ def split_layers(plan: PlanData) -> Tables:
         reached = plan.customers["cust_id"].isin(plan.candidate_drops["cust_id"])
     else:
         reached = plan.customers["served"].astype(bool)
-    # A plan from before there was a `supply` says the same in its findings.
+    # A plan from before there was a `supply` says in its findings who waits.
+    said_to_wait = plan.customers["cust_id"].isin(findings["feature"][findings["code"] == "customer_waits"])
     waits, alone = (
-        plan.customers["cust_id"].isin(findings["feature"][findings["code"] == code])
-        for code in ("customer_waits", "customer_off_grid")
+        (plan.customers["supply"] == "waits") | said_to_wait,
+        plan.customers["supply"] == "off_grid",
     )
     is_area = shapely.get_dimensions(plan.obstacles.geometry.values) == 2
     is_site = plan.candidate_nodes["site"].astype(bool)

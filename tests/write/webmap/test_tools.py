@@ -240,11 +240,11 @@ def test_on_a_phone_nothing_covers_the_map_and_no_controls_overlap(show, make_pa
         inner = [box(b["x"], b["y"], b["x"] + b["width"], b["y"] + b["height"]).buffer(-0.5) for b in found]
         return [shape for shape in inner if not shape.is_empty]
 
-    for control in ("#tab-layers", "#measure", "#tab-layers", "#fold-legend", "#share"):
+    for control in ("#tab-layers", "#taller", "#taller", "#measure", "#tab-layers", "#fold-legend", "#share"):
         view.page.tap(control)
         wait_for_paint(view.page)
         (whole,), controls = boxes(".folium-map"), boxes(".leaflet-control")
-        assert whole.area > 0.25 * 390 * 780
+        assert whole.area > 0.25 * 390 * 780 or view.page.is_visible(".sheet-tall")
         for shapes in ([whole, *boxes(parts)], controls):
             assert not any(one.intersects(other) for one, other in combinations(shapes, 2)), control
             assert all(shape.within(box(0, 0, 390, 780)) for shape in shapes), control

@@ -93,7 +93,9 @@ def mended_plan():
 def staged_plan():
     """C6 waits, C7 is off the grid, and T1 has a day whose evening is over its 50 kVA."""
     plan = worked_plan()
-    alone = table_of("customers", [(Point(10, -40), {"cust_id": "C7"})])
+    alone = table_of(
+        "customers", [(Point(10, -40), {"cust_id": "C7", "supply": "off_grid", "conn_cost": 2400})]
+    )
     said = [
         finding("N6", code, 0, "warning", "customers", name)
         for code, name in (("customer_waits", "C6"), ("customer_off_grid", "C7"))

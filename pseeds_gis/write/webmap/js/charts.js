@@ -1,6 +1,7 @@
 // What every chart has: two axes with round values, lines, limits and a caption.
 
 const CHART = { width: 350, left: 44, right: 12, top: 8, bottom: 34 };
+const HALF_LETTER = 3.5;
 
 /** Round values within a range, about five of them. */
 function ticks(low, high) {
@@ -36,7 +37,7 @@ class Chart {
   }
 
   limit(value, words) {
-    return [this.level(value, "limit"), this.text(words, CHART.width - CHART.right, this.y(value) - 4, "end", "limit")];
+    return [this.level(value, "limit"), this.text(words, CHART.left + 4, this.y(value) - 4, "start", "limit")];
   }
 
   /** Through each of `runs`, which are lists of points. */
@@ -59,7 +60,9 @@ class Chart {
         this.level(value, "grid"),
         this.text(figure(value), CHART.left - 5, this.y(value) + 4, "end"),
       ]),
-      marks.map((value) => this.text(figure(value), this.x(value), foot + 14)),
+      marks
+        .filter((value) => this.x(value) + HALF_LETTER * figure(value).length < CHART.width)
+        .map((value) => this.text(figure(value), this.x(value), foot + 14)),
       this.text(axis, (CHART.left + CHART.width) / 2, this.height - 3),
       content,
     );

@@ -44,7 +44,7 @@ const PAGE = {
     const { name, symbol } = feature.layer;
     const table =
       name === "nodes"
-        ? circuitsTable(viewer, nodesOfPole(viewer.layers, feature), CIRCUIT_FIELDS.slice(0, 4))
+        ? circuitsTable(viewer, nodesOfPole(viewer.layers, feature), SPARE_FIELDS)
         : fieldTable(viewer, feature, symbol.brief);
     return el("div", {}, el("b", {}, shortNameOf(feature)), symbol.finding ? findingDetails(viewer, feature) : table);
   },

@@ -1,7 +1,8 @@
 // A pole as a crew needs it: every circuit on it, its spans, its customers and its structure.
 
-/** The fields that differ among the circuits of one pole, the most asked for first. */
-const CIRCUIT_FIELDS = ["trafo_id", "spare_kva", "spare_pv", "v_min_pu", "v_a_pu", "v_b_pu", "v_c_pu", "ik_min_a", "ik_need_a", "dist_m"];
+/** The fields that differ among the circuits of one pole: those most asked for, and the rest. */
+const SPARE_FIELDS = ["trafo_id", "spare_kva", "spare_pv", "v_min_pu"];
+const FLOW_FIELDS = ["v_a_pu", "v_b_pu", "v_c_pu", "ik_min_a", "ik_need_a", "dist_m"];
 const SPAN_LAYERS = ["lines", "open_lines", "removed_lines", "new_mv", "old_mv"];
 
 /** The node that has a field of the whole pole. Only one bears its cost, for example. */
@@ -84,12 +85,12 @@ function poleDetails(viewer, feature) {
   const equipment = ["transformers", "removed_transformers", "fuses", "removed_fuses"].flatMap((name) =>
     nodes.flatMap((node) => layers[name].all("node_id", idOf(node))),
   );
-  const own = listedFields(viewer, feature, [...CIRCUIT_FIELDS, "pole_no"]);
+  const own = listedFields(viewer, feature, [...SPARE_FIELDS, ...FLOW_FIELDS, "pole_no"]);
   // The list of works and the layers name these.
   const ids = nodes.map(idOf).filter((id) => id !== labelOf(feature));
   return [
     findingsAbout(viewer, nodes).map(remark),
-    circuitsTable(viewer, nodes, CIRCUIT_FIELDS),
+    circuitsTable(viewer, nodes, SPARE_FIELDS),
     spareNotes(viewer, nodes),
     spansTable(viewer, nodes, several),
     customersTable(viewer, nodes, several),
@@ -98,6 +99,7 @@ function poleDetails(viewer, feature) {
       fieldText(viewer, item, "kva") || fieldText(viewer, item, "rating_a"),
     ]))),
     workAt(viewer, nodes),
+    section(say("Voltages and faults"), circuitsTable(viewer, nodes, several ? ["trafo_id", ...FLOW_FIELDS] : FLOW_FIELDS)),
     section(say("Structure and place"), rowsTable([
       ...own.flatMap((field) => fieldRows(viewer, [bearer(nodes, field)], [field])),
       ...(ids.length ? [[say("Connection points"), ids.join(", ")]] : []),

@@ -51,9 +51,9 @@ function voltageProfile(viewer, { feature, trafoId, steps }) {
   return chart.draw(
     "profile",
     words,
-    bounds.filter((bound) => bound < chart.up[1]).map((bound) => chart.limit(bound, say("Limit {bound:.1f} V", { bound }))),
     phases.map(([stroke, , segments]) => chart.path(segments, { stroke, class: steps ? "faint" : "phase" })),
     atRisk.map((point) => chart.dot(point, 1.8)),
     own.length > 0 && [chart.path([own], { stroke: INK, class: "traced" }), chart.dot(own.at(-1), 3.5, "own")],
+    bounds.filter((bound) => bound < chart.up[1]).map((bound) => chart.limit(bound, say("Limit {bound:.1f} V", { bound }))),
   );
 }

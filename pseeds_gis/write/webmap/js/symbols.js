@@ -33,7 +33,7 @@ const FUSE_FIELDS = {
   ...marker(STYLES.FUSES.keep), ...PLAIN, size: [4.5, 4, 7], from: 1.1, towards: "line_deg", reach: 2.9,
 };
 const OBSTACLE_FIELDS = { label: say("Obstacles"), noun: STYLES.OBSTACLE.label, id: "obst_id", brief: [] };
-const WITHOUT_GRID = { id: "cust_id", brief: ["phases", "conn_cost"], keyed: true, size: [2.4, 2, 5], fanned: true };
+const WITHOUT_GRID = { id: "cust_id", brief: ["phases", "conn_cost"], keyed: true, size: [2.4, 2.5, 5], fanned: true };
 const SUPPORT = { keyed: true, size: [2.4, 3, 8], from: 1.1, reach: 1.6 };
 
 const SYMBOLS = {
