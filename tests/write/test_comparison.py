@@ -144,7 +144,7 @@ def altered(plan, *, feasible=True, served=6, dearer=0, **economics):
         (
             {"served": 4},
             {"feasible": False},
-            "a is better: it holds every limit, and b does not. But it serves 2 customers",
+            "Neither is better in every way: a holds",
         ),
         ({"served": 5}, {"dearer": 9}, "b is better: it serves 1 more customer than a"),
         ({"feasible": False}, {"feasible": False, "dearer": 9}, "No plan holds its limits"),
@@ -159,6 +159,11 @@ def altered(plan, *, feasible=True, served=6, dearer=0, **economics):
 def test_the_verdict_says_which_is_better_and_why(base, first, second, verdict):
     comparison = pseeds_gis.compare(altered(base, **first), altered(base, **second), names=["a", "b"])
     assert comparison.summary["verdict"].startswith(verdict)
+
+
+def test_no_saving_is_claimed_for_serving_fewer(base):
+    verdict = pseeds_gis.compare(altered(base, served=3), altered(base, dearer=5000)).summary["verdict"]
+    assert "serves 3 more customers" in verdict and "costs" not in verdict
 
 
 def test_the_verdict_says_when_a_plan_is_allowed_more(base):

@@ -63,14 +63,17 @@ def _reasons(best: _Standing, other: _Standing, *, priced_alike: bool, loaded_al
                 **names,
                 count=more,
             )
+    elif not other.holds and more < 0:
+        yield Phrase(
+            "Neither is better in every way: {best} holds every limit and {other} does not, but it serves "
+            "{count:,} customer fewer.",
+            "Neither is better in every way: {best} holds every limit and {other} does not, but it serves "
+            "{count:,} customers fewer.",
+            **names,
+            count=-more,
+        )
     elif not other.holds:
         yield Phrase("{best} is better: it holds every limit, and {other} does not.", **names)
-        if more < 0:
-            yield Phrase(
-                "But it serves {count:,} customer fewer.",
-                "But it serves {count:,} customers fewer.",
-                count=-more,
-            )
     elif more:
         yield Phrase(
             "{best} is better: it serves {count:,} more customer than {other}, and both hold their limits.",
@@ -94,7 +97,8 @@ def _reasons(best: _Standing, other: _Standing, *, priced_alike: bool, loaded_al
             "{best} and {other} are as good: both hold their limits for as many customers, at the same cost.",
             **names,
         )
-    if priced_alike and round(other.total - best.total):
+    # A saving that comes of serving less is none.
+    if priced_alike and loaded_alike and not more and round(other.total - best.total):
         yield from _costs(*sorted((best, other), key=lambda one: one.total))
 
 

@@ -47,7 +47,7 @@ def ranked_findings(plan: PlanData) -> gpd.GeoDataFrame:
     for layer in ("nodes", "lv_lines", "customers", "transformers"):
         table, rows = plan.layers[layer], breaks & (findings["layer"] == layer)
         circuit_of = dict(zip(table[ID_FIELDS[layer]], table["trafo_id"], strict=True))
-        circuits[rows] = [circuit_of.get(feature, "") for feature in findings["feature"][rows]]
+        circuits[rows] = findings["feature"][rows].map(circuit_of).fillna("")
     return findings.assign(trafo_id=circuits)
 
 

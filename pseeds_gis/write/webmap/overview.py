@@ -82,7 +82,9 @@ def _status(summary: Json, tables: Tables) -> Json:
                 total=len(tables["transformers"]),
             )
         )
-    elif not summary.get("feasible"):
+    if (tables["errors"]["code"] == "over_budget").any():
+        faults.append(Phrase("The budget is exceeded"))
+    if not faults and not summary.get("feasible"):
         faults.append(Phrase("Limits are broken"))
     if unserved := len(tables["unserved"]):
         faults.append(Phrase("{count:,} customer unserved", "{count:,} customers unserved", count=unserved))
@@ -280,10 +282,11 @@ def _candidates(tables: Tables) -> Json:
 
 
 def _inputs(summary: Json) -> Json:
-    def label(entry: Json) -> str:
-        return joined(
-            [ROLES.get(entry["role"], entry["role"]), re.split(r"[/\\]", entry["source"])[-1]], ": "
-        )
+    def label(role: str, source: str) -> str:
+        return joined([ROLES.get(role, role), re.split(r"[/\\]", source)[-1]], ": ")
 
-    rows = [_row(label(entry), _number(entry["rows"])) for entry in summary.get("inputs") or ()]
+    rows = [
+        _row(label(entry["role"], entry["source"]), _number(entry["rows"]))
+        for entry in summary.get("inputs") or ()
+    ]
     return {"title": Phrase("Inputs"), "columns": [Phrase("Rows")], "rows": rows}

@@ -64,7 +64,7 @@ def _letters(values: NDArray[Any], known: NDArray[np.bool_] | bool = True) -> st
     rest = counted[:, None] // np.array(powers)
     letters = rest % _BASE + np.where(rest < _BASE, _LAST, _MORE)
     needed = (rest > 0) | (np.array(powers) == 1)
-    return letters[needed].astype(np.uint8).tobytes().decode()
+    return str(letters[needed].astype(np.uint8).tobytes(), "ascii")
 
 
 def pack_numbers(column: pd.Series, decimals: int) -> Json:

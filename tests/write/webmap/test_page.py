@@ -59,6 +59,12 @@ def test_each_limit_says_whether_it_holds():
     ]
 
 
+def test_a_budget_that_is_exceeded_is_in_the_heading_and_marks_no_circuit():
+    plan = small_plan()
+    plan.findings.loc[0, ["code", "layer", "feature"]] = ["over_budget", "", ""]
+    assert make_content(plan)["status"]["text"] == "The budget is exceeded; 1 customer unserved"
+
+
 def test_a_greenfield_has_no_before_and_opens_by_circuit():
     plan = small_plan()
     assert make_content(plan)["colourBy"] == "action"
