@@ -24,6 +24,8 @@ PARTS = {
     "scale": ("commands", "scale"),
     "connect": ("connect", "run"),
     "budget": ("budget", "run"),
+    "readings-replay": ("readings", "replay"),
+    "readings-memory": ("readings", "memory"),
     "again": ("again", "run"),
     "rules-hold": ("rules", "referee"),
     "rules-price": ("rules", "prices"),

@@ -37,7 +37,7 @@ def _replays(scratch: Path) -> Iterator[list[str]]:
         "Both weeks": (pd.concat([first, second]), {}),
     }
     for number, (name, (kw, settings)) in enumerate(cases.items()):
-        plan = plan_street(kw, settings)
+        plan = plan_street(kw, {"search.workers": 1, **settings})
         folder = read_folder(plan.write(scratch / str(number)))
         found = [limit_passed(folder, week) for week in (first, second)]
         yield [

@@ -8,10 +8,13 @@ from pathlib import Path
 
 import pytest
 
+import pseeds_gis
 from pseeds_gis.qgis_plugin.archive import plugin_zip
-from tests.cli.village import summary_of, write_village
+from tests.cli.village import customers, summary_of, write_village
 from tests.qgis_plugin.driver import run_in_qgis
 from tests.qgis_plugin.test_archive import PUBLISHER
+from tests.read.over_time.test_curve_tables import table
+from tests.read.over_time.week import KVA, evenings
 
 pytestmark = pytest.mark.xdist_group("qgis")
 
@@ -49,6 +52,19 @@ def test_the_plugin_speaks_the_language_of_qgis_and_plans_in_the_one_chosen(tmp_
     assert "Idioma de los resultados" in described and "Usuarios (puntos o edificaciones)" in described
     plan_village(tmp_path, "LANGUAGE=1")
     assert summary_of(tmp_path / "out")["settings"]["output"]["language"] == "es"
+
+
+def test_a_table_of_curves_and_a_file_of_readings_reach_the_run(tmp_path):
+    install(plugin_zip(), tmp_path)
+    village = write_village(tmp_path / "village.gpkg", customers(kind="farm"))
+    table().to_csv(tmp_path / "classes.csv", index=False)
+    evenings().set_axis(["c00", "c01", "c02"], axis=1).to_csv(tmp_path / "meters.csv")
+    given = [f"CUSTOMERS={village}|layername=customers", "CURVE_FIELD=kind", "READINGS_UNIT=1"]
+    given += [f"LOAD_CURVES={tmp_path / 'classes.csv'}", f"READINGS={tmp_path / 'meters.csv'}"]
+    run("pseeds:plan", *given, "EFFORT=0.05", f"OUTPUT={tmp_path / 'out'}", home=tmp_path)
+    found = pseeds_gis.load(tmp_path / "out").customers.set_index("cust_id")
+    assert found["curve"][["c00", "c11"]].tolist() == ["meter c00", "farm"]
+    assert found.loc["c00", KVA].sum() == pytest.approx(4 * 4 / 0.95)
 
 
 @pytest.mark.skipif(

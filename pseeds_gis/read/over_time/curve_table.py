@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -109,12 +110,18 @@ def step_columns(table: pd.DataFrame, among: list[int], counts: tuple[int, ...])
     return days[0] if len(days) == 1 else numeric if lone and len(numeric) in counts else []
 
 
+def span_of(headings: Iterable[str]) -> str:
+    """One name for a run of columns."""
+    first, *others = headings
+    return f"{first} … {others[-1]}" if others else first
+
+
 def _melted(sheet: Sheet, columns: list[int], headings_are: str) -> Sheet:
     """The cells of these columns, row by row, with their headings as a column of ours."""
     headings = sheet.table.columns[columns]
     kept = {ours: theirs for ours, theirs in sheet.columns.items() if ours not in ("value", headings_are)}
     table = sheet.table[list(kept.values())].iloc[np.repeat(np.arange(len(sheet)), len(columns))].copy()
-    values = f"{headings[0]} … {headings[-1]}"
+    values = span_of(headings) if len(columns) > 1 else f"({headings[0]})"
     table[values] = sheet.table.iloc[:, columns].to_numpy(dtype=object).ravel()
     table[f"({headings_are})"] = np.tile(headings, len(sheet))
     named = kept | {"value": values, headings_are: f"({headings_are})"}

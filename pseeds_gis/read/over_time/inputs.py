@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,7 @@ from pseeds_gis.read.over_time.metered import with_readings
 from pseeds_gis.read.over_time.meters import Meters, take_in
 from pseeds_gis.read.over_time.series import series_of
 from pseeds_gis.read.over_time.timeline import timeline_of
+from pseeds_gis.read.reading import reading_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import curve_tables, files, meters
@@ -35,6 +37,7 @@ class OverTime:
     curves: Curves | None
     meters: Meters | None
     sources: tuple[tuple[str, str, int], ...]  #: as in `Layers`
+    columns: dict[tuple[str, str], dict[str, Any]]  #: as its `readings`
 
 
 def read_over_time(
@@ -42,13 +45,14 @@ def read_over_time(
 ) -> OverTime:
     """`given` are the roles that the run names, and `sheets` the layers with places. Faults go to the log."""
     own: Curves | None = None
-    readings, sources = Meters(), []
+    readings, sources, columns = Meters(), [], {}
     for choice in choices:
         asked = choice.role in given or bool(getattr(settings.layers, choice.role))
         with opened.log.collecting(), _passing_over(opened.log, asked=asked):
             if choice.role == "readings":
                 take_in(readings, choice, opened)
                 sources.append((choice.role, choice.entry.label, readings.sources[-1].rows))
+                columns[sources[-1][:2]] = {"columns": readings.sources[-1].columns, "unused": []}
             elif choice.role == "load_curves":
                 table = open_curve_table(choice, opened)
                 if more := read_curve_table(table):
@@ -56,13 +60,14 @@ def read_over_time(
                         table.note(curve_tables.NAME_TAKEN(names=listing(twice)))
                     own = own.plus(more) if own else more
                 sources.append((choice.role, choice.entry.label, len(table)))
+                columns[sources[-1][:2]] = reading_of(table) | {"unused": []}  # the others are its steps
     # Readings that are at fault still excuse the customers from having a demand.
     metered = bool(readings.sources) or (
         bool(opened.log.errors) and any(c.role == "readings" for c in choices)
     )
     customers = [sheet for sheet in sheets if sheet.role == "customers"]
     curves = project_curves(own, customers, settings.demand, metered=metered)
-    return OverTime(curves, readings if metered else None, tuple(sources))
+    return OverTime(curves, readings if metered else None, tuple(sources), columns)
 
 
 @contextmanager
@@ -104,5 +109,6 @@ def with_demand_over_time(
         curves=curves,
         unit_peaks_kw=unit_kw,
         sources=layers.sources + timed.sources,
+        readings={**layers.readings, **timed.columns},
         findings=(*layers.findings, *log.findings, *curve_findings(customers, curves, settings.demand)),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.log import suggestion
 from pseeds_gis.read.names import COLUMNS, is_among, words
-from pseeds_gis.read.over_time.curve_table import step_columns
+from pseeds_gis.read.over_time.curve_table import span_of, step_columns
 from pseeds_gis.read.over_time.stamps import MINUTES_A_DAY, clock, is_stamp
 from pseeds_gis.read.over_time.stream import Stream
 from pseeds_gis.read.table.cells import texts_of
@@ -38,6 +38,13 @@ class Layout:
     meters: list[str] = field(default_factory=list)  #: of each of `values`, in a table without `meter`
     clocks: list[str] = field(default_factory=list)  #: of each of `values`, in a table with a row a day
     unit_column: int | None = None
+
+    def columns_read(self, names: list[str]) -> list[dict[str, str]]:
+        """As a summary's `inputs` lists them. `names` are the table's headings."""
+        ours = dict(zip(self.times[::-1], ("time", "date"), strict=False)) | {self.meter: "cust_id"}
+        read = [{"column": names[i], "field": name, "unit": ""} for i, name in ours.items() if i is not None]
+        unit = self.units[0].replace("w", "W").replace("m", "M")
+        return [*read, {"column": span_of(names[i] for i in self.values), "field": "value", "unit": unit}]
 
 
 def layout_of(stream: Stream, choice: Choice) -> Layout:

@@ -42,6 +42,7 @@ class Source:
 
     entry: Entry
     of_units: bool  #: its heading says that the meters are transformers'
+    columns: list[dict[str, str]]  #: as a summary lists those that were read
     rows: int = 0
     step_minutes: int = 0
     ends: bool = False  #: a time is the end of its interval
@@ -109,7 +110,8 @@ class _Intake:
         self.layout: Layout = layout_of(self.stream, choice)
         self.names = [str(name) for name in self.stream.head.columns]
         heading = "" if self.layout.meter is None else self.names[self.layout.meter]
-        self.source = Source(self.entry, is_among(heading, COLUMNS["customers"]["trafo_id"]))
+        of_units = is_among(heading, COLUMNS["customers"]["trafo_id"])
+        self.source = Source(self.entry, of_units, self.layout.columns_read(self.names))
         self.scale = next(iter(self.spec.scale.values()), None)
         self.stamps: dict[str, int] = {}
         self.seen: pd.Index[Any] = pd.Index([])  #: the cells of a lone column of times, and their stamps

@@ -42,8 +42,10 @@ ASSETS_DOUBTFUL = TOPIC.warning(
 )
 DWELLINGS_COUNTED = TOPIC.info(
     "dwellings_counted",
-    "{count:,} customers hold {dwellings:,} dwellings by {column}. Those without a demand of their own take "
-    "their class's, or the default, for each dwelling.",
+    "1 customer holds {dwellings:,} dwellings by {column}. Without a demand of its own, it takes its "
+    "class's, or the default, for each dwelling.",
+    plural="{count:,} customers hold {dwellings:,} dwellings by {column}. Those without a demand of their "
+    "own take their class's, or the default, for each dwelling.",
 )
 BUSES_UNITED = TOPIC.warning(
     "node_spellings",

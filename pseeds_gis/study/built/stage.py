@@ -235,6 +235,7 @@ def _with_input(plan: Layers, given: Layers, base: Network, ids: dict[str, str])
         sources=(*plan.sources, *(source for source in given.sources if source[0] not in _SUPERSEDED)),
         credits=plan.credits | given.credits,
         readings=given.readings,
+        unit_peaks_kw=given.unit_peaks_kw,
         findings=tuple(f for f in given.findings if f.code != curve_tables.UNKNOWN.code or not all_known),
     )
 

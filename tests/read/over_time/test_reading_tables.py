@@ -61,7 +61,10 @@ def test_a_workbook_with_notes_a_title_and_numbers_as_text(tmp_path):
             A1=lambda t: t["A1"].str[:3]
         ).to_excel(book, sheet_name="Data", startrow=2)
         book.sheets["Data"]["A1"] = "Meter readings in kWh"
-    assert_evenings(read(readings=tmp_path / "export.xlsx"))
+    layers = read(readings=tmp_path / "export.xlsx")
+    assert_evenings(layers)
+    shown = layers.readings["readings", "export.xlsx:Data"]["columns"]
+    assert [tuple(each.values()) for each in shown] == [("time", "time", ""), ("A1 … C3", "value", "kWh")]
 
 
 def test_tables_in_memory_and_several_files_of_one_meter_each(tmp_path):
