@@ -8,9 +8,9 @@ from pseeds_gis.network.arrays import Bools, bools, floats, objects
 from pseeds_gis.network.assets import KVA
 from pseeds_gis.network.loads import power_factors
 from pseeds_gis.network.network import Network
+from pseeds_gis.read.content.built_in_curves import built_in_curves
+from pseeds_gis.read.content.class_curves import curves_taken
 from pseeds_gis.read.curves import HOURS_A_YEAR, Curves
-from pseeds_gis.read.over_time.built_in import built_in_curves
-from pseeds_gis.read.over_time.classes import curves_taken
 from pseeds_gis.settings.model import Settings
 
 

@@ -33,7 +33,7 @@ from pseeds_gis.planning.connection_costs import connection_costs
 from pseeds_gis.planning.idle import idle_findings
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.tender.lots import with_lots
-from pseeds_gis.read.over_time.classes import assumed_findings
+from pseeds_gis.read.content.class_curves import assumed_findings
 from pseeds_gis.schema.findings import Finding
 from pseeds_gis.store.curves import curves_entry
 from pseeds_gis.store.data import Json, PlanData, findings_layer, make_plan

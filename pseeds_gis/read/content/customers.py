@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.read.content.class_curves import curve_columns
 from pseeds_gis.read.content.demand import read_demand
 from pseeds_gis.read.content.motors import grouped_motors, motor_columns, with_motors_running
 from pseeds_gis.read.content.phases import first_phases, read_phases
@@ -12,7 +13,6 @@ from pseeds_gis.read.content.status import statuses
 from pseeds_gis.read.content.variation import grouped_variation, variation_columns
 from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.files.features import Shapes
-from pseeds_gis.read.over_time.classes import curve_columns
 from pseeds_gis.read.place.geometry import middle_points, unwrap_single_parts
 from pseeds_gis.read.place.order import canonical_order
 from pseeds_gis.read.plausible.agreement import check_customers

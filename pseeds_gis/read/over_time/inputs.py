@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.read.content.class_curves import curve_findings, project_curves
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.layers import CUSTOMERS, Layers
 from pseeds_gis.read.log import FindingLog
-from pseeds_gis.read.over_time.classes import curve_findings, project_curves
 from pseeds_gis.read.over_time.curve_table import open_curve_table, read_curve_table
 from pseeds_gis.read.over_time.matching import owners_of
 from pseeds_gis.read.over_time.measure import highest_hour_kw

@@ -18,8 +18,8 @@ ODD_STEPS = TOPIC.error(
 )
 CURVE_TWICE = TOPIC.error(
     "curves_unusable",
-    "The curve {name!r} is given more than once for the day {day}. If the rows are of several seasons, "
-    "choose that of the peak with layers.load_curves.keep.",
+    "The curve {name!r} is given more than once for the day {day}. Say each row's type of day in the column "
+    "day. If the rows are of several seasons, choose that of the peak with layers.load_curves.keep.",
 )
 STEP_BLANK = TOPIC.error(
     "curves_unusable",

@@ -3,9 +3,9 @@
 import numpy as np
 
 from pseeds_gis.network.assets import KVA
+from pseeds_gis.read.content.built_in_curves import built_in_curves
+from pseeds_gis.read.content.class_curves import curves_taken
 from pseeds_gis.read.log import suggestion
-from pseeds_gis.read.over_time.built_in import built_in_curves
-from pseeds_gis.read.over_time.classes import curves_taken
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.messages import edits as say
 from pseeds_gis.study.edits.draft import EDITED, Draft

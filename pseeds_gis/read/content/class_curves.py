@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.read.content.built_in_curves import LAMP, built_in_curves
 from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.log import suggestion
-from pseeds_gis.read.over_time.built_in import LAMP, built_in_curves
 from pseeds_gis.read.table.cells import Floats, Mask, Texts, is_blank, texts_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.findings import Finding
