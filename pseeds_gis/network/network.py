@@ -66,7 +66,7 @@ class Network:
 
     def __post_init__(self) -> None:
         if lacking := {
-            k: v for k, v in (LEFT_OUT | DECISIONS["customers"]).items() if k not in self.customers
+            k: v for k, v in {**LEFT_OUT, **DECISIONS["customers"]}.items() if k not in self.customers
         }:
             object.__setattr__(self, "customers", _filled(self.customers, lacking))  # as they were read
 

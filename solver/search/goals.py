@@ -96,11 +96,8 @@ class OffGrid:
     def may_beat(self, best: Evaluation, choices: Bools, least_prices: Floats) -> Iterator[int]:
         """The rows of the choices that could cost less in all, cheapest first."""
         total = least_prices + self.cost * (self.optional & ~choices).sum(axis=1)
-        return iter(
-            np.argsort(total, kind="stable")[
-                : (total < -self.merit(best.served, best.total)[-1]).sum()
-            ].tolist()
-        )
+        count = (total < -self.merit(best.served, best.total)[-1]).sum()
+        yield from np.argsort(total, kind="stable")[:count].tolist()
 
     def among(self, customers: Ints) -> "OffGrid":
         return replace(self, optional=self.optional[customers])

@@ -57,7 +57,7 @@ def _levels(customers: Bools, priority: Floats) -> list[Ints]:
 
 def ranked(works: Works, optional: Bools, connected: Bools) -> Ranking:
     """So that each group brings the most customers for its money."""
-    purse, order, spent, each = _Purse(works, connected & works.offered), [], [], []
+    purse, order, spent, each = _Purse(works, connected & works.offered), [], list[float](), []
     for group, price in _groups(purse, np.flatnonzero(optional & works.offered)):
         order += group
         spent += map(purse.pay, group)

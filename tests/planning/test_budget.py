@@ -4,6 +4,7 @@ from itertools import product
 
 import geopandas as gpd
 import numpy as np
+import openpyxl
 import pandas as pd
 import pyogrio
 import pytest
@@ -11,6 +12,7 @@ from shapely import LineString, Point
 
 import pseeds_gis
 from pseeds_gis.cli.report import shortfalls
+from testbed.pdf_pages import read_pages
 from tests.cli.village import CRS, X, Y
 from tests.planning.assess.checks import assert_sound
 
@@ -118,6 +120,17 @@ def test_each_customer_has_its_share_of_the_investment(everyone):
     assert cost["farm0"] == pytest.approx(sum(own), rel=0.05) and supplied(everyone, "grid") == set(
         cost.index
     )
+
+
+def test_the_report_and_the_workbook_have_the_curve(everyone, tmp_path):
+    curve = everyone.summary["budget_curve"]
+    assert [point["customers"] for point in curve] == list(range(9))
+    book, report = (everyone.export(kind, tmp_path)[0] for kind in ("xlsx", "pdf"))
+    sheet = openpyxl.load_workbook(book)["Customers against money"]
+    assert [row[:2] for row in sheet.values][1:] == [(p["investment"], p["customers"]) for p in curve]
+    assert len(sheet._charts) == 1
+    page = next(page.text for page in read_pages(report) if "An estimate" in page.text)
+    assert f"{curve[7]['investment']:,.0f}" in page and "This plan" in page
 
 
 @pytest.mark.slow

@@ -1,5 +1,7 @@
 """How each customer is supplied, and what that costs: on the grid, waiting for it, or off it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -26,7 +28,7 @@ def is_off_grid(outcome: Outcome) -> Bools:
     return bools(outcome.network.customers["left_out"] == OFF_GRID) & (outcome.customer_nodes < 0)
 
 
-def supply_fields(outcome: Outcome, cost: Floats) -> dict[str, object]:
+def supply_fields(outcome: Outcome, cost: Floats) -> dict[str, Any]:
     supply = np.select([outcome.evaluation.served, is_off_grid(outcome)], ["grid", OFF_GRID], WAITS)
     return {
         "priority": outcome.network.customers["priority"].to_numpy(float),

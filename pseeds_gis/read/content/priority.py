@@ -21,7 +21,7 @@ def priorities(sheet: Sheet) -> Floats:
     sheet.note_cells(
         say.PRIORITY_UNKNOWN, "priority", np.isnan(values) & ~pd.Series(texts).duplicated().to_numpy()
     )
-    return np.nan_to_num(values)
+    return np.where(np.isnan(values), 0.0, values)
 
 
 def _priority(text: str) -> float:
