@@ -25,19 +25,28 @@ def with_jobs(today: pseeds_gis.Plan, mended: Path, jobs: pd.DataFrame, folder: 
     shutil.copytree(mended, folder, dirs_exist_ok=True)
     plan = pseeds_gis.load(mended)
     for layer, features in plan.works.drop(index=jobs.index).groupby("layer")["feature"]:
-        key, table, before = _KEYS[layer], plan.layers[layer], today.layers[layer]
-        undone = table["fuse_id" if layer == "fuses" else key].isin(features)
-        back = before[before[key].isin(table[key][undone])]
-        if layer == "transformers":  # one that was moved takes its row back with it
-            moved = table[undone & (table["action"] == "relocate")]
-            places = (
-                before.set_index("node_id").loc[moved["moved_from"], ["geometry", "tap_pu"]].reset_index()
-            )
-            moved = moved.assign(**{name: places[name].to_numpy() for name in places})
-            back = pd.concat([back[~back["node_id"].isin(moved["node_id"])], moved])
-        edited = gpd.GeoDataFrame(pd.concat([table[~undone], back], ignore_index=True), crs=table.crs)
-        edited.to_file(folder / "plan.gpkg", layer=layer, geometry_type=LAYERS[layer].geometry)
+        if layer != "fuses":
+            _undo(today, plan, layer, plan.layers[layer][_KEYS[layer]].isin(features), folder)
+    found = pseeds_gis.evaluate(folder)
+    # An edit has the fuses of its circuit chosen again, so they are undone last.
+    wanted = plan.fuses["line_id"][plan.fuses["fuse_id"].isin(jobs["feature"][jobs["layer"] == "fuses"])]
+    unwanted = (found.fuses["action"] != "keep") & ~found.fuses["line_id"].isin(wanted)
+    if not unwanted.any():
+        return found
+    _undo(today, found, "fuses", unwanted, found.write(folder, overwrite=True))
     return pseeds_gis.evaluate(folder)
+
+
+def _undo(today: pseeds_gis.Plan, plan: pseeds_gis.Plan, layer: str, rows: pd.Series, folder: Path) -> None:
+    key, table, before = _KEYS[layer], plan.layers[layer], today.layers[layer]
+    back = before[before[key].isin(table[key][rows])]
+    if layer == "transformers":  # one that was moved takes its row back with it
+        moved = table[rows & (table["action"] == "relocate")]
+        places = before.set_index("node_id").loc[moved["moved_from"], ["geometry", "tap_pu"]].reset_index()
+        moved = moved.assign(**{name: places[name].to_numpy() for name in places})
+        back = pd.concat([back[~back["node_id"].isin(moved["node_id"])], moved])
+    edited = gpd.GeoDataFrame(pd.concat([table[~rows], back], ignore_index=True), crs=table.crs)
+    edited.to_file(folder / "plan.gpkg", layer=layer, geometry_type=LAYERS[layer].geometry)
 
 
 def breaches(plan: pseeds_gis.Plan) -> set[tuple[str, str]]:

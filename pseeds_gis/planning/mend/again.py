@@ -11,7 +11,7 @@ from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.schema.messages import mending as say
 from pseeds_gis.study.inputs import as_it_is, taken_down_if_idle
 from pseeds_gis.study.study import Study
-from solver.search.held.designs import mixed
+from solver.search.held.designs import mixed, spans_at
 
 
 def ready_to_mend(study: Study) -> Study:
@@ -53,7 +53,7 @@ def unmended(start: Outcome, study: Study) -> Outcome:
     undone = ~np.isin(names, sorted(kept))
     taken = {
         "nodes": undone,
-        "sections": undone[network.ends].all(axis=1),
+        "sections": ~spans_at(start.problem, ~undone),
         "customers": pick(undone, at, False),
     }
     found = start.with_design(mixed(start.design, today.design, **taken)).network

@@ -36,7 +36,8 @@ def affected_customers(outcome: Outcome) -> Bools:
     while (further := pick(felt, result.parent, False) & ~felt).any():
         felt |= further
     rows = [breach.index for breach, is_own in zip(result.violations, own, strict=True) if is_own]
-    return (pick(felt, outcome.customer_nodes, False) | mask_of(rows, len(result.served))) & result.served
+    affected: Bools = pick(felt, outcome.customer_nodes, False) | mask_of(rows, len(result.served))
+    return affected & result.served
 
 
 def not_in(outcome: Outcome, other: Outcome) -> Bools:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pseeds_gis.network.arrays import Bools, bools, floats
+from pseeds_gis.network.arrays import Bools, bools
 from pseeds_gis.network.sources import has_source
 from pseeds_gis.network.today import connected_today, phases_on_record
 from pseeds_gis.planning.holds import holds_of
@@ -56,5 +56,5 @@ def _taps(outcome: Outcome) -> Taps:
         pu=taps_allowed(settings),
         cost=settings.costs.tap_change,
         held=bools(nodes["given_tap_pu"].notna()) | has_source(outcome.network),
-        put_up_pu=np.zeros(len(nodes)) if drop_pu is None else nearest_taps(100 * floats(drop_pu), settings),
+        put_up_pu=np.zeros(len(nodes)) if drop_pu is None else nearest_taps(100 * drop_pu, settings),
     )

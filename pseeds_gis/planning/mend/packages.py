@@ -12,7 +12,7 @@ from pseeds_gis.planning.mend.breaches import breach_nodes, broken_circuits, not
 from pseeds_gis.planning.outcome import Outcome
 from solver.design import INVESTMENT_TERMS
 from solver.problem import ANY_FUSE
-from solver.search.held.designs import mixed
+from solver.search.held.designs import mixed, spans_at
 
 #: The columns of the nodes that go with a transformer.
 _OF_UNIT = ("given_tap_pu", "tap_pu", "mend_tap_pu")
@@ -97,11 +97,22 @@ class Packages:
         return np.column_stack([rows, rows[first[pole]]])
 
     def _shared_unit(self, group: Ints) -> tuple[int, int] | None:
-        """A group that needs a transformer which the stock lacks, and another that takes one down."""
-        more = self._more_units(group, len(group) and int(group.max()) + 1)
-        for kind in np.flatnonzero((more.clip(0).sum(axis=0) > self.stock) & (more < 0).any(axis=0)):
-            return int(more[:, kind].argmax()), int(more[:, kind].argmin())
-        return None
+        """A group that needs a transformer which the stock lacks, and another that takes one down.
+
+        Two that swap come first, and then the smallest, so that no package is larger than it must be.
+        """
+        labels, first = np.unique(group[self.changed_units], return_index=True)
+        more = self._more_units(group, int(group.max(initial=0)) + 1)[labels]
+        more = more[:, more.clip(0).sum(axis=0) > self.stock]
+        handed = np.minimum(more.clip(0)[:, None], (-more).clip(0)).sum(axis=2)
+        needs, gives = np.nonzero(handed)
+        if not len(needs):
+            return None
+        nodes, circuits = self.start.problem.nodes, np.bincount(group[self.mended.network.has_unit])[labels]
+        place = (nodes.x_m + 1j * nodes.y_m)[self.changed_units][first]
+        apart_m, size = abs(place[needs] - place[gives]), circuits[needs] + circuits[gives]
+        best = np.lexsort((apart_m, size, -(handed + handed.T)[needs, gives]))[0]
+        return int(labels[needs[best]]), int(labels[gives[best]])
 
     def _more_units(self, group: Ints, count: int) -> Ints:
         """By group and type, how many more are in service."""
@@ -140,7 +151,7 @@ class Packages:
         """The start with those packages. The nodes of every package bear its name, chosen or not."""
         start, mended = self.start, self.mended
         nodes, customers = pick(chosen, self.of_node, False), pick(chosen, self.of_customer, False)
-        spans = nodes[start.network.ends].all(axis=1)
+        spans = ~spans_at(start.problem, ~nodes)
         design = mixed(start.design, mended.design, nodes=nodes, sections=spans, customers=customers)
         network = start.with_design(design).network
         columns = {

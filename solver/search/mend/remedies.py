@@ -66,7 +66,7 @@ def phase_changes(state: State, tree: Tree) -> Iterator[Remedy]:
     uneven_a = np.ptp(load_a, axis=1)
     for row in np.argsort(-uneven_a, kind="stable")[:_CUSTOMERS_TRIED].tolist():
         customer = int(customers[free][row])
-        seen = {}
+        seen: dict[tuple[float, ...], int] = {}
         for order in (int(state.now[PHASES][customer]), *range(len(PERMUTATIONS))):
             seen.setdefault((*load_a[row, PERMUTATIONS[order]], *wired[row, PERMUTATIONS[order]]), order)
         yield from (fixed({(PHASES, customer): order}) for order in list(seen.values())[1:])
