@@ -26,6 +26,7 @@ PARTS = {
     "budget": ("budget", "run"),
     "readings-replay": ("readings", "replay"),
     "readings-memory": ("readings", "memory"),
+    "mend": ("mend", "run"),
     "again": ("again", "run"),
     "rules-hold": ("rules", "referee"),
     "rules-price": ("rules", "prices"),

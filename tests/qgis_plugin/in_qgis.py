@@ -147,6 +147,13 @@ def loaded(name):
     return next(layer for layer in loaded_layers() if layer.name() == name)
 
 
+def mend_within_a_budget():
+    project = str(BARRIO.with_name("barrio_expansion") / "project.toml")
+    done = run("pseeds:mend", "mended", PROJECT=project, BUDGET=1000, LOAD=True)
+    rules = loaded("packages").renderer().rootRule().children()
+    return {"mend": done, "package styles": [rule.label() for rule in rules]}
+
+
 def answer_a_request():
     houses = loaded("customers")
     place = next(houses.getFeatures()).geometry().asPoint()
@@ -217,6 +224,7 @@ def main():
     report["village"] = run(
         "pseeds:plan", "mi año", PRESET=1, SEED=3, EFFORT=0.05, SETTINGS=settings, **layers
     )
+    report.update(mend_within_a_budget())
     report["check"] = run("pseeds:check", "check", PRESET=leading, **layers)
     report["refused"] = run("pseeds:check", "refused", SETTINGS="graph.max_span=3", **layers)
     report["cancelled"] = run("pseeds:plan", "cancelled", "Building the graph", TIME_LIMIT=300, **layers)

@@ -41,6 +41,7 @@ def test_the_zip_installs_the_algorithms(report):
         "connect",
         "evaluate",
         "export",
+        "mend",
         "plan",
         "searchagain",
         "setup",
@@ -84,6 +85,13 @@ def test_the_plan_is_loaded_styled_and_draws(report, scratch):
     pixels = imread(scratch / "plan.png")[..., :3].reshape(-1, 3)
     assert (pixels < 0.95).any(axis=1).mean() > 0.02
     assert len(np.unique(pixels.round(1), axis=0)) > 10
+
+
+def test_mend_keeps_to_its_budget_and_loads_the_packages_with_their_style(report, scratch):
+    summary = summary_of(scratch / "mended")
+    assert (summary["mend"]["packages"], summary["mend"]["chosen"]) == (2, 1)
+    assert summary["cost"]["investment"] <= 1000
+    assert report["package styles"] == ["Package of work", "Package that waits for more money"]
 
 
 def test_evaluate_measures_a_plan_but_not_unsaved_edits(report):
