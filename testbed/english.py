@@ -4,6 +4,7 @@ This knows nothing of how a text gets translated. It reads the files back, and r
 neither in a Spanish sentence of the catalogue nor a name, so it finds the text that never became a Phrase.
 """
 
+import csv
 import json
 import re
 import sqlite3
@@ -24,6 +25,7 @@ from pseeds_gis.schema import messages
 from pseeds_gis.schema.language import language
 from pseeds_gis.schema.plan_layers import LAYERS
 from testbed.pdf_pages import read_pages
+from testbed.phrases import SOURCE
 
 #: What is typed as it stands: quotations, codes in brackets, options, and anything with a digit, a dot
 #: inside, a slash, a hyphen or an underscore.
@@ -48,7 +50,17 @@ def english_in(texts: Iterable[str], names: Iterable[str] = ()) -> dict[str, str
 
 
 def _words(text: str) -> list[str]:
-    return _WORD.findall(_TYPED.sub(" ", text))
+    return _WORD.findall(_TYPED.sub(" ", _products().sub(" ", text)))
+
+
+@cache
+def _products() -> re.Pattern[str]:
+    """The built-in cables and poles, whose names are keys in the layers."""
+    files = (file for file in SOURCE.glob("presets/**/*.csv") if file.stem != "materials")
+    names = {
+        row.get("name") for file in files for row in csv.DictReader(file.read_text("utf-8").splitlines())
+    }
+    return re.compile("|".join(map(re.escape, sorted(filter(None, names), key=len, reverse=True))))
 
 
 @cache

@@ -9,8 +9,8 @@ from tests.cli.village import QUICK, X, Y, customers, write_village
 from tests.planning.mend.street import Circuit, even, layers
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("languages")]
-#: The names of the presets' products, and a word of the name of a CRS.
-NAMES = ("Triplex Quadruplex Duplex Covered split home", "zone")
+#: A built-in curve, and a word in the name of the CRS.
+NAMES = ("home", "zone")
 
 
 def greenfield(folder):
@@ -82,8 +82,9 @@ def test_the_workbooks_and_the_reports(run):
     assert [pair for file in reports for page in english.read_pages(file) for pair in page.overlaps()] == []
 
 
-def test_the_map(run, browser):
-    texts = list(english.page_texts(browser, run[0] / "map.html"))
+@pytest.mark.parametrize("scene", ["greenfield", "mended"])
+def test_the_map(runs, scene, browser):
+    texts = list(english.page_texts(browser, runs[scene][0] / "map.html"))
     assert len(texts) > 150
     assert english_in(texts, NAMES) == {}
 
