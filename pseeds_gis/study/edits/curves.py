@@ -17,8 +17,9 @@ def apply_curves(draft: Draft, rows: Rows, who: Ints, reloaded: Bools) -> None:
     """A customer whose demand came from its energy keeps that energy, unless a demand is typed too."""
     customers, added, stored = draft.customers, rows.was < 0, draft.record.network.curves
     curves = stored or built_in_curves()
-    for customer in who[reloaded & (who >= 0)].tolist():
-        customers["kwh_year"][customer] = np.nan
+    if stored or draft.settings.demand.curve or rows.changed("curve").any():
+        for customer in who[reloaded & (who >= 0)].tolist():
+            customers["kwh_year"][customer] = np.nan
     edited = np.flatnonzero((rows.changed("curve") | added) & (who >= 0))
     typed = texts_of(rows.now["curve"])[edited]
     lamps = customers.array("lighting")[who[edited]]
