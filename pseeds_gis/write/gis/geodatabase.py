@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write.gis.contents import tables_of
 from pseeds_gis.write.gis.names import NameRules
@@ -34,7 +35,7 @@ _LAYERS, _COLUMNS = NameRules(160, _spelled), NameRules(64, _spelled)
 
 def write(plan: PlanData, path: Path) -> None:
     tables = [_with_short_integers(table) for table in tables_of(plan)]
-    tables = fitted(tables, "A geodatabase", _LAYERS, _COLUMNS)
+    tables = fitted(tables, Phrase("A geodatabase"), _LAYERS, _COLUMNS)
     for table in tables:
         key, shape = _COLUMNS.fitted(["OBJECTID", "SHAPE"], table.cells.columns)
         options: dict[str, Any] = {"layer_options": {"FID": key, "GEOMETRY_NAME": shape}}

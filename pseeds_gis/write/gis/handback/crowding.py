@@ -22,6 +22,9 @@ class Crowding:
         self.rewired = [line for line in lines if self._is_rewired(line)]
         gone = [old for name, old in books.old_lines.items() if name not in books.lines]
         self.touched = {node for line in (*self.rewired, *gone) for node in (line.from_node, line.to_node)}
+        restrung = {line.to_node for line in lines if line.action == "replace"}
+        #: The circuits in which any line has changed.
+        self.circuits = {books.nodes[n].trafo_id for n in self.touched | restrung if n in books.nodes} - {""}
 
     def _is_rewired(self, line: Row) -> bool:
         old = self.books.old_lines.get(line.line_id)
@@ -46,6 +49,12 @@ class Crowding:
         """Whether it shares its pole with another, and the lines there have changed."""
         others = self.nodes_on_pole(node)
         return bool(others) and not self.touched.isdisjoint([node, *others])
+
+    def is_contested(self, node: str) -> bool:
+        """Whether the readers might now prefer another node of its pole, by the whole way there."""
+        others = self.nodes_on_pole(node)
+        circuits = {self.books.nodes[other].trafo_id for other in (node, *others)}
+        return self.is_stirred(node) or bool(others and circuits & self.circuits)
 
     def has_rival(self, shape: shapely.Geometry, node: str) -> bool:
         """Whether something that found `node` by distance might now find another."""

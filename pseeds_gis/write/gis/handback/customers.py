@@ -136,12 +136,12 @@ def _connect(
         change.put({"at_node": ""})
     if meter or (not moved and (names_node or cell_text(change.cell("at_node")))):
         return
+    contested = crowding.is_contested(node) or (old is not None and old.phases != customer.phases)
+    unclear = (moved or contested) and not _is_plain_on_pole(change, node, books, crowding)
     if cell_text(change.cell("pole_id")):
-        doubtful = (moved or crowding.is_stirred(node)) and not _is_plain_on_pole(
-            change, node, books, crowding
-        )
+        doubtful = unclear
     else:
-        doubtful = moved or crowding.has_rival(shape, node)
+        doubtful = moved or unclear or crowding.has_rival(shape, node)
         if doubtful and books.pole_of(node) and not names_node and not crowding.nodes_on_pole(node):
             change.put({"pole_id": books.pole_of(node)}, need=not ledger.owns("node_id"))
             books.attached.add(node)

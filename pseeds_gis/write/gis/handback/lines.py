@@ -28,9 +28,6 @@ class Lines:
         #: The plan's lines that are rows of their own afterwards, to the id of that row in the layers.
         self.rows: dict[str, str] = {}
         self._needed: dict[tuple[object, ...], set[str]] = {}
-        self._stirred = {books.nodes[node].trafo_id for node in crowding.touched if node in books.nodes} - {
-            ""
-        }
         for ledger in books.of_role("existing_lines"):
             _find_circuit_column(ledger, books)
 
@@ -118,7 +115,7 @@ class Lines:
         # One that the readers only took to be open, in a loop, might be another once the circuit changes.
         circuits = {self.books.nodes[end].trafo_id for end in (line.from_node, line.to_node)}
         unsaid = not (read.open or old.line_id in self.switches) and old.phases != ""
-        return bool(old.live or (unsaid and circuits & self._stirred))
+        return bool(old.live or (unsaid and circuits & self.crowding.circuits))
 
     def _edit(self, change: Change, read: Row, old: Row, line: Row, *, is_piece: bool) -> None:
         books = self.books
