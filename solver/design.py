@@ -135,7 +135,7 @@ class Evaluation:
     dip_pct: Floats = field(default_factory=_none)  #: the deepest that another's motor gives it
     caused_dip_pct: Floats = field(default_factory=_none)  #: the deepest that its motor gives another
     own_dip_pct: Floats = field(default_factory=_none)  #: that which its motor gives itself
-    #: Per node: its source is too weak for any fuse that carries its feeder's load, so `fault_need_a` is NaN.
+    #: Per node: no fuse protects its feeder, since the source is too weak. Then `fault_need_a` is NaN.
     needs_breaker: Bools = field(default_factory=_none)
     unit_kw: Floats = field(default_factory=_none)  #: per node, the most that its unit gives at its terminals
     unit_kvar: Floats = field(default_factory=_none)  #: at that time
@@ -147,6 +147,7 @@ class Evaluation:
     watch: Ints = field(
         default_factory=_none
     )  #: per customer, a case in which its circuit is near one, or -1
+    own_source: Bools = field(default_factory=_none)  #: per node: its unit is a generator or an inverter
 
     @property
     def investment(self) -> float:

@@ -19,7 +19,7 @@ from solver.model.steps import LANES
 from solver.model.systems import PHASES, phase_columns
 from solver.model.topology import trace
 from solver.native.jit import interpreted
-from solver.problem import ALL_PHASES, Floats, Ints, Problem
+from solver.problem import ALL_PHASES, TRANSFORMER, Floats, Ints, Problem
 from solver.readings import Readings, lay_out_design, measure_all
 from solver.validate import validate
 
@@ -39,6 +39,7 @@ def evaluate_packed(problem: Problem, grid: Grid, design: Design) -> Evaluation:
         terms={},
         violations=(),
         root=trees.root,
+        own_source=np.r_[grid.units["kind"] != TRANSFORMER, False][design.transformer],
         parent=trees.parent,
         feeder=trees.feeder,
         annuity=problem.economics.annuity,

@@ -208,6 +208,11 @@ TRANSFORMERS = Layer(
         Field(
             "peak_kw", nan, "Peak", "kW", 1, "The most that it gives at one time, at its LV terminals", _SHOWN
         ),
+        replace(
+            Field("fails_in", nan, "Breaks a limit in", "years", use=_SHOWN | REPORT, short="Fails in"),
+            meaning="[As demand grows](rules.md#when-a-circuit-fails). 0 is today, and NULL is far off",
+            compared=Compared("first_failure_years", "First circuit to break a limit", "min"),
+        ),
         Field("peak_at", "", "Time of the peak", meaning="With [load curves](demand.md)", use=_MAPPED),
         replace(
             Field("wind_pct", nan, "Worst winding", "%", 1, "Its current, over its rated current", _SHOWN),

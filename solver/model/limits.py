@@ -6,16 +6,18 @@ from typing import NamedTuple
 from solver.model.circuit import Circuit
 from solver.model.grid import no_load_pu
 from solver.model.motors import add_dips, source_dip_pu
-from solver.model.systems import PHASES, fits, highest, lowest, phase_max
+from solver.model.systems import PHASES, fits, highest, lowest, phase_max, phase_sum
 from solver.native.bundle import Row, record
 from solver.native.jit import kernel
 from solver.native.quad import Quad, get, larger, square_root
-from solver.problem import ALL_PHASES
+from solver.problem import ALL_PHASES, TRANSFORMER
 
 LIMIT = record(weight="f8", excess="f8")
 BREACH = record(value="f8", bound="f8", limit="i4", row="i4")
 #: Less current than this is rounding.
 _NO_CURRENT_A = 1e-6
+#: The excess of a source that only its losses overload.
+_LEAST_OVERLOAD = 0.01
 
 
 class Limit(NamedTuple):
@@ -186,15 +188,13 @@ def breaks_telescope(circuit: Circuit, k: int) -> bool:
 def _check_unit(circuit: Circuit) -> None:
     grid, head, first = circuit.grid, circuit.head, circuit.buses[0]
     unit, model = grid.units[head.unit], grid.model
-    at_most(
-        circuit,
-        TRANSFORMER_OVERLOAD,
-        first.node,
-        head.total_a / unit.capacity_a + head.safety,
-        model.max_loading,
-    )
-    winding = winding_loading(unit, square_root(get(first.duty_a2)))
-    at_most(circuit, WINDING_OVERLOAD, first.node, winding + head.safety, model.max_winding)
+    loading = head.total_a / unit.capacity_a + head.safety
+    winding = winding_loading(unit, square_root(get(first.duty_a2))) + head.safety
+    if unit.kind == TRANSFORMER:
+        at_most(circuit, TRANSFORMER_OVERLOAD, first.node, loading, model.max_loading)
+        at_most(circuit, WINDING_OVERLOAD, first.node, winding, model.max_winding)
+    else:
+        _check_own_source(circuit, loading, winding)
     # A unit of another voltage that nobody needs breaks no limit, but no search may put it up.
     misfits = (
         0.0
@@ -205,6 +205,25 @@ def _check_unit(circuit: Circuit) -> None:
         load = circuit.loads[k]
         misfits += (load.phases | grid.customers[load.customer].needs) & ~unit.supplies != 0
     at_most(circuit, WRONG_SUPPLY, first.node, misfits, 0.0)
+
+
+@kernel
+def _check_own_source(circuit: Circuit, loading: float, winding: float) -> None:
+    """Nothing can replace it. So its excess goes by nominal currents, which only its customers and their
+    phases change: by true ones, a search would buy the largest cable everywhere for a trace less."""
+    first, model, unit = circuit.buses[0], circuit.grid.model, circuit.grid.units[circuit.head.unit]
+    scale = unit.current_scale * model.coincidence
+    mean_a, variance = get(first.flow_a) * scale, get(first.variance) * (scale * scale * model.random)
+    mean = phase_sum(mean_a) / unit.capacity_a
+    if loading > model.max_loading:
+        excess = _LEAST_OVERLOAD + max(mean - model.max_loading, 0.0)
+        _breach(circuit, TRANSFORMER_OVERLOAD, first.node, loading, model.max_loading, excess)
+    if winding > model.max_winding:
+        nominal = mean + model.risk_z * sqrt(phase_sum(variance) / (unit.capacity_a * unit.winding_a))
+        if nominal < model.max_winding:  # on even phases, so balancing them is worth its price
+            nominal = winding_loading(unit, mean_a + square_root(variance) * model.risk_z)
+        excess = _LEAST_OVERLOAD + max(nominal - model.max_winding, 0.0)
+        _breach(circuit, WINDING_OVERLOAD, first.node, winding, model.max_winding, excess)
 
 
 @kernel

@@ -98,12 +98,17 @@ def place_fuses(circuit: Circuit) -> None:
 
 @kernel
 def _needs_breaker(circuit: Circuit, first: Row) -> bool:
-    """Whether the source is too weak to blow any fuse that carries this feeder's load, whatever its lines."""
+    """Whether no fuse reaches all of this feeder, from a source too weak for one that carries its whole load.
+
+    It goes by the whole load, or a search would split that among smaller fuses and buy cable to blow them.
+    """
     grid, most_a = circuit.grid, circuit.grid.units[circuit.head.unit].most_need_a
     if most_a == inf:
         return False
-    fuse = grid.fuses[least_fuse(grid, grid.sections[first.section], fuse_duty_a(circuit, first))]
-    return bool(fuse.need_a > most_a)
+    section = grid.sections[first.section]
+    whole = grid.fuses[least_fuse(grid, section, fuse_duty_a(circuit, circuit.buses[0]))]
+    own = grid.fuses[least_fuse(grid, section, fuse_duty_a(circuit, first))]
+    return bool(whole.need_a > most_a and own.need_a > first.least_fault_a)
 
 
 @kernel

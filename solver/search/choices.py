@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.design import Evaluation
+from solver.design import Evaluation, Violation
 from solver.model.costs import FORBIDDEN
 from solver.model.grid import Grid
 from solver.model.topology import parts
@@ -12,6 +12,7 @@ from solver.problem import plain_sum
 
 #: A kind of cable too many weighs less than any broken limit.
 KIND_BREACH = 1e-5
+_OVERLOADS = ("transformer_overload", "winding_overload")
 
 
 def searchable(grid: Grid) -> Grid:
@@ -41,7 +42,11 @@ def typical_current_ratio(grid: Grid) -> float:
 
 def rank(result: Evaluation) -> tuple[int, float, float]:
     """Orders plans: by customers left out, then by how far they break the limits, then by cost."""
-    breach = plain_sum(
-        0.01 + abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0) for fault in result.violations
-    )
+    breach = plain_sum(0.01 + how_far(fault, result) for fault in result.violations)
     return int((~result.served).sum()), breach + KIND_BREACH * result.excess_kinds, result.total
+
+
+def how_far(fault: Violation, result: Evaluation) -> float:
+    """Lines change the overload of a generator or an inverter by a trace, which is not worth their cost."""
+    share = abs(fault.value - fault.limit) / (abs(fault.limit) or 1.0)
+    return round(share, 1) if fault.kind in _OVERLOADS and result.own_source[fault.index] else share

@@ -79,7 +79,7 @@ SITED_SOURCE_UNBUILT = TOPIC.warning(
     "that plan's transformers.",
 )
 _WEAK = (
-    "The source feeds a fault with at most {feed_a:,.0f} A, too little to blow a fuse that carries the load, "
+    "The source feeds a fault with at most {feed_a:,.0f} A, too little to blow a fuse that carries its load, "
     "whatever the cable. "
 )
 _UNPRICED = " The plan's fuses there guard against overload only, and these devices are not in the bill."

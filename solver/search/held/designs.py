@@ -10,7 +10,7 @@ from solver.arrays import components, pick
 from solver.design import Design, Evaluation
 from solver.evaluation import evaluate
 from solver.problem import ANY_FUSE, SPLIT_PHASE, Bools, Ints, Problem
-from solver.search.choices import KIND_BREACH
+from solver.search.choices import KIND_BREACH, how_far
 
 #: Each decision of a design, the table of the problem that it is made for, and its value if left open.
 _DECISIONS: dict[str, tuple[str, Any]] = {
@@ -58,7 +58,7 @@ def pruned(problem: Problem, primary: Bools, kept_nodes: Bools) -> Bools:
 
 def shortfall(result: Evaluation) -> tuple[int, float]:
     """How far a design is from acceptable: the customers left out, then the limits broken and by how much."""
-    excess = [abs(v.value - v.limit) / abs(v.limit) if v.limit else 0.0 for v in result.violations]
+    excess = [how_far(v, result) if v.limit else 0.0 for v in result.violations]
     breach = float((1 + np.nan_to_num(excess, posinf=1e6)).sum()) + KIND_BREACH * result.excess_kinds
     return int((~result.served).sum()), round(breach, 6)
 

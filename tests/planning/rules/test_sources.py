@@ -157,6 +157,16 @@ def test_a_mini_grid_is_planned_from_a_point(tmp_path, preset, role, kind):
 
 
 @pytest.mark.slow
+def test_no_cable_is_bought_to_ease_a_source_that_is_too_small():
+    settings = {"preset": "overhead-400", "network.fault_rule": "off"}
+    small, enough = (
+        village.plan_village(settings, sites=village.source("generator", kva)) for kva in (30, 100)
+    )
+    assert feeder.found(small, "transformer_overload") and enough.summary["feasible"]
+    assert small.summary["cost"]["total"] < 1.15 * enough.summary["cost"]["total"]
+
+
+@pytest.mark.slow
 def test_a_mini_grid_is_searched_again_and_built_on_and_buys_no_cable_for_a_hopeless_start(tmp_path):
     settings, given = {"preset": "overhead-400"}, {"sites": village.source("generator", 100)}
     plan = village.plan_village(settings, 15.0, **given)

@@ -9,6 +9,7 @@ from pseeds_gis.network.arrays import objects, pick
 from pseeds_gis.network.phases import PHASE_NAMES, phase_masks
 from pseeds_gis.network.rows import rows_of
 from pseeds_gis.planning.assess.days import peak_times
+from pseeds_gis.planning.assess.lifetimes import fails_in
 from pseeds_gis.planning.assess.primary import unit_fields
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.owned import old_taps_pu
@@ -55,6 +56,7 @@ def transformers(outcome: Outcome) -> gpd.GeoDataFrame:
         load_w=types.load_loss_w[shown],
         load_pct=np.where(serving, result.unit_load_pct[rows], np.nan),
         peak_kw=result.unit_kw[rows],
+        fails_in=fails_in(outcome)[rows],
         peak_at=peak_times(outcome)[rows],
         wind_pct=np.where(serving, result.winding_pct[rows], np.nan),
         unbal_pct=np.where(serving, result.unit_unbalance_pct[rows], np.nan),
