@@ -41,7 +41,7 @@ class MapSettings(Section):
     """Credit for the input data, shown on the map: "© OpenStreetMap contributors", for example."""
     colour_by: Literal[
         "auto", "circuit", "voltage", "loading", "risk", "winding", "fault", "spare", "spare_pv", "conductor",
-        "phase", "system", "phase_count", "service", "action",
+        "phase", "system", "phase_count", "service", "action", "strength",
     ] = "auto"  # fmt: skip
     """The first colouring; `auto` is the drop for `evaluate`, action for a reinforcement, else circuit."""
     base_maps: tuple[BaseMap, ...] = ()

@@ -10,8 +10,20 @@ function comparisonSymbols() {
   const changed = (symbol, own) => ({ ...symbol, ...PLAIN, variants: undefined, ...CHANGED, ...own });
   return {
     ...SYMBOLS,
-    lines: { ...lines, noun: undefined, id: undefined, variants: undefined, label: say("The rest of the network") },
-    transformers: { ...transformers, noun: undefined, id: undefined, keyed: false, label: say("The rest of the network") },
+    lines: {
+      ...lines,
+      noun: undefined,
+      id: undefined,
+      variants: undefined,
+      label: say("The rest of the network"),
+    },
+    transformers: {
+      ...transformers,
+      noun: undefined,
+      id: undefined,
+      keyed: false,
+      label: say("The rest of the network"),
+    },
     changed_mv_lines: changed(mv, { label: say("MV lines"), noun: say("MV line") }),
     changed_lv_lines: changed(lines, { variants: [GONE_LINE] }),
     changed_customers: changed(customers, { size: [1.7, 1.2, 4.5], fanned: false }),
@@ -21,15 +33,24 @@ function comparisonSymbols() {
 }
 
 const kindsOf = (change) => fieldOf(change, "kinds").split(" ");
-const kindWords = (change) => kindsOf(change).map((kind) => STYLES.CHANGES[kind].label).join(" · ");
-const changeWords = (change) => el("p", { id: "change" }, `${kindWords(change)}: ${fieldOf(change, "detail")}`);
+const kindWords = (change) =>
+  kindsOf(change)
+    .map((kind) => STYLES.CHANGES[kind].label)
+    .join(" · ");
+const changeWords = (change) =>
+  el("p", { id: "change" }, `${kindWords(change)}: ${fieldOf(change, "detail")}`);
 
 function changesPage(viewer) {
   const item = (change) =>
-    entry("change", shortNameOf(change), "", fieldOf(change, "detail"), () => viewer.goTo(change, { keepPage: true }));
+    entry("change", shortNameOf(change), "", fieldOf(change, "detail"), () =>
+      viewer.goTo(change, { keepPage: true }),
+    );
   const group = (changes, kind) => {
     const alike = changes.filter((change) => kindsOf(change).includes(kind));
-    const summary = [el("span", {}, STYLES.CHANGES[kind].label), el("span", { class: "count" }, figure(alike.length))];
+    const summary = [
+      el("span", {}, STYLES.CHANGES[kind].label),
+      el("span", { class: "count" }, figure(alike.length)),
+    ];
     return alike.length > 0 && folding(summary, () => pagedList(alike, item, 40));
   };
   const layers = ["transformers", "lv_lines", "mv_lines", "poles", "customers"]
@@ -54,11 +75,21 @@ const PAGE = {
 
   tabs() {
     const figures = byId("figures");
-    return [["summary", say("Summary"), () => figures], ["changes", say("Changes"), changesPage]];
+    return [
+      ["summary", say("Summary"), () => figures],
+      ["changes", say("Changes"), changesPage],
+    ];
   },
 
   details(viewer, { feature }, others) {
     const place = rowsTable(placeRows(viewer, placeOf(feature)));
-    return selectedPage(viewer, shortNameOf(feature), changeWords(feature), place, wholeId(feature), alsoHere(viewer, feature, others));
+    return selectedPage(
+      viewer,
+      shortNameOf(feature),
+      changeWords(feature),
+      place,
+      wholeId(feature),
+      alsoHere(viewer, feature, others),
+    );
   },
 };

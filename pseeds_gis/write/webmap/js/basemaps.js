@@ -31,7 +31,10 @@ function tileLayer(viewer, base) {
     drawOverTiles(viewer, arrived);
     if (!ended.some((tile) => failed.has(tile))) tell(base.caution);
     else if (arrived) tell(say("Part of the base map {name} did not load.", base));
-    else tell(say("The base map {name} did not load. Its server may be out of reach, or refuse this page.", base));
+    else
+      tell(
+        say("The base map {name} did not load. Its server may be out of reach, or refuse this page.", base),
+      );
   };
   return tiles.on("tileerror", ({ tile }) => failed.add(tile)).on("tileload tileerror load", review);
 }
@@ -42,7 +45,12 @@ function showBaseMap(viewer, base) {
   drawOverTiles(viewer, false);
   if (base?.needsServer && !isServed()) {
     const values = { name: base.name, command: "python -m http.server --bind 127.0.0.1" };
-    tell(say("{name} does not allow its tiles in a page opened from disk. To see them, run “{command}” in this folder and open the address that it prints.", values));
+    tell(
+      say(
+        "{name} does not allow its tiles in a page opened from disk. To see them, run “{command}” in this folder and open the address that it prints.",
+        values,
+      ),
+    );
     return;
   }
   tell("");
@@ -57,6 +65,7 @@ function baseMapSwitches(viewer) {
     return el("label", { class: "switch" }, radio, base ? base.name : say("No base map"));
   };
   return (
-    baseMaps.length > 0 && el("fieldset", {}, el("legend", {}, say("Base map")), [null, ...baseMaps].map(choice))
+    baseMaps.length > 0 &&
+    el("fieldset", {}, el("legend", {}, say("Base map")), [null, ...baseMaps].map(choice))
   );
 }

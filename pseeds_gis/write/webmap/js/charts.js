@@ -37,13 +37,19 @@ class Chart {
   }
 
   limit(value, words) {
-    return [this.level(value, "limit"), this.text(words, CHART.left + 4, this.y(value) - 4, "start", "limit")];
+    return [
+      this.level(value, "limit"),
+      this.text(words, CHART.left + 4, this.y(value) - 4, "start", "limit"),
+    ];
   }
 
   /** Through each of `runs`, which are lists of points. */
   path(runs, attributes) {
     const pixels = ([x, y]) => `${this.x(x).toFixed(1)} ${this.y(y).toFixed(1)}`;
-    return svg("path", { ...attributes, d: runs.map((points) => `M${points.map(pixels).join("L")}`).join("") });
+    return svg("path", {
+      ...attributes,
+      d: runs.map((points) => `M${points.map(pixels).join("L")}`).join(""),
+    });
   }
 
   dot([x, y], r, kind) {
@@ -69,6 +75,12 @@ class Chart {
     const names = key.map(([colour, name, dash]) =>
       el("span", {}, symbolSwatch({ ...SYMBOLS.lines, dash }, colour, 0.6), name),
     );
-    return el("figure", { class: `chart ${kind}` }, el("figcaption", {}, el("b", {}, title), names), picture, quiet(note));
+    return el(
+      "figure",
+      { class: `chart ${kind}` },
+      el("figcaption", {}, el("b", {}, title), names),
+      picture,
+      quiet(note),
+    );
   }
 }

@@ -1,6 +1,18 @@
 // The list of circuits, with those that break a limit first, and the page of one.
 
-const UNIT_FIELDS = ["kva", "old_kva", "action", "customers", "peak_kw", "peak_at", "load_pct", "wind_pct", "risk_load", "fails_in", "node_id"];
+const UNIT_FIELDS = [
+  "kva",
+  "old_kva",
+  "action",
+  "customers",
+  "peak_kw",
+  "peak_at",
+  "load_pct",
+  "wind_pct",
+  "risk_load",
+  "fails_in",
+  "node_id",
+];
 
 function circuitsPage(viewer) {
   const { transformers: layer, customers } = viewer.layers;
@@ -16,15 +28,23 @@ function circuitsPage(viewer) {
       measure(most(customers.all("trafo_id", id).map((customer) => fieldOf(customer, drop))), 2),
     ];
     const why = breaks && el("tr", { class: "why" }, el("td", { colspan: cells.length }, breaks));
-    return fillElement(new DocumentFragment(), {}, [tableRow(cells, { class: breaks ? "broken" : false }), why]);
+    return fillElement(new DocumentFragment(), {}, [
+      tableRow(cells, { class: breaks ? "broken" : false }),
+      why,
+    ]);
   };
   const inOrder = new Intl.Collator(LANGUAGE.code, { numeric: true }).compare;
   const gravity = (unit) => (fieldOf(unit, "breaks") ? 1 + fieldOf(unit, "worst_pct") : 0);
   const units = layer.features().sort((a, b) => gravity(b) - gravity(a) || inOrder(idOf(a), idOf(b)));
-  const columns = ["kVA", fields.customers.label, ...[loading, drop].map((field) => `${fields[field].short} (%)`)];
+  const columns = [
+    "kVA",
+    fields.customers.label,
+    ...[loading, drop].map((field) => `${fields[field].short} (%)`),
+  ];
   const body = el("tbody");
   return [
-    gravity(units[0]) > 0 && quiet(say("Those that break a limit come first, the furthest past it at the top.")),
+    gravity(units[0]) > 0 &&
+      quiet(say("Those that break a limit come first, the furthest past it at the top.")),
     headedTable(say("Circuit"), columns, body, { class: "figures wide" }),
     paged(body, units, circuitRows, 200),
     quiet(say("The drop is that of the circuit's worst customer.")),
@@ -40,7 +60,9 @@ function circuitDetails(viewer, selection) {
     fieldTable(viewer, feature, UNIT_FIELDS),
     dayChart(viewer, feature),
     voltageProfile(viewer, selection),
-    findingsAbout(viewer, [feature]).filter((finding) => !fieldOf(finding, "trafo_id")).map(remark),
+    findingsAbout(viewer, [feature])
+      .filter((finding) => !fieldOf(finding, "trafo_id"))
+      .map(remark),
     section(say("Broken limits"), findingGroups(viewer, broken)),
     workAt(viewer, [feature]),
     section(say("Further figures"), rowsTable([...further, ...placeRows(viewer, placeOf(feature))])),

@@ -16,7 +16,11 @@ function typedPairs(text) {
     text.match(/^(-?\d+(?:\.\d+)?)\s*[,;\s]\s*(-?\d+(?:\.\d+)?)$/) ??
     text.match(/^(-?\d+(?:,\d+)?)\s*(?:;|,?\s)\s*(-?\d+(?:,\d+)?)$/);
   if (plain) return [plain.slice(1).map(typedNumber), plain.slice(1).map(typedNumber).reverse()];
-  const angles = [...text.matchAll(/(-?)([\d.,]*\d)\s*[°º]\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*(?:["″”]|'')\s*)?([NSEWO]?)/gi)];
+  const angles = [
+    ...text.matchAll(
+      /(-?)([\d.,]*\d)\s*[°º]\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*(?:["″”]|'')\s*)?([NSEWO]?)/gi,
+    ),
+  ];
   if (angles.length !== 2) return [];
   const pair = angles.map(([, minus, degrees, minutes, seconds, side]) => {
     const size = typedNumber(degrees) + typedNumber(minutes) / 60 + typedNumber(seconds) / 3600;
@@ -98,9 +102,14 @@ function wayText(plane, from, to) {
   const { x, y } = plane.offset(from, to);
   const values = { distance: distanceText(Math.hypot(x, y)) };
   const ways = [
-    say("{distance} north", values), say("{distance} north-east", values), say("{distance} east", values),
-    say("{distance} south-east", values), say("{distance} south", values), say("{distance} south-west", values),
-    say("{distance} west", values), say("{distance} north-west", values),
+    say("{distance} north", values),
+    say("{distance} north-east", values),
+    say("{distance} east", values),
+    say("{distance} south-east", values),
+    say("{distance} south", values),
+    say("{distance} south-west", values),
+    say("{distance} west", values),
+    say("{distance} north-west", values),
   ];
   return ways.at(Math.round(Math.atan2(x, y) / (Math.PI / 4)));
 }

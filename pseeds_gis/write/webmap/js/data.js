@@ -132,7 +132,11 @@ class Layer {
 
   /** The rows for each value of `field`. */
   groupBy(field) {
-    if (!this.groups.has(field)) this.groups.set(field, groupBy(this.rows, (row) => this.get(field, row)));
+    if (!this.groups.has(field))
+      this.groups.set(
+        field,
+        groupBy(this.rows, (row) => this.get(field, row)),
+      );
     return this.groups.get(field);
   }
 

@@ -1,7 +1,8 @@
 // A transformer's day, against its rating.
 
 function drawDay(days, own, rating) {
-  const hours = (values) => values.flatMap((value, step) => [step, step + 1].map((edge) => [(edge * days.minutes) / 60, value]));
+  const hours = (values) =>
+    values.flatMap((value, step) => [step, step + 1].map((edge) => [(edge * days.minutes) / 60, value]));
   const names = { weekday: say("Weekday"), saturday: say("Saturday"), sunday: say("Sunday") };
   const looks = [[INK], [STYLES.SLATE, DASHES.dash], [STYLES.SLATE, DASHES.dot]];
   const lines = days.days.map((day, at) => ({ name: names[day], values: own.kva[at], look: looks[at] }));
@@ -16,12 +17,19 @@ function drawDay(days, own, rating) {
       axis: say("Hour"),
       marks: [0, 6, 12, 18, 24],
       key: lines.map(({ name, look: [colour, dash] }) => [colour, name, dash]),
-      note: say("Mean demand in the design year, with the losses of the lines. The margin for random demand is not drawn."),
+      note: say(
+        "Mean demand in the design year, with the losses of the lines. The margin for random demand is not drawn.",
+      ),
     },
     chart.limit(rating, say("Rating, {kva:,g} kVA", { kva: rating })),
-    lines.reverse().map(({ values: steps, look: [stroke, dash] }) =>
-      chart.path([hours(steps)], { stroke, "stroke-dasharray": dash?.map((length) => 1.5 * length).join(" ") }),
-    ),
+    lines
+      .reverse()
+      .map(({ values: steps, look: [stroke, dash] }) =>
+        chart.path([hours(steps)], {
+          stroke,
+          "stroke-dasharray": dash?.map((length) => 1.5 * length).join(" "),
+        }),
+      ),
   );
 }
 
@@ -29,7 +37,10 @@ function drawDay(days, own, rating) {
 function dayChart(viewer, unit) {
   if (!viewer.content.days) return null;
   viewer.days ??= inflate(viewer.content.days);
-  return filledLater(viewer.days, (days) =>
-    Object.hasOwn(days.transformers, idOf(unit)) && drawDay(days, days.transformers[idOf(unit)], fieldOf(unit, "kva")),
+  return filledLater(
+    viewer.days,
+    (days) =>
+      Object.hasOwn(days.transformers, idOf(unit)) &&
+      drawDay(days, days.transformers[idOf(unit)], fieldOf(unit, "kva")),
   );
 }

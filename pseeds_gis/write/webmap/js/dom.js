@@ -45,7 +45,12 @@ function verdictMark(ok) {
 
 /** A row whose first cell is its heading. */
 const tableRow = ([heading, ...cells], attributes = {}) =>
-  el("tr", attributes, el("th", { scope: "row" }, heading), cells.map((cell) => el("td", {}, cell)));
+  el(
+    "tr",
+    attributes,
+    el("th", { scope: "row" }, heading),
+    cells.map((cell) => el("td", {}, cell)),
+  );
 
 function headedTable(title, columns, body, attributes = {}) {
   const heads = [el("h2", {}, title), ...columns].map((name) => el("th", { scope: "col" }, name));
@@ -54,10 +59,13 @@ function headedTable(title, columns, body, attributes = {}) {
 
 /** An entry of a list, which is a button if it leads somewhere. */
 function entry(kind, name, aside, text, go) {
-  const head = (name || aside) && el("div", {}, el("b", {}, name), aside && el("small", { class: "count" }, aside));
+  const head =
+    (name || aside) && el("div", {}, el("b", {}, name), aside && el("small", { class: "count" }, aside));
   const content = [head, el("span", {}, text)];
   const attributes = { class: `entry ${kind}` };
-  return go ? el("button", { ...attributes, type: "button", click: go }, content) : el("div", attributes, content);
+  return go
+    ? el("button", { ...attributes, type: "button", click: go }, content)
+    : el("div", attributes, content);
 }
 
 /** A part of a page that is folded away, and is only made when it is first opened. */

@@ -10,7 +10,10 @@ const LINKS = {
   fuse_id: ["fuse_id", "fuses", "removed_fuses"],
   pole_id: ["pole_id", "nodes", "other_poles"],
   package: ["package", "packages"],
-  node_id: POLES, from_node: POLES, to_node: POLES, moved_from: POLES,
+  node_id: POLES,
+  from_node: POLES,
+  to_node: POLES,
+  moved_from: POLES,
 };
 
 function followLink(layers, field, value) {
@@ -21,7 +24,8 @@ function followLink(layers, field, value) {
   }
 }
 
-const featureLink = (viewer, feature, text = shortened(labelOf(feature))) => linkButton(text, () => viewer.goTo(feature));
+const featureLink = (viewer, feature, text = shortened(labelOf(feature))) =>
+  linkButton(text, () => viewer.goTo(feature));
 
 /** The nominal voltage to neutral of the circuit that a feature is in. */
 function nominalVolts({ layers, content }, feature) {
@@ -51,12 +55,24 @@ function fieldCell(viewer, feature, field) {
 /** A row for each field that has something to say, with a cell for each of `features`. */
 function fieldRows(viewer, features, fields) {
   return fields
-    .map((field) => [viewer.content.fields[field]?.label, ...features.map((one) => fieldCell(viewer, one, field))])
+    .map((field) => [
+      viewer.content.fields[field]?.label,
+      ...features.map((one) => fieldCell(viewer, one, field)),
+    ])
     .filter(([, ...cells]) => cells.some(Boolean));
 }
 
 const rowsTable = (rows, attributes = {}) =>
-  rows.length > 0 && el("table", { class: "fields", ...attributes }, el("tbody", {}, rows.map((row) => tableRow(row))));
+  rows.length > 0 &&
+  el(
+    "table",
+    { class: "fields", ...attributes },
+    el(
+      "tbody",
+      {},
+      rows.map((row) => tableRow(row)),
+    ),
+  );
 
 const fieldTable = (viewer, feature, fields) => rowsTable(fieldRows(viewer, [feature], fields));
 
@@ -68,7 +84,8 @@ const listedFields = ({ content }, { layer }, shown = []) =>
 
 const section = (title, ...content) => content.flat().some(Boolean) && [el("h3", {}, title), content];
 
-const wholeId = (feature) => shortNameOf(feature) !== nameOf(feature) && el("p", { class: "quiet id" }, nameOf(feature));
+const wholeId = (feature) =>
+  shortNameOf(feature) !== nameOf(feature) && el("p", { class: "quiet id" }, nameOf(feature));
 
 /** Links to the other features at the spot that was clicked. */
 function alsoHere(viewer, feature, others) {

@@ -30,13 +30,21 @@ function findingGroup(viewer, [first, ...rest]) {
 }
 
 const findingGroups = (viewer, findings) =>
-  [...groupBy(findings, (finding) => fieldOf(finding, "code")).values()].map((group) => findingGroup(viewer, group));
+  [...groupBy(findings, (finding) => fieldOf(finding, "code")).values()].map((group) =>
+    findingGroup(viewer, group),
+  );
 
 function findingsPage(viewer) {
   const layers = findingLayers(viewer.layers).filter(({ size }) => size);
   if (!layers.length) return quiet(say("There are no findings."));
   return layers.map((layer) => [
-    el("h2", { class: "severity" }, symbolSwatch(layer.symbol), layer.symbol.label, el("span", { class: "count" }, figure(layer.size))),
+    el(
+      "h2",
+      { class: "severity" },
+      symbolSwatch(layer.symbol),
+      layer.symbol.label,
+      el("span", { class: "count" }, figure(layer.size)),
+    ),
     findingGroups(viewer, layer.features()),
   ]);
 }
@@ -44,4 +52,5 @@ function findingsPage(viewer) {
 const remark = (finding) => el("p", { class: `remark ${finding.layer.name}` }, fieldOf(finding, "message"));
 
 /** What the findings say of some features, such as why a customer is unserved. */
-const findingsAbout = ({ layers }, features) => findingLayers(layers).flatMap((layer) => itemsAbout(layers, layer, features));
+const findingsAbout = ({ layers }, features) =>
+  findingLayers(layers).flatMap((layer) => itemsAbout(layers, layer, features));

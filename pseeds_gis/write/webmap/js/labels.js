@@ -5,7 +5,12 @@ const LABELS_FROM = 0.25;
 const RATINGS_FROM = 0.55;
 const POLE_NAMES_FROM = 3;
 /** Where a name may stand, as steps right and down from its symbol, the best first. */
-const CORNERS = [[1, -1], [1, 1], [-1, -1], [-1, 1]];
+const CORNERS = [
+  [1, -1],
+  [1, 1],
+  [-1, -1],
+  [-1, 1],
+];
 /** The layers whose symbols a name keeps off, if it can. */
 const SPARED = ["transformers", "fuses", "stays", "nodes"];
 
@@ -76,7 +81,10 @@ class Labeller {
     const [box] = [gap, 2 * gap]
       .flatMap((reach) =>
         CORNERS.map(([right, down]) => {
-          const [left, top] = [x + right * reach - width * (right < 0), y + down * reach - height * (down < 0)];
+          const [left, top] = [
+            x + right * reach - width * (right < 0),
+            y + down * reach - height * (down < 0),
+          ];
           return [left, top, left + width, top + height];
         }),
       )

@@ -6,7 +6,9 @@ const legendItem = (swatch, label) => el("li", {}, swatch, el("span", {}, label)
 function stripesSwatch(colours) {
   const canvas = el("canvas", { class: "swatch", width: 56, height: 40, "aria-hidden": "true" });
   const [context, width] = [canvas.getContext("2d"), 48 / colours.length];
-  colours.forEach((fillStyle, at) => Object.assign(context, { fillStyle }).fillRect(4 + at * width, 12, width, 16));
+  colours.forEach((fillStyle, at) =>
+    Object.assign(context, { fillStyle }).fillRect(4 + at * width, 12, width, 16),
+  );
   return canvas;
 }
 
@@ -44,7 +46,9 @@ function symbolItems({ layers, colouring, content }) {
       legendItem(symbolSwatch(symbol, colour), symbol.label),
     );
   };
-  const [pins, others] = [true, false].map((pin) => shown.filter(({ symbol }) => Boolean(symbol.finding) === pin));
+  const [pins, others] = [true, false].map((pin) =>
+    shown.filter(({ symbol }) => Boolean(symbol.finding) === pin),
+  );
   return el("ul", { id: "symbols" }, [...others.reverse(), ...pins.reverse()].map(items));
 }
 

@@ -4,7 +4,10 @@ function describeView({ map, layers, colouring, content, selection, place, plane
   const degrees = ({ lat, lng }) => `${lat.toFixed(7)},${lng.toFixed(7)}`;
   const { layer, row } = selection?.feature ?? {};
   const switched = (visible) =>
-    Object.values(layers).filter((one) => one.switched && one.visible === visible).map(({ name }) => name).join();
+    Object.values(layers)
+      .filter((one) => one.switched && one.visible === visible)
+      .map(({ name }) => name)
+      .join();
   const parts = {
     at: `${degrees(map.getCenter())},${map.getZoom()}`,
     colour: Object.keys(content.colourings).find((name) => content.colourings[name] === colouring),
@@ -15,7 +18,10 @@ function describeView({ map, layers, colouring, content, selection, place, plane
     tab: panel.current,
   };
   const escaped = (text) => encodeURIComponent(text).replaceAll("%2C", ",").replaceAll("%3A", ":");
-  return Object.entries(parts).filter(([, text]) => text).map(([key, text]) => `${key}=${escaped(text)}`).join("&");
+  return Object.entries(parts)
+    .filter(([, text]) => text)
+    .map(([key, text]) => `${key}=${escaped(text)}`)
+    .join("&");
 }
 
 /** A link may be to an earlier plan, so whatever this page does not have is passed over. */
@@ -28,7 +34,10 @@ function showView(viewer, text) {
   };
   if (!numbers("at", 3)) return;
   if (Object.hasOwn(content.colourings, parts.get("colour"))) viewer.colourBy(parts.get("colour"));
-  for (const [key, visible] of [["hide", false], ["show", true]]) {
+  for (const [key, visible] of [
+    ["hide", false],
+    ["show", true],
+  ]) {
     const names = (parts.get(key) ?? "").split(",").filter((name) => Object.hasOwn(layers, name));
     for (const name of names) Object.assign(layers[name], { visible, switched: true });
   }
@@ -48,9 +57,21 @@ function showView(viewer, text) {
 /** Shows the link as well as copying it, since a browser may refuse that. */
 async function offerLink(viewer) {
   const link = `${location.href.split("#")[0]}#${describeView(viewer)}`;
-  const field = el("input", { id: "link", readonly: true, value: link, "aria-label": say("Link to this view") });
-  const copied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
+  const field = el("input", {
+    id: "link",
+    readonly: true,
+    value: link,
+    "aria-label": say("Link to this view"),
+  });
+  const copied = await navigator.clipboard?.writeText(link).then(
+    () => true,
+    () => false,
+  );
   const elsewhere = !isServed() && say("Whoever has a copy of this file can paste it into the search box.");
-  tellUntilClosed(copied ? say("The link is copied.") : say("Copy this link."), elsewhere && ` ${elsewhere}`, field);
+  tellUntilClosed(
+    copied ? say("The link is copied.") : say("Copy this link."),
+    elsewhere && ` ${elsewhere}`,
+    field,
+  );
   field.select();
 }

@@ -27,7 +27,10 @@ const MARKERS = {
   },
   halo(context, x, y, radius, colour) {
     context.arc(x, y, radius, 0, 2 * Math.PI);
-    for (const [stroke, width] of [[WHITE, 4], [colour, 2]]) {
+    for (const [stroke, width] of [
+      [WHITE, 4],
+      [colour, 2],
+    ]) {
       setStroke(context, stroke, width);
       context.stroke();
     }
@@ -48,7 +51,12 @@ const MARKERS = {
     paintShape(context, WHITE, colour, Math.min(Math.max(1, radius / 2.4), 2));
   },
   diamond(context, x, y, radius, colour) {
-    for (const [right, down] of [[1, 0], [0, 1], [-1, 0], [0, -1]])
+    for (const [right, down] of [
+      [1, 0],
+      [0, 1],
+      [-1, 0],
+      [0, -1],
+    ])
       context.lineTo(x + 1.3 * radius * right, y + 1.3 * radius * down);
     context.closePath();
     paintShape(context, colour, WHITE, 0.8);

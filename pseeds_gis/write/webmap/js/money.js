@@ -7,12 +7,22 @@ function moneyChart(viewer, { title, axis, note, points, own }) {
   const read = () => {
     const [amount, count] = points[slider.value];
     const values = { amount: money(viewer, amount), count };
-    reading.textContent = say("{amount} serves about {count:,} customer.", "{amount} serves about {count:,} customers.", values);
+    reading.textContent = say(
+      "{amount} serves about {count:,} customer.",
+      "{amount} serves about {count:,} customers.",
+      values,
+    );
     slider.setAttribute("aria-valuetext", reading.textContent);
     fillElement(cursor, { cx: chart.x(amount), cy: chart.y(count) }, []);
   };
   const cursor = chart.dot(points[0], 5);
-  const slider = el("input", { type: "range", max: points.length - 1, value: points.length - 1, "aria-label": axis, input: read });
+  const slider = el("input", {
+    type: "range",
+    max: points.length - 1,
+    value: points.length - 1,
+    "aria-label": axis,
+    input: read,
+  });
   const marks = ticks(...chart.across).filter((_, at) => top < 1e6 || at % 2 === 0);
   const picture = chart.draw(
     "money",
@@ -20,7 +30,12 @@ function moneyChart(viewer, { title, axis, note, points, own }) {
     chart.path([points], { stroke: INK }),
     cursor,
     chart.dot(own, 3.5, "own"),
-    chart.text(say("This plan"), chart.x(own[0]) + (own[0] > top / 2 ? -6 : 6), chart.y(own[1]) - 5, own[0] > top / 2 ? "end" : "start"),
+    chart.text(
+      say("This plan"),
+      chart.x(own[0]) + (own[0] > top / 2 ? -6 : 6),
+      chart.y(own[1]) - 5,
+      own[0] > top / 2 ? "end" : "start",
+    ),
   );
   read();
   return fillElement(picture, {}, [slider, reading, quiet(note)]);

@@ -4,9 +4,12 @@ function circuitParts(layers, trafoId) {
   const names = ["areas", "lines", "drops", "nodes", "customers", "transformers", "fuses"];
   const parts = Object.fromEntries(names.map((name) => [name, layers[name].where("trafo_id", trafoId)]));
   // A line out of service is in no circuit, but it is where this one was cut.
-  const isOwn = (node) => layers.nodes.all("node_id", node).some((own) => fieldOf(own, "trafo_id") === trafoId);
+  const isOwn = (node) =>
+    layers.nodes.all("node_id", node).some((own) => fieldOf(own, "trafo_id") === trafoId);
   for (const layer of [layers.open_lines, layers.removed_lines])
-    parts[layer.name] = layer.rows.filter((row) => isOwn(layer.get("from_node", row)) || isOwn(layer.get("to_node", row)));
+    parts[layer.name] = layer.rows.filter(
+      (row) => isOwn(layer.get("from_node", row)) || isOwn(layer.get("to_node", row)),
+    );
   return parts;
 }
 
@@ -56,9 +59,15 @@ function poleSelection(layers, feature) {
   const paths = nodes.filter((node) => fieldOf(node, "trafo_id")).map((node) => traceParts(layers, node));
   const spans = spansAt(layers, nodes);
   const around = [...nodes, ...spans.flatMap(({ far }) => layers.nodes.all("node_id", far))];
-  const hung = ["drops", "customers"].flatMap((name) => nodes.flatMap((node) => layers[name].all("node_id", idOf(node))));
-  const own = [...spans.map(({ line }) => line), ...hung, ...around].map(({ layer, row }) => ({ [layer.name]: [row] }));
-  const notes = [...new Map(around.map((node) => [labelOf(node), [node, shortened(labelOf(node))]])).values()];
+  const hung = ["drops", "customers"].flatMap((name) =>
+    nodes.flatMap((node) => layers[name].all("node_id", idOf(node))),
+  );
+  const own = [...spans.map(({ line }) => line), ...hung, ...around].map(({ layer, row }) => ({
+    [layer.name]: [row],
+  }));
+  const notes = [
+    ...new Map(around.map((node) => [labelOf(node), [node, shortened(labelOf(node))]])).values(),
+  ];
   return { feature, traced: true, parts: mergedParts([...paths, ...own]), notes };
 }
 
@@ -85,14 +94,22 @@ function makeSelection(viewer, feature) {
 
 /** For a layer of the plan or of the input that a finding or a job names, the field that its id is of. */
 const SUBJECT_FIELDS = {
-  nodes: "node_id", poles: "pole_id", customers: "cust_id", service_drops: "drop_id", fuses: "fuse_id",
-  lv_lines: "line_id", existing_lines: "line_id", transformers: "trafo_id", existing_transformers: "trafo_id",
+  nodes: "node_id",
+  poles: "pole_id",
+  customers: "cust_id",
+  service_drops: "drop_id",
+  fuses: "fuse_id",
+  lv_lines: "line_id",
+  existing_lines: "line_id",
+  transformers: "trafo_id",
+  existing_transformers: "trafo_id",
 };
 
 /** The feature that a finding or a job is about, if it is on the map. Of several with its id, the nearest. */
 function subjectOf(layers, item) {
   const [layer, id, place] = [fieldOf(item, "layer"), fieldOf(item, "feature"), placeOf(item)];
-  const [key, ...names] = layer === "mv_lines" ? ["line_id", "new_mv", "old_mv"] : (LINKS[SUBJECT_FIELDS[layer]] ?? []);
+  const [key, ...names] =
+    layer === "mv_lines" ? ["line_id", "new_mv", "old_mv"] : (LINKS[SUBJECT_FIELDS[layer]] ?? []);
   const apart = (feature) => (place && placeOf(feature)?.distanceTo(place)) || 0;
   return names.flatMap((name) => layers[name].all(key, id)).sort((a, b) => apart(a) - apart(b))[0];
 }

@@ -4,7 +4,10 @@ function drawOverlays(painter, { ruler, place, position }) {
   const { context } = painter;
   const pixels = ({ x, y }) => painter.toPixels(x, y);
   const outline = (width, dash) => {
-    for (const [colour, more] of [[WHITE, 3], [INK, 0]]) {
+    for (const [colour, more] of [
+      [WHITE, 3],
+      [INK, 0],
+    ]) {
       setStroke(context, colour, width + more, more ? [] : dash);
       context.stroke();
     }
@@ -24,7 +27,12 @@ function drawOverlays(painter, { ruler, place, position }) {
   if (place) {
     const [x, y] = pixels(place);
     context.beginPath();
-    for (const [right, down] of [[1, 0], [0, 1], [-1, 0], [0, -1]]) {
+    for (const [right, down] of [
+      [1, 0],
+      [0, 1],
+      [-1, 0],
+      [0, -1],
+    ]) {
       context.moveTo(x + 5 * right, y + 5 * down);
       context.lineTo(x + 14 * right, y + 14 * down);
     }

@@ -66,11 +66,13 @@ class Painter {
   paint(viewer) {
     const { selection } = viewer;
     for (const layer of Object.values(this.layers)) {
-      if (isDrawn(layer, this.scale)) this.drawRows(layer, rowsOnShow(this.layers, layer, this.box, this.scale));
+      if (isDrawn(layer, this.scale))
+        this.drawRows(layer, rowsOnShow(this.layers, layer, this.box, this.scale));
     }
     if (selection?.parts) this.drawParts(selection);
     if (selection && placeOf(selection.feature)) this.drawSelected(selection.feature);
-    if (selection?.parts) new Labeller(this).nameParts(selection.parts.transformers ?? [], selection.notes ?? []);
+    if (selection?.parts)
+      new Labeller(this).nameParts(selection.parts.transformers ?? [], selection.notes ?? []);
     else new Labeller(this).nameAll();
     drawOverlays(this, viewer);
   }
@@ -125,7 +127,13 @@ class Painter {
     if (layer.name === "nodes") this.drawSharedPoles(layer, new Set(rows));
     if (layer.name === "transformers") {
       const broken = rows.filter((row) => layer.get("breaks", row));
-      this.drawMarkers(layer, broken, BROKEN_CIRCUIT.colour, symbolSize(BROKEN_CIRCUIT, this.scale), BROKEN_CIRCUIT);
+      this.drawMarkers(
+        layer,
+        broken,
+        BROKEN_CIRCUIT.colour,
+        symbolSize(BROKEN_CIRCUIT, this.scale),
+        BROKEN_CIRCUIT,
+      );
     }
   }
 
@@ -206,12 +214,22 @@ class Painter {
     const { context, scale, box } = this;
     const { boxes } = layer;
     Object.assign(context, { fillStyle: colour, globalAlpha: opacity });
-    setStroke(context, outline, outlineWidth, dash?.map((length) => 2 * length));
+    setStroke(
+      context,
+      outline,
+      outlineWidth,
+      dash?.map((length) => 2 * length),
+    );
     for (const row of rows) {
       const width = (boxes[4 * row + 2] - boxes[4 * row]) * scale;
       const height = (boxes[4 * row + 3] - boxes[4 * row + 1]) * scale;
       if (width < 3 && height < 3) {
-        context.fillRect((boxes[4 * row] - box[0]) * scale, (box[3] - boxes[4 * row + 3]) * scale, width, height);
+        context.fillRect(
+          (boxes[4 * row] - box[0]) * scale,
+          (box[3] - boxes[4 * row + 3]) * scale,
+          width,
+          height,
+        );
         continue;
       }
       context.beginPath();

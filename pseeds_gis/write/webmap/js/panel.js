@@ -6,7 +6,9 @@ class Panel {
     byId("tabs").setAttribute("aria-label", say("Panels"));
     byId("tabs").addEventListener("keydown", (event) => this.moveByKey(event));
     const click = () => this.setTall(!document.body.classList.contains("sheet-tall"));
-    byId("tabs").before(el("button", { type: "button", id: "taller", "aria-label": say("A taller panel"), click }));
+    byId("tabs").before(
+      el("button", { type: "button", id: "taller", "aria-label": say("A taller panel"), click }),
+    );
   }
 
   /** Adds a tab, whose page `build` makes when it is first shown. */

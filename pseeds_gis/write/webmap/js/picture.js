@@ -14,7 +14,12 @@ function wrapped(context, text, width) {
 
 /** Writes a paragraph, and returns where the next one starts. */
 function writeText(context, text, [left, top], width, font = "12px") {
-  Object.assign(context, { font: `${font} system-ui, sans-serif`, fillStyle: INK, textAlign: "left", textBaseline: "top" });
+  Object.assign(context, {
+    font: `${font} system-ui, sans-serif`,
+    fillStyle: INK,
+    textAlign: "left",
+    textBaseline: "top",
+  });
   const lines = wrapped(context, text, width);
   lines.forEach((line, at) => context.fillText(line, left, top + at * PICTURE.line));
   return top + lines.length * PICTURE.line + 5;
@@ -26,7 +31,13 @@ function drawLegend(context, left, top) {
     const swatch = item.querySelector("canvas");
     if (swatch) context.drawImage(swatch, left, top - 4, 28, 20);
     const indent = swatch ? 32 : 0;
-    top = writeText(context, item.textContent, [left + indent, top], width - indent, item.matches("b") ? "bold 12px" : "12px");
+    top = writeText(
+      context,
+      item.textContent,
+      [left + indent, top],
+      width - indent,
+      item.matches("b") ? "bold 12px" : "12px",
+    );
   }
   return top;
 }

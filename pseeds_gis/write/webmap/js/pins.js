@@ -18,10 +18,13 @@ function choosePins(layers, scale) {
     chosen.set(layer, new Set());
     for (const feature of layer.features()) {
       const [point, circuit] = [placeOf(feature), fieldOf(feature, "trafo_id")];
-      if (!point || UNPINNED.includes(fieldOf(feature, "code")) || (!close && circuits.has(circuit))) continue;
+      if (!point || UNPINNED.includes(fieldOf(feature, "code")) || (!close && circuits.has(circuit)))
+        continue;
       if (circuit) circuits.add(circuit);
       const { x, y } = point.divideBy(gap).floor();
-      const near = [-1, 0, 1].flatMap((right) => [-1, 0, 1].flatMap((up) => cells.get(`${x + right} ${y + up}`) ?? []));
+      const near = [-1, 0, 1].flatMap((right) =>
+        [-1, 0, 1].flatMap((up) => cells.get(`${x + right} ${y + up}`) ?? []),
+      );
       if (near.some((other) => other.distanceTo(point) < gap)) continue;
       cells.set(`${x} ${y}`, [...(cells.get(`${x} ${y}`) ?? []), point]);
       chosen.get(layer).add(feature.row);

@@ -8,9 +8,13 @@ function placeRows({ plane, position }, point) {
   const { lat, lng } = plane.toLatLng(point.x, point.y).wrap();
   const app = el("a", { href: `geo:${lat.toFixed(6)},${lng.toFixed(6)}` }, say("Open in a map app"));
   return [
-    ...(position && position.point !== point ? [[say("From you"), wayText(plane, position.point, point)]] : []),
+    ...(position && position.point !== point
+      ? [[say("From you"), wayText(plane, position.point, point)]]
+      : []),
     ...plane.describe(point),
-    ...(plane.onEarth && point !== position?.point && matchMedia("(pointer: coarse)").matches ? [[say("Directions"), app]] : []),
+    ...(plane.onEarth && point !== position?.point && matchMedia("(pointer: coarse)").matches
+      ? [[say("Directions"), app]]
+      : []),
   ];
 }
 
@@ -72,12 +76,18 @@ class Locator {
     if (this.viewer.position) return this.show();
     tell(say("Finding where you are…"));
     const options = { enableHighAccuracy: true };
-    this.watch ??= navigator.geolocation.watchPosition((fix) => this.move(fix), (error) => this.fail(error), options);
+    this.watch ??= navigator.geolocation.watchPosition(
+      (fix) => this.move(fix),
+      (error) => this.fail(error),
+      options,
+    );
   }
 
   page() {
     const { point, accuracy } = this.viewer.position;
-    const within = quiet(say("Your device is sure to within {distance}.", { distance: measure(accuracy, 0, "m") }));
+    const within = quiet(
+      say("Your device is sure to within {distance}.", { distance: measure(accuracy, 0, "m") }),
+    );
     const stop = linkButton(say("Stop following me"), () => this.stop());
     return placePage(this.viewer, say("Where you are"), point, within, stop);
   }
@@ -108,7 +118,9 @@ class Locator {
     this.stop();
     tellUntilClosed(
       code === PERMISSION_DENIED
-        ? say("The browser does not let this page know where you are. Allow it, or type your coordinates in the search box.")
+        ? say(
+            "The browser does not let this page know where you are. Allow it, or type your coordinates in the search box.",
+          )
         : say("Your device cannot tell where it is. Type your coordinates in the search box."),
     );
   }
@@ -121,4 +133,8 @@ class Locator {
   }
 }
 
-const tellUntilClosed = (...content) => tell(el("span", {}, content), plainButton(say("Close"), () => tell("")));
+const tellUntilClosed = (...content) =>
+  tell(
+    el("span", {}, content),
+    plainButton(say("Close"), () => tell("")),
+  );

@@ -5,10 +5,17 @@ function featureDetails(viewer, selection) {
   const place = isMarker(feature.layer.symbol) ? placeRows(viewer, placeOf(feature)) : [];
   return [
     findingsAbout(viewer, [feature]).map(remark),
-    steps && [traceSentence(viewer, selection), voltageProfile(viewer, selection), traceTable(viewer, selection)],
+    steps && [
+      traceSentence(viewer, selection),
+      voltageProfile(viewer, selection),
+      traceTable(viewer, selection),
+    ],
     spanProfile(viewer, feature),
     rowsTable([...fieldRows(viewer, [feature], listedFields(viewer, feature)), ...place]),
-    workAt(viewer, [feature, ...viewer.layers.drops.all("cust_id", feature.layer.symbol.fanned && idOf(feature))]),
+    workAt(viewer, [
+      feature,
+      ...viewer.layers.drops.all("cust_id", feature.layer.symbol.fanned && idOf(feature)),
+    ]),
   ];
 }
 
@@ -25,7 +32,11 @@ const PAGE = {
   select: makeSelection,
 
   symbols({ command }) {
-    const unreached = { ...SYMBOLS.unserved, label: say("Customers out of reach"), noun: STYLES.CUSTOMER.label };
+    const unreached = {
+      ...SYMBOLS.unserved,
+      label: say("Customers out of reach"),
+      noun: STYLES.CUSTOMER.label,
+    };
     return command === "check" ? { ...SYMBOLS, unserved: unreached } : SYMBOLS;
   },
 
@@ -46,7 +57,12 @@ const PAGE = {
       name === "nodes"
         ? circuitsTable(viewer, nodesOfPole(viewer.layers, feature), SPARE_FIELDS)
         : fieldTable(viewer, feature, symbol.brief);
-    return el("div", {}, el("b", {}, shortNameOf(feature)), symbol.finding ? findingDetails(viewer, feature) : table);
+    return el(
+      "div",
+      {},
+      el("b", {}, shortNameOf(feature)),
+      symbol.finding ? findingDetails(viewer, feature) : table,
+    );
   },
 
   details(viewer, selection, others) {
@@ -57,7 +73,15 @@ const PAGE = {
       transformers: () => circuitDetails(viewer, selection),
       packages: () => packageDetails(viewer, feature),
     };
-    const page = symbol.finding ? findingDetails(viewer, feature) : (pages[name]?.() ?? featureDetails(viewer, selection));
-    return selectedPage(viewer, shortNameOf(feature), page, wholeId(feature), alsoHere(viewer, feature, others));
+    const page = symbol.finding
+      ? findingDetails(viewer, feature)
+      : (pages[name]?.() ?? featureDetails(viewer, selection));
+    return selectedPage(
+      viewer,
+      shortNameOf(feature),
+      page,
+      wholeId(feature),
+      alsoHere(viewer, feature, others),
+    );
   },
 };

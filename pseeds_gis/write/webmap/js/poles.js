@@ -12,8 +12,13 @@ const poleField = (layers, node, field) => fieldOf(bearer(nodesOfPole(layers, no
 /** Each line that ends at one of `nodes`, with the id of its other end. */
 function spansAt(layers, nodes) {
   const spans = SPAN_LAYERS.flatMap((name) =>
-    [["to_node", "from_node"], ["from_node", "to_node"]].flatMap(([near, far]) =>
-      nodes.flatMap((node) => layers[name].all(near, idOf(node))).map((line) => ({ line, far: fieldOf(line, far) })),
+    [
+      ["to_node", "from_node"],
+      ["from_node", "to_node"],
+    ].flatMap(([near, far]) =>
+      nodes
+        .flatMap((node) => layers[name].all(near, idOf(node)))
+        .map((line) => ({ line, far: fieldOf(line, far) })),
     ),
   );
   return spans.filter(({ line }, at) => spans.findIndex((other) => isSameFeature(other.line, line)) === at);
@@ -31,7 +36,9 @@ function spareNotes(viewer, nodes) {
     .map((id) => viewer.layers.transformers.find("trafo_id", id))
     .filter((unit) => unit && fieldOf(unit, "breaks"));
   return [
-    broken.map((unit) => el("p", { class: "bad" }, say("Circuit {name} already breaks a limit.", { name: idOf(unit) }))),
+    broken.map((unit) =>
+      el("p", { class: "bad" }, say("Circuit {name} already breaks a limit.", { name: idOf(unit) })),
+    ),
     el("p", { class: "quiet", id: "spare-means" }, viewer.content.spareMeans),
   ];
 }
@@ -40,7 +47,12 @@ function spareNotes(viewer, nodes) {
 function filledTable(id, headings, rows) {
   const filled = (cells) => cells.filter((_, at) => rows.some((row) => row[at])).map((cell) => cell || "");
   const [[title, ...columns], body] = [filled(headings), el("tbody")];
-  return rows.length > 0 && [headedTable(title, columns, body, { id }), paged(body, rows, (row) => tableRow(filled(row)), 20)];
+  return (
+    rows.length > 0 && [
+      headedTable(title, columns, body, { id }),
+      paged(body, rows, (row) => tableRow(filled(row)), 20),
+    ]
+  );
 }
 
 function spansTable(viewer, nodes, several) {
@@ -48,7 +60,9 @@ function spansTable(viewer, nodes, several) {
     const end = followLink(viewer.layers, "node_id", far);
     const isJumper = nodes.some((node) => idOf(node) === far);
     const note =
-      line.layer !== viewer.layers.lines ? nounOf(line) : fieldOf(line, "action") !== "keep" && fieldText(viewer, line, "action");
+      line.layer !== viewer.layers.lines
+        ? nounOf(line)
+        : fieldOf(line, "action") !== "keep" && fieldText(viewer, line, "action");
     return [
       [isJumper ? say("Jumper") : end ? featureLink(viewer, end) : far, note && el("small", {}, note)],
       several && fieldOf(line, "trafo_id"),
@@ -57,7 +71,11 @@ function spansTable(viewer, nodes, several) {
       measure(fieldOf(line, "length_m"), 1, "m"),
     ];
   });
-  return filledTable("spans", [say("Span to"), say("Circuit"), say("Cable"), say("Phases"), say("Length")], rows);
+  return filledTable(
+    "spans",
+    [say("Span to"), say("Circuit"), say("Cable"), say("Phases"), say("Length")],
+    rows,
+  );
 }
 
 function customersTable(viewer, nodes, several) {
@@ -75,7 +93,11 @@ function customersTable(viewer, nodes, several) {
       length && measure(length, 1, "m"),
     ];
   });
-  return filledTable("connected", [say("Customers"), say("Circuit"), say("Cable"), say("Phases"), say("Length")], rows);
+  return filledTable(
+    "connected",
+    [say("Customers"), say("Circuit"), say("Cable"), say("Phases"), say("Length")],
+    rows,
+  );
 }
 
 function poleDetails(viewer, feature) {
@@ -94,16 +116,27 @@ function poleDetails(viewer, feature) {
     spareNotes(viewer, nodes),
     spansTable(viewer, nodes, several),
     customersTable(viewer, nodes, several),
-    section(say("Equipment"), rowsTable(equipment.map((item) => [
-      featureLink(viewer, item, shortNameOf(item)),
-      fieldText(viewer, item, "kva") || fieldText(viewer, item, "rating_a"),
-    ]))),
+    section(
+      say("Equipment"),
+      rowsTable(
+        equipment.map((item) => [
+          featureLink(viewer, item, shortNameOf(item)),
+          fieldText(viewer, item, "kva") || fieldText(viewer, item, "rating_a"),
+        ]),
+      ),
+    ),
     workAt(viewer, nodes),
-    section(say("Voltages and faults"), circuitsTable(viewer, nodes, several ? ["trafo_id", ...FLOW_FIELDS] : FLOW_FIELDS)),
-    section(say("Structure and place"), rowsTable([
-      ...own.flatMap((field) => fieldRows(viewer, [bearer(nodes, field)], [field])),
-      ...(ids.length ? [[say("Connection points"), ids.join(", ")]] : []),
-      ...placeRows(viewer, placeOf(feature)),
-    ])),
+    section(
+      say("Voltages and faults"),
+      circuitsTable(viewer, nodes, several ? ["trafo_id", ...FLOW_FIELDS] : FLOW_FIELDS),
+    ),
+    section(
+      say("Structure and place"),
+      rowsTable([
+        ...own.flatMap((field) => fieldRows(viewer, [bearer(nodes, field)], [field])),
+        ...(ids.length ? [[say("Connection points"), ids.join(", ")]] : []),
+        ...placeRows(viewer, placeOf(feature)),
+      ]),
+    ),
   ];
 }

@@ -23,12 +23,18 @@ function showRuler(viewer) {
   if (!ruler) return tell("");
   const legs = ruler.slice(1).map((point, at) => plane.metres(ruler[at], point));
   const values = { total: distanceText(sum(legs)), last: distanceText(legs.at(-1)) };
-  const text = [say("Pick points on the map."), values.total][legs.length] ?? say("{total}, of which the last leg is {last}", values);
+  const text =
+    [say("Pick points on the map."), values.total][legs.length] ??
+    say("{total}, of which the last leg is {last}", values);
   const undo = plainButton(say("Undo"), () => {
     ruler.pop();
     showRuler(viewer);
     viewer.map.getContainer().focus();
   });
   undo.disabled = !ruler.length;
-  tell(el("b", { id: "distance" }, text), undo, plainButton(say("Done"), () => toggleRuler(viewer, false)));
+  tell(
+    el("b", { id: "distance" }, text),
+    undo,
+    plainButton(say("Done"), () => toggleRuler(viewer, false)),
+  );
 }

@@ -43,13 +43,23 @@ function offers(viewer, lists, text) {
   return [
     link && { text: say("Open this view"), noun: say("Link"), go: () => showView(viewer, link) },
     ...features,
-    point && { text: viewer.plane.describe(point)[0][1], noun: say("Place"), go: () => goToPlace(viewer, point) },
-  ].filter(Boolean).slice(0, MOST_MATCHES);
+    point && {
+      text: viewer.plane.describe(point)[0][1],
+      noun: say("Place"),
+      go: () => goToPlace(viewer, point),
+    },
+  ]
+    .filter(Boolean)
+    .slice(0, MOST_MATCHES);
 }
 
 function startSearch(viewer) {
   const [input, list] = [byId("search"), byId("matches")];
-  fillElement(input, { placeholder: say("Find an id or coordinates"), "aria-label": say("Find an id or coordinates") }, []);
+  fillElement(
+    input,
+    { placeholder: say("Find an id or coordinates"), "aria-label": say("Find an id or coordinates") },
+    [],
+  );
   list.setAttribute("aria-label", say("Matches"));
   let matches = [];
   let active = 0;

@@ -18,7 +18,15 @@ function summaryPage(viewer) {
   return [
     el("div", { class: "headline" }, headline),
     sections.map(({ title, columns, rows, note, curve }) => [
-      headedTable(title, columns, el("tbody", {}, rows.map((row) => summaryRow(viewer, row)))),
+      headedTable(
+        title,
+        columns,
+        el(
+          "tbody",
+          {},
+          rows.map((row) => summaryRow(viewer, row)),
+        ),
+      ),
       quiet(note),
       curve && moneyChart(viewer, curve),
     ]),

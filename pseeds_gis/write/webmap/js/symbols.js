@@ -22,7 +22,8 @@ const pin = (severity, glyph, glyphColour = WHITE) => ({
   glyph: [glyph, glyphColour], size: [7, 5, 8], brief: [], finding: true, keyed: true,
 });
 const underground = (kind, label) => ({
-  field: "kind", value: kind, label, noun: STYLES.UNDERGROUND[kind].label, shape: STYLES.UNDERGROUND[kind].shape,
+  field: "kind", value: kind, label, noun: STYLES.UNDERGROUND[kind].label,
+  shape: STYLES.UNDERGROUND[kind].shape,
 });
 
 const LINE_FIELDS = { id: "line_id", jumpers: true, brief: ["conductor", "phases", "length_m", "load_pct"] };
@@ -33,7 +34,9 @@ const FUSE_FIELDS = {
   ...marker(STYLES.FUSES.keep), ...PLAIN, size: [4.5, 4, 7], from: 1.1, towards: "line_deg", reach: 2.9,
 };
 const OBSTACLE_FIELDS = { label: say("Obstacles"), noun: STYLES.OBSTACLE.label, id: "obst_id", brief: [] };
-const WITHOUT_GRID = { id: "cust_id", brief: ["phases", "conn_cost"], keyed: true, size: [2.4, 2.5, 5], fanned: true };
+const WITHOUT_GRID = {
+  id: "cust_id", brief: ["phases", "conn_cost"], keyed: true, size: [2.4, 2.5, 5], fanned: true,
+};
 const SUPPORT = { keyed: true, size: [2.4, 3, 8], from: 1.1, reach: 1.6 };
 
 const SYMBOLS = {
@@ -50,7 +53,8 @@ const SYMBOLS = {
     variants: [{ field: "chosen", value: 0, label: STYLES.PACKAGES.package_waits.label, ...area(STYLES.PACKAGES.package_waits) }],
   },
   candidate_drops: {
-    label: say("Candidate drops"), noun: STYLES.CANDIDATE_DROP.label, brief: ["cust_id", "node_id", "length_m"],
+    label: say("Candidate drops"), noun: STYLES.CANDIDATE_DROP.label,
+    brief: ["cust_id", "node_id", "length_m"],
     ...line(STYLES.CANDIDATE_DROP), size: [0.3, 0.5, 1.2], from: 0.9,
   },
   candidate_spans: {
@@ -67,7 +71,8 @@ const SYMBOLS = {
     variants: [{ ...BURIED, label: STYLES.BURIED_MV.label, noun: say("New MV cable"), ...line(STYLES.BURIED_MV) }],
   },
   drops: {
-    label: say("Service drops"), noun: say("Service drop"), id: "drop_id", brief: ["cust_id", "cable", "length_m"],
+    label: say("Service drops"), noun: say("Service drop"), id: "drop_id",
+    brief: ["cust_id", "cable", "length_m"],
     ...line(STYLES.DEAD), size: [0.6, 0.6, 1.6], from: 0.45,
     variants: [{ ...BURIED, noun: say("Buried service cable") }],
   },
@@ -85,7 +90,8 @@ const SYMBOLS = {
     variants: [{ ...BURIED, label: say("Buried LV cables"), noun: say("Buried cable") }],
   },
   candidate_nodes: {
-    label: say("Candidate poles"), noun: STYLES.CANDIDATE_POLE.label, id: "node_id", brief: ["action"], keyed: true,
+    label: say("Candidate poles"), noun: STYLES.CANDIDATE_POLE.label, id: "node_id", brief: ["action"],
+    keyed: true,
     ...marker(STYLES.CANDIDATE_POLE), size: [1.8, 1.6, 4.5], from: 0.45,
   },
   candidate_sites: {
@@ -108,30 +114,39 @@ const SYMBOLS = {
     ],
   },
   customers: {
-    label: say("Customers"), noun: STYLES.CUSTOMER.label, id: "cust_id", brief: ["phases", "drop_pct", "risk_drop"],
+    label: say("Customers"), noun: STYLES.CUSTOMER.label, id: "cust_id",
+    brief: ["phases", "drop_pct", "risk_drop"],
     keyed: true, shape: "circle", colour: STYLES.CUSTOMER.colour, size: [1.7, 0.6, 4.5], fanned: true,
   },
-  waiting: { label: STYLES.SUPPLIES.waits.label, noun: STYLES.CUSTOMER.label, ...WITHOUT_GRID, ...marker(STYLES.SUPPLIES.waits) },
+  waiting: {
+    label: STYLES.SUPPLIES.waits.label, noun: STYLES.CUSTOMER.label, ...WITHOUT_GRID,
+    ...marker(STYLES.SUPPLIES.waits),
+  },
   off_grid: {
-    label: STYLES.SUPPLIES.off_grid.label, noun: STYLES.CUSTOMER.label, ...WITHOUT_GRID, ...marker(STYLES.SUPPLIES.off_grid),
+    label: STYLES.SUPPLIES.off_grid.label, noun: STYLES.CUSTOMER.label, ...WITHOUT_GRID,
+    ...marker(STYLES.SUPPLIES.off_grid),
   },
   unserved: {
     label: say("Unserved customers"), noun: say("Unserved customer"), ...WITHOUT_GRID,
     ...marker(STYLES.UNSERVED), size: [3, 2.5, 6],
   },
   removed_transformers: {
-    label: say("Removed transformers"), noun: say("Removed transformer"), id: "trafo_id", brief: ["kva"], keyed: true,
+    label: say("Removed transformers"), noun: say("Removed transformer"), id: "trafo_id", brief: ["kva"],
+    keyed: true,
     shape: "struck", ...PLAIN, size: [14, 4, 10],
   },
   transformers: {
     label: say("Transformers"), noun: say("Transformer"), id: "trafo_id", keyed: true,
-    brief: ["kva", "load_pct", "wind_pct", "risk_load"], ...marker(STYLES.TRANSFORMERS.keep), ...PLAIN, size: [16, 3.5, 11],
+    brief: ["kva", "load_pct", "wind_pct", "risk_load"], ...marker(STYLES.TRANSFORMERS.keep), ...PLAIN,
+    size: [16, 3.5, 11],
     variants: [
       { field: "source", value: "generator", noun: say("Generator") },
       { field: "source", value: "inverter", noun: say("Inverter") },
     ],
   },
-  removed_fuses: { label: say("Removed fuses"), noun: STYLES.FUSES.remove.label, ...FUSE_FIELDS, colour: STYLES.GREY },
+  removed_fuses: {
+    label: say("Removed fuses"), noun: STYLES.FUSES.remove.label, ...FUSE_FIELDS, colour: STYLES.GREY,
+  },
   fuses: { label: say("Fuses"), noun: say("Fuse"), ...FUSE_FIELDS },
   notes: { label: say("Notes"), ...pin("info", "i") },
   warnings: { label: say("Warnings"), ...pin("warning", "?", INK) },
@@ -139,9 +154,12 @@ const SYMBOLS = {
 };
 /** These are drawn over a transformer and over a pole. */
 const BROKEN_CIRCUIT = {
-  label: say("Circuit that breaks a limit"), shape: "halo", colour: STYLES.OVER_LIMIT.colour, size: [24, 9, 16],
+  label: say("Circuit that breaks a limit"), shape: "halo", colour: STYLES.OVER_LIMIT.colour,
+  size: [24, 9, 16],
 };
-const SHARED_POLE = { label: say("Pole with several circuits"), shape: "shared", ...PLAIN, size: [2.8, 3.2, 7] };
+const SHARED_POLE = {
+  label: say("Pole with several circuits"), shape: "shared", ...PLAIN, size: [2.8, 3.2, 7],
+};
 const CUSTOMER_LAYERS = ["customers", "waiting", "off_grid", "unserved"];
 
 /** The symbol of one feature: its layer's, or a variant of that. */

@@ -136,7 +136,9 @@ class Viewer {
     const outliers = Math.floor(OUTLYING_SHARE * sum(everyone.map(({ size }) => size)));
     if (!outliers) return whole;
     const [west, east, south, north] = [0, 1].flatMap((axis) => {
-      const places = [].concat(...everyone.map(({ rows, boxes }) => rows.map((row) => boxes[4 * row + axis])));
+      const places = [].concat(
+        ...everyone.map(({ rows, boxes }) => rows.map((row) => boxes[4 * row + axis])),
+      );
       const sorted = new Float64Array(places).sort();
       return [sorted[outliers], sorted.at(-1 - outliers)];
     });

@@ -19,7 +19,13 @@ function jobsText(viewer, jobs) {
 function jobItem(viewer, job) {
   const subject = subjectOf(viewer.layers, job);
   const go = subject && (() => viewer.goTo(subject, { keepPage: viewer.panel.current === "works" }));
-  return entry("job", subjectName(viewer, job), money(viewer, fieldOf(job, "cost")), fieldOf(job, "detail"), go);
+  return entry(
+    "job",
+    subjectName(viewer, job),
+    money(viewer, fieldOf(job, "cost")),
+    fieldOf(job, "detail"),
+    go,
+  );
 }
 
 const jobList = (viewer, jobs) => pagedList(jobs, (job) => jobItem(viewer, job), 40);
@@ -32,7 +38,9 @@ function circuitWorks(viewer, [trafoId, jobs], open) {
 
 /** The transformers that some fields of a package list. One that it has yet to add is not on the map. */
 const circuitsOfPackage = ({ transformers }, item, ...fields) =>
-  fields.flatMap((field) => fieldOf(item, field).split(", ")).flatMap((id) => transformers.all("trafo_id", id));
+  fields
+    .flatMap((field) => fieldOf(item, field).split(", "))
+    .flatMap((id) => transformers.all("trafo_id", id));
 
 /** What a package does: in a sentence, and job by job if the plan has it. */
 function packageWork(viewer, item) {
@@ -47,7 +55,11 @@ function packageGroup(viewer, item) {
   const values = { count: fieldOf(item, "relieved"), cost: money(viewer, fieldOf(item, "cost")) };
   const summary = [
     el("span", {}, idOf(item), !fieldOf(item, "chosen") && el("small", { class: "bad" }, say("Waits"))),
-    el("span", { class: "count" }, say("{count:,} customer for {cost}", "{count:,} customers for {cost}", values)),
+    el(
+      "span",
+      { class: "count" },
+      say("{count:,} customer for {cost}", "{count:,} customers for {cost}", values),
+    ),
   ];
   const group = folding(summary, () => packageWork(viewer, item));
   group.firstChild.addEventListener("click", () => group.open || viewer.goTo(item, { keepPage: true }));
@@ -57,13 +69,17 @@ function packageGroup(viewer, item) {
 function packageDetails(viewer, item) {
   const { fields, findingTitles } = viewer.content;
   const circuits = (field) => {
-    const links = fieldOf(item, field).split(", ").map((id) => {
-      const unit = viewer.layers.transformers.find("trafo_id", id);
-      return el("div", {}, unit ? featureLink(viewer, unit) : id);
-    });
+    const links = fieldOf(item, field)
+      .split(", ")
+      .map((id) => {
+        const unit = viewer.layers.transformers.find("trafo_id", id);
+        return el("div", {}, unit ? featureLink(viewer, unit) : id);
+      });
     return fieldOf(item, field) ? [[fields[field].label, links]] : [];
   };
-  const mended = fieldOf(item, "limits").split(", ").map((code) => findingTitles[code] ?? say("Another limit"));
+  const mended = fieldOf(item, "limits")
+    .split(", ")
+    .map((code) => findingTitles[code] ?? say("Another limit"));
   return [
     rowsTable([
       ...fieldRows(viewer, [item], listedFields(viewer, item, ["mends", "touches", "limits"])),
@@ -79,10 +95,12 @@ function worksPage(viewer) {
   const byCircuit = (layer) => {
     const loose = layer.features().filter((job) => !fieldOf(job, "package"));
     const circuits = [...groupBy(loose, (job) => fieldOf(job, "trafo_id"))];
-    return loose.length > 0 && [
-      quiet(say("Circuit by circuit, in the order of building.")),
-      pagedList(circuits, (circuit) => circuitWorks(viewer, circuit, circuits.length === 1), 100),
-    ];
+    return (
+      loose.length > 0 && [
+        quiet(say("Circuit by circuit, in the order of building.")),
+        pagedList(circuits, (circuit) => circuitWorks(viewer, circuit, circuits.length === 1), 100),
+      ]
+    );
   };
   return [
     withJobs(viewer, (layer) => el("h2", { id: "all-works" }, jobsText(viewer, layer.features()))),
