@@ -10,18 +10,10 @@ from pathlib import Path
 
 import pseeds_gis
 from benchmarks.cases import ROOT, print_table
-from testbed.packages import breaches, breaches_of, most_relieved, with_jobs
+from testbed.packages import breaches, breaches_of, is_needed, most_relieved, with_jobs
 
 _PROJECT = ROOT / "benchmarks" / "projects" / "mux_small_town.toml"
 _BUDGETS = (500, 1000, 4000, 8000)
-
-
-def _is_needed(today: pseeds_gis.Plan, plan: pseeds_gis.Plan, job: int, folder: Path) -> bool:
-    try:
-        left = with_jobs(today, folder / "plan", plan.works.drop(index=job), folder / "edited")
-    except pseeds_gis.InputError:
-        return True
-    return bool(breaches(left))
 
 
 def _packages(today: pseeds_gis.Plan, plan: pseeds_gis.Plan, folder: Path) -> list[list[object]]:
@@ -55,7 +47,9 @@ def run(presets: tuple[str, ...] = ("iec-400",)) -> None:
             headings = ["Package", "Mends", "Cost", "Relieved", "Jobs", "Cost alone", "Mends just that"]
             print_table(headings, _packages(today, plan, folder))
             if preset == "iec-400":  # under a rule preset, fittings and fuses follow from the other jobs
-                needed = sum(_is_needed(today, plan, job, folder) for job in plan.works.index)
+                needed = sum(
+                    is_needed(today, folder / "plan", job, folder / "edited") for job in plan.works.index
+                )
                 print(f"\nJobs that cannot be left out: {needed} of {len(plan.works)}")
         rows = []
         for budget in _BUDGETS:

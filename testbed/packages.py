@@ -49,6 +49,11 @@ def _undo(today: pseeds_gis.Plan, plan: pseeds_gis.Plan, layer: str, rows: pd.Se
     edited.to_file(folder / "plan.gpkg", layer=layer, geometry_type=LAYERS[layer].geometry)
 
 
+def is_needed(today: pseeds_gis.Plan, mended: Path, job: int, folder: Path) -> bool:
+    """Whether, without that row of its works, a plan breaks a limit, cuts someone off or is not radial."""
+    return bool(breaches(with_jobs(today, mended, pseeds_gis.load(mended).works.drop(index=job), folder)))
+
+
 def breaches(plan: pseeds_gis.Plan) -> set[tuple[str, str]]:
     """Each error's code, with its feature. A transformer goes by its node, since it may be moved."""
     errors, units = plan.findings[plan.findings["severity"] == "error"], plan.transformers

@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 import pseeds_gis
 from pseeds_gis.cli.packages import package_lines
 from solver.search.mend.choice import Offers, best_set
-from testbed.packages import breaches, breaches_of, most_relieved, with_jobs
+from testbed.packages import breaches, breaches_of, is_needed, most_relieved, with_jobs
 from testbed.pdf_pages import read_pages
 from tests.conftest import ROOT
 from tests.planning.mend.street import Circuit, even, jobs, keys, layers, mend
@@ -68,6 +68,7 @@ def test_work_that_hands_a_transformer_on_is_one_package():
     assert plan.packages[["mends", "cost"]].to_numpy().tolist() == [["T1, T2", 8200 + 700 + 2 * 300]]
 
 
+@pytest.mark.slow
 def test_two_swaps_of_like_transformers_do_not_cross(tmp_path):
     circuits = [heavy(1), heavy(2), Circuit(100, even(20)), Circuit(100, even(20))]
     plan = mend(*circuits)
@@ -84,6 +85,7 @@ def test_a_neighbour_takes_no_more_than_it_can_from_two_packages(room_kva, openi
     assert (plan.packages["cost"] == 100).sum() == openings
 
 
+@pytest.mark.slow
 def test_a_mended_plan_is_mended_afresh_for_another_budget_but_for_its_edits(tmp_path):
     low = Circuit(100, even(30, [4]), tap_pu=0.975, r_ohm_km=0.8)
     folder = mend(low, heavy(2)).write(tmp_path / "plan")
@@ -129,6 +131,16 @@ def test_on_random_streets_each_package_stands_alone_and_the_budget_holds(seed, 
     summary = mend(*circuits, touch=True, preset=preset, economics__budget=budget).summary
     assert summary["cost"]["investment"] <= budget
     assert summary["mend"]["relieved"] == most_relieved(plan.packages, budget)
+
+
+@pytest.mark.slow
+def test_no_job_can_be_left_out(tmp_path):
+    circuits = random_street(4)[:3]
+    today = pseeds_gis.evaluate(**layers(*circuits, touch=True), settings=keys())
+    plan = mend(*circuits, touch=True)
+    folder = plan.write(tmp_path / "plan")
+    assert plan.summary["feasible"] and len(plan.works) > 2
+    assert all(is_needed(today, folder, job, tmp_path / "edited") for job in plan.works.index)
 
 
 @pytest.mark.slow

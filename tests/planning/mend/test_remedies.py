@@ -85,6 +85,14 @@ def test_a_fuse_is_enough_where_a_fault_is_not_cleared():
     assert plan.summary["feasible"] and plan.works["layer"].tolist() == ["fuses"]
 
 
+def test_a_motors_dip_is_mended_like_any_other_limit():
+    given = feeder.layers(kva=[2.0, 5.0], phases=["A", "ABC"], motor_kw=[0, 4.0])
+    settings = keys(network__max_dip_pct=3)
+    assert found(pseeds_gis.evaluate(**given, settings=settings), "motor_dip")
+    plan = pseeds_gis.plan(**given, mend=True, settings=settings)
+    assert plan.summary["feasible"] and plan.packages["limits"].tolist() == ["motor_dip"]
+
+
 def test_a_load_flow_without_a_solution_is_mended():
     plan = mend(Circuit(25, even(150, [4]), r_ohm_km=6.0), network__z_share=0.0)
     assert plan.summary["feasible"] and "load_flow_diverged" in plan.packages["limits"].item()
