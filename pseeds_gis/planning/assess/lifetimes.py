@@ -7,7 +7,7 @@ import numpy as np
 import solver
 from pseeds_gis.network.arrays import Bools, Floats, Ints, mask_of, pick
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.refine.redraw import violated_circuits
+from pseeds_gis.planning.violated import violated_circuits
 from solver.years import in_year
 
 

@@ -12,7 +12,7 @@ from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.primary.flow import Flow, Phasors, drawn_kva, nominal_kva
 from pseeds_gis.planning.primary.sizing import Sized, sized
 from pseeds_gis.planning.problem.primary import nearest_taps, taps_allowed
-from pseeds_gis.planning.refine.redraw import violated_circuits
+from pseeds_gis.planning.violated import violated_circuits
 
 #: A tap changes what its circuit draws, and so the others' drop. They are looked at again this often.
 _ROUNDS = 3

@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 import geopandas as gpd
-import numpy as np
 
 from pseeds_gis.construction.lengths import ground_lengths_m
 from pseeds_gis.construction.survey import surveyed
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.network.arrays import Bools, Ints, Shapes, bools, shapes_of
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.schema.rules import LIMITS
+from pseeds_gis.planning.violated import violated_circuits
 from pseeds_gis.schema.tables import crs_of
 
 
@@ -36,19 +35,3 @@ def spare_taps(outcome: Outcome, changed: Bools) -> Bools:
 def broken_circuits(outcome: Outcome) -> list[int]:
     """The nodes of the transformers whose circuits break a limit."""
     return sorted(set(violated_circuits(outcome).tolist()))
-
-
-def violated_circuits(outcome: Outcome) -> Ints:
-    """For each violation that has a place, the node of its circuit's transformer, or -1."""
-    sections, root = outcome.problem.sections, outcome.evaluation.root
-    nodes = {
-        "lv_lines": sections.from_node,
-        "customers": outcome.customer_nodes,
-        "": np.empty(0, dtype=np.int64),
-    }
-    found = []
-    for violation in outcome.evaluation.violations:
-        layer = LIMITS[violation.kind].layer
-        if violation.index >= 0 and violation.kind != "stock":
-            found.append(int(root[nodes[layer][violation.index] if layer in nodes else violation.index]))
-    return np.array(found, dtype=np.int64)
