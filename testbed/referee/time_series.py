@@ -83,5 +83,5 @@ def year_of(folder, demand_kw):
         float(hours @ winding_kw),
         float(units["no_load_w"].sum() * 8.76),
         # A phase that does not arrive is within the neutral's shift of zero.
-        pd.Series(np.where(least > 0.5, least, np.inf).min(axis=1), list(bus)),
+        pd.DataFrame(least, list(bus)).where(least > 0.5).min(axis=1),
     )

@@ -48,7 +48,9 @@ def assert_agrees(plan, year, within):
     assert plan.lv_lines["loss_kwh"].sum() == pytest.approx(year.line_kwh, rel=within)
     assert plan.summary["after"]["loss_kwh"] == pytest.approx(year.loss_kwh, rel=within)
     least_pu = plan.nodes.set_index("node_id")[["v_a_pu", "v_b_pu", "v_c_pu"]].min(axis=1)
-    assert least_pu[year.least_pu.index].to_numpy() == pytest.approx(year.least_pu.to_numpy(), abs=1e-5)
+    assert least_pu[year.least_pu.index].to_numpy() == pytest.approx(
+        year.least_pu.to_numpy(), abs=1e-5, nan_ok=True
+    )
 
 
 def test_peaks_losses_and_voltages_agree_with_a_time_series(tmp_path):
