@@ -24,6 +24,7 @@ PARTS = {
     "scale": ("commands", "scale"),
     "connect": ("connect", "run"),
     "budget": ("budget", "run"),
+    "curves": ("curves", "run"),
     "readings-replay": ("readings", "replay"),
     "readings-memory": ("readings", "memory"),
     "mend": ("mend", "run"),
