@@ -7,15 +7,10 @@ from pseeds_gis.planning.assess.days import days_entry
 from pseeds_gis.planning.assess.demand_notes import demand_findings
 from pseeds_gis.planning.assess.doubts import doubtful_results
 from pseeds_gis.planning.assess.layers.areas import service_areas
+from pseeds_gis.planning.assess.layers.assets import asset_layers
 from pseeds_gis.planning.assess.layers.candidates import candidate_tables
-from pseeds_gis.planning.assess.layers.connections import customers, service_drops
-from pseeds_gis.planning.assess.layers.fuses import fuses
-from pseeds_gis.planning.assess.layers.lines import lv_lines, mv_lines
-from pseeds_gis.planning.assess.layers.nodes import nodes
 from pseeds_gis.planning.assess.layers.other_poles import other_poles
 from pseeds_gis.planning.assess.layers.packages import Listing, packages_summary, with_packages
-from pseeds_gis.planning.assess.layers.structures import structure_layers
-from pseeds_gis.planning.assess.layers.units import transformers
 from pseeds_gis.planning.assess.layers.works import works
 from pseeds_gis.planning.assess.margins import binding_findings, worst_cases
 from pseeds_gis.planning.assess.motor_notes import motor_findings, site_findings
@@ -59,19 +54,12 @@ def assemble(
     network, earlier = outcome.network, (*study.layers.findings, *outcome.network.findings)
     tables = {
         **study.background,
-        "nodes": nodes(outcome),
-        "lv_lines": lv_lines(outcome),
-        "transformers": transformers(outcome),
-        "customers": customers(outcome),
-        "service_drops": service_drops(outcome),
-        "mv_lines": mv_lines(outcome, study.background["mv_lines"]),
-        "fuses": fuses(outcome),
+        **asset_layers(outcome, study.background["mv_lines"]),
         "service_areas": service_areas(outcome),
     }
     tables["customers"] = tables["customers"].assign(**supply_fields(outcome, connection_cost))
     supplies = primary_summary(outcome)
     notes, entries = [*notes, *primary_findings(outcome, tables, supplies)], entries | supplies
-    tables |= structure_layers(outcome, tables)
     unserved = unserved_findings(
         outcome, earlier, ~frozen_customers(network, study.area) & (command == "plan" and not listing)
     )
