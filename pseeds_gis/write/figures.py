@@ -59,7 +59,7 @@ FIGURES = {
     "loss_pct": Figure(Phrase("Losses, of the energy supplied"), "after.loss_pct", "%", 1),
     "peak_line_loss_kw": Figure(Phrase("Line loss at peak"), "peak_line_loss_kw", "kW", 2),
 }
-EVERY_LIMIT_HOLDS, DEMAND_SERVED = Phrase("Every limit holds"), Phrase("Demand served, after diversity")
+EVERY_LIMIT_HOLDS = Phrase("Every limit holds")
 _NAMES = {rule.codes: name for name, rule in RULES.items()}
 
 
@@ -68,6 +68,13 @@ def at_mean(label: str, *plans: PlanData) -> str:
     if any(figure_at(plan.summary, "network.risk_pct") for plan in plans):
         return Phrase("{label} at mean demand", label=label)
     return label
+
+
+def demand_label(*plans: PlanData) -> str:
+    """Of the sum of the customers' demands. With load curves they do not all peak together."""
+    if any("days" in plan.summary for plan in plans):
+        return Phrase("Customers' own peaks, added up")
+    return Phrase("Demand served, after diversity")
 
 
 def checked_rules(plan: PlanData) -> dict[str, WorstCase]:

@@ -14,7 +14,7 @@ from pseeds_gis.schema.wording import Phrase, figure, joined, series
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.settings.project_file import PATH_KEYS
 from pseeds_gis.store.data import PlanData
-from pseeds_gis.write.figures import DEMAND_SERVED, EVERY_LIMIT_HOLDS, FIGURES, at_mean, checked_rules
+from pseeds_gis.write.figures import EVERY_LIMIT_HOLDS, FIGURES, at_mean, checked_rules, demand_label
 from pseeds_gis.write.jsonfile import plain
 from pseeds_gis.write.layers import bought, demand_kva, figure_at
 from pseeds_gis.write.rule_table import open_codes
@@ -167,7 +167,7 @@ def _quantities(plan: PlanData, plans: Sequence[PlanData]) -> Figures:
     units, lines = bought(plan.transformers), bought(plan.lv_lines)
     yield (
         "demand_kva",
-        joined([DEMAND_SERVED, "kVA"]),
+        joined([demand_label(*plans), "kVA"]),
         1,
         demand_kva(plan.customers[plan.customers["served"]]).sum(),
     )

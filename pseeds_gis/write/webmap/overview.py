@@ -11,7 +11,7 @@ from pseeds_gis.schema.plan_layers import FAULT
 from pseeds_gis.schema.wording import Phrase, figure, joined, with_space
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.write import budget_curve
-from pseeds_gis.write.figures import DEMAND_SERVED, EVERY_LIMIT_HOLDS, FIGURES, at_mean, checked_rules
+from pseeds_gis.write.figures import EVERY_LIMIT_HOLDS, FIGURES, at_mean, checked_rules, demand_label
 from pseeds_gis.write.layers import Tables, demand_kva, figure_at
 from pseeds_gis.write.rule_table import open_codes
 from pseeds_gis.write.terms import ROLES, term
@@ -245,7 +245,7 @@ def _network(plan: PlanData, tables: Tables) -> Json:
         return float(lines["length_m"][rows].sum() / 1000)
 
     rows: Iterable[tuple[str, Any, int, str]] = (
-        (DEMAND_SERVED, demand_kva(tables["customers"]).sum(), 1, "kVA"),
+        (demand_label(plan), demand_kva(tables["customers"]).sum(), 1, "kVA"),
         *declared("transformers", "kva"),
         *_sizes(tables),
         *declared("lv_km", "new_lv_km", "new_mv_km", "new_poles"),

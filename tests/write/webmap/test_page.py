@@ -65,6 +65,14 @@ def test_a_budget_that_is_exceeded_is_in_the_heading_and_marks_no_circuit():
     assert make_content(plan)["status"]["text"] == "The budget is exceeded; 1 customer unserved"
 
 
+def test_peaks_at_different_hours_are_not_called_a_demand_after_diversity():
+    plan = small_plan()
+    labels = [section(plan, "Network")["rows"][0]["cells"][0]]
+    plan.summary["days"] = {"transformers": {}}
+    labels.append(section(plan, "Network")["rows"][0]["cells"][0])
+    assert labels == ["Demand served, after diversity", "Customers' own peaks, added up"]
+
+
 def test_a_greenfield_has_no_before_and_opens_by_circuit():
     plan = small_plan()
     assert make_content(plan)["colourBy"] == "action"

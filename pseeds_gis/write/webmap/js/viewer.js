@@ -106,7 +106,7 @@ class Viewer {
   /** Pixels to keep clear for the legend, unless that would leave little of the map. */
   get legendMargin() {
     const width = isPhone() || byId("legend").matches(".folded") ? 0 : byId("legend").offsetWidth + 10;
-    return this.map.getSize().x > 3.5 * width ? width : 0;
+    return this.map.getSize().x > 3 * width ? width : 0;
   }
 
   fit(box) {
