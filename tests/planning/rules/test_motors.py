@@ -89,6 +89,21 @@ def test_a_power_factor_is_given_or_follows_from_two_powers():
     assert list(_customers(plan)["kva_a"].sort_index()) == pytest.approx([4, 5, 3.75, 3 / 0.95, 2])
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_each_power_factor_is_in_the_flow_and_in_both_exports(tmp_path):
+    columns = {"kva": [18.0, 3.0, 2.0], "phases": ["ABC", "A", "B"], "node_id": ["P2", "P4", "P3"]}
+    plan = feeder.evaluate(pf=[0.6, 1.0, np.nan], **columns)
+    assert abs(plan.nodes["v_a_pu"] - feeder.evaluate(**columns).nodes["v_a_pu"]).max() > 0.003
+    plan.write(tmp_path)
+    assert max(opendss.differences(tmp_path)) < 1e-5
+    for name in ("opendss", "pandapower"):
+        plan.export(name, tmp_path)
+    theirs = referees.opendss_voltages(*referees.solve_opendss(tmp_path / "opendss" / "master.dss"), 230)
+    assert referees.worst_difference_pu(plan, theirs) < 1e-6
+    theirs = referees.pandapower_voltages(referees.solve_pandapower(tmp_path / "plan.pandapower.json"))
+    assert referees.worst_difference_pu(plan, theirs) < 1e-5
+
+
 def test_a_motor_and_a_power_factor_are_stored_and_edited(tmp_path):
     columns = {"kva": [9.0, 1.0], "phases": ["ABC", "A"], "node_id": ["P1", "P2"]}
     first = feeder.evaluate(motor_kw=[15.0, 0], pf=[0.8, np.nan], **columns)
