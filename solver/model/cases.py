@@ -59,7 +59,7 @@ def pack_cases(problem: Problem, customers: Rows, model: Row) -> tuple[Rows, Row
     years, weights = loss_years(problem.economics)
     _grow(problem, customers, steps, years, weights)
     load_a = customers["load_a"][:, :PHASES].sum(axis=1)
-    on_curve = np.bincount(steps.curve, load_a, len(steps.level))
+    on_curve = np.bincount(steps.curve, load_a, len(steps.level)).astype(float)
     typical, typical_hours = typical_steps(steps.level, on_curve, steps.hours)
     points = rows(POINT, typical.size + steps.level.size)
     points["level"] = np.c_[steps.level, typical].ravel()
