@@ -37,8 +37,8 @@ def _ways(lines: pd.DataFrame, nodes: pd.Index, root: str) -> dict[str, list[str
     return ways
 
 
-def _by_dropping(folder: Path) -> list[tuple[float, int]]:
-    """Investment and customers, as the branch that costs most for each customer goes, again and again.
+def _by_dropping(folder: Path, budget: float) -> int:
+    """The customers that are left when the branch that costs most for each has gone, again and again.
 
     The prices are those of the plan's layers, so a new dead end costs nothing and no limit is checked.
     """
@@ -47,6 +47,8 @@ def _by_dropping(folder: Path) -> list[tuple[float, int]]:
     for name, table in layers.items():
         table["item"] = f"{name.removesuffix('s')} " + table[keys.get(name, "cust_id")]
     price = pd.concat([table.set_index("item")["cost"] for table in layers.values()])
+    fuses = _layer(folder, "fuses")
+    price["lv_line " + fuses["line_id"]] += fuses["cost"].to_numpy()
     nodes, units = pd.Index(layers["nodes"]["node_id"]), layers["transformers"].set_index("trafo_id")
     primary = _ways(layers["mv_lines"], nodes, units["node_id"][units["customers"].idxmax()])
     lines = {name: _ways(layers["lv_lines"], nodes, node) for name, node in units["node_id"].items()}
@@ -64,13 +66,16 @@ def _by_dropping(folder: Path) -> list[tuple[float, int]]:
         ],
         dtype=float,
     )
-    steps = []
-    while len(needs):
+    while (excess := price[needs.any(axis=0)].sum() - budget) > 0:
         users = needs.sum(axis=0)
-        steps.append((float(price[users > 0].sum()), len(needs)))
         saving = ((needs.T @ needs == users) & (users > 0)) @ price.to_numpy()
-        needs = needs[needs[:, np.argmax(saving / users.clip(1))] == 0]
-    return [*steps, (0.0, 0)]
+        # No branch goes that saves more than is needed, until every branch would.
+        fitting = (users > 0) & (saving <= excess)
+        merit = (
+            np.where(fitting, saving / users.clip(1), 0) if fitting.any() else -np.where(users, users, np.inf)
+        )
+        needs = needs[needs[:, merit.argmax()] == 0]
+    return len(needs)
 
 
 def _planned(source: Path, preset: str, budget: float | None, out: Path, checkout: Path = ROOT) -> dict:
@@ -95,13 +100,16 @@ def _by_priority(preset: str, budgets: dict[int, float], work: Path) -> Iterator
 
 
 def _compared(preset: str, budgets: dict[int, float], free: dict, work: Path) -> Iterator[list[object]]:
-    source, dropping = DATA / CASES["Butiama"][0], _by_dropping(work / "free")
+    """The release has fewer rules to pay for, so its budgets are shares of its own plan for everyone."""
+    source, old = DATA / CASES["Butiama"][0], (work / "old_out", work / "old")
+    old_investment = _planned(source, preset, None, *old)["cost"]["investment"]
     for pct, budget in list(budgets.items())[::2]:
+        old_budget = math.ceil(old_investment * pct / 100)
         yield [
             f"{pct}%",
             *_cells(_planned(source, preset, budget, work / "out"), budget),
-            *_cells(_planned(source, preset, budget, work / "old_out", work / "old"), budget),
-            next(count for investment, count in dropping if investment <= budget),
+            *_cells(_planned(source, preset, old_budget, *old), old_budget),
+            _by_dropping(work / "free", budget),
             max(point["customers"] for point in free["budget_curve"] if point["investment"] <= budget),
         ]
 

@@ -18,7 +18,7 @@ from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.planning.search import Searchable
 from pseeds_gis.planning.trimming import SPENT, Trimmer, held_nodes, lean, with_lower_losses, with_reserve
 from pseeds_gis.study.study import Study
-from solver import Options, Result
+from solver import Design, Options, Result
 from solver.search.budget import FEW, Chooser, Tried
 from solver.search.goals import Budget, Goal, Merit, breaches, standing
 from solver.search.works import only_for
@@ -101,7 +101,7 @@ class _Choice:
             replace(whole, first=first), search, replace(brief.options, start=search.begun), coarse=True
         )
 
-    def _choose_within(self, plan: Designed) -> None:
+    def _choose_within(self, plan: Designed, start: Design | None = None) -> None:
         """Among a refined plan's own lines. Its other poles have slid, so they may no longer be sites."""
         if self.goal.optional.sum() <= FEW:  # every choice has had its search
             return
@@ -111,10 +111,9 @@ class _Choice:
             plan.found, network=network.assign(nodes={"site": sites}), settings=brief.start.settings
         )
         found = leaving_out(found, ~plan.exact.evaluation.served, WAITS, brief.study)
-        options = brief.briefly(_FINE_SHARE)
-        self._choose(
-            replace(plan, found=found), Searchable.of(found, brief.searched_study), options, coarse=False
-        )
+        search = Searchable.of(found, brief.searched_study)
+        options = replace(brief.briefly(_FINE_SHARE), start=start and search.seen(start))
+        self._choose(replace(plan, found=found), search, options, coarse=False)
 
     def _choose(self, whole: Designed, search: Searchable, options: Options, *, coarse: bool) -> None:
         """The search has the candidates of the whole plan's `first` if `coarse`, or else of its `found`."""
@@ -231,6 +230,9 @@ class _Choice:
         """The best plan, with the money that connects nobody more put to use for the next stage."""
         best, least = self._leader()[0].exact, SPENT * goal.money
         exact = with_lower_losses(best, goal.money, self.brief)
+        if exact.evaluation.investment < min(least, best.evaluation.investment) and self._has_grown(exact):
+            best = self._leader()[0].exact
+            exact = with_lower_losses(best, goal.money, self.brief)
         if exact.evaluation.investment >= least or exact.evaluation.served[goal.optional].all():
             return exact
         for plan, trimmer in self.plans:
@@ -239,6 +241,16 @@ class _Choice:
         if exact.evaluation.investment < _LEAST_FOR_RESERVE * goal.money:
             return exact
         return with_reserve(exact, goal.money, self.brief.study)
+
+    def _has_grown(self, cheaper: Outcome) -> bool:
+        """Whether the money that a cheaper design of the best plan has freed connects any more."""
+        plan = self._leader()[0]
+        if len(cheaper.network.spans) == len(plan.found.network.spans):  # no further pole has come between
+            # It may be cheaper for the taps that finishing has set, so its own network is searched.
+            found = replace(cheaper, bare=False).with_design(plan.found.design)
+            whole = replace(plan, found=found, exact=buildable(found, self.brief.study))
+            self._choose_within(whole, replace(cheaper.design, fuse=None))
+        return self._standing(self._leader()[0].exact)[:-1] > self._standing(cheaper)[:-1]
 
     def _is_as_good(self, earlier: Outcome, found: Outcome) -> bool:
         """People may know the earlier plan, so it is not changed for a trivial gain."""

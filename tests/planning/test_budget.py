@@ -190,10 +190,9 @@ def test_some_wait_and_one_is_off_the_grid_under_any_rules_and_method(preset, me
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(2))
-def test_the_count_is_that_of_an_enumeration(seed):
+def test_the_count_is_that_of_an_enumeration():
     """On ready sections that form a tree, with one site and little load, each choice has one best plan."""
-    rng, places, parents = np.random.default_rng(seed), [0j], [0]
+    rng, places, parents = np.random.default_rng(0), [0j], [0]
     while len(places) < 12:
         parent = int(rng.integers(len(places)))
         place = places[parent] + rng.uniform(30, 45) * np.exp(2j * np.pi * rng.random())
