@@ -41,11 +41,22 @@ class Driver:
         self.page, self.errors, self.requests = page, [], []
         self.is_phone = page.viewport_size["width"] < 720
         page.set_default_timeout(30_000)
-        page.on("pageerror", lambda error: self.errors.append(error.stack))
-        page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
-        page.on("dialog", lambda dialog: (self.errors.append(dialog.message), dialog.dismiss()))
+        self.listeners = {
+            "pageerror": lambda error: self.errors.append(error.stack),
+            "console": lambda message: message.type == "error" and self.errors.append(message.text),
+            "dialog": lambda dialog: (self.errors.append(dialog.message), dialog.dismiss()),
+        }
+        for event, listener in self.listeners.items():
+            page.on(event, listener)
         page.route(lambda url: url.partition("#")[0] != path.resolve().as_uri(), tiles or self._refuse)
         open_map(page, path)
+
+    def let_go(self):
+        """Leave the page fit for another test."""
+        for event, listener in self.listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.unroute_all()
+        self.page.context.clear_permissions()
 
     def _refuse(self, route):
         self.requests.append(route.request.url)
