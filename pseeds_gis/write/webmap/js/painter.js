@@ -173,13 +173,18 @@ class Painter {
     }
   }
 
-  /** A town's customers from afar, which are too many to draw as circles. */
+  /** A town's customers from afar, which are too many to draw as circles. One for each pixel is enough. */
   drawSpecks({ boxes }, rows, colour, radius) {
     const { context, scale, box } = this;
+    const [taken, width] = [new Set(), Math.ceil((box[2] - box[0]) * scale) + 1];
     context.fillStyle = colour;
     for (const row of rows) {
-      const x = (boxes[4 * row] - box[0]) * scale - radius;
-      context.fillRect(x, (box[3] - boxes[4 * row + 1]) * scale - radius, 2 * radius, 2 * radius);
+      const x = (boxes[4 * row] - box[0]) * scale;
+      const y = (box[3] - boxes[4 * row + 1]) * scale;
+      const pixel = Math.floor(y) * width + Math.floor(x);
+      if (taken.has(pixel)) continue;
+      taken.add(pixel);
+      context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
     }
   }
 

@@ -86,7 +86,7 @@ const SYMBOLS = {
   },
   lines: {
     label: say("LV lines"), noun: say("Line"), ...LINE_FIELDS,
-    ...line(STYLES.OTHER), size: [4.2, 1.5, 4.2],
+    ...line(STYLES.OTHER), size: [4.2, 1.3, 4.2],
     variants: [{ ...BURIED, label: say("Buried LV cables"), noun: say("Buried cable") }],
   },
   candidate_nodes: {
