@@ -46,8 +46,8 @@ _ORIGINS = 5
 _CUTS = 3
 #: With no more customers than this to choose from, every better choice is looked at.
 FEW = 12
-#: A search may save this share of what a tree asks beyond the first customer. So many are made, at most.
-_HOPE, _MOST_OF_FEW = 0.3, 24
+#: A search may save this share of what a tree asks for a choice. So many are searched, at most.
+_HOPE, _MOST_OF_FEW = 0.2, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -251,8 +251,7 @@ class Chooser:
         origins += [(bare, site) for site in self._sites(bare).tolist()]
         trees = [(origin, self._extension(origin, Reach(0.7, 0.0, site))) for origin, site in origins]
         prices = np.array([_prices_on(extension, choices, rows) for _, extension in trees])
-        least = prices.min(axis=0)
-        hoped = least - _HOPE * np.nan_to_num(least - least[1:].min(), posinf=0).clip(0)
+        hoped = prices.min(axis=0) * (1 - _HOPE)
         for _ in range(max(round(_MOST_OF_FEW * min(self.options.effort, 1) ** 0.5), _LEAST_TRIALS // 2)):
             better = goal.may_beat(self.best_so_far(goal).evaluation, choices, hoped)
             row = next((row for row in better if choices[row].tobytes() not in self.searched), None)

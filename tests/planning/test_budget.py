@@ -53,6 +53,7 @@ def everyone():
     return planned(None)
 
 
+@pytest.mark.slow
 def test_the_farm_waits_and_the_next_stage_connects_it(everyone, tmp_path):
     budget = everyone.summary["cost"]["investment"] - 1000
     plan = planned(budget)
@@ -71,6 +72,7 @@ def test_the_farm_waits_and_the_next_stage_connects_it(everyone, tmp_path):
     assert second.service_drops.query("action == 'new'")["cust_id"].tolist() == ["farm0"]
 
 
+@pytest.mark.slow
 def test_a_new_search_keeps_the_budget_and_follows_another(everyone, tmp_path):
     budget = everyone.summary["cost"]["investment"] - 1000
     planned(budget).write(tmp_path)
@@ -182,8 +184,9 @@ def test_the_farm_stays_off_the_grid_through_evaluating_searching_and_building(e
 def test_some_wait_and_one_is_off_the_grid_under_any_rules_and_method(preset, method):
     settings = {"preset": preset, "search.method": method}
     cost = planned(None, **settings).customers.set_index("cust_id")["conn_cost"]
-    budget = cost.drop("farm0").sum() - 150
-    plan = planned(budget, **settings, **{"economics.off_grid_cost": 0.9 * cost["farm0"]})
+    settings["economics.off_grid_cost"] = 0.9 * cost["farm0"]
+    budget = planned(None, **settings).summary["cost"]["investment"] - 150
+    plan = planned(budget, **settings)
     assert_sound(plan)
     assert plan.summary["feasible"] and plan.summary["cost"]["investment"] <= budget
     assert supplied(plan, "off_grid") == {"farm0"} and len(supplied(plan, "grid")) >= 4
