@@ -10,6 +10,7 @@ from pseeds_gis.settings.load import preset_prices
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.primary import PrimarySettings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.credit import credit_of
 from pseeds_gis.write.layers import is_off_grid
 from pseeds_gis.write.pdf.blocks import SMALL, Block, Column, Heading, Table, Text
 from pseeds_gis.write.terms import ROLES
@@ -121,7 +122,7 @@ def basis(plan: PlanData, settings: Settings) -> Iterator[Block]:
         for i in inputs
     ]
     yield Table(columns, rows)
-    if credit := credits(plan, settings):
+    if credit := credit_of(plan):
         yield Text(credit, SMALL)
     yield from _reading(inputs)
     yield Heading(Phrase("Rules and assumptions"), 1)
@@ -176,12 +177,6 @@ def voltages(plan: PlanData, settings: Settings) -> str:
     named = settings.designs_primary or kv != PrimarySettings().kv
     named &= not is_off_grid(plan)
     return joined([Phrase("MV {kv:g} kV", kv=kv) if named else "", lv], ", ")
-
-
-def credits(plan: PlanData, settings: Settings) -> str:
-    """For the input data, whose licence may ask for it."""
-    named = [settings.map.attribution, *(entry.get("credit") for entry in plan.summary.get("inputs") or ())]
-    return "; ".join(dict.fromkeys(filter(None, named)))
 
 
 def value_of(settings: Settings, key: str) -> Any:

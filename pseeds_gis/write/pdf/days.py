@@ -20,9 +20,9 @@ _LEFT, _FOOT, _WIDTH, _HEIGHT, _HEAD, _KEY = 12 * mm, 5 * mm, 118 * mm, 42 * mm,
 _TINY, _GRID = TextStyle(6.5), "#dfe2e6"
 #: Dashes tell the days apart in a photocopy.
 _DAYS = (
-    (Phrase("Weekday"), styles.NEW.colour, ()),
-    (Phrase("Saturday"), styles.CIRCUITS[2], (4, 1.5)),
-    (Phrase("Sunday"), styles.CIRCUITS[3], (1.2, 1.2)),
+    (Phrase("Weekday"), styles.INK, ()),
+    (Phrase("Saturday"), styles.SLATE, (4, 1.5)),
+    (Phrase("Sunday"), styles.SLATE, (1.2, 1.2)),
 )
 _NOTE = Phrase(
     "Mean demand in the design year, with the losses of the lines. The margin for random demand is not drawn."

@@ -25,8 +25,9 @@ from pseeds_gis.schema.messages import reports as say
 from pseeds_gis.schema.wording import Phrase, joined
 from pseeds_gis.settings.load import load_settings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.credit import credit_of
 from pseeds_gis.write.export import ExportWarning
-from pseeds_gis.write.pdf.basis import credits, voltages
+from pseeds_gis.write.pdf.basis import voltages
 from pseeds_gis.write.pdf.blocks import CELL, SMALL, Heading, Table, TableBlock, TextBlock, draw_late
 from pseeds_gis.write.pdf.contents import Content, Contents, NewPage
 from pseeds_gis.write.pdf.figure import FigureRow, Figures
@@ -107,7 +108,7 @@ class _Document(BaseDocTemplate):  # type: ignore[misc]
         }
         self.voltages = voltages(plan, settings)
         self.footer = joined([self.project, _reference(plan)], " · ")
-        self.credit = credits(plan, settings)
+        self.credit = credit_of(plan)
         self.pages_of: dict[str, int] = {}
         self.headings: list[str] = []  #: the latest of each level
         self.left_out = 0

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pseeds_gis.schema.wording import Phrase
 from pseeds_gis.settings.webmap import BaseMap, MapSettings
 from pseeds_gis.store.data import PlanData
+from pseeds_gis.write.credit import credit_of
 from pseeds_gis.write.jsonfile import plain
 from pseeds_gis.write.layers import figure_at
 from pseeds_gis.write.symbology import conductor_looks
@@ -69,11 +70,8 @@ def _settings(plan: PlanData) -> MapSettings:
 
 def describe_ground(plans: Sequence[PlanData], frame: Frame) -> Json:
     """Where the map is, what lies under it and who is credited. The first plan is the one that is framed."""
-    own = dict.fromkeys(filter(None, (_settings(plan).attribution for plan in plans)))
-    found = {entry.get("credit", "") for plan in plans for entry in plan.summary.get("inputs") or ()}
-    further = sorted(credit for credit in found if credit and not any(credit in text for text in own))
     return {
-        "attribution": " · ".join((*own, *further)),
+        "attribution": credit_of(*plans),
         # Tiles would put a local grid in the Gulf of Guinea.
         "baseMaps": [describe_base_map(base) for base in _settings(plans[0]).base_maps if frame.on_earth],
         "frame": {
