@@ -425,7 +425,13 @@ WORKS = Layer(
         Field("quantity", 0.0, "Quantity", decimals=1, use=BOOK),
         Field("unit", "", "Unit", meaning="`m` or `each`", use=BOOK),
         COST,
-        Field("package", "", "Package", meaning="Its [package](mending.md), under `--mend`", use=BOOK),
+        Field(
+            "package",
+            "",
+            "Package",
+            meaning="Its [package](mending.md), under `--mend`. Of a [request](requests.md), `request` or `anyway`",
+            use=BOOK,
+        ),
     ],
     named_by="work",
 )
