@@ -429,7 +429,7 @@ WORKS = Layer(
             "package",
             "",
             "Package",
-            meaning="Its [package](mending.md), under `--mend`. Of a [request](requests.md), `request` or `anyway`",
+            meaning="Its [package](mending.md) under `--mend`, or its part in a [request](requests.md)",
             use=BOOK,
         ),
     ],
