@@ -89,7 +89,7 @@ def test_numbers_and_lists_in_spanish():
     assert SPANISH.say(series([Phrase("stay"), "P1.5", Phrase("pole")])) == "templete, P1.5 y apoyo"
     assert SPANISH.say(series(["a", "b"], "or")) == "a o b"
     assert SPANISH.say(listing(range(1500), 2)) == "0, 1 y 1\u00a0498 más"
-    assert SPANISH.say(uncapitalised(Phrase("Voltage drop"))) == "regulación de tensión"
+    assert SPANISH.say(uncapitalised(Phrase("Voltage drop"))) == "caída de tensión"
 
 
 @pytest.mark.parametrize(

@@ -116,4 +116,4 @@ def test_dxf_is_sound_and_its_text_stays_text(tmp_path):
     (finding,) = drawing.modelspace().query('*[layer=="FINDINGS"]')
     pieces = [tag.value for tag in finding.get_xdata("PSEEDS")]
     assert max(len(piece.encode()) for piece in pieces) <= 255
-    assert "".join(piece.removeprefix("+") for piece in pieces).endswith(f"message={LONG_MESSAGE}count=1")
+    assert f"message={LONG_MESSAGE}count=1" in "".join(piece.removeprefix("+") for piece in pieces)

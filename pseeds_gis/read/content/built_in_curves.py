@@ -12,7 +12,7 @@ LAMP = "lamp"
 
 @cache
 def built_in_curves() -> Curves:
-    with (files("pseeds_gis") / "presets" / "load_curves.csv").open() as file:
+    with (files("pseeds_gis") / "presets" / "load_curves.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file, index_col=["curve", "day"])
     names = list(table.index.unique("curve"))
     shapes = table.to_numpy(float).reshape(len(names), len(DAYS), -1)
