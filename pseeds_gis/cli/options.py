@@ -98,6 +98,7 @@ class NetworkOptions:
     ] = None
     built: Annotated[str | None, _setting("Take this plan as the network that stands.", "PLAN_DIR")] = None
     assignments: Assignments = None
+    workers: Annotated[int | None, _search("Districts searched at once; all cores by default.", "N")] = None
 
     def overrides(self) -> dict[str, object]:
         """The settings that were given, by dotted key. A named option wins over `--set`."""
@@ -107,7 +108,12 @@ class NetworkOptions:
         return {**parse_assignments(self.assignments or ()), **given}
 
     def _named(self) -> dict[str, object]:
-        return {"preset": self.preset, "io.crs": self.crs, "existing.built": self.built}
+        return {
+            "preset": self.preset,
+            "io.crs": self.crs,
+            "existing.built": self.built,
+            "search.workers": self.workers,
+        }
 
 
 @dataclass(frozen=True)
@@ -118,7 +124,6 @@ class SettingOptions(NetworkOptions):
     method: Annotated[str | None, _search("tabu (the default), paper-tabu or chu-beasley.", "NAME")] = None
     seed: Annotated[int | None, _search("The same seed gives the same plan.", "N")] = None
     time_limit: Annotated[float | None, _search("Search for this long.", "SECONDS")] = None
-    workers: Annotated[int | None, _search("Districts searched at once; all cores by default.", "N")] = None
     scheduler: Annotated[str | None, _search("Search on this Dask cluster.", "ADDRESS")] = None
     checkpoint: Annotated[str | None, _search("Keep the search's state here, and resume it.", "FILE")] = None
     start_from: Annotated[str | None, _search("Start from this earlier plan.", "DIR")] = None
@@ -144,7 +149,6 @@ class SettingOptions(NetworkOptions):
             "search.method": self.method,
             "search.seed": self.seed,
             "search.time_limit_s": self.time_limit,
-            "search.workers": self.workers,
             "search.scheduler": self.scheduler,
             "search.checkpoint": self.checkpoint,
             "search.start_from": self.start_from,
