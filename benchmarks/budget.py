@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 
+import pseeds_gis
 from benchmarks.cases import CASES, DATA, ROOT, print_table
 from benchmarks.commands import plan_command
 from benchmarks.release import unpack_release
@@ -21,7 +22,7 @@ _PRIORITIES = (2, 2, 1, 1, 1, 1)
 
 
 def _layer(folder: Path, name: str) -> gpd.GeoDataFrame:
-    return gpd.read_file(folder / "plan.gpkg", layer=name)
+    return pseeds_gis.load(folder).layers[name]
 
 
 def _ways(lines: pd.DataFrame, nodes: pd.Index, root: str) -> dict[str, list[str]]:
