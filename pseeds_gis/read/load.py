@@ -21,7 +21,7 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import Shapes
 from pseeds_gis.read.files.inventory import open_files
 from pseeds_gis.read.log import ALL, FindingLog
-from pseeds_gis.read.names import OVER_TIME, PLACE_COLUMNS, is_among, role_of, same_name
+from pseeds_gis.read.names import OVER_TIME, PLACE_COLUMNS, role_of
 from pseeds_gis.read.originals import originals_of
 from pseeds_gis.read.over_time.inputs import read_over_time, with_demand_over_time
 from pseeds_gis.read.place.coordinates import swapped
@@ -31,6 +31,7 @@ from pseeds_gis.read.place.locate import LOCATING_ORDER
 from pseeds_gis.read.place.order import canonical_order, unique_ids
 from pseeds_gis.read.reading import reading_of
 from pseeds_gis.read.sheets import open_sheets, place_and_clean, rows_of_other_roles
+from pseeds_gis.read.spelling import is_among, same_name
 from pseeds_gis.read.table.coded import report_codes
 from pseeds_gis.read.table.columns import id_column
 from pseeds_gis.read.table.hints import warn_of_unread

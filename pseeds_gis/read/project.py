@@ -16,8 +16,9 @@ from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.features import geometry_type
 from pseeds_gis.read.files.inventory import Files, open_files
 from pseeds_gis.read.log import ALL, FindingLog
-from pseeds_gis.read.names import COLUMNS, OVER_TIME, ROLE_NAMES, UNITLESS_DEMAND, is_among, role_of
+from pseeds_gis.read.names import COLUMNS, OVER_TIME, ROLE_NAMES, UNITLESS_DEMAND, role_of
 from pseeds_gis.read.place.coordinates import georeference
+from pseeds_gis.read.spelling import is_among
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary
 from pseeds_gis.read.table.opening import open_sheet

@@ -1,6 +1,6 @@
 """The words by which utilities say that a thing stands, is planned, is switched off or is gone."""
 
-from pseeds_gis.read.names import squash
+from pseeds_gis.read.spelling import squash
 
 EXISTING, NEW, DISCONNECTED, REMOVED = "existing", "new", "disconnected", "removed"
 

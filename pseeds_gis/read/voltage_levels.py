@@ -2,8 +2,8 @@
 
 import re
 
-from pseeds_gis.read.names import words
 from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.spelling import words
 
 _MOST_LV_KV, _MOST_MV_KV = 1.1, 52.0
 _WORDS = {

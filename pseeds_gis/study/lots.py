@@ -9,7 +9,7 @@ from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.network.rows import nearest_rows
 from pseeds_gis.read.files.entry import exists
 from pseeds_gis.read.files.named import file_and_layer
-from pseeds_gis.read.names import matching_columns
+from pseeds_gis.read.spelling import matching_columns
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.messages import tender as say
 from pseeds_gis.schema.tables import make_table, reprojected

@@ -16,11 +16,11 @@ from pseeds_gis.read.content.streets import placements, widths_m
 from pseeds_gis.read.content.systems import read_systems
 from pseeds_gis.read.content.tags import USUAL_COST_FACTORS
 from pseeds_gis.read.content.taps import source_voltages_pu
-from pseeds_gis.read.names import words
 from pseeds_gis.read.plausible.agreement import check_wires
 from pseeds_gis.read.plausible.lines import ampacities_a, lengths_m
 from pseeds_gis.read.plausible.transformers import per_cents, ratings_kva
 from pseeds_gis.read.relief import HIGHEST_M, LOWEST_M
+from pseeds_gis.read.spelling import words
 from pseeds_gis.read.states import DISCONNECTED, NEW
 from pseeds_gis.read.table.cells import Floats, among, folded, per_value, value_key
 from pseeds_gis.read.table.hints import MOST_PARALLEL

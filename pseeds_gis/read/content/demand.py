@@ -8,8 +8,9 @@ import numpy as np
 from pseeds_gis.read.content.joins import FEW_UNMATCHED
 from pseeds_gis.read.content.variation import default_kva
 from pseeds_gis.read.log import ALL
-from pseeds_gis.read.names import UNITLESS_DEMAND, is_among, words
+from pseeds_gis.read.names import UNITLESS_DEMAND
 from pseeds_gis.read.plausible.customers import DOUBTFUL_KVA, check_demand, fractions
+from pseeds_gis.read.spelling import is_among, words
 from pseeds_gis.read.table.cells import Floats, Mask, folded, is_blank, per_value, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS
 from pseeds_gis.read.table.sheet import Sheet

@@ -17,8 +17,9 @@ from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.files.named import file_and_layer, joined_tables, pick_layer
 from pseeds_gis.read.files.spreadsheet import WORKBOOKS, worksheet_rows
 from pseeds_gis.read.log import ALL, FindingLog, suggestion
-from pseeds_gis.read.names import COLUMNS, DIMENSIONS, OVER_TIME, PLACE_COLUMNS, ROLE_NAMES, is_among, role_of
+from pseeds_gis.read.names import COLUMNS, DIMENSIONS, OVER_TIME, PLACE_COLUMNS, ROLE_NAMES, role_of
 from pseeds_gis.read.numbers import read_number
+from pseeds_gis.read.spelling import is_among
 from pseeds_gis.read.table.opening import open_sheet
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import files as say

@@ -16,8 +16,8 @@ from pseeds_gis.read.content.status import open_states, statuses
 from pseeds_gis.read.content.taps import source_voltages_pu
 from pseeds_gis.read.files.domains import Meaning, code_key, meaning
 from pseeds_gis.read.log import FindingLog
-from pseeds_gis.read.names import is_among, matching_columns
 from pseeds_gis.read.original import Idiom
+from pseeds_gis.read.spelling import is_among, matching_columns
 from pseeds_gis.read.table.cells import cell_text, texts_of
 from pseeds_gis.read.table.coded import settle_codes
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS, vocabulary

@@ -10,7 +10,7 @@ import pandas as pd
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.files.inventory import Files
-from pseeds_gis.read.names import is_among, matching_columns
+from pseeds_gis.read.spelling import is_among, matching_columns
 from pseeds_gis.read.table.cells import Texts, among, is_blank, per_value, texts_of
 from pseeds_gis.read.table.columns import id_column, their_column, vocabulary
 from pseeds_gis.read.table.filters import wanted_rows

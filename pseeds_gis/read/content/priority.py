@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read import numbers
-from pseeds_gis.read.names import squash
+from pseeds_gis.read.spelling import squash
 from pseeds_gis.read.table.cells import per_value
 from pseeds_gis.read.table.sheet import FLAGS, Sheet
 from pseeds_gis.schema.messages import content as say

@@ -7,8 +7,8 @@ import numpy as np
 
 from pseeds_gis.read.content.systems import read_systems
 from pseeds_gis.read.layers import GENERATOR, INVERTER, OWN_SOURCES, TRANSFORMER
-from pseeds_gis.read.names import words
 from pseeds_gis.read.plausible.transformers import ratings_kva
+from pseeds_gis.read.spelling import words
 from pseeds_gis.read.table.cells import Floats, Texts, is_blank, per_value
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import motors as say

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from pseeds_gis.read import states
-from pseeds_gis.read.names import same_name, spaced, squash
+from pseeds_gis.read.spelling import same_name, spaced, squash
 from pseeds_gis.read.states import DISCONNECTED, EXISTING, NEW, REMOVED
 from pseeds_gis.read.table.cells import Mask, Texts, among, is_blank, per_value, texts_of, value_key
 from pseeds_gis.read.table.columns import DEMAND_COLUMNS

@@ -9,8 +9,8 @@ import numpy as np
 
 from pseeds_gis.read.content.phases import unit_phases
 from pseeds_gis.read.layers import ONE_PHASE_IN
-from pseeds_gis.read.names import words
 from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.spelling import words
 from pseeds_gis.read.table.cells import Texts, among, folded, is_blank, per_value
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say

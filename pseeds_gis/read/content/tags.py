@@ -8,7 +8,7 @@ import shapely
 
 from pseeds_gis.read.content.footprints import has_own_supply
 from pseeds_gis.read.files.entry import OSM
-from pseeds_gis.read.names import is_among, matching_columns
+from pseeds_gis.read.spelling import is_among, matching_columns
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, texts_of, value_key
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say

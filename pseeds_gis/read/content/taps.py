@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from pseeds_gis.read.names import squash
 from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.spelling import squash
 from pseeds_gis.read.table.cells import Floats, per_value
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read.names import squash
+from pseeds_gis.read.spelling import squash
 from pseeds_gis.read.table.cells import folded, per_value, value_key
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import content as say

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read.names import is_among, squash, words
+from pseeds_gis.read.spelling import is_among, squash, words
 from pseeds_gis.read.table.cells import Mask, Texts, among, folded, per_value, texts_of
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.read.voltage_levels import NUMBER, levels_of

@@ -7,7 +7,7 @@ from pseeds_gis.read.files.address import Database, database_at
 from pseeds_gis.read.files.entry import Entry, exists, expand_path
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.log import ALL, suggestion
-from pseeds_gis.read.names import is_among, squash
+from pseeds_gis.read.spelling import is_among, squash
 from pseeds_gis.schema.messages import files as say
 from pseeds_gis.schema.passwords import is_address
 from pseeds_gis.schema.wording import listing

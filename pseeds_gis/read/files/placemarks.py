@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read.names import squash
+from pseeds_gis.read.spelling import squash
 
 _KML_STYLE = ("timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder")
 _KML_OWN = ("id", "name", "description", "icon", "snippet", "geometry", "gx_media_links")

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.log import suggestion
-from pseeds_gis.read.names import COLUMNS, is_among, words
+from pseeds_gis.read.names import COLUMNS
 from pseeds_gis.read.over_time.curve_table import span_of, step_columns
 from pseeds_gis.read.over_time.stamps import MINUTES_A_DAY, clock, is_stamp
 from pseeds_gis.read.over_time.stream import Stream
+from pseeds_gis.read.spelling import is_among, words
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.schema.messages import columns

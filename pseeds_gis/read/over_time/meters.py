@@ -13,13 +13,14 @@ from pseeds_gis.read.content.find import Choice
 from pseeds_gis.read.files.entry import Entry, unreadable
 from pseeds_gis.read.files.inventory import Files
 from pseeds_gis.read.files.spreadsheet import TOTAL
-from pseeds_gis.read.names import COLUMNS, is_among, squash, words
+from pseeds_gis.read.names import COLUMNS
 from pseeds_gis.read.numbers import read_number, settle
 from pseeds_gis.read.over_time.layout import UNITS, Layout, layout_of
 from pseeds_gis.read.over_time.spool import Ints, Spool
 from pseeds_gis.read.over_time.stamps import APART, MINUTES_A_DAY, far_off, read_stamps, step_minutes
 from pseeds_gis.read.over_time.stream import Stream, open_stream
 from pseeds_gis.read.over_time.tables import heading_test
+from pseeds_gis.read.spelling import is_among, squash, words
 from pseeds_gis.read.table.cells import Floats, Mask, cell_text, value_key
 from pseeds_gis.read.table.columns import their_column
 from pseeds_gis.read.units import split_unit

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from pseeds_gis.read.names import words
+from pseeds_gis.read.spelling import words
 from pseeds_gis.read.table.cells import Floats, Mask
 from pseeds_gis.schema.message import Said
 from pseeds_gis.schema.messages import meters as say

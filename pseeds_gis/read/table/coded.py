@@ -7,7 +7,7 @@ import pandas as pd
 
 from pseeds_gis.read import numbers, units
 from pseeds_gis.read.files.domains import Meaning, code_key, coded_columns, codes_of, meaning, with_codes
-from pseeds_gis.read.names import same_name, squash
+from pseeds_gis.read.spelling import same_name, squash
 from pseeds_gis.read.table.cells import value_key
 from pseeds_gis.read.table.sheet import Sheet
 from pseeds_gis.schema.messages import files as say

@@ -9,11 +9,9 @@ import pandas as pd
 from pseeds_gis.read import units
 from pseeds_gis.read.files.entry import Entry
 from pseeds_gis.read.log import FindingLog, suggestion
-from pseeds_gis.read.names import (
-    COLUMNS,
-    PLACE_COLUMNS,
-    UNITLESS_DEMAND,
-    WEAK_IDS,
+from pseeds_gis.read.names import COLUMNS, PLACE_COLUMNS, UNITLESS_DEMAND, WEAK_IDS
+from pseeds_gis.read.numbers import Reading, read_number
+from pseeds_gis.read.spelling import (
     fits_shapefile,
     is_among,
     is_cut,
@@ -24,7 +22,6 @@ from pseeds_gis.read.names import (
     squash,
     words,
 )
-from pseeds_gis.read.numbers import Reading, read_number
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.schema.findings import InputError
 from pseeds_gis.schema.messages import columns as say

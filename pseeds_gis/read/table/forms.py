@@ -5,7 +5,8 @@ import re
 import pandas as pd
 
 from pseeds_gis.read.files.entry import Entry
-from pseeds_gis.read.names import is_among, matching_columns, role_of, squash, words
+from pseeds_gis.read.names import role_of
+from pseeds_gis.read.spelling import is_among, matching_columns, squash, words
 from pseeds_gis.read.table.angles import read_position, split_hemisphere
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import unnamed_columns, vocabulary

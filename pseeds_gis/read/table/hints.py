@@ -8,7 +8,8 @@ import pandas as pd
 
 from pseeds_gis.read import numbers, states, units
 from pseeds_gis.read.log import ALL
-from pseeds_gis.read.names import COLUMNS, spaced, squash
+from pseeds_gis.read.names import COLUMNS
+from pseeds_gis.read.spelling import spaced, squash
 from pseeds_gis.read.table.cells import texts_of
 from pseeds_gis.read.table.columns import used_columns
 from pseeds_gis.read.table.phase_words import are_phases

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from pseeds_gis.read.names import squash
 from pseeds_gis.read.numbers import BLANKS
+from pseeds_gis.read.spelling import squash
 from pseeds_gis.read.table.cells import Texts, per_value
 
 _COUNTS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pseeds_gis.read import numbers, units
-from pseeds_gis.read.names import squash
+from pseeds_gis.read.spelling import squash
 from pseeds_gis.read.table.cells import Floats, Mask, Texts, cell_text, per_value, texts_of
 from pseeds_gis.read.table.rows import Rows
 from pseeds_gis.schema.message import Said

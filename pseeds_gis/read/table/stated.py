@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 
 from pseeds_gis.read import units
-from pseeds_gis.read.names import is_exact, squash
+from pseeds_gis.read.spelling import is_exact, squash
 from pseeds_gis.read.table.cells import cell_text
 from pseeds_gis.read.table.columns import unnamed_columns, vocabulary
 from pseeds_gis.settings.inputs import LayerSettings

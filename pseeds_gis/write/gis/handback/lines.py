@@ -7,7 +7,8 @@ from collections import defaultdict
 import shapely
 
 from pseeds_gis.network.assets import LINE_VALUES
-from pseeds_gis.read.names import COLUMNS, is_among
+from pseeds_gis.read.names import COLUMNS
+from pseeds_gis.read.spelling import is_among
 from pseeds_gis.read.states import DISCONNECTED, EXISTING
 from pseeds_gis.read.table.cells import cell_text, texts_of
 from pseeds_gis.write.gis.handback.books import IN_SERVICE, Books, Row
