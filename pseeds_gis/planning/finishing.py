@@ -15,13 +15,12 @@ from pseeds_gis.planning.structures.step import with_structures
 from pseeds_gis.planning.tender.assemblies import with_assemblies
 from pseeds_gis.study.study import Study
 from solver.design import Violation
+from solver.model.rules import HALF_A_CENT
 
 Step = Callable[[Outcome, Study], Outcome]
 
 #: In order: each sees what those before it have settled. One whose rule is off returns the outcome as it is.
 STEPS: list[Step] = [lambda outcome, _: supplied(outcome), with_owned_units, with_structures, with_assemblies]
-#: A budget is not broken by rounding.
-_HALF_A_CENT = 0.005
 
 
 def finished(outcome: Outcome, study: Study) -> Outcome:
@@ -36,7 +35,7 @@ def finished(outcome: Outcome, study: Study) -> Outcome:
 def held_to_budget(outcome: Outcome) -> Outcome:
     result, budget = outcome.evaluation, outcome.problem.economics.budget
     breaches = [breach for breach in result.violations if breach.kind != "budget"]
-    if result.investment > budget + _HALF_A_CENT:
+    if result.investment > budget + HALF_A_CENT:
         breaches.append(Violation("budget", -1, result.investment, float(budget)))
     return outcome.knowing(evaluation=replace(result, violations=tuple(breaches)))
 

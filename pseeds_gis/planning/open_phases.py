@@ -24,7 +24,7 @@ def phases_beyond(problem: Problem, design: Design, flow: Evaluation) -> Ints:
 def phases_on_offer(problem: Problem, flow: Evaluation) -> Ints:
     """Per section, the phases that arrive at its near end. All of them, where none does."""
     sections = problem.sections
-    arriving = _arriving(flow)[sections.from_node] | _arriving(flow)[sections.to_node]
+    arriving = phases_arriving(flow)[sections.from_node] | phases_arriving(flow)[sections.to_node]
     return np.where(arriving > 0, arriving, ALL_PHASES)
 
 
@@ -35,7 +35,7 @@ def busiest_phase(problem: Problem, design: Design, flow: Evaluation, root: int)
 
 def onto_live_phases(problem: Problem, design: Design, flow: Evaluation, customers: Ints) -> Ints:
     """For each of these, the first permutation onto phases that reach its pole. Failing that, none."""
-    arriving = np.append(_arriving(flow)[problem.drops.node], 0)[design.drop[customers]]
+    arriving = np.append(phases_arriving(flow)[problem.drops.node], 0)[design.drop[customers]]
     fits = PERMUTED[:, problem.customers.phases[customers]] & ~arriving == 0
     return np.asarray(fits.argmax(axis=0))
 
@@ -61,5 +61,6 @@ def _roots(problem: Problem, design: Design, flow: Evaluation) -> Ints:
     return np.append(flow.root[problem.drops.node], -1)[design.drop]
 
 
-def _arriving(flow: Evaluation) -> Ints:
+def phases_arriving(flow: Evaluation) -> Ints:
+    """Per node."""
     return np.asarray(np.isfinite(flow.v_pu) @ BITS)

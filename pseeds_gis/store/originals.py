@@ -21,7 +21,7 @@ from pseeds_gis.read.original import Idiom, Original
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.plan_layers import AS_WRITTEN
 from pseeds_gis.schema.tables import appended, make_table
-from pseeds_gis.store.record import GIVEN, PART
+from pseeds_gis.store.record import GIVEN, PART, as_lists
 
 _OF_A_LINE = [
     "line_id",
@@ -120,7 +120,7 @@ def pack_given(given: Given) -> str:
     if not given.originals:
         return ""
     content = {
-        name: _lists(value) if isinstance(value, pd.DataFrame) else value
+        name: as_lists(value) if isinstance(value, pd.DataFrame) else value
         for name, value in vars(given).items()
     }
     content |= {"crs": given.crs.to_wkt(), "originals": list(map(_packed, given.originals))}
@@ -137,16 +137,12 @@ def unpack_given(packed: str) -> Given:
         raise say.RECORD_DAMAGED().refusal("as_written", file="plan.gpkg") from error
 
 
-def _lists(table: pd.DataFrame) -> dict[str, list[Any]]:
-    return {str(name): table[name].tolist() for name in table.columns}
-
-
 def _packed(layer: Original) -> dict[str, Any]:
     return vars(layer) | {
         "crs": layer.crs and layer.crs.to_wkt(),
         "cells": [[name, *_typed(column)] for name, column in layer.cells.items()],
         "shapes": [wkb and base64.b64encode(wkb).decode() for wkb in shapely.to_wkb(layer.shapes)],
-        "features": _lists(layer.features),
+        "features": as_lists(layer.features),
         "idiom": asdict(layer.idiom),
     }
 

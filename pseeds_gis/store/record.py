@@ -179,7 +179,7 @@ def pack(
         **({"relief": network.relief.packed()} if network.relief else {}),
         "digests": digests_of(tables),
         "written": {
-            name: _lists(layers[name][columns].assign(**links[name])) for name, columns in _WRITTEN.items()
+            name: as_lists(layers[name][columns].assign(**links[name])) for name, columns in _WRITTEN.items()
         },
     }
     text = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 1)).decode()
@@ -239,8 +239,8 @@ def _of_assets(table: str) -> Schema:
     return {k: v for k, v in _GRAPH[table].items() if k not in assets.DECISIONS.get(table, ())}
 
 
-def _lists(table: pd.DataFrame) -> dict[str, list[Any]]:
-    return {name: table[name].tolist() for name in table.columns}
+def as_lists(table: pd.DataFrame) -> dict[str, list[Any]]:
+    return {str(name): table[name].tolist() for name in table.columns}
 
 
 def _with_shapes(table: gpd.GeoDataFrame, columns: Schema) -> dict[str, Any]:
@@ -248,7 +248,7 @@ def _with_shapes(table: gpd.GeoDataFrame, columns: Schema) -> dict[str, Any]:
     xy_mm = np.rint(shapely.get_coordinates(shapes) * 1000).astype(np.int64)
     varied = [name for name, default in columns.items() if not _all_default(table[name], default)]
     return {
-        "columns": _lists(table[varied]),
+        "columns": as_lists(table[varied]),
         "xy_mm": xy_mm.ravel().tolist(),
         "vertices": shapely.get_num_coordinates(shapes).tolist(),
     }

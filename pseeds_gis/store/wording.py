@@ -22,9 +22,8 @@ from pseeds_gis.schema.tables import make_table
 from pseeds_gis.schema.wording import Phrase, as_json, from_json
 from pseeds_gis.store.data import Json, PlanData
 from pseeds_gis.store.older_findings import headed
+from pseeds_gis.store.record import PART
 
-#: Characters in a row of the layer, few enough for any tool that copies it.
-_PART = 30_000
 _DAMAGED = (ValueError, LookupError, TypeError, AttributeError, zlib.error)
 
 
@@ -112,7 +111,7 @@ def _unpacked(record: gpd.GeoDataFrame) -> Json:
 def _packed(record: gpd.GeoDataFrame, kept: Json) -> gpd.GeoDataFrame:
     packed = zlib.compress(json.dumps(kept, separators=(",", ":")).encode(), 1) if kept else b""
     text = base64.b64encode(packed).decode()
-    parts = [text[start : start + _PART] for start in range(0, len(text), _PART)]
+    parts = [text[start : start + PART] for start in range(0, len(text), PART)]
     rows = list(zip_longest(filter(None, record.sort_values("part")["data"]), parts, fillvalue=""))
     data, wording = [row[0] for row in rows], [row[1] for row in rows]
     return make_table(

@@ -11,14 +11,14 @@ from solver.model.topology import parts
 from solver.native.jit import kernel
 from solver.problem import Bools
 
-#: Half a cent: a budget is not broken by rounding.
-_BUDGET_SLACK = 0.005
+#: A budget is not broken by rounding.
+HALF_A_CENT = 0.005
 
 
 @kernel
 def over_budget(budget: float, investment: float) -> float:
     """For a search, which keeps half of the slack in hand."""
-    return max(investment - budget - _BUDGET_SLACK / 2, 0.0)
+    return max(investment - budget - HALF_A_CENT / 2, 0.0)
 
 
 def broken_rules(grid: Grid, design: Design, result: Evaluation) -> Iterator[Violation]:
@@ -33,7 +33,7 @@ def broken_rules(grid: Grid, design: Design, result: Evaluation) -> Iterator[Vio
     yield from _each("no_primary", _without_primary(grid, design))
     used = np.bincount(chosen[chosen >= 0], minlength=len(types))
     yield from _each("stock", ~types["for_sale"] & (used > types["owned"]), used, types["owned"])
-    if result.investment > grid.model["budget"] + _BUDGET_SLACK:
+    if result.investment > grid.model["budget"] + HALF_A_CENT:
         yield Violation("budget", -1, result.investment, float(grid.model["budget"]))
 
 

@@ -7,14 +7,13 @@ from typing import ClassVar
 import numpy as np
 
 from solver.design import Evaluation
+from solver.model.rules import HALF_A_CENT
 from solver.problem import Bools, Floats, Ints
 from solver.search.waiting import most_for, worth
 from solver.search.works import Works
 
 #: Of two, the greater is the better.
 Merit = tuple[float, ...]
-#: A budget is not broken by rounding.
-_HALF_A_CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Budget:
     losses: ClassVar[bool] = False
 
     def choose(self, works: Works, connected: Bools) -> Bools:
-        return most_for(works, self.optional, connected, self.priority, self.money + _HALF_A_CENT)
+        return most_for(works, self.optional, connected, self.priority, self.money + HALF_A_CENT)
 
     def counts(self, served: Bools) -> Merit:
         """Of each priority, highest first. Those who may not wait come before them all."""
@@ -43,7 +42,7 @@ class Budget:
         return result.investment
 
     def overrun(self, result: Evaluation) -> float:
-        return max(result.investment - self.money - _HALF_A_CENT, 0.0)
+        return max(result.investment - self.money - HALF_A_CENT, 0.0)
 
     def bolder(self, result: Evaluation, daring: float) -> "Budget":
         """With so many times the money that the design leaves, or that share of what it must save."""

@@ -7,6 +7,7 @@ from pseeds_gis.planning.primary.supply import foreseen, supplied
 from pseeds_gis.planning.search import searched
 from pseeds_gis.study.study import Study
 from solver import Options
+from solver.search.goals import breaches
 from solver.search.held.designs import shortfall
 
 #: Of the effort or the time limit, for a search that only mends.
@@ -23,7 +24,11 @@ def refitted(outcome: Outcome, study: Study, options: Options | None) -> Outcome
         return outcome
     ahead = foreseen(outcome, 0.0 if study.is_stored else _MARGIN)
     lower_pu = (outcome.source_pu - ahead.source_pu)[outcome.network.has_unit]
-    if options and (lower_pu > _SLIGHT_PU).any() and _breaches(ahead) > _breaches(outcome):
+    if (
+        options
+        and (lower_pu > _SLIGHT_PU).any()
+        and breaches(ahead.evaluation) > breaches(outcome.evaluation)
+    ):
         return searched(ahead, study, _brief(options, polish=False))[0]
     return ahead
 
@@ -31,15 +36,12 @@ def refitted(outcome: Outcome, study: Study, options: Options | None) -> Outcome
 def mended(outcome: Outcome, first: Outcome, study: Study, options: Options) -> Outcome:
     """Searched once more, if the exact primary breaks a limit that the first search or the last had held."""
     exact = supplied(outcome)
-    if exact is outcome or _breaches(exact) <= min(_breaches(first), _breaches(outcome)):
+    if exact is outcome or breaches(exact.evaluation) <= min(
+        breaches(first.evaluation), breaches(outcome.evaluation)
+    ):
         return outcome
     again = searched(foreseen(exact, _MARGIN), study, _brief(options, polish=True))[0]
     return again if shortfall(supplied(again).evaluation) < shortfall(exact.evaluation) else outcome
-
-
-def _breaches(outcome: Outcome) -> int:
-    """The budget is held apart, once all is priced."""
-    return sum(violation.kind != "budget" for violation in outcome.evaluation.violations)
 
 
 def _brief(options: Options, *, polish: bool) -> Options:

@@ -19,9 +19,8 @@ from pseeds_gis.study.study import Study
 from solver import Design, Evaluation
 from solver.evaluation import evaluate_packed
 from solver.model.grid import pack
+from solver.model.rules import HALF_A_CENT
 from solver.search.held.designs import shortfall
-
-_HALF_A_CENT = 0.005
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Answer:
         return not self.connected.evaluation.served[-1], not holds(self.connected), self.cost
 
     def is_within(self, cost: float) -> bool:
-        return holds(self.connected) and self.cost <= cost + _HALF_A_CENT
+        return holds(self.connected) and self.cost <= cost + HALF_A_CENT
 
 
 def holds(outcome: Outcome) -> bool:
@@ -120,7 +119,7 @@ class _Trials:
     def cheapest_sound(self, ways: list[Way]) -> Design | None:
         """Of those that break nothing more and cost the same, the one that loses least."""
         best, least = None, (np.inf, np.inf)
-        for way in (way for way in ways if way.least_cost <= least[0] + _HALF_A_CENT):
+        for way in (way for way in ways if way.least_cost <= least[0] + HALF_A_CENT):
             for designs in designs_of(way, self._outcome):
                 results = [(design, self._measured(design)) for design in designs]
                 sound = [(design, result) for design, result in results if _breaches(result) <= self._known]

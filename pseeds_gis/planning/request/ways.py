@@ -8,8 +8,9 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from pseeds_gis.network.arrays import Bools, Floats, Ints, bools
-from pseeds_gis.network.phases import BITS, PERMUTED
+from pseeds_gis.network.phases import PERMUTED
 from pseeds_gis.planning.holds import ruled_out_routes
+from pseeds_gis.planning.open_phases import phases_arriving
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.study.study import Study
 from solver import ANY_FUSE, Design
@@ -77,7 +78,7 @@ def designs_of(way: Way, outcome: Outcome) -> Iterator[list[Design]]:
         base.fuse[spans] = ANY_FUSE
     turned, orders = np.unique(PERMUTED[:, problem.customers.phases[-1]], return_index=True)
     if way.primary is None:
-        supplies = [(int(base.transformer[way.node]), _arriving(outcome)[way.node], 0.0)]
+        supplies = [(int(base.transformer[way.node]), phases_arriving(outcome.evaluation)[way.node], 0.0)]
     else:
         assert types.phases is not None
         price = types.purchase_cost + types.install_cost
@@ -109,11 +110,6 @@ def _available(outcome: Outcome) -> Bools:
     return types.for_sale | (types.stock > 0)
 
 
-def _arriving(outcome: Outcome) -> Ints:
-    """Per node, the phases that reach it."""
-    return np.asarray(np.isfinite(outcome.evaluation.v_pu) @ BITS)
-
-
 def _line_costs(outcome: Outcome) -> Floats:
     """The least that it costs to bring each span into service."""
     sections, wires = outcome.problem.sections, outcome.problem.conductors
@@ -126,7 +122,7 @@ def _line_costs(outcome: Outcome) -> Floats:
 def _live_nodes(outcome: Outcome, cost: Floats) -> list[int]:
     """Of each circuit: its nearest nodes, the nearest that have phases enough, and its transformer's."""
     root, needed = outcome.evaluation.root, int(outcome.problem.customers.phases[-1]).bit_count()
-    enough, nodes = np.bitwise_count(_arriving(outcome)) >= needed, set[int]()
+    enough, nodes = np.bitwise_count(phases_arriving(outcome.evaluation)) >= needed, set[int]()
     for circuit in np.unique(root[np.isfinite(cost) & (root >= 0)]):
         for among in (root == circuit, (root == circuit) & enough, np.arange(len(root)) == circuit):
             nodes.update(_least(np.where(among, cost, np.inf), _POLES_TRIED))
