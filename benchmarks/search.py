@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.cases import PLACES, ROOT, arguments, planned
+from benchmarks.cases import PLACES, ROOT, arguments, job_of, planned
 from benchmarks.commands import compile_solver, plan_command
 from benchmarks.figures import Figures, on_all_cores, part, sized, span, table
 from benchmarks.release import unpack_release
 from benchmarks.shared import PRESETS
+from pseeds_gis.api import as_plan
 
 _SEEDS = range(sized(10, 2))
 _RUNS = list(product(PLACES, PRESETS))
@@ -47,17 +48,26 @@ def steadiness() -> Figures:
     return {"steadiness": table(head, rows), "headline-seeds": span(spreads, ".1%")}
 
 
+def _loosened(run: tuple[str, str]) -> list[str]:
+    """How much dearer each looser plan is: searched afresh, and then from the usual plan."""
+    place, preset = run
+    usual = as_plan(job_of(place, {"preset": preset, "search.workers": 1}).carry_out(lambda *_: None))
+    cost = usual.summary["cost"]
+    with tempfile.TemporaryDirectory() as name:
+        start = {"search.start_from": str(usual.write(Path(name) / "usual"))}
+        budget = {"economics.budget": round(1.02 * cost["investment"])}
+        variants = [budget, *_LOOSER.values(), *(looser | start for looser in _LOOSER.values())]
+        return [f"{_cost((*run, settings))['total'] / cost['total'] - 1:+.2%}" for settings in variants]
+
+
 @part("looser", quick=False)
 def looser() -> Figures:
-    usual = list(on_all_cores(_cost, [(*run, {}) for run in _RUNS]))
-    budgets = [{"economics.budget": round(1.02 * cost["investment"])} for cost in usual]
-    budgeted = on_all_cores(_cost, [(*run, budget) for run, budget in zip(_RUNS, budgets, strict=True)])
-    totals = np.column_stack([[cost["total"] for cost in budgeted], _totals(list(_LOOSER.values()))])
+    head = ["Dearer with", "A budget with 2% to spare", *_LOOSER, *(f"{n}, from the plan" for n in _LOOSER)]
     rows = (
-        (f"{place}, `{preset}`", *(f"{total / cost['total'] - 1:+.2%}" for total in own))
-        for (place, preset), own, cost in zip(_RUNS, totals, usual, strict=True)
+        [f"{place}, `{preset}`", *cells]
+        for (place, preset), cells in zip(_RUNS, on_all_cores(_loosened, _RUNS), strict=True)
     )
-    return {"looser": table(["Dearer with", "A budget with 2% to spare", *_LOOSER], rows)}
+    return {"looser": table(head, rows)}
 
 
 @part("against-release", quick=False)

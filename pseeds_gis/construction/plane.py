@@ -1,9 +1,10 @@
 """Geometry on points written as complex numbers, which broadcast with no axis for x and y."""
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
-from pseeds_gis.network.arrays import Floats
+from pseeds_gis.network.arrays import Floats, Ints, Shapes
 
 Points = NDArray[np.complex128]
 
@@ -14,6 +15,14 @@ def points_of(xy: Floats) -> Points:
 
 def xy_of(points: Points) -> Floats:
     return np.array(points, dtype=complex, order="C").view(float).reshape(-1, 2)
+
+
+def sides_of(lines: Shapes) -> tuple[Points, Points, Ints]:
+    """The two ends of each straight piece of these lines, and its line."""
+    parts, owner = shapely.get_parts(lines, return_index=True)
+    xy, part = shapely.get_coordinates(parts, return_index=True)
+    first, points = np.flatnonzero(part[1:] == part[:-1]), points_of(xy)
+    return points[first], points[first + 1], owner[part[first]]
 
 
 def unit(vectors: Points) -> Points:

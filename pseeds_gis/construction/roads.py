@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from shapely import STRtree
 
+from pseeds_gis.construction.plane import sides_of, xy_of
 from pseeds_gis.network.arrays import Bools, Floats, Ints, coarse, distances, mask_of, segments, shapes_of
 from pseeds_gis.network.rows import best_of
 from pseeds_gis.settings.construction import ConstructionSettings
@@ -53,10 +54,9 @@ class Roads:
         self.on_verge = rules.verge and len(streets) > 0
         self.any_buried = rules.placement == "buried" or bool((placement == "buried").any())
         needed = shapes_of(streets)[: len(streets) * (self.on_verge or self.any_buried)]
-        lines, street = shapely.get_parts(needed, return_index=True)
-        xy, line = shapely.get_coordinates(lines, return_index=True)
-        first = np.flatnonzero((line[1:] == line[:-1]) & (distances(xy[:-1], xy[1:]) > 0))
-        self._start, self._end, street = xy[first], xy[first + 1], street[line[first]]
+        one, other, street = sides_of(needed)
+        long = one != other
+        self._start, self._end, street = xy_of(one[long]), xy_of(other[long]), street[long]
         drawn = len(street)
         piece, start, end = _mouths(self._start, self._end, streets["level"].to_numpy()[street] == 0)
         self._start, self._end = np.vstack([self._start, start]), np.vstack([self._end, end])

@@ -121,6 +121,21 @@ class Network:
         return used | self.touched(self.lv_spans | bools(self.spans["primary"]))
 
     @cached_property
+    def generated_poles(self) -> Bools:
+        """The candidate poles that no layer gave, in use or not."""
+        return bools(self.nodes["generated"] & ~self.nodes["buried"])
+
+    @cached_property
+    def movable_poles(self) -> Bools:
+        """The generated poles that a search may move."""
+        return self.generated_poles & ~bools(self.nodes["frozen"])
+
+    @cached_property
+    def free_poles(self) -> Bools:
+        """The movable poles that the plan uses."""
+        return self.movable_poles & self.used_nodes
+
+    @cached_property
     def circuits(self) -> Objects:
         """Per node, the id of the transformer that its lines lead to, or a blank."""
         part = components(len(self.nodes), self.ends[self.in_service])

@@ -15,7 +15,7 @@ from pseeds_gis.network.assets import WAITS
 from pseeds_gis.planning.designing import Brief, Designed, buildable
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.refine.finer.passes import Passes
-from pseeds_gis.planning.search import Searchable
+from pseeds_gis.planning.search import Searchable, briefly
 from pseeds_gis.planning.trimming import SPENT, Trimmer, held_nodes, lean, with_lower_losses, with_reserve
 from pseeds_gis.study.study import Study
 from solver import Design, Options, Result
@@ -112,7 +112,7 @@ class _Choice:
         )
         found = leaving_out(found, ~plan.exact.evaluation.served, WAITS, brief.study)
         search = Searchable.of(found, brief.searched_study)
-        options = replace(brief.briefly(_FINE_SHARE), start=start and search.seen(start))
+        options = replace(briefly(brief.options, _FINE_SHARE), start=start and search.seen(start))
         self._choose(replace(plan, found=found), search, options, coarse=False)
 
     def _choose(self, whole: Designed, search: Searchable, options: Options, *, coarse: bool) -> None:

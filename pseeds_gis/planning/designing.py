@@ -10,7 +10,7 @@ from pseeds_gis.planning.primary.refit import mended, refitted
 from pseeds_gis.planning.refine.districts.finishing import after_passes
 from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.planning.refine.ridges import with_further_poles
-from pseeds_gis.planning.search import searched
+from pseeds_gis.planning.search import briefly, searched
 from pseeds_gis.planning.surveyed import with_short_spans
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.study.inputs import as_it_is
@@ -61,31 +61,28 @@ class Brief:
 
         return replace(self, options=replace(self.options, progress=report))
 
-    def briefly(self, share: float) -> Options:
-        """For a short search of the default method, which mends or sizes what another has found."""
-        options = self.options
-        limit_s = options.time_limit_s and options.time_limit_s * share
-        return replace(
-            options, method="tabu", effort=options.effort * share, time_limit_s=limit_s, progress=None
-        )
-
     def designed(self) -> Designed:
         passes = Passes.of(self.start.network, self.options)
         # A start or a budget has to be weighed at true prices.
         is_afresh = not (self.study.is_stored or self.study.start)
         foresight = is_afresh and self.study.settings.economics.budget is None and passes.count > 0
         first, result = searched(self.start, self.searched_study, passes.first, foresight=foresight)
-        # The passes keep the transformers, so a layout that breaks a limit is worth more work first.
-        for turn in range(_FURTHER_LAYOUTS * foresight):
+        if foresight:
+            first, result = self._laid_out_further(first, result, passes.share)
+        return self.refined(first, result)
+
+    def _laid_out_further(self, first: Outcome, result: Result, share: float) -> tuple[Outcome, Result]:
+        """The passes keep the transformers, so a layout that breaks a limit is worth more work first."""
+        for turn in range(_FURTHER_LAYOUTS):
             if first.evaluation.feasible or result.interrupted or self.options.time_limit_s:
                 break
-            options = replace(self.briefly(passes.share), seed=self.options.seed + turn + 1, checkpoint=None)
+            options = replace(briefly(self.options, share), seed=self.options.seed + turn + 1)
             found, more = searched(first, self.searched_study, options, foresight=True)
             result = replace(more, seconds=result.seconds + more.seconds)
             if shortfall(found.evaluation) >= shortfall(first.evaluation):
                 break
             first = found
-        return self.refined(first, result)
+        return first, result
 
     def refined(self, first: Outcome, result: Result, priced_by: Study | None = None) -> Designed:
         """What a first search found, after the passes. It may be finished by another study's prices."""

@@ -172,3 +172,16 @@ def _unit_ids(start: Outcome, found: Outcome, study: Study) -> Objects:
     for node in np.flatnonzero(now & (ids == "") & (tied == "")).tolist():
         ids[node] = next(fresh)
     return ids
+
+
+def briefly(options: Options, share: float, *, polish: bool = False) -> Options:
+    """For a short search of the default method, which mends or sizes what another has found."""
+    return replace(
+        options,
+        method="tabu",
+        effort=options.effort * share,
+        time_limit_s=options.time_limit_s and options.time_limit_s * share,
+        checkpoint=None,
+        progress=None,
+        polish=polish,
+    )

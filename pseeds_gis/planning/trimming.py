@@ -9,7 +9,7 @@ from pseeds_gis.network.arrays import Bools, Floats, floats
 from pseeds_gis.planning.designing import Brief, buildable
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.search import searched
+from pseeds_gis.planning.search import briefly, searched
 from pseeds_gis.study.study import Study
 from solver.search.goals import Budget, Goal, breaches, standing
 from solver.search.reserve import with_heavier_lines
@@ -217,7 +217,7 @@ def _is_as_sound(found: Outcome, before: Outcome) -> bool:
 
 def _polished(exact: Outcome, brief: Brief, study: Study) -> Outcome:
     """Searched once more by the brief's prices, with the same customers and transformers' places."""
-    options = replace(brief.briefly(_POLISHING), polish=True)
+    options = briefly(brief.options, _POLISHING, polish=True)
     found = searched(
         replace(exact, settings=brief.start.settings, bare=False), brief.searched_study, options
     )[0]

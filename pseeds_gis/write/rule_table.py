@@ -45,6 +45,11 @@ class WorstCase:
             self, worst=float(values[row]), where=str(np.asarray(ids)[row]), field=getattr(ids, "name", "")
         )
 
+    @property
+    def has_bound(self) -> bool:
+        """A rule that is on may have no figure to be held to, as a fault has none without a fuse."""
+        return isfinite(self.limit) and not (self.at_least and not self.limit)
+
     def verdict(self, found: set[str]) -> Verdict:
         """`found` has the codes of the plan's errors and warnings."""
         if not isfinite(self.limit):

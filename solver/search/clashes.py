@@ -7,6 +7,7 @@ from solver.design import Design
 from solver.model.grid import Grid
 from solver.native.bundle import Row, Rows, record, rows
 from solver.native.jit import entry, kernel
+from solver.native.plane import cross, foot, squared
 from solver.problem import Bools, Ints
 
 #: No span passes this near a pole that does not carry it.
@@ -46,26 +47,19 @@ def clash(new: Row, x: float, y: float, to_x: float, to_y: float) -> bool:
 
 @kernel
 def _on_both_sides(one: complex, two: complex, start: complex, end: complex) -> bool:
-    heading = (end - start).conjugate()
-    return ((one - start) * heading).imag * ((two - start) * heading).imag < -1e-6
-
-
-@kernel
-def _squared(step: complex) -> float:
-    return step.real * step.real + step.imag * step.imag
+    return cross(end - start, one - start) * cross(end - start, two - start) < -1e-6
 
 
 @kernel
 def _crowds(pole: complex, other: complex, spacing_m: float) -> bool:
-    return _SAME_POLE_M**2 < _squared(pole - other) < spacing_m**2
+    return _SAME_POLE_M**2 < squared(pole - other) < spacing_m**2
 
 
 @kernel
 def _brushes(pole: complex, start: complex, end: complex) -> bool:
-    if min(_squared(pole - start), _squared(pole - end)) <= _SAME_POLE_M**2:
+    if min(squared(pole - start), squared(pole - end)) <= _SAME_POLE_M**2:
         return False
-    share = ((pole - start) * (end - start).conjugate()).real / max(_squared(end - start), 1e-12)
-    return _squared(pole - start - (end - start) * min(max(share, 0.0), 1.0)) < POLE_GAP_M**2
+    return squared(pole - foot(pole, start, end)) < POLE_GAP_M**2
 
 
 def strung(design: Design) -> Bools:

@@ -4,10 +4,10 @@ import numpy as np
 
 from solver.native.bundle import rows
 from solver.spotting.anneal import Heating, Lines, spot
+from solver.spotting.cells import make_index
 from solver.spotting.land import KERB, RULES, STREET, WALL, Land
 from solver.spotting.layout import CABLE, CUSTOMER, POLE
 from solver.spotting.lifting import no_lifting
-from solver.spotting.plane import make_index
 from solver.spotting.streets import centres_near, street_factors
 
 

@@ -5,21 +5,9 @@ from math import inf, sqrt
 
 from solver.native.bundle import Bundle, Row, Rows, record
 from solver.native.jit import kernel
+from solver.native.plane import cross, foot, heading, length, meet, scaled, squared
+from solver.spotting.cells import Index, cell, columns, pieces_in, rows_in
 from solver.spotting.lifting import Lifting
-from solver.spotting.plane import (
-    Index,
-    cell,
-    columns,
-    cross,
-    foot,
-    heading,
-    length,
-    meet,
-    pieces_in,
-    rows_in,
-    scaled,
-    squared,
-)
 
 #: A side of a building, or of an obstacle, which has no `building`.
 WALL = record(start="c16", end="c16", building="i8")

@@ -6,8 +6,8 @@ from math import floor
 from solver.native.bundle import Bundle, Row, Rows, copy_rows, record
 from solver.native.jit import kernel
 from solver.native.stack import add, take
+from solver.spotting.cells import bucket
 from solver.spotting.land import Land
-from solver.spotting.plane import bucket
 
 LV, MV = 0, 1
 #: The most neighbours of a pole. One that has more is held.

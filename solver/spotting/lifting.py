@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.native.bundle import Bundle, Row, Rows, record, rows
 from solver.native.jit import kernel
-from solver.spotting.plane import scaled
+from solver.native.plane import scaled
 
 #: Heights are by column and row from a corner. A span sags by its square over `taut_m`.
 SHEET = record(corner="c16", step_m="f8", columns="i8", rows="i8", taut_m="f8")

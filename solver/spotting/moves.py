@@ -2,10 +2,10 @@
 
 from solver.native.bundle import copy_rows
 from solver.native.jit import kernel
+from solver.native.plane import foot, heading, length, scaled
 from solver.native.rng import below, uniform
 from solver.spotting.land import drop_extra, nearest_wall, onto_street
 from solver.spotting.layout import LV, MV, Layout, carry, edit, gather, hang, put, string
-from solver.spotting.plane import foot, heading, length, scaled
 from solver.spotting.prices import drop_price, excess_price
 
 #: A pole steps between these shares of the longest span, and more often a short way.

@@ -5,6 +5,7 @@ from math import inf
 from solver.model.spans import stays_of
 from solver.native.bundle import Row
 from solver.native.jit import kernel
+from solver.native.plane import foot, heading, length, meet, squared
 from solver.spotting.land import (
     SPARE_M,
     crossings,
@@ -16,7 +17,6 @@ from solver.spotting.land import (
 )
 from solver.spotting.layout import LV, MV, Layout, commit, gather, undo
 from solver.spotting.lifting import lifting_price
-from solver.spotting.plane import foot, heading, length, meet, squared
 
 #: Added to a pull, so that a pole does not end up on the very limit of a stay.
 _PULL_MARGIN = 0.004

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from solver.native.jit import entry
 from solver.problem import Floats
+from solver.spotting.cells import Index
 from solver.spotting.land import nearest_street, street_factor
-from solver.spotting.plane import Index
 
 Points = NDArray[np.complex128]
 

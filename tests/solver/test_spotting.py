@@ -8,11 +8,11 @@ import shapely
 
 from solver.native.bundle import rows
 from solver.spotting.anneal import Heating, Lines, spot
+from solver.spotting.cells import make_index
 from solver.spotting.halves import spot_in_halves
 from solver.spotting.land import KERB, RULES, STREET, STREET_REACH_M, WALL, Land
 from solver.spotting.layout import CABLE, CUSTOMER, LV, POLE
 from solver.spotting.lifting import no_lifting
-from solver.spotting.plane import make_index
 from solver.spotting.streets import centres_near, street_factors
 
 SPAN_M, DROP_M, SPACING_M, WALL_M = 45.0, 30.0, 8.0, 1.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.pegging import by_true_settings
 from pseeds_gis.planning.primary.supply import foreseen, supplied
-from pseeds_gis.planning.search import searched
+from pseeds_gis.planning.search import briefly, searched
 from pseeds_gis.study.study import Study
 from solver import Options
 from solver.search.goals import breaches
@@ -32,7 +32,7 @@ def refitted(outcome: Outcome, study: Study, options: Options | None) -> Outcome
         and (lower_pu > _SLIGHT_PU).any()
         and breaches(ahead.evaluation) > breaches(outcome.evaluation)
     ):
-        return searched(ahead, study, _brief(options, polish=False))[0]
+        return searched(ahead, study, briefly(options, _SHARE))[0]
     return ahead
 
 
@@ -48,18 +48,6 @@ def mended(outcome: Outcome, first: Outcome, study: Study, options: Options, tru
         return outcome
     ahead = foreseen(exact, _MARGIN)
     network = ahead.network.assign(spans={name: outcome.network.spans[name] for name in _OF_WALLS})
-    again = searched(replace(outcome, network=network), study, _brief(options, polish=True))[0]
+    again = searched(replace(outcome, network=network), study, briefly(options, _SHARE, polish=True))[0]
     found = supplied(by_true_settings(again, true))
     return again if shortfall(found.evaluation) < shortfall(exact.evaluation) else outcome
-
-
-def _brief(options: Options, *, polish: bool) -> Options:
-    return replace(
-        options,
-        method="tabu",
-        effort=options.effort * _SHARE,
-        time_limit_s=options.time_limit_s and options.time_limit_s * _SHARE,
-        checkpoint=None,
-        progress=None,
-        polish=polish,
-    )

@@ -22,7 +22,7 @@ POLES_LEFT, STAYS_LEFT, MV_SPANS_LEFT = 0.8, 0.65, 0.7
 
 def with_foresight(problem: Problem, network: Network, catalogue: Catalogue, settings: Settings) -> Problem:
     nodes, sections, spans = problem.nodes, problem.sections, network.spans
-    free = bools(network.nodes["generated"] & ~network.nodes["buried"] & ~network.nodes["indoors"])
+    free = network.generated_poles & ~bools(network.nodes["indoors"])
     loose = is_movable(spans) & free[network.ends].any(axis=1)
     extra, (price_m, once) = (
         span_extra_cost(spans, settings.costs),

@@ -95,7 +95,7 @@ def rules_table(judged: Judged, survey: Survey) -> Table:
 
 
 def _limit(rule: WorstCase) -> str:
-    if not isfinite(rule.limit + rule.worst) or (rule.at_least and not rule.limit):
+    if not (rule.has_bound and isfinite(rule.worst)):
         return ""
     return joined(["≥" if rule.at_least else "≤", figure(rule.limit, rule.decimals, rule.unit)], " ")
 

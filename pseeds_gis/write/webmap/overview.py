@@ -145,7 +145,7 @@ def _limits(plan: PlanData) -> Json:
         cells = (
             rule.label,
             _number(rule.worst, rule.decimals, rule.unit),
-            joined(["≥" * rule.at_least, limit], " "),
+            joined(["≥" * rule.at_least, limit], " ") if rule.has_bound else "",
         )
         verdict = {"holds": {"ok": True}, "broken": {"ok": False}}.get(rule.verdict(found), {})
         rows.append(_row(*cells, **verdict, place=(rule.field, rule.where)))

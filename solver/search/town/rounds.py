@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.design import Design, Evaluation
 from solver.model.grid import pack
+from solver.model.topology import trace
 from solver.params import FOR_POLISHING, PARAMS
 from solver.problem import Problem
 from solver.search.choices import rank, searchable
@@ -19,7 +20,7 @@ from solver.search.primary import make_primary, mend
 from solver.search.recheck import rechecked, thorough, watching
 from solver.search.spread import filled
 from solver.search.town import borders, breeding, checkpoint, districts, schedule
-from solver.search.town.start import empty_design, feeding_order, first_task
+from solver.search.town.start import empty_design, first_task, outwards
 from solver.search.town.workers import Outcome, Workers, open_workers
 
 Run = Callable[[list[Task]], list[Outcome]]
@@ -149,7 +150,7 @@ class TownSearch:
             replace(
                 task,
                 start=start,
-                order=feeding_order(self.grid, start),
+                order=outwards(self.grid, trace(self.grid, start).root >= 0),
                 seeds=(self.options.seed, self.rounds, k),
             )
             for k, (_, start) in enumerate(starts)

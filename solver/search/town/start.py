@@ -41,7 +41,7 @@ def first_task(grid: Grid, start: Design, seed: int) -> Task:
     sites = _seed_sites(grid, start, fed)
     transformer[sites[~fed[sites]]] = 0
     conductor = np.where(fed[grid.sections["from_node"]], start.conductor, -1)
-    order = np.argsort(nearest_of(grid, np.flatnonzero(fed | (transformer >= 0)))[0], kind="stable")
+    order = outwards(grid, fed | (transformer >= 0))
     begun = replace(
         start, transformer=transformer, conductor=conductor, permutation=_first_phases(grid, start)
     )
@@ -49,9 +49,9 @@ def first_task(grid: Grid, start: Design, seed: int) -> Task:
     return Task(grid, begun, Recipe(), (seed,), span_price(grid), none, none.reshape(0, 2), order)
 
 
-def feeding_order(grid: Grid, start: Design) -> Ints:
-    """The nodes, from those that a design feeds outwards."""
-    return np.argsort(nearest_of(grid, np.flatnonzero(trace(grid, start).root >= 0))[0], kind="stable")
+def outwards(grid: Grid, fed: Bools) -> Ints:
+    """The nodes in order of their distance from those that are fed."""
+    return np.argsort(nearest_of(grid, np.flatnonzero(fed))[0], kind="stable")
 
 
 def _first_phases(grid: Grid, start: Design) -> Ints:

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import pseeds_gis
+from pseeds_gis.planning.primary import refit
 from pseeds_gis.settings.load import load_settings
 from testbed.pdf_pages import read_pages
 from testbed.referee import faults, opendss
@@ -139,6 +140,16 @@ def test_a_wall_asks_for_cover_and_a_roof_is_an_error(weak, editor, gap_m, cover
     assert plan.mv_lines.set_index("line_id")["covered"][line.line_id] == covered
     assert set(plan.findings["code"][plan.findings["feature"] == line.line_id]) == {code} - {""}
     assert plan.summary["feasible"] == (code != "primary_over_roof")
+
+
+def test_the_last_check_of_the_primary_keeps_no_room_for_pegging(monkeypatch):
+    """With that room more spans are covered, and a covered conductor has another drop."""
+    judged, supplied = [], refit.supplied
+    monkeypatch.setattr(refit, "supplied", lambda outcome: judged.append(outcome) or supplied(outcome))
+    stated = planned(remote(0.3)).summary["settings"]
+    assert stated["construction"]["pegging_m"] > 0
+    clearances_m = {outcome.settings.primary.wall_clearance_m for outcome in judged}
+    assert clearances_m == {stated["primary"]["wall_clearance_m"]}
 
 
 def test_a_drop_that_no_conductor_holds_is_an_error(editor):

@@ -1,11 +1,15 @@
 """Generators and inverters: their faults, their starts, their edits and their plans."""
 
+import json
+
 import geopandas as gpd
 import numpy as np
 import pytest
 
 import pseeds_gis
 from pseeds_gis.write.rule_table import electrical_rules, open_codes
+from pseeds_gis.write.webmap.layers import split_layers
+from pseeds_gis.write.webmap.overview import make_overview
 from testbed.referee import faults, motors, opendss
 from testbed.referee.network import read_folder
 from tests.planning.rules import feeder, village
@@ -55,6 +59,12 @@ def test_a_fuse_that_can_blow_is_held_to_it_and_a_breaker_is_named_once_where_no
     assert np.isnan(
         weak.lv_lines.set_index("line_id")["trip_a"]["L1"]
     ) and "undervoltage trip" in feeder.message(weak, "no_fuse_can_protect")
+
+
+def test_the_map_states_no_limit_for_a_fault_that_no_fuse_guards():
+    plan = _evaluate("inverter", FUSED, kva=[40.0], phases="ABC", node_id="P1")
+    shown = json.dumps(make_overview(plan, split_layers(plan)), ensure_ascii=False)
+    assert "Least fault current" in shown and "≥ 0 A" not in shown.replace("\xa0", " ")
 
 
 def test_a_second_breaker_stands_where_a_far_fault_draws_less_than_the_first_must_carry():

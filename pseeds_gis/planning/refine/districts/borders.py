@@ -9,7 +9,6 @@ import shapely
 
 from pseeds_gis.construction.spans import longest_span_m
 from pseeds_gis.network.arrays import (
-    Bools,
     Floats,
     Ints,
     Shapes,
@@ -38,13 +37,8 @@ class Borders:
     batches: list[list[int]]  #: no district of a batch has a node in the area of another
 
 
-def free_poles(network: Network) -> Bools:
-    nodes = network.nodes
-    return network.used_nodes & bools(nodes["generated"] & ~nodes["buried"] & ~nodes["frozen"])
-
-
 def is_large(network: Network) -> bool:
-    return bool(free_poles(network).sum() >= DISTRICT_POLES * FEWEST_DISTRICTS)
+    return bool(network.free_poles.sum() >= DISTRICT_POLES * FEWEST_DISTRICTS)
 
 
 def borders_of(outcome: Outcome) -> Borders:
@@ -59,7 +53,7 @@ def borders_of(outcome: Outcome) -> Borders:
     first = np.unique(group, return_index=True)[1][group]
     leaders, leader = np.unique(first[fed[nearest(xy[first], xy[fed])[1]]], return_inverse=True)
     leader[fed] = np.searchsorted(leaders, first[fed])
-    poles = np.bincount(leader, free_poles(network), len(leaders)).astype(float)
+    poles = np.bincount(leader, network.free_poles, len(leaders)).astype(float)
     centres = np.column_stack(
         [np.bincount(leader[fed], axis) / np.bincount(leader[fed]) for axis in xy[fed].T]
     )

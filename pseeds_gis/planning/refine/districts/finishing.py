@@ -16,7 +16,7 @@ from pseeds_gis.network.arrays import bools, ints
 from pseeds_gis.network.network import Network
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.refine.districts.borders import Borders, borders_of, free_poles, is_large
+from pseeds_gis.planning.refine.districts.borders import Borders, borders_of, is_large
 from pseeds_gis.planning.refine.districts.cut import Rows, bare_study, cut, ready_to_cut
 from pseeds_gis.planning.refine.districts.merge import Town
 from pseeds_gis.planning.refine.districts.task import Finished, Share, finish, work_of
@@ -67,7 +67,7 @@ def _share(passes: Passes, outcome: Outcome, result: Result, borders: Borders, p
     if budget is not None:
         spare = (budget - outcome.evaluation.investment) / max(len(borders.areas), 1)
         spare = min(spare, spare * _OF_SPARE_BUDGET)
-    work = work_of(outcome) / float(free_poles(outcome.network).sum())
+    work = work_of(outcome) / float(outcome.network.free_poles.sum())
     return Share(replace(passes, options=options), work, spare, result.interrupted)
 
 

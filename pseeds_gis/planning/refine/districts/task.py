@@ -25,7 +25,6 @@ from pseeds_gis.network.ids import fresh_ids
 from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import nearest_rows, rows_of
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.refine.districts.borders import free_poles
 from pseeds_gis.planning.refine.districts.cut import District
 from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.schema.tables import make_table
@@ -79,7 +78,7 @@ def _finished(district: District, share: Share, network: Network) -> tuple[Outco
         economics = study.settings.economics.model_copy(update={"budget": budget})
         outcome = replace(outcome, settings=study.settings.model_copy(update={"economics": economics}))
     # A village of this size would get more work for each pole than the town does.
-    effort = passes.options.effort * share.work_a_pole * float(free_poles(network).sum()) / work_of(outcome)
+    effort = passes.options.effort * share.work_a_pole * float(network.free_poles.sum()) / work_of(outcome)
     passes = replace(passes, options=replace(passes.options, effort=effort))
     study = replace(study, settings=outcome.settings, network=study.network.subset(nodes=district.original))
     begun = Result(outcome.design, outcome.evaluation, 0.0, (), share.interrupted)
@@ -139,7 +138,7 @@ def _clear_of_neighbours(district: District) -> Network:
     barred = (nearest_rows(points, lines, SPAN_GAP_M) >= 0) | (
         nearest_rows(points, poles, spacing_m or 1e-9) >= 0
     )
-    barred &= bools(network.nodes["generated"] & ~network.nodes["buried"]) & ~network.used_nodes
+    barred &= network.generated_poles & ~network.used_nodes
     near = mask_of(shapely.STRtree(lines).query(shapes_of(spans), "dwithin", SPAN_GAP_M)[0], len(spans))
     unused = is_movable(spans) & ~network.in_service & ~bools(spans["primary"] | (spans["kind"] == "tap"))
     return network.subset(

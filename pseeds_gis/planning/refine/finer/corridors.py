@@ -2,23 +2,14 @@
 
 import geopandas as gpd
 import numpy as np
-import shapely
 
-from pseeds_gis.construction.plane import Points, points_of, xy_of
+from pseeds_gis.construction.plane import Points, sides_of, xy_of
 from pseeds_gis.construction.roads import Roads
-from pseeds_gis.network.arrays import Floats, Ints, Shapes, shapes_of
+from pseeds_gis.network.arrays import Floats, shapes_of
 from solver.native.bundle import rows
+from solver.spotting.cells import make_index
 from solver.spotting.land import STREET, STREET_REACH_M
-from solver.spotting.plane import make_index
 from solver.spotting.streets import centres_near, street_factors
-
-
-def sides_of(lines: Shapes) -> tuple[Points, Points, Ints]:
-    """The two ends of each straight piece of these lines, and its line."""
-    parts, owner = shapely.get_parts(lines, return_index=True)
-    xy, part = shapely.get_coordinates(parts, return_index=True)
-    first, points = np.flatnonzero(part[1:] == part[:-1]), points_of(xy)
-    return points[first], points[first + 1], owner[part[first]]
 
 
 class Corridors:

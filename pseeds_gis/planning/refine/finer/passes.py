@@ -57,7 +57,7 @@ class Passes:
 
     @classmethod
     def of(cls, graph: Network, options: Options) -> "Passes":
-        if options.method != "tabu" or not (graph.nodes["generated"] & ~graph.nodes["buried"]).any():
+        if options.method != "tabu" or not graph.generated_poles.any():
             return cls(options, 0, 0.0)
         count = PASSES * options.effort**0.5 * min(_MANY_CUSTOMERS / len(graph.customers), 1) ** 0.25
         return cls(options, max(round(count), 1), _SHARE * max(float((~connected_today(graph)).mean()), 0.1))
@@ -89,12 +89,8 @@ class Passes:
         return outcome, replace(result, seconds=seconds, interrupted=result.interrupted or stopped)
 
     def _run(self, outcome: Outcome, study: Study, numbers: range) -> tuple[Outcome, bool]:
-        network, layers, limit_s = outcome.network, study.layers, self.options.time_limit_s
-        nodes = network.nodes
-        if (
-            not numbers
-            or not (outcome.used_nodes & nodes["generated"] & ~nodes["buried"] & ~nodes["frozen"]).any()
-        ):
+        layers, limit_s = study.layers, self.options.time_limit_s
+        if not (numbers and outcome.network.free_poles.any()):
             return outcome, False
         deadline = time.perf_counter() + self.share * limit_s if limit_s else inf
         ground = Ground.of(outcome, study)

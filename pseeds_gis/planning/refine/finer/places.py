@@ -55,7 +55,7 @@ def poles_of(outcome: Outcome, ground: Ground) -> Poles:
     if corridors:
         verge_m = np.nan_to_num(terrain.roads.frontage(xy_of(place))[1])
         on_street |= abs(corridors.nearest(place) - place) <= verge_m + 0.1
-    return Poles(place, on_street, (nodes["generated"] & ~nodes["buried"] & ~nodes["frozen"]).to_numpy())
+    return Poles(place, on_street, outcome.network.movable_poles)
 
 
 def further_places(

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from pseeds_gis.construction.plane import points_of
+from pseeds_gis.construction.plane import points_of, sides_of
 from pseeds_gis.construction.poles import is_new_pole
 from pseeds_gis.construction.spans import drop_extra_cost, is_movable, span_extra_cost
 from pseeds_gis.network.arrays import Bools, Ints, bools, floats, mask_of, pick, shapes_of, tips_of
 from pseeds_gis.network.rows import nearest_rows
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.problem.cables import service_cables
-from pseeds_gis.planning.refine.finer.corridors import sides_of
 from pseeds_gis.planning.refine.finer.offers import takes_new_spans
 from pseeds_gis.planning.refine.finer.places import Poles
 from pseeds_gis.planning.refine.finer.spotting_rules import bought_share, primary_prices_m, rules_of

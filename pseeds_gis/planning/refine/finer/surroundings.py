@@ -7,18 +7,18 @@ import numpy as np
 import shapely
 
 from pseeds_gis.construction.clashes import SPAN_GAP_M
-from pseeds_gis.construction.plane import points_of
+from pseeds_gis.construction.plane import points_of, sides_of
 from pseeds_gis.construction.spans import longest_span_m
 from pseeds_gis.construction.terrain import Terrain, within
-from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, bools, mask_of, segments, shapes_of
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, mask_of, segments, shapes_of
 from pseeds_gis.planning.outcome import Outcome
-from pseeds_gis.planning.refine.finer.corridors import Corridors, sides_of
+from pseeds_gis.planning.refine.finer.corridors import Corridors
 from pseeds_gis.planning.refine.finer.spotting_rules import lifting_of
 from pseeds_gis.study.study import Study
 from solver.native.bundle import Row, Rows, rows
+from solver.spotting.cells import Index, make_index
 from solver.spotting.land import KERB, SPARE_M, WALL, Land
 from solver.spotting.lifting import Lifting
-from solver.spotting.plane import Index, make_index
 
 #: No pole moves further from the plan than so many spans.
 _ROAMING_SPANS = 5
@@ -39,11 +39,9 @@ class Ground:
     def of(cls, outcome: Outcome, study: Study) -> "Ground":
         network, layers = outcome.network, study.layers
         terrain = Terrain(layers, outcome.settings)
-        free = network.used_nodes & bools(network.nodes["generated"] & ~network.nodes["frozen"])
         reach_m = _ROAMING_SPANS * longest_span_m(outcome.settings, primary_alone=True)
-        area = shapely.MultiPoint(list(shapes_of(network.nodes)[free])).convex_hull.buffer(
-            reach_m, quad_segs=2
-        )
+        poles = shapely.multipoints(shapes_of(network.nodes)[network.free_poles])
+        area = poles.convex_hull.buffer(reach_m, quad_segs=2)
         return cls(
             area,
             terrain,
