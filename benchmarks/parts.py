@@ -26,7 +26,6 @@ def _tuned(**values):
 _WITHOUT = {
     "The tabu walk": _tuned(first_walk_share=0, last_walk_share=0, founder_walk_share=0, child_walk_share=0),
     "Its tabu memory": _tuned(tenure=0),
-    "Its soft limits": _tuned(least_penalty=1e6),
     "Breeding": _tuned(breeding_share=0),
     "Foresight in the first search's prices": patch.object(search, "with_foresight", lambda given, *_: given),
     "Rebuilding the primary too": _tuned(primary_share=0),

@@ -29,11 +29,11 @@ class SearchParams(NamedTuple):
     kick_work: int = 4000
     any_kinds_share: float = 0.3  #: of the search, before the kinds of cable are brought within their limit
     # Breeding, which lays out a small new town.
-    members: int = 6  #: at an effort of 1. More effort breeds more plans, for more and longer rounds
+    members: int = 4  #: at an effort of 1. More effort breeds more plans, for more and longer rounds
     least_breeding_effort: float = 0.1  #: less is better spent on one plan
     founding_rounds: int = 2
-    founding_share: float = 0.4  #: of the search, in which each plan is searched alone
-    breeding_share: float = 0.88  #: of the search, after which the best plan goes on alone
+    founding_share: float = 0.3  #: of the search, in which each plan is searched alone
+    breeding_share: float = 0.55  #: of the search, after which the best plan goes on alone
     child_effort: float = 0.013  #: of the search of one child
     founder_walk_share: float = 0.75
     child_walk_share: float = 0.5
@@ -45,9 +45,6 @@ class SearchParams(NamedTuple):
     tried_tenure: int = 10  #: iterations before a kind of move is tried again near the same site
     tried_poles: int = 3  #: how near that is
     rerouted_nodes: int = 10  #: that change their parent, for two layouts to differ
-    least_penalty: float = 3.0  #: for each unit of excess
-    penalty_rise: float = 1.5  #: while the walk breaks a limit
-    penalty_fall: float = 0.8
     open_poles: int = 4  #: how near to a random node a new transformer is put
     shift_poles: int = 12  #: how far one is shifted
     swap_poles: int = 60  #: how far away one opens when another closes

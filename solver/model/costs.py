@@ -12,7 +12,7 @@ from solver.native.jit import kernel
 from solver.problem import ANY_FUSE, PHASES_PRICED, Ints
 
 HOURS_A_YEAR = 8760.0
-#: The price of breaking a rule that no money should break, and the penalty when limits are hard.
+#: The price of breaking a rule that no money should break, and of each unit by which a search passes a limit.
 FORBIDDEN = 1e8
 TERMS = (*INVESTMENT_TERMS, *OPERATION_TERMS)
 _FIRST_OPERATION = len(INVESTMENT_TERMS)

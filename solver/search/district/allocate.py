@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.model.costs import FORBIDDEN
 from solver.model.grid import Grid
 from solver.model.measure import make_circuit
 from solver.native.bundle import Rows, record, rows
@@ -64,7 +63,6 @@ def make_state(
     run = rows(
         RUN,
         (),
-        penalty=FORBIDDEN,
         loss_weight=1.0,
         voltage_weight=1.0,
         current_ratio=current_ratio,

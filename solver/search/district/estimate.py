@@ -88,7 +88,7 @@ def unit_estimate(forest: Forest, node: int, flow: Quad) -> float:
     )
     total_a, duty_a = phase_sum(flow) * ratio, _duty_a(forest, flow, ratio)
     needs = loaded_phases(flow) | (grid.units[row.unit].foreign if row.unit >= 0 else 0)
-    best, penalty = inf, min(run.penalty, forest.params.steepest_penalty * run.unit_price)
+    best, penalty = inf, min(FORBIDDEN, forest.params.steepest_penalty * run.unit_price)
     for kind in range(len(grid.units)):
         unit = grid.units[kind]
         if fits(unit, needs, kind == grid.nodes[node].existing):

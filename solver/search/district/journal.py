@@ -98,16 +98,15 @@ def _copy_plan(forest: Forest, target: Plan, slot: int, source: Plan, origin: in
 
 
 @kernel
-def objective(forest: Forest, tally: Row, penalty: float) -> float:
+def objective(forest: Forest, tally: Row) -> float:
     """Cost plus penalties: the paper's equation 12."""
     overrun = over_budget(forest.grid.model.budget, tally.investment)
     excess = overrun / forest.run.unit_price + (tally.excess if tally.broken else 0.0)
-    if penalty == FORBIDDEN:
-        excess += _LEAST_EXCESS * (tally.broken + (overrun > 0))
-    return float(tally.investment + tally.operation + penalty * excess + 100 * FORBIDDEN * tally.unserved)
+    excess += _LEAST_EXCESS * (tally.broken + (overrun > 0))
+    return float(tally.investment + tally.operation + FORBIDDEN * (excess + 100 * tally.unserved))
 
 
 @kernel
 def value(forest: Forest) -> float:
     """The objective of the plan under search."""
-    return objective(forest, forest.tally, forest.run.penalty)
+    return objective(forest, forest.tally)

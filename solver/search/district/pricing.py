@@ -1,7 +1,14 @@
 """The exact price of what a move has changed."""
 
 from solver.model.circuit import add_bus, add_load, start_circuit
-from solver.model.costs import line_price, load_loss_kwh, no_load_loss_kwh, purchase_price, siting_price
+from solver.model.costs import (
+    FORBIDDEN,
+    line_price,
+    load_loss_kwh,
+    no_load_loss_kwh,
+    purchase_price,
+    siting_price,
+)
 from solver.model.limits import UNDERVOLTAGE
 from solver.model.systems import phase_sum
 from solver.native.jit import kernel
@@ -80,7 +87,7 @@ def _price(state: State, root: int) -> None:
             service = state.services[customer]
             add_load(circuit, k, customer, service.drop, service.permutation)
             customer = service.next
-    head.loss_weight, head.penalty, head.frozen, head.work = run.loss_weight, run.penalty, run.frozen, 0
+    head.loss_weight, head.penalty, head.frozen, head.work = run.loss_weight, FORBIDDEN, run.frozen, 0
     head.held_unit = row.held_unit if run.frozen else -1
     _tally(state, root, equip(circuit, row.current_ratio))
     run.work += head.work

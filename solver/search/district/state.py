@@ -47,7 +47,6 @@ MARK = record(
 )  # fmt: skip
 RUN = record(
     work="i8", stop="i8", epoch="i8", search="i8",
-    penalty="f8",  # per unit of excess
     loss_weight="f8",  # weight of losses in choosing equipment; under 1 to hold a budget
     voltage_weight="f8",  # further weight of losses in choosing routes, which stands in for voltage
     current_ratio="f8", loss_price="f8",  # $ per ohm and squared nominal ampere

@@ -1,23 +1,18 @@
 """The tabu search over the number and the places of the transformers.
 
-Each iteration tries a few compound moves and takes the best that is not tabu, even if it is worse. Limits are
-soft on the way, at a penalty that rises while the walk breaks them and falls while it does not.
+Each iteration tries a few compound moves and takes the best that is not tabu, even if it is worse.
 """
 
 from math import inf
 
-from solver.model.costs import FORBIDDEN
 from solver.native.jit import kernel
 from solver.native.rng import below
-from solver.search.district.descent import descend, queue_around
-from solver.search.district.forest import mark_dirty
-from solver.search.district.journal import begin, objective, restore_plan, save_plan, value
-from solver.search.district.pricing import lay_out, reprice
+from solver.search.district.journal import objective, restore_plan, save_plan, value
 from solver.search.district.settle import vary_loss_weight
 from solver.search.district.sites import move_sites
 from solver.search.district.state import DEAD, EPSILON, KINDS_OF_MOVE, ROOT, State
 
-#: Slots for saved plans. The best of the whole search and that of one walk are judged with hard limits.
+#: Slots for saved plans. The best of the whole search and that of one walk are kept apart.
 BEST, _CURRENT, _NEIGHBOUR, _LEADER, SLOTS = range(5)
 
 
@@ -30,33 +25,19 @@ def walk(state: State, work: int) -> None:
         state.marks[node].tabu_until = 0
         for kind in range(KINDS_OF_MOVE):
             state.marks[node].tried_until[kind] = 0
-    penalty, iteration = 2 * state.params.least_penalty * run.unit_price, 0
+    iteration = 0
     while run.work < end and not run.stop:
         iteration += 1
         run.iteration = iteration
-        run.penalty = penalty
         _step(state, iteration, end)
-        breaks_limits = objective(state, state.tally, FORBIDDEN) > objective(state, state.tally, 0.0)
-        penalty = min(
-            max(
-                penalty * (state.params.penalty_rise if breaks_limits else state.params.penalty_fall),
-                state.params.least_penalty * run.unit_price,
-            ),
-            FORBIDDEN / 10,
-        )
-        save_plan(state, _CURRENT)
-        run.penalty = FORBIDDEN
-        if breaks_limits:
-            _repair(state)
-        if value(state) < _hard_value(state, _LEADER):
+        if value(state) < _saved_value(state, _LEADER):
             save_plan(state, _LEADER)
-        restore_plan(state, _CURRENT)
     restore_plan(state, _LEADER)
 
 
 @kernel
 def _step(state: State, iteration: int, end: int) -> None:
-    now, aspiration, best = value(state), _hard_value(state, _LEADER) - EPSILON, inf
+    now, aspiration, best = value(state), _saved_value(state, _LEADER) - EPSILON, inf
     save_plan(state, _CURRENT)
     for _ in range(state.params.neighbours):
         vary_loss_weight(state)
@@ -107,25 +88,12 @@ def _compare(state: State, slot: int, iteration: int) -> tuple[bool, bool, int]:
 
 
 @kernel
-def _repair(state: State) -> None:
-    """Size the circuits that break a limit again with limits hard, and exchange their branches."""
-    begin(state)
-    for root in range(len(state.nodes)):
-        if state.nodes[root].parent == ROOT and state.nodes[root].excess > 0:
-            mark_dirty(state, root)
-            for k in range(lay_out(state, root)):
-                queue_around(state, state.circuit.buses[k].node)
-    reprice(state)
-    descend(state)
-
-
-@kernel
-def _hard_value(state: State, slot: int) -> float:
-    return objective(state, state.saved.tallies[slot], FORBIDDEN)
+def _saved_value(state: State, slot: int) -> float:
+    return objective(state, state.saved.tallies[slot])
 
 
 @kernel
 def keep_best(state: State) -> None:
     """Save the plan if it is the best of the whole search."""
-    if value(state) < _hard_value(state, BEST) - EPSILON:
+    if value(state) < _saved_value(state, BEST) - EPSILON:
         save_plan(state, BEST)
