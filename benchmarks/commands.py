@@ -50,7 +50,9 @@ def plan_command(
     command = [sys.executable, "-m", *module, "plan", *options, "-o", str(folder), "--overwrite", "--quiet"]
     command += [f"--set={key}={value}" for key, value in TRIAL_SETTINGS.items()]
     began = time.perf_counter()
-    process = subprocess.Popen(command, cwd=checkout, env=os.environ | environment)
+    # An installed package has its bytecode, so no run should have to compile that again.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment
+    process = subprocess.Popen(command, cwd=checkout, env=environment)
     together = [0]
     threading.Thread(target=_watch_memory, args=[process.pid, together], daemon=True).start()
     _, status, usage = os.wait4(process.pid, 0)

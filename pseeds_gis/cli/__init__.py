@@ -1,5 +1,6 @@
 """The `pseeds` command."""
 
+import atexit
 import gc
 import io
 import sys
@@ -13,6 +14,7 @@ def main() -> None:
     """Run the command line and exit with its status."""
     # Importing the libraries makes many lasting objects, which the collector would scan again and again.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # and once more as Python ends
     for stream in (sys.stdout, sys.stderr):
         # A name that the console cannot show must not end the run.
         if isinstance(stream, io.TextIOWrapper):
