@@ -4,9 +4,21 @@ import ctypes
 import sys
 from contextlib import suppress
 
+#: The options of glibc's `mallopt`.
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
+
 
 def give_back_memory() -> None:
     """glibc keeps what arrays have freed, where neither other processes nor Python's objects can use it."""
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).malloc_trim(0)
+
+
+def keep_large_arrays_apart() -> None:
+    """Each then goes back to the system as it is freed. That bears on the whole process."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError):
+            options = ctypes.CDLL(None).mallopt
+            options(_MMAP_THRESHOLD, 2 << 20)
+            options(_TRIM_THRESHOLD, 32 << 20)

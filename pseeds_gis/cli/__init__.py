@@ -6,6 +6,7 @@ import io
 import sys
 
 from pseeds_gis.cli.interrupts import quiet_interrupts
+from pseeds_gis.memory import keep_large_arrays_apart
 
 __all__ = ["main"]
 
@@ -15,6 +16,7 @@ def main() -> None:
     # Importing the libraries makes many lasting objects, which the collector would scan again and again.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)  # and once more as Python ends
+    keep_large_arrays_apart()
     for stream in (sys.stdout, sys.stderr):
         # A name that the console cannot show must not end the run.
         if isinstance(stream, io.TextIOWrapper):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from pseeds_gis.memory import give_back_memory
 from pseeds_gis.planning.finishing import finished
 from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
@@ -94,8 +95,9 @@ class Brief:
             outcome = today
         passes = Passes.of(start.network, options).starting_from(study.start)
         outcome, result = after_passes(passes, outcome, start, result, study)
-        found = outcome if result.interrupted else mended(outcome, first, study, options, self.study)
-        return Designed(first, found, buildable(found, priced_by or self.study), result)
+        if not result.interrupted:
+            outcome = mended(outcome, first, study, options, self.study)
+        return Designed(first, outcome, buildable(outcome, priced_by or self.study), result)
 
     @property
     def searched_study(self) -> Study:
@@ -134,6 +136,8 @@ def buildable(found: Outcome, study: Study) -> Outcome:
     for _ in range(_FURTHER_POLE_ROUNDS):
         if (network := with_further_poles(latest, study)) is None:
             break
+        del latest  # a town's is large
+        give_back_memory()
         latest = finished(replace(found, network=network), study)
         best = min(best, latest, key=lambda outcome: breaches(outcome.evaluation))
     return best

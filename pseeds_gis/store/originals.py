@@ -1,7 +1,6 @@
 """The layers that a plan was made from, and the network that they described, packed for its record."""
 
 import base64
-import json
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -21,7 +20,8 @@ from pseeds_gis.read.original import Idiom, Original
 from pseeds_gis.schema.messages import study as say
 from pseeds_gis.schema.plan_layers import AS_WRITTEN
 from pseeds_gis.schema.tables import appended, make_table
-from pseeds_gis.store.record import GIVEN, PART, as_lists
+from pseeds_gis.store import packing
+from pseeds_gis.store.record import GIVEN
 
 _OF_A_LINE = [
     "line_id",
@@ -105,7 +105,7 @@ def later_stage(packed: str, layers: Layers | None, ids: Mapping[str, str], netw
 
 def with_given(record: gpd.GeoDataFrame, packed: str) -> gpd.GeoDataFrame:
     """The record with further parts, which only a hand-back has to unpack."""
-    parts = [GIVEN + packed[start : start + PART] for start in range(0, len(packed), PART)]
+    parts = [GIVEN + part for part in packing.parts_of(packed)]
     numbers = range(len(record), len(record) + len(parts))
     further = make_table(AS_WRITTEN, [None] * len(parts), record.crs, part=numbers, data=parts)
     return appended(record, further) if parts else record
@@ -119,17 +119,13 @@ def pack_given(given: Given) -> str:
     """Nothing, for layers that did not come from the readers."""
     if not given.originals:
         return ""
-    content = {
-        name: as_lists(value) if isinstance(value, pd.DataFrame) else value
-        for name, value in vars(given).items()
-    }
-    content |= {"crs": given.crs.to_wkt(), "originals": list(map(_packed, given.originals))}
-    return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 1)).decode()
+    own = {"crs": given.crs.to_wkt(), "originals": list(map(_packed, given.originals))}
+    return packing.packed(vars(given) | own)
 
 
 def unpack_given(packed: str) -> Given:
     try:
-        content = json.loads(zlib.decompress(base64.b64decode(packed)))
+        content = packing.unpacked(packed)
         tables = {name: pd.DataFrame(content[name]) for name in ("nodes", "lines", "units", "customers")}
         originals = list(map(_unpacked, content["originals"]))
         return Given(**content | tables | {"crs": CRS.from_wkt(content["crs"]), "originals": originals})
@@ -142,7 +138,7 @@ def _packed(layer: Original) -> dict[str, Any]:
         "crs": layer.crs and layer.crs.to_wkt(),
         "cells": [[name, *_typed(column)] for name, column in layer.cells.items()],
         "shapes": [wkb and base64.b64encode(wkb).decode() for wkb in shapely.to_wkb(layer.shapes)],
-        "features": as_lists(layer.features),
+        "features": {str(name): cells.tolist() for name, cells in layer.features.items()},
         "idiom": asdict(layer.idiom),
     }
 

@@ -6,8 +6,6 @@ that a planner may edit as they were written. It is JSON by column, compressed a
 part of the plan format: a column that the graph gains later takes its default when an older record is read.
 """
 
-import base64
-import json
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -34,11 +32,10 @@ from pseeds_gis.settings.inputs import DemandSettings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.store.digests import Digests, digests_of
 from pseeds_gis.store.format_1 import upgrade_record
+from pseeds_gis.store.packing import packed, parts_of, unpacked
 from solver.graphs import routes_between
 from solver.problem import Ints
 
-#: Characters in a row of the layer, few enough for any tool that copies it.
-PART = 30_000
 #: How the parts start that hold the input's own rows. See originals.py.
 GIVEN = "given:"
 _GRAPH: dict[str, Schema] = {
@@ -178,12 +175,9 @@ def pack(
         "sources": {name: _with_shapes(table, _SOURCES[name]) for name, table in sources.items()},
         **({"relief": network.relief.packed()} if network.relief else {}),
         "digests": digests_of(tables),
-        "written": {
-            name: as_lists(layers[name][columns].assign(**links[name])) for name, columns in _WRITTEN.items()
-        },
+        "written": {name: layers[name][columns].assign(**links[name]) for name, columns in _WRITTEN.items()},
     }
-    text = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 1)).decode()
-    parts = [text[start : start + PART] for start in range(0, len(text), PART)]
+    parts = parts_of(packed(content))
     return make_table(
         plan_layers.AS_WRITTEN, [None] * len(parts), network.crs, part=range(len(parts)), data=parts
     )
@@ -203,7 +197,7 @@ def _missing_primary(network: Network) -> Bools:
 def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
     layer = layer[np.array([not part.startswith(GIVEN) for part in layer["data"]], dtype=bool)]
     try:
-        content = json.loads(zlib.decompress(base64.b64decode("".join(layer.sort_values("part")["data"]))))
+        content = unpacked("".join(layer.sort_values("part")["data"]))
         crs = CRS.from_wkt(content["crs"])
         tables = {
             name: _table(content["graph"].get(name, _NO_ROWS), columns, crs, name)
@@ -211,8 +205,7 @@ def unpack(layer: gpd.GeoDataFrame, file: str) -> Record:
         }
         written = {name: _written(content["written"].get(name, {}), name) for name in _WRITTEN}
         sources = {
-            name: _table(packed, _SOURCES[name], crs, name)
-            for name, packed in content.get("sources", {}).items()
+            name: _table(kept, _SOURCES[name], crs, name) for name, kept in content.get("sources", {}).items()
         }
         digests = content.get("digests") or upgrade_record(tables, content["written"])
         relief = Relief.unpacked(content["relief"]) if "relief" in content else None
@@ -239,18 +232,14 @@ def _of_assets(table: str) -> Schema:
     return {k: v for k, v in _GRAPH[table].items() if k not in assets.DECISIONS.get(table, ())}
 
 
-def as_lists(table: pd.DataFrame) -> dict[str, list[Any]]:
-    return {str(name): table[name].tolist() for name in table.columns}
-
-
 def _with_shapes(table: gpd.GeoDataFrame, columns: Schema) -> dict[str, Any]:
     shapes = table.geometry.values
     xy_mm = np.rint(shapely.get_coordinates(shapes) * 1000).astype(np.int64)
     varied = [name for name, default in columns.items() if not _all_default(table[name], default)]
     return {
-        "columns": as_lists(table[varied]),
-        "xy_mm": xy_mm.ravel().tolist(),
-        "vertices": shapely.get_num_coordinates(shapes).tolist(),
+        "columns": table[varied],
+        "xy_mm": xy_mm.ravel(),
+        "vertices": shapely.get_num_coordinates(shapes),
     }
 
 
@@ -261,14 +250,14 @@ def _all_default(column: pd.Series, default: object) -> bool:
     return default == "" and bool((column == "").all())
 
 
-def _table(packed: dict[str, Any], columns: Schema, crs: CRS, name: str) -> gpd.GeoDataFrame:
-    xy = np.array(packed["xy_mm"], dtype=float).reshape(-1, 2) / 1000
+def _table(kept: dict[str, Any], columns: Schema, crs: CRS, name: str) -> gpd.GeoDataFrame:
+    xy = np.array(kept["xy_mm"], dtype=float).reshape(-1, 2) / 1000
     if name in ("spans", "drops") and len(xy):
         shapes = shapely.linestrings(
-            xy, indices=np.repeat(np.arange(len(packed["vertices"])), packed["vertices"])
+            xy, indices=np.repeat(np.arange(len(kept["vertices"])), kept["vertices"])
         )
     else:
         shapes = shapely.points(xy)
     return make_table(
-        columns, shapes, crs, **{key: v for key, v in packed["columns"].items() if key in columns}
+        columns, shapes, crs, **{key: v for key, v in kept["columns"].items() if key in columns}
     )

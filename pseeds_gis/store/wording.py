@@ -4,8 +4,6 @@ Its layers and its summary hold plain text. The `wording` of `as_written` keeps 
 from, so nothing is parsed back. A text that it lacks, being edited or from an older plan, stays as it was.
 """
 
-import base64
-import json
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,9 +18,9 @@ import pandas as pd
 from pseeds_gis.schema.plan_layers import AS_WRITTEN
 from pseeds_gis.schema.tables import make_table
 from pseeds_gis.schema.wording import Phrase, as_json, from_json
+from pseeds_gis.store import packing
 from pseeds_gis.store.data import Json, PlanData
 from pseeds_gis.store.older_findings import headed
-from pseeds_gis.store.record import PART
 
 _DAMAGED = (ValueError, LookupError, TypeError, AttributeError, zlib.error)
 
@@ -103,15 +101,13 @@ def _unpacked(record: gpd.GeoDataFrame) -> Json:
     """By layer, field and text. Without it the plan is still whole, so damage is no reason to refuse."""
     with suppress(*_DAMAGED):
         text = "".join(record.sort_values("part")["wording"])
-        kept = json.loads(zlib.decompress(base64.b64decode(text)))
+        kept = packing.unpacked(text)
         return {name: {field: dict(known) for field, known in kept[name].items()} for name in kept}
     return {}
 
 
 def _packed(record: gpd.GeoDataFrame, kept: Json) -> gpd.GeoDataFrame:
-    packed = zlib.compress(json.dumps(kept, separators=(",", ":")).encode(), 1) if kept else b""
-    text = base64.b64encode(packed).decode()
-    parts = [text[start : start + PART] for start in range(0, len(text), PART)]
+    parts = packing.parts_of(packing.packed(kept)) if kept else []
     rows = list(zip_longest(filter(None, record.sort_values("part")["data"]), parts, fillvalue=""))
     data, wording = [row[0] for row in rows], [row[1] for row in rows]
     return make_table(

@@ -22,8 +22,8 @@ ARCHIVES = [
 ]
 
 
-#: What tests/store/surface.py prints at 31d9a58 and at b8bfd60.
-@pytest.mark.parametrize("release", ["release_1.json", "release_2.json"])
+#: What tests/store/surface.py prints at 31d9a58, at b8bfd60, and at version 0.3.0.
+@pytest.mark.parametrize("release", ["release_1.json", "release_2.json", "release_3.json"])
 def test_the_names_arguments_flags_and_defaults_of_a_release_hold(release):
     promised, offered = json.loads((HERE / release).read_text("utf-8")), surface()
     assert {key: offered.get(key, "gone") for key in promised} == promised

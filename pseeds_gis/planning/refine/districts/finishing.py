@@ -12,6 +12,7 @@ from math import ceil
 import numpy as np
 
 from pseeds_gis.construction.pool import Pool
+from pseeds_gis.memory import give_back_memory
 from pseeds_gis.network.arrays import bools, ints
 from pseeds_gis.network.network import Network
 from pseeds_gis.planning.holds import holds_of
@@ -98,6 +99,8 @@ def _finish_districts(
         except KeyboardInterrupt:
             stopped = True
         town.take_in(finished)
+        finished.clear()
+        give_back_memory()
         if stopped:
             break
     return stopped

@@ -40,7 +40,7 @@ class Ground:
         network, layers = outcome.network, study.layers
         terrain = Terrain(layers, outcome.settings)
         reach_m = _ROAMING_SPANS * longest_span_m(outcome.settings, primary_alone=True)
-        poles = shapely.multipoints(shapes_of(network.nodes)[network.free_poles])
+        poles = shapely.MultiPoint(list(shapes_of(network.nodes)[network.free_poles]))
         area = poles.convex_hull.buffer(reach_m, quad_segs=2)
         return cls(
             area,
