@@ -12,11 +12,12 @@ from pseeds_gis.planning.refine.districts.finishing import after_passes
 from pseeds_gis.planning.refine.finer.passes import Passes
 from pseeds_gis.planning.refine.ridges import with_further_poles
 from pseeds_gis.planning.search import briefly, searched
-from pseeds_gis.planning.surveyed import with_short_spans
+from pseeds_gis.planning.surveyed import fitted_to_pegs
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.study.inputs import as_it_is
 from pseeds_gis.study.study import Study
 from solver import Evaluation, Options, Progress, Result
+from solver.search.choices import rank
 from solver.search.goals import breaches
 from solver.search.held.designs import shortfall
 
@@ -94,10 +95,17 @@ class Brief:
         if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
             outcome = today
         passes = Passes.of(start.network, options).starting_from(study.start)
-        outcome, result = after_passes(passes, outcome, start, result, study)
-        if not result.interrupted:
-            outcome = mended(outcome, first, study, options, self.study)
-        return Designed(first, outcome, buildable(outcome, priced_by or self.study), result)
+        plans: list[Designed] = []
+        for turn in range(study.settings.graph.poles_per_span if passes.count else 1):
+            outcome, result = after_passes(replace(passes, turn=turn), outcome, start, result, study)
+            if not result.interrupted:
+                outcome = mended(outcome, first, study, options, self.study)
+            plans.append(Designed(first, outcome, buildable(outcome, priced_by or self.study), result))
+            if result.interrupted:
+                break
+            start = outcome
+        # A further turn gains by a search's prices, which the exact ones may not bear out.
+        return replace(min(plans, key=lambda plan: rank(plan.exact.evaluation)), result=result)
 
     @property
     def searched_study(self) -> Study:
@@ -111,7 +119,7 @@ class Brief:
         return bool(study.is_stored or study.start) and not (len(study.background["ruled_out"]) or bare.any())
 
     def finished_start(self) -> Outcome:
-        return finished(with_short_spans(by_true_settings(self.start, self.study), self.study), self.study)
+        return finished(fitted_to_pegs(by_true_settings(self.start, self.study), self.study), self.study)
 
     def no_dearer(self, outcome: Outcome) -> Outcome:
         """The plan that was started from, if the search gained only by its estimates."""
@@ -131,7 +139,7 @@ def with_economics(settings: Settings, **changes: float | None) -> Settings:
 
 def buildable(found: Outcome, study: Study) -> Outcome:
     """Finished by the study's own settings, and with further poles where its spans need them."""
-    found = with_short_spans(by_true_settings(found, study), study)
+    found = fitted_to_pegs(by_true_settings(found, study), study)
     best = latest = finished(found, study)
     for _ in range(_FURTHER_POLE_ROUNDS):
         if (network := with_further_poles(latest, study)) is None:

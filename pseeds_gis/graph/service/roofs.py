@@ -3,12 +3,13 @@
 import numpy as np
 import shapely
 
+from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.graph.layout import Layout
 from pseeds_gis.graph.open_ground.links import add_links
 from pseeds_gis.graph.service.drops import CLEAN, HOPELESS, OVER, UNTESTED, Reach
 from pseeds_gis.graph.service.remote import walled_in
 from pseeds_gis.graph.service.spurs import add_service_poles
-from pseeds_gis.network.arrays import Bools, coarse, distances, mask_of, ranks
+from pseeds_gis.network.arrays import Bools, Floats, Ints, Shapes, coarse, distances, mask_of, ranks
 from solver.assignment import match
 
 #: A drop may end this far apart along a wall, and the nearest few such points are tried.
@@ -43,21 +44,35 @@ def _lead_round_roofs(reach: Reach, layout: Layout) -> Bools:
     new = usual & (roof == UNTESTED)
     roof[new] = np.where(footprints.over_roof(start[new], drops["wall"][new]), OVER, CLEAN)
     rows = np.flatnonzero((roof == OVER) & _left_out(reach, roof == CLEAN, layout)[customer])
-    outlines = shapely.segmentize(reach.shapes[customer[rows]], WALL_STEP_M)
-    walls, row = shapely.get_coordinates(outlines, return_index=True)
-    row = rows[row]
-    length_m = distances(start[row], walls)
-    tried = np.lexsort((coarse(length_m), row))
-    tried = tried[(ranks(row[tried]) < WALL_POINTS) & (length_m[tried] <= layout.settings.max_drop_m)]
-    tried = tried[~footprints.over_roof(start[row[tried]], walls[tried])]
-    tried = tried[layout.terrain.crossing_cost(start[row[tried]], walls[tried]) == drops["extra"][row[tried]]]
-    best = tried[ranks(row[tried]) == 0]
-    drops["wall"][row[best]], drops["length_m"][row[best]] = walls[best], length_m[best]
-    roof[rows] = HOPELESS
-    roof[row[best]] = CLEAN
+    seen, walls = walls_in_sight(
+        start[rows],
+        reach.shapes[customer[rows]],
+        drops["extra"][rows],
+        layout.settings.max_drop_m,
+        layout.terrain,
+    )
+    roof[rows], rows = HOPELESS, rows[seen]
+    drops["wall"][rows], drops["length_m"][rows], roof[rows] = walls, distances(start[rows], walls), CLEAN
     needy = _left_out(reach, roof == CLEAN, layout) & mask_of(customer, len(reach.shapes))
     reach.replace(drops)
     return needy
+
+
+def walls_in_sight(
+    poles: Floats, buildings: Shapes, extra: Floats, reach_m: float, terrain: Terrain
+) -> tuple[Ints, Floats]:
+    """The poles that see a wall of their building past every roof, and its nearest such point.
+
+    The drop pays the same `extra` for obstacles as before.
+    """
+    walls, row = shapely.get_coordinates(shapely.segmentize(buildings, WALL_STEP_M), return_index=True)
+    length_m = distances(poles[row], walls)
+    tried = np.lexsort((coarse(length_m), row))
+    tried = tried[(ranks(row[tried]) < WALL_POINTS) & (length_m[tried] <= reach_m)]
+    tried = tried[~terrain.footprints.over_roof(poles[row[tried]], walls[tried])]
+    tried = tried[terrain.crossing_cost(poles[row[tried]], walls[tried]) == extra[row[tried]]]
+    best = tried[ranks(row[tried]) == 0]
+    return row[best], walls[best]
 
 
 def _left_out(reach: Reach, rows: Bools, layout: Layout) -> Bools:

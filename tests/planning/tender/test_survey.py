@@ -165,6 +165,26 @@ def test_a_span_that_became_too_long_gets_a_further_pole(folder, plan, tmp_path)
     assert_stable(mended, tmp_path / "again")
 
 
+def test_a_drop_that_its_peg_puts_over_a_roof_ends_at_another_point_of_the_wall(tmp_path):
+    """The shed hides the house's near corner from the peg, but not from the pole's first place."""
+    house, shed = box(-4, 16, 8, 24), box(-6, 8, -2.5, 11)
+    first = pseeds_gis.plan(
+        customers=table([house, shed], cust_id=["house", "shed"], kva=1.0),
+        poles=table([Point(0, 0)]),
+        preset="overhead-400",
+        settings=QUICK,
+    )
+    folder, pegs = first.write(tmp_path / "plan"), scattered(first, 0)
+    pegs["geometry"] = pegs.translate(-7, 0)
+    assert said(first, "drop_over_roof").empty
+    assert len(said(pseeds_gis.evaluate(folder, survey=pegs), "drop_over_roof")) == 1
+    mended = pseeds_gis.plan(folder, survey=pegs)
+    drop = mended.service_drops.to_crs(UTM).set_index("cust_id").geometry["house"]
+    house, shed = table([house, shed]).geometry
+    assert said(mended, "drop_over_roof").empty and drop.distance(house) < 0.01 < drop.distance(shed)
+    assert_stable(mended, tmp_path / "again")
+
+
 def test_only_the_circuit_that_breaks_a_limit_is_searched(tmp_path):
     homes = [Point(x + start, 16) for start in (0, 1500) for x in range(20, 260, 40)]
     first = pseeds_gis.plan(

@@ -54,6 +54,7 @@ class Passes:
     earlier: Floats = field(
         default_factory=lambda: np.empty((0, 2))
     )  #: the poles of a plan that is started from
+    turn: int = 0  #: how often they have been run before
 
     @classmethod
     def of(cls, graph: Network, options: Options) -> "Passes":
@@ -77,12 +78,10 @@ class Passes:
         self, outcome: Outcome, start: Outcome, result: Result, study: Study
     ) -> tuple[Outcome, Result]:
         """What a search found from `start`, after the passes and sliding, and its result with their time."""
-        began, count, stopped = time.perf_counter(), 0 if result.interrupted else self.count, False
-        for turn in range(study.settings.graph.poles_per_span if count else 1):
-            if not stopped:
-                outcome, stopped = self._run(outcome, study, range(turn * count, (turn + 1) * count))
-                outcome = settled(outcome, start, study)
-                start = outcome = refined(outcome, study.layers, staying_put(outcome, study))
+        began, count = time.perf_counter(), 0 if result.interrupted else self.count
+        outcome, stopped = self._run(outcome, study, range(self.turn * count, (self.turn + 1) * count))
+        outcome = settled(outcome, start, study)
+        outcome = refined(outcome, study.layers, staying_put(outcome, study))
         if count and self.options.progress:
             self.options.progress(Progress("finishing", 1.0, outcome.evaluation.total))
         seconds = result.seconds + (time.perf_counter() - began if count else 0.0)
