@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from pseeds_gis.construction.spans import longest_span_m
 from pseeds_gis.construction.terrain import Terrain
 from pseeds_gis.graph.supply.primary import TAP_ASIDE_M
 from pseeds_gis.network.arrays import Bools, bools, floats, ints, objects, pick, shapes_of, tips_of
@@ -15,6 +16,7 @@ from pseeds_gis.network.network import Network
 from pseeds_gis.network.rows import nearest_rows, rows_named, rows_of
 from pseeds_gis.read.layers import Catalogue
 from pseeds_gis.schema.tables import appended
+from pseeds_gis.settings.graph import GraphSettings
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.study.inputs import taken_down_if_idle
 from pseeds_gis.study.study import Study
@@ -24,18 +26,15 @@ from solver.arrays import closing_lines
 _ON_M = 0.05
 #: A pole or a customer that has moved by less is still the earlier plan's.
 MOVED_M = 5.0
+#: Settings of the graph by which a higher value, and a lower one, rules out no line that was allowed.
+_MAY_RISE = ("max_span_m", "max_drop_m", "max_drops_per_pole", "long_drop_factor", "max_offset_m")
+_MAY_FALL = ("min_pole_spacing_m", "clearance_m")
 
 
 def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
-    """Its new lines that the study's ground allows, if they were laid out by the same `rules`."""
+    """Its new lines that the study's ground allows, if they were laid out by `rules` that are no looser."""
     settings, layers, nodes, spans = study.settings, study.layers, start.nodes, start.spans
-    graph = settings.graph.model_copy(update={"poles_per_span": rules.graph.poles_per_span})
-    laid_out_by = (rules.construction, rules.graph, rules.primary.max_span_m)
-    if (
-        settings.construction,
-        graph,
-        settings.primary.max_span_m,
-    ) != laid_out_by or not layers.sections.empty:
+    if not (_is_no_stricter(settings, rules) and layers.sections.empty):
         return np.zeros(len(spans), dtype=bool)
     points, lines, terrain = shapes_of(nodes), shapes_of(spans), Terrain(layers, settings)
 
@@ -58,6 +57,19 @@ def still_allowed(start: Network, rules: Settings, study: Study) -> Bools:
     new = bools(spans["kind"].isin(["street", "spur", "link", "tap"]))
     return np.asarray(
         new & (start.in_service | bools(spans["primary"])) & clear & usable[start.ends].all(axis=1)
+    )
+
+
+def _is_no_stricter(settings: Settings, earlier: Settings) -> bool:
+    now, then = dict(settings.graph), dict(earlier.graph)
+    free = {"poles_per_span", "drop_choices"}
+    free |= {name for name in _MAY_RISE if now[name] > then[name]}
+    free |= {name for name in _MAY_FALL if now[name] < then[name]}
+    mv_m, earlier_mv_m = (longest_span_m(each, primary_alone=True) for each in (settings, earlier))
+    return (
+        all(now[name] == then[name] for name in GraphSettings.model_fields.keys() - free)
+        and settings.construction == earlier.construction
+        and mv_m >= earlier_mv_m
     )
 
 

@@ -75,6 +75,29 @@ def test_a_search_starts_from_an_earlier_plan(town, planned, starts):
     assert found(plan, "started_from_plan") == [""]
 
 
+@pytest.mark.parametrize(
+    "looser",
+    [
+        {"graph.max_drop_m": 31},
+        {"graph.max_span_m": 48},
+        {"graph.max_drops_per_pole": 9, "graph.min_pole_spacing_m": 6},
+    ],
+)
+def test_a_search_under_looser_limits_starts_from_all_of_an_earlier_plan(town, planned, starts, looser):
+    earlier, folder = planned
+    plan = pseeds_gis.plan(**town, seed=4, settings=QUICK | looser | {"search.start_from": str(folder)})
+    assert starts[0].terms == pytest.approx(earlier.summary["cost"]["terms"])
+    assert plan.summary["cost"]["total"] <= earlier.summary["cost"]["total"] + 1e-6
+
+
+def test_a_start_brings_no_span_that_a_stricter_limit_forbids(town, planned):
+    earlier, folder = planned
+    plan = pseeds_gis.plan(
+        **town, settings=QUICK | {"graph.max_span_m": 35, "search.start_from": str(folder)}
+    )
+    assert plan.lv_lines["length_m"].max() <= 35.01 < earlier.lv_lines["length_m"].max()
+
+
 def test_an_earlier_plan_is_found_by_position_when_ids_have_changed(town, planned, starts):
     renamed = town["customers"].iloc[3:].assign(cust_id=lambda table: [f"x{k}" for k in range(len(table))])
     plan = pseeds_gis.plan(
