@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from multiprocessing.connection import Connection, Pipe
 from typing import TypeVar, cast
 
-from pseeds_gis.memory import give_back_memory
+from pseeds_gis.memory import give_back_memory, keep_large_arrays_apart
 from pseeds_gis.settings.model import Settings
 from pseeds_gis.settings.planning import SearchSettings
 from solver.native.cores import usable_cores
@@ -60,7 +60,7 @@ class Pool(ExitStack):
                 if self._search.scheduler:
                     return partial(self._cluster.result, self._cluster.submit([task])[0])
                 if self.size > 1:
-                    return self._processes.submit(task).result
+                    return self._processes.submit(_tidily, task).result
         return task
 
     def _result(self, task: Callable[[], T], wait: Callable[[], T]) -> T:
@@ -99,6 +99,13 @@ def within_task(settings: Settings) -> Settings:
     """Those of a task, which has one core and starts no workers of its own."""
     search = settings.search.model_copy(update={"workers": 1, "scheduler": None, "checkpoint": None})
     return settings.model_copy(update={"search": search})
+
+
+def _tidily(task: Callable[[], T]) -> T:
+    """In a process of our own, which would else keep the memory of its largest task."""
+    keep_large_arrays_apart()
+    give_back_memory()
+    return task()
 
 
 def _follow_parent(pipe: Connection) -> None:

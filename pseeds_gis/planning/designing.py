@@ -8,9 +8,10 @@ from pseeds_gis.planning.holds import holds_of
 from pseeds_gis.planning.outcome import Outcome
 from pseeds_gis.planning.pegging import by_true_settings
 from pseeds_gis.planning.primary.refit import mended, refitted
+from pseeds_gis.planning.refine.districts.borders import is_large
 from pseeds_gis.planning.refine.districts.finishing import after_passes
 from pseeds_gis.planning.refine.finer.passes import Passes
-from pseeds_gis.planning.refine.ridges import with_further_poles
+from pseeds_gis.planning.refine.ridges import has_span_breach, with_further_poles
 from pseeds_gis.planning.search import briefly, searched
 from pseeds_gis.planning.surveyed import fitted_to_pegs
 from pseeds_gis.settings.model import Settings
@@ -71,6 +72,7 @@ class Brief:
         first, result = searched(self.start, self.searched_study, passes.first, foresight=foresight)
         if foresight:
             first, result = self._laid_out_further(first, result, passes.share)
+            result = replace(result, evaluation=first.evaluation)  # the one with foresight is of no more use
         return self.refined(first, result)
 
     def _laid_out_further(self, first: Outcome, result: Result, share: float) -> tuple[Outcome, Result]:
@@ -95,11 +97,16 @@ class Brief:
         if today and _is_better(today.evaluation, outcome.evaluation) and not holds_of(start, study):
             outcome = today
         passes = Passes.of(start.network, options).starting_from(study.start)
+        first_breaches = breaches(first.evaluation)
+        for stale in {start, first} - {outcome}:
+            stale.put_aside()
         plans: list[Designed] = []
         for turn in range(study.settings.graph.poles_per_span if passes.count else 1):
             outcome, result = after_passes(replace(passes, turn=turn), outcome, start, result, study)
             if not result.interrupted:
-                outcome = mended(outcome, first, study, options, self.study)
+                outcome = mended(outcome, first_breaches, study, options, self.study)
+            for coarse in {self.start, first} - {outcome}:  # only a goal or an edit asks for them again
+                coarse.put_on_disk()
             plans.append(Designed(first, outcome, buildable(outcome, priced_by or self.study), result))
             if result.interrupted:
                 break
@@ -114,9 +121,11 @@ class Brief:
     @property
     def may_keep_start(self) -> bool:
         """Whether the start is an earlier plan, which no edit has ruled out."""
-        study, network = self.study, self.start.network
+        if not ((study := self.study).is_stored or study.start):
+            return False
+        network = self.start.network
         bare = network.nodes["pinned"] & ~network.touched(network.in_service | self.start.design.primary)
-        return bool(study.is_stored or study.start) and not (len(study.background["ruled_out"]) or bare.any())
+        return not (len(study.background["ruled_out"]) or bare.any())
 
     def finished_start(self) -> Outcome:
         return finished(fitted_to_pegs(by_true_settings(self.start, self.study), self.study), self.study)
@@ -139,15 +148,20 @@ def with_economics(settings: Settings, **changes: float | None) -> Settings:
 
 def buildable(found: Outcome, study: Study) -> Outcome:
     """Finished by the study's own settings, and with further poles where its spans need them."""
+    found.put_aside()
     found = fitted_to_pegs(by_true_settings(found, study), study)
     best = latest = finished(found, study)
+    found.put_aside()
     for _ in range(_FURTHER_POLE_ROUNDS):
         if (network := with_further_poles(latest, study)) is None:
             break
         del latest  # a town's is large
         give_back_memory()
         latest = finished(replace(found, network=network), study)
-        best = min(best, latest, key=lambda outcome: breaches(outcome.evaluation))
+        if breaches(latest.evaluation) < breaches(best.evaluation):
+            best = latest
+        elif is_large(network) and not has_span_breach(latest):
+            break  # halving cures a span in the end, but a pole's load may only pass to the next
     return best
 
 

@@ -1,15 +1,17 @@
 """A network as the solver sees it: its problem, its decisions as a design, and their evaluation."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 import solver
 from pseeds_gis.construction.structures.found import Structures
+from pseeds_gis.memory import OnDisk, give_back_memory
 from pseeds_gis.network.arrays import Objects, bools, ints, objects, pick
 from pseeds_gis.network.ids import unused_ids
 from pseeds_gis.network.loads import Loads, customer_loads
@@ -25,6 +27,9 @@ from pseeds_gis.schema.findings import Finding
 from pseeds_gis.settings.model import Settings
 from solver.design import Design, Evaluation, Violation
 from solver.problem import Bools, Floats, Ints, Problem
+
+#: With fewer spans, an outcome's figures take too little memory to be worth working out twice.
+MANY_SPANS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +80,30 @@ class Outcome:
         found = replace(self)
         vars(found).update(vars(self) | known)
         return found
+
+    def put_aside(self) -> None:
+        """Free a town's problem and evaluation, until they are asked for. Not for a finished outcome."""
+        if len(self.network.spans) >= MANY_SPANS:
+            for name in ("problem", "evaluation"):
+                vars(self).pop(name, None)
+            give_back_memory()
+
+    def put_on_disk(self) -> None:
+        """The same for its network. If the disk has no room for that, it stays."""
+        if "network" in vars(self) and len(self.network.spans) >= MANY_SPANS:
+            with suppress(OSError):
+                kept = {name: getattr(self, name) for name in ("catalogue", "settings", "bare", "sale")}
+                kept["_on_disk"] = OnDisk(replace(self.network))
+                vars(self).clear()
+                vars(self).update(kept)
+                give_back_memory()
+
+    if not TYPE_CHECKING:  # or any name would pass for an attribute
+
+        def __getattr__(self, name: str) -> Network:
+            if name != "network" or "_on_disk" not in vars(self):
+                return object.__getattribute__(self, name)
+            return vars(self).setdefault("network", vars(self).pop("_on_disk").read())
 
     def repriced(
         self,

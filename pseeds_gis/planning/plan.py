@@ -53,13 +53,14 @@ def plan(
         return Planned(network, show_candidates(replace(outcome, settings=settings), study))
     before_solving()
     start, sizes = completed(outcome)
+    del network, outcome  # a town's candidates are large, and only `start` is to hold them
     if command == "evaluate":
         done = as_drawn(start, study, sizes)
     elif command == "connect":
         done = for_request(start, study)
     else:
         done = in_packages(start, study, sizes, progress) if mends else at_least_cost(start, study, progress)
-    del network, start  # a town's candidates take as much memory as its layers are about to
+    del start
     outcome = numbered(done.outcome, done.study)
     give_back_memory()
     entries = ({"before": study.edits.before} if study.edits else {}) | done.entries

@@ -83,7 +83,9 @@ def _has_phrases(column: pd.Series) -> bool:
 
 
 def _with_column(table: gpd.GeoDataFrame, field: str, cells: list[str]) -> gpd.GeoDataFrame:
-    return table.assign(**{field: pd.Series(cells, table.index, object)})
+    table = table.copy(deep=False)
+    table[field] = pd.Series(cells, table.index, object)
+    return table
 
 
 def _texts(content: Any, path: str = "") -> Iterator[tuple[str, Any, Any]]:

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from pseeds_gis.memory import give_back_memory
 from pseeds_gis.schema.messages import exports as say
 from pseeds_gis.store.data import PlanData
 from pseeds_gis.store.locks import writing
@@ -43,6 +44,7 @@ def write_folder(plan: PlanData, folder: Path, *, overwrite: bool, inputs: Itera
         shelving = Shelving(_ASIDE, _not_inputs(exports, folder, inputs))
         with staged(folder, (*_SQLITE_SIDECARS, *page, *_OUTPUTS), shelving) as aside:
             write_geopackage(plan, aside / "plan.gpkg")
+            give_back_memory()
             (aside / "map.html").write_bytes(map_html(plan).encode(errors="replace"))
             if page:
                 (aside / PAGE).write_bytes(request_html(plan).encode(errors="replace"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from pseeds_gis.memory import give_back_memory
 from pseeds_gis.planning.assess.construction import construction_findings
 from pseeds_gis.planning.assess.days import days_entry
 from pseeds_gis.planning.assess.demand_notes import demand_findings
@@ -96,6 +97,7 @@ def assemble(
         }
         findings += ignored
     tables["findings"] = findings_layer([*findings, *lateral_findings(tables)], network.crs)
+    give_back_memory()
     tables["as_written"] = pack(
         network.assign(drops={"cable": outcome.cables}), tables, study.sources, outcome.settings
     )
@@ -112,6 +114,7 @@ def assemble(
         content["customers"]["waiting"] = sum(finding.code == "customer_waits" for finding in unserved)
     if outcome.settings.economics.off_grid_cost is not None or is_off_grid(outcome).any():
         content["customers"]["off_grid"] = int(is_off_grid(outcome).sum())
+    give_back_memory()
     return make_plan(tables, content, study.layers.output_crs)
 
 

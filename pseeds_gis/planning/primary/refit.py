@@ -36,18 +36,22 @@ def refitted(outcome: Outcome, study: Study, options: Options | None) -> Outcome
     return ahead
 
 
-def mended(outcome: Outcome, first: Outcome, study: Study, options: Options, true: Study) -> Outcome:
+def mended(outcome: Outcome, first_breaches: int, study: Study, options: Options, true: Study) -> Outcome:
     """Searched once more, if the exact primary breaks a limit that the first search or the last had held.
 
     The exact one is that of the `true` settings, which may ask for fewer covered spans than a search's do.
     """
     if not study.settings.designs_primary:
         return outcome
+    fewest = min(first_breaches, breaches(outcome.evaluation))
+    outcome.put_aside()
     exact = supplied(by_true_settings(outcome, true))
-    if breaches(exact.evaluation) <= min(breaches(first.evaluation), breaches(outcome.evaluation)):
+    if breaches(exact.evaluation) <= fewest:
         return outcome
-    ahead = foreseen(exact, _MARGIN)
+    ahead, lacking = foreseen(exact, _MARGIN), shortfall(exact.evaluation)
+    del exact  # a town's is large
     network = ahead.network.assign(spans={name: outcome.network.spans[name] for name in _OF_WALLS})
     again = searched(replace(outcome, network=network), study, briefly(options, _SHARE, polish=True))[0]
+    again.put_aside()
     found = supplied(by_true_settings(again, true))
-    return again if shortfall(found.evaluation) < shortfall(exact.evaluation) else outcome
+    return again if shortfall(found.evaluation) < lacking else outcome

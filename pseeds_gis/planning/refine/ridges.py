@@ -33,6 +33,10 @@ def with_further_poles(exact: Outcome, study: Study) -> Network | None:
     return divided_at(exact, {span: share for span, share in sorted(wanted.items()) if free[span]}, study)
 
 
+def has_span_breach(exact: Outcome) -> bool:
+    return any(breach.kind in _SPAN_BREACHES for breach in exact.evaluation.violations)
+
+
 def divided_at(exact: Outcome, wanted: dict[int, float], study: Study) -> Network | None:
     """The network with a pole near that share of each of these spans, if any of them has room for one."""
     if not wanted:

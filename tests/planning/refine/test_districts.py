@@ -1,13 +1,16 @@
 """Finishing a plan district by district, as a large town is. Here the districts are made small."""
 
+import errno
 from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
 
+import solver
 from pseeds_gis.construction.clashes import clashes
 from pseeds_gis.construction.pool import Pool
+from pseeds_gis.memory import OnDisk
 from pseeds_gis.network.arrays import shapes_of
 from pseeds_gis.planning import designing
 from pseeds_gis.planning.refine.districts import borders, finishing, task
@@ -170,3 +173,62 @@ def test_a_port_that_is_cut_off_or_fed_from_below_does_not_fit(searched):
     assert task._fits(closed, district)
     assert not task._fits(closed.assign(spans={"primary": False}), district)
     assert not task._fits(closed, replace(district, rank=np.where(district.upstream, 10**6, district.rank)))
+
+
+def test_a_problem_that_was_put_aside_is_built_again_as_it_was(searched, monkeypatch):
+    given = searched[1]
+    outcome = given.knowing(problem=given.problem, design=given.design, evaluation=given.evaluation)
+    outcome.put_aside()
+    assert outcome.problem is given.problem
+    monkeypatch.setattr("pseeds_gis.planning.outcome.MANY_SPANS", 0)
+    outcome.put_aside()
+    assert outcome.problem is not given.problem
+    assert outcome.evaluation is not given.evaluation and outcome.evaluation.terms == given.evaluation.terms
+
+
+def test_a_plan_is_the_same_if_its_candidates_wait_on_the_disk(monkeypatch):
+    town, settings = generate_town(60, seed=3), {"search.effort": 0.05, "economics.off_grid_cost": 700}
+    usual, read, reads = plan_of(town, **settings), OnDisk.read, []
+    monkeypatch.setattr("pseeds_gis.planning.outcome.MANY_SPANS", 0)
+    monkeypatch.setattr(OnDisk, "read", lambda kept: reads.append(kept) or read(kept))
+    assert plan_of(town, **settings).summary["cost"] == usual.summary["cost"]
+    assert reads
+
+
+def test_candidates_stay_in_memory_if_the_disk_is_full(searched, monkeypatch):
+    def full():
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    outcome = replace(searched[1])
+    monkeypatch.setattr("pseeds_gis.planning.outcome.MANY_SPANS", 0)
+    monkeypatch.setattr("tempfile.TemporaryFile", full)
+    outcome.put_on_disk()
+    assert outcome.network is searched[1].network
+
+
+@pytest.mark.parametrize(
+    ("large", "kind", "counts", "rounds", "left"),
+    [
+        (True, "pole_overloaded", [4, 2, 4, 1, 0], 3, 2),
+        (True, "lv_too_low", [1, 2, 0], 3, 0),
+        (False, "pole_overloaded", [4, 2, 4, 1, 0], 5, 0),
+    ],
+)
+def test_a_town_stops_adding_poles_once_their_overloads_only_move(
+    searched, monkeypatch, large, kind, counts, rounds, left
+):
+    given, study, waiting = searched[1], searched[4], list(counts)
+
+    def finished_with_breaches(outcome, _):
+        breaches = (solver.Violation(kind, 0, 2.0, 1.0),) * waiting.pop(0)
+        return outcome.knowing(evaluation=replace(given.evaluation, violations=breaches))
+
+    monkeypatch.setattr(designing, "finished", finished_with_breaches)
+    monkeypatch.setattr(designing, "is_large", lambda _: large)
+    monkeypatch.setattr(
+        designing,
+        "with_further_poles",
+        lambda exact, _: exact.network if exact.evaluation.violations else None,
+    )
+    assert len(designing.buildable(given, study).evaluation.violations) == left
+    assert len(counts) - len(waiting) == rounds

@@ -42,11 +42,14 @@ def after_passes(
     began, before = time.perf_counter(), settled(outcome, start, study)
     borders, reserved = borders_of(before), set(study.background["ruled_out"]["feature"])
     town = Town(ready_to_cut(before, borders.of_node), borders.of_node, reserved)
+    broken = _town_breaches(before.evaluation)
     with Pool(study.settings.search) as pool:
         share = _share(passes, before, result, borders, pool)
+        for coarse in (start, outcome, before):
+            coarse.put_aside()
         stopped = _finish_districts(town, borders, bare_study(study, before), share, pool, passes)
     found = _without_loose_ends(replace(before, network=_without_bare_nodes(town.network, study)), study)
-    if _town_breaches(found.evaluation) > _town_breaches(before.evaluation):
+    if _town_breaches(found.evaluation) > broken:
         return passes.finish(
             outcome, start, replace(result, interrupted=result.interrupted or stopped), study
         )
