@@ -49,16 +49,21 @@ def _table(rows: Rows) -> str:
     return table(head, (row(*each) for each in rows.items()))
 
 
+def _saved(rows: Rows, baseline: str) -> str:
+    return span((plans[_OURS].saving_on(plans[baseline]) for plans in rows.values()), ".1%")
+
+
 @part("savings", "headline-saving", "open-saving")
 def savings() -> Figures:
     rows = _measured(sized(PLACES, PLACES[-1:]))
+    return {
+        "savings": _table(rows),
+        "headline-saving": _saved(rows, _STRONGEST),
+        "open-saving": _saved(rows, _OPEN),
+    }
 
-    def saved(baseline: str) -> str:
-        return span((plans[_OURS].saving_on(plans[baseline]) for plans in rows.values()), ".1%")
 
-    return {"savings": _table(rows), "headline-saving": saved(_STRONGEST), "open-saving": saved(_OPEN)}
-
-
-@part("savings-town", quick=False)
+@part("savings-town", "town-saving", quick=False)
 def savings_town() -> Figures:
-    return {"savings-town": _table(_measured(sized(["Swellendam"], PLACES[-1:])))}
+    rows = _measured(sized(["Swellendam"], PLACES[-1:]))
+    return {"savings-town": _table(rows), "town-saving": _saved(rows, _STRONGEST)}
