@@ -60,7 +60,7 @@ class Pool(ExitStack):
                 if self._search.scheduler:
                     return partial(self._cluster.result, self._cluster.submit([task])[0])
                 if self.size > 1:
-                    return self._processes.submit(_tidily, task).result
+                    return self._processes.submit(partial(_tidily, task)).result
         return task
 
     def _result(self, task: Callable[[], T], wait: Callable[[], T]) -> T:
