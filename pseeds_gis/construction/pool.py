@@ -89,7 +89,7 @@ class Pool(ExitStack):
         # Nothing is ever sent. The system closes our end when this process ends, however it ends.
         theirs, _ours = (self.enter_context(end) for end in Pipe(duplex=False))
         processes = loky.ProcessPoolExecutor(
-            self.size, initializer=_follow_parent, initargs=(theirs,), env=_ONE_THREAD
+            self.size, initializer=_set_up_worker, initargs=(theirs,), env=_ONE_THREAD
         )
         self.callback(processes.shutdown, kill_workers=True)
         return cast(Executor, processes)
@@ -103,9 +103,13 @@ def within_task(settings: Settings) -> Settings:
 
 def _tidily(task: Callable[[], T]) -> T:
     """In a process of our own, which would else keep the memory of its largest task."""
-    keep_large_arrays_apart()
     give_back_memory()
     return task()
+
+
+def _set_up_worker(pipe: Connection) -> None:
+    keep_large_arrays_apart()
+    _follow_parent(pipe)
 
 
 def _follow_parent(pipe: Connection) -> None:

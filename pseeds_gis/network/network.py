@@ -33,7 +33,7 @@ from pseeds_gis.read.curves import Curves
 from pseeds_gis.read.layers import Layers
 from pseeds_gis.read.relief import Relief
 from pseeds_gis.schema.findings import Finding
-from pseeds_gis.schema.tables import appended, make_table, reprojected
+from pseeds_gis.schema.tables import appended, assigned, make_table, reprojected
 
 #: Per table, its columns that hold a row number, and the table that each points into.
 _POINTERS: dict[str, dict[str, str]] = {
@@ -162,7 +162,7 @@ class Network:
 
     def assign(self, **columns: Mapping[str, Any]) -> "Network":
         """With other values in some columns, by table. The others are shared, so none may be written to."""
-        return self._with({name: _assigned(self.table(name), cells) for name, cells in columns.items()})
+        return self._with({name: assigned(self.table(name), cells) for name, cells in columns.items()})
 
     def to_crs(self, crs: CRS) -> "Network":
         placed = {name: reprojected(self.table(name), crs) for name in _POINTERS if name != "units"}
@@ -310,14 +310,6 @@ def empty_graph(layers: Layers) -> Network:
     return Network(layers.crs, nodes, spans, layers.customers, drops, units)
 
 
-def _assigned(table: gpd.GeoDataFrame, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
-    """Before its version 3, pandas would copy every column."""
-    table = table.copy(deep=False)
-    for name, cells in columns.items():
-        table[name] = cells
-    return table
-
-
 def _filled(table: gpd.GeoDataFrame, values: Mapping[str, Any]) -> gpd.GeoDataFrame:
     """Text stays of the type that `make_table` gives it."""
     kinds = {name: object if isinstance(value, str) else type(value) for name, value in values.items()}
@@ -325,7 +317,7 @@ def _filled(table: gpd.GeoDataFrame, values: Mapping[str, Any]) -> gpd.GeoDataFr
 
 
 def _repointed(table: gpd.GeoDataFrame, rows: Mapping[str, Ints]) -> gpd.GeoDataFrame:
-    return _assigned(table, {name: new[ints(table[name])] for name, new in rows.items()}) if rows else table
+    return assigned(table, {name: new[ints(table[name])] for name, new in rows.items()}) if rows else table
 
 
 def _with_free_ids(new: gpd.GeoDataFrame, table: gpd.GeoDataFrame, key: str | None) -> gpd.GeoDataFrame:

@@ -40,6 +40,14 @@ def appended(table: gpd.GeoDataFrame, more: gpd.GeoDataFrame) -> gpd.GeoDataFram
     return pd.concat([part for part in (table, more) if len(part)] or [table], ignore_index=True)
 
 
+def assigned(table: gpd.GeoDataFrame, columns: Mapping[str, Any]) -> gpd.GeoDataFrame:
+    """Before its version 3, pandas would copy every column."""
+    table = table.copy(deep=False)
+    for name, cells in columns.items():
+        table[name] = cells
+    return table
+
+
 def reprojected(table: gpd.GeoDataFrame, crs: CRS) -> gpd.GeoDataFrame:
     if (own := crs_of(table)) == crs:
         return table

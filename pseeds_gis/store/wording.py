@@ -16,7 +16,7 @@ import geopandas as gpd
 import pandas as pd
 
 from pseeds_gis.schema.plan_layers import AS_WRITTEN
-from pseeds_gis.schema.tables import make_table
+from pseeds_gis.schema.tables import assigned, make_table
 from pseeds_gis.schema.wording import Phrase, as_json, from_json
 from pseeds_gis.store import packing
 from pseeds_gis.store.data import Json, PlanData
@@ -83,9 +83,7 @@ def _has_phrases(column: pd.Series) -> bool:
 
 
 def _with_column(table: gpd.GeoDataFrame, field: str, cells: list[str]) -> gpd.GeoDataFrame:
-    table = table.copy(deep=False)
-    table[field] = pd.Series(cells, table.index, object)
-    return table
+    return assigned(table, {field: pd.Series(cells, table.index, object)})
 
 
 def _texts(content: Any, path: str = "") -> Iterator[tuple[str, Any, Any]]:
